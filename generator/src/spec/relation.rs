@@ -1,0 +1,190 @@
+//! A recurrence as data: the integral with one more unit on centre i is a sum of terms, each a
+//! product of factors times an integral with shifted indices.
+
+use std::path::Path;
+
+use serde::Deserialize;
+
+use super::{Coupling, check_version, fault, first_version, read};
+use crate::Error;
+
+/// A symbol in a term. Vectors stand for their component along the axis being raised.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[allow(missing_docs, reason = "the symbols are those of docs/theory.md")]
+pub enum Factor {
+    #[serde(rename = "a_j")]
+    Exponent,
+    #[serde(rename = "P_i")]
+    P,
+    #[serde(rename = "W_ij")]
+    W,
+    #[serde(rename = "w_i")]
+    PullI,
+    #[serde(rename = "w_j")]
+    PullJ,
+    #[serde(rename = "rho")]
+    Rho,
+    #[serde(rename = "R")]
+    R,
+    #[serde(rename = "1/zeta_i")]
+    InverseZetaI,
+    #[serde(rename = "zeta_j")]
+    ZetaJ,
+    #[serde(rename = "sum(beta AB)")]
+    KetShift,
+    #[serde(rename = "AB_i")]
+    Separation,
+}
+
+impl Factor {
+    fn vanishes(self, coupling: &Coupling, i: usize, j: usize) -> bool {
+        match self {
+            Self::W => coupling.sides[i] != coupling.sides[j],
+            Self::PullI | Self::PullJ | Self::Rho | Self::R => !coupling.coulomb,
+            _ => false,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Sum {
+    All,
+    Others,
+}
+
+/// One term of a recurrence, or a sum of like terms over centres j.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Term {
+    /// A constant factor.
+    #[serde(default = "one")]
+    pub scale: f64,
+    /// The symbolic factors.
+    pub factors: Vec<Factor>,
+    sum: Option<Sum>,
+    /// The change of momentum on centre j, which is i in a term without a sum.
+    #[serde(default)]
+    pub momentum: i8,
+    /// The change of the Boys order.
+    #[serde(default)]
+    pub m: u8,
+}
+
+fn one() -> f64 {
+    1.0
+}
+
+/// One file of `recurrence-specs/relations`.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Relation {
+    #[serde(default = "first_version")]
+    version: u32,
+    /// What the relation builds from what.
+    pub description: String,
+    /// The right-hand side.
+    pub terms: Vec<Term>,
+}
+
+/// What one of the three relations may contain. The limits make every recursion end, and keep to
+/// the symbols that its kernels are given.
+struct Grammar {
+    factors: &'static [Factor],
+    raises: Option<Option<Sum>>,
+    highest_m: u8,
+    sums: bool,
+}
+
+impl Relation {
+    fn load(file: &Path, grammar: &Grammar) -> Result<Self, Error> {
+        let relation: Self = read(file)?;
+        check_version(file, relation.version)?;
+        if !relation
+            .terms
+            .iter()
+            .any(|term| term.sum.is_none() && term.momentum == 0 && term.m == 0)
+        {
+            return Err(fault(file, "terms", "one term must have no sum and no change of index"));
+        }
+        for (k, term) in relation.terms.iter().enumerate() {
+            let fail = |field: &str, message: &str| {
+                Err(fault(file, format!("terms[{k}].{field}"), message))
+            };
+            if let Some(at) =
+                term.factors.iter().position(|factor| !grammar.factors.contains(factor))
+            {
+                return fail(&format!("factors[{at}]"), "this relation cannot use that symbol");
+            }
+            if term.scale == 0.0 {
+                return fail("scale", "must not be zero");
+            }
+            if term.sum.is_some() && !grammar.sums {
+                return fail("sum", "this relation stays within one electron");
+            }
+            if term.m > grammar.highest_m || (term.m > 0 && !term.factors.contains(&Factor::Rho)) {
+                return fail("m", "only a VRR term with the factor rho raises m, and only by 1");
+            }
+            match term.momentum {
+                0 => {}
+                -1 if term.factors.contains(&Factor::Exponent) => {}
+                1 if grammar.raises == Some(term.sum) => {}
+                -1 => return fail("momentum", "a term that lowers momentum needs the factor a_j"),
+                _ => return fail("momentum", "this relation cannot shift momentum that way"),
+            }
+        }
+        Ok(relation)
+    }
+
+    /// The terms that survive when centre `i` is raised, each with its centre j, taken in the
+    /// order of `centers`.
+    pub fn expand<'a>(
+        &'a self,
+        coupling: &'a Coupling,
+        i: usize,
+        centers: &'a [usize],
+    ) -> impl Iterator<Item = (&'a Term, usize)> {
+        let all = self.terms.iter().flat_map(move |term| centers.iter().map(move |&j| (term, j)));
+        all.filter(move |&(term, j)| {
+            let in_sum = match term.sum {
+                None => j == i,
+                Some(Sum::All) => true,
+                Some(Sum::Others) => j != i,
+            };
+            in_sum && !term.factors.iter().any(|factor| factor.vanishes(coupling, i, j))
+        })
+    }
+}
+
+/// The vertical, transfer and horizontal recurrences.
+#[derive(Clone, Debug)]
+#[allow(missing_docs, reason = "the names are the paper's")]
+pub struct Relations {
+    pub vrr: Relation,
+    pub trr: Relation,
+    pub hrr: Relation,
+}
+
+impl Relations {
+    pub(super) fn load(folder: &Path) -> Result<Self, Error> {
+        use Factor::*;
+        let vrr = Grammar {
+            factors: &[Exponent, P, W, PullI, PullJ, Rho, R],
+            raises: None,
+            highest_m: 1,
+            sums: true,
+        };
+        let trr = Grammar {
+            factors: &[Exponent, InverseZetaI, ZetaJ, KetShift],
+            raises: Some(Some(Sum::Others)),
+            highest_m: 0,
+            sums: true,
+        };
+        let hrr = Grammar { factors: &[Separation], raises: Some(None), highest_m: 0, sums: false };
+        Ok(Self {
+            vrr: Relation::load(&folder.join("vrr.json"), &vrr)?,
+            trr: Relation::load(&folder.join("trr.json"), &trr)?,
+            hrr: Relation::load(&folder.join("hrr.json"), &hrr)?,
+        })
+    }
+}

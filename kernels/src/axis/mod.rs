@@ -1,0 +1,217 @@
+//! The vertical recurrence for each axis alone, for classes too large to unroll.
+//!
+//! A geminal integral is Ix · Iy · Iz, with I(a + 1i) = Pi I(a) + Σ_j (aj/2) Wij I(a - 1j). A
+//! Coulomb factor makes it a sum over Rys roots t², with Pi - t² ρ wi R and Wij - t² ρ wi wj. One
+//! root of one point is a *sheet*. Several sheets are built together and summed in one pass.
+
+mod plan;
+
+pub use plan::{AxisPlan, Center};
+
+use crate::special::RysRule;
+use crate::{MAX_ELECTRONS, Point, Source, Vector};
+
+/// The sheets of one pass. Their Iy · Iz stay in registers.
+const SHEETS: usize = 8;
+const MAX_CENTERS: usize = 2 * MAX_ELECTRONS;
+
+/// Work space of [`AxisPlan::run`].
+pub struct AxisScratch<V> {
+    /// For each centre, the pair's anchor as seen from it. Sources carry P from the anchor.
+    pub shifts: [[V; 3]; MAX_CENTERS],
+    weights: [V; SHEETS],
+    /// P by centre and axis.
+    means: [[[V; SHEETS]; 3]; MAX_CENTERS],
+    /// W by [`plan::coupling_index`].
+    couplings: [[V; SHEETS]; MAX_ELECTRONS * (MAX_ELECTRONS + 1) / 2],
+    nodes: [V; RysRule::BUFFER],
+    tables: Vec<V>,
+}
+
+impl<V: Vector> Default for AxisScratch<V> {
+    fn default() -> Self {
+        let sheets = [V::zero(); SHEETS];
+        Self {
+            shifts: [[V::zero(); 3]; MAX_CENTERS],
+            weights: sheets,
+            means: [[sheets; 3]; MAX_CENTERS],
+            couplings: [sheets; _],
+            nodes: [V::zero(); RysRule::BUFFER],
+            tables: Vec::new(),
+        }
+    }
+}
+
+impl AxisPlan {
+    /// The vectors of work space for tables of `entries`, the product of each centre's highest + 1.
+    pub fn table_size(entries: usize) -> usize {
+        entries * 3 * SHEETS
+    }
+
+    /// Does what a [`Kernel`](crate::Kernel) does, with integrals row-major over the centres.
+    pub fn run<V: Vector>(
+        &self,
+        sources: &[Source<V>],
+        points: &[Point<V>],
+        scratch: &mut AxisScratch<V>,
+        sums: &mut [V],
+    ) {
+        let size = Self::table_size(self.steps.len() + 1);
+        if scratch.tables.len() < size {
+            scratch.tables.resize(size, V::zero());
+        }
+        V::vectorize(
+            #[inline(always)]
+            || {
+                let mut filled = 0;
+                for (k, point) in points.iter().enumerate() {
+                    let sides = [&sources[point.first], &sources[point.second]];
+                    let roots = self.rule.map_or(1, RysRule::roots);
+                    if let Some(rule) = self.rule {
+                        rule.evaluate(point.boys_argument(), &mut scratch.nodes);
+                    }
+                    let is_last = points.get(k + 1).is_none_or(|next| next.target != point.target);
+                    let mut done = 0;
+                    while done < roots {
+                        let count = (roots - done).min(SHEETS - filled);
+                        self.fill(sides, point, done..done + count, filled, scratch);
+                        (done, filled) = (done + count, filled + count);
+                        if filled == SHEETS || (is_last && done == roots) {
+                            self.flush(filled, scratch, &mut sums[point.target..]);
+                            filled = 0;
+                        }
+                    }
+                }
+            },
+        );
+    }
+
+    /// Sets the coefficients of the sheets from `first_sheet` on, one for each of `roots`.
+    #[inline(always)]
+    fn fill<V: Vector>(
+        &self,
+        sides: [&Source<V>; 2],
+        point: &Point<V>,
+        roots: std::ops::Range<usize>,
+        first_sheet: usize,
+        scratch: &mut AxisScratch<V>,
+    ) {
+        let nodes = &scratch.nodes.as_chunks::<2>().0[roots];
+        let coulomb = self.rule.is_some();
+        let mut pulls = [V::zero(); MAX_ELECTRONS];
+        for (i, &(side, slot)) in self.electrons.iter().enumerate() {
+            pulls[i] = if side == 0 { sides[0].pull[slot] } else { -sides[1].pull[slot] };
+            for (j, &(other_side, other_slot)) in self.electrons[..=i].iter().enumerate() {
+                let w =
+                    if side == other_side { sides[side].w(other_slot, slot) } else { V::zero() };
+                let sheets = &mut scratch.couplings[plan::coupling_index(i, j)][first_sheet..];
+                spread(sheets, coulomb, w, point.rho * pulls[i] * pulls[j], nodes);
+            }
+        }
+        for (center, &electron) in self.center_electrons.iter().enumerate() {
+            let (side, slot) = self.electrons[electron];
+            for x in 0..3 {
+                let p = sides[side].p[slot][x] + scratch.shifts[center][x];
+                let sheets = &mut scratch.means[center][x][first_sheet..];
+                spread(sheets, coulomb, p, point.rho * pulls[electron] * point.r[x], nodes);
+            }
+        }
+        for (sheet, &[_, weight]) in scratch.weights[first_sheet..].iter_mut().zip(nodes) {
+            *sheet = if coulomb { point.fundamentals[0] * weight } else { point.fundamentals[0] };
+        }
+    }
+
+    #[inline(never)]
+    fn flush<V: Vector>(&self, sheets: usize, scratch: &mut AxisScratch<V>, sums: &mut [V]) {
+        match sheets {
+            1 => self.pass::<V, 1>(scratch, sums),
+            2 => self.pass::<V, 2>(scratch, sums),
+            3 => self.pass::<V, 3>(scratch, sums),
+            4 => self.pass::<V, 4>(scratch, sums),
+            5 => self.pass::<V, 5>(scratch, sums),
+            6 => self.pass::<V, 6>(scratch, sums),
+            7 => self.pass::<V, 7>(scratch, sums),
+            _ => self.pass::<V, SHEETS>(scratch, sums),
+        }
+    }
+
+    /// Builds the three tables for `R` sheets and adds their products to the sums.
+    fn pass<V: Vector, const R: usize>(&self, scratch: &mut AxisScratch<V>, sums: &mut [V]) {
+        V::vectorize(
+            #[inline(always)]
+            || {
+                let entries = self.steps.len() + 1;
+                let tables = &mut scratch.tables.as_chunks_mut::<R>().0[..3 * entries];
+                for (axis, table) in tables.chunks_exact_mut(entries).enumerate() {
+                    for r in 0..R {
+                        table[0][r] = if axis == 2 { scratch.weights[r] } else { V::splat(1.0) };
+                    }
+                    let mut terms = self.terms.iter();
+                    for (k, step) in self.steps.iter().enumerate() {
+                        let mut entry = table[step.source as usize];
+                        let mean = &scratch.means[usize::from(step.center)][axis];
+                        for r in 0..R {
+                            entry[r] = entry[r] * mean[r];
+                        }
+                        for term in terms.by_ref().take(step.terms.into()) {
+                            let (lower, w) = (
+                                &table[term.source as usize],
+                                &scratch.couplings[usize::from(term.coupling)],
+                            );
+                            for r in 0..R {
+                                entry[r] = entry[r].plus(w[r] * V::splat(term.scale), lower[r]);
+                            }
+                        }
+                        table[k + 1] = entry;
+                    }
+                }
+                for outer in &self.outer {
+                    let xs = &tables[outer.entries[0] as usize..entries];
+                    let ys = &tables[entries + outer.entries[1] as usize..2 * entries];
+                    let zs = &tables[2 * entries + outer.entries[2] as usize..];
+                    self.multiply(xs, ys, zs, &mut sums[outer.position..]);
+                }
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn multiply<V: Vector, const R: usize>(
+        &self,
+        xs: &[[V; R]],
+        ys: &[[V; R]],
+        zs: &[[V; R]],
+        sums: &mut [V],
+    ) {
+        for group in &self.groups {
+            for yz in &group.yz {
+                let mut product = ys[yz.entries[1] as usize];
+                let z = &zs[yz.entries[2] as usize];
+                for r in 0..R {
+                    product[r] = product[r] * z[r];
+                }
+                for x in &group.x {
+                    let (factor, sum) =
+                        (&xs[x.entries[0] as usize], &mut sums[yz.position + x.position]);
+                    let mut total = *sum;
+                    for r in 0..R {
+                        total = total.plus(product[r], factor[r]);
+                    }
+                    *sum = total;
+                }
+            }
+        }
+    }
+}
+
+/// Sets each sheet to `value - t² slope`, or the first to `value` without a Coulomb factor.
+#[inline(always)]
+fn spread<V: Vector>(sheets: &mut [V], coulomb: bool, value: V, slope: V, nodes: &[[V; 2]]) {
+    if coulomb {
+        for (sheet, &[root, _]) in sheets.iter_mut().zip(nodes) {
+            *sheet = value.minus(root, slope);
+        }
+    } else {
+        sheets[0] = value;
+    }
+}

@@ -1,0 +1,91 @@
+//! Joins two sources through the Coulomb factor: \[0\]^m = \[0\]_G · 2 √(ρ/π) · F_m(ρ R²).
+
+use std::f64::consts::FRAC_2_SQRT_PI;
+
+use crate::special::{MAX_BOYS_ORDER, boys};
+use crate::{Source, Vector};
+
+/// One primitive tuplet with one term of each geminal, in every lane.
+#[derive(Clone, Copy)]
+pub struct Point<V> {
+    /// The position of the source of side `a`.
+    pub first: usize,
+    /// The position of the source of side `b`.
+    pub second: usize,
+    /// Where its integrals are summed.
+    pub target: usize,
+    pub(crate) rho: V,
+    pub(crate) r: [V; 3],
+    pub(crate) fundamentals: [V; MAX_BOYS_ORDER + 1],
+}
+
+impl<V: Vector> Default for Point<V> {
+    fn default() -> Self {
+        let zero = V::zero();
+        Self {
+            first: 0,
+            second: 0,
+            target: 0,
+            rho: zero,
+            r: [zero; 3],
+            fundamentals: [zero; MAX_BOYS_ORDER + 1],
+        }
+    }
+}
+
+impl<V: Vector> Point<V> {
+    #[inline(always)]
+    pub(crate) fn sum<'a, const N: usize>(&self, sums: &'a mut [V]) -> &'a mut [V; N] {
+        sums[self.target..].first_chunk_mut().expect("the sums have room for the class")
+    }
+
+    /// ρ R².
+    #[inline(always)]
+    pub(crate) fn boys_argument(&self) -> V {
+        let [x, y, z] = self.r;
+        self.rho * (x * x).plus(y, y).plus(z, z)
+    }
+}
+
+/// What a scheme needs from [`couple`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fundamentals {
+    /// The integral of an operator without a Coulomb factor.
+    Geminal,
+    /// The prefactor of the Rys weights.
+    Rys,
+    /// \[0\]^m up to this order.
+    Boys(usize),
+}
+
+/// Completes points whose sources and target are set.
+pub fn couple<V: Vector>(
+    sources: &[Source<V>],
+    points: &mut [Point<V>],
+    fundamentals: Fundamentals,
+) {
+    V::vectorize(
+        #[inline(always)]
+        || {
+            for point in points.iter_mut() {
+                let (a, b) = (&sources[point.first], &sources[point.second]);
+                point.fundamentals[0] = a.weight * b.weight;
+                if fundamentals != Fundamentals::Geminal {
+                    let root = (a.spread + b.spread).rsqrt();
+                    point.rho = root * root;
+                    point.r = [a.mean[0] - b.mean[0], a.mean[1] - b.mean[1], a.mean[2] - b.mean[2]];
+                    point.fundamentals[0] = a.weight * b.weight * V::splat(FRAC_2_SQRT_PI) * root;
+                }
+            }
+            if let Fundamentals::Boys(order) = fundamentals {
+                for point in points {
+                    boys(
+                        point.boys_argument(),
+                        point.fundamentals[0],
+                        &mut point.fundamentals[..=order],
+                    );
+                }
+            }
+        },
+    );
+}

@@ -1,0 +1,287 @@
+//! Integrates the geminals of one side of an operator, for one primitive tuplet.
+//!
+//! With M = diag(ζ) + Laplacian(λ), the electrons form a Gaussian of covariance W/2, W = M⁻¹, and
+//! of mass Π S · (πⁿ / det M)^(3/2) · exp(-Σ ζi Wij ζj |Zi - Zj|²). W and det M come from an
+//! elimination that adds only positive numbers, and positions enter only as differences.
+
+use crate::special::exp_minus;
+use crate::{MAX_ELECTRONS, Vector};
+
+const EDGES: usize = MAX_ELECTRONS * (MAX_ELECTRONS - 1) / 2;
+
+/// The position of the edge between electrons `i < j` in [`Terms::exponents`].
+#[inline(always)]
+pub const fn edge_index(i: usize, j: usize) -> usize {
+    j * (j - 1) / 2 + i
+}
+
+/// A product of two primitives.
+#[derive(Clone, Copy)]
+pub struct Primitive<V> {
+    /// ζ.
+    pub zeta: V,
+    /// π^(3/2) S, with any normalisation.
+    pub weight: V,
+    /// Z, from the pair's anchor.
+    pub offset: [V; 3],
+}
+
+/// One term from each geminal of a side.
+#[derive(Clone, Copy)]
+pub struct Terms<V> {
+    /// The product of their coefficients.
+    pub coefficient: V,
+    /// λ by [`edge_index`], and 0 where there is no geminal.
+    pub exponents: [V; EDGES],
+}
+
+/// Where the Coulomb factor touches a side.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Coulomb {
+    /// Nowhere.
+    Absent,
+    /// It joins the side's first two electrons.
+    Within,
+    /// It joins the side's first electron to the other side.
+    Across,
+}
+
+/// The Gaussian that one side's primitives and geminal terms make. Arrays are by kernel slot.
+#[derive(Clone, Copy)]
+pub struct Source<V> {
+    /// The fundamental integral without the Coulomb factor.
+    pub weight: V,
+    /// The side's share of 1/ρ.
+    pub spread: V,
+    /// The side's share of R.
+    pub mean: [V; 3],
+    /// P.
+    pub p: [[V; 3]; MAX_ELECTRONS],
+    /// w: how far the Coulomb factor moves each electron.
+    pub pull: [V; MAX_ELECTRONS],
+    covariance: [V; EDGES + MAX_ELECTRONS],
+}
+
+impl<V: Vector> Source<V> {
+    /// The source of a side without electrons.
+    pub fn unit() -> Self {
+        let zero = V::zero();
+        Self {
+            weight: V::splat(1.0),
+            spread: zero,
+            mean: [zero; 3],
+            p: [[zero; 3]; MAX_ELECTRONS],
+            pull: [zero; MAX_ELECTRONS],
+            covariance: [zero; EDGES + MAX_ELECTRONS],
+        }
+    }
+
+    /// W between slots `i <= j`.
+    #[inline(always)]
+    pub fn w(&self, i: usize, j: usize) -> V {
+        self.covariance[edge_index(i, j + 1)]
+    }
+}
+
+/// Electrons whose geminals are integrated together, and where their pairs are.
+#[derive(Clone, Copy)]
+pub struct Side<V> {
+    /// Where the Coulomb factor touches it.
+    pub coulomb: Coulomb,
+    /// Each electron's slot in the kernel. An electron with two s shells has none.
+    pub slots: [Option<u8>; MAX_ELECTRONS],
+    /// The centre that each electron's primitives are measured from.
+    pub anchors: [[V; 3]; MAX_ELECTRONS],
+    /// Each anchor, from the centre that momentum is built on.
+    pub shifts: [[V; 3]; MAX_ELECTRONS],
+    /// The point that both sides measure their means from.
+    pub origin: [V; 3],
+}
+
+/// W, w and 1/√det M.
+struct Inverse<V, const N: usize> {
+    /// The lower triangle.
+    w: [[V; N]; N],
+    pull: [V; N],
+    root: V,
+}
+
+#[inline(always)]
+fn invert<V: Vector, const N: usize>(
+    mut zeta: [V; N],
+    terms: &Terms<V>,
+    coulomb: Coulomb,
+) -> Inverse<V, N> {
+    let (mut w, mut pull) = ([[V::zero(); N]; N], [V::zero(); N]);
+    if N == 1 {
+        let root = zeta[0].rsqrt();
+        (w[0][0], pull[0]) = (root * root, root * root);
+        return Inverse { w, pull, root };
+    }
+    let mut lambda = terms.exponents;
+    let (mut share, mut roots) = (w, pull);
+    for k in (2..N).rev() {
+        let mut pivot = zeta[k];
+        for j in 0..k {
+            pivot += lambda[edge_index(j, k)];
+        }
+        roots[k] = pivot.rsqrt();
+        w[k][k] = roots[k] * roots[k];
+        for j in 0..k {
+            share[k][j] = lambda[edge_index(j, k)] * w[k][k];
+            zeta[j] = zeta[j].plus(share[k][j], zeta[k]);
+            for i in 0..j {
+                lambda[edge_index(i, j)] =
+                    lambda[edge_index(i, j)].plus(share[k][i], lambda[edge_index(j, k)]);
+            }
+        }
+    }
+    let mut root = (zeta[0] * zeta[1]).plus(lambda[0], zeta[0] + zeta[1]).rsqrt();
+    let inverse = root * root;
+    w[0][0] = (zeta[1] + lambda[0]) * inverse;
+    w[1][0] = lambda[0] * inverse;
+    w[1][1] = (zeta[0] + lambda[0]) * inverse;
+    (pull[0], pull[1]) = (zeta[1] * inverse, -zeta[0] * inverse);
+    for k in 2..N {
+        root = root * roots[k];
+        pull[k] = share[k][0] * pull[0];
+        for j in 0..k {
+            w[k][j] = share[k][0] * w[j][0];
+            for i in 1..k {
+                w[k][j] = w[k][j].plus(share[k][i], w[i.max(j)][i.min(j)]);
+            }
+            w[k][k] = w[k][k].plus(share[k][j], w[k][j]);
+            if j > 0 {
+                pull[k] = pull[k].plus(share[k][j], pull[j]);
+            }
+        }
+    }
+    if coulomb == Coulomb::Across {
+        for k in 0..N {
+            pull[k] = w[k][0];
+        }
+    }
+    Inverse { w, pull, root }
+}
+
+impl<V: Vector> Side<V> {
+    /// Fills one source for each of `terms`, given a primitive for each electron.
+    pub fn sources(
+        &self,
+        primitives: &[&Primitive<V>],
+        terms: &[Terms<V>],
+        sources: &mut [Source<V>],
+    ) {
+        match *primitives {
+            [] => {}
+            [a] => self.fill([a], terms, sources),
+            [a, b] => self.fill([a, b], terms, sources),
+            [a, b, c] => self.fill([a, b, c], terms, sources),
+            [a, b, c, d, ..] => self.fill([a, b, c, d], terms, sources),
+        }
+    }
+
+    fn fill<const N: usize>(
+        &self,
+        primitives: [&Primitive<V>; N],
+        terms: &[Terms<V>],
+        sources: &mut [Source<V>],
+    ) {
+        V::vectorize(
+            #[inline(always)]
+            || {
+                let mut zeta = [V::zero(); N];
+                let mut weight = primitives[0].weight;
+                // For j < i: Zi - Zj, and ζi ζj |Zi - Zj|².
+                let (mut apart, mut strain) = ([[[V::zero(); 3]; N]; N], [[V::zero(); N]; N]);
+                for i in 0..N {
+                    zeta[i] = primitives[i].zeta;
+                    if i > 0 {
+                        weight = weight * primitives[i].weight;
+                    }
+                    for j in 0..i {
+                        for x in 0..3 {
+                            let offsets = primitives[i].offset[x] - primitives[j].offset[x];
+                            apart[i][j][x] = (self.anchors[i][x] - self.anchors[j][x]) + offsets;
+                        }
+                        let [x, y, z] = apart[i][j];
+                        strain[i][j] = (x * x).plus(y, y).plus(z, z) * (zeta[i] * zeta[j]);
+                    }
+                }
+                for (terms, source) in terms.iter().zip(sources) {
+                    let inverse = invert(zeta, terms, self.coulomb);
+                    let mut mass =
+                        weight * terms.coefficient * inverse.root * (inverse.root * inverse.root);
+                    if N > 1 {
+                        let mut exponent = V::zero();
+                        for i in 1..N {
+                            for j in 0..i {
+                                exponent = exponent.plus(inverse.w[i][j], strain[i][j]);
+                            }
+                        }
+                        mass = mass * exp_minus(exponent);
+                    }
+                    source.weight = mass;
+                    self.place(&primitives, &apart, &inverse, source);
+                }
+            },
+        );
+    }
+
+    /// Writes the means and the covariances.
+    #[inline(always)]
+    fn place<const N: usize>(
+        &self,
+        primitives: &[&Primitive<V>; N],
+        apart: &[[[V; 3]; N]; N],
+        Inverse { w, pull, .. }: &Inverse<V, N>,
+        source: &mut Source<V>,
+    ) {
+        for i in 0..N {
+            let is_end = i == 0 && self.coulomb == Coulomb::Across;
+            if self.slots[i].is_none() && !is_end {
+                continue;
+            }
+            let mut mean = primitives[i].offset;
+            for j in 0..N {
+                let (high, low) = (i.max(j), i.min(j));
+                let force = w[high][low] * primitives[j].zeta;
+                for x in 0..3 {
+                    if j > i {
+                        mean[x] = mean[x].plus(force, apart[high][low][x]);
+                    } else if j < i {
+                        mean[x] = mean[x].minus(force, apart[high][low][x]);
+                    }
+                }
+            }
+            if is_end {
+                source.spread = w[0][0];
+                for x in 0..3 {
+                    source.mean[x] = (self.anchors[0][x] - self.origin[x]) + mean[x];
+                }
+            }
+            let Some(slot) = self.slots[i].map(usize::from) else { continue };
+            for x in 0..3 {
+                source.p[slot][x] = self.shifts[i][x] + mean[x];
+            }
+            if self.coulomb != Coulomb::Absent {
+                source.pull[slot] = pull[i];
+            }
+            for j in 0..i + 1 {
+                if let Some(other) = self.slots[j].map(usize::from) {
+                    source.covariance[edge_index(slot.min(other), slot.max(other) + 1)] = w[i][j];
+                }
+            }
+        }
+        if N > 1 && self.coulomb == Coulomb::Within {
+            source.spread = pull[0] - pull[1];
+            for x in 0..3 {
+                let mut mean = V::zero();
+                for j in 1..N {
+                    mean = mean.plus(pull[j] * primitives[j].zeta, apart[j][0][x]);
+                }
+                source.mean[x] = mean;
+            }
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! The entry point: an operator over a basis.
+
+use std::fmt;
+use std::sync::Arc;
+
+use gemint_kernels::MAX_ELECTRONS;
+
+use crate::evaluate::{Batch, Evaluator, Sides};
+use crate::operator::Permutation;
+use crate::pair::ShellPair;
+use crate::{Basis, Block, Error, Operator, Simd};
+
+/// Computes the integrals of one operator over one basis. Clones share their data, and any number
+/// of threads may use one engine.
+#[derive(Clone)]
+pub struct Engine {
+    pub(crate) job: Arc<Job>,
+    simd: Simd,
+}
+
+/// What does not change while an engine lives.
+pub(crate) struct Job {
+    pub basis: Basis,
+    pub operator: Operator,
+    pub symmetries: Vec<Permutation>,
+    pub sides: Arc<Sides>,
+}
+
+impl Engine {
+    /// Prepares to compute `operator` over `basis`, with the processor's widest vectors.
+    pub fn new(basis: &Basis, operator: &Operator) -> Result<Self, Error> {
+        let job = Job {
+            basis: basis.clone(),
+            operator: operator.clone(),
+            symmetries: operator.symmetries(),
+            sides: Arc::new(Sides::new(operator)?),
+        };
+        Ok(Self { job: Arc::new(job), simd: Simd::best() })
+    }
+
+    /// The same engine on another instruction set.
+    #[must_use]
+    pub fn with_simd(self, simd: Simd) -> Self {
+        Self { simd, ..self }
+    }
+
+    /// The basis.
+    pub fn basis(&self) -> &Basis {
+        &self.job.basis
+    }
+
+    /// The operator.
+    pub fn operator(&self) -> &Operator {
+        &self.job.operator
+    }
+
+    /// The instruction set in use.
+    pub fn simd(&self) -> Simd {
+        self.simd
+    }
+
+    /// Memory for computing single blocks on one thread.
+    pub fn workspace(&self) -> Workspace {
+        Workspace { engine: self.clone(), evaluator: self.evaluator(), pairs: Default::default() }
+    }
+
+    pub(crate) fn evaluator(&self) -> Evaluator {
+        Evaluator::new(Arc::clone(&self.job.sides), self.basis().form(), self.simd.0)
+    }
+
+    /// Checks that `bra` and `ket` name a shell for each electron.
+    fn check_shells(&self, bra: &[usize], ket: &[usize]) -> Result<(), Error> {
+        let (n, shells) = (self.operator().electrons(), self.basis().shells().len());
+        if bra.len() != n || ket.len() != n {
+            let (operator, bra, ket) = (self.operator(), bra.len(), ket.len());
+            return Err(Error::Argument(format!(
+                "{operator} needs {n} bra and {n} ket shells, not {bra} and {ket}"
+            )));
+        }
+        match bra.iter().chain(ket).find(|&&shell| shell >= shells) {
+            Some(shell) => {
+                Err(Error::Argument(format!("there is no shell {shell}: the basis has {shells}")))
+            }
+            None => Ok(()),
+        }
+    }
+}
+
+impl Job {
+    /// The number of distinct blocks that symmetry makes from the one with these pairs of shells.
+    pub fn multiplicity(&self, pairs: &[[usize; 2]]) -> usize {
+        let fixes = |p: &&Permutation| {
+            pairs
+                .iter()
+                .enumerate()
+                .all(|(e, &[a, b])| pairs[p[e]] == [a, b] || pairs[p[e]] == [b, a])
+        };
+        let exchanges = pairs.iter().filter(|[a, b]| a != b).count();
+        (self.symmetries.len() / self.symmetries.iter().filter(fixes).count()) << exchanges
+    }
+}
+
+impl fmt::Debug for Engine {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "Engine({} over {} functions, {})",
+            self.operator(),
+            self.basis().functions(),
+            self.simd
+        )
+    }
+}
+
+/// Computes one block at a time. It allocates when it meets a new or larger class, and not otherwise.
+pub struct Workspace {
+    engine: Engine,
+    evaluator: Evaluator,
+    pairs: [ShellPair; MAX_ELECTRONS],
+}
+
+impl Workspace {
+    /// The block with shell `bra[i]` and shell `ket[i]` on electron `i + 1`.
+    pub fn block(&mut self, bra: &[usize], ket: &[usize]) -> Result<Block<'_>, Error> {
+        self.engine.check_shells(bra, ket)?;
+        let job = &self.engine.job;
+        let mut shells = [[0; 2]; MAX_ELECTRONS];
+        let mut swapped = [false; MAX_ELECTRONS];
+        for (e, (&a, &b)) in bra.iter().zip(ket).enumerate() {
+            self.pairs[e].assign(&job.basis, a, b);
+            (shells[e], swapped[e]) = ([a, b], self.pairs[e].shells[0] != a);
+        }
+        let shells = &shells[..bra.len()];
+        let values =
+            self.evaluator.evaluate(&Batch { tuplets: &[self.pairs.each_ref()], swapped })?;
+        Ok(Block::new(
+            &job.basis,
+            shells.iter().copied(),
+            job.multiplicity(shells),
+            values.block(0),
+        ))
+    }
+}
+
+impl fmt::Debug for Workspace {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Workspace").field(&self.engine).finish()
+    }
+}

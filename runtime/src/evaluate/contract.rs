@@ -1,0 +1,226 @@
+//! The loops over primitives and geminal terms. Contraction is late, and one electron at a time:
+//! a few primitives of one depth are held apart, and then added to each of its contraction pairs.
+
+use std::ops::Range;
+
+use gemint_kernels::{
+    AxisPlan, AxisScratch, Fundamentals, Kernel, MAX_ELECTRONS, Point, Side, Source, Vector, couple,
+};
+
+use super::layout::{Class, MAX_RANK};
+use super::pack::Packed;
+
+/// The points that go to a kernel together.
+pub(super) const QUEUE: usize = 16;
+
+/// The code that builds angular momentum for a class.
+#[derive(Clone, Copy)]
+pub(super) enum Scheme<'a, V> {
+    Unrolled(Kernel<V>),
+    PerAxis(&'a AxisPlan),
+}
+
+/// Memory that the loops reuse.
+pub(super) struct LoopScratch<V> {
+    /// The outer side's sources, and then the inner side's.
+    sources: Vec<Source<V>>,
+    points: [Point<V>; QUEUE],
+    pub axis: AxisScratch<V>,
+}
+
+impl<V: Vector> LoopScratch<V> {
+    pub fn new() -> Self {
+        Self {
+            sources: Vec::new(),
+            points: [Point::default(); QUEUE],
+            axis: AxisScratch::default(),
+        }
+    }
+}
+
+/// One run over a batch.
+pub(super) struct Loops<'a, V> {
+    pub class: &'a Class,
+    pub packed: &'a Packed<V>,
+    /// The outer and the inner side.
+    pub sides: [Side<V>; 2],
+    /// The first depth of the inner side, and the number of depths.
+    pub depths: [usize; 2],
+    pub inner_first: bool,
+    pub fundamentals: Fundamentals,
+    pub scheme: Scheme<'a, V>,
+    pub scratch: &'a mut LoopScratch<V>,
+    /// The current primitive of each depth.
+    pub chosen: [usize; MAX_ELECTRONS],
+    pub queued: usize,
+}
+
+impl<V: Vector> Loops<'_, V> {
+    /// Adds the batch's contracted integrals to `sums`.
+    pub fn run(&mut self, sums: &mut [V], waiting: &mut [V]) {
+        let (outer, last) = (self.packed.terms[0].len(), self.depths[1] - 1);
+        let lone = &self.packed.pairs[last].primitives;
+        let sources = &mut self.scratch.sources;
+        if sources.len() < outer + QUEUE.max(lone.len()) {
+            sources.resize(outer + QUEUE.max(lone.len()), Source::unit());
+        }
+        if self.depths[0] == last {
+            // A lone inner electron has the same sources for every outer primitive.
+            for (primitive, source) in lone.iter().zip(sources[outer..].chunks_mut(1)) {
+                self.sides[1].sources(&[primitive], &self.packed.terms[1], source);
+            }
+        }
+        self.descend(0, sums, waiting);
+    }
+
+    fn descend(&mut self, depth: usize, sums: &mut [V], waiting: &mut [V]) {
+        let pairs = &self.packed.pairs[depth];
+        let count = pairs.primitives.len();
+        let products = self.class.electrons[depth].kind.products();
+        if products == 1 {
+            return self.visit(depth, 0..count, 0, sums, waiting);
+        }
+        let (rank, size) = (self.class.rank(depth), self.class.size_below(depth));
+        let (held, waiting) = waiting.split_at_mut(rank * size);
+        for start in (0..count).step_by(rank) {
+            let end = count.min(start + rank);
+            let held = &mut held[..(end - start) * size];
+            clear(held);
+            self.visit(depth, start..end, size, held, waiting);
+            contract(held, &pairs.coefficients[start * products..end * products], size, sums);
+        }
+    }
+
+    /// Adds what is below each of `primitives` to `sums`, each `stride` after the one before.
+    fn visit(
+        &mut self,
+        depth: usize,
+        primitives: Range<usize>,
+        stride: usize,
+        sums: &mut [V],
+        waiting: &mut [V],
+    ) {
+        if depth + 1 == self.depths[1] {
+            return self.innermost(primitives, stride, sums);
+        }
+        for (k, primitive) in primitives.enumerate() {
+            self.chosen[depth] = primitive;
+            if depth + 1 == self.depths[0] {
+                self.make_sources(0, 0..self.packed.terms[0].len(), 0);
+            }
+            self.descend(depth + 1, &mut sums[k * stride..], waiting);
+        }
+    }
+
+    /// Makes a side's sources for the chosen primitives and some of its terms.
+    fn make_sources(&mut self, side: usize, terms: Range<usize>, position: usize) {
+        let depths = if side == 0 { 0..self.depths[0] } else { self.depths[0]..self.depths[1] };
+        let primitive = |k: usize| {
+            let depth = (depths.start + k).min(depths.end - 1);
+            &self.packed.pairs[depth].primitives[self.chosen[depth]]
+        };
+        let primitives: [_; MAX_ELECTRONS] = std::array::from_fn(primitive);
+        let terms = &self.packed.terms[side][terms];
+        self.sides[side].sources(
+            &primitives[..depths.len()],
+            terms,
+            &mut self.scratch.sources[position..],
+        );
+    }
+
+    fn innermost(&mut self, primitives: Range<usize>, stride: usize, sums: &mut [V]) {
+        let (outer, terms) = (self.packed.terms[0].len(), self.packed.terms[1].len());
+        let last = self.depths[1] - 1;
+        let mut made = 0;
+        for (k, primitive) in primitives.enumerate() {
+            if self.depths[0] == last {
+                self.enqueue(outer + primitive, k * stride, sums);
+                continue;
+            }
+            self.chosen[last] = primitive;
+            let mut done = 0;
+            while done < terms {
+                if made == QUEUE {
+                    self.flush(sums);
+                    made = 0;
+                }
+                let count = (terms - done).min(QUEUE - made);
+                self.make_sources(1, done..done + count, outer + made);
+                for inner in outer + made..outer + made + count {
+                    self.enqueue(inner, k * stride, sums);
+                }
+                (done, made) = (done + count, made + count);
+            }
+        }
+        self.flush(sums);
+    }
+
+    /// Queues one inner source with each outer one.
+    #[inline(always)]
+    fn enqueue(&mut self, inner: usize, target: usize, sums: &mut [V]) {
+        for outer in 0..self.packed.terms[0].len() {
+            if self.queued == QUEUE {
+                self.flush(sums);
+            }
+            let point = &mut self.scratch.points[self.queued];
+            (point.first, point.second) =
+                if self.inner_first { (inner, outer) } else { (outer, inner) };
+            point.target = target;
+            self.queued += 1;
+        }
+    }
+
+    fn flush(&mut self, sums: &mut [V]) {
+        let LoopScratch { sources, points, axis } = &mut *self.scratch;
+        let points = &mut points[..std::mem::take(&mut self.queued)];
+        couple(sources, points, self.fundamentals);
+        match self.scheme {
+            Scheme::Unrolled(kernel) => kernel(sources, points, sums),
+            Scheme::PerAxis(plan) => plan.run(sources, points, axis, sums),
+        }
+    }
+}
+
+pub(super) fn clear<V: Vector>(values: &mut [V]) {
+    V::vectorize(
+        #[inline(always)]
+        || values.fill(V::zero()),
+    );
+}
+
+/// sums\[product\] += Σ coefficients\[primitive\]\[product\] · held\[primitive\], for rows of `size`.
+fn contract<V: Vector>(held: &[V], coefficients: &[V], size: usize, sums: &mut [V]) {
+    match held.len() / size {
+        1 => contract_rank::<V, 1>(held, coefficients, sums),
+        2 => contract_rank::<V, 2>(held, coefficients, sums),
+        3 => contract_rank::<V, 3>(held, coefficients, sums),
+        4 => contract_rank::<V, 4>(held, coefficients, sums),
+        5 => contract_rank::<V, 5>(held, coefficients, sums),
+        6 => contract_rank::<V, 6>(held, coefficients, sums),
+        7 => contract_rank::<V, 7>(held, coefficients, sums),
+        _ => contract_rank::<V, MAX_RANK>(held, coefficients, sums),
+    }
+}
+
+fn contract_rank<V: Vector, const RANK: usize>(held: &[V], coefficients: &[V], sums: &mut [V]) {
+    let (size, products) = (held.len() / RANK, coefficients.len() / RANK);
+    V::vectorize(
+        #[inline(always)]
+        || {
+            let rows: [&[V]; RANK] = std::array::from_fn(|k| &held[k * size..][..size]);
+            for product in 0..products {
+                let mut factors = [V::zero(); RANK];
+                for k in 0..RANK {
+                    factors[k] = coefficients[k * products + product];
+                }
+                for (i, sum) in sums[product * size..][..size].iter_mut().enumerate() {
+                    let mut total = *sum;
+                    for k in 0..RANK {
+                        total = total.plus(factors[k], rows[k][i]);
+                    }
+                    *sum = total;
+                }
+            }
+        },
+    );
+}

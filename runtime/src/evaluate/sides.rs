@@ -1,0 +1,89 @@
+//! Cuts an operator's graph at its Coulomb factor.
+//!
+//! Where no geminal bridges that factor, each side's geminals are integrated alone, and the outer
+//! side's outside the loop over the inner. Otherwise every electron is on the inner side.
+
+use gemint_kernels::{Coulomb, MAX_ELECTRONS, edge_index};
+
+use super::layout::Class;
+use crate::pair::PairKind;
+use crate::{Error, Form, Operator};
+
+/// The most combinations of geminal terms on one side.
+const MAX_COMBINATIONS: usize = 1 << 18;
+
+/// The product of coefficients, then λ by `edge_index`, padded to whole vectors.
+pub(super) type TermRow = [f64; 8];
+
+/// An operator in the order of the loops.
+pub(crate) struct Sides {
+    /// The operator's electron at each depth of the loops. Coulomb ends lead their sides.
+    pub(super) order: Vec<usize>,
+    /// How many of them are on the outer side.
+    pub(super) outer: usize,
+    pub(super) coulomb: Coulomb,
+    /// Each combination of one term from each geminal, for the outer and the inner side.
+    pub(super) terms: [Vec<TermRow>; 2],
+}
+
+impl Sides {
+    pub fn new(operator: &Operator) -> Result<Self, Error> {
+        let all = 0..operator.electrons();
+        let with_rest = |first: &[usize], others: &[usize]| -> Vec<usize> {
+            let rest = all.clone().filter(|e| !first.contains(e) && !others.contains(e));
+            first.iter().copied().chain(rest).collect()
+        };
+        let (coulomb, outer, inner) = match operator.coulomb {
+            None => (Coulomb::Absent, Vec::new(), with_rest(&[], &[])),
+            Some([i, j]) if operator.component(i).contains(&j) => {
+                (Coulomb::Within, Vec::new(), with_rest(&[i, j], &[]))
+            }
+            Some([i, j]) => {
+                let (a, b) = (operator.component(i), operator.component(j));
+                let (outer, inner) = if a.len() < b.len() { (b, a) } else { (a, b) };
+                (Coulomb::Across, with_rest(&outer, &inner), inner)
+            }
+        };
+        let terms = [combinations(operator, &outer)?, combinations(operator, &inner)?];
+        Ok(Self { outer: outer.len(), order: [outer, inner].concat(), coulomb, terms })
+    }
+
+    pub fn electrons(&self) -> usize {
+        self.order.len()
+    }
+
+    /// The depths of the outer (0) or the inner (1) side.
+    pub(super) fn depths(&self, side: usize) -> std::ops::Range<usize> {
+        if side == 0 { 0..self.outer } else { self.outer..self.electrons() }
+    }
+
+    /// Fails if a block with these pairs, by electron, is past the memory limit.
+    pub fn check_memory(&self, kinds: [PairKind; MAX_ELECTRONS], form: Form) -> Result<(), Error> {
+        Class::new(self, kinds, [false; MAX_ELECTRONS]).checked_bytes(form).map(drop)
+    }
+}
+
+fn combinations(operator: &Operator, electrons: &[usize]) -> Result<Vec<TermRow>, Error> {
+    let mut rows = vec![[1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]];
+    for j in 1..electrons.len() {
+        for i in 0..j {
+            let Some(geminal) = operator.geminal(electrons[i], electrons[j]) else { continue };
+            if rows.len() * geminal.terms().len() > MAX_COMBINATIONS {
+                let cause = format!(
+                    "the geminals of {operator} make more than {MAX_COMBINATIONS} combinations of terms"
+                );
+                return Err(Error::Geminal(cause));
+            }
+            let extend = |row: TermRow| {
+                geminal.terms().iter().map(move |term| {
+                    let mut row = row;
+                    row[0] *= term.coefficient;
+                    row[1 + edge_index(i, j)] = term.exponent;
+                    row
+                })
+            };
+            rows = rows.into_iter().flat_map(extend).collect();
+        }
+    }
+    Ok(rows)
+}

@@ -1,0 +1,247 @@
+//! Takes a batch through every stage with one vector type, and keeps the plans and the memory.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use gemint_kernels::{
+    AxisPlan, Center, Coulomb, Fundamentals, Kernel, MAX_ELECTRONS, PairClass, Side, Vector,
+    cartesians,
+};
+
+use super::contract::{LoopScratch, Loops, Scheme, clear};
+use super::layout::{Class, KernelOrder};
+use super::pack::Packed;
+use super::transfer::{Register, Transfer};
+use super::unpack::Unpacked;
+use super::{Batch, Evaluate, Sides, Values, room};
+use crate::harmonics::binomial;
+use crate::{Error, Form};
+
+/// The HRR may add terms this many times larger than a block's largest integral.
+const HRR_LOSS_LIMIT: f64 = 250.0;
+
+pub(super) struct Worker<V> {
+    sides: Arc<Sides>,
+    form: Form,
+    /// The latest class, for which `order`, `kernel` and `unpacked` are set up.
+    class: Class,
+    order: KernelOrder,
+    kernel: Option<Kernel<V>>,
+    axis_plans: HashMap<Vec<Center>, AxisPlan>,
+    transfers: HashMap<(PairClass, bool), Transfer>,
+    packed: Packed<V>,
+    scratch: LoopScratch<V>,
+    buffers: [Vec<V>; 2],
+    registers: Vec<Register<V>>,
+    unpacked: Unpacked,
+}
+
+impl<V: Vector> Evaluate for Worker<V> {
+    fn evaluate(&mut self, class: &Class, batch: &Batch<'_>) -> Result<bool, Error> {
+        if self.class != *class {
+            self.prepare(class)?;
+        }
+        self.packed.assign(&self.sides, batch);
+        let length = self.class.size_below(0) * self.class.electrons[0].kind.products();
+        self.integrate(length);
+        let terms = self.largest_hrr_term(length);
+        let (buffer, ways) = (self.finish(length)?, self.packed.split.lanes());
+        let largest = self.unpacked.fill(&self.buffers[buffer], self.packed.blocks, ways)?;
+        let mut blocks = terms.lanes().chunks(ways).zip(&largest[..self.packed.blocks]);
+        Ok(blocks.all(|(terms, largest)| terms.iter().sum::<f64>() <= HRR_LOSS_LIMIT * largest))
+    }
+
+    fn values(&self) -> Values<'_> {
+        self.unpacked.values()
+    }
+}
+
+impl<V: Vector> Worker<V> {
+    pub fn new(sides: Arc<Sides>, form: Form) -> Self {
+        Self {
+            sides,
+            form,
+            class: Class::default(),
+            order: KernelOrder::default(),
+            kernel: None,
+            axis_plans: HashMap::new(),
+            transfers: HashMap::new(),
+            packed: Packed::new(),
+            scratch: LoopScratch::new(),
+            buffers: [Vec::new(), Vec::new()],
+            registers: Vec::new(),
+            unpacked: Unpacked::default(),
+        }
+    }
+
+    fn prepare(&mut self, class: &Class) -> Result<(), Error> {
+        self.class = Class::default();
+        for (buffer, length) in self.buffers.iter_mut().zip(class.buffers(self.form)) {
+            room(buffer, length as usize, V::zero())?;
+        }
+        self.order.assign(&self.sides, class);
+        self.unpacked.assign(&self.sides, class, &self.order, self.form);
+        let coulomb = self.sides.coulomb != Coulomb::Absent;
+        let [first, second] = &self.order.classes;
+        self.kernel = V::unrolled(coulomb, first, second)
+            .filter(|_| class.electrons.iter().all(|e| !e.two_centers));
+        if self.kernel.is_none() && !self.axis_plans.contains_key(&self.order.centers) {
+            self.axis_plans
+                .insert(self.order.centers.clone(), AxisPlan::new(&self.order.centers, coulomb));
+        }
+        self.class = *class;
+        Ok(())
+    }
+
+    fn side(&self, side: usize) -> Side<V> {
+        let point = [V::zero(); 3];
+        let mut geometry = Side {
+            coulomb: self.sides.coulomb,
+            slots: [None; MAX_ELECTRONS],
+            anchors: [point; MAX_ELECTRONS],
+            shifts: [point; MAX_ELECTRONS],
+            origin: self.packed.pairs[0].anchor,
+        };
+        for (k, depth) in self.sides.depths(side).enumerate() {
+            geometry.slots[k] = self.order.slot(depth);
+            geometry.anchors[k] = self.packed.pairs[depth].anchor;
+            if self.kernel.is_some() {
+                geometry.shifts[k] = self.packed.pairs[depth].shifts[0];
+            }
+        }
+        geometry
+    }
+
+    /// Leaves the contracted integrals over built components at the start of the first buffer.
+    fn integrate(&mut self, length: usize) {
+        let total = self.class.electrons.iter().flat_map(|e| e.kind.momenta()).sum();
+        let (scheme, fundamentals) = match self.kernel {
+            Some(kernel) => (Scheme::Unrolled(kernel), Fundamentals::Boys(total)),
+            None => {
+                let shifts = self.order.iter().flat_map(|depth| {
+                    &self.packed.pairs[depth].shifts
+                        [..1 + usize::from(self.class.electrons[depth].two_centers)]
+                });
+                self.scratch
+                    .axis
+                    .shifts
+                    .iter_mut()
+                    .zip(shifts)
+                    .for_each(|(slot, shift)| *slot = *shift);
+                (Scheme::PerAxis(&self.axis_plans[&self.order.centers]), Fundamentals::Rys)
+            }
+        };
+        let sides = [self.side(0), self.side(1)];
+        let [sums, waiting] = &mut self.buffers;
+        clear(&mut sums[..length]);
+        let mut loops = Loops {
+            class: &self.class,
+            packed: &self.packed,
+            sides,
+            depths: [self.sides.outer, self.sides.electrons()],
+            inner_first: self.order.inner_first,
+            fundamentals: if self.sides.coulomb == Coulomb::Absent {
+                Fundamentals::Geminal
+            } else {
+                fundamentals
+            },
+            scheme,
+            scratch: &mut self.scratch,
+            chosen: [0; MAX_ELECTRONS],
+            queued: 0,
+        };
+        loops.run(sums, waiting);
+    }
+
+    /// The largest term that the HRRs of all electrons together will add: an integral k degrees
+    /// below the top is multiplied by up to C(b, k) |AB|^k. Its rounding error stays in the result.
+    fn largest_hrr_term(&mut self, mut length: usize) -> V {
+        let moves = |depth: usize| {
+            self.class.electrons[depth].needs_hrr()
+                && self.packed.pairs[depth]
+                    .separation
+                    .iter()
+                    .any(|x| x.lanes().iter().any(|&lane| lane != 0.0))
+        };
+        if !self.order.iter().any(moves) {
+            return V::zero();
+        }
+        let [sums, reduced] = &mut self.buffers;
+        V::vectorize(
+            #[inline(always)]
+            || {
+                for (pass, depth) in self.order.iter().rev().enumerate() {
+                    let electron = self.class.electrons[depth];
+                    let ([a, b], built) = (electron.kind.momenta(), electron.built());
+                    let [x, y, z] = self.packed.pairs[depth].separation;
+                    let distance = x.abs().max(y.abs()).max(z.abs());
+                    let mut runs = [(built, V::splat(1.0)); crate::MAX_L + 1];
+                    let degrees = if electron.needs_hrr() { b + 1 } else { 1 };
+                    let mut power = V::splat(1.0);
+                    for k in (0..degrees).filter(|_| electron.needs_hrr()) {
+                        runs[b - k] = (cartesians(a + b - k), power * V::splat(binomial(b, k)));
+                        power = power * distance;
+                    }
+                    length /= built;
+                    for row in 0..length {
+                        let mut values =
+                            &(if pass == 0 { &*sums } else { &*reduced })[row * built..];
+                        let mut largest = V::zero();
+                        for &(count, growth) in &runs[..degrees] {
+                            for value in &values[..count] {
+                                largest = largest.max(value.abs() * growth);
+                            }
+                            values = &values[count..];
+                        }
+                        reduced[row] = largest;
+                    }
+                }
+                let mut largest = V::zero();
+                for &value in &reduced[..length] {
+                    largest = largest.max(value);
+                }
+                largest
+            },
+        )
+    }
+
+    /// Applies each electron's HRR and spherical transform. Returns the buffer with the result.
+    fn finish(&mut self, mut length: usize) -> Result<usize, Error> {
+        let (electrons, form) = (self.class.electrons, self.form);
+        let mut sizes = electrons.map(|e| e.built());
+        let mut depths: [usize; MAX_ELECTRONS] = std::array::from_fn(|depth| depth);
+        depths.sort_unstable_by(|&a, &b| {
+            (electrons[a].finished(form) * sizes[b]).cmp(&(electrons[b].finished(form) * sizes[a]))
+        });
+        let mut current = 0;
+        for depth in depths.into_iter().filter(|&depth| electrons[depth].has_momentum()) {
+            let electron = electrons[depth];
+            let transfer = self.transfers.entry((electron.kind.class, electron.two_centers));
+            let transfer = transfer.or_insert_with(|| Transfer::new(electron, form));
+            if transfer.is_identity() {
+                continue;
+            }
+            let inner = self
+                .order
+                .iter()
+                .rev()
+                .take_while(|&later| later != depth)
+                .map(|later| sizes[later])
+                .product();
+            let registers = room(&mut self.registers, transfer.registers(), [V::zero(); _])?;
+            let [first, second] = &mut self.buffers;
+            let (from, to) = if current == 0 { (first, second) } else { (second, first) };
+            transfer.apply(
+                &self.packed.pairs[depth].separation,
+                inner,
+                &from[..length],
+                to,
+                registers,
+            );
+            length = length / sizes[depth] * electron.finished(form);
+            sizes[depth] = electron.finished(form);
+            current = 1 - current;
+        }
+        Ok(current)
+    }
+}

@@ -1,0 +1,56 @@
+//! Exact two-, three- and four-electron integrals over Gaussian geminals.
+//!
+//! A [`Basis`] and an [`Operator`] make an [`Engine`]. It gives one block through a [`Workspace`],
+//! streams every unique block, or fills the dense tensor.
+//!
+//! ```
+//! use gemint::{Basis, Engine, Form, Geminal, Operator, Shell};
+//!
+//! // Two hydrogen atoms 1.4 bohr apart, in STO-3G.
+//! let exponents = [3.42525091, 0.62391373, 0.16885540];
+//! let coefficients = [0.15432897, 0.53532814, 0.44463454];
+//! let shells = [0.0, 1.4].map(|z| Shell::new(0, [0.0, 0.0, z], &exponents, &coefficients));
+//! let basis = Basis::new(shells.into_iter().collect::<Result<_, _>>()?, Form::Spherical)?;
+//!
+//! // The textbook value of (11|11) is 0.7746.
+//! let coulomb = Engine::new(&basis, &Operator::parse("C12", None)?)?;
+//! assert!((coulomb.dense()?[0] - 0.7746).abs() < 1e-4);
+//!
+//! // ⟨001| exp(-r13) / r12 |011⟩, as one block.
+//! let engine = Engine::new(&basis, &Operator::parse("C12G13", Geminal::slater(1.0)?)?)?;
+//! let mut workspace = engine.workspace();
+//! let block = workspace.block(&[0, 0, 1], &[0, 1, 1])?;
+//! assert_eq!(block.shape(), [1; 6]);
+//!
+//! // Every unique block, on rayon's threads.
+//! engine.for_each_block(|block| println!("{:?} {:?}: {:?}", block.bra(), block.ket(), block.values()))?;
+//! # Ok::<(), gemint::Error>(())
+//! ```
+//!
+//! Units are atomic. Tensors are row-major over `[a1..an, b1..bn]`, where electron `i` has the
+//! functions `ai` and `bi`. This crate reads no files and prints nothing; `gemint-formats` has
+//! molecules and named basis sets.
+
+mod basis;
+mod block;
+mod dense;
+mod engine;
+mod error;
+mod evaluate;
+mod geminal;
+mod harmonics;
+mod operator;
+mod pair;
+mod shell;
+mod simd;
+mod stream;
+
+pub use basis::{Basis, Form};
+pub use block::Block;
+pub use engine::{Engine, Workspace};
+pub use error::Error;
+pub use evaluate::BLOCK_MEMORY_LIMIT;
+pub use geminal::{Geminal, Geminals, Term};
+pub use operator::Operator;
+pub use shell::{MAX_L, Shell};
+pub use simd::Simd;

@@ -1,0 +1,107 @@
+//! What the tests across crates share: an independent evaluation, and seeded random inputs.
+
+pub mod quadrature;
+pub mod random;
+
+use std::path::{Path, PathBuf};
+
+use gemint::{Basis, Engine, Form, Operator, Shell, Simd};
+use gemint_formats::{BasisSet, Molecule, Text, XyzOptions};
+
+/// The operators of the paper.
+pub const OPERATORS: [&str; 10] = [
+    "G12",
+    "C12",
+    "G13G23",
+    "C12G13",
+    "C12G23",
+    "C12G13G23",
+    "C12G14G23",
+    "C12G13G34",
+    "C12G13G14",
+    "C12G13G14G23G34",
+];
+
+/// A path from the root of the repository.
+pub fn repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
+}
+
+/// A built-in basis set on atoms given as XYZ lines.
+pub fn basis(atoms: &str, name: &str) -> Basis {
+    let molecule = Molecule::from_xyz(&Text::new("atoms", atoms), XyzOptions::default()).unwrap();
+    BasisSet::named(name).unwrap().basis(&molecule, Form::Spherical).unwrap()
+}
+
+/// An engine that screens nothing.
+pub fn exact_engine(basis: &Basis, operator: &Operator) -> Engine {
+    Engine::new(basis, operator).unwrap()
+}
+
+/// A block that owns its values.
+#[derive(Clone, Debug)]
+pub struct Tensor {
+    /// The length of each index.
+    pub shape: Vec<usize>,
+    /// Row-major values.
+    pub values: Vec<f64>,
+}
+
+impl Tensor {
+    /// The unscreened block over `shells`, the bras and then the kets.
+    pub fn block(operator: &Operator, shells: &[Shell], form: Form, simd: Simd) -> Self {
+        let engine =
+            exact_engine(&Basis::new(shells.to_vec(), form).unwrap(), operator).with_simd(simd);
+        let numbers: Vec<usize> = (0..shells.len()).collect();
+        let (bra, ket) = numbers.split_at(operator.electrons());
+        let mut workspace = engine.workspace();
+        let block = workspace.block(bra, ket).unwrap();
+        Self { shape: block.shape().to_vec(), values: block.values().to_vec() }
+    }
+
+    /// The indices of a row-major position.
+    pub fn indices(&self, mut position: usize) -> Vec<usize> {
+        let mut indices = self.shape.clone();
+        for index in indices.iter_mut().rev() {
+            (*index, position) = (position % *index, position / *index);
+        }
+        indices
+    }
+
+    /// The value at `indices`.
+    pub fn at(&self, indices: &[usize]) -> f64 {
+        self.values[indices
+            .iter()
+            .zip(&self.shape)
+            .fold(0, |position, (index, length)| position * length + index)]
+    }
+}
+
+/// The largest magnitude.
+pub fn largest(values: &[f64]) -> f64 {
+    values.iter().fold(0.0, |largest, value| value.abs().max(largest))
+}
+
+/// Asserts that no value is further than `tolerance` from the expected one.
+#[track_caller]
+pub fn assert_within(
+    found: &[f64],
+    expected: &[f64],
+    tolerance: f64,
+    what: impl std::fmt::Display,
+) {
+    assert_eq!(found.len(), expected.len(), "{what}");
+    for (k, (a, b)) in found.iter().zip(expected).enumerate() {
+        assert!(
+            (a - b).abs() <= tolerance,
+            "{what}: value {k} is {a:e}, not {b:e} within {tolerance:.1e}"
+        );
+    }
+}
+
+/// Asserts agreement to 12 digits of the largest expected value, which must not be zero.
+#[track_caller]
+pub fn assert_close(found: &[f64], expected: &[f64], what: impl std::fmt::Display) {
+    assert!(largest(expected) > 0.0, "{what}: nothing to compare with");
+    assert_within(found, expected, 1e-12 * largest(expected), what);
+}

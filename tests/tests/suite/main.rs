@@ -1,0 +1,11 @@
+//! Tests across crates, in one binary so that they link once.
+
+mod allocation;
+mod blocks;
+mod errors;
+mod generator;
+mod paths;
+mod properties;
+mod reference;
+mod special;
+mod stream;

@@ -1,0 +1,80 @@
+//! The command, run as a user runs it.
+
+mod eval;
+mod integrals;
+
+use std::path::PathBuf;
+use std::process::Command;
+
+use tempfile::TempDir;
+
+/// A scratch folder to run the command in.
+struct Folder(TempDir);
+
+impl Folder {
+    fn new() -> Self {
+        let folder = Self(TempDir::new().unwrap());
+        folder.write("h2.xyz", "2\n\nH 0 0 0\nH 0 0 0.74084809528800\n");
+        folder.write("water.xyz", include_str!("../../../../examples/water.xyz"));
+        folder
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        std::fs::write(self.path(name), content).unwrap();
+    }
+
+    fn read(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.path(name)).unwrap()
+    }
+
+    fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_gemint"));
+        command.args(arguments.split_whitespace()).current_dir(self.0.path());
+        command
+    }
+
+    /// The standard output of a run that succeeds.
+    #[track_caller]
+    fn run(&self, arguments: &str) -> String {
+        let output = self.command(arguments).output().unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        String::from_utf8(output.stdout).unwrap()
+    }
+
+    /// Checks that a run fails cleanly, with `cause` in its message.
+    #[track_caller]
+    fn fails(&self, arguments: &str, cause: &str) {
+        let output = self.command(arguments).output().unwrap();
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(
+            matches!(output.status.code(), Some(1 | 2)) && output.stdout.is_empty(),
+            "{arguments}: {message}"
+        );
+        assert!(message.contains(cause), "{arguments}: {message}");
+    }
+
+    /// The header and the data of a `.npy` file, as 8-byte floats.
+    fn npy(&self, name: &str) -> (String, Vec<f64>) {
+        let bytes = self.read(name);
+        let start = 10 + usize::from(u16::from_le_bytes([bytes[8], bytes[9]]));
+        assert!(bytes.starts_with(b"\x93NUMPY\x01\x00") && start % 64 == 0);
+        let values =
+            bytes[start..].as_chunks().0.iter().map(|&eight| f64::from_le_bytes(eight)).collect();
+        (String::from_utf8(bytes[10..start].to_vec()).unwrap(), values)
+    }
+}
+
+/// The first word after `label` in a summary.
+fn field<'a>(summary: &'a str, label: &str) -> &'a str {
+    summary
+        .lines()
+        .find_map(|line| line.strip_prefix(label))
+        .unwrap()
+        .split_whitespace()
+        .next()
+        .unwrap()
+}

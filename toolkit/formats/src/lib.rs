@@ -1,0 +1,33 @@
+//! Molecules, basis sets and the other files that [`gemint`] works with.
+//!
+//! ```
+//! use gemint::Form;
+//! use gemint_formats::{BasisSet, Molecule, Text, XyzOptions};
+//!
+//! let xyz = Text::new("water.xyz", "O 0 0 0.117\nH 0 0.757 -0.469\nH 0 -0.757 -0.469");
+//! let water = Molecule::from_xyz(&xyz, XyzOptions::default())?;
+//! let basis = BasisSet::named("cc-pVDZ")?.basis(&water, Form::Spherical)?;
+//! assert_eq!(basis.functions(), 24);
+//! # Ok::<(), gemint_formats::Error>(())
+//! ```
+
+mod basis_set;
+mod cases;
+mod elements;
+mod error;
+mod geminal;
+mod molecule;
+mod npy;
+mod output;
+mod text;
+mod xyz;
+
+pub use basis_set::BasisSet;
+pub use cases::{Case, read_cases};
+pub use error::Error;
+pub use geminal::read_geminals;
+pub use molecule::{Atom, BOHR_IN_ANGSTROM, Molecule};
+pub use npy::write_npy;
+pub use output::OutputFile;
+pub use text::Text;
+pub use xyz::{Unit, XyzOptions};

@@ -1,0 +1,108 @@
+//! Atoms, and what their labels mean.
+
+use crate::text::quoted;
+use crate::{Error, elements};
+
+/// The bohr in ångström. This is PySCF's value, so that geometries agree with it to the last digit.
+pub const BOHR_IN_ANGSTROM: f64 = 0.529_177_210_92;
+
+/// A nucleus, or a ghost: a centre with basis functions and no charge.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Atom {
+    label: String,
+    /// The label without its ghost mark, in lower case.
+    bare: String,
+    element: Option<usize>,
+    ghost: bool,
+    position: [f64; 3],
+}
+
+/// The rest of a lower-case label that is marked as a ghost, in the style of any common program.
+fn without_ghost_mark(label: &str) -> Option<&str> {
+    let after =
+        |mark: &str| label.strip_prefix(mark).map(|rest| rest.trim_start_matches(['-', '_', ':']));
+    let wrapped = label.strip_prefix("gh(").and_then(|rest| rest.strip_suffix(')'));
+    let before = || [":", "-bq"].iter().find_map(|mark| label.strip_suffix(mark));
+    wrapped
+        .or_else(before)
+        .or_else(|| ["ghost", "gh", "bq", "@", "x-", "x_", "x:"].into_iter().find_map(after))
+}
+
+impl Atom {
+    /// An atom at `position`, in bohr.
+    ///
+    /// The label is a symbol in any letter case, perhaps with a suffix (`H1`, `C_a`), or an atomic
+    /// number. `ghost-O`, `X-O`, `Gh(O)`, `@O`, `O:` and `O-Bq` are ghosts with oxygen's functions.
+    /// `X`, `Bq` and `ghost` are ghosts of no element, which need a basis under their own label.
+    pub fn new(label: &str, position: [f64; 3]) -> Result<Self, Error> {
+        let lower = label.to_lowercase();
+        let marked = without_ghost_mark(&lower);
+        let bare = marked.unwrap_or(&lower);
+        let letters = &bare[..bare.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(bare.len())];
+        let suffix_is_plain =
+            bare.chars().all(|c| c.is_ascii_alphanumeric() || "_-@'\"*()".contains(c));
+        let element = match bare.parse::<usize>() {
+            Ok(number) if marked.is_none() => elements::symbol(number).map(|_| number),
+            _ => elements::number(letters),
+        };
+        let is_dummy = letters == "x" || bare == "0" || (marked.is_some() && letters.is_empty());
+        if !suffix_is_plain || (element.is_none() && !is_dummy) {
+            return Err(Error::new(format!("{} is not an element", quoted(label))));
+        }
+        if let Some(x) = position.iter().find(|x| !x.is_finite()) {
+            return Err(Error::new(format!("coordinate {x} is not a finite number")));
+        }
+        Ok(Self {
+            label: label.into(),
+            bare: bare.into(),
+            element,
+            ghost: marked.is_some() || is_dummy,
+            position,
+        })
+    }
+
+    /// The label as it was given.
+    pub fn label(&self) -> &str {
+        &self.label
+    }
+
+    /// The element's symbol, unless this is a ghost of no element.
+    pub fn symbol(&self) -> Option<&'static str> {
+        self.element.and_then(elements::symbol)
+    }
+
+    /// The nuclear charge, which is 0 for a ghost.
+    pub fn charge(&self) -> usize {
+        self.element.filter(|_| !self.ghost).unwrap_or(0)
+    }
+
+    /// The position, in bohr.
+    pub fn position(&self) -> [f64; 3] {
+        self.position
+    }
+
+    /// The names under which a basis set may list this atom, in lower case, the most specific first.
+    pub(crate) fn tags(&self) -> impl Iterator<Item = String> {
+        [self.label.to_lowercase(), self.bare.clone()]
+            .into_iter()
+            .chain(self.symbol().map(str::to_lowercase))
+    }
+}
+
+/// Atoms in order.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Molecule {
+    atoms: Vec<Atom>,
+}
+
+impl Molecule {
+    /// A molecule of these atoms.
+    pub fn new(atoms: Vec<Atom>) -> Self {
+        Self { atoms }
+    }
+
+    /// The atoms.
+    pub fn atoms(&self) -> &[Atom] {
+        &self.atoms
+    }
+}

@@ -1,0 +1,147 @@
+//! `cargo xtask`: generates the kernels, shows recurrence paths, and runs the checks.
+
+use std::io::{ErrorKind, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode};
+
+use anyhow::{Context, Result, ensure};
+use clap::{Args, Parser};
+use gemint_generator::class::Class;
+use gemint_generator::plan::Unrolling;
+use gemint_generator::report::Survey;
+use gemint_generator::spec::Specs;
+
+/// gemint's development commands.
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Rewrite the generated kernels and path tables
+    Gen(Gen),
+    /// Show the candidate recurrence paths for one operator and class
+    Paths(Paths),
+    /// Check formatting, lints, documentation and that the generated files are fresh
+    Ci,
+}
+
+#[derive(Args)]
+struct Input {
+    /// The folder of specs [default: recurrence-specs]
+    #[arg(long, value_name = "FOLDER")]
+    specs: Option<PathBuf>,
+    /// Unroll classes of s and p shells up to this many operations, and higher ones up to a fraction
+    #[arg(long, value_name = "OPERATIONS", default_value_t = Unrolling::DEFAULT.operations)]
+    unroll: usize,
+}
+
+#[derive(Args)]
+struct Gen {
+    #[command(flatten)]
+    input: Input,
+    /// Write nothing, and fail if a generated file is stale
+    #[arg(long)]
+    check: bool,
+    /// Only these operators, separated by commas [default: all]
+    #[arg(long, value_delimiter = ',', value_name = "NAMES")]
+    operators: Vec<String>,
+    /// The kernels crate [default: kernels]
+    #[arg(long, value_name = "FOLDER")]
+    output: Option<PathBuf>,
+}
+
+#[derive(Args)]
+struct Paths {
+    /// An operator with a spec, such as C12G23
+    operator: String,
+    /// A shell for each electron (ppp), or a pair of shells for each (pp,ps,ds)
+    #[arg(long)]
+    class: String,
+    /// Print the path graph for Graphviz, with the chosen path marked
+    #[arg(long, conflicts_with = "json")]
+    dot: bool,
+    /// Print the candidates as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    input: Input,
+}
+
+fn workspace() -> PathBuf {
+    // Cargo's run-time value stays right when a checkout is copied along with its build.
+    let xtask = std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or(env!("CARGO_MANIFEST_DIR").into());
+    Path::new(&xtask).parent().expect("xtask is inside the workspace").to_owned()
+}
+
+impl Input {
+    fn load(&self) -> Result<(Specs, Unrolling)> {
+        let folder = self.specs.clone().unwrap_or_else(|| workspace().join("recurrence-specs"));
+        Ok((Specs::load(&folder)?, Unrolling { operations: self.unroll }))
+    }
+}
+
+fn generate(task: Gen) -> Result<String> {
+    let (mut specs, unrolling) = task.input.load()?;
+    if !task.operators.is_empty() {
+        for name in &task.operators {
+            specs.operator(name)?;
+        }
+        specs.operators.retain(|operator| task.operators.contains(&operator.name));
+    }
+    let output = gemint_generator::generate(&specs, unrolling);
+    let root = task.output.unwrap_or_else(|| workspace().join("kernels"));
+    if task.check {
+        output.check(&root)?;
+        return Ok("The generated files are up to date.\n".into());
+    }
+    Ok(format!("{} generated files changed.\n", output.write(&root)?))
+}
+
+fn paths(task: Paths) -> Result<String> {
+    let (specs, unrolling) = task.input.load()?;
+    let operator = specs.operator(&task.operator)?;
+    let class = Class::parse(&task.class, operator.electrons)?;
+    let survey = Survey::new(operator, class, &specs.relations, unrolling);
+    Ok(match (task.dot, task.json) {
+        (true, _) => survey.dot(),
+        (_, true) => survey.json(),
+        _ => survey.text(),
+    })
+}
+
+fn ci() -> Result<String> {
+    for arguments in [
+        "fmt --all --check",
+        "clippy --workspace --all-targets --locked -- -D warnings",
+        "doc --workspace --no-deps --locked",
+        "xtask gen --check",
+    ] {
+        let mut cargo = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
+        cargo
+            .args(arguments.split(' '))
+            .env("RUSTDOCFLAGS", "-D warnings")
+            .current_dir(workspace());
+        ensure!(
+            cargo.status().context("cannot start cargo")?.success(),
+            "`cargo {arguments}` failed"
+        );
+    }
+    Ok("All checks passed.\n".into())
+}
+
+fn main() -> ExitCode {
+    let text = match Task::parse() {
+        Task::Gen(task) => generate(task),
+        Task::Paths(task) => paths(task),
+        Task::Ci => ci(),
+    };
+    let printed = text.and_then(|text| match std::io::stdout().write_all(text.as_bytes()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(error.into()),
+        _ => Ok(()),
+    });
+    printed.map_or_else(
+        |error| {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}
