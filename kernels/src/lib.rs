@@ -21,7 +21,7 @@ pub use axis::{AxisPlan, AxisScratch, Center};
 pub use generated::hrr::hrr;
 pub use point::{Fundamentals, Point, couple};
 pub use simd::{Level, MAX_LANES, Task, Vector};
-pub use source::{Coulomb, Primitive, Side, Source, Terms, edge_index};
+pub use source::{Coulomb, Primitive, SOFTENING, Side, Source, Terms, edge_index};
 
 /// The most electrons that an operator has.
 pub const MAX_ELECTRONS: usize = 4;

@@ -4,8 +4,13 @@
 //! of mass Π S · (πⁿ / det M)^(3/2) · exp(-Σ ζi Wij ζj |Zi - Zj|²). W and det M come from an
 //! elimination that adds only positive numbers, and positions enter only as differences.
 
-use crate::special::exp_minus;
+use std::f64::consts::{FRAC_2_PI, FRAC_2_SQRT_PI};
+
+use crate::special::{exp_minus, exp_minus_bound};
 use crate::{MAX_ELECTRONS, Vector};
+
+/// The largest σ of an envelope h exp(-(1 - σ) ζ |r - Z|²) behind [`Primitive::bound`].
+pub const SOFTENING: f64 = 0.2;
 
 const EDGES: usize = MAX_ELECTRONS * (MAX_ELECTRONS - 1) / 2;
 
@@ -24,6 +29,8 @@ pub struct Primitive<V> {
     pub weight: V,
     /// Z, from the pair's anchor.
     pub offset: [V; 3],
+    /// The mass of an envelope of its function products, times ζ^(3/2).
+    pub bound: V,
 }
 
 /// One term from each geminal of a side.
@@ -51,6 +58,8 @@ pub enum Coulomb {
 pub struct Source<V> {
     /// The fundamental integral without the Coulomb factor.
     pub weight: V,
+    /// The bounds of two sources multiply to a bound on every integral of their point.
+    pub bound: V,
     /// The side's share of 1/ρ.
     pub spread: V,
     /// The side's share of R.
@@ -68,6 +77,7 @@ impl<V: Vector> Source<V> {
         let zero = V::zero();
         Self {
             weight: V::splat(1.0),
+            bound: V::splat(1.0),
             spread: zero,
             mean: [zero; 3],
             p: [[zero; 3]; MAX_ELECTRONS],
@@ -96,6 +106,8 @@ pub struct Side<V> {
     pub shifts: [[V; 3]; MAX_ELECTRONS],
     /// The point that both sides measure their means from.
     pub origin: [V; 3],
+    /// The least 1 - σ of its envelopes, if the sources are to have bounds.
+    pub decay: Option<f64>,
 }
 
 /// W, w and 1/√det M.
@@ -191,13 +203,14 @@ impl<V: Vector> Side<V> {
             #[inline(always)]
             || {
                 let mut zeta = [V::zero(); N];
-                let mut weight = primitives[0].weight;
+                let (mut weight, mut bound) = (primitives[0].weight, primitives[0].bound);
                 // For j < i: Zi - Zj, and ζi ζj |Zi - Zj|².
                 let (mut apart, mut strain) = ([[[V::zero(); 3]; N]; N], [[V::zero(); N]; N]);
                 for i in 0..N {
                     zeta[i] = primitives[i].zeta;
                     if i > 0 {
-                        weight = weight * primitives[i].weight;
+                        (weight, bound) =
+                            (weight * primitives[i].weight, bound * primitives[i].bound);
                     }
                     for j in 0..i {
                         for x in 0..3 {
@@ -210,22 +223,39 @@ impl<V: Vector> Side<V> {
                 }
                 for (terms, source) in terms.iter().zip(sources) {
                     let inverse = invert(zeta, terms, self.coulomb);
-                    let mut mass =
-                        weight * terms.coefficient * inverse.root * (inverse.root * inverse.root);
-                    if N > 1 {
-                        let mut exponent = V::zero();
-                        for i in 1..N {
-                            for j in 0..i {
-                                exponent = exponent.plus(inverse.w[i][j], strain[i][j]);
-                            }
+                    let volume = terms.coefficient * inverse.root * (inverse.root * inverse.root);
+                    let mut exponent = V::zero();
+                    for i in 1..N {
+                        for j in 0..i {
+                            exponent = exponent.plus(inverse.w[i][j], strain[i][j]);
                         }
-                        mass = mass * exp_minus(exponent);
                     }
-                    source.weight = mass;
+                    source.weight =
+                        if N > 1 { weight * volume * exp_minus(exponent) } else { weight * volume };
                     self.place(&primitives, &apart, &inverse, source);
+                    if let Some(decay) = self.decay {
+                        // Softening every ζ by 1 - σ shrinks the exponent by no more than that factor.
+                        let damping = if N > 1 {
+                            exp_minus_bound(exponent * V::splat(decay))
+                        } else {
+                            V::splat(1.0)
+                        };
+                        source.bound =
+                            bound * volume.abs() * damping * self.coulomb_share(source.spread);
+                    }
                 }
             },
         );
+    }
+
+    /// The side's share of a bound on 2 √(ρ/π). Across two sides, 1/ρ ≥ 2 √(spread · spread).
+    #[inline(always)]
+    fn coulomb_share(&self, spread: V) -> V {
+        match self.coulomb {
+            Coulomb::Absent => V::splat(1.0),
+            Coulomb::Within => spread.rsqrt() * V::splat(FRAC_2_SQRT_PI),
+            Coulomb::Across => (spread.rsqrt() * V::splat(FRAC_2_PI.sqrt())).sqrt(),
+        }
     }
 
     /// Writes the means and the covariances.

@@ -38,6 +38,13 @@ pub fn exp_minus<V: Vector>(x: V) -> V {
     x.if_less(V::splat(700.0), even.plus(odd, rest) * biased.low_bits_as_exponent(), V::zero())
 }
 
+/// A number between exp(-x) and twice that, or at least 2⁻¹⁰⁰⁰, in a few operations.
+#[inline(always)]
+pub(crate) fn exp_minus_bound<V: Vector>(x: V) -> V {
+    let twos = (x * V::splat(std::f64::consts::LOG2_E)).min(V::splat(1000.0));
+    (V::splat(ROUNDER + 1023.0) - twos).low_bits_as_exponent() * V::splat(std::f64::consts::SQRT_2)
+}
+
 /// One order of the Boys function: polynomials up to `far`, and `limit` / t^(m + 1/2) beyond.
 pub(crate) struct BoysTable {
     pub far: f64,

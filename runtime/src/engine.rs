@@ -1,14 +1,16 @@
 //! The entry point: an operator over a basis.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use gemint_kernels::MAX_ELECTRONS;
+use gemint_kernels::{MAX_ELECTRONS, MAX_LANES};
 
 use crate::evaluate::{Batch, Evaluator, Sides};
 use crate::operator::Permutation;
 use crate::pair::ShellPair;
-use crate::{Basis, Block, Error, Operator, Simd};
+use crate::screen::Screen;
+use crate::threshold::Budget;
+use crate::{Basis, Block, Error, Operator, Simd, Threshold};
 
 /// Computes the integrals of one operator over one basis. Clones share their data, and any number
 /// of threads may use one engine.
@@ -24,16 +26,21 @@ pub(crate) struct Job {
     pub operator: Operator,
     pub symmetries: Vec<Permutation>,
     pub sides: Arc<Sides>,
+    pub threshold: Threshold,
+    /// Made on first use: single blocks need no list of pairs.
+    screen: OnceLock<Screen>,
 }
 
 impl Engine {
     /// Prepares to compute `operator` over `basis`, with the processor's widest vectors.
-    pub fn new(basis: &Basis, operator: &Operator) -> Result<Self, Error> {
+    pub fn new(basis: &Basis, operator: &Operator, threshold: Threshold) -> Result<Self, Error> {
         let job = Job {
             basis: basis.clone(),
             operator: operator.clone(),
             symmetries: operator.symmetries(),
             sides: Arc::new(Sides::new(operator)?),
+            threshold,
+            screen: OnceLock::new(),
         };
         Ok(Self { job: Arc::new(job), simd: Simd::best() })
     }
@@ -54,6 +61,24 @@ impl Engine {
         &self.job.operator
     }
 
+    /// The threshold.
+    pub fn threshold(&self) -> Threshold {
+        self.job.threshold
+    }
+
+    pub(crate) fn screen(&self) -> &Screen {
+        // The screen is built on rayon's threads, so it must not be built under the cell's lock.
+        self.job.screen.get().unwrap_or_else(|| {
+            let screen = Screen::new(
+                self.basis(),
+                self.operator(),
+                Budget(self.threshold().value()),
+                self.simd.0,
+            );
+            self.job.screen.get_or_init(|| screen)
+        })
+    }
+
     /// The instruction set in use.
     pub fn simd(&self) -> Simd {
         self.simd
@@ -69,7 +94,7 @@ impl Engine {
     }
 
     /// Checks that `bra` and `ket` name a shell for each electron.
-    fn check_shells(&self, bra: &[usize], ket: &[usize]) -> Result<(), Error> {
+    pub(crate) fn check_shells(&self, bra: &[usize], ket: &[usize]) -> Result<(), Error> {
         let (n, shells) = (self.operator().electrons(), self.basis().shells().len());
         if bra.len() != n || ket.len() != n {
             let (operator, bra, ket) = (self.operator(), bra.len(), ket.len());
@@ -120,7 +145,8 @@ pub struct Workspace {
 }
 
 impl Workspace {
-    /// The block with shell `bra[i]` and shell `ket[i]` on electron `i + 1`.
+    /// The block with shell `bra[i]` and shell `ket[i]` on electron `i + 1`, within the
+    /// threshold. A negligible block comes back quickly, as zeros or nearly so.
     pub fn block(&mut self, bra: &[usize], ket: &[usize]) -> Result<Block<'_>, Error> {
         self.engine.check_shells(bra, ket)?;
         let job = &self.engine.job;
@@ -131,8 +157,11 @@ impl Workspace {
             (shells[e], swapped[e]) = ([a, b], self.pairs[e].shells[0] != a);
         }
         let shells = &shells[..bra.len()];
-        let values =
-            self.evaluator.evaluate(&Batch { tuplets: &[self.pairs.each_ref()], swapped })?;
+        let values = self.evaluator.evaluate(&Batch {
+            tuplets: &[self.pairs.each_ref()],
+            swapped,
+            budgets: [Budget(job.threshold.value()); MAX_LANES],
+        })?;
         Ok(Block::new(
             &job.basis,
             shells.iter().copied(),

@@ -1,10 +1,10 @@
 //! Exact two-, three- and four-electron integrals over Gaussian geminals.
 //!
-//! A [`Basis`] and an [`Operator`] make an [`Engine`]. It gives one block through a [`Workspace`],
-//! streams every unique block, or fills the dense tensor.
+//! A [`Basis`], an [`Operator`] and a [`Threshold`] make an [`Engine`]. It gives one block through a
+//! [`Workspace`], streams every significant block, or fills the dense tensor.
 //!
 //! ```
-//! use gemint::{Basis, Engine, Form, Geminal, Operator, Shell};
+//! use gemint::{Basis, Engine, Form, Geminal, Operator, Shell, Threshold};
 //!
 //! // Two hydrogen atoms 1.4 bohr apart, in STO-3G.
 //! let exponents = [3.42525091, 0.62391373, 0.16885540];
@@ -13,16 +13,17 @@
 //! let basis = Basis::new(shells.into_iter().collect::<Result<_, _>>()?, Form::Spherical)?;
 //!
 //! // The textbook value of (11|11) is 0.7746.
-//! let coulomb = Engine::new(&basis, &Operator::parse("C12", None)?)?;
+//! let coulomb = Engine::new(&basis, &Operator::parse("C12", None)?, Threshold::DEFAULT)?;
 //! assert!((coulomb.dense()?[0] - 0.7746).abs() < 1e-4);
 //!
 //! // ⟨001| exp(-r13) / r12 |011⟩, as one block.
-//! let engine = Engine::new(&basis, &Operator::parse("C12G13", Geminal::slater(1.0)?)?)?;
+//! let operator = Operator::parse("C12G13", Geminal::slater(1.0)?)?;
+//! let engine = Engine::new(&basis, &operator, Threshold::new(1e-10)?)?;
 //! let mut workspace = engine.workspace();
 //! let block = workspace.block(&[0, 0, 1], &[0, 1, 1])?;
 //! assert_eq!(block.shape(), [1; 6]);
 //!
-//! // Every unique block, on rayon's threads.
+//! // Every significant unique block, on rayon's threads.
 //! engine.for_each_block(|block| println!("{:?} {:?}: {:?}", block.bra(), block.ket(), block.values()))?;
 //! # Ok::<(), gemint::Error>(())
 //! ```
@@ -41,9 +42,11 @@ mod geminal;
 mod harmonics;
 mod operator;
 mod pair;
+mod screen;
 mod shell;
 mod simd;
 mod stream;
+mod threshold;
 
 pub use basis::{Basis, Form};
 pub use block::Block;
@@ -52,5 +55,7 @@ pub use error::Error;
 pub use evaluate::BLOCK_MEMORY_LIMIT;
 pub use geminal::{Geminal, Geminals, Term};
 pub use operator::Operator;
+pub use screen::{Census, LevelCount};
 pub use shell::{MAX_L, Shell};
 pub use simd::Simd;
+pub use threshold::Threshold;

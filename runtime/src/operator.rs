@@ -100,6 +100,20 @@ impl Operator {
         found
     }
 
+    /// The electrons on the outer and the inner side of the Coulomb factor, if no geminals bridge it.
+    /// Each side starts with its end, and the inner is the smaller.
+    pub(crate) fn cut(&self) -> Option<(Vec<usize>, Vec<usize>)> {
+        let [a, b] = self.coulomb?.map(|end| self.component(end));
+        if a.contains(&b[0]) {
+            return None;
+        }
+        let (mut outer, inner) = if a.len() < b.len() { (b, a) } else { (a, b) };
+        let untouched: Vec<usize> =
+            (0..self.electrons).filter(|e| !outer.contains(e) && !inner.contains(e)).collect();
+        outer.extend(untouched);
+        Some((outer, inner))
+    }
+
     /// The relabellings that leave the operator as it is, the identity first.
     pub(crate) fn symmetries(&self) -> Vec<Permutation> {
         let n = self.electrons;

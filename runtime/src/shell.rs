@@ -19,6 +19,8 @@ pub struct Shell {
     center: [f64; 3],
     exponents: Vec<f64>,
     coefficients: Vec<f64>,
+    /// The coefficients times the norms of their primitives.
+    scaled: Vec<f64>,
 }
 
 impl Shell {
@@ -70,14 +72,22 @@ impl Shell {
         if let Some(x) = coefficients.iter().find(|x| !x.is_finite()) {
             return fail(format!("coefficient {x} is not a finite number"));
         }
-        let mut shell =
-            Self { l, center, exponents: exponents.to_vec(), coefficients: coefficients.to_vec() };
-        for (index, contraction) in shell.coefficients.chunks_exact_mut(k).enumerate() {
+        let mut coefficients = coefficients.to_vec();
+        for (index, contraction) in coefficients.chunks_exact_mut(k).enumerate() {
             if !normalize(l, exponents, contraction) {
                 return fail(format!("contraction {} of a shell has zero norm", index + 1));
             }
         }
-        Ok(shell)
+        Ok(Self::assemble(l, center, exponents.to_vec(), coefficients))
+    }
+
+    fn assemble(l: usize, center: [f64; 3], exponents: Vec<f64>, coefficients: Vec<f64>) -> Self {
+        let scaled = coefficients
+            .iter()
+            .zip(exponents.iter().cycle())
+            .map(|(c, &alpha)| c * primitive_norm(l, alpha))
+            .collect();
+        Self { l, center, exponents, coefficients, scaled }
     }
 
     /// The angular momentum.
@@ -100,11 +110,9 @@ impl Shell {
         self.coefficients.chunks_exact(self.exponents.len())
     }
 
-    /// The factor that gives xˡ exp(-α r²) unit norm.
-    pub(crate) fn primitive_norm(&self, exponent: f64) -> f64 {
-        let odd_factorial: f64 = (0..self.l).map(|k| (2 * k + 1) as f64).product();
-        let base = 2.0 * exponent / PI;
-        (base * base.sqrt() * (4.0 * exponent).powi(self.l as i32) / odd_factorial).sqrt()
+    /// Each contraction's coefficients of the bare primitives.
+    pub(crate) fn scaled_contractions(&self) -> std::slice::ChunksExact<'_, f64> {
+        self.scaled.chunks_exact(self.exponents.len())
     }
 
     /// One shell of contractions that have the same centre and l, with each exponent once.
@@ -127,8 +135,15 @@ impl Shell {
             .flat_map(|&c| exponents.iter().map(move |&e| coefficient(c, e)))
             .collect();
         let first = contractions[0].0;
-        Self { l: first.l, center: first.center, exponents, coefficients }
+        Self::assemble(first.l, first.center, exponents, coefficients)
     }
+}
+
+/// The factor that gives xˡ exp(-α r²) unit norm.
+fn primitive_norm(l: usize, alpha: f64) -> f64 {
+    let odd_factorial: f64 = (0..l).map(|k| (2 * k + 1) as f64).product();
+    let base = 2.0 * alpha / PI;
+    (base * base.sqrt() * (4.0 * alpha).powi(l as i32) / odd_factorial).sqrt()
 }
 
 /// The exponents whose coefficient in a contraction is not zero.

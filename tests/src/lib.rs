@@ -1,11 +1,14 @@
 //! What the tests across crates share: an independent evaluation, and seeded random inputs.
 
+pub mod paper;
+pub mod promise;
 pub mod quadrature;
 pub mod random;
+pub mod systems;
 
 use std::path::{Path, PathBuf};
 
-use gemint::{Basis, Engine, Form, Operator, Shell, Simd};
+use gemint::{Basis, Engine, Form, Operator, Shell, Simd, Threshold};
 use gemint_formats::{BasisSet, Molecule, Text, XyzOptions};
 
 /// The operators of the paper.
@@ -35,7 +38,7 @@ pub fn basis(atoms: &str, name: &str) -> Basis {
 
 /// An engine that screens nothing.
 pub fn exact_engine(basis: &Basis, operator: &Operator) -> Engine {
-    Engine::new(basis, operator).unwrap()
+    Engine::new(basis, operator, Threshold::ZERO).unwrap()
 }
 
 /// A block that owns its values.

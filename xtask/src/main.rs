@@ -19,6 +19,9 @@ enum Task {
     Gen(Gen),
     /// Show the candidate recurrence paths for one operator and class
     Paths(Paths),
+    /// Repeat one of the measurements that the docs report
+    #[command(disable_help_flag = true)]
+    Study(Forwarded),
     /// Check formatting, lints, documentation and that the generated files are fresh
     Ci,
 }
@@ -63,6 +66,28 @@ struct Paths {
     json: bool,
     #[command(flatten)]
     input: Input,
+}
+
+#[derive(Args)]
+struct Forwarded {
+    #[arg(allow_hyphen_values = true)]
+    arguments: Vec<String>,
+}
+
+fn cargo() -> Command {
+    let mut cargo = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
+    cargo.current_dir(workspace());
+    cargo
+}
+
+/// Runs a program of the tests crate. It links the kernels, which this one must build without.
+fn forward(program: &str, task: &Forwarded) -> Result<String> {
+    let run = ["run", "--quiet", "--release", "--package", "gemint-tests", "--bin", program, "--"];
+    ensure!(
+        cargo().args(run).args(&task.arguments).status().context("cannot start cargo")?.success(),
+        "{program} failed"
+    );
+    Ok(String::new())
 }
 
 fn workspace() -> PathBuf {
@@ -114,15 +139,8 @@ fn ci() -> Result<String> {
         "doc --workspace --no-deps --locked",
         "xtask gen --check",
     ] {
-        let mut cargo = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
-        cargo
-            .args(arguments.split(' '))
-            .env("RUSTDOCFLAGS", "-D warnings")
-            .current_dir(workspace());
-        ensure!(
-            cargo.status().context("cannot start cargo")?.success(),
-            "`cargo {arguments}` failed"
-        );
+        let status = cargo().args(arguments.split(' ')).env("RUSTDOCFLAGS", "-D warnings").status();
+        ensure!(status.context("cannot start cargo")?.success(), "`cargo {arguments}` failed");
     }
     Ok("All checks passed.\n".into())
 }
@@ -131,6 +149,7 @@ fn main() -> ExitCode {
     let text = match Task::parse() {
         Task::Gen(task) => generate(task),
         Task::Paths(task) => paths(task),
+        Task::Study(task) => forward("study", &task),
         Task::Ci => ci(),
     };
     let printed = text.and_then(|text| match std::io::stdout().write_all(text.as_bytes()) {

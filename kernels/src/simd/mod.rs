@@ -73,6 +73,18 @@ pub trait Vector:
         Self::splat(0.0)
     }
 
+    /// √x, for normal positive x.
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        self * self.rsqrt()
+    }
+
+    /// Whether `self < limit` in every lane.
+    #[inline(always)]
+    fn all_less(self, limit: Self) -> bool {
+        self.less(limit) == (1 << Self::LANES) - 1
+    }
+
     /// The absolute value.
     #[inline(always)]
     fn abs(self) -> Self {

@@ -4,14 +4,19 @@
 use std::ops::Range;
 
 use gemint_kernels::{
-    AxisPlan, AxisScratch, Fundamentals, Kernel, MAX_ELECTRONS, Point, Side, Source, Vector, couple,
+    AxisPlan, AxisScratch, Fundamentals, Kernel, MAX_ELECTRONS, Point, Primitive, Side, Source,
+    Vector, couple,
 };
 
 use super::layout::{Class, MAX_RANK};
 use super::pack::Packed;
+use super::skip::Skip;
 
 /// The points that go to a kernel together.
 pub(super) const QUEUE: usize = 16;
+
+/// A side with this many combinations of terms first tries to skip them all at once.
+const PROBED_TERMS: usize = 5;
 
 /// The code that builds angular momentum for a class.
 #[derive(Clone, Copy)]
@@ -24,6 +29,8 @@ pub(super) enum Scheme<'a, V> {
 pub(super) struct LoopScratch<V> {
     /// The outer side's sources, and then the inner side's.
     sources: Vec<Source<V>>,
+    /// The source of a side's envelope of terms.
+    probe: [Source<V>; 1],
     points: [Point<V>; QUEUE],
     pub axis: AxisScratch<V>,
 }
@@ -32,6 +39,7 @@ impl<V: Vector> LoopScratch<V> {
     pub fn new() -> Self {
         Self {
             sources: Vec::new(),
+            probe: [Source::unit()],
             points: [Point::default(); QUEUE],
             axis: AxisScratch::default(),
         }
@@ -42,6 +50,7 @@ impl<V: Vector> LoopScratch<V> {
 pub(super) struct Loops<'a, V> {
     pub class: &'a Class,
     pub packed: &'a Packed<V>,
+    pub skip: &'a Skip<V>,
     /// The outer and the inner side.
     pub sides: [Side<V>; 2],
     /// The first depth of the inner side, and the number of depths.
@@ -52,10 +61,12 @@ pub(super) struct Loops<'a, V> {
     pub scratch: &'a mut LoopScratch<V>,
     /// The current primitive of each depth.
     pub chosen: [usize; MAX_ELECTRONS],
+    /// The bound of one point from the loops around each depth.
+    pub above: [V; MAX_ELECTRONS],
     pub queued: usize,
 }
 
-impl<V: Vector> Loops<'_, V> {
+impl<'a, V: Vector> Loops<'a, V> {
     /// Adds the batch's contracted integrals to `sums`.
     pub fn run(&mut self, sums: &mut [V], waiting: &mut [V]) {
         let (outer, last) = (self.packed.terms[0].len(), self.depths[1] - 1);
@@ -75,7 +86,13 @@ impl<V: Vector> Loops<'_, V> {
 
     fn descend(&mut self, depth: usize, sums: &mut [V], waiting: &mut [V]) {
         let pairs = &self.packed.pairs[depth];
-        let count = pairs.primitives.len();
+        let count = match self.skip.active {
+            true => V::vectorize(
+                #[inline(always)]
+                || self.skip.needed(depth, self.above[depth]),
+            ),
+            false => pairs.primitives.len(),
+        };
         let products = self.class.electrons[depth].kind.products();
         if products == 1 {
             return self.visit(depth, 0..count, 0, sums, waiting);
@@ -103,27 +120,80 @@ impl<V: Vector> Loops<'_, V> {
         if depth + 1 == self.depths[1] {
             return self.innermost(primitives, stride, sums);
         }
-        for (k, primitive) in primitives.enumerate() {
-            self.chosen[depth] = primitive;
-            if depth + 1 == self.depths[0] {
-                self.make_sources(0, 0..self.packed.terms[0].len(), 0);
-            }
-            self.descend(depth + 1, &mut sums[k * stride..], waiting);
+        V::vectorize(
+            #[inline(always)]
+            || {
+                for (k, primitive) in primitives.enumerate() {
+                    self.chosen[depth] = primitive;
+                    if depth + 1 == self.depths[0] {
+                        if !self.enter_inner_side() {
+                            continue;
+                        }
+                    } else if self.skip.active {
+                        self.above[depth + 1] =
+                            self.above[depth] * self.skip.depths[depth].own[primitive];
+                    }
+                    self.descend(depth + 1, &mut sums[k * stride..], waiting);
+                }
+            },
+        );
+    }
+
+    /// Makes the outer side's sources, unless all can be skipped.
+    #[inline(always)]
+    fn enter_inner_side(&mut self) -> bool {
+        let (inner, terms) = (self.depths[0], self.packed.terms[0].len());
+        if let Some(bound) = self.probe(0)
+            && self.skip.skips_all(inner, bound)
+        {
+            return false;
         }
+        self.make_sources(0, 0..terms, 0);
+        if self.skip.active {
+            let mut sum = V::zero();
+            for source in &self.scratch.sources[..terms] {
+                sum += source.bound;
+            }
+            self.above[inner] = sum * V::splat(1.0 / terms as f64);
+        }
+        true
+    }
+
+    /// The chosen primitives of a side, and how many they are.
+    #[inline(always)]
+    fn primitives(&self, side: usize) -> ([&'a Primitive<V>; MAX_ELECTRONS], usize) {
+        let (first, end) =
+            if side == 0 { (0, self.depths[0]) } else { (self.depths[0], self.depths[1]) };
+        let primitive = |depth: usize| &self.packed.pairs[depth].primitives[self.chosen[depth]];
+        let mut primitives = [primitive(first); MAX_ELECTRONS];
+        for depth in first + 1..end {
+            primitives[depth - first] = primitive(depth);
+        }
+        (primitives, end - first)
+    }
+
+    /// A bound on the mean of a side's sources, where that may save making them.
+    #[inline(always)]
+    fn probe(&mut self, side: usize) -> Option<V> {
+        if !self.skip.active || self.packed.terms[side].len() < PROBED_TERMS {
+            return None;
+        }
+        let (primitives, count) = self.primitives(side);
+        self.sides[side].sources(
+            &primitives[..count],
+            &self.skip.envelopes[side..=side],
+            &mut self.scratch.probe,
+        );
+        Some(self.scratch.probe[0].bound)
     }
 
     /// Makes a side's sources for the chosen primitives and some of its terms.
+    #[inline(always)]
     fn make_sources(&mut self, side: usize, terms: Range<usize>, position: usize) {
-        let depths = if side == 0 { 0..self.depths[0] } else { self.depths[0]..self.depths[1] };
-        let primitive = |k: usize| {
-            let depth = (depths.start + k).min(depths.end - 1);
-            &self.packed.pairs[depth].primitives[self.chosen[depth]]
-        };
-        let primitives: [_; MAX_ELECTRONS] = std::array::from_fn(primitive);
-        let terms = &self.packed.terms[side][terms];
+        let (primitives, count) = self.primitives(side);
         self.sides[side].sources(
-            &primitives[..depths.len()],
-            terms,
+            &primitives[..count],
+            &self.packed.terms[side][terms],
             &mut self.scratch.sources[position..],
         );
     }
@@ -131,33 +201,44 @@ impl<V: Vector> Loops<'_, V> {
     fn innermost(&mut self, primitives: Range<usize>, stride: usize, sums: &mut [V]) {
         let (outer, terms) = (self.packed.terms[0].len(), self.packed.terms[1].len());
         let last = self.depths[1] - 1;
-        let mut made = 0;
-        for (k, primitive) in primitives.enumerate() {
-            if self.depths[0] == last {
-                self.enqueue(outer + primitive, k * stride, sums);
-                continue;
-            }
-            self.chosen[last] = primitive;
-            let mut done = 0;
-            while done < terms {
-                if made == QUEUE {
-                    self.flush(sums);
-                    made = 0;
+        V::vectorize(
+            #[inline(always)]
+            || {
+                let mut made = 0;
+                for (k, primitive) in primitives.enumerate() {
+                    if self.depths[0] == last {
+                        self.enqueue(outer + primitive, k * stride, sums);
+                        continue;
+                    }
+                    self.chosen[last] = primitive;
+                    if let Some(bound) = self.probe(1)
+                        && (bound * self.above[self.depths[0]]).all_less(self.skip.allowance)
+                    {
+                        continue;
+                    }
+                    let mut done = 0;
+                    while done < terms {
+                        if made == QUEUE {
+                            self.flush(sums);
+                            made = 0;
+                        }
+                        let count = (terms - done).min(QUEUE - made);
+                        self.make_sources(1, done..done + count, outer + made);
+                        for inner in outer + made..outer + made + count {
+                            self.enqueue(inner, k * stride, sums);
+                        }
+                        (done, made) = (done + count, made + count);
+                    }
                 }
-                let count = (terms - done).min(QUEUE - made);
-                self.make_sources(1, done..done + count, outer + made);
-                for inner in outer + made..outer + made + count {
-                    self.enqueue(inner, k * stride, sums);
-                }
-                (done, made) = (done + count, made + count);
-            }
-        }
+            },
+        );
         self.flush(sums);
     }
 
-    /// Queues one inner source with each outer one.
+    /// Queues one inner source with each outer one, where their point is needed.
     #[inline(always)]
     fn enqueue(&mut self, inner: usize, target: usize, sums: &mut [V]) {
+        let bound = self.scratch.sources[inner].bound;
         for outer in 0..self.packed.terms[0].len() {
             if self.queued == QUEUE {
                 self.flush(sums);
@@ -166,12 +247,14 @@ impl<V: Vector> Loops<'_, V> {
             (point.first, point.second) =
                 if self.inner_first { (inner, outer) } else { (outer, inner) };
             point.target = target;
-            self.queued += 1;
+            self.queued += usize::from(
+                !(bound * self.scratch.sources[outer].bound).all_less(self.skip.allowance),
+            );
         }
     }
 
     fn flush(&mut self, sums: &mut [V]) {
-        let LoopScratch { sources, points, axis } = &mut *self.scratch;
+        let LoopScratch { sources, points, axis, .. } = &mut *self.scratch;
         let points = &mut points[..std::mem::take(&mut self.queued)];
         couple(sources, points, self.fundamentals);
         match self.scheme {

@@ -5,9 +5,11 @@
 //! or a share of one tuplet's primitives and geminal terms where tuplets run short.
 
 mod contract;
+mod cost;
 mod layout;
 mod pack;
 mod sides;
+mod skip;
 mod split;
 mod transfer;
 mod unpack;
@@ -15,13 +17,14 @@ mod worker;
 
 use std::sync::Arc;
 
-use gemint_kernels::{Level, MAX_ELECTRONS, Task, Vector};
+use gemint_kernels::{Level, MAX_ELECTRONS, MAX_LANES, Task, Vector};
 
 use layout::Class;
 pub(crate) use sides::Sides;
 use worker::Worker;
 
 use crate::pair::ShellPair;
+use crate::threshold::Budget;
 use crate::{Error, Form};
 
 /// The most memory, in bytes, that one thread uses for one block: 4 GiB.
@@ -34,6 +37,8 @@ pub(crate) struct Batch<'a> {
     pub tuplets: &'a [[&'a ShellPair; MAX_ELECTRONS]],
     /// The electrons whose bra is the pair's second shell.
     pub swapped: [bool; MAX_ELECTRONS],
+    /// The error allowed in each tuplet.
+    pub budgets: [Budget; MAX_LANES],
 }
 
 /// The blocks of the first tuplets of a batch.

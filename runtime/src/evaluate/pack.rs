@@ -115,6 +115,7 @@ impl<V: Vector> PackedPairs<V> {
                     self.primitives.push(Primitive {
                         zeta: head[field::ZETA],
                         weight: head[field::WEIGHT] * used,
+                        bound: head[field::BOUND] * used,
                         offset: [
                             head[field::OFFSET],
                             head[field::OFFSET + 1],

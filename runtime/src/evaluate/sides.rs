@@ -7,6 +7,7 @@ use gemint_kernels::{Coulomb, MAX_ELECTRONS, edge_index};
 
 use super::layout::Class;
 use crate::pair::PairKind;
+use crate::screen::model::{Weight, envelope_terms, total};
 use crate::{Error, Form, Operator};
 
 /// The most combinations of geminal terms on one side.
@@ -24,28 +25,31 @@ pub(crate) struct Sides {
     pub(super) coulomb: Coulomb,
     /// Each combination of one term from each geminal, for the outer and the inner side.
     pub(super) terms: [Vec<TermRow>; 2],
+    /// The Coulomb factor's weight on the primitives of each depth.
+    pub(super) weights: Vec<Weight>,
+    /// The most that each side's geminals can be, with their share of the Coulomb factor.
+    pub(super) heights: [f64; 2],
 }
 
 impl Sides {
     pub fn new(operator: &Operator) -> Result<Self, Error> {
-        let all = 0..operator.electrons();
-        let with_rest = |first: &[usize], others: &[usize]| -> Vec<usize> {
-            let rest = all.clone().filter(|e| !first.contains(e) && !others.contains(e));
-            first.iter().copied().chain(rest).collect()
-        };
-        let (coulomb, outer, inner) = match operator.coulomb {
-            None => (Coulomb::Absent, Vec::new(), with_rest(&[], &[])),
-            Some([i, j]) if operator.component(i).contains(&j) => {
-                (Coulomb::Within, Vec::new(), with_rest(&[i, j], &[]))
-            }
-            Some([i, j]) => {
-                let (a, b) = (operator.component(i), operator.component(j));
-                let (outer, inner) = if a.len() < b.len() { (b, a) } else { (a, b) };
-                (Coulomb::Across, with_rest(&outer, &inner), inner)
+        let (coulomb, (outer, inner)) = match (operator.cut(), operator.coulomb) {
+            (Some(sides), _) => (Coulomb::Across, sides),
+            (None, ends) => {
+                let mut all: Vec<usize> = (0..operator.electrons()).collect();
+                all.sort_by_key(|e| !ends.is_some_and(|ends| ends.contains(e)));
+                (if ends.is_some() { Coulomb::Within } else { Coulomb::Absent }, (Vec::new(), all))
             }
         };
         let terms = [combinations(operator, &outer)?, combinations(operator, &inner)?];
-        Ok(Self { outer: outer.len(), order: [outer, inner].concat(), coulomb, terms })
+        let height = |electrons: &Vec<usize>| {
+            let own = operator.geminals.iter().filter(|(edge, _)| electrons.contains(&edge[0]));
+            own.map(|(edge, geminal)| total(&envelope_terms(operator, *edge, geminal))).product()
+        };
+        let heights = [&outer, &inner].map(height);
+        let order = [&outer[..], &inner].concat();
+        let weights = order.iter().map(|&e| Weight::of_electron(operator, e)).collect();
+        Ok(Self { outer: outer.len(), order, coulomb, terms, weights, heights })
     }
 
     pub fn electrons(&self) -> usize {

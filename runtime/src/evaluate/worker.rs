@@ -4,13 +4,14 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use gemint_kernels::{
-    AxisPlan, Center, Coulomb, Fundamentals, Kernel, MAX_ELECTRONS, PairClass, Side, Vector,
-    cartesians,
+    AxisPlan, Center, Coulomb, Fundamentals, Kernel, MAX_ELECTRONS, PairClass, SOFTENING, Side,
+    Vector, cartesians,
 };
 
 use super::contract::{LoopScratch, Loops, Scheme, clear};
 use super::layout::{Class, KernelOrder};
 use super::pack::Packed;
+use super::skip::Skip;
 use super::transfer::{Register, Transfer};
 use super::unpack::Unpacked;
 use super::{Batch, Evaluate, Sides, Values, room};
@@ -19,6 +20,9 @@ use crate::{Error, Form};
 
 /// The HRR may add terms this many times larger than a block's largest integral.
 const HRR_LOSS_LIMIT: f64 = 250.0;
+
+/// The error that the HRR leaves, as a share of its largest term.
+const HRR_ROUNDING: f64 = 2e-15;
 
 pub(super) struct Worker<V> {
     sides: Arc<Sides>,
@@ -30,6 +34,7 @@ pub(super) struct Worker<V> {
     axis_plans: HashMap<Vec<Center>, AxisPlan>,
     transfers: HashMap<(PairClass, bool), Transfer>,
     packed: Packed<V>,
+    skip: Skip<V>,
     scratch: LoopScratch<V>,
     buffers: [Vec<V>; 2],
     registers: Vec<Register<V>>,
@@ -42,13 +47,18 @@ impl<V: Vector> Evaluate for Worker<V> {
             self.prepare(class)?;
         }
         self.packed.assign(&self.sides, batch);
+        self.skip.assign(&self.sides, &self.packed, batch);
         let length = self.class.size_below(0) * self.class.electrons[0].kind.products();
         self.integrate(length);
         let terms = self.largest_hrr_term(length);
         let (buffer, ways) = (self.finish(length)?, self.packed.split.lanes());
         let largest = self.unpacked.fill(&self.buffers[buffer], self.packed.blocks, ways)?;
-        let mut blocks = terms.lanes().chunks(ways).zip(&largest[..self.packed.blocks]);
-        Ok(blocks.all(|(terms, largest)| terms.iter().sum::<f64>() <= HRR_LOSS_LIMIT * largest))
+        let is_accurate = |(block, terms): (usize, &[f64])| {
+            terms.iter().sum::<f64>()
+                <= (HRR_LOSS_LIMIT * largest[block])
+                    .max(batch.budgets[block].rounding() / HRR_ROUNDING)
+        };
+        Ok(terms.lanes().chunks(ways).take(self.packed.blocks).enumerate().all(is_accurate))
     }
 
     fn values(&self) -> Values<'_> {
@@ -59,6 +69,7 @@ impl<V: Vector> Evaluate for Worker<V> {
 impl<V: Vector> Worker<V> {
     pub fn new(sides: Arc<Sides>, form: Form) -> Self {
         Self {
+            skip: Skip::new(&sides),
             sides,
             form,
             class: Class::default(),
@@ -95,12 +106,15 @@ impl<V: Vector> Worker<V> {
 
     fn side(&self, side: usize) -> Side<V> {
         let point = [V::zero(); 3];
+        let has_momentum =
+            self.sides.depths(side).any(|depth| self.class.electrons[depth].has_momentum());
         let mut geometry = Side {
             coulomb: self.sides.coulomb,
             slots: [None; MAX_ELECTRONS],
             anchors: [point; MAX_ELECTRONS],
             shifts: [point; MAX_ELECTRONS],
             origin: self.packed.pairs[0].anchor,
+            decay: self.skip.active.then_some(if has_momentum { 1.0 - SOFTENING } else { 1.0 }),
         };
         for (k, depth) in self.sides.depths(side).enumerate() {
             geometry.slots[k] = self.order.slot(depth);
@@ -137,6 +151,8 @@ impl<V: Vector> Worker<V> {
         let mut loops = Loops {
             class: &self.class,
             packed: &self.packed,
+            skip: &self.skip,
+            above: [V::splat(1.0); MAX_ELECTRONS],
             sides,
             depths: [self.sides.outer, self.sides.electrons()],
             inner_first: self.order.inner_first,

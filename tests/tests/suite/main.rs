@@ -7,5 +7,6 @@ mod generator;
 mod paths;
 mod properties;
 mod reference;
+mod screening;
 mod special;
 mod stream;

@@ -4,7 +4,7 @@ use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use gemint::Engine;
+use gemint::{Engine, Threshold};
 use gemint_formats::{Case, Text, read_cases};
 use serde::Serialize;
 
@@ -35,7 +35,8 @@ fn norm(values: &[f64]) -> f64 {
 }
 
 fn evaluate<'a>(case: &'a Case, simd: &SimdChoice) -> Result<Outcome<'a>> {
-    let engine = Engine::new(&case.basis, &case.operator)?.with_simd(simd.resolve()?);
+    let engine =
+        Engine::new(&case.basis, &case.operator, Threshold::ZERO)?.with_simd(simd.resolve()?);
     let shells: Vec<usize> = (0..case.basis.shells().len()).collect();
     let (bra, ket) = shells.split_at(case.operator.electrons());
     let mut workspace = engine.workspace();

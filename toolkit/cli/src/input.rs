@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow, ensure};
-use gemint::{Basis, Engine, Form, Geminal, Geminals, Operator, Simd};
+use gemint::{Basis, Engine, Form, Geminal, Geminals, Operator, Simd, Threshold};
 use gemint_formats::{BasisSet, Molecule, Text, XyzOptions, read_geminals};
 
 use crate::report::complain;
@@ -111,6 +111,9 @@ pub struct Job {
     /// Use Cartesian functions, not spherical ones
     #[arg(long)]
     cartesian: bool,
+    /// The largest error in any integral. 0 screens nothing
+    #[arg(long, default_value = "1e-12", allow_hyphen_values = true)]
+    threshold: f64,
     #[command(flatten)]
     machine: Machine,
 }
@@ -126,6 +129,6 @@ impl Job {
     pub fn engine(&self) -> Result<Engine> {
         let operator = self.geminal.operator(&self.operator)?;
         let simd = self.machine.start()?;
-        Ok(Engine::new(&self.basis()?, &operator)?.with_simd(simd))
+        Ok(Engine::new(&self.basis()?, &operator, Threshold::new(self.threshold)?)?.with_simd(simd))
     }
 }

@@ -5,7 +5,7 @@ use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
-use gemint::{Block, Engine, Form};
+use gemint::{Block, Engine};
 use gemint_formats::{OutputFile, write_npy};
 
 use crate::input::Job;
@@ -90,7 +90,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         Some(path) => Some((path, OutputFile::create(path)?, allocate(&engine)?)),
         None => None,
     };
-    let bar = report::progress(engine.count_blocks());
+    let bar = report::progress(&engine);
     let tally = Mutex::new(Tally::default());
     let observe = |block: &Block<'_>| {
         let own = Tally::of(block);
@@ -104,19 +104,14 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     }
     bar.finish_and_clear();
     let tally = tally.into_inner().unwrap_or_else(PoisonError::into_inner);
-    let form = if basis.form() == Form::Spherical { "spherical" } else { "Cartesian" };
-    let mut rows = vec![
-        ("operator", operator.to_string()),
-        (
-            "functions",
-            format!("{} ({form}, in {} shells)", basis.functions(), basis.shells().len()),
-        ),
+    let mut rows = report::job(&engine);
+    rows.extend([
         ("blocks", format!("{} (unique, with {} integrals)", tally.blocks, tally.integrals)),
         ("checksum", format!("{:.14e} (norm of the whole tensor)", tally.norm())),
         ("time", format!("{:.3} s", start.elapsed().as_secs_f64())),
         ("threads", rayon::current_num_threads().to_string()),
         ("SIMD", engine.simd().to_string()),
-    ];
+    ]);
     if let Some((path, mut file, tensor)) = dense {
         let shape = vec![basis.functions(); 2 * operator.electrons()];
         write_npy(&mut file, &shape, &tensor)

@@ -4,6 +4,7 @@ mod eval;
 mod input;
 mod integrals;
 mod report;
+mod screen;
 
 use std::io::ErrorKind;
 use std::process::ExitCode;
@@ -16,6 +17,8 @@ use clap::Parser;
 enum Command {
     /// Compute the integrals of a molecule
     Integrals(integrals::Arguments),
+    /// Count the integrals that survive screening, and compute none
+    Screen(screen::Arguments),
     /// Compute single blocks that a JSON file describes, with no screening
     Eval(eval::Arguments),
 }
@@ -23,6 +26,7 @@ enum Command {
 fn main() -> ExitCode {
     let result = match Command::parse() {
         Command::Integrals(arguments) => integrals::run(&arguments),
+        Command::Screen(arguments) => screen::run(&arguments),
         Command::Eval(arguments) => eval::run(&arguments),
     };
     match result {

@@ -17,7 +17,7 @@ fn the_tensor_of_h2_has_the_textbook_values_in_physicists_order() {
 #[test]
 fn the_summary_describes_the_tensor_whatever_the_threads() {
     let folder = Folder::new();
-    let job = "integrals water.xyz --basis STO-3G --operator C12G13 --gaussian 0.8";
+    let job = "integrals water.xyz --basis STO-3G --operator C12G13 --gaussian 0.8 --threshold 0";
     let summary = folder.run(&format!("{job} --threads 3 --output out.npy"));
     assert_eq!([field(&summary, "functions"), field(&summary, "blocks")], ["7", "3375"]);
     assert_eq!(field(&summary, "SIMD"), gemint::Simd::best().name());
@@ -63,6 +63,8 @@ fn bad_arguments_name_their_cause_and_leave_an_earlier_file_whole() {
         ("--basis STO-3G --operator C12G1 --slater 1", "malformed operator"),
         ("--basis STO-3G --operator G12 --slater -1", "not a positive"),
         ("--basis STO-3G --operator G12 --slater 1 --gaussian 1", "cannot be used with"),
+        ("--basis STO-3G --operator C12 --threshold -1e-8", "is negative"),
+        ("--basis STO-3G --operator C12 --threshold nan", "not a finite number"),
         ("--basis STO-3G --operator C12 --threads 0", "--threads"),
         ("--basis STO-3G --operator C12 --simd mmx", "this processor has"),
     ];

@@ -2,6 +2,7 @@
 
 mod eval;
 mod integrals;
+mod screen;
 
 use std::path::PathBuf;
 use std::process::Command;

@@ -1,0 +1,68 @@
+//! The accuracy that a job promises, and how it is shared among the things left out.
+
+use std::fmt;
+
+use crate::Error;
+
+/// Every integral, delivered or dropped, is within this of its exact value, up to rounding.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub struct Threshold(f64);
+
+impl Threshold {
+    /// 1e-12.
+    pub const DEFAULT: Self = Self(1e-12);
+    /// Screens nothing.
+    pub const ZERO: Self = Self(0.0);
+
+    /// A threshold of zero or more.
+    pub fn new(value: f64) -> Result<Self, Error> {
+        if !value.is_finite() {
+            Err(Error::Argument(format!("threshold {value} is not a finite number")))
+        } else if value < 0.0 {
+            Err(Error::Argument(format!("threshold {value:e} is negative")))
+        } else {
+            Ok(Self(value.abs()))
+        }
+    }
+
+    /// The number.
+    pub fn value(self) -> f64 {
+        self.0
+    }
+}
+
+impl Default for Threshold {
+    fn default() -> Self {
+        Self::DEFAULT
+    }
+}
+
+impl fmt::Display for Threshold {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.0 == 0.0 { f.write_str("0") } else { write!(f, "{:e}", self.0) }
+    }
+}
+
+/// The error allowed in one block. Pairs lose their weakest primitives first. Then the block is
+/// either dropped, or computed without its weakest primitive tuplets and with the HRR's rounding.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Budget(pub f64);
+
+impl Budget {
+    pub fn pair_primitives(self) -> f64 {
+        self.0 / 8.0
+    }
+
+    /// A block whose bound is below this is dropped.
+    pub fn cutoff(self) -> f64 {
+        self.0 - self.pair_primitives()
+    }
+
+    pub fn skipped_points(self) -> f64 {
+        self.0 * 0.75
+    }
+
+    pub fn rounding(self) -> f64 {
+        self.cutoff() - self.skipped_points()
+    }
+}

@@ -1,0 +1,41 @@
+//! The measurements behind the figures in `docs/`. Each prints a table.
+
+mod screening;
+
+use std::process::ExitCode;
+
+use gemint_tests::systems;
+
+const USAGE: &str =
+    "usage: cargo xtask study scaling | strength | promise | xyz (helium | alkane | water) SIZE";
+
+/// A model molecule by name.
+fn system(name: &str, size: usize) -> Option<String> {
+    match name {
+        "helium" => Some(systems::helium_chain(size)),
+        "alkane" => Some(systems::alkane(size)),
+        "water" => Some(systems::water_cluster(size)),
+        _ => None,
+    }
+}
+
+fn main() -> ExitCode {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let words: Vec<&str> = arguments.iter().map(String::as_str).collect();
+    let atoms = if let ["xyz", name, size] = words[..] {
+        size.parse().ok().and_then(|size| system(name, size))
+    } else {
+        None
+    };
+    match (&words[..], atoms) {
+        (["scaling"], _) => screening::scaling(),
+        (["strength"], _) => screening::strength(),
+        (["promise"], _) => screening::promise(),
+        (_, Some(atoms)) => print!("{atoms}"),
+        _ => {
+            eprintln!("{USAGE}");
+            return ExitCode::FAILURE;
+        }
+    }
+    ExitCode::SUCCESS
+}
