@@ -32,8 +32,9 @@ pub fn generate(specs: &Specs, unrolling: Unrolling) -> Output {
         output.add(format!("paths/{name}.md"), report::table_markdown(operator, &plans));
     }
     let kernels = planner.unrolled();
+    let trials = planner.trials(&specs.operators);
     output.add("paths/README.md", report::index_markdown(&specs.operators, &kernels, unrolling));
-    for (name, source) in emit::modules(&specs.relations, &kernels) {
+    for (name, source) in emit::modules(&specs.relations, &kernels, &trials) {
         output.add(format!("src/generated/{name}.rs"), source);
     }
     output

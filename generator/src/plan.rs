@@ -17,6 +17,19 @@ pub const LOWERING_LIMIT: usize = 150_000;
 /// The highest shell of an unrolled class: f.
 const HIGHEST_UNROLLED: u8 = 3;
 
+/// The classes whose rival paths are also emitted, so that the benchmark can test the choice.
+const TRIAL_CLASSES: [(&str, &str); 9] = [
+    ("C12G12", "dp,pp"),
+    ("C12G13", "ps,pp,ps"),
+    ("C12G13", "pp,pp,ps"),
+    ("C12G13G23", "pp,ps,ps"),
+    ("C12G13G23", "pp,pp,ps"),
+    ("C12G13G23", "dp,ps,ps"),
+    ("G13G23", "pp,pp,ps"),
+    ("G13G23", "pp,pp,pp"),
+    ("C12G13G14", "ps,ps,ps,ps"),
+];
+
 /// How much is unrolled.
 #[derive(Clone, Copy, Debug)]
 pub struct Unrolling {
@@ -154,6 +167,14 @@ impl Search {
         Self { shape, candidates, chosen, unrolled }
     }
 
+    /// One VRR path for each of the three lowest operation counts.
+    pub fn rivals(&self) -> Vec<&Path> {
+        let stable = self.candidates.iter().filter(|candidate| !candidate.path.transfers());
+        let by_count: BTreeMap<_, _> =
+            stable.rev().map(|candidate| (candidate.operations, &candidate.path)).collect();
+        by_count.into_values().take(3).collect()
+    }
+
     /// The chosen candidate.
     pub fn best(&self) -> &Candidate {
         &self.candidates[self.chosen]
@@ -231,6 +252,15 @@ impl<'a> Planner<'a> {
         }
         plans.sort_by_key(|plan| (plan.class.total(), plan.class.clone()));
         plans
+    }
+
+    /// The plans of the trial classes, with their operators' names.
+    pub fn trials(&mut self, operators: &[Operator]) -> Vec<(&'static str, Plan)> {
+        let plan = |(name, class): (&'static str, &str)| {
+            let operator = operators.iter().find(|operator| operator.name == name)?;
+            Some((name, self.plan(operator, Class::parse(class, operator.electrons).ok()?)))
+        };
+        TRIAL_CLASSES.into_iter().filter_map(plan).collect()
     }
 
     /// The searches so far that become kernels.

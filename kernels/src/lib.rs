@@ -19,6 +19,8 @@ pub mod special;
 
 pub use axis::{AxisPlan, AxisScratch, Center};
 pub use generated::hrr::hrr;
+#[cfg(feature = "trials")]
+pub use generated::trials::TRIALS;
 pub use point::{Fundamentals, Point, couple};
 pub use simd::{Level, MAX_LANES, Task, Vector};
 pub use source::{Coulomb, Primitive, SOFTENING, Side, Source, Terms, edge_index};

@@ -40,6 +40,11 @@ mod error;
 mod evaluate;
 mod geminal;
 mod harmonics;
+#[cfg(feature = "instrument")]
+#[doc(hidden)]
+pub mod instrument;
+#[cfg(not(feature = "instrument"))]
+mod instrument;
 mod operator;
 mod pair;
 mod screen;

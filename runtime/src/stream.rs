@@ -10,6 +10,7 @@ use gemint_kernels::{MAX_ELECTRONS, MAX_LANES};
 use rayon::prelude::*;
 
 use crate::evaluate::{Batch, Evaluator};
+use crate::instrument::{Stage, enter};
 use crate::pair::ShellPair;
 use crate::screen::Tuplet;
 use crate::threshold::Budget;
@@ -140,6 +141,7 @@ impl<F> Stream<'_, F> {
     where
         F: Fn(&Block<'_>) -> Result<(), E> + Sync,
     {
+        enter(Stage::Setup);
         // The largest classes go first, which leaves small ones to even out the threads.
         chunk.par_sort_unstable_by(|a, b| b.cmp(a));
         let classes = chunk.chunk_by(|a, b| a.class == b.class);
@@ -155,6 +157,7 @@ impl<F> Stream<'_, F> {
             result
         });
         chunk.clear();
+        enter(Stage::Screening);
         result
     }
 

@@ -11,10 +11,11 @@ use std::path::{Path, PathBuf};
 use gemint::{Basis, Engine, Form, Operator, Shell, Simd, Threshold};
 use gemint_formats::{BasisSet, Molecule, Text, XyzOptions};
 
-/// The operators of the paper.
-pub const OPERATORS: [&str; 10] = [
+/// The operators with a spec.
+pub const OPERATORS: [&str; 11] = [
     "G12",
     "C12",
+    "C12G12",
     "G13G23",
     "C12G13",
     "C12G23",

@@ -19,6 +19,9 @@ enum Task {
     Gen(Gen),
     /// Show the candidate recurrence paths for one operator and class
     Paths(Paths),
+    /// Measure speed against the targets; --peers adds libcint and libint2, and --json prints JSON
+    #[command(disable_help_flag = true)]
+    Bench(Forwarded),
     /// Repeat one of the measurements that the docs report
     #[command(disable_help_flag = true)]
     Study(Forwarded),
@@ -149,6 +152,7 @@ fn main() -> ExitCode {
     let text = match Task::parse() {
         Task::Gen(task) => generate(task),
         Task::Paths(task) => paths(task),
+        Task::Bench(task) => forward("bench", &task),
         Task::Study(task) => forward("study", &task),
         Task::Ci => ci(),
     };

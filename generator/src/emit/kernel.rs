@@ -5,9 +5,10 @@ use std::collections::HashMap;
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 
-use super::{accumulate, index};
+use super::{accumulate, index, key};
 use crate::dag::{Dag, Input, Integral, Node};
-use crate::plan::{Search, Shape};
+use crate::path::Path;
+use crate::plan::{Plan, Search, Shape};
 use crate::spec::Relations;
 
 const AXES: [&str; 3] = ["x", "y", "z"];
@@ -19,7 +20,9 @@ pub(super) fn module(family: &[&Search], relations: &Relations) -> TokenStream {
         " Kernels {} a Coulomb factor. Electrons with momentum: {first} on side `a`, {second} on side `b`.",
         if shape.coupling.coulomb { "with" } else { "without" }
     );
-    let kernels = family.iter().map(|search| kernel(search, relations));
+    let kernels = family.iter().map(|search| {
+        kernel(&search.shape.function(), &search.shape, &search.best().path, relations)
+    });
     quote! {
         #![doc = #title]
         #![doc = ""]
@@ -30,8 +33,46 @@ pub(super) fn module(family: &[&Search], relations: &Relations) -> TokenStream {
     }
 }
 
-fn kernel(search: &Search, relations: &Relations) -> TokenStream {
-    let (shape, path) = (&search.shape, &search.best().path);
+/// The rival paths of a few classes, for the benchmark.
+pub(super) fn trials(trials: &[(&str, Plan)], relations: &Relations) -> TokenStream {
+    let (mut rows, mut arms, mut kernels) = (Vec::new(), Vec::new(), Vec::new());
+    for (operator, plan) in trials {
+        let (shape, rivals) = (&plan.search.shape, plan.search.rivals());
+        let (class, count, key) = (plan.class.to_string(), index(rivals.len()), key(shape));
+        rows.push(quote!((#operator, #class, #count)));
+        for (number, path) in rivals.into_iter().enumerate() {
+            let name = format!("{}_{}_{number}", shape.module(), shape.function());
+            kernels.push(kernel(&name, shape, path, relations));
+            let (name, number) = (format_ident!("{name}"), index(number));
+            arms.push(quote!((#key, #number) => Some(#name),));
+        }
+    }
+    let imports = (!kernels.is_empty()).then(|| {
+        quote!(
+            use crate::{Point, Source};
+        )
+    });
+    quote! {
+        #![doc = " The cheapest paths of a few classes, chosen or not, for the benchmark to compare."]
+        use crate::{Kernel, PairClass, Vector};
+        #imports
+
+        #[doc = " An operator, a class, and the number of its trial kernels."]
+        pub const TRIALS: &[(&str, &str, usize)] = &[#(#rows),*];
+
+        pub(crate) fn find<V: Vector>(
+            coulomb: bool, first: &[PairClass], second: &[PairClass], number: usize
+        ) -> Option<Kernel<V>> {
+            match (coulomb, first, second, number) {
+                #(#arms)*
+                _ => None,
+            }
+        }
+        #(#kernels)*
+    }
+}
+
+fn kernel(name: &str, shape: &Shape, path: &Path, relations: &Relations) -> TokenStream {
     let dag = Dag::lower(&shape.class, path, &shape.coupling, relations);
     let centers: Vec<usize> = path.centers().iter().map(|center| center + 1).collect();
     let heading = match centers[..] {
@@ -45,7 +86,7 @@ fn kernel(search: &Search, relations: &Relations) -> TokenStream {
             dag.operations()
         ),
     };
-    let name = format_ident!("{}", shape.function());
+    let name = format_ident!("{name}");
     let body_name = format_ident!("{name}_point");
     let size = index(dag.outputs.len());
     let statements = statements(&dag, shape);

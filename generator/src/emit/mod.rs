@@ -12,20 +12,28 @@ use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 
 use crate::class::Pair;
-use crate::plan::Search;
+use crate::plan::{Plan, Search, Shape};
 use crate::spec::Relations;
 
 /// The name and the source of each module, `mod` included.
-pub(crate) fn modules(relations: &Relations, kernels: &[Rc<Search>]) -> Vec<(String, String)> {
+pub(crate) fn modules(
+    relations: &Relations,
+    kernels: &[Rc<Search>],
+    trials: &[(&str, Plan)],
+) -> Vec<(String, String)> {
     let mut families: BTreeMap<String, Vec<&Search>> = BTreeMap::new();
     for search in kernels {
         families.entry(search.shape.module()).or_default().push(search);
     }
-    let with_coulomb = kernels.iter().filter(|search| search.shape.coupling.coulomb);
+    let with_coulomb = kernels
+        .iter()
+        .chain(trials.iter().map(|(_, plan)| &plan.search))
+        .filter(|search| search.shape.coupling.coulomb);
     let boys_order = with_coulomb.map(|search| search.shape.class.total()).max().unwrap_or(0);
     let mut modules = vec![
         ("mod".into(), root(families.keys(), kernels)),
         ("hrr".into(), hrr::module(&relations.hrr)),
+        ("trials".into(), kernel::trials(trials, relations)),
         ("exp".into(), tables::exp()),
         ("boys".into(), tables::boys(boys_order.into())),
         ("rys".into(), tables::rys()),
@@ -67,19 +75,25 @@ fn accumulate(
     }
 }
 
+/// The patterns that a shape's kernel is found by.
+fn key(shape: &Shape) -> TokenStream {
+    let coulomb = shape.coupling.coulomb;
+    let pattern = |pair: &Pair| {
+        let (high, low) = (index(pair.high), index(pair.low));
+        quote!(PairClass(#high, #low))
+    };
+    let [first, second] = shape.sides().map(|side| side.iter().map(pattern));
+    quote!(#coulomb, [#(#first),*], [#(#second),*])
+}
+
 fn root<'a>(families: impl Iterator<Item = &'a String>, kernels: &[Rc<Search>]) -> TokenStream {
     let families = families.map(|name| format_ident!("{name}"));
     let arms = kernels.iter().map(|search| {
         let shape = &search.shape;
-        let coulomb = shape.coupling.coulomb;
-        let pattern = |pair: &Pair| {
-            let (high, low) = (index(pair.high), index(pair.low));
-            quote!(PairClass(#high, #low))
-        };
-        let [first, second] = shape.sides().map(|side| side.iter().map(pattern));
+        let key = key(shape);
         let (module, function) =
             (format_ident!("{}", shape.module()), format_ident!("{}", shape.function()));
-        quote!((#coulomb, [#(#first),*], [#(#second),*]) => Some(#module::#function),)
+        quote!((#key) => Some(#module::#function),)
     });
     quote! {
         #![doc = " The unrolled kernels, the table that finds them, and the tables of the special functions."]
@@ -87,6 +101,8 @@ fn root<'a>(families: impl Iterator<Item = &'a String>, kernels: &[Rc<Search>]) 
         pub(crate) mod exp;
         pub(crate) mod hrr;
         pub(crate) mod rys;
+        #[cfg(feature = "trials")]
+        pub(crate) mod trials;
         #(mod #families;)*
 
         use crate::{Kernel, PairClass, Vector};

@@ -5,6 +5,8 @@ pub(crate) mod boys;
 pub(crate) mod exp;
 pub(crate) mod hrr;
 pub(crate) mod rys;
+#[cfg(feature = "trials")]
+pub(crate) mod trials;
 mod coulomb_0;
 mod coulomb_1;
 mod coulomb_1_1;

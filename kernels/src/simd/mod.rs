@@ -39,6 +39,15 @@ pub trait Vector:
     /// Each side is in descending order, and the first is the greater by length and then by pairs.
     fn unrolled(coulomb: bool, first: &[PairClass], second: &[PairClass]) -> Option<Kernel<Self>>;
 
+    /// One of the kernels that [`TRIALS`](crate::TRIALS) lists for a class.
+    #[cfg(feature = "trials")]
+    fn trial(
+        coulomb: bool,
+        first: &[PairClass],
+        second: &[PairClass],
+        number: usize,
+    ) -> Option<Kernel<Self>>;
+
     /// The same value in every lane.
     fn splat(value: f64) -> Self;
     /// The first `LANES` of `values`.
@@ -105,6 +114,17 @@ macro_rules! common_items {
             second: &[$crate::PairClass],
         ) -> Option<$crate::Kernel<Self>> {
             $crate::generated::find(coulomb, first, second)
+        }
+
+        #[cfg(feature = "trials")]
+        #[inline(never)]
+        fn trial(
+            coulomb: bool,
+            first: &[$crate::PairClass],
+            second: &[$crate::PairClass],
+            number: usize,
+        ) -> Option<$crate::Kernel<Self>> {
+            $crate::generated::trials::find(coulomb, first, second, number)
         }
     };
 }

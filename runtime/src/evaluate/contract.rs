@@ -11,6 +11,7 @@ use gemint_kernels::{
 use super::layout::{Class, MAX_RANK};
 use super::pack::Packed;
 use super::skip::Skip;
+use crate::instrument::{Stage, enter};
 
 /// The points that go to a kernel together.
 pub(super) const QUEUE: usize = 16;
@@ -104,7 +105,9 @@ impl<'a, V: Vector> Loops<'a, V> {
             let held = &mut held[..(end - start) * size];
             clear(held);
             self.visit(depth, start..end, size, held, waiting);
+            enter(Stage::Contraction);
             contract(held, &pairs.coefficients[start * products..end * products], size, sums);
+            enter(Stage::Setup);
         }
     }
 
@@ -257,10 +260,12 @@ impl<'a, V: Vector> Loops<'a, V> {
         let LoopScratch { sources, points, axis, .. } = &mut *self.scratch;
         let points = &mut points[..std::mem::take(&mut self.queued)];
         couple(sources, points, self.fundamentals);
+        enter(Stage::Recurrence);
         match self.scheme {
             Scheme::Unrolled(kernel) => kernel(sources, points, sums),
             Scheme::PerAxis(plan) => plan.run(sources, points, axis, sums),
         }
+        enter(Stage::Setup);
     }
 }
 

@@ -24,23 +24,33 @@ impl Cost {
 }
 
 impl Sides {
-    /// The cost of the block of these pairs, whose bound is `excess` times the cutoff.
-    pub fn cost(&self, pairs: [&ShellPair; MAX_ELECTRONS], form: Form, excess: f64) -> Cost {
-        let class = Class::new(self, pairs.map(|pair| pair.kind), [false; MAX_ELECTRONS]);
-        let (mut points, mut built, mut integrals, mut total) =
-            ((self.terms[0].len() * self.terms[1].len()) as f64, 1.0, 1.0, 0);
-        for (electron, &e) in class.electrons.iter().zip(&self.order) {
-            points *= pairs[e].primitives() as f64;
-            built *= electron.built() as f64;
-            integrals *= (electron.kind.products() * electron.finished(form)) as f64;
-            total += electron.kind.momenta().iter().sum::<usize>();
-        }
+    /// The operations of one point of a class.
+    pub(super) fn point_cost(&self, class: &Class) -> f64 {
+        let built: f64 = class.electrons.iter().map(|electron| electron.built() as f64).product();
+        let total: usize =
+            class.electrons.iter().flat_map(|electron| electron.kind.momenta()).sum();
         let roots = if self.coulomb == Coulomb::Absent { 1 } else { total / 2 + 1 };
         let setup =
             if self.coulomb == Coulomb::Across { 100.0 } else { 80.0 * self.electrons() as f64 };
+        setup + built * (4.0 + 1.5 * roots as f64)
+    }
+
+    /// The cost of the block of these pairs, whose bound is `excess` times the cutoff.
+    pub fn cost(&self, pairs: [&ShellPair; MAX_ELECTRONS], form: Form, excess: f64) -> Cost {
+        let class = Class::new(self, pairs.map(|pair| pair.kind), [false; MAX_ELECTRONS]);
+        let lengths = self
+            .order
+            .iter()
+            .map(|&e| pairs[e].primitives())
+            .chain(self.terms.iter().map(Vec::len));
+        let points: f64 = lengths.map(|length| length as f64).product();
+        let integrals: f64 =
+            class.electrons.iter().map(|e| (e.kind.products() * e.finished(form)) as f64).product();
         // The closer a block is to the cutoff, the more of its points are skipped.
         let share = (0.3 + excess.log10() / 12.0).min(1.0);
-        let per_point = setup + built * (4.0 + 1.5 * roots as f64);
-        Cost { integrals, operations: 3000.0 + share * points * per_point + 30.0 * integrals }
+        Cost {
+            integrals,
+            operations: 3000.0 + share * points * self.point_cost(&class) + 30.0 * integrals,
+        }
     }
 }

@@ -55,6 +55,12 @@ impl<V: Vector> Packed<V> {
         Self { blocks: 0, split: Split::default(), pairs, terms: [Vec::new(), Vec::new()] }
     }
 
+    /// The number of points in each lane.
+    pub fn steps(&self, sides: &Sides) -> f64 {
+        let primitives = self.pairs[..sides.electrons()].iter().map(|pairs| pairs.primitives.len());
+        primitives.chain(self.terms.iter().map(Vec::len)).map(|length| length as f64).product()
+    }
+
     pub fn assign(&mut self, sides: &Sides, batch: &Batch<'_>) {
         let tuplets = &batch.tuplets[..batch.tuplets.len().min(V::LANES)];
         let mut lengths = [1; LOOPS];

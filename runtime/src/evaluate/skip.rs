@@ -41,11 +41,7 @@ impl<V: Vector> Skip<V> {
 
     pub fn assign(&mut self, sides: &Sides, packed: &Packed<V>, batch: &Batch<'_>) {
         let (pairs, ways) = (&packed.pairs[..sides.electrons()], packed.split.lanes());
-        let lengths = pairs
-            .iter()
-            .map(|pairs| pairs.primitives.len())
-            .chain(packed.terms.iter().map(Vec::len));
-        let share = 1.0 / lengths.fold(ways as f64, |points, length| points * length as f64);
+        let share = 1.0 / (ways as f64 * packed.steps(sides));
         for (block, lanes) in self.allowance.lanes_mut().chunks_mut(ways).enumerate() {
             lanes.fill(if block < packed.blocks {
                 batch.budgets[block].skipped_points() * share

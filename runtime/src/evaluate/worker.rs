@@ -16,6 +16,7 @@ use super::transfer::{Register, Transfer};
 use super::unpack::Unpacked;
 use super::{Batch, Evaluate, Sides, Values, room};
 use crate::harmonics::binomial;
+use crate::instrument::{Stage, enter};
 use crate::{Error, Form};
 
 /// The HRR may add terms this many times larger than a block's largest integral.
@@ -43,13 +44,17 @@ pub(super) struct Worker<V> {
 
 impl<V: Vector> Evaluate for Worker<V> {
     fn evaluate(&mut self, class: &Class, batch: &Batch<'_>) -> Result<bool, Error> {
+        enter(Stage::Setup);
         if self.class != *class {
             self.prepare(class)?;
         }
         self.packed.assign(&self.sides, batch);
         self.skip.assign(&self.sides, &self.packed, batch);
         let length = self.class.size_below(0) * self.class.electrons[0].kind.products();
+        #[cfg(feature = "instrument")]
+        self.count_lanes(batch);
         self.integrate(length);
+        enter(Stage::Transforms);
         let terms = self.largest_hrr_term(length);
         let (buffer, ways) = (self.finish(length)?, self.packed.split.lanes());
         let largest = self.unpacked.fill(&self.buffers[buffer], self.packed.blocks, ways)?;
@@ -94,14 +99,36 @@ impl<V: Vector> Worker<V> {
         self.unpacked.assign(&self.sides, class, &self.order, self.form);
         let coulomb = self.sides.coulomb != Coulomb::Absent;
         let [first, second] = &self.order.classes;
-        self.kernel = V::unrolled(coulomb, first, second)
-            .filter(|_| class.electrons.iter().all(|e| !e.two_centers));
+        let kernel = V::unrolled(coulomb, first, second);
+        #[cfg(feature = "instrument")]
+        let kernel = match *crate::instrument::PLAN.lock().unwrap() {
+            crate::instrument::Plan::Chosen => kernel,
+            crate::instrument::Plan::PerAxis => None,
+            crate::instrument::Plan::Trial(number) => V::trial(coulomb, first, second, number),
+        };
+        self.kernel = kernel.filter(|_| class.electrons.iter().all(|e| !e.two_centers));
         if self.kernel.is_none() && !self.axis_plans.contains_key(&self.order.centers) {
             self.axis_plans
                 .insert(self.order.centers.clone(), AxisPlan::new(&self.order.centers, coulomb));
         }
         self.class = *class;
         Ok(())
+    }
+
+    #[cfg(feature = "instrument")]
+    fn count_lanes(&self, batch: &Batch<'_>) {
+        if !crate::instrument::WATCHING.load(std::sync::atomic::Ordering::Relaxed) {
+            return;
+        }
+        let terms: usize = self.sides.terms.iter().map(Vec::len).product();
+        let points = |tuplet: &[&crate::pair::ShellPair; MAX_ELECTRONS]| {
+            self.sides.order.iter().map(|&e| tuplet[e].primitives()).product::<usize>()
+        };
+        let useful = terms * batch.tuplets[..self.packed.blocks].iter().map(points).sum::<usize>();
+        let all = V::LANES as f64 * self.packed.steps(&self.sides);
+        let (cost, mut lanes) =
+            (self.sides.point_cost(&self.class), crate::instrument::LANES.lock().unwrap());
+        *lanes = [lanes[0] + cost * useful as f64, lanes[1] + cost * all];
     }
 
     fn side(&self, side: usize) -> Side<V> {

@@ -63,7 +63,7 @@ fn every_unrolled_kernel_matches_quadrature() {
 #[test]
 fn random_classes_of_any_graph_match_quadrature() {
     let mut random = Random::new(2);
-    let others = ["C12G12", "C23G13", "C12G34", "G12G34", "C34G12G13", "C14G12G13G14G23G24G34"];
+    let others = ["C23G13", "C12G34", "G12G34", "C34G12G13", "C14G12G13G14G23G24G34"];
     for name in OPERATORS.into_iter().chain(others) {
         for _ in 0..4 {
             let operator = random.operator(name, 1);

@@ -101,7 +101,7 @@ fn inputs_at_the_limits_give_finite_values_or_an_error() {
             Err(error) => panic!("{name}: {error}"),
         }
     }
-    assert_eq!(finite, 300);
+    assert_eq!(finite, 30 * OPERATORS.len());
     let huge = Geminal::new([Term { coefficient: 1e300, exponent: 1.0 }]).unwrap();
     let engine =
         exact_engine(&basis("He 0 0 0", "STO-3G"), &Operator::parse("G13G23", huge).unwrap());

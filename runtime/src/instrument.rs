@@ -1,0 +1,50 @@
+//! Hooks for gemint's own benchmarks. They are empty without the `instrument` feature, and are no
+//! part of the library's interface.
+
+#![allow(missing_docs)]
+
+#[cfg(feature = "instrument")]
+pub use active::*;
+
+/// What a thread is doing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stage {
+    Screening,
+    /// Batching, packing, sources and the Boys function.
+    Setup,
+    Recurrence,
+    Contraction,
+    /// The HRR, the spherical transform and unpacking.
+    Transforms,
+}
+
+#[inline(always)]
+pub(crate) fn enter(_stage: Stage) {
+    #[cfg(feature = "instrument")]
+    if WATCHING.load(std::sync::atomic::Ordering::Relaxed) {
+        STAGE.store(_stage as usize, std::sync::atomic::Ordering::Relaxed);
+    }
+}
+
+#[cfg(feature = "instrument")]
+mod active {
+    use std::sync::Mutex;
+    use std::sync::atomic::{AtomicBool, AtomicUsize};
+
+    /// Turns on `STAGE` and `LANES`. For runs on one thread.
+    pub static WATCHING: AtomicBool = AtomicBool::new(false);
+    /// The current [`Stage`](super::Stage), for another thread to sample.
+    pub static STAGE: AtomicUsize = AtomicUsize::new(0);
+    /// The modelled work of the lanes that held a primitive tuplet, and of all lanes.
+    pub static LANES: Mutex<[f64; 2]> = Mutex::new([0.0; 2]);
+    /// Overrides the plan of classes that are met from now on.
+    pub static PLAN: Mutex<Plan> = Mutex::new(Plan::Chosen);
+
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub enum Plan {
+        Chosen,
+        PerAxis,
+        /// One of the class's trial kernels.
+        Trial(usize),
+    }
+}

@@ -1,0 +1,27 @@
+"""Times all unique Coulomb integrals in libcint, through PySCF, and prints the wanted ones."""
+
+import timeit
+
+import numpy as np
+from job import Job
+from numpy.typing import NDArray
+from pyscf import gto
+
+
+def packed(i: NDArray[np.int64], j: NDArray[np.int64]) -> NDArray[np.int64]:
+    high, low = np.maximum(i, j), np.minimum(i, j)
+    return np.asarray(high * (high + 1) // 2 + low)
+
+
+def main() -> None:
+    job = Job()
+    a, b, c, d = job.numbers(4 * job.count()).astype(np.int64).reshape(-1, 4).T
+    # The loosest screening that libcint allows, exp(-40), is nearest to the others' 1e-14.
+    job.mol._env[gto.PTR_EXPCUTOFF] = 40
+    values = job.mol.intor("int2e", aosym="s8")
+    times = timeit.repeat(lambda: job.mol.intor("int2e", aosym="s8", out=values), number=1, repeat=3)
+    print(min(times), *values[packed(packed(a, b), packed(c, d))])
+
+
+if __name__ == "__main__":
+    main()

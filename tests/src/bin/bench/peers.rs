@@ -1,0 +1,145 @@
+//! libcint and libint2 on the same shells, one thread, with their values checked against ours.
+//!
+//! A driver in `tests/peers` reads a job as text, and prints its best time and some integrals.
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
+
+use gemint::{Basis, Engine, Geminal};
+use gemint_tests::systems::{WATER, benzene};
+use gemint_tests::{basis, repository};
+
+use crate::jobs::{compute, engine};
+use crate::measure::best_seconds;
+use crate::table::{Table, Target};
+
+const THRESHOLD: f64 = 1e-14;
+const SAMPLES: usize = 3000;
+
+fn call(command: &mut Command, input: &str) -> Result<Vec<f64>, String> {
+    let fail = |cause: &dyn std::fmt::Display| {
+        format!("{cause}; docs/performance.md lists what the peers need")
+    };
+    let mut child = command
+        .env("OMP_NUM_THREADS", "1")
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()
+        .map_err(|e| fail(&e))?;
+    // A driver that fails closes its input, and its status tells more than that error.
+    let _ = child.stdin.take().unwrap().write_all(input.as_bytes());
+    let output = child.wait_with_output().map_err(|e| fail(&e))?;
+    if !output.status.success() {
+        return Err(fail(&format!("{command:?} failed")));
+    }
+    String::from_utf8_lossy(&output.stdout)
+        .split_whitespace()
+        .map(|word| word.parse().map_err(|e| fail(&e)))
+        .collect()
+}
+
+fn python(script: &str) -> Command {
+    let mut python = Command::new(std::env::var_os("PYTHON").unwrap_or("python3".into()));
+    python.arg(repository("tests/peers").join(script));
+    python
+}
+
+fn build_libint_driver() -> Result<PathBuf, String> {
+    let (source, program) = (
+        repository("tests/peers/libint.cpp"),
+        std::env::current_exe().unwrap().with_file_name("libint-driver"),
+    );
+    let modified = |path: &PathBuf| path.metadata().and_then(|data| data.modified()).ok();
+    if modified(&program) < modified(&source) {
+        let mut compiler = Command::new(std::env::var_os("CXX").unwrap_or("c++".into()));
+        compiler.args(["-O3", "-march=native", "-std=c++17", "-DNDEBUG", "-w", "-I/usr/include/eigen3"]);
+        call(compiler.arg(&source).arg("-o").arg(&program).arg("-lint2"), "")?;
+    }
+    Ok(program)
+}
+
+fn words<T: ToString>(values: impl IntoIterator<Item = T>) -> String {
+    values.into_iter().map(|value| value.to_string() + " ").collect::<String>() + "\n"
+}
+
+/// The geminal's terms and the shells, each list after its length.
+fn describe(basis: &Basis) -> String {
+    let slater = Geminal::slater(1.0).unwrap();
+    let mut text = words([slater.terms().len()])
+        + &words(slater.terms().iter().flat_map(|term| [term.exponent, term.coefficient]));
+    text += &words([basis.shells().len()]);
+    for shell in basis.shells() {
+        text += &words([shell.l(), shell.exponents().len(), shell.contractions().len()]);
+        text += &words(
+            shell.center().iter().chain(shell.exponents()).chain(shell.contractions().flatten()),
+        );
+    }
+    text
+}
+
+/// Random elements as the chemists' (ab|cd), and our values for them.
+fn samples(engine: &Engine) -> (String, Vec<f64>) {
+    let (basis, mut workspace, mut rng) =
+        (engine.basis(), engine.workspace(), fastrand::Rng::with_seed(1));
+    let (mut text, mut values) = (words([SAMPLES]), Vec::new());
+    for _ in 0..SAMPLES {
+        let shells = [0; 4].map(|_| rng.usize(..basis.shells().len()));
+        let block = workspace.block(&shells[..2], &shells[2..]).unwrap();
+        let indices = [0, 1, 2, 3].map(|k| rng.usize(..block.shape()[k]));
+        values.push(
+            block.values()[indices
+                .iter()
+                .zip(block.shape())
+                .fold(0, |at, (index, length)| at * length + index)],
+        );
+        text += &words([0, 2, 1, 3].map(|k| basis.functions_of(shells[k]).start + indices[k]));
+    }
+    (text, values)
+}
+
+pub fn run(table: &mut Table) -> Result<(), String> {
+    let libint = build_libint_driver()?;
+    let jobs = [
+        ("benzene", benzene(), "cc-pVDZ", "C12", 2.0),
+        ("water", WATER.into(), "cc-pVTZ", "C12", 1.3),
+        ("benzene", benzene(), "cc-pVDZ", "G12", 3.0),
+        ("benzene", benzene(), "cc-pVDZ", "C12G12", 3.0),
+    ];
+    for (label, atoms, name, operator, target) in jobs {
+        let basis = basis(&atoms, name);
+        let ours = best_seconds(2.0, || compute(&engine(&basis, operator, THRESHOLD)));
+        table.row(format!("peers {label} {name} {operator}: gemint"), ours, "s", Target::None);
+        let (elements, values) = samples(&engine(&basis, operator, THRESHOLD));
+        let mut peers = vec![("libint2", Command::new(&libint))];
+        if operator == "C12" {
+            peers.insert(0, ("libcint", python("libcint.py")));
+        }
+        for (k, (peer, command)) in peers.iter_mut().enumerate() {
+            let theirs = call(command.arg(operator), &(describe(&basis) + &elements))?;
+            if theirs.len() != SAMPLES + 1 {
+                return Err(format!("the {peer} driver printed {} numbers", theirs.len()));
+            }
+            let difference = values
+                .iter()
+                .zip(&theirs[1..])
+                .map(|(a, b)| (a - b).abs())
+                .max_by(f64::total_cmp)
+                .unwrap();
+            table.row(format!("  {peer}"), theirs[0], "s", Target::None);
+            table.row(
+                format!("  speed over {peer}"),
+                theirs[0] / ours,
+                "x",
+                if k == 0 { Target::AtLeast(target) } else { Target::None },
+            );
+            table.row(
+                format!("  largest difference from {peer}"),
+                difference,
+                "",
+                Target::AtMost(1e-12),
+            );
+        }
+    }
+    Ok(())
+}
