@@ -33,7 +33,7 @@ const TRIAL_CLASSES: [(&str, &str); 9] = [
 /// How much is unrolled.
 #[derive(Clone, Copy, Debug)]
 pub struct Unrolling {
-    /// The most operations in an unrolled class of s and p shells.
+    /// The most operations in an unrolled class.
     pub operations: usize,
 }
 
@@ -41,16 +41,12 @@ impl Unrolling {
     /// The setting of the committed kernels.
     pub const DEFAULT: Self = Self { operations: 2000 };
 
-    /// The limit for a class. Shells above p carry few of a basis set's primitives while their
-    /// classes are many, so each step above p halves it, and so does each electron beyond two.
+    /// The limit for a class. The largest families are cut short to keep the build quick: an f shell
+    /// halves the limit, and so does a shell above p among four electrons.
     fn limit(self, class: &Class) -> usize {
-        match class.0.iter().map(|pair| pair.high).max().unwrap_or(0) {
-            0 | 1 => self.operations,
-            l @ ..=HIGHEST_UNROLLED => {
-                self.operations >> (usize::from(l) - 1 + class.0.len().saturating_sub(2))
-            }
-            _ => 0,
-        }
+        let highest = class.0.iter().map(|pair| pair.high).max().unwrap_or(0);
+        let halvings = usize::from(highest == 3) + usize::from(highest > 1 && class.0.len() == 4);
+        if highest > HIGHEST_UNROLLED { 0 } else { self.operations >> halvings }
     }
 }
 
@@ -233,9 +229,9 @@ impl<'a> Planner<'a> {
             let class = Class(
                 (0..n).map(|e| pairs[code / pairs.len().pow(e as u32) % pairs.len()]).collect(),
             );
-            // Each target takes at least one operation, which rules out most classes unsearched.
+            // A class takes at least two operations for each target, which rules out most classes unsearched.
             let targets = class.0.iter().map(|pair| pair.degrees().flat_map(components).count());
-            if targets.product::<usize>() <= self.unrolling.limit(&class).max(1) {
+            if 2 * targets.product::<usize>() <= self.unrolling.operations.max(2) {
                 let plan = self.plan(operator, class);
                 if plan.search.unrolled
                     && !plans.iter().any(|p| Rc::ptr_eq(&p.search, &plan.search))

@@ -69,6 +69,8 @@ pub struct Source<V> {
     /// w: how far the Coulomb factor moves each electron.
     pub pull: [V; MAX_ELECTRONS],
     covariance: [V; EDGES + MAX_ELECTRONS],
+    /// Y0.
+    exponent: V,
 }
 
 impl<V: Vector> Source<V> {
@@ -79,6 +81,7 @@ impl<V: Vector> Source<V> {
             weight: V::splat(1.0),
             bound: V::splat(1.0),
             spread: zero,
+            exponent: zero,
             mean: [zero; 3],
             p: [[zero; 3]; MAX_ELECTRONS],
             pull: [zero; MAX_ELECTRONS],
@@ -221,28 +224,37 @@ impl<V: Vector> Side<V> {
                         strain[i][j] = (x * x).plus(y, y).plus(z, z) * (zeta[i] * zeta[j]);
                     }
                 }
-                for (terms, source) in terms.iter().zip(sources) {
+                // Three short loops, where one long one would wait on its own square roots and exponential.
+                for (terms, source) in terms.iter().zip(sources.iter_mut()) {
                     let inverse = invert(zeta, terms, self.coulomb);
-                    let volume = terms.coefficient * inverse.root * (inverse.root * inverse.root);
+                    source.weight =
+                        terms.coefficient * inverse.root * (inverse.root * inverse.root);
                     let mut exponent = V::zero();
                     for i in 1..N {
                         for j in 0..i {
                             exponent = exponent.plus(inverse.w[i][j], strain[i][j]);
                         }
                     }
-                    source.weight =
-                        if N > 1 { weight * volume * exp_minus(exponent) } else { weight * volume };
+                    source.exponent = exponent;
                     self.place(&primitives, &apart, &inverse, source);
-                    if let Some(decay) = self.decay {
+                }
+                if let Some(decay) = self.decay {
+                    for source in &mut sources[..terms.len()] {
                         // Softening every ζ by 1 - σ shrinks the exponent by no more than that factor.
                         let damping = if N > 1 {
-                            exp_minus_bound(exponent * V::splat(decay))
+                            exp_minus_bound(source.exponent * V::splat(decay))
                         } else {
                             V::splat(1.0)
                         };
-                        source.bound =
-                            bound * volume.abs() * damping * self.coulomb_share(source.spread);
+                        source.bound = bound
+                            * source.weight.abs()
+                            * damping
+                            * self.coulomb_share(source.spread);
                     }
+                }
+                for source in &mut sources[..terms.len()] {
+                    source.weight = source.weight
+                        * if N > 1 { weight * exp_minus(source.exponent) } else { weight };
                 }
             },
         );

@@ -34,7 +34,7 @@ struct Input {
     /// The folder of specs [default: recurrence-specs]
     #[arg(long, value_name = "FOLDER")]
     specs: Option<PathBuf>,
-    /// Unroll classes of s and p shells up to this many operations, and higher ones up to a fraction
+    /// Unroll classes of up to this many operations, or a half or a quarter of it for the rarest
     #[arg(long, value_name = "OPERATIONS", default_value_t = Unrolling::DEFAULT.operations)]
     unroll: usize,
 }

@@ -6,6 +6,7 @@
 
 mod plan;
 
+use plan::Offsets;
 pub use plan::{AxisPlan, Center};
 
 use crate::special::RysRule;
@@ -26,6 +27,7 @@ pub struct AxisScratch<V> {
     couplings: [[V; SHEETS]; MAX_ELECTRONS * (MAX_ELECTRONS + 1) / 2],
     nodes: [V; RysRule::BUFFER],
     tables: Vec<V>,
+    unsorted: Vec<V>,
 }
 
 impl<V: Vector> Default for AxisScratch<V> {
@@ -38,6 +40,7 @@ impl<V: Vector> Default for AxisScratch<V> {
             couplings: [sheets; _],
             nodes: [V::zero(); RysRule::BUFFER],
             tables: Vec::new(),
+            unsorted: Vec::new(),
         }
     }
 }
@@ -48,7 +51,8 @@ impl AxisPlan {
         entries * 3 * SHEETS
     }
 
-    /// Does what a [`Kernel`](crate::Kernel) does, with integrals row-major over the centres.
+    /// Does what a [`Kernel`](crate::Kernel) does, but leaves the sums in the order in which it
+    /// makes them, so that it streams through them. [`AxisPlan::sort`] puts them in order.
     pub fn run<V: Vector>(
         &self,
         sources: &[Source<V>],
@@ -146,14 +150,17 @@ impl AxisPlan {
                     for r in 0..R {
                         table[0][r] = if axis == 2 { scratch.weights[r] } else { V::splat(1.0) };
                     }
-                    let mut terms = self.terms.iter();
                     for (k, step) in self.steps.iter().enumerate() {
-                        let mut entry = table[step.source as usize];
-                        let mean = &scratch.means[usize::from(step.center)][axis];
+                        let (source, mean) = (
+                            &table[step.source as usize],
+                            &scratch.means[usize::from(step.center)][axis],
+                        );
+                        let mut entry = [V::zero(); R];
                         for r in 0..R {
-                            entry[r] = entry[r] * mean[r];
+                            entry[r] = source[r] * mean[r];
                         }
-                        for term in terms.by_ref().take(step.terms.into()) {
+                        for term in &self.terms[step.terms.start as usize..step.terms.end as usize]
+                        {
                             let (lower, w) = (
                                 &table[term.source as usize],
                                 &scratch.couplings[usize::from(term.coupling)],
@@ -162,14 +169,34 @@ impl AxisPlan {
                                 entry[r] = entry[r].plus(w[r] * V::splat(term.scale), lower[r]);
                             }
                         }
-                        table[k + 1] = entry;
+                        for r in 0..R {
+                            table[k + 1][r] = entry[r];
+                        }
                     }
                 }
-                for outer in &self.outer {
+                for (outer, sums) in
+                    self.outer.iter().zip(sums.chunks_exact_mut(self.positions.len()))
+                {
                     let xs = &tables[outer.entries[0] as usize..entries];
                     let ys = &tables[entries + outer.entries[1] as usize..2 * entries];
                     let zs = &tables[2 * entries + outer.entries[2] as usize..];
-                    self.multiply(xs, ys, zs, &mut sums[outer.position..]);
+                    self.multiply(xs, ys, zs, sums);
+                }
+            },
+        );
+    }
+
+    /// Makes any number of sets of sums row-major over the centres.
+    pub fn sort<V: Vector>(&self, scratch: &mut AxisScratch<V>, sums: &mut [V]) {
+        V::vectorize(
+            #[inline(always)]
+            || {
+                for sums in sums.chunks_exact_mut(self.positions.len()) {
+                    scratch.unsorted.clear();
+                    scratch.unsorted.extend_from_slice(sums);
+                    for (&position, &sum) in self.positions.iter().zip(&scratch.unsorted) {
+                        sums[position as usize] = sum;
+                    }
                 }
             },
         );
@@ -181,25 +208,55 @@ impl AxisPlan {
         xs: &[[V; R]],
         ys: &[[V; R]],
         zs: &[[V; R]],
-        sums: &mut [V],
+        mut sums: &mut [V],
     ) {
         for group in &self.groups {
-            for yz in &group.yz {
-                let mut product = ys[yz.entries[1] as usize];
-                let z = &zs[yz.entries[2] as usize];
-                for r in 0..R {
-                    product[r] = product[r] * z[r];
-                }
-                for x in &group.x {
-                    let (factor, sum) =
-                        (&xs[x.entries[0] as usize], &mut sums[yz.position + x.position]);
-                    let mut total = *sum;
-                    for r in 0..R {
-                        total = total.plus(product[r], factor[r]);
-                    }
-                    *sum = total;
-                }
+            let own;
+            (own, sums) = sums.split_at_mut(group.yz.len() * group.x.len());
+            // With 32 registers, two products share each load of Ix.
+            let paired = if V::LANES == 8 { group.yz.len() / 2 * 2 } else { 0 };
+            let mut row = 0;
+            for yz in group.yz[..paired].as_chunks::<2>().0 {
+                multiply_rows(yz, &group.x, [xs, ys, zs], &mut own[row..]);
+                row += 2 * group.x.len();
             }
+            for yz in group.yz[paired..].as_chunks::<1>().0 {
+                multiply_rows(yz, &group.x, [xs, ys, zs], &mut own[row..]);
+                row += group.x.len();
+            }
+        }
+    }
+}
+
+/// Adds Σ_sheets Ix · Iy · Iz to the sums, for `N` of the products Iy · Iz and every Ix.
+#[inline(always)]
+fn multiply_rows<V: Vector, const R: usize, const N: usize>(
+    yz: &[Offsets; N],
+    all_x: &[Offsets],
+    [xs, ys, zs]: [&[[V; R]]; 3],
+    sums: &mut [V],
+) {
+    let mut products = [[V::zero(); R]; N];
+    for n in 0..N {
+        let (y, z) = (&ys[yz[n].entries[1] as usize], &zs[yz[n].entries[2] as usize]);
+        for r in 0..R {
+            products[n][r] = y[r] * z[r];
+        }
+    }
+    for (k, x) in all_x.iter().enumerate() {
+        let factor = &xs[x.entries[0] as usize];
+        let mut totals = [V::zero(); N];
+        for n in 0..N {
+            totals[n] = products[n][0] * factor[0];
+        }
+        for r in 1..R {
+            for n in 0..N {
+                totals[n] = totals[n].plus(products[n][r], factor[r]);
+            }
+        }
+        // The sum comes last, so that a miss in the cache does not hold up the products.
+        for n in 0..N {
+            sums[n * all_x.len() + k] += totals[n];
         }
     }
 }

@@ -4,7 +4,7 @@ use crate::special::RysRule;
 use crate::{cartesian_index, cartesians_below, components, edge_index};
 
 /// Trailing centres are listed in full while they have at most this many components together.
-const LISTED_COMPONENTS: usize = 1 << 15;
+const LISTED_COMPONENTS: usize = 1 << 16;
 
 /// A centre that carries momentum. An electron has one, or two where the HRR is not used.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -30,11 +30,11 @@ impl Center {
     }
 }
 
-/// The next table entry is P of `center` times entry `source`, plus the next `terms` terms.
+/// The next table entry is P of `center` times entry `source`, plus a range of terms.
 pub(super) struct Step {
     pub source: u32,
     pub center: u8,
-    pub terms: u8,
+    pub terms: std::ops::Range<u32>,
 }
 
 /// `scale` · W · entry `source`.
@@ -68,6 +68,8 @@ pub struct AxisPlan {
     /// The components of the leading centres of a large class.
     pub(super) outer: Vec<Offsets>,
     pub(super) groups: Vec<Group>,
+    /// The row-major position of each product of the groups.
+    pub(super) positions: Vec<u32>,
 }
 
 #[inline(always)]
@@ -107,6 +109,7 @@ impl AxisPlan {
             center_electrons,
             steps: Vec::new(),
             terms: Vec::new(),
+            positions: Vec::new(),
             outer: vec![Offsets::default()],
             groups: vec![Group { yz: vec![Offsets::default()], x: vec![Offsets::default()] }],
         };
@@ -118,6 +121,8 @@ impl AxisPlan {
             let spacing: usize = centers[c + 1..].iter().map(Center::components).product();
             plan.list_products(center, strides[c], spacing);
         }
+        let products = plan.groups.iter().flat_map(|group| combine(&group.yz, &group.x));
+        plan.positions = products.map(|product| product.position as u32).collect();
         plan
     }
 
@@ -137,7 +142,7 @@ impl AxisPlan {
                 coupling: coupling_index(self.center_electrons[raised], self.center_electrons[c])
                     as u8,
             }));
-            let terms = (self.terms.len() - before) as u8;
+            let terms = before as u32..self.terms.len() as u32;
             self.steps.push(Step { source: source as u32, center: raised as u8, terms });
         }
     }

@@ -3468,6 +3468,1850 @@ fn dp_ds_point<V: Vector>(
         .minus(rho_w1_w1, z_zz_m1);
     sum[95] += zzz_zz_m0;
 }
+/// Class (dp,dp). Path VV over centres `[1, 2]`. 1785 operations.
+pub(super) fn dp_dp<V: Vector>(
+    sources: &[Source<V>],
+    points: &[Point<V>],
+    sums: &mut [V],
+) {
+    V::vectorize(
+        #[inline(always)]
+        || {
+            for point in points {
+                dp_dp_point(
+                    &sources[point.first],
+                    &sources[point.second],
+                    point,
+                    point.sum(sums),
+                );
+            }
+        },
+    );
+}
+#[inline(always)]
+fn dp_dp_point<V: Vector>(
+    a: &Source<V>,
+    b: &Source<V>,
+    point: &Point<V>,
+    sum: &mut [V; 256],
+) {
+    let f0 = point.fundamentals[0];
+    let p1x = a.p[0][0];
+    let f1 = point.fundamentals[1];
+    let rho = point.rho;
+    let w1 = a.pull[0];
+    let rho_w1 = rho * w1;
+    let rx = point.r[0];
+    let rho_w1_rx = rho_w1 * rx;
+    let x_s_m0 = V::mul(p1x, f0).minus(rho_w1_rx, f1);
+    let f2 = point.fundamentals[2];
+    let x_s_m1 = V::mul(p1x, f1).minus(rho_w1_rx, f2);
+    let w11 = a.w(0, 0);
+    let c0p5 = V::splat(0.5);
+    let w11_0p5 = w11 * c0p5;
+    let rho_w1_w1 = rho_w1 * w1;
+    let rho_w1_w1_0p5 = rho_w1_w1 * c0p5;
+    let xx_s_m0 = V::mul(p1x, x_s_m0)
+        .minus(rho_w1_rx, x_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let p2x = b.p[0][0];
+    let f3 = point.fundamentals[3];
+    let x_s_m2 = V::mul(p1x, f2).minus(rho_w1_rx, f3);
+    let xx_s_m1 = V::mul(p1x, x_s_m1)
+        .minus(rho_w1_rx, x_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let w2 = -b.pull[0];
+    let rho_w2 = rho * w2;
+    let rho_w2_rx = rho_w2 * rx;
+    let rho_w1_w2 = rho_w1 * w2;
+    let xx_x_m0 = V::mul(p2x, xx_s_m0)
+        .minus(rho_w2_rx, xx_s_m1)
+        .minus(rho_w1_w2, x_s_m1);
+    let f4 = point.fundamentals[4];
+    let x_s_m3 = V::mul(p1x, f3).minus(rho_w1_rx, f4);
+    let xx_s_m2 = V::mul(p1x, x_s_m2)
+        .minus(rho_w1_rx, x_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let xx_x_m1 = V::mul(p2x, xx_s_m1)
+        .minus(rho_w2_rx, xx_s_m2)
+        .minus(rho_w1_w2, x_s_m2);
+    let w22 = b.w(0, 0);
+    let w22_0p5 = w22 * c0p5;
+    let rho_w1_w2_0p5 = rho_w1_w2 * c0p5;
+    let x_x_m1 = V::mul(p2x, x_s_m1).minus(rho_w2_rx, x_s_m2).minus(rho_w1_w2_0p5, f2);
+    let rho_w2_w2 = rho_w2 * w2;
+    let rho_w2_w2_0p5 = rho_w2_w2 * c0p5;
+    let xx_xx_m0 = V::mul(p2x, xx_x_m0)
+        .minus(rho_w2_rx, xx_x_m1)
+        .plus(w22_0p5, xx_s_m0)
+        .minus(rho_w1_w2, x_x_m1)
+        .minus(rho_w2_w2_0p5, xx_s_m1);
+    sum[0] += xx_xx_m0;
+    let p2y = b.p[0][1];
+    let ry = point.r[1];
+    let rho_w2_ry = rho_w2 * ry;
+    let xx_xy_m0 = V::mul(p2y, xx_x_m0).minus(rho_w2_ry, xx_x_m1);
+    sum[1] += xx_xy_m0;
+    let p2z = b.p[0][2];
+    let rz = point.r[2];
+    let rho_w2_rz = rho_w2 * rz;
+    let xx_xz_m0 = V::mul(p2z, xx_x_m0).minus(rho_w2_rz, xx_x_m1);
+    sum[2] += xx_xz_m0;
+    let xx_y_m0 = V::mul(p2y, xx_s_m0).minus(rho_w2_ry, xx_s_m1);
+    let xx_y_m1 = V::mul(p2y, xx_s_m1).minus(rho_w2_ry, xx_s_m2);
+    let xx_yy_m0 = V::mul(p2y, xx_y_m0)
+        .minus(rho_w2_ry, xx_y_m1)
+        .plus(w22_0p5, xx_s_m0)
+        .minus(rho_w2_w2_0p5, xx_s_m1);
+    sum[3] += xx_yy_m0;
+    let xx_yz_m0 = V::mul(p2z, xx_y_m0).minus(rho_w2_rz, xx_y_m1);
+    sum[4] += xx_yz_m0;
+    let xx_z_m0 = V::mul(p2z, xx_s_m0).minus(rho_w2_rz, xx_s_m1);
+    let xx_z_m1 = V::mul(p2z, xx_s_m1).minus(rho_w2_rz, xx_s_m2);
+    let xx_zz_m0 = V::mul(p2z, xx_z_m0)
+        .minus(rho_w2_rz, xx_z_m1)
+        .plus(w22_0p5, xx_s_m0)
+        .minus(rho_w2_w2_0p5, xx_s_m1);
+    sum[5] += xx_zz_m0;
+    let f5 = point.fundamentals[5];
+    let x_s_m4 = V::mul(p1x, f4).minus(rho_w1_rx, f5);
+    let xx_s_m3 = V::mul(p1x, x_s_m3)
+        .minus(rho_w1_rx, x_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xx_x_m2 = V::mul(p2x, xx_s_m2)
+        .minus(rho_w2_rx, xx_s_m3)
+        .minus(rho_w1_w2, x_s_m3);
+    let x_x_m2 = V::mul(p2x, x_s_m2).minus(rho_w2_rx, x_s_m3).minus(rho_w1_w2_0p5, f3);
+    let xx_xx_m1 = V::mul(p2x, xx_x_m1)
+        .minus(rho_w2_rx, xx_x_m2)
+        .plus(w22_0p5, xx_s_m1)
+        .minus(rho_w1_w2, x_x_m2)
+        .minus(rho_w2_w2_0p5, xx_s_m2);
+    let s_x_m2 = V::mul(p2x, f2).minus(rho_w2_rx, f3);
+    let x_xx_m1 = V::mul(p2x, x_x_m1)
+        .minus(rho_w2_rx, x_x_m2)
+        .plus(w22_0p5, x_s_m1)
+        .minus(rho_w1_w2_0p5, s_x_m2)
+        .minus(rho_w2_w2_0p5, x_s_m2);
+    let xx_xxx_m0 = V::mul(p2x, xx_xx_m0)
+        .minus(rho_w2_rx, xx_xx_m1)
+        .plus(w22, xx_x_m0)
+        .minus(rho_w1_w2, x_xx_m1)
+        .minus(rho_w2_w2, xx_x_m1);
+    sum[6] += xx_xxx_m0;
+    let xx_xxy_m0 = V::mul(p2y, xx_xx_m0).minus(rho_w2_ry, xx_xx_m1);
+    sum[7] += xx_xxy_m0;
+    let xx_xxz_m0 = V::mul(p2z, xx_xx_m0).minus(rho_w2_rz, xx_xx_m1);
+    sum[8] += xx_xxz_m0;
+    let xx_y_m2 = V::mul(p2y, xx_s_m2).minus(rho_w2_ry, xx_s_m3);
+    let xx_yy_m1 = V::mul(p2y, xx_y_m1)
+        .minus(rho_w2_ry, xx_y_m2)
+        .plus(w22_0p5, xx_s_m1)
+        .minus(rho_w2_w2_0p5, xx_s_m2);
+    let x_y_m1 = V::mul(p2y, x_s_m1).minus(rho_w2_ry, x_s_m2);
+    let x_y_m2 = V::mul(p2y, x_s_m2).minus(rho_w2_ry, x_s_m3);
+    let x_yy_m1 = V::mul(p2y, x_y_m1)
+        .minus(rho_w2_ry, x_y_m2)
+        .plus(w22_0p5, x_s_m1)
+        .minus(rho_w2_w2_0p5, x_s_m2);
+    let xx_xyy_m0 = V::mul(p2x, xx_yy_m0)
+        .minus(rho_w2_rx, xx_yy_m1)
+        .minus(rho_w1_w2, x_yy_m1);
+    sum[9] += xx_xyy_m0;
+    let xx_xz_m1 = V::mul(p2z, xx_x_m1).minus(rho_w2_rz, xx_x_m2);
+    let xx_xyz_m0 = V::mul(p2y, xx_xz_m0).minus(rho_w2_ry, xx_xz_m1);
+    sum[10] += xx_xyz_m0;
+    let xx_z_m2 = V::mul(p2z, xx_s_m2).minus(rho_w2_rz, xx_s_m3);
+    let xx_zz_m1 = V::mul(p2z, xx_z_m1)
+        .minus(rho_w2_rz, xx_z_m2)
+        .plus(w22_0p5, xx_s_m1)
+        .minus(rho_w2_w2_0p5, xx_s_m2);
+    let x_z_m1 = V::mul(p2z, x_s_m1).minus(rho_w2_rz, x_s_m2);
+    let x_z_m2 = V::mul(p2z, x_s_m2).minus(rho_w2_rz, x_s_m3);
+    let x_zz_m1 = V::mul(p2z, x_z_m1)
+        .minus(rho_w2_rz, x_z_m2)
+        .plus(w22_0p5, x_s_m1)
+        .minus(rho_w2_w2_0p5, x_s_m2);
+    let xx_xzz_m0 = V::mul(p2x, xx_zz_m0)
+        .minus(rho_w2_rx, xx_zz_m1)
+        .minus(rho_w1_w2, x_zz_m1);
+    sum[11] += xx_xzz_m0;
+    let xx_yyy_m0 = V::mul(p2y, xx_yy_m0)
+        .minus(rho_w2_ry, xx_yy_m1)
+        .plus(w22, xx_y_m0)
+        .minus(rho_w2_w2, xx_y_m1);
+    sum[12] += xx_yyy_m0;
+    let xx_yyz_m0 = V::mul(p2z, xx_yy_m0).minus(rho_w2_rz, xx_yy_m1);
+    sum[13] += xx_yyz_m0;
+    let xx_yzz_m0 = V::mul(p2y, xx_zz_m0).minus(rho_w2_ry, xx_zz_m1);
+    sum[14] += xx_yzz_m0;
+    let xx_zzz_m0 = V::mul(p2z, xx_zz_m0)
+        .minus(rho_w2_rz, xx_zz_m1)
+        .plus(w22, xx_z_m0)
+        .minus(rho_w2_w2, xx_z_m1);
+    sum[15] += xx_zzz_m0;
+    let p1y = a.p[0][1];
+    let rho_w1_ry = rho_w1 * ry;
+    let xy_s_m0 = V::mul(p1y, x_s_m0).minus(rho_w1_ry, x_s_m1);
+    let xy_s_m1 = V::mul(p1y, x_s_m1).minus(rho_w1_ry, x_s_m2);
+    let y_s_m1 = V::mul(p1y, f1).minus(rho_w1_ry, f2);
+    let xy_x_m0 = V::mul(p2x, xy_s_m0)
+        .minus(rho_w2_rx, xy_s_m1)
+        .minus(rho_w1_w2_0p5, y_s_m1);
+    let xy_s_m2 = V::mul(p1y, x_s_m2).minus(rho_w1_ry, x_s_m3);
+    let y_s_m2 = V::mul(p1y, f2).minus(rho_w1_ry, f3);
+    let xy_x_m1 = V::mul(p2x, xy_s_m1)
+        .minus(rho_w2_rx, xy_s_m2)
+        .minus(rho_w1_w2_0p5, y_s_m2);
+    let y_x_m1 = V::mul(p2x, y_s_m1).minus(rho_w2_rx, y_s_m2);
+    let xy_xx_m0 = V::mul(p2x, xy_x_m0)
+        .minus(rho_w2_rx, xy_x_m1)
+        .plus(w22_0p5, xy_s_m0)
+        .minus(rho_w1_w2_0p5, y_x_m1)
+        .minus(rho_w2_w2_0p5, xy_s_m1);
+    sum[16] += xy_xx_m0;
+    let xy_xy_m0 = V::mul(p2y, xy_x_m0)
+        .minus(rho_w2_ry, xy_x_m1)
+        .minus(rho_w1_w2_0p5, x_x_m1);
+    sum[17] += xy_xy_m0;
+    let xy_xz_m0 = V::mul(p2z, xy_x_m0).minus(rho_w2_rz, xy_x_m1);
+    sum[18] += xy_xz_m0;
+    let xy_y_m0 = V::mul(p2y, xy_s_m0)
+        .minus(rho_w2_ry, xy_s_m1)
+        .minus(rho_w1_w2_0p5, x_s_m1);
+    let xy_y_m1 = V::mul(p2y, xy_s_m1)
+        .minus(rho_w2_ry, xy_s_m2)
+        .minus(rho_w1_w2_0p5, x_s_m2);
+    let xy_yy_m0 = V::mul(p2y, xy_y_m0)
+        .minus(rho_w2_ry, xy_y_m1)
+        .plus(w22_0p5, xy_s_m0)
+        .minus(rho_w1_w2_0p5, x_y_m1)
+        .minus(rho_w2_w2_0p5, xy_s_m1);
+    sum[19] += xy_yy_m0;
+    let xy_yz_m0 = V::mul(p2z, xy_y_m0).minus(rho_w2_rz, xy_y_m1);
+    sum[20] += xy_yz_m0;
+    let xy_z_m0 = V::mul(p2z, xy_s_m0).minus(rho_w2_rz, xy_s_m1);
+    let xy_z_m1 = V::mul(p2z, xy_s_m1).minus(rho_w2_rz, xy_s_m2);
+    let xy_zz_m0 = V::mul(p2z, xy_z_m0)
+        .minus(rho_w2_rz, xy_z_m1)
+        .plus(w22_0p5, xy_s_m0)
+        .minus(rho_w2_w2_0p5, xy_s_m1);
+    sum[21] += xy_zz_m0;
+    let xy_s_m3 = V::mul(p1y, x_s_m3).minus(rho_w1_ry, x_s_m4);
+    let y_s_m3 = V::mul(p1y, f3).minus(rho_w1_ry, f4);
+    let xy_x_m2 = V::mul(p2x, xy_s_m2)
+        .minus(rho_w2_rx, xy_s_m3)
+        .minus(rho_w1_w2_0p5, y_s_m3);
+    let y_x_m2 = V::mul(p2x, y_s_m2).minus(rho_w2_rx, y_s_m3);
+    let xy_xx_m1 = V::mul(p2x, xy_x_m1)
+        .minus(rho_w2_rx, xy_x_m2)
+        .plus(w22_0p5, xy_s_m1)
+        .minus(rho_w1_w2_0p5, y_x_m2)
+        .minus(rho_w2_w2_0p5, xy_s_m2);
+    let y_xx_m1 = V::mul(p2x, y_x_m1)
+        .minus(rho_w2_rx, y_x_m2)
+        .plus(w22_0p5, y_s_m1)
+        .minus(rho_w2_w2_0p5, y_s_m2);
+    let xy_xxx_m0 = V::mul(p2x, xy_xx_m0)
+        .minus(rho_w2_rx, xy_xx_m1)
+        .plus(w22, xy_x_m0)
+        .minus(rho_w1_w2_0p5, y_xx_m1)
+        .minus(rho_w2_w2, xy_x_m1);
+    sum[22] += xy_xxx_m0;
+    let xy_xxy_m0 = V::mul(p2y, xy_xx_m0)
+        .minus(rho_w2_ry, xy_xx_m1)
+        .minus(rho_w1_w2_0p5, x_xx_m1);
+    sum[23] += xy_xxy_m0;
+    let xy_xxz_m0 = V::mul(p2z, xy_xx_m0).minus(rho_w2_rz, xy_xx_m1);
+    sum[24] += xy_xxz_m0;
+    let xy_y_m2 = V::mul(p2y, xy_s_m2)
+        .minus(rho_w2_ry, xy_s_m3)
+        .minus(rho_w1_w2_0p5, x_s_m3);
+    let xy_yy_m1 = V::mul(p2y, xy_y_m1)
+        .minus(rho_w2_ry, xy_y_m2)
+        .plus(w22_0p5, xy_s_m1)
+        .minus(rho_w1_w2_0p5, x_y_m2)
+        .minus(rho_w2_w2_0p5, xy_s_m2);
+    let y_y_m1 = V::mul(p2y, y_s_m1).minus(rho_w2_ry, y_s_m2).minus(rho_w1_w2_0p5, f2);
+    let y_y_m2 = V::mul(p2y, y_s_m2).minus(rho_w2_ry, y_s_m3).minus(rho_w1_w2_0p5, f3);
+    let s_y_m2 = V::mul(p2y, f2).minus(rho_w2_ry, f3);
+    let y_yy_m1 = V::mul(p2y, y_y_m1)
+        .minus(rho_w2_ry, y_y_m2)
+        .plus(w22_0p5, y_s_m1)
+        .minus(rho_w1_w2_0p5, s_y_m2)
+        .minus(rho_w2_w2_0p5, y_s_m2);
+    let xy_xyy_m0 = V::mul(p2x, xy_yy_m0)
+        .minus(rho_w2_rx, xy_yy_m1)
+        .minus(rho_w1_w2_0p5, y_yy_m1);
+    sum[25] += xy_xyy_m0;
+    let xy_xy_m1 = V::mul(p2x, xy_y_m1)
+        .minus(rho_w2_rx, xy_y_m2)
+        .minus(rho_w1_w2_0p5, y_y_m2);
+    let xy_xyz_m0 = V::mul(p2z, xy_xy_m0).minus(rho_w2_rz, xy_xy_m1);
+    sum[26] += xy_xyz_m0;
+    let xy_z_m2 = V::mul(p2z, xy_s_m2).minus(rho_w2_rz, xy_s_m3);
+    let xy_zz_m1 = V::mul(p2z, xy_z_m1)
+        .minus(rho_w2_rz, xy_z_m2)
+        .plus(w22_0p5, xy_s_m1)
+        .minus(rho_w2_w2_0p5, xy_s_m2);
+    let y_z_m1 = V::mul(p2z, y_s_m1).minus(rho_w2_rz, y_s_m2);
+    let y_z_m2 = V::mul(p2z, y_s_m2).minus(rho_w2_rz, y_s_m3);
+    let y_zz_m1 = V::mul(p2z, y_z_m1)
+        .minus(rho_w2_rz, y_z_m2)
+        .plus(w22_0p5, y_s_m1)
+        .minus(rho_w2_w2_0p5, y_s_m2);
+    let xy_xzz_m0 = V::mul(p2x, xy_zz_m0)
+        .minus(rho_w2_rx, xy_zz_m1)
+        .minus(rho_w1_w2_0p5, y_zz_m1);
+    sum[27] += xy_xzz_m0;
+    let xy_yyy_m0 = V::mul(p2y, xy_yy_m0)
+        .minus(rho_w2_ry, xy_yy_m1)
+        .plus(w22, xy_y_m0)
+        .minus(rho_w1_w2_0p5, x_yy_m1)
+        .minus(rho_w2_w2, xy_y_m1);
+    sum[28] += xy_yyy_m0;
+    let xy_yyz_m0 = V::mul(p2z, xy_yy_m0).minus(rho_w2_rz, xy_yy_m1);
+    sum[29] += xy_yyz_m0;
+    let xy_yzz_m0 = V::mul(p2y, xy_zz_m0)
+        .minus(rho_w2_ry, xy_zz_m1)
+        .minus(rho_w1_w2_0p5, x_zz_m1);
+    sum[30] += xy_yzz_m0;
+    let xy_zzz_m0 = V::mul(p2z, xy_zz_m0)
+        .minus(rho_w2_rz, xy_zz_m1)
+        .plus(w22, xy_z_m0)
+        .minus(rho_w2_w2, xy_z_m1);
+    sum[31] += xy_zzz_m0;
+    let p1z = a.p[0][2];
+    let rho_w1_rz = rho_w1 * rz;
+    let xz_s_m0 = V::mul(p1z, x_s_m0).minus(rho_w1_rz, x_s_m1);
+    let xz_s_m1 = V::mul(p1z, x_s_m1).minus(rho_w1_rz, x_s_m2);
+    let z_s_m1 = V::mul(p1z, f1).minus(rho_w1_rz, f2);
+    let xz_x_m0 = V::mul(p2x, xz_s_m0)
+        .minus(rho_w2_rx, xz_s_m1)
+        .minus(rho_w1_w2_0p5, z_s_m1);
+    let xz_s_m2 = V::mul(p1z, x_s_m2).minus(rho_w1_rz, x_s_m3);
+    let z_s_m2 = V::mul(p1z, f2).minus(rho_w1_rz, f3);
+    let xz_x_m1 = V::mul(p2x, xz_s_m1)
+        .minus(rho_w2_rx, xz_s_m2)
+        .minus(rho_w1_w2_0p5, z_s_m2);
+    let z_x_m1 = V::mul(p2x, z_s_m1).minus(rho_w2_rx, z_s_m2);
+    let xz_xx_m0 = V::mul(p2x, xz_x_m0)
+        .minus(rho_w2_rx, xz_x_m1)
+        .plus(w22_0p5, xz_s_m0)
+        .minus(rho_w1_w2_0p5, z_x_m1)
+        .minus(rho_w2_w2_0p5, xz_s_m1);
+    sum[32] += xz_xx_m0;
+    let xz_xy_m0 = V::mul(p2y, xz_x_m0).minus(rho_w2_ry, xz_x_m1);
+    sum[33] += xz_xy_m0;
+    let xz_xz_m0 = V::mul(p2z, xz_x_m0)
+        .minus(rho_w2_rz, xz_x_m1)
+        .minus(rho_w1_w2_0p5, x_x_m1);
+    sum[34] += xz_xz_m0;
+    let xz_y_m0 = V::mul(p2y, xz_s_m0).minus(rho_w2_ry, xz_s_m1);
+    let xz_y_m1 = V::mul(p2y, xz_s_m1).minus(rho_w2_ry, xz_s_m2);
+    let xz_yy_m0 = V::mul(p2y, xz_y_m0)
+        .minus(rho_w2_ry, xz_y_m1)
+        .plus(w22_0p5, xz_s_m0)
+        .minus(rho_w2_w2_0p5, xz_s_m1);
+    sum[35] += xz_yy_m0;
+    let xz_z_m0 = V::mul(p2z, xz_s_m0)
+        .minus(rho_w2_rz, xz_s_m1)
+        .minus(rho_w1_w2_0p5, x_s_m1);
+    let xz_z_m1 = V::mul(p2z, xz_s_m1)
+        .minus(rho_w2_rz, xz_s_m2)
+        .minus(rho_w1_w2_0p5, x_s_m2);
+    let xz_yz_m0 = V::mul(p2y, xz_z_m0).minus(rho_w2_ry, xz_z_m1);
+    sum[36] += xz_yz_m0;
+    let xz_zz_m0 = V::mul(p2z, xz_z_m0)
+        .minus(rho_w2_rz, xz_z_m1)
+        .plus(w22_0p5, xz_s_m0)
+        .minus(rho_w1_w2_0p5, x_z_m1)
+        .minus(rho_w2_w2_0p5, xz_s_m1);
+    sum[37] += xz_zz_m0;
+    let xz_s_m3 = V::mul(p1z, x_s_m3).minus(rho_w1_rz, x_s_m4);
+    let z_s_m3 = V::mul(p1z, f3).minus(rho_w1_rz, f4);
+    let xz_x_m2 = V::mul(p2x, xz_s_m2)
+        .minus(rho_w2_rx, xz_s_m3)
+        .minus(rho_w1_w2_0p5, z_s_m3);
+    let z_x_m2 = V::mul(p2x, z_s_m2).minus(rho_w2_rx, z_s_m3);
+    let xz_xx_m1 = V::mul(p2x, xz_x_m1)
+        .minus(rho_w2_rx, xz_x_m2)
+        .plus(w22_0p5, xz_s_m1)
+        .minus(rho_w1_w2_0p5, z_x_m2)
+        .minus(rho_w2_w2_0p5, xz_s_m2);
+    let z_xx_m1 = V::mul(p2x, z_x_m1)
+        .minus(rho_w2_rx, z_x_m2)
+        .plus(w22_0p5, z_s_m1)
+        .minus(rho_w2_w2_0p5, z_s_m2);
+    let xz_xxx_m0 = V::mul(p2x, xz_xx_m0)
+        .minus(rho_w2_rx, xz_xx_m1)
+        .plus(w22, xz_x_m0)
+        .minus(rho_w1_w2_0p5, z_xx_m1)
+        .minus(rho_w2_w2, xz_x_m1);
+    sum[38] += xz_xxx_m0;
+    let xz_xxy_m0 = V::mul(p2y, xz_xx_m0).minus(rho_w2_ry, xz_xx_m1);
+    sum[39] += xz_xxy_m0;
+    let xz_xxz_m0 = V::mul(p2z, xz_xx_m0)
+        .minus(rho_w2_rz, xz_xx_m1)
+        .minus(rho_w1_w2_0p5, x_xx_m1);
+    sum[40] += xz_xxz_m0;
+    let xz_y_m2 = V::mul(p2y, xz_s_m2).minus(rho_w2_ry, xz_s_m3);
+    let xz_yy_m1 = V::mul(p2y, xz_y_m1)
+        .minus(rho_w2_ry, xz_y_m2)
+        .plus(w22_0p5, xz_s_m1)
+        .minus(rho_w2_w2_0p5, xz_s_m2);
+    let z_y_m1 = V::mul(p2y, z_s_m1).minus(rho_w2_ry, z_s_m2);
+    let z_y_m2 = V::mul(p2y, z_s_m2).minus(rho_w2_ry, z_s_m3);
+    let z_yy_m1 = V::mul(p2y, z_y_m1)
+        .minus(rho_w2_ry, z_y_m2)
+        .plus(w22_0p5, z_s_m1)
+        .minus(rho_w2_w2_0p5, z_s_m2);
+    let xz_xyy_m0 = V::mul(p2x, xz_yy_m0)
+        .minus(rho_w2_rx, xz_yy_m1)
+        .minus(rho_w1_w2_0p5, z_yy_m1);
+    sum[41] += xz_xyy_m0;
+    let xz_xz_m1 = V::mul(p2z, xz_x_m1)
+        .minus(rho_w2_rz, xz_x_m2)
+        .minus(rho_w1_w2_0p5, x_x_m2);
+    let xz_xyz_m0 = V::mul(p2y, xz_xz_m0).minus(rho_w2_ry, xz_xz_m1);
+    sum[42] += xz_xyz_m0;
+    let xz_z_m2 = V::mul(p2z, xz_s_m2)
+        .minus(rho_w2_rz, xz_s_m3)
+        .minus(rho_w1_w2_0p5, x_s_m3);
+    let xz_zz_m1 = V::mul(p2z, xz_z_m1)
+        .minus(rho_w2_rz, xz_z_m2)
+        .plus(w22_0p5, xz_s_m1)
+        .minus(rho_w1_w2_0p5, x_z_m2)
+        .minus(rho_w2_w2_0p5, xz_s_m2);
+    let z_z_m1 = V::mul(p2z, z_s_m1).minus(rho_w2_rz, z_s_m2).minus(rho_w1_w2_0p5, f2);
+    let z_z_m2 = V::mul(p2z, z_s_m2).minus(rho_w2_rz, z_s_m3).minus(rho_w1_w2_0p5, f3);
+    let s_z_m2 = V::mul(p2z, f2).minus(rho_w2_rz, f3);
+    let z_zz_m1 = V::mul(p2z, z_z_m1)
+        .minus(rho_w2_rz, z_z_m2)
+        .plus(w22_0p5, z_s_m1)
+        .minus(rho_w1_w2_0p5, s_z_m2)
+        .minus(rho_w2_w2_0p5, z_s_m2);
+    let xz_xzz_m0 = V::mul(p2x, xz_zz_m0)
+        .minus(rho_w2_rx, xz_zz_m1)
+        .minus(rho_w1_w2_0p5, z_zz_m1);
+    sum[43] += xz_xzz_m0;
+    let xz_yyy_m0 = V::mul(p2y, xz_yy_m0)
+        .minus(rho_w2_ry, xz_yy_m1)
+        .plus(w22, xz_y_m0)
+        .minus(rho_w2_w2, xz_y_m1);
+    sum[44] += xz_yyy_m0;
+    let xz_yyz_m0 = V::mul(p2z, xz_yy_m0)
+        .minus(rho_w2_rz, xz_yy_m1)
+        .minus(rho_w1_w2_0p5, x_yy_m1);
+    sum[45] += xz_yyz_m0;
+    let xz_yzz_m0 = V::mul(p2y, xz_zz_m0).minus(rho_w2_ry, xz_zz_m1);
+    sum[46] += xz_yzz_m0;
+    let xz_zzz_m0 = V::mul(p2z, xz_zz_m0)
+        .minus(rho_w2_rz, xz_zz_m1)
+        .plus(w22, xz_z_m0)
+        .minus(rho_w1_w2_0p5, x_zz_m1)
+        .minus(rho_w2_w2, xz_z_m1);
+    sum[47] += xz_zzz_m0;
+    let y_s_m0 = V::mul(p1y, f0).minus(rho_w1_ry, f1);
+    let yy_s_m0 = V::mul(p1y, y_s_m0)
+        .minus(rho_w1_ry, y_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let yy_s_m1 = V::mul(p1y, y_s_m1)
+        .minus(rho_w1_ry, y_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let yy_x_m0 = V::mul(p2x, yy_s_m0).minus(rho_w2_rx, yy_s_m1);
+    let yy_s_m2 = V::mul(p1y, y_s_m2)
+        .minus(rho_w1_ry, y_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let yy_x_m1 = V::mul(p2x, yy_s_m1).minus(rho_w2_rx, yy_s_m2);
+    let yy_xx_m0 = V::mul(p2x, yy_x_m0)
+        .minus(rho_w2_rx, yy_x_m1)
+        .plus(w22_0p5, yy_s_m0)
+        .minus(rho_w2_w2_0p5, yy_s_m1);
+    sum[48] += yy_xx_m0;
+    let yy_y_m0 = V::mul(p2y, yy_s_m0)
+        .minus(rho_w2_ry, yy_s_m1)
+        .minus(rho_w1_w2, y_s_m1);
+    let yy_y_m1 = V::mul(p2y, yy_s_m1)
+        .minus(rho_w2_ry, yy_s_m2)
+        .minus(rho_w1_w2, y_s_m2);
+    let yy_xy_m0 = V::mul(p2x, yy_y_m0).minus(rho_w2_rx, yy_y_m1);
+    sum[49] += yy_xy_m0;
+    let yy_xz_m0 = V::mul(p2z, yy_x_m0).minus(rho_w2_rz, yy_x_m1);
+    sum[50] += yy_xz_m0;
+    let yy_yy_m0 = V::mul(p2y, yy_y_m0)
+        .minus(rho_w2_ry, yy_y_m1)
+        .plus(w22_0p5, yy_s_m0)
+        .minus(rho_w1_w2, y_y_m1)
+        .minus(rho_w2_w2_0p5, yy_s_m1);
+    sum[51] += yy_yy_m0;
+    let yy_yz_m0 = V::mul(p2z, yy_y_m0).minus(rho_w2_rz, yy_y_m1);
+    sum[52] += yy_yz_m0;
+    let yy_z_m0 = V::mul(p2z, yy_s_m0).minus(rho_w2_rz, yy_s_m1);
+    let yy_z_m1 = V::mul(p2z, yy_s_m1).minus(rho_w2_rz, yy_s_m2);
+    let yy_zz_m0 = V::mul(p2z, yy_z_m0)
+        .minus(rho_w2_rz, yy_z_m1)
+        .plus(w22_0p5, yy_s_m0)
+        .minus(rho_w2_w2_0p5, yy_s_m1);
+    sum[53] += yy_zz_m0;
+    let y_s_m4 = V::mul(p1y, f4).minus(rho_w1_ry, f5);
+    let yy_s_m3 = V::mul(p1y, y_s_m3)
+        .minus(rho_w1_ry, y_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let yy_x_m2 = V::mul(p2x, yy_s_m2).minus(rho_w2_rx, yy_s_m3);
+    let yy_xx_m1 = V::mul(p2x, yy_x_m1)
+        .minus(rho_w2_rx, yy_x_m2)
+        .plus(w22_0p5, yy_s_m1)
+        .minus(rho_w2_w2_0p5, yy_s_m2);
+    let yy_xxx_m0 = V::mul(p2x, yy_xx_m0)
+        .minus(rho_w2_rx, yy_xx_m1)
+        .plus(w22, yy_x_m0)
+        .minus(rho_w2_w2, yy_x_m1);
+    sum[54] += yy_xxx_m0;
+    let yy_xxy_m0 = V::mul(p2y, yy_xx_m0)
+        .minus(rho_w2_ry, yy_xx_m1)
+        .minus(rho_w1_w2, y_xx_m1);
+    sum[55] += yy_xxy_m0;
+    let yy_xxz_m0 = V::mul(p2z, yy_xx_m0).minus(rho_w2_rz, yy_xx_m1);
+    sum[56] += yy_xxz_m0;
+    let yy_y_m2 = V::mul(p2y, yy_s_m2)
+        .minus(rho_w2_ry, yy_s_m3)
+        .minus(rho_w1_w2, y_s_m3);
+    let yy_yy_m1 = V::mul(p2y, yy_y_m1)
+        .minus(rho_w2_ry, yy_y_m2)
+        .plus(w22_0p5, yy_s_m1)
+        .minus(rho_w1_w2, y_y_m2)
+        .minus(rho_w2_w2_0p5, yy_s_m2);
+    let yy_xyy_m0 = V::mul(p2x, yy_yy_m0).minus(rho_w2_rx, yy_yy_m1);
+    sum[57] += yy_xyy_m0;
+    let yy_yz_m1 = V::mul(p2z, yy_y_m1).minus(rho_w2_rz, yy_y_m2);
+    let yy_xyz_m0 = V::mul(p2x, yy_yz_m0).minus(rho_w2_rx, yy_yz_m1);
+    sum[58] += yy_xyz_m0;
+    let yy_z_m2 = V::mul(p2z, yy_s_m2).minus(rho_w2_rz, yy_s_m3);
+    let yy_zz_m1 = V::mul(p2z, yy_z_m1)
+        .minus(rho_w2_rz, yy_z_m2)
+        .plus(w22_0p5, yy_s_m1)
+        .minus(rho_w2_w2_0p5, yy_s_m2);
+    let yy_xzz_m0 = V::mul(p2x, yy_zz_m0).minus(rho_w2_rx, yy_zz_m1);
+    sum[59] += yy_xzz_m0;
+    let yy_yyy_m0 = V::mul(p2y, yy_yy_m0)
+        .minus(rho_w2_ry, yy_yy_m1)
+        .plus(w22, yy_y_m0)
+        .minus(rho_w1_w2, y_yy_m1)
+        .minus(rho_w2_w2, yy_y_m1);
+    sum[60] += yy_yyy_m0;
+    let yy_yyz_m0 = V::mul(p2z, yy_yy_m0).minus(rho_w2_rz, yy_yy_m1);
+    sum[61] += yy_yyz_m0;
+    let yy_yzz_m0 = V::mul(p2y, yy_zz_m0)
+        .minus(rho_w2_ry, yy_zz_m1)
+        .minus(rho_w1_w2, y_zz_m1);
+    sum[62] += yy_yzz_m0;
+    let yy_zzz_m0 = V::mul(p2z, yy_zz_m0)
+        .minus(rho_w2_rz, yy_zz_m1)
+        .plus(w22, yy_z_m0)
+        .minus(rho_w2_w2, yy_z_m1);
+    sum[63] += yy_zzz_m0;
+    let yz_s_m0 = V::mul(p1z, y_s_m0).minus(rho_w1_rz, y_s_m1);
+    let yz_s_m1 = V::mul(p1y, z_s_m1).minus(rho_w1_ry, z_s_m2);
+    let yz_x_m0 = V::mul(p2x, yz_s_m0).minus(rho_w2_rx, yz_s_m1);
+    let yz_s_m2 = V::mul(p1y, z_s_m2).minus(rho_w1_ry, z_s_m3);
+    let yz_x_m1 = V::mul(p2x, yz_s_m1).minus(rho_w2_rx, yz_s_m2);
+    let yz_xx_m0 = V::mul(p2x, yz_x_m0)
+        .minus(rho_w2_rx, yz_x_m1)
+        .plus(w22_0p5, yz_s_m0)
+        .minus(rho_w2_w2_0p5, yz_s_m1);
+    sum[64] += yz_xx_m0;
+    let yz_y_m0 = V::mul(p2y, yz_s_m0)
+        .minus(rho_w2_ry, yz_s_m1)
+        .minus(rho_w1_w2_0p5, z_s_m1);
+    let yz_y_m1 = V::mul(p2y, yz_s_m1)
+        .minus(rho_w2_ry, yz_s_m2)
+        .minus(rho_w1_w2_0p5, z_s_m2);
+    let yz_xy_m0 = V::mul(p2x, yz_y_m0).minus(rho_w2_rx, yz_y_m1);
+    sum[65] += yz_xy_m0;
+    let yz_z_m0 = V::mul(p2z, yz_s_m0)
+        .minus(rho_w2_rz, yz_s_m1)
+        .minus(rho_w1_w2_0p5, y_s_m1);
+    let yz_z_m1 = V::mul(p2z, yz_s_m1)
+        .minus(rho_w2_rz, yz_s_m2)
+        .minus(rho_w1_w2_0p5, y_s_m2);
+    let yz_xz_m0 = V::mul(p2x, yz_z_m0).minus(rho_w2_rx, yz_z_m1);
+    sum[66] += yz_xz_m0;
+    let yz_yy_m0 = V::mul(p2y, yz_y_m0)
+        .minus(rho_w2_ry, yz_y_m1)
+        .plus(w22_0p5, yz_s_m0)
+        .minus(rho_w1_w2_0p5, z_y_m1)
+        .minus(rho_w2_w2_0p5, yz_s_m1);
+    sum[67] += yz_yy_m0;
+    let yz_yz_m0 = V::mul(p2y, yz_z_m0)
+        .minus(rho_w2_ry, yz_z_m1)
+        .minus(rho_w1_w2_0p5, z_z_m1);
+    sum[68] += yz_yz_m0;
+    let yz_zz_m0 = V::mul(p2z, yz_z_m0)
+        .minus(rho_w2_rz, yz_z_m1)
+        .plus(w22_0p5, yz_s_m0)
+        .minus(rho_w1_w2_0p5, y_z_m1)
+        .minus(rho_w2_w2_0p5, yz_s_m1);
+    sum[69] += yz_zz_m0;
+    let yz_s_m3 = V::mul(p1z, y_s_m3).minus(rho_w1_rz, y_s_m4);
+    let yz_x_m2 = V::mul(p2x, yz_s_m2).minus(rho_w2_rx, yz_s_m3);
+    let yz_xx_m1 = V::mul(p2x, yz_x_m1)
+        .minus(rho_w2_rx, yz_x_m2)
+        .plus(w22_0p5, yz_s_m1)
+        .minus(rho_w2_w2_0p5, yz_s_m2);
+    let yz_xxx_m0 = V::mul(p2x, yz_xx_m0)
+        .minus(rho_w2_rx, yz_xx_m1)
+        .plus(w22, yz_x_m0)
+        .minus(rho_w2_w2, yz_x_m1);
+    sum[70] += yz_xxx_m0;
+    let yz_xxy_m0 = V::mul(p2y, yz_xx_m0)
+        .minus(rho_w2_ry, yz_xx_m1)
+        .minus(rho_w1_w2_0p5, z_xx_m1);
+    sum[71] += yz_xxy_m0;
+    let yz_xxz_m0 = V::mul(p2z, yz_xx_m0)
+        .minus(rho_w2_rz, yz_xx_m1)
+        .minus(rho_w1_w2_0p5, y_xx_m1);
+    sum[72] += yz_xxz_m0;
+    let yz_y_m2 = V::mul(p2y, yz_s_m2)
+        .minus(rho_w2_ry, yz_s_m3)
+        .minus(rho_w1_w2_0p5, z_s_m3);
+    let yz_yy_m1 = V::mul(p2y, yz_y_m1)
+        .minus(rho_w2_ry, yz_y_m2)
+        .plus(w22_0p5, yz_s_m1)
+        .minus(rho_w1_w2_0p5, z_y_m2)
+        .minus(rho_w2_w2_0p5, yz_s_m2);
+    let yz_xyy_m0 = V::mul(p2x, yz_yy_m0).minus(rho_w2_rx, yz_yy_m1);
+    sum[73] += yz_xyy_m0;
+    let yz_yz_m1 = V::mul(p2z, yz_y_m1)
+        .minus(rho_w2_rz, yz_y_m2)
+        .minus(rho_w1_w2_0p5, y_y_m2);
+    let yz_xyz_m0 = V::mul(p2x, yz_yz_m0).minus(rho_w2_rx, yz_yz_m1);
+    sum[74] += yz_xyz_m0;
+    let yz_z_m2 = V::mul(p2z, yz_s_m2)
+        .minus(rho_w2_rz, yz_s_m3)
+        .minus(rho_w1_w2_0p5, y_s_m3);
+    let yz_zz_m1 = V::mul(p2z, yz_z_m1)
+        .minus(rho_w2_rz, yz_z_m2)
+        .plus(w22_0p5, yz_s_m1)
+        .minus(rho_w1_w2_0p5, y_z_m2)
+        .minus(rho_w2_w2_0p5, yz_s_m2);
+    let yz_xzz_m0 = V::mul(p2x, yz_zz_m0).minus(rho_w2_rx, yz_zz_m1);
+    sum[75] += yz_xzz_m0;
+    let yz_yyy_m0 = V::mul(p2y, yz_yy_m0)
+        .minus(rho_w2_ry, yz_yy_m1)
+        .plus(w22, yz_y_m0)
+        .minus(rho_w1_w2_0p5, z_yy_m1)
+        .minus(rho_w2_w2, yz_y_m1);
+    sum[76] += yz_yyy_m0;
+    let yz_yyz_m0 = V::mul(p2z, yz_yy_m0)
+        .minus(rho_w2_rz, yz_yy_m1)
+        .minus(rho_w1_w2_0p5, y_yy_m1);
+    sum[77] += yz_yyz_m0;
+    let yz_yzz_m0 = V::mul(p2y, yz_zz_m0)
+        .minus(rho_w2_ry, yz_zz_m1)
+        .minus(rho_w1_w2_0p5, z_zz_m1);
+    sum[78] += yz_yzz_m0;
+    let yz_zzz_m0 = V::mul(p2z, yz_zz_m0)
+        .minus(rho_w2_rz, yz_zz_m1)
+        .plus(w22, yz_z_m0)
+        .minus(rho_w1_w2_0p5, y_zz_m1)
+        .minus(rho_w2_w2, yz_z_m1);
+    sum[79] += yz_zzz_m0;
+    let z_s_m0 = V::mul(p1z, f0).minus(rho_w1_rz, f1);
+    let zz_s_m0 = V::mul(p1z, z_s_m0)
+        .minus(rho_w1_rz, z_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let zz_s_m1 = V::mul(p1z, z_s_m1)
+        .minus(rho_w1_rz, z_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let zz_x_m0 = V::mul(p2x, zz_s_m0).minus(rho_w2_rx, zz_s_m1);
+    let zz_s_m2 = V::mul(p1z, z_s_m2)
+        .minus(rho_w1_rz, z_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let zz_x_m1 = V::mul(p2x, zz_s_m1).minus(rho_w2_rx, zz_s_m2);
+    let zz_xx_m0 = V::mul(p2x, zz_x_m0)
+        .minus(rho_w2_rx, zz_x_m1)
+        .plus(w22_0p5, zz_s_m0)
+        .minus(rho_w2_w2_0p5, zz_s_m1);
+    sum[80] += zz_xx_m0;
+    let zz_xy_m0 = V::mul(p2y, zz_x_m0).minus(rho_w2_ry, zz_x_m1);
+    sum[81] += zz_xy_m0;
+    let zz_z_m0 = V::mul(p2z, zz_s_m0)
+        .minus(rho_w2_rz, zz_s_m1)
+        .minus(rho_w1_w2, z_s_m1);
+    let zz_z_m1 = V::mul(p2z, zz_s_m1)
+        .minus(rho_w2_rz, zz_s_m2)
+        .minus(rho_w1_w2, z_s_m2);
+    let zz_xz_m0 = V::mul(p2x, zz_z_m0).minus(rho_w2_rx, zz_z_m1);
+    sum[82] += zz_xz_m0;
+    let zz_y_m0 = V::mul(p2y, zz_s_m0).minus(rho_w2_ry, zz_s_m1);
+    let zz_y_m1 = V::mul(p2y, zz_s_m1).minus(rho_w2_ry, zz_s_m2);
+    let zz_yy_m0 = V::mul(p2y, zz_y_m0)
+        .minus(rho_w2_ry, zz_y_m1)
+        .plus(w22_0p5, zz_s_m0)
+        .minus(rho_w2_w2_0p5, zz_s_m1);
+    sum[83] += zz_yy_m0;
+    let zz_yz_m0 = V::mul(p2y, zz_z_m0).minus(rho_w2_ry, zz_z_m1);
+    sum[84] += zz_yz_m0;
+    let zz_zz_m0 = V::mul(p2z, zz_z_m0)
+        .minus(rho_w2_rz, zz_z_m1)
+        .plus(w22_0p5, zz_s_m0)
+        .minus(rho_w1_w2, z_z_m1)
+        .minus(rho_w2_w2_0p5, zz_s_m1);
+    sum[85] += zz_zz_m0;
+    let z_s_m4 = V::mul(p1z, f4).minus(rho_w1_rz, f5);
+    let zz_s_m3 = V::mul(p1z, z_s_m3)
+        .minus(rho_w1_rz, z_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let zz_x_m2 = V::mul(p2x, zz_s_m2).minus(rho_w2_rx, zz_s_m3);
+    let zz_xx_m1 = V::mul(p2x, zz_x_m1)
+        .minus(rho_w2_rx, zz_x_m2)
+        .plus(w22_0p5, zz_s_m1)
+        .minus(rho_w2_w2_0p5, zz_s_m2);
+    let zz_xxx_m0 = V::mul(p2x, zz_xx_m0)
+        .minus(rho_w2_rx, zz_xx_m1)
+        .plus(w22, zz_x_m0)
+        .minus(rho_w2_w2, zz_x_m1);
+    sum[86] += zz_xxx_m0;
+    let zz_xxy_m0 = V::mul(p2y, zz_xx_m0).minus(rho_w2_ry, zz_xx_m1);
+    sum[87] += zz_xxy_m0;
+    let zz_xxz_m0 = V::mul(p2z, zz_xx_m0)
+        .minus(rho_w2_rz, zz_xx_m1)
+        .minus(rho_w1_w2, z_xx_m1);
+    sum[88] += zz_xxz_m0;
+    let zz_y_m2 = V::mul(p2y, zz_s_m2).minus(rho_w2_ry, zz_s_m3);
+    let zz_yy_m1 = V::mul(p2y, zz_y_m1)
+        .minus(rho_w2_ry, zz_y_m2)
+        .plus(w22_0p5, zz_s_m1)
+        .minus(rho_w2_w2_0p5, zz_s_m2);
+    let zz_xyy_m0 = V::mul(p2x, zz_yy_m0).minus(rho_w2_rx, zz_yy_m1);
+    sum[89] += zz_xyy_m0;
+    let zz_z_m2 = V::mul(p2z, zz_s_m2)
+        .minus(rho_w2_rz, zz_s_m3)
+        .minus(rho_w1_w2, z_s_m3);
+    let zz_yz_m1 = V::mul(p2y, zz_z_m1).minus(rho_w2_ry, zz_z_m2);
+    let zz_xyz_m0 = V::mul(p2x, zz_yz_m0).minus(rho_w2_rx, zz_yz_m1);
+    sum[90] += zz_xyz_m0;
+    let zz_zz_m1 = V::mul(p2z, zz_z_m1)
+        .minus(rho_w2_rz, zz_z_m2)
+        .plus(w22_0p5, zz_s_m1)
+        .minus(rho_w1_w2, z_z_m2)
+        .minus(rho_w2_w2_0p5, zz_s_m2);
+    let zz_xzz_m0 = V::mul(p2x, zz_zz_m0).minus(rho_w2_rx, zz_zz_m1);
+    sum[91] += zz_xzz_m0;
+    let zz_yyy_m0 = V::mul(p2y, zz_yy_m0)
+        .minus(rho_w2_ry, zz_yy_m1)
+        .plus(w22, zz_y_m0)
+        .minus(rho_w2_w2, zz_y_m1);
+    sum[92] += zz_yyy_m0;
+    let zz_yyz_m0 = V::mul(p2z, zz_yy_m0)
+        .minus(rho_w2_rz, zz_yy_m1)
+        .minus(rho_w1_w2, z_yy_m1);
+    sum[93] += zz_yyz_m0;
+    let zz_yzz_m0 = V::mul(p2y, zz_zz_m0).minus(rho_w2_ry, zz_zz_m1);
+    sum[94] += zz_yzz_m0;
+    let zz_zzz_m0 = V::mul(p2z, zz_zz_m0)
+        .minus(rho_w2_rz, zz_zz_m1)
+        .plus(w22, zz_z_m0)
+        .minus(rho_w1_w2, z_zz_m1)
+        .minus(rho_w2_w2, zz_z_m1);
+    sum[95] += zz_zzz_m0;
+    let xxx_s_m0 = V::mul(p1x, xx_s_m0)
+        .minus(rho_w1_rx, xx_s_m1)
+        .plus(w11, x_s_m0)
+        .minus(rho_w1_w1, x_s_m1);
+    let xxx_s_m1 = V::mul(p1x, xx_s_m1)
+        .minus(rho_w1_rx, xx_s_m2)
+        .plus(w11, x_s_m1)
+        .minus(rho_w1_w1, x_s_m2);
+    let c1p5 = V::splat(1.5);
+    let rho_w1_w2_1p5 = rho_w1_w2 * c1p5;
+    let xxx_x_m0 = V::mul(p2x, xxx_s_m0)
+        .minus(rho_w2_rx, xxx_s_m1)
+        .minus(rho_w1_w2_1p5, xx_s_m1);
+    let xxx_s_m2 = V::mul(p1x, xx_s_m2)
+        .minus(rho_w1_rx, xx_s_m3)
+        .plus(w11, x_s_m2)
+        .minus(rho_w1_w1, x_s_m3);
+    let xxx_x_m1 = V::mul(p2x, xxx_s_m1)
+        .minus(rho_w2_rx, xxx_s_m2)
+        .minus(rho_w1_w2_1p5, xx_s_m2);
+    let xxx_xx_m0 = V::mul(p2x, xxx_x_m0)
+        .minus(rho_w2_rx, xxx_x_m1)
+        .plus(w22_0p5, xxx_s_m0)
+        .minus(rho_w1_w2_1p5, xx_x_m1)
+        .minus(rho_w2_w2_0p5, xxx_s_m1);
+    sum[96] += xxx_xx_m0;
+    let xxx_xy_m0 = V::mul(p2y, xxx_x_m0).minus(rho_w2_ry, xxx_x_m1);
+    sum[97] += xxx_xy_m0;
+    let xxx_xz_m0 = V::mul(p2z, xxx_x_m0).minus(rho_w2_rz, xxx_x_m1);
+    sum[98] += xxx_xz_m0;
+    let xxx_y_m0 = V::mul(p2y, xxx_s_m0).minus(rho_w2_ry, xxx_s_m1);
+    let xxx_y_m1 = V::mul(p2y, xxx_s_m1).minus(rho_w2_ry, xxx_s_m2);
+    let xxx_yy_m0 = V::mul(p2y, xxx_y_m0)
+        .minus(rho_w2_ry, xxx_y_m1)
+        .plus(w22_0p5, xxx_s_m0)
+        .minus(rho_w2_w2_0p5, xxx_s_m1);
+    sum[99] += xxx_yy_m0;
+    let xxx_yz_m0 = V::mul(p2z, xxx_y_m0).minus(rho_w2_rz, xxx_y_m1);
+    sum[100] += xxx_yz_m0;
+    let xxx_z_m0 = V::mul(p2z, xxx_s_m0).minus(rho_w2_rz, xxx_s_m1);
+    let xxx_z_m1 = V::mul(p2z, xxx_s_m1).minus(rho_w2_rz, xxx_s_m2);
+    let xxx_zz_m0 = V::mul(p2z, xxx_z_m0)
+        .minus(rho_w2_rz, xxx_z_m1)
+        .plus(w22_0p5, xxx_s_m0)
+        .minus(rho_w2_w2_0p5, xxx_s_m1);
+    sum[101] += xxx_zz_m0;
+    let f6 = point.fundamentals[6];
+    let x_s_m5 = V::mul(p1x, f5).minus(rho_w1_rx, f6);
+    let xx_s_m4 = V::mul(p1x, x_s_m4)
+        .minus(rho_w1_rx, x_s_m5)
+        .plus(w11_0p5, f4)
+        .minus(rho_w1_w1_0p5, f5);
+    let xxx_s_m3 = V::mul(p1x, xx_s_m3)
+        .minus(rho_w1_rx, xx_s_m4)
+        .plus(w11, x_s_m3)
+        .minus(rho_w1_w1, x_s_m4);
+    let xxx_x_m2 = V::mul(p2x, xxx_s_m2)
+        .minus(rho_w2_rx, xxx_s_m3)
+        .minus(rho_w1_w2_1p5, xx_s_m3);
+    let xxx_xx_m1 = V::mul(p2x, xxx_x_m1)
+        .minus(rho_w2_rx, xxx_x_m2)
+        .plus(w22_0p5, xxx_s_m1)
+        .minus(rho_w1_w2_1p5, xx_x_m2)
+        .minus(rho_w2_w2_0p5, xxx_s_m2);
+    let xxx_xxx_m0 = V::mul(p2x, xxx_xx_m0)
+        .minus(rho_w2_rx, xxx_xx_m1)
+        .plus(w22, xxx_x_m0)
+        .minus(rho_w1_w2_1p5, xx_xx_m1)
+        .minus(rho_w2_w2, xxx_x_m1);
+    sum[102] += xxx_xxx_m0;
+    let xxx_xxy_m0 = V::mul(p2y, xxx_xx_m0).minus(rho_w2_ry, xxx_xx_m1);
+    sum[103] += xxx_xxy_m0;
+    let xxx_xxz_m0 = V::mul(p2z, xxx_xx_m0).minus(rho_w2_rz, xxx_xx_m1);
+    sum[104] += xxx_xxz_m0;
+    let xxx_y_m2 = V::mul(p2y, xxx_s_m2).minus(rho_w2_ry, xxx_s_m3);
+    let xxx_yy_m1 = V::mul(p2y, xxx_y_m1)
+        .minus(rho_w2_ry, xxx_y_m2)
+        .plus(w22_0p5, xxx_s_m1)
+        .minus(rho_w2_w2_0p5, xxx_s_m2);
+    let xxx_xyy_m0 = V::mul(p2x, xxx_yy_m0)
+        .minus(rho_w2_rx, xxx_yy_m1)
+        .minus(rho_w1_w2_1p5, xx_yy_m1);
+    sum[105] += xxx_xyy_m0;
+    let xxx_xz_m1 = V::mul(p2z, xxx_x_m1).minus(rho_w2_rz, xxx_x_m2);
+    let xxx_xyz_m0 = V::mul(p2y, xxx_xz_m0).minus(rho_w2_ry, xxx_xz_m1);
+    sum[106] += xxx_xyz_m0;
+    let xxx_z_m2 = V::mul(p2z, xxx_s_m2).minus(rho_w2_rz, xxx_s_m3);
+    let xxx_zz_m1 = V::mul(p2z, xxx_z_m1)
+        .minus(rho_w2_rz, xxx_z_m2)
+        .plus(w22_0p5, xxx_s_m1)
+        .minus(rho_w2_w2_0p5, xxx_s_m2);
+    let xxx_xzz_m0 = V::mul(p2x, xxx_zz_m0)
+        .minus(rho_w2_rx, xxx_zz_m1)
+        .minus(rho_w1_w2_1p5, xx_zz_m1);
+    sum[107] += xxx_xzz_m0;
+    let xxx_yyy_m0 = V::mul(p2y, xxx_yy_m0)
+        .minus(rho_w2_ry, xxx_yy_m1)
+        .plus(w22, xxx_y_m0)
+        .minus(rho_w2_w2, xxx_y_m1);
+    sum[108] += xxx_yyy_m0;
+    let xxx_yyz_m0 = V::mul(p2z, xxx_yy_m0).minus(rho_w2_rz, xxx_yy_m1);
+    sum[109] += xxx_yyz_m0;
+    let xxx_yzz_m0 = V::mul(p2y, xxx_zz_m0).minus(rho_w2_ry, xxx_zz_m1);
+    sum[110] += xxx_yzz_m0;
+    let xxx_zzz_m0 = V::mul(p2z, xxx_zz_m0)
+        .minus(rho_w2_rz, xxx_zz_m1)
+        .plus(w22, xxx_z_m0)
+        .minus(rho_w2_w2, xxx_z_m1);
+    sum[111] += xxx_zzz_m0;
+    let xxy_s_m0 = V::mul(p1y, xx_s_m0).minus(rho_w1_ry, xx_s_m1);
+    let xxy_s_m1 = V::mul(p1y, xx_s_m1).minus(rho_w1_ry, xx_s_m2);
+    let xxy_x_m0 = V::mul(p2x, xxy_s_m0)
+        .minus(rho_w2_rx, xxy_s_m1)
+        .minus(rho_w1_w2, xy_s_m1);
+    let xxy_s_m2 = V::mul(p1y, xx_s_m2).minus(rho_w1_ry, xx_s_m3);
+    let xxy_x_m1 = V::mul(p2x, xxy_s_m1)
+        .minus(rho_w2_rx, xxy_s_m2)
+        .minus(rho_w1_w2, xy_s_m2);
+    let xxy_xx_m0 = V::mul(p2x, xxy_x_m0)
+        .minus(rho_w2_rx, xxy_x_m1)
+        .plus(w22_0p5, xxy_s_m0)
+        .minus(rho_w1_w2, xy_x_m1)
+        .minus(rho_w2_w2_0p5, xxy_s_m1);
+    sum[112] += xxy_xx_m0;
+    let xxy_xy_m0 = V::mul(p2y, xxy_x_m0)
+        .minus(rho_w2_ry, xxy_x_m1)
+        .minus(rho_w1_w2_0p5, xx_x_m1);
+    sum[113] += xxy_xy_m0;
+    let xxy_xz_m0 = V::mul(p2z, xxy_x_m0).minus(rho_w2_rz, xxy_x_m1);
+    sum[114] += xxy_xz_m0;
+    let xxy_y_m0 = V::mul(p2y, xxy_s_m0)
+        .minus(rho_w2_ry, xxy_s_m1)
+        .minus(rho_w1_w2_0p5, xx_s_m1);
+    let xxy_y_m1 = V::mul(p2y, xxy_s_m1)
+        .minus(rho_w2_ry, xxy_s_m2)
+        .minus(rho_w1_w2_0p5, xx_s_m2);
+    let xxy_yy_m0 = V::mul(p2y, xxy_y_m0)
+        .minus(rho_w2_ry, xxy_y_m1)
+        .plus(w22_0p5, xxy_s_m0)
+        .minus(rho_w1_w2_0p5, xx_y_m1)
+        .minus(rho_w2_w2_0p5, xxy_s_m1);
+    sum[115] += xxy_yy_m0;
+    let xxy_yz_m0 = V::mul(p2z, xxy_y_m0).minus(rho_w2_rz, xxy_y_m1);
+    sum[116] += xxy_yz_m0;
+    let xxy_z_m0 = V::mul(p2z, xxy_s_m0).minus(rho_w2_rz, xxy_s_m1);
+    let xxy_z_m1 = V::mul(p2z, xxy_s_m1).minus(rho_w2_rz, xxy_s_m2);
+    let xxy_zz_m0 = V::mul(p2z, xxy_z_m0)
+        .minus(rho_w2_rz, xxy_z_m1)
+        .plus(w22_0p5, xxy_s_m0)
+        .minus(rho_w2_w2_0p5, xxy_s_m1);
+    sum[117] += xxy_zz_m0;
+    let xxy_s_m3 = V::mul(p1y, xx_s_m3).minus(rho_w1_ry, xx_s_m4);
+    let xxy_x_m2 = V::mul(p2x, xxy_s_m2)
+        .minus(rho_w2_rx, xxy_s_m3)
+        .minus(rho_w1_w2, xy_s_m3);
+    let xxy_xx_m1 = V::mul(p2x, xxy_x_m1)
+        .minus(rho_w2_rx, xxy_x_m2)
+        .plus(w22_0p5, xxy_s_m1)
+        .minus(rho_w1_w2, xy_x_m2)
+        .minus(rho_w2_w2_0p5, xxy_s_m2);
+    let xxy_xxx_m0 = V::mul(p2x, xxy_xx_m0)
+        .minus(rho_w2_rx, xxy_xx_m1)
+        .plus(w22, xxy_x_m0)
+        .minus(rho_w1_w2, xy_xx_m1)
+        .minus(rho_w2_w2, xxy_x_m1);
+    sum[118] += xxy_xxx_m0;
+    let xxy_xxy_m0 = V::mul(p2y, xxy_xx_m0)
+        .minus(rho_w2_ry, xxy_xx_m1)
+        .minus(rho_w1_w2_0p5, xx_xx_m1);
+    sum[119] += xxy_xxy_m0;
+    let xxy_xxz_m0 = V::mul(p2z, xxy_xx_m0).minus(rho_w2_rz, xxy_xx_m1);
+    sum[120] += xxy_xxz_m0;
+    let xxy_y_m2 = V::mul(p2y, xxy_s_m2)
+        .minus(rho_w2_ry, xxy_s_m3)
+        .minus(rho_w1_w2_0p5, xx_s_m3);
+    let xxy_yy_m1 = V::mul(p2y, xxy_y_m1)
+        .minus(rho_w2_ry, xxy_y_m2)
+        .plus(w22_0p5, xxy_s_m1)
+        .minus(rho_w1_w2_0p5, xx_y_m2)
+        .minus(rho_w2_w2_0p5, xxy_s_m2);
+    let xxy_xyy_m0 = V::mul(p2x, xxy_yy_m0)
+        .minus(rho_w2_rx, xxy_yy_m1)
+        .minus(rho_w1_w2, xy_yy_m1);
+    sum[121] += xxy_xyy_m0;
+    let xxy_xy_m1 = V::mul(p2x, xxy_y_m1)
+        .minus(rho_w2_rx, xxy_y_m2)
+        .minus(rho_w1_w2, xy_y_m2);
+    let xxy_xyz_m0 = V::mul(p2z, xxy_xy_m0).minus(rho_w2_rz, xxy_xy_m1);
+    sum[122] += xxy_xyz_m0;
+    let xxy_z_m2 = V::mul(p2z, xxy_s_m2).minus(rho_w2_rz, xxy_s_m3);
+    let xxy_zz_m1 = V::mul(p2z, xxy_z_m1)
+        .minus(rho_w2_rz, xxy_z_m2)
+        .plus(w22_0p5, xxy_s_m1)
+        .minus(rho_w2_w2_0p5, xxy_s_m2);
+    let xxy_xzz_m0 = V::mul(p2x, xxy_zz_m0)
+        .minus(rho_w2_rx, xxy_zz_m1)
+        .minus(rho_w1_w2, xy_zz_m1);
+    sum[123] += xxy_xzz_m0;
+    let xxy_yyy_m0 = V::mul(p2y, xxy_yy_m0)
+        .minus(rho_w2_ry, xxy_yy_m1)
+        .plus(w22, xxy_y_m0)
+        .minus(rho_w1_w2_0p5, xx_yy_m1)
+        .minus(rho_w2_w2, xxy_y_m1);
+    sum[124] += xxy_yyy_m0;
+    let xxy_yyz_m0 = V::mul(p2z, xxy_yy_m0).minus(rho_w2_rz, xxy_yy_m1);
+    sum[125] += xxy_yyz_m0;
+    let xxy_yzz_m0 = V::mul(p2y, xxy_zz_m0)
+        .minus(rho_w2_ry, xxy_zz_m1)
+        .minus(rho_w1_w2_0p5, xx_zz_m1);
+    sum[126] += xxy_yzz_m0;
+    let xxy_zzz_m0 = V::mul(p2z, xxy_zz_m0)
+        .minus(rho_w2_rz, xxy_zz_m1)
+        .plus(w22, xxy_z_m0)
+        .minus(rho_w2_w2, xxy_z_m1);
+    sum[127] += xxy_zzz_m0;
+    let xxz_s_m0 = V::mul(p1z, xx_s_m0).minus(rho_w1_rz, xx_s_m1);
+    let xxz_s_m1 = V::mul(p1z, xx_s_m1).minus(rho_w1_rz, xx_s_m2);
+    let xxz_x_m0 = V::mul(p2x, xxz_s_m0)
+        .minus(rho_w2_rx, xxz_s_m1)
+        .minus(rho_w1_w2, xz_s_m1);
+    let xxz_s_m2 = V::mul(p1z, xx_s_m2).minus(rho_w1_rz, xx_s_m3);
+    let xxz_x_m1 = V::mul(p2x, xxz_s_m1)
+        .minus(rho_w2_rx, xxz_s_m2)
+        .minus(rho_w1_w2, xz_s_m2);
+    let xxz_xx_m0 = V::mul(p2x, xxz_x_m0)
+        .minus(rho_w2_rx, xxz_x_m1)
+        .plus(w22_0p5, xxz_s_m0)
+        .minus(rho_w1_w2, xz_x_m1)
+        .minus(rho_w2_w2_0p5, xxz_s_m1);
+    sum[128] += xxz_xx_m0;
+    let xxz_xy_m0 = V::mul(p2y, xxz_x_m0).minus(rho_w2_ry, xxz_x_m1);
+    sum[129] += xxz_xy_m0;
+    let xxz_xz_m0 = V::mul(p2z, xxz_x_m0)
+        .minus(rho_w2_rz, xxz_x_m1)
+        .minus(rho_w1_w2_0p5, xx_x_m1);
+    sum[130] += xxz_xz_m0;
+    let xxz_y_m0 = V::mul(p2y, xxz_s_m0).minus(rho_w2_ry, xxz_s_m1);
+    let xxz_y_m1 = V::mul(p2y, xxz_s_m1).minus(rho_w2_ry, xxz_s_m2);
+    let xxz_yy_m0 = V::mul(p2y, xxz_y_m0)
+        .minus(rho_w2_ry, xxz_y_m1)
+        .plus(w22_0p5, xxz_s_m0)
+        .minus(rho_w2_w2_0p5, xxz_s_m1);
+    sum[131] += xxz_yy_m0;
+    let xxz_z_m0 = V::mul(p2z, xxz_s_m0)
+        .minus(rho_w2_rz, xxz_s_m1)
+        .minus(rho_w1_w2_0p5, xx_s_m1);
+    let xxz_z_m1 = V::mul(p2z, xxz_s_m1)
+        .minus(rho_w2_rz, xxz_s_m2)
+        .minus(rho_w1_w2_0p5, xx_s_m2);
+    let xxz_yz_m0 = V::mul(p2y, xxz_z_m0).minus(rho_w2_ry, xxz_z_m1);
+    sum[132] += xxz_yz_m0;
+    let xxz_zz_m0 = V::mul(p2z, xxz_z_m0)
+        .minus(rho_w2_rz, xxz_z_m1)
+        .plus(w22_0p5, xxz_s_m0)
+        .minus(rho_w1_w2_0p5, xx_z_m1)
+        .minus(rho_w2_w2_0p5, xxz_s_m1);
+    sum[133] += xxz_zz_m0;
+    let xxz_s_m3 = V::mul(p1z, xx_s_m3).minus(rho_w1_rz, xx_s_m4);
+    let xxz_x_m2 = V::mul(p2x, xxz_s_m2)
+        .minus(rho_w2_rx, xxz_s_m3)
+        .minus(rho_w1_w2, xz_s_m3);
+    let xxz_xx_m1 = V::mul(p2x, xxz_x_m1)
+        .minus(rho_w2_rx, xxz_x_m2)
+        .plus(w22_0p5, xxz_s_m1)
+        .minus(rho_w1_w2, xz_x_m2)
+        .minus(rho_w2_w2_0p5, xxz_s_m2);
+    let xxz_xxx_m0 = V::mul(p2x, xxz_xx_m0)
+        .minus(rho_w2_rx, xxz_xx_m1)
+        .plus(w22, xxz_x_m0)
+        .minus(rho_w1_w2, xz_xx_m1)
+        .minus(rho_w2_w2, xxz_x_m1);
+    sum[134] += xxz_xxx_m0;
+    let xxz_xxy_m0 = V::mul(p2y, xxz_xx_m0).minus(rho_w2_ry, xxz_xx_m1);
+    sum[135] += xxz_xxy_m0;
+    let xxz_xxz_m0 = V::mul(p2z, xxz_xx_m0)
+        .minus(rho_w2_rz, xxz_xx_m1)
+        .minus(rho_w1_w2_0p5, xx_xx_m1);
+    sum[136] += xxz_xxz_m0;
+    let xxz_y_m2 = V::mul(p2y, xxz_s_m2).minus(rho_w2_ry, xxz_s_m3);
+    let xxz_yy_m1 = V::mul(p2y, xxz_y_m1)
+        .minus(rho_w2_ry, xxz_y_m2)
+        .plus(w22_0p5, xxz_s_m1)
+        .minus(rho_w2_w2_0p5, xxz_s_m2);
+    let xxz_xyy_m0 = V::mul(p2x, xxz_yy_m0)
+        .minus(rho_w2_rx, xxz_yy_m1)
+        .minus(rho_w1_w2, xz_yy_m1);
+    sum[137] += xxz_xyy_m0;
+    let xxz_xz_m1 = V::mul(p2z, xxz_x_m1)
+        .minus(rho_w2_rz, xxz_x_m2)
+        .minus(rho_w1_w2_0p5, xx_x_m2);
+    let xxz_xyz_m0 = V::mul(p2y, xxz_xz_m0).minus(rho_w2_ry, xxz_xz_m1);
+    sum[138] += xxz_xyz_m0;
+    let xxz_z_m2 = V::mul(p2z, xxz_s_m2)
+        .minus(rho_w2_rz, xxz_s_m3)
+        .minus(rho_w1_w2_0p5, xx_s_m3);
+    let xxz_zz_m1 = V::mul(p2z, xxz_z_m1)
+        .minus(rho_w2_rz, xxz_z_m2)
+        .plus(w22_0p5, xxz_s_m1)
+        .minus(rho_w1_w2_0p5, xx_z_m2)
+        .minus(rho_w2_w2_0p5, xxz_s_m2);
+    let xxz_xzz_m0 = V::mul(p2x, xxz_zz_m0)
+        .minus(rho_w2_rx, xxz_zz_m1)
+        .minus(rho_w1_w2, xz_zz_m1);
+    sum[139] += xxz_xzz_m0;
+    let xxz_yyy_m0 = V::mul(p2y, xxz_yy_m0)
+        .minus(rho_w2_ry, xxz_yy_m1)
+        .plus(w22, xxz_y_m0)
+        .minus(rho_w2_w2, xxz_y_m1);
+    sum[140] += xxz_yyy_m0;
+    let xxz_yyz_m0 = V::mul(p2z, xxz_yy_m0)
+        .minus(rho_w2_rz, xxz_yy_m1)
+        .minus(rho_w1_w2_0p5, xx_yy_m1);
+    sum[141] += xxz_yyz_m0;
+    let xxz_yzz_m0 = V::mul(p2y, xxz_zz_m0).minus(rho_w2_ry, xxz_zz_m1);
+    sum[142] += xxz_yzz_m0;
+    let xxz_zzz_m0 = V::mul(p2z, xxz_zz_m0)
+        .minus(rho_w2_rz, xxz_zz_m1)
+        .plus(w22, xxz_z_m0)
+        .minus(rho_w1_w2_0p5, xx_zz_m1)
+        .minus(rho_w2_w2, xxz_z_m1);
+    sum[143] += xxz_zzz_m0;
+    let xyy_s_m0 = V::mul(p1x, yy_s_m0).minus(rho_w1_rx, yy_s_m1);
+    let xyy_s_m1 = V::mul(p1x, yy_s_m1).minus(rho_w1_rx, yy_s_m2);
+    let xyy_x_m0 = V::mul(p2x, xyy_s_m0)
+        .minus(rho_w2_rx, xyy_s_m1)
+        .minus(rho_w1_w2_0p5, yy_s_m1);
+    let xyy_s_m2 = V::mul(p1x, yy_s_m2).minus(rho_w1_rx, yy_s_m3);
+    let xyy_x_m1 = V::mul(p2x, xyy_s_m1)
+        .minus(rho_w2_rx, xyy_s_m2)
+        .minus(rho_w1_w2_0p5, yy_s_m2);
+    let xyy_xx_m0 = V::mul(p2x, xyy_x_m0)
+        .minus(rho_w2_rx, xyy_x_m1)
+        .plus(w22_0p5, xyy_s_m0)
+        .minus(rho_w1_w2_0p5, yy_x_m1)
+        .minus(rho_w2_w2_0p5, xyy_s_m1);
+    sum[144] += xyy_xx_m0;
+    let xyy_xy_m0 = V::mul(p2y, xyy_x_m0)
+        .minus(rho_w2_ry, xyy_x_m1)
+        .minus(rho_w1_w2, xy_x_m1);
+    sum[145] += xyy_xy_m0;
+    let xyy_xz_m0 = V::mul(p2z, xyy_x_m0).minus(rho_w2_rz, xyy_x_m1);
+    sum[146] += xyy_xz_m0;
+    let xyy_y_m0 = V::mul(p2y, xyy_s_m0)
+        .minus(rho_w2_ry, xyy_s_m1)
+        .minus(rho_w1_w2, xy_s_m1);
+    let xyy_y_m1 = V::mul(p2y, xyy_s_m1)
+        .minus(rho_w2_ry, xyy_s_m2)
+        .minus(rho_w1_w2, xy_s_m2);
+    let xyy_yy_m0 = V::mul(p2y, xyy_y_m0)
+        .minus(rho_w2_ry, xyy_y_m1)
+        .plus(w22_0p5, xyy_s_m0)
+        .minus(rho_w1_w2, xy_y_m1)
+        .minus(rho_w2_w2_0p5, xyy_s_m1);
+    sum[147] += xyy_yy_m0;
+    let xyy_yz_m0 = V::mul(p2z, xyy_y_m0).minus(rho_w2_rz, xyy_y_m1);
+    sum[148] += xyy_yz_m0;
+    let xyy_z_m0 = V::mul(p2z, xyy_s_m0).minus(rho_w2_rz, xyy_s_m1);
+    let xyy_z_m1 = V::mul(p2z, xyy_s_m1).minus(rho_w2_rz, xyy_s_m2);
+    let xyy_zz_m0 = V::mul(p2z, xyy_z_m0)
+        .minus(rho_w2_rz, xyy_z_m1)
+        .plus(w22_0p5, xyy_s_m0)
+        .minus(rho_w2_w2_0p5, xyy_s_m1);
+    sum[149] += xyy_zz_m0;
+    let y_s_m5 = V::mul(p1y, f5).minus(rho_w1_ry, f6);
+    let yy_s_m4 = V::mul(p1y, y_s_m4)
+        .minus(rho_w1_ry, y_s_m5)
+        .plus(w11_0p5, f4)
+        .minus(rho_w1_w1_0p5, f5);
+    let xyy_s_m3 = V::mul(p1x, yy_s_m3).minus(rho_w1_rx, yy_s_m4);
+    let xyy_x_m2 = V::mul(p2x, xyy_s_m2)
+        .minus(rho_w2_rx, xyy_s_m3)
+        .minus(rho_w1_w2_0p5, yy_s_m3);
+    let xyy_xx_m1 = V::mul(p2x, xyy_x_m1)
+        .minus(rho_w2_rx, xyy_x_m2)
+        .plus(w22_0p5, xyy_s_m1)
+        .minus(rho_w1_w2_0p5, yy_x_m2)
+        .minus(rho_w2_w2_0p5, xyy_s_m2);
+    let xyy_xxx_m0 = V::mul(p2x, xyy_xx_m0)
+        .minus(rho_w2_rx, xyy_xx_m1)
+        .plus(w22, xyy_x_m0)
+        .minus(rho_w1_w2_0p5, yy_xx_m1)
+        .minus(rho_w2_w2, xyy_x_m1);
+    sum[150] += xyy_xxx_m0;
+    let xyy_xxy_m0 = V::mul(p2y, xyy_xx_m0)
+        .minus(rho_w2_ry, xyy_xx_m1)
+        .minus(rho_w1_w2, xy_xx_m1);
+    sum[151] += xyy_xxy_m0;
+    let xyy_xxz_m0 = V::mul(p2z, xyy_xx_m0).minus(rho_w2_rz, xyy_xx_m1);
+    sum[152] += xyy_xxz_m0;
+    let xyy_y_m2 = V::mul(p2y, xyy_s_m2)
+        .minus(rho_w2_ry, xyy_s_m3)
+        .minus(rho_w1_w2, xy_s_m3);
+    let xyy_yy_m1 = V::mul(p2y, xyy_y_m1)
+        .minus(rho_w2_ry, xyy_y_m2)
+        .plus(w22_0p5, xyy_s_m1)
+        .minus(rho_w1_w2, xy_y_m2)
+        .minus(rho_w2_w2_0p5, xyy_s_m2);
+    let xyy_xyy_m0 = V::mul(p2x, xyy_yy_m0)
+        .minus(rho_w2_rx, xyy_yy_m1)
+        .minus(rho_w1_w2_0p5, yy_yy_m1);
+    sum[153] += xyy_xyy_m0;
+    let xyy_xy_m1 = V::mul(p2x, xyy_y_m1)
+        .minus(rho_w2_rx, xyy_y_m2)
+        .minus(rho_w1_w2_0p5, yy_y_m2);
+    let xyy_xyz_m0 = V::mul(p2z, xyy_xy_m0).minus(rho_w2_rz, xyy_xy_m1);
+    sum[154] += xyy_xyz_m0;
+    let xyy_z_m2 = V::mul(p2z, xyy_s_m2).minus(rho_w2_rz, xyy_s_m3);
+    let xyy_zz_m1 = V::mul(p2z, xyy_z_m1)
+        .minus(rho_w2_rz, xyy_z_m2)
+        .plus(w22_0p5, xyy_s_m1)
+        .minus(rho_w2_w2_0p5, xyy_s_m2);
+    let xyy_xzz_m0 = V::mul(p2x, xyy_zz_m0)
+        .minus(rho_w2_rx, xyy_zz_m1)
+        .minus(rho_w1_w2_0p5, yy_zz_m1);
+    sum[155] += xyy_xzz_m0;
+    let xyy_yyy_m0 = V::mul(p2y, xyy_yy_m0)
+        .minus(rho_w2_ry, xyy_yy_m1)
+        .plus(w22, xyy_y_m0)
+        .minus(rho_w1_w2, xy_yy_m1)
+        .minus(rho_w2_w2, xyy_y_m1);
+    sum[156] += xyy_yyy_m0;
+    let xyy_yyz_m0 = V::mul(p2z, xyy_yy_m0).minus(rho_w2_rz, xyy_yy_m1);
+    sum[157] += xyy_yyz_m0;
+    let xyy_yzz_m0 = V::mul(p2y, xyy_zz_m0)
+        .minus(rho_w2_ry, xyy_zz_m1)
+        .minus(rho_w1_w2, xy_zz_m1);
+    sum[158] += xyy_yzz_m0;
+    let xyy_zzz_m0 = V::mul(p2z, xyy_zz_m0)
+        .minus(rho_w2_rz, xyy_zz_m1)
+        .plus(w22, xyy_z_m0)
+        .minus(rho_w2_w2, xyy_z_m1);
+    sum[159] += xyy_zzz_m0;
+    let xyz_s_m0 = V::mul(p1x, yz_s_m0).minus(rho_w1_rx, yz_s_m1);
+    let xyz_s_m1 = V::mul(p1x, yz_s_m1).minus(rho_w1_rx, yz_s_m2);
+    let xyz_x_m0 = V::mul(p2x, xyz_s_m0)
+        .minus(rho_w2_rx, xyz_s_m1)
+        .minus(rho_w1_w2_0p5, yz_s_m1);
+    let xyz_s_m2 = V::mul(p1x, yz_s_m2).minus(rho_w1_rx, yz_s_m3);
+    let xyz_x_m1 = V::mul(p2x, xyz_s_m1)
+        .minus(rho_w2_rx, xyz_s_m2)
+        .minus(rho_w1_w2_0p5, yz_s_m2);
+    let xyz_xx_m0 = V::mul(p2x, xyz_x_m0)
+        .minus(rho_w2_rx, xyz_x_m1)
+        .plus(w22_0p5, xyz_s_m0)
+        .minus(rho_w1_w2_0p5, yz_x_m1)
+        .minus(rho_w2_w2_0p5, xyz_s_m1);
+    sum[160] += xyz_xx_m0;
+    let xyz_xy_m0 = V::mul(p2y, xyz_x_m0)
+        .minus(rho_w2_ry, xyz_x_m1)
+        .minus(rho_w1_w2_0p5, xz_x_m1);
+    sum[161] += xyz_xy_m0;
+    let xyz_xz_m0 = V::mul(p2z, xyz_x_m0)
+        .minus(rho_w2_rz, xyz_x_m1)
+        .minus(rho_w1_w2_0p5, xy_x_m1);
+    sum[162] += xyz_xz_m0;
+    let xyz_y_m0 = V::mul(p2y, xyz_s_m0)
+        .minus(rho_w2_ry, xyz_s_m1)
+        .minus(rho_w1_w2_0p5, xz_s_m1);
+    let xyz_y_m1 = V::mul(p2y, xyz_s_m1)
+        .minus(rho_w2_ry, xyz_s_m2)
+        .minus(rho_w1_w2_0p5, xz_s_m2);
+    let xyz_yy_m0 = V::mul(p2y, xyz_y_m0)
+        .minus(rho_w2_ry, xyz_y_m1)
+        .plus(w22_0p5, xyz_s_m0)
+        .minus(rho_w1_w2_0p5, xz_y_m1)
+        .minus(rho_w2_w2_0p5, xyz_s_m1);
+    sum[163] += xyz_yy_m0;
+    let xyz_yz_m0 = V::mul(p2z, xyz_y_m0)
+        .minus(rho_w2_rz, xyz_y_m1)
+        .minus(rho_w1_w2_0p5, xy_y_m1);
+    sum[164] += xyz_yz_m0;
+    let xyz_z_m0 = V::mul(p2z, xyz_s_m0)
+        .minus(rho_w2_rz, xyz_s_m1)
+        .minus(rho_w1_w2_0p5, xy_s_m1);
+    let xyz_z_m1 = V::mul(p2z, xyz_s_m1)
+        .minus(rho_w2_rz, xyz_s_m2)
+        .minus(rho_w1_w2_0p5, xy_s_m2);
+    let xyz_zz_m0 = V::mul(p2z, xyz_z_m0)
+        .minus(rho_w2_rz, xyz_z_m1)
+        .plus(w22_0p5, xyz_s_m0)
+        .minus(rho_w1_w2_0p5, xy_z_m1)
+        .minus(rho_w2_w2_0p5, xyz_s_m1);
+    sum[165] += xyz_zz_m0;
+    let yz_s_m4 = V::mul(p1z, y_s_m4).minus(rho_w1_rz, y_s_m5);
+    let xyz_s_m3 = V::mul(p1x, yz_s_m3).minus(rho_w1_rx, yz_s_m4);
+    let xyz_x_m2 = V::mul(p2x, xyz_s_m2)
+        .minus(rho_w2_rx, xyz_s_m3)
+        .minus(rho_w1_w2_0p5, yz_s_m3);
+    let xyz_xx_m1 = V::mul(p2x, xyz_x_m1)
+        .minus(rho_w2_rx, xyz_x_m2)
+        .plus(w22_0p5, xyz_s_m1)
+        .minus(rho_w1_w2_0p5, yz_x_m2)
+        .minus(rho_w2_w2_0p5, xyz_s_m2);
+    let xyz_xxx_m0 = V::mul(p2x, xyz_xx_m0)
+        .minus(rho_w2_rx, xyz_xx_m1)
+        .plus(w22, xyz_x_m0)
+        .minus(rho_w1_w2_0p5, yz_xx_m1)
+        .minus(rho_w2_w2, xyz_x_m1);
+    sum[166] += xyz_xxx_m0;
+    let xyz_xxy_m0 = V::mul(p2y, xyz_xx_m0)
+        .minus(rho_w2_ry, xyz_xx_m1)
+        .minus(rho_w1_w2_0p5, xz_xx_m1);
+    sum[167] += xyz_xxy_m0;
+    let xyz_xxz_m0 = V::mul(p2z, xyz_xx_m0)
+        .minus(rho_w2_rz, xyz_xx_m1)
+        .minus(rho_w1_w2_0p5, xy_xx_m1);
+    sum[168] += xyz_xxz_m0;
+    let xyz_y_m2 = V::mul(p2y, xyz_s_m2)
+        .minus(rho_w2_ry, xyz_s_m3)
+        .minus(rho_w1_w2_0p5, xz_s_m3);
+    let xyz_yy_m1 = V::mul(p2y, xyz_y_m1)
+        .minus(rho_w2_ry, xyz_y_m2)
+        .plus(w22_0p5, xyz_s_m1)
+        .minus(rho_w1_w2_0p5, xz_y_m2)
+        .minus(rho_w2_w2_0p5, xyz_s_m2);
+    let xyz_xyy_m0 = V::mul(p2x, xyz_yy_m0)
+        .minus(rho_w2_rx, xyz_yy_m1)
+        .minus(rho_w1_w2_0p5, yz_yy_m1);
+    sum[169] += xyz_xyy_m0;
+    let xyz_yz_m1 = V::mul(p2z, xyz_y_m1)
+        .minus(rho_w2_rz, xyz_y_m2)
+        .minus(rho_w1_w2_0p5, xy_y_m2);
+    let xyz_xyz_m0 = V::mul(p2x, xyz_yz_m0)
+        .minus(rho_w2_rx, xyz_yz_m1)
+        .minus(rho_w1_w2_0p5, yz_yz_m1);
+    sum[170] += xyz_xyz_m0;
+    let xyz_z_m2 = V::mul(p2z, xyz_s_m2)
+        .minus(rho_w2_rz, xyz_s_m3)
+        .minus(rho_w1_w2_0p5, xy_s_m3);
+    let xyz_zz_m1 = V::mul(p2z, xyz_z_m1)
+        .minus(rho_w2_rz, xyz_z_m2)
+        .plus(w22_0p5, xyz_s_m1)
+        .minus(rho_w1_w2_0p5, xy_z_m2)
+        .minus(rho_w2_w2_0p5, xyz_s_m2);
+    let xyz_xzz_m0 = V::mul(p2x, xyz_zz_m0)
+        .minus(rho_w2_rx, xyz_zz_m1)
+        .minus(rho_w1_w2_0p5, yz_zz_m1);
+    sum[171] += xyz_xzz_m0;
+    let xyz_yyy_m0 = V::mul(p2y, xyz_yy_m0)
+        .minus(rho_w2_ry, xyz_yy_m1)
+        .plus(w22, xyz_y_m0)
+        .minus(rho_w1_w2_0p5, xz_yy_m1)
+        .minus(rho_w2_w2, xyz_y_m1);
+    sum[172] += xyz_yyy_m0;
+    let xyz_yyz_m0 = V::mul(p2z, xyz_yy_m0)
+        .minus(rho_w2_rz, xyz_yy_m1)
+        .minus(rho_w1_w2_0p5, xy_yy_m1);
+    sum[173] += xyz_yyz_m0;
+    let xyz_yzz_m0 = V::mul(p2y, xyz_zz_m0)
+        .minus(rho_w2_ry, xyz_zz_m1)
+        .minus(rho_w1_w2_0p5, xz_zz_m1);
+    sum[174] += xyz_yzz_m0;
+    let xyz_zzz_m0 = V::mul(p2z, xyz_zz_m0)
+        .minus(rho_w2_rz, xyz_zz_m1)
+        .plus(w22, xyz_z_m0)
+        .minus(rho_w1_w2_0p5, xy_zz_m1)
+        .minus(rho_w2_w2, xyz_z_m1);
+    sum[175] += xyz_zzz_m0;
+    let xzz_s_m0 = V::mul(p1x, zz_s_m0).minus(rho_w1_rx, zz_s_m1);
+    let xzz_s_m1 = V::mul(p1x, zz_s_m1).minus(rho_w1_rx, zz_s_m2);
+    let xzz_x_m0 = V::mul(p2x, xzz_s_m0)
+        .minus(rho_w2_rx, xzz_s_m1)
+        .minus(rho_w1_w2_0p5, zz_s_m1);
+    let xzz_s_m2 = V::mul(p1x, zz_s_m2).minus(rho_w1_rx, zz_s_m3);
+    let xzz_x_m1 = V::mul(p2x, xzz_s_m1)
+        .minus(rho_w2_rx, xzz_s_m2)
+        .minus(rho_w1_w2_0p5, zz_s_m2);
+    let xzz_xx_m0 = V::mul(p2x, xzz_x_m0)
+        .minus(rho_w2_rx, xzz_x_m1)
+        .plus(w22_0p5, xzz_s_m0)
+        .minus(rho_w1_w2_0p5, zz_x_m1)
+        .minus(rho_w2_w2_0p5, xzz_s_m1);
+    sum[176] += xzz_xx_m0;
+    let xzz_xy_m0 = V::mul(p2y, xzz_x_m0).minus(rho_w2_ry, xzz_x_m1);
+    sum[177] += xzz_xy_m0;
+    let xzz_xz_m0 = V::mul(p2z, xzz_x_m0)
+        .minus(rho_w2_rz, xzz_x_m1)
+        .minus(rho_w1_w2, xz_x_m1);
+    sum[178] += xzz_xz_m0;
+    let xzz_y_m0 = V::mul(p2y, xzz_s_m0).minus(rho_w2_ry, xzz_s_m1);
+    let xzz_y_m1 = V::mul(p2y, xzz_s_m1).minus(rho_w2_ry, xzz_s_m2);
+    let xzz_yy_m0 = V::mul(p2y, xzz_y_m0)
+        .minus(rho_w2_ry, xzz_y_m1)
+        .plus(w22_0p5, xzz_s_m0)
+        .minus(rho_w2_w2_0p5, xzz_s_m1);
+    sum[179] += xzz_yy_m0;
+    let xzz_z_m0 = V::mul(p2z, xzz_s_m0)
+        .minus(rho_w2_rz, xzz_s_m1)
+        .minus(rho_w1_w2, xz_s_m1);
+    let xzz_z_m1 = V::mul(p2z, xzz_s_m1)
+        .minus(rho_w2_rz, xzz_s_m2)
+        .minus(rho_w1_w2, xz_s_m2);
+    let xzz_yz_m0 = V::mul(p2y, xzz_z_m0).minus(rho_w2_ry, xzz_z_m1);
+    sum[180] += xzz_yz_m0;
+    let xzz_zz_m0 = V::mul(p2z, xzz_z_m0)
+        .minus(rho_w2_rz, xzz_z_m1)
+        .plus(w22_0p5, xzz_s_m0)
+        .minus(rho_w1_w2, xz_z_m1)
+        .minus(rho_w2_w2_0p5, xzz_s_m1);
+    sum[181] += xzz_zz_m0;
+    let z_s_m5 = V::mul(p1z, f5).minus(rho_w1_rz, f6);
+    let zz_s_m4 = V::mul(p1z, z_s_m4)
+        .minus(rho_w1_rz, z_s_m5)
+        .plus(w11_0p5, f4)
+        .minus(rho_w1_w1_0p5, f5);
+    let xzz_s_m3 = V::mul(p1x, zz_s_m3).minus(rho_w1_rx, zz_s_m4);
+    let xzz_x_m2 = V::mul(p2x, xzz_s_m2)
+        .minus(rho_w2_rx, xzz_s_m3)
+        .minus(rho_w1_w2_0p5, zz_s_m3);
+    let xzz_xx_m1 = V::mul(p2x, xzz_x_m1)
+        .minus(rho_w2_rx, xzz_x_m2)
+        .plus(w22_0p5, xzz_s_m1)
+        .minus(rho_w1_w2_0p5, zz_x_m2)
+        .minus(rho_w2_w2_0p5, xzz_s_m2);
+    let xzz_xxx_m0 = V::mul(p2x, xzz_xx_m0)
+        .minus(rho_w2_rx, xzz_xx_m1)
+        .plus(w22, xzz_x_m0)
+        .minus(rho_w1_w2_0p5, zz_xx_m1)
+        .minus(rho_w2_w2, xzz_x_m1);
+    sum[182] += xzz_xxx_m0;
+    let xzz_xxy_m0 = V::mul(p2y, xzz_xx_m0).minus(rho_w2_ry, xzz_xx_m1);
+    sum[183] += xzz_xxy_m0;
+    let xzz_xxz_m0 = V::mul(p2z, xzz_xx_m0)
+        .minus(rho_w2_rz, xzz_xx_m1)
+        .minus(rho_w1_w2, xz_xx_m1);
+    sum[184] += xzz_xxz_m0;
+    let xzz_y_m2 = V::mul(p2y, xzz_s_m2).minus(rho_w2_ry, xzz_s_m3);
+    let xzz_yy_m1 = V::mul(p2y, xzz_y_m1)
+        .minus(rho_w2_ry, xzz_y_m2)
+        .plus(w22_0p5, xzz_s_m1)
+        .minus(rho_w2_w2_0p5, xzz_s_m2);
+    let xzz_xyy_m0 = V::mul(p2x, xzz_yy_m0)
+        .minus(rho_w2_rx, xzz_yy_m1)
+        .minus(rho_w1_w2_0p5, zz_yy_m1);
+    sum[185] += xzz_xyy_m0;
+    let xzz_xz_m1 = V::mul(p2z, xzz_x_m1)
+        .minus(rho_w2_rz, xzz_x_m2)
+        .minus(rho_w1_w2, xz_x_m2);
+    let xzz_xyz_m0 = V::mul(p2y, xzz_xz_m0).minus(rho_w2_ry, xzz_xz_m1);
+    sum[186] += xzz_xyz_m0;
+    let xzz_z_m2 = V::mul(p2z, xzz_s_m2)
+        .minus(rho_w2_rz, xzz_s_m3)
+        .minus(rho_w1_w2, xz_s_m3);
+    let xzz_zz_m1 = V::mul(p2z, xzz_z_m1)
+        .minus(rho_w2_rz, xzz_z_m2)
+        .plus(w22_0p5, xzz_s_m1)
+        .minus(rho_w1_w2, xz_z_m2)
+        .minus(rho_w2_w2_0p5, xzz_s_m2);
+    let xzz_xzz_m0 = V::mul(p2x, xzz_zz_m0)
+        .minus(rho_w2_rx, xzz_zz_m1)
+        .minus(rho_w1_w2_0p5, zz_zz_m1);
+    sum[187] += xzz_xzz_m0;
+    let xzz_yyy_m0 = V::mul(p2y, xzz_yy_m0)
+        .minus(rho_w2_ry, xzz_yy_m1)
+        .plus(w22, xzz_y_m0)
+        .minus(rho_w2_w2, xzz_y_m1);
+    sum[188] += xzz_yyy_m0;
+    let xzz_yyz_m0 = V::mul(p2z, xzz_yy_m0)
+        .minus(rho_w2_rz, xzz_yy_m1)
+        .minus(rho_w1_w2, xz_yy_m1);
+    sum[189] += xzz_yyz_m0;
+    let xzz_yzz_m0 = V::mul(p2y, xzz_zz_m0).minus(rho_w2_ry, xzz_zz_m1);
+    sum[190] += xzz_yzz_m0;
+    let xzz_zzz_m0 = V::mul(p2z, xzz_zz_m0)
+        .minus(rho_w2_rz, xzz_zz_m1)
+        .plus(w22, xzz_z_m0)
+        .minus(rho_w1_w2, xz_zz_m1)
+        .minus(rho_w2_w2, xzz_z_m1);
+    sum[191] += xzz_zzz_m0;
+    let yyy_s_m0 = V::mul(p1y, yy_s_m0)
+        .minus(rho_w1_ry, yy_s_m1)
+        .plus(w11, y_s_m0)
+        .minus(rho_w1_w1, y_s_m1);
+    let yyy_s_m1 = V::mul(p1y, yy_s_m1)
+        .minus(rho_w1_ry, yy_s_m2)
+        .plus(w11, y_s_m1)
+        .minus(rho_w1_w1, y_s_m2);
+    let yyy_x_m0 = V::mul(p2x, yyy_s_m0).minus(rho_w2_rx, yyy_s_m1);
+    let yyy_s_m2 = V::mul(p1y, yy_s_m2)
+        .minus(rho_w1_ry, yy_s_m3)
+        .plus(w11, y_s_m2)
+        .minus(rho_w1_w1, y_s_m3);
+    let yyy_x_m1 = V::mul(p2x, yyy_s_m1).minus(rho_w2_rx, yyy_s_m2);
+    let yyy_xx_m0 = V::mul(p2x, yyy_x_m0)
+        .minus(rho_w2_rx, yyy_x_m1)
+        .plus(w22_0p5, yyy_s_m0)
+        .minus(rho_w2_w2_0p5, yyy_s_m1);
+    sum[192] += yyy_xx_m0;
+    let yyy_y_m0 = V::mul(p2y, yyy_s_m0)
+        .minus(rho_w2_ry, yyy_s_m1)
+        .minus(rho_w1_w2_1p5, yy_s_m1);
+    let yyy_y_m1 = V::mul(p2y, yyy_s_m1)
+        .minus(rho_w2_ry, yyy_s_m2)
+        .minus(rho_w1_w2_1p5, yy_s_m2);
+    let yyy_xy_m0 = V::mul(p2x, yyy_y_m0).minus(rho_w2_rx, yyy_y_m1);
+    sum[193] += yyy_xy_m0;
+    let yyy_xz_m0 = V::mul(p2z, yyy_x_m0).minus(rho_w2_rz, yyy_x_m1);
+    sum[194] += yyy_xz_m0;
+    let yyy_yy_m0 = V::mul(p2y, yyy_y_m0)
+        .minus(rho_w2_ry, yyy_y_m1)
+        .plus(w22_0p5, yyy_s_m0)
+        .minus(rho_w1_w2_1p5, yy_y_m1)
+        .minus(rho_w2_w2_0p5, yyy_s_m1);
+    sum[195] += yyy_yy_m0;
+    let yyy_yz_m0 = V::mul(p2z, yyy_y_m0).minus(rho_w2_rz, yyy_y_m1);
+    sum[196] += yyy_yz_m0;
+    let yyy_z_m0 = V::mul(p2z, yyy_s_m0).minus(rho_w2_rz, yyy_s_m1);
+    let yyy_z_m1 = V::mul(p2z, yyy_s_m1).minus(rho_w2_rz, yyy_s_m2);
+    let yyy_zz_m0 = V::mul(p2z, yyy_z_m0)
+        .minus(rho_w2_rz, yyy_z_m1)
+        .plus(w22_0p5, yyy_s_m0)
+        .minus(rho_w2_w2_0p5, yyy_s_m1);
+    sum[197] += yyy_zz_m0;
+    let yyy_s_m3 = V::mul(p1y, yy_s_m3)
+        .minus(rho_w1_ry, yy_s_m4)
+        .plus(w11, y_s_m3)
+        .minus(rho_w1_w1, y_s_m4);
+    let yyy_x_m2 = V::mul(p2x, yyy_s_m2).minus(rho_w2_rx, yyy_s_m3);
+    let yyy_xx_m1 = V::mul(p2x, yyy_x_m1)
+        .minus(rho_w2_rx, yyy_x_m2)
+        .plus(w22_0p5, yyy_s_m1)
+        .minus(rho_w2_w2_0p5, yyy_s_m2);
+    let yyy_xxx_m0 = V::mul(p2x, yyy_xx_m0)
+        .minus(rho_w2_rx, yyy_xx_m1)
+        .plus(w22, yyy_x_m0)
+        .minus(rho_w2_w2, yyy_x_m1);
+    sum[198] += yyy_xxx_m0;
+    let yyy_xxy_m0 = V::mul(p2y, yyy_xx_m0)
+        .minus(rho_w2_ry, yyy_xx_m1)
+        .minus(rho_w1_w2_1p5, yy_xx_m1);
+    sum[199] += yyy_xxy_m0;
+    let yyy_xxz_m0 = V::mul(p2z, yyy_xx_m0).minus(rho_w2_rz, yyy_xx_m1);
+    sum[200] += yyy_xxz_m0;
+    let yyy_y_m2 = V::mul(p2y, yyy_s_m2)
+        .minus(rho_w2_ry, yyy_s_m3)
+        .minus(rho_w1_w2_1p5, yy_s_m3);
+    let yyy_yy_m1 = V::mul(p2y, yyy_y_m1)
+        .minus(rho_w2_ry, yyy_y_m2)
+        .plus(w22_0p5, yyy_s_m1)
+        .minus(rho_w1_w2_1p5, yy_y_m2)
+        .minus(rho_w2_w2_0p5, yyy_s_m2);
+    let yyy_xyy_m0 = V::mul(p2x, yyy_yy_m0).minus(rho_w2_rx, yyy_yy_m1);
+    sum[201] += yyy_xyy_m0;
+    let yyy_yz_m1 = V::mul(p2z, yyy_y_m1).minus(rho_w2_rz, yyy_y_m2);
+    let yyy_xyz_m0 = V::mul(p2x, yyy_yz_m0).minus(rho_w2_rx, yyy_yz_m1);
+    sum[202] += yyy_xyz_m0;
+    let yyy_z_m2 = V::mul(p2z, yyy_s_m2).minus(rho_w2_rz, yyy_s_m3);
+    let yyy_zz_m1 = V::mul(p2z, yyy_z_m1)
+        .minus(rho_w2_rz, yyy_z_m2)
+        .plus(w22_0p5, yyy_s_m1)
+        .minus(rho_w2_w2_0p5, yyy_s_m2);
+    let yyy_xzz_m0 = V::mul(p2x, yyy_zz_m0).minus(rho_w2_rx, yyy_zz_m1);
+    sum[203] += yyy_xzz_m0;
+    let yyy_yyy_m0 = V::mul(p2y, yyy_yy_m0)
+        .minus(rho_w2_ry, yyy_yy_m1)
+        .plus(w22, yyy_y_m0)
+        .minus(rho_w1_w2_1p5, yy_yy_m1)
+        .minus(rho_w2_w2, yyy_y_m1);
+    sum[204] += yyy_yyy_m0;
+    let yyy_yyz_m0 = V::mul(p2z, yyy_yy_m0).minus(rho_w2_rz, yyy_yy_m1);
+    sum[205] += yyy_yyz_m0;
+    let yyy_yzz_m0 = V::mul(p2y, yyy_zz_m0)
+        .minus(rho_w2_ry, yyy_zz_m1)
+        .minus(rho_w1_w2_1p5, yy_zz_m1);
+    sum[206] += yyy_yzz_m0;
+    let yyy_zzz_m0 = V::mul(p2z, yyy_zz_m0)
+        .minus(rho_w2_rz, yyy_zz_m1)
+        .plus(w22, yyy_z_m0)
+        .minus(rho_w2_w2, yyy_z_m1);
+    sum[207] += yyy_zzz_m0;
+    let yyz_s_m0 = V::mul(p1z, yy_s_m0).minus(rho_w1_rz, yy_s_m1);
+    let yyz_s_m1 = V::mul(p1z, yy_s_m1).minus(rho_w1_rz, yy_s_m2);
+    let yyz_x_m0 = V::mul(p2x, yyz_s_m0).minus(rho_w2_rx, yyz_s_m1);
+    let yyz_s_m2 = V::mul(p1z, yy_s_m2).minus(rho_w1_rz, yy_s_m3);
+    let yyz_x_m1 = V::mul(p2x, yyz_s_m1).minus(rho_w2_rx, yyz_s_m2);
+    let yyz_xx_m0 = V::mul(p2x, yyz_x_m0)
+        .minus(rho_w2_rx, yyz_x_m1)
+        .plus(w22_0p5, yyz_s_m0)
+        .minus(rho_w2_w2_0p5, yyz_s_m1);
+    sum[208] += yyz_xx_m0;
+    let yyz_y_m0 = V::mul(p2y, yyz_s_m0)
+        .minus(rho_w2_ry, yyz_s_m1)
+        .minus(rho_w1_w2, yz_s_m1);
+    let yyz_y_m1 = V::mul(p2y, yyz_s_m1)
+        .minus(rho_w2_ry, yyz_s_m2)
+        .minus(rho_w1_w2, yz_s_m2);
+    let yyz_xy_m0 = V::mul(p2x, yyz_y_m0).minus(rho_w2_rx, yyz_y_m1);
+    sum[209] += yyz_xy_m0;
+    let yyz_z_m0 = V::mul(p2z, yyz_s_m0)
+        .minus(rho_w2_rz, yyz_s_m1)
+        .minus(rho_w1_w2_0p5, yy_s_m1);
+    let yyz_z_m1 = V::mul(p2z, yyz_s_m1)
+        .minus(rho_w2_rz, yyz_s_m2)
+        .minus(rho_w1_w2_0p5, yy_s_m2);
+    let yyz_xz_m0 = V::mul(p2x, yyz_z_m0).minus(rho_w2_rx, yyz_z_m1);
+    sum[210] += yyz_xz_m0;
+    let yyz_yy_m0 = V::mul(p2y, yyz_y_m0)
+        .minus(rho_w2_ry, yyz_y_m1)
+        .plus(w22_0p5, yyz_s_m0)
+        .minus(rho_w1_w2, yz_y_m1)
+        .minus(rho_w2_w2_0p5, yyz_s_m1);
+    sum[211] += yyz_yy_m0;
+    let yyz_yz_m0 = V::mul(p2y, yyz_z_m0)
+        .minus(rho_w2_ry, yyz_z_m1)
+        .minus(rho_w1_w2, yz_z_m1);
+    sum[212] += yyz_yz_m0;
+    let yyz_zz_m0 = V::mul(p2z, yyz_z_m0)
+        .minus(rho_w2_rz, yyz_z_m1)
+        .plus(w22_0p5, yyz_s_m0)
+        .minus(rho_w1_w2_0p5, yy_z_m1)
+        .minus(rho_w2_w2_0p5, yyz_s_m1);
+    sum[213] += yyz_zz_m0;
+    let yyz_s_m3 = V::mul(p1z, yy_s_m3).minus(rho_w1_rz, yy_s_m4);
+    let yyz_x_m2 = V::mul(p2x, yyz_s_m2).minus(rho_w2_rx, yyz_s_m3);
+    let yyz_xx_m1 = V::mul(p2x, yyz_x_m1)
+        .minus(rho_w2_rx, yyz_x_m2)
+        .plus(w22_0p5, yyz_s_m1)
+        .minus(rho_w2_w2_0p5, yyz_s_m2);
+    let yyz_xxx_m0 = V::mul(p2x, yyz_xx_m0)
+        .minus(rho_w2_rx, yyz_xx_m1)
+        .plus(w22, yyz_x_m0)
+        .minus(rho_w2_w2, yyz_x_m1);
+    sum[214] += yyz_xxx_m0;
+    let yyz_xxy_m0 = V::mul(p2y, yyz_xx_m0)
+        .minus(rho_w2_ry, yyz_xx_m1)
+        .minus(rho_w1_w2, yz_xx_m1);
+    sum[215] += yyz_xxy_m0;
+    let yyz_xxz_m0 = V::mul(p2z, yyz_xx_m0)
+        .minus(rho_w2_rz, yyz_xx_m1)
+        .minus(rho_w1_w2_0p5, yy_xx_m1);
+    sum[216] += yyz_xxz_m0;
+    let yyz_y_m2 = V::mul(p2y, yyz_s_m2)
+        .minus(rho_w2_ry, yyz_s_m3)
+        .minus(rho_w1_w2, yz_s_m3);
+    let yyz_yy_m1 = V::mul(p2y, yyz_y_m1)
+        .minus(rho_w2_ry, yyz_y_m2)
+        .plus(w22_0p5, yyz_s_m1)
+        .minus(rho_w1_w2, yz_y_m2)
+        .minus(rho_w2_w2_0p5, yyz_s_m2);
+    let yyz_xyy_m0 = V::mul(p2x, yyz_yy_m0).minus(rho_w2_rx, yyz_yy_m1);
+    sum[217] += yyz_xyy_m0;
+    let yyz_yz_m1 = V::mul(p2z, yyz_y_m1)
+        .minus(rho_w2_rz, yyz_y_m2)
+        .minus(rho_w1_w2_0p5, yy_y_m2);
+    let yyz_xyz_m0 = V::mul(p2x, yyz_yz_m0).minus(rho_w2_rx, yyz_yz_m1);
+    sum[218] += yyz_xyz_m0;
+    let yyz_z_m2 = V::mul(p2z, yyz_s_m2)
+        .minus(rho_w2_rz, yyz_s_m3)
+        .minus(rho_w1_w2_0p5, yy_s_m3);
+    let yyz_zz_m1 = V::mul(p2z, yyz_z_m1)
+        .minus(rho_w2_rz, yyz_z_m2)
+        .plus(w22_0p5, yyz_s_m1)
+        .minus(rho_w1_w2_0p5, yy_z_m2)
+        .minus(rho_w2_w2_0p5, yyz_s_m2);
+    let yyz_xzz_m0 = V::mul(p2x, yyz_zz_m0).minus(rho_w2_rx, yyz_zz_m1);
+    sum[219] += yyz_xzz_m0;
+    let yyz_yyy_m0 = V::mul(p2y, yyz_yy_m0)
+        .minus(rho_w2_ry, yyz_yy_m1)
+        .plus(w22, yyz_y_m0)
+        .minus(rho_w1_w2, yz_yy_m1)
+        .minus(rho_w2_w2, yyz_y_m1);
+    sum[220] += yyz_yyy_m0;
+    let yyz_yyz_m0 = V::mul(p2z, yyz_yy_m0)
+        .minus(rho_w2_rz, yyz_yy_m1)
+        .minus(rho_w1_w2_0p5, yy_yy_m1);
+    sum[221] += yyz_yyz_m0;
+    let yyz_yzz_m0 = V::mul(p2y, yyz_zz_m0)
+        .minus(rho_w2_ry, yyz_zz_m1)
+        .minus(rho_w1_w2, yz_zz_m1);
+    sum[222] += yyz_yzz_m0;
+    let yyz_zzz_m0 = V::mul(p2z, yyz_zz_m0)
+        .minus(rho_w2_rz, yyz_zz_m1)
+        .plus(w22, yyz_z_m0)
+        .minus(rho_w1_w2_0p5, yy_zz_m1)
+        .minus(rho_w2_w2, yyz_z_m1);
+    sum[223] += yyz_zzz_m0;
+    let yzz_s_m0 = V::mul(p1y, zz_s_m0).minus(rho_w1_ry, zz_s_m1);
+    let yzz_s_m1 = V::mul(p1y, zz_s_m1).minus(rho_w1_ry, zz_s_m2);
+    let yzz_x_m0 = V::mul(p2x, yzz_s_m0).minus(rho_w2_rx, yzz_s_m1);
+    let yzz_s_m2 = V::mul(p1y, zz_s_m2).minus(rho_w1_ry, zz_s_m3);
+    let yzz_x_m1 = V::mul(p2x, yzz_s_m1).minus(rho_w2_rx, yzz_s_m2);
+    let yzz_xx_m0 = V::mul(p2x, yzz_x_m0)
+        .minus(rho_w2_rx, yzz_x_m1)
+        .plus(w22_0p5, yzz_s_m0)
+        .minus(rho_w2_w2_0p5, yzz_s_m1);
+    sum[224] += yzz_xx_m0;
+    let yzz_y_m0 = V::mul(p2y, yzz_s_m0)
+        .minus(rho_w2_ry, yzz_s_m1)
+        .minus(rho_w1_w2_0p5, zz_s_m1);
+    let yzz_y_m1 = V::mul(p2y, yzz_s_m1)
+        .minus(rho_w2_ry, yzz_s_m2)
+        .minus(rho_w1_w2_0p5, zz_s_m2);
+    let yzz_xy_m0 = V::mul(p2x, yzz_y_m0).minus(rho_w2_rx, yzz_y_m1);
+    sum[225] += yzz_xy_m0;
+    let yzz_z_m0 = V::mul(p2z, yzz_s_m0)
+        .minus(rho_w2_rz, yzz_s_m1)
+        .minus(rho_w1_w2, yz_s_m1);
+    let yzz_z_m1 = V::mul(p2z, yzz_s_m1)
+        .minus(rho_w2_rz, yzz_s_m2)
+        .minus(rho_w1_w2, yz_s_m2);
+    let yzz_xz_m0 = V::mul(p2x, yzz_z_m0).minus(rho_w2_rx, yzz_z_m1);
+    sum[226] += yzz_xz_m0;
+    let yzz_yy_m0 = V::mul(p2y, yzz_y_m0)
+        .minus(rho_w2_ry, yzz_y_m1)
+        .plus(w22_0p5, yzz_s_m0)
+        .minus(rho_w1_w2_0p5, zz_y_m1)
+        .minus(rho_w2_w2_0p5, yzz_s_m1);
+    sum[227] += yzz_yy_m0;
+    let yzz_yz_m0 = V::mul(p2y, yzz_z_m0)
+        .minus(rho_w2_ry, yzz_z_m1)
+        .minus(rho_w1_w2_0p5, zz_z_m1);
+    sum[228] += yzz_yz_m0;
+    let yzz_zz_m0 = V::mul(p2z, yzz_z_m0)
+        .minus(rho_w2_rz, yzz_z_m1)
+        .plus(w22_0p5, yzz_s_m0)
+        .minus(rho_w1_w2, yz_z_m1)
+        .minus(rho_w2_w2_0p5, yzz_s_m1);
+    sum[229] += yzz_zz_m0;
+    let yzz_s_m3 = V::mul(p1y, zz_s_m3).minus(rho_w1_ry, zz_s_m4);
+    let yzz_x_m2 = V::mul(p2x, yzz_s_m2).minus(rho_w2_rx, yzz_s_m3);
+    let yzz_xx_m1 = V::mul(p2x, yzz_x_m1)
+        .minus(rho_w2_rx, yzz_x_m2)
+        .plus(w22_0p5, yzz_s_m1)
+        .minus(rho_w2_w2_0p5, yzz_s_m2);
+    let yzz_xxx_m0 = V::mul(p2x, yzz_xx_m0)
+        .minus(rho_w2_rx, yzz_xx_m1)
+        .plus(w22, yzz_x_m0)
+        .minus(rho_w2_w2, yzz_x_m1);
+    sum[230] += yzz_xxx_m0;
+    let yzz_xxy_m0 = V::mul(p2y, yzz_xx_m0)
+        .minus(rho_w2_ry, yzz_xx_m1)
+        .minus(rho_w1_w2_0p5, zz_xx_m1);
+    sum[231] += yzz_xxy_m0;
+    let yzz_xxz_m0 = V::mul(p2z, yzz_xx_m0)
+        .minus(rho_w2_rz, yzz_xx_m1)
+        .minus(rho_w1_w2, yz_xx_m1);
+    sum[232] += yzz_xxz_m0;
+    let yzz_y_m2 = V::mul(p2y, yzz_s_m2)
+        .minus(rho_w2_ry, yzz_s_m3)
+        .minus(rho_w1_w2_0p5, zz_s_m3);
+    let yzz_yy_m1 = V::mul(p2y, yzz_y_m1)
+        .minus(rho_w2_ry, yzz_y_m2)
+        .plus(w22_0p5, yzz_s_m1)
+        .minus(rho_w1_w2_0p5, zz_y_m2)
+        .minus(rho_w2_w2_0p5, yzz_s_m2);
+    let yzz_xyy_m0 = V::mul(p2x, yzz_yy_m0).minus(rho_w2_rx, yzz_yy_m1);
+    sum[233] += yzz_xyy_m0;
+    let yzz_yz_m1 = V::mul(p2z, yzz_y_m1)
+        .minus(rho_w2_rz, yzz_y_m2)
+        .minus(rho_w1_w2, yz_y_m2);
+    let yzz_xyz_m0 = V::mul(p2x, yzz_yz_m0).minus(rho_w2_rx, yzz_yz_m1);
+    sum[234] += yzz_xyz_m0;
+    let yzz_z_m2 = V::mul(p2z, yzz_s_m2)
+        .minus(rho_w2_rz, yzz_s_m3)
+        .minus(rho_w1_w2, yz_s_m3);
+    let yzz_zz_m1 = V::mul(p2z, yzz_z_m1)
+        .minus(rho_w2_rz, yzz_z_m2)
+        .plus(w22_0p5, yzz_s_m1)
+        .minus(rho_w1_w2, yz_z_m2)
+        .minus(rho_w2_w2_0p5, yzz_s_m2);
+    let yzz_xzz_m0 = V::mul(p2x, yzz_zz_m0).minus(rho_w2_rx, yzz_zz_m1);
+    sum[235] += yzz_xzz_m0;
+    let yzz_yyy_m0 = V::mul(p2y, yzz_yy_m0)
+        .minus(rho_w2_ry, yzz_yy_m1)
+        .plus(w22, yzz_y_m0)
+        .minus(rho_w1_w2_0p5, zz_yy_m1)
+        .minus(rho_w2_w2, yzz_y_m1);
+    sum[236] += yzz_yyy_m0;
+    let yzz_yyz_m0 = V::mul(p2z, yzz_yy_m0)
+        .minus(rho_w2_rz, yzz_yy_m1)
+        .minus(rho_w1_w2, yz_yy_m1);
+    sum[237] += yzz_yyz_m0;
+    let yzz_yzz_m0 = V::mul(p2y, yzz_zz_m0)
+        .minus(rho_w2_ry, yzz_zz_m1)
+        .minus(rho_w1_w2_0p5, zz_zz_m1);
+    sum[238] += yzz_yzz_m0;
+    let yzz_zzz_m0 = V::mul(p2z, yzz_zz_m0)
+        .minus(rho_w2_rz, yzz_zz_m1)
+        .plus(w22, yzz_z_m0)
+        .minus(rho_w1_w2, yz_zz_m1)
+        .minus(rho_w2_w2, yzz_z_m1);
+    sum[239] += yzz_zzz_m0;
+    let zzz_s_m0 = V::mul(p1z, zz_s_m0)
+        .minus(rho_w1_rz, zz_s_m1)
+        .plus(w11, z_s_m0)
+        .minus(rho_w1_w1, z_s_m1);
+    let zzz_s_m1 = V::mul(p1z, zz_s_m1)
+        .minus(rho_w1_rz, zz_s_m2)
+        .plus(w11, z_s_m1)
+        .minus(rho_w1_w1, z_s_m2);
+    let zzz_x_m0 = V::mul(p2x, zzz_s_m0).minus(rho_w2_rx, zzz_s_m1);
+    let zzz_s_m2 = V::mul(p1z, zz_s_m2)
+        .minus(rho_w1_rz, zz_s_m3)
+        .plus(w11, z_s_m2)
+        .minus(rho_w1_w1, z_s_m3);
+    let zzz_x_m1 = V::mul(p2x, zzz_s_m1).minus(rho_w2_rx, zzz_s_m2);
+    let zzz_xx_m0 = V::mul(p2x, zzz_x_m0)
+        .minus(rho_w2_rx, zzz_x_m1)
+        .plus(w22_0p5, zzz_s_m0)
+        .minus(rho_w2_w2_0p5, zzz_s_m1);
+    sum[240] += zzz_xx_m0;
+    let zzz_xy_m0 = V::mul(p2y, zzz_x_m0).minus(rho_w2_ry, zzz_x_m1);
+    sum[241] += zzz_xy_m0;
+    let zzz_z_m0 = V::mul(p2z, zzz_s_m0)
+        .minus(rho_w2_rz, zzz_s_m1)
+        .minus(rho_w1_w2_1p5, zz_s_m1);
+    let zzz_z_m1 = V::mul(p2z, zzz_s_m1)
+        .minus(rho_w2_rz, zzz_s_m2)
+        .minus(rho_w1_w2_1p5, zz_s_m2);
+    let zzz_xz_m0 = V::mul(p2x, zzz_z_m0).minus(rho_w2_rx, zzz_z_m1);
+    sum[242] += zzz_xz_m0;
+    let zzz_y_m0 = V::mul(p2y, zzz_s_m0).minus(rho_w2_ry, zzz_s_m1);
+    let zzz_y_m1 = V::mul(p2y, zzz_s_m1).minus(rho_w2_ry, zzz_s_m2);
+    let zzz_yy_m0 = V::mul(p2y, zzz_y_m0)
+        .minus(rho_w2_ry, zzz_y_m1)
+        .plus(w22_0p5, zzz_s_m0)
+        .minus(rho_w2_w2_0p5, zzz_s_m1);
+    sum[243] += zzz_yy_m0;
+    let zzz_yz_m0 = V::mul(p2y, zzz_z_m0).minus(rho_w2_ry, zzz_z_m1);
+    sum[244] += zzz_yz_m0;
+    let zzz_zz_m0 = V::mul(p2z, zzz_z_m0)
+        .minus(rho_w2_rz, zzz_z_m1)
+        .plus(w22_0p5, zzz_s_m0)
+        .minus(rho_w1_w2_1p5, zz_z_m1)
+        .minus(rho_w2_w2_0p5, zzz_s_m1);
+    sum[245] += zzz_zz_m0;
+    let zzz_s_m3 = V::mul(p1z, zz_s_m3)
+        .minus(rho_w1_rz, zz_s_m4)
+        .plus(w11, z_s_m3)
+        .minus(rho_w1_w1, z_s_m4);
+    let zzz_x_m2 = V::mul(p2x, zzz_s_m2).minus(rho_w2_rx, zzz_s_m3);
+    let zzz_xx_m1 = V::mul(p2x, zzz_x_m1)
+        .minus(rho_w2_rx, zzz_x_m2)
+        .plus(w22_0p5, zzz_s_m1)
+        .minus(rho_w2_w2_0p5, zzz_s_m2);
+    let zzz_xxx_m0 = V::mul(p2x, zzz_xx_m0)
+        .minus(rho_w2_rx, zzz_xx_m1)
+        .plus(w22, zzz_x_m0)
+        .minus(rho_w2_w2, zzz_x_m1);
+    sum[246] += zzz_xxx_m0;
+    let zzz_xxy_m0 = V::mul(p2y, zzz_xx_m0).minus(rho_w2_ry, zzz_xx_m1);
+    sum[247] += zzz_xxy_m0;
+    let zzz_xxz_m0 = V::mul(p2z, zzz_xx_m0)
+        .minus(rho_w2_rz, zzz_xx_m1)
+        .minus(rho_w1_w2_1p5, zz_xx_m1);
+    sum[248] += zzz_xxz_m0;
+    let zzz_y_m2 = V::mul(p2y, zzz_s_m2).minus(rho_w2_ry, zzz_s_m3);
+    let zzz_yy_m1 = V::mul(p2y, zzz_y_m1)
+        .minus(rho_w2_ry, zzz_y_m2)
+        .plus(w22_0p5, zzz_s_m1)
+        .minus(rho_w2_w2_0p5, zzz_s_m2);
+    let zzz_xyy_m0 = V::mul(p2x, zzz_yy_m0).minus(rho_w2_rx, zzz_yy_m1);
+    sum[249] += zzz_xyy_m0;
+    let zzz_z_m2 = V::mul(p2z, zzz_s_m2)
+        .minus(rho_w2_rz, zzz_s_m3)
+        .minus(rho_w1_w2_1p5, zz_s_m3);
+    let zzz_yz_m1 = V::mul(p2y, zzz_z_m1).minus(rho_w2_ry, zzz_z_m2);
+    let zzz_xyz_m0 = V::mul(p2x, zzz_yz_m0).minus(rho_w2_rx, zzz_yz_m1);
+    sum[250] += zzz_xyz_m0;
+    let zzz_zz_m1 = V::mul(p2z, zzz_z_m1)
+        .minus(rho_w2_rz, zzz_z_m2)
+        .plus(w22_0p5, zzz_s_m1)
+        .minus(rho_w1_w2_1p5, zz_z_m2)
+        .minus(rho_w2_w2_0p5, zzz_s_m2);
+    let zzz_xzz_m0 = V::mul(p2x, zzz_zz_m0).minus(rho_w2_rx, zzz_zz_m1);
+    sum[251] += zzz_xzz_m0;
+    let zzz_yyy_m0 = V::mul(p2y, zzz_yy_m0)
+        .minus(rho_w2_ry, zzz_yy_m1)
+        .plus(w22, zzz_y_m0)
+        .minus(rho_w2_w2, zzz_y_m1);
+    sum[252] += zzz_yyy_m0;
+    let zzz_yyz_m0 = V::mul(p2z, zzz_yy_m0)
+        .minus(rho_w2_rz, zzz_yy_m1)
+        .minus(rho_w1_w2_1p5, zz_yy_m1);
+    sum[253] += zzz_yyz_m0;
+    let zzz_yzz_m0 = V::mul(p2y, zzz_zz_m0).minus(rho_w2_ry, zzz_zz_m1);
+    sum[254] += zzz_yzz_m0;
+    let zzz_zzz_m0 = V::mul(p2z, zzz_zz_m0)
+        .minus(rho_w2_rz, zzz_zz_m1)
+        .plus(w22, zzz_z_m0)
+        .minus(rho_w1_w2_1p5, zz_zz_m1)
+        .minus(rho_w2_w2, zzz_z_m1);
+    sum[255] += zzz_zzz_m0;
+}
 /// Class (dd,ps). Path VV over centres `[1, 2]`. 506 operations.
 pub(super) fn dd_ps<V: Vector>(
     sources: &[Source<V>],
@@ -4024,6 +5868,3118 @@ fn dd_ps_point<V: Vector>(
         .minus(rho_w1_w2_2, zzz_s_m1);
     sum[92] += zzzz_z_m0;
 }
+/// Class (dd,pp). Path VV over centres `[1, 2]`. 1510 operations.
+pub(super) fn dd_pp<V: Vector>(
+    sources: &[Source<V>],
+    points: &[Point<V>],
+    sums: &mut [V],
+) {
+    V::vectorize(
+        #[inline(always)]
+        || {
+            for point in points {
+                dd_pp_point(
+                    &sources[point.first],
+                    &sources[point.second],
+                    point,
+                    point.sum(sums),
+                );
+            }
+        },
+    );
+}
+#[inline(always)]
+fn dd_pp_point<V: Vector>(
+    a: &Source<V>,
+    b: &Source<V>,
+    point: &Point<V>,
+    sum: &mut [V; 279],
+) {
+    let f0 = point.fundamentals[0];
+    let p1x = a.p[0][0];
+    let f1 = point.fundamentals[1];
+    let rho = point.rho;
+    let w1 = a.pull[0];
+    let rho_w1 = rho * w1;
+    let rx = point.r[0];
+    let rho_w1_rx = rho_w1 * rx;
+    let x_s_m0 = V::mul(p1x, f0).minus(rho_w1_rx, f1);
+    let f2 = point.fundamentals[2];
+    let x_s_m1 = V::mul(p1x, f1).minus(rho_w1_rx, f2);
+    let w11 = a.w(0, 0);
+    let c0p5 = V::splat(0.5);
+    let w11_0p5 = w11 * c0p5;
+    let rho_w1_w1 = rho_w1 * w1;
+    let rho_w1_w1_0p5 = rho_w1_w1 * c0p5;
+    let xx_s_m0 = V::mul(p1x, x_s_m0)
+        .minus(rho_w1_rx, x_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let p2x = b.p[0][0];
+    let f3 = point.fundamentals[3];
+    let x_s_m2 = V::mul(p1x, f2).minus(rho_w1_rx, f3);
+    let xx_s_m1 = V::mul(p1x, x_s_m1)
+        .minus(rho_w1_rx, x_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let w2 = -b.pull[0];
+    let rho_w2 = rho * w2;
+    let rho_w2_rx = rho_w2 * rx;
+    let rho_w1_w2 = rho_w1 * w2;
+    let xx_x_m0 = V::mul(p2x, xx_s_m0)
+        .minus(rho_w2_rx, xx_s_m1)
+        .minus(rho_w1_w2, x_s_m1);
+    sum[0] += xx_x_m0;
+    let p2y = b.p[0][1];
+    let ry = point.r[1];
+    let rho_w2_ry = rho_w2 * ry;
+    let xx_y_m0 = V::mul(p2y, xx_s_m0).minus(rho_w2_ry, xx_s_m1);
+    sum[1] += xx_y_m0;
+    let p2z = b.p[0][2];
+    let rz = point.r[2];
+    let rho_w2_rz = rho_w2 * rz;
+    let xx_z_m0 = V::mul(p2z, xx_s_m0).minus(rho_w2_rz, xx_s_m1);
+    sum[2] += xx_z_m0;
+    let f4 = point.fundamentals[4];
+    let x_s_m3 = V::mul(p1x, f3).minus(rho_w1_rx, f4);
+    let xx_s_m2 = V::mul(p1x, x_s_m2)
+        .minus(rho_w1_rx, x_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let xx_x_m1 = V::mul(p2x, xx_s_m1)
+        .minus(rho_w2_rx, xx_s_m2)
+        .minus(rho_w1_w2, x_s_m2);
+    let w22 = b.w(0, 0);
+    let w22_0p5 = w22 * c0p5;
+    let rho_w1_w2_0p5 = rho_w1_w2 * c0p5;
+    let x_x_m1 = V::mul(p2x, x_s_m1).minus(rho_w2_rx, x_s_m2).minus(rho_w1_w2_0p5, f2);
+    let rho_w2_w2 = rho_w2 * w2;
+    let rho_w2_w2_0p5 = rho_w2_w2 * c0p5;
+    let xx_xx_m0 = V::mul(p2x, xx_x_m0)
+        .minus(rho_w2_rx, xx_x_m1)
+        .plus(w22_0p5, xx_s_m0)
+        .minus(rho_w1_w2, x_x_m1)
+        .minus(rho_w2_w2_0p5, xx_s_m1);
+    sum[3] += xx_xx_m0;
+    let xx_xy_m0 = V::mul(p2y, xx_x_m0).minus(rho_w2_ry, xx_x_m1);
+    sum[4] += xx_xy_m0;
+    let xx_xz_m0 = V::mul(p2z, xx_x_m0).minus(rho_w2_rz, xx_x_m1);
+    sum[5] += xx_xz_m0;
+    let xx_y_m1 = V::mul(p2y, xx_s_m1).minus(rho_w2_ry, xx_s_m2);
+    let xx_yy_m0 = V::mul(p2y, xx_y_m0)
+        .minus(rho_w2_ry, xx_y_m1)
+        .plus(w22_0p5, xx_s_m0)
+        .minus(rho_w2_w2_0p5, xx_s_m1);
+    sum[6] += xx_yy_m0;
+    let xx_yz_m0 = V::mul(p2z, xx_y_m0).minus(rho_w2_rz, xx_y_m1);
+    sum[7] += xx_yz_m0;
+    let xx_z_m1 = V::mul(p2z, xx_s_m1).minus(rho_w2_rz, xx_s_m2);
+    let xx_zz_m0 = V::mul(p2z, xx_z_m0)
+        .minus(rho_w2_rz, xx_z_m1)
+        .plus(w22_0p5, xx_s_m0)
+        .minus(rho_w2_w2_0p5, xx_s_m1);
+    sum[8] += xx_zz_m0;
+    let p1y = a.p[0][1];
+    let rho_w1_ry = rho_w1 * ry;
+    let xy_s_m0 = V::mul(p1y, x_s_m0).minus(rho_w1_ry, x_s_m1);
+    let xy_s_m1 = V::mul(p1y, x_s_m1).minus(rho_w1_ry, x_s_m2);
+    let y_s_m1 = V::mul(p1y, f1).minus(rho_w1_ry, f2);
+    let xy_x_m0 = V::mul(p2x, xy_s_m0)
+        .minus(rho_w2_rx, xy_s_m1)
+        .minus(rho_w1_w2_0p5, y_s_m1);
+    sum[9] += xy_x_m0;
+    let xy_y_m0 = V::mul(p2y, xy_s_m0)
+        .minus(rho_w2_ry, xy_s_m1)
+        .minus(rho_w1_w2_0p5, x_s_m1);
+    sum[10] += xy_y_m0;
+    let xy_z_m0 = V::mul(p2z, xy_s_m0).minus(rho_w2_rz, xy_s_m1);
+    sum[11] += xy_z_m0;
+    let xy_s_m2 = V::mul(p1y, x_s_m2).minus(rho_w1_ry, x_s_m3);
+    let y_s_m2 = V::mul(p1y, f2).minus(rho_w1_ry, f3);
+    let xy_x_m1 = V::mul(p2x, xy_s_m1)
+        .minus(rho_w2_rx, xy_s_m2)
+        .minus(rho_w1_w2_0p5, y_s_m2);
+    let y_x_m1 = V::mul(p2x, y_s_m1).minus(rho_w2_rx, y_s_m2);
+    let xy_xx_m0 = V::mul(p2x, xy_x_m0)
+        .minus(rho_w2_rx, xy_x_m1)
+        .plus(w22_0p5, xy_s_m0)
+        .minus(rho_w1_w2_0p5, y_x_m1)
+        .minus(rho_w2_w2_0p5, xy_s_m1);
+    sum[12] += xy_xx_m0;
+    let xy_xy_m0 = V::mul(p2y, xy_x_m0)
+        .minus(rho_w2_ry, xy_x_m1)
+        .minus(rho_w1_w2_0p5, x_x_m1);
+    sum[13] += xy_xy_m0;
+    let xy_xz_m0 = V::mul(p2z, xy_x_m0).minus(rho_w2_rz, xy_x_m1);
+    sum[14] += xy_xz_m0;
+    let xy_y_m1 = V::mul(p2y, xy_s_m1)
+        .minus(rho_w2_ry, xy_s_m2)
+        .minus(rho_w1_w2_0p5, x_s_m2);
+    let x_y_m1 = V::mul(p2y, x_s_m1).minus(rho_w2_ry, x_s_m2);
+    let xy_yy_m0 = V::mul(p2y, xy_y_m0)
+        .minus(rho_w2_ry, xy_y_m1)
+        .plus(w22_0p5, xy_s_m0)
+        .minus(rho_w1_w2_0p5, x_y_m1)
+        .minus(rho_w2_w2_0p5, xy_s_m1);
+    sum[15] += xy_yy_m0;
+    let xy_yz_m0 = V::mul(p2z, xy_y_m0).minus(rho_w2_rz, xy_y_m1);
+    sum[16] += xy_yz_m0;
+    let xy_z_m1 = V::mul(p2z, xy_s_m1).minus(rho_w2_rz, xy_s_m2);
+    let xy_zz_m0 = V::mul(p2z, xy_z_m0)
+        .minus(rho_w2_rz, xy_z_m1)
+        .plus(w22_0p5, xy_s_m0)
+        .minus(rho_w2_w2_0p5, xy_s_m1);
+    sum[17] += xy_zz_m0;
+    let p1z = a.p[0][2];
+    let rho_w1_rz = rho_w1 * rz;
+    let xz_s_m0 = V::mul(p1z, x_s_m0).minus(rho_w1_rz, x_s_m1);
+    let xz_s_m1 = V::mul(p1z, x_s_m1).minus(rho_w1_rz, x_s_m2);
+    let z_s_m1 = V::mul(p1z, f1).minus(rho_w1_rz, f2);
+    let xz_x_m0 = V::mul(p2x, xz_s_m0)
+        .minus(rho_w2_rx, xz_s_m1)
+        .minus(rho_w1_w2_0p5, z_s_m1);
+    sum[18] += xz_x_m0;
+    let xz_y_m0 = V::mul(p2y, xz_s_m0).minus(rho_w2_ry, xz_s_m1);
+    sum[19] += xz_y_m0;
+    let xz_z_m0 = V::mul(p2z, xz_s_m0)
+        .minus(rho_w2_rz, xz_s_m1)
+        .minus(rho_w1_w2_0p5, x_s_m1);
+    sum[20] += xz_z_m0;
+    let xz_s_m2 = V::mul(p1z, x_s_m2).minus(rho_w1_rz, x_s_m3);
+    let z_s_m2 = V::mul(p1z, f2).minus(rho_w1_rz, f3);
+    let xz_x_m1 = V::mul(p2x, xz_s_m1)
+        .minus(rho_w2_rx, xz_s_m2)
+        .minus(rho_w1_w2_0p5, z_s_m2);
+    let z_x_m1 = V::mul(p2x, z_s_m1).minus(rho_w2_rx, z_s_m2);
+    let xz_xx_m0 = V::mul(p2x, xz_x_m0)
+        .minus(rho_w2_rx, xz_x_m1)
+        .plus(w22_0p5, xz_s_m0)
+        .minus(rho_w1_w2_0p5, z_x_m1)
+        .minus(rho_w2_w2_0p5, xz_s_m1);
+    sum[21] += xz_xx_m0;
+    let xz_xy_m0 = V::mul(p2y, xz_x_m0).minus(rho_w2_ry, xz_x_m1);
+    sum[22] += xz_xy_m0;
+    let xz_xz_m0 = V::mul(p2z, xz_x_m0)
+        .minus(rho_w2_rz, xz_x_m1)
+        .minus(rho_w1_w2_0p5, x_x_m1);
+    sum[23] += xz_xz_m0;
+    let xz_y_m1 = V::mul(p2y, xz_s_m1).minus(rho_w2_ry, xz_s_m2);
+    let xz_yy_m0 = V::mul(p2y, xz_y_m0)
+        .minus(rho_w2_ry, xz_y_m1)
+        .plus(w22_0p5, xz_s_m0)
+        .minus(rho_w2_w2_0p5, xz_s_m1);
+    sum[24] += xz_yy_m0;
+    let xz_z_m1 = V::mul(p2z, xz_s_m1)
+        .minus(rho_w2_rz, xz_s_m2)
+        .minus(rho_w1_w2_0p5, x_s_m2);
+    let xz_yz_m0 = V::mul(p2y, xz_z_m0).minus(rho_w2_ry, xz_z_m1);
+    sum[25] += xz_yz_m0;
+    let x_z_m1 = V::mul(p2z, x_s_m1).minus(rho_w2_rz, x_s_m2);
+    let xz_zz_m0 = V::mul(p2z, xz_z_m0)
+        .minus(rho_w2_rz, xz_z_m1)
+        .plus(w22_0p5, xz_s_m0)
+        .minus(rho_w1_w2_0p5, x_z_m1)
+        .minus(rho_w2_w2_0p5, xz_s_m1);
+    sum[26] += xz_zz_m0;
+    let y_s_m0 = V::mul(p1y, f0).minus(rho_w1_ry, f1);
+    let yy_s_m0 = V::mul(p1y, y_s_m0)
+        .minus(rho_w1_ry, y_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let yy_s_m1 = V::mul(p1y, y_s_m1)
+        .minus(rho_w1_ry, y_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let yy_x_m0 = V::mul(p2x, yy_s_m0).minus(rho_w2_rx, yy_s_m1);
+    sum[27] += yy_x_m0;
+    let yy_y_m0 = V::mul(p2y, yy_s_m0)
+        .minus(rho_w2_ry, yy_s_m1)
+        .minus(rho_w1_w2, y_s_m1);
+    sum[28] += yy_y_m0;
+    let yy_z_m0 = V::mul(p2z, yy_s_m0).minus(rho_w2_rz, yy_s_m1);
+    sum[29] += yy_z_m0;
+    let y_s_m3 = V::mul(p1y, f3).minus(rho_w1_ry, f4);
+    let yy_s_m2 = V::mul(p1y, y_s_m2)
+        .minus(rho_w1_ry, y_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let yy_x_m1 = V::mul(p2x, yy_s_m1).minus(rho_w2_rx, yy_s_m2);
+    let yy_xx_m0 = V::mul(p2x, yy_x_m0)
+        .minus(rho_w2_rx, yy_x_m1)
+        .plus(w22_0p5, yy_s_m0)
+        .minus(rho_w2_w2_0p5, yy_s_m1);
+    sum[30] += yy_xx_m0;
+    let yy_y_m1 = V::mul(p2y, yy_s_m1)
+        .minus(rho_w2_ry, yy_s_m2)
+        .minus(rho_w1_w2, y_s_m2);
+    let yy_xy_m0 = V::mul(p2x, yy_y_m0).minus(rho_w2_rx, yy_y_m1);
+    sum[31] += yy_xy_m0;
+    let yy_xz_m0 = V::mul(p2z, yy_x_m0).minus(rho_w2_rz, yy_x_m1);
+    sum[32] += yy_xz_m0;
+    let y_y_m1 = V::mul(p2y, y_s_m1).minus(rho_w2_ry, y_s_m2).minus(rho_w1_w2_0p5, f2);
+    let yy_yy_m0 = V::mul(p2y, yy_y_m0)
+        .minus(rho_w2_ry, yy_y_m1)
+        .plus(w22_0p5, yy_s_m0)
+        .minus(rho_w1_w2, y_y_m1)
+        .minus(rho_w2_w2_0p5, yy_s_m1);
+    sum[33] += yy_yy_m0;
+    let yy_yz_m0 = V::mul(p2z, yy_y_m0).minus(rho_w2_rz, yy_y_m1);
+    sum[34] += yy_yz_m0;
+    let yy_z_m1 = V::mul(p2z, yy_s_m1).minus(rho_w2_rz, yy_s_m2);
+    let yy_zz_m0 = V::mul(p2z, yy_z_m0)
+        .minus(rho_w2_rz, yy_z_m1)
+        .plus(w22_0p5, yy_s_m0)
+        .minus(rho_w2_w2_0p5, yy_s_m1);
+    sum[35] += yy_zz_m0;
+    let yz_s_m0 = V::mul(p1z, y_s_m0).minus(rho_w1_rz, y_s_m1);
+    let yz_s_m1 = V::mul(p1y, z_s_m1).minus(rho_w1_ry, z_s_m2);
+    let yz_x_m0 = V::mul(p2x, yz_s_m0).minus(rho_w2_rx, yz_s_m1);
+    sum[36] += yz_x_m0;
+    let yz_y_m0 = V::mul(p2y, yz_s_m0)
+        .minus(rho_w2_ry, yz_s_m1)
+        .minus(rho_w1_w2_0p5, z_s_m1);
+    sum[37] += yz_y_m0;
+    let yz_z_m0 = V::mul(p2z, yz_s_m0)
+        .minus(rho_w2_rz, yz_s_m1)
+        .minus(rho_w1_w2_0p5, y_s_m1);
+    sum[38] += yz_z_m0;
+    let yz_s_m2 = V::mul(p1z, y_s_m2).minus(rho_w1_rz, y_s_m3);
+    let yz_x_m1 = V::mul(p2x, yz_s_m1).minus(rho_w2_rx, yz_s_m2);
+    let yz_xx_m0 = V::mul(p2x, yz_x_m0)
+        .minus(rho_w2_rx, yz_x_m1)
+        .plus(w22_0p5, yz_s_m0)
+        .minus(rho_w2_w2_0p5, yz_s_m1);
+    sum[39] += yz_xx_m0;
+    let yz_y_m1 = V::mul(p2y, yz_s_m1)
+        .minus(rho_w2_ry, yz_s_m2)
+        .minus(rho_w1_w2_0p5, z_s_m2);
+    let yz_xy_m0 = V::mul(p2x, yz_y_m0).minus(rho_w2_rx, yz_y_m1);
+    sum[40] += yz_xy_m0;
+    let yz_z_m1 = V::mul(p2z, yz_s_m1)
+        .minus(rho_w2_rz, yz_s_m2)
+        .minus(rho_w1_w2_0p5, y_s_m2);
+    let yz_xz_m0 = V::mul(p2x, yz_z_m0).minus(rho_w2_rx, yz_z_m1);
+    sum[41] += yz_xz_m0;
+    let z_y_m1 = V::mul(p2y, z_s_m1).minus(rho_w2_ry, z_s_m2);
+    let yz_yy_m0 = V::mul(p2y, yz_y_m0)
+        .minus(rho_w2_ry, yz_y_m1)
+        .plus(w22_0p5, yz_s_m0)
+        .minus(rho_w1_w2_0p5, z_y_m1)
+        .minus(rho_w2_w2_0p5, yz_s_m1);
+    sum[42] += yz_yy_m0;
+    let yz_yz_m0 = V::mul(p2z, yz_y_m0)
+        .minus(rho_w2_rz, yz_y_m1)
+        .minus(rho_w1_w2_0p5, y_y_m1);
+    sum[43] += yz_yz_m0;
+    let y_z_m1 = V::mul(p2z, y_s_m1).minus(rho_w2_rz, y_s_m2);
+    let yz_zz_m0 = V::mul(p2z, yz_z_m0)
+        .minus(rho_w2_rz, yz_z_m1)
+        .plus(w22_0p5, yz_s_m0)
+        .minus(rho_w1_w2_0p5, y_z_m1)
+        .minus(rho_w2_w2_0p5, yz_s_m1);
+    sum[44] += yz_zz_m0;
+    let z_s_m0 = V::mul(p1z, f0).minus(rho_w1_rz, f1);
+    let zz_s_m0 = V::mul(p1z, z_s_m0)
+        .minus(rho_w1_rz, z_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let zz_s_m1 = V::mul(p1z, z_s_m1)
+        .minus(rho_w1_rz, z_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let zz_x_m0 = V::mul(p2x, zz_s_m0).minus(rho_w2_rx, zz_s_m1);
+    sum[45] += zz_x_m0;
+    let zz_y_m0 = V::mul(p2y, zz_s_m0).minus(rho_w2_ry, zz_s_m1);
+    sum[46] += zz_y_m0;
+    let zz_z_m0 = V::mul(p2z, zz_s_m0)
+        .minus(rho_w2_rz, zz_s_m1)
+        .minus(rho_w1_w2, z_s_m1);
+    sum[47] += zz_z_m0;
+    let z_s_m3 = V::mul(p1z, f3).minus(rho_w1_rz, f4);
+    let zz_s_m2 = V::mul(p1z, z_s_m2)
+        .minus(rho_w1_rz, z_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let zz_x_m1 = V::mul(p2x, zz_s_m1).minus(rho_w2_rx, zz_s_m2);
+    let zz_xx_m0 = V::mul(p2x, zz_x_m0)
+        .minus(rho_w2_rx, zz_x_m1)
+        .plus(w22_0p5, zz_s_m0)
+        .minus(rho_w2_w2_0p5, zz_s_m1);
+    sum[48] += zz_xx_m0;
+    let zz_xy_m0 = V::mul(p2y, zz_x_m0).minus(rho_w2_ry, zz_x_m1);
+    sum[49] += zz_xy_m0;
+    let zz_z_m1 = V::mul(p2z, zz_s_m1)
+        .minus(rho_w2_rz, zz_s_m2)
+        .minus(rho_w1_w2, z_s_m2);
+    let zz_xz_m0 = V::mul(p2x, zz_z_m0).minus(rho_w2_rx, zz_z_m1);
+    sum[50] += zz_xz_m0;
+    let zz_y_m1 = V::mul(p2y, zz_s_m1).minus(rho_w2_ry, zz_s_m2);
+    let zz_yy_m0 = V::mul(p2y, zz_y_m0)
+        .minus(rho_w2_ry, zz_y_m1)
+        .plus(w22_0p5, zz_s_m0)
+        .minus(rho_w2_w2_0p5, zz_s_m1);
+    sum[51] += zz_yy_m0;
+    let zz_yz_m0 = V::mul(p2y, zz_z_m0).minus(rho_w2_ry, zz_z_m1);
+    sum[52] += zz_yz_m0;
+    let z_z_m1 = V::mul(p2z, z_s_m1).minus(rho_w2_rz, z_s_m2).minus(rho_w1_w2_0p5, f2);
+    let zz_zz_m0 = V::mul(p2z, zz_z_m0)
+        .minus(rho_w2_rz, zz_z_m1)
+        .plus(w22_0p5, zz_s_m0)
+        .minus(rho_w1_w2, z_z_m1)
+        .minus(rho_w2_w2_0p5, zz_s_m1);
+    sum[53] += zz_zz_m0;
+    let xxx_s_m0 = V::mul(p1x, xx_s_m0)
+        .minus(rho_w1_rx, xx_s_m1)
+        .plus(w11, x_s_m0)
+        .minus(rho_w1_w1, x_s_m1);
+    let xxx_s_m1 = V::mul(p1x, xx_s_m1)
+        .minus(rho_w1_rx, xx_s_m2)
+        .plus(w11, x_s_m1)
+        .minus(rho_w1_w1, x_s_m2);
+    let c1p5 = V::splat(1.5);
+    let rho_w1_w2_1p5 = rho_w1_w2 * c1p5;
+    let xxx_x_m0 = V::mul(p2x, xxx_s_m0)
+        .minus(rho_w2_rx, xxx_s_m1)
+        .minus(rho_w1_w2_1p5, xx_s_m1);
+    sum[54] += xxx_x_m0;
+    let xxx_y_m0 = V::mul(p2y, xxx_s_m0).minus(rho_w2_ry, xxx_s_m1);
+    sum[55] += xxx_y_m0;
+    let xxx_z_m0 = V::mul(p2z, xxx_s_m0).minus(rho_w2_rz, xxx_s_m1);
+    sum[56] += xxx_z_m0;
+    let f5 = point.fundamentals[5];
+    let x_s_m4 = V::mul(p1x, f4).minus(rho_w1_rx, f5);
+    let xx_s_m3 = V::mul(p1x, x_s_m3)
+        .minus(rho_w1_rx, x_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xxx_s_m2 = V::mul(p1x, xx_s_m2)
+        .minus(rho_w1_rx, xx_s_m3)
+        .plus(w11, x_s_m2)
+        .minus(rho_w1_w1, x_s_m3);
+    let xxx_x_m1 = V::mul(p2x, xxx_s_m1)
+        .minus(rho_w2_rx, xxx_s_m2)
+        .minus(rho_w1_w2_1p5, xx_s_m2);
+    let xxx_xx_m0 = V::mul(p2x, xxx_x_m0)
+        .minus(rho_w2_rx, xxx_x_m1)
+        .plus(w22_0p5, xxx_s_m0)
+        .minus(rho_w1_w2_1p5, xx_x_m1)
+        .minus(rho_w2_w2_0p5, xxx_s_m1);
+    sum[57] += xxx_xx_m0;
+    let xxx_xy_m0 = V::mul(p2y, xxx_x_m0).minus(rho_w2_ry, xxx_x_m1);
+    sum[58] += xxx_xy_m0;
+    let xxx_xz_m0 = V::mul(p2z, xxx_x_m0).minus(rho_w2_rz, xxx_x_m1);
+    sum[59] += xxx_xz_m0;
+    let xxx_y_m1 = V::mul(p2y, xxx_s_m1).minus(rho_w2_ry, xxx_s_m2);
+    let xxx_yy_m0 = V::mul(p2y, xxx_y_m0)
+        .minus(rho_w2_ry, xxx_y_m1)
+        .plus(w22_0p5, xxx_s_m0)
+        .minus(rho_w2_w2_0p5, xxx_s_m1);
+    sum[60] += xxx_yy_m0;
+    let xxx_yz_m0 = V::mul(p2z, xxx_y_m0).minus(rho_w2_rz, xxx_y_m1);
+    sum[61] += xxx_yz_m0;
+    let xxx_z_m1 = V::mul(p2z, xxx_s_m1).minus(rho_w2_rz, xxx_s_m2);
+    let xxx_zz_m0 = V::mul(p2z, xxx_z_m0)
+        .minus(rho_w2_rz, xxx_z_m1)
+        .plus(w22_0p5, xxx_s_m0)
+        .minus(rho_w2_w2_0p5, xxx_s_m1);
+    sum[62] += xxx_zz_m0;
+    let xxy_s_m0 = V::mul(p1y, xx_s_m0).minus(rho_w1_ry, xx_s_m1);
+    let xxy_s_m1 = V::mul(p1y, xx_s_m1).minus(rho_w1_ry, xx_s_m2);
+    let xxy_x_m0 = V::mul(p2x, xxy_s_m0)
+        .minus(rho_w2_rx, xxy_s_m1)
+        .minus(rho_w1_w2, xy_s_m1);
+    sum[63] += xxy_x_m0;
+    let xxy_y_m0 = V::mul(p2y, xxy_s_m0)
+        .minus(rho_w2_ry, xxy_s_m1)
+        .minus(rho_w1_w2_0p5, xx_s_m1);
+    sum[64] += xxy_y_m0;
+    let xxy_z_m0 = V::mul(p2z, xxy_s_m0).minus(rho_w2_rz, xxy_s_m1);
+    sum[65] += xxy_z_m0;
+    let xxy_s_m2 = V::mul(p1y, xx_s_m2).minus(rho_w1_ry, xx_s_m3);
+    let xxy_x_m1 = V::mul(p2x, xxy_s_m1)
+        .minus(rho_w2_rx, xxy_s_m2)
+        .minus(rho_w1_w2, xy_s_m2);
+    let xxy_xx_m0 = V::mul(p2x, xxy_x_m0)
+        .minus(rho_w2_rx, xxy_x_m1)
+        .plus(w22_0p5, xxy_s_m0)
+        .minus(rho_w1_w2, xy_x_m1)
+        .minus(rho_w2_w2_0p5, xxy_s_m1);
+    sum[66] += xxy_xx_m0;
+    let xxy_xy_m0 = V::mul(p2y, xxy_x_m0)
+        .minus(rho_w2_ry, xxy_x_m1)
+        .minus(rho_w1_w2_0p5, xx_x_m1);
+    sum[67] += xxy_xy_m0;
+    let xxy_xz_m0 = V::mul(p2z, xxy_x_m0).minus(rho_w2_rz, xxy_x_m1);
+    sum[68] += xxy_xz_m0;
+    let xxy_y_m1 = V::mul(p2y, xxy_s_m1)
+        .minus(rho_w2_ry, xxy_s_m2)
+        .minus(rho_w1_w2_0p5, xx_s_m2);
+    let xxy_yy_m0 = V::mul(p2y, xxy_y_m0)
+        .minus(rho_w2_ry, xxy_y_m1)
+        .plus(w22_0p5, xxy_s_m0)
+        .minus(rho_w1_w2_0p5, xx_y_m1)
+        .minus(rho_w2_w2_0p5, xxy_s_m1);
+    sum[69] += xxy_yy_m0;
+    let xxy_yz_m0 = V::mul(p2z, xxy_y_m0).minus(rho_w2_rz, xxy_y_m1);
+    sum[70] += xxy_yz_m0;
+    let xxy_z_m1 = V::mul(p2z, xxy_s_m1).minus(rho_w2_rz, xxy_s_m2);
+    let xxy_zz_m0 = V::mul(p2z, xxy_z_m0)
+        .minus(rho_w2_rz, xxy_z_m1)
+        .plus(w22_0p5, xxy_s_m0)
+        .minus(rho_w2_w2_0p5, xxy_s_m1);
+    sum[71] += xxy_zz_m0;
+    let xxz_s_m0 = V::mul(p1z, xx_s_m0).minus(rho_w1_rz, xx_s_m1);
+    let xxz_s_m1 = V::mul(p1z, xx_s_m1).minus(rho_w1_rz, xx_s_m2);
+    let xxz_x_m0 = V::mul(p2x, xxz_s_m0)
+        .minus(rho_w2_rx, xxz_s_m1)
+        .minus(rho_w1_w2, xz_s_m1);
+    sum[72] += xxz_x_m0;
+    let xxz_y_m0 = V::mul(p2y, xxz_s_m0).minus(rho_w2_ry, xxz_s_m1);
+    sum[73] += xxz_y_m0;
+    let xxz_z_m0 = V::mul(p2z, xxz_s_m0)
+        .minus(rho_w2_rz, xxz_s_m1)
+        .minus(rho_w1_w2_0p5, xx_s_m1);
+    sum[74] += xxz_z_m0;
+    let xxz_s_m2 = V::mul(p1z, xx_s_m2).minus(rho_w1_rz, xx_s_m3);
+    let xxz_x_m1 = V::mul(p2x, xxz_s_m1)
+        .minus(rho_w2_rx, xxz_s_m2)
+        .minus(rho_w1_w2, xz_s_m2);
+    let xxz_xx_m0 = V::mul(p2x, xxz_x_m0)
+        .minus(rho_w2_rx, xxz_x_m1)
+        .plus(w22_0p5, xxz_s_m0)
+        .minus(rho_w1_w2, xz_x_m1)
+        .minus(rho_w2_w2_0p5, xxz_s_m1);
+    sum[75] += xxz_xx_m0;
+    let xxz_xy_m0 = V::mul(p2y, xxz_x_m0).minus(rho_w2_ry, xxz_x_m1);
+    sum[76] += xxz_xy_m0;
+    let xxz_xz_m0 = V::mul(p2z, xxz_x_m0)
+        .minus(rho_w2_rz, xxz_x_m1)
+        .minus(rho_w1_w2_0p5, xx_x_m1);
+    sum[77] += xxz_xz_m0;
+    let xxz_y_m1 = V::mul(p2y, xxz_s_m1).minus(rho_w2_ry, xxz_s_m2);
+    let xxz_yy_m0 = V::mul(p2y, xxz_y_m0)
+        .minus(rho_w2_ry, xxz_y_m1)
+        .plus(w22_0p5, xxz_s_m0)
+        .minus(rho_w2_w2_0p5, xxz_s_m1);
+    sum[78] += xxz_yy_m0;
+    let xxz_z_m1 = V::mul(p2z, xxz_s_m1)
+        .minus(rho_w2_rz, xxz_s_m2)
+        .minus(rho_w1_w2_0p5, xx_s_m2);
+    let xxz_yz_m0 = V::mul(p2y, xxz_z_m0).minus(rho_w2_ry, xxz_z_m1);
+    sum[79] += xxz_yz_m0;
+    let xxz_zz_m0 = V::mul(p2z, xxz_z_m0)
+        .minus(rho_w2_rz, xxz_z_m1)
+        .plus(w22_0p5, xxz_s_m0)
+        .minus(rho_w1_w2_0p5, xx_z_m1)
+        .minus(rho_w2_w2_0p5, xxz_s_m1);
+    sum[80] += xxz_zz_m0;
+    let xyy_s_m0 = V::mul(p1x, yy_s_m0).minus(rho_w1_rx, yy_s_m1);
+    let xyy_s_m1 = V::mul(p1x, yy_s_m1).minus(rho_w1_rx, yy_s_m2);
+    let xyy_x_m0 = V::mul(p2x, xyy_s_m0)
+        .minus(rho_w2_rx, xyy_s_m1)
+        .minus(rho_w1_w2_0p5, yy_s_m1);
+    sum[81] += xyy_x_m0;
+    let xyy_y_m0 = V::mul(p2y, xyy_s_m0)
+        .minus(rho_w2_ry, xyy_s_m1)
+        .minus(rho_w1_w2, xy_s_m1);
+    sum[82] += xyy_y_m0;
+    let xyy_z_m0 = V::mul(p2z, xyy_s_m0).minus(rho_w2_rz, xyy_s_m1);
+    sum[83] += xyy_z_m0;
+    let y_s_m4 = V::mul(p1y, f4).minus(rho_w1_ry, f5);
+    let yy_s_m3 = V::mul(p1y, y_s_m3)
+        .minus(rho_w1_ry, y_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xyy_s_m2 = V::mul(p1x, yy_s_m2).minus(rho_w1_rx, yy_s_m3);
+    let xyy_x_m1 = V::mul(p2x, xyy_s_m1)
+        .minus(rho_w2_rx, xyy_s_m2)
+        .minus(rho_w1_w2_0p5, yy_s_m2);
+    let xyy_xx_m0 = V::mul(p2x, xyy_x_m0)
+        .minus(rho_w2_rx, xyy_x_m1)
+        .plus(w22_0p5, xyy_s_m0)
+        .minus(rho_w1_w2_0p5, yy_x_m1)
+        .minus(rho_w2_w2_0p5, xyy_s_m1);
+    sum[84] += xyy_xx_m0;
+    let xyy_xy_m0 = V::mul(p2y, xyy_x_m0)
+        .minus(rho_w2_ry, xyy_x_m1)
+        .minus(rho_w1_w2, xy_x_m1);
+    sum[85] += xyy_xy_m0;
+    let xyy_xz_m0 = V::mul(p2z, xyy_x_m0).minus(rho_w2_rz, xyy_x_m1);
+    sum[86] += xyy_xz_m0;
+    let xyy_y_m1 = V::mul(p2y, xyy_s_m1)
+        .minus(rho_w2_ry, xyy_s_m2)
+        .minus(rho_w1_w2, xy_s_m2);
+    let xyy_yy_m0 = V::mul(p2y, xyy_y_m0)
+        .minus(rho_w2_ry, xyy_y_m1)
+        .plus(w22_0p5, xyy_s_m0)
+        .minus(rho_w1_w2, xy_y_m1)
+        .minus(rho_w2_w2_0p5, xyy_s_m1);
+    sum[87] += xyy_yy_m0;
+    let xyy_yz_m0 = V::mul(p2z, xyy_y_m0).minus(rho_w2_rz, xyy_y_m1);
+    sum[88] += xyy_yz_m0;
+    let xyy_z_m1 = V::mul(p2z, xyy_s_m1).minus(rho_w2_rz, xyy_s_m2);
+    let xyy_zz_m0 = V::mul(p2z, xyy_z_m0)
+        .minus(rho_w2_rz, xyy_z_m1)
+        .plus(w22_0p5, xyy_s_m0)
+        .minus(rho_w2_w2_0p5, xyy_s_m1);
+    sum[89] += xyy_zz_m0;
+    let xyz_s_m0 = V::mul(p1x, yz_s_m0).minus(rho_w1_rx, yz_s_m1);
+    let xyz_s_m1 = V::mul(p1x, yz_s_m1).minus(rho_w1_rx, yz_s_m2);
+    let xyz_x_m0 = V::mul(p2x, xyz_s_m0)
+        .minus(rho_w2_rx, xyz_s_m1)
+        .minus(rho_w1_w2_0p5, yz_s_m1);
+    sum[90] += xyz_x_m0;
+    let xyz_y_m0 = V::mul(p2y, xyz_s_m0)
+        .minus(rho_w2_ry, xyz_s_m1)
+        .minus(rho_w1_w2_0p5, xz_s_m1);
+    sum[91] += xyz_y_m0;
+    let xyz_z_m0 = V::mul(p2z, xyz_s_m0)
+        .minus(rho_w2_rz, xyz_s_m1)
+        .minus(rho_w1_w2_0p5, xy_s_m1);
+    sum[92] += xyz_z_m0;
+    let yz_s_m3 = V::mul(p1z, y_s_m3).minus(rho_w1_rz, y_s_m4);
+    let xyz_s_m2 = V::mul(p1x, yz_s_m2).minus(rho_w1_rx, yz_s_m3);
+    let xyz_x_m1 = V::mul(p2x, xyz_s_m1)
+        .minus(rho_w2_rx, xyz_s_m2)
+        .minus(rho_w1_w2_0p5, yz_s_m2);
+    let xyz_xx_m0 = V::mul(p2x, xyz_x_m0)
+        .minus(rho_w2_rx, xyz_x_m1)
+        .plus(w22_0p5, xyz_s_m0)
+        .minus(rho_w1_w2_0p5, yz_x_m1)
+        .minus(rho_w2_w2_0p5, xyz_s_m1);
+    sum[93] += xyz_xx_m0;
+    let xyz_xy_m0 = V::mul(p2y, xyz_x_m0)
+        .minus(rho_w2_ry, xyz_x_m1)
+        .minus(rho_w1_w2_0p5, xz_x_m1);
+    sum[94] += xyz_xy_m0;
+    let xyz_xz_m0 = V::mul(p2z, xyz_x_m0)
+        .minus(rho_w2_rz, xyz_x_m1)
+        .minus(rho_w1_w2_0p5, xy_x_m1);
+    sum[95] += xyz_xz_m0;
+    let xyz_y_m1 = V::mul(p2y, xyz_s_m1)
+        .minus(rho_w2_ry, xyz_s_m2)
+        .minus(rho_w1_w2_0p5, xz_s_m2);
+    let xyz_yy_m0 = V::mul(p2y, xyz_y_m0)
+        .minus(rho_w2_ry, xyz_y_m1)
+        .plus(w22_0p5, xyz_s_m0)
+        .minus(rho_w1_w2_0p5, xz_y_m1)
+        .minus(rho_w2_w2_0p5, xyz_s_m1);
+    sum[96] += xyz_yy_m0;
+    let xyz_yz_m0 = V::mul(p2z, xyz_y_m0)
+        .minus(rho_w2_rz, xyz_y_m1)
+        .minus(rho_w1_w2_0p5, xy_y_m1);
+    sum[97] += xyz_yz_m0;
+    let xyz_z_m1 = V::mul(p2z, xyz_s_m1)
+        .minus(rho_w2_rz, xyz_s_m2)
+        .minus(rho_w1_w2_0p5, xy_s_m2);
+    let xyz_zz_m0 = V::mul(p2z, xyz_z_m0)
+        .minus(rho_w2_rz, xyz_z_m1)
+        .plus(w22_0p5, xyz_s_m0)
+        .minus(rho_w1_w2_0p5, xy_z_m1)
+        .minus(rho_w2_w2_0p5, xyz_s_m1);
+    sum[98] += xyz_zz_m0;
+    let xzz_s_m0 = V::mul(p1x, zz_s_m0).minus(rho_w1_rx, zz_s_m1);
+    let xzz_s_m1 = V::mul(p1x, zz_s_m1).minus(rho_w1_rx, zz_s_m2);
+    let xzz_x_m0 = V::mul(p2x, xzz_s_m0)
+        .minus(rho_w2_rx, xzz_s_m1)
+        .minus(rho_w1_w2_0p5, zz_s_m1);
+    sum[99] += xzz_x_m0;
+    let xzz_y_m0 = V::mul(p2y, xzz_s_m0).minus(rho_w2_ry, xzz_s_m1);
+    sum[100] += xzz_y_m0;
+    let xzz_z_m0 = V::mul(p2z, xzz_s_m0)
+        .minus(rho_w2_rz, xzz_s_m1)
+        .minus(rho_w1_w2, xz_s_m1);
+    sum[101] += xzz_z_m0;
+    let z_s_m4 = V::mul(p1z, f4).minus(rho_w1_rz, f5);
+    let zz_s_m3 = V::mul(p1z, z_s_m3)
+        .minus(rho_w1_rz, z_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xzz_s_m2 = V::mul(p1x, zz_s_m2).minus(rho_w1_rx, zz_s_m3);
+    let xzz_x_m1 = V::mul(p2x, xzz_s_m1)
+        .minus(rho_w2_rx, xzz_s_m2)
+        .minus(rho_w1_w2_0p5, zz_s_m2);
+    let xzz_xx_m0 = V::mul(p2x, xzz_x_m0)
+        .minus(rho_w2_rx, xzz_x_m1)
+        .plus(w22_0p5, xzz_s_m0)
+        .minus(rho_w1_w2_0p5, zz_x_m1)
+        .minus(rho_w2_w2_0p5, xzz_s_m1);
+    sum[102] += xzz_xx_m0;
+    let xzz_xy_m0 = V::mul(p2y, xzz_x_m0).minus(rho_w2_ry, xzz_x_m1);
+    sum[103] += xzz_xy_m0;
+    let xzz_xz_m0 = V::mul(p2z, xzz_x_m0)
+        .minus(rho_w2_rz, xzz_x_m1)
+        .minus(rho_w1_w2, xz_x_m1);
+    sum[104] += xzz_xz_m0;
+    let xzz_y_m1 = V::mul(p2y, xzz_s_m1).minus(rho_w2_ry, xzz_s_m2);
+    let xzz_yy_m0 = V::mul(p2y, xzz_y_m0)
+        .minus(rho_w2_ry, xzz_y_m1)
+        .plus(w22_0p5, xzz_s_m0)
+        .minus(rho_w2_w2_0p5, xzz_s_m1);
+    sum[105] += xzz_yy_m0;
+    let xzz_z_m1 = V::mul(p2z, xzz_s_m1)
+        .minus(rho_w2_rz, xzz_s_m2)
+        .minus(rho_w1_w2, xz_s_m2);
+    let xzz_yz_m0 = V::mul(p2y, xzz_z_m0).minus(rho_w2_ry, xzz_z_m1);
+    sum[106] += xzz_yz_m0;
+    let xzz_zz_m0 = V::mul(p2z, xzz_z_m0)
+        .minus(rho_w2_rz, xzz_z_m1)
+        .plus(w22_0p5, xzz_s_m0)
+        .minus(rho_w1_w2, xz_z_m1)
+        .minus(rho_w2_w2_0p5, xzz_s_m1);
+    sum[107] += xzz_zz_m0;
+    let yyy_s_m0 = V::mul(p1y, yy_s_m0)
+        .minus(rho_w1_ry, yy_s_m1)
+        .plus(w11, y_s_m0)
+        .minus(rho_w1_w1, y_s_m1);
+    let yyy_s_m1 = V::mul(p1y, yy_s_m1)
+        .minus(rho_w1_ry, yy_s_m2)
+        .plus(w11, y_s_m1)
+        .minus(rho_w1_w1, y_s_m2);
+    let yyy_x_m0 = V::mul(p2x, yyy_s_m0).minus(rho_w2_rx, yyy_s_m1);
+    sum[108] += yyy_x_m0;
+    let yyy_y_m0 = V::mul(p2y, yyy_s_m0)
+        .minus(rho_w2_ry, yyy_s_m1)
+        .minus(rho_w1_w2_1p5, yy_s_m1);
+    sum[109] += yyy_y_m0;
+    let yyy_z_m0 = V::mul(p2z, yyy_s_m0).minus(rho_w2_rz, yyy_s_m1);
+    sum[110] += yyy_z_m0;
+    let yyy_s_m2 = V::mul(p1y, yy_s_m2)
+        .minus(rho_w1_ry, yy_s_m3)
+        .plus(w11, y_s_m2)
+        .minus(rho_w1_w1, y_s_m3);
+    let yyy_x_m1 = V::mul(p2x, yyy_s_m1).minus(rho_w2_rx, yyy_s_m2);
+    let yyy_xx_m0 = V::mul(p2x, yyy_x_m0)
+        .minus(rho_w2_rx, yyy_x_m1)
+        .plus(w22_0p5, yyy_s_m0)
+        .minus(rho_w2_w2_0p5, yyy_s_m1);
+    sum[111] += yyy_xx_m0;
+    let yyy_y_m1 = V::mul(p2y, yyy_s_m1)
+        .minus(rho_w2_ry, yyy_s_m2)
+        .minus(rho_w1_w2_1p5, yy_s_m2);
+    let yyy_xy_m0 = V::mul(p2x, yyy_y_m0).minus(rho_w2_rx, yyy_y_m1);
+    sum[112] += yyy_xy_m0;
+    let yyy_xz_m0 = V::mul(p2z, yyy_x_m0).minus(rho_w2_rz, yyy_x_m1);
+    sum[113] += yyy_xz_m0;
+    let yyy_yy_m0 = V::mul(p2y, yyy_y_m0)
+        .minus(rho_w2_ry, yyy_y_m1)
+        .plus(w22_0p5, yyy_s_m0)
+        .minus(rho_w1_w2_1p5, yy_y_m1)
+        .minus(rho_w2_w2_0p5, yyy_s_m1);
+    sum[114] += yyy_yy_m0;
+    let yyy_yz_m0 = V::mul(p2z, yyy_y_m0).minus(rho_w2_rz, yyy_y_m1);
+    sum[115] += yyy_yz_m0;
+    let yyy_z_m1 = V::mul(p2z, yyy_s_m1).minus(rho_w2_rz, yyy_s_m2);
+    let yyy_zz_m0 = V::mul(p2z, yyy_z_m0)
+        .minus(rho_w2_rz, yyy_z_m1)
+        .plus(w22_0p5, yyy_s_m0)
+        .minus(rho_w2_w2_0p5, yyy_s_m1);
+    sum[116] += yyy_zz_m0;
+    let yyz_s_m0 = V::mul(p1z, yy_s_m0).minus(rho_w1_rz, yy_s_m1);
+    let yyz_s_m1 = V::mul(p1z, yy_s_m1).minus(rho_w1_rz, yy_s_m2);
+    let yyz_x_m0 = V::mul(p2x, yyz_s_m0).minus(rho_w2_rx, yyz_s_m1);
+    sum[117] += yyz_x_m0;
+    let yyz_y_m0 = V::mul(p2y, yyz_s_m0)
+        .minus(rho_w2_ry, yyz_s_m1)
+        .minus(rho_w1_w2, yz_s_m1);
+    sum[118] += yyz_y_m0;
+    let yyz_z_m0 = V::mul(p2z, yyz_s_m0)
+        .minus(rho_w2_rz, yyz_s_m1)
+        .minus(rho_w1_w2_0p5, yy_s_m1);
+    sum[119] += yyz_z_m0;
+    let yyz_s_m2 = V::mul(p1z, yy_s_m2).minus(rho_w1_rz, yy_s_m3);
+    let yyz_x_m1 = V::mul(p2x, yyz_s_m1).minus(rho_w2_rx, yyz_s_m2);
+    let yyz_xx_m0 = V::mul(p2x, yyz_x_m0)
+        .minus(rho_w2_rx, yyz_x_m1)
+        .plus(w22_0p5, yyz_s_m0)
+        .minus(rho_w2_w2_0p5, yyz_s_m1);
+    sum[120] += yyz_xx_m0;
+    let yyz_y_m1 = V::mul(p2y, yyz_s_m1)
+        .minus(rho_w2_ry, yyz_s_m2)
+        .minus(rho_w1_w2, yz_s_m2);
+    let yyz_xy_m0 = V::mul(p2x, yyz_y_m0).minus(rho_w2_rx, yyz_y_m1);
+    sum[121] += yyz_xy_m0;
+    let yyz_z_m1 = V::mul(p2z, yyz_s_m1)
+        .minus(rho_w2_rz, yyz_s_m2)
+        .minus(rho_w1_w2_0p5, yy_s_m2);
+    let yyz_xz_m0 = V::mul(p2x, yyz_z_m0).minus(rho_w2_rx, yyz_z_m1);
+    sum[122] += yyz_xz_m0;
+    let yyz_yy_m0 = V::mul(p2y, yyz_y_m0)
+        .minus(rho_w2_ry, yyz_y_m1)
+        .plus(w22_0p5, yyz_s_m0)
+        .minus(rho_w1_w2, yz_y_m1)
+        .minus(rho_w2_w2_0p5, yyz_s_m1);
+    sum[123] += yyz_yy_m0;
+    let yyz_yz_m0 = V::mul(p2y, yyz_z_m0)
+        .minus(rho_w2_ry, yyz_z_m1)
+        .minus(rho_w1_w2, yz_z_m1);
+    sum[124] += yyz_yz_m0;
+    let yyz_zz_m0 = V::mul(p2z, yyz_z_m0)
+        .minus(rho_w2_rz, yyz_z_m1)
+        .plus(w22_0p5, yyz_s_m0)
+        .minus(rho_w1_w2_0p5, yy_z_m1)
+        .minus(rho_w2_w2_0p5, yyz_s_m1);
+    sum[125] += yyz_zz_m0;
+    let yzz_s_m0 = V::mul(p1y, zz_s_m0).minus(rho_w1_ry, zz_s_m1);
+    let yzz_s_m1 = V::mul(p1y, zz_s_m1).minus(rho_w1_ry, zz_s_m2);
+    let yzz_x_m0 = V::mul(p2x, yzz_s_m0).minus(rho_w2_rx, yzz_s_m1);
+    sum[126] += yzz_x_m0;
+    let yzz_y_m0 = V::mul(p2y, yzz_s_m0)
+        .minus(rho_w2_ry, yzz_s_m1)
+        .minus(rho_w1_w2_0p5, zz_s_m1);
+    sum[127] += yzz_y_m0;
+    let yzz_z_m0 = V::mul(p2z, yzz_s_m0)
+        .minus(rho_w2_rz, yzz_s_m1)
+        .minus(rho_w1_w2, yz_s_m1);
+    sum[128] += yzz_z_m0;
+    let yzz_s_m2 = V::mul(p1y, zz_s_m2).minus(rho_w1_ry, zz_s_m3);
+    let yzz_x_m1 = V::mul(p2x, yzz_s_m1).minus(rho_w2_rx, yzz_s_m2);
+    let yzz_xx_m0 = V::mul(p2x, yzz_x_m0)
+        .minus(rho_w2_rx, yzz_x_m1)
+        .plus(w22_0p5, yzz_s_m0)
+        .minus(rho_w2_w2_0p5, yzz_s_m1);
+    sum[129] += yzz_xx_m0;
+    let yzz_y_m1 = V::mul(p2y, yzz_s_m1)
+        .minus(rho_w2_ry, yzz_s_m2)
+        .minus(rho_w1_w2_0p5, zz_s_m2);
+    let yzz_xy_m0 = V::mul(p2x, yzz_y_m0).minus(rho_w2_rx, yzz_y_m1);
+    sum[130] += yzz_xy_m0;
+    let yzz_z_m1 = V::mul(p2z, yzz_s_m1)
+        .minus(rho_w2_rz, yzz_s_m2)
+        .minus(rho_w1_w2, yz_s_m2);
+    let yzz_xz_m0 = V::mul(p2x, yzz_z_m0).minus(rho_w2_rx, yzz_z_m1);
+    sum[131] += yzz_xz_m0;
+    let yzz_yy_m0 = V::mul(p2y, yzz_y_m0)
+        .minus(rho_w2_ry, yzz_y_m1)
+        .plus(w22_0p5, yzz_s_m0)
+        .minus(rho_w1_w2_0p5, zz_y_m1)
+        .minus(rho_w2_w2_0p5, yzz_s_m1);
+    sum[132] += yzz_yy_m0;
+    let yzz_yz_m0 = V::mul(p2y, yzz_z_m0)
+        .minus(rho_w2_ry, yzz_z_m1)
+        .minus(rho_w1_w2_0p5, zz_z_m1);
+    sum[133] += yzz_yz_m0;
+    let yzz_zz_m0 = V::mul(p2z, yzz_z_m0)
+        .minus(rho_w2_rz, yzz_z_m1)
+        .plus(w22_0p5, yzz_s_m0)
+        .minus(rho_w1_w2, yz_z_m1)
+        .minus(rho_w2_w2_0p5, yzz_s_m1);
+    sum[134] += yzz_zz_m0;
+    let zzz_s_m0 = V::mul(p1z, zz_s_m0)
+        .minus(rho_w1_rz, zz_s_m1)
+        .plus(w11, z_s_m0)
+        .minus(rho_w1_w1, z_s_m1);
+    let zzz_s_m1 = V::mul(p1z, zz_s_m1)
+        .minus(rho_w1_rz, zz_s_m2)
+        .plus(w11, z_s_m1)
+        .minus(rho_w1_w1, z_s_m2);
+    let zzz_x_m0 = V::mul(p2x, zzz_s_m0).minus(rho_w2_rx, zzz_s_m1);
+    sum[135] += zzz_x_m0;
+    let zzz_y_m0 = V::mul(p2y, zzz_s_m0).minus(rho_w2_ry, zzz_s_m1);
+    sum[136] += zzz_y_m0;
+    let zzz_z_m0 = V::mul(p2z, zzz_s_m0)
+        .minus(rho_w2_rz, zzz_s_m1)
+        .minus(rho_w1_w2_1p5, zz_s_m1);
+    sum[137] += zzz_z_m0;
+    let zzz_s_m2 = V::mul(p1z, zz_s_m2)
+        .minus(rho_w1_rz, zz_s_m3)
+        .plus(w11, z_s_m2)
+        .minus(rho_w1_w1, z_s_m3);
+    let zzz_x_m1 = V::mul(p2x, zzz_s_m1).minus(rho_w2_rx, zzz_s_m2);
+    let zzz_xx_m0 = V::mul(p2x, zzz_x_m0)
+        .minus(rho_w2_rx, zzz_x_m1)
+        .plus(w22_0p5, zzz_s_m0)
+        .minus(rho_w2_w2_0p5, zzz_s_m1);
+    sum[138] += zzz_xx_m0;
+    let zzz_xy_m0 = V::mul(p2y, zzz_x_m0).minus(rho_w2_ry, zzz_x_m1);
+    sum[139] += zzz_xy_m0;
+    let zzz_z_m1 = V::mul(p2z, zzz_s_m1)
+        .minus(rho_w2_rz, zzz_s_m2)
+        .minus(rho_w1_w2_1p5, zz_s_m2);
+    let zzz_xz_m0 = V::mul(p2x, zzz_z_m0).minus(rho_w2_rx, zzz_z_m1);
+    sum[140] += zzz_xz_m0;
+    let zzz_y_m1 = V::mul(p2y, zzz_s_m1).minus(rho_w2_ry, zzz_s_m2);
+    let zzz_yy_m0 = V::mul(p2y, zzz_y_m0)
+        .minus(rho_w2_ry, zzz_y_m1)
+        .plus(w22_0p5, zzz_s_m0)
+        .minus(rho_w2_w2_0p5, zzz_s_m1);
+    sum[141] += zzz_yy_m0;
+    let zzz_yz_m0 = V::mul(p2y, zzz_z_m0).minus(rho_w2_ry, zzz_z_m1);
+    sum[142] += zzz_yz_m0;
+    let zzz_zz_m0 = V::mul(p2z, zzz_z_m0)
+        .minus(rho_w2_rz, zzz_z_m1)
+        .plus(w22_0p5, zzz_s_m0)
+        .minus(rho_w1_w2_1p5, zz_z_m1)
+        .minus(rho_w2_w2_0p5, zzz_s_m1);
+    sum[143] += zzz_zz_m0;
+    let w11_1p5 = w11 * c1p5;
+    let rho_w1_w1_1p5 = rho_w1_w1 * c1p5;
+    let xxxx_s_m0 = V::mul(p1x, xxx_s_m0)
+        .minus(rho_w1_rx, xxx_s_m1)
+        .plus(w11_1p5, xx_s_m0)
+        .minus(rho_w1_w1_1p5, xx_s_m1);
+    let xxxx_s_m1 = V::mul(p1x, xxx_s_m1)
+        .minus(rho_w1_rx, xxx_s_m2)
+        .plus(w11_1p5, xx_s_m1)
+        .minus(rho_w1_w1_1p5, xx_s_m2);
+    let c2 = V::splat(2.0);
+    let rho_w1_w2_2 = rho_w1_w2 * c2;
+    let xxxx_x_m0 = V::mul(p2x, xxxx_s_m0)
+        .minus(rho_w2_rx, xxxx_s_m1)
+        .minus(rho_w1_w2_2, xxx_s_m1);
+    sum[144] += xxxx_x_m0;
+    let xxxx_y_m0 = V::mul(p2y, xxxx_s_m0).minus(rho_w2_ry, xxxx_s_m1);
+    sum[145] += xxxx_y_m0;
+    let xxxx_z_m0 = V::mul(p2z, xxxx_s_m0).minus(rho_w2_rz, xxxx_s_m1);
+    sum[146] += xxxx_z_m0;
+    let f6 = point.fundamentals[6];
+    let x_s_m5 = V::mul(p1x, f5).minus(rho_w1_rx, f6);
+    let xx_s_m4 = V::mul(p1x, x_s_m4)
+        .minus(rho_w1_rx, x_s_m5)
+        .plus(w11_0p5, f4)
+        .minus(rho_w1_w1_0p5, f5);
+    let xxx_s_m3 = V::mul(p1x, xx_s_m3)
+        .minus(rho_w1_rx, xx_s_m4)
+        .plus(w11, x_s_m3)
+        .minus(rho_w1_w1, x_s_m4);
+    let xxxx_s_m2 = V::mul(p1x, xxx_s_m2)
+        .minus(rho_w1_rx, xxx_s_m3)
+        .plus(w11_1p5, xx_s_m2)
+        .minus(rho_w1_w1_1p5, xx_s_m3);
+    let xxxx_x_m1 = V::mul(p2x, xxxx_s_m1)
+        .minus(rho_w2_rx, xxxx_s_m2)
+        .minus(rho_w1_w2_2, xxx_s_m2);
+    let xxxx_xx_m0 = V::mul(p2x, xxxx_x_m0)
+        .minus(rho_w2_rx, xxxx_x_m1)
+        .plus(w22_0p5, xxxx_s_m0)
+        .minus(rho_w1_w2_2, xxx_x_m1)
+        .minus(rho_w2_w2_0p5, xxxx_s_m1);
+    sum[147] += xxxx_xx_m0;
+    let xxxx_xy_m0 = V::mul(p2y, xxxx_x_m0).minus(rho_w2_ry, xxxx_x_m1);
+    sum[148] += xxxx_xy_m0;
+    let xxxx_xz_m0 = V::mul(p2z, xxxx_x_m0).minus(rho_w2_rz, xxxx_x_m1);
+    sum[149] += xxxx_xz_m0;
+    let xxxx_y_m1 = V::mul(p2y, xxxx_s_m1).minus(rho_w2_ry, xxxx_s_m2);
+    let xxxx_yy_m0 = V::mul(p2y, xxxx_y_m0)
+        .minus(rho_w2_ry, xxxx_y_m1)
+        .plus(w22_0p5, xxxx_s_m0)
+        .minus(rho_w2_w2_0p5, xxxx_s_m1);
+    sum[150] += xxxx_yy_m0;
+    let xxxx_yz_m0 = V::mul(p2z, xxxx_y_m0).minus(rho_w2_rz, xxxx_y_m1);
+    sum[151] += xxxx_yz_m0;
+    let xxxx_z_m1 = V::mul(p2z, xxxx_s_m1).minus(rho_w2_rz, xxxx_s_m2);
+    let xxxx_zz_m0 = V::mul(p2z, xxxx_z_m0)
+        .minus(rho_w2_rz, xxxx_z_m1)
+        .plus(w22_0p5, xxxx_s_m0)
+        .minus(rho_w2_w2_0p5, xxxx_s_m1);
+    sum[152] += xxxx_zz_m0;
+    let xxxy_s_m0 = V::mul(p1y, xxx_s_m0).minus(rho_w1_ry, xxx_s_m1);
+    let xxxy_s_m1 = V::mul(p1y, xxx_s_m1).minus(rho_w1_ry, xxx_s_m2);
+    let xxxy_x_m0 = V::mul(p2x, xxxy_s_m0)
+        .minus(rho_w2_rx, xxxy_s_m1)
+        .minus(rho_w1_w2_1p5, xxy_s_m1);
+    sum[153] += xxxy_x_m0;
+    let xxxy_y_m0 = V::mul(p2y, xxxy_s_m0)
+        .minus(rho_w2_ry, xxxy_s_m1)
+        .minus(rho_w1_w2_0p5, xxx_s_m1);
+    sum[154] += xxxy_y_m0;
+    let xxxy_z_m0 = V::mul(p2z, xxxy_s_m0).minus(rho_w2_rz, xxxy_s_m1);
+    sum[155] += xxxy_z_m0;
+    let xxxy_s_m2 = V::mul(p1y, xxx_s_m2).minus(rho_w1_ry, xxx_s_m3);
+    let xxxy_x_m1 = V::mul(p2x, xxxy_s_m1)
+        .minus(rho_w2_rx, xxxy_s_m2)
+        .minus(rho_w1_w2_1p5, xxy_s_m2);
+    let xxxy_xx_m0 = V::mul(p2x, xxxy_x_m0)
+        .minus(rho_w2_rx, xxxy_x_m1)
+        .plus(w22_0p5, xxxy_s_m0)
+        .minus(rho_w1_w2_1p5, xxy_x_m1)
+        .minus(rho_w2_w2_0p5, xxxy_s_m1);
+    sum[156] += xxxy_xx_m0;
+    let xxxy_xy_m0 = V::mul(p2y, xxxy_x_m0)
+        .minus(rho_w2_ry, xxxy_x_m1)
+        .minus(rho_w1_w2_0p5, xxx_x_m1);
+    sum[157] += xxxy_xy_m0;
+    let xxxy_xz_m0 = V::mul(p2z, xxxy_x_m0).minus(rho_w2_rz, xxxy_x_m1);
+    sum[158] += xxxy_xz_m0;
+    let xxxy_y_m1 = V::mul(p2y, xxxy_s_m1)
+        .minus(rho_w2_ry, xxxy_s_m2)
+        .minus(rho_w1_w2_0p5, xxx_s_m2);
+    let xxxy_yy_m0 = V::mul(p2y, xxxy_y_m0)
+        .minus(rho_w2_ry, xxxy_y_m1)
+        .plus(w22_0p5, xxxy_s_m0)
+        .minus(rho_w1_w2_0p5, xxx_y_m1)
+        .minus(rho_w2_w2_0p5, xxxy_s_m1);
+    sum[159] += xxxy_yy_m0;
+    let xxxy_yz_m0 = V::mul(p2z, xxxy_y_m0).minus(rho_w2_rz, xxxy_y_m1);
+    sum[160] += xxxy_yz_m0;
+    let xxxy_z_m1 = V::mul(p2z, xxxy_s_m1).minus(rho_w2_rz, xxxy_s_m2);
+    let xxxy_zz_m0 = V::mul(p2z, xxxy_z_m0)
+        .minus(rho_w2_rz, xxxy_z_m1)
+        .plus(w22_0p5, xxxy_s_m0)
+        .minus(rho_w2_w2_0p5, xxxy_s_m1);
+    sum[161] += xxxy_zz_m0;
+    let xxxz_s_m0 = V::mul(p1z, xxx_s_m0).minus(rho_w1_rz, xxx_s_m1);
+    let xxxz_s_m1 = V::mul(p1z, xxx_s_m1).minus(rho_w1_rz, xxx_s_m2);
+    let xxxz_x_m0 = V::mul(p2x, xxxz_s_m0)
+        .minus(rho_w2_rx, xxxz_s_m1)
+        .minus(rho_w1_w2_1p5, xxz_s_m1);
+    sum[162] += xxxz_x_m0;
+    let xxxz_y_m0 = V::mul(p2y, xxxz_s_m0).minus(rho_w2_ry, xxxz_s_m1);
+    sum[163] += xxxz_y_m0;
+    let xxxz_z_m0 = V::mul(p2z, xxxz_s_m0)
+        .minus(rho_w2_rz, xxxz_s_m1)
+        .minus(rho_w1_w2_0p5, xxx_s_m1);
+    sum[164] += xxxz_z_m0;
+    let xxxz_s_m2 = V::mul(p1z, xxx_s_m2).minus(rho_w1_rz, xxx_s_m3);
+    let xxxz_x_m1 = V::mul(p2x, xxxz_s_m1)
+        .minus(rho_w2_rx, xxxz_s_m2)
+        .minus(rho_w1_w2_1p5, xxz_s_m2);
+    let xxxz_xx_m0 = V::mul(p2x, xxxz_x_m0)
+        .minus(rho_w2_rx, xxxz_x_m1)
+        .plus(w22_0p5, xxxz_s_m0)
+        .minus(rho_w1_w2_1p5, xxz_x_m1)
+        .minus(rho_w2_w2_0p5, xxxz_s_m1);
+    sum[165] += xxxz_xx_m0;
+    let xxxz_xy_m0 = V::mul(p2y, xxxz_x_m0).minus(rho_w2_ry, xxxz_x_m1);
+    sum[166] += xxxz_xy_m0;
+    let xxxz_xz_m0 = V::mul(p2z, xxxz_x_m0)
+        .minus(rho_w2_rz, xxxz_x_m1)
+        .minus(rho_w1_w2_0p5, xxx_x_m1);
+    sum[167] += xxxz_xz_m0;
+    let xxxz_y_m1 = V::mul(p2y, xxxz_s_m1).minus(rho_w2_ry, xxxz_s_m2);
+    let xxxz_yy_m0 = V::mul(p2y, xxxz_y_m0)
+        .minus(rho_w2_ry, xxxz_y_m1)
+        .plus(w22_0p5, xxxz_s_m0)
+        .minus(rho_w2_w2_0p5, xxxz_s_m1);
+    sum[168] += xxxz_yy_m0;
+    let xxxz_z_m1 = V::mul(p2z, xxxz_s_m1)
+        .minus(rho_w2_rz, xxxz_s_m2)
+        .minus(rho_w1_w2_0p5, xxx_s_m2);
+    let xxxz_yz_m0 = V::mul(p2y, xxxz_z_m0).minus(rho_w2_ry, xxxz_z_m1);
+    sum[169] += xxxz_yz_m0;
+    let xxxz_zz_m0 = V::mul(p2z, xxxz_z_m0)
+        .minus(rho_w2_rz, xxxz_z_m1)
+        .plus(w22_0p5, xxxz_s_m0)
+        .minus(rho_w1_w2_0p5, xxx_z_m1)
+        .minus(rho_w2_w2_0p5, xxxz_s_m1);
+    sum[170] += xxxz_zz_m0;
+    let xxyy_s_m0 = V::mul(p1x, xyy_s_m0)
+        .minus(rho_w1_rx, xyy_s_m1)
+        .plus(w11_0p5, yy_s_m0)
+        .minus(rho_w1_w1_0p5, yy_s_m1);
+    let xxyy_s_m1 = V::mul(p1x, xyy_s_m1)
+        .minus(rho_w1_rx, xyy_s_m2)
+        .plus(w11_0p5, yy_s_m1)
+        .minus(rho_w1_w1_0p5, yy_s_m2);
+    let xxyy_x_m0 = V::mul(p2x, xxyy_s_m0)
+        .minus(rho_w2_rx, xxyy_s_m1)
+        .minus(rho_w1_w2, xyy_s_m1);
+    sum[171] += xxyy_x_m0;
+    let xxyy_y_m0 = V::mul(p2y, xxyy_s_m0)
+        .minus(rho_w2_ry, xxyy_s_m1)
+        .minus(rho_w1_w2, xxy_s_m1);
+    sum[172] += xxyy_y_m0;
+    let xxyy_z_m0 = V::mul(p2z, xxyy_s_m0).minus(rho_w2_rz, xxyy_s_m1);
+    sum[173] += xxyy_z_m0;
+    let y_s_m5 = V::mul(p1y, f5).minus(rho_w1_ry, f6);
+    let yy_s_m4 = V::mul(p1y, y_s_m4)
+        .minus(rho_w1_ry, y_s_m5)
+        .plus(w11_0p5, f4)
+        .minus(rho_w1_w1_0p5, f5);
+    let xyy_s_m3 = V::mul(p1x, yy_s_m3).minus(rho_w1_rx, yy_s_m4);
+    let xxyy_s_m2 = V::mul(p1x, xyy_s_m2)
+        .minus(rho_w1_rx, xyy_s_m3)
+        .plus(w11_0p5, yy_s_m2)
+        .minus(rho_w1_w1_0p5, yy_s_m3);
+    let xxyy_x_m1 = V::mul(p2x, xxyy_s_m1)
+        .minus(rho_w2_rx, xxyy_s_m2)
+        .minus(rho_w1_w2, xyy_s_m2);
+    let xxyy_xx_m0 = V::mul(p2x, xxyy_x_m0)
+        .minus(rho_w2_rx, xxyy_x_m1)
+        .plus(w22_0p5, xxyy_s_m0)
+        .minus(rho_w1_w2, xyy_x_m1)
+        .minus(rho_w2_w2_0p5, xxyy_s_m1);
+    sum[174] += xxyy_xx_m0;
+    let xxyy_xy_m0 = V::mul(p2y, xxyy_x_m0)
+        .minus(rho_w2_ry, xxyy_x_m1)
+        .minus(rho_w1_w2, xxy_x_m1);
+    sum[175] += xxyy_xy_m0;
+    let xxyy_xz_m0 = V::mul(p2z, xxyy_x_m0).minus(rho_w2_rz, xxyy_x_m1);
+    sum[176] += xxyy_xz_m0;
+    let xxyy_y_m1 = V::mul(p2y, xxyy_s_m1)
+        .minus(rho_w2_ry, xxyy_s_m2)
+        .minus(rho_w1_w2, xxy_s_m2);
+    let xxyy_yy_m0 = V::mul(p2y, xxyy_y_m0)
+        .minus(rho_w2_ry, xxyy_y_m1)
+        .plus(w22_0p5, xxyy_s_m0)
+        .minus(rho_w1_w2, xxy_y_m1)
+        .minus(rho_w2_w2_0p5, xxyy_s_m1);
+    sum[177] += xxyy_yy_m0;
+    let xxyy_yz_m0 = V::mul(p2z, xxyy_y_m0).minus(rho_w2_rz, xxyy_y_m1);
+    sum[178] += xxyy_yz_m0;
+    let xxyy_z_m1 = V::mul(p2z, xxyy_s_m1).minus(rho_w2_rz, xxyy_s_m2);
+    let xxyy_zz_m0 = V::mul(p2z, xxyy_z_m0)
+        .minus(rho_w2_rz, xxyy_z_m1)
+        .plus(w22_0p5, xxyy_s_m0)
+        .minus(rho_w2_w2_0p5, xxyy_s_m1);
+    sum[179] += xxyy_zz_m0;
+    let xxyz_s_m0 = V::mul(p1y, xxz_s_m0).minus(rho_w1_ry, xxz_s_m1);
+    let xxyz_s_m1 = V::mul(p1y, xxz_s_m1).minus(rho_w1_ry, xxz_s_m2);
+    let xxyz_x_m0 = V::mul(p2x, xxyz_s_m0)
+        .minus(rho_w2_rx, xxyz_s_m1)
+        .minus(rho_w1_w2, xyz_s_m1);
+    sum[180] += xxyz_x_m0;
+    let xxyz_y_m0 = V::mul(p2y, xxyz_s_m0)
+        .minus(rho_w2_ry, xxyz_s_m1)
+        .minus(rho_w1_w2_0p5, xxz_s_m1);
+    sum[181] += xxyz_y_m0;
+    let xxyz_z_m0 = V::mul(p2z, xxyz_s_m0)
+        .minus(rho_w2_rz, xxyz_s_m1)
+        .minus(rho_w1_w2_0p5, xxy_s_m1);
+    sum[182] += xxyz_z_m0;
+    let xxz_s_m3 = V::mul(p1z, xx_s_m3).minus(rho_w1_rz, xx_s_m4);
+    let xxyz_s_m2 = V::mul(p1y, xxz_s_m2).minus(rho_w1_ry, xxz_s_m3);
+    let xxyz_x_m1 = V::mul(p2x, xxyz_s_m1)
+        .minus(rho_w2_rx, xxyz_s_m2)
+        .minus(rho_w1_w2, xyz_s_m2);
+    let xxyz_xx_m0 = V::mul(p2x, xxyz_x_m0)
+        .minus(rho_w2_rx, xxyz_x_m1)
+        .plus(w22_0p5, xxyz_s_m0)
+        .minus(rho_w1_w2, xyz_x_m1)
+        .minus(rho_w2_w2_0p5, xxyz_s_m1);
+    sum[183] += xxyz_xx_m0;
+    let xxyz_xy_m0 = V::mul(p2y, xxyz_x_m0)
+        .minus(rho_w2_ry, xxyz_x_m1)
+        .minus(rho_w1_w2_0p5, xxz_x_m1);
+    sum[184] += xxyz_xy_m0;
+    let xxyz_xz_m0 = V::mul(p2z, xxyz_x_m0)
+        .minus(rho_w2_rz, xxyz_x_m1)
+        .minus(rho_w1_w2_0p5, xxy_x_m1);
+    sum[185] += xxyz_xz_m0;
+    let xxyz_y_m1 = V::mul(p2y, xxyz_s_m1)
+        .minus(rho_w2_ry, xxyz_s_m2)
+        .minus(rho_w1_w2_0p5, xxz_s_m2);
+    let xxyz_yy_m0 = V::mul(p2y, xxyz_y_m0)
+        .minus(rho_w2_ry, xxyz_y_m1)
+        .plus(w22_0p5, xxyz_s_m0)
+        .minus(rho_w1_w2_0p5, xxz_y_m1)
+        .minus(rho_w2_w2_0p5, xxyz_s_m1);
+    sum[186] += xxyz_yy_m0;
+    let xxyz_yz_m0 = V::mul(p2z, xxyz_y_m0)
+        .minus(rho_w2_rz, xxyz_y_m1)
+        .minus(rho_w1_w2_0p5, xxy_y_m1);
+    sum[187] += xxyz_yz_m0;
+    let xxyz_z_m1 = V::mul(p2z, xxyz_s_m1)
+        .minus(rho_w2_rz, xxyz_s_m2)
+        .minus(rho_w1_w2_0p5, xxy_s_m2);
+    let xxyz_zz_m0 = V::mul(p2z, xxyz_z_m0)
+        .minus(rho_w2_rz, xxyz_z_m1)
+        .plus(w22_0p5, xxyz_s_m0)
+        .minus(rho_w1_w2_0p5, xxy_z_m1)
+        .minus(rho_w2_w2_0p5, xxyz_s_m1);
+    sum[188] += xxyz_zz_m0;
+    let xxzz_s_m0 = V::mul(p1x, xzz_s_m0)
+        .minus(rho_w1_rx, xzz_s_m1)
+        .plus(w11_0p5, zz_s_m0)
+        .minus(rho_w1_w1_0p5, zz_s_m1);
+    let xxzz_s_m1 = V::mul(p1x, xzz_s_m1)
+        .minus(rho_w1_rx, xzz_s_m2)
+        .plus(w11_0p5, zz_s_m1)
+        .minus(rho_w1_w1_0p5, zz_s_m2);
+    let xxzz_x_m0 = V::mul(p2x, xxzz_s_m0)
+        .minus(rho_w2_rx, xxzz_s_m1)
+        .minus(rho_w1_w2, xzz_s_m1);
+    sum[189] += xxzz_x_m0;
+    let xxzz_y_m0 = V::mul(p2y, xxzz_s_m0).minus(rho_w2_ry, xxzz_s_m1);
+    sum[190] += xxzz_y_m0;
+    let xxzz_z_m0 = V::mul(p2z, xxzz_s_m0)
+        .minus(rho_w2_rz, xxzz_s_m1)
+        .minus(rho_w1_w2, xxz_s_m1);
+    sum[191] += xxzz_z_m0;
+    let xxzz_s_m2 = V::mul(p1z, xxz_s_m2)
+        .minus(rho_w1_rz, xxz_s_m3)
+        .plus(w11_0p5, xx_s_m2)
+        .minus(rho_w1_w1_0p5, xx_s_m3);
+    let xxzz_x_m1 = V::mul(p2x, xxzz_s_m1)
+        .minus(rho_w2_rx, xxzz_s_m2)
+        .minus(rho_w1_w2, xzz_s_m2);
+    let xxzz_xx_m0 = V::mul(p2x, xxzz_x_m0)
+        .minus(rho_w2_rx, xxzz_x_m1)
+        .plus(w22_0p5, xxzz_s_m0)
+        .minus(rho_w1_w2, xzz_x_m1)
+        .minus(rho_w2_w2_0p5, xxzz_s_m1);
+    sum[192] += xxzz_xx_m0;
+    let xxzz_xy_m0 = V::mul(p2y, xxzz_x_m0).minus(rho_w2_ry, xxzz_x_m1);
+    sum[193] += xxzz_xy_m0;
+    let xxzz_xz_m0 = V::mul(p2z, xxzz_x_m0)
+        .minus(rho_w2_rz, xxzz_x_m1)
+        .minus(rho_w1_w2, xxz_x_m1);
+    sum[194] += xxzz_xz_m0;
+    let xxzz_y_m1 = V::mul(p2y, xxzz_s_m1).minus(rho_w2_ry, xxzz_s_m2);
+    let xxzz_yy_m0 = V::mul(p2y, xxzz_y_m0)
+        .minus(rho_w2_ry, xxzz_y_m1)
+        .plus(w22_0p5, xxzz_s_m0)
+        .minus(rho_w2_w2_0p5, xxzz_s_m1);
+    sum[195] += xxzz_yy_m0;
+    let xxzz_z_m1 = V::mul(p2z, xxzz_s_m1)
+        .minus(rho_w2_rz, xxzz_s_m2)
+        .minus(rho_w1_w2, xxz_s_m2);
+    let xxzz_yz_m0 = V::mul(p2y, xxzz_z_m0).minus(rho_w2_ry, xxzz_z_m1);
+    sum[196] += xxzz_yz_m0;
+    let xxzz_zz_m0 = V::mul(p2z, xxzz_z_m0)
+        .minus(rho_w2_rz, xxzz_z_m1)
+        .plus(w22_0p5, xxzz_s_m0)
+        .minus(rho_w1_w2, xxz_z_m1)
+        .minus(rho_w2_w2_0p5, xxzz_s_m1);
+    sum[197] += xxzz_zz_m0;
+    let xyyy_s_m0 = V::mul(p1x, yyy_s_m0).minus(rho_w1_rx, yyy_s_m1);
+    let xyyy_s_m1 = V::mul(p1x, yyy_s_m1).minus(rho_w1_rx, yyy_s_m2);
+    let xyyy_x_m0 = V::mul(p2x, xyyy_s_m0)
+        .minus(rho_w2_rx, xyyy_s_m1)
+        .minus(rho_w1_w2_0p5, yyy_s_m1);
+    sum[198] += xyyy_x_m0;
+    let xyyy_y_m0 = V::mul(p2y, xyyy_s_m0)
+        .minus(rho_w2_ry, xyyy_s_m1)
+        .minus(rho_w1_w2_1p5, xyy_s_m1);
+    sum[199] += xyyy_y_m0;
+    let xyyy_z_m0 = V::mul(p2z, xyyy_s_m0).minus(rho_w2_rz, xyyy_s_m1);
+    sum[200] += xyyy_z_m0;
+    let yyy_s_m3 = V::mul(p1y, yy_s_m3)
+        .minus(rho_w1_ry, yy_s_m4)
+        .plus(w11, y_s_m3)
+        .minus(rho_w1_w1, y_s_m4);
+    let xyyy_s_m2 = V::mul(p1x, yyy_s_m2).minus(rho_w1_rx, yyy_s_m3);
+    let xyyy_x_m1 = V::mul(p2x, xyyy_s_m1)
+        .minus(rho_w2_rx, xyyy_s_m2)
+        .minus(rho_w1_w2_0p5, yyy_s_m2);
+    let xyyy_xx_m0 = V::mul(p2x, xyyy_x_m0)
+        .minus(rho_w2_rx, xyyy_x_m1)
+        .plus(w22_0p5, xyyy_s_m0)
+        .minus(rho_w1_w2_0p5, yyy_x_m1)
+        .minus(rho_w2_w2_0p5, xyyy_s_m1);
+    sum[201] += xyyy_xx_m0;
+    let xyyy_xy_m0 = V::mul(p2y, xyyy_x_m0)
+        .minus(rho_w2_ry, xyyy_x_m1)
+        .minus(rho_w1_w2_1p5, xyy_x_m1);
+    sum[202] += xyyy_xy_m0;
+    let xyyy_xz_m0 = V::mul(p2z, xyyy_x_m0).minus(rho_w2_rz, xyyy_x_m1);
+    sum[203] += xyyy_xz_m0;
+    let xyyy_y_m1 = V::mul(p2y, xyyy_s_m1)
+        .minus(rho_w2_ry, xyyy_s_m2)
+        .minus(rho_w1_w2_1p5, xyy_s_m2);
+    let xyyy_yy_m0 = V::mul(p2y, xyyy_y_m0)
+        .minus(rho_w2_ry, xyyy_y_m1)
+        .plus(w22_0p5, xyyy_s_m0)
+        .minus(rho_w1_w2_1p5, xyy_y_m1)
+        .minus(rho_w2_w2_0p5, xyyy_s_m1);
+    sum[204] += xyyy_yy_m0;
+    let xyyy_yz_m0 = V::mul(p2z, xyyy_y_m0).minus(rho_w2_rz, xyyy_y_m1);
+    sum[205] += xyyy_yz_m0;
+    let xyyy_z_m1 = V::mul(p2z, xyyy_s_m1).minus(rho_w2_rz, xyyy_s_m2);
+    let xyyy_zz_m0 = V::mul(p2z, xyyy_z_m0)
+        .minus(rho_w2_rz, xyyy_z_m1)
+        .plus(w22_0p5, xyyy_s_m0)
+        .minus(rho_w2_w2_0p5, xyyy_s_m1);
+    sum[206] += xyyy_zz_m0;
+    let xyyz_s_m0 = V::mul(p1x, yyz_s_m0).minus(rho_w1_rx, yyz_s_m1);
+    let xyyz_s_m1 = V::mul(p1x, yyz_s_m1).minus(rho_w1_rx, yyz_s_m2);
+    let xyyz_x_m0 = V::mul(p2x, xyyz_s_m0)
+        .minus(rho_w2_rx, xyyz_s_m1)
+        .minus(rho_w1_w2_0p5, yyz_s_m1);
+    sum[207] += xyyz_x_m0;
+    let xyyz_y_m0 = V::mul(p2y, xyyz_s_m0)
+        .minus(rho_w2_ry, xyyz_s_m1)
+        .minus(rho_w1_w2, xyz_s_m1);
+    sum[208] += xyyz_y_m0;
+    let xyyz_z_m0 = V::mul(p2z, xyyz_s_m0)
+        .minus(rho_w2_rz, xyyz_s_m1)
+        .minus(rho_w1_w2_0p5, xyy_s_m1);
+    sum[209] += xyyz_z_m0;
+    let xyyz_s_m2 = V::mul(p1z, xyy_s_m2).minus(rho_w1_rz, xyy_s_m3);
+    let xyyz_x_m1 = V::mul(p2x, xyyz_s_m1)
+        .minus(rho_w2_rx, xyyz_s_m2)
+        .minus(rho_w1_w2_0p5, yyz_s_m2);
+    let xyyz_xx_m0 = V::mul(p2x, xyyz_x_m0)
+        .minus(rho_w2_rx, xyyz_x_m1)
+        .plus(w22_0p5, xyyz_s_m0)
+        .minus(rho_w1_w2_0p5, yyz_x_m1)
+        .minus(rho_w2_w2_0p5, xyyz_s_m1);
+    sum[210] += xyyz_xx_m0;
+    let xyyz_xy_m0 = V::mul(p2y, xyyz_x_m0)
+        .minus(rho_w2_ry, xyyz_x_m1)
+        .minus(rho_w1_w2, xyz_x_m1);
+    sum[211] += xyyz_xy_m0;
+    let xyyz_xz_m0 = V::mul(p2z, xyyz_x_m0)
+        .minus(rho_w2_rz, xyyz_x_m1)
+        .minus(rho_w1_w2_0p5, xyy_x_m1);
+    sum[212] += xyyz_xz_m0;
+    let xyyz_y_m1 = V::mul(p2y, xyyz_s_m1)
+        .minus(rho_w2_ry, xyyz_s_m2)
+        .minus(rho_w1_w2, xyz_s_m2);
+    let xyyz_yy_m0 = V::mul(p2y, xyyz_y_m0)
+        .minus(rho_w2_ry, xyyz_y_m1)
+        .plus(w22_0p5, xyyz_s_m0)
+        .minus(rho_w1_w2, xyz_y_m1)
+        .minus(rho_w2_w2_0p5, xyyz_s_m1);
+    sum[213] += xyyz_yy_m0;
+    let xyyz_yz_m0 = V::mul(p2z, xyyz_y_m0)
+        .minus(rho_w2_rz, xyyz_y_m1)
+        .minus(rho_w1_w2_0p5, xyy_y_m1);
+    sum[214] += xyyz_yz_m0;
+    let xyyz_z_m1 = V::mul(p2z, xyyz_s_m1)
+        .minus(rho_w2_rz, xyyz_s_m2)
+        .minus(rho_w1_w2_0p5, xyy_s_m2);
+    let xyyz_zz_m0 = V::mul(p2z, xyyz_z_m0)
+        .minus(rho_w2_rz, xyyz_z_m1)
+        .plus(w22_0p5, xyyz_s_m0)
+        .minus(rho_w1_w2_0p5, xyy_z_m1)
+        .minus(rho_w2_w2_0p5, xyyz_s_m1);
+    sum[215] += xyyz_zz_m0;
+    let xyzz_s_m0 = V::mul(p1x, yzz_s_m0).minus(rho_w1_rx, yzz_s_m1);
+    let xyzz_s_m1 = V::mul(p1x, yzz_s_m1).minus(rho_w1_rx, yzz_s_m2);
+    let xyzz_x_m0 = V::mul(p2x, xyzz_s_m0)
+        .minus(rho_w2_rx, xyzz_s_m1)
+        .minus(rho_w1_w2_0p5, yzz_s_m1);
+    sum[216] += xyzz_x_m0;
+    let xyzz_y_m0 = V::mul(p2y, xyzz_s_m0)
+        .minus(rho_w2_ry, xyzz_s_m1)
+        .minus(rho_w1_w2_0p5, xzz_s_m1);
+    sum[217] += xyzz_y_m0;
+    let xyzz_z_m0 = V::mul(p2z, xyzz_s_m0)
+        .minus(rho_w2_rz, xyzz_s_m1)
+        .minus(rho_w1_w2, xyz_s_m1);
+    sum[218] += xyzz_z_m0;
+    let z_s_m5 = V::mul(p1z, f5).minus(rho_w1_rz, f6);
+    let zz_s_m4 = V::mul(p1z, z_s_m4)
+        .minus(rho_w1_rz, z_s_m5)
+        .plus(w11_0p5, f4)
+        .minus(rho_w1_w1_0p5, f5);
+    let yzz_s_m3 = V::mul(p1y, zz_s_m3).minus(rho_w1_ry, zz_s_m4);
+    let xyzz_s_m2 = V::mul(p1x, yzz_s_m2).minus(rho_w1_rx, yzz_s_m3);
+    let xyzz_x_m1 = V::mul(p2x, xyzz_s_m1)
+        .minus(rho_w2_rx, xyzz_s_m2)
+        .minus(rho_w1_w2_0p5, yzz_s_m2);
+    let xyzz_xx_m0 = V::mul(p2x, xyzz_x_m0)
+        .minus(rho_w2_rx, xyzz_x_m1)
+        .plus(w22_0p5, xyzz_s_m0)
+        .minus(rho_w1_w2_0p5, yzz_x_m1)
+        .minus(rho_w2_w2_0p5, xyzz_s_m1);
+    sum[219] += xyzz_xx_m0;
+    let xyzz_xy_m0 = V::mul(p2y, xyzz_x_m0)
+        .minus(rho_w2_ry, xyzz_x_m1)
+        .minus(rho_w1_w2_0p5, xzz_x_m1);
+    sum[220] += xyzz_xy_m0;
+    let xyzz_xz_m0 = V::mul(p2z, xyzz_x_m0)
+        .minus(rho_w2_rz, xyzz_x_m1)
+        .minus(rho_w1_w2, xyz_x_m1);
+    sum[221] += xyzz_xz_m0;
+    let xyzz_y_m1 = V::mul(p2y, xyzz_s_m1)
+        .minus(rho_w2_ry, xyzz_s_m2)
+        .minus(rho_w1_w2_0p5, xzz_s_m2);
+    let xyzz_yy_m0 = V::mul(p2y, xyzz_y_m0)
+        .minus(rho_w2_ry, xyzz_y_m1)
+        .plus(w22_0p5, xyzz_s_m0)
+        .minus(rho_w1_w2_0p5, xzz_y_m1)
+        .minus(rho_w2_w2_0p5, xyzz_s_m1);
+    sum[222] += xyzz_yy_m0;
+    let xyzz_yz_m0 = V::mul(p2z, xyzz_y_m0)
+        .minus(rho_w2_rz, xyzz_y_m1)
+        .minus(rho_w1_w2, xyz_y_m1);
+    sum[223] += xyzz_yz_m0;
+    let xyzz_z_m1 = V::mul(p2z, xyzz_s_m1)
+        .minus(rho_w2_rz, xyzz_s_m2)
+        .minus(rho_w1_w2, xyz_s_m2);
+    let xyzz_zz_m0 = V::mul(p2z, xyzz_z_m0)
+        .minus(rho_w2_rz, xyzz_z_m1)
+        .plus(w22_0p5, xyzz_s_m0)
+        .minus(rho_w1_w2, xyz_z_m1)
+        .minus(rho_w2_w2_0p5, xyzz_s_m1);
+    sum[224] += xyzz_zz_m0;
+    let xzzz_s_m0 = V::mul(p1x, zzz_s_m0).minus(rho_w1_rx, zzz_s_m1);
+    let xzzz_s_m1 = V::mul(p1x, zzz_s_m1).minus(rho_w1_rx, zzz_s_m2);
+    let xzzz_x_m0 = V::mul(p2x, xzzz_s_m0)
+        .minus(rho_w2_rx, xzzz_s_m1)
+        .minus(rho_w1_w2_0p5, zzz_s_m1);
+    sum[225] += xzzz_x_m0;
+    let xzzz_y_m0 = V::mul(p2y, xzzz_s_m0).minus(rho_w2_ry, xzzz_s_m1);
+    sum[226] += xzzz_y_m0;
+    let xzzz_z_m0 = V::mul(p2z, xzzz_s_m0)
+        .minus(rho_w2_rz, xzzz_s_m1)
+        .minus(rho_w1_w2_1p5, xzz_s_m1);
+    sum[227] += xzzz_z_m0;
+    let zzz_s_m3 = V::mul(p1z, zz_s_m3)
+        .minus(rho_w1_rz, zz_s_m4)
+        .plus(w11, z_s_m3)
+        .minus(rho_w1_w1, z_s_m4);
+    let xzzz_s_m2 = V::mul(p1x, zzz_s_m2).minus(rho_w1_rx, zzz_s_m3);
+    let xzzz_x_m1 = V::mul(p2x, xzzz_s_m1)
+        .minus(rho_w2_rx, xzzz_s_m2)
+        .minus(rho_w1_w2_0p5, zzz_s_m2);
+    let xzzz_xx_m0 = V::mul(p2x, xzzz_x_m0)
+        .minus(rho_w2_rx, xzzz_x_m1)
+        .plus(w22_0p5, xzzz_s_m0)
+        .minus(rho_w1_w2_0p5, zzz_x_m1)
+        .minus(rho_w2_w2_0p5, xzzz_s_m1);
+    sum[228] += xzzz_xx_m0;
+    let xzzz_xy_m0 = V::mul(p2y, xzzz_x_m0).minus(rho_w2_ry, xzzz_x_m1);
+    sum[229] += xzzz_xy_m0;
+    let xzzz_xz_m0 = V::mul(p2z, xzzz_x_m0)
+        .minus(rho_w2_rz, xzzz_x_m1)
+        .minus(rho_w1_w2_1p5, xzz_x_m1);
+    sum[230] += xzzz_xz_m0;
+    let xzzz_y_m1 = V::mul(p2y, xzzz_s_m1).minus(rho_w2_ry, xzzz_s_m2);
+    let xzzz_yy_m0 = V::mul(p2y, xzzz_y_m0)
+        .minus(rho_w2_ry, xzzz_y_m1)
+        .plus(w22_0p5, xzzz_s_m0)
+        .minus(rho_w2_w2_0p5, xzzz_s_m1);
+    sum[231] += xzzz_yy_m0;
+    let xzzz_z_m1 = V::mul(p2z, xzzz_s_m1)
+        .minus(rho_w2_rz, xzzz_s_m2)
+        .minus(rho_w1_w2_1p5, xzz_s_m2);
+    let xzzz_yz_m0 = V::mul(p2y, xzzz_z_m0).minus(rho_w2_ry, xzzz_z_m1);
+    sum[232] += xzzz_yz_m0;
+    let xzzz_zz_m0 = V::mul(p2z, xzzz_z_m0)
+        .minus(rho_w2_rz, xzzz_z_m1)
+        .plus(w22_0p5, xzzz_s_m0)
+        .minus(rho_w1_w2_1p5, xzz_z_m1)
+        .minus(rho_w2_w2_0p5, xzzz_s_m1);
+    sum[233] += xzzz_zz_m0;
+    let yyyy_s_m0 = V::mul(p1y, yyy_s_m0)
+        .minus(rho_w1_ry, yyy_s_m1)
+        .plus(w11_1p5, yy_s_m0)
+        .minus(rho_w1_w1_1p5, yy_s_m1);
+    let yyyy_s_m1 = V::mul(p1y, yyy_s_m1)
+        .minus(rho_w1_ry, yyy_s_m2)
+        .plus(w11_1p5, yy_s_m1)
+        .minus(rho_w1_w1_1p5, yy_s_m2);
+    let yyyy_x_m0 = V::mul(p2x, yyyy_s_m0).minus(rho_w2_rx, yyyy_s_m1);
+    sum[234] += yyyy_x_m0;
+    let yyyy_y_m0 = V::mul(p2y, yyyy_s_m0)
+        .minus(rho_w2_ry, yyyy_s_m1)
+        .minus(rho_w1_w2_2, yyy_s_m1);
+    sum[235] += yyyy_y_m0;
+    let yyyy_z_m0 = V::mul(p2z, yyyy_s_m0).minus(rho_w2_rz, yyyy_s_m1);
+    sum[236] += yyyy_z_m0;
+    let yyyy_s_m2 = V::mul(p1y, yyy_s_m2)
+        .minus(rho_w1_ry, yyy_s_m3)
+        .plus(w11_1p5, yy_s_m2)
+        .minus(rho_w1_w1_1p5, yy_s_m3);
+    let yyyy_x_m1 = V::mul(p2x, yyyy_s_m1).minus(rho_w2_rx, yyyy_s_m2);
+    let yyyy_xx_m0 = V::mul(p2x, yyyy_x_m0)
+        .minus(rho_w2_rx, yyyy_x_m1)
+        .plus(w22_0p5, yyyy_s_m0)
+        .minus(rho_w2_w2_0p5, yyyy_s_m1);
+    sum[237] += yyyy_xx_m0;
+    let yyyy_y_m1 = V::mul(p2y, yyyy_s_m1)
+        .minus(rho_w2_ry, yyyy_s_m2)
+        .minus(rho_w1_w2_2, yyy_s_m2);
+    let yyyy_xy_m0 = V::mul(p2x, yyyy_y_m0).minus(rho_w2_rx, yyyy_y_m1);
+    sum[238] += yyyy_xy_m0;
+    let yyyy_xz_m0 = V::mul(p2z, yyyy_x_m0).minus(rho_w2_rz, yyyy_x_m1);
+    sum[239] += yyyy_xz_m0;
+    let yyyy_yy_m0 = V::mul(p2y, yyyy_y_m0)
+        .minus(rho_w2_ry, yyyy_y_m1)
+        .plus(w22_0p5, yyyy_s_m0)
+        .minus(rho_w1_w2_2, yyy_y_m1)
+        .minus(rho_w2_w2_0p5, yyyy_s_m1);
+    sum[240] += yyyy_yy_m0;
+    let yyyy_yz_m0 = V::mul(p2z, yyyy_y_m0).minus(rho_w2_rz, yyyy_y_m1);
+    sum[241] += yyyy_yz_m0;
+    let yyyy_z_m1 = V::mul(p2z, yyyy_s_m1).minus(rho_w2_rz, yyyy_s_m2);
+    let yyyy_zz_m0 = V::mul(p2z, yyyy_z_m0)
+        .minus(rho_w2_rz, yyyy_z_m1)
+        .plus(w22_0p5, yyyy_s_m0)
+        .minus(rho_w2_w2_0p5, yyyy_s_m1);
+    sum[242] += yyyy_zz_m0;
+    let yyyz_s_m0 = V::mul(p1z, yyy_s_m0).minus(rho_w1_rz, yyy_s_m1);
+    let yyyz_s_m1 = V::mul(p1z, yyy_s_m1).minus(rho_w1_rz, yyy_s_m2);
+    let yyyz_x_m0 = V::mul(p2x, yyyz_s_m0).minus(rho_w2_rx, yyyz_s_m1);
+    sum[243] += yyyz_x_m0;
+    let yyyz_y_m0 = V::mul(p2y, yyyz_s_m0)
+        .minus(rho_w2_ry, yyyz_s_m1)
+        .minus(rho_w1_w2_1p5, yyz_s_m1);
+    sum[244] += yyyz_y_m0;
+    let yyyz_z_m0 = V::mul(p2z, yyyz_s_m0)
+        .minus(rho_w2_rz, yyyz_s_m1)
+        .minus(rho_w1_w2_0p5, yyy_s_m1);
+    sum[245] += yyyz_z_m0;
+    let yyyz_s_m2 = V::mul(p1z, yyy_s_m2).minus(rho_w1_rz, yyy_s_m3);
+    let yyyz_x_m1 = V::mul(p2x, yyyz_s_m1).minus(rho_w2_rx, yyyz_s_m2);
+    let yyyz_xx_m0 = V::mul(p2x, yyyz_x_m0)
+        .minus(rho_w2_rx, yyyz_x_m1)
+        .plus(w22_0p5, yyyz_s_m0)
+        .minus(rho_w2_w2_0p5, yyyz_s_m1);
+    sum[246] += yyyz_xx_m0;
+    let yyyz_y_m1 = V::mul(p2y, yyyz_s_m1)
+        .minus(rho_w2_ry, yyyz_s_m2)
+        .minus(rho_w1_w2_1p5, yyz_s_m2);
+    let yyyz_xy_m0 = V::mul(p2x, yyyz_y_m0).minus(rho_w2_rx, yyyz_y_m1);
+    sum[247] += yyyz_xy_m0;
+    let yyyz_z_m1 = V::mul(p2z, yyyz_s_m1)
+        .minus(rho_w2_rz, yyyz_s_m2)
+        .minus(rho_w1_w2_0p5, yyy_s_m2);
+    let yyyz_xz_m0 = V::mul(p2x, yyyz_z_m0).minus(rho_w2_rx, yyyz_z_m1);
+    sum[248] += yyyz_xz_m0;
+    let yyyz_yy_m0 = V::mul(p2y, yyyz_y_m0)
+        .minus(rho_w2_ry, yyyz_y_m1)
+        .plus(w22_0p5, yyyz_s_m0)
+        .minus(rho_w1_w2_1p5, yyz_y_m1)
+        .minus(rho_w2_w2_0p5, yyyz_s_m1);
+    sum[249] += yyyz_yy_m0;
+    let yyyz_yz_m0 = V::mul(p2y, yyyz_z_m0)
+        .minus(rho_w2_ry, yyyz_z_m1)
+        .minus(rho_w1_w2_1p5, yyz_z_m1);
+    sum[250] += yyyz_yz_m0;
+    let yyyz_zz_m0 = V::mul(p2z, yyyz_z_m0)
+        .minus(rho_w2_rz, yyyz_z_m1)
+        .plus(w22_0p5, yyyz_s_m0)
+        .minus(rho_w1_w2_0p5, yyy_z_m1)
+        .minus(rho_w2_w2_0p5, yyyz_s_m1);
+    sum[251] += yyyz_zz_m0;
+    let yyzz_s_m0 = V::mul(p1y, yzz_s_m0)
+        .minus(rho_w1_ry, yzz_s_m1)
+        .plus(w11_0p5, zz_s_m0)
+        .minus(rho_w1_w1_0p5, zz_s_m1);
+    let yyzz_s_m1 = V::mul(p1y, yzz_s_m1)
+        .minus(rho_w1_ry, yzz_s_m2)
+        .plus(w11_0p5, zz_s_m1)
+        .minus(rho_w1_w1_0p5, zz_s_m2);
+    let yyzz_x_m0 = V::mul(p2x, yyzz_s_m0).minus(rho_w2_rx, yyzz_s_m1);
+    sum[252] += yyzz_x_m0;
+    let yyzz_y_m0 = V::mul(p2y, yyzz_s_m0)
+        .minus(rho_w2_ry, yyzz_s_m1)
+        .minus(rho_w1_w2, yzz_s_m1);
+    sum[253] += yyzz_y_m0;
+    let yyzz_z_m0 = V::mul(p2z, yyzz_s_m0)
+        .minus(rho_w2_rz, yyzz_s_m1)
+        .minus(rho_w1_w2, yyz_s_m1);
+    sum[254] += yyzz_z_m0;
+    let yyzz_s_m2 = V::mul(p1y, yzz_s_m2)
+        .minus(rho_w1_ry, yzz_s_m3)
+        .plus(w11_0p5, zz_s_m2)
+        .minus(rho_w1_w1_0p5, zz_s_m3);
+    let yyzz_x_m1 = V::mul(p2x, yyzz_s_m1).minus(rho_w2_rx, yyzz_s_m2);
+    let yyzz_xx_m0 = V::mul(p2x, yyzz_x_m0)
+        .minus(rho_w2_rx, yyzz_x_m1)
+        .plus(w22_0p5, yyzz_s_m0)
+        .minus(rho_w2_w2_0p5, yyzz_s_m1);
+    sum[255] += yyzz_xx_m0;
+    let yyzz_y_m1 = V::mul(p2y, yyzz_s_m1)
+        .minus(rho_w2_ry, yyzz_s_m2)
+        .minus(rho_w1_w2, yzz_s_m2);
+    let yyzz_xy_m0 = V::mul(p2x, yyzz_y_m0).minus(rho_w2_rx, yyzz_y_m1);
+    sum[256] += yyzz_xy_m0;
+    let yyzz_z_m1 = V::mul(p2z, yyzz_s_m1)
+        .minus(rho_w2_rz, yyzz_s_m2)
+        .minus(rho_w1_w2, yyz_s_m2);
+    let yyzz_xz_m0 = V::mul(p2x, yyzz_z_m0).minus(rho_w2_rx, yyzz_z_m1);
+    sum[257] += yyzz_xz_m0;
+    let yyzz_yy_m0 = V::mul(p2y, yyzz_y_m0)
+        .minus(rho_w2_ry, yyzz_y_m1)
+        .plus(w22_0p5, yyzz_s_m0)
+        .minus(rho_w1_w2, yzz_y_m1)
+        .minus(rho_w2_w2_0p5, yyzz_s_m1);
+    sum[258] += yyzz_yy_m0;
+    let yyzz_yz_m0 = V::mul(p2y, yyzz_z_m0)
+        .minus(rho_w2_ry, yyzz_z_m1)
+        .minus(rho_w1_w2, yzz_z_m1);
+    sum[259] += yyzz_yz_m0;
+    let yyzz_zz_m0 = V::mul(p2z, yyzz_z_m0)
+        .minus(rho_w2_rz, yyzz_z_m1)
+        .plus(w22_0p5, yyzz_s_m0)
+        .minus(rho_w1_w2, yyz_z_m1)
+        .minus(rho_w2_w2_0p5, yyzz_s_m1);
+    sum[260] += yyzz_zz_m0;
+    let yzzz_s_m0 = V::mul(p1y, zzz_s_m0).minus(rho_w1_ry, zzz_s_m1);
+    let yzzz_s_m1 = V::mul(p1y, zzz_s_m1).minus(rho_w1_ry, zzz_s_m2);
+    let yzzz_x_m0 = V::mul(p2x, yzzz_s_m0).minus(rho_w2_rx, yzzz_s_m1);
+    sum[261] += yzzz_x_m0;
+    let yzzz_y_m0 = V::mul(p2y, yzzz_s_m0)
+        .minus(rho_w2_ry, yzzz_s_m1)
+        .minus(rho_w1_w2_0p5, zzz_s_m1);
+    sum[262] += yzzz_y_m0;
+    let yzzz_z_m0 = V::mul(p2z, yzzz_s_m0)
+        .minus(rho_w2_rz, yzzz_s_m1)
+        .minus(rho_w1_w2_1p5, yzz_s_m1);
+    sum[263] += yzzz_z_m0;
+    let yzzz_s_m2 = V::mul(p1y, zzz_s_m2).minus(rho_w1_ry, zzz_s_m3);
+    let yzzz_x_m1 = V::mul(p2x, yzzz_s_m1).minus(rho_w2_rx, yzzz_s_m2);
+    let yzzz_xx_m0 = V::mul(p2x, yzzz_x_m0)
+        .minus(rho_w2_rx, yzzz_x_m1)
+        .plus(w22_0p5, yzzz_s_m0)
+        .minus(rho_w2_w2_0p5, yzzz_s_m1);
+    sum[264] += yzzz_xx_m0;
+    let yzzz_y_m1 = V::mul(p2y, yzzz_s_m1)
+        .minus(rho_w2_ry, yzzz_s_m2)
+        .minus(rho_w1_w2_0p5, zzz_s_m2);
+    let yzzz_xy_m0 = V::mul(p2x, yzzz_y_m0).minus(rho_w2_rx, yzzz_y_m1);
+    sum[265] += yzzz_xy_m0;
+    let yzzz_z_m1 = V::mul(p2z, yzzz_s_m1)
+        .minus(rho_w2_rz, yzzz_s_m2)
+        .minus(rho_w1_w2_1p5, yzz_s_m2);
+    let yzzz_xz_m0 = V::mul(p2x, yzzz_z_m0).minus(rho_w2_rx, yzzz_z_m1);
+    sum[266] += yzzz_xz_m0;
+    let yzzz_yy_m0 = V::mul(p2y, yzzz_y_m0)
+        .minus(rho_w2_ry, yzzz_y_m1)
+        .plus(w22_0p5, yzzz_s_m0)
+        .minus(rho_w1_w2_0p5, zzz_y_m1)
+        .minus(rho_w2_w2_0p5, yzzz_s_m1);
+    sum[267] += yzzz_yy_m0;
+    let yzzz_yz_m0 = V::mul(p2y, yzzz_z_m0)
+        .minus(rho_w2_ry, yzzz_z_m1)
+        .minus(rho_w1_w2_0p5, zzz_z_m1);
+    sum[268] += yzzz_yz_m0;
+    let yzzz_zz_m0 = V::mul(p2z, yzzz_z_m0)
+        .minus(rho_w2_rz, yzzz_z_m1)
+        .plus(w22_0p5, yzzz_s_m0)
+        .minus(rho_w1_w2_1p5, yzz_z_m1)
+        .minus(rho_w2_w2_0p5, yzzz_s_m1);
+    sum[269] += yzzz_zz_m0;
+    let zzzz_s_m0 = V::mul(p1z, zzz_s_m0)
+        .minus(rho_w1_rz, zzz_s_m1)
+        .plus(w11_1p5, zz_s_m0)
+        .minus(rho_w1_w1_1p5, zz_s_m1);
+    let zzzz_s_m1 = V::mul(p1z, zzz_s_m1)
+        .minus(rho_w1_rz, zzz_s_m2)
+        .plus(w11_1p5, zz_s_m1)
+        .minus(rho_w1_w1_1p5, zz_s_m2);
+    let zzzz_x_m0 = V::mul(p2x, zzzz_s_m0).minus(rho_w2_rx, zzzz_s_m1);
+    sum[270] += zzzz_x_m0;
+    let zzzz_y_m0 = V::mul(p2y, zzzz_s_m0).minus(rho_w2_ry, zzzz_s_m1);
+    sum[271] += zzzz_y_m0;
+    let zzzz_z_m0 = V::mul(p2z, zzzz_s_m0)
+        .minus(rho_w2_rz, zzzz_s_m1)
+        .minus(rho_w1_w2_2, zzz_s_m1);
+    sum[272] += zzzz_z_m0;
+    let zzzz_s_m2 = V::mul(p1z, zzz_s_m2)
+        .minus(rho_w1_rz, zzz_s_m3)
+        .plus(w11_1p5, zz_s_m2)
+        .minus(rho_w1_w1_1p5, zz_s_m3);
+    let zzzz_x_m1 = V::mul(p2x, zzzz_s_m1).minus(rho_w2_rx, zzzz_s_m2);
+    let zzzz_xx_m0 = V::mul(p2x, zzzz_x_m0)
+        .minus(rho_w2_rx, zzzz_x_m1)
+        .plus(w22_0p5, zzzz_s_m0)
+        .minus(rho_w2_w2_0p5, zzzz_s_m1);
+    sum[273] += zzzz_xx_m0;
+    let zzzz_xy_m0 = V::mul(p2y, zzzz_x_m0).minus(rho_w2_ry, zzzz_x_m1);
+    sum[274] += zzzz_xy_m0;
+    let zzzz_z_m1 = V::mul(p2z, zzzz_s_m1)
+        .minus(rho_w2_rz, zzzz_s_m2)
+        .minus(rho_w1_w2_2, zzz_s_m2);
+    let zzzz_xz_m0 = V::mul(p2x, zzzz_z_m0).minus(rho_w2_rx, zzzz_z_m1);
+    sum[275] += zzzz_xz_m0;
+    let zzzz_y_m1 = V::mul(p2y, zzzz_s_m1).minus(rho_w2_ry, zzzz_s_m2);
+    let zzzz_yy_m0 = V::mul(p2y, zzzz_y_m0)
+        .minus(rho_w2_ry, zzzz_y_m1)
+        .plus(w22_0p5, zzzz_s_m0)
+        .minus(rho_w2_w2_0p5, zzzz_s_m1);
+    sum[276] += zzzz_yy_m0;
+    let zzzz_yz_m0 = V::mul(p2y, zzzz_z_m0).minus(rho_w2_ry, zzzz_z_m1);
+    sum[277] += zzzz_yz_m0;
+    let zzzz_zz_m0 = V::mul(p2z, zzzz_z_m0)
+        .minus(rho_w2_rz, zzzz_z_m1)
+        .plus(w22_0p5, zzzz_s_m0)
+        .minus(rho_w1_w2_2, zzz_z_m1)
+        .minus(rho_w2_w2_0p5, zzzz_s_m1);
+    sum[278] += zzzz_zz_m0;
+}
+/// Class (dd,ds). Path VV over centres `[2, 1]`. 1464 operations.
+pub(super) fn dd_ds<V: Vector>(
+    sources: &[Source<V>],
+    points: &[Point<V>],
+    sums: &mut [V],
+) {
+    V::vectorize(
+        #[inline(always)]
+        || {
+            for point in points {
+                dd_ds_point(
+                    &sources[point.first],
+                    &sources[point.second],
+                    point,
+                    point.sum(sums),
+                );
+            }
+        },
+    );
+}
+#[inline(always)]
+fn dd_ds_point<V: Vector>(
+    a: &Source<V>,
+    b: &Source<V>,
+    point: &Point<V>,
+    sum: &mut [V; 186],
+) {
+    let f0 = point.fundamentals[0];
+    let p2x = b.p[0][0];
+    let f1 = point.fundamentals[1];
+    let rho = point.rho;
+    let w2 = -b.pull[0];
+    let rho_w2 = rho * w2;
+    let rx = point.r[0];
+    let rho_w2_rx = rho_w2 * rx;
+    let s_x_m0 = V::mul(p2x, f0).minus(rho_w2_rx, f1);
+    let f2 = point.fundamentals[2];
+    let s_x_m1 = V::mul(p2x, f1).minus(rho_w2_rx, f2);
+    let w22 = b.w(0, 0);
+    let c0p5 = V::splat(0.5);
+    let w22_0p5 = w22 * c0p5;
+    let rho_w2_w2 = rho_w2 * w2;
+    let rho_w2_w2_0p5 = rho_w2_w2 * c0p5;
+    let s_xx_m0 = V::mul(p2x, s_x_m0)
+        .minus(rho_w2_rx, s_x_m1)
+        .plus(w22_0p5, f0)
+        .minus(rho_w2_w2_0p5, f1);
+    let p1x = a.p[0][0];
+    let f3 = point.fundamentals[3];
+    let s_x_m2 = V::mul(p2x, f2).minus(rho_w2_rx, f3);
+    let s_xx_m1 = V::mul(p2x, s_x_m1)
+        .minus(rho_w2_rx, s_x_m2)
+        .plus(w22_0p5, f1)
+        .minus(rho_w2_w2_0p5, f2);
+    let w1 = a.pull[0];
+    let rho_w1 = rho * w1;
+    let rho_w1_rx = rho_w1 * rx;
+    let rho_w1_w2 = rho_w1 * w2;
+    let x_xx_m0 = V::mul(p1x, s_xx_m0)
+        .minus(rho_w1_rx, s_xx_m1)
+        .minus(rho_w1_w2, s_x_m1);
+    let f4 = point.fundamentals[4];
+    let s_x_m3 = V::mul(p2x, f3).minus(rho_w2_rx, f4);
+    let s_xx_m2 = V::mul(p2x, s_x_m2)
+        .minus(rho_w2_rx, s_x_m3)
+        .plus(w22_0p5, f2)
+        .minus(rho_w2_w2_0p5, f3);
+    let x_xx_m1 = V::mul(p1x, s_xx_m1)
+        .minus(rho_w1_rx, s_xx_m2)
+        .minus(rho_w1_w2, s_x_m2);
+    let w11 = a.w(0, 0);
+    let w11_0p5 = w11 * c0p5;
+    let rho_w1_w2_0p5 = rho_w1_w2 * c0p5;
+    let x_x_m1 = V::mul(p1x, s_x_m1).minus(rho_w1_rx, s_x_m2).minus(rho_w1_w2_0p5, f2);
+    let rho_w1_w1 = rho_w1 * w1;
+    let rho_w1_w1_0p5 = rho_w1_w1 * c0p5;
+    let xx_xx_m0 = V::mul(p1x, x_xx_m0)
+        .minus(rho_w1_rx, x_xx_m1)
+        .plus(w11_0p5, s_xx_m0)
+        .minus(rho_w1_w2, x_x_m1)
+        .minus(rho_w1_w1_0p5, s_xx_m1);
+    sum[0] += xx_xx_m0;
+    let p2y = b.p[0][1];
+    let ry = point.r[1];
+    let rho_w2_ry = rho_w2 * ry;
+    let s_xy_m0 = V::mul(p2y, s_x_m0).minus(rho_w2_ry, s_x_m1);
+    let s_xy_m1 = V::mul(p2y, s_x_m1).minus(rho_w2_ry, s_x_m2);
+    let s_y_m1 = V::mul(p2y, f1).minus(rho_w2_ry, f2);
+    let x_xy_m0 = V::mul(p1x, s_xy_m0)
+        .minus(rho_w1_rx, s_xy_m1)
+        .minus(rho_w1_w2_0p5, s_y_m1);
+    let s_xy_m2 = V::mul(p2y, s_x_m2).minus(rho_w2_ry, s_x_m3);
+    let s_y_m2 = V::mul(p2y, f2).minus(rho_w2_ry, f3);
+    let x_xy_m1 = V::mul(p1x, s_xy_m1)
+        .minus(rho_w1_rx, s_xy_m2)
+        .minus(rho_w1_w2_0p5, s_y_m2);
+    let x_y_m1 = V::mul(p1x, s_y_m1).minus(rho_w1_rx, s_y_m2);
+    let xx_xy_m0 = V::mul(p1x, x_xy_m0)
+        .minus(rho_w1_rx, x_xy_m1)
+        .plus(w11_0p5, s_xy_m0)
+        .minus(rho_w1_w2_0p5, x_y_m1)
+        .minus(rho_w1_w1_0p5, s_xy_m1);
+    sum[1] += xx_xy_m0;
+    let p2z = b.p[0][2];
+    let rz = point.r[2];
+    let rho_w2_rz = rho_w2 * rz;
+    let s_xz_m0 = V::mul(p2z, s_x_m0).minus(rho_w2_rz, s_x_m1);
+    let s_xz_m1 = V::mul(p2z, s_x_m1).minus(rho_w2_rz, s_x_m2);
+    let s_z_m1 = V::mul(p2z, f1).minus(rho_w2_rz, f2);
+    let x_xz_m0 = V::mul(p1x, s_xz_m0)
+        .minus(rho_w1_rx, s_xz_m1)
+        .minus(rho_w1_w2_0p5, s_z_m1);
+    let s_xz_m2 = V::mul(p2z, s_x_m2).minus(rho_w2_rz, s_x_m3);
+    let s_z_m2 = V::mul(p2z, f2).minus(rho_w2_rz, f3);
+    let x_xz_m1 = V::mul(p1x, s_xz_m1)
+        .minus(rho_w1_rx, s_xz_m2)
+        .minus(rho_w1_w2_0p5, s_z_m2);
+    let x_z_m1 = V::mul(p1x, s_z_m1).minus(rho_w1_rx, s_z_m2);
+    let xx_xz_m0 = V::mul(p1x, x_xz_m0)
+        .minus(rho_w1_rx, x_xz_m1)
+        .plus(w11_0p5, s_xz_m0)
+        .minus(rho_w1_w2_0p5, x_z_m1)
+        .minus(rho_w1_w1_0p5, s_xz_m1);
+    sum[2] += xx_xz_m0;
+    let s_y_m0 = V::mul(p2y, f0).minus(rho_w2_ry, f1);
+    let s_yy_m0 = V::mul(p2y, s_y_m0)
+        .minus(rho_w2_ry, s_y_m1)
+        .plus(w22_0p5, f0)
+        .minus(rho_w2_w2_0p5, f1);
+    let s_yy_m1 = V::mul(p2y, s_y_m1)
+        .minus(rho_w2_ry, s_y_m2)
+        .plus(w22_0p5, f1)
+        .minus(rho_w2_w2_0p5, f2);
+    let x_yy_m0 = V::mul(p1x, s_yy_m0).minus(rho_w1_rx, s_yy_m1);
+    let s_y_m3 = V::mul(p2y, f3).minus(rho_w2_ry, f4);
+    let s_yy_m2 = V::mul(p2y, s_y_m2)
+        .minus(rho_w2_ry, s_y_m3)
+        .plus(w22_0p5, f2)
+        .minus(rho_w2_w2_0p5, f3);
+    let x_yy_m1 = V::mul(p1x, s_yy_m1).minus(rho_w1_rx, s_yy_m2);
+    let xx_yy_m0 = V::mul(p1x, x_yy_m0)
+        .minus(rho_w1_rx, x_yy_m1)
+        .plus(w11_0p5, s_yy_m0)
+        .minus(rho_w1_w1_0p5, s_yy_m1);
+    sum[3] += xx_yy_m0;
+    let s_yz_m0 = V::mul(p2z, s_y_m0).minus(rho_w2_rz, s_y_m1);
+    let s_yz_m1 = V::mul(p2y, s_z_m1).minus(rho_w2_ry, s_z_m2);
+    let x_yz_m0 = V::mul(p1x, s_yz_m0).minus(rho_w1_rx, s_yz_m1);
+    let s_yz_m2 = V::mul(p2z, s_y_m2).minus(rho_w2_rz, s_y_m3);
+    let x_yz_m1 = V::mul(p1x, s_yz_m1).minus(rho_w1_rx, s_yz_m2);
+    let xx_yz_m0 = V::mul(p1x, x_yz_m0)
+        .minus(rho_w1_rx, x_yz_m1)
+        .plus(w11_0p5, s_yz_m0)
+        .minus(rho_w1_w1_0p5, s_yz_m1);
+    sum[4] += xx_yz_m0;
+    let s_z_m0 = V::mul(p2z, f0).minus(rho_w2_rz, f1);
+    let s_zz_m0 = V::mul(p2z, s_z_m0)
+        .minus(rho_w2_rz, s_z_m1)
+        .plus(w22_0p5, f0)
+        .minus(rho_w2_w2_0p5, f1);
+    let s_zz_m1 = V::mul(p2z, s_z_m1)
+        .minus(rho_w2_rz, s_z_m2)
+        .plus(w22_0p5, f1)
+        .minus(rho_w2_w2_0p5, f2);
+    let x_zz_m0 = V::mul(p1x, s_zz_m0).minus(rho_w1_rx, s_zz_m1);
+    let s_z_m3 = V::mul(p2z, f3).minus(rho_w2_rz, f4);
+    let s_zz_m2 = V::mul(p2z, s_z_m2)
+        .minus(rho_w2_rz, s_z_m3)
+        .plus(w22_0p5, f2)
+        .minus(rho_w2_w2_0p5, f3);
+    let x_zz_m1 = V::mul(p1x, s_zz_m1).minus(rho_w1_rx, s_zz_m2);
+    let xx_zz_m0 = V::mul(p1x, x_zz_m0)
+        .minus(rho_w1_rx, x_zz_m1)
+        .plus(w11_0p5, s_zz_m0)
+        .minus(rho_w1_w1_0p5, s_zz_m1);
+    sum[5] += xx_zz_m0;
+    let p1y = a.p[0][1];
+    let rho_w1_ry = rho_w1 * ry;
+    let xy_xx_m0 = V::mul(p1y, x_xx_m0).minus(rho_w1_ry, x_xx_m1);
+    sum[6] += xy_xx_m0;
+    let xy_xy_m0 = V::mul(p1y, x_xy_m0)
+        .minus(rho_w1_ry, x_xy_m1)
+        .minus(rho_w1_w2_0p5, x_x_m1);
+    sum[7] += xy_xy_m0;
+    let xy_xz_m0 = V::mul(p1y, x_xz_m0).minus(rho_w1_ry, x_xz_m1);
+    sum[8] += xy_xz_m0;
+    let y_yy_m0 = V::mul(p1y, s_yy_m0)
+        .minus(rho_w1_ry, s_yy_m1)
+        .minus(rho_w1_w2, s_y_m1);
+    let y_yy_m1 = V::mul(p1y, s_yy_m1)
+        .minus(rho_w1_ry, s_yy_m2)
+        .minus(rho_w1_w2, s_y_m2);
+    let xy_yy_m0 = V::mul(p1x, y_yy_m0).minus(rho_w1_rx, y_yy_m1);
+    sum[9] += xy_yy_m0;
+    let y_yz_m0 = V::mul(p1y, s_yz_m0)
+        .minus(rho_w1_ry, s_yz_m1)
+        .minus(rho_w1_w2_0p5, s_z_m1);
+    let y_yz_m1 = V::mul(p1y, s_yz_m1)
+        .minus(rho_w1_ry, s_yz_m2)
+        .minus(rho_w1_w2_0p5, s_z_m2);
+    let xy_yz_m0 = V::mul(p1x, y_yz_m0).minus(rho_w1_rx, y_yz_m1);
+    sum[10] += xy_yz_m0;
+    let xy_zz_m0 = V::mul(p1y, x_zz_m0).minus(rho_w1_ry, x_zz_m1);
+    sum[11] += xy_zz_m0;
+    let p1z = a.p[0][2];
+    let rho_w1_rz = rho_w1 * rz;
+    let xz_xx_m0 = V::mul(p1z, x_xx_m0).minus(rho_w1_rz, x_xx_m1);
+    sum[12] += xz_xx_m0;
+    let xz_xy_m0 = V::mul(p1z, x_xy_m0).minus(rho_w1_rz, x_xy_m1);
+    sum[13] += xz_xy_m0;
+    let xz_xz_m0 = V::mul(p1z, x_xz_m0)
+        .minus(rho_w1_rz, x_xz_m1)
+        .minus(rho_w1_w2_0p5, x_x_m1);
+    sum[14] += xz_xz_m0;
+    let xz_yy_m0 = V::mul(p1z, x_yy_m0).minus(rho_w1_rz, x_yy_m1);
+    sum[15] += xz_yy_m0;
+    let z_yz_m0 = V::mul(p1z, s_yz_m0)
+        .minus(rho_w1_rz, s_yz_m1)
+        .minus(rho_w1_w2_0p5, s_y_m1);
+    let z_yz_m1 = V::mul(p1z, s_yz_m1)
+        .minus(rho_w1_rz, s_yz_m2)
+        .minus(rho_w1_w2_0p5, s_y_m2);
+    let xz_yz_m0 = V::mul(p1x, z_yz_m0).minus(rho_w1_rx, z_yz_m1);
+    sum[16] += xz_yz_m0;
+    let z_zz_m0 = V::mul(p1z, s_zz_m0)
+        .minus(rho_w1_rz, s_zz_m1)
+        .minus(rho_w1_w2, s_z_m1);
+    let z_zz_m1 = V::mul(p1z, s_zz_m1)
+        .minus(rho_w1_rz, s_zz_m2)
+        .minus(rho_w1_w2, s_z_m2);
+    let xz_zz_m0 = V::mul(p1x, z_zz_m0).minus(rho_w1_rx, z_zz_m1);
+    sum[17] += xz_zz_m0;
+    let y_xx_m0 = V::mul(p1y, s_xx_m0).minus(rho_w1_ry, s_xx_m1);
+    let y_xx_m1 = V::mul(p1y, s_xx_m1).minus(rho_w1_ry, s_xx_m2);
+    let yy_xx_m0 = V::mul(p1y, y_xx_m0)
+        .minus(rho_w1_ry, y_xx_m1)
+        .plus(w11_0p5, s_xx_m0)
+        .minus(rho_w1_w1_0p5, s_xx_m1);
+    sum[18] += yy_xx_m0;
+    let y_xy_m0 = V::mul(p1y, s_xy_m0)
+        .minus(rho_w1_ry, s_xy_m1)
+        .minus(rho_w1_w2_0p5, s_x_m1);
+    let y_xy_m1 = V::mul(p1y, s_xy_m1)
+        .minus(rho_w1_ry, s_xy_m2)
+        .minus(rho_w1_w2_0p5, s_x_m2);
+    let y_x_m1 = V::mul(p1y, s_x_m1).minus(rho_w1_ry, s_x_m2);
+    let yy_xy_m0 = V::mul(p1y, y_xy_m0)
+        .minus(rho_w1_ry, y_xy_m1)
+        .plus(w11_0p5, s_xy_m0)
+        .minus(rho_w1_w2_0p5, y_x_m1)
+        .minus(rho_w1_w1_0p5, s_xy_m1);
+    sum[19] += yy_xy_m0;
+    let y_xz_m0 = V::mul(p1y, s_xz_m0).minus(rho_w1_ry, s_xz_m1);
+    let y_xz_m1 = V::mul(p1y, s_xz_m1).minus(rho_w1_ry, s_xz_m2);
+    let yy_xz_m0 = V::mul(p1y, y_xz_m0)
+        .minus(rho_w1_ry, y_xz_m1)
+        .plus(w11_0p5, s_xz_m0)
+        .minus(rho_w1_w1_0p5, s_xz_m1);
+    sum[20] += yy_xz_m0;
+    let y_y_m1 = V::mul(p1y, s_y_m1).minus(rho_w1_ry, s_y_m2).minus(rho_w1_w2_0p5, f2);
+    let yy_yy_m0 = V::mul(p1y, y_yy_m0)
+        .minus(rho_w1_ry, y_yy_m1)
+        .plus(w11_0p5, s_yy_m0)
+        .minus(rho_w1_w2, y_y_m1)
+        .minus(rho_w1_w1_0p5, s_yy_m1);
+    sum[21] += yy_yy_m0;
+    let y_z_m1 = V::mul(p1y, s_z_m1).minus(rho_w1_ry, s_z_m2);
+    let yy_yz_m0 = V::mul(p1y, y_yz_m0)
+        .minus(rho_w1_ry, y_yz_m1)
+        .plus(w11_0p5, s_yz_m0)
+        .minus(rho_w1_w2_0p5, y_z_m1)
+        .minus(rho_w1_w1_0p5, s_yz_m1);
+    sum[22] += yy_yz_m0;
+    let y_zz_m0 = V::mul(p1y, s_zz_m0).minus(rho_w1_ry, s_zz_m1);
+    let y_zz_m1 = V::mul(p1y, s_zz_m1).minus(rho_w1_ry, s_zz_m2);
+    let yy_zz_m0 = V::mul(p1y, y_zz_m0)
+        .minus(rho_w1_ry, y_zz_m1)
+        .plus(w11_0p5, s_zz_m0)
+        .minus(rho_w1_w1_0p5, s_zz_m1);
+    sum[23] += yy_zz_m0;
+    let yz_xx_m0 = V::mul(p1z, y_xx_m0).minus(rho_w1_rz, y_xx_m1);
+    sum[24] += yz_xx_m0;
+    let yz_xy_m0 = V::mul(p1z, y_xy_m0).minus(rho_w1_rz, y_xy_m1);
+    sum[25] += yz_xy_m0;
+    let z_xz_m0 = V::mul(p1z, s_xz_m0)
+        .minus(rho_w1_rz, s_xz_m1)
+        .minus(rho_w1_w2_0p5, s_x_m1);
+    let z_xz_m1 = V::mul(p1z, s_xz_m1)
+        .minus(rho_w1_rz, s_xz_m2)
+        .minus(rho_w1_w2_0p5, s_x_m2);
+    let yz_xz_m0 = V::mul(p1y, z_xz_m0).minus(rho_w1_ry, z_xz_m1);
+    sum[26] += yz_xz_m0;
+    let yz_yy_m0 = V::mul(p1z, y_yy_m0).minus(rho_w1_rz, y_yy_m1);
+    sum[27] += yz_yy_m0;
+    let yz_yz_m0 = V::mul(p1z, y_yz_m0)
+        .minus(rho_w1_rz, y_yz_m1)
+        .minus(rho_w1_w2_0p5, y_y_m1);
+    sum[28] += yz_yz_m0;
+    let yz_zz_m0 = V::mul(p1y, z_zz_m0).minus(rho_w1_ry, z_zz_m1);
+    sum[29] += yz_zz_m0;
+    let z_xx_m0 = V::mul(p1z, s_xx_m0).minus(rho_w1_rz, s_xx_m1);
+    let z_xx_m1 = V::mul(p1z, s_xx_m1).minus(rho_w1_rz, s_xx_m2);
+    let zz_xx_m0 = V::mul(p1z, z_xx_m0)
+        .minus(rho_w1_rz, z_xx_m1)
+        .plus(w11_0p5, s_xx_m0)
+        .minus(rho_w1_w1_0p5, s_xx_m1);
+    sum[30] += zz_xx_m0;
+    let z_xy_m0 = V::mul(p1z, s_xy_m0).minus(rho_w1_rz, s_xy_m1);
+    let z_xy_m1 = V::mul(p1z, s_xy_m1).minus(rho_w1_rz, s_xy_m2);
+    let zz_xy_m0 = V::mul(p1z, z_xy_m0)
+        .minus(rho_w1_rz, z_xy_m1)
+        .plus(w11_0p5, s_xy_m0)
+        .minus(rho_w1_w1_0p5, s_xy_m1);
+    sum[31] += zz_xy_m0;
+    let z_x_m1 = V::mul(p1z, s_x_m1).minus(rho_w1_rz, s_x_m2);
+    let zz_xz_m0 = V::mul(p1z, z_xz_m0)
+        .minus(rho_w1_rz, z_xz_m1)
+        .plus(w11_0p5, s_xz_m0)
+        .minus(rho_w1_w2_0p5, z_x_m1)
+        .minus(rho_w1_w1_0p5, s_xz_m1);
+    sum[32] += zz_xz_m0;
+    let z_yy_m0 = V::mul(p1z, s_yy_m0).minus(rho_w1_rz, s_yy_m1);
+    let z_yy_m1 = V::mul(p1z, s_yy_m1).minus(rho_w1_rz, s_yy_m2);
+    let zz_yy_m0 = V::mul(p1z, z_yy_m0)
+        .minus(rho_w1_rz, z_yy_m1)
+        .plus(w11_0p5, s_yy_m0)
+        .minus(rho_w1_w1_0p5, s_yy_m1);
+    sum[33] += zz_yy_m0;
+    let z_y_m1 = V::mul(p1z, s_y_m1).minus(rho_w1_rz, s_y_m2);
+    let zz_yz_m0 = V::mul(p1z, z_yz_m0)
+        .minus(rho_w1_rz, z_yz_m1)
+        .plus(w11_0p5, s_yz_m0)
+        .minus(rho_w1_w2_0p5, z_y_m1)
+        .minus(rho_w1_w1_0p5, s_yz_m1);
+    sum[34] += zz_yz_m0;
+    let z_z_m1 = V::mul(p1z, s_z_m1).minus(rho_w1_rz, s_z_m2).minus(rho_w1_w2_0p5, f2);
+    let zz_zz_m0 = V::mul(p1z, z_zz_m0)
+        .minus(rho_w1_rz, z_zz_m1)
+        .plus(w11_0p5, s_zz_m0)
+        .minus(rho_w1_w2, z_z_m1)
+        .minus(rho_w1_w1_0p5, s_zz_m1);
+    sum[35] += zz_zz_m0;
+    let f5 = point.fundamentals[5];
+    let s_x_m4 = V::mul(p2x, f4).minus(rho_w2_rx, f5);
+    let s_xx_m3 = V::mul(p2x, s_x_m3)
+        .minus(rho_w2_rx, s_x_m4)
+        .plus(w22_0p5, f3)
+        .minus(rho_w2_w2_0p5, f4);
+    let x_xx_m2 = V::mul(p1x, s_xx_m2)
+        .minus(rho_w1_rx, s_xx_m3)
+        .minus(rho_w1_w2, s_x_m3);
+    let x_x_m2 = V::mul(p1x, s_x_m2).minus(rho_w1_rx, s_x_m3).minus(rho_w1_w2_0p5, f3);
+    let xx_xx_m1 = V::mul(p1x, x_xx_m1)
+        .minus(rho_w1_rx, x_xx_m2)
+        .plus(w11_0p5, s_xx_m1)
+        .minus(rho_w1_w2, x_x_m2)
+        .minus(rho_w1_w1_0p5, s_xx_m2);
+    let x_s_m2 = V::mul(p1x, f2).minus(rho_w1_rx, f3);
+    let xx_x_m1 = V::mul(p1x, x_x_m1)
+        .minus(rho_w1_rx, x_x_m2)
+        .plus(w11_0p5, s_x_m1)
+        .minus(rho_w1_w2_0p5, x_s_m2)
+        .minus(rho_w1_w1_0p5, s_x_m2);
+    let xxx_xx_m0 = V::mul(p1x, xx_xx_m0)
+        .minus(rho_w1_rx, xx_xx_m1)
+        .plus(w11, x_xx_m0)
+        .minus(rho_w1_w2, xx_x_m1)
+        .minus(rho_w1_w1, x_xx_m1);
+    sum[36] += xxx_xx_m0;
+    let s_xy_m3 = V::mul(p2y, s_x_m3).minus(rho_w2_ry, s_x_m4);
+    let x_xy_m2 = V::mul(p1x, s_xy_m2)
+        .minus(rho_w1_rx, s_xy_m3)
+        .minus(rho_w1_w2_0p5, s_y_m3);
+    let x_y_m2 = V::mul(p1x, s_y_m2).minus(rho_w1_rx, s_y_m3);
+    let xx_xy_m1 = V::mul(p1x, x_xy_m1)
+        .minus(rho_w1_rx, x_xy_m2)
+        .plus(w11_0p5, s_xy_m1)
+        .minus(rho_w1_w2_0p5, x_y_m2)
+        .minus(rho_w1_w1_0p5, s_xy_m2);
+    let xx_y_m1 = V::mul(p1x, x_y_m1)
+        .minus(rho_w1_rx, x_y_m2)
+        .plus(w11_0p5, s_y_m1)
+        .minus(rho_w1_w1_0p5, s_y_m2);
+    let xxx_xy_m0 = V::mul(p1x, xx_xy_m0)
+        .minus(rho_w1_rx, xx_xy_m1)
+        .plus(w11, x_xy_m0)
+        .minus(rho_w1_w2_0p5, xx_y_m1)
+        .minus(rho_w1_w1, x_xy_m1);
+    sum[37] += xxx_xy_m0;
+    let s_xz_m3 = V::mul(p2z, s_x_m3).minus(rho_w2_rz, s_x_m4);
+    let x_xz_m2 = V::mul(p1x, s_xz_m2)
+        .minus(rho_w1_rx, s_xz_m3)
+        .minus(rho_w1_w2_0p5, s_z_m3);
+    let x_z_m2 = V::mul(p1x, s_z_m2).minus(rho_w1_rx, s_z_m3);
+    let xx_xz_m1 = V::mul(p1x, x_xz_m1)
+        .minus(rho_w1_rx, x_xz_m2)
+        .plus(w11_0p5, s_xz_m1)
+        .minus(rho_w1_w2_0p5, x_z_m2)
+        .minus(rho_w1_w1_0p5, s_xz_m2);
+    let xx_z_m1 = V::mul(p1x, x_z_m1)
+        .minus(rho_w1_rx, x_z_m2)
+        .plus(w11_0p5, s_z_m1)
+        .minus(rho_w1_w1_0p5, s_z_m2);
+    let xxx_xz_m0 = V::mul(p1x, xx_xz_m0)
+        .minus(rho_w1_rx, xx_xz_m1)
+        .plus(w11, x_xz_m0)
+        .minus(rho_w1_w2_0p5, xx_z_m1)
+        .minus(rho_w1_w1, x_xz_m1);
+    sum[38] += xxx_xz_m0;
+    let s_y_m4 = V::mul(p2y, f4).minus(rho_w2_ry, f5);
+    let s_yy_m3 = V::mul(p2y, s_y_m3)
+        .minus(rho_w2_ry, s_y_m4)
+        .plus(w22_0p5, f3)
+        .minus(rho_w2_w2_0p5, f4);
+    let x_yy_m2 = V::mul(p1x, s_yy_m2).minus(rho_w1_rx, s_yy_m3);
+    let xx_yy_m1 = V::mul(p1x, x_yy_m1)
+        .minus(rho_w1_rx, x_yy_m2)
+        .plus(w11_0p5, s_yy_m1)
+        .minus(rho_w1_w1_0p5, s_yy_m2);
+    let xxx_yy_m0 = V::mul(p1x, xx_yy_m0)
+        .minus(rho_w1_rx, xx_yy_m1)
+        .plus(w11, x_yy_m0)
+        .minus(rho_w1_w1, x_yy_m1);
+    sum[39] += xxx_yy_m0;
+    let s_yz_m3 = V::mul(p2z, s_y_m3).minus(rho_w2_rz, s_y_m4);
+    let x_yz_m2 = V::mul(p1x, s_yz_m2).minus(rho_w1_rx, s_yz_m3);
+    let xx_yz_m1 = V::mul(p1x, x_yz_m1)
+        .minus(rho_w1_rx, x_yz_m2)
+        .plus(w11_0p5, s_yz_m1)
+        .minus(rho_w1_w1_0p5, s_yz_m2);
+    let xxx_yz_m0 = V::mul(p1x, xx_yz_m0)
+        .minus(rho_w1_rx, xx_yz_m1)
+        .plus(w11, x_yz_m0)
+        .minus(rho_w1_w1, x_yz_m1);
+    sum[40] += xxx_yz_m0;
+    let s_z_m4 = V::mul(p2z, f4).minus(rho_w2_rz, f5);
+    let s_zz_m3 = V::mul(p2z, s_z_m3)
+        .minus(rho_w2_rz, s_z_m4)
+        .plus(w22_0p5, f3)
+        .minus(rho_w2_w2_0p5, f4);
+    let x_zz_m2 = V::mul(p1x, s_zz_m2).minus(rho_w1_rx, s_zz_m3);
+    let xx_zz_m1 = V::mul(p1x, x_zz_m1)
+        .minus(rho_w1_rx, x_zz_m2)
+        .plus(w11_0p5, s_zz_m1)
+        .minus(rho_w1_w1_0p5, s_zz_m2);
+    let xxx_zz_m0 = V::mul(p1x, xx_zz_m0)
+        .minus(rho_w1_rx, xx_zz_m1)
+        .plus(w11, x_zz_m0)
+        .minus(rho_w1_w1, x_zz_m1);
+    sum[41] += xxx_zz_m0;
+    let xxy_xx_m0 = V::mul(p1y, xx_xx_m0).minus(rho_w1_ry, xx_xx_m1);
+    sum[42] += xxy_xx_m0;
+    let xxy_xy_m0 = V::mul(p1y, xx_xy_m0)
+        .minus(rho_w1_ry, xx_xy_m1)
+        .minus(rho_w1_w2_0p5, xx_x_m1);
+    sum[43] += xxy_xy_m0;
+    let xxy_xz_m0 = V::mul(p1y, xx_xz_m0).minus(rho_w1_ry, xx_xz_m1);
+    sum[44] += xxy_xz_m0;
+    let xxy_yy_m0 = V::mul(p1y, xx_yy_m0)
+        .minus(rho_w1_ry, xx_yy_m1)
+        .minus(rho_w1_w2, xx_y_m1);
+    sum[45] += xxy_yy_m0;
+    let xxy_yz_m0 = V::mul(p1y, xx_yz_m0)
+        .minus(rho_w1_ry, xx_yz_m1)
+        .minus(rho_w1_w2_0p5, xx_z_m1);
+    sum[46] += xxy_yz_m0;
+    let xxy_zz_m0 = V::mul(p1y, xx_zz_m0).minus(rho_w1_ry, xx_zz_m1);
+    sum[47] += xxy_zz_m0;
+    let xxz_xx_m0 = V::mul(p1z, xx_xx_m0).minus(rho_w1_rz, xx_xx_m1);
+    sum[48] += xxz_xx_m0;
+    let xxz_xy_m0 = V::mul(p1z, xx_xy_m0).minus(rho_w1_rz, xx_xy_m1);
+    sum[49] += xxz_xy_m0;
+    let xxz_xz_m0 = V::mul(p1z, xx_xz_m0)
+        .minus(rho_w1_rz, xx_xz_m1)
+        .minus(rho_w1_w2_0p5, xx_x_m1);
+    sum[50] += xxz_xz_m0;
+    let xxz_yy_m0 = V::mul(p1z, xx_yy_m0).minus(rho_w1_rz, xx_yy_m1);
+    sum[51] += xxz_yy_m0;
+    let xxz_yz_m0 = V::mul(p1z, xx_yz_m0)
+        .minus(rho_w1_rz, xx_yz_m1)
+        .minus(rho_w1_w2_0p5, xx_y_m1);
+    sum[52] += xxz_yz_m0;
+    let xxz_zz_m0 = V::mul(p1z, xx_zz_m0)
+        .minus(rho_w1_rz, xx_zz_m1)
+        .minus(rho_w1_w2, xx_z_m1);
+    sum[53] += xxz_zz_m0;
+    let y_xx_m2 = V::mul(p1y, s_xx_m2).minus(rho_w1_ry, s_xx_m3);
+    let yy_xx_m1 = V::mul(p1y, y_xx_m1)
+        .minus(rho_w1_ry, y_xx_m2)
+        .plus(w11_0p5, s_xx_m1)
+        .minus(rho_w1_w1_0p5, s_xx_m2);
+    let y_x_m2 = V::mul(p1y, s_x_m2).minus(rho_w1_ry, s_x_m3);
+    let yy_x_m1 = V::mul(p1y, y_x_m1)
+        .minus(rho_w1_ry, y_x_m2)
+        .plus(w11_0p5, s_x_m1)
+        .minus(rho_w1_w1_0p5, s_x_m2);
+    let xyy_xx_m0 = V::mul(p1x, yy_xx_m0)
+        .minus(rho_w1_rx, yy_xx_m1)
+        .minus(rho_w1_w2, yy_x_m1);
+    sum[54] += xyy_xx_m0;
+    let y_xy_m2 = V::mul(p1y, s_xy_m2)
+        .minus(rho_w1_ry, s_xy_m3)
+        .minus(rho_w1_w2_0p5, s_x_m3);
+    let yy_xy_m1 = V::mul(p1y, y_xy_m1)
+        .minus(rho_w1_ry, y_xy_m2)
+        .plus(w11_0p5, s_xy_m1)
+        .minus(rho_w1_w2_0p5, y_x_m2)
+        .minus(rho_w1_w1_0p5, s_xy_m2);
+    let y_y_m2 = V::mul(p1y, s_y_m2).minus(rho_w1_ry, s_y_m3).minus(rho_w1_w2_0p5, f3);
+    let y_s_m2 = V::mul(p1y, f2).minus(rho_w1_ry, f3);
+    let yy_y_m1 = V::mul(p1y, y_y_m1)
+        .minus(rho_w1_ry, y_y_m2)
+        .plus(w11_0p5, s_y_m1)
+        .minus(rho_w1_w2_0p5, y_s_m2)
+        .minus(rho_w1_w1_0p5, s_y_m2);
+    let xyy_xy_m0 = V::mul(p1x, yy_xy_m0)
+        .minus(rho_w1_rx, yy_xy_m1)
+        .minus(rho_w1_w2_0p5, yy_y_m1);
+    sum[55] += xyy_xy_m0;
+    let y_xz_m2 = V::mul(p1y, s_xz_m2).minus(rho_w1_ry, s_xz_m3);
+    let yy_xz_m1 = V::mul(p1y, y_xz_m1)
+        .minus(rho_w1_ry, y_xz_m2)
+        .plus(w11_0p5, s_xz_m1)
+        .minus(rho_w1_w1_0p5, s_xz_m2);
+    let y_z_m2 = V::mul(p1y, s_z_m2).minus(rho_w1_ry, s_z_m3);
+    let yy_z_m1 = V::mul(p1y, y_z_m1)
+        .minus(rho_w1_ry, y_z_m2)
+        .plus(w11_0p5, s_z_m1)
+        .minus(rho_w1_w1_0p5, s_z_m2);
+    let xyy_xz_m0 = V::mul(p1x, yy_xz_m0)
+        .minus(rho_w1_rx, yy_xz_m1)
+        .minus(rho_w1_w2_0p5, yy_z_m1);
+    sum[56] += xyy_xz_m0;
+    let y_yy_m2 = V::mul(p1y, s_yy_m2)
+        .minus(rho_w1_ry, s_yy_m3)
+        .minus(rho_w1_w2, s_y_m3);
+    let yy_yy_m1 = V::mul(p1y, y_yy_m1)
+        .minus(rho_w1_ry, y_yy_m2)
+        .plus(w11_0p5, s_yy_m1)
+        .minus(rho_w1_w2, y_y_m2)
+        .minus(rho_w1_w1_0p5, s_yy_m2);
+    let xyy_yy_m0 = V::mul(p1x, yy_yy_m0).minus(rho_w1_rx, yy_yy_m1);
+    sum[57] += xyy_yy_m0;
+    let y_yz_m2 = V::mul(p1y, s_yz_m2)
+        .minus(rho_w1_ry, s_yz_m3)
+        .minus(rho_w1_w2_0p5, s_z_m3);
+    let yy_yz_m1 = V::mul(p1y, y_yz_m1)
+        .minus(rho_w1_ry, y_yz_m2)
+        .plus(w11_0p5, s_yz_m1)
+        .minus(rho_w1_w2_0p5, y_z_m2)
+        .minus(rho_w1_w1_0p5, s_yz_m2);
+    let xyy_yz_m0 = V::mul(p1x, yy_yz_m0).minus(rho_w1_rx, yy_yz_m1);
+    sum[58] += xyy_yz_m0;
+    let y_zz_m2 = V::mul(p1y, s_zz_m2).minus(rho_w1_ry, s_zz_m3);
+    let yy_zz_m1 = V::mul(p1y, y_zz_m1)
+        .minus(rho_w1_ry, y_zz_m2)
+        .plus(w11_0p5, s_zz_m1)
+        .minus(rho_w1_w1_0p5, s_zz_m2);
+    let xyy_zz_m0 = V::mul(p1x, yy_zz_m0).minus(rho_w1_rx, yy_zz_m1);
+    sum[59] += xyy_zz_m0;
+    let xz_xx_m1 = V::mul(p1z, x_xx_m1).minus(rho_w1_rz, x_xx_m2);
+    let xyz_xx_m0 = V::mul(p1y, xz_xx_m0).minus(rho_w1_ry, xz_xx_m1);
+    sum[60] += xyz_xx_m0;
+    let xy_xy_m1 = V::mul(p1x, y_xy_m1)
+        .minus(rho_w1_rx, y_xy_m2)
+        .minus(rho_w1_w2_0p5, y_y_m2);
+    let xyz_xy_m0 = V::mul(p1z, xy_xy_m0).minus(rho_w1_rz, xy_xy_m1);
+    sum[61] += xyz_xy_m0;
+    let xz_xz_m1 = V::mul(p1z, x_xz_m1)
+        .minus(rho_w1_rz, x_xz_m2)
+        .minus(rho_w1_w2_0p5, x_x_m2);
+    let xyz_xz_m0 = V::mul(p1y, xz_xz_m0).minus(rho_w1_ry, xz_xz_m1);
+    sum[62] += xyz_xz_m0;
+    let yz_yy_m1 = V::mul(p1z, y_yy_m1).minus(rho_w1_rz, y_yy_m2);
+    let xyz_yy_m0 = V::mul(p1x, yz_yy_m0).minus(rho_w1_rx, yz_yy_m1);
+    sum[63] += xyz_yy_m0;
+    let yz_yz_m1 = V::mul(p1z, y_yz_m1)
+        .minus(rho_w1_rz, y_yz_m2)
+        .minus(rho_w1_w2_0p5, y_y_m2);
+    let xyz_yz_m0 = V::mul(p1x, yz_yz_m0).minus(rho_w1_rx, yz_yz_m1);
+    sum[64] += xyz_yz_m0;
+    let z_zz_m2 = V::mul(p1z, s_zz_m2)
+        .minus(rho_w1_rz, s_zz_m3)
+        .minus(rho_w1_w2, s_z_m3);
+    let yz_zz_m1 = V::mul(p1y, z_zz_m1).minus(rho_w1_ry, z_zz_m2);
+    let xyz_zz_m0 = V::mul(p1x, yz_zz_m0).minus(rho_w1_rx, yz_zz_m1);
+    sum[65] += xyz_zz_m0;
+    let z_xx_m2 = V::mul(p1z, s_xx_m2).minus(rho_w1_rz, s_xx_m3);
+    let zz_xx_m1 = V::mul(p1z, z_xx_m1)
+        .minus(rho_w1_rz, z_xx_m2)
+        .plus(w11_0p5, s_xx_m1)
+        .minus(rho_w1_w1_0p5, s_xx_m2);
+    let z_x_m2 = V::mul(p1z, s_x_m2).minus(rho_w1_rz, s_x_m3);
+    let zz_x_m1 = V::mul(p1z, z_x_m1)
+        .minus(rho_w1_rz, z_x_m2)
+        .plus(w11_0p5, s_x_m1)
+        .minus(rho_w1_w1_0p5, s_x_m2);
+    let xzz_xx_m0 = V::mul(p1x, zz_xx_m0)
+        .minus(rho_w1_rx, zz_xx_m1)
+        .minus(rho_w1_w2, zz_x_m1);
+    sum[66] += xzz_xx_m0;
+    let z_xy_m2 = V::mul(p1z, s_xy_m2).minus(rho_w1_rz, s_xy_m3);
+    let zz_xy_m1 = V::mul(p1z, z_xy_m1)
+        .minus(rho_w1_rz, z_xy_m2)
+        .plus(w11_0p5, s_xy_m1)
+        .minus(rho_w1_w1_0p5, s_xy_m2);
+    let z_y_m2 = V::mul(p1z, s_y_m2).minus(rho_w1_rz, s_y_m3);
+    let zz_y_m1 = V::mul(p1z, z_y_m1)
+        .minus(rho_w1_rz, z_y_m2)
+        .plus(w11_0p5, s_y_m1)
+        .minus(rho_w1_w1_0p5, s_y_m2);
+    let xzz_xy_m0 = V::mul(p1x, zz_xy_m0)
+        .minus(rho_w1_rx, zz_xy_m1)
+        .minus(rho_w1_w2_0p5, zz_y_m1);
+    sum[67] += xzz_xy_m0;
+    let z_xz_m2 = V::mul(p1z, s_xz_m2)
+        .minus(rho_w1_rz, s_xz_m3)
+        .minus(rho_w1_w2_0p5, s_x_m3);
+    let zz_xz_m1 = V::mul(p1z, z_xz_m1)
+        .minus(rho_w1_rz, z_xz_m2)
+        .plus(w11_0p5, s_xz_m1)
+        .minus(rho_w1_w2_0p5, z_x_m2)
+        .minus(rho_w1_w1_0p5, s_xz_m2);
+    let z_z_m2 = V::mul(p1z, s_z_m2).minus(rho_w1_rz, s_z_m3).minus(rho_w1_w2_0p5, f3);
+    let z_s_m2 = V::mul(p1z, f2).minus(rho_w1_rz, f3);
+    let zz_z_m1 = V::mul(p1z, z_z_m1)
+        .minus(rho_w1_rz, z_z_m2)
+        .plus(w11_0p5, s_z_m1)
+        .minus(rho_w1_w2_0p5, z_s_m2)
+        .minus(rho_w1_w1_0p5, s_z_m2);
+    let xzz_xz_m0 = V::mul(p1x, zz_xz_m0)
+        .minus(rho_w1_rx, zz_xz_m1)
+        .minus(rho_w1_w2_0p5, zz_z_m1);
+    sum[68] += xzz_xz_m0;
+    let z_yy_m2 = V::mul(p1z, s_yy_m2).minus(rho_w1_rz, s_yy_m3);
+    let zz_yy_m1 = V::mul(p1z, z_yy_m1)
+        .minus(rho_w1_rz, z_yy_m2)
+        .plus(w11_0p5, s_yy_m1)
+        .minus(rho_w1_w1_0p5, s_yy_m2);
+    let xzz_yy_m0 = V::mul(p1x, zz_yy_m0).minus(rho_w1_rx, zz_yy_m1);
+    sum[69] += xzz_yy_m0;
+    let z_yz_m2 = V::mul(p1z, s_yz_m2)
+        .minus(rho_w1_rz, s_yz_m3)
+        .minus(rho_w1_w2_0p5, s_y_m3);
+    let zz_yz_m1 = V::mul(p1z, z_yz_m1)
+        .minus(rho_w1_rz, z_yz_m2)
+        .plus(w11_0p5, s_yz_m1)
+        .minus(rho_w1_w2_0p5, z_y_m2)
+        .minus(rho_w1_w1_0p5, s_yz_m2);
+    let xzz_yz_m0 = V::mul(p1x, zz_yz_m0).minus(rho_w1_rx, zz_yz_m1);
+    sum[70] += xzz_yz_m0;
+    let zz_zz_m1 = V::mul(p1z, z_zz_m1)
+        .minus(rho_w1_rz, z_zz_m2)
+        .plus(w11_0p5, s_zz_m1)
+        .minus(rho_w1_w2, z_z_m2)
+        .minus(rho_w1_w1_0p5, s_zz_m2);
+    let xzz_zz_m0 = V::mul(p1x, zz_zz_m0).minus(rho_w1_rx, zz_zz_m1);
+    sum[71] += xzz_zz_m0;
+    let yyy_xx_m0 = V::mul(p1y, yy_xx_m0)
+        .minus(rho_w1_ry, yy_xx_m1)
+        .plus(w11, y_xx_m0)
+        .minus(rho_w1_w1, y_xx_m1);
+    sum[72] += yyy_xx_m0;
+    let yyy_xy_m0 = V::mul(p1y, yy_xy_m0)
+        .minus(rho_w1_ry, yy_xy_m1)
+        .plus(w11, y_xy_m0)
+        .minus(rho_w1_w2_0p5, yy_x_m1)
+        .minus(rho_w1_w1, y_xy_m1);
+    sum[73] += yyy_xy_m0;
+    let yyy_xz_m0 = V::mul(p1y, yy_xz_m0)
+        .minus(rho_w1_ry, yy_xz_m1)
+        .plus(w11, y_xz_m0)
+        .minus(rho_w1_w1, y_xz_m1);
+    sum[74] += yyy_xz_m0;
+    let yyy_yy_m0 = V::mul(p1y, yy_yy_m0)
+        .minus(rho_w1_ry, yy_yy_m1)
+        .plus(w11, y_yy_m0)
+        .minus(rho_w1_w2, yy_y_m1)
+        .minus(rho_w1_w1, y_yy_m1);
+    sum[75] += yyy_yy_m0;
+    let yyy_yz_m0 = V::mul(p1y, yy_yz_m0)
+        .minus(rho_w1_ry, yy_yz_m1)
+        .plus(w11, y_yz_m0)
+        .minus(rho_w1_w2_0p5, yy_z_m1)
+        .minus(rho_w1_w1, y_yz_m1);
+    sum[76] += yyy_yz_m0;
+    let yyy_zz_m0 = V::mul(p1y, yy_zz_m0)
+        .minus(rho_w1_ry, yy_zz_m1)
+        .plus(w11, y_zz_m0)
+        .minus(rho_w1_w1, y_zz_m1);
+    sum[77] += yyy_zz_m0;
+    let yyz_xx_m0 = V::mul(p1z, yy_xx_m0).minus(rho_w1_rz, yy_xx_m1);
+    sum[78] += yyz_xx_m0;
+    let yyz_xy_m0 = V::mul(p1z, yy_xy_m0).minus(rho_w1_rz, yy_xy_m1);
+    sum[79] += yyz_xy_m0;
+    let yyz_xz_m0 = V::mul(p1z, yy_xz_m0)
+        .minus(rho_w1_rz, yy_xz_m1)
+        .minus(rho_w1_w2_0p5, yy_x_m1);
+    sum[80] += yyz_xz_m0;
+    let yyz_yy_m0 = V::mul(p1z, yy_yy_m0).minus(rho_w1_rz, yy_yy_m1);
+    sum[81] += yyz_yy_m0;
+    let yyz_yz_m0 = V::mul(p1z, yy_yz_m0)
+        .minus(rho_w1_rz, yy_yz_m1)
+        .minus(rho_w1_w2_0p5, yy_y_m1);
+    sum[82] += yyz_yz_m0;
+    let yyz_zz_m0 = V::mul(p1z, yy_zz_m0)
+        .minus(rho_w1_rz, yy_zz_m1)
+        .minus(rho_w1_w2, yy_z_m1);
+    sum[83] += yyz_zz_m0;
+    let yzz_xx_m0 = V::mul(p1y, zz_xx_m0).minus(rho_w1_ry, zz_xx_m1);
+    sum[84] += yzz_xx_m0;
+    let yzz_xy_m0 = V::mul(p1y, zz_xy_m0)
+        .minus(rho_w1_ry, zz_xy_m1)
+        .minus(rho_w1_w2_0p5, zz_x_m1);
+    sum[85] += yzz_xy_m0;
+    let yzz_xz_m0 = V::mul(p1y, zz_xz_m0).minus(rho_w1_ry, zz_xz_m1);
+    sum[86] += yzz_xz_m0;
+    let yzz_yy_m0 = V::mul(p1y, zz_yy_m0)
+        .minus(rho_w1_ry, zz_yy_m1)
+        .minus(rho_w1_w2, zz_y_m1);
+    sum[87] += yzz_yy_m0;
+    let yzz_yz_m0 = V::mul(p1y, zz_yz_m0)
+        .minus(rho_w1_ry, zz_yz_m1)
+        .minus(rho_w1_w2_0p5, zz_z_m1);
+    sum[88] += yzz_yz_m0;
+    let yzz_zz_m0 = V::mul(p1y, zz_zz_m0).minus(rho_w1_ry, zz_zz_m1);
+    sum[89] += yzz_zz_m0;
+    let zzz_xx_m0 = V::mul(p1z, zz_xx_m0)
+        .minus(rho_w1_rz, zz_xx_m1)
+        .plus(w11, z_xx_m0)
+        .minus(rho_w1_w1, z_xx_m1);
+    sum[90] += zzz_xx_m0;
+    let zzz_xy_m0 = V::mul(p1z, zz_xy_m0)
+        .minus(rho_w1_rz, zz_xy_m1)
+        .plus(w11, z_xy_m0)
+        .minus(rho_w1_w1, z_xy_m1);
+    sum[91] += zzz_xy_m0;
+    let zzz_xz_m0 = V::mul(p1z, zz_xz_m0)
+        .minus(rho_w1_rz, zz_xz_m1)
+        .plus(w11, z_xz_m0)
+        .minus(rho_w1_w2_0p5, zz_x_m1)
+        .minus(rho_w1_w1, z_xz_m1);
+    sum[92] += zzz_xz_m0;
+    let zzz_yy_m0 = V::mul(p1z, zz_yy_m0)
+        .minus(rho_w1_rz, zz_yy_m1)
+        .plus(w11, z_yy_m0)
+        .minus(rho_w1_w1, z_yy_m1);
+    sum[93] += zzz_yy_m0;
+    let zzz_yz_m0 = V::mul(p1z, zz_yz_m0)
+        .minus(rho_w1_rz, zz_yz_m1)
+        .plus(w11, z_yz_m0)
+        .minus(rho_w1_w2_0p5, zz_y_m1)
+        .minus(rho_w1_w1, z_yz_m1);
+    sum[94] += zzz_yz_m0;
+    let zzz_zz_m0 = V::mul(p1z, zz_zz_m0)
+        .minus(rho_w1_rz, zz_zz_m1)
+        .plus(w11, z_zz_m0)
+        .minus(rho_w1_w2, zz_z_m1)
+        .minus(rho_w1_w1, z_zz_m1);
+    sum[95] += zzz_zz_m0;
+    let f6 = point.fundamentals[6];
+    let s_x_m5 = V::mul(p2x, f5).minus(rho_w2_rx, f6);
+    let s_xx_m4 = V::mul(p2x, s_x_m4)
+        .minus(rho_w2_rx, s_x_m5)
+        .plus(w22_0p5, f4)
+        .minus(rho_w2_w2_0p5, f5);
+    let x_xx_m3 = V::mul(p1x, s_xx_m3)
+        .minus(rho_w1_rx, s_xx_m4)
+        .minus(rho_w1_w2, s_x_m4);
+    let x_x_m3 = V::mul(p1x, s_x_m3).minus(rho_w1_rx, s_x_m4).minus(rho_w1_w2_0p5, f4);
+    let xx_xx_m2 = V::mul(p1x, x_xx_m2)
+        .minus(rho_w1_rx, x_xx_m3)
+        .plus(w11_0p5, s_xx_m2)
+        .minus(rho_w1_w2, x_x_m3)
+        .minus(rho_w1_w1_0p5, s_xx_m3);
+    let x_s_m3 = V::mul(p1x, f3).minus(rho_w1_rx, f4);
+    let xx_x_m2 = V::mul(p1x, x_x_m2)
+        .minus(rho_w1_rx, x_x_m3)
+        .plus(w11_0p5, s_x_m2)
+        .minus(rho_w1_w2_0p5, x_s_m3)
+        .minus(rho_w1_w1_0p5, s_x_m3);
+    let xxx_xx_m1 = V::mul(p1x, xx_xx_m1)
+        .minus(rho_w1_rx, xx_xx_m2)
+        .plus(w11, x_xx_m1)
+        .minus(rho_w1_w2, xx_x_m2)
+        .minus(rho_w1_w1, x_xx_m2);
+    let c1p5 = V::splat(1.5);
+    let w11_1p5 = w11 * c1p5;
+    let xx_s_m2 = V::mul(p1x, x_s_m2)
+        .minus(rho_w1_rx, x_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let xxx_x_m1 = V::mul(p1x, xx_x_m1)
+        .minus(rho_w1_rx, xx_x_m2)
+        .plus(w11, x_x_m1)
+        .minus(rho_w1_w2_0p5, xx_s_m2)
+        .minus(rho_w1_w1, x_x_m2);
+    let rho_w1_w1_1p5 = rho_w1_w1 * c1p5;
+    let xxxx_xx_m0 = V::mul(p1x, xxx_xx_m0)
+        .minus(rho_w1_rx, xxx_xx_m1)
+        .plus(w11_1p5, xx_xx_m0)
+        .minus(rho_w1_w2, xxx_x_m1)
+        .minus(rho_w1_w1_1p5, xx_xx_m1);
+    sum[96] += xxxx_xx_m0;
+    let s_xy_m4 = V::mul(p2y, s_x_m4).minus(rho_w2_ry, s_x_m5);
+    let x_xy_m3 = V::mul(p1x, s_xy_m3)
+        .minus(rho_w1_rx, s_xy_m4)
+        .minus(rho_w1_w2_0p5, s_y_m4);
+    let x_y_m3 = V::mul(p1x, s_y_m3).minus(rho_w1_rx, s_y_m4);
+    let xx_xy_m2 = V::mul(p1x, x_xy_m2)
+        .minus(rho_w1_rx, x_xy_m3)
+        .plus(w11_0p5, s_xy_m2)
+        .minus(rho_w1_w2_0p5, x_y_m3)
+        .minus(rho_w1_w1_0p5, s_xy_m3);
+    let xx_y_m2 = V::mul(p1x, x_y_m2)
+        .minus(rho_w1_rx, x_y_m3)
+        .plus(w11_0p5, s_y_m2)
+        .minus(rho_w1_w1_0p5, s_y_m3);
+    let xxx_xy_m1 = V::mul(p1x, xx_xy_m1)
+        .minus(rho_w1_rx, xx_xy_m2)
+        .plus(w11, x_xy_m1)
+        .minus(rho_w1_w2_0p5, xx_y_m2)
+        .minus(rho_w1_w1, x_xy_m2);
+    let xxx_y_m1 = V::mul(p1x, xx_y_m1)
+        .minus(rho_w1_rx, xx_y_m2)
+        .plus(w11, x_y_m1)
+        .minus(rho_w1_w1, x_y_m2);
+    let xxxx_xy_m0 = V::mul(p1x, xxx_xy_m0)
+        .minus(rho_w1_rx, xxx_xy_m1)
+        .plus(w11_1p5, xx_xy_m0)
+        .minus(rho_w1_w2_0p5, xxx_y_m1)
+        .minus(rho_w1_w1_1p5, xx_xy_m1);
+    sum[97] += xxxx_xy_m0;
+    let s_xz_m4 = V::mul(p2z, s_x_m4).minus(rho_w2_rz, s_x_m5);
+    let x_xz_m3 = V::mul(p1x, s_xz_m3)
+        .minus(rho_w1_rx, s_xz_m4)
+        .minus(rho_w1_w2_0p5, s_z_m4);
+    let x_z_m3 = V::mul(p1x, s_z_m3).minus(rho_w1_rx, s_z_m4);
+    let xx_xz_m2 = V::mul(p1x, x_xz_m2)
+        .minus(rho_w1_rx, x_xz_m3)
+        .plus(w11_0p5, s_xz_m2)
+        .minus(rho_w1_w2_0p5, x_z_m3)
+        .minus(rho_w1_w1_0p5, s_xz_m3);
+    let xx_z_m2 = V::mul(p1x, x_z_m2)
+        .minus(rho_w1_rx, x_z_m3)
+        .plus(w11_0p5, s_z_m2)
+        .minus(rho_w1_w1_0p5, s_z_m3);
+    let xxx_xz_m1 = V::mul(p1x, xx_xz_m1)
+        .minus(rho_w1_rx, xx_xz_m2)
+        .plus(w11, x_xz_m1)
+        .minus(rho_w1_w2_0p5, xx_z_m2)
+        .minus(rho_w1_w1, x_xz_m2);
+    let xxx_z_m1 = V::mul(p1x, xx_z_m1)
+        .minus(rho_w1_rx, xx_z_m2)
+        .plus(w11, x_z_m1)
+        .minus(rho_w1_w1, x_z_m2);
+    let xxxx_xz_m0 = V::mul(p1x, xxx_xz_m0)
+        .minus(rho_w1_rx, xxx_xz_m1)
+        .plus(w11_1p5, xx_xz_m0)
+        .minus(rho_w1_w2_0p5, xxx_z_m1)
+        .minus(rho_w1_w1_1p5, xx_xz_m1);
+    sum[98] += xxxx_xz_m0;
+    let s_y_m5 = V::mul(p2y, f5).minus(rho_w2_ry, f6);
+    let s_yy_m4 = V::mul(p2y, s_y_m4)
+        .minus(rho_w2_ry, s_y_m5)
+        .plus(w22_0p5, f4)
+        .minus(rho_w2_w2_0p5, f5);
+    let x_yy_m3 = V::mul(p1x, s_yy_m3).minus(rho_w1_rx, s_yy_m4);
+    let xx_yy_m2 = V::mul(p1x, x_yy_m2)
+        .minus(rho_w1_rx, x_yy_m3)
+        .plus(w11_0p5, s_yy_m2)
+        .minus(rho_w1_w1_0p5, s_yy_m3);
+    let xxx_yy_m1 = V::mul(p1x, xx_yy_m1)
+        .minus(rho_w1_rx, xx_yy_m2)
+        .plus(w11, x_yy_m1)
+        .minus(rho_w1_w1, x_yy_m2);
+    let xxxx_yy_m0 = V::mul(p1x, xxx_yy_m0)
+        .minus(rho_w1_rx, xxx_yy_m1)
+        .plus(w11_1p5, xx_yy_m0)
+        .minus(rho_w1_w1_1p5, xx_yy_m1);
+    sum[99] += xxxx_yy_m0;
+    let s_yz_m4 = V::mul(p2z, s_y_m4).minus(rho_w2_rz, s_y_m5);
+    let x_yz_m3 = V::mul(p1x, s_yz_m3).minus(rho_w1_rx, s_yz_m4);
+    let xx_yz_m2 = V::mul(p1x, x_yz_m2)
+        .minus(rho_w1_rx, x_yz_m3)
+        .plus(w11_0p5, s_yz_m2)
+        .minus(rho_w1_w1_0p5, s_yz_m3);
+    let xxx_yz_m1 = V::mul(p1x, xx_yz_m1)
+        .minus(rho_w1_rx, xx_yz_m2)
+        .plus(w11, x_yz_m1)
+        .minus(rho_w1_w1, x_yz_m2);
+    let xxxx_yz_m0 = V::mul(p1x, xxx_yz_m0)
+        .minus(rho_w1_rx, xxx_yz_m1)
+        .plus(w11_1p5, xx_yz_m0)
+        .minus(rho_w1_w1_1p5, xx_yz_m1);
+    sum[100] += xxxx_yz_m0;
+    let s_z_m5 = V::mul(p2z, f5).minus(rho_w2_rz, f6);
+    let s_zz_m4 = V::mul(p2z, s_z_m4)
+        .minus(rho_w2_rz, s_z_m5)
+        .plus(w22_0p5, f4)
+        .minus(rho_w2_w2_0p5, f5);
+    let x_zz_m3 = V::mul(p1x, s_zz_m3).minus(rho_w1_rx, s_zz_m4);
+    let xx_zz_m2 = V::mul(p1x, x_zz_m2)
+        .minus(rho_w1_rx, x_zz_m3)
+        .plus(w11_0p5, s_zz_m2)
+        .minus(rho_w1_w1_0p5, s_zz_m3);
+    let xxx_zz_m1 = V::mul(p1x, xx_zz_m1)
+        .minus(rho_w1_rx, xx_zz_m2)
+        .plus(w11, x_zz_m1)
+        .minus(rho_w1_w1, x_zz_m2);
+    let xxxx_zz_m0 = V::mul(p1x, xxx_zz_m0)
+        .minus(rho_w1_rx, xxx_zz_m1)
+        .plus(w11_1p5, xx_zz_m0)
+        .minus(rho_w1_w1_1p5, xx_zz_m1);
+    sum[101] += xxxx_zz_m0;
+    let xxxy_xx_m0 = V::mul(p1y, xxx_xx_m0).minus(rho_w1_ry, xxx_xx_m1);
+    sum[102] += xxxy_xx_m0;
+    let xxxy_xy_m0 = V::mul(p1y, xxx_xy_m0)
+        .minus(rho_w1_ry, xxx_xy_m1)
+        .minus(rho_w1_w2_0p5, xxx_x_m1);
+    sum[103] += xxxy_xy_m0;
+    let xxxy_xz_m0 = V::mul(p1y, xxx_xz_m0).minus(rho_w1_ry, xxx_xz_m1);
+    sum[104] += xxxy_xz_m0;
+    let xxxy_yy_m0 = V::mul(p1y, xxx_yy_m0)
+        .minus(rho_w1_ry, xxx_yy_m1)
+        .minus(rho_w1_w2, xxx_y_m1);
+    sum[105] += xxxy_yy_m0;
+    let xxxy_yz_m0 = V::mul(p1y, xxx_yz_m0)
+        .minus(rho_w1_ry, xxx_yz_m1)
+        .minus(rho_w1_w2_0p5, xxx_z_m1);
+    sum[106] += xxxy_yz_m0;
+    let xxxy_zz_m0 = V::mul(p1y, xxx_zz_m0).minus(rho_w1_ry, xxx_zz_m1);
+    sum[107] += xxxy_zz_m0;
+    let xxxz_xx_m0 = V::mul(p1z, xxx_xx_m0).minus(rho_w1_rz, xxx_xx_m1);
+    sum[108] += xxxz_xx_m0;
+    let xxxz_xy_m0 = V::mul(p1z, xxx_xy_m0).minus(rho_w1_rz, xxx_xy_m1);
+    sum[109] += xxxz_xy_m0;
+    let xxxz_xz_m0 = V::mul(p1z, xxx_xz_m0)
+        .minus(rho_w1_rz, xxx_xz_m1)
+        .minus(rho_w1_w2_0p5, xxx_x_m1);
+    sum[110] += xxxz_xz_m0;
+    let xxxz_yy_m0 = V::mul(p1z, xxx_yy_m0).minus(rho_w1_rz, xxx_yy_m1);
+    sum[111] += xxxz_yy_m0;
+    let xxxz_yz_m0 = V::mul(p1z, xxx_yz_m0)
+        .minus(rho_w1_rz, xxx_yz_m1)
+        .minus(rho_w1_w2_0p5, xxx_y_m1);
+    sum[112] += xxxz_yz_m0;
+    let xxxz_zz_m0 = V::mul(p1z, xxx_zz_m0)
+        .minus(rho_w1_rz, xxx_zz_m1)
+        .minus(rho_w1_w2, xxx_z_m1);
+    sum[113] += xxxz_zz_m0;
+    let xxy_xx_m1 = V::mul(p1y, xx_xx_m1).minus(rho_w1_ry, xx_xx_m2);
+    let xxyy_xx_m0 = V::mul(p1y, xxy_xx_m0)
+        .minus(rho_w1_ry, xxy_xx_m1)
+        .plus(w11_0p5, xx_xx_m0)
+        .minus(rho_w1_w1_0p5, xx_xx_m1);
+    sum[114] += xxyy_xx_m0;
+    let y_xy_m3 = V::mul(p1y, s_xy_m3)
+        .minus(rho_w1_ry, s_xy_m4)
+        .minus(rho_w1_w2_0p5, s_x_m4);
+    let y_x_m3 = V::mul(p1y, s_x_m3).minus(rho_w1_ry, s_x_m4);
+    let yy_xy_m2 = V::mul(p1y, y_xy_m2)
+        .minus(rho_w1_ry, y_xy_m3)
+        .plus(w11_0p5, s_xy_m2)
+        .minus(rho_w1_w2_0p5, y_x_m3)
+        .minus(rho_w1_w1_0p5, s_xy_m3);
+    let y_y_m3 = V::mul(p1y, s_y_m3).minus(rho_w1_ry, s_y_m4).minus(rho_w1_w2_0p5, f4);
+    let y_s_m3 = V::mul(p1y, f3).minus(rho_w1_ry, f4);
+    let yy_y_m2 = V::mul(p1y, y_y_m2)
+        .minus(rho_w1_ry, y_y_m3)
+        .plus(w11_0p5, s_y_m2)
+        .minus(rho_w1_w2_0p5, y_s_m3)
+        .minus(rho_w1_w1_0p5, s_y_m3);
+    let xyy_xy_m1 = V::mul(p1x, yy_xy_m1)
+        .minus(rho_w1_rx, yy_xy_m2)
+        .minus(rho_w1_w2_0p5, yy_y_m2);
+    let xyy_y_m1 = V::mul(p1x, yy_y_m1).minus(rho_w1_rx, yy_y_m2);
+    let xxyy_xy_m0 = V::mul(p1x, xyy_xy_m0)
+        .minus(rho_w1_rx, xyy_xy_m1)
+        .plus(w11_0p5, yy_xy_m0)
+        .minus(rho_w1_w2_0p5, xyy_y_m1)
+        .minus(rho_w1_w1_0p5, yy_xy_m1);
+    sum[115] += xxyy_xy_m0;
+    let xxy_xz_m1 = V::mul(p1y, xx_xz_m1).minus(rho_w1_ry, xx_xz_m2);
+    let xxyy_xz_m0 = V::mul(p1y, xxy_xz_m0)
+        .minus(rho_w1_ry, xxy_xz_m1)
+        .plus(w11_0p5, xx_xz_m0)
+        .minus(rho_w1_w1_0p5, xx_xz_m1);
+    sum[116] += xxyy_xz_m0;
+    let y_yy_m3 = V::mul(p1y, s_yy_m3)
+        .minus(rho_w1_ry, s_yy_m4)
+        .minus(rho_w1_w2, s_y_m4);
+    let yy_yy_m2 = V::mul(p1y, y_yy_m2)
+        .minus(rho_w1_ry, y_yy_m3)
+        .plus(w11_0p5, s_yy_m2)
+        .minus(rho_w1_w2, y_y_m3)
+        .minus(rho_w1_w1_0p5, s_yy_m3);
+    let xyy_yy_m1 = V::mul(p1x, yy_yy_m1).minus(rho_w1_rx, yy_yy_m2);
+    let xxyy_yy_m0 = V::mul(p1x, xyy_yy_m0)
+        .minus(rho_w1_rx, xyy_yy_m1)
+        .plus(w11_0p5, yy_yy_m0)
+        .minus(rho_w1_w1_0p5, yy_yy_m1);
+    sum[117] += xxyy_yy_m0;
+    let y_yz_m3 = V::mul(p1y, s_yz_m3)
+        .minus(rho_w1_ry, s_yz_m4)
+        .minus(rho_w1_w2_0p5, s_z_m4);
+    let y_z_m3 = V::mul(p1y, s_z_m3).minus(rho_w1_ry, s_z_m4);
+    let yy_yz_m2 = V::mul(p1y, y_yz_m2)
+        .minus(rho_w1_ry, y_yz_m3)
+        .plus(w11_0p5, s_yz_m2)
+        .minus(rho_w1_w2_0p5, y_z_m3)
+        .minus(rho_w1_w1_0p5, s_yz_m3);
+    let xyy_yz_m1 = V::mul(p1x, yy_yz_m1).minus(rho_w1_rx, yy_yz_m2);
+    let xxyy_yz_m0 = V::mul(p1x, xyy_yz_m0)
+        .minus(rho_w1_rx, xyy_yz_m1)
+        .plus(w11_0p5, yy_yz_m0)
+        .minus(rho_w1_w1_0p5, yy_yz_m1);
+    sum[118] += xxyy_yz_m0;
+    let y_zz_m3 = V::mul(p1y, s_zz_m3).minus(rho_w1_ry, s_zz_m4);
+    let yy_zz_m2 = V::mul(p1y, y_zz_m2)
+        .minus(rho_w1_ry, y_zz_m3)
+        .plus(w11_0p5, s_zz_m2)
+        .minus(rho_w1_w1_0p5, s_zz_m3);
+    let xyy_zz_m1 = V::mul(p1x, yy_zz_m1).minus(rho_w1_rx, yy_zz_m2);
+    let xxyy_zz_m0 = V::mul(p1x, xyy_zz_m0)
+        .minus(rho_w1_rx, xyy_zz_m1)
+        .plus(w11_0p5, yy_zz_m0)
+        .minus(rho_w1_w1_0p5, yy_zz_m1);
+    sum[119] += xxyy_zz_m0;
+    let xxyz_xx_m0 = V::mul(p1z, xxy_xx_m0).minus(rho_w1_rz, xxy_xx_m1);
+    sum[120] += xxyz_xx_m0;
+    let xxy_xy_m1 = V::mul(p1y, xx_xy_m1)
+        .minus(rho_w1_ry, xx_xy_m2)
+        .minus(rho_w1_w2_0p5, xx_x_m2);
+    let xxyz_xy_m0 = V::mul(p1z, xxy_xy_m0).minus(rho_w1_rz, xxy_xy_m1);
+    sum[121] += xxyz_xy_m0;
+    let xxz_xz_m1 = V::mul(p1z, xx_xz_m1)
+        .minus(rho_w1_rz, xx_xz_m2)
+        .minus(rho_w1_w2_0p5, xx_x_m2);
+    let xxyz_xz_m0 = V::mul(p1y, xxz_xz_m0).minus(rho_w1_ry, xxz_xz_m1);
+    sum[122] += xxyz_xz_m0;
+    let xxy_yy_m1 = V::mul(p1y, xx_yy_m1)
+        .minus(rho_w1_ry, xx_yy_m2)
+        .minus(rho_w1_w2, xx_y_m2);
+    let xxyz_yy_m0 = V::mul(p1z, xxy_yy_m0).minus(rho_w1_rz, xxy_yy_m1);
+    sum[123] += xxyz_yy_m0;
+    let xxz_yz_m1 = V::mul(p1z, xx_yz_m1)
+        .minus(rho_w1_rz, xx_yz_m2)
+        .minus(rho_w1_w2_0p5, xx_y_m2);
+    let xxz_z_m1 = V::mul(p1z, xx_z_m1)
+        .minus(rho_w1_rz, xx_z_m2)
+        .minus(rho_w1_w2_0p5, xx_s_m2);
+    let xxyz_yz_m0 = V::mul(p1y, xxz_yz_m0)
+        .minus(rho_w1_ry, xxz_yz_m1)
+        .minus(rho_w1_w2_0p5, xxz_z_m1);
+    sum[124] += xxyz_yz_m0;
+    let xxz_zz_m1 = V::mul(p1z, xx_zz_m1)
+        .minus(rho_w1_rz, xx_zz_m2)
+        .minus(rho_w1_w2, xx_z_m2);
+    let xxyz_zz_m0 = V::mul(p1y, xxz_zz_m0).minus(rho_w1_ry, xxz_zz_m1);
+    sum[125] += xxyz_zz_m0;
+    let xxz_xx_m1 = V::mul(p1z, xx_xx_m1).minus(rho_w1_rz, xx_xx_m2);
+    let xxzz_xx_m0 = V::mul(p1z, xxz_xx_m0)
+        .minus(rho_w1_rz, xxz_xx_m1)
+        .plus(w11_0p5, xx_xx_m0)
+        .minus(rho_w1_w1_0p5, xx_xx_m1);
+    sum[126] += xxzz_xx_m0;
+    let xxz_xy_m1 = V::mul(p1z, xx_xy_m1).minus(rho_w1_rz, xx_xy_m2);
+    let xxzz_xy_m0 = V::mul(p1z, xxz_xy_m0)
+        .minus(rho_w1_rz, xxz_xy_m1)
+        .plus(w11_0p5, xx_xy_m0)
+        .minus(rho_w1_w1_0p5, xx_xy_m1);
+    sum[127] += xxzz_xy_m0;
+    let xxz_x_m1 = V::mul(p1z, xx_x_m1).minus(rho_w1_rz, xx_x_m2);
+    let xxzz_xz_m0 = V::mul(p1z, xxz_xz_m0)
+        .minus(rho_w1_rz, xxz_xz_m1)
+        .plus(w11_0p5, xx_xz_m0)
+        .minus(rho_w1_w2_0p5, xxz_x_m1)
+        .minus(rho_w1_w1_0p5, xx_xz_m1);
+    sum[128] += xxzz_xz_m0;
+    let z_yy_m3 = V::mul(p1z, s_yy_m3).minus(rho_w1_rz, s_yy_m4);
+    let zz_yy_m2 = V::mul(p1z, z_yy_m2)
+        .minus(rho_w1_rz, z_yy_m3)
+        .plus(w11_0p5, s_yy_m2)
+        .minus(rho_w1_w1_0p5, s_yy_m3);
+    let xzz_yy_m1 = V::mul(p1x, zz_yy_m1).minus(rho_w1_rx, zz_yy_m2);
+    let xxzz_yy_m0 = V::mul(p1x, xzz_yy_m0)
+        .minus(rho_w1_rx, xzz_yy_m1)
+        .plus(w11_0p5, zz_yy_m0)
+        .minus(rho_w1_w1_0p5, zz_yy_m1);
+    sum[129] += xxzz_yy_m0;
+    let z_yz_m3 = V::mul(p1z, s_yz_m3)
+        .minus(rho_w1_rz, s_yz_m4)
+        .minus(rho_w1_w2_0p5, s_y_m4);
+    let z_y_m3 = V::mul(p1z, s_y_m3).minus(rho_w1_rz, s_y_m4);
+    let zz_yz_m2 = V::mul(p1z, z_yz_m2)
+        .minus(rho_w1_rz, z_yz_m3)
+        .plus(w11_0p5, s_yz_m2)
+        .minus(rho_w1_w2_0p5, z_y_m3)
+        .minus(rho_w1_w1_0p5, s_yz_m3);
+    let xzz_yz_m1 = V::mul(p1x, zz_yz_m1).minus(rho_w1_rx, zz_yz_m2);
+    let xxzz_yz_m0 = V::mul(p1x, xzz_yz_m0)
+        .minus(rho_w1_rx, xzz_yz_m1)
+        .plus(w11_0p5, zz_yz_m0)
+        .minus(rho_w1_w1_0p5, zz_yz_m1);
+    sum[130] += xxzz_yz_m0;
+    let z_zz_m3 = V::mul(p1z, s_zz_m3)
+        .minus(rho_w1_rz, s_zz_m4)
+        .minus(rho_w1_w2, s_z_m4);
+    let z_z_m3 = V::mul(p1z, s_z_m3).minus(rho_w1_rz, s_z_m4).minus(rho_w1_w2_0p5, f4);
+    let zz_zz_m2 = V::mul(p1z, z_zz_m2)
+        .minus(rho_w1_rz, z_zz_m3)
+        .plus(w11_0p5, s_zz_m2)
+        .minus(rho_w1_w2, z_z_m3)
+        .minus(rho_w1_w1_0p5, s_zz_m3);
+    let xzz_zz_m1 = V::mul(p1x, zz_zz_m1).minus(rho_w1_rx, zz_zz_m2);
+    let xxzz_zz_m0 = V::mul(p1x, xzz_zz_m0)
+        .minus(rho_w1_rx, xzz_zz_m1)
+        .plus(w11_0p5, zz_zz_m0)
+        .minus(rho_w1_w1_0p5, zz_zz_m1);
+    sum[131] += xxzz_zz_m0;
+    let y_xx_m3 = V::mul(p1y, s_xx_m3).minus(rho_w1_ry, s_xx_m4);
+    let yy_xx_m2 = V::mul(p1y, y_xx_m2)
+        .minus(rho_w1_ry, y_xx_m3)
+        .plus(w11_0p5, s_xx_m2)
+        .minus(rho_w1_w1_0p5, s_xx_m3);
+    let yyy_xx_m1 = V::mul(p1y, yy_xx_m1)
+        .minus(rho_w1_ry, yy_xx_m2)
+        .plus(w11, y_xx_m1)
+        .minus(rho_w1_w1, y_xx_m2);
+    let yy_x_m2 = V::mul(p1y, y_x_m2)
+        .minus(rho_w1_ry, y_x_m3)
+        .plus(w11_0p5, s_x_m2)
+        .minus(rho_w1_w1_0p5, s_x_m3);
+    let yyy_x_m1 = V::mul(p1y, yy_x_m1)
+        .minus(rho_w1_ry, yy_x_m2)
+        .plus(w11, y_x_m1)
+        .minus(rho_w1_w1, y_x_m2);
+    let xyyy_xx_m0 = V::mul(p1x, yyy_xx_m0)
+        .minus(rho_w1_rx, yyy_xx_m1)
+        .minus(rho_w1_w2, yyy_x_m1);
+    sum[132] += xyyy_xx_m0;
+    let yyy_xy_m1 = V::mul(p1y, yy_xy_m1)
+        .minus(rho_w1_ry, yy_xy_m2)
+        .plus(w11, y_xy_m1)
+        .minus(rho_w1_w2_0p5, yy_x_m2)
+        .minus(rho_w1_w1, y_xy_m2);
+    let yy_s_m2 = V::mul(p1y, y_s_m2)
+        .minus(rho_w1_ry, y_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let yyy_y_m1 = V::mul(p1y, yy_y_m1)
+        .minus(rho_w1_ry, yy_y_m2)
+        .plus(w11, y_y_m1)
+        .minus(rho_w1_w2_0p5, yy_s_m2)
+        .minus(rho_w1_w1, y_y_m2);
+    let xyyy_xy_m0 = V::mul(p1x, yyy_xy_m0)
+        .minus(rho_w1_rx, yyy_xy_m1)
+        .minus(rho_w1_w2_0p5, yyy_y_m1);
+    sum[133] += xyyy_xy_m0;
+    let y_xz_m3 = V::mul(p1y, s_xz_m3).minus(rho_w1_ry, s_xz_m4);
+    let yy_xz_m2 = V::mul(p1y, y_xz_m2)
+        .minus(rho_w1_ry, y_xz_m3)
+        .plus(w11_0p5, s_xz_m2)
+        .minus(rho_w1_w1_0p5, s_xz_m3);
+    let yyy_xz_m1 = V::mul(p1y, yy_xz_m1)
+        .minus(rho_w1_ry, yy_xz_m2)
+        .plus(w11, y_xz_m1)
+        .minus(rho_w1_w1, y_xz_m2);
+    let yy_z_m2 = V::mul(p1y, y_z_m2)
+        .minus(rho_w1_ry, y_z_m3)
+        .plus(w11_0p5, s_z_m2)
+        .minus(rho_w1_w1_0p5, s_z_m3);
+    let yyy_z_m1 = V::mul(p1y, yy_z_m1)
+        .minus(rho_w1_ry, yy_z_m2)
+        .plus(w11, y_z_m1)
+        .minus(rho_w1_w1, y_z_m2);
+    let xyyy_xz_m0 = V::mul(p1x, yyy_xz_m0)
+        .minus(rho_w1_rx, yyy_xz_m1)
+        .minus(rho_w1_w2_0p5, yyy_z_m1);
+    sum[134] += xyyy_xz_m0;
+    let yyy_yy_m1 = V::mul(p1y, yy_yy_m1)
+        .minus(rho_w1_ry, yy_yy_m2)
+        .plus(w11, y_yy_m1)
+        .minus(rho_w1_w2, yy_y_m2)
+        .minus(rho_w1_w1, y_yy_m2);
+    let xyyy_yy_m0 = V::mul(p1x, yyy_yy_m0).minus(rho_w1_rx, yyy_yy_m1);
+    sum[135] += xyyy_yy_m0;
+    let yyy_yz_m1 = V::mul(p1y, yy_yz_m1)
+        .minus(rho_w1_ry, yy_yz_m2)
+        .plus(w11, y_yz_m1)
+        .minus(rho_w1_w2_0p5, yy_z_m2)
+        .minus(rho_w1_w1, y_yz_m2);
+    let xyyy_yz_m0 = V::mul(p1x, yyy_yz_m0).minus(rho_w1_rx, yyy_yz_m1);
+    sum[136] += xyyy_yz_m0;
+    let yyy_zz_m1 = V::mul(p1y, yy_zz_m1)
+        .minus(rho_w1_ry, yy_zz_m2)
+        .plus(w11, y_zz_m1)
+        .minus(rho_w1_w1, y_zz_m2);
+    let xyyy_zz_m0 = V::mul(p1x, yyy_zz_m0).minus(rho_w1_rx, yyy_zz_m1);
+    sum[137] += xyyy_zz_m0;
+    let xyy_xx_m1 = V::mul(p1x, yy_xx_m1)
+        .minus(rho_w1_rx, yy_xx_m2)
+        .minus(rho_w1_w2, yy_x_m2);
+    let xyyz_xx_m0 = V::mul(p1z, xyy_xx_m0).minus(rho_w1_rz, xyy_xx_m1);
+    sum[138] += xyyz_xx_m0;
+    let xyyz_xy_m0 = V::mul(p1z, xyy_xy_m0).minus(rho_w1_rz, xyy_xy_m1);
+    sum[139] += xyyz_xy_m0;
+    let yyz_xz_m1 = V::mul(p1z, yy_xz_m1)
+        .minus(rho_w1_rz, yy_xz_m2)
+        .minus(rho_w1_w2_0p5, yy_x_m2);
+    let yyz_z_m1 = V::mul(p1z, yy_z_m1)
+        .minus(rho_w1_rz, yy_z_m2)
+        .minus(rho_w1_w2_0p5, yy_s_m2);
+    let xyyz_xz_m0 = V::mul(p1x, yyz_xz_m0)
+        .minus(rho_w1_rx, yyz_xz_m1)
+        .minus(rho_w1_w2_0p5, yyz_z_m1);
+    sum[140] += xyyz_xz_m0;
+    let xyyz_yy_m0 = V::mul(p1z, xyy_yy_m0).minus(rho_w1_rz, xyy_yy_m1);
+    sum[141] += xyyz_yy_m0;
+    let yyz_yz_m1 = V::mul(p1z, yy_yz_m1)
+        .minus(rho_w1_rz, yy_yz_m2)
+        .minus(rho_w1_w2_0p5, yy_y_m2);
+    let xyyz_yz_m0 = V::mul(p1x, yyz_yz_m0).minus(rho_w1_rx, yyz_yz_m1);
+    sum[142] += xyyz_yz_m0;
+    let yyz_zz_m1 = V::mul(p1z, yy_zz_m1)
+        .minus(rho_w1_rz, yy_zz_m2)
+        .minus(rho_w1_w2, yy_z_m2);
+    let xyyz_zz_m0 = V::mul(p1x, yyz_zz_m0).minus(rho_w1_rx, yyz_zz_m1);
+    sum[143] += xyyz_zz_m0;
+    let z_xx_m3 = V::mul(p1z, s_xx_m3).minus(rho_w1_rz, s_xx_m4);
+    let zz_xx_m2 = V::mul(p1z, z_xx_m2)
+        .minus(rho_w1_rz, z_xx_m3)
+        .plus(w11_0p5, s_xx_m2)
+        .minus(rho_w1_w1_0p5, s_xx_m3);
+    let z_x_m3 = V::mul(p1z, s_x_m3).minus(rho_w1_rz, s_x_m4);
+    let zz_x_m2 = V::mul(p1z, z_x_m2)
+        .minus(rho_w1_rz, z_x_m3)
+        .plus(w11_0p5, s_x_m2)
+        .minus(rho_w1_w1_0p5, s_x_m3);
+    let xzz_xx_m1 = V::mul(p1x, zz_xx_m1)
+        .minus(rho_w1_rx, zz_xx_m2)
+        .minus(rho_w1_w2, zz_x_m2);
+    let xyzz_xx_m0 = V::mul(p1y, xzz_xx_m0).minus(rho_w1_ry, xzz_xx_m1);
+    sum[144] += xyzz_xx_m0;
+    let z_xy_m3 = V::mul(p1z, s_xy_m3).minus(rho_w1_rz, s_xy_m4);
+    let zz_xy_m2 = V::mul(p1z, z_xy_m2)
+        .minus(rho_w1_rz, z_xy_m3)
+        .plus(w11_0p5, s_xy_m2)
+        .minus(rho_w1_w1_0p5, s_xy_m3);
+    let yzz_xy_m1 = V::mul(p1y, zz_xy_m1)
+        .minus(rho_w1_ry, zz_xy_m2)
+        .minus(rho_w1_w2_0p5, zz_x_m2);
+    let zz_y_m2 = V::mul(p1z, z_y_m2)
+        .minus(rho_w1_rz, z_y_m3)
+        .plus(w11_0p5, s_y_m2)
+        .minus(rho_w1_w1_0p5, s_y_m3);
+    let z_s_m3 = V::mul(p1z, f3).minus(rho_w1_rz, f4);
+    let zz_s_m2 = V::mul(p1z, z_s_m2)
+        .minus(rho_w1_rz, z_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let yzz_y_m1 = V::mul(p1y, zz_y_m1)
+        .minus(rho_w1_ry, zz_y_m2)
+        .minus(rho_w1_w2_0p5, zz_s_m2);
+    let xyzz_xy_m0 = V::mul(p1x, yzz_xy_m0)
+        .minus(rho_w1_rx, yzz_xy_m1)
+        .minus(rho_w1_w2_0p5, yzz_y_m1);
+    sum[145] += xyzz_xy_m0;
+    let z_xz_m3 = V::mul(p1z, s_xz_m3)
+        .minus(rho_w1_rz, s_xz_m4)
+        .minus(rho_w1_w2_0p5, s_x_m4);
+    let zz_xz_m2 = V::mul(p1z, z_xz_m2)
+        .minus(rho_w1_rz, z_xz_m3)
+        .plus(w11_0p5, s_xz_m2)
+        .minus(rho_w1_w2_0p5, z_x_m3)
+        .minus(rho_w1_w1_0p5, s_xz_m3);
+    let zz_z_m2 = V::mul(p1z, z_z_m2)
+        .minus(rho_w1_rz, z_z_m3)
+        .plus(w11_0p5, s_z_m2)
+        .minus(rho_w1_w2_0p5, z_s_m3)
+        .minus(rho_w1_w1_0p5, s_z_m3);
+    let xzz_xz_m1 = V::mul(p1x, zz_xz_m1)
+        .minus(rho_w1_rx, zz_xz_m2)
+        .minus(rho_w1_w2_0p5, zz_z_m2);
+    let xyzz_xz_m0 = V::mul(p1y, xzz_xz_m0).minus(rho_w1_ry, xzz_xz_m1);
+    sum[146] += xyzz_xz_m0;
+    let yzz_yy_m1 = V::mul(p1y, zz_yy_m1)
+        .minus(rho_w1_ry, zz_yy_m2)
+        .minus(rho_w1_w2, zz_y_m2);
+    let xyzz_yy_m0 = V::mul(p1x, yzz_yy_m0).minus(rho_w1_rx, yzz_yy_m1);
+    sum[147] += xyzz_yy_m0;
+    let yzz_yz_m1 = V::mul(p1y, zz_yz_m1)
+        .minus(rho_w1_ry, zz_yz_m2)
+        .minus(rho_w1_w2_0p5, zz_z_m2);
+    let xyzz_yz_m0 = V::mul(p1x, yzz_yz_m0).minus(rho_w1_rx, yzz_yz_m1);
+    sum[148] += xyzz_yz_m0;
+    let xyzz_zz_m0 = V::mul(p1y, xzz_zz_m0).minus(rho_w1_ry, xzz_zz_m1);
+    sum[149] += xyzz_zz_m0;
+    let zzz_xx_m1 = V::mul(p1z, zz_xx_m1)
+        .minus(rho_w1_rz, zz_xx_m2)
+        .plus(w11, z_xx_m1)
+        .minus(rho_w1_w1, z_xx_m2);
+    let zzz_x_m1 = V::mul(p1z, zz_x_m1)
+        .minus(rho_w1_rz, zz_x_m2)
+        .plus(w11, z_x_m1)
+        .minus(rho_w1_w1, z_x_m2);
+    let xzzz_xx_m0 = V::mul(p1x, zzz_xx_m0)
+        .minus(rho_w1_rx, zzz_xx_m1)
+        .minus(rho_w1_w2, zzz_x_m1);
+    sum[150] += xzzz_xx_m0;
+    let zzz_xy_m1 = V::mul(p1z, zz_xy_m1)
+        .minus(rho_w1_rz, zz_xy_m2)
+        .plus(w11, z_xy_m1)
+        .minus(rho_w1_w1, z_xy_m2);
+    let zzz_y_m1 = V::mul(p1z, zz_y_m1)
+        .minus(rho_w1_rz, zz_y_m2)
+        .plus(w11, z_y_m1)
+        .minus(rho_w1_w1, z_y_m2);
+    let xzzz_xy_m0 = V::mul(p1x, zzz_xy_m0)
+        .minus(rho_w1_rx, zzz_xy_m1)
+        .minus(rho_w1_w2_0p5, zzz_y_m1);
+    sum[151] += xzzz_xy_m0;
+    let zzz_xz_m1 = V::mul(p1z, zz_xz_m1)
+        .minus(rho_w1_rz, zz_xz_m2)
+        .plus(w11, z_xz_m1)
+        .minus(rho_w1_w2_0p5, zz_x_m2)
+        .minus(rho_w1_w1, z_xz_m2);
+    let zzz_z_m1 = V::mul(p1z, zz_z_m1)
+        .minus(rho_w1_rz, zz_z_m2)
+        .plus(w11, z_z_m1)
+        .minus(rho_w1_w2_0p5, zz_s_m2)
+        .minus(rho_w1_w1, z_z_m2);
+    let xzzz_xz_m0 = V::mul(p1x, zzz_xz_m0)
+        .minus(rho_w1_rx, zzz_xz_m1)
+        .minus(rho_w1_w2_0p5, zzz_z_m1);
+    sum[152] += xzzz_xz_m0;
+    let zzz_yy_m1 = V::mul(p1z, zz_yy_m1)
+        .minus(rho_w1_rz, zz_yy_m2)
+        .plus(w11, z_yy_m1)
+        .minus(rho_w1_w1, z_yy_m2);
+    let xzzz_yy_m0 = V::mul(p1x, zzz_yy_m0).minus(rho_w1_rx, zzz_yy_m1);
+    sum[153] += xzzz_yy_m0;
+    let zzz_yz_m1 = V::mul(p1z, zz_yz_m1)
+        .minus(rho_w1_rz, zz_yz_m2)
+        .plus(w11, z_yz_m1)
+        .minus(rho_w1_w2_0p5, zz_y_m2)
+        .minus(rho_w1_w1, z_yz_m2);
+    let xzzz_yz_m0 = V::mul(p1x, zzz_yz_m0).minus(rho_w1_rx, zzz_yz_m1);
+    sum[154] += xzzz_yz_m0;
+    let zzz_zz_m1 = V::mul(p1z, zz_zz_m1)
+        .minus(rho_w1_rz, zz_zz_m2)
+        .plus(w11, z_zz_m1)
+        .minus(rho_w1_w2, zz_z_m2)
+        .minus(rho_w1_w1, z_zz_m2);
+    let xzzz_zz_m0 = V::mul(p1x, zzz_zz_m0).minus(rho_w1_rx, zzz_zz_m1);
+    sum[155] += xzzz_zz_m0;
+    let yyyy_xx_m0 = V::mul(p1y, yyy_xx_m0)
+        .minus(rho_w1_ry, yyy_xx_m1)
+        .plus(w11_1p5, yy_xx_m0)
+        .minus(rho_w1_w1_1p5, yy_xx_m1);
+    sum[156] += yyyy_xx_m0;
+    let yyyy_xy_m0 = V::mul(p1y, yyy_xy_m0)
+        .minus(rho_w1_ry, yyy_xy_m1)
+        .plus(w11_1p5, yy_xy_m0)
+        .minus(rho_w1_w2_0p5, yyy_x_m1)
+        .minus(rho_w1_w1_1p5, yy_xy_m1);
+    sum[157] += yyyy_xy_m0;
+    let yyyy_xz_m0 = V::mul(p1y, yyy_xz_m0)
+        .minus(rho_w1_ry, yyy_xz_m1)
+        .plus(w11_1p5, yy_xz_m0)
+        .minus(rho_w1_w1_1p5, yy_xz_m1);
+    sum[158] += yyyy_xz_m0;
+    let yyyy_yy_m0 = V::mul(p1y, yyy_yy_m0)
+        .minus(rho_w1_ry, yyy_yy_m1)
+        .plus(w11_1p5, yy_yy_m0)
+        .minus(rho_w1_w2, yyy_y_m1)
+        .minus(rho_w1_w1_1p5, yy_yy_m1);
+    sum[159] += yyyy_yy_m0;
+    let yyyy_yz_m0 = V::mul(p1y, yyy_yz_m0)
+        .minus(rho_w1_ry, yyy_yz_m1)
+        .plus(w11_1p5, yy_yz_m0)
+        .minus(rho_w1_w2_0p5, yyy_z_m1)
+        .minus(rho_w1_w1_1p5, yy_yz_m1);
+    sum[160] += yyyy_yz_m0;
+    let yyyy_zz_m0 = V::mul(p1y, yyy_zz_m0)
+        .minus(rho_w1_ry, yyy_zz_m1)
+        .plus(w11_1p5, yy_zz_m0)
+        .minus(rho_w1_w1_1p5, yy_zz_m1);
+    sum[161] += yyyy_zz_m0;
+    let yyyz_xx_m0 = V::mul(p1z, yyy_xx_m0).minus(rho_w1_rz, yyy_xx_m1);
+    sum[162] += yyyz_xx_m0;
+    let yyyz_xy_m0 = V::mul(p1z, yyy_xy_m0).minus(rho_w1_rz, yyy_xy_m1);
+    sum[163] += yyyz_xy_m0;
+    let yyyz_xz_m0 = V::mul(p1z, yyy_xz_m0)
+        .minus(rho_w1_rz, yyy_xz_m1)
+        .minus(rho_w1_w2_0p5, yyy_x_m1);
+    sum[164] += yyyz_xz_m0;
+    let yyyz_yy_m0 = V::mul(p1z, yyy_yy_m0).minus(rho_w1_rz, yyy_yy_m1);
+    sum[165] += yyyz_yy_m0;
+    let yyyz_yz_m0 = V::mul(p1z, yyy_yz_m0)
+        .minus(rho_w1_rz, yyy_yz_m1)
+        .minus(rho_w1_w2_0p5, yyy_y_m1);
+    sum[166] += yyyz_yz_m0;
+    let yyyz_zz_m0 = V::mul(p1z, yyy_zz_m0)
+        .minus(rho_w1_rz, yyy_zz_m1)
+        .minus(rho_w1_w2, yyy_z_m1);
+    sum[167] += yyyz_zz_m0;
+    let yzz_xx_m1 = V::mul(p1y, zz_xx_m1).minus(rho_w1_ry, zz_xx_m2);
+    let yyzz_xx_m0 = V::mul(p1y, yzz_xx_m0)
+        .minus(rho_w1_ry, yzz_xx_m1)
+        .plus(w11_0p5, zz_xx_m0)
+        .minus(rho_w1_w1_0p5, zz_xx_m1);
+    sum[168] += yyzz_xx_m0;
+    let yyz_xy_m1 = V::mul(p1z, yy_xy_m1).minus(rho_w1_rz, yy_xy_m2);
+    let yyzz_xy_m0 = V::mul(p1z, yyz_xy_m0)
+        .minus(rho_w1_rz, yyz_xy_m1)
+        .plus(w11_0p5, yy_xy_m0)
+        .minus(rho_w1_w1_0p5, yy_xy_m1);
+    sum[169] += yyzz_xy_m0;
+    let yzz_xz_m1 = V::mul(p1y, zz_xz_m1).minus(rho_w1_ry, zz_xz_m2);
+    let yyzz_xz_m0 = V::mul(p1y, yzz_xz_m0)
+        .minus(rho_w1_ry, yzz_xz_m1)
+        .plus(w11_0p5, zz_xz_m0)
+        .minus(rho_w1_w1_0p5, zz_xz_m1);
+    sum[170] += yyzz_xz_m0;
+    let yyz_yy_m1 = V::mul(p1z, yy_yy_m1).minus(rho_w1_rz, yy_yy_m2);
+    let yyzz_yy_m0 = V::mul(p1z, yyz_yy_m0)
+        .minus(rho_w1_rz, yyz_yy_m1)
+        .plus(w11_0p5, yy_yy_m0)
+        .minus(rho_w1_w1_0p5, yy_yy_m1);
+    sum[171] += yyzz_yy_m0;
+    let yzz_z_m1 = V::mul(p1y, zz_z_m1).minus(rho_w1_ry, zz_z_m2);
+    let yyzz_yz_m0 = V::mul(p1y, yzz_yz_m0)
+        .minus(rho_w1_ry, yzz_yz_m1)
+        .plus(w11_0p5, zz_yz_m0)
+        .minus(rho_w1_w2_0p5, yzz_z_m1)
+        .minus(rho_w1_w1_0p5, zz_yz_m1);
+    sum[172] += yyzz_yz_m0;
+    let yzz_zz_m1 = V::mul(p1y, zz_zz_m1).minus(rho_w1_ry, zz_zz_m2);
+    let yyzz_zz_m0 = V::mul(p1y, yzz_zz_m0)
+        .minus(rho_w1_ry, yzz_zz_m1)
+        .plus(w11_0p5, zz_zz_m0)
+        .minus(rho_w1_w1_0p5, zz_zz_m1);
+    sum[173] += yyzz_zz_m0;
+    let yzzz_xx_m0 = V::mul(p1y, zzz_xx_m0).minus(rho_w1_ry, zzz_xx_m1);
+    sum[174] += yzzz_xx_m0;
+    let yzzz_xy_m0 = V::mul(p1y, zzz_xy_m0)
+        .minus(rho_w1_ry, zzz_xy_m1)
+        .minus(rho_w1_w2_0p5, zzz_x_m1);
+    sum[175] += yzzz_xy_m0;
+    let yzzz_xz_m0 = V::mul(p1y, zzz_xz_m0).minus(rho_w1_ry, zzz_xz_m1);
+    sum[176] += yzzz_xz_m0;
+    let yzzz_yy_m0 = V::mul(p1y, zzz_yy_m0)
+        .minus(rho_w1_ry, zzz_yy_m1)
+        .minus(rho_w1_w2, zzz_y_m1);
+    sum[177] += yzzz_yy_m0;
+    let yzzz_yz_m0 = V::mul(p1y, zzz_yz_m0)
+        .minus(rho_w1_ry, zzz_yz_m1)
+        .minus(rho_w1_w2_0p5, zzz_z_m1);
+    sum[178] += yzzz_yz_m0;
+    let yzzz_zz_m0 = V::mul(p1y, zzz_zz_m0).minus(rho_w1_ry, zzz_zz_m1);
+    sum[179] += yzzz_zz_m0;
+    let zzzz_xx_m0 = V::mul(p1z, zzz_xx_m0)
+        .minus(rho_w1_rz, zzz_xx_m1)
+        .plus(w11_1p5, zz_xx_m0)
+        .minus(rho_w1_w1_1p5, zz_xx_m1);
+    sum[180] += zzzz_xx_m0;
+    let zzzz_xy_m0 = V::mul(p1z, zzz_xy_m0)
+        .minus(rho_w1_rz, zzz_xy_m1)
+        .plus(w11_1p5, zz_xy_m0)
+        .minus(rho_w1_w1_1p5, zz_xy_m1);
+    sum[181] += zzzz_xy_m0;
+    let zzzz_xz_m0 = V::mul(p1z, zzz_xz_m0)
+        .minus(rho_w1_rz, zzz_xz_m1)
+        .plus(w11_1p5, zz_xz_m0)
+        .minus(rho_w1_w2_0p5, zzz_x_m1)
+        .minus(rho_w1_w1_1p5, zz_xz_m1);
+    sum[182] += zzzz_xz_m0;
+    let zzzz_yy_m0 = V::mul(p1z, zzz_yy_m0)
+        .minus(rho_w1_rz, zzz_yy_m1)
+        .plus(w11_1p5, zz_yy_m0)
+        .minus(rho_w1_w1_1p5, zz_yy_m1);
+    sum[183] += zzzz_yy_m0;
+    let zzzz_yz_m0 = V::mul(p1z, zzz_yz_m0)
+        .minus(rho_w1_rz, zzz_yz_m1)
+        .plus(w11_1p5, zz_yz_m0)
+        .minus(rho_w1_w2_0p5, zzz_y_m1)
+        .minus(rho_w1_w1_1p5, zz_yz_m1);
+    sum[184] += zzzz_yz_m0;
+    let zzzz_zz_m0 = V::mul(p1z, zzz_zz_m0)
+        .minus(rho_w1_rz, zzz_zz_m1)
+        .plus(w11_1p5, zz_zz_m0)
+        .minus(rho_w1_w2, zzz_z_m1)
+        .minus(rho_w1_w1_1p5, zz_zz_m1);
+    sum[185] += zzzz_zz_m0;
+}
 /// Class (fs,ps). Path VV over centres `[1, 2]`. 214 operations.
 pub(super) fn fs_ps<V: Vector>(
     sources: &[Source<V>],
@@ -4272,6 +9228,1254 @@ fn fs_ps_point<V: Vector>(
         .minus(rho_w2_rz, zzz_s_m1)
         .minus(rho_w1_w2_1p5, zz_s_m1);
     sum[29] += zzz_z_m0;
+}
+/// Class (fs,pp). Path VV over centres `[1, 2]`. 597 operations.
+pub(super) fn fs_pp<V: Vector>(
+    sources: &[Source<V>],
+    points: &[Point<V>],
+    sums: &mut [V],
+) {
+    V::vectorize(
+        #[inline(always)]
+        || {
+            for point in points {
+                fs_pp_point(
+                    &sources[point.first],
+                    &sources[point.second],
+                    point,
+                    point.sum(sums),
+                );
+            }
+        },
+    );
+}
+#[inline(always)]
+fn fs_pp_point<V: Vector>(
+    a: &Source<V>,
+    b: &Source<V>,
+    point: &Point<V>,
+    sum: &mut [V; 90],
+) {
+    let f0 = point.fundamentals[0];
+    let p1x = a.p[0][0];
+    let f1 = point.fundamentals[1];
+    let rho = point.rho;
+    let w1 = a.pull[0];
+    let rho_w1 = rho * w1;
+    let rx = point.r[0];
+    let rho_w1_rx = rho_w1 * rx;
+    let x_s_m0 = V::mul(p1x, f0).minus(rho_w1_rx, f1);
+    let f2 = point.fundamentals[2];
+    let x_s_m1 = V::mul(p1x, f1).minus(rho_w1_rx, f2);
+    let w11 = a.w(0, 0);
+    let c0p5 = V::splat(0.5);
+    let w11_0p5 = w11 * c0p5;
+    let rho_w1_w1 = rho_w1 * w1;
+    let rho_w1_w1_0p5 = rho_w1_w1 * c0p5;
+    let xx_s_m0 = V::mul(p1x, x_s_m0)
+        .minus(rho_w1_rx, x_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let f3 = point.fundamentals[3];
+    let x_s_m2 = V::mul(p1x, f2).minus(rho_w1_rx, f3);
+    let xx_s_m1 = V::mul(p1x, x_s_m1)
+        .minus(rho_w1_rx, x_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let xxx_s_m0 = V::mul(p1x, xx_s_m0)
+        .minus(rho_w1_rx, xx_s_m1)
+        .plus(w11, x_s_m0)
+        .minus(rho_w1_w1, x_s_m1);
+    let p2x = b.p[0][0];
+    let f4 = point.fundamentals[4];
+    let x_s_m3 = V::mul(p1x, f3).minus(rho_w1_rx, f4);
+    let xx_s_m2 = V::mul(p1x, x_s_m2)
+        .minus(rho_w1_rx, x_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let xxx_s_m1 = V::mul(p1x, xx_s_m1)
+        .minus(rho_w1_rx, xx_s_m2)
+        .plus(w11, x_s_m1)
+        .minus(rho_w1_w1, x_s_m2);
+    let w2 = -b.pull[0];
+    let rho_w2 = rho * w2;
+    let rho_w2_rx = rho_w2 * rx;
+    let rho_w1_w2 = rho_w1 * w2;
+    let c1p5 = V::splat(1.5);
+    let rho_w1_w2_1p5 = rho_w1_w2 * c1p5;
+    let xxx_x_m0 = V::mul(p2x, xxx_s_m0)
+        .minus(rho_w2_rx, xxx_s_m1)
+        .minus(rho_w1_w2_1p5, xx_s_m1);
+    sum[0] += xxx_x_m0;
+    let p2y = b.p[0][1];
+    let ry = point.r[1];
+    let rho_w2_ry = rho_w2 * ry;
+    let xxx_y_m0 = V::mul(p2y, xxx_s_m0).minus(rho_w2_ry, xxx_s_m1);
+    sum[1] += xxx_y_m0;
+    let p2z = b.p[0][2];
+    let rz = point.r[2];
+    let rho_w2_rz = rho_w2 * rz;
+    let xxx_z_m0 = V::mul(p2z, xxx_s_m0).minus(rho_w2_rz, xxx_s_m1);
+    sum[2] += xxx_z_m0;
+    let f5 = point.fundamentals[5];
+    let x_s_m4 = V::mul(p1x, f4).minus(rho_w1_rx, f5);
+    let xx_s_m3 = V::mul(p1x, x_s_m3)
+        .minus(rho_w1_rx, x_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xxx_s_m2 = V::mul(p1x, xx_s_m2)
+        .minus(rho_w1_rx, xx_s_m3)
+        .plus(w11, x_s_m2)
+        .minus(rho_w1_w1, x_s_m3);
+    let xxx_x_m1 = V::mul(p2x, xxx_s_m1)
+        .minus(rho_w2_rx, xxx_s_m2)
+        .minus(rho_w1_w2_1p5, xx_s_m2);
+    let w22 = b.w(0, 0);
+    let w22_0p5 = w22 * c0p5;
+    let xx_x_m1 = V::mul(p2x, xx_s_m1)
+        .minus(rho_w2_rx, xx_s_m2)
+        .minus(rho_w1_w2, x_s_m2);
+    let rho_w2_w2 = rho_w2 * w2;
+    let rho_w2_w2_0p5 = rho_w2_w2 * c0p5;
+    let xxx_xx_m0 = V::mul(p2x, xxx_x_m0)
+        .minus(rho_w2_rx, xxx_x_m1)
+        .plus(w22_0p5, xxx_s_m0)
+        .minus(rho_w1_w2_1p5, xx_x_m1)
+        .minus(rho_w2_w2_0p5, xxx_s_m1);
+    sum[3] += xxx_xx_m0;
+    let xxx_xy_m0 = V::mul(p2y, xxx_x_m0).minus(rho_w2_ry, xxx_x_m1);
+    sum[4] += xxx_xy_m0;
+    let xxx_xz_m0 = V::mul(p2z, xxx_x_m0).minus(rho_w2_rz, xxx_x_m1);
+    sum[5] += xxx_xz_m0;
+    let xxx_y_m1 = V::mul(p2y, xxx_s_m1).minus(rho_w2_ry, xxx_s_m2);
+    let xxx_yy_m0 = V::mul(p2y, xxx_y_m0)
+        .minus(rho_w2_ry, xxx_y_m1)
+        .plus(w22_0p5, xxx_s_m0)
+        .minus(rho_w2_w2_0p5, xxx_s_m1);
+    sum[6] += xxx_yy_m0;
+    let xxx_yz_m0 = V::mul(p2z, xxx_y_m0).minus(rho_w2_rz, xxx_y_m1);
+    sum[7] += xxx_yz_m0;
+    let xxx_z_m1 = V::mul(p2z, xxx_s_m1).minus(rho_w2_rz, xxx_s_m2);
+    let xxx_zz_m0 = V::mul(p2z, xxx_z_m0)
+        .minus(rho_w2_rz, xxx_z_m1)
+        .plus(w22_0p5, xxx_s_m0)
+        .minus(rho_w2_w2_0p5, xxx_s_m1);
+    sum[8] += xxx_zz_m0;
+    let p1y = a.p[0][1];
+    let rho_w1_ry = rho_w1 * ry;
+    let xxy_s_m0 = V::mul(p1y, xx_s_m0).minus(rho_w1_ry, xx_s_m1);
+    let xxy_s_m1 = V::mul(p1y, xx_s_m1).minus(rho_w1_ry, xx_s_m2);
+    let xy_s_m1 = V::mul(p1y, x_s_m1).minus(rho_w1_ry, x_s_m2);
+    let xxy_x_m0 = V::mul(p2x, xxy_s_m0)
+        .minus(rho_w2_rx, xxy_s_m1)
+        .minus(rho_w1_w2, xy_s_m1);
+    sum[9] += xxy_x_m0;
+    let rho_w1_w2_0p5 = rho_w1_w2 * c0p5;
+    let xxy_y_m0 = V::mul(p2y, xxy_s_m0)
+        .minus(rho_w2_ry, xxy_s_m1)
+        .minus(rho_w1_w2_0p5, xx_s_m1);
+    sum[10] += xxy_y_m0;
+    let xxy_z_m0 = V::mul(p2z, xxy_s_m0).minus(rho_w2_rz, xxy_s_m1);
+    sum[11] += xxy_z_m0;
+    let xxy_s_m2 = V::mul(p1y, xx_s_m2).minus(rho_w1_ry, xx_s_m3);
+    let xy_s_m2 = V::mul(p1y, x_s_m2).minus(rho_w1_ry, x_s_m3);
+    let xxy_x_m1 = V::mul(p2x, xxy_s_m1)
+        .minus(rho_w2_rx, xxy_s_m2)
+        .minus(rho_w1_w2, xy_s_m2);
+    let y_s_m2 = V::mul(p1y, f2).minus(rho_w1_ry, f3);
+    let xy_x_m1 = V::mul(p2x, xy_s_m1)
+        .minus(rho_w2_rx, xy_s_m2)
+        .minus(rho_w1_w2_0p5, y_s_m2);
+    let xxy_xx_m0 = V::mul(p2x, xxy_x_m0)
+        .minus(rho_w2_rx, xxy_x_m1)
+        .plus(w22_0p5, xxy_s_m0)
+        .minus(rho_w1_w2, xy_x_m1)
+        .minus(rho_w2_w2_0p5, xxy_s_m1);
+    sum[12] += xxy_xx_m0;
+    let xxy_xy_m0 = V::mul(p2y, xxy_x_m0)
+        .minus(rho_w2_ry, xxy_x_m1)
+        .minus(rho_w1_w2_0p5, xx_x_m1);
+    sum[13] += xxy_xy_m0;
+    let xxy_xz_m0 = V::mul(p2z, xxy_x_m0).minus(rho_w2_rz, xxy_x_m1);
+    sum[14] += xxy_xz_m0;
+    let xxy_y_m1 = V::mul(p2y, xxy_s_m1)
+        .minus(rho_w2_ry, xxy_s_m2)
+        .minus(rho_w1_w2_0p5, xx_s_m2);
+    let xx_y_m1 = V::mul(p2y, xx_s_m1).minus(rho_w2_ry, xx_s_m2);
+    let xxy_yy_m0 = V::mul(p2y, xxy_y_m0)
+        .minus(rho_w2_ry, xxy_y_m1)
+        .plus(w22_0p5, xxy_s_m0)
+        .minus(rho_w1_w2_0p5, xx_y_m1)
+        .minus(rho_w2_w2_0p5, xxy_s_m1);
+    sum[15] += xxy_yy_m0;
+    let xxy_yz_m0 = V::mul(p2z, xxy_y_m0).minus(rho_w2_rz, xxy_y_m1);
+    sum[16] += xxy_yz_m0;
+    let xxy_z_m1 = V::mul(p2z, xxy_s_m1).minus(rho_w2_rz, xxy_s_m2);
+    let xxy_zz_m0 = V::mul(p2z, xxy_z_m0)
+        .minus(rho_w2_rz, xxy_z_m1)
+        .plus(w22_0p5, xxy_s_m0)
+        .minus(rho_w2_w2_0p5, xxy_s_m1);
+    sum[17] += xxy_zz_m0;
+    let p1z = a.p[0][2];
+    let rho_w1_rz = rho_w1 * rz;
+    let xxz_s_m0 = V::mul(p1z, xx_s_m0).minus(rho_w1_rz, xx_s_m1);
+    let xxz_s_m1 = V::mul(p1z, xx_s_m1).minus(rho_w1_rz, xx_s_m2);
+    let xz_s_m1 = V::mul(p1z, x_s_m1).minus(rho_w1_rz, x_s_m2);
+    let xxz_x_m0 = V::mul(p2x, xxz_s_m0)
+        .minus(rho_w2_rx, xxz_s_m1)
+        .minus(rho_w1_w2, xz_s_m1);
+    sum[18] += xxz_x_m0;
+    let xxz_y_m0 = V::mul(p2y, xxz_s_m0).minus(rho_w2_ry, xxz_s_m1);
+    sum[19] += xxz_y_m0;
+    let xxz_z_m0 = V::mul(p2z, xxz_s_m0)
+        .minus(rho_w2_rz, xxz_s_m1)
+        .minus(rho_w1_w2_0p5, xx_s_m1);
+    sum[20] += xxz_z_m0;
+    let xxz_s_m2 = V::mul(p1z, xx_s_m2).minus(rho_w1_rz, xx_s_m3);
+    let xz_s_m2 = V::mul(p1z, x_s_m2).minus(rho_w1_rz, x_s_m3);
+    let xxz_x_m1 = V::mul(p2x, xxz_s_m1)
+        .minus(rho_w2_rx, xxz_s_m2)
+        .minus(rho_w1_w2, xz_s_m2);
+    let z_s_m2 = V::mul(p1z, f2).minus(rho_w1_rz, f3);
+    let xz_x_m1 = V::mul(p2x, xz_s_m1)
+        .minus(rho_w2_rx, xz_s_m2)
+        .minus(rho_w1_w2_0p5, z_s_m2);
+    let xxz_xx_m0 = V::mul(p2x, xxz_x_m0)
+        .minus(rho_w2_rx, xxz_x_m1)
+        .plus(w22_0p5, xxz_s_m0)
+        .minus(rho_w1_w2, xz_x_m1)
+        .minus(rho_w2_w2_0p5, xxz_s_m1);
+    sum[21] += xxz_xx_m0;
+    let xxz_xy_m0 = V::mul(p2y, xxz_x_m0).minus(rho_w2_ry, xxz_x_m1);
+    sum[22] += xxz_xy_m0;
+    let xxz_xz_m0 = V::mul(p2z, xxz_x_m0)
+        .minus(rho_w2_rz, xxz_x_m1)
+        .minus(rho_w1_w2_0p5, xx_x_m1);
+    sum[23] += xxz_xz_m0;
+    let xxz_y_m1 = V::mul(p2y, xxz_s_m1).minus(rho_w2_ry, xxz_s_m2);
+    let xxz_yy_m0 = V::mul(p2y, xxz_y_m0)
+        .minus(rho_w2_ry, xxz_y_m1)
+        .plus(w22_0p5, xxz_s_m0)
+        .minus(rho_w2_w2_0p5, xxz_s_m1);
+    sum[24] += xxz_yy_m0;
+    let xxz_z_m1 = V::mul(p2z, xxz_s_m1)
+        .minus(rho_w2_rz, xxz_s_m2)
+        .minus(rho_w1_w2_0p5, xx_s_m2);
+    let xxz_yz_m0 = V::mul(p2y, xxz_z_m0).minus(rho_w2_ry, xxz_z_m1);
+    sum[25] += xxz_yz_m0;
+    let xx_z_m1 = V::mul(p2z, xx_s_m1).minus(rho_w2_rz, xx_s_m2);
+    let xxz_zz_m0 = V::mul(p2z, xxz_z_m0)
+        .minus(rho_w2_rz, xxz_z_m1)
+        .plus(w22_0p5, xxz_s_m0)
+        .minus(rho_w1_w2_0p5, xx_z_m1)
+        .minus(rho_w2_w2_0p5, xxz_s_m1);
+    sum[26] += xxz_zz_m0;
+    let y_s_m0 = V::mul(p1y, f0).minus(rho_w1_ry, f1);
+    let y_s_m1 = V::mul(p1y, f1).minus(rho_w1_ry, f2);
+    let yy_s_m0 = V::mul(p1y, y_s_m0)
+        .minus(rho_w1_ry, y_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let yy_s_m1 = V::mul(p1y, y_s_m1)
+        .minus(rho_w1_ry, y_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let xyy_s_m0 = V::mul(p1x, yy_s_m0).minus(rho_w1_rx, yy_s_m1);
+    let y_s_m3 = V::mul(p1y, f3).minus(rho_w1_ry, f4);
+    let yy_s_m2 = V::mul(p1y, y_s_m2)
+        .minus(rho_w1_ry, y_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let xyy_s_m1 = V::mul(p1x, yy_s_m1).minus(rho_w1_rx, yy_s_m2);
+    let xyy_x_m0 = V::mul(p2x, xyy_s_m0)
+        .minus(rho_w2_rx, xyy_s_m1)
+        .minus(rho_w1_w2_0p5, yy_s_m1);
+    sum[27] += xyy_x_m0;
+    let xyy_y_m0 = V::mul(p2y, xyy_s_m0)
+        .minus(rho_w2_ry, xyy_s_m1)
+        .minus(rho_w1_w2, xy_s_m1);
+    sum[28] += xyy_y_m0;
+    let xyy_z_m0 = V::mul(p2z, xyy_s_m0).minus(rho_w2_rz, xyy_s_m1);
+    sum[29] += xyy_z_m0;
+    let y_s_m4 = V::mul(p1y, f4).minus(rho_w1_ry, f5);
+    let yy_s_m3 = V::mul(p1y, y_s_m3)
+        .minus(rho_w1_ry, y_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xyy_s_m2 = V::mul(p1x, yy_s_m2).minus(rho_w1_rx, yy_s_m3);
+    let xyy_x_m1 = V::mul(p2x, xyy_s_m1)
+        .minus(rho_w2_rx, xyy_s_m2)
+        .minus(rho_w1_w2_0p5, yy_s_m2);
+    let yy_x_m1 = V::mul(p2x, yy_s_m1).minus(rho_w2_rx, yy_s_m2);
+    let xyy_xx_m0 = V::mul(p2x, xyy_x_m0)
+        .minus(rho_w2_rx, xyy_x_m1)
+        .plus(w22_0p5, xyy_s_m0)
+        .minus(rho_w1_w2_0p5, yy_x_m1)
+        .minus(rho_w2_w2_0p5, xyy_s_m1);
+    sum[30] += xyy_xx_m0;
+    let xyy_xy_m0 = V::mul(p2y, xyy_x_m0)
+        .minus(rho_w2_ry, xyy_x_m1)
+        .minus(rho_w1_w2, xy_x_m1);
+    sum[31] += xyy_xy_m0;
+    let xyy_xz_m0 = V::mul(p2z, xyy_x_m0).minus(rho_w2_rz, xyy_x_m1);
+    sum[32] += xyy_xz_m0;
+    let xyy_y_m1 = V::mul(p2y, xyy_s_m1)
+        .minus(rho_w2_ry, xyy_s_m2)
+        .minus(rho_w1_w2, xy_s_m2);
+    let xy_y_m1 = V::mul(p2y, xy_s_m1)
+        .minus(rho_w2_ry, xy_s_m2)
+        .minus(rho_w1_w2_0p5, x_s_m2);
+    let xyy_yy_m0 = V::mul(p2y, xyy_y_m0)
+        .minus(rho_w2_ry, xyy_y_m1)
+        .plus(w22_0p5, xyy_s_m0)
+        .minus(rho_w1_w2, xy_y_m1)
+        .minus(rho_w2_w2_0p5, xyy_s_m1);
+    sum[33] += xyy_yy_m0;
+    let xyy_yz_m0 = V::mul(p2z, xyy_y_m0).minus(rho_w2_rz, xyy_y_m1);
+    sum[34] += xyy_yz_m0;
+    let xyy_z_m1 = V::mul(p2z, xyy_s_m1).minus(rho_w2_rz, xyy_s_m2);
+    let xyy_zz_m0 = V::mul(p2z, xyy_z_m0)
+        .minus(rho_w2_rz, xyy_z_m1)
+        .plus(w22_0p5, xyy_s_m0)
+        .minus(rho_w2_w2_0p5, xyy_s_m1);
+    sum[35] += xyy_zz_m0;
+    let xz_s_m0 = V::mul(p1z, x_s_m0).minus(rho_w1_rz, x_s_m1);
+    let xyz_s_m0 = V::mul(p1y, xz_s_m0).minus(rho_w1_ry, xz_s_m1);
+    let xyz_s_m1 = V::mul(p1y, xz_s_m1).minus(rho_w1_ry, xz_s_m2);
+    let yz_s_m1 = V::mul(p1z, y_s_m1).minus(rho_w1_rz, y_s_m2);
+    let xyz_x_m0 = V::mul(p2x, xyz_s_m0)
+        .minus(rho_w2_rx, xyz_s_m1)
+        .minus(rho_w1_w2_0p5, yz_s_m1);
+    sum[36] += xyz_x_m0;
+    let xyz_y_m0 = V::mul(p2y, xyz_s_m0)
+        .minus(rho_w2_ry, xyz_s_m1)
+        .minus(rho_w1_w2_0p5, xz_s_m1);
+    sum[37] += xyz_y_m0;
+    let xyz_z_m0 = V::mul(p2z, xyz_s_m0)
+        .minus(rho_w2_rz, xyz_s_m1)
+        .minus(rho_w1_w2_0p5, xy_s_m1);
+    sum[38] += xyz_z_m0;
+    let xz_s_m3 = V::mul(p1z, x_s_m3).minus(rho_w1_rz, x_s_m4);
+    let xyz_s_m2 = V::mul(p1y, xz_s_m2).minus(rho_w1_ry, xz_s_m3);
+    let yz_s_m2 = V::mul(p1z, y_s_m2).minus(rho_w1_rz, y_s_m3);
+    let xyz_x_m1 = V::mul(p2x, xyz_s_m1)
+        .minus(rho_w2_rx, xyz_s_m2)
+        .minus(rho_w1_w2_0p5, yz_s_m2);
+    let yz_x_m1 = V::mul(p2x, yz_s_m1).minus(rho_w2_rx, yz_s_m2);
+    let xyz_xx_m0 = V::mul(p2x, xyz_x_m0)
+        .minus(rho_w2_rx, xyz_x_m1)
+        .plus(w22_0p5, xyz_s_m0)
+        .minus(rho_w1_w2_0p5, yz_x_m1)
+        .minus(rho_w2_w2_0p5, xyz_s_m1);
+    sum[39] += xyz_xx_m0;
+    let xyz_xy_m0 = V::mul(p2y, xyz_x_m0)
+        .minus(rho_w2_ry, xyz_x_m1)
+        .minus(rho_w1_w2_0p5, xz_x_m1);
+    sum[40] += xyz_xy_m0;
+    let xyz_xz_m0 = V::mul(p2z, xyz_x_m0)
+        .minus(rho_w2_rz, xyz_x_m1)
+        .minus(rho_w1_w2_0p5, xy_x_m1);
+    sum[41] += xyz_xz_m0;
+    let xyz_y_m1 = V::mul(p2y, xyz_s_m1)
+        .minus(rho_w2_ry, xyz_s_m2)
+        .minus(rho_w1_w2_0p5, xz_s_m2);
+    let xz_y_m1 = V::mul(p2y, xz_s_m1).minus(rho_w2_ry, xz_s_m2);
+    let xyz_yy_m0 = V::mul(p2y, xyz_y_m0)
+        .minus(rho_w2_ry, xyz_y_m1)
+        .plus(w22_0p5, xyz_s_m0)
+        .minus(rho_w1_w2_0p5, xz_y_m1)
+        .minus(rho_w2_w2_0p5, xyz_s_m1);
+    sum[42] += xyz_yy_m0;
+    let xyz_yz_m0 = V::mul(p2z, xyz_y_m0)
+        .minus(rho_w2_rz, xyz_y_m1)
+        .minus(rho_w1_w2_0p5, xy_y_m1);
+    sum[43] += xyz_yz_m0;
+    let xyz_z_m1 = V::mul(p2z, xyz_s_m1)
+        .minus(rho_w2_rz, xyz_s_m2)
+        .minus(rho_w1_w2_0p5, xy_s_m2);
+    let xy_z_m1 = V::mul(p2z, xy_s_m1).minus(rho_w2_rz, xy_s_m2);
+    let xyz_zz_m0 = V::mul(p2z, xyz_z_m0)
+        .minus(rho_w2_rz, xyz_z_m1)
+        .plus(w22_0p5, xyz_s_m0)
+        .minus(rho_w1_w2_0p5, xy_z_m1)
+        .minus(rho_w2_w2_0p5, xyz_s_m1);
+    sum[44] += xyz_zz_m0;
+    let z_s_m0 = V::mul(p1z, f0).minus(rho_w1_rz, f1);
+    let z_s_m1 = V::mul(p1z, f1).minus(rho_w1_rz, f2);
+    let zz_s_m0 = V::mul(p1z, z_s_m0)
+        .minus(rho_w1_rz, z_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let zz_s_m1 = V::mul(p1z, z_s_m1)
+        .minus(rho_w1_rz, z_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let xzz_s_m0 = V::mul(p1x, zz_s_m0).minus(rho_w1_rx, zz_s_m1);
+    let z_s_m3 = V::mul(p1z, f3).minus(rho_w1_rz, f4);
+    let zz_s_m2 = V::mul(p1z, z_s_m2)
+        .minus(rho_w1_rz, z_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let xzz_s_m1 = V::mul(p1x, zz_s_m1).minus(rho_w1_rx, zz_s_m2);
+    let xzz_x_m0 = V::mul(p2x, xzz_s_m0)
+        .minus(rho_w2_rx, xzz_s_m1)
+        .minus(rho_w1_w2_0p5, zz_s_m1);
+    sum[45] += xzz_x_m0;
+    let xzz_y_m0 = V::mul(p2y, xzz_s_m0).minus(rho_w2_ry, xzz_s_m1);
+    sum[46] += xzz_y_m0;
+    let xzz_z_m0 = V::mul(p2z, xzz_s_m0)
+        .minus(rho_w2_rz, xzz_s_m1)
+        .minus(rho_w1_w2, xz_s_m1);
+    sum[47] += xzz_z_m0;
+    let z_s_m4 = V::mul(p1z, f4).minus(rho_w1_rz, f5);
+    let zz_s_m3 = V::mul(p1z, z_s_m3)
+        .minus(rho_w1_rz, z_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xzz_s_m2 = V::mul(p1x, zz_s_m2).minus(rho_w1_rx, zz_s_m3);
+    let xzz_x_m1 = V::mul(p2x, xzz_s_m1)
+        .minus(rho_w2_rx, xzz_s_m2)
+        .minus(rho_w1_w2_0p5, zz_s_m2);
+    let zz_x_m1 = V::mul(p2x, zz_s_m1).minus(rho_w2_rx, zz_s_m2);
+    let xzz_xx_m0 = V::mul(p2x, xzz_x_m0)
+        .minus(rho_w2_rx, xzz_x_m1)
+        .plus(w22_0p5, xzz_s_m0)
+        .minus(rho_w1_w2_0p5, zz_x_m1)
+        .minus(rho_w2_w2_0p5, xzz_s_m1);
+    sum[48] += xzz_xx_m0;
+    let xzz_xy_m0 = V::mul(p2y, xzz_x_m0).minus(rho_w2_ry, xzz_x_m1);
+    sum[49] += xzz_xy_m0;
+    let xzz_xz_m0 = V::mul(p2z, xzz_x_m0)
+        .minus(rho_w2_rz, xzz_x_m1)
+        .minus(rho_w1_w2, xz_x_m1);
+    sum[50] += xzz_xz_m0;
+    let xzz_y_m1 = V::mul(p2y, xzz_s_m1).minus(rho_w2_ry, xzz_s_m2);
+    let xzz_yy_m0 = V::mul(p2y, xzz_y_m0)
+        .minus(rho_w2_ry, xzz_y_m1)
+        .plus(w22_0p5, xzz_s_m0)
+        .minus(rho_w2_w2_0p5, xzz_s_m1);
+    sum[51] += xzz_yy_m0;
+    let xzz_z_m1 = V::mul(p2z, xzz_s_m1)
+        .minus(rho_w2_rz, xzz_s_m2)
+        .minus(rho_w1_w2, xz_s_m2);
+    let xzz_yz_m0 = V::mul(p2y, xzz_z_m0).minus(rho_w2_ry, xzz_z_m1);
+    sum[52] += xzz_yz_m0;
+    let xz_z_m1 = V::mul(p2z, xz_s_m1)
+        .minus(rho_w2_rz, xz_s_m2)
+        .minus(rho_w1_w2_0p5, x_s_m2);
+    let xzz_zz_m0 = V::mul(p2z, xzz_z_m0)
+        .minus(rho_w2_rz, xzz_z_m1)
+        .plus(w22_0p5, xzz_s_m0)
+        .minus(rho_w1_w2, xz_z_m1)
+        .minus(rho_w2_w2_0p5, xzz_s_m1);
+    sum[53] += xzz_zz_m0;
+    let yyy_s_m0 = V::mul(p1y, yy_s_m0)
+        .minus(rho_w1_ry, yy_s_m1)
+        .plus(w11, y_s_m0)
+        .minus(rho_w1_w1, y_s_m1);
+    let yyy_s_m1 = V::mul(p1y, yy_s_m1)
+        .minus(rho_w1_ry, yy_s_m2)
+        .plus(w11, y_s_m1)
+        .minus(rho_w1_w1, y_s_m2);
+    let yyy_x_m0 = V::mul(p2x, yyy_s_m0).minus(rho_w2_rx, yyy_s_m1);
+    sum[54] += yyy_x_m0;
+    let yyy_y_m0 = V::mul(p2y, yyy_s_m0)
+        .minus(rho_w2_ry, yyy_s_m1)
+        .minus(rho_w1_w2_1p5, yy_s_m1);
+    sum[55] += yyy_y_m0;
+    let yyy_z_m0 = V::mul(p2z, yyy_s_m0).minus(rho_w2_rz, yyy_s_m1);
+    sum[56] += yyy_z_m0;
+    let yyy_s_m2 = V::mul(p1y, yy_s_m2)
+        .minus(rho_w1_ry, yy_s_m3)
+        .plus(w11, y_s_m2)
+        .minus(rho_w1_w1, y_s_m3);
+    let yyy_x_m1 = V::mul(p2x, yyy_s_m1).minus(rho_w2_rx, yyy_s_m2);
+    let yyy_xx_m0 = V::mul(p2x, yyy_x_m0)
+        .minus(rho_w2_rx, yyy_x_m1)
+        .plus(w22_0p5, yyy_s_m0)
+        .minus(rho_w2_w2_0p5, yyy_s_m1);
+    sum[57] += yyy_xx_m0;
+    let yyy_y_m1 = V::mul(p2y, yyy_s_m1)
+        .minus(rho_w2_ry, yyy_s_m2)
+        .minus(rho_w1_w2_1p5, yy_s_m2);
+    let yyy_xy_m0 = V::mul(p2x, yyy_y_m0).minus(rho_w2_rx, yyy_y_m1);
+    sum[58] += yyy_xy_m0;
+    let yyy_xz_m0 = V::mul(p2z, yyy_x_m0).minus(rho_w2_rz, yyy_x_m1);
+    sum[59] += yyy_xz_m0;
+    let yy_y_m1 = V::mul(p2y, yy_s_m1)
+        .minus(rho_w2_ry, yy_s_m2)
+        .minus(rho_w1_w2, y_s_m2);
+    let yyy_yy_m0 = V::mul(p2y, yyy_y_m0)
+        .minus(rho_w2_ry, yyy_y_m1)
+        .plus(w22_0p5, yyy_s_m0)
+        .minus(rho_w1_w2_1p5, yy_y_m1)
+        .minus(rho_w2_w2_0p5, yyy_s_m1);
+    sum[60] += yyy_yy_m0;
+    let yyy_yz_m0 = V::mul(p2z, yyy_y_m0).minus(rho_w2_rz, yyy_y_m1);
+    sum[61] += yyy_yz_m0;
+    let yyy_z_m1 = V::mul(p2z, yyy_s_m1).minus(rho_w2_rz, yyy_s_m2);
+    let yyy_zz_m0 = V::mul(p2z, yyy_z_m0)
+        .minus(rho_w2_rz, yyy_z_m1)
+        .plus(w22_0p5, yyy_s_m0)
+        .minus(rho_w2_w2_0p5, yyy_s_m1);
+    sum[62] += yyy_zz_m0;
+    let yyz_s_m0 = V::mul(p1z, yy_s_m0).minus(rho_w1_rz, yy_s_m1);
+    let yyz_s_m1 = V::mul(p1z, yy_s_m1).minus(rho_w1_rz, yy_s_m2);
+    let yyz_x_m0 = V::mul(p2x, yyz_s_m0).minus(rho_w2_rx, yyz_s_m1);
+    sum[63] += yyz_x_m0;
+    let yyz_y_m0 = V::mul(p2y, yyz_s_m0)
+        .minus(rho_w2_ry, yyz_s_m1)
+        .minus(rho_w1_w2, yz_s_m1);
+    sum[64] += yyz_y_m0;
+    let yyz_z_m0 = V::mul(p2z, yyz_s_m0)
+        .minus(rho_w2_rz, yyz_s_m1)
+        .minus(rho_w1_w2_0p5, yy_s_m1);
+    sum[65] += yyz_z_m0;
+    let yyz_s_m2 = V::mul(p1z, yy_s_m2).minus(rho_w1_rz, yy_s_m3);
+    let yyz_x_m1 = V::mul(p2x, yyz_s_m1).minus(rho_w2_rx, yyz_s_m2);
+    let yyz_xx_m0 = V::mul(p2x, yyz_x_m0)
+        .minus(rho_w2_rx, yyz_x_m1)
+        .plus(w22_0p5, yyz_s_m0)
+        .minus(rho_w2_w2_0p5, yyz_s_m1);
+    sum[66] += yyz_xx_m0;
+    let yyz_y_m1 = V::mul(p2y, yyz_s_m1)
+        .minus(rho_w2_ry, yyz_s_m2)
+        .minus(rho_w1_w2, yz_s_m2);
+    let yyz_xy_m0 = V::mul(p2x, yyz_y_m0).minus(rho_w2_rx, yyz_y_m1);
+    sum[67] += yyz_xy_m0;
+    let yyz_z_m1 = V::mul(p2z, yyz_s_m1)
+        .minus(rho_w2_rz, yyz_s_m2)
+        .minus(rho_w1_w2_0p5, yy_s_m2);
+    let yyz_xz_m0 = V::mul(p2x, yyz_z_m0).minus(rho_w2_rx, yyz_z_m1);
+    sum[68] += yyz_xz_m0;
+    let yz_y_m1 = V::mul(p2y, yz_s_m1)
+        .minus(rho_w2_ry, yz_s_m2)
+        .minus(rho_w1_w2_0p5, z_s_m2);
+    let yyz_yy_m0 = V::mul(p2y, yyz_y_m0)
+        .minus(rho_w2_ry, yyz_y_m1)
+        .plus(w22_0p5, yyz_s_m0)
+        .minus(rho_w1_w2, yz_y_m1)
+        .minus(rho_w2_w2_0p5, yyz_s_m1);
+    sum[69] += yyz_yy_m0;
+    let yyz_yz_m0 = V::mul(p2z, yyz_y_m0)
+        .minus(rho_w2_rz, yyz_y_m1)
+        .minus(rho_w1_w2_0p5, yy_y_m1);
+    sum[70] += yyz_yz_m0;
+    let yy_z_m1 = V::mul(p2z, yy_s_m1).minus(rho_w2_rz, yy_s_m2);
+    let yyz_zz_m0 = V::mul(p2z, yyz_z_m0)
+        .minus(rho_w2_rz, yyz_z_m1)
+        .plus(w22_0p5, yyz_s_m0)
+        .minus(rho_w1_w2_0p5, yy_z_m1)
+        .minus(rho_w2_w2_0p5, yyz_s_m1);
+    sum[71] += yyz_zz_m0;
+    let yzz_s_m0 = V::mul(p1y, zz_s_m0).minus(rho_w1_ry, zz_s_m1);
+    let yzz_s_m1 = V::mul(p1y, zz_s_m1).minus(rho_w1_ry, zz_s_m2);
+    let yzz_x_m0 = V::mul(p2x, yzz_s_m0).minus(rho_w2_rx, yzz_s_m1);
+    sum[72] += yzz_x_m0;
+    let yzz_y_m0 = V::mul(p2y, yzz_s_m0)
+        .minus(rho_w2_ry, yzz_s_m1)
+        .minus(rho_w1_w2_0p5, zz_s_m1);
+    sum[73] += yzz_y_m0;
+    let yzz_z_m0 = V::mul(p2z, yzz_s_m0)
+        .minus(rho_w2_rz, yzz_s_m1)
+        .minus(rho_w1_w2, yz_s_m1);
+    sum[74] += yzz_z_m0;
+    let yzz_s_m2 = V::mul(p1y, zz_s_m2).minus(rho_w1_ry, zz_s_m3);
+    let yzz_x_m1 = V::mul(p2x, yzz_s_m1).minus(rho_w2_rx, yzz_s_m2);
+    let yzz_xx_m0 = V::mul(p2x, yzz_x_m0)
+        .minus(rho_w2_rx, yzz_x_m1)
+        .plus(w22_0p5, yzz_s_m0)
+        .minus(rho_w2_w2_0p5, yzz_s_m1);
+    sum[75] += yzz_xx_m0;
+    let yzz_y_m1 = V::mul(p2y, yzz_s_m1)
+        .minus(rho_w2_ry, yzz_s_m2)
+        .minus(rho_w1_w2_0p5, zz_s_m2);
+    let yzz_xy_m0 = V::mul(p2x, yzz_y_m0).minus(rho_w2_rx, yzz_y_m1);
+    sum[76] += yzz_xy_m0;
+    let yzz_z_m1 = V::mul(p2z, yzz_s_m1)
+        .minus(rho_w2_rz, yzz_s_m2)
+        .minus(rho_w1_w2, yz_s_m2);
+    let yzz_xz_m0 = V::mul(p2x, yzz_z_m0).minus(rho_w2_rx, yzz_z_m1);
+    sum[77] += yzz_xz_m0;
+    let zz_y_m1 = V::mul(p2y, zz_s_m1).minus(rho_w2_ry, zz_s_m2);
+    let yzz_yy_m0 = V::mul(p2y, yzz_y_m0)
+        .minus(rho_w2_ry, yzz_y_m1)
+        .plus(w22_0p5, yzz_s_m0)
+        .minus(rho_w1_w2_0p5, zz_y_m1)
+        .minus(rho_w2_w2_0p5, yzz_s_m1);
+    sum[78] += yzz_yy_m0;
+    let yzz_yz_m0 = V::mul(p2z, yzz_y_m0)
+        .minus(rho_w2_rz, yzz_y_m1)
+        .minus(rho_w1_w2, yz_y_m1);
+    sum[79] += yzz_yz_m0;
+    let yz_z_m1 = V::mul(p2z, yz_s_m1)
+        .minus(rho_w2_rz, yz_s_m2)
+        .minus(rho_w1_w2_0p5, y_s_m2);
+    let yzz_zz_m0 = V::mul(p2z, yzz_z_m0)
+        .minus(rho_w2_rz, yzz_z_m1)
+        .plus(w22_0p5, yzz_s_m0)
+        .minus(rho_w1_w2, yz_z_m1)
+        .minus(rho_w2_w2_0p5, yzz_s_m1);
+    sum[80] += yzz_zz_m0;
+    let zzz_s_m0 = V::mul(p1z, zz_s_m0)
+        .minus(rho_w1_rz, zz_s_m1)
+        .plus(w11, z_s_m0)
+        .minus(rho_w1_w1, z_s_m1);
+    let zzz_s_m1 = V::mul(p1z, zz_s_m1)
+        .minus(rho_w1_rz, zz_s_m2)
+        .plus(w11, z_s_m1)
+        .minus(rho_w1_w1, z_s_m2);
+    let zzz_x_m0 = V::mul(p2x, zzz_s_m0).minus(rho_w2_rx, zzz_s_m1);
+    sum[81] += zzz_x_m0;
+    let zzz_y_m0 = V::mul(p2y, zzz_s_m0).minus(rho_w2_ry, zzz_s_m1);
+    sum[82] += zzz_y_m0;
+    let zzz_z_m0 = V::mul(p2z, zzz_s_m0)
+        .minus(rho_w2_rz, zzz_s_m1)
+        .minus(rho_w1_w2_1p5, zz_s_m1);
+    sum[83] += zzz_z_m0;
+    let zzz_s_m2 = V::mul(p1z, zz_s_m2)
+        .minus(rho_w1_rz, zz_s_m3)
+        .plus(w11, z_s_m2)
+        .minus(rho_w1_w1, z_s_m3);
+    let zzz_x_m1 = V::mul(p2x, zzz_s_m1).minus(rho_w2_rx, zzz_s_m2);
+    let zzz_xx_m0 = V::mul(p2x, zzz_x_m0)
+        .minus(rho_w2_rx, zzz_x_m1)
+        .plus(w22_0p5, zzz_s_m0)
+        .minus(rho_w2_w2_0p5, zzz_s_m1);
+    sum[84] += zzz_xx_m0;
+    let zzz_xy_m0 = V::mul(p2y, zzz_x_m0).minus(rho_w2_ry, zzz_x_m1);
+    sum[85] += zzz_xy_m0;
+    let zzz_z_m1 = V::mul(p2z, zzz_s_m1)
+        .minus(rho_w2_rz, zzz_s_m2)
+        .minus(rho_w1_w2_1p5, zz_s_m2);
+    let zzz_xz_m0 = V::mul(p2x, zzz_z_m0).minus(rho_w2_rx, zzz_z_m1);
+    sum[86] += zzz_xz_m0;
+    let zzz_y_m1 = V::mul(p2y, zzz_s_m1).minus(rho_w2_ry, zzz_s_m2);
+    let zzz_yy_m0 = V::mul(p2y, zzz_y_m0)
+        .minus(rho_w2_ry, zzz_y_m1)
+        .plus(w22_0p5, zzz_s_m0)
+        .minus(rho_w2_w2_0p5, zzz_s_m1);
+    sum[87] += zzz_yy_m0;
+    let zzz_yz_m0 = V::mul(p2y, zzz_z_m0).minus(rho_w2_ry, zzz_z_m1);
+    sum[88] += zzz_yz_m0;
+    let zz_z_m1 = V::mul(p2z, zz_s_m1)
+        .minus(rho_w2_rz, zz_s_m2)
+        .minus(rho_w1_w2, z_s_m2);
+    let zzz_zz_m0 = V::mul(p2z, zzz_z_m0)
+        .minus(rho_w2_rz, zzz_z_m1)
+        .plus(w22_0p5, zzz_s_m0)
+        .minus(rho_w1_w2_1p5, zz_z_m1)
+        .minus(rho_w2_w2_0p5, zzz_s_m1);
+    sum[89] += zzz_zz_m0;
+}
+/// Class (fs,ds). Path VV over centres `[1, 2]`. 597 operations.
+pub(super) fn fs_ds<V: Vector>(
+    sources: &[Source<V>],
+    points: &[Point<V>],
+    sums: &mut [V],
+) {
+    V::vectorize(
+        #[inline(always)]
+        || {
+            for point in points {
+                fs_ds_point(
+                    &sources[point.first],
+                    &sources[point.second],
+                    point,
+                    point.sum(sums),
+                );
+            }
+        },
+    );
+}
+#[inline(always)]
+fn fs_ds_point<V: Vector>(
+    a: &Source<V>,
+    b: &Source<V>,
+    point: &Point<V>,
+    sum: &mut [V; 60],
+) {
+    let f0 = point.fundamentals[0];
+    let p1x = a.p[0][0];
+    let f1 = point.fundamentals[1];
+    let rho = point.rho;
+    let w1 = a.pull[0];
+    let rho_w1 = rho * w1;
+    let rx = point.r[0];
+    let rho_w1_rx = rho_w1 * rx;
+    let x_s_m0 = V::mul(p1x, f0).minus(rho_w1_rx, f1);
+    let f2 = point.fundamentals[2];
+    let x_s_m1 = V::mul(p1x, f1).minus(rho_w1_rx, f2);
+    let w11 = a.w(0, 0);
+    let c0p5 = V::splat(0.5);
+    let w11_0p5 = w11 * c0p5;
+    let rho_w1_w1 = rho_w1 * w1;
+    let rho_w1_w1_0p5 = rho_w1_w1 * c0p5;
+    let xx_s_m0 = V::mul(p1x, x_s_m0)
+        .minus(rho_w1_rx, x_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let f3 = point.fundamentals[3];
+    let x_s_m2 = V::mul(p1x, f2).minus(rho_w1_rx, f3);
+    let xx_s_m1 = V::mul(p1x, x_s_m1)
+        .minus(rho_w1_rx, x_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let xxx_s_m0 = V::mul(p1x, xx_s_m0)
+        .minus(rho_w1_rx, xx_s_m1)
+        .plus(w11, x_s_m0)
+        .minus(rho_w1_w1, x_s_m1);
+    let p2x = b.p[0][0];
+    let f4 = point.fundamentals[4];
+    let x_s_m3 = V::mul(p1x, f3).minus(rho_w1_rx, f4);
+    let xx_s_m2 = V::mul(p1x, x_s_m2)
+        .minus(rho_w1_rx, x_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let xxx_s_m1 = V::mul(p1x, xx_s_m1)
+        .minus(rho_w1_rx, xx_s_m2)
+        .plus(w11, x_s_m1)
+        .minus(rho_w1_w1, x_s_m2);
+    let w2 = -b.pull[0];
+    let rho_w2 = rho * w2;
+    let rho_w2_rx = rho_w2 * rx;
+    let rho_w1_w2 = rho_w1 * w2;
+    let c1p5 = V::splat(1.5);
+    let rho_w1_w2_1p5 = rho_w1_w2 * c1p5;
+    let xxx_x_m0 = V::mul(p2x, xxx_s_m0)
+        .minus(rho_w2_rx, xxx_s_m1)
+        .minus(rho_w1_w2_1p5, xx_s_m1);
+    let f5 = point.fundamentals[5];
+    let x_s_m4 = V::mul(p1x, f4).minus(rho_w1_rx, f5);
+    let xx_s_m3 = V::mul(p1x, x_s_m3)
+        .minus(rho_w1_rx, x_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xxx_s_m2 = V::mul(p1x, xx_s_m2)
+        .minus(rho_w1_rx, xx_s_m3)
+        .plus(w11, x_s_m2)
+        .minus(rho_w1_w1, x_s_m3);
+    let xxx_x_m1 = V::mul(p2x, xxx_s_m1)
+        .minus(rho_w2_rx, xxx_s_m2)
+        .minus(rho_w1_w2_1p5, xx_s_m2);
+    let w22 = b.w(0, 0);
+    let w22_0p5 = w22 * c0p5;
+    let xx_x_m1 = V::mul(p2x, xx_s_m1)
+        .minus(rho_w2_rx, xx_s_m2)
+        .minus(rho_w1_w2, x_s_m2);
+    let rho_w2_w2 = rho_w2 * w2;
+    let rho_w2_w2_0p5 = rho_w2_w2 * c0p5;
+    let xxx_xx_m0 = V::mul(p2x, xxx_x_m0)
+        .minus(rho_w2_rx, xxx_x_m1)
+        .plus(w22_0p5, xxx_s_m0)
+        .minus(rho_w1_w2_1p5, xx_x_m1)
+        .minus(rho_w2_w2_0p5, xxx_s_m1);
+    sum[0] += xxx_xx_m0;
+    let p2y = b.p[0][1];
+    let ry = point.r[1];
+    let rho_w2_ry = rho_w2 * ry;
+    let xxx_xy_m0 = V::mul(p2y, xxx_x_m0).minus(rho_w2_ry, xxx_x_m1);
+    sum[1] += xxx_xy_m0;
+    let p2z = b.p[0][2];
+    let rz = point.r[2];
+    let rho_w2_rz = rho_w2 * rz;
+    let xxx_xz_m0 = V::mul(p2z, xxx_x_m0).minus(rho_w2_rz, xxx_x_m1);
+    sum[2] += xxx_xz_m0;
+    let xxx_y_m0 = V::mul(p2y, xxx_s_m0).minus(rho_w2_ry, xxx_s_m1);
+    let xxx_y_m1 = V::mul(p2y, xxx_s_m1).minus(rho_w2_ry, xxx_s_m2);
+    let xxx_yy_m0 = V::mul(p2y, xxx_y_m0)
+        .minus(rho_w2_ry, xxx_y_m1)
+        .plus(w22_0p5, xxx_s_m0)
+        .minus(rho_w2_w2_0p5, xxx_s_m1);
+    sum[3] += xxx_yy_m0;
+    let xxx_yz_m0 = V::mul(p2z, xxx_y_m0).minus(rho_w2_rz, xxx_y_m1);
+    sum[4] += xxx_yz_m0;
+    let xxx_z_m0 = V::mul(p2z, xxx_s_m0).minus(rho_w2_rz, xxx_s_m1);
+    let xxx_z_m1 = V::mul(p2z, xxx_s_m1).minus(rho_w2_rz, xxx_s_m2);
+    let xxx_zz_m0 = V::mul(p2z, xxx_z_m0)
+        .minus(rho_w2_rz, xxx_z_m1)
+        .plus(w22_0p5, xxx_s_m0)
+        .minus(rho_w2_w2_0p5, xxx_s_m1);
+    sum[5] += xxx_zz_m0;
+    let p1y = a.p[0][1];
+    let rho_w1_ry = rho_w1 * ry;
+    let xxy_s_m0 = V::mul(p1y, xx_s_m0).minus(rho_w1_ry, xx_s_m1);
+    let xxy_s_m1 = V::mul(p1y, xx_s_m1).minus(rho_w1_ry, xx_s_m2);
+    let xy_s_m1 = V::mul(p1y, x_s_m1).minus(rho_w1_ry, x_s_m2);
+    let xxy_x_m0 = V::mul(p2x, xxy_s_m0)
+        .minus(rho_w2_rx, xxy_s_m1)
+        .minus(rho_w1_w2, xy_s_m1);
+    let xxy_s_m2 = V::mul(p1y, xx_s_m2).minus(rho_w1_ry, xx_s_m3);
+    let xy_s_m2 = V::mul(p1y, x_s_m2).minus(rho_w1_ry, x_s_m3);
+    let xxy_x_m1 = V::mul(p2x, xxy_s_m1)
+        .minus(rho_w2_rx, xxy_s_m2)
+        .minus(rho_w1_w2, xy_s_m2);
+    let y_s_m2 = V::mul(p1y, f2).minus(rho_w1_ry, f3);
+    let rho_w1_w2_0p5 = rho_w1_w2 * c0p5;
+    let xy_x_m1 = V::mul(p2x, xy_s_m1)
+        .minus(rho_w2_rx, xy_s_m2)
+        .minus(rho_w1_w2_0p5, y_s_m2);
+    let xxy_xx_m0 = V::mul(p2x, xxy_x_m0)
+        .minus(rho_w2_rx, xxy_x_m1)
+        .plus(w22_0p5, xxy_s_m0)
+        .minus(rho_w1_w2, xy_x_m1)
+        .minus(rho_w2_w2_0p5, xxy_s_m1);
+    sum[6] += xxy_xx_m0;
+    let xxy_xy_m0 = V::mul(p2y, xxy_x_m0)
+        .minus(rho_w2_ry, xxy_x_m1)
+        .minus(rho_w1_w2_0p5, xx_x_m1);
+    sum[7] += xxy_xy_m0;
+    let xxy_xz_m0 = V::mul(p2z, xxy_x_m0).minus(rho_w2_rz, xxy_x_m1);
+    sum[8] += xxy_xz_m0;
+    let xxy_y_m0 = V::mul(p2y, xxy_s_m0)
+        .minus(rho_w2_ry, xxy_s_m1)
+        .minus(rho_w1_w2_0p5, xx_s_m1);
+    let xxy_y_m1 = V::mul(p2y, xxy_s_m1)
+        .minus(rho_w2_ry, xxy_s_m2)
+        .minus(rho_w1_w2_0p5, xx_s_m2);
+    let xx_y_m1 = V::mul(p2y, xx_s_m1).minus(rho_w2_ry, xx_s_m2);
+    let xxy_yy_m0 = V::mul(p2y, xxy_y_m0)
+        .minus(rho_w2_ry, xxy_y_m1)
+        .plus(w22_0p5, xxy_s_m0)
+        .minus(rho_w1_w2_0p5, xx_y_m1)
+        .minus(rho_w2_w2_0p5, xxy_s_m1);
+    sum[9] += xxy_yy_m0;
+    let xxy_yz_m0 = V::mul(p2z, xxy_y_m0).minus(rho_w2_rz, xxy_y_m1);
+    sum[10] += xxy_yz_m0;
+    let xxy_z_m0 = V::mul(p2z, xxy_s_m0).minus(rho_w2_rz, xxy_s_m1);
+    let xxy_z_m1 = V::mul(p2z, xxy_s_m1).minus(rho_w2_rz, xxy_s_m2);
+    let xxy_zz_m0 = V::mul(p2z, xxy_z_m0)
+        .minus(rho_w2_rz, xxy_z_m1)
+        .plus(w22_0p5, xxy_s_m0)
+        .minus(rho_w2_w2_0p5, xxy_s_m1);
+    sum[11] += xxy_zz_m0;
+    let p1z = a.p[0][2];
+    let rho_w1_rz = rho_w1 * rz;
+    let xxz_s_m0 = V::mul(p1z, xx_s_m0).minus(rho_w1_rz, xx_s_m1);
+    let xxz_s_m1 = V::mul(p1z, xx_s_m1).minus(rho_w1_rz, xx_s_m2);
+    let xz_s_m1 = V::mul(p1z, x_s_m1).minus(rho_w1_rz, x_s_m2);
+    let xxz_x_m0 = V::mul(p2x, xxz_s_m0)
+        .minus(rho_w2_rx, xxz_s_m1)
+        .minus(rho_w1_w2, xz_s_m1);
+    let xxz_s_m2 = V::mul(p1z, xx_s_m2).minus(rho_w1_rz, xx_s_m3);
+    let xz_s_m2 = V::mul(p1z, x_s_m2).minus(rho_w1_rz, x_s_m3);
+    let xxz_x_m1 = V::mul(p2x, xxz_s_m1)
+        .minus(rho_w2_rx, xxz_s_m2)
+        .minus(rho_w1_w2, xz_s_m2);
+    let z_s_m2 = V::mul(p1z, f2).minus(rho_w1_rz, f3);
+    let xz_x_m1 = V::mul(p2x, xz_s_m1)
+        .minus(rho_w2_rx, xz_s_m2)
+        .minus(rho_w1_w2_0p5, z_s_m2);
+    let xxz_xx_m0 = V::mul(p2x, xxz_x_m0)
+        .minus(rho_w2_rx, xxz_x_m1)
+        .plus(w22_0p5, xxz_s_m0)
+        .minus(rho_w1_w2, xz_x_m1)
+        .minus(rho_w2_w2_0p5, xxz_s_m1);
+    sum[12] += xxz_xx_m0;
+    let xxz_xy_m0 = V::mul(p2y, xxz_x_m0).minus(rho_w2_ry, xxz_x_m1);
+    sum[13] += xxz_xy_m0;
+    let xxz_xz_m0 = V::mul(p2z, xxz_x_m0)
+        .minus(rho_w2_rz, xxz_x_m1)
+        .minus(rho_w1_w2_0p5, xx_x_m1);
+    sum[14] += xxz_xz_m0;
+    let xxz_y_m0 = V::mul(p2y, xxz_s_m0).minus(rho_w2_ry, xxz_s_m1);
+    let xxz_y_m1 = V::mul(p2y, xxz_s_m1).minus(rho_w2_ry, xxz_s_m2);
+    let xxz_yy_m0 = V::mul(p2y, xxz_y_m0)
+        .minus(rho_w2_ry, xxz_y_m1)
+        .plus(w22_0p5, xxz_s_m0)
+        .minus(rho_w2_w2_0p5, xxz_s_m1);
+    sum[15] += xxz_yy_m0;
+    let xxz_z_m0 = V::mul(p2z, xxz_s_m0)
+        .minus(rho_w2_rz, xxz_s_m1)
+        .minus(rho_w1_w2_0p5, xx_s_m1);
+    let xxz_z_m1 = V::mul(p2z, xxz_s_m1)
+        .minus(rho_w2_rz, xxz_s_m2)
+        .minus(rho_w1_w2_0p5, xx_s_m2);
+    let xxz_yz_m0 = V::mul(p2y, xxz_z_m0).minus(rho_w2_ry, xxz_z_m1);
+    sum[16] += xxz_yz_m0;
+    let xx_z_m1 = V::mul(p2z, xx_s_m1).minus(rho_w2_rz, xx_s_m2);
+    let xxz_zz_m0 = V::mul(p2z, xxz_z_m0)
+        .minus(rho_w2_rz, xxz_z_m1)
+        .plus(w22_0p5, xxz_s_m0)
+        .minus(rho_w1_w2_0p5, xx_z_m1)
+        .minus(rho_w2_w2_0p5, xxz_s_m1);
+    sum[17] += xxz_zz_m0;
+    let y_s_m0 = V::mul(p1y, f0).minus(rho_w1_ry, f1);
+    let y_s_m1 = V::mul(p1y, f1).minus(rho_w1_ry, f2);
+    let yy_s_m0 = V::mul(p1y, y_s_m0)
+        .minus(rho_w1_ry, y_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let yy_s_m1 = V::mul(p1y, y_s_m1)
+        .minus(rho_w1_ry, y_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let xyy_s_m0 = V::mul(p1x, yy_s_m0).minus(rho_w1_rx, yy_s_m1);
+    let y_s_m3 = V::mul(p1y, f3).minus(rho_w1_ry, f4);
+    let yy_s_m2 = V::mul(p1y, y_s_m2)
+        .minus(rho_w1_ry, y_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let xyy_s_m1 = V::mul(p1x, yy_s_m1).minus(rho_w1_rx, yy_s_m2);
+    let xyy_x_m0 = V::mul(p2x, xyy_s_m0)
+        .minus(rho_w2_rx, xyy_s_m1)
+        .minus(rho_w1_w2_0p5, yy_s_m1);
+    let y_s_m4 = V::mul(p1y, f4).minus(rho_w1_ry, f5);
+    let yy_s_m3 = V::mul(p1y, y_s_m3)
+        .minus(rho_w1_ry, y_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xyy_s_m2 = V::mul(p1x, yy_s_m2).minus(rho_w1_rx, yy_s_m3);
+    let xyy_x_m1 = V::mul(p2x, xyy_s_m1)
+        .minus(rho_w2_rx, xyy_s_m2)
+        .minus(rho_w1_w2_0p5, yy_s_m2);
+    let yy_x_m1 = V::mul(p2x, yy_s_m1).minus(rho_w2_rx, yy_s_m2);
+    let xyy_xx_m0 = V::mul(p2x, xyy_x_m0)
+        .minus(rho_w2_rx, xyy_x_m1)
+        .plus(w22_0p5, xyy_s_m0)
+        .minus(rho_w1_w2_0p5, yy_x_m1)
+        .minus(rho_w2_w2_0p5, xyy_s_m1);
+    sum[18] += xyy_xx_m0;
+    let xyy_xy_m0 = V::mul(p2y, xyy_x_m0)
+        .minus(rho_w2_ry, xyy_x_m1)
+        .minus(rho_w1_w2, xy_x_m1);
+    sum[19] += xyy_xy_m0;
+    let xyy_xz_m0 = V::mul(p2z, xyy_x_m0).minus(rho_w2_rz, xyy_x_m1);
+    sum[20] += xyy_xz_m0;
+    let xyy_y_m0 = V::mul(p2y, xyy_s_m0)
+        .minus(rho_w2_ry, xyy_s_m1)
+        .minus(rho_w1_w2, xy_s_m1);
+    let xyy_y_m1 = V::mul(p2y, xyy_s_m1)
+        .minus(rho_w2_ry, xyy_s_m2)
+        .minus(rho_w1_w2, xy_s_m2);
+    let xy_y_m1 = V::mul(p2y, xy_s_m1)
+        .minus(rho_w2_ry, xy_s_m2)
+        .minus(rho_w1_w2_0p5, x_s_m2);
+    let xyy_yy_m0 = V::mul(p2y, xyy_y_m0)
+        .minus(rho_w2_ry, xyy_y_m1)
+        .plus(w22_0p5, xyy_s_m0)
+        .minus(rho_w1_w2, xy_y_m1)
+        .minus(rho_w2_w2_0p5, xyy_s_m1);
+    sum[21] += xyy_yy_m0;
+    let xyy_yz_m0 = V::mul(p2z, xyy_y_m0).minus(rho_w2_rz, xyy_y_m1);
+    sum[22] += xyy_yz_m0;
+    let xyy_z_m0 = V::mul(p2z, xyy_s_m0).minus(rho_w2_rz, xyy_s_m1);
+    let xyy_z_m1 = V::mul(p2z, xyy_s_m1).minus(rho_w2_rz, xyy_s_m2);
+    let xyy_zz_m0 = V::mul(p2z, xyy_z_m0)
+        .minus(rho_w2_rz, xyy_z_m1)
+        .plus(w22_0p5, xyy_s_m0)
+        .minus(rho_w2_w2_0p5, xyy_s_m1);
+    sum[23] += xyy_zz_m0;
+    let xz_s_m0 = V::mul(p1z, x_s_m0).minus(rho_w1_rz, x_s_m1);
+    let xyz_s_m0 = V::mul(p1y, xz_s_m0).minus(rho_w1_ry, xz_s_m1);
+    let xyz_s_m1 = V::mul(p1y, xz_s_m1).minus(rho_w1_ry, xz_s_m2);
+    let yz_s_m1 = V::mul(p1z, y_s_m1).minus(rho_w1_rz, y_s_m2);
+    let xyz_x_m0 = V::mul(p2x, xyz_s_m0)
+        .minus(rho_w2_rx, xyz_s_m1)
+        .minus(rho_w1_w2_0p5, yz_s_m1);
+    let xz_s_m3 = V::mul(p1z, x_s_m3).minus(rho_w1_rz, x_s_m4);
+    let xyz_s_m2 = V::mul(p1y, xz_s_m2).minus(rho_w1_ry, xz_s_m3);
+    let yz_s_m2 = V::mul(p1z, y_s_m2).minus(rho_w1_rz, y_s_m3);
+    let xyz_x_m1 = V::mul(p2x, xyz_s_m1)
+        .minus(rho_w2_rx, xyz_s_m2)
+        .minus(rho_w1_w2_0p5, yz_s_m2);
+    let yz_x_m1 = V::mul(p2x, yz_s_m1).minus(rho_w2_rx, yz_s_m2);
+    let xyz_xx_m0 = V::mul(p2x, xyz_x_m0)
+        .minus(rho_w2_rx, xyz_x_m1)
+        .plus(w22_0p5, xyz_s_m0)
+        .minus(rho_w1_w2_0p5, yz_x_m1)
+        .minus(rho_w2_w2_0p5, xyz_s_m1);
+    sum[24] += xyz_xx_m0;
+    let xyz_xy_m0 = V::mul(p2y, xyz_x_m0)
+        .minus(rho_w2_ry, xyz_x_m1)
+        .minus(rho_w1_w2_0p5, xz_x_m1);
+    sum[25] += xyz_xy_m0;
+    let xyz_xz_m0 = V::mul(p2z, xyz_x_m0)
+        .minus(rho_w2_rz, xyz_x_m1)
+        .minus(rho_w1_w2_0p5, xy_x_m1);
+    sum[26] += xyz_xz_m0;
+    let xyz_y_m0 = V::mul(p2y, xyz_s_m0)
+        .minus(rho_w2_ry, xyz_s_m1)
+        .minus(rho_w1_w2_0p5, xz_s_m1);
+    let xyz_y_m1 = V::mul(p2y, xyz_s_m1)
+        .minus(rho_w2_ry, xyz_s_m2)
+        .minus(rho_w1_w2_0p5, xz_s_m2);
+    let xz_y_m1 = V::mul(p2y, xz_s_m1).minus(rho_w2_ry, xz_s_m2);
+    let xyz_yy_m0 = V::mul(p2y, xyz_y_m0)
+        .minus(rho_w2_ry, xyz_y_m1)
+        .plus(w22_0p5, xyz_s_m0)
+        .minus(rho_w1_w2_0p5, xz_y_m1)
+        .minus(rho_w2_w2_0p5, xyz_s_m1);
+    sum[27] += xyz_yy_m0;
+    let xyz_yz_m0 = V::mul(p2z, xyz_y_m0)
+        .minus(rho_w2_rz, xyz_y_m1)
+        .minus(rho_w1_w2_0p5, xy_y_m1);
+    sum[28] += xyz_yz_m0;
+    let xyz_z_m0 = V::mul(p2z, xyz_s_m0)
+        .minus(rho_w2_rz, xyz_s_m1)
+        .minus(rho_w1_w2_0p5, xy_s_m1);
+    let xyz_z_m1 = V::mul(p2z, xyz_s_m1)
+        .minus(rho_w2_rz, xyz_s_m2)
+        .minus(rho_w1_w2_0p5, xy_s_m2);
+    let xy_z_m1 = V::mul(p2z, xy_s_m1).minus(rho_w2_rz, xy_s_m2);
+    let xyz_zz_m0 = V::mul(p2z, xyz_z_m0)
+        .minus(rho_w2_rz, xyz_z_m1)
+        .plus(w22_0p5, xyz_s_m0)
+        .minus(rho_w1_w2_0p5, xy_z_m1)
+        .minus(rho_w2_w2_0p5, xyz_s_m1);
+    sum[29] += xyz_zz_m0;
+    let z_s_m0 = V::mul(p1z, f0).minus(rho_w1_rz, f1);
+    let z_s_m1 = V::mul(p1z, f1).minus(rho_w1_rz, f2);
+    let zz_s_m0 = V::mul(p1z, z_s_m0)
+        .minus(rho_w1_rz, z_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let zz_s_m1 = V::mul(p1z, z_s_m1)
+        .minus(rho_w1_rz, z_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let xzz_s_m0 = V::mul(p1x, zz_s_m0).minus(rho_w1_rx, zz_s_m1);
+    let z_s_m3 = V::mul(p1z, f3).minus(rho_w1_rz, f4);
+    let zz_s_m2 = V::mul(p1z, z_s_m2)
+        .minus(rho_w1_rz, z_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let xzz_s_m1 = V::mul(p1x, zz_s_m1).minus(rho_w1_rx, zz_s_m2);
+    let xzz_x_m0 = V::mul(p2x, xzz_s_m0)
+        .minus(rho_w2_rx, xzz_s_m1)
+        .minus(rho_w1_w2_0p5, zz_s_m1);
+    let z_s_m4 = V::mul(p1z, f4).minus(rho_w1_rz, f5);
+    let zz_s_m3 = V::mul(p1z, z_s_m3)
+        .minus(rho_w1_rz, z_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xzz_s_m2 = V::mul(p1x, zz_s_m2).minus(rho_w1_rx, zz_s_m3);
+    let xzz_x_m1 = V::mul(p2x, xzz_s_m1)
+        .minus(rho_w2_rx, xzz_s_m2)
+        .minus(rho_w1_w2_0p5, zz_s_m2);
+    let zz_x_m1 = V::mul(p2x, zz_s_m1).minus(rho_w2_rx, zz_s_m2);
+    let xzz_xx_m0 = V::mul(p2x, xzz_x_m0)
+        .minus(rho_w2_rx, xzz_x_m1)
+        .plus(w22_0p5, xzz_s_m0)
+        .minus(rho_w1_w2_0p5, zz_x_m1)
+        .minus(rho_w2_w2_0p5, xzz_s_m1);
+    sum[30] += xzz_xx_m0;
+    let xzz_xy_m0 = V::mul(p2y, xzz_x_m0).minus(rho_w2_ry, xzz_x_m1);
+    sum[31] += xzz_xy_m0;
+    let xzz_xz_m0 = V::mul(p2z, xzz_x_m0)
+        .minus(rho_w2_rz, xzz_x_m1)
+        .minus(rho_w1_w2, xz_x_m1);
+    sum[32] += xzz_xz_m0;
+    let xzz_y_m0 = V::mul(p2y, xzz_s_m0).minus(rho_w2_ry, xzz_s_m1);
+    let xzz_y_m1 = V::mul(p2y, xzz_s_m1).minus(rho_w2_ry, xzz_s_m2);
+    let xzz_yy_m0 = V::mul(p2y, xzz_y_m0)
+        .minus(rho_w2_ry, xzz_y_m1)
+        .plus(w22_0p5, xzz_s_m0)
+        .minus(rho_w2_w2_0p5, xzz_s_m1);
+    sum[33] += xzz_yy_m0;
+    let xzz_z_m0 = V::mul(p2z, xzz_s_m0)
+        .minus(rho_w2_rz, xzz_s_m1)
+        .minus(rho_w1_w2, xz_s_m1);
+    let xzz_z_m1 = V::mul(p2z, xzz_s_m1)
+        .minus(rho_w2_rz, xzz_s_m2)
+        .minus(rho_w1_w2, xz_s_m2);
+    let xzz_yz_m0 = V::mul(p2y, xzz_z_m0).minus(rho_w2_ry, xzz_z_m1);
+    sum[34] += xzz_yz_m0;
+    let xz_z_m1 = V::mul(p2z, xz_s_m1)
+        .minus(rho_w2_rz, xz_s_m2)
+        .minus(rho_w1_w2_0p5, x_s_m2);
+    let xzz_zz_m0 = V::mul(p2z, xzz_z_m0)
+        .minus(rho_w2_rz, xzz_z_m1)
+        .plus(w22_0p5, xzz_s_m0)
+        .minus(rho_w1_w2, xz_z_m1)
+        .minus(rho_w2_w2_0p5, xzz_s_m1);
+    sum[35] += xzz_zz_m0;
+    let yyy_s_m0 = V::mul(p1y, yy_s_m0)
+        .minus(rho_w1_ry, yy_s_m1)
+        .plus(w11, y_s_m0)
+        .minus(rho_w1_w1, y_s_m1);
+    let yyy_s_m1 = V::mul(p1y, yy_s_m1)
+        .minus(rho_w1_ry, yy_s_m2)
+        .plus(w11, y_s_m1)
+        .minus(rho_w1_w1, y_s_m2);
+    let yyy_x_m0 = V::mul(p2x, yyy_s_m0).minus(rho_w2_rx, yyy_s_m1);
+    let yyy_s_m2 = V::mul(p1y, yy_s_m2)
+        .minus(rho_w1_ry, yy_s_m3)
+        .plus(w11, y_s_m2)
+        .minus(rho_w1_w1, y_s_m3);
+    let yyy_x_m1 = V::mul(p2x, yyy_s_m1).minus(rho_w2_rx, yyy_s_m2);
+    let yyy_xx_m0 = V::mul(p2x, yyy_x_m0)
+        .minus(rho_w2_rx, yyy_x_m1)
+        .plus(w22_0p5, yyy_s_m0)
+        .minus(rho_w2_w2_0p5, yyy_s_m1);
+    sum[36] += yyy_xx_m0;
+    let yyy_y_m0 = V::mul(p2y, yyy_s_m0)
+        .minus(rho_w2_ry, yyy_s_m1)
+        .minus(rho_w1_w2_1p5, yy_s_m1);
+    let yyy_y_m1 = V::mul(p2y, yyy_s_m1)
+        .minus(rho_w2_ry, yyy_s_m2)
+        .minus(rho_w1_w2_1p5, yy_s_m2);
+    let yyy_xy_m0 = V::mul(p2x, yyy_y_m0).minus(rho_w2_rx, yyy_y_m1);
+    sum[37] += yyy_xy_m0;
+    let yyy_xz_m0 = V::mul(p2z, yyy_x_m0).minus(rho_w2_rz, yyy_x_m1);
+    sum[38] += yyy_xz_m0;
+    let yy_y_m1 = V::mul(p2y, yy_s_m1)
+        .minus(rho_w2_ry, yy_s_m2)
+        .minus(rho_w1_w2, y_s_m2);
+    let yyy_yy_m0 = V::mul(p2y, yyy_y_m0)
+        .minus(rho_w2_ry, yyy_y_m1)
+        .plus(w22_0p5, yyy_s_m0)
+        .minus(rho_w1_w2_1p5, yy_y_m1)
+        .minus(rho_w2_w2_0p5, yyy_s_m1);
+    sum[39] += yyy_yy_m0;
+    let yyy_yz_m0 = V::mul(p2z, yyy_y_m0).minus(rho_w2_rz, yyy_y_m1);
+    sum[40] += yyy_yz_m0;
+    let yyy_z_m0 = V::mul(p2z, yyy_s_m0).minus(rho_w2_rz, yyy_s_m1);
+    let yyy_z_m1 = V::mul(p2z, yyy_s_m1).minus(rho_w2_rz, yyy_s_m2);
+    let yyy_zz_m0 = V::mul(p2z, yyy_z_m0)
+        .minus(rho_w2_rz, yyy_z_m1)
+        .plus(w22_0p5, yyy_s_m0)
+        .minus(rho_w2_w2_0p5, yyy_s_m1);
+    sum[41] += yyy_zz_m0;
+    let yyz_s_m0 = V::mul(p1z, yy_s_m0).minus(rho_w1_rz, yy_s_m1);
+    let yyz_s_m1 = V::mul(p1z, yy_s_m1).minus(rho_w1_rz, yy_s_m2);
+    let yyz_x_m0 = V::mul(p2x, yyz_s_m0).minus(rho_w2_rx, yyz_s_m1);
+    let yyz_s_m2 = V::mul(p1z, yy_s_m2).minus(rho_w1_rz, yy_s_m3);
+    let yyz_x_m1 = V::mul(p2x, yyz_s_m1).minus(rho_w2_rx, yyz_s_m2);
+    let yyz_xx_m0 = V::mul(p2x, yyz_x_m0)
+        .minus(rho_w2_rx, yyz_x_m1)
+        .plus(w22_0p5, yyz_s_m0)
+        .minus(rho_w2_w2_0p5, yyz_s_m1);
+    sum[42] += yyz_xx_m0;
+    let yyz_y_m0 = V::mul(p2y, yyz_s_m0)
+        .minus(rho_w2_ry, yyz_s_m1)
+        .minus(rho_w1_w2, yz_s_m1);
+    let yyz_y_m1 = V::mul(p2y, yyz_s_m1)
+        .minus(rho_w2_ry, yyz_s_m2)
+        .minus(rho_w1_w2, yz_s_m2);
+    let yyz_xy_m0 = V::mul(p2x, yyz_y_m0).minus(rho_w2_rx, yyz_y_m1);
+    sum[43] += yyz_xy_m0;
+    let yyz_z_m0 = V::mul(p2z, yyz_s_m0)
+        .minus(rho_w2_rz, yyz_s_m1)
+        .minus(rho_w1_w2_0p5, yy_s_m1);
+    let yyz_z_m1 = V::mul(p2z, yyz_s_m1)
+        .minus(rho_w2_rz, yyz_s_m2)
+        .minus(rho_w1_w2_0p5, yy_s_m2);
+    let yyz_xz_m0 = V::mul(p2x, yyz_z_m0).minus(rho_w2_rx, yyz_z_m1);
+    sum[44] += yyz_xz_m0;
+    let yz_y_m1 = V::mul(p2y, yz_s_m1)
+        .minus(rho_w2_ry, yz_s_m2)
+        .minus(rho_w1_w2_0p5, z_s_m2);
+    let yyz_yy_m0 = V::mul(p2y, yyz_y_m0)
+        .minus(rho_w2_ry, yyz_y_m1)
+        .plus(w22_0p5, yyz_s_m0)
+        .minus(rho_w1_w2, yz_y_m1)
+        .minus(rho_w2_w2_0p5, yyz_s_m1);
+    sum[45] += yyz_yy_m0;
+    let yyz_yz_m0 = V::mul(p2z, yyz_y_m0)
+        .minus(rho_w2_rz, yyz_y_m1)
+        .minus(rho_w1_w2_0p5, yy_y_m1);
+    sum[46] += yyz_yz_m0;
+    let yy_z_m1 = V::mul(p2z, yy_s_m1).minus(rho_w2_rz, yy_s_m2);
+    let yyz_zz_m0 = V::mul(p2z, yyz_z_m0)
+        .minus(rho_w2_rz, yyz_z_m1)
+        .plus(w22_0p5, yyz_s_m0)
+        .minus(rho_w1_w2_0p5, yy_z_m1)
+        .minus(rho_w2_w2_0p5, yyz_s_m1);
+    sum[47] += yyz_zz_m0;
+    let yzz_s_m0 = V::mul(p1y, zz_s_m0).minus(rho_w1_ry, zz_s_m1);
+    let yzz_s_m1 = V::mul(p1y, zz_s_m1).minus(rho_w1_ry, zz_s_m2);
+    let yzz_x_m0 = V::mul(p2x, yzz_s_m0).minus(rho_w2_rx, yzz_s_m1);
+    let yzz_s_m2 = V::mul(p1y, zz_s_m2).minus(rho_w1_ry, zz_s_m3);
+    let yzz_x_m1 = V::mul(p2x, yzz_s_m1).minus(rho_w2_rx, yzz_s_m2);
+    let yzz_xx_m0 = V::mul(p2x, yzz_x_m0)
+        .minus(rho_w2_rx, yzz_x_m1)
+        .plus(w22_0p5, yzz_s_m0)
+        .minus(rho_w2_w2_0p5, yzz_s_m1);
+    sum[48] += yzz_xx_m0;
+    let yzz_y_m0 = V::mul(p2y, yzz_s_m0)
+        .minus(rho_w2_ry, yzz_s_m1)
+        .minus(rho_w1_w2_0p5, zz_s_m1);
+    let yzz_y_m1 = V::mul(p2y, yzz_s_m1)
+        .minus(rho_w2_ry, yzz_s_m2)
+        .minus(rho_w1_w2_0p5, zz_s_m2);
+    let yzz_xy_m0 = V::mul(p2x, yzz_y_m0).minus(rho_w2_rx, yzz_y_m1);
+    sum[49] += yzz_xy_m0;
+    let yzz_z_m0 = V::mul(p2z, yzz_s_m0)
+        .minus(rho_w2_rz, yzz_s_m1)
+        .minus(rho_w1_w2, yz_s_m1);
+    let yzz_z_m1 = V::mul(p2z, yzz_s_m1)
+        .minus(rho_w2_rz, yzz_s_m2)
+        .minus(rho_w1_w2, yz_s_m2);
+    let yzz_xz_m0 = V::mul(p2x, yzz_z_m0).minus(rho_w2_rx, yzz_z_m1);
+    sum[50] += yzz_xz_m0;
+    let zz_y_m1 = V::mul(p2y, zz_s_m1).minus(rho_w2_ry, zz_s_m2);
+    let yzz_yy_m0 = V::mul(p2y, yzz_y_m0)
+        .minus(rho_w2_ry, yzz_y_m1)
+        .plus(w22_0p5, yzz_s_m0)
+        .minus(rho_w1_w2_0p5, zz_y_m1)
+        .minus(rho_w2_w2_0p5, yzz_s_m1);
+    sum[51] += yzz_yy_m0;
+    let yzz_yz_m0 = V::mul(p2z, yzz_y_m0)
+        .minus(rho_w2_rz, yzz_y_m1)
+        .minus(rho_w1_w2, yz_y_m1);
+    sum[52] += yzz_yz_m0;
+    let yz_z_m1 = V::mul(p2z, yz_s_m1)
+        .minus(rho_w2_rz, yz_s_m2)
+        .minus(rho_w1_w2_0p5, y_s_m2);
+    let yzz_zz_m0 = V::mul(p2z, yzz_z_m0)
+        .minus(rho_w2_rz, yzz_z_m1)
+        .plus(w22_0p5, yzz_s_m0)
+        .minus(rho_w1_w2, yz_z_m1)
+        .minus(rho_w2_w2_0p5, yzz_s_m1);
+    sum[53] += yzz_zz_m0;
+    let zzz_s_m0 = V::mul(p1z, zz_s_m0)
+        .minus(rho_w1_rz, zz_s_m1)
+        .plus(w11, z_s_m0)
+        .minus(rho_w1_w1, z_s_m1);
+    let zzz_s_m1 = V::mul(p1z, zz_s_m1)
+        .minus(rho_w1_rz, zz_s_m2)
+        .plus(w11, z_s_m1)
+        .minus(rho_w1_w1, z_s_m2);
+    let zzz_x_m0 = V::mul(p2x, zzz_s_m0).minus(rho_w2_rx, zzz_s_m1);
+    let zzz_s_m2 = V::mul(p1z, zz_s_m2)
+        .minus(rho_w1_rz, zz_s_m3)
+        .plus(w11, z_s_m2)
+        .minus(rho_w1_w1, z_s_m3);
+    let zzz_x_m1 = V::mul(p2x, zzz_s_m1).minus(rho_w2_rx, zzz_s_m2);
+    let zzz_xx_m0 = V::mul(p2x, zzz_x_m0)
+        .minus(rho_w2_rx, zzz_x_m1)
+        .plus(w22_0p5, zzz_s_m0)
+        .minus(rho_w2_w2_0p5, zzz_s_m1);
+    sum[54] += zzz_xx_m0;
+    let zzz_xy_m0 = V::mul(p2y, zzz_x_m0).minus(rho_w2_ry, zzz_x_m1);
+    sum[55] += zzz_xy_m0;
+    let zzz_z_m0 = V::mul(p2z, zzz_s_m0)
+        .minus(rho_w2_rz, zzz_s_m1)
+        .minus(rho_w1_w2_1p5, zz_s_m1);
+    let zzz_z_m1 = V::mul(p2z, zzz_s_m1)
+        .minus(rho_w2_rz, zzz_s_m2)
+        .minus(rho_w1_w2_1p5, zz_s_m2);
+    let zzz_xz_m0 = V::mul(p2x, zzz_z_m0).minus(rho_w2_rx, zzz_z_m1);
+    sum[56] += zzz_xz_m0;
+    let zzz_y_m0 = V::mul(p2y, zzz_s_m0).minus(rho_w2_ry, zzz_s_m1);
+    let zzz_y_m1 = V::mul(p2y, zzz_s_m1).minus(rho_w2_ry, zzz_s_m2);
+    let zzz_yy_m0 = V::mul(p2y, zzz_y_m0)
+        .minus(rho_w2_ry, zzz_y_m1)
+        .plus(w22_0p5, zzz_s_m0)
+        .minus(rho_w2_w2_0p5, zzz_s_m1);
+    sum[57] += zzz_yy_m0;
+    let zzz_yz_m0 = V::mul(p2y, zzz_z_m0).minus(rho_w2_ry, zzz_z_m1);
+    sum[58] += zzz_yz_m0;
+    let zz_z_m1 = V::mul(p2z, zz_s_m1)
+        .minus(rho_w2_rz, zz_s_m2)
+        .minus(rho_w1_w2, z_s_m2);
+    let zzz_zz_m0 = V::mul(p2z, zzz_z_m0)
+        .minus(rho_w2_rz, zzz_z_m1)
+        .plus(w22_0p5, zzz_s_m0)
+        .minus(rho_w1_w2_1p5, zz_z_m1)
+        .minus(rho_w2_w2_0p5, zzz_s_m1);
+    sum[59] += zzz_zz_m0;
 }
 /// Class (fp,ps). Path VV over centres `[1, 2]`. 457 operations.
 pub(super) fn fp_ps<V: Vector>(
@@ -4772,4 +10976,878 @@ fn fp_ps_point<V: Vector>(
         .minus(rho_w2_rz, zzzz_s_m1)
         .minus(rho_w1_w2_2, zzz_s_m1);
     sum[74] += zzzz_z_m0;
+}
+/// Class (fd,ps). Path VV over centres `[1, 2]`. 817 operations.
+pub(super) fn fd_ps<V: Vector>(
+    sources: &[Source<V>],
+    points: &[Point<V>],
+    sums: &mut [V],
+) {
+    V::vectorize(
+        #[inline(always)]
+        || {
+            for point in points {
+                fd_ps_point(
+                    &sources[point.first],
+                    &sources[point.second],
+                    point,
+                    point.sum(sums),
+                );
+            }
+        },
+    );
+}
+#[inline(always)]
+fn fd_ps_point<V: Vector>(
+    a: &Source<V>,
+    b: &Source<V>,
+    point: &Point<V>,
+    sum: &mut [V; 138],
+) {
+    let f0 = point.fundamentals[0];
+    let p1x = a.p[0][0];
+    let f1 = point.fundamentals[1];
+    let rho = point.rho;
+    let w1 = a.pull[0];
+    let rho_w1 = rho * w1;
+    let rx = point.r[0];
+    let rho_w1_rx = rho_w1 * rx;
+    let x_s_m0 = V::mul(p1x, f0).minus(rho_w1_rx, f1);
+    let f2 = point.fundamentals[2];
+    let x_s_m1 = V::mul(p1x, f1).minus(rho_w1_rx, f2);
+    let w11 = a.w(0, 0);
+    let c0p5 = V::splat(0.5);
+    let w11_0p5 = w11 * c0p5;
+    let rho_w1_w1 = rho_w1 * w1;
+    let rho_w1_w1_0p5 = rho_w1_w1 * c0p5;
+    let xx_s_m0 = V::mul(p1x, x_s_m0)
+        .minus(rho_w1_rx, x_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let f3 = point.fundamentals[3];
+    let x_s_m2 = V::mul(p1x, f2).minus(rho_w1_rx, f3);
+    let xx_s_m1 = V::mul(p1x, x_s_m1)
+        .minus(rho_w1_rx, x_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let xxx_s_m0 = V::mul(p1x, xx_s_m0)
+        .minus(rho_w1_rx, xx_s_m1)
+        .plus(w11, x_s_m0)
+        .minus(rho_w1_w1, x_s_m1);
+    let p2x = b.p[0][0];
+    let f4 = point.fundamentals[4];
+    let x_s_m3 = V::mul(p1x, f3).minus(rho_w1_rx, f4);
+    let xx_s_m2 = V::mul(p1x, x_s_m2)
+        .minus(rho_w1_rx, x_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let xxx_s_m1 = V::mul(p1x, xx_s_m1)
+        .minus(rho_w1_rx, xx_s_m2)
+        .plus(w11, x_s_m1)
+        .minus(rho_w1_w1, x_s_m2);
+    let w2 = -b.pull[0];
+    let rho_w2 = rho * w2;
+    let rho_w2_rx = rho_w2 * rx;
+    let rho_w1_w2 = rho_w1 * w2;
+    let c1p5 = V::splat(1.5);
+    let rho_w1_w2_1p5 = rho_w1_w2 * c1p5;
+    let xxx_x_m0 = V::mul(p2x, xxx_s_m0)
+        .minus(rho_w2_rx, xxx_s_m1)
+        .minus(rho_w1_w2_1p5, xx_s_m1);
+    sum[0] += xxx_x_m0;
+    let p2y = b.p[0][1];
+    let ry = point.r[1];
+    let rho_w2_ry = rho_w2 * ry;
+    let xxx_y_m0 = V::mul(p2y, xxx_s_m0).minus(rho_w2_ry, xxx_s_m1);
+    sum[1] += xxx_y_m0;
+    let p2z = b.p[0][2];
+    let rz = point.r[2];
+    let rho_w2_rz = rho_w2 * rz;
+    let xxx_z_m0 = V::mul(p2z, xxx_s_m0).minus(rho_w2_rz, xxx_s_m1);
+    sum[2] += xxx_z_m0;
+    let p1y = a.p[0][1];
+    let rho_w1_ry = rho_w1 * ry;
+    let xxy_s_m0 = V::mul(p1y, xx_s_m0).minus(rho_w1_ry, xx_s_m1);
+    let xxy_s_m1 = V::mul(p1y, xx_s_m1).minus(rho_w1_ry, xx_s_m2);
+    let xy_s_m1 = V::mul(p1y, x_s_m1).minus(rho_w1_ry, x_s_m2);
+    let xxy_x_m0 = V::mul(p2x, xxy_s_m0)
+        .minus(rho_w2_rx, xxy_s_m1)
+        .minus(rho_w1_w2, xy_s_m1);
+    sum[3] += xxy_x_m0;
+    let rho_w1_w2_0p5 = rho_w1_w2 * c0p5;
+    let xxy_y_m0 = V::mul(p2y, xxy_s_m0)
+        .minus(rho_w2_ry, xxy_s_m1)
+        .minus(rho_w1_w2_0p5, xx_s_m1);
+    sum[4] += xxy_y_m0;
+    let xxy_z_m0 = V::mul(p2z, xxy_s_m0).minus(rho_w2_rz, xxy_s_m1);
+    sum[5] += xxy_z_m0;
+    let p1z = a.p[0][2];
+    let rho_w1_rz = rho_w1 * rz;
+    let xxz_s_m0 = V::mul(p1z, xx_s_m0).minus(rho_w1_rz, xx_s_m1);
+    let xxz_s_m1 = V::mul(p1z, xx_s_m1).minus(rho_w1_rz, xx_s_m2);
+    let xz_s_m1 = V::mul(p1z, x_s_m1).minus(rho_w1_rz, x_s_m2);
+    let xxz_x_m0 = V::mul(p2x, xxz_s_m0)
+        .minus(rho_w2_rx, xxz_s_m1)
+        .minus(rho_w1_w2, xz_s_m1);
+    sum[6] += xxz_x_m0;
+    let xxz_y_m0 = V::mul(p2y, xxz_s_m0).minus(rho_w2_ry, xxz_s_m1);
+    sum[7] += xxz_y_m0;
+    let xxz_z_m0 = V::mul(p2z, xxz_s_m0)
+        .minus(rho_w2_rz, xxz_s_m1)
+        .minus(rho_w1_w2_0p5, xx_s_m1);
+    sum[8] += xxz_z_m0;
+    let y_s_m0 = V::mul(p1y, f0).minus(rho_w1_ry, f1);
+    let y_s_m1 = V::mul(p1y, f1).minus(rho_w1_ry, f2);
+    let yy_s_m0 = V::mul(p1y, y_s_m0)
+        .minus(rho_w1_ry, y_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let y_s_m2 = V::mul(p1y, f2).minus(rho_w1_ry, f3);
+    let yy_s_m1 = V::mul(p1y, y_s_m1)
+        .minus(rho_w1_ry, y_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let xyy_s_m0 = V::mul(p1x, yy_s_m0).minus(rho_w1_rx, yy_s_m1);
+    let y_s_m3 = V::mul(p1y, f3).minus(rho_w1_ry, f4);
+    let yy_s_m2 = V::mul(p1y, y_s_m2)
+        .minus(rho_w1_ry, y_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let xyy_s_m1 = V::mul(p1x, yy_s_m1).minus(rho_w1_rx, yy_s_m2);
+    let xyy_x_m0 = V::mul(p2x, xyy_s_m0)
+        .minus(rho_w2_rx, xyy_s_m1)
+        .minus(rho_w1_w2_0p5, yy_s_m1);
+    sum[9] += xyy_x_m0;
+    let xyy_y_m0 = V::mul(p2y, xyy_s_m0)
+        .minus(rho_w2_ry, xyy_s_m1)
+        .minus(rho_w1_w2, xy_s_m1);
+    sum[10] += xyy_y_m0;
+    let xyy_z_m0 = V::mul(p2z, xyy_s_m0).minus(rho_w2_rz, xyy_s_m1);
+    sum[11] += xyy_z_m0;
+    let xz_s_m0 = V::mul(p1z, x_s_m0).minus(rho_w1_rz, x_s_m1);
+    let xyz_s_m0 = V::mul(p1y, xz_s_m0).minus(rho_w1_ry, xz_s_m1);
+    let xz_s_m2 = V::mul(p1z, x_s_m2).minus(rho_w1_rz, x_s_m3);
+    let xyz_s_m1 = V::mul(p1y, xz_s_m1).minus(rho_w1_ry, xz_s_m2);
+    let yz_s_m1 = V::mul(p1z, y_s_m1).minus(rho_w1_rz, y_s_m2);
+    let xyz_x_m0 = V::mul(p2x, xyz_s_m0)
+        .minus(rho_w2_rx, xyz_s_m1)
+        .minus(rho_w1_w2_0p5, yz_s_m1);
+    sum[12] += xyz_x_m0;
+    let xyz_y_m0 = V::mul(p2y, xyz_s_m0)
+        .minus(rho_w2_ry, xyz_s_m1)
+        .minus(rho_w1_w2_0p5, xz_s_m1);
+    sum[13] += xyz_y_m0;
+    let xyz_z_m0 = V::mul(p2z, xyz_s_m0)
+        .minus(rho_w2_rz, xyz_s_m1)
+        .minus(rho_w1_w2_0p5, xy_s_m1);
+    sum[14] += xyz_z_m0;
+    let z_s_m0 = V::mul(p1z, f0).minus(rho_w1_rz, f1);
+    let z_s_m1 = V::mul(p1z, f1).minus(rho_w1_rz, f2);
+    let zz_s_m0 = V::mul(p1z, z_s_m0)
+        .minus(rho_w1_rz, z_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let z_s_m2 = V::mul(p1z, f2).minus(rho_w1_rz, f3);
+    let zz_s_m1 = V::mul(p1z, z_s_m1)
+        .minus(rho_w1_rz, z_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let xzz_s_m0 = V::mul(p1x, zz_s_m0).minus(rho_w1_rx, zz_s_m1);
+    let z_s_m3 = V::mul(p1z, f3).minus(rho_w1_rz, f4);
+    let zz_s_m2 = V::mul(p1z, z_s_m2)
+        .minus(rho_w1_rz, z_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let xzz_s_m1 = V::mul(p1x, zz_s_m1).minus(rho_w1_rx, zz_s_m2);
+    let xzz_x_m0 = V::mul(p2x, xzz_s_m0)
+        .minus(rho_w2_rx, xzz_s_m1)
+        .minus(rho_w1_w2_0p5, zz_s_m1);
+    sum[15] += xzz_x_m0;
+    let xzz_y_m0 = V::mul(p2y, xzz_s_m0).minus(rho_w2_ry, xzz_s_m1);
+    sum[16] += xzz_y_m0;
+    let xzz_z_m0 = V::mul(p2z, xzz_s_m0)
+        .minus(rho_w2_rz, xzz_s_m1)
+        .minus(rho_w1_w2, xz_s_m1);
+    sum[17] += xzz_z_m0;
+    let yyy_s_m0 = V::mul(p1y, yy_s_m0)
+        .minus(rho_w1_ry, yy_s_m1)
+        .plus(w11, y_s_m0)
+        .minus(rho_w1_w1, y_s_m1);
+    let yyy_s_m1 = V::mul(p1y, yy_s_m1)
+        .minus(rho_w1_ry, yy_s_m2)
+        .plus(w11, y_s_m1)
+        .minus(rho_w1_w1, y_s_m2);
+    let yyy_x_m0 = V::mul(p2x, yyy_s_m0).minus(rho_w2_rx, yyy_s_m1);
+    sum[18] += yyy_x_m0;
+    let yyy_y_m0 = V::mul(p2y, yyy_s_m0)
+        .minus(rho_w2_ry, yyy_s_m1)
+        .minus(rho_w1_w2_1p5, yy_s_m1);
+    sum[19] += yyy_y_m0;
+    let yyy_z_m0 = V::mul(p2z, yyy_s_m0).minus(rho_w2_rz, yyy_s_m1);
+    sum[20] += yyy_z_m0;
+    let yyz_s_m0 = V::mul(p1z, yy_s_m0).minus(rho_w1_rz, yy_s_m1);
+    let yyz_s_m1 = V::mul(p1z, yy_s_m1).minus(rho_w1_rz, yy_s_m2);
+    let yyz_x_m0 = V::mul(p2x, yyz_s_m0).minus(rho_w2_rx, yyz_s_m1);
+    sum[21] += yyz_x_m0;
+    let yyz_y_m0 = V::mul(p2y, yyz_s_m0)
+        .minus(rho_w2_ry, yyz_s_m1)
+        .minus(rho_w1_w2, yz_s_m1);
+    sum[22] += yyz_y_m0;
+    let yyz_z_m0 = V::mul(p2z, yyz_s_m0)
+        .minus(rho_w2_rz, yyz_s_m1)
+        .minus(rho_w1_w2_0p5, yy_s_m1);
+    sum[23] += yyz_z_m0;
+    let yzz_s_m0 = V::mul(p1y, zz_s_m0).minus(rho_w1_ry, zz_s_m1);
+    let yzz_s_m1 = V::mul(p1y, zz_s_m1).minus(rho_w1_ry, zz_s_m2);
+    let yzz_x_m0 = V::mul(p2x, yzz_s_m0).minus(rho_w2_rx, yzz_s_m1);
+    sum[24] += yzz_x_m0;
+    let yzz_y_m0 = V::mul(p2y, yzz_s_m0)
+        .minus(rho_w2_ry, yzz_s_m1)
+        .minus(rho_w1_w2_0p5, zz_s_m1);
+    sum[25] += yzz_y_m0;
+    let yzz_z_m0 = V::mul(p2z, yzz_s_m0)
+        .minus(rho_w2_rz, yzz_s_m1)
+        .minus(rho_w1_w2, yz_s_m1);
+    sum[26] += yzz_z_m0;
+    let zzz_s_m0 = V::mul(p1z, zz_s_m0)
+        .minus(rho_w1_rz, zz_s_m1)
+        .plus(w11, z_s_m0)
+        .minus(rho_w1_w1, z_s_m1);
+    let zzz_s_m1 = V::mul(p1z, zz_s_m1)
+        .minus(rho_w1_rz, zz_s_m2)
+        .plus(w11, z_s_m1)
+        .minus(rho_w1_w1, z_s_m2);
+    let zzz_x_m0 = V::mul(p2x, zzz_s_m0).minus(rho_w2_rx, zzz_s_m1);
+    sum[27] += zzz_x_m0;
+    let zzz_y_m0 = V::mul(p2y, zzz_s_m0).minus(rho_w2_ry, zzz_s_m1);
+    sum[28] += zzz_y_m0;
+    let zzz_z_m0 = V::mul(p2z, zzz_s_m0)
+        .minus(rho_w2_rz, zzz_s_m1)
+        .minus(rho_w1_w2_1p5, zz_s_m1);
+    sum[29] += zzz_z_m0;
+    let w11_1p5 = w11 * c1p5;
+    let rho_w1_w1_1p5 = rho_w1_w1 * c1p5;
+    let xxxx_s_m0 = V::mul(p1x, xxx_s_m0)
+        .minus(rho_w1_rx, xxx_s_m1)
+        .plus(w11_1p5, xx_s_m0)
+        .minus(rho_w1_w1_1p5, xx_s_m1);
+    let f5 = point.fundamentals[5];
+    let x_s_m4 = V::mul(p1x, f4).minus(rho_w1_rx, f5);
+    let xx_s_m3 = V::mul(p1x, x_s_m3)
+        .minus(rho_w1_rx, x_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xxx_s_m2 = V::mul(p1x, xx_s_m2)
+        .minus(rho_w1_rx, xx_s_m3)
+        .plus(w11, x_s_m2)
+        .minus(rho_w1_w1, x_s_m3);
+    let xxxx_s_m1 = V::mul(p1x, xxx_s_m1)
+        .minus(rho_w1_rx, xxx_s_m2)
+        .plus(w11_1p5, xx_s_m1)
+        .minus(rho_w1_w1_1p5, xx_s_m2);
+    let c2 = V::splat(2.0);
+    let rho_w1_w2_2 = rho_w1_w2 * c2;
+    let xxxx_x_m0 = V::mul(p2x, xxxx_s_m0)
+        .minus(rho_w2_rx, xxxx_s_m1)
+        .minus(rho_w1_w2_2, xxx_s_m1);
+    sum[30] += xxxx_x_m0;
+    let xxxx_y_m0 = V::mul(p2y, xxxx_s_m0).minus(rho_w2_ry, xxxx_s_m1);
+    sum[31] += xxxx_y_m0;
+    let xxxx_z_m0 = V::mul(p2z, xxxx_s_m0).minus(rho_w2_rz, xxxx_s_m1);
+    sum[32] += xxxx_z_m0;
+    let xxxy_s_m0 = V::mul(p1y, xxx_s_m0).minus(rho_w1_ry, xxx_s_m1);
+    let xxxy_s_m1 = V::mul(p1y, xxx_s_m1).minus(rho_w1_ry, xxx_s_m2);
+    let xxxy_x_m0 = V::mul(p2x, xxxy_s_m0)
+        .minus(rho_w2_rx, xxxy_s_m1)
+        .minus(rho_w1_w2_1p5, xxy_s_m1);
+    sum[33] += xxxy_x_m0;
+    let xxxy_y_m0 = V::mul(p2y, xxxy_s_m0)
+        .minus(rho_w2_ry, xxxy_s_m1)
+        .minus(rho_w1_w2_0p5, xxx_s_m1);
+    sum[34] += xxxy_y_m0;
+    let xxxy_z_m0 = V::mul(p2z, xxxy_s_m0).minus(rho_w2_rz, xxxy_s_m1);
+    sum[35] += xxxy_z_m0;
+    let xxxz_s_m0 = V::mul(p1z, xxx_s_m0).minus(rho_w1_rz, xxx_s_m1);
+    let xxxz_s_m1 = V::mul(p1z, xxx_s_m1).minus(rho_w1_rz, xxx_s_m2);
+    let xxxz_x_m0 = V::mul(p2x, xxxz_s_m0)
+        .minus(rho_w2_rx, xxxz_s_m1)
+        .minus(rho_w1_w2_1p5, xxz_s_m1);
+    sum[36] += xxxz_x_m0;
+    let xxxz_y_m0 = V::mul(p2y, xxxz_s_m0).minus(rho_w2_ry, xxxz_s_m1);
+    sum[37] += xxxz_y_m0;
+    let xxxz_z_m0 = V::mul(p2z, xxxz_s_m0)
+        .minus(rho_w2_rz, xxxz_s_m1)
+        .minus(rho_w1_w2_0p5, xxx_s_m1);
+    sum[38] += xxxz_z_m0;
+    let xxyy_s_m0 = V::mul(p1x, xyy_s_m0)
+        .minus(rho_w1_rx, xyy_s_m1)
+        .plus(w11_0p5, yy_s_m0)
+        .minus(rho_w1_w1_0p5, yy_s_m1);
+    let y_s_m4 = V::mul(p1y, f4).minus(rho_w1_ry, f5);
+    let yy_s_m3 = V::mul(p1y, y_s_m3)
+        .minus(rho_w1_ry, y_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xyy_s_m2 = V::mul(p1x, yy_s_m2).minus(rho_w1_rx, yy_s_m3);
+    let xxyy_s_m1 = V::mul(p1x, xyy_s_m1)
+        .minus(rho_w1_rx, xyy_s_m2)
+        .plus(w11_0p5, yy_s_m1)
+        .minus(rho_w1_w1_0p5, yy_s_m2);
+    let xxyy_x_m0 = V::mul(p2x, xxyy_s_m0)
+        .minus(rho_w2_rx, xxyy_s_m1)
+        .minus(rho_w1_w2, xyy_s_m1);
+    sum[39] += xxyy_x_m0;
+    let xxyy_y_m0 = V::mul(p2y, xxyy_s_m0)
+        .minus(rho_w2_ry, xxyy_s_m1)
+        .minus(rho_w1_w2, xxy_s_m1);
+    sum[40] += xxyy_y_m0;
+    let xxyy_z_m0 = V::mul(p2z, xxyy_s_m0).minus(rho_w2_rz, xxyy_s_m1);
+    sum[41] += xxyy_z_m0;
+    let xxyz_s_m0 = V::mul(p1y, xxz_s_m0).minus(rho_w1_ry, xxz_s_m1);
+    let xxz_s_m2 = V::mul(p1z, xx_s_m2).minus(rho_w1_rz, xx_s_m3);
+    let xxyz_s_m1 = V::mul(p1y, xxz_s_m1).minus(rho_w1_ry, xxz_s_m2);
+    let xxyz_x_m0 = V::mul(p2x, xxyz_s_m0)
+        .minus(rho_w2_rx, xxyz_s_m1)
+        .minus(rho_w1_w2, xyz_s_m1);
+    sum[42] += xxyz_x_m0;
+    let xxyz_y_m0 = V::mul(p2y, xxyz_s_m0)
+        .minus(rho_w2_ry, xxyz_s_m1)
+        .minus(rho_w1_w2_0p5, xxz_s_m1);
+    sum[43] += xxyz_y_m0;
+    let xxyz_z_m0 = V::mul(p2z, xxyz_s_m0)
+        .minus(rho_w2_rz, xxyz_s_m1)
+        .minus(rho_w1_w2_0p5, xxy_s_m1);
+    sum[44] += xxyz_z_m0;
+    let xxzz_s_m0 = V::mul(p1x, xzz_s_m0)
+        .minus(rho_w1_rx, xzz_s_m1)
+        .plus(w11_0p5, zz_s_m0)
+        .minus(rho_w1_w1_0p5, zz_s_m1);
+    let xxzz_s_m1 = V::mul(p1z, xxz_s_m1)
+        .minus(rho_w1_rz, xxz_s_m2)
+        .plus(w11_0p5, xx_s_m1)
+        .minus(rho_w1_w1_0p5, xx_s_m2);
+    let xxzz_x_m0 = V::mul(p2x, xxzz_s_m0)
+        .minus(rho_w2_rx, xxzz_s_m1)
+        .minus(rho_w1_w2, xzz_s_m1);
+    sum[45] += xxzz_x_m0;
+    let xxzz_y_m0 = V::mul(p2y, xxzz_s_m0).minus(rho_w2_ry, xxzz_s_m1);
+    sum[46] += xxzz_y_m0;
+    let xxzz_z_m0 = V::mul(p2z, xxzz_s_m0)
+        .minus(rho_w2_rz, xxzz_s_m1)
+        .minus(rho_w1_w2, xxz_s_m1);
+    sum[47] += xxzz_z_m0;
+    let xyyy_s_m0 = V::mul(p1x, yyy_s_m0).minus(rho_w1_rx, yyy_s_m1);
+    let yyy_s_m2 = V::mul(p1y, yy_s_m2)
+        .minus(rho_w1_ry, yy_s_m3)
+        .plus(w11, y_s_m2)
+        .minus(rho_w1_w1, y_s_m3);
+    let xyyy_s_m1 = V::mul(p1x, yyy_s_m1).minus(rho_w1_rx, yyy_s_m2);
+    let xyyy_x_m0 = V::mul(p2x, xyyy_s_m0)
+        .minus(rho_w2_rx, xyyy_s_m1)
+        .minus(rho_w1_w2_0p5, yyy_s_m1);
+    sum[48] += xyyy_x_m0;
+    let xyyy_y_m0 = V::mul(p2y, xyyy_s_m0)
+        .minus(rho_w2_ry, xyyy_s_m1)
+        .minus(rho_w1_w2_1p5, xyy_s_m1);
+    sum[49] += xyyy_y_m0;
+    let xyyy_z_m0 = V::mul(p2z, xyyy_s_m0).minus(rho_w2_rz, xyyy_s_m1);
+    sum[50] += xyyy_z_m0;
+    let xyyz_s_m0 = V::mul(p1x, yyz_s_m0).minus(rho_w1_rx, yyz_s_m1);
+    let xyyz_s_m1 = V::mul(p1z, xyy_s_m1).minus(rho_w1_rz, xyy_s_m2);
+    let xyyz_x_m0 = V::mul(p2x, xyyz_s_m0)
+        .minus(rho_w2_rx, xyyz_s_m1)
+        .minus(rho_w1_w2_0p5, yyz_s_m1);
+    sum[51] += xyyz_x_m0;
+    let xyyz_y_m0 = V::mul(p2y, xyyz_s_m0)
+        .minus(rho_w2_ry, xyyz_s_m1)
+        .minus(rho_w1_w2, xyz_s_m1);
+    sum[52] += xyyz_y_m0;
+    let xyyz_z_m0 = V::mul(p2z, xyyz_s_m0)
+        .minus(rho_w2_rz, xyyz_s_m1)
+        .minus(rho_w1_w2_0p5, xyy_s_m1);
+    sum[53] += xyyz_z_m0;
+    let xyzz_s_m0 = V::mul(p1x, yzz_s_m0).minus(rho_w1_rx, yzz_s_m1);
+    let z_s_m4 = V::mul(p1z, f4).minus(rho_w1_rz, f5);
+    let zz_s_m3 = V::mul(p1z, z_s_m3)
+        .minus(rho_w1_rz, z_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let yzz_s_m2 = V::mul(p1y, zz_s_m2).minus(rho_w1_ry, zz_s_m3);
+    let xyzz_s_m1 = V::mul(p1x, yzz_s_m1).minus(rho_w1_rx, yzz_s_m2);
+    let xyzz_x_m0 = V::mul(p2x, xyzz_s_m0)
+        .minus(rho_w2_rx, xyzz_s_m1)
+        .minus(rho_w1_w2_0p5, yzz_s_m1);
+    sum[54] += xyzz_x_m0;
+    let xyzz_y_m0 = V::mul(p2y, xyzz_s_m0)
+        .minus(rho_w2_ry, xyzz_s_m1)
+        .minus(rho_w1_w2_0p5, xzz_s_m1);
+    sum[55] += xyzz_y_m0;
+    let xyzz_z_m0 = V::mul(p2z, xyzz_s_m0)
+        .minus(rho_w2_rz, xyzz_s_m1)
+        .minus(rho_w1_w2, xyz_s_m1);
+    sum[56] += xyzz_z_m0;
+    let xzzz_s_m0 = V::mul(p1x, zzz_s_m0).minus(rho_w1_rx, zzz_s_m1);
+    let zzz_s_m2 = V::mul(p1z, zz_s_m2)
+        .minus(rho_w1_rz, zz_s_m3)
+        .plus(w11, z_s_m2)
+        .minus(rho_w1_w1, z_s_m3);
+    let xzzz_s_m1 = V::mul(p1x, zzz_s_m1).minus(rho_w1_rx, zzz_s_m2);
+    let xzzz_x_m0 = V::mul(p2x, xzzz_s_m0)
+        .minus(rho_w2_rx, xzzz_s_m1)
+        .minus(rho_w1_w2_0p5, zzz_s_m1);
+    sum[57] += xzzz_x_m0;
+    let xzzz_y_m0 = V::mul(p2y, xzzz_s_m0).minus(rho_w2_ry, xzzz_s_m1);
+    sum[58] += xzzz_y_m0;
+    let xzzz_z_m0 = V::mul(p2z, xzzz_s_m0)
+        .minus(rho_w2_rz, xzzz_s_m1)
+        .minus(rho_w1_w2_1p5, xzz_s_m1);
+    sum[59] += xzzz_z_m0;
+    let yyyy_s_m0 = V::mul(p1y, yyy_s_m0)
+        .minus(rho_w1_ry, yyy_s_m1)
+        .plus(w11_1p5, yy_s_m0)
+        .minus(rho_w1_w1_1p5, yy_s_m1);
+    let yyyy_s_m1 = V::mul(p1y, yyy_s_m1)
+        .minus(rho_w1_ry, yyy_s_m2)
+        .plus(w11_1p5, yy_s_m1)
+        .minus(rho_w1_w1_1p5, yy_s_m2);
+    let yyyy_x_m0 = V::mul(p2x, yyyy_s_m0).minus(rho_w2_rx, yyyy_s_m1);
+    sum[60] += yyyy_x_m0;
+    let yyyy_y_m0 = V::mul(p2y, yyyy_s_m0)
+        .minus(rho_w2_ry, yyyy_s_m1)
+        .minus(rho_w1_w2_2, yyy_s_m1);
+    sum[61] += yyyy_y_m0;
+    let yyyy_z_m0 = V::mul(p2z, yyyy_s_m0).minus(rho_w2_rz, yyyy_s_m1);
+    sum[62] += yyyy_z_m0;
+    let yyyz_s_m0 = V::mul(p1z, yyy_s_m0).minus(rho_w1_rz, yyy_s_m1);
+    let yyyz_s_m1 = V::mul(p1z, yyy_s_m1).minus(rho_w1_rz, yyy_s_m2);
+    let yyyz_x_m0 = V::mul(p2x, yyyz_s_m0).minus(rho_w2_rx, yyyz_s_m1);
+    sum[63] += yyyz_x_m0;
+    let yyyz_y_m0 = V::mul(p2y, yyyz_s_m0)
+        .minus(rho_w2_ry, yyyz_s_m1)
+        .minus(rho_w1_w2_1p5, yyz_s_m1);
+    sum[64] += yyyz_y_m0;
+    let yyyz_z_m0 = V::mul(p2z, yyyz_s_m0)
+        .minus(rho_w2_rz, yyyz_s_m1)
+        .minus(rho_w1_w2_0p5, yyy_s_m1);
+    sum[65] += yyyz_z_m0;
+    let yyzz_s_m0 = V::mul(p1y, yzz_s_m0)
+        .minus(rho_w1_ry, yzz_s_m1)
+        .plus(w11_0p5, zz_s_m0)
+        .minus(rho_w1_w1_0p5, zz_s_m1);
+    let yyzz_s_m1 = V::mul(p1y, yzz_s_m1)
+        .minus(rho_w1_ry, yzz_s_m2)
+        .plus(w11_0p5, zz_s_m1)
+        .minus(rho_w1_w1_0p5, zz_s_m2);
+    let yyzz_x_m0 = V::mul(p2x, yyzz_s_m0).minus(rho_w2_rx, yyzz_s_m1);
+    sum[66] += yyzz_x_m0;
+    let yyzz_y_m0 = V::mul(p2y, yyzz_s_m0)
+        .minus(rho_w2_ry, yyzz_s_m1)
+        .minus(rho_w1_w2, yzz_s_m1);
+    sum[67] += yyzz_y_m0;
+    let yyzz_z_m0 = V::mul(p2z, yyzz_s_m0)
+        .minus(rho_w2_rz, yyzz_s_m1)
+        .minus(rho_w1_w2, yyz_s_m1);
+    sum[68] += yyzz_z_m0;
+    let yzzz_s_m0 = V::mul(p1y, zzz_s_m0).minus(rho_w1_ry, zzz_s_m1);
+    let yzzz_s_m1 = V::mul(p1y, zzz_s_m1).minus(rho_w1_ry, zzz_s_m2);
+    let yzzz_x_m0 = V::mul(p2x, yzzz_s_m0).minus(rho_w2_rx, yzzz_s_m1);
+    sum[69] += yzzz_x_m0;
+    let yzzz_y_m0 = V::mul(p2y, yzzz_s_m0)
+        .minus(rho_w2_ry, yzzz_s_m1)
+        .minus(rho_w1_w2_0p5, zzz_s_m1);
+    sum[70] += yzzz_y_m0;
+    let yzzz_z_m0 = V::mul(p2z, yzzz_s_m0)
+        .minus(rho_w2_rz, yzzz_s_m1)
+        .minus(rho_w1_w2_1p5, yzz_s_m1);
+    sum[71] += yzzz_z_m0;
+    let zzzz_s_m0 = V::mul(p1z, zzz_s_m0)
+        .minus(rho_w1_rz, zzz_s_m1)
+        .plus(w11_1p5, zz_s_m0)
+        .minus(rho_w1_w1_1p5, zz_s_m1);
+    let zzzz_s_m1 = V::mul(p1z, zzz_s_m1)
+        .minus(rho_w1_rz, zzz_s_m2)
+        .plus(w11_1p5, zz_s_m1)
+        .minus(rho_w1_w1_1p5, zz_s_m2);
+    let zzzz_x_m0 = V::mul(p2x, zzzz_s_m0).minus(rho_w2_rx, zzzz_s_m1);
+    sum[72] += zzzz_x_m0;
+    let zzzz_y_m0 = V::mul(p2y, zzzz_s_m0).minus(rho_w2_ry, zzzz_s_m1);
+    sum[73] += zzzz_y_m0;
+    let zzzz_z_m0 = V::mul(p2z, zzzz_s_m0)
+        .minus(rho_w2_rz, zzzz_s_m1)
+        .minus(rho_w1_w2_2, zzz_s_m1);
+    sum[74] += zzzz_z_m0;
+    let w11_2 = w11 * c2;
+    let rho_w1_w1_2 = rho_w1_w1 * c2;
+    let xxxxx_s_m0 = V::mul(p1x, xxxx_s_m0)
+        .minus(rho_w1_rx, xxxx_s_m1)
+        .plus(w11_2, xxx_s_m0)
+        .minus(rho_w1_w1_2, xxx_s_m1);
+    let f6 = point.fundamentals[6];
+    let x_s_m5 = V::mul(p1x, f5).minus(rho_w1_rx, f6);
+    let xx_s_m4 = V::mul(p1x, x_s_m4)
+        .minus(rho_w1_rx, x_s_m5)
+        .plus(w11_0p5, f4)
+        .minus(rho_w1_w1_0p5, f5);
+    let xxx_s_m3 = V::mul(p1x, xx_s_m3)
+        .minus(rho_w1_rx, xx_s_m4)
+        .plus(w11, x_s_m3)
+        .minus(rho_w1_w1, x_s_m4);
+    let xxxx_s_m2 = V::mul(p1x, xxx_s_m2)
+        .minus(rho_w1_rx, xxx_s_m3)
+        .plus(w11_1p5, xx_s_m2)
+        .minus(rho_w1_w1_1p5, xx_s_m3);
+    let xxxxx_s_m1 = V::mul(p1x, xxxx_s_m1)
+        .minus(rho_w1_rx, xxxx_s_m2)
+        .plus(w11_2, xxx_s_m1)
+        .minus(rho_w1_w1_2, xxx_s_m2);
+    let c2p5 = V::splat(2.5);
+    let rho_w1_w2_2p5 = rho_w1_w2 * c2p5;
+    let xxxxx_x_m0 = V::mul(p2x, xxxxx_s_m0)
+        .minus(rho_w2_rx, xxxxx_s_m1)
+        .minus(rho_w1_w2_2p5, xxxx_s_m1);
+    sum[75] += xxxxx_x_m0;
+    let xxxxx_y_m0 = V::mul(p2y, xxxxx_s_m0).minus(rho_w2_ry, xxxxx_s_m1);
+    sum[76] += xxxxx_y_m0;
+    let xxxxx_z_m0 = V::mul(p2z, xxxxx_s_m0).minus(rho_w2_rz, xxxxx_s_m1);
+    sum[77] += xxxxx_z_m0;
+    let xxxxy_s_m0 = V::mul(p1y, xxxx_s_m0).minus(rho_w1_ry, xxxx_s_m1);
+    let xxxxy_s_m1 = V::mul(p1y, xxxx_s_m1).minus(rho_w1_ry, xxxx_s_m2);
+    let xxxxy_x_m0 = V::mul(p2x, xxxxy_s_m0)
+        .minus(rho_w2_rx, xxxxy_s_m1)
+        .minus(rho_w1_w2_2, xxxy_s_m1);
+    sum[78] += xxxxy_x_m0;
+    let xxxxy_y_m0 = V::mul(p2y, xxxxy_s_m0)
+        .minus(rho_w2_ry, xxxxy_s_m1)
+        .minus(rho_w1_w2_0p5, xxxx_s_m1);
+    sum[79] += xxxxy_y_m0;
+    let xxxxy_z_m0 = V::mul(p2z, xxxxy_s_m0).minus(rho_w2_rz, xxxxy_s_m1);
+    sum[80] += xxxxy_z_m0;
+    let xxxxz_s_m0 = V::mul(p1z, xxxx_s_m0).minus(rho_w1_rz, xxxx_s_m1);
+    let xxxxz_s_m1 = V::mul(p1z, xxxx_s_m1).minus(rho_w1_rz, xxxx_s_m2);
+    let xxxxz_x_m0 = V::mul(p2x, xxxxz_s_m0)
+        .minus(rho_w2_rx, xxxxz_s_m1)
+        .minus(rho_w1_w2_2, xxxz_s_m1);
+    sum[81] += xxxxz_x_m0;
+    let xxxxz_y_m0 = V::mul(p2y, xxxxz_s_m0).minus(rho_w2_ry, xxxxz_s_m1);
+    sum[82] += xxxxz_y_m0;
+    let xxxxz_z_m0 = V::mul(p2z, xxxxz_s_m0)
+        .minus(rho_w2_rz, xxxxz_s_m1)
+        .minus(rho_w1_w2_0p5, xxxx_s_m1);
+    sum[83] += xxxxz_z_m0;
+    let xxxyy_s_m0 = V::mul(p1x, xxyy_s_m0)
+        .minus(rho_w1_rx, xxyy_s_m1)
+        .plus(w11, xyy_s_m0)
+        .minus(rho_w1_w1, xyy_s_m1);
+    let y_s_m5 = V::mul(p1y, f5).minus(rho_w1_ry, f6);
+    let yy_s_m4 = V::mul(p1y, y_s_m4)
+        .minus(rho_w1_ry, y_s_m5)
+        .plus(w11_0p5, f4)
+        .minus(rho_w1_w1_0p5, f5);
+    let xyy_s_m3 = V::mul(p1x, yy_s_m3).minus(rho_w1_rx, yy_s_m4);
+    let xxyy_s_m2 = V::mul(p1x, xyy_s_m2)
+        .minus(rho_w1_rx, xyy_s_m3)
+        .plus(w11_0p5, yy_s_m2)
+        .minus(rho_w1_w1_0p5, yy_s_m3);
+    let xxxyy_s_m1 = V::mul(p1x, xxyy_s_m1)
+        .minus(rho_w1_rx, xxyy_s_m2)
+        .plus(w11, xyy_s_m1)
+        .minus(rho_w1_w1, xyy_s_m2);
+    let xxxyy_x_m0 = V::mul(p2x, xxxyy_s_m0)
+        .minus(rho_w2_rx, xxxyy_s_m1)
+        .minus(rho_w1_w2_1p5, xxyy_s_m1);
+    sum[84] += xxxyy_x_m0;
+    let xxxyy_y_m0 = V::mul(p2y, xxxyy_s_m0)
+        .minus(rho_w2_ry, xxxyy_s_m1)
+        .minus(rho_w1_w2, xxxy_s_m1);
+    sum[85] += xxxyy_y_m0;
+    let xxxyy_z_m0 = V::mul(p2z, xxxyy_s_m0).minus(rho_w2_rz, xxxyy_s_m1);
+    sum[86] += xxxyy_z_m0;
+    let xxxyz_s_m0 = V::mul(p1y, xxxz_s_m0).minus(rho_w1_ry, xxxz_s_m1);
+    let xxxz_s_m2 = V::mul(p1z, xxx_s_m2).minus(rho_w1_rz, xxx_s_m3);
+    let xxxyz_s_m1 = V::mul(p1y, xxxz_s_m1).minus(rho_w1_ry, xxxz_s_m2);
+    let xxxyz_x_m0 = V::mul(p2x, xxxyz_s_m0)
+        .minus(rho_w2_rx, xxxyz_s_m1)
+        .minus(rho_w1_w2_1p5, xxyz_s_m1);
+    sum[87] += xxxyz_x_m0;
+    let xxxyz_y_m0 = V::mul(p2y, xxxyz_s_m0)
+        .minus(rho_w2_ry, xxxyz_s_m1)
+        .minus(rho_w1_w2_0p5, xxxz_s_m1);
+    sum[88] += xxxyz_y_m0;
+    let xxxyz_z_m0 = V::mul(p2z, xxxyz_s_m0)
+        .minus(rho_w2_rz, xxxyz_s_m1)
+        .minus(rho_w1_w2_0p5, xxxy_s_m1);
+    sum[89] += xxxyz_z_m0;
+    let xxxzz_s_m0 = V::mul(p1x, xxzz_s_m0)
+        .minus(rho_w1_rx, xxzz_s_m1)
+        .plus(w11, xzz_s_m0)
+        .minus(rho_w1_w1, xzz_s_m1);
+    let xxxzz_s_m1 = V::mul(p1z, xxxz_s_m1)
+        .minus(rho_w1_rz, xxxz_s_m2)
+        .plus(w11_0p5, xxx_s_m1)
+        .minus(rho_w1_w1_0p5, xxx_s_m2);
+    let xxxzz_x_m0 = V::mul(p2x, xxxzz_s_m0)
+        .minus(rho_w2_rx, xxxzz_s_m1)
+        .minus(rho_w1_w2_1p5, xxzz_s_m1);
+    sum[90] += xxxzz_x_m0;
+    let xxxzz_y_m0 = V::mul(p2y, xxxzz_s_m0).minus(rho_w2_ry, xxxzz_s_m1);
+    sum[91] += xxxzz_y_m0;
+    let xxxzz_z_m0 = V::mul(p2z, xxxzz_s_m0)
+        .minus(rho_w2_rz, xxxzz_s_m1)
+        .minus(rho_w1_w2, xxxz_s_m1);
+    sum[92] += xxxzz_z_m0;
+    let xxyyy_s_m0 = V::mul(p1x, xyyy_s_m0)
+        .minus(rho_w1_rx, xyyy_s_m1)
+        .plus(w11_0p5, yyy_s_m0)
+        .minus(rho_w1_w1_0p5, yyy_s_m1);
+    let yyy_s_m3 = V::mul(p1y, yy_s_m3)
+        .minus(rho_w1_ry, yy_s_m4)
+        .plus(w11, y_s_m3)
+        .minus(rho_w1_w1, y_s_m4);
+    let xyyy_s_m2 = V::mul(p1x, yyy_s_m2).minus(rho_w1_rx, yyy_s_m3);
+    let xxyyy_s_m1 = V::mul(p1x, xyyy_s_m1)
+        .minus(rho_w1_rx, xyyy_s_m2)
+        .plus(w11_0p5, yyy_s_m1)
+        .minus(rho_w1_w1_0p5, yyy_s_m2);
+    let xxyyy_x_m0 = V::mul(p2x, xxyyy_s_m0)
+        .minus(rho_w2_rx, xxyyy_s_m1)
+        .minus(rho_w1_w2, xyyy_s_m1);
+    sum[93] += xxyyy_x_m0;
+    let xxyyy_y_m0 = V::mul(p2y, xxyyy_s_m0)
+        .minus(rho_w2_ry, xxyyy_s_m1)
+        .minus(rho_w1_w2_1p5, xxyy_s_m1);
+    sum[94] += xxyyy_y_m0;
+    let xxyyy_z_m0 = V::mul(p2z, xxyyy_s_m0).minus(rho_w2_rz, xxyyy_s_m1);
+    sum[95] += xxyyy_z_m0;
+    let xxyyz_s_m0 = V::mul(p1z, xxyy_s_m0).minus(rho_w1_rz, xxyy_s_m1);
+    let xxyyz_s_m1 = V::mul(p1z, xxyy_s_m1).minus(rho_w1_rz, xxyy_s_m2);
+    let xxyyz_x_m0 = V::mul(p2x, xxyyz_s_m0)
+        .minus(rho_w2_rx, xxyyz_s_m1)
+        .minus(rho_w1_w2, xyyz_s_m1);
+    sum[96] += xxyyz_x_m0;
+    let xxyyz_y_m0 = V::mul(p2y, xxyyz_s_m0)
+        .minus(rho_w2_ry, xxyyz_s_m1)
+        .minus(rho_w1_w2, xxyz_s_m1);
+    sum[97] += xxyyz_y_m0;
+    let xxyyz_z_m0 = V::mul(p2z, xxyyz_s_m0)
+        .minus(rho_w2_rz, xxyyz_s_m1)
+        .minus(rho_w1_w2_0p5, xxyy_s_m1);
+    sum[98] += xxyyz_z_m0;
+    let xxyzz_s_m0 = V::mul(p1y, xxzz_s_m0).minus(rho_w1_ry, xxzz_s_m1);
+    let xxz_s_m3 = V::mul(p1z, xx_s_m3).minus(rho_w1_rz, xx_s_m4);
+    let xxzz_s_m2 = V::mul(p1z, xxz_s_m2)
+        .minus(rho_w1_rz, xxz_s_m3)
+        .plus(w11_0p5, xx_s_m2)
+        .minus(rho_w1_w1_0p5, xx_s_m3);
+    let xxyzz_s_m1 = V::mul(p1y, xxzz_s_m1).minus(rho_w1_ry, xxzz_s_m2);
+    let xxyzz_x_m0 = V::mul(p2x, xxyzz_s_m0)
+        .minus(rho_w2_rx, xxyzz_s_m1)
+        .minus(rho_w1_w2, xyzz_s_m1);
+    sum[99] += xxyzz_x_m0;
+    let xxyzz_y_m0 = V::mul(p2y, xxyzz_s_m0)
+        .minus(rho_w2_ry, xxyzz_s_m1)
+        .minus(rho_w1_w2_0p5, xxzz_s_m1);
+    sum[100] += xxyzz_y_m0;
+    let xxyzz_z_m0 = V::mul(p2z, xxyzz_s_m0)
+        .minus(rho_w2_rz, xxyzz_s_m1)
+        .minus(rho_w1_w2, xxyz_s_m1);
+    sum[101] += xxyzz_z_m0;
+    let xxzzz_s_m0 = V::mul(p1x, xzzz_s_m0)
+        .minus(rho_w1_rx, xzzz_s_m1)
+        .plus(w11_0p5, zzz_s_m0)
+        .minus(rho_w1_w1_0p5, zzz_s_m1);
+    let xxzzz_s_m1 = V::mul(p1z, xxzz_s_m1)
+        .minus(rho_w1_rz, xxzz_s_m2)
+        .plus(w11, xxz_s_m1)
+        .minus(rho_w1_w1, xxz_s_m2);
+    let xxzzz_x_m0 = V::mul(p2x, xxzzz_s_m0)
+        .minus(rho_w2_rx, xxzzz_s_m1)
+        .minus(rho_w1_w2, xzzz_s_m1);
+    sum[102] += xxzzz_x_m0;
+    let xxzzz_y_m0 = V::mul(p2y, xxzzz_s_m0).minus(rho_w2_ry, xxzzz_s_m1);
+    sum[103] += xxzzz_y_m0;
+    let xxzzz_z_m0 = V::mul(p2z, xxzzz_s_m0)
+        .minus(rho_w2_rz, xxzzz_s_m1)
+        .minus(rho_w1_w2_1p5, xxzz_s_m1);
+    sum[104] += xxzzz_z_m0;
+    let xyyyy_s_m0 = V::mul(p1x, yyyy_s_m0).minus(rho_w1_rx, yyyy_s_m1);
+    let yyyy_s_m2 = V::mul(p1y, yyy_s_m2)
+        .minus(rho_w1_ry, yyy_s_m3)
+        .plus(w11_1p5, yy_s_m2)
+        .minus(rho_w1_w1_1p5, yy_s_m3);
+    let xyyyy_s_m1 = V::mul(p1x, yyyy_s_m1).minus(rho_w1_rx, yyyy_s_m2);
+    let xyyyy_x_m0 = V::mul(p2x, xyyyy_s_m0)
+        .minus(rho_w2_rx, xyyyy_s_m1)
+        .minus(rho_w1_w2_0p5, yyyy_s_m1);
+    sum[105] += xyyyy_x_m0;
+    let xyyyy_y_m0 = V::mul(p2y, xyyyy_s_m0)
+        .minus(rho_w2_ry, xyyyy_s_m1)
+        .minus(rho_w1_w2_2, xyyy_s_m1);
+    sum[106] += xyyyy_y_m0;
+    let xyyyy_z_m0 = V::mul(p2z, xyyyy_s_m0).minus(rho_w2_rz, xyyyy_s_m1);
+    sum[107] += xyyyy_z_m0;
+    let xyyyz_s_m0 = V::mul(p1x, yyyz_s_m0).minus(rho_w1_rx, yyyz_s_m1);
+    let xyyyz_s_m1 = V::mul(p1z, xyyy_s_m1).minus(rho_w1_rz, xyyy_s_m2);
+    let xyyyz_x_m0 = V::mul(p2x, xyyyz_s_m0)
+        .minus(rho_w2_rx, xyyyz_s_m1)
+        .minus(rho_w1_w2_0p5, yyyz_s_m1);
+    sum[108] += xyyyz_x_m0;
+    let xyyyz_y_m0 = V::mul(p2y, xyyyz_s_m0)
+        .minus(rho_w2_ry, xyyyz_s_m1)
+        .minus(rho_w1_w2_1p5, xyyz_s_m1);
+    sum[109] += xyyyz_y_m0;
+    let xyyyz_z_m0 = V::mul(p2z, xyyyz_s_m0)
+        .minus(rho_w2_rz, xyyyz_s_m1)
+        .minus(rho_w1_w2_0p5, xyyy_s_m1);
+    sum[110] += xyyyz_z_m0;
+    let xyyzz_s_m0 = V::mul(p1x, yyzz_s_m0).minus(rho_w1_rx, yyzz_s_m1);
+    let z_s_m5 = V::mul(p1z, f5).minus(rho_w1_rz, f6);
+    let zz_s_m4 = V::mul(p1z, z_s_m4)
+        .minus(rho_w1_rz, z_s_m5)
+        .plus(w11_0p5, f4)
+        .minus(rho_w1_w1_0p5, f5);
+    let yzz_s_m3 = V::mul(p1y, zz_s_m3).minus(rho_w1_ry, zz_s_m4);
+    let yyzz_s_m2 = V::mul(p1y, yzz_s_m2)
+        .minus(rho_w1_ry, yzz_s_m3)
+        .plus(w11_0p5, zz_s_m2)
+        .minus(rho_w1_w1_0p5, zz_s_m3);
+    let xyyzz_s_m1 = V::mul(p1x, yyzz_s_m1).minus(rho_w1_rx, yyzz_s_m2);
+    let xyyzz_x_m0 = V::mul(p2x, xyyzz_s_m0)
+        .minus(rho_w2_rx, xyyzz_s_m1)
+        .minus(rho_w1_w2_0p5, yyzz_s_m1);
+    sum[111] += xyyzz_x_m0;
+    let xyyzz_y_m0 = V::mul(p2y, xyyzz_s_m0)
+        .minus(rho_w2_ry, xyyzz_s_m1)
+        .minus(rho_w1_w2, xyzz_s_m1);
+    sum[112] += xyyzz_y_m0;
+    let xyyzz_z_m0 = V::mul(p2z, xyyzz_s_m0)
+        .minus(rho_w2_rz, xyyzz_s_m1)
+        .minus(rho_w1_w2, xyyz_s_m1);
+    sum[113] += xyyzz_z_m0;
+    let xyzzz_s_m0 = V::mul(p1x, yzzz_s_m0).minus(rho_w1_rx, yzzz_s_m1);
+    let zzz_s_m3 = V::mul(p1z, zz_s_m3)
+        .minus(rho_w1_rz, zz_s_m4)
+        .plus(w11, z_s_m3)
+        .minus(rho_w1_w1, z_s_m4);
+    let yzzz_s_m2 = V::mul(p1y, zzz_s_m2).minus(rho_w1_ry, zzz_s_m3);
+    let xyzzz_s_m1 = V::mul(p1x, yzzz_s_m1).minus(rho_w1_rx, yzzz_s_m2);
+    let xyzzz_x_m0 = V::mul(p2x, xyzzz_s_m0)
+        .minus(rho_w2_rx, xyzzz_s_m1)
+        .minus(rho_w1_w2_0p5, yzzz_s_m1);
+    sum[114] += xyzzz_x_m0;
+    let xyzzz_y_m0 = V::mul(p2y, xyzzz_s_m0)
+        .minus(rho_w2_ry, xyzzz_s_m1)
+        .minus(rho_w1_w2_0p5, xzzz_s_m1);
+    sum[115] += xyzzz_y_m0;
+    let xyzzz_z_m0 = V::mul(p2z, xyzzz_s_m0)
+        .minus(rho_w2_rz, xyzzz_s_m1)
+        .minus(rho_w1_w2_1p5, xyzz_s_m1);
+    sum[116] += xyzzz_z_m0;
+    let xzzzz_s_m0 = V::mul(p1x, zzzz_s_m0).minus(rho_w1_rx, zzzz_s_m1);
+    let zzzz_s_m2 = V::mul(p1z, zzz_s_m2)
+        .minus(rho_w1_rz, zzz_s_m3)
+        .plus(w11_1p5, zz_s_m2)
+        .minus(rho_w1_w1_1p5, zz_s_m3);
+    let xzzzz_s_m1 = V::mul(p1x, zzzz_s_m1).minus(rho_w1_rx, zzzz_s_m2);
+    let xzzzz_x_m0 = V::mul(p2x, xzzzz_s_m0)
+        .minus(rho_w2_rx, xzzzz_s_m1)
+        .minus(rho_w1_w2_0p5, zzzz_s_m1);
+    sum[117] += xzzzz_x_m0;
+    let xzzzz_y_m0 = V::mul(p2y, xzzzz_s_m0).minus(rho_w2_ry, xzzzz_s_m1);
+    sum[118] += xzzzz_y_m0;
+    let xzzzz_z_m0 = V::mul(p2z, xzzzz_s_m0)
+        .minus(rho_w2_rz, xzzzz_s_m1)
+        .minus(rho_w1_w2_2, xzzz_s_m1);
+    sum[119] += xzzzz_z_m0;
+    let yyyyy_s_m0 = V::mul(p1y, yyyy_s_m0)
+        .minus(rho_w1_ry, yyyy_s_m1)
+        .plus(w11_2, yyy_s_m0)
+        .minus(rho_w1_w1_2, yyy_s_m1);
+    let yyyyy_s_m1 = V::mul(p1y, yyyy_s_m1)
+        .minus(rho_w1_ry, yyyy_s_m2)
+        .plus(w11_2, yyy_s_m1)
+        .minus(rho_w1_w1_2, yyy_s_m2);
+    let yyyyy_x_m0 = V::mul(p2x, yyyyy_s_m0).minus(rho_w2_rx, yyyyy_s_m1);
+    sum[120] += yyyyy_x_m0;
+    let yyyyy_y_m0 = V::mul(p2y, yyyyy_s_m0)
+        .minus(rho_w2_ry, yyyyy_s_m1)
+        .minus(rho_w1_w2_2p5, yyyy_s_m1);
+    sum[121] += yyyyy_y_m0;
+    let yyyyy_z_m0 = V::mul(p2z, yyyyy_s_m0).minus(rho_w2_rz, yyyyy_s_m1);
+    sum[122] += yyyyy_z_m0;
+    let yyyyz_s_m0 = V::mul(p1z, yyyy_s_m0).minus(rho_w1_rz, yyyy_s_m1);
+    let yyyyz_s_m1 = V::mul(p1z, yyyy_s_m1).minus(rho_w1_rz, yyyy_s_m2);
+    let yyyyz_x_m0 = V::mul(p2x, yyyyz_s_m0).minus(rho_w2_rx, yyyyz_s_m1);
+    sum[123] += yyyyz_x_m0;
+    let yyyyz_y_m0 = V::mul(p2y, yyyyz_s_m0)
+        .minus(rho_w2_ry, yyyyz_s_m1)
+        .minus(rho_w1_w2_2, yyyz_s_m1);
+    sum[124] += yyyyz_y_m0;
+    let yyyyz_z_m0 = V::mul(p2z, yyyyz_s_m0)
+        .minus(rho_w2_rz, yyyyz_s_m1)
+        .minus(rho_w1_w2_0p5, yyyy_s_m1);
+    sum[125] += yyyyz_z_m0;
+    let yyyzz_s_m0 = V::mul(p1y, yyzz_s_m0)
+        .minus(rho_w1_ry, yyzz_s_m1)
+        .plus(w11, yzz_s_m0)
+        .minus(rho_w1_w1, yzz_s_m1);
+    let yyyzz_s_m1 = V::mul(p1y, yyzz_s_m1)
+        .minus(rho_w1_ry, yyzz_s_m2)
+        .plus(w11, yzz_s_m1)
+        .minus(rho_w1_w1, yzz_s_m2);
+    let yyyzz_x_m0 = V::mul(p2x, yyyzz_s_m0).minus(rho_w2_rx, yyyzz_s_m1);
+    sum[126] += yyyzz_x_m0;
+    let yyyzz_y_m0 = V::mul(p2y, yyyzz_s_m0)
+        .minus(rho_w2_ry, yyyzz_s_m1)
+        .minus(rho_w1_w2_1p5, yyzz_s_m1);
+    sum[127] += yyyzz_y_m0;
+    let yyyzz_z_m0 = V::mul(p2z, yyyzz_s_m0)
+        .minus(rho_w2_rz, yyyzz_s_m1)
+        .minus(rho_w1_w2, yyyz_s_m1);
+    sum[128] += yyyzz_z_m0;
+    let yyzzz_s_m0 = V::mul(p1y, yzzz_s_m0)
+        .minus(rho_w1_ry, yzzz_s_m1)
+        .plus(w11_0p5, zzz_s_m0)
+        .minus(rho_w1_w1_0p5, zzz_s_m1);
+    let yyzzz_s_m1 = V::mul(p1y, yzzz_s_m1)
+        .minus(rho_w1_ry, yzzz_s_m2)
+        .plus(w11_0p5, zzz_s_m1)
+        .minus(rho_w1_w1_0p5, zzz_s_m2);
+    let yyzzz_x_m0 = V::mul(p2x, yyzzz_s_m0).minus(rho_w2_rx, yyzzz_s_m1);
+    sum[129] += yyzzz_x_m0;
+    let yyzzz_y_m0 = V::mul(p2y, yyzzz_s_m0)
+        .minus(rho_w2_ry, yyzzz_s_m1)
+        .minus(rho_w1_w2, yzzz_s_m1);
+    sum[130] += yyzzz_y_m0;
+    let yyzzz_z_m0 = V::mul(p2z, yyzzz_s_m0)
+        .minus(rho_w2_rz, yyzzz_s_m1)
+        .minus(rho_w1_w2_1p5, yyzz_s_m1);
+    sum[131] += yyzzz_z_m0;
+    let yzzzz_s_m0 = V::mul(p1y, zzzz_s_m0).minus(rho_w1_ry, zzzz_s_m1);
+    let yzzzz_s_m1 = V::mul(p1y, zzzz_s_m1).minus(rho_w1_ry, zzzz_s_m2);
+    let yzzzz_x_m0 = V::mul(p2x, yzzzz_s_m0).minus(rho_w2_rx, yzzzz_s_m1);
+    sum[132] += yzzzz_x_m0;
+    let yzzzz_y_m0 = V::mul(p2y, yzzzz_s_m0)
+        .minus(rho_w2_ry, yzzzz_s_m1)
+        .minus(rho_w1_w2_0p5, zzzz_s_m1);
+    sum[133] += yzzzz_y_m0;
+    let yzzzz_z_m0 = V::mul(p2z, yzzzz_s_m0)
+        .minus(rho_w2_rz, yzzzz_s_m1)
+        .minus(rho_w1_w2_2, yzzz_s_m1);
+    sum[134] += yzzzz_z_m0;
+    let zzzzz_s_m0 = V::mul(p1z, zzzz_s_m0)
+        .minus(rho_w1_rz, zzzz_s_m1)
+        .plus(w11_2, zzz_s_m0)
+        .minus(rho_w1_w1_2, zzz_s_m1);
+    let zzzzz_s_m1 = V::mul(p1z, zzzz_s_m1)
+        .minus(rho_w1_rz, zzzz_s_m2)
+        .plus(w11_2, zzz_s_m1)
+        .minus(rho_w1_w1_2, zzz_s_m2);
+    let zzzzz_x_m0 = V::mul(p2x, zzzzz_s_m0).minus(rho_w2_rx, zzzzz_s_m1);
+    sum[135] += zzzzz_x_m0;
+    let zzzzz_y_m0 = V::mul(p2y, zzzzz_s_m0).minus(rho_w2_ry, zzzzz_s_m1);
+    sum[136] += zzzzz_y_m0;
+    let zzzzz_z_m0 = V::mul(p2z, zzzzz_s_m0)
+        .minus(rho_w2_rz, zzzzz_s_m1)
+        .minus(rho_w1_w2_2p5, zzzz_s_m1);
+    sum[137] += zzzzz_z_m0;
 }

@@ -4513,6 +4513,3587 @@ fn dd_ps_point<V: Vector>(a: &Source<V>, point: &Point<V>, sum: &mut [V; 93]) {
         .minus(rho_w1_w2_2, zzz_s_m1);
     sum[92] += zzzz_z_m0;
 }
+/// Class (dd,pp). Path VV over centres `[1, 2]`. 1741 operations.
+pub(super) fn dd_pp<V: Vector>(
+    sources: &[Source<V>],
+    points: &[Point<V>],
+    sums: &mut [V],
+) {
+    V::vectorize(
+        #[inline(always)]
+        || {
+            for point in points {
+                dd_pp_point(&sources[point.first], point, point.sum(sums));
+            }
+        },
+    );
+}
+#[inline(always)]
+fn dd_pp_point<V: Vector>(a: &Source<V>, point: &Point<V>, sum: &mut [V; 279]) {
+    let f0 = point.fundamentals[0];
+    let p1x = a.p[0][0];
+    let f1 = point.fundamentals[1];
+    let rho = point.rho;
+    let w1 = a.pull[0];
+    let rho_w1 = rho * w1;
+    let rx = point.r[0];
+    let rho_w1_rx = rho_w1 * rx;
+    let x_s_m0 = V::mul(p1x, f0).minus(rho_w1_rx, f1);
+    let f2 = point.fundamentals[2];
+    let x_s_m1 = V::mul(p1x, f1).minus(rho_w1_rx, f2);
+    let w11 = a.w(0, 0);
+    let c0p5 = V::splat(0.5);
+    let w11_0p5 = w11 * c0p5;
+    let rho_w1_w1 = rho_w1 * w1;
+    let rho_w1_w1_0p5 = rho_w1_w1 * c0p5;
+    let xx_s_m0 = V::mul(p1x, x_s_m0)
+        .minus(rho_w1_rx, x_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let p2x = a.p[1][0];
+    let f3 = point.fundamentals[3];
+    let x_s_m2 = V::mul(p1x, f2).minus(rho_w1_rx, f3);
+    let xx_s_m1 = V::mul(p1x, x_s_m1)
+        .minus(rho_w1_rx, x_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let w2 = a.pull[1];
+    let rho_w2 = rho * w2;
+    let rho_w2_rx = rho_w2 * rx;
+    let w12 = a.w(0, 1);
+    let rho_w1_w2 = rho_w1 * w2;
+    let xx_x_m0 = V::mul(p2x, xx_s_m0)
+        .minus(rho_w2_rx, xx_s_m1)
+        .plus(w12, x_s_m0)
+        .minus(rho_w1_w2, x_s_m1);
+    sum[0] += xx_x_m0;
+    let p2y = a.p[1][1];
+    let ry = point.r[1];
+    let rho_w2_ry = rho_w2 * ry;
+    let xx_y_m0 = V::mul(p2y, xx_s_m0).minus(rho_w2_ry, xx_s_m1);
+    sum[1] += xx_y_m0;
+    let p2z = a.p[1][2];
+    let rz = point.r[2];
+    let rho_w2_rz = rho_w2 * rz;
+    let xx_z_m0 = V::mul(p2z, xx_s_m0).minus(rho_w2_rz, xx_s_m1);
+    sum[2] += xx_z_m0;
+    let f4 = point.fundamentals[4];
+    let x_s_m3 = V::mul(p1x, f3).minus(rho_w1_rx, f4);
+    let xx_s_m2 = V::mul(p1x, x_s_m2)
+        .minus(rho_w1_rx, x_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let xx_x_m1 = V::mul(p2x, xx_s_m1)
+        .minus(rho_w2_rx, xx_s_m2)
+        .plus(w12, x_s_m1)
+        .minus(rho_w1_w2, x_s_m2);
+    let w12_0p5 = w12 * c0p5;
+    let rho_w1_w2_0p5 = rho_w1_w2 * c0p5;
+    let x_x_m0 = V::mul(p2x, x_s_m0)
+        .minus(rho_w2_rx, x_s_m1)
+        .plus(w12_0p5, f0)
+        .minus(rho_w1_w2_0p5, f1);
+    let w22 = a.w(1, 1);
+    let w22_0p5 = w22 * c0p5;
+    let x_x_m1 = V::mul(p2x, x_s_m1)
+        .minus(rho_w2_rx, x_s_m2)
+        .plus(w12_0p5, f1)
+        .minus(rho_w1_w2_0p5, f2);
+    let rho_w2_w2 = rho_w2 * w2;
+    let rho_w2_w2_0p5 = rho_w2_w2 * c0p5;
+    let xx_xx_m0 = V::mul(p2x, xx_x_m0)
+        .minus(rho_w2_rx, xx_x_m1)
+        .plus(w12, x_x_m0)
+        .plus(w22_0p5, xx_s_m0)
+        .minus(rho_w1_w2, x_x_m1)
+        .minus(rho_w2_w2_0p5, xx_s_m1);
+    sum[3] += xx_xx_m0;
+    let xx_xy_m0 = V::mul(p2y, xx_x_m0).minus(rho_w2_ry, xx_x_m1);
+    sum[4] += xx_xy_m0;
+    let xx_xz_m0 = V::mul(p2z, xx_x_m0).minus(rho_w2_rz, xx_x_m1);
+    sum[5] += xx_xz_m0;
+    let xx_y_m1 = V::mul(p2y, xx_s_m1).minus(rho_w2_ry, xx_s_m2);
+    let xx_yy_m0 = V::mul(p2y, xx_y_m0)
+        .minus(rho_w2_ry, xx_y_m1)
+        .plus(w22_0p5, xx_s_m0)
+        .minus(rho_w2_w2_0p5, xx_s_m1);
+    sum[6] += xx_yy_m0;
+    let xx_yz_m0 = V::mul(p2z, xx_y_m0).minus(rho_w2_rz, xx_y_m1);
+    sum[7] += xx_yz_m0;
+    let xx_z_m1 = V::mul(p2z, xx_s_m1).minus(rho_w2_rz, xx_s_m2);
+    let xx_zz_m0 = V::mul(p2z, xx_z_m0)
+        .minus(rho_w2_rz, xx_z_m1)
+        .plus(w22_0p5, xx_s_m0)
+        .minus(rho_w2_w2_0p5, xx_s_m1);
+    sum[8] += xx_zz_m0;
+    let p1y = a.p[0][1];
+    let rho_w1_ry = rho_w1 * ry;
+    let xy_s_m0 = V::mul(p1y, x_s_m0).minus(rho_w1_ry, x_s_m1);
+    let xy_s_m1 = V::mul(p1y, x_s_m1).minus(rho_w1_ry, x_s_m2);
+    let y_s_m0 = V::mul(p1y, f0).minus(rho_w1_ry, f1);
+    let y_s_m1 = V::mul(p1y, f1).minus(rho_w1_ry, f2);
+    let xy_x_m0 = V::mul(p2x, xy_s_m0)
+        .minus(rho_w2_rx, xy_s_m1)
+        .plus(w12_0p5, y_s_m0)
+        .minus(rho_w1_w2_0p5, y_s_m1);
+    sum[9] += xy_x_m0;
+    let xy_y_m0 = V::mul(p2y, xy_s_m0)
+        .minus(rho_w2_ry, xy_s_m1)
+        .plus(w12_0p5, x_s_m0)
+        .minus(rho_w1_w2_0p5, x_s_m1);
+    sum[10] += xy_y_m0;
+    let xy_z_m0 = V::mul(p2z, xy_s_m0).minus(rho_w2_rz, xy_s_m1);
+    sum[11] += xy_z_m0;
+    let xy_s_m2 = V::mul(p1y, x_s_m2).minus(rho_w1_ry, x_s_m3);
+    let y_s_m2 = V::mul(p1y, f2).minus(rho_w1_ry, f3);
+    let xy_x_m1 = V::mul(p2x, xy_s_m1)
+        .minus(rho_w2_rx, xy_s_m2)
+        .plus(w12_0p5, y_s_m1)
+        .minus(rho_w1_w2_0p5, y_s_m2);
+    let y_x_m0 = V::mul(p2x, y_s_m0).minus(rho_w2_rx, y_s_m1);
+    let y_x_m1 = V::mul(p2x, y_s_m1).minus(rho_w2_rx, y_s_m2);
+    let xy_xx_m0 = V::mul(p2x, xy_x_m0)
+        .minus(rho_w2_rx, xy_x_m1)
+        .plus(w12_0p5, y_x_m0)
+        .plus(w22_0p5, xy_s_m0)
+        .minus(rho_w1_w2_0p5, y_x_m1)
+        .minus(rho_w2_w2_0p5, xy_s_m1);
+    sum[12] += xy_xx_m0;
+    let xy_xy_m0 = V::mul(p2y, xy_x_m0)
+        .minus(rho_w2_ry, xy_x_m1)
+        .plus(w12_0p5, x_x_m0)
+        .minus(rho_w1_w2_0p5, x_x_m1);
+    sum[13] += xy_xy_m0;
+    let xy_xz_m0 = V::mul(p2z, xy_x_m0).minus(rho_w2_rz, xy_x_m1);
+    sum[14] += xy_xz_m0;
+    let xy_y_m1 = V::mul(p2y, xy_s_m1)
+        .minus(rho_w2_ry, xy_s_m2)
+        .plus(w12_0p5, x_s_m1)
+        .minus(rho_w1_w2_0p5, x_s_m2);
+    let x_y_m0 = V::mul(p2y, x_s_m0).minus(rho_w2_ry, x_s_m1);
+    let x_y_m1 = V::mul(p2y, x_s_m1).minus(rho_w2_ry, x_s_m2);
+    let xy_yy_m0 = V::mul(p2y, xy_y_m0)
+        .minus(rho_w2_ry, xy_y_m1)
+        .plus(w12_0p5, x_y_m0)
+        .plus(w22_0p5, xy_s_m0)
+        .minus(rho_w1_w2_0p5, x_y_m1)
+        .minus(rho_w2_w2_0p5, xy_s_m1);
+    sum[15] += xy_yy_m0;
+    let xy_yz_m0 = V::mul(p2z, xy_y_m0).minus(rho_w2_rz, xy_y_m1);
+    sum[16] += xy_yz_m0;
+    let xy_z_m1 = V::mul(p2z, xy_s_m1).minus(rho_w2_rz, xy_s_m2);
+    let xy_zz_m0 = V::mul(p2z, xy_z_m0)
+        .minus(rho_w2_rz, xy_z_m1)
+        .plus(w22_0p5, xy_s_m0)
+        .minus(rho_w2_w2_0p5, xy_s_m1);
+    sum[17] += xy_zz_m0;
+    let p1z = a.p[0][2];
+    let rho_w1_rz = rho_w1 * rz;
+    let xz_s_m0 = V::mul(p1z, x_s_m0).minus(rho_w1_rz, x_s_m1);
+    let xz_s_m1 = V::mul(p1z, x_s_m1).minus(rho_w1_rz, x_s_m2);
+    let z_s_m0 = V::mul(p1z, f0).minus(rho_w1_rz, f1);
+    let z_s_m1 = V::mul(p1z, f1).minus(rho_w1_rz, f2);
+    let xz_x_m0 = V::mul(p2x, xz_s_m0)
+        .minus(rho_w2_rx, xz_s_m1)
+        .plus(w12_0p5, z_s_m0)
+        .minus(rho_w1_w2_0p5, z_s_m1);
+    sum[18] += xz_x_m0;
+    let xz_y_m0 = V::mul(p2y, xz_s_m0).minus(rho_w2_ry, xz_s_m1);
+    sum[19] += xz_y_m0;
+    let xz_z_m0 = V::mul(p2z, xz_s_m0)
+        .minus(rho_w2_rz, xz_s_m1)
+        .plus(w12_0p5, x_s_m0)
+        .minus(rho_w1_w2_0p5, x_s_m1);
+    sum[20] += xz_z_m0;
+    let xz_s_m2 = V::mul(p1z, x_s_m2).minus(rho_w1_rz, x_s_m3);
+    let z_s_m2 = V::mul(p1z, f2).minus(rho_w1_rz, f3);
+    let xz_x_m1 = V::mul(p2x, xz_s_m1)
+        .minus(rho_w2_rx, xz_s_m2)
+        .plus(w12_0p5, z_s_m1)
+        .minus(rho_w1_w2_0p5, z_s_m2);
+    let z_x_m0 = V::mul(p2x, z_s_m0).minus(rho_w2_rx, z_s_m1);
+    let z_x_m1 = V::mul(p2x, z_s_m1).minus(rho_w2_rx, z_s_m2);
+    let xz_xx_m0 = V::mul(p2x, xz_x_m0)
+        .minus(rho_w2_rx, xz_x_m1)
+        .plus(w12_0p5, z_x_m0)
+        .plus(w22_0p5, xz_s_m0)
+        .minus(rho_w1_w2_0p5, z_x_m1)
+        .minus(rho_w2_w2_0p5, xz_s_m1);
+    sum[21] += xz_xx_m0;
+    let xz_xy_m0 = V::mul(p2y, xz_x_m0).minus(rho_w2_ry, xz_x_m1);
+    sum[22] += xz_xy_m0;
+    let xz_xz_m0 = V::mul(p2z, xz_x_m0)
+        .minus(rho_w2_rz, xz_x_m1)
+        .plus(w12_0p5, x_x_m0)
+        .minus(rho_w1_w2_0p5, x_x_m1);
+    sum[23] += xz_xz_m0;
+    let xz_y_m1 = V::mul(p2y, xz_s_m1).minus(rho_w2_ry, xz_s_m2);
+    let xz_yy_m0 = V::mul(p2y, xz_y_m0)
+        .minus(rho_w2_ry, xz_y_m1)
+        .plus(w22_0p5, xz_s_m0)
+        .minus(rho_w2_w2_0p5, xz_s_m1);
+    sum[24] += xz_yy_m0;
+    let xz_z_m1 = V::mul(p2z, xz_s_m1)
+        .minus(rho_w2_rz, xz_s_m2)
+        .plus(w12_0p5, x_s_m1)
+        .minus(rho_w1_w2_0p5, x_s_m2);
+    let xz_yz_m0 = V::mul(p2y, xz_z_m0).minus(rho_w2_ry, xz_z_m1);
+    sum[25] += xz_yz_m0;
+    let x_z_m0 = V::mul(p2z, x_s_m0).minus(rho_w2_rz, x_s_m1);
+    let x_z_m1 = V::mul(p2z, x_s_m1).minus(rho_w2_rz, x_s_m2);
+    let xz_zz_m0 = V::mul(p2z, xz_z_m0)
+        .minus(rho_w2_rz, xz_z_m1)
+        .plus(w12_0p5, x_z_m0)
+        .plus(w22_0p5, xz_s_m0)
+        .minus(rho_w1_w2_0p5, x_z_m1)
+        .minus(rho_w2_w2_0p5, xz_s_m1);
+    sum[26] += xz_zz_m0;
+    let yy_s_m0 = V::mul(p1y, y_s_m0)
+        .minus(rho_w1_ry, y_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let yy_s_m1 = V::mul(p1y, y_s_m1)
+        .minus(rho_w1_ry, y_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let yy_x_m0 = V::mul(p2x, yy_s_m0).minus(rho_w2_rx, yy_s_m1);
+    sum[27] += yy_x_m0;
+    let yy_y_m0 = V::mul(p2y, yy_s_m0)
+        .minus(rho_w2_ry, yy_s_m1)
+        .plus(w12, y_s_m0)
+        .minus(rho_w1_w2, y_s_m1);
+    sum[28] += yy_y_m0;
+    let yy_z_m0 = V::mul(p2z, yy_s_m0).minus(rho_w2_rz, yy_s_m1);
+    sum[29] += yy_z_m0;
+    let y_s_m3 = V::mul(p1y, f3).minus(rho_w1_ry, f4);
+    let yy_s_m2 = V::mul(p1y, y_s_m2)
+        .minus(rho_w1_ry, y_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let yy_x_m1 = V::mul(p2x, yy_s_m1).minus(rho_w2_rx, yy_s_m2);
+    let yy_xx_m0 = V::mul(p2x, yy_x_m0)
+        .minus(rho_w2_rx, yy_x_m1)
+        .plus(w22_0p5, yy_s_m0)
+        .minus(rho_w2_w2_0p5, yy_s_m1);
+    sum[30] += yy_xx_m0;
+    let yy_y_m1 = V::mul(p2y, yy_s_m1)
+        .minus(rho_w2_ry, yy_s_m2)
+        .plus(w12, y_s_m1)
+        .minus(rho_w1_w2, y_s_m2);
+    let yy_xy_m0 = V::mul(p2x, yy_y_m0).minus(rho_w2_rx, yy_y_m1);
+    sum[31] += yy_xy_m0;
+    let yy_xz_m0 = V::mul(p2z, yy_x_m0).minus(rho_w2_rz, yy_x_m1);
+    sum[32] += yy_xz_m0;
+    let y_y_m0 = V::mul(p2y, y_s_m0)
+        .minus(rho_w2_ry, y_s_m1)
+        .plus(w12_0p5, f0)
+        .minus(rho_w1_w2_0p5, f1);
+    let y_y_m1 = V::mul(p2y, y_s_m1)
+        .minus(rho_w2_ry, y_s_m2)
+        .plus(w12_0p5, f1)
+        .minus(rho_w1_w2_0p5, f2);
+    let yy_yy_m0 = V::mul(p2y, yy_y_m0)
+        .minus(rho_w2_ry, yy_y_m1)
+        .plus(w12, y_y_m0)
+        .plus(w22_0p5, yy_s_m0)
+        .minus(rho_w1_w2, y_y_m1)
+        .minus(rho_w2_w2_0p5, yy_s_m1);
+    sum[33] += yy_yy_m0;
+    let yy_yz_m0 = V::mul(p2z, yy_y_m0).minus(rho_w2_rz, yy_y_m1);
+    sum[34] += yy_yz_m0;
+    let yy_z_m1 = V::mul(p2z, yy_s_m1).minus(rho_w2_rz, yy_s_m2);
+    let yy_zz_m0 = V::mul(p2z, yy_z_m0)
+        .minus(rho_w2_rz, yy_z_m1)
+        .plus(w22_0p5, yy_s_m0)
+        .minus(rho_w2_w2_0p5, yy_s_m1);
+    sum[35] += yy_zz_m0;
+    let yz_s_m0 = V::mul(p1y, z_s_m0).minus(rho_w1_ry, z_s_m1);
+    let yz_s_m1 = V::mul(p1y, z_s_m1).minus(rho_w1_ry, z_s_m2);
+    let yz_x_m0 = V::mul(p2x, yz_s_m0).minus(rho_w2_rx, yz_s_m1);
+    sum[36] += yz_x_m0;
+    let yz_y_m0 = V::mul(p2y, yz_s_m0)
+        .minus(rho_w2_ry, yz_s_m1)
+        .plus(w12_0p5, z_s_m0)
+        .minus(rho_w1_w2_0p5, z_s_m1);
+    sum[37] += yz_y_m0;
+    let yz_z_m0 = V::mul(p2z, yz_s_m0)
+        .minus(rho_w2_rz, yz_s_m1)
+        .plus(w12_0p5, y_s_m0)
+        .minus(rho_w1_w2_0p5, y_s_m1);
+    sum[38] += yz_z_m0;
+    let yz_s_m2 = V::mul(p1z, y_s_m2).minus(rho_w1_rz, y_s_m3);
+    let yz_x_m1 = V::mul(p2x, yz_s_m1).minus(rho_w2_rx, yz_s_m2);
+    let yz_xx_m0 = V::mul(p2x, yz_x_m0)
+        .minus(rho_w2_rx, yz_x_m1)
+        .plus(w22_0p5, yz_s_m0)
+        .minus(rho_w2_w2_0p5, yz_s_m1);
+    sum[39] += yz_xx_m0;
+    let yz_y_m1 = V::mul(p2y, yz_s_m1)
+        .minus(rho_w2_ry, yz_s_m2)
+        .plus(w12_0p5, z_s_m1)
+        .minus(rho_w1_w2_0p5, z_s_m2);
+    let yz_xy_m0 = V::mul(p2x, yz_y_m0).minus(rho_w2_rx, yz_y_m1);
+    sum[40] += yz_xy_m0;
+    let yz_z_m1 = V::mul(p2z, yz_s_m1)
+        .minus(rho_w2_rz, yz_s_m2)
+        .plus(w12_0p5, y_s_m1)
+        .minus(rho_w1_w2_0p5, y_s_m2);
+    let yz_xz_m0 = V::mul(p2x, yz_z_m0).minus(rho_w2_rx, yz_z_m1);
+    sum[41] += yz_xz_m0;
+    let z_y_m0 = V::mul(p2y, z_s_m0).minus(rho_w2_ry, z_s_m1);
+    let z_y_m1 = V::mul(p2y, z_s_m1).minus(rho_w2_ry, z_s_m2);
+    let yz_yy_m0 = V::mul(p2y, yz_y_m0)
+        .minus(rho_w2_ry, yz_y_m1)
+        .plus(w12_0p5, z_y_m0)
+        .plus(w22_0p5, yz_s_m0)
+        .minus(rho_w1_w2_0p5, z_y_m1)
+        .minus(rho_w2_w2_0p5, yz_s_m1);
+    sum[42] += yz_yy_m0;
+    let yz_yz_m0 = V::mul(p2z, yz_y_m0)
+        .minus(rho_w2_rz, yz_y_m1)
+        .plus(w12_0p5, y_y_m0)
+        .minus(rho_w1_w2_0p5, y_y_m1);
+    sum[43] += yz_yz_m0;
+    let y_z_m0 = V::mul(p2z, y_s_m0).minus(rho_w2_rz, y_s_m1);
+    let y_z_m1 = V::mul(p2z, y_s_m1).minus(rho_w2_rz, y_s_m2);
+    let yz_zz_m0 = V::mul(p2z, yz_z_m0)
+        .minus(rho_w2_rz, yz_z_m1)
+        .plus(w12_0p5, y_z_m0)
+        .plus(w22_0p5, yz_s_m0)
+        .minus(rho_w1_w2_0p5, y_z_m1)
+        .minus(rho_w2_w2_0p5, yz_s_m1);
+    sum[44] += yz_zz_m0;
+    let zz_s_m0 = V::mul(p1z, z_s_m0)
+        .minus(rho_w1_rz, z_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let zz_s_m1 = V::mul(p1z, z_s_m1)
+        .minus(rho_w1_rz, z_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let zz_x_m0 = V::mul(p2x, zz_s_m0).minus(rho_w2_rx, zz_s_m1);
+    sum[45] += zz_x_m0;
+    let zz_y_m0 = V::mul(p2y, zz_s_m0).minus(rho_w2_ry, zz_s_m1);
+    sum[46] += zz_y_m0;
+    let zz_z_m0 = V::mul(p2z, zz_s_m0)
+        .minus(rho_w2_rz, zz_s_m1)
+        .plus(w12, z_s_m0)
+        .minus(rho_w1_w2, z_s_m1);
+    sum[47] += zz_z_m0;
+    let z_s_m3 = V::mul(p1z, f3).minus(rho_w1_rz, f4);
+    let zz_s_m2 = V::mul(p1z, z_s_m2)
+        .minus(rho_w1_rz, z_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let zz_x_m1 = V::mul(p2x, zz_s_m1).minus(rho_w2_rx, zz_s_m2);
+    let zz_xx_m0 = V::mul(p2x, zz_x_m0)
+        .minus(rho_w2_rx, zz_x_m1)
+        .plus(w22_0p5, zz_s_m0)
+        .minus(rho_w2_w2_0p5, zz_s_m1);
+    sum[48] += zz_xx_m0;
+    let zz_xy_m0 = V::mul(p2y, zz_x_m0).minus(rho_w2_ry, zz_x_m1);
+    sum[49] += zz_xy_m0;
+    let zz_z_m1 = V::mul(p2z, zz_s_m1)
+        .minus(rho_w2_rz, zz_s_m2)
+        .plus(w12, z_s_m1)
+        .minus(rho_w1_w2, z_s_m2);
+    let zz_xz_m0 = V::mul(p2x, zz_z_m0).minus(rho_w2_rx, zz_z_m1);
+    sum[50] += zz_xz_m0;
+    let zz_y_m1 = V::mul(p2y, zz_s_m1).minus(rho_w2_ry, zz_s_m2);
+    let zz_yy_m0 = V::mul(p2y, zz_y_m0)
+        .minus(rho_w2_ry, zz_y_m1)
+        .plus(w22_0p5, zz_s_m0)
+        .minus(rho_w2_w2_0p5, zz_s_m1);
+    sum[51] += zz_yy_m0;
+    let zz_yz_m0 = V::mul(p2y, zz_z_m0).minus(rho_w2_ry, zz_z_m1);
+    sum[52] += zz_yz_m0;
+    let z_z_m0 = V::mul(p2z, z_s_m0)
+        .minus(rho_w2_rz, z_s_m1)
+        .plus(w12_0p5, f0)
+        .minus(rho_w1_w2_0p5, f1);
+    let z_z_m1 = V::mul(p2z, z_s_m1)
+        .minus(rho_w2_rz, z_s_m2)
+        .plus(w12_0p5, f1)
+        .minus(rho_w1_w2_0p5, f2);
+    let zz_zz_m0 = V::mul(p2z, zz_z_m0)
+        .minus(rho_w2_rz, zz_z_m1)
+        .plus(w12, z_z_m0)
+        .plus(w22_0p5, zz_s_m0)
+        .minus(rho_w1_w2, z_z_m1)
+        .minus(rho_w2_w2_0p5, zz_s_m1);
+    sum[53] += zz_zz_m0;
+    let xxx_s_m0 = V::mul(p1x, xx_s_m0)
+        .minus(rho_w1_rx, xx_s_m1)
+        .plus(w11, x_s_m0)
+        .minus(rho_w1_w1, x_s_m1);
+    let xxx_s_m1 = V::mul(p1x, xx_s_m1)
+        .minus(rho_w1_rx, xx_s_m2)
+        .plus(w11, x_s_m1)
+        .minus(rho_w1_w1, x_s_m2);
+    let c1p5 = V::splat(1.5);
+    let w12_1p5 = w12 * c1p5;
+    let rho_w1_w2_1p5 = rho_w1_w2 * c1p5;
+    let xxx_x_m0 = V::mul(p2x, xxx_s_m0)
+        .minus(rho_w2_rx, xxx_s_m1)
+        .plus(w12_1p5, xx_s_m0)
+        .minus(rho_w1_w2_1p5, xx_s_m1);
+    sum[54] += xxx_x_m0;
+    let xxx_y_m0 = V::mul(p2y, xxx_s_m0).minus(rho_w2_ry, xxx_s_m1);
+    sum[55] += xxx_y_m0;
+    let xxx_z_m0 = V::mul(p2z, xxx_s_m0).minus(rho_w2_rz, xxx_s_m1);
+    sum[56] += xxx_z_m0;
+    let f5 = point.fundamentals[5];
+    let x_s_m4 = V::mul(p1x, f4).minus(rho_w1_rx, f5);
+    let xx_s_m3 = V::mul(p1x, x_s_m3)
+        .minus(rho_w1_rx, x_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xxx_s_m2 = V::mul(p1x, xx_s_m2)
+        .minus(rho_w1_rx, xx_s_m3)
+        .plus(w11, x_s_m2)
+        .minus(rho_w1_w1, x_s_m3);
+    let xxx_x_m1 = V::mul(p2x, xxx_s_m1)
+        .minus(rho_w2_rx, xxx_s_m2)
+        .plus(w12_1p5, xx_s_m1)
+        .minus(rho_w1_w2_1p5, xx_s_m2);
+    let xxx_xx_m0 = V::mul(p2x, xxx_x_m0)
+        .minus(rho_w2_rx, xxx_x_m1)
+        .plus(w12_1p5, xx_x_m0)
+        .plus(w22_0p5, xxx_s_m0)
+        .minus(rho_w1_w2_1p5, xx_x_m1)
+        .minus(rho_w2_w2_0p5, xxx_s_m1);
+    sum[57] += xxx_xx_m0;
+    let xxx_xy_m0 = V::mul(p2y, xxx_x_m0).minus(rho_w2_ry, xxx_x_m1);
+    sum[58] += xxx_xy_m0;
+    let xxx_xz_m0 = V::mul(p2z, xxx_x_m0).minus(rho_w2_rz, xxx_x_m1);
+    sum[59] += xxx_xz_m0;
+    let xxx_y_m1 = V::mul(p2y, xxx_s_m1).minus(rho_w2_ry, xxx_s_m2);
+    let xxx_yy_m0 = V::mul(p2y, xxx_y_m0)
+        .minus(rho_w2_ry, xxx_y_m1)
+        .plus(w22_0p5, xxx_s_m0)
+        .minus(rho_w2_w2_0p5, xxx_s_m1);
+    sum[60] += xxx_yy_m0;
+    let xxx_yz_m0 = V::mul(p2z, xxx_y_m0).minus(rho_w2_rz, xxx_y_m1);
+    sum[61] += xxx_yz_m0;
+    let xxx_z_m1 = V::mul(p2z, xxx_s_m1).minus(rho_w2_rz, xxx_s_m2);
+    let xxx_zz_m0 = V::mul(p2z, xxx_z_m0)
+        .minus(rho_w2_rz, xxx_z_m1)
+        .plus(w22_0p5, xxx_s_m0)
+        .minus(rho_w2_w2_0p5, xxx_s_m1);
+    sum[62] += xxx_zz_m0;
+    let xxy_s_m0 = V::mul(p1y, xx_s_m0).minus(rho_w1_ry, xx_s_m1);
+    let xxy_s_m1 = V::mul(p1y, xx_s_m1).minus(rho_w1_ry, xx_s_m2);
+    let xxy_x_m0 = V::mul(p2x, xxy_s_m0)
+        .minus(rho_w2_rx, xxy_s_m1)
+        .plus(w12, xy_s_m0)
+        .minus(rho_w1_w2, xy_s_m1);
+    sum[63] += xxy_x_m0;
+    let xxy_y_m0 = V::mul(p2y, xxy_s_m0)
+        .minus(rho_w2_ry, xxy_s_m1)
+        .plus(w12_0p5, xx_s_m0)
+        .minus(rho_w1_w2_0p5, xx_s_m1);
+    sum[64] += xxy_y_m0;
+    let xxy_z_m0 = V::mul(p2z, xxy_s_m0).minus(rho_w2_rz, xxy_s_m1);
+    sum[65] += xxy_z_m0;
+    let xxy_s_m2 = V::mul(p1y, xx_s_m2).minus(rho_w1_ry, xx_s_m3);
+    let xxy_x_m1 = V::mul(p2x, xxy_s_m1)
+        .minus(rho_w2_rx, xxy_s_m2)
+        .plus(w12, xy_s_m1)
+        .minus(rho_w1_w2, xy_s_m2);
+    let xxy_xx_m0 = V::mul(p2x, xxy_x_m0)
+        .minus(rho_w2_rx, xxy_x_m1)
+        .plus(w12, xy_x_m0)
+        .plus(w22_0p5, xxy_s_m0)
+        .minus(rho_w1_w2, xy_x_m1)
+        .minus(rho_w2_w2_0p5, xxy_s_m1);
+    sum[66] += xxy_xx_m0;
+    let xxy_xy_m0 = V::mul(p2y, xxy_x_m0)
+        .minus(rho_w2_ry, xxy_x_m1)
+        .plus(w12_0p5, xx_x_m0)
+        .minus(rho_w1_w2_0p5, xx_x_m1);
+    sum[67] += xxy_xy_m0;
+    let xxy_xz_m0 = V::mul(p2z, xxy_x_m0).minus(rho_w2_rz, xxy_x_m1);
+    sum[68] += xxy_xz_m0;
+    let xxy_y_m1 = V::mul(p2y, xxy_s_m1)
+        .minus(rho_w2_ry, xxy_s_m2)
+        .plus(w12_0p5, xx_s_m1)
+        .minus(rho_w1_w2_0p5, xx_s_m2);
+    let xxy_yy_m0 = V::mul(p2y, xxy_y_m0)
+        .minus(rho_w2_ry, xxy_y_m1)
+        .plus(w12_0p5, xx_y_m0)
+        .plus(w22_0p5, xxy_s_m0)
+        .minus(rho_w1_w2_0p5, xx_y_m1)
+        .minus(rho_w2_w2_0p5, xxy_s_m1);
+    sum[69] += xxy_yy_m0;
+    let xxy_yz_m0 = V::mul(p2z, xxy_y_m0).minus(rho_w2_rz, xxy_y_m1);
+    sum[70] += xxy_yz_m0;
+    let xxy_z_m1 = V::mul(p2z, xxy_s_m1).minus(rho_w2_rz, xxy_s_m2);
+    let xxy_zz_m0 = V::mul(p2z, xxy_z_m0)
+        .minus(rho_w2_rz, xxy_z_m1)
+        .plus(w22_0p5, xxy_s_m0)
+        .minus(rho_w2_w2_0p5, xxy_s_m1);
+    sum[71] += xxy_zz_m0;
+    let xxz_s_m0 = V::mul(p1z, xx_s_m0).minus(rho_w1_rz, xx_s_m1);
+    let xxz_s_m1 = V::mul(p1z, xx_s_m1).minus(rho_w1_rz, xx_s_m2);
+    let xxz_x_m0 = V::mul(p2x, xxz_s_m0)
+        .minus(rho_w2_rx, xxz_s_m1)
+        .plus(w12, xz_s_m0)
+        .minus(rho_w1_w2, xz_s_m1);
+    sum[72] += xxz_x_m0;
+    let xxz_y_m0 = V::mul(p2y, xxz_s_m0).minus(rho_w2_ry, xxz_s_m1);
+    sum[73] += xxz_y_m0;
+    let xxz_z_m0 = V::mul(p2z, xxz_s_m0)
+        .minus(rho_w2_rz, xxz_s_m1)
+        .plus(w12_0p5, xx_s_m0)
+        .minus(rho_w1_w2_0p5, xx_s_m1);
+    sum[74] += xxz_z_m0;
+    let xxz_s_m2 = V::mul(p1z, xx_s_m2).minus(rho_w1_rz, xx_s_m3);
+    let xxz_x_m1 = V::mul(p2x, xxz_s_m1)
+        .minus(rho_w2_rx, xxz_s_m2)
+        .plus(w12, xz_s_m1)
+        .minus(rho_w1_w2, xz_s_m2);
+    let xxz_xx_m0 = V::mul(p2x, xxz_x_m0)
+        .minus(rho_w2_rx, xxz_x_m1)
+        .plus(w12, xz_x_m0)
+        .plus(w22_0p5, xxz_s_m0)
+        .minus(rho_w1_w2, xz_x_m1)
+        .minus(rho_w2_w2_0p5, xxz_s_m1);
+    sum[75] += xxz_xx_m0;
+    let xxz_xy_m0 = V::mul(p2y, xxz_x_m0).minus(rho_w2_ry, xxz_x_m1);
+    sum[76] += xxz_xy_m0;
+    let xxz_xz_m0 = V::mul(p2z, xxz_x_m0)
+        .minus(rho_w2_rz, xxz_x_m1)
+        .plus(w12_0p5, xx_x_m0)
+        .minus(rho_w1_w2_0p5, xx_x_m1);
+    sum[77] += xxz_xz_m0;
+    let xxz_y_m1 = V::mul(p2y, xxz_s_m1).minus(rho_w2_ry, xxz_s_m2);
+    let xxz_yy_m0 = V::mul(p2y, xxz_y_m0)
+        .minus(rho_w2_ry, xxz_y_m1)
+        .plus(w22_0p5, xxz_s_m0)
+        .minus(rho_w2_w2_0p5, xxz_s_m1);
+    sum[78] += xxz_yy_m0;
+    let xxz_z_m1 = V::mul(p2z, xxz_s_m1)
+        .minus(rho_w2_rz, xxz_s_m2)
+        .plus(w12_0p5, xx_s_m1)
+        .minus(rho_w1_w2_0p5, xx_s_m2);
+    let xxz_yz_m0 = V::mul(p2y, xxz_z_m0).minus(rho_w2_ry, xxz_z_m1);
+    sum[79] += xxz_yz_m0;
+    let xxz_zz_m0 = V::mul(p2z, xxz_z_m0)
+        .minus(rho_w2_rz, xxz_z_m1)
+        .plus(w12_0p5, xx_z_m0)
+        .plus(w22_0p5, xxz_s_m0)
+        .minus(rho_w1_w2_0p5, xx_z_m1)
+        .minus(rho_w2_w2_0p5, xxz_s_m1);
+    sum[80] += xxz_zz_m0;
+    let xyy_s_m0 = V::mul(p1x, yy_s_m0).minus(rho_w1_rx, yy_s_m1);
+    let xyy_s_m1 = V::mul(p1x, yy_s_m1).minus(rho_w1_rx, yy_s_m2);
+    let xyy_x_m0 = V::mul(p2x, xyy_s_m0)
+        .minus(rho_w2_rx, xyy_s_m1)
+        .plus(w12_0p5, yy_s_m0)
+        .minus(rho_w1_w2_0p5, yy_s_m1);
+    sum[81] += xyy_x_m0;
+    let xyy_y_m0 = V::mul(p2y, xyy_s_m0)
+        .minus(rho_w2_ry, xyy_s_m1)
+        .plus(w12, xy_s_m0)
+        .minus(rho_w1_w2, xy_s_m1);
+    sum[82] += xyy_y_m0;
+    let xyy_z_m0 = V::mul(p2z, xyy_s_m0).minus(rho_w2_rz, xyy_s_m1);
+    sum[83] += xyy_z_m0;
+    let y_s_m4 = V::mul(p1y, f4).minus(rho_w1_ry, f5);
+    let yy_s_m3 = V::mul(p1y, y_s_m3)
+        .minus(rho_w1_ry, y_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xyy_s_m2 = V::mul(p1x, yy_s_m2).minus(rho_w1_rx, yy_s_m3);
+    let xyy_x_m1 = V::mul(p2x, xyy_s_m1)
+        .minus(rho_w2_rx, xyy_s_m2)
+        .plus(w12_0p5, yy_s_m1)
+        .minus(rho_w1_w2_0p5, yy_s_m2);
+    let xyy_xx_m0 = V::mul(p2x, xyy_x_m0)
+        .minus(rho_w2_rx, xyy_x_m1)
+        .plus(w12_0p5, yy_x_m0)
+        .plus(w22_0p5, xyy_s_m0)
+        .minus(rho_w1_w2_0p5, yy_x_m1)
+        .minus(rho_w2_w2_0p5, xyy_s_m1);
+    sum[84] += xyy_xx_m0;
+    let xyy_xy_m0 = V::mul(p2y, xyy_x_m0)
+        .minus(rho_w2_ry, xyy_x_m1)
+        .plus(w12, xy_x_m0)
+        .minus(rho_w1_w2, xy_x_m1);
+    sum[85] += xyy_xy_m0;
+    let xyy_xz_m0 = V::mul(p2z, xyy_x_m0).minus(rho_w2_rz, xyy_x_m1);
+    sum[86] += xyy_xz_m0;
+    let xyy_y_m1 = V::mul(p2y, xyy_s_m1)
+        .minus(rho_w2_ry, xyy_s_m2)
+        .plus(w12, xy_s_m1)
+        .minus(rho_w1_w2, xy_s_m2);
+    let xyy_yy_m0 = V::mul(p2y, xyy_y_m0)
+        .minus(rho_w2_ry, xyy_y_m1)
+        .plus(w12, xy_y_m0)
+        .plus(w22_0p5, xyy_s_m0)
+        .minus(rho_w1_w2, xy_y_m1)
+        .minus(rho_w2_w2_0p5, xyy_s_m1);
+    sum[87] += xyy_yy_m0;
+    let xyy_yz_m0 = V::mul(p2z, xyy_y_m0).minus(rho_w2_rz, xyy_y_m1);
+    sum[88] += xyy_yz_m0;
+    let xyy_z_m1 = V::mul(p2z, xyy_s_m1).minus(rho_w2_rz, xyy_s_m2);
+    let xyy_zz_m0 = V::mul(p2z, xyy_z_m0)
+        .minus(rho_w2_rz, xyy_z_m1)
+        .plus(w22_0p5, xyy_s_m0)
+        .minus(rho_w2_w2_0p5, xyy_s_m1);
+    sum[89] += xyy_zz_m0;
+    let xyz_s_m0 = V::mul(p1x, yz_s_m0).minus(rho_w1_rx, yz_s_m1);
+    let xyz_s_m1 = V::mul(p1x, yz_s_m1).minus(rho_w1_rx, yz_s_m2);
+    let xyz_x_m0 = V::mul(p2x, xyz_s_m0)
+        .minus(rho_w2_rx, xyz_s_m1)
+        .plus(w12_0p5, yz_s_m0)
+        .minus(rho_w1_w2_0p5, yz_s_m1);
+    sum[90] += xyz_x_m0;
+    let xyz_y_m0 = V::mul(p2y, xyz_s_m0)
+        .minus(rho_w2_ry, xyz_s_m1)
+        .plus(w12_0p5, xz_s_m0)
+        .minus(rho_w1_w2_0p5, xz_s_m1);
+    sum[91] += xyz_y_m0;
+    let xyz_z_m0 = V::mul(p2z, xyz_s_m0)
+        .minus(rho_w2_rz, xyz_s_m1)
+        .plus(w12_0p5, xy_s_m0)
+        .minus(rho_w1_w2_0p5, xy_s_m1);
+    sum[92] += xyz_z_m0;
+    let yz_s_m3 = V::mul(p1z, y_s_m3).minus(rho_w1_rz, y_s_m4);
+    let xyz_s_m2 = V::mul(p1x, yz_s_m2).minus(rho_w1_rx, yz_s_m3);
+    let xyz_x_m1 = V::mul(p2x, xyz_s_m1)
+        .minus(rho_w2_rx, xyz_s_m2)
+        .plus(w12_0p5, yz_s_m1)
+        .minus(rho_w1_w2_0p5, yz_s_m2);
+    let xyz_xx_m0 = V::mul(p2x, xyz_x_m0)
+        .minus(rho_w2_rx, xyz_x_m1)
+        .plus(w12_0p5, yz_x_m0)
+        .plus(w22_0p5, xyz_s_m0)
+        .minus(rho_w1_w2_0p5, yz_x_m1)
+        .minus(rho_w2_w2_0p5, xyz_s_m1);
+    sum[93] += xyz_xx_m0;
+    let xyz_xy_m0 = V::mul(p2y, xyz_x_m0)
+        .minus(rho_w2_ry, xyz_x_m1)
+        .plus(w12_0p5, xz_x_m0)
+        .minus(rho_w1_w2_0p5, xz_x_m1);
+    sum[94] += xyz_xy_m0;
+    let xyz_xz_m0 = V::mul(p2z, xyz_x_m0)
+        .minus(rho_w2_rz, xyz_x_m1)
+        .plus(w12_0p5, xy_x_m0)
+        .minus(rho_w1_w2_0p5, xy_x_m1);
+    sum[95] += xyz_xz_m0;
+    let xyz_y_m1 = V::mul(p2y, xyz_s_m1)
+        .minus(rho_w2_ry, xyz_s_m2)
+        .plus(w12_0p5, xz_s_m1)
+        .minus(rho_w1_w2_0p5, xz_s_m2);
+    let xyz_yy_m0 = V::mul(p2y, xyz_y_m0)
+        .minus(rho_w2_ry, xyz_y_m1)
+        .plus(w12_0p5, xz_y_m0)
+        .plus(w22_0p5, xyz_s_m0)
+        .minus(rho_w1_w2_0p5, xz_y_m1)
+        .minus(rho_w2_w2_0p5, xyz_s_m1);
+    sum[96] += xyz_yy_m0;
+    let xyz_yz_m0 = V::mul(p2z, xyz_y_m0)
+        .minus(rho_w2_rz, xyz_y_m1)
+        .plus(w12_0p5, xy_y_m0)
+        .minus(rho_w1_w2_0p5, xy_y_m1);
+    sum[97] += xyz_yz_m0;
+    let xyz_z_m1 = V::mul(p2z, xyz_s_m1)
+        .minus(rho_w2_rz, xyz_s_m2)
+        .plus(w12_0p5, xy_s_m1)
+        .minus(rho_w1_w2_0p5, xy_s_m2);
+    let xyz_zz_m0 = V::mul(p2z, xyz_z_m0)
+        .minus(rho_w2_rz, xyz_z_m1)
+        .plus(w12_0p5, xy_z_m0)
+        .plus(w22_0p5, xyz_s_m0)
+        .minus(rho_w1_w2_0p5, xy_z_m1)
+        .minus(rho_w2_w2_0p5, xyz_s_m1);
+    sum[98] += xyz_zz_m0;
+    let xzz_s_m0 = V::mul(p1x, zz_s_m0).minus(rho_w1_rx, zz_s_m1);
+    let xzz_s_m1 = V::mul(p1x, zz_s_m1).minus(rho_w1_rx, zz_s_m2);
+    let xzz_x_m0 = V::mul(p2x, xzz_s_m0)
+        .minus(rho_w2_rx, xzz_s_m1)
+        .plus(w12_0p5, zz_s_m0)
+        .minus(rho_w1_w2_0p5, zz_s_m1);
+    sum[99] += xzz_x_m0;
+    let xzz_y_m0 = V::mul(p2y, xzz_s_m0).minus(rho_w2_ry, xzz_s_m1);
+    sum[100] += xzz_y_m0;
+    let xzz_z_m0 = V::mul(p2z, xzz_s_m0)
+        .minus(rho_w2_rz, xzz_s_m1)
+        .plus(w12, xz_s_m0)
+        .minus(rho_w1_w2, xz_s_m1);
+    sum[101] += xzz_z_m0;
+    let z_s_m4 = V::mul(p1z, f4).minus(rho_w1_rz, f5);
+    let zz_s_m3 = V::mul(p1z, z_s_m3)
+        .minus(rho_w1_rz, z_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xzz_s_m2 = V::mul(p1x, zz_s_m2).minus(rho_w1_rx, zz_s_m3);
+    let xzz_x_m1 = V::mul(p2x, xzz_s_m1)
+        .minus(rho_w2_rx, xzz_s_m2)
+        .plus(w12_0p5, zz_s_m1)
+        .minus(rho_w1_w2_0p5, zz_s_m2);
+    let xzz_xx_m0 = V::mul(p2x, xzz_x_m0)
+        .minus(rho_w2_rx, xzz_x_m1)
+        .plus(w12_0p5, zz_x_m0)
+        .plus(w22_0p5, xzz_s_m0)
+        .minus(rho_w1_w2_0p5, zz_x_m1)
+        .minus(rho_w2_w2_0p5, xzz_s_m1);
+    sum[102] += xzz_xx_m0;
+    let xzz_xy_m0 = V::mul(p2y, xzz_x_m0).minus(rho_w2_ry, xzz_x_m1);
+    sum[103] += xzz_xy_m0;
+    let xzz_xz_m0 = V::mul(p2z, xzz_x_m0)
+        .minus(rho_w2_rz, xzz_x_m1)
+        .plus(w12, xz_x_m0)
+        .minus(rho_w1_w2, xz_x_m1);
+    sum[104] += xzz_xz_m0;
+    let xzz_y_m1 = V::mul(p2y, xzz_s_m1).minus(rho_w2_ry, xzz_s_m2);
+    let xzz_yy_m0 = V::mul(p2y, xzz_y_m0)
+        .minus(rho_w2_ry, xzz_y_m1)
+        .plus(w22_0p5, xzz_s_m0)
+        .minus(rho_w2_w2_0p5, xzz_s_m1);
+    sum[105] += xzz_yy_m0;
+    let xzz_z_m1 = V::mul(p2z, xzz_s_m1)
+        .minus(rho_w2_rz, xzz_s_m2)
+        .plus(w12, xz_s_m1)
+        .minus(rho_w1_w2, xz_s_m2);
+    let xzz_yz_m0 = V::mul(p2y, xzz_z_m0).minus(rho_w2_ry, xzz_z_m1);
+    sum[106] += xzz_yz_m0;
+    let xzz_zz_m0 = V::mul(p2z, xzz_z_m0)
+        .minus(rho_w2_rz, xzz_z_m1)
+        .plus(w12, xz_z_m0)
+        .plus(w22_0p5, xzz_s_m0)
+        .minus(rho_w1_w2, xz_z_m1)
+        .minus(rho_w2_w2_0p5, xzz_s_m1);
+    sum[107] += xzz_zz_m0;
+    let yyy_s_m0 = V::mul(p1y, yy_s_m0)
+        .minus(rho_w1_ry, yy_s_m1)
+        .plus(w11, y_s_m0)
+        .minus(rho_w1_w1, y_s_m1);
+    let yyy_s_m1 = V::mul(p1y, yy_s_m1)
+        .minus(rho_w1_ry, yy_s_m2)
+        .plus(w11, y_s_m1)
+        .minus(rho_w1_w1, y_s_m2);
+    let yyy_x_m0 = V::mul(p2x, yyy_s_m0).minus(rho_w2_rx, yyy_s_m1);
+    sum[108] += yyy_x_m0;
+    let yyy_y_m0 = V::mul(p2y, yyy_s_m0)
+        .minus(rho_w2_ry, yyy_s_m1)
+        .plus(w12_1p5, yy_s_m0)
+        .minus(rho_w1_w2_1p5, yy_s_m1);
+    sum[109] += yyy_y_m0;
+    let yyy_z_m0 = V::mul(p2z, yyy_s_m0).minus(rho_w2_rz, yyy_s_m1);
+    sum[110] += yyy_z_m0;
+    let yyy_s_m2 = V::mul(p1y, yy_s_m2)
+        .minus(rho_w1_ry, yy_s_m3)
+        .plus(w11, y_s_m2)
+        .minus(rho_w1_w1, y_s_m3);
+    let yyy_x_m1 = V::mul(p2x, yyy_s_m1).minus(rho_w2_rx, yyy_s_m2);
+    let yyy_xx_m0 = V::mul(p2x, yyy_x_m0)
+        .minus(rho_w2_rx, yyy_x_m1)
+        .plus(w22_0p5, yyy_s_m0)
+        .minus(rho_w2_w2_0p5, yyy_s_m1);
+    sum[111] += yyy_xx_m0;
+    let yyy_y_m1 = V::mul(p2y, yyy_s_m1)
+        .minus(rho_w2_ry, yyy_s_m2)
+        .plus(w12_1p5, yy_s_m1)
+        .minus(rho_w1_w2_1p5, yy_s_m2);
+    let yyy_xy_m0 = V::mul(p2x, yyy_y_m0).minus(rho_w2_rx, yyy_y_m1);
+    sum[112] += yyy_xy_m0;
+    let yyy_xz_m0 = V::mul(p2z, yyy_x_m0).minus(rho_w2_rz, yyy_x_m1);
+    sum[113] += yyy_xz_m0;
+    let yyy_yy_m0 = V::mul(p2y, yyy_y_m0)
+        .minus(rho_w2_ry, yyy_y_m1)
+        .plus(w12_1p5, yy_y_m0)
+        .plus(w22_0p5, yyy_s_m0)
+        .minus(rho_w1_w2_1p5, yy_y_m1)
+        .minus(rho_w2_w2_0p5, yyy_s_m1);
+    sum[114] += yyy_yy_m0;
+    let yyy_yz_m0 = V::mul(p2z, yyy_y_m0).minus(rho_w2_rz, yyy_y_m1);
+    sum[115] += yyy_yz_m0;
+    let yyy_z_m1 = V::mul(p2z, yyy_s_m1).minus(rho_w2_rz, yyy_s_m2);
+    let yyy_zz_m0 = V::mul(p2z, yyy_z_m0)
+        .minus(rho_w2_rz, yyy_z_m1)
+        .plus(w22_0p5, yyy_s_m0)
+        .minus(rho_w2_w2_0p5, yyy_s_m1);
+    sum[116] += yyy_zz_m0;
+    let yyz_s_m0 = V::mul(p1z, yy_s_m0).minus(rho_w1_rz, yy_s_m1);
+    let yyz_s_m1 = V::mul(p1z, yy_s_m1).minus(rho_w1_rz, yy_s_m2);
+    let yyz_x_m0 = V::mul(p2x, yyz_s_m0).minus(rho_w2_rx, yyz_s_m1);
+    sum[117] += yyz_x_m0;
+    let yyz_y_m0 = V::mul(p2y, yyz_s_m0)
+        .minus(rho_w2_ry, yyz_s_m1)
+        .plus(w12, yz_s_m0)
+        .minus(rho_w1_w2, yz_s_m1);
+    sum[118] += yyz_y_m0;
+    let yyz_z_m0 = V::mul(p2z, yyz_s_m0)
+        .minus(rho_w2_rz, yyz_s_m1)
+        .plus(w12_0p5, yy_s_m0)
+        .minus(rho_w1_w2_0p5, yy_s_m1);
+    sum[119] += yyz_z_m0;
+    let yyz_s_m2 = V::mul(p1z, yy_s_m2).minus(rho_w1_rz, yy_s_m3);
+    let yyz_x_m1 = V::mul(p2x, yyz_s_m1).minus(rho_w2_rx, yyz_s_m2);
+    let yyz_xx_m0 = V::mul(p2x, yyz_x_m0)
+        .minus(rho_w2_rx, yyz_x_m1)
+        .plus(w22_0p5, yyz_s_m0)
+        .minus(rho_w2_w2_0p5, yyz_s_m1);
+    sum[120] += yyz_xx_m0;
+    let yyz_y_m1 = V::mul(p2y, yyz_s_m1)
+        .minus(rho_w2_ry, yyz_s_m2)
+        .plus(w12, yz_s_m1)
+        .minus(rho_w1_w2, yz_s_m2);
+    let yyz_xy_m0 = V::mul(p2x, yyz_y_m0).minus(rho_w2_rx, yyz_y_m1);
+    sum[121] += yyz_xy_m0;
+    let yyz_z_m1 = V::mul(p2z, yyz_s_m1)
+        .minus(rho_w2_rz, yyz_s_m2)
+        .plus(w12_0p5, yy_s_m1)
+        .minus(rho_w1_w2_0p5, yy_s_m2);
+    let yyz_xz_m0 = V::mul(p2x, yyz_z_m0).minus(rho_w2_rx, yyz_z_m1);
+    sum[122] += yyz_xz_m0;
+    let yyz_yy_m0 = V::mul(p2y, yyz_y_m0)
+        .minus(rho_w2_ry, yyz_y_m1)
+        .plus(w12, yz_y_m0)
+        .plus(w22_0p5, yyz_s_m0)
+        .minus(rho_w1_w2, yz_y_m1)
+        .minus(rho_w2_w2_0p5, yyz_s_m1);
+    sum[123] += yyz_yy_m0;
+    let yyz_yz_m0 = V::mul(p2y, yyz_z_m0)
+        .minus(rho_w2_ry, yyz_z_m1)
+        .plus(w12, yz_z_m0)
+        .minus(rho_w1_w2, yz_z_m1);
+    sum[124] += yyz_yz_m0;
+    let yyz_zz_m0 = V::mul(p2z, yyz_z_m0)
+        .minus(rho_w2_rz, yyz_z_m1)
+        .plus(w12_0p5, yy_z_m0)
+        .plus(w22_0p5, yyz_s_m0)
+        .minus(rho_w1_w2_0p5, yy_z_m1)
+        .minus(rho_w2_w2_0p5, yyz_s_m1);
+    sum[125] += yyz_zz_m0;
+    let yzz_s_m0 = V::mul(p1y, zz_s_m0).minus(rho_w1_ry, zz_s_m1);
+    let yzz_s_m1 = V::mul(p1y, zz_s_m1).minus(rho_w1_ry, zz_s_m2);
+    let yzz_x_m0 = V::mul(p2x, yzz_s_m0).minus(rho_w2_rx, yzz_s_m1);
+    sum[126] += yzz_x_m0;
+    let yzz_y_m0 = V::mul(p2y, yzz_s_m0)
+        .minus(rho_w2_ry, yzz_s_m1)
+        .plus(w12_0p5, zz_s_m0)
+        .minus(rho_w1_w2_0p5, zz_s_m1);
+    sum[127] += yzz_y_m0;
+    let yzz_z_m0 = V::mul(p2z, yzz_s_m0)
+        .minus(rho_w2_rz, yzz_s_m1)
+        .plus(w12, yz_s_m0)
+        .minus(rho_w1_w2, yz_s_m1);
+    sum[128] += yzz_z_m0;
+    let yzz_s_m2 = V::mul(p1y, zz_s_m2).minus(rho_w1_ry, zz_s_m3);
+    let yzz_x_m1 = V::mul(p2x, yzz_s_m1).minus(rho_w2_rx, yzz_s_m2);
+    let yzz_xx_m0 = V::mul(p2x, yzz_x_m0)
+        .minus(rho_w2_rx, yzz_x_m1)
+        .plus(w22_0p5, yzz_s_m0)
+        .minus(rho_w2_w2_0p5, yzz_s_m1);
+    sum[129] += yzz_xx_m0;
+    let yzz_y_m1 = V::mul(p2y, yzz_s_m1)
+        .minus(rho_w2_ry, yzz_s_m2)
+        .plus(w12_0p5, zz_s_m1)
+        .minus(rho_w1_w2_0p5, zz_s_m2);
+    let yzz_xy_m0 = V::mul(p2x, yzz_y_m0).minus(rho_w2_rx, yzz_y_m1);
+    sum[130] += yzz_xy_m0;
+    let yzz_z_m1 = V::mul(p2z, yzz_s_m1)
+        .minus(rho_w2_rz, yzz_s_m2)
+        .plus(w12, yz_s_m1)
+        .minus(rho_w1_w2, yz_s_m2);
+    let yzz_xz_m0 = V::mul(p2x, yzz_z_m0).minus(rho_w2_rx, yzz_z_m1);
+    sum[131] += yzz_xz_m0;
+    let yzz_yy_m0 = V::mul(p2y, yzz_y_m0)
+        .minus(rho_w2_ry, yzz_y_m1)
+        .plus(w12_0p5, zz_y_m0)
+        .plus(w22_0p5, yzz_s_m0)
+        .minus(rho_w1_w2_0p5, zz_y_m1)
+        .minus(rho_w2_w2_0p5, yzz_s_m1);
+    sum[132] += yzz_yy_m0;
+    let yzz_yz_m0 = V::mul(p2y, yzz_z_m0)
+        .minus(rho_w2_ry, yzz_z_m1)
+        .plus(w12_0p5, zz_z_m0)
+        .minus(rho_w1_w2_0p5, zz_z_m1);
+    sum[133] += yzz_yz_m0;
+    let yzz_zz_m0 = V::mul(p2z, yzz_z_m0)
+        .minus(rho_w2_rz, yzz_z_m1)
+        .plus(w12, yz_z_m0)
+        .plus(w22_0p5, yzz_s_m0)
+        .minus(rho_w1_w2, yz_z_m1)
+        .minus(rho_w2_w2_0p5, yzz_s_m1);
+    sum[134] += yzz_zz_m0;
+    let zzz_s_m0 = V::mul(p1z, zz_s_m0)
+        .minus(rho_w1_rz, zz_s_m1)
+        .plus(w11, z_s_m0)
+        .minus(rho_w1_w1, z_s_m1);
+    let zzz_s_m1 = V::mul(p1z, zz_s_m1)
+        .minus(rho_w1_rz, zz_s_m2)
+        .plus(w11, z_s_m1)
+        .minus(rho_w1_w1, z_s_m2);
+    let zzz_x_m0 = V::mul(p2x, zzz_s_m0).minus(rho_w2_rx, zzz_s_m1);
+    sum[135] += zzz_x_m0;
+    let zzz_y_m0 = V::mul(p2y, zzz_s_m0).minus(rho_w2_ry, zzz_s_m1);
+    sum[136] += zzz_y_m0;
+    let zzz_z_m0 = V::mul(p2z, zzz_s_m0)
+        .minus(rho_w2_rz, zzz_s_m1)
+        .plus(w12_1p5, zz_s_m0)
+        .minus(rho_w1_w2_1p5, zz_s_m1);
+    sum[137] += zzz_z_m0;
+    let zzz_s_m2 = V::mul(p1z, zz_s_m2)
+        .minus(rho_w1_rz, zz_s_m3)
+        .plus(w11, z_s_m2)
+        .minus(rho_w1_w1, z_s_m3);
+    let zzz_x_m1 = V::mul(p2x, zzz_s_m1).minus(rho_w2_rx, zzz_s_m2);
+    let zzz_xx_m0 = V::mul(p2x, zzz_x_m0)
+        .minus(rho_w2_rx, zzz_x_m1)
+        .plus(w22_0p5, zzz_s_m0)
+        .minus(rho_w2_w2_0p5, zzz_s_m1);
+    sum[138] += zzz_xx_m0;
+    let zzz_xy_m0 = V::mul(p2y, zzz_x_m0).minus(rho_w2_ry, zzz_x_m1);
+    sum[139] += zzz_xy_m0;
+    let zzz_z_m1 = V::mul(p2z, zzz_s_m1)
+        .minus(rho_w2_rz, zzz_s_m2)
+        .plus(w12_1p5, zz_s_m1)
+        .minus(rho_w1_w2_1p5, zz_s_m2);
+    let zzz_xz_m0 = V::mul(p2x, zzz_z_m0).minus(rho_w2_rx, zzz_z_m1);
+    sum[140] += zzz_xz_m0;
+    let zzz_y_m1 = V::mul(p2y, zzz_s_m1).minus(rho_w2_ry, zzz_s_m2);
+    let zzz_yy_m0 = V::mul(p2y, zzz_y_m0)
+        .minus(rho_w2_ry, zzz_y_m1)
+        .plus(w22_0p5, zzz_s_m0)
+        .minus(rho_w2_w2_0p5, zzz_s_m1);
+    sum[141] += zzz_yy_m0;
+    let zzz_yz_m0 = V::mul(p2y, zzz_z_m0).minus(rho_w2_ry, zzz_z_m1);
+    sum[142] += zzz_yz_m0;
+    let zzz_zz_m0 = V::mul(p2z, zzz_z_m0)
+        .minus(rho_w2_rz, zzz_z_m1)
+        .plus(w12_1p5, zz_z_m0)
+        .plus(w22_0p5, zzz_s_m0)
+        .minus(rho_w1_w2_1p5, zz_z_m1)
+        .minus(rho_w2_w2_0p5, zzz_s_m1);
+    sum[143] += zzz_zz_m0;
+    let w11_1p5 = w11 * c1p5;
+    let rho_w1_w1_1p5 = rho_w1_w1 * c1p5;
+    let xxxx_s_m0 = V::mul(p1x, xxx_s_m0)
+        .minus(rho_w1_rx, xxx_s_m1)
+        .plus(w11_1p5, xx_s_m0)
+        .minus(rho_w1_w1_1p5, xx_s_m1);
+    let xxxx_s_m1 = V::mul(p1x, xxx_s_m1)
+        .minus(rho_w1_rx, xxx_s_m2)
+        .plus(w11_1p5, xx_s_m1)
+        .minus(rho_w1_w1_1p5, xx_s_m2);
+    let c2 = V::splat(2.0);
+    let w12_2 = w12 * c2;
+    let rho_w1_w2_2 = rho_w1_w2 * c2;
+    let xxxx_x_m0 = V::mul(p2x, xxxx_s_m0)
+        .minus(rho_w2_rx, xxxx_s_m1)
+        .plus(w12_2, xxx_s_m0)
+        .minus(rho_w1_w2_2, xxx_s_m1);
+    sum[144] += xxxx_x_m0;
+    let xxxx_y_m0 = V::mul(p2y, xxxx_s_m0).minus(rho_w2_ry, xxxx_s_m1);
+    sum[145] += xxxx_y_m0;
+    let xxxx_z_m0 = V::mul(p2z, xxxx_s_m0).minus(rho_w2_rz, xxxx_s_m1);
+    sum[146] += xxxx_z_m0;
+    let f6 = point.fundamentals[6];
+    let x_s_m5 = V::mul(p1x, f5).minus(rho_w1_rx, f6);
+    let xx_s_m4 = V::mul(p1x, x_s_m4)
+        .minus(rho_w1_rx, x_s_m5)
+        .plus(w11_0p5, f4)
+        .minus(rho_w1_w1_0p5, f5);
+    let xxx_s_m3 = V::mul(p1x, xx_s_m3)
+        .minus(rho_w1_rx, xx_s_m4)
+        .plus(w11, x_s_m3)
+        .minus(rho_w1_w1, x_s_m4);
+    let xxxx_s_m2 = V::mul(p1x, xxx_s_m2)
+        .minus(rho_w1_rx, xxx_s_m3)
+        .plus(w11_1p5, xx_s_m2)
+        .minus(rho_w1_w1_1p5, xx_s_m3);
+    let xxxx_x_m1 = V::mul(p2x, xxxx_s_m1)
+        .minus(rho_w2_rx, xxxx_s_m2)
+        .plus(w12_2, xxx_s_m1)
+        .minus(rho_w1_w2_2, xxx_s_m2);
+    let xxxx_xx_m0 = V::mul(p2x, xxxx_x_m0)
+        .minus(rho_w2_rx, xxxx_x_m1)
+        .plus(w12_2, xxx_x_m0)
+        .plus(w22_0p5, xxxx_s_m0)
+        .minus(rho_w1_w2_2, xxx_x_m1)
+        .minus(rho_w2_w2_0p5, xxxx_s_m1);
+    sum[147] += xxxx_xx_m0;
+    let xxxx_xy_m0 = V::mul(p2y, xxxx_x_m0).minus(rho_w2_ry, xxxx_x_m1);
+    sum[148] += xxxx_xy_m0;
+    let xxxx_xz_m0 = V::mul(p2z, xxxx_x_m0).minus(rho_w2_rz, xxxx_x_m1);
+    sum[149] += xxxx_xz_m0;
+    let xxxx_y_m1 = V::mul(p2y, xxxx_s_m1).minus(rho_w2_ry, xxxx_s_m2);
+    let xxxx_yy_m0 = V::mul(p2y, xxxx_y_m0)
+        .minus(rho_w2_ry, xxxx_y_m1)
+        .plus(w22_0p5, xxxx_s_m0)
+        .minus(rho_w2_w2_0p5, xxxx_s_m1);
+    sum[150] += xxxx_yy_m0;
+    let xxxx_yz_m0 = V::mul(p2z, xxxx_y_m0).minus(rho_w2_rz, xxxx_y_m1);
+    sum[151] += xxxx_yz_m0;
+    let xxxx_z_m1 = V::mul(p2z, xxxx_s_m1).minus(rho_w2_rz, xxxx_s_m2);
+    let xxxx_zz_m0 = V::mul(p2z, xxxx_z_m0)
+        .minus(rho_w2_rz, xxxx_z_m1)
+        .plus(w22_0p5, xxxx_s_m0)
+        .minus(rho_w2_w2_0p5, xxxx_s_m1);
+    sum[152] += xxxx_zz_m0;
+    let xxxy_s_m0 = V::mul(p1y, xxx_s_m0).minus(rho_w1_ry, xxx_s_m1);
+    let xxxy_s_m1 = V::mul(p1y, xxx_s_m1).minus(rho_w1_ry, xxx_s_m2);
+    let xxxy_x_m0 = V::mul(p2x, xxxy_s_m0)
+        .minus(rho_w2_rx, xxxy_s_m1)
+        .plus(w12_1p5, xxy_s_m0)
+        .minus(rho_w1_w2_1p5, xxy_s_m1);
+    sum[153] += xxxy_x_m0;
+    let xxxy_y_m0 = V::mul(p2y, xxxy_s_m0)
+        .minus(rho_w2_ry, xxxy_s_m1)
+        .plus(w12_0p5, xxx_s_m0)
+        .minus(rho_w1_w2_0p5, xxx_s_m1);
+    sum[154] += xxxy_y_m0;
+    let xxxy_z_m0 = V::mul(p2z, xxxy_s_m0).minus(rho_w2_rz, xxxy_s_m1);
+    sum[155] += xxxy_z_m0;
+    let xxxy_s_m2 = V::mul(p1y, xxx_s_m2).minus(rho_w1_ry, xxx_s_m3);
+    let xxxy_x_m1 = V::mul(p2x, xxxy_s_m1)
+        .minus(rho_w2_rx, xxxy_s_m2)
+        .plus(w12_1p5, xxy_s_m1)
+        .minus(rho_w1_w2_1p5, xxy_s_m2);
+    let xxxy_xx_m0 = V::mul(p2x, xxxy_x_m0)
+        .minus(rho_w2_rx, xxxy_x_m1)
+        .plus(w12_1p5, xxy_x_m0)
+        .plus(w22_0p5, xxxy_s_m0)
+        .minus(rho_w1_w2_1p5, xxy_x_m1)
+        .minus(rho_w2_w2_0p5, xxxy_s_m1);
+    sum[156] += xxxy_xx_m0;
+    let xxxy_xy_m0 = V::mul(p2y, xxxy_x_m0)
+        .minus(rho_w2_ry, xxxy_x_m1)
+        .plus(w12_0p5, xxx_x_m0)
+        .minus(rho_w1_w2_0p5, xxx_x_m1);
+    sum[157] += xxxy_xy_m0;
+    let xxxy_xz_m0 = V::mul(p2z, xxxy_x_m0).minus(rho_w2_rz, xxxy_x_m1);
+    sum[158] += xxxy_xz_m0;
+    let xxxy_y_m1 = V::mul(p2y, xxxy_s_m1)
+        .minus(rho_w2_ry, xxxy_s_m2)
+        .plus(w12_0p5, xxx_s_m1)
+        .minus(rho_w1_w2_0p5, xxx_s_m2);
+    let xxxy_yy_m0 = V::mul(p2y, xxxy_y_m0)
+        .minus(rho_w2_ry, xxxy_y_m1)
+        .plus(w12_0p5, xxx_y_m0)
+        .plus(w22_0p5, xxxy_s_m0)
+        .minus(rho_w1_w2_0p5, xxx_y_m1)
+        .minus(rho_w2_w2_0p5, xxxy_s_m1);
+    sum[159] += xxxy_yy_m0;
+    let xxxy_yz_m0 = V::mul(p2z, xxxy_y_m0).minus(rho_w2_rz, xxxy_y_m1);
+    sum[160] += xxxy_yz_m0;
+    let xxxy_z_m1 = V::mul(p2z, xxxy_s_m1).minus(rho_w2_rz, xxxy_s_m2);
+    let xxxy_zz_m0 = V::mul(p2z, xxxy_z_m0)
+        .minus(rho_w2_rz, xxxy_z_m1)
+        .plus(w22_0p5, xxxy_s_m0)
+        .minus(rho_w2_w2_0p5, xxxy_s_m1);
+    sum[161] += xxxy_zz_m0;
+    let xxxz_s_m0 = V::mul(p1z, xxx_s_m0).minus(rho_w1_rz, xxx_s_m1);
+    let xxxz_s_m1 = V::mul(p1z, xxx_s_m1).minus(rho_w1_rz, xxx_s_m2);
+    let xxxz_x_m0 = V::mul(p2x, xxxz_s_m0)
+        .minus(rho_w2_rx, xxxz_s_m1)
+        .plus(w12_1p5, xxz_s_m0)
+        .minus(rho_w1_w2_1p5, xxz_s_m1);
+    sum[162] += xxxz_x_m0;
+    let xxxz_y_m0 = V::mul(p2y, xxxz_s_m0).minus(rho_w2_ry, xxxz_s_m1);
+    sum[163] += xxxz_y_m0;
+    let xxxz_z_m0 = V::mul(p2z, xxxz_s_m0)
+        .minus(rho_w2_rz, xxxz_s_m1)
+        .plus(w12_0p5, xxx_s_m0)
+        .minus(rho_w1_w2_0p5, xxx_s_m1);
+    sum[164] += xxxz_z_m0;
+    let xxxz_s_m2 = V::mul(p1z, xxx_s_m2).minus(rho_w1_rz, xxx_s_m3);
+    let xxxz_x_m1 = V::mul(p2x, xxxz_s_m1)
+        .minus(rho_w2_rx, xxxz_s_m2)
+        .plus(w12_1p5, xxz_s_m1)
+        .minus(rho_w1_w2_1p5, xxz_s_m2);
+    let xxxz_xx_m0 = V::mul(p2x, xxxz_x_m0)
+        .minus(rho_w2_rx, xxxz_x_m1)
+        .plus(w12_1p5, xxz_x_m0)
+        .plus(w22_0p5, xxxz_s_m0)
+        .minus(rho_w1_w2_1p5, xxz_x_m1)
+        .minus(rho_w2_w2_0p5, xxxz_s_m1);
+    sum[165] += xxxz_xx_m0;
+    let xxxz_xy_m0 = V::mul(p2y, xxxz_x_m0).minus(rho_w2_ry, xxxz_x_m1);
+    sum[166] += xxxz_xy_m0;
+    let xxxz_xz_m0 = V::mul(p2z, xxxz_x_m0)
+        .minus(rho_w2_rz, xxxz_x_m1)
+        .plus(w12_0p5, xxx_x_m0)
+        .minus(rho_w1_w2_0p5, xxx_x_m1);
+    sum[167] += xxxz_xz_m0;
+    let xxxz_y_m1 = V::mul(p2y, xxxz_s_m1).minus(rho_w2_ry, xxxz_s_m2);
+    let xxxz_yy_m0 = V::mul(p2y, xxxz_y_m0)
+        .minus(rho_w2_ry, xxxz_y_m1)
+        .plus(w22_0p5, xxxz_s_m0)
+        .minus(rho_w2_w2_0p5, xxxz_s_m1);
+    sum[168] += xxxz_yy_m0;
+    let xxxz_z_m1 = V::mul(p2z, xxxz_s_m1)
+        .minus(rho_w2_rz, xxxz_s_m2)
+        .plus(w12_0p5, xxx_s_m1)
+        .minus(rho_w1_w2_0p5, xxx_s_m2);
+    let xxxz_yz_m0 = V::mul(p2y, xxxz_z_m0).minus(rho_w2_ry, xxxz_z_m1);
+    sum[169] += xxxz_yz_m0;
+    let xxxz_zz_m0 = V::mul(p2z, xxxz_z_m0)
+        .minus(rho_w2_rz, xxxz_z_m1)
+        .plus(w12_0p5, xxx_z_m0)
+        .plus(w22_0p5, xxxz_s_m0)
+        .minus(rho_w1_w2_0p5, xxx_z_m1)
+        .minus(rho_w2_w2_0p5, xxxz_s_m1);
+    sum[170] += xxxz_zz_m0;
+    let xxyy_s_m0 = V::mul(p1x, xyy_s_m0)
+        .minus(rho_w1_rx, xyy_s_m1)
+        .plus(w11_0p5, yy_s_m0)
+        .minus(rho_w1_w1_0p5, yy_s_m1);
+    let xxyy_s_m1 = V::mul(p1x, xyy_s_m1)
+        .minus(rho_w1_rx, xyy_s_m2)
+        .plus(w11_0p5, yy_s_m1)
+        .minus(rho_w1_w1_0p5, yy_s_m2);
+    let xxyy_x_m0 = V::mul(p2x, xxyy_s_m0)
+        .minus(rho_w2_rx, xxyy_s_m1)
+        .plus(w12, xyy_s_m0)
+        .minus(rho_w1_w2, xyy_s_m1);
+    sum[171] += xxyy_x_m0;
+    let xxyy_y_m0 = V::mul(p2y, xxyy_s_m0)
+        .minus(rho_w2_ry, xxyy_s_m1)
+        .plus(w12, xxy_s_m0)
+        .minus(rho_w1_w2, xxy_s_m1);
+    sum[172] += xxyy_y_m0;
+    let xxyy_z_m0 = V::mul(p2z, xxyy_s_m0).minus(rho_w2_rz, xxyy_s_m1);
+    sum[173] += xxyy_z_m0;
+    let y_s_m5 = V::mul(p1y, f5).minus(rho_w1_ry, f6);
+    let yy_s_m4 = V::mul(p1y, y_s_m4)
+        .minus(rho_w1_ry, y_s_m5)
+        .plus(w11_0p5, f4)
+        .minus(rho_w1_w1_0p5, f5);
+    let xyy_s_m3 = V::mul(p1x, yy_s_m3).minus(rho_w1_rx, yy_s_m4);
+    let xxyy_s_m2 = V::mul(p1x, xyy_s_m2)
+        .minus(rho_w1_rx, xyy_s_m3)
+        .plus(w11_0p5, yy_s_m2)
+        .minus(rho_w1_w1_0p5, yy_s_m3);
+    let xxyy_x_m1 = V::mul(p2x, xxyy_s_m1)
+        .minus(rho_w2_rx, xxyy_s_m2)
+        .plus(w12, xyy_s_m1)
+        .minus(rho_w1_w2, xyy_s_m2);
+    let xxyy_xx_m0 = V::mul(p2x, xxyy_x_m0)
+        .minus(rho_w2_rx, xxyy_x_m1)
+        .plus(w12, xyy_x_m0)
+        .plus(w22_0p5, xxyy_s_m0)
+        .minus(rho_w1_w2, xyy_x_m1)
+        .minus(rho_w2_w2_0p5, xxyy_s_m1);
+    sum[174] += xxyy_xx_m0;
+    let xxyy_xy_m0 = V::mul(p2y, xxyy_x_m0)
+        .minus(rho_w2_ry, xxyy_x_m1)
+        .plus(w12, xxy_x_m0)
+        .minus(rho_w1_w2, xxy_x_m1);
+    sum[175] += xxyy_xy_m0;
+    let xxyy_xz_m0 = V::mul(p2z, xxyy_x_m0).minus(rho_w2_rz, xxyy_x_m1);
+    sum[176] += xxyy_xz_m0;
+    let xxyy_y_m1 = V::mul(p2y, xxyy_s_m1)
+        .minus(rho_w2_ry, xxyy_s_m2)
+        .plus(w12, xxy_s_m1)
+        .minus(rho_w1_w2, xxy_s_m2);
+    let xxyy_yy_m0 = V::mul(p2y, xxyy_y_m0)
+        .minus(rho_w2_ry, xxyy_y_m1)
+        .plus(w12, xxy_y_m0)
+        .plus(w22_0p5, xxyy_s_m0)
+        .minus(rho_w1_w2, xxy_y_m1)
+        .minus(rho_w2_w2_0p5, xxyy_s_m1);
+    sum[177] += xxyy_yy_m0;
+    let xxyy_yz_m0 = V::mul(p2z, xxyy_y_m0).minus(rho_w2_rz, xxyy_y_m1);
+    sum[178] += xxyy_yz_m0;
+    let xxyy_z_m1 = V::mul(p2z, xxyy_s_m1).minus(rho_w2_rz, xxyy_s_m2);
+    let xxyy_zz_m0 = V::mul(p2z, xxyy_z_m0)
+        .minus(rho_w2_rz, xxyy_z_m1)
+        .plus(w22_0p5, xxyy_s_m0)
+        .minus(rho_w2_w2_0p5, xxyy_s_m1);
+    sum[179] += xxyy_zz_m0;
+    let xxyz_s_m0 = V::mul(p1y, xxz_s_m0).minus(rho_w1_ry, xxz_s_m1);
+    let xxyz_s_m1 = V::mul(p1y, xxz_s_m1).minus(rho_w1_ry, xxz_s_m2);
+    let xxyz_x_m0 = V::mul(p2x, xxyz_s_m0)
+        .minus(rho_w2_rx, xxyz_s_m1)
+        .plus(w12, xyz_s_m0)
+        .minus(rho_w1_w2, xyz_s_m1);
+    sum[180] += xxyz_x_m0;
+    let xxyz_y_m0 = V::mul(p2y, xxyz_s_m0)
+        .minus(rho_w2_ry, xxyz_s_m1)
+        .plus(w12_0p5, xxz_s_m0)
+        .minus(rho_w1_w2_0p5, xxz_s_m1);
+    sum[181] += xxyz_y_m0;
+    let xxyz_z_m0 = V::mul(p2z, xxyz_s_m0)
+        .minus(rho_w2_rz, xxyz_s_m1)
+        .plus(w12_0p5, xxy_s_m0)
+        .minus(rho_w1_w2_0p5, xxy_s_m1);
+    sum[182] += xxyz_z_m0;
+    let xxz_s_m3 = V::mul(p1z, xx_s_m3).minus(rho_w1_rz, xx_s_m4);
+    let xxyz_s_m2 = V::mul(p1y, xxz_s_m2).minus(rho_w1_ry, xxz_s_m3);
+    let xxyz_x_m1 = V::mul(p2x, xxyz_s_m1)
+        .minus(rho_w2_rx, xxyz_s_m2)
+        .plus(w12, xyz_s_m1)
+        .minus(rho_w1_w2, xyz_s_m2);
+    let xxyz_xx_m0 = V::mul(p2x, xxyz_x_m0)
+        .minus(rho_w2_rx, xxyz_x_m1)
+        .plus(w12, xyz_x_m0)
+        .plus(w22_0p5, xxyz_s_m0)
+        .minus(rho_w1_w2, xyz_x_m1)
+        .minus(rho_w2_w2_0p5, xxyz_s_m1);
+    sum[183] += xxyz_xx_m0;
+    let xxyz_xy_m0 = V::mul(p2y, xxyz_x_m0)
+        .minus(rho_w2_ry, xxyz_x_m1)
+        .plus(w12_0p5, xxz_x_m0)
+        .minus(rho_w1_w2_0p5, xxz_x_m1);
+    sum[184] += xxyz_xy_m0;
+    let xxyz_xz_m0 = V::mul(p2z, xxyz_x_m0)
+        .minus(rho_w2_rz, xxyz_x_m1)
+        .plus(w12_0p5, xxy_x_m0)
+        .minus(rho_w1_w2_0p5, xxy_x_m1);
+    sum[185] += xxyz_xz_m0;
+    let xxyz_y_m1 = V::mul(p2y, xxyz_s_m1)
+        .minus(rho_w2_ry, xxyz_s_m2)
+        .plus(w12_0p5, xxz_s_m1)
+        .minus(rho_w1_w2_0p5, xxz_s_m2);
+    let xxyz_yy_m0 = V::mul(p2y, xxyz_y_m0)
+        .minus(rho_w2_ry, xxyz_y_m1)
+        .plus(w12_0p5, xxz_y_m0)
+        .plus(w22_0p5, xxyz_s_m0)
+        .minus(rho_w1_w2_0p5, xxz_y_m1)
+        .minus(rho_w2_w2_0p5, xxyz_s_m1);
+    sum[186] += xxyz_yy_m0;
+    let xxyz_yz_m0 = V::mul(p2z, xxyz_y_m0)
+        .minus(rho_w2_rz, xxyz_y_m1)
+        .plus(w12_0p5, xxy_y_m0)
+        .minus(rho_w1_w2_0p5, xxy_y_m1);
+    sum[187] += xxyz_yz_m0;
+    let xxyz_z_m1 = V::mul(p2z, xxyz_s_m1)
+        .minus(rho_w2_rz, xxyz_s_m2)
+        .plus(w12_0p5, xxy_s_m1)
+        .minus(rho_w1_w2_0p5, xxy_s_m2);
+    let xxyz_zz_m0 = V::mul(p2z, xxyz_z_m0)
+        .minus(rho_w2_rz, xxyz_z_m1)
+        .plus(w12_0p5, xxy_z_m0)
+        .plus(w22_0p5, xxyz_s_m0)
+        .minus(rho_w1_w2_0p5, xxy_z_m1)
+        .minus(rho_w2_w2_0p5, xxyz_s_m1);
+    sum[188] += xxyz_zz_m0;
+    let xxzz_s_m0 = V::mul(p1x, xzz_s_m0)
+        .minus(rho_w1_rx, xzz_s_m1)
+        .plus(w11_0p5, zz_s_m0)
+        .minus(rho_w1_w1_0p5, zz_s_m1);
+    let xxzz_s_m1 = V::mul(p1x, xzz_s_m1)
+        .minus(rho_w1_rx, xzz_s_m2)
+        .plus(w11_0p5, zz_s_m1)
+        .minus(rho_w1_w1_0p5, zz_s_m2);
+    let xxzz_x_m0 = V::mul(p2x, xxzz_s_m0)
+        .minus(rho_w2_rx, xxzz_s_m1)
+        .plus(w12, xzz_s_m0)
+        .minus(rho_w1_w2, xzz_s_m1);
+    sum[189] += xxzz_x_m0;
+    let xxzz_y_m0 = V::mul(p2y, xxzz_s_m0).minus(rho_w2_ry, xxzz_s_m1);
+    sum[190] += xxzz_y_m0;
+    let xxzz_z_m0 = V::mul(p2z, xxzz_s_m0)
+        .minus(rho_w2_rz, xxzz_s_m1)
+        .plus(w12, xxz_s_m0)
+        .minus(rho_w1_w2, xxz_s_m1);
+    sum[191] += xxzz_z_m0;
+    let xxzz_s_m2 = V::mul(p1z, xxz_s_m2)
+        .minus(rho_w1_rz, xxz_s_m3)
+        .plus(w11_0p5, xx_s_m2)
+        .minus(rho_w1_w1_0p5, xx_s_m3);
+    let xxzz_x_m1 = V::mul(p2x, xxzz_s_m1)
+        .minus(rho_w2_rx, xxzz_s_m2)
+        .plus(w12, xzz_s_m1)
+        .minus(rho_w1_w2, xzz_s_m2);
+    let xxzz_xx_m0 = V::mul(p2x, xxzz_x_m0)
+        .minus(rho_w2_rx, xxzz_x_m1)
+        .plus(w12, xzz_x_m0)
+        .plus(w22_0p5, xxzz_s_m0)
+        .minus(rho_w1_w2, xzz_x_m1)
+        .minus(rho_w2_w2_0p5, xxzz_s_m1);
+    sum[192] += xxzz_xx_m0;
+    let xxzz_xy_m0 = V::mul(p2y, xxzz_x_m0).minus(rho_w2_ry, xxzz_x_m1);
+    sum[193] += xxzz_xy_m0;
+    let xxzz_xz_m0 = V::mul(p2z, xxzz_x_m0)
+        .minus(rho_w2_rz, xxzz_x_m1)
+        .plus(w12, xxz_x_m0)
+        .minus(rho_w1_w2, xxz_x_m1);
+    sum[194] += xxzz_xz_m0;
+    let xxzz_y_m1 = V::mul(p2y, xxzz_s_m1).minus(rho_w2_ry, xxzz_s_m2);
+    let xxzz_yy_m0 = V::mul(p2y, xxzz_y_m0)
+        .minus(rho_w2_ry, xxzz_y_m1)
+        .plus(w22_0p5, xxzz_s_m0)
+        .minus(rho_w2_w2_0p5, xxzz_s_m1);
+    sum[195] += xxzz_yy_m0;
+    let xxzz_z_m1 = V::mul(p2z, xxzz_s_m1)
+        .minus(rho_w2_rz, xxzz_s_m2)
+        .plus(w12, xxz_s_m1)
+        .minus(rho_w1_w2, xxz_s_m2);
+    let xxzz_yz_m0 = V::mul(p2y, xxzz_z_m0).minus(rho_w2_ry, xxzz_z_m1);
+    sum[196] += xxzz_yz_m0;
+    let xxzz_zz_m0 = V::mul(p2z, xxzz_z_m0)
+        .minus(rho_w2_rz, xxzz_z_m1)
+        .plus(w12, xxz_z_m0)
+        .plus(w22_0p5, xxzz_s_m0)
+        .minus(rho_w1_w2, xxz_z_m1)
+        .minus(rho_w2_w2_0p5, xxzz_s_m1);
+    sum[197] += xxzz_zz_m0;
+    let xyyy_s_m0 = V::mul(p1x, yyy_s_m0).minus(rho_w1_rx, yyy_s_m1);
+    let xyyy_s_m1 = V::mul(p1x, yyy_s_m1).minus(rho_w1_rx, yyy_s_m2);
+    let xyyy_x_m0 = V::mul(p2x, xyyy_s_m0)
+        .minus(rho_w2_rx, xyyy_s_m1)
+        .plus(w12_0p5, yyy_s_m0)
+        .minus(rho_w1_w2_0p5, yyy_s_m1);
+    sum[198] += xyyy_x_m0;
+    let xyyy_y_m0 = V::mul(p2y, xyyy_s_m0)
+        .minus(rho_w2_ry, xyyy_s_m1)
+        .plus(w12_1p5, xyy_s_m0)
+        .minus(rho_w1_w2_1p5, xyy_s_m1);
+    sum[199] += xyyy_y_m0;
+    let xyyy_z_m0 = V::mul(p2z, xyyy_s_m0).minus(rho_w2_rz, xyyy_s_m1);
+    sum[200] += xyyy_z_m0;
+    let yyy_s_m3 = V::mul(p1y, yy_s_m3)
+        .minus(rho_w1_ry, yy_s_m4)
+        .plus(w11, y_s_m3)
+        .minus(rho_w1_w1, y_s_m4);
+    let xyyy_s_m2 = V::mul(p1x, yyy_s_m2).minus(rho_w1_rx, yyy_s_m3);
+    let xyyy_x_m1 = V::mul(p2x, xyyy_s_m1)
+        .minus(rho_w2_rx, xyyy_s_m2)
+        .plus(w12_0p5, yyy_s_m1)
+        .minus(rho_w1_w2_0p5, yyy_s_m2);
+    let xyyy_xx_m0 = V::mul(p2x, xyyy_x_m0)
+        .minus(rho_w2_rx, xyyy_x_m1)
+        .plus(w12_0p5, yyy_x_m0)
+        .plus(w22_0p5, xyyy_s_m0)
+        .minus(rho_w1_w2_0p5, yyy_x_m1)
+        .minus(rho_w2_w2_0p5, xyyy_s_m1);
+    sum[201] += xyyy_xx_m0;
+    let xyyy_xy_m0 = V::mul(p2y, xyyy_x_m0)
+        .minus(rho_w2_ry, xyyy_x_m1)
+        .plus(w12_1p5, xyy_x_m0)
+        .minus(rho_w1_w2_1p5, xyy_x_m1);
+    sum[202] += xyyy_xy_m0;
+    let xyyy_xz_m0 = V::mul(p2z, xyyy_x_m0).minus(rho_w2_rz, xyyy_x_m1);
+    sum[203] += xyyy_xz_m0;
+    let xyyy_y_m1 = V::mul(p2y, xyyy_s_m1)
+        .minus(rho_w2_ry, xyyy_s_m2)
+        .plus(w12_1p5, xyy_s_m1)
+        .minus(rho_w1_w2_1p5, xyy_s_m2);
+    let xyyy_yy_m0 = V::mul(p2y, xyyy_y_m0)
+        .minus(rho_w2_ry, xyyy_y_m1)
+        .plus(w12_1p5, xyy_y_m0)
+        .plus(w22_0p5, xyyy_s_m0)
+        .minus(rho_w1_w2_1p5, xyy_y_m1)
+        .minus(rho_w2_w2_0p5, xyyy_s_m1);
+    sum[204] += xyyy_yy_m0;
+    let xyyy_yz_m0 = V::mul(p2z, xyyy_y_m0).minus(rho_w2_rz, xyyy_y_m1);
+    sum[205] += xyyy_yz_m0;
+    let xyyy_z_m1 = V::mul(p2z, xyyy_s_m1).minus(rho_w2_rz, xyyy_s_m2);
+    let xyyy_zz_m0 = V::mul(p2z, xyyy_z_m0)
+        .minus(rho_w2_rz, xyyy_z_m1)
+        .plus(w22_0p5, xyyy_s_m0)
+        .minus(rho_w2_w2_0p5, xyyy_s_m1);
+    sum[206] += xyyy_zz_m0;
+    let xyyz_s_m0 = V::mul(p1x, yyz_s_m0).minus(rho_w1_rx, yyz_s_m1);
+    let xyyz_s_m1 = V::mul(p1x, yyz_s_m1).minus(rho_w1_rx, yyz_s_m2);
+    let xyyz_x_m0 = V::mul(p2x, xyyz_s_m0)
+        .minus(rho_w2_rx, xyyz_s_m1)
+        .plus(w12_0p5, yyz_s_m0)
+        .minus(rho_w1_w2_0p5, yyz_s_m1);
+    sum[207] += xyyz_x_m0;
+    let xyyz_y_m0 = V::mul(p2y, xyyz_s_m0)
+        .minus(rho_w2_ry, xyyz_s_m1)
+        .plus(w12, xyz_s_m0)
+        .minus(rho_w1_w2, xyz_s_m1);
+    sum[208] += xyyz_y_m0;
+    let xyyz_z_m0 = V::mul(p2z, xyyz_s_m0)
+        .minus(rho_w2_rz, xyyz_s_m1)
+        .plus(w12_0p5, xyy_s_m0)
+        .minus(rho_w1_w2_0p5, xyy_s_m1);
+    sum[209] += xyyz_z_m0;
+    let xyyz_s_m2 = V::mul(p1z, xyy_s_m2).minus(rho_w1_rz, xyy_s_m3);
+    let xyyz_x_m1 = V::mul(p2x, xyyz_s_m1)
+        .minus(rho_w2_rx, xyyz_s_m2)
+        .plus(w12_0p5, yyz_s_m1)
+        .minus(rho_w1_w2_0p5, yyz_s_m2);
+    let xyyz_xx_m0 = V::mul(p2x, xyyz_x_m0)
+        .minus(rho_w2_rx, xyyz_x_m1)
+        .plus(w12_0p5, yyz_x_m0)
+        .plus(w22_0p5, xyyz_s_m0)
+        .minus(rho_w1_w2_0p5, yyz_x_m1)
+        .minus(rho_w2_w2_0p5, xyyz_s_m1);
+    sum[210] += xyyz_xx_m0;
+    let xyyz_xy_m0 = V::mul(p2y, xyyz_x_m0)
+        .minus(rho_w2_ry, xyyz_x_m1)
+        .plus(w12, xyz_x_m0)
+        .minus(rho_w1_w2, xyz_x_m1);
+    sum[211] += xyyz_xy_m0;
+    let xyyz_xz_m0 = V::mul(p2z, xyyz_x_m0)
+        .minus(rho_w2_rz, xyyz_x_m1)
+        .plus(w12_0p5, xyy_x_m0)
+        .minus(rho_w1_w2_0p5, xyy_x_m1);
+    sum[212] += xyyz_xz_m0;
+    let xyyz_y_m1 = V::mul(p2y, xyyz_s_m1)
+        .minus(rho_w2_ry, xyyz_s_m2)
+        .plus(w12, xyz_s_m1)
+        .minus(rho_w1_w2, xyz_s_m2);
+    let xyyz_yy_m0 = V::mul(p2y, xyyz_y_m0)
+        .minus(rho_w2_ry, xyyz_y_m1)
+        .plus(w12, xyz_y_m0)
+        .plus(w22_0p5, xyyz_s_m0)
+        .minus(rho_w1_w2, xyz_y_m1)
+        .minus(rho_w2_w2_0p5, xyyz_s_m1);
+    sum[213] += xyyz_yy_m0;
+    let xyyz_yz_m0 = V::mul(p2z, xyyz_y_m0)
+        .minus(rho_w2_rz, xyyz_y_m1)
+        .plus(w12_0p5, xyy_y_m0)
+        .minus(rho_w1_w2_0p5, xyy_y_m1);
+    sum[214] += xyyz_yz_m0;
+    let xyyz_z_m1 = V::mul(p2z, xyyz_s_m1)
+        .minus(rho_w2_rz, xyyz_s_m2)
+        .plus(w12_0p5, xyy_s_m1)
+        .minus(rho_w1_w2_0p5, xyy_s_m2);
+    let xyyz_zz_m0 = V::mul(p2z, xyyz_z_m0)
+        .minus(rho_w2_rz, xyyz_z_m1)
+        .plus(w12_0p5, xyy_z_m0)
+        .plus(w22_0p5, xyyz_s_m0)
+        .minus(rho_w1_w2_0p5, xyy_z_m1)
+        .minus(rho_w2_w2_0p5, xyyz_s_m1);
+    sum[215] += xyyz_zz_m0;
+    let xyzz_s_m0 = V::mul(p1x, yzz_s_m0).minus(rho_w1_rx, yzz_s_m1);
+    let xyzz_s_m1 = V::mul(p1x, yzz_s_m1).minus(rho_w1_rx, yzz_s_m2);
+    let xyzz_x_m0 = V::mul(p2x, xyzz_s_m0)
+        .minus(rho_w2_rx, xyzz_s_m1)
+        .plus(w12_0p5, yzz_s_m0)
+        .minus(rho_w1_w2_0p5, yzz_s_m1);
+    sum[216] += xyzz_x_m0;
+    let xyzz_y_m0 = V::mul(p2y, xyzz_s_m0)
+        .minus(rho_w2_ry, xyzz_s_m1)
+        .plus(w12_0p5, xzz_s_m0)
+        .minus(rho_w1_w2_0p5, xzz_s_m1);
+    sum[217] += xyzz_y_m0;
+    let xyzz_z_m0 = V::mul(p2z, xyzz_s_m0)
+        .minus(rho_w2_rz, xyzz_s_m1)
+        .plus(w12, xyz_s_m0)
+        .minus(rho_w1_w2, xyz_s_m1);
+    sum[218] += xyzz_z_m0;
+    let z_s_m5 = V::mul(p1z, f5).minus(rho_w1_rz, f6);
+    let zz_s_m4 = V::mul(p1z, z_s_m4)
+        .minus(rho_w1_rz, z_s_m5)
+        .plus(w11_0p5, f4)
+        .minus(rho_w1_w1_0p5, f5);
+    let yzz_s_m3 = V::mul(p1y, zz_s_m3).minus(rho_w1_ry, zz_s_m4);
+    let xyzz_s_m2 = V::mul(p1x, yzz_s_m2).minus(rho_w1_rx, yzz_s_m3);
+    let xyzz_x_m1 = V::mul(p2x, xyzz_s_m1)
+        .minus(rho_w2_rx, xyzz_s_m2)
+        .plus(w12_0p5, yzz_s_m1)
+        .minus(rho_w1_w2_0p5, yzz_s_m2);
+    let xyzz_xx_m0 = V::mul(p2x, xyzz_x_m0)
+        .minus(rho_w2_rx, xyzz_x_m1)
+        .plus(w12_0p5, yzz_x_m0)
+        .plus(w22_0p5, xyzz_s_m0)
+        .minus(rho_w1_w2_0p5, yzz_x_m1)
+        .minus(rho_w2_w2_0p5, xyzz_s_m1);
+    sum[219] += xyzz_xx_m0;
+    let xyzz_xy_m0 = V::mul(p2y, xyzz_x_m0)
+        .minus(rho_w2_ry, xyzz_x_m1)
+        .plus(w12_0p5, xzz_x_m0)
+        .minus(rho_w1_w2_0p5, xzz_x_m1);
+    sum[220] += xyzz_xy_m0;
+    let xyzz_xz_m0 = V::mul(p2z, xyzz_x_m0)
+        .minus(rho_w2_rz, xyzz_x_m1)
+        .plus(w12, xyz_x_m0)
+        .minus(rho_w1_w2, xyz_x_m1);
+    sum[221] += xyzz_xz_m0;
+    let xyzz_y_m1 = V::mul(p2y, xyzz_s_m1)
+        .minus(rho_w2_ry, xyzz_s_m2)
+        .plus(w12_0p5, xzz_s_m1)
+        .minus(rho_w1_w2_0p5, xzz_s_m2);
+    let xyzz_yy_m0 = V::mul(p2y, xyzz_y_m0)
+        .minus(rho_w2_ry, xyzz_y_m1)
+        .plus(w12_0p5, xzz_y_m0)
+        .plus(w22_0p5, xyzz_s_m0)
+        .minus(rho_w1_w2_0p5, xzz_y_m1)
+        .minus(rho_w2_w2_0p5, xyzz_s_m1);
+    sum[222] += xyzz_yy_m0;
+    let xyzz_yz_m0 = V::mul(p2z, xyzz_y_m0)
+        .minus(rho_w2_rz, xyzz_y_m1)
+        .plus(w12, xyz_y_m0)
+        .minus(rho_w1_w2, xyz_y_m1);
+    sum[223] += xyzz_yz_m0;
+    let xyzz_z_m1 = V::mul(p2z, xyzz_s_m1)
+        .minus(rho_w2_rz, xyzz_s_m2)
+        .plus(w12, xyz_s_m1)
+        .minus(rho_w1_w2, xyz_s_m2);
+    let xyzz_zz_m0 = V::mul(p2z, xyzz_z_m0)
+        .minus(rho_w2_rz, xyzz_z_m1)
+        .plus(w12, xyz_z_m0)
+        .plus(w22_0p5, xyzz_s_m0)
+        .minus(rho_w1_w2, xyz_z_m1)
+        .minus(rho_w2_w2_0p5, xyzz_s_m1);
+    sum[224] += xyzz_zz_m0;
+    let xzzz_s_m0 = V::mul(p1x, zzz_s_m0).minus(rho_w1_rx, zzz_s_m1);
+    let xzzz_s_m1 = V::mul(p1x, zzz_s_m1).minus(rho_w1_rx, zzz_s_m2);
+    let xzzz_x_m0 = V::mul(p2x, xzzz_s_m0)
+        .minus(rho_w2_rx, xzzz_s_m1)
+        .plus(w12_0p5, zzz_s_m0)
+        .minus(rho_w1_w2_0p5, zzz_s_m1);
+    sum[225] += xzzz_x_m0;
+    let xzzz_y_m0 = V::mul(p2y, xzzz_s_m0).minus(rho_w2_ry, xzzz_s_m1);
+    sum[226] += xzzz_y_m0;
+    let xzzz_z_m0 = V::mul(p2z, xzzz_s_m0)
+        .minus(rho_w2_rz, xzzz_s_m1)
+        .plus(w12_1p5, xzz_s_m0)
+        .minus(rho_w1_w2_1p5, xzz_s_m1);
+    sum[227] += xzzz_z_m0;
+    let zzz_s_m3 = V::mul(p1z, zz_s_m3)
+        .minus(rho_w1_rz, zz_s_m4)
+        .plus(w11, z_s_m3)
+        .minus(rho_w1_w1, z_s_m4);
+    let xzzz_s_m2 = V::mul(p1x, zzz_s_m2).minus(rho_w1_rx, zzz_s_m3);
+    let xzzz_x_m1 = V::mul(p2x, xzzz_s_m1)
+        .minus(rho_w2_rx, xzzz_s_m2)
+        .plus(w12_0p5, zzz_s_m1)
+        .minus(rho_w1_w2_0p5, zzz_s_m2);
+    let xzzz_xx_m0 = V::mul(p2x, xzzz_x_m0)
+        .minus(rho_w2_rx, xzzz_x_m1)
+        .plus(w12_0p5, zzz_x_m0)
+        .plus(w22_0p5, xzzz_s_m0)
+        .minus(rho_w1_w2_0p5, zzz_x_m1)
+        .minus(rho_w2_w2_0p5, xzzz_s_m1);
+    sum[228] += xzzz_xx_m0;
+    let xzzz_xy_m0 = V::mul(p2y, xzzz_x_m0).minus(rho_w2_ry, xzzz_x_m1);
+    sum[229] += xzzz_xy_m0;
+    let xzzz_xz_m0 = V::mul(p2z, xzzz_x_m0)
+        .minus(rho_w2_rz, xzzz_x_m1)
+        .plus(w12_1p5, xzz_x_m0)
+        .minus(rho_w1_w2_1p5, xzz_x_m1);
+    sum[230] += xzzz_xz_m0;
+    let xzzz_y_m1 = V::mul(p2y, xzzz_s_m1).minus(rho_w2_ry, xzzz_s_m2);
+    let xzzz_yy_m0 = V::mul(p2y, xzzz_y_m0)
+        .minus(rho_w2_ry, xzzz_y_m1)
+        .plus(w22_0p5, xzzz_s_m0)
+        .minus(rho_w2_w2_0p5, xzzz_s_m1);
+    sum[231] += xzzz_yy_m0;
+    let xzzz_z_m1 = V::mul(p2z, xzzz_s_m1)
+        .minus(rho_w2_rz, xzzz_s_m2)
+        .plus(w12_1p5, xzz_s_m1)
+        .minus(rho_w1_w2_1p5, xzz_s_m2);
+    let xzzz_yz_m0 = V::mul(p2y, xzzz_z_m0).minus(rho_w2_ry, xzzz_z_m1);
+    sum[232] += xzzz_yz_m0;
+    let xzzz_zz_m0 = V::mul(p2z, xzzz_z_m0)
+        .minus(rho_w2_rz, xzzz_z_m1)
+        .plus(w12_1p5, xzz_z_m0)
+        .plus(w22_0p5, xzzz_s_m0)
+        .minus(rho_w1_w2_1p5, xzz_z_m1)
+        .minus(rho_w2_w2_0p5, xzzz_s_m1);
+    sum[233] += xzzz_zz_m0;
+    let yyyy_s_m0 = V::mul(p1y, yyy_s_m0)
+        .minus(rho_w1_ry, yyy_s_m1)
+        .plus(w11_1p5, yy_s_m0)
+        .minus(rho_w1_w1_1p5, yy_s_m1);
+    let yyyy_s_m1 = V::mul(p1y, yyy_s_m1)
+        .minus(rho_w1_ry, yyy_s_m2)
+        .plus(w11_1p5, yy_s_m1)
+        .minus(rho_w1_w1_1p5, yy_s_m2);
+    let yyyy_x_m0 = V::mul(p2x, yyyy_s_m0).minus(rho_w2_rx, yyyy_s_m1);
+    sum[234] += yyyy_x_m0;
+    let yyyy_y_m0 = V::mul(p2y, yyyy_s_m0)
+        .minus(rho_w2_ry, yyyy_s_m1)
+        .plus(w12_2, yyy_s_m0)
+        .minus(rho_w1_w2_2, yyy_s_m1);
+    sum[235] += yyyy_y_m0;
+    let yyyy_z_m0 = V::mul(p2z, yyyy_s_m0).minus(rho_w2_rz, yyyy_s_m1);
+    sum[236] += yyyy_z_m0;
+    let yyyy_s_m2 = V::mul(p1y, yyy_s_m2)
+        .minus(rho_w1_ry, yyy_s_m3)
+        .plus(w11_1p5, yy_s_m2)
+        .minus(rho_w1_w1_1p5, yy_s_m3);
+    let yyyy_x_m1 = V::mul(p2x, yyyy_s_m1).minus(rho_w2_rx, yyyy_s_m2);
+    let yyyy_xx_m0 = V::mul(p2x, yyyy_x_m0)
+        .minus(rho_w2_rx, yyyy_x_m1)
+        .plus(w22_0p5, yyyy_s_m0)
+        .minus(rho_w2_w2_0p5, yyyy_s_m1);
+    sum[237] += yyyy_xx_m0;
+    let yyyy_y_m1 = V::mul(p2y, yyyy_s_m1)
+        .minus(rho_w2_ry, yyyy_s_m2)
+        .plus(w12_2, yyy_s_m1)
+        .minus(rho_w1_w2_2, yyy_s_m2);
+    let yyyy_xy_m0 = V::mul(p2x, yyyy_y_m0).minus(rho_w2_rx, yyyy_y_m1);
+    sum[238] += yyyy_xy_m0;
+    let yyyy_xz_m0 = V::mul(p2z, yyyy_x_m0).minus(rho_w2_rz, yyyy_x_m1);
+    sum[239] += yyyy_xz_m0;
+    let yyyy_yy_m0 = V::mul(p2y, yyyy_y_m0)
+        .minus(rho_w2_ry, yyyy_y_m1)
+        .plus(w12_2, yyy_y_m0)
+        .plus(w22_0p5, yyyy_s_m0)
+        .minus(rho_w1_w2_2, yyy_y_m1)
+        .minus(rho_w2_w2_0p5, yyyy_s_m1);
+    sum[240] += yyyy_yy_m0;
+    let yyyy_yz_m0 = V::mul(p2z, yyyy_y_m0).minus(rho_w2_rz, yyyy_y_m1);
+    sum[241] += yyyy_yz_m0;
+    let yyyy_z_m1 = V::mul(p2z, yyyy_s_m1).minus(rho_w2_rz, yyyy_s_m2);
+    let yyyy_zz_m0 = V::mul(p2z, yyyy_z_m0)
+        .minus(rho_w2_rz, yyyy_z_m1)
+        .plus(w22_0p5, yyyy_s_m0)
+        .minus(rho_w2_w2_0p5, yyyy_s_m1);
+    sum[242] += yyyy_zz_m0;
+    let yyyz_s_m0 = V::mul(p1z, yyy_s_m0).minus(rho_w1_rz, yyy_s_m1);
+    let yyyz_s_m1 = V::mul(p1z, yyy_s_m1).minus(rho_w1_rz, yyy_s_m2);
+    let yyyz_x_m0 = V::mul(p2x, yyyz_s_m0).minus(rho_w2_rx, yyyz_s_m1);
+    sum[243] += yyyz_x_m0;
+    let yyyz_y_m0 = V::mul(p2y, yyyz_s_m0)
+        .minus(rho_w2_ry, yyyz_s_m1)
+        .plus(w12_1p5, yyz_s_m0)
+        .minus(rho_w1_w2_1p5, yyz_s_m1);
+    sum[244] += yyyz_y_m0;
+    let yyyz_z_m0 = V::mul(p2z, yyyz_s_m0)
+        .minus(rho_w2_rz, yyyz_s_m1)
+        .plus(w12_0p5, yyy_s_m0)
+        .minus(rho_w1_w2_0p5, yyy_s_m1);
+    sum[245] += yyyz_z_m0;
+    let yyyz_s_m2 = V::mul(p1z, yyy_s_m2).minus(rho_w1_rz, yyy_s_m3);
+    let yyyz_x_m1 = V::mul(p2x, yyyz_s_m1).minus(rho_w2_rx, yyyz_s_m2);
+    let yyyz_xx_m0 = V::mul(p2x, yyyz_x_m0)
+        .minus(rho_w2_rx, yyyz_x_m1)
+        .plus(w22_0p5, yyyz_s_m0)
+        .minus(rho_w2_w2_0p5, yyyz_s_m1);
+    sum[246] += yyyz_xx_m0;
+    let yyyz_y_m1 = V::mul(p2y, yyyz_s_m1)
+        .minus(rho_w2_ry, yyyz_s_m2)
+        .plus(w12_1p5, yyz_s_m1)
+        .minus(rho_w1_w2_1p5, yyz_s_m2);
+    let yyyz_xy_m0 = V::mul(p2x, yyyz_y_m0).minus(rho_w2_rx, yyyz_y_m1);
+    sum[247] += yyyz_xy_m0;
+    let yyyz_z_m1 = V::mul(p2z, yyyz_s_m1)
+        .minus(rho_w2_rz, yyyz_s_m2)
+        .plus(w12_0p5, yyy_s_m1)
+        .minus(rho_w1_w2_0p5, yyy_s_m2);
+    let yyyz_xz_m0 = V::mul(p2x, yyyz_z_m0).minus(rho_w2_rx, yyyz_z_m1);
+    sum[248] += yyyz_xz_m0;
+    let yyyz_yy_m0 = V::mul(p2y, yyyz_y_m0)
+        .minus(rho_w2_ry, yyyz_y_m1)
+        .plus(w12_1p5, yyz_y_m0)
+        .plus(w22_0p5, yyyz_s_m0)
+        .minus(rho_w1_w2_1p5, yyz_y_m1)
+        .minus(rho_w2_w2_0p5, yyyz_s_m1);
+    sum[249] += yyyz_yy_m0;
+    let yyyz_yz_m0 = V::mul(p2y, yyyz_z_m0)
+        .minus(rho_w2_ry, yyyz_z_m1)
+        .plus(w12_1p5, yyz_z_m0)
+        .minus(rho_w1_w2_1p5, yyz_z_m1);
+    sum[250] += yyyz_yz_m0;
+    let yyyz_zz_m0 = V::mul(p2z, yyyz_z_m0)
+        .minus(rho_w2_rz, yyyz_z_m1)
+        .plus(w12_0p5, yyy_z_m0)
+        .plus(w22_0p5, yyyz_s_m0)
+        .minus(rho_w1_w2_0p5, yyy_z_m1)
+        .minus(rho_w2_w2_0p5, yyyz_s_m1);
+    sum[251] += yyyz_zz_m0;
+    let yyzz_s_m0 = V::mul(p1y, yzz_s_m0)
+        .minus(rho_w1_ry, yzz_s_m1)
+        .plus(w11_0p5, zz_s_m0)
+        .minus(rho_w1_w1_0p5, zz_s_m1);
+    let yyzz_s_m1 = V::mul(p1y, yzz_s_m1)
+        .minus(rho_w1_ry, yzz_s_m2)
+        .plus(w11_0p5, zz_s_m1)
+        .minus(rho_w1_w1_0p5, zz_s_m2);
+    let yyzz_x_m0 = V::mul(p2x, yyzz_s_m0).minus(rho_w2_rx, yyzz_s_m1);
+    sum[252] += yyzz_x_m0;
+    let yyzz_y_m0 = V::mul(p2y, yyzz_s_m0)
+        .minus(rho_w2_ry, yyzz_s_m1)
+        .plus(w12, yzz_s_m0)
+        .minus(rho_w1_w2, yzz_s_m1);
+    sum[253] += yyzz_y_m0;
+    let yyzz_z_m0 = V::mul(p2z, yyzz_s_m0)
+        .minus(rho_w2_rz, yyzz_s_m1)
+        .plus(w12, yyz_s_m0)
+        .minus(rho_w1_w2, yyz_s_m1);
+    sum[254] += yyzz_z_m0;
+    let yyzz_s_m2 = V::mul(p1y, yzz_s_m2)
+        .minus(rho_w1_ry, yzz_s_m3)
+        .plus(w11_0p5, zz_s_m2)
+        .minus(rho_w1_w1_0p5, zz_s_m3);
+    let yyzz_x_m1 = V::mul(p2x, yyzz_s_m1).minus(rho_w2_rx, yyzz_s_m2);
+    let yyzz_xx_m0 = V::mul(p2x, yyzz_x_m0)
+        .minus(rho_w2_rx, yyzz_x_m1)
+        .plus(w22_0p5, yyzz_s_m0)
+        .minus(rho_w2_w2_0p5, yyzz_s_m1);
+    sum[255] += yyzz_xx_m0;
+    let yyzz_y_m1 = V::mul(p2y, yyzz_s_m1)
+        .minus(rho_w2_ry, yyzz_s_m2)
+        .plus(w12, yzz_s_m1)
+        .minus(rho_w1_w2, yzz_s_m2);
+    let yyzz_xy_m0 = V::mul(p2x, yyzz_y_m0).minus(rho_w2_rx, yyzz_y_m1);
+    sum[256] += yyzz_xy_m0;
+    let yyzz_z_m1 = V::mul(p2z, yyzz_s_m1)
+        .minus(rho_w2_rz, yyzz_s_m2)
+        .plus(w12, yyz_s_m1)
+        .minus(rho_w1_w2, yyz_s_m2);
+    let yyzz_xz_m0 = V::mul(p2x, yyzz_z_m0).minus(rho_w2_rx, yyzz_z_m1);
+    sum[257] += yyzz_xz_m0;
+    let yyzz_yy_m0 = V::mul(p2y, yyzz_y_m0)
+        .minus(rho_w2_ry, yyzz_y_m1)
+        .plus(w12, yzz_y_m0)
+        .plus(w22_0p5, yyzz_s_m0)
+        .minus(rho_w1_w2, yzz_y_m1)
+        .minus(rho_w2_w2_0p5, yyzz_s_m1);
+    sum[258] += yyzz_yy_m0;
+    let yyzz_yz_m0 = V::mul(p2y, yyzz_z_m0)
+        .minus(rho_w2_ry, yyzz_z_m1)
+        .plus(w12, yzz_z_m0)
+        .minus(rho_w1_w2, yzz_z_m1);
+    sum[259] += yyzz_yz_m0;
+    let yyzz_zz_m0 = V::mul(p2z, yyzz_z_m0)
+        .minus(rho_w2_rz, yyzz_z_m1)
+        .plus(w12, yyz_z_m0)
+        .plus(w22_0p5, yyzz_s_m0)
+        .minus(rho_w1_w2, yyz_z_m1)
+        .minus(rho_w2_w2_0p5, yyzz_s_m1);
+    sum[260] += yyzz_zz_m0;
+    let yzzz_s_m0 = V::mul(p1y, zzz_s_m0).minus(rho_w1_ry, zzz_s_m1);
+    let yzzz_s_m1 = V::mul(p1y, zzz_s_m1).minus(rho_w1_ry, zzz_s_m2);
+    let yzzz_x_m0 = V::mul(p2x, yzzz_s_m0).minus(rho_w2_rx, yzzz_s_m1);
+    sum[261] += yzzz_x_m0;
+    let yzzz_y_m0 = V::mul(p2y, yzzz_s_m0)
+        .minus(rho_w2_ry, yzzz_s_m1)
+        .plus(w12_0p5, zzz_s_m0)
+        .minus(rho_w1_w2_0p5, zzz_s_m1);
+    sum[262] += yzzz_y_m0;
+    let yzzz_z_m0 = V::mul(p2z, yzzz_s_m0)
+        .minus(rho_w2_rz, yzzz_s_m1)
+        .plus(w12_1p5, yzz_s_m0)
+        .minus(rho_w1_w2_1p5, yzz_s_m1);
+    sum[263] += yzzz_z_m0;
+    let yzzz_s_m2 = V::mul(p1y, zzz_s_m2).minus(rho_w1_ry, zzz_s_m3);
+    let yzzz_x_m1 = V::mul(p2x, yzzz_s_m1).minus(rho_w2_rx, yzzz_s_m2);
+    let yzzz_xx_m0 = V::mul(p2x, yzzz_x_m0)
+        .minus(rho_w2_rx, yzzz_x_m1)
+        .plus(w22_0p5, yzzz_s_m0)
+        .minus(rho_w2_w2_0p5, yzzz_s_m1);
+    sum[264] += yzzz_xx_m0;
+    let yzzz_y_m1 = V::mul(p2y, yzzz_s_m1)
+        .minus(rho_w2_ry, yzzz_s_m2)
+        .plus(w12_0p5, zzz_s_m1)
+        .minus(rho_w1_w2_0p5, zzz_s_m2);
+    let yzzz_xy_m0 = V::mul(p2x, yzzz_y_m0).minus(rho_w2_rx, yzzz_y_m1);
+    sum[265] += yzzz_xy_m0;
+    let yzzz_z_m1 = V::mul(p2z, yzzz_s_m1)
+        .minus(rho_w2_rz, yzzz_s_m2)
+        .plus(w12_1p5, yzz_s_m1)
+        .minus(rho_w1_w2_1p5, yzz_s_m2);
+    let yzzz_xz_m0 = V::mul(p2x, yzzz_z_m0).minus(rho_w2_rx, yzzz_z_m1);
+    sum[266] += yzzz_xz_m0;
+    let yzzz_yy_m0 = V::mul(p2y, yzzz_y_m0)
+        .minus(rho_w2_ry, yzzz_y_m1)
+        .plus(w12_0p5, zzz_y_m0)
+        .plus(w22_0p5, yzzz_s_m0)
+        .minus(rho_w1_w2_0p5, zzz_y_m1)
+        .minus(rho_w2_w2_0p5, yzzz_s_m1);
+    sum[267] += yzzz_yy_m0;
+    let yzzz_yz_m0 = V::mul(p2y, yzzz_z_m0)
+        .minus(rho_w2_ry, yzzz_z_m1)
+        .plus(w12_0p5, zzz_z_m0)
+        .minus(rho_w1_w2_0p5, zzz_z_m1);
+    sum[268] += yzzz_yz_m0;
+    let yzzz_zz_m0 = V::mul(p2z, yzzz_z_m0)
+        .minus(rho_w2_rz, yzzz_z_m1)
+        .plus(w12_1p5, yzz_z_m0)
+        .plus(w22_0p5, yzzz_s_m0)
+        .minus(rho_w1_w2_1p5, yzz_z_m1)
+        .minus(rho_w2_w2_0p5, yzzz_s_m1);
+    sum[269] += yzzz_zz_m0;
+    let zzzz_s_m0 = V::mul(p1z, zzz_s_m0)
+        .minus(rho_w1_rz, zzz_s_m1)
+        .plus(w11_1p5, zz_s_m0)
+        .minus(rho_w1_w1_1p5, zz_s_m1);
+    let zzzz_s_m1 = V::mul(p1z, zzz_s_m1)
+        .minus(rho_w1_rz, zzz_s_m2)
+        .plus(w11_1p5, zz_s_m1)
+        .minus(rho_w1_w1_1p5, zz_s_m2);
+    let zzzz_x_m0 = V::mul(p2x, zzzz_s_m0).minus(rho_w2_rx, zzzz_s_m1);
+    sum[270] += zzzz_x_m0;
+    let zzzz_y_m0 = V::mul(p2y, zzzz_s_m0).minus(rho_w2_ry, zzzz_s_m1);
+    sum[271] += zzzz_y_m0;
+    let zzzz_z_m0 = V::mul(p2z, zzzz_s_m0)
+        .minus(rho_w2_rz, zzzz_s_m1)
+        .plus(w12_2, zzz_s_m0)
+        .minus(rho_w1_w2_2, zzz_s_m1);
+    sum[272] += zzzz_z_m0;
+    let zzzz_s_m2 = V::mul(p1z, zzz_s_m2)
+        .minus(rho_w1_rz, zzz_s_m3)
+        .plus(w11_1p5, zz_s_m2)
+        .minus(rho_w1_w1_1p5, zz_s_m3);
+    let zzzz_x_m1 = V::mul(p2x, zzzz_s_m1).minus(rho_w2_rx, zzzz_s_m2);
+    let zzzz_xx_m0 = V::mul(p2x, zzzz_x_m0)
+        .minus(rho_w2_rx, zzzz_x_m1)
+        .plus(w22_0p5, zzzz_s_m0)
+        .minus(rho_w2_w2_0p5, zzzz_s_m1);
+    sum[273] += zzzz_xx_m0;
+    let zzzz_xy_m0 = V::mul(p2y, zzzz_x_m0).minus(rho_w2_ry, zzzz_x_m1);
+    sum[274] += zzzz_xy_m0;
+    let zzzz_z_m1 = V::mul(p2z, zzzz_s_m1)
+        .minus(rho_w2_rz, zzzz_s_m2)
+        .plus(w12_2, zzz_s_m1)
+        .minus(rho_w1_w2_2, zzz_s_m2);
+    let zzzz_xz_m0 = V::mul(p2x, zzzz_z_m0).minus(rho_w2_rx, zzzz_z_m1);
+    sum[275] += zzzz_xz_m0;
+    let zzzz_y_m1 = V::mul(p2y, zzzz_s_m1).minus(rho_w2_ry, zzzz_s_m2);
+    let zzzz_yy_m0 = V::mul(p2y, zzzz_y_m0)
+        .minus(rho_w2_ry, zzzz_y_m1)
+        .plus(w22_0p5, zzzz_s_m0)
+        .minus(rho_w2_w2_0p5, zzzz_s_m1);
+    sum[276] += zzzz_yy_m0;
+    let zzzz_yz_m0 = V::mul(p2y, zzzz_z_m0).minus(rho_w2_ry, zzzz_z_m1);
+    sum[277] += zzzz_yz_m0;
+    let zzzz_zz_m0 = V::mul(p2z, zzzz_z_m0)
+        .minus(rho_w2_rz, zzzz_z_m1)
+        .plus(w12_2, zzz_z_m0)
+        .plus(w22_0p5, zzzz_s_m0)
+        .minus(rho_w1_w2_2, zzz_z_m1)
+        .minus(rho_w2_w2_0p5, zzzz_s_m1);
+    sum[278] += zzzz_zz_m0;
+}
+/// Class (dd,ds). Path VV over centres `[1, 2]`. 1741 operations.
+pub(super) fn dd_ds<V: Vector>(
+    sources: &[Source<V>],
+    points: &[Point<V>],
+    sums: &mut [V],
+) {
+    V::vectorize(
+        #[inline(always)]
+        || {
+            for point in points {
+                dd_ds_point(&sources[point.first], point, point.sum(sums));
+            }
+        },
+    );
+}
+#[inline(always)]
+fn dd_ds_point<V: Vector>(a: &Source<V>, point: &Point<V>, sum: &mut [V; 186]) {
+    let f0 = point.fundamentals[0];
+    let p1x = a.p[0][0];
+    let f1 = point.fundamentals[1];
+    let rho = point.rho;
+    let w1 = a.pull[0];
+    let rho_w1 = rho * w1;
+    let rx = point.r[0];
+    let rho_w1_rx = rho_w1 * rx;
+    let x_s_m0 = V::mul(p1x, f0).minus(rho_w1_rx, f1);
+    let f2 = point.fundamentals[2];
+    let x_s_m1 = V::mul(p1x, f1).minus(rho_w1_rx, f2);
+    let w11 = a.w(0, 0);
+    let c0p5 = V::splat(0.5);
+    let w11_0p5 = w11 * c0p5;
+    let rho_w1_w1 = rho_w1 * w1;
+    let rho_w1_w1_0p5 = rho_w1_w1 * c0p5;
+    let xx_s_m0 = V::mul(p1x, x_s_m0)
+        .minus(rho_w1_rx, x_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let p2x = a.p[1][0];
+    let f3 = point.fundamentals[3];
+    let x_s_m2 = V::mul(p1x, f2).minus(rho_w1_rx, f3);
+    let xx_s_m1 = V::mul(p1x, x_s_m1)
+        .minus(rho_w1_rx, x_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let w2 = a.pull[1];
+    let rho_w2 = rho * w2;
+    let rho_w2_rx = rho_w2 * rx;
+    let w12 = a.w(0, 1);
+    let rho_w1_w2 = rho_w1 * w2;
+    let xx_x_m0 = V::mul(p2x, xx_s_m0)
+        .minus(rho_w2_rx, xx_s_m1)
+        .plus(w12, x_s_m0)
+        .minus(rho_w1_w2, x_s_m1);
+    let f4 = point.fundamentals[4];
+    let x_s_m3 = V::mul(p1x, f3).minus(rho_w1_rx, f4);
+    let xx_s_m2 = V::mul(p1x, x_s_m2)
+        .minus(rho_w1_rx, x_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let xx_x_m1 = V::mul(p2x, xx_s_m1)
+        .minus(rho_w2_rx, xx_s_m2)
+        .plus(w12, x_s_m1)
+        .minus(rho_w1_w2, x_s_m2);
+    let w12_0p5 = w12 * c0p5;
+    let rho_w1_w2_0p5 = rho_w1_w2 * c0p5;
+    let x_x_m0 = V::mul(p2x, x_s_m0)
+        .minus(rho_w2_rx, x_s_m1)
+        .plus(w12_0p5, f0)
+        .minus(rho_w1_w2_0p5, f1);
+    let w22 = a.w(1, 1);
+    let w22_0p5 = w22 * c0p5;
+    let x_x_m1 = V::mul(p2x, x_s_m1)
+        .minus(rho_w2_rx, x_s_m2)
+        .plus(w12_0p5, f1)
+        .minus(rho_w1_w2_0p5, f2);
+    let rho_w2_w2 = rho_w2 * w2;
+    let rho_w2_w2_0p5 = rho_w2_w2 * c0p5;
+    let xx_xx_m0 = V::mul(p2x, xx_x_m0)
+        .minus(rho_w2_rx, xx_x_m1)
+        .plus(w12, x_x_m0)
+        .plus(w22_0p5, xx_s_m0)
+        .minus(rho_w1_w2, x_x_m1)
+        .minus(rho_w2_w2_0p5, xx_s_m1);
+    sum[0] += xx_xx_m0;
+    let p2y = a.p[1][1];
+    let ry = point.r[1];
+    let rho_w2_ry = rho_w2 * ry;
+    let xx_xy_m0 = V::mul(p2y, xx_x_m0).minus(rho_w2_ry, xx_x_m1);
+    sum[1] += xx_xy_m0;
+    let p2z = a.p[1][2];
+    let rz = point.r[2];
+    let rho_w2_rz = rho_w2 * rz;
+    let xx_xz_m0 = V::mul(p2z, xx_x_m0).minus(rho_w2_rz, xx_x_m1);
+    sum[2] += xx_xz_m0;
+    let xx_y_m0 = V::mul(p2y, xx_s_m0).minus(rho_w2_ry, xx_s_m1);
+    let xx_y_m1 = V::mul(p2y, xx_s_m1).minus(rho_w2_ry, xx_s_m2);
+    let xx_yy_m0 = V::mul(p2y, xx_y_m0)
+        .minus(rho_w2_ry, xx_y_m1)
+        .plus(w22_0p5, xx_s_m0)
+        .minus(rho_w2_w2_0p5, xx_s_m1);
+    sum[3] += xx_yy_m0;
+    let xx_yz_m0 = V::mul(p2z, xx_y_m0).minus(rho_w2_rz, xx_y_m1);
+    sum[4] += xx_yz_m0;
+    let xx_z_m0 = V::mul(p2z, xx_s_m0).minus(rho_w2_rz, xx_s_m1);
+    let xx_z_m1 = V::mul(p2z, xx_s_m1).minus(rho_w2_rz, xx_s_m2);
+    let xx_zz_m0 = V::mul(p2z, xx_z_m0)
+        .minus(rho_w2_rz, xx_z_m1)
+        .plus(w22_0p5, xx_s_m0)
+        .minus(rho_w2_w2_0p5, xx_s_m1);
+    sum[5] += xx_zz_m0;
+    let p1y = a.p[0][1];
+    let rho_w1_ry = rho_w1 * ry;
+    let xy_s_m0 = V::mul(p1y, x_s_m0).minus(rho_w1_ry, x_s_m1);
+    let xy_s_m1 = V::mul(p1y, x_s_m1).minus(rho_w1_ry, x_s_m2);
+    let y_s_m0 = V::mul(p1y, f0).minus(rho_w1_ry, f1);
+    let y_s_m1 = V::mul(p1y, f1).minus(rho_w1_ry, f2);
+    let xy_x_m0 = V::mul(p2x, xy_s_m0)
+        .minus(rho_w2_rx, xy_s_m1)
+        .plus(w12_0p5, y_s_m0)
+        .minus(rho_w1_w2_0p5, y_s_m1);
+    let xy_s_m2 = V::mul(p1y, x_s_m2).minus(rho_w1_ry, x_s_m3);
+    let y_s_m2 = V::mul(p1y, f2).minus(rho_w1_ry, f3);
+    let xy_x_m1 = V::mul(p2x, xy_s_m1)
+        .minus(rho_w2_rx, xy_s_m2)
+        .plus(w12_0p5, y_s_m1)
+        .minus(rho_w1_w2_0p5, y_s_m2);
+    let y_x_m0 = V::mul(p2x, y_s_m0).minus(rho_w2_rx, y_s_m1);
+    let y_x_m1 = V::mul(p2x, y_s_m1).minus(rho_w2_rx, y_s_m2);
+    let xy_xx_m0 = V::mul(p2x, xy_x_m0)
+        .minus(rho_w2_rx, xy_x_m1)
+        .plus(w12_0p5, y_x_m0)
+        .plus(w22_0p5, xy_s_m0)
+        .minus(rho_w1_w2_0p5, y_x_m1)
+        .minus(rho_w2_w2_0p5, xy_s_m1);
+    sum[6] += xy_xx_m0;
+    let xy_xy_m0 = V::mul(p2y, xy_x_m0)
+        .minus(rho_w2_ry, xy_x_m1)
+        .plus(w12_0p5, x_x_m0)
+        .minus(rho_w1_w2_0p5, x_x_m1);
+    sum[7] += xy_xy_m0;
+    let xy_xz_m0 = V::mul(p2z, xy_x_m0).minus(rho_w2_rz, xy_x_m1);
+    sum[8] += xy_xz_m0;
+    let xy_y_m0 = V::mul(p2y, xy_s_m0)
+        .minus(rho_w2_ry, xy_s_m1)
+        .plus(w12_0p5, x_s_m0)
+        .minus(rho_w1_w2_0p5, x_s_m1);
+    let xy_y_m1 = V::mul(p2y, xy_s_m1)
+        .minus(rho_w2_ry, xy_s_m2)
+        .plus(w12_0p5, x_s_m1)
+        .minus(rho_w1_w2_0p5, x_s_m2);
+    let x_y_m0 = V::mul(p2y, x_s_m0).minus(rho_w2_ry, x_s_m1);
+    let x_y_m1 = V::mul(p2y, x_s_m1).minus(rho_w2_ry, x_s_m2);
+    let xy_yy_m0 = V::mul(p2y, xy_y_m0)
+        .minus(rho_w2_ry, xy_y_m1)
+        .plus(w12_0p5, x_y_m0)
+        .plus(w22_0p5, xy_s_m0)
+        .minus(rho_w1_w2_0p5, x_y_m1)
+        .minus(rho_w2_w2_0p5, xy_s_m1);
+    sum[9] += xy_yy_m0;
+    let xy_yz_m0 = V::mul(p2z, xy_y_m0).minus(rho_w2_rz, xy_y_m1);
+    sum[10] += xy_yz_m0;
+    let xy_z_m0 = V::mul(p2z, xy_s_m0).minus(rho_w2_rz, xy_s_m1);
+    let xy_z_m1 = V::mul(p2z, xy_s_m1).minus(rho_w2_rz, xy_s_m2);
+    let xy_zz_m0 = V::mul(p2z, xy_z_m0)
+        .minus(rho_w2_rz, xy_z_m1)
+        .plus(w22_0p5, xy_s_m0)
+        .minus(rho_w2_w2_0p5, xy_s_m1);
+    sum[11] += xy_zz_m0;
+    let p1z = a.p[0][2];
+    let rho_w1_rz = rho_w1 * rz;
+    let xz_s_m0 = V::mul(p1z, x_s_m0).minus(rho_w1_rz, x_s_m1);
+    let xz_s_m1 = V::mul(p1z, x_s_m1).minus(rho_w1_rz, x_s_m2);
+    let z_s_m0 = V::mul(p1z, f0).minus(rho_w1_rz, f1);
+    let z_s_m1 = V::mul(p1z, f1).minus(rho_w1_rz, f2);
+    let xz_x_m0 = V::mul(p2x, xz_s_m0)
+        .minus(rho_w2_rx, xz_s_m1)
+        .plus(w12_0p5, z_s_m0)
+        .minus(rho_w1_w2_0p5, z_s_m1);
+    let xz_s_m2 = V::mul(p1z, x_s_m2).minus(rho_w1_rz, x_s_m3);
+    let z_s_m2 = V::mul(p1z, f2).minus(rho_w1_rz, f3);
+    let xz_x_m1 = V::mul(p2x, xz_s_m1)
+        .minus(rho_w2_rx, xz_s_m2)
+        .plus(w12_0p5, z_s_m1)
+        .minus(rho_w1_w2_0p5, z_s_m2);
+    let z_x_m0 = V::mul(p2x, z_s_m0).minus(rho_w2_rx, z_s_m1);
+    let z_x_m1 = V::mul(p2x, z_s_m1).minus(rho_w2_rx, z_s_m2);
+    let xz_xx_m0 = V::mul(p2x, xz_x_m0)
+        .minus(rho_w2_rx, xz_x_m1)
+        .plus(w12_0p5, z_x_m0)
+        .plus(w22_0p5, xz_s_m0)
+        .minus(rho_w1_w2_0p5, z_x_m1)
+        .minus(rho_w2_w2_0p5, xz_s_m1);
+    sum[12] += xz_xx_m0;
+    let xz_xy_m0 = V::mul(p2y, xz_x_m0).minus(rho_w2_ry, xz_x_m1);
+    sum[13] += xz_xy_m0;
+    let xz_xz_m0 = V::mul(p2z, xz_x_m0)
+        .minus(rho_w2_rz, xz_x_m1)
+        .plus(w12_0p5, x_x_m0)
+        .minus(rho_w1_w2_0p5, x_x_m1);
+    sum[14] += xz_xz_m0;
+    let xz_y_m0 = V::mul(p2y, xz_s_m0).minus(rho_w2_ry, xz_s_m1);
+    let xz_y_m1 = V::mul(p2y, xz_s_m1).minus(rho_w2_ry, xz_s_m2);
+    let xz_yy_m0 = V::mul(p2y, xz_y_m0)
+        .minus(rho_w2_ry, xz_y_m1)
+        .plus(w22_0p5, xz_s_m0)
+        .minus(rho_w2_w2_0p5, xz_s_m1);
+    sum[15] += xz_yy_m0;
+    let xz_z_m0 = V::mul(p2z, xz_s_m0)
+        .minus(rho_w2_rz, xz_s_m1)
+        .plus(w12_0p5, x_s_m0)
+        .minus(rho_w1_w2_0p5, x_s_m1);
+    let xz_z_m1 = V::mul(p2z, xz_s_m1)
+        .minus(rho_w2_rz, xz_s_m2)
+        .plus(w12_0p5, x_s_m1)
+        .minus(rho_w1_w2_0p5, x_s_m2);
+    let xz_yz_m0 = V::mul(p2y, xz_z_m0).minus(rho_w2_ry, xz_z_m1);
+    sum[16] += xz_yz_m0;
+    let x_z_m0 = V::mul(p2z, x_s_m0).minus(rho_w2_rz, x_s_m1);
+    let x_z_m1 = V::mul(p2z, x_s_m1).minus(rho_w2_rz, x_s_m2);
+    let xz_zz_m0 = V::mul(p2z, xz_z_m0)
+        .minus(rho_w2_rz, xz_z_m1)
+        .plus(w12_0p5, x_z_m0)
+        .plus(w22_0p5, xz_s_m0)
+        .minus(rho_w1_w2_0p5, x_z_m1)
+        .minus(rho_w2_w2_0p5, xz_s_m1);
+    sum[17] += xz_zz_m0;
+    let yy_s_m0 = V::mul(p1y, y_s_m0)
+        .minus(rho_w1_ry, y_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let yy_s_m1 = V::mul(p1y, y_s_m1)
+        .minus(rho_w1_ry, y_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let yy_x_m0 = V::mul(p2x, yy_s_m0).minus(rho_w2_rx, yy_s_m1);
+    let y_s_m3 = V::mul(p1y, f3).minus(rho_w1_ry, f4);
+    let yy_s_m2 = V::mul(p1y, y_s_m2)
+        .minus(rho_w1_ry, y_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let yy_x_m1 = V::mul(p2x, yy_s_m1).minus(rho_w2_rx, yy_s_m2);
+    let yy_xx_m0 = V::mul(p2x, yy_x_m0)
+        .minus(rho_w2_rx, yy_x_m1)
+        .plus(w22_0p5, yy_s_m0)
+        .minus(rho_w2_w2_0p5, yy_s_m1);
+    sum[18] += yy_xx_m0;
+    let yy_y_m0 = V::mul(p2y, yy_s_m0)
+        .minus(rho_w2_ry, yy_s_m1)
+        .plus(w12, y_s_m0)
+        .minus(rho_w1_w2, y_s_m1);
+    let yy_y_m1 = V::mul(p2y, yy_s_m1)
+        .minus(rho_w2_ry, yy_s_m2)
+        .plus(w12, y_s_m1)
+        .minus(rho_w1_w2, y_s_m2);
+    let yy_xy_m0 = V::mul(p2x, yy_y_m0).minus(rho_w2_rx, yy_y_m1);
+    sum[19] += yy_xy_m0;
+    let yy_xz_m0 = V::mul(p2z, yy_x_m0).minus(rho_w2_rz, yy_x_m1);
+    sum[20] += yy_xz_m0;
+    let y_y_m0 = V::mul(p2y, y_s_m0)
+        .minus(rho_w2_ry, y_s_m1)
+        .plus(w12_0p5, f0)
+        .minus(rho_w1_w2_0p5, f1);
+    let y_y_m1 = V::mul(p2y, y_s_m1)
+        .minus(rho_w2_ry, y_s_m2)
+        .plus(w12_0p5, f1)
+        .minus(rho_w1_w2_0p5, f2);
+    let yy_yy_m0 = V::mul(p2y, yy_y_m0)
+        .minus(rho_w2_ry, yy_y_m1)
+        .plus(w12, y_y_m0)
+        .plus(w22_0p5, yy_s_m0)
+        .minus(rho_w1_w2, y_y_m1)
+        .minus(rho_w2_w2_0p5, yy_s_m1);
+    sum[21] += yy_yy_m0;
+    let yy_yz_m0 = V::mul(p2z, yy_y_m0).minus(rho_w2_rz, yy_y_m1);
+    sum[22] += yy_yz_m0;
+    let yy_z_m0 = V::mul(p2z, yy_s_m0).minus(rho_w2_rz, yy_s_m1);
+    let yy_z_m1 = V::mul(p2z, yy_s_m1).minus(rho_w2_rz, yy_s_m2);
+    let yy_zz_m0 = V::mul(p2z, yy_z_m0)
+        .minus(rho_w2_rz, yy_z_m1)
+        .plus(w22_0p5, yy_s_m0)
+        .minus(rho_w2_w2_0p5, yy_s_m1);
+    sum[23] += yy_zz_m0;
+    let yz_s_m0 = V::mul(p1y, z_s_m0).minus(rho_w1_ry, z_s_m1);
+    let yz_s_m1 = V::mul(p1y, z_s_m1).minus(rho_w1_ry, z_s_m2);
+    let yz_x_m0 = V::mul(p2x, yz_s_m0).minus(rho_w2_rx, yz_s_m1);
+    let yz_s_m2 = V::mul(p1z, y_s_m2).minus(rho_w1_rz, y_s_m3);
+    let yz_x_m1 = V::mul(p2x, yz_s_m1).minus(rho_w2_rx, yz_s_m2);
+    let yz_xx_m0 = V::mul(p2x, yz_x_m0)
+        .minus(rho_w2_rx, yz_x_m1)
+        .plus(w22_0p5, yz_s_m0)
+        .minus(rho_w2_w2_0p5, yz_s_m1);
+    sum[24] += yz_xx_m0;
+    let yz_y_m0 = V::mul(p2y, yz_s_m0)
+        .minus(rho_w2_ry, yz_s_m1)
+        .plus(w12_0p5, z_s_m0)
+        .minus(rho_w1_w2_0p5, z_s_m1);
+    let yz_y_m1 = V::mul(p2y, yz_s_m1)
+        .minus(rho_w2_ry, yz_s_m2)
+        .plus(w12_0p5, z_s_m1)
+        .minus(rho_w1_w2_0p5, z_s_m2);
+    let yz_xy_m0 = V::mul(p2x, yz_y_m0).minus(rho_w2_rx, yz_y_m1);
+    sum[25] += yz_xy_m0;
+    let yz_z_m0 = V::mul(p2z, yz_s_m0)
+        .minus(rho_w2_rz, yz_s_m1)
+        .plus(w12_0p5, y_s_m0)
+        .minus(rho_w1_w2_0p5, y_s_m1);
+    let yz_z_m1 = V::mul(p2z, yz_s_m1)
+        .minus(rho_w2_rz, yz_s_m2)
+        .plus(w12_0p5, y_s_m1)
+        .minus(rho_w1_w2_0p5, y_s_m2);
+    let yz_xz_m0 = V::mul(p2x, yz_z_m0).minus(rho_w2_rx, yz_z_m1);
+    sum[26] += yz_xz_m0;
+    let z_y_m0 = V::mul(p2y, z_s_m0).minus(rho_w2_ry, z_s_m1);
+    let z_y_m1 = V::mul(p2y, z_s_m1).minus(rho_w2_ry, z_s_m2);
+    let yz_yy_m0 = V::mul(p2y, yz_y_m0)
+        .minus(rho_w2_ry, yz_y_m1)
+        .plus(w12_0p5, z_y_m0)
+        .plus(w22_0p5, yz_s_m0)
+        .minus(rho_w1_w2_0p5, z_y_m1)
+        .minus(rho_w2_w2_0p5, yz_s_m1);
+    sum[27] += yz_yy_m0;
+    let yz_yz_m0 = V::mul(p2z, yz_y_m0)
+        .minus(rho_w2_rz, yz_y_m1)
+        .plus(w12_0p5, y_y_m0)
+        .minus(rho_w1_w2_0p5, y_y_m1);
+    sum[28] += yz_yz_m0;
+    let y_z_m0 = V::mul(p2z, y_s_m0).minus(rho_w2_rz, y_s_m1);
+    let y_z_m1 = V::mul(p2z, y_s_m1).minus(rho_w2_rz, y_s_m2);
+    let yz_zz_m0 = V::mul(p2z, yz_z_m0)
+        .minus(rho_w2_rz, yz_z_m1)
+        .plus(w12_0p5, y_z_m0)
+        .plus(w22_0p5, yz_s_m0)
+        .minus(rho_w1_w2_0p5, y_z_m1)
+        .minus(rho_w2_w2_0p5, yz_s_m1);
+    sum[29] += yz_zz_m0;
+    let zz_s_m0 = V::mul(p1z, z_s_m0)
+        .minus(rho_w1_rz, z_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let zz_s_m1 = V::mul(p1z, z_s_m1)
+        .minus(rho_w1_rz, z_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let zz_x_m0 = V::mul(p2x, zz_s_m0).minus(rho_w2_rx, zz_s_m1);
+    let z_s_m3 = V::mul(p1z, f3).minus(rho_w1_rz, f4);
+    let zz_s_m2 = V::mul(p1z, z_s_m2)
+        .minus(rho_w1_rz, z_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let zz_x_m1 = V::mul(p2x, zz_s_m1).minus(rho_w2_rx, zz_s_m2);
+    let zz_xx_m0 = V::mul(p2x, zz_x_m0)
+        .minus(rho_w2_rx, zz_x_m1)
+        .plus(w22_0p5, zz_s_m0)
+        .minus(rho_w2_w2_0p5, zz_s_m1);
+    sum[30] += zz_xx_m0;
+    let zz_xy_m0 = V::mul(p2y, zz_x_m0).minus(rho_w2_ry, zz_x_m1);
+    sum[31] += zz_xy_m0;
+    let zz_z_m0 = V::mul(p2z, zz_s_m0)
+        .minus(rho_w2_rz, zz_s_m1)
+        .plus(w12, z_s_m0)
+        .minus(rho_w1_w2, z_s_m1);
+    let zz_z_m1 = V::mul(p2z, zz_s_m1)
+        .minus(rho_w2_rz, zz_s_m2)
+        .plus(w12, z_s_m1)
+        .minus(rho_w1_w2, z_s_m2);
+    let zz_xz_m0 = V::mul(p2x, zz_z_m0).minus(rho_w2_rx, zz_z_m1);
+    sum[32] += zz_xz_m0;
+    let zz_y_m0 = V::mul(p2y, zz_s_m0).minus(rho_w2_ry, zz_s_m1);
+    let zz_y_m1 = V::mul(p2y, zz_s_m1).minus(rho_w2_ry, zz_s_m2);
+    let zz_yy_m0 = V::mul(p2y, zz_y_m0)
+        .minus(rho_w2_ry, zz_y_m1)
+        .plus(w22_0p5, zz_s_m0)
+        .minus(rho_w2_w2_0p5, zz_s_m1);
+    sum[33] += zz_yy_m0;
+    let zz_yz_m0 = V::mul(p2y, zz_z_m0).minus(rho_w2_ry, zz_z_m1);
+    sum[34] += zz_yz_m0;
+    let z_z_m0 = V::mul(p2z, z_s_m0)
+        .minus(rho_w2_rz, z_s_m1)
+        .plus(w12_0p5, f0)
+        .minus(rho_w1_w2_0p5, f1);
+    let z_z_m1 = V::mul(p2z, z_s_m1)
+        .minus(rho_w2_rz, z_s_m2)
+        .plus(w12_0p5, f1)
+        .minus(rho_w1_w2_0p5, f2);
+    let zz_zz_m0 = V::mul(p2z, zz_z_m0)
+        .minus(rho_w2_rz, zz_z_m1)
+        .plus(w12, z_z_m0)
+        .plus(w22_0p5, zz_s_m0)
+        .minus(rho_w1_w2, z_z_m1)
+        .minus(rho_w2_w2_0p5, zz_s_m1);
+    sum[35] += zz_zz_m0;
+    let xxx_s_m0 = V::mul(p1x, xx_s_m0)
+        .minus(rho_w1_rx, xx_s_m1)
+        .plus(w11, x_s_m0)
+        .minus(rho_w1_w1, x_s_m1);
+    let xxx_s_m1 = V::mul(p1x, xx_s_m1)
+        .minus(rho_w1_rx, xx_s_m2)
+        .plus(w11, x_s_m1)
+        .minus(rho_w1_w1, x_s_m2);
+    let c1p5 = V::splat(1.5);
+    let w12_1p5 = w12 * c1p5;
+    let rho_w1_w2_1p5 = rho_w1_w2 * c1p5;
+    let xxx_x_m0 = V::mul(p2x, xxx_s_m0)
+        .minus(rho_w2_rx, xxx_s_m1)
+        .plus(w12_1p5, xx_s_m0)
+        .minus(rho_w1_w2_1p5, xx_s_m1);
+    let f5 = point.fundamentals[5];
+    let x_s_m4 = V::mul(p1x, f4).minus(rho_w1_rx, f5);
+    let xx_s_m3 = V::mul(p1x, x_s_m3)
+        .minus(rho_w1_rx, x_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xxx_s_m2 = V::mul(p1x, xx_s_m2)
+        .minus(rho_w1_rx, xx_s_m3)
+        .plus(w11, x_s_m2)
+        .minus(rho_w1_w1, x_s_m3);
+    let xxx_x_m1 = V::mul(p2x, xxx_s_m1)
+        .minus(rho_w2_rx, xxx_s_m2)
+        .plus(w12_1p5, xx_s_m1)
+        .minus(rho_w1_w2_1p5, xx_s_m2);
+    let xxx_xx_m0 = V::mul(p2x, xxx_x_m0)
+        .minus(rho_w2_rx, xxx_x_m1)
+        .plus(w12_1p5, xx_x_m0)
+        .plus(w22_0p5, xxx_s_m0)
+        .minus(rho_w1_w2_1p5, xx_x_m1)
+        .minus(rho_w2_w2_0p5, xxx_s_m1);
+    sum[36] += xxx_xx_m0;
+    let xxx_xy_m0 = V::mul(p2y, xxx_x_m0).minus(rho_w2_ry, xxx_x_m1);
+    sum[37] += xxx_xy_m0;
+    let xxx_xz_m0 = V::mul(p2z, xxx_x_m0).minus(rho_w2_rz, xxx_x_m1);
+    sum[38] += xxx_xz_m0;
+    let xxx_y_m0 = V::mul(p2y, xxx_s_m0).minus(rho_w2_ry, xxx_s_m1);
+    let xxx_y_m1 = V::mul(p2y, xxx_s_m1).minus(rho_w2_ry, xxx_s_m2);
+    let xxx_yy_m0 = V::mul(p2y, xxx_y_m0)
+        .minus(rho_w2_ry, xxx_y_m1)
+        .plus(w22_0p5, xxx_s_m0)
+        .minus(rho_w2_w2_0p5, xxx_s_m1);
+    sum[39] += xxx_yy_m0;
+    let xxx_yz_m0 = V::mul(p2z, xxx_y_m0).minus(rho_w2_rz, xxx_y_m1);
+    sum[40] += xxx_yz_m0;
+    let xxx_z_m0 = V::mul(p2z, xxx_s_m0).minus(rho_w2_rz, xxx_s_m1);
+    let xxx_z_m1 = V::mul(p2z, xxx_s_m1).minus(rho_w2_rz, xxx_s_m2);
+    let xxx_zz_m0 = V::mul(p2z, xxx_z_m0)
+        .minus(rho_w2_rz, xxx_z_m1)
+        .plus(w22_0p5, xxx_s_m0)
+        .minus(rho_w2_w2_0p5, xxx_s_m1);
+    sum[41] += xxx_zz_m0;
+    let xxy_s_m0 = V::mul(p1y, xx_s_m0).minus(rho_w1_ry, xx_s_m1);
+    let xxy_s_m1 = V::mul(p1y, xx_s_m1).minus(rho_w1_ry, xx_s_m2);
+    let xxy_x_m0 = V::mul(p2x, xxy_s_m0)
+        .minus(rho_w2_rx, xxy_s_m1)
+        .plus(w12, xy_s_m0)
+        .minus(rho_w1_w2, xy_s_m1);
+    let xxy_s_m2 = V::mul(p1y, xx_s_m2).minus(rho_w1_ry, xx_s_m3);
+    let xxy_x_m1 = V::mul(p2x, xxy_s_m1)
+        .minus(rho_w2_rx, xxy_s_m2)
+        .plus(w12, xy_s_m1)
+        .minus(rho_w1_w2, xy_s_m2);
+    let xxy_xx_m0 = V::mul(p2x, xxy_x_m0)
+        .minus(rho_w2_rx, xxy_x_m1)
+        .plus(w12, xy_x_m0)
+        .plus(w22_0p5, xxy_s_m0)
+        .minus(rho_w1_w2, xy_x_m1)
+        .minus(rho_w2_w2_0p5, xxy_s_m1);
+    sum[42] += xxy_xx_m0;
+    let xxy_xy_m0 = V::mul(p2y, xxy_x_m0)
+        .minus(rho_w2_ry, xxy_x_m1)
+        .plus(w12_0p5, xx_x_m0)
+        .minus(rho_w1_w2_0p5, xx_x_m1);
+    sum[43] += xxy_xy_m0;
+    let xxy_xz_m0 = V::mul(p2z, xxy_x_m0).minus(rho_w2_rz, xxy_x_m1);
+    sum[44] += xxy_xz_m0;
+    let xxy_y_m0 = V::mul(p2y, xxy_s_m0)
+        .minus(rho_w2_ry, xxy_s_m1)
+        .plus(w12_0p5, xx_s_m0)
+        .minus(rho_w1_w2_0p5, xx_s_m1);
+    let xxy_y_m1 = V::mul(p2y, xxy_s_m1)
+        .minus(rho_w2_ry, xxy_s_m2)
+        .plus(w12_0p5, xx_s_m1)
+        .minus(rho_w1_w2_0p5, xx_s_m2);
+    let xxy_yy_m0 = V::mul(p2y, xxy_y_m0)
+        .minus(rho_w2_ry, xxy_y_m1)
+        .plus(w12_0p5, xx_y_m0)
+        .plus(w22_0p5, xxy_s_m0)
+        .minus(rho_w1_w2_0p5, xx_y_m1)
+        .minus(rho_w2_w2_0p5, xxy_s_m1);
+    sum[45] += xxy_yy_m0;
+    let xxy_yz_m0 = V::mul(p2z, xxy_y_m0).minus(rho_w2_rz, xxy_y_m1);
+    sum[46] += xxy_yz_m0;
+    let xxy_z_m0 = V::mul(p2z, xxy_s_m0).minus(rho_w2_rz, xxy_s_m1);
+    let xxy_z_m1 = V::mul(p2z, xxy_s_m1).minus(rho_w2_rz, xxy_s_m2);
+    let xxy_zz_m0 = V::mul(p2z, xxy_z_m0)
+        .minus(rho_w2_rz, xxy_z_m1)
+        .plus(w22_0p5, xxy_s_m0)
+        .minus(rho_w2_w2_0p5, xxy_s_m1);
+    sum[47] += xxy_zz_m0;
+    let xxz_s_m0 = V::mul(p1z, xx_s_m0).minus(rho_w1_rz, xx_s_m1);
+    let xxz_s_m1 = V::mul(p1z, xx_s_m1).minus(rho_w1_rz, xx_s_m2);
+    let xxz_x_m0 = V::mul(p2x, xxz_s_m0)
+        .minus(rho_w2_rx, xxz_s_m1)
+        .plus(w12, xz_s_m0)
+        .minus(rho_w1_w2, xz_s_m1);
+    let xxz_s_m2 = V::mul(p1z, xx_s_m2).minus(rho_w1_rz, xx_s_m3);
+    let xxz_x_m1 = V::mul(p2x, xxz_s_m1)
+        .minus(rho_w2_rx, xxz_s_m2)
+        .plus(w12, xz_s_m1)
+        .minus(rho_w1_w2, xz_s_m2);
+    let xxz_xx_m0 = V::mul(p2x, xxz_x_m0)
+        .minus(rho_w2_rx, xxz_x_m1)
+        .plus(w12, xz_x_m0)
+        .plus(w22_0p5, xxz_s_m0)
+        .minus(rho_w1_w2, xz_x_m1)
+        .minus(rho_w2_w2_0p5, xxz_s_m1);
+    sum[48] += xxz_xx_m0;
+    let xxz_xy_m0 = V::mul(p2y, xxz_x_m0).minus(rho_w2_ry, xxz_x_m1);
+    sum[49] += xxz_xy_m0;
+    let xxz_xz_m0 = V::mul(p2z, xxz_x_m0)
+        .minus(rho_w2_rz, xxz_x_m1)
+        .plus(w12_0p5, xx_x_m0)
+        .minus(rho_w1_w2_0p5, xx_x_m1);
+    sum[50] += xxz_xz_m0;
+    let xxz_y_m0 = V::mul(p2y, xxz_s_m0).minus(rho_w2_ry, xxz_s_m1);
+    let xxz_y_m1 = V::mul(p2y, xxz_s_m1).minus(rho_w2_ry, xxz_s_m2);
+    let xxz_yy_m0 = V::mul(p2y, xxz_y_m0)
+        .minus(rho_w2_ry, xxz_y_m1)
+        .plus(w22_0p5, xxz_s_m0)
+        .minus(rho_w2_w2_0p5, xxz_s_m1);
+    sum[51] += xxz_yy_m0;
+    let xxz_z_m0 = V::mul(p2z, xxz_s_m0)
+        .minus(rho_w2_rz, xxz_s_m1)
+        .plus(w12_0p5, xx_s_m0)
+        .minus(rho_w1_w2_0p5, xx_s_m1);
+    let xxz_z_m1 = V::mul(p2z, xxz_s_m1)
+        .minus(rho_w2_rz, xxz_s_m2)
+        .plus(w12_0p5, xx_s_m1)
+        .minus(rho_w1_w2_0p5, xx_s_m2);
+    let xxz_yz_m0 = V::mul(p2y, xxz_z_m0).minus(rho_w2_ry, xxz_z_m1);
+    sum[52] += xxz_yz_m0;
+    let xxz_zz_m0 = V::mul(p2z, xxz_z_m0)
+        .minus(rho_w2_rz, xxz_z_m1)
+        .plus(w12_0p5, xx_z_m0)
+        .plus(w22_0p5, xxz_s_m0)
+        .minus(rho_w1_w2_0p5, xx_z_m1)
+        .minus(rho_w2_w2_0p5, xxz_s_m1);
+    sum[53] += xxz_zz_m0;
+    let xyy_s_m0 = V::mul(p1x, yy_s_m0).minus(rho_w1_rx, yy_s_m1);
+    let xyy_s_m1 = V::mul(p1x, yy_s_m1).minus(rho_w1_rx, yy_s_m2);
+    let xyy_x_m0 = V::mul(p2x, xyy_s_m0)
+        .minus(rho_w2_rx, xyy_s_m1)
+        .plus(w12_0p5, yy_s_m0)
+        .minus(rho_w1_w2_0p5, yy_s_m1);
+    let y_s_m4 = V::mul(p1y, f4).minus(rho_w1_ry, f5);
+    let yy_s_m3 = V::mul(p1y, y_s_m3)
+        .minus(rho_w1_ry, y_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xyy_s_m2 = V::mul(p1x, yy_s_m2).minus(rho_w1_rx, yy_s_m3);
+    let xyy_x_m1 = V::mul(p2x, xyy_s_m1)
+        .minus(rho_w2_rx, xyy_s_m2)
+        .plus(w12_0p5, yy_s_m1)
+        .minus(rho_w1_w2_0p5, yy_s_m2);
+    let xyy_xx_m0 = V::mul(p2x, xyy_x_m0)
+        .minus(rho_w2_rx, xyy_x_m1)
+        .plus(w12_0p5, yy_x_m0)
+        .plus(w22_0p5, xyy_s_m0)
+        .minus(rho_w1_w2_0p5, yy_x_m1)
+        .minus(rho_w2_w2_0p5, xyy_s_m1);
+    sum[54] += xyy_xx_m0;
+    let xyy_xy_m0 = V::mul(p2y, xyy_x_m0)
+        .minus(rho_w2_ry, xyy_x_m1)
+        .plus(w12, xy_x_m0)
+        .minus(rho_w1_w2, xy_x_m1);
+    sum[55] += xyy_xy_m0;
+    let xyy_xz_m0 = V::mul(p2z, xyy_x_m0).minus(rho_w2_rz, xyy_x_m1);
+    sum[56] += xyy_xz_m0;
+    let xyy_y_m0 = V::mul(p2y, xyy_s_m0)
+        .minus(rho_w2_ry, xyy_s_m1)
+        .plus(w12, xy_s_m0)
+        .minus(rho_w1_w2, xy_s_m1);
+    let xyy_y_m1 = V::mul(p2y, xyy_s_m1)
+        .minus(rho_w2_ry, xyy_s_m2)
+        .plus(w12, xy_s_m1)
+        .minus(rho_w1_w2, xy_s_m2);
+    let xyy_yy_m0 = V::mul(p2y, xyy_y_m0)
+        .minus(rho_w2_ry, xyy_y_m1)
+        .plus(w12, xy_y_m0)
+        .plus(w22_0p5, xyy_s_m0)
+        .minus(rho_w1_w2, xy_y_m1)
+        .minus(rho_w2_w2_0p5, xyy_s_m1);
+    sum[57] += xyy_yy_m0;
+    let xyy_yz_m0 = V::mul(p2z, xyy_y_m0).minus(rho_w2_rz, xyy_y_m1);
+    sum[58] += xyy_yz_m0;
+    let xyy_z_m0 = V::mul(p2z, xyy_s_m0).minus(rho_w2_rz, xyy_s_m1);
+    let xyy_z_m1 = V::mul(p2z, xyy_s_m1).minus(rho_w2_rz, xyy_s_m2);
+    let xyy_zz_m0 = V::mul(p2z, xyy_z_m0)
+        .minus(rho_w2_rz, xyy_z_m1)
+        .plus(w22_0p5, xyy_s_m0)
+        .minus(rho_w2_w2_0p5, xyy_s_m1);
+    sum[59] += xyy_zz_m0;
+    let xyz_s_m0 = V::mul(p1x, yz_s_m0).minus(rho_w1_rx, yz_s_m1);
+    let xyz_s_m1 = V::mul(p1x, yz_s_m1).minus(rho_w1_rx, yz_s_m2);
+    let xyz_x_m0 = V::mul(p2x, xyz_s_m0)
+        .minus(rho_w2_rx, xyz_s_m1)
+        .plus(w12_0p5, yz_s_m0)
+        .minus(rho_w1_w2_0p5, yz_s_m1);
+    let yz_s_m3 = V::mul(p1z, y_s_m3).minus(rho_w1_rz, y_s_m4);
+    let xyz_s_m2 = V::mul(p1x, yz_s_m2).minus(rho_w1_rx, yz_s_m3);
+    let xyz_x_m1 = V::mul(p2x, xyz_s_m1)
+        .minus(rho_w2_rx, xyz_s_m2)
+        .plus(w12_0p5, yz_s_m1)
+        .minus(rho_w1_w2_0p5, yz_s_m2);
+    let xyz_xx_m0 = V::mul(p2x, xyz_x_m0)
+        .minus(rho_w2_rx, xyz_x_m1)
+        .plus(w12_0p5, yz_x_m0)
+        .plus(w22_0p5, xyz_s_m0)
+        .minus(rho_w1_w2_0p5, yz_x_m1)
+        .minus(rho_w2_w2_0p5, xyz_s_m1);
+    sum[60] += xyz_xx_m0;
+    let xyz_xy_m0 = V::mul(p2y, xyz_x_m0)
+        .minus(rho_w2_ry, xyz_x_m1)
+        .plus(w12_0p5, xz_x_m0)
+        .minus(rho_w1_w2_0p5, xz_x_m1);
+    sum[61] += xyz_xy_m0;
+    let xyz_xz_m0 = V::mul(p2z, xyz_x_m0)
+        .minus(rho_w2_rz, xyz_x_m1)
+        .plus(w12_0p5, xy_x_m0)
+        .minus(rho_w1_w2_0p5, xy_x_m1);
+    sum[62] += xyz_xz_m0;
+    let xyz_y_m0 = V::mul(p2y, xyz_s_m0)
+        .minus(rho_w2_ry, xyz_s_m1)
+        .plus(w12_0p5, xz_s_m0)
+        .minus(rho_w1_w2_0p5, xz_s_m1);
+    let xyz_y_m1 = V::mul(p2y, xyz_s_m1)
+        .minus(rho_w2_ry, xyz_s_m2)
+        .plus(w12_0p5, xz_s_m1)
+        .minus(rho_w1_w2_0p5, xz_s_m2);
+    let xyz_yy_m0 = V::mul(p2y, xyz_y_m0)
+        .minus(rho_w2_ry, xyz_y_m1)
+        .plus(w12_0p5, xz_y_m0)
+        .plus(w22_0p5, xyz_s_m0)
+        .minus(rho_w1_w2_0p5, xz_y_m1)
+        .minus(rho_w2_w2_0p5, xyz_s_m1);
+    sum[63] += xyz_yy_m0;
+    let xyz_yz_m0 = V::mul(p2z, xyz_y_m0)
+        .minus(rho_w2_rz, xyz_y_m1)
+        .plus(w12_0p5, xy_y_m0)
+        .minus(rho_w1_w2_0p5, xy_y_m1);
+    sum[64] += xyz_yz_m0;
+    let xyz_z_m0 = V::mul(p2z, xyz_s_m0)
+        .minus(rho_w2_rz, xyz_s_m1)
+        .plus(w12_0p5, xy_s_m0)
+        .minus(rho_w1_w2_0p5, xy_s_m1);
+    let xyz_z_m1 = V::mul(p2z, xyz_s_m1)
+        .minus(rho_w2_rz, xyz_s_m2)
+        .plus(w12_0p5, xy_s_m1)
+        .minus(rho_w1_w2_0p5, xy_s_m2);
+    let xyz_zz_m0 = V::mul(p2z, xyz_z_m0)
+        .minus(rho_w2_rz, xyz_z_m1)
+        .plus(w12_0p5, xy_z_m0)
+        .plus(w22_0p5, xyz_s_m0)
+        .minus(rho_w1_w2_0p5, xy_z_m1)
+        .minus(rho_w2_w2_0p5, xyz_s_m1);
+    sum[65] += xyz_zz_m0;
+    let xzz_s_m0 = V::mul(p1x, zz_s_m0).minus(rho_w1_rx, zz_s_m1);
+    let xzz_s_m1 = V::mul(p1x, zz_s_m1).minus(rho_w1_rx, zz_s_m2);
+    let xzz_x_m0 = V::mul(p2x, xzz_s_m0)
+        .minus(rho_w2_rx, xzz_s_m1)
+        .plus(w12_0p5, zz_s_m0)
+        .minus(rho_w1_w2_0p5, zz_s_m1);
+    let z_s_m4 = V::mul(p1z, f4).minus(rho_w1_rz, f5);
+    let zz_s_m3 = V::mul(p1z, z_s_m3)
+        .minus(rho_w1_rz, z_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xzz_s_m2 = V::mul(p1x, zz_s_m2).minus(rho_w1_rx, zz_s_m3);
+    let xzz_x_m1 = V::mul(p2x, xzz_s_m1)
+        .minus(rho_w2_rx, xzz_s_m2)
+        .plus(w12_0p5, zz_s_m1)
+        .minus(rho_w1_w2_0p5, zz_s_m2);
+    let xzz_xx_m0 = V::mul(p2x, xzz_x_m0)
+        .minus(rho_w2_rx, xzz_x_m1)
+        .plus(w12_0p5, zz_x_m0)
+        .plus(w22_0p5, xzz_s_m0)
+        .minus(rho_w1_w2_0p5, zz_x_m1)
+        .minus(rho_w2_w2_0p5, xzz_s_m1);
+    sum[66] += xzz_xx_m0;
+    let xzz_xy_m0 = V::mul(p2y, xzz_x_m0).minus(rho_w2_ry, xzz_x_m1);
+    sum[67] += xzz_xy_m0;
+    let xzz_xz_m0 = V::mul(p2z, xzz_x_m0)
+        .minus(rho_w2_rz, xzz_x_m1)
+        .plus(w12, xz_x_m0)
+        .minus(rho_w1_w2, xz_x_m1);
+    sum[68] += xzz_xz_m0;
+    let xzz_y_m0 = V::mul(p2y, xzz_s_m0).minus(rho_w2_ry, xzz_s_m1);
+    let xzz_y_m1 = V::mul(p2y, xzz_s_m1).minus(rho_w2_ry, xzz_s_m2);
+    let xzz_yy_m0 = V::mul(p2y, xzz_y_m0)
+        .minus(rho_w2_ry, xzz_y_m1)
+        .plus(w22_0p5, xzz_s_m0)
+        .minus(rho_w2_w2_0p5, xzz_s_m1);
+    sum[69] += xzz_yy_m0;
+    let xzz_z_m0 = V::mul(p2z, xzz_s_m0)
+        .minus(rho_w2_rz, xzz_s_m1)
+        .plus(w12, xz_s_m0)
+        .minus(rho_w1_w2, xz_s_m1);
+    let xzz_z_m1 = V::mul(p2z, xzz_s_m1)
+        .minus(rho_w2_rz, xzz_s_m2)
+        .plus(w12, xz_s_m1)
+        .minus(rho_w1_w2, xz_s_m2);
+    let xzz_yz_m0 = V::mul(p2y, xzz_z_m0).minus(rho_w2_ry, xzz_z_m1);
+    sum[70] += xzz_yz_m0;
+    let xzz_zz_m0 = V::mul(p2z, xzz_z_m0)
+        .minus(rho_w2_rz, xzz_z_m1)
+        .plus(w12, xz_z_m0)
+        .plus(w22_0p5, xzz_s_m0)
+        .minus(rho_w1_w2, xz_z_m1)
+        .minus(rho_w2_w2_0p5, xzz_s_m1);
+    sum[71] += xzz_zz_m0;
+    let yyy_s_m0 = V::mul(p1y, yy_s_m0)
+        .minus(rho_w1_ry, yy_s_m1)
+        .plus(w11, y_s_m0)
+        .minus(rho_w1_w1, y_s_m1);
+    let yyy_s_m1 = V::mul(p1y, yy_s_m1)
+        .minus(rho_w1_ry, yy_s_m2)
+        .plus(w11, y_s_m1)
+        .minus(rho_w1_w1, y_s_m2);
+    let yyy_x_m0 = V::mul(p2x, yyy_s_m0).minus(rho_w2_rx, yyy_s_m1);
+    let yyy_s_m2 = V::mul(p1y, yy_s_m2)
+        .minus(rho_w1_ry, yy_s_m3)
+        .plus(w11, y_s_m2)
+        .minus(rho_w1_w1, y_s_m3);
+    let yyy_x_m1 = V::mul(p2x, yyy_s_m1).minus(rho_w2_rx, yyy_s_m2);
+    let yyy_xx_m0 = V::mul(p2x, yyy_x_m0)
+        .minus(rho_w2_rx, yyy_x_m1)
+        .plus(w22_0p5, yyy_s_m0)
+        .minus(rho_w2_w2_0p5, yyy_s_m1);
+    sum[72] += yyy_xx_m0;
+    let yyy_y_m0 = V::mul(p2y, yyy_s_m0)
+        .minus(rho_w2_ry, yyy_s_m1)
+        .plus(w12_1p5, yy_s_m0)
+        .minus(rho_w1_w2_1p5, yy_s_m1);
+    let yyy_y_m1 = V::mul(p2y, yyy_s_m1)
+        .minus(rho_w2_ry, yyy_s_m2)
+        .plus(w12_1p5, yy_s_m1)
+        .minus(rho_w1_w2_1p5, yy_s_m2);
+    let yyy_xy_m0 = V::mul(p2x, yyy_y_m0).minus(rho_w2_rx, yyy_y_m1);
+    sum[73] += yyy_xy_m0;
+    let yyy_xz_m0 = V::mul(p2z, yyy_x_m0).minus(rho_w2_rz, yyy_x_m1);
+    sum[74] += yyy_xz_m0;
+    let yyy_yy_m0 = V::mul(p2y, yyy_y_m0)
+        .minus(rho_w2_ry, yyy_y_m1)
+        .plus(w12_1p5, yy_y_m0)
+        .plus(w22_0p5, yyy_s_m0)
+        .minus(rho_w1_w2_1p5, yy_y_m1)
+        .minus(rho_w2_w2_0p5, yyy_s_m1);
+    sum[75] += yyy_yy_m0;
+    let yyy_yz_m0 = V::mul(p2z, yyy_y_m0).minus(rho_w2_rz, yyy_y_m1);
+    sum[76] += yyy_yz_m0;
+    let yyy_z_m0 = V::mul(p2z, yyy_s_m0).minus(rho_w2_rz, yyy_s_m1);
+    let yyy_z_m1 = V::mul(p2z, yyy_s_m1).minus(rho_w2_rz, yyy_s_m2);
+    let yyy_zz_m0 = V::mul(p2z, yyy_z_m0)
+        .minus(rho_w2_rz, yyy_z_m1)
+        .plus(w22_0p5, yyy_s_m0)
+        .minus(rho_w2_w2_0p5, yyy_s_m1);
+    sum[77] += yyy_zz_m0;
+    let yyz_s_m0 = V::mul(p1z, yy_s_m0).minus(rho_w1_rz, yy_s_m1);
+    let yyz_s_m1 = V::mul(p1z, yy_s_m1).minus(rho_w1_rz, yy_s_m2);
+    let yyz_x_m0 = V::mul(p2x, yyz_s_m0).minus(rho_w2_rx, yyz_s_m1);
+    let yyz_s_m2 = V::mul(p1z, yy_s_m2).minus(rho_w1_rz, yy_s_m3);
+    let yyz_x_m1 = V::mul(p2x, yyz_s_m1).minus(rho_w2_rx, yyz_s_m2);
+    let yyz_xx_m0 = V::mul(p2x, yyz_x_m0)
+        .minus(rho_w2_rx, yyz_x_m1)
+        .plus(w22_0p5, yyz_s_m0)
+        .minus(rho_w2_w2_0p5, yyz_s_m1);
+    sum[78] += yyz_xx_m0;
+    let yyz_y_m0 = V::mul(p2y, yyz_s_m0)
+        .minus(rho_w2_ry, yyz_s_m1)
+        .plus(w12, yz_s_m0)
+        .minus(rho_w1_w2, yz_s_m1);
+    let yyz_y_m1 = V::mul(p2y, yyz_s_m1)
+        .minus(rho_w2_ry, yyz_s_m2)
+        .plus(w12, yz_s_m1)
+        .minus(rho_w1_w2, yz_s_m2);
+    let yyz_xy_m0 = V::mul(p2x, yyz_y_m0).minus(rho_w2_rx, yyz_y_m1);
+    sum[79] += yyz_xy_m0;
+    let yyz_z_m0 = V::mul(p2z, yyz_s_m0)
+        .minus(rho_w2_rz, yyz_s_m1)
+        .plus(w12_0p5, yy_s_m0)
+        .minus(rho_w1_w2_0p5, yy_s_m1);
+    let yyz_z_m1 = V::mul(p2z, yyz_s_m1)
+        .minus(rho_w2_rz, yyz_s_m2)
+        .plus(w12_0p5, yy_s_m1)
+        .minus(rho_w1_w2_0p5, yy_s_m2);
+    let yyz_xz_m0 = V::mul(p2x, yyz_z_m0).minus(rho_w2_rx, yyz_z_m1);
+    sum[80] += yyz_xz_m0;
+    let yyz_yy_m0 = V::mul(p2y, yyz_y_m0)
+        .minus(rho_w2_ry, yyz_y_m1)
+        .plus(w12, yz_y_m0)
+        .plus(w22_0p5, yyz_s_m0)
+        .minus(rho_w1_w2, yz_y_m1)
+        .minus(rho_w2_w2_0p5, yyz_s_m1);
+    sum[81] += yyz_yy_m0;
+    let yyz_yz_m0 = V::mul(p2y, yyz_z_m0)
+        .minus(rho_w2_ry, yyz_z_m1)
+        .plus(w12, yz_z_m0)
+        .minus(rho_w1_w2, yz_z_m1);
+    sum[82] += yyz_yz_m0;
+    let yyz_zz_m0 = V::mul(p2z, yyz_z_m0)
+        .minus(rho_w2_rz, yyz_z_m1)
+        .plus(w12_0p5, yy_z_m0)
+        .plus(w22_0p5, yyz_s_m0)
+        .minus(rho_w1_w2_0p5, yy_z_m1)
+        .minus(rho_w2_w2_0p5, yyz_s_m1);
+    sum[83] += yyz_zz_m0;
+    let yzz_s_m0 = V::mul(p1y, zz_s_m0).minus(rho_w1_ry, zz_s_m1);
+    let yzz_s_m1 = V::mul(p1y, zz_s_m1).minus(rho_w1_ry, zz_s_m2);
+    let yzz_x_m0 = V::mul(p2x, yzz_s_m0).minus(rho_w2_rx, yzz_s_m1);
+    let yzz_s_m2 = V::mul(p1y, zz_s_m2).minus(rho_w1_ry, zz_s_m3);
+    let yzz_x_m1 = V::mul(p2x, yzz_s_m1).minus(rho_w2_rx, yzz_s_m2);
+    let yzz_xx_m0 = V::mul(p2x, yzz_x_m0)
+        .minus(rho_w2_rx, yzz_x_m1)
+        .plus(w22_0p5, yzz_s_m0)
+        .minus(rho_w2_w2_0p5, yzz_s_m1);
+    sum[84] += yzz_xx_m0;
+    let yzz_y_m0 = V::mul(p2y, yzz_s_m0)
+        .minus(rho_w2_ry, yzz_s_m1)
+        .plus(w12_0p5, zz_s_m0)
+        .minus(rho_w1_w2_0p5, zz_s_m1);
+    let yzz_y_m1 = V::mul(p2y, yzz_s_m1)
+        .minus(rho_w2_ry, yzz_s_m2)
+        .plus(w12_0p5, zz_s_m1)
+        .minus(rho_w1_w2_0p5, zz_s_m2);
+    let yzz_xy_m0 = V::mul(p2x, yzz_y_m0).minus(rho_w2_rx, yzz_y_m1);
+    sum[85] += yzz_xy_m0;
+    let yzz_z_m0 = V::mul(p2z, yzz_s_m0)
+        .minus(rho_w2_rz, yzz_s_m1)
+        .plus(w12, yz_s_m0)
+        .minus(rho_w1_w2, yz_s_m1);
+    let yzz_z_m1 = V::mul(p2z, yzz_s_m1)
+        .minus(rho_w2_rz, yzz_s_m2)
+        .plus(w12, yz_s_m1)
+        .minus(rho_w1_w2, yz_s_m2);
+    let yzz_xz_m0 = V::mul(p2x, yzz_z_m0).minus(rho_w2_rx, yzz_z_m1);
+    sum[86] += yzz_xz_m0;
+    let yzz_yy_m0 = V::mul(p2y, yzz_y_m0)
+        .minus(rho_w2_ry, yzz_y_m1)
+        .plus(w12_0p5, zz_y_m0)
+        .plus(w22_0p5, yzz_s_m0)
+        .minus(rho_w1_w2_0p5, zz_y_m1)
+        .minus(rho_w2_w2_0p5, yzz_s_m1);
+    sum[87] += yzz_yy_m0;
+    let yzz_yz_m0 = V::mul(p2y, yzz_z_m0)
+        .minus(rho_w2_ry, yzz_z_m1)
+        .plus(w12_0p5, zz_z_m0)
+        .minus(rho_w1_w2_0p5, zz_z_m1);
+    sum[88] += yzz_yz_m0;
+    let yzz_zz_m0 = V::mul(p2z, yzz_z_m0)
+        .minus(rho_w2_rz, yzz_z_m1)
+        .plus(w12, yz_z_m0)
+        .plus(w22_0p5, yzz_s_m0)
+        .minus(rho_w1_w2, yz_z_m1)
+        .minus(rho_w2_w2_0p5, yzz_s_m1);
+    sum[89] += yzz_zz_m0;
+    let zzz_s_m0 = V::mul(p1z, zz_s_m0)
+        .minus(rho_w1_rz, zz_s_m1)
+        .plus(w11, z_s_m0)
+        .minus(rho_w1_w1, z_s_m1);
+    let zzz_s_m1 = V::mul(p1z, zz_s_m1)
+        .minus(rho_w1_rz, zz_s_m2)
+        .plus(w11, z_s_m1)
+        .minus(rho_w1_w1, z_s_m2);
+    let zzz_x_m0 = V::mul(p2x, zzz_s_m0).minus(rho_w2_rx, zzz_s_m1);
+    let zzz_s_m2 = V::mul(p1z, zz_s_m2)
+        .minus(rho_w1_rz, zz_s_m3)
+        .plus(w11, z_s_m2)
+        .minus(rho_w1_w1, z_s_m3);
+    let zzz_x_m1 = V::mul(p2x, zzz_s_m1).minus(rho_w2_rx, zzz_s_m2);
+    let zzz_xx_m0 = V::mul(p2x, zzz_x_m0)
+        .minus(rho_w2_rx, zzz_x_m1)
+        .plus(w22_0p5, zzz_s_m0)
+        .minus(rho_w2_w2_0p5, zzz_s_m1);
+    sum[90] += zzz_xx_m0;
+    let zzz_xy_m0 = V::mul(p2y, zzz_x_m0).minus(rho_w2_ry, zzz_x_m1);
+    sum[91] += zzz_xy_m0;
+    let zzz_z_m0 = V::mul(p2z, zzz_s_m0)
+        .minus(rho_w2_rz, zzz_s_m1)
+        .plus(w12_1p5, zz_s_m0)
+        .minus(rho_w1_w2_1p5, zz_s_m1);
+    let zzz_z_m1 = V::mul(p2z, zzz_s_m1)
+        .minus(rho_w2_rz, zzz_s_m2)
+        .plus(w12_1p5, zz_s_m1)
+        .minus(rho_w1_w2_1p5, zz_s_m2);
+    let zzz_xz_m0 = V::mul(p2x, zzz_z_m0).minus(rho_w2_rx, zzz_z_m1);
+    sum[92] += zzz_xz_m0;
+    let zzz_y_m0 = V::mul(p2y, zzz_s_m0).minus(rho_w2_ry, zzz_s_m1);
+    let zzz_y_m1 = V::mul(p2y, zzz_s_m1).minus(rho_w2_ry, zzz_s_m2);
+    let zzz_yy_m0 = V::mul(p2y, zzz_y_m0)
+        .minus(rho_w2_ry, zzz_y_m1)
+        .plus(w22_0p5, zzz_s_m0)
+        .minus(rho_w2_w2_0p5, zzz_s_m1);
+    sum[93] += zzz_yy_m0;
+    let zzz_yz_m0 = V::mul(p2y, zzz_z_m0).minus(rho_w2_ry, zzz_z_m1);
+    sum[94] += zzz_yz_m0;
+    let zzz_zz_m0 = V::mul(p2z, zzz_z_m0)
+        .minus(rho_w2_rz, zzz_z_m1)
+        .plus(w12_1p5, zz_z_m0)
+        .plus(w22_0p5, zzz_s_m0)
+        .minus(rho_w1_w2_1p5, zz_z_m1)
+        .minus(rho_w2_w2_0p5, zzz_s_m1);
+    sum[95] += zzz_zz_m0;
+    let w11_1p5 = w11 * c1p5;
+    let rho_w1_w1_1p5 = rho_w1_w1 * c1p5;
+    let xxxx_s_m0 = V::mul(p1x, xxx_s_m0)
+        .minus(rho_w1_rx, xxx_s_m1)
+        .plus(w11_1p5, xx_s_m0)
+        .minus(rho_w1_w1_1p5, xx_s_m1);
+    let xxxx_s_m1 = V::mul(p1x, xxx_s_m1)
+        .minus(rho_w1_rx, xxx_s_m2)
+        .plus(w11_1p5, xx_s_m1)
+        .minus(rho_w1_w1_1p5, xx_s_m2);
+    let c2 = V::splat(2.0);
+    let w12_2 = w12 * c2;
+    let rho_w1_w2_2 = rho_w1_w2 * c2;
+    let xxxx_x_m0 = V::mul(p2x, xxxx_s_m0)
+        .minus(rho_w2_rx, xxxx_s_m1)
+        .plus(w12_2, xxx_s_m0)
+        .minus(rho_w1_w2_2, xxx_s_m1);
+    let f6 = point.fundamentals[6];
+    let x_s_m5 = V::mul(p1x, f5).minus(rho_w1_rx, f6);
+    let xx_s_m4 = V::mul(p1x, x_s_m4)
+        .minus(rho_w1_rx, x_s_m5)
+        .plus(w11_0p5, f4)
+        .minus(rho_w1_w1_0p5, f5);
+    let xxx_s_m3 = V::mul(p1x, xx_s_m3)
+        .minus(rho_w1_rx, xx_s_m4)
+        .plus(w11, x_s_m3)
+        .minus(rho_w1_w1, x_s_m4);
+    let xxxx_s_m2 = V::mul(p1x, xxx_s_m2)
+        .minus(rho_w1_rx, xxx_s_m3)
+        .plus(w11_1p5, xx_s_m2)
+        .minus(rho_w1_w1_1p5, xx_s_m3);
+    let xxxx_x_m1 = V::mul(p2x, xxxx_s_m1)
+        .minus(rho_w2_rx, xxxx_s_m2)
+        .plus(w12_2, xxx_s_m1)
+        .minus(rho_w1_w2_2, xxx_s_m2);
+    let xxxx_xx_m0 = V::mul(p2x, xxxx_x_m0)
+        .minus(rho_w2_rx, xxxx_x_m1)
+        .plus(w12_2, xxx_x_m0)
+        .plus(w22_0p5, xxxx_s_m0)
+        .minus(rho_w1_w2_2, xxx_x_m1)
+        .minus(rho_w2_w2_0p5, xxxx_s_m1);
+    sum[96] += xxxx_xx_m0;
+    let xxxx_xy_m0 = V::mul(p2y, xxxx_x_m0).minus(rho_w2_ry, xxxx_x_m1);
+    sum[97] += xxxx_xy_m0;
+    let xxxx_xz_m0 = V::mul(p2z, xxxx_x_m0).minus(rho_w2_rz, xxxx_x_m1);
+    sum[98] += xxxx_xz_m0;
+    let xxxx_y_m0 = V::mul(p2y, xxxx_s_m0).minus(rho_w2_ry, xxxx_s_m1);
+    let xxxx_y_m1 = V::mul(p2y, xxxx_s_m1).minus(rho_w2_ry, xxxx_s_m2);
+    let xxxx_yy_m0 = V::mul(p2y, xxxx_y_m0)
+        .minus(rho_w2_ry, xxxx_y_m1)
+        .plus(w22_0p5, xxxx_s_m0)
+        .minus(rho_w2_w2_0p5, xxxx_s_m1);
+    sum[99] += xxxx_yy_m0;
+    let xxxx_yz_m0 = V::mul(p2z, xxxx_y_m0).minus(rho_w2_rz, xxxx_y_m1);
+    sum[100] += xxxx_yz_m0;
+    let xxxx_z_m0 = V::mul(p2z, xxxx_s_m0).minus(rho_w2_rz, xxxx_s_m1);
+    let xxxx_z_m1 = V::mul(p2z, xxxx_s_m1).minus(rho_w2_rz, xxxx_s_m2);
+    let xxxx_zz_m0 = V::mul(p2z, xxxx_z_m0)
+        .minus(rho_w2_rz, xxxx_z_m1)
+        .plus(w22_0p5, xxxx_s_m0)
+        .minus(rho_w2_w2_0p5, xxxx_s_m1);
+    sum[101] += xxxx_zz_m0;
+    let xxxy_s_m0 = V::mul(p1y, xxx_s_m0).minus(rho_w1_ry, xxx_s_m1);
+    let xxxy_s_m1 = V::mul(p1y, xxx_s_m1).minus(rho_w1_ry, xxx_s_m2);
+    let xxxy_x_m0 = V::mul(p2x, xxxy_s_m0)
+        .minus(rho_w2_rx, xxxy_s_m1)
+        .plus(w12_1p5, xxy_s_m0)
+        .minus(rho_w1_w2_1p5, xxy_s_m1);
+    let xxxy_s_m2 = V::mul(p1y, xxx_s_m2).minus(rho_w1_ry, xxx_s_m3);
+    let xxxy_x_m1 = V::mul(p2x, xxxy_s_m1)
+        .minus(rho_w2_rx, xxxy_s_m2)
+        .plus(w12_1p5, xxy_s_m1)
+        .minus(rho_w1_w2_1p5, xxy_s_m2);
+    let xxxy_xx_m0 = V::mul(p2x, xxxy_x_m0)
+        .minus(rho_w2_rx, xxxy_x_m1)
+        .plus(w12_1p5, xxy_x_m0)
+        .plus(w22_0p5, xxxy_s_m0)
+        .minus(rho_w1_w2_1p5, xxy_x_m1)
+        .minus(rho_w2_w2_0p5, xxxy_s_m1);
+    sum[102] += xxxy_xx_m0;
+    let xxxy_xy_m0 = V::mul(p2y, xxxy_x_m0)
+        .minus(rho_w2_ry, xxxy_x_m1)
+        .plus(w12_0p5, xxx_x_m0)
+        .minus(rho_w1_w2_0p5, xxx_x_m1);
+    sum[103] += xxxy_xy_m0;
+    let xxxy_xz_m0 = V::mul(p2z, xxxy_x_m0).minus(rho_w2_rz, xxxy_x_m1);
+    sum[104] += xxxy_xz_m0;
+    let xxxy_y_m0 = V::mul(p2y, xxxy_s_m0)
+        .minus(rho_w2_ry, xxxy_s_m1)
+        .plus(w12_0p5, xxx_s_m0)
+        .minus(rho_w1_w2_0p5, xxx_s_m1);
+    let xxxy_y_m1 = V::mul(p2y, xxxy_s_m1)
+        .minus(rho_w2_ry, xxxy_s_m2)
+        .plus(w12_0p5, xxx_s_m1)
+        .minus(rho_w1_w2_0p5, xxx_s_m2);
+    let xxxy_yy_m0 = V::mul(p2y, xxxy_y_m0)
+        .minus(rho_w2_ry, xxxy_y_m1)
+        .plus(w12_0p5, xxx_y_m0)
+        .plus(w22_0p5, xxxy_s_m0)
+        .minus(rho_w1_w2_0p5, xxx_y_m1)
+        .minus(rho_w2_w2_0p5, xxxy_s_m1);
+    sum[105] += xxxy_yy_m0;
+    let xxxy_yz_m0 = V::mul(p2z, xxxy_y_m0).minus(rho_w2_rz, xxxy_y_m1);
+    sum[106] += xxxy_yz_m0;
+    let xxxy_z_m0 = V::mul(p2z, xxxy_s_m0).minus(rho_w2_rz, xxxy_s_m1);
+    let xxxy_z_m1 = V::mul(p2z, xxxy_s_m1).minus(rho_w2_rz, xxxy_s_m2);
+    let xxxy_zz_m0 = V::mul(p2z, xxxy_z_m0)
+        .minus(rho_w2_rz, xxxy_z_m1)
+        .plus(w22_0p5, xxxy_s_m0)
+        .minus(rho_w2_w2_0p5, xxxy_s_m1);
+    sum[107] += xxxy_zz_m0;
+    let xxxz_s_m0 = V::mul(p1z, xxx_s_m0).minus(rho_w1_rz, xxx_s_m1);
+    let xxxz_s_m1 = V::mul(p1z, xxx_s_m1).minus(rho_w1_rz, xxx_s_m2);
+    let xxxz_x_m0 = V::mul(p2x, xxxz_s_m0)
+        .minus(rho_w2_rx, xxxz_s_m1)
+        .plus(w12_1p5, xxz_s_m0)
+        .minus(rho_w1_w2_1p5, xxz_s_m1);
+    let xxxz_s_m2 = V::mul(p1z, xxx_s_m2).minus(rho_w1_rz, xxx_s_m3);
+    let xxxz_x_m1 = V::mul(p2x, xxxz_s_m1)
+        .minus(rho_w2_rx, xxxz_s_m2)
+        .plus(w12_1p5, xxz_s_m1)
+        .minus(rho_w1_w2_1p5, xxz_s_m2);
+    let xxxz_xx_m0 = V::mul(p2x, xxxz_x_m0)
+        .minus(rho_w2_rx, xxxz_x_m1)
+        .plus(w12_1p5, xxz_x_m0)
+        .plus(w22_0p5, xxxz_s_m0)
+        .minus(rho_w1_w2_1p5, xxz_x_m1)
+        .minus(rho_w2_w2_0p5, xxxz_s_m1);
+    sum[108] += xxxz_xx_m0;
+    let xxxz_xy_m0 = V::mul(p2y, xxxz_x_m0).minus(rho_w2_ry, xxxz_x_m1);
+    sum[109] += xxxz_xy_m0;
+    let xxxz_xz_m0 = V::mul(p2z, xxxz_x_m0)
+        .minus(rho_w2_rz, xxxz_x_m1)
+        .plus(w12_0p5, xxx_x_m0)
+        .minus(rho_w1_w2_0p5, xxx_x_m1);
+    sum[110] += xxxz_xz_m0;
+    let xxxz_y_m0 = V::mul(p2y, xxxz_s_m0).minus(rho_w2_ry, xxxz_s_m1);
+    let xxxz_y_m1 = V::mul(p2y, xxxz_s_m1).minus(rho_w2_ry, xxxz_s_m2);
+    let xxxz_yy_m0 = V::mul(p2y, xxxz_y_m0)
+        .minus(rho_w2_ry, xxxz_y_m1)
+        .plus(w22_0p5, xxxz_s_m0)
+        .minus(rho_w2_w2_0p5, xxxz_s_m1);
+    sum[111] += xxxz_yy_m0;
+    let xxxz_z_m0 = V::mul(p2z, xxxz_s_m0)
+        .minus(rho_w2_rz, xxxz_s_m1)
+        .plus(w12_0p5, xxx_s_m0)
+        .minus(rho_w1_w2_0p5, xxx_s_m1);
+    let xxxz_z_m1 = V::mul(p2z, xxxz_s_m1)
+        .minus(rho_w2_rz, xxxz_s_m2)
+        .plus(w12_0p5, xxx_s_m1)
+        .minus(rho_w1_w2_0p5, xxx_s_m2);
+    let xxxz_yz_m0 = V::mul(p2y, xxxz_z_m0).minus(rho_w2_ry, xxxz_z_m1);
+    sum[112] += xxxz_yz_m0;
+    let xxxz_zz_m0 = V::mul(p2z, xxxz_z_m0)
+        .minus(rho_w2_rz, xxxz_z_m1)
+        .plus(w12_0p5, xxx_z_m0)
+        .plus(w22_0p5, xxxz_s_m0)
+        .minus(rho_w1_w2_0p5, xxx_z_m1)
+        .minus(rho_w2_w2_0p5, xxxz_s_m1);
+    sum[113] += xxxz_zz_m0;
+    let xxyy_s_m0 = V::mul(p1x, xyy_s_m0)
+        .minus(rho_w1_rx, xyy_s_m1)
+        .plus(w11_0p5, yy_s_m0)
+        .minus(rho_w1_w1_0p5, yy_s_m1);
+    let xxyy_s_m1 = V::mul(p1x, xyy_s_m1)
+        .minus(rho_w1_rx, xyy_s_m2)
+        .plus(w11_0p5, yy_s_m1)
+        .minus(rho_w1_w1_0p5, yy_s_m2);
+    let xxyy_x_m0 = V::mul(p2x, xxyy_s_m0)
+        .minus(rho_w2_rx, xxyy_s_m1)
+        .plus(w12, xyy_s_m0)
+        .minus(rho_w1_w2, xyy_s_m1);
+    let y_s_m5 = V::mul(p1y, f5).minus(rho_w1_ry, f6);
+    let yy_s_m4 = V::mul(p1y, y_s_m4)
+        .minus(rho_w1_ry, y_s_m5)
+        .plus(w11_0p5, f4)
+        .minus(rho_w1_w1_0p5, f5);
+    let xyy_s_m3 = V::mul(p1x, yy_s_m3).minus(rho_w1_rx, yy_s_m4);
+    let xxyy_s_m2 = V::mul(p1x, xyy_s_m2)
+        .minus(rho_w1_rx, xyy_s_m3)
+        .plus(w11_0p5, yy_s_m2)
+        .minus(rho_w1_w1_0p5, yy_s_m3);
+    let xxyy_x_m1 = V::mul(p2x, xxyy_s_m1)
+        .minus(rho_w2_rx, xxyy_s_m2)
+        .plus(w12, xyy_s_m1)
+        .minus(rho_w1_w2, xyy_s_m2);
+    let xxyy_xx_m0 = V::mul(p2x, xxyy_x_m0)
+        .minus(rho_w2_rx, xxyy_x_m1)
+        .plus(w12, xyy_x_m0)
+        .plus(w22_0p5, xxyy_s_m0)
+        .minus(rho_w1_w2, xyy_x_m1)
+        .minus(rho_w2_w2_0p5, xxyy_s_m1);
+    sum[114] += xxyy_xx_m0;
+    let xxyy_xy_m0 = V::mul(p2y, xxyy_x_m0)
+        .minus(rho_w2_ry, xxyy_x_m1)
+        .plus(w12, xxy_x_m0)
+        .minus(rho_w1_w2, xxy_x_m1);
+    sum[115] += xxyy_xy_m0;
+    let xxyy_xz_m0 = V::mul(p2z, xxyy_x_m0).minus(rho_w2_rz, xxyy_x_m1);
+    sum[116] += xxyy_xz_m0;
+    let xxyy_y_m0 = V::mul(p2y, xxyy_s_m0)
+        .minus(rho_w2_ry, xxyy_s_m1)
+        .plus(w12, xxy_s_m0)
+        .minus(rho_w1_w2, xxy_s_m1);
+    let xxyy_y_m1 = V::mul(p2y, xxyy_s_m1)
+        .minus(rho_w2_ry, xxyy_s_m2)
+        .plus(w12, xxy_s_m1)
+        .minus(rho_w1_w2, xxy_s_m2);
+    let xxyy_yy_m0 = V::mul(p2y, xxyy_y_m0)
+        .minus(rho_w2_ry, xxyy_y_m1)
+        .plus(w12, xxy_y_m0)
+        .plus(w22_0p5, xxyy_s_m0)
+        .minus(rho_w1_w2, xxy_y_m1)
+        .minus(rho_w2_w2_0p5, xxyy_s_m1);
+    sum[117] += xxyy_yy_m0;
+    let xxyy_yz_m0 = V::mul(p2z, xxyy_y_m0).minus(rho_w2_rz, xxyy_y_m1);
+    sum[118] += xxyy_yz_m0;
+    let xxyy_z_m0 = V::mul(p2z, xxyy_s_m0).minus(rho_w2_rz, xxyy_s_m1);
+    let xxyy_z_m1 = V::mul(p2z, xxyy_s_m1).minus(rho_w2_rz, xxyy_s_m2);
+    let xxyy_zz_m0 = V::mul(p2z, xxyy_z_m0)
+        .minus(rho_w2_rz, xxyy_z_m1)
+        .plus(w22_0p5, xxyy_s_m0)
+        .minus(rho_w2_w2_0p5, xxyy_s_m1);
+    sum[119] += xxyy_zz_m0;
+    let xxyz_s_m0 = V::mul(p1y, xxz_s_m0).minus(rho_w1_ry, xxz_s_m1);
+    let xxyz_s_m1 = V::mul(p1y, xxz_s_m1).minus(rho_w1_ry, xxz_s_m2);
+    let xxyz_x_m0 = V::mul(p2x, xxyz_s_m0)
+        .minus(rho_w2_rx, xxyz_s_m1)
+        .plus(w12, xyz_s_m0)
+        .minus(rho_w1_w2, xyz_s_m1);
+    let xxz_s_m3 = V::mul(p1z, xx_s_m3).minus(rho_w1_rz, xx_s_m4);
+    let xxyz_s_m2 = V::mul(p1y, xxz_s_m2).minus(rho_w1_ry, xxz_s_m3);
+    let xxyz_x_m1 = V::mul(p2x, xxyz_s_m1)
+        .minus(rho_w2_rx, xxyz_s_m2)
+        .plus(w12, xyz_s_m1)
+        .minus(rho_w1_w2, xyz_s_m2);
+    let xxyz_xx_m0 = V::mul(p2x, xxyz_x_m0)
+        .minus(rho_w2_rx, xxyz_x_m1)
+        .plus(w12, xyz_x_m0)
+        .plus(w22_0p5, xxyz_s_m0)
+        .minus(rho_w1_w2, xyz_x_m1)
+        .minus(rho_w2_w2_0p5, xxyz_s_m1);
+    sum[120] += xxyz_xx_m0;
+    let xxyz_xy_m0 = V::mul(p2y, xxyz_x_m0)
+        .minus(rho_w2_ry, xxyz_x_m1)
+        .plus(w12_0p5, xxz_x_m0)
+        .minus(rho_w1_w2_0p5, xxz_x_m1);
+    sum[121] += xxyz_xy_m0;
+    let xxyz_xz_m0 = V::mul(p2z, xxyz_x_m0)
+        .minus(rho_w2_rz, xxyz_x_m1)
+        .plus(w12_0p5, xxy_x_m0)
+        .minus(rho_w1_w2_0p5, xxy_x_m1);
+    sum[122] += xxyz_xz_m0;
+    let xxyz_y_m0 = V::mul(p2y, xxyz_s_m0)
+        .minus(rho_w2_ry, xxyz_s_m1)
+        .plus(w12_0p5, xxz_s_m0)
+        .minus(rho_w1_w2_0p5, xxz_s_m1);
+    let xxyz_y_m1 = V::mul(p2y, xxyz_s_m1)
+        .minus(rho_w2_ry, xxyz_s_m2)
+        .plus(w12_0p5, xxz_s_m1)
+        .minus(rho_w1_w2_0p5, xxz_s_m2);
+    let xxyz_yy_m0 = V::mul(p2y, xxyz_y_m0)
+        .minus(rho_w2_ry, xxyz_y_m1)
+        .plus(w12_0p5, xxz_y_m0)
+        .plus(w22_0p5, xxyz_s_m0)
+        .minus(rho_w1_w2_0p5, xxz_y_m1)
+        .minus(rho_w2_w2_0p5, xxyz_s_m1);
+    sum[123] += xxyz_yy_m0;
+    let xxyz_yz_m0 = V::mul(p2z, xxyz_y_m0)
+        .minus(rho_w2_rz, xxyz_y_m1)
+        .plus(w12_0p5, xxy_y_m0)
+        .minus(rho_w1_w2_0p5, xxy_y_m1);
+    sum[124] += xxyz_yz_m0;
+    let xxyz_z_m0 = V::mul(p2z, xxyz_s_m0)
+        .minus(rho_w2_rz, xxyz_s_m1)
+        .plus(w12_0p5, xxy_s_m0)
+        .minus(rho_w1_w2_0p5, xxy_s_m1);
+    let xxyz_z_m1 = V::mul(p2z, xxyz_s_m1)
+        .minus(rho_w2_rz, xxyz_s_m2)
+        .plus(w12_0p5, xxy_s_m1)
+        .minus(rho_w1_w2_0p5, xxy_s_m2);
+    let xxyz_zz_m0 = V::mul(p2z, xxyz_z_m0)
+        .minus(rho_w2_rz, xxyz_z_m1)
+        .plus(w12_0p5, xxy_z_m0)
+        .plus(w22_0p5, xxyz_s_m0)
+        .minus(rho_w1_w2_0p5, xxy_z_m1)
+        .minus(rho_w2_w2_0p5, xxyz_s_m1);
+    sum[125] += xxyz_zz_m0;
+    let xxzz_s_m0 = V::mul(p1x, xzz_s_m0)
+        .minus(rho_w1_rx, xzz_s_m1)
+        .plus(w11_0p5, zz_s_m0)
+        .minus(rho_w1_w1_0p5, zz_s_m1);
+    let xxzz_s_m1 = V::mul(p1x, xzz_s_m1)
+        .minus(rho_w1_rx, xzz_s_m2)
+        .plus(w11_0p5, zz_s_m1)
+        .minus(rho_w1_w1_0p5, zz_s_m2);
+    let xxzz_x_m0 = V::mul(p2x, xxzz_s_m0)
+        .minus(rho_w2_rx, xxzz_s_m1)
+        .plus(w12, xzz_s_m0)
+        .minus(rho_w1_w2, xzz_s_m1);
+    let xxzz_s_m2 = V::mul(p1z, xxz_s_m2)
+        .minus(rho_w1_rz, xxz_s_m3)
+        .plus(w11_0p5, xx_s_m2)
+        .minus(rho_w1_w1_0p5, xx_s_m3);
+    let xxzz_x_m1 = V::mul(p2x, xxzz_s_m1)
+        .minus(rho_w2_rx, xxzz_s_m2)
+        .plus(w12, xzz_s_m1)
+        .minus(rho_w1_w2, xzz_s_m2);
+    let xxzz_xx_m0 = V::mul(p2x, xxzz_x_m0)
+        .minus(rho_w2_rx, xxzz_x_m1)
+        .plus(w12, xzz_x_m0)
+        .plus(w22_0p5, xxzz_s_m0)
+        .minus(rho_w1_w2, xzz_x_m1)
+        .minus(rho_w2_w2_0p5, xxzz_s_m1);
+    sum[126] += xxzz_xx_m0;
+    let xxzz_xy_m0 = V::mul(p2y, xxzz_x_m0).minus(rho_w2_ry, xxzz_x_m1);
+    sum[127] += xxzz_xy_m0;
+    let xxzz_xz_m0 = V::mul(p2z, xxzz_x_m0)
+        .minus(rho_w2_rz, xxzz_x_m1)
+        .plus(w12, xxz_x_m0)
+        .minus(rho_w1_w2, xxz_x_m1);
+    sum[128] += xxzz_xz_m0;
+    let xxzz_y_m0 = V::mul(p2y, xxzz_s_m0).minus(rho_w2_ry, xxzz_s_m1);
+    let xxzz_y_m1 = V::mul(p2y, xxzz_s_m1).minus(rho_w2_ry, xxzz_s_m2);
+    let xxzz_yy_m0 = V::mul(p2y, xxzz_y_m0)
+        .minus(rho_w2_ry, xxzz_y_m1)
+        .plus(w22_0p5, xxzz_s_m0)
+        .minus(rho_w2_w2_0p5, xxzz_s_m1);
+    sum[129] += xxzz_yy_m0;
+    let xxzz_z_m0 = V::mul(p2z, xxzz_s_m0)
+        .minus(rho_w2_rz, xxzz_s_m1)
+        .plus(w12, xxz_s_m0)
+        .minus(rho_w1_w2, xxz_s_m1);
+    let xxzz_z_m1 = V::mul(p2z, xxzz_s_m1)
+        .minus(rho_w2_rz, xxzz_s_m2)
+        .plus(w12, xxz_s_m1)
+        .minus(rho_w1_w2, xxz_s_m2);
+    let xxzz_yz_m0 = V::mul(p2y, xxzz_z_m0).minus(rho_w2_ry, xxzz_z_m1);
+    sum[130] += xxzz_yz_m0;
+    let xxzz_zz_m0 = V::mul(p2z, xxzz_z_m0)
+        .minus(rho_w2_rz, xxzz_z_m1)
+        .plus(w12, xxz_z_m0)
+        .plus(w22_0p5, xxzz_s_m0)
+        .minus(rho_w1_w2, xxz_z_m1)
+        .minus(rho_w2_w2_0p5, xxzz_s_m1);
+    sum[131] += xxzz_zz_m0;
+    let xyyy_s_m0 = V::mul(p1x, yyy_s_m0).minus(rho_w1_rx, yyy_s_m1);
+    let xyyy_s_m1 = V::mul(p1x, yyy_s_m1).minus(rho_w1_rx, yyy_s_m2);
+    let xyyy_x_m0 = V::mul(p2x, xyyy_s_m0)
+        .minus(rho_w2_rx, xyyy_s_m1)
+        .plus(w12_0p5, yyy_s_m0)
+        .minus(rho_w1_w2_0p5, yyy_s_m1);
+    let yyy_s_m3 = V::mul(p1y, yy_s_m3)
+        .minus(rho_w1_ry, yy_s_m4)
+        .plus(w11, y_s_m3)
+        .minus(rho_w1_w1, y_s_m4);
+    let xyyy_s_m2 = V::mul(p1x, yyy_s_m2).minus(rho_w1_rx, yyy_s_m3);
+    let xyyy_x_m1 = V::mul(p2x, xyyy_s_m1)
+        .minus(rho_w2_rx, xyyy_s_m2)
+        .plus(w12_0p5, yyy_s_m1)
+        .minus(rho_w1_w2_0p5, yyy_s_m2);
+    let xyyy_xx_m0 = V::mul(p2x, xyyy_x_m0)
+        .minus(rho_w2_rx, xyyy_x_m1)
+        .plus(w12_0p5, yyy_x_m0)
+        .plus(w22_0p5, xyyy_s_m0)
+        .minus(rho_w1_w2_0p5, yyy_x_m1)
+        .minus(rho_w2_w2_0p5, xyyy_s_m1);
+    sum[132] += xyyy_xx_m0;
+    let xyyy_xy_m0 = V::mul(p2y, xyyy_x_m0)
+        .minus(rho_w2_ry, xyyy_x_m1)
+        .plus(w12_1p5, xyy_x_m0)
+        .minus(rho_w1_w2_1p5, xyy_x_m1);
+    sum[133] += xyyy_xy_m0;
+    let xyyy_xz_m0 = V::mul(p2z, xyyy_x_m0).minus(rho_w2_rz, xyyy_x_m1);
+    sum[134] += xyyy_xz_m0;
+    let xyyy_y_m0 = V::mul(p2y, xyyy_s_m0)
+        .minus(rho_w2_ry, xyyy_s_m1)
+        .plus(w12_1p5, xyy_s_m0)
+        .minus(rho_w1_w2_1p5, xyy_s_m1);
+    let xyyy_y_m1 = V::mul(p2y, xyyy_s_m1)
+        .minus(rho_w2_ry, xyyy_s_m2)
+        .plus(w12_1p5, xyy_s_m1)
+        .minus(rho_w1_w2_1p5, xyy_s_m2);
+    let xyyy_yy_m0 = V::mul(p2y, xyyy_y_m0)
+        .minus(rho_w2_ry, xyyy_y_m1)
+        .plus(w12_1p5, xyy_y_m0)
+        .plus(w22_0p5, xyyy_s_m0)
+        .minus(rho_w1_w2_1p5, xyy_y_m1)
+        .minus(rho_w2_w2_0p5, xyyy_s_m1);
+    sum[135] += xyyy_yy_m0;
+    let xyyy_yz_m0 = V::mul(p2z, xyyy_y_m0).minus(rho_w2_rz, xyyy_y_m1);
+    sum[136] += xyyy_yz_m0;
+    let xyyy_z_m0 = V::mul(p2z, xyyy_s_m0).minus(rho_w2_rz, xyyy_s_m1);
+    let xyyy_z_m1 = V::mul(p2z, xyyy_s_m1).minus(rho_w2_rz, xyyy_s_m2);
+    let xyyy_zz_m0 = V::mul(p2z, xyyy_z_m0)
+        .minus(rho_w2_rz, xyyy_z_m1)
+        .plus(w22_0p5, xyyy_s_m0)
+        .minus(rho_w2_w2_0p5, xyyy_s_m1);
+    sum[137] += xyyy_zz_m0;
+    let xyyz_s_m0 = V::mul(p1x, yyz_s_m0).minus(rho_w1_rx, yyz_s_m1);
+    let xyyz_s_m1 = V::mul(p1x, yyz_s_m1).minus(rho_w1_rx, yyz_s_m2);
+    let xyyz_x_m0 = V::mul(p2x, xyyz_s_m0)
+        .minus(rho_w2_rx, xyyz_s_m1)
+        .plus(w12_0p5, yyz_s_m0)
+        .minus(rho_w1_w2_0p5, yyz_s_m1);
+    let xyyz_s_m2 = V::mul(p1z, xyy_s_m2).minus(rho_w1_rz, xyy_s_m3);
+    let xyyz_x_m1 = V::mul(p2x, xyyz_s_m1)
+        .minus(rho_w2_rx, xyyz_s_m2)
+        .plus(w12_0p5, yyz_s_m1)
+        .minus(rho_w1_w2_0p5, yyz_s_m2);
+    let xyyz_xx_m0 = V::mul(p2x, xyyz_x_m0)
+        .minus(rho_w2_rx, xyyz_x_m1)
+        .plus(w12_0p5, yyz_x_m0)
+        .plus(w22_0p5, xyyz_s_m0)
+        .minus(rho_w1_w2_0p5, yyz_x_m1)
+        .minus(rho_w2_w2_0p5, xyyz_s_m1);
+    sum[138] += xyyz_xx_m0;
+    let xyyz_xy_m0 = V::mul(p2y, xyyz_x_m0)
+        .minus(rho_w2_ry, xyyz_x_m1)
+        .plus(w12, xyz_x_m0)
+        .minus(rho_w1_w2, xyz_x_m1);
+    sum[139] += xyyz_xy_m0;
+    let xyyz_xz_m0 = V::mul(p2z, xyyz_x_m0)
+        .minus(rho_w2_rz, xyyz_x_m1)
+        .plus(w12_0p5, xyy_x_m0)
+        .minus(rho_w1_w2_0p5, xyy_x_m1);
+    sum[140] += xyyz_xz_m0;
+    let xyyz_y_m0 = V::mul(p2y, xyyz_s_m0)
+        .minus(rho_w2_ry, xyyz_s_m1)
+        .plus(w12, xyz_s_m0)
+        .minus(rho_w1_w2, xyz_s_m1);
+    let xyyz_y_m1 = V::mul(p2y, xyyz_s_m1)
+        .minus(rho_w2_ry, xyyz_s_m2)
+        .plus(w12, xyz_s_m1)
+        .minus(rho_w1_w2, xyz_s_m2);
+    let xyyz_yy_m0 = V::mul(p2y, xyyz_y_m0)
+        .minus(rho_w2_ry, xyyz_y_m1)
+        .plus(w12, xyz_y_m0)
+        .plus(w22_0p5, xyyz_s_m0)
+        .minus(rho_w1_w2, xyz_y_m1)
+        .minus(rho_w2_w2_0p5, xyyz_s_m1);
+    sum[141] += xyyz_yy_m0;
+    let xyyz_yz_m0 = V::mul(p2z, xyyz_y_m0)
+        .minus(rho_w2_rz, xyyz_y_m1)
+        .plus(w12_0p5, xyy_y_m0)
+        .minus(rho_w1_w2_0p5, xyy_y_m1);
+    sum[142] += xyyz_yz_m0;
+    let xyyz_z_m0 = V::mul(p2z, xyyz_s_m0)
+        .minus(rho_w2_rz, xyyz_s_m1)
+        .plus(w12_0p5, xyy_s_m0)
+        .minus(rho_w1_w2_0p5, xyy_s_m1);
+    let xyyz_z_m1 = V::mul(p2z, xyyz_s_m1)
+        .minus(rho_w2_rz, xyyz_s_m2)
+        .plus(w12_0p5, xyy_s_m1)
+        .minus(rho_w1_w2_0p5, xyy_s_m2);
+    let xyyz_zz_m0 = V::mul(p2z, xyyz_z_m0)
+        .minus(rho_w2_rz, xyyz_z_m1)
+        .plus(w12_0p5, xyy_z_m0)
+        .plus(w22_0p5, xyyz_s_m0)
+        .minus(rho_w1_w2_0p5, xyy_z_m1)
+        .minus(rho_w2_w2_0p5, xyyz_s_m1);
+    sum[143] += xyyz_zz_m0;
+    let xyzz_s_m0 = V::mul(p1x, yzz_s_m0).minus(rho_w1_rx, yzz_s_m1);
+    let xyzz_s_m1 = V::mul(p1x, yzz_s_m1).minus(rho_w1_rx, yzz_s_m2);
+    let xyzz_x_m0 = V::mul(p2x, xyzz_s_m0)
+        .minus(rho_w2_rx, xyzz_s_m1)
+        .plus(w12_0p5, yzz_s_m0)
+        .minus(rho_w1_w2_0p5, yzz_s_m1);
+    let z_s_m5 = V::mul(p1z, f5).minus(rho_w1_rz, f6);
+    let zz_s_m4 = V::mul(p1z, z_s_m4)
+        .minus(rho_w1_rz, z_s_m5)
+        .plus(w11_0p5, f4)
+        .minus(rho_w1_w1_0p5, f5);
+    let yzz_s_m3 = V::mul(p1y, zz_s_m3).minus(rho_w1_ry, zz_s_m4);
+    let xyzz_s_m2 = V::mul(p1x, yzz_s_m2).minus(rho_w1_rx, yzz_s_m3);
+    let xyzz_x_m1 = V::mul(p2x, xyzz_s_m1)
+        .minus(rho_w2_rx, xyzz_s_m2)
+        .plus(w12_0p5, yzz_s_m1)
+        .minus(rho_w1_w2_0p5, yzz_s_m2);
+    let xyzz_xx_m0 = V::mul(p2x, xyzz_x_m0)
+        .minus(rho_w2_rx, xyzz_x_m1)
+        .plus(w12_0p5, yzz_x_m0)
+        .plus(w22_0p5, xyzz_s_m0)
+        .minus(rho_w1_w2_0p5, yzz_x_m1)
+        .minus(rho_w2_w2_0p5, xyzz_s_m1);
+    sum[144] += xyzz_xx_m0;
+    let xyzz_xy_m0 = V::mul(p2y, xyzz_x_m0)
+        .minus(rho_w2_ry, xyzz_x_m1)
+        .plus(w12_0p5, xzz_x_m0)
+        .minus(rho_w1_w2_0p5, xzz_x_m1);
+    sum[145] += xyzz_xy_m0;
+    let xyzz_xz_m0 = V::mul(p2z, xyzz_x_m0)
+        .minus(rho_w2_rz, xyzz_x_m1)
+        .plus(w12, xyz_x_m0)
+        .minus(rho_w1_w2, xyz_x_m1);
+    sum[146] += xyzz_xz_m0;
+    let xyzz_y_m0 = V::mul(p2y, xyzz_s_m0)
+        .minus(rho_w2_ry, xyzz_s_m1)
+        .plus(w12_0p5, xzz_s_m0)
+        .minus(rho_w1_w2_0p5, xzz_s_m1);
+    let xyzz_y_m1 = V::mul(p2y, xyzz_s_m1)
+        .minus(rho_w2_ry, xyzz_s_m2)
+        .plus(w12_0p5, xzz_s_m1)
+        .minus(rho_w1_w2_0p5, xzz_s_m2);
+    let xyzz_yy_m0 = V::mul(p2y, xyzz_y_m0)
+        .minus(rho_w2_ry, xyzz_y_m1)
+        .plus(w12_0p5, xzz_y_m0)
+        .plus(w22_0p5, xyzz_s_m0)
+        .minus(rho_w1_w2_0p5, xzz_y_m1)
+        .minus(rho_w2_w2_0p5, xyzz_s_m1);
+    sum[147] += xyzz_yy_m0;
+    let xyzz_yz_m0 = V::mul(p2z, xyzz_y_m0)
+        .minus(rho_w2_rz, xyzz_y_m1)
+        .plus(w12, xyz_y_m0)
+        .minus(rho_w1_w2, xyz_y_m1);
+    sum[148] += xyzz_yz_m0;
+    let xyzz_z_m0 = V::mul(p2z, xyzz_s_m0)
+        .minus(rho_w2_rz, xyzz_s_m1)
+        .plus(w12, xyz_s_m0)
+        .minus(rho_w1_w2, xyz_s_m1);
+    let xyzz_z_m1 = V::mul(p2z, xyzz_s_m1)
+        .minus(rho_w2_rz, xyzz_s_m2)
+        .plus(w12, xyz_s_m1)
+        .minus(rho_w1_w2, xyz_s_m2);
+    let xyzz_zz_m0 = V::mul(p2z, xyzz_z_m0)
+        .minus(rho_w2_rz, xyzz_z_m1)
+        .plus(w12, xyz_z_m0)
+        .plus(w22_0p5, xyzz_s_m0)
+        .minus(rho_w1_w2, xyz_z_m1)
+        .minus(rho_w2_w2_0p5, xyzz_s_m1);
+    sum[149] += xyzz_zz_m0;
+    let xzzz_s_m0 = V::mul(p1x, zzz_s_m0).minus(rho_w1_rx, zzz_s_m1);
+    let xzzz_s_m1 = V::mul(p1x, zzz_s_m1).minus(rho_w1_rx, zzz_s_m2);
+    let xzzz_x_m0 = V::mul(p2x, xzzz_s_m0)
+        .minus(rho_w2_rx, xzzz_s_m1)
+        .plus(w12_0p5, zzz_s_m0)
+        .minus(rho_w1_w2_0p5, zzz_s_m1);
+    let zzz_s_m3 = V::mul(p1z, zz_s_m3)
+        .minus(rho_w1_rz, zz_s_m4)
+        .plus(w11, z_s_m3)
+        .minus(rho_w1_w1, z_s_m4);
+    let xzzz_s_m2 = V::mul(p1x, zzz_s_m2).minus(rho_w1_rx, zzz_s_m3);
+    let xzzz_x_m1 = V::mul(p2x, xzzz_s_m1)
+        .minus(rho_w2_rx, xzzz_s_m2)
+        .plus(w12_0p5, zzz_s_m1)
+        .minus(rho_w1_w2_0p5, zzz_s_m2);
+    let xzzz_xx_m0 = V::mul(p2x, xzzz_x_m0)
+        .minus(rho_w2_rx, xzzz_x_m1)
+        .plus(w12_0p5, zzz_x_m0)
+        .plus(w22_0p5, xzzz_s_m0)
+        .minus(rho_w1_w2_0p5, zzz_x_m1)
+        .minus(rho_w2_w2_0p5, xzzz_s_m1);
+    sum[150] += xzzz_xx_m0;
+    let xzzz_xy_m0 = V::mul(p2y, xzzz_x_m0).minus(rho_w2_ry, xzzz_x_m1);
+    sum[151] += xzzz_xy_m0;
+    let xzzz_xz_m0 = V::mul(p2z, xzzz_x_m0)
+        .minus(rho_w2_rz, xzzz_x_m1)
+        .plus(w12_1p5, xzz_x_m0)
+        .minus(rho_w1_w2_1p5, xzz_x_m1);
+    sum[152] += xzzz_xz_m0;
+    let xzzz_y_m0 = V::mul(p2y, xzzz_s_m0).minus(rho_w2_ry, xzzz_s_m1);
+    let xzzz_y_m1 = V::mul(p2y, xzzz_s_m1).minus(rho_w2_ry, xzzz_s_m2);
+    let xzzz_yy_m0 = V::mul(p2y, xzzz_y_m0)
+        .minus(rho_w2_ry, xzzz_y_m1)
+        .plus(w22_0p5, xzzz_s_m0)
+        .minus(rho_w2_w2_0p5, xzzz_s_m1);
+    sum[153] += xzzz_yy_m0;
+    let xzzz_z_m0 = V::mul(p2z, xzzz_s_m0)
+        .minus(rho_w2_rz, xzzz_s_m1)
+        .plus(w12_1p5, xzz_s_m0)
+        .minus(rho_w1_w2_1p5, xzz_s_m1);
+    let xzzz_z_m1 = V::mul(p2z, xzzz_s_m1)
+        .minus(rho_w2_rz, xzzz_s_m2)
+        .plus(w12_1p5, xzz_s_m1)
+        .minus(rho_w1_w2_1p5, xzz_s_m2);
+    let xzzz_yz_m0 = V::mul(p2y, xzzz_z_m0).minus(rho_w2_ry, xzzz_z_m1);
+    sum[154] += xzzz_yz_m0;
+    let xzzz_zz_m0 = V::mul(p2z, xzzz_z_m0)
+        .minus(rho_w2_rz, xzzz_z_m1)
+        .plus(w12_1p5, xzz_z_m0)
+        .plus(w22_0p5, xzzz_s_m0)
+        .minus(rho_w1_w2_1p5, xzz_z_m1)
+        .minus(rho_w2_w2_0p5, xzzz_s_m1);
+    sum[155] += xzzz_zz_m0;
+    let yyyy_s_m0 = V::mul(p1y, yyy_s_m0)
+        .minus(rho_w1_ry, yyy_s_m1)
+        .plus(w11_1p5, yy_s_m0)
+        .minus(rho_w1_w1_1p5, yy_s_m1);
+    let yyyy_s_m1 = V::mul(p1y, yyy_s_m1)
+        .minus(rho_w1_ry, yyy_s_m2)
+        .plus(w11_1p5, yy_s_m1)
+        .minus(rho_w1_w1_1p5, yy_s_m2);
+    let yyyy_x_m0 = V::mul(p2x, yyyy_s_m0).minus(rho_w2_rx, yyyy_s_m1);
+    let yyyy_s_m2 = V::mul(p1y, yyy_s_m2)
+        .minus(rho_w1_ry, yyy_s_m3)
+        .plus(w11_1p5, yy_s_m2)
+        .minus(rho_w1_w1_1p5, yy_s_m3);
+    let yyyy_x_m1 = V::mul(p2x, yyyy_s_m1).minus(rho_w2_rx, yyyy_s_m2);
+    let yyyy_xx_m0 = V::mul(p2x, yyyy_x_m0)
+        .minus(rho_w2_rx, yyyy_x_m1)
+        .plus(w22_0p5, yyyy_s_m0)
+        .minus(rho_w2_w2_0p5, yyyy_s_m1);
+    sum[156] += yyyy_xx_m0;
+    let yyyy_y_m0 = V::mul(p2y, yyyy_s_m0)
+        .minus(rho_w2_ry, yyyy_s_m1)
+        .plus(w12_2, yyy_s_m0)
+        .minus(rho_w1_w2_2, yyy_s_m1);
+    let yyyy_y_m1 = V::mul(p2y, yyyy_s_m1)
+        .minus(rho_w2_ry, yyyy_s_m2)
+        .plus(w12_2, yyy_s_m1)
+        .minus(rho_w1_w2_2, yyy_s_m2);
+    let yyyy_xy_m0 = V::mul(p2x, yyyy_y_m0).minus(rho_w2_rx, yyyy_y_m1);
+    sum[157] += yyyy_xy_m0;
+    let yyyy_xz_m0 = V::mul(p2z, yyyy_x_m0).minus(rho_w2_rz, yyyy_x_m1);
+    sum[158] += yyyy_xz_m0;
+    let yyyy_yy_m0 = V::mul(p2y, yyyy_y_m0)
+        .minus(rho_w2_ry, yyyy_y_m1)
+        .plus(w12_2, yyy_y_m0)
+        .plus(w22_0p5, yyyy_s_m0)
+        .minus(rho_w1_w2_2, yyy_y_m1)
+        .minus(rho_w2_w2_0p5, yyyy_s_m1);
+    sum[159] += yyyy_yy_m0;
+    let yyyy_yz_m0 = V::mul(p2z, yyyy_y_m0).minus(rho_w2_rz, yyyy_y_m1);
+    sum[160] += yyyy_yz_m0;
+    let yyyy_z_m0 = V::mul(p2z, yyyy_s_m0).minus(rho_w2_rz, yyyy_s_m1);
+    let yyyy_z_m1 = V::mul(p2z, yyyy_s_m1).minus(rho_w2_rz, yyyy_s_m2);
+    let yyyy_zz_m0 = V::mul(p2z, yyyy_z_m0)
+        .minus(rho_w2_rz, yyyy_z_m1)
+        .plus(w22_0p5, yyyy_s_m0)
+        .minus(rho_w2_w2_0p5, yyyy_s_m1);
+    sum[161] += yyyy_zz_m0;
+    let yyyz_s_m0 = V::mul(p1z, yyy_s_m0).minus(rho_w1_rz, yyy_s_m1);
+    let yyyz_s_m1 = V::mul(p1z, yyy_s_m1).minus(rho_w1_rz, yyy_s_m2);
+    let yyyz_x_m0 = V::mul(p2x, yyyz_s_m0).minus(rho_w2_rx, yyyz_s_m1);
+    let yyyz_s_m2 = V::mul(p1z, yyy_s_m2).minus(rho_w1_rz, yyy_s_m3);
+    let yyyz_x_m1 = V::mul(p2x, yyyz_s_m1).minus(rho_w2_rx, yyyz_s_m2);
+    let yyyz_xx_m0 = V::mul(p2x, yyyz_x_m0)
+        .minus(rho_w2_rx, yyyz_x_m1)
+        .plus(w22_0p5, yyyz_s_m0)
+        .minus(rho_w2_w2_0p5, yyyz_s_m1);
+    sum[162] += yyyz_xx_m0;
+    let yyyz_y_m0 = V::mul(p2y, yyyz_s_m0)
+        .minus(rho_w2_ry, yyyz_s_m1)
+        .plus(w12_1p5, yyz_s_m0)
+        .minus(rho_w1_w2_1p5, yyz_s_m1);
+    let yyyz_y_m1 = V::mul(p2y, yyyz_s_m1)
+        .minus(rho_w2_ry, yyyz_s_m2)
+        .plus(w12_1p5, yyz_s_m1)
+        .minus(rho_w1_w2_1p5, yyz_s_m2);
+    let yyyz_xy_m0 = V::mul(p2x, yyyz_y_m0).minus(rho_w2_rx, yyyz_y_m1);
+    sum[163] += yyyz_xy_m0;
+    let yyyz_z_m0 = V::mul(p2z, yyyz_s_m0)
+        .minus(rho_w2_rz, yyyz_s_m1)
+        .plus(w12_0p5, yyy_s_m0)
+        .minus(rho_w1_w2_0p5, yyy_s_m1);
+    let yyyz_z_m1 = V::mul(p2z, yyyz_s_m1)
+        .minus(rho_w2_rz, yyyz_s_m2)
+        .plus(w12_0p5, yyy_s_m1)
+        .minus(rho_w1_w2_0p5, yyy_s_m2);
+    let yyyz_xz_m0 = V::mul(p2x, yyyz_z_m0).minus(rho_w2_rx, yyyz_z_m1);
+    sum[164] += yyyz_xz_m0;
+    let yyyz_yy_m0 = V::mul(p2y, yyyz_y_m0)
+        .minus(rho_w2_ry, yyyz_y_m1)
+        .plus(w12_1p5, yyz_y_m0)
+        .plus(w22_0p5, yyyz_s_m0)
+        .minus(rho_w1_w2_1p5, yyz_y_m1)
+        .minus(rho_w2_w2_0p5, yyyz_s_m1);
+    sum[165] += yyyz_yy_m0;
+    let yyyz_yz_m0 = V::mul(p2y, yyyz_z_m0)
+        .minus(rho_w2_ry, yyyz_z_m1)
+        .plus(w12_1p5, yyz_z_m0)
+        .minus(rho_w1_w2_1p5, yyz_z_m1);
+    sum[166] += yyyz_yz_m0;
+    let yyyz_zz_m0 = V::mul(p2z, yyyz_z_m0)
+        .minus(rho_w2_rz, yyyz_z_m1)
+        .plus(w12_0p5, yyy_z_m0)
+        .plus(w22_0p5, yyyz_s_m0)
+        .minus(rho_w1_w2_0p5, yyy_z_m1)
+        .minus(rho_w2_w2_0p5, yyyz_s_m1);
+    sum[167] += yyyz_zz_m0;
+    let yyzz_s_m0 = V::mul(p1y, yzz_s_m0)
+        .minus(rho_w1_ry, yzz_s_m1)
+        .plus(w11_0p5, zz_s_m0)
+        .minus(rho_w1_w1_0p5, zz_s_m1);
+    let yyzz_s_m1 = V::mul(p1y, yzz_s_m1)
+        .minus(rho_w1_ry, yzz_s_m2)
+        .plus(w11_0p5, zz_s_m1)
+        .minus(rho_w1_w1_0p5, zz_s_m2);
+    let yyzz_x_m0 = V::mul(p2x, yyzz_s_m0).minus(rho_w2_rx, yyzz_s_m1);
+    let yyzz_s_m2 = V::mul(p1y, yzz_s_m2)
+        .minus(rho_w1_ry, yzz_s_m3)
+        .plus(w11_0p5, zz_s_m2)
+        .minus(rho_w1_w1_0p5, zz_s_m3);
+    let yyzz_x_m1 = V::mul(p2x, yyzz_s_m1).minus(rho_w2_rx, yyzz_s_m2);
+    let yyzz_xx_m0 = V::mul(p2x, yyzz_x_m0)
+        .minus(rho_w2_rx, yyzz_x_m1)
+        .plus(w22_0p5, yyzz_s_m0)
+        .minus(rho_w2_w2_0p5, yyzz_s_m1);
+    sum[168] += yyzz_xx_m0;
+    let yyzz_y_m0 = V::mul(p2y, yyzz_s_m0)
+        .minus(rho_w2_ry, yyzz_s_m1)
+        .plus(w12, yzz_s_m0)
+        .minus(rho_w1_w2, yzz_s_m1);
+    let yyzz_y_m1 = V::mul(p2y, yyzz_s_m1)
+        .minus(rho_w2_ry, yyzz_s_m2)
+        .plus(w12, yzz_s_m1)
+        .minus(rho_w1_w2, yzz_s_m2);
+    let yyzz_xy_m0 = V::mul(p2x, yyzz_y_m0).minus(rho_w2_rx, yyzz_y_m1);
+    sum[169] += yyzz_xy_m0;
+    let yyzz_z_m0 = V::mul(p2z, yyzz_s_m0)
+        .minus(rho_w2_rz, yyzz_s_m1)
+        .plus(w12, yyz_s_m0)
+        .minus(rho_w1_w2, yyz_s_m1);
+    let yyzz_z_m1 = V::mul(p2z, yyzz_s_m1)
+        .minus(rho_w2_rz, yyzz_s_m2)
+        .plus(w12, yyz_s_m1)
+        .minus(rho_w1_w2, yyz_s_m2);
+    let yyzz_xz_m0 = V::mul(p2x, yyzz_z_m0).minus(rho_w2_rx, yyzz_z_m1);
+    sum[170] += yyzz_xz_m0;
+    let yyzz_yy_m0 = V::mul(p2y, yyzz_y_m0)
+        .minus(rho_w2_ry, yyzz_y_m1)
+        .plus(w12, yzz_y_m0)
+        .plus(w22_0p5, yyzz_s_m0)
+        .minus(rho_w1_w2, yzz_y_m1)
+        .minus(rho_w2_w2_0p5, yyzz_s_m1);
+    sum[171] += yyzz_yy_m0;
+    let yyzz_yz_m0 = V::mul(p2y, yyzz_z_m0)
+        .minus(rho_w2_ry, yyzz_z_m1)
+        .plus(w12, yzz_z_m0)
+        .minus(rho_w1_w2, yzz_z_m1);
+    sum[172] += yyzz_yz_m0;
+    let yyzz_zz_m0 = V::mul(p2z, yyzz_z_m0)
+        .minus(rho_w2_rz, yyzz_z_m1)
+        .plus(w12, yyz_z_m0)
+        .plus(w22_0p5, yyzz_s_m0)
+        .minus(rho_w1_w2, yyz_z_m1)
+        .minus(rho_w2_w2_0p5, yyzz_s_m1);
+    sum[173] += yyzz_zz_m0;
+    let yzzz_s_m0 = V::mul(p1y, zzz_s_m0).minus(rho_w1_ry, zzz_s_m1);
+    let yzzz_s_m1 = V::mul(p1y, zzz_s_m1).minus(rho_w1_ry, zzz_s_m2);
+    let yzzz_x_m0 = V::mul(p2x, yzzz_s_m0).minus(rho_w2_rx, yzzz_s_m1);
+    let yzzz_s_m2 = V::mul(p1y, zzz_s_m2).minus(rho_w1_ry, zzz_s_m3);
+    let yzzz_x_m1 = V::mul(p2x, yzzz_s_m1).minus(rho_w2_rx, yzzz_s_m2);
+    let yzzz_xx_m0 = V::mul(p2x, yzzz_x_m0)
+        .minus(rho_w2_rx, yzzz_x_m1)
+        .plus(w22_0p5, yzzz_s_m0)
+        .minus(rho_w2_w2_0p5, yzzz_s_m1);
+    sum[174] += yzzz_xx_m0;
+    let yzzz_y_m0 = V::mul(p2y, yzzz_s_m0)
+        .minus(rho_w2_ry, yzzz_s_m1)
+        .plus(w12_0p5, zzz_s_m0)
+        .minus(rho_w1_w2_0p5, zzz_s_m1);
+    let yzzz_y_m1 = V::mul(p2y, yzzz_s_m1)
+        .minus(rho_w2_ry, yzzz_s_m2)
+        .plus(w12_0p5, zzz_s_m1)
+        .minus(rho_w1_w2_0p5, zzz_s_m2);
+    let yzzz_xy_m0 = V::mul(p2x, yzzz_y_m0).minus(rho_w2_rx, yzzz_y_m1);
+    sum[175] += yzzz_xy_m0;
+    let yzzz_z_m0 = V::mul(p2z, yzzz_s_m0)
+        .minus(rho_w2_rz, yzzz_s_m1)
+        .plus(w12_1p5, yzz_s_m0)
+        .minus(rho_w1_w2_1p5, yzz_s_m1);
+    let yzzz_z_m1 = V::mul(p2z, yzzz_s_m1)
+        .minus(rho_w2_rz, yzzz_s_m2)
+        .plus(w12_1p5, yzz_s_m1)
+        .minus(rho_w1_w2_1p5, yzz_s_m2);
+    let yzzz_xz_m0 = V::mul(p2x, yzzz_z_m0).minus(rho_w2_rx, yzzz_z_m1);
+    sum[176] += yzzz_xz_m0;
+    let yzzz_yy_m0 = V::mul(p2y, yzzz_y_m0)
+        .minus(rho_w2_ry, yzzz_y_m1)
+        .plus(w12_0p5, zzz_y_m0)
+        .plus(w22_0p5, yzzz_s_m0)
+        .minus(rho_w1_w2_0p5, zzz_y_m1)
+        .minus(rho_w2_w2_0p5, yzzz_s_m1);
+    sum[177] += yzzz_yy_m0;
+    let yzzz_yz_m0 = V::mul(p2y, yzzz_z_m0)
+        .minus(rho_w2_ry, yzzz_z_m1)
+        .plus(w12_0p5, zzz_z_m0)
+        .minus(rho_w1_w2_0p5, zzz_z_m1);
+    sum[178] += yzzz_yz_m0;
+    let yzzz_zz_m0 = V::mul(p2z, yzzz_z_m0)
+        .minus(rho_w2_rz, yzzz_z_m1)
+        .plus(w12_1p5, yzz_z_m0)
+        .plus(w22_0p5, yzzz_s_m0)
+        .minus(rho_w1_w2_1p5, yzz_z_m1)
+        .minus(rho_w2_w2_0p5, yzzz_s_m1);
+    sum[179] += yzzz_zz_m0;
+    let zzzz_s_m0 = V::mul(p1z, zzz_s_m0)
+        .minus(rho_w1_rz, zzz_s_m1)
+        .plus(w11_1p5, zz_s_m0)
+        .minus(rho_w1_w1_1p5, zz_s_m1);
+    let zzzz_s_m1 = V::mul(p1z, zzz_s_m1)
+        .minus(rho_w1_rz, zzz_s_m2)
+        .plus(w11_1p5, zz_s_m1)
+        .minus(rho_w1_w1_1p5, zz_s_m2);
+    let zzzz_x_m0 = V::mul(p2x, zzzz_s_m0).minus(rho_w2_rx, zzzz_s_m1);
+    let zzzz_s_m2 = V::mul(p1z, zzz_s_m2)
+        .minus(rho_w1_rz, zzz_s_m3)
+        .plus(w11_1p5, zz_s_m2)
+        .minus(rho_w1_w1_1p5, zz_s_m3);
+    let zzzz_x_m1 = V::mul(p2x, zzzz_s_m1).minus(rho_w2_rx, zzzz_s_m2);
+    let zzzz_xx_m0 = V::mul(p2x, zzzz_x_m0)
+        .minus(rho_w2_rx, zzzz_x_m1)
+        .plus(w22_0p5, zzzz_s_m0)
+        .minus(rho_w2_w2_0p5, zzzz_s_m1);
+    sum[180] += zzzz_xx_m0;
+    let zzzz_xy_m0 = V::mul(p2y, zzzz_x_m0).minus(rho_w2_ry, zzzz_x_m1);
+    sum[181] += zzzz_xy_m0;
+    let zzzz_z_m0 = V::mul(p2z, zzzz_s_m0)
+        .minus(rho_w2_rz, zzzz_s_m1)
+        .plus(w12_2, zzz_s_m0)
+        .minus(rho_w1_w2_2, zzz_s_m1);
+    let zzzz_z_m1 = V::mul(p2z, zzzz_s_m1)
+        .minus(rho_w2_rz, zzzz_s_m2)
+        .plus(w12_2, zzz_s_m1)
+        .minus(rho_w1_w2_2, zzz_s_m2);
+    let zzzz_xz_m0 = V::mul(p2x, zzzz_z_m0).minus(rho_w2_rx, zzzz_z_m1);
+    sum[182] += zzzz_xz_m0;
+    let zzzz_y_m0 = V::mul(p2y, zzzz_s_m0).minus(rho_w2_ry, zzzz_s_m1);
+    let zzzz_y_m1 = V::mul(p2y, zzzz_s_m1).minus(rho_w2_ry, zzzz_s_m2);
+    let zzzz_yy_m0 = V::mul(p2y, zzzz_y_m0)
+        .minus(rho_w2_ry, zzzz_y_m1)
+        .plus(w22_0p5, zzzz_s_m0)
+        .minus(rho_w2_w2_0p5, zzzz_s_m1);
+    sum[183] += zzzz_yy_m0;
+    let zzzz_yz_m0 = V::mul(p2y, zzzz_z_m0).minus(rho_w2_ry, zzzz_z_m1);
+    sum[184] += zzzz_yz_m0;
+    let zzzz_zz_m0 = V::mul(p2z, zzzz_z_m0)
+        .minus(rho_w2_rz, zzzz_z_m1)
+        .plus(w12_2, zzz_z_m0)
+        .plus(w22_0p5, zzzz_s_m0)
+        .minus(rho_w1_w2_2, zzz_z_m1)
+        .minus(rho_w2_w2_0p5, zzzz_s_m1);
+    sum[185] += zzzz_zz_m0;
+}
 /// Class (fs,ps). Path VV over centres `[1, 2]`. 238 operations.
 pub(super) fn fs_ps<V: Vector>(
     sources: &[Source<V>],
@@ -4774,4 +8355,2984 @@ fn fs_ps_point<V: Vector>(a: &Source<V>, point: &Point<V>, sum: &mut [V; 30]) {
         .plus(w12_1p5, zz_s_m0)
         .minus(rho_w1_w2_1p5, zz_s_m1);
     sum[29] += zzz_z_m0;
+}
+/// Class (fs,pp). Path VV over centres `[1, 2]`. 729 operations.
+pub(super) fn fs_pp<V: Vector>(
+    sources: &[Source<V>],
+    points: &[Point<V>],
+    sums: &mut [V],
+) {
+    V::vectorize(
+        #[inline(always)]
+        || {
+            for point in points {
+                fs_pp_point(&sources[point.first], point, point.sum(sums));
+            }
+        },
+    );
+}
+#[inline(always)]
+fn fs_pp_point<V: Vector>(a: &Source<V>, point: &Point<V>, sum: &mut [V; 90]) {
+    let f0 = point.fundamentals[0];
+    let p1x = a.p[0][0];
+    let f1 = point.fundamentals[1];
+    let rho = point.rho;
+    let w1 = a.pull[0];
+    let rho_w1 = rho * w1;
+    let rx = point.r[0];
+    let rho_w1_rx = rho_w1 * rx;
+    let x_s_m0 = V::mul(p1x, f0).minus(rho_w1_rx, f1);
+    let f2 = point.fundamentals[2];
+    let x_s_m1 = V::mul(p1x, f1).minus(rho_w1_rx, f2);
+    let w11 = a.w(0, 0);
+    let c0p5 = V::splat(0.5);
+    let w11_0p5 = w11 * c0p5;
+    let rho_w1_w1 = rho_w1 * w1;
+    let rho_w1_w1_0p5 = rho_w1_w1 * c0p5;
+    let xx_s_m0 = V::mul(p1x, x_s_m0)
+        .minus(rho_w1_rx, x_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let f3 = point.fundamentals[3];
+    let x_s_m2 = V::mul(p1x, f2).minus(rho_w1_rx, f3);
+    let xx_s_m1 = V::mul(p1x, x_s_m1)
+        .minus(rho_w1_rx, x_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let xxx_s_m0 = V::mul(p1x, xx_s_m0)
+        .minus(rho_w1_rx, xx_s_m1)
+        .plus(w11, x_s_m0)
+        .minus(rho_w1_w1, x_s_m1);
+    let p2x = a.p[1][0];
+    let f4 = point.fundamentals[4];
+    let x_s_m3 = V::mul(p1x, f3).minus(rho_w1_rx, f4);
+    let xx_s_m2 = V::mul(p1x, x_s_m2)
+        .minus(rho_w1_rx, x_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let xxx_s_m1 = V::mul(p1x, xx_s_m1)
+        .minus(rho_w1_rx, xx_s_m2)
+        .plus(w11, x_s_m1)
+        .minus(rho_w1_w1, x_s_m2);
+    let w2 = a.pull[1];
+    let rho_w2 = rho * w2;
+    let rho_w2_rx = rho_w2 * rx;
+    let w12 = a.w(0, 1);
+    let c1p5 = V::splat(1.5);
+    let w12_1p5 = w12 * c1p5;
+    let rho_w1_w2 = rho_w1 * w2;
+    let rho_w1_w2_1p5 = rho_w1_w2 * c1p5;
+    let xxx_x_m0 = V::mul(p2x, xxx_s_m0)
+        .minus(rho_w2_rx, xxx_s_m1)
+        .plus(w12_1p5, xx_s_m0)
+        .minus(rho_w1_w2_1p5, xx_s_m1);
+    sum[0] += xxx_x_m0;
+    let p2y = a.p[1][1];
+    let ry = point.r[1];
+    let rho_w2_ry = rho_w2 * ry;
+    let xxx_y_m0 = V::mul(p2y, xxx_s_m0).minus(rho_w2_ry, xxx_s_m1);
+    sum[1] += xxx_y_m0;
+    let p2z = a.p[1][2];
+    let rz = point.r[2];
+    let rho_w2_rz = rho_w2 * rz;
+    let xxx_z_m0 = V::mul(p2z, xxx_s_m0).minus(rho_w2_rz, xxx_s_m1);
+    sum[2] += xxx_z_m0;
+    let f5 = point.fundamentals[5];
+    let x_s_m4 = V::mul(p1x, f4).minus(rho_w1_rx, f5);
+    let xx_s_m3 = V::mul(p1x, x_s_m3)
+        .minus(rho_w1_rx, x_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xxx_s_m2 = V::mul(p1x, xx_s_m2)
+        .minus(rho_w1_rx, xx_s_m3)
+        .plus(w11, x_s_m2)
+        .minus(rho_w1_w1, x_s_m3);
+    let xxx_x_m1 = V::mul(p2x, xxx_s_m1)
+        .minus(rho_w2_rx, xxx_s_m2)
+        .plus(w12_1p5, xx_s_m1)
+        .minus(rho_w1_w2_1p5, xx_s_m2);
+    let xx_x_m0 = V::mul(p2x, xx_s_m0)
+        .minus(rho_w2_rx, xx_s_m1)
+        .plus(w12, x_s_m0)
+        .minus(rho_w1_w2, x_s_m1);
+    let w22 = a.w(1, 1);
+    let w22_0p5 = w22 * c0p5;
+    let xx_x_m1 = V::mul(p2x, xx_s_m1)
+        .minus(rho_w2_rx, xx_s_m2)
+        .plus(w12, x_s_m1)
+        .minus(rho_w1_w2, x_s_m2);
+    let rho_w2_w2 = rho_w2 * w2;
+    let rho_w2_w2_0p5 = rho_w2_w2 * c0p5;
+    let xxx_xx_m0 = V::mul(p2x, xxx_x_m0)
+        .minus(rho_w2_rx, xxx_x_m1)
+        .plus(w12_1p5, xx_x_m0)
+        .plus(w22_0p5, xxx_s_m0)
+        .minus(rho_w1_w2_1p5, xx_x_m1)
+        .minus(rho_w2_w2_0p5, xxx_s_m1);
+    sum[3] += xxx_xx_m0;
+    let xxx_xy_m0 = V::mul(p2y, xxx_x_m0).minus(rho_w2_ry, xxx_x_m1);
+    sum[4] += xxx_xy_m0;
+    let xxx_xz_m0 = V::mul(p2z, xxx_x_m0).minus(rho_w2_rz, xxx_x_m1);
+    sum[5] += xxx_xz_m0;
+    let xxx_y_m1 = V::mul(p2y, xxx_s_m1).minus(rho_w2_ry, xxx_s_m2);
+    let xxx_yy_m0 = V::mul(p2y, xxx_y_m0)
+        .minus(rho_w2_ry, xxx_y_m1)
+        .plus(w22_0p5, xxx_s_m0)
+        .minus(rho_w2_w2_0p5, xxx_s_m1);
+    sum[6] += xxx_yy_m0;
+    let xxx_yz_m0 = V::mul(p2z, xxx_y_m0).minus(rho_w2_rz, xxx_y_m1);
+    sum[7] += xxx_yz_m0;
+    let xxx_z_m1 = V::mul(p2z, xxx_s_m1).minus(rho_w2_rz, xxx_s_m2);
+    let xxx_zz_m0 = V::mul(p2z, xxx_z_m0)
+        .minus(rho_w2_rz, xxx_z_m1)
+        .plus(w22_0p5, xxx_s_m0)
+        .minus(rho_w2_w2_0p5, xxx_s_m1);
+    sum[8] += xxx_zz_m0;
+    let p1y = a.p[0][1];
+    let rho_w1_ry = rho_w1 * ry;
+    let xxy_s_m0 = V::mul(p1y, xx_s_m0).minus(rho_w1_ry, xx_s_m1);
+    let xxy_s_m1 = V::mul(p1y, xx_s_m1).minus(rho_w1_ry, xx_s_m2);
+    let xy_s_m0 = V::mul(p1y, x_s_m0).minus(rho_w1_ry, x_s_m1);
+    let xy_s_m1 = V::mul(p1y, x_s_m1).minus(rho_w1_ry, x_s_m2);
+    let xxy_x_m0 = V::mul(p2x, xxy_s_m0)
+        .minus(rho_w2_rx, xxy_s_m1)
+        .plus(w12, xy_s_m0)
+        .minus(rho_w1_w2, xy_s_m1);
+    sum[9] += xxy_x_m0;
+    let w12_0p5 = w12 * c0p5;
+    let rho_w1_w2_0p5 = rho_w1_w2 * c0p5;
+    let xxy_y_m0 = V::mul(p2y, xxy_s_m0)
+        .minus(rho_w2_ry, xxy_s_m1)
+        .plus(w12_0p5, xx_s_m0)
+        .minus(rho_w1_w2_0p5, xx_s_m1);
+    sum[10] += xxy_y_m0;
+    let xxy_z_m0 = V::mul(p2z, xxy_s_m0).minus(rho_w2_rz, xxy_s_m1);
+    sum[11] += xxy_z_m0;
+    let xxy_s_m2 = V::mul(p1y, xx_s_m2).minus(rho_w1_ry, xx_s_m3);
+    let xy_s_m2 = V::mul(p1y, x_s_m2).minus(rho_w1_ry, x_s_m3);
+    let xxy_x_m1 = V::mul(p2x, xxy_s_m1)
+        .minus(rho_w2_rx, xxy_s_m2)
+        .plus(w12, xy_s_m1)
+        .minus(rho_w1_w2, xy_s_m2);
+    let y_s_m0 = V::mul(p1y, f0).minus(rho_w1_ry, f1);
+    let y_s_m1 = V::mul(p1y, f1).minus(rho_w1_ry, f2);
+    let xy_x_m0 = V::mul(p2x, xy_s_m0)
+        .minus(rho_w2_rx, xy_s_m1)
+        .plus(w12_0p5, y_s_m0)
+        .minus(rho_w1_w2_0p5, y_s_m1);
+    let y_s_m2 = V::mul(p1y, f2).minus(rho_w1_ry, f3);
+    let xy_x_m1 = V::mul(p2x, xy_s_m1)
+        .minus(rho_w2_rx, xy_s_m2)
+        .plus(w12_0p5, y_s_m1)
+        .minus(rho_w1_w2_0p5, y_s_m2);
+    let xxy_xx_m0 = V::mul(p2x, xxy_x_m0)
+        .minus(rho_w2_rx, xxy_x_m1)
+        .plus(w12, xy_x_m0)
+        .plus(w22_0p5, xxy_s_m0)
+        .minus(rho_w1_w2, xy_x_m1)
+        .minus(rho_w2_w2_0p5, xxy_s_m1);
+    sum[12] += xxy_xx_m0;
+    let xxy_xy_m0 = V::mul(p2y, xxy_x_m0)
+        .minus(rho_w2_ry, xxy_x_m1)
+        .plus(w12_0p5, xx_x_m0)
+        .minus(rho_w1_w2_0p5, xx_x_m1);
+    sum[13] += xxy_xy_m0;
+    let xxy_xz_m0 = V::mul(p2z, xxy_x_m0).minus(rho_w2_rz, xxy_x_m1);
+    sum[14] += xxy_xz_m0;
+    let xxy_y_m1 = V::mul(p2y, xxy_s_m1)
+        .minus(rho_w2_ry, xxy_s_m2)
+        .plus(w12_0p5, xx_s_m1)
+        .minus(rho_w1_w2_0p5, xx_s_m2);
+    let xx_y_m0 = V::mul(p2y, xx_s_m0).minus(rho_w2_ry, xx_s_m1);
+    let xx_y_m1 = V::mul(p2y, xx_s_m1).minus(rho_w2_ry, xx_s_m2);
+    let xxy_yy_m0 = V::mul(p2y, xxy_y_m0)
+        .minus(rho_w2_ry, xxy_y_m1)
+        .plus(w12_0p5, xx_y_m0)
+        .plus(w22_0p5, xxy_s_m0)
+        .minus(rho_w1_w2_0p5, xx_y_m1)
+        .minus(rho_w2_w2_0p5, xxy_s_m1);
+    sum[15] += xxy_yy_m0;
+    let xxy_yz_m0 = V::mul(p2z, xxy_y_m0).minus(rho_w2_rz, xxy_y_m1);
+    sum[16] += xxy_yz_m0;
+    let xxy_z_m1 = V::mul(p2z, xxy_s_m1).minus(rho_w2_rz, xxy_s_m2);
+    let xxy_zz_m0 = V::mul(p2z, xxy_z_m0)
+        .minus(rho_w2_rz, xxy_z_m1)
+        .plus(w22_0p5, xxy_s_m0)
+        .minus(rho_w2_w2_0p5, xxy_s_m1);
+    sum[17] += xxy_zz_m0;
+    let p1z = a.p[0][2];
+    let rho_w1_rz = rho_w1 * rz;
+    let xxz_s_m0 = V::mul(p1z, xx_s_m0).minus(rho_w1_rz, xx_s_m1);
+    let xxz_s_m1 = V::mul(p1z, xx_s_m1).minus(rho_w1_rz, xx_s_m2);
+    let xz_s_m0 = V::mul(p1z, x_s_m0).minus(rho_w1_rz, x_s_m1);
+    let xz_s_m1 = V::mul(p1z, x_s_m1).minus(rho_w1_rz, x_s_m2);
+    let xxz_x_m0 = V::mul(p2x, xxz_s_m0)
+        .minus(rho_w2_rx, xxz_s_m1)
+        .plus(w12, xz_s_m0)
+        .minus(rho_w1_w2, xz_s_m1);
+    sum[18] += xxz_x_m0;
+    let xxz_y_m0 = V::mul(p2y, xxz_s_m0).minus(rho_w2_ry, xxz_s_m1);
+    sum[19] += xxz_y_m0;
+    let xxz_z_m0 = V::mul(p2z, xxz_s_m0)
+        .minus(rho_w2_rz, xxz_s_m1)
+        .plus(w12_0p5, xx_s_m0)
+        .minus(rho_w1_w2_0p5, xx_s_m1);
+    sum[20] += xxz_z_m0;
+    let xxz_s_m2 = V::mul(p1z, xx_s_m2).minus(rho_w1_rz, xx_s_m3);
+    let xz_s_m2 = V::mul(p1z, x_s_m2).minus(rho_w1_rz, x_s_m3);
+    let xxz_x_m1 = V::mul(p2x, xxz_s_m1)
+        .minus(rho_w2_rx, xxz_s_m2)
+        .plus(w12, xz_s_m1)
+        .minus(rho_w1_w2, xz_s_m2);
+    let z_s_m0 = V::mul(p1z, f0).minus(rho_w1_rz, f1);
+    let z_s_m1 = V::mul(p1z, f1).minus(rho_w1_rz, f2);
+    let xz_x_m0 = V::mul(p2x, xz_s_m0)
+        .minus(rho_w2_rx, xz_s_m1)
+        .plus(w12_0p5, z_s_m0)
+        .minus(rho_w1_w2_0p5, z_s_m1);
+    let z_s_m2 = V::mul(p1z, f2).minus(rho_w1_rz, f3);
+    let xz_x_m1 = V::mul(p2x, xz_s_m1)
+        .minus(rho_w2_rx, xz_s_m2)
+        .plus(w12_0p5, z_s_m1)
+        .minus(rho_w1_w2_0p5, z_s_m2);
+    let xxz_xx_m0 = V::mul(p2x, xxz_x_m0)
+        .minus(rho_w2_rx, xxz_x_m1)
+        .plus(w12, xz_x_m0)
+        .plus(w22_0p5, xxz_s_m0)
+        .minus(rho_w1_w2, xz_x_m1)
+        .minus(rho_w2_w2_0p5, xxz_s_m1);
+    sum[21] += xxz_xx_m0;
+    let xxz_xy_m0 = V::mul(p2y, xxz_x_m0).minus(rho_w2_ry, xxz_x_m1);
+    sum[22] += xxz_xy_m0;
+    let xxz_xz_m0 = V::mul(p2z, xxz_x_m0)
+        .minus(rho_w2_rz, xxz_x_m1)
+        .plus(w12_0p5, xx_x_m0)
+        .minus(rho_w1_w2_0p5, xx_x_m1);
+    sum[23] += xxz_xz_m0;
+    let xxz_y_m1 = V::mul(p2y, xxz_s_m1).minus(rho_w2_ry, xxz_s_m2);
+    let xxz_yy_m0 = V::mul(p2y, xxz_y_m0)
+        .minus(rho_w2_ry, xxz_y_m1)
+        .plus(w22_0p5, xxz_s_m0)
+        .minus(rho_w2_w2_0p5, xxz_s_m1);
+    sum[24] += xxz_yy_m0;
+    let xxz_z_m1 = V::mul(p2z, xxz_s_m1)
+        .minus(rho_w2_rz, xxz_s_m2)
+        .plus(w12_0p5, xx_s_m1)
+        .minus(rho_w1_w2_0p5, xx_s_m2);
+    let xxz_yz_m0 = V::mul(p2y, xxz_z_m0).minus(rho_w2_ry, xxz_z_m1);
+    sum[25] += xxz_yz_m0;
+    let xx_z_m0 = V::mul(p2z, xx_s_m0).minus(rho_w2_rz, xx_s_m1);
+    let xx_z_m1 = V::mul(p2z, xx_s_m1).minus(rho_w2_rz, xx_s_m2);
+    let xxz_zz_m0 = V::mul(p2z, xxz_z_m0)
+        .minus(rho_w2_rz, xxz_z_m1)
+        .plus(w12_0p5, xx_z_m0)
+        .plus(w22_0p5, xxz_s_m0)
+        .minus(rho_w1_w2_0p5, xx_z_m1)
+        .minus(rho_w2_w2_0p5, xxz_s_m1);
+    sum[26] += xxz_zz_m0;
+    let yy_s_m0 = V::mul(p1y, y_s_m0)
+        .minus(rho_w1_ry, y_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let yy_s_m1 = V::mul(p1y, y_s_m1)
+        .minus(rho_w1_ry, y_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let xyy_s_m0 = V::mul(p1x, yy_s_m0).minus(rho_w1_rx, yy_s_m1);
+    let y_s_m3 = V::mul(p1y, f3).minus(rho_w1_ry, f4);
+    let yy_s_m2 = V::mul(p1y, y_s_m2)
+        .minus(rho_w1_ry, y_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let xyy_s_m1 = V::mul(p1x, yy_s_m1).minus(rho_w1_rx, yy_s_m2);
+    let xyy_x_m0 = V::mul(p2x, xyy_s_m0)
+        .minus(rho_w2_rx, xyy_s_m1)
+        .plus(w12_0p5, yy_s_m0)
+        .minus(rho_w1_w2_0p5, yy_s_m1);
+    sum[27] += xyy_x_m0;
+    let xyy_y_m0 = V::mul(p2y, xyy_s_m0)
+        .minus(rho_w2_ry, xyy_s_m1)
+        .plus(w12, xy_s_m0)
+        .minus(rho_w1_w2, xy_s_m1);
+    sum[28] += xyy_y_m0;
+    let xyy_z_m0 = V::mul(p2z, xyy_s_m0).minus(rho_w2_rz, xyy_s_m1);
+    sum[29] += xyy_z_m0;
+    let y_s_m4 = V::mul(p1y, f4).minus(rho_w1_ry, f5);
+    let yy_s_m3 = V::mul(p1y, y_s_m3)
+        .minus(rho_w1_ry, y_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xyy_s_m2 = V::mul(p1x, yy_s_m2).minus(rho_w1_rx, yy_s_m3);
+    let xyy_x_m1 = V::mul(p2x, xyy_s_m1)
+        .minus(rho_w2_rx, xyy_s_m2)
+        .plus(w12_0p5, yy_s_m1)
+        .minus(rho_w1_w2_0p5, yy_s_m2);
+    let yy_x_m0 = V::mul(p2x, yy_s_m0).minus(rho_w2_rx, yy_s_m1);
+    let yy_x_m1 = V::mul(p2x, yy_s_m1).minus(rho_w2_rx, yy_s_m2);
+    let xyy_xx_m0 = V::mul(p2x, xyy_x_m0)
+        .minus(rho_w2_rx, xyy_x_m1)
+        .plus(w12_0p5, yy_x_m0)
+        .plus(w22_0p5, xyy_s_m0)
+        .minus(rho_w1_w2_0p5, yy_x_m1)
+        .minus(rho_w2_w2_0p5, xyy_s_m1);
+    sum[30] += xyy_xx_m0;
+    let xyy_xy_m0 = V::mul(p2y, xyy_x_m0)
+        .minus(rho_w2_ry, xyy_x_m1)
+        .plus(w12, xy_x_m0)
+        .minus(rho_w1_w2, xy_x_m1);
+    sum[31] += xyy_xy_m0;
+    let xyy_xz_m0 = V::mul(p2z, xyy_x_m0).minus(rho_w2_rz, xyy_x_m1);
+    sum[32] += xyy_xz_m0;
+    let xyy_y_m1 = V::mul(p2y, xyy_s_m1)
+        .minus(rho_w2_ry, xyy_s_m2)
+        .plus(w12, xy_s_m1)
+        .minus(rho_w1_w2, xy_s_m2);
+    let xy_y_m0 = V::mul(p2y, xy_s_m0)
+        .minus(rho_w2_ry, xy_s_m1)
+        .plus(w12_0p5, x_s_m0)
+        .minus(rho_w1_w2_0p5, x_s_m1);
+    let xy_y_m1 = V::mul(p2y, xy_s_m1)
+        .minus(rho_w2_ry, xy_s_m2)
+        .plus(w12_0p5, x_s_m1)
+        .minus(rho_w1_w2_0p5, x_s_m2);
+    let xyy_yy_m0 = V::mul(p2y, xyy_y_m0)
+        .minus(rho_w2_ry, xyy_y_m1)
+        .plus(w12, xy_y_m0)
+        .plus(w22_0p5, xyy_s_m0)
+        .minus(rho_w1_w2, xy_y_m1)
+        .minus(rho_w2_w2_0p5, xyy_s_m1);
+    sum[33] += xyy_yy_m0;
+    let xyy_yz_m0 = V::mul(p2z, xyy_y_m0).minus(rho_w2_rz, xyy_y_m1);
+    sum[34] += xyy_yz_m0;
+    let xyy_z_m1 = V::mul(p2z, xyy_s_m1).minus(rho_w2_rz, xyy_s_m2);
+    let xyy_zz_m0 = V::mul(p2z, xyy_z_m0)
+        .minus(rho_w2_rz, xyy_z_m1)
+        .plus(w22_0p5, xyy_s_m0)
+        .minus(rho_w2_w2_0p5, xyy_s_m1);
+    sum[35] += xyy_zz_m0;
+    let xyz_s_m0 = V::mul(p1y, xz_s_m0).minus(rho_w1_ry, xz_s_m1);
+    let xyz_s_m1 = V::mul(p1y, xz_s_m1).minus(rho_w1_ry, xz_s_m2);
+    let yz_s_m0 = V::mul(p1y, z_s_m0).minus(rho_w1_ry, z_s_m1);
+    let yz_s_m1 = V::mul(p1y, z_s_m1).minus(rho_w1_ry, z_s_m2);
+    let xyz_x_m0 = V::mul(p2x, xyz_s_m0)
+        .minus(rho_w2_rx, xyz_s_m1)
+        .plus(w12_0p5, yz_s_m0)
+        .minus(rho_w1_w2_0p5, yz_s_m1);
+    sum[36] += xyz_x_m0;
+    let xyz_y_m0 = V::mul(p2y, xyz_s_m0)
+        .minus(rho_w2_ry, xyz_s_m1)
+        .plus(w12_0p5, xz_s_m0)
+        .minus(rho_w1_w2_0p5, xz_s_m1);
+    sum[37] += xyz_y_m0;
+    let xyz_z_m0 = V::mul(p2z, xyz_s_m0)
+        .minus(rho_w2_rz, xyz_s_m1)
+        .plus(w12_0p5, xy_s_m0)
+        .minus(rho_w1_w2_0p5, xy_s_m1);
+    sum[38] += xyz_z_m0;
+    let xz_s_m3 = V::mul(p1z, x_s_m3).minus(rho_w1_rz, x_s_m4);
+    let xyz_s_m2 = V::mul(p1y, xz_s_m2).minus(rho_w1_ry, xz_s_m3);
+    let yz_s_m2 = V::mul(p1z, y_s_m2).minus(rho_w1_rz, y_s_m3);
+    let xyz_x_m1 = V::mul(p2x, xyz_s_m1)
+        .minus(rho_w2_rx, xyz_s_m2)
+        .plus(w12_0p5, yz_s_m1)
+        .minus(rho_w1_w2_0p5, yz_s_m2);
+    let yz_x_m0 = V::mul(p2x, yz_s_m0).minus(rho_w2_rx, yz_s_m1);
+    let yz_x_m1 = V::mul(p2x, yz_s_m1).minus(rho_w2_rx, yz_s_m2);
+    let xyz_xx_m0 = V::mul(p2x, xyz_x_m0)
+        .minus(rho_w2_rx, xyz_x_m1)
+        .plus(w12_0p5, yz_x_m0)
+        .plus(w22_0p5, xyz_s_m0)
+        .minus(rho_w1_w2_0p5, yz_x_m1)
+        .minus(rho_w2_w2_0p5, xyz_s_m1);
+    sum[39] += xyz_xx_m0;
+    let xyz_xy_m0 = V::mul(p2y, xyz_x_m0)
+        .minus(rho_w2_ry, xyz_x_m1)
+        .plus(w12_0p5, xz_x_m0)
+        .minus(rho_w1_w2_0p5, xz_x_m1);
+    sum[40] += xyz_xy_m0;
+    let xyz_xz_m0 = V::mul(p2z, xyz_x_m0)
+        .minus(rho_w2_rz, xyz_x_m1)
+        .plus(w12_0p5, xy_x_m0)
+        .minus(rho_w1_w2_0p5, xy_x_m1);
+    sum[41] += xyz_xz_m0;
+    let xyz_y_m1 = V::mul(p2y, xyz_s_m1)
+        .minus(rho_w2_ry, xyz_s_m2)
+        .plus(w12_0p5, xz_s_m1)
+        .minus(rho_w1_w2_0p5, xz_s_m2);
+    let xz_y_m0 = V::mul(p2y, xz_s_m0).minus(rho_w2_ry, xz_s_m1);
+    let xz_y_m1 = V::mul(p2y, xz_s_m1).minus(rho_w2_ry, xz_s_m2);
+    let xyz_yy_m0 = V::mul(p2y, xyz_y_m0)
+        .minus(rho_w2_ry, xyz_y_m1)
+        .plus(w12_0p5, xz_y_m0)
+        .plus(w22_0p5, xyz_s_m0)
+        .minus(rho_w1_w2_0p5, xz_y_m1)
+        .minus(rho_w2_w2_0p5, xyz_s_m1);
+    sum[42] += xyz_yy_m0;
+    let xyz_yz_m0 = V::mul(p2z, xyz_y_m0)
+        .minus(rho_w2_rz, xyz_y_m1)
+        .plus(w12_0p5, xy_y_m0)
+        .minus(rho_w1_w2_0p5, xy_y_m1);
+    sum[43] += xyz_yz_m0;
+    let xyz_z_m1 = V::mul(p2z, xyz_s_m1)
+        .minus(rho_w2_rz, xyz_s_m2)
+        .plus(w12_0p5, xy_s_m1)
+        .minus(rho_w1_w2_0p5, xy_s_m2);
+    let xy_z_m0 = V::mul(p2z, xy_s_m0).minus(rho_w2_rz, xy_s_m1);
+    let xy_z_m1 = V::mul(p2z, xy_s_m1).minus(rho_w2_rz, xy_s_m2);
+    let xyz_zz_m0 = V::mul(p2z, xyz_z_m0)
+        .minus(rho_w2_rz, xyz_z_m1)
+        .plus(w12_0p5, xy_z_m0)
+        .plus(w22_0p5, xyz_s_m0)
+        .minus(rho_w1_w2_0p5, xy_z_m1)
+        .minus(rho_w2_w2_0p5, xyz_s_m1);
+    sum[44] += xyz_zz_m0;
+    let zz_s_m0 = V::mul(p1z, z_s_m0)
+        .minus(rho_w1_rz, z_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let zz_s_m1 = V::mul(p1z, z_s_m1)
+        .minus(rho_w1_rz, z_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let xzz_s_m0 = V::mul(p1x, zz_s_m0).minus(rho_w1_rx, zz_s_m1);
+    let z_s_m3 = V::mul(p1z, f3).minus(rho_w1_rz, f4);
+    let zz_s_m2 = V::mul(p1z, z_s_m2)
+        .minus(rho_w1_rz, z_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let xzz_s_m1 = V::mul(p1x, zz_s_m1).minus(rho_w1_rx, zz_s_m2);
+    let xzz_x_m0 = V::mul(p2x, xzz_s_m0)
+        .minus(rho_w2_rx, xzz_s_m1)
+        .plus(w12_0p5, zz_s_m0)
+        .minus(rho_w1_w2_0p5, zz_s_m1);
+    sum[45] += xzz_x_m0;
+    let xzz_y_m0 = V::mul(p2y, xzz_s_m0).minus(rho_w2_ry, xzz_s_m1);
+    sum[46] += xzz_y_m0;
+    let xzz_z_m0 = V::mul(p2z, xzz_s_m0)
+        .minus(rho_w2_rz, xzz_s_m1)
+        .plus(w12, xz_s_m0)
+        .minus(rho_w1_w2, xz_s_m1);
+    sum[47] += xzz_z_m0;
+    let z_s_m4 = V::mul(p1z, f4).minus(rho_w1_rz, f5);
+    let zz_s_m3 = V::mul(p1z, z_s_m3)
+        .minus(rho_w1_rz, z_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xzz_s_m2 = V::mul(p1x, zz_s_m2).minus(rho_w1_rx, zz_s_m3);
+    let xzz_x_m1 = V::mul(p2x, xzz_s_m1)
+        .minus(rho_w2_rx, xzz_s_m2)
+        .plus(w12_0p5, zz_s_m1)
+        .minus(rho_w1_w2_0p5, zz_s_m2);
+    let zz_x_m0 = V::mul(p2x, zz_s_m0).minus(rho_w2_rx, zz_s_m1);
+    let zz_x_m1 = V::mul(p2x, zz_s_m1).minus(rho_w2_rx, zz_s_m2);
+    let xzz_xx_m0 = V::mul(p2x, xzz_x_m0)
+        .minus(rho_w2_rx, xzz_x_m1)
+        .plus(w12_0p5, zz_x_m0)
+        .plus(w22_0p5, xzz_s_m0)
+        .minus(rho_w1_w2_0p5, zz_x_m1)
+        .minus(rho_w2_w2_0p5, xzz_s_m1);
+    sum[48] += xzz_xx_m0;
+    let xzz_xy_m0 = V::mul(p2y, xzz_x_m0).minus(rho_w2_ry, xzz_x_m1);
+    sum[49] += xzz_xy_m0;
+    let xzz_xz_m0 = V::mul(p2z, xzz_x_m0)
+        .minus(rho_w2_rz, xzz_x_m1)
+        .plus(w12, xz_x_m0)
+        .minus(rho_w1_w2, xz_x_m1);
+    sum[50] += xzz_xz_m0;
+    let xzz_y_m1 = V::mul(p2y, xzz_s_m1).minus(rho_w2_ry, xzz_s_m2);
+    let xzz_yy_m0 = V::mul(p2y, xzz_y_m0)
+        .minus(rho_w2_ry, xzz_y_m1)
+        .plus(w22_0p5, xzz_s_m0)
+        .minus(rho_w2_w2_0p5, xzz_s_m1);
+    sum[51] += xzz_yy_m0;
+    let xzz_z_m1 = V::mul(p2z, xzz_s_m1)
+        .minus(rho_w2_rz, xzz_s_m2)
+        .plus(w12, xz_s_m1)
+        .minus(rho_w1_w2, xz_s_m2);
+    let xzz_yz_m0 = V::mul(p2y, xzz_z_m0).minus(rho_w2_ry, xzz_z_m1);
+    sum[52] += xzz_yz_m0;
+    let xz_z_m0 = V::mul(p2z, xz_s_m0)
+        .minus(rho_w2_rz, xz_s_m1)
+        .plus(w12_0p5, x_s_m0)
+        .minus(rho_w1_w2_0p5, x_s_m1);
+    let xz_z_m1 = V::mul(p2z, xz_s_m1)
+        .minus(rho_w2_rz, xz_s_m2)
+        .plus(w12_0p5, x_s_m1)
+        .minus(rho_w1_w2_0p5, x_s_m2);
+    let xzz_zz_m0 = V::mul(p2z, xzz_z_m0)
+        .minus(rho_w2_rz, xzz_z_m1)
+        .plus(w12, xz_z_m0)
+        .plus(w22_0p5, xzz_s_m0)
+        .minus(rho_w1_w2, xz_z_m1)
+        .minus(rho_w2_w2_0p5, xzz_s_m1);
+    sum[53] += xzz_zz_m0;
+    let yyy_s_m0 = V::mul(p1y, yy_s_m0)
+        .minus(rho_w1_ry, yy_s_m1)
+        .plus(w11, y_s_m0)
+        .minus(rho_w1_w1, y_s_m1);
+    let yyy_s_m1 = V::mul(p1y, yy_s_m1)
+        .minus(rho_w1_ry, yy_s_m2)
+        .plus(w11, y_s_m1)
+        .minus(rho_w1_w1, y_s_m2);
+    let yyy_x_m0 = V::mul(p2x, yyy_s_m0).minus(rho_w2_rx, yyy_s_m1);
+    sum[54] += yyy_x_m0;
+    let yyy_y_m0 = V::mul(p2y, yyy_s_m0)
+        .minus(rho_w2_ry, yyy_s_m1)
+        .plus(w12_1p5, yy_s_m0)
+        .minus(rho_w1_w2_1p5, yy_s_m1);
+    sum[55] += yyy_y_m0;
+    let yyy_z_m0 = V::mul(p2z, yyy_s_m0).minus(rho_w2_rz, yyy_s_m1);
+    sum[56] += yyy_z_m0;
+    let yyy_s_m2 = V::mul(p1y, yy_s_m2)
+        .minus(rho_w1_ry, yy_s_m3)
+        .plus(w11, y_s_m2)
+        .minus(rho_w1_w1, y_s_m3);
+    let yyy_x_m1 = V::mul(p2x, yyy_s_m1).minus(rho_w2_rx, yyy_s_m2);
+    let yyy_xx_m0 = V::mul(p2x, yyy_x_m0)
+        .minus(rho_w2_rx, yyy_x_m1)
+        .plus(w22_0p5, yyy_s_m0)
+        .minus(rho_w2_w2_0p5, yyy_s_m1);
+    sum[57] += yyy_xx_m0;
+    let yyy_y_m1 = V::mul(p2y, yyy_s_m1)
+        .minus(rho_w2_ry, yyy_s_m2)
+        .plus(w12_1p5, yy_s_m1)
+        .minus(rho_w1_w2_1p5, yy_s_m2);
+    let yyy_xy_m0 = V::mul(p2x, yyy_y_m0).minus(rho_w2_rx, yyy_y_m1);
+    sum[58] += yyy_xy_m0;
+    let yyy_xz_m0 = V::mul(p2z, yyy_x_m0).minus(rho_w2_rz, yyy_x_m1);
+    sum[59] += yyy_xz_m0;
+    let yy_y_m0 = V::mul(p2y, yy_s_m0)
+        .minus(rho_w2_ry, yy_s_m1)
+        .plus(w12, y_s_m0)
+        .minus(rho_w1_w2, y_s_m1);
+    let yy_y_m1 = V::mul(p2y, yy_s_m1)
+        .minus(rho_w2_ry, yy_s_m2)
+        .plus(w12, y_s_m1)
+        .minus(rho_w1_w2, y_s_m2);
+    let yyy_yy_m0 = V::mul(p2y, yyy_y_m0)
+        .minus(rho_w2_ry, yyy_y_m1)
+        .plus(w12_1p5, yy_y_m0)
+        .plus(w22_0p5, yyy_s_m0)
+        .minus(rho_w1_w2_1p5, yy_y_m1)
+        .minus(rho_w2_w2_0p5, yyy_s_m1);
+    sum[60] += yyy_yy_m0;
+    let yyy_yz_m0 = V::mul(p2z, yyy_y_m0).minus(rho_w2_rz, yyy_y_m1);
+    sum[61] += yyy_yz_m0;
+    let yyy_z_m1 = V::mul(p2z, yyy_s_m1).minus(rho_w2_rz, yyy_s_m2);
+    let yyy_zz_m0 = V::mul(p2z, yyy_z_m0)
+        .minus(rho_w2_rz, yyy_z_m1)
+        .plus(w22_0p5, yyy_s_m0)
+        .minus(rho_w2_w2_0p5, yyy_s_m1);
+    sum[62] += yyy_zz_m0;
+    let yyz_s_m0 = V::mul(p1z, yy_s_m0).minus(rho_w1_rz, yy_s_m1);
+    let yyz_s_m1 = V::mul(p1z, yy_s_m1).minus(rho_w1_rz, yy_s_m2);
+    let yyz_x_m0 = V::mul(p2x, yyz_s_m0).minus(rho_w2_rx, yyz_s_m1);
+    sum[63] += yyz_x_m0;
+    let yyz_y_m0 = V::mul(p2y, yyz_s_m0)
+        .minus(rho_w2_ry, yyz_s_m1)
+        .plus(w12, yz_s_m0)
+        .minus(rho_w1_w2, yz_s_m1);
+    sum[64] += yyz_y_m0;
+    let yyz_z_m0 = V::mul(p2z, yyz_s_m0)
+        .minus(rho_w2_rz, yyz_s_m1)
+        .plus(w12_0p5, yy_s_m0)
+        .minus(rho_w1_w2_0p5, yy_s_m1);
+    sum[65] += yyz_z_m0;
+    let yyz_s_m2 = V::mul(p1z, yy_s_m2).minus(rho_w1_rz, yy_s_m3);
+    let yyz_x_m1 = V::mul(p2x, yyz_s_m1).minus(rho_w2_rx, yyz_s_m2);
+    let yyz_xx_m0 = V::mul(p2x, yyz_x_m0)
+        .minus(rho_w2_rx, yyz_x_m1)
+        .plus(w22_0p5, yyz_s_m0)
+        .minus(rho_w2_w2_0p5, yyz_s_m1);
+    sum[66] += yyz_xx_m0;
+    let yyz_y_m1 = V::mul(p2y, yyz_s_m1)
+        .minus(rho_w2_ry, yyz_s_m2)
+        .plus(w12, yz_s_m1)
+        .minus(rho_w1_w2, yz_s_m2);
+    let yyz_xy_m0 = V::mul(p2x, yyz_y_m0).minus(rho_w2_rx, yyz_y_m1);
+    sum[67] += yyz_xy_m0;
+    let yyz_z_m1 = V::mul(p2z, yyz_s_m1)
+        .minus(rho_w2_rz, yyz_s_m2)
+        .plus(w12_0p5, yy_s_m1)
+        .minus(rho_w1_w2_0p5, yy_s_m2);
+    let yyz_xz_m0 = V::mul(p2x, yyz_z_m0).minus(rho_w2_rx, yyz_z_m1);
+    sum[68] += yyz_xz_m0;
+    let yz_y_m0 = V::mul(p2y, yz_s_m0)
+        .minus(rho_w2_ry, yz_s_m1)
+        .plus(w12_0p5, z_s_m0)
+        .minus(rho_w1_w2_0p5, z_s_m1);
+    let yz_y_m1 = V::mul(p2y, yz_s_m1)
+        .minus(rho_w2_ry, yz_s_m2)
+        .plus(w12_0p5, z_s_m1)
+        .minus(rho_w1_w2_0p5, z_s_m2);
+    let yyz_yy_m0 = V::mul(p2y, yyz_y_m0)
+        .minus(rho_w2_ry, yyz_y_m1)
+        .plus(w12, yz_y_m0)
+        .plus(w22_0p5, yyz_s_m0)
+        .minus(rho_w1_w2, yz_y_m1)
+        .minus(rho_w2_w2_0p5, yyz_s_m1);
+    sum[69] += yyz_yy_m0;
+    let yyz_yz_m0 = V::mul(p2z, yyz_y_m0)
+        .minus(rho_w2_rz, yyz_y_m1)
+        .plus(w12_0p5, yy_y_m0)
+        .minus(rho_w1_w2_0p5, yy_y_m1);
+    sum[70] += yyz_yz_m0;
+    let yy_z_m0 = V::mul(p2z, yy_s_m0).minus(rho_w2_rz, yy_s_m1);
+    let yy_z_m1 = V::mul(p2z, yy_s_m1).minus(rho_w2_rz, yy_s_m2);
+    let yyz_zz_m0 = V::mul(p2z, yyz_z_m0)
+        .minus(rho_w2_rz, yyz_z_m1)
+        .plus(w12_0p5, yy_z_m0)
+        .plus(w22_0p5, yyz_s_m0)
+        .minus(rho_w1_w2_0p5, yy_z_m1)
+        .minus(rho_w2_w2_0p5, yyz_s_m1);
+    sum[71] += yyz_zz_m0;
+    let yzz_s_m0 = V::mul(p1y, zz_s_m0).minus(rho_w1_ry, zz_s_m1);
+    let yzz_s_m1 = V::mul(p1y, zz_s_m1).minus(rho_w1_ry, zz_s_m2);
+    let yzz_x_m0 = V::mul(p2x, yzz_s_m0).minus(rho_w2_rx, yzz_s_m1);
+    sum[72] += yzz_x_m0;
+    let yzz_y_m0 = V::mul(p2y, yzz_s_m0)
+        .minus(rho_w2_ry, yzz_s_m1)
+        .plus(w12_0p5, zz_s_m0)
+        .minus(rho_w1_w2_0p5, zz_s_m1);
+    sum[73] += yzz_y_m0;
+    let yzz_z_m0 = V::mul(p2z, yzz_s_m0)
+        .minus(rho_w2_rz, yzz_s_m1)
+        .plus(w12, yz_s_m0)
+        .minus(rho_w1_w2, yz_s_m1);
+    sum[74] += yzz_z_m0;
+    let yzz_s_m2 = V::mul(p1y, zz_s_m2).minus(rho_w1_ry, zz_s_m3);
+    let yzz_x_m1 = V::mul(p2x, yzz_s_m1).minus(rho_w2_rx, yzz_s_m2);
+    let yzz_xx_m0 = V::mul(p2x, yzz_x_m0)
+        .minus(rho_w2_rx, yzz_x_m1)
+        .plus(w22_0p5, yzz_s_m0)
+        .minus(rho_w2_w2_0p5, yzz_s_m1);
+    sum[75] += yzz_xx_m0;
+    let yzz_y_m1 = V::mul(p2y, yzz_s_m1)
+        .minus(rho_w2_ry, yzz_s_m2)
+        .plus(w12_0p5, zz_s_m1)
+        .minus(rho_w1_w2_0p5, zz_s_m2);
+    let yzz_xy_m0 = V::mul(p2x, yzz_y_m0).minus(rho_w2_rx, yzz_y_m1);
+    sum[76] += yzz_xy_m0;
+    let yzz_z_m1 = V::mul(p2z, yzz_s_m1)
+        .minus(rho_w2_rz, yzz_s_m2)
+        .plus(w12, yz_s_m1)
+        .minus(rho_w1_w2, yz_s_m2);
+    let yzz_xz_m0 = V::mul(p2x, yzz_z_m0).minus(rho_w2_rx, yzz_z_m1);
+    sum[77] += yzz_xz_m0;
+    let zz_y_m0 = V::mul(p2y, zz_s_m0).minus(rho_w2_ry, zz_s_m1);
+    let zz_y_m1 = V::mul(p2y, zz_s_m1).minus(rho_w2_ry, zz_s_m2);
+    let yzz_yy_m0 = V::mul(p2y, yzz_y_m0)
+        .minus(rho_w2_ry, yzz_y_m1)
+        .plus(w12_0p5, zz_y_m0)
+        .plus(w22_0p5, yzz_s_m0)
+        .minus(rho_w1_w2_0p5, zz_y_m1)
+        .minus(rho_w2_w2_0p5, yzz_s_m1);
+    sum[78] += yzz_yy_m0;
+    let yzz_yz_m0 = V::mul(p2z, yzz_y_m0)
+        .minus(rho_w2_rz, yzz_y_m1)
+        .plus(w12, yz_y_m0)
+        .minus(rho_w1_w2, yz_y_m1);
+    sum[79] += yzz_yz_m0;
+    let yz_z_m0 = V::mul(p2z, yz_s_m0)
+        .minus(rho_w2_rz, yz_s_m1)
+        .plus(w12_0p5, y_s_m0)
+        .minus(rho_w1_w2_0p5, y_s_m1);
+    let yz_z_m1 = V::mul(p2z, yz_s_m1)
+        .minus(rho_w2_rz, yz_s_m2)
+        .plus(w12_0p5, y_s_m1)
+        .minus(rho_w1_w2_0p5, y_s_m2);
+    let yzz_zz_m0 = V::mul(p2z, yzz_z_m0)
+        .minus(rho_w2_rz, yzz_z_m1)
+        .plus(w12, yz_z_m0)
+        .plus(w22_0p5, yzz_s_m0)
+        .minus(rho_w1_w2, yz_z_m1)
+        .minus(rho_w2_w2_0p5, yzz_s_m1);
+    sum[80] += yzz_zz_m0;
+    let zzz_s_m0 = V::mul(p1z, zz_s_m0)
+        .minus(rho_w1_rz, zz_s_m1)
+        .plus(w11, z_s_m0)
+        .minus(rho_w1_w1, z_s_m1);
+    let zzz_s_m1 = V::mul(p1z, zz_s_m1)
+        .minus(rho_w1_rz, zz_s_m2)
+        .plus(w11, z_s_m1)
+        .minus(rho_w1_w1, z_s_m2);
+    let zzz_x_m0 = V::mul(p2x, zzz_s_m0).minus(rho_w2_rx, zzz_s_m1);
+    sum[81] += zzz_x_m0;
+    let zzz_y_m0 = V::mul(p2y, zzz_s_m0).minus(rho_w2_ry, zzz_s_m1);
+    sum[82] += zzz_y_m0;
+    let zzz_z_m0 = V::mul(p2z, zzz_s_m0)
+        .minus(rho_w2_rz, zzz_s_m1)
+        .plus(w12_1p5, zz_s_m0)
+        .minus(rho_w1_w2_1p5, zz_s_m1);
+    sum[83] += zzz_z_m0;
+    let zzz_s_m2 = V::mul(p1z, zz_s_m2)
+        .minus(rho_w1_rz, zz_s_m3)
+        .plus(w11, z_s_m2)
+        .minus(rho_w1_w1, z_s_m3);
+    let zzz_x_m1 = V::mul(p2x, zzz_s_m1).minus(rho_w2_rx, zzz_s_m2);
+    let zzz_xx_m0 = V::mul(p2x, zzz_x_m0)
+        .minus(rho_w2_rx, zzz_x_m1)
+        .plus(w22_0p5, zzz_s_m0)
+        .minus(rho_w2_w2_0p5, zzz_s_m1);
+    sum[84] += zzz_xx_m0;
+    let zzz_xy_m0 = V::mul(p2y, zzz_x_m0).minus(rho_w2_ry, zzz_x_m1);
+    sum[85] += zzz_xy_m0;
+    let zzz_z_m1 = V::mul(p2z, zzz_s_m1)
+        .minus(rho_w2_rz, zzz_s_m2)
+        .plus(w12_1p5, zz_s_m1)
+        .minus(rho_w1_w2_1p5, zz_s_m2);
+    let zzz_xz_m0 = V::mul(p2x, zzz_z_m0).minus(rho_w2_rx, zzz_z_m1);
+    sum[86] += zzz_xz_m0;
+    let zzz_y_m1 = V::mul(p2y, zzz_s_m1).minus(rho_w2_ry, zzz_s_m2);
+    let zzz_yy_m0 = V::mul(p2y, zzz_y_m0)
+        .minus(rho_w2_ry, zzz_y_m1)
+        .plus(w22_0p5, zzz_s_m0)
+        .minus(rho_w2_w2_0p5, zzz_s_m1);
+    sum[87] += zzz_yy_m0;
+    let zzz_yz_m0 = V::mul(p2y, zzz_z_m0).minus(rho_w2_ry, zzz_z_m1);
+    sum[88] += zzz_yz_m0;
+    let zz_z_m0 = V::mul(p2z, zz_s_m0)
+        .minus(rho_w2_rz, zz_s_m1)
+        .plus(w12, z_s_m0)
+        .minus(rho_w1_w2, z_s_m1);
+    let zz_z_m1 = V::mul(p2z, zz_s_m1)
+        .minus(rho_w2_rz, zz_s_m2)
+        .plus(w12, z_s_m1)
+        .minus(rho_w1_w2, z_s_m2);
+    let zzz_zz_m0 = V::mul(p2z, zzz_z_m0)
+        .minus(rho_w2_rz, zzz_z_m1)
+        .plus(w12_1p5, zz_z_m0)
+        .plus(w22_0p5, zzz_s_m0)
+        .minus(rho_w1_w2_1p5, zz_z_m1)
+        .minus(rho_w2_w2_0p5, zzz_s_m1);
+    sum[89] += zzz_zz_m0;
+}
+/// Class (fs,ds). Path VV over centres `[1, 2]`. 729 operations.
+pub(super) fn fs_ds<V: Vector>(
+    sources: &[Source<V>],
+    points: &[Point<V>],
+    sums: &mut [V],
+) {
+    V::vectorize(
+        #[inline(always)]
+        || {
+            for point in points {
+                fs_ds_point(&sources[point.first], point, point.sum(sums));
+            }
+        },
+    );
+}
+#[inline(always)]
+fn fs_ds_point<V: Vector>(a: &Source<V>, point: &Point<V>, sum: &mut [V; 60]) {
+    let f0 = point.fundamentals[0];
+    let p1x = a.p[0][0];
+    let f1 = point.fundamentals[1];
+    let rho = point.rho;
+    let w1 = a.pull[0];
+    let rho_w1 = rho * w1;
+    let rx = point.r[0];
+    let rho_w1_rx = rho_w1 * rx;
+    let x_s_m0 = V::mul(p1x, f0).minus(rho_w1_rx, f1);
+    let f2 = point.fundamentals[2];
+    let x_s_m1 = V::mul(p1x, f1).minus(rho_w1_rx, f2);
+    let w11 = a.w(0, 0);
+    let c0p5 = V::splat(0.5);
+    let w11_0p5 = w11 * c0p5;
+    let rho_w1_w1 = rho_w1 * w1;
+    let rho_w1_w1_0p5 = rho_w1_w1 * c0p5;
+    let xx_s_m0 = V::mul(p1x, x_s_m0)
+        .minus(rho_w1_rx, x_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let f3 = point.fundamentals[3];
+    let x_s_m2 = V::mul(p1x, f2).minus(rho_w1_rx, f3);
+    let xx_s_m1 = V::mul(p1x, x_s_m1)
+        .minus(rho_w1_rx, x_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let xxx_s_m0 = V::mul(p1x, xx_s_m0)
+        .minus(rho_w1_rx, xx_s_m1)
+        .plus(w11, x_s_m0)
+        .minus(rho_w1_w1, x_s_m1);
+    let p2x = a.p[1][0];
+    let f4 = point.fundamentals[4];
+    let x_s_m3 = V::mul(p1x, f3).minus(rho_w1_rx, f4);
+    let xx_s_m2 = V::mul(p1x, x_s_m2)
+        .minus(rho_w1_rx, x_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let xxx_s_m1 = V::mul(p1x, xx_s_m1)
+        .minus(rho_w1_rx, xx_s_m2)
+        .plus(w11, x_s_m1)
+        .minus(rho_w1_w1, x_s_m2);
+    let w2 = a.pull[1];
+    let rho_w2 = rho * w2;
+    let rho_w2_rx = rho_w2 * rx;
+    let w12 = a.w(0, 1);
+    let c1p5 = V::splat(1.5);
+    let w12_1p5 = w12 * c1p5;
+    let rho_w1_w2 = rho_w1 * w2;
+    let rho_w1_w2_1p5 = rho_w1_w2 * c1p5;
+    let xxx_x_m0 = V::mul(p2x, xxx_s_m0)
+        .minus(rho_w2_rx, xxx_s_m1)
+        .plus(w12_1p5, xx_s_m0)
+        .minus(rho_w1_w2_1p5, xx_s_m1);
+    let f5 = point.fundamentals[5];
+    let x_s_m4 = V::mul(p1x, f4).minus(rho_w1_rx, f5);
+    let xx_s_m3 = V::mul(p1x, x_s_m3)
+        .minus(rho_w1_rx, x_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xxx_s_m2 = V::mul(p1x, xx_s_m2)
+        .minus(rho_w1_rx, xx_s_m3)
+        .plus(w11, x_s_m2)
+        .minus(rho_w1_w1, x_s_m3);
+    let xxx_x_m1 = V::mul(p2x, xxx_s_m1)
+        .minus(rho_w2_rx, xxx_s_m2)
+        .plus(w12_1p5, xx_s_m1)
+        .minus(rho_w1_w2_1p5, xx_s_m2);
+    let xx_x_m0 = V::mul(p2x, xx_s_m0)
+        .minus(rho_w2_rx, xx_s_m1)
+        .plus(w12, x_s_m0)
+        .minus(rho_w1_w2, x_s_m1);
+    let w22 = a.w(1, 1);
+    let w22_0p5 = w22 * c0p5;
+    let xx_x_m1 = V::mul(p2x, xx_s_m1)
+        .minus(rho_w2_rx, xx_s_m2)
+        .plus(w12, x_s_m1)
+        .minus(rho_w1_w2, x_s_m2);
+    let rho_w2_w2 = rho_w2 * w2;
+    let rho_w2_w2_0p5 = rho_w2_w2 * c0p5;
+    let xxx_xx_m0 = V::mul(p2x, xxx_x_m0)
+        .minus(rho_w2_rx, xxx_x_m1)
+        .plus(w12_1p5, xx_x_m0)
+        .plus(w22_0p5, xxx_s_m0)
+        .minus(rho_w1_w2_1p5, xx_x_m1)
+        .minus(rho_w2_w2_0p5, xxx_s_m1);
+    sum[0] += xxx_xx_m0;
+    let p2y = a.p[1][1];
+    let ry = point.r[1];
+    let rho_w2_ry = rho_w2 * ry;
+    let xxx_xy_m0 = V::mul(p2y, xxx_x_m0).minus(rho_w2_ry, xxx_x_m1);
+    sum[1] += xxx_xy_m0;
+    let p2z = a.p[1][2];
+    let rz = point.r[2];
+    let rho_w2_rz = rho_w2 * rz;
+    let xxx_xz_m0 = V::mul(p2z, xxx_x_m0).minus(rho_w2_rz, xxx_x_m1);
+    sum[2] += xxx_xz_m0;
+    let xxx_y_m0 = V::mul(p2y, xxx_s_m0).minus(rho_w2_ry, xxx_s_m1);
+    let xxx_y_m1 = V::mul(p2y, xxx_s_m1).minus(rho_w2_ry, xxx_s_m2);
+    let xxx_yy_m0 = V::mul(p2y, xxx_y_m0)
+        .minus(rho_w2_ry, xxx_y_m1)
+        .plus(w22_0p5, xxx_s_m0)
+        .minus(rho_w2_w2_0p5, xxx_s_m1);
+    sum[3] += xxx_yy_m0;
+    let xxx_yz_m0 = V::mul(p2z, xxx_y_m0).minus(rho_w2_rz, xxx_y_m1);
+    sum[4] += xxx_yz_m0;
+    let xxx_z_m0 = V::mul(p2z, xxx_s_m0).minus(rho_w2_rz, xxx_s_m1);
+    let xxx_z_m1 = V::mul(p2z, xxx_s_m1).minus(rho_w2_rz, xxx_s_m2);
+    let xxx_zz_m0 = V::mul(p2z, xxx_z_m0)
+        .minus(rho_w2_rz, xxx_z_m1)
+        .plus(w22_0p5, xxx_s_m0)
+        .minus(rho_w2_w2_0p5, xxx_s_m1);
+    sum[5] += xxx_zz_m0;
+    let p1y = a.p[0][1];
+    let rho_w1_ry = rho_w1 * ry;
+    let xxy_s_m0 = V::mul(p1y, xx_s_m0).minus(rho_w1_ry, xx_s_m1);
+    let xxy_s_m1 = V::mul(p1y, xx_s_m1).minus(rho_w1_ry, xx_s_m2);
+    let xy_s_m0 = V::mul(p1y, x_s_m0).minus(rho_w1_ry, x_s_m1);
+    let xy_s_m1 = V::mul(p1y, x_s_m1).minus(rho_w1_ry, x_s_m2);
+    let xxy_x_m0 = V::mul(p2x, xxy_s_m0)
+        .minus(rho_w2_rx, xxy_s_m1)
+        .plus(w12, xy_s_m0)
+        .minus(rho_w1_w2, xy_s_m1);
+    let xxy_s_m2 = V::mul(p1y, xx_s_m2).minus(rho_w1_ry, xx_s_m3);
+    let xy_s_m2 = V::mul(p1y, x_s_m2).minus(rho_w1_ry, x_s_m3);
+    let xxy_x_m1 = V::mul(p2x, xxy_s_m1)
+        .minus(rho_w2_rx, xxy_s_m2)
+        .plus(w12, xy_s_m1)
+        .minus(rho_w1_w2, xy_s_m2);
+    let y_s_m0 = V::mul(p1y, f0).minus(rho_w1_ry, f1);
+    let w12_0p5 = w12 * c0p5;
+    let y_s_m1 = V::mul(p1y, f1).minus(rho_w1_ry, f2);
+    let rho_w1_w2_0p5 = rho_w1_w2 * c0p5;
+    let xy_x_m0 = V::mul(p2x, xy_s_m0)
+        .minus(rho_w2_rx, xy_s_m1)
+        .plus(w12_0p5, y_s_m0)
+        .minus(rho_w1_w2_0p5, y_s_m1);
+    let y_s_m2 = V::mul(p1y, f2).minus(rho_w1_ry, f3);
+    let xy_x_m1 = V::mul(p2x, xy_s_m1)
+        .minus(rho_w2_rx, xy_s_m2)
+        .plus(w12_0p5, y_s_m1)
+        .minus(rho_w1_w2_0p5, y_s_m2);
+    let xxy_xx_m0 = V::mul(p2x, xxy_x_m0)
+        .minus(rho_w2_rx, xxy_x_m1)
+        .plus(w12, xy_x_m0)
+        .plus(w22_0p5, xxy_s_m0)
+        .minus(rho_w1_w2, xy_x_m1)
+        .minus(rho_w2_w2_0p5, xxy_s_m1);
+    sum[6] += xxy_xx_m0;
+    let xxy_xy_m0 = V::mul(p2y, xxy_x_m0)
+        .minus(rho_w2_ry, xxy_x_m1)
+        .plus(w12_0p5, xx_x_m0)
+        .minus(rho_w1_w2_0p5, xx_x_m1);
+    sum[7] += xxy_xy_m0;
+    let xxy_xz_m0 = V::mul(p2z, xxy_x_m0).minus(rho_w2_rz, xxy_x_m1);
+    sum[8] += xxy_xz_m0;
+    let xxy_y_m0 = V::mul(p2y, xxy_s_m0)
+        .minus(rho_w2_ry, xxy_s_m1)
+        .plus(w12_0p5, xx_s_m0)
+        .minus(rho_w1_w2_0p5, xx_s_m1);
+    let xxy_y_m1 = V::mul(p2y, xxy_s_m1)
+        .minus(rho_w2_ry, xxy_s_m2)
+        .plus(w12_0p5, xx_s_m1)
+        .minus(rho_w1_w2_0p5, xx_s_m2);
+    let xx_y_m0 = V::mul(p2y, xx_s_m0).minus(rho_w2_ry, xx_s_m1);
+    let xx_y_m1 = V::mul(p2y, xx_s_m1).minus(rho_w2_ry, xx_s_m2);
+    let xxy_yy_m0 = V::mul(p2y, xxy_y_m0)
+        .minus(rho_w2_ry, xxy_y_m1)
+        .plus(w12_0p5, xx_y_m0)
+        .plus(w22_0p5, xxy_s_m0)
+        .minus(rho_w1_w2_0p5, xx_y_m1)
+        .minus(rho_w2_w2_0p5, xxy_s_m1);
+    sum[9] += xxy_yy_m0;
+    let xxy_yz_m0 = V::mul(p2z, xxy_y_m0).minus(rho_w2_rz, xxy_y_m1);
+    sum[10] += xxy_yz_m0;
+    let xxy_z_m0 = V::mul(p2z, xxy_s_m0).minus(rho_w2_rz, xxy_s_m1);
+    let xxy_z_m1 = V::mul(p2z, xxy_s_m1).minus(rho_w2_rz, xxy_s_m2);
+    let xxy_zz_m0 = V::mul(p2z, xxy_z_m0)
+        .minus(rho_w2_rz, xxy_z_m1)
+        .plus(w22_0p5, xxy_s_m0)
+        .minus(rho_w2_w2_0p5, xxy_s_m1);
+    sum[11] += xxy_zz_m0;
+    let p1z = a.p[0][2];
+    let rho_w1_rz = rho_w1 * rz;
+    let xxz_s_m0 = V::mul(p1z, xx_s_m0).minus(rho_w1_rz, xx_s_m1);
+    let xxz_s_m1 = V::mul(p1z, xx_s_m1).minus(rho_w1_rz, xx_s_m2);
+    let xz_s_m0 = V::mul(p1z, x_s_m0).minus(rho_w1_rz, x_s_m1);
+    let xz_s_m1 = V::mul(p1z, x_s_m1).minus(rho_w1_rz, x_s_m2);
+    let xxz_x_m0 = V::mul(p2x, xxz_s_m0)
+        .minus(rho_w2_rx, xxz_s_m1)
+        .plus(w12, xz_s_m0)
+        .minus(rho_w1_w2, xz_s_m1);
+    let xxz_s_m2 = V::mul(p1z, xx_s_m2).minus(rho_w1_rz, xx_s_m3);
+    let xz_s_m2 = V::mul(p1z, x_s_m2).minus(rho_w1_rz, x_s_m3);
+    let xxz_x_m1 = V::mul(p2x, xxz_s_m1)
+        .minus(rho_w2_rx, xxz_s_m2)
+        .plus(w12, xz_s_m1)
+        .minus(rho_w1_w2, xz_s_m2);
+    let z_s_m0 = V::mul(p1z, f0).minus(rho_w1_rz, f1);
+    let z_s_m1 = V::mul(p1z, f1).minus(rho_w1_rz, f2);
+    let xz_x_m0 = V::mul(p2x, xz_s_m0)
+        .minus(rho_w2_rx, xz_s_m1)
+        .plus(w12_0p5, z_s_m0)
+        .minus(rho_w1_w2_0p5, z_s_m1);
+    let z_s_m2 = V::mul(p1z, f2).minus(rho_w1_rz, f3);
+    let xz_x_m1 = V::mul(p2x, xz_s_m1)
+        .minus(rho_w2_rx, xz_s_m2)
+        .plus(w12_0p5, z_s_m1)
+        .minus(rho_w1_w2_0p5, z_s_m2);
+    let xxz_xx_m0 = V::mul(p2x, xxz_x_m0)
+        .minus(rho_w2_rx, xxz_x_m1)
+        .plus(w12, xz_x_m0)
+        .plus(w22_0p5, xxz_s_m0)
+        .minus(rho_w1_w2, xz_x_m1)
+        .minus(rho_w2_w2_0p5, xxz_s_m1);
+    sum[12] += xxz_xx_m0;
+    let xxz_xy_m0 = V::mul(p2y, xxz_x_m0).minus(rho_w2_ry, xxz_x_m1);
+    sum[13] += xxz_xy_m0;
+    let xxz_xz_m0 = V::mul(p2z, xxz_x_m0)
+        .minus(rho_w2_rz, xxz_x_m1)
+        .plus(w12_0p5, xx_x_m0)
+        .minus(rho_w1_w2_0p5, xx_x_m1);
+    sum[14] += xxz_xz_m0;
+    let xxz_y_m0 = V::mul(p2y, xxz_s_m0).minus(rho_w2_ry, xxz_s_m1);
+    let xxz_y_m1 = V::mul(p2y, xxz_s_m1).minus(rho_w2_ry, xxz_s_m2);
+    let xxz_yy_m0 = V::mul(p2y, xxz_y_m0)
+        .minus(rho_w2_ry, xxz_y_m1)
+        .plus(w22_0p5, xxz_s_m0)
+        .minus(rho_w2_w2_0p5, xxz_s_m1);
+    sum[15] += xxz_yy_m0;
+    let xxz_z_m0 = V::mul(p2z, xxz_s_m0)
+        .minus(rho_w2_rz, xxz_s_m1)
+        .plus(w12_0p5, xx_s_m0)
+        .minus(rho_w1_w2_0p5, xx_s_m1);
+    let xxz_z_m1 = V::mul(p2z, xxz_s_m1)
+        .minus(rho_w2_rz, xxz_s_m2)
+        .plus(w12_0p5, xx_s_m1)
+        .minus(rho_w1_w2_0p5, xx_s_m2);
+    let xxz_yz_m0 = V::mul(p2y, xxz_z_m0).minus(rho_w2_ry, xxz_z_m1);
+    sum[16] += xxz_yz_m0;
+    let xx_z_m0 = V::mul(p2z, xx_s_m0).minus(rho_w2_rz, xx_s_m1);
+    let xx_z_m1 = V::mul(p2z, xx_s_m1).minus(rho_w2_rz, xx_s_m2);
+    let xxz_zz_m0 = V::mul(p2z, xxz_z_m0)
+        .minus(rho_w2_rz, xxz_z_m1)
+        .plus(w12_0p5, xx_z_m0)
+        .plus(w22_0p5, xxz_s_m0)
+        .minus(rho_w1_w2_0p5, xx_z_m1)
+        .minus(rho_w2_w2_0p5, xxz_s_m1);
+    sum[17] += xxz_zz_m0;
+    let yy_s_m0 = V::mul(p1y, y_s_m0)
+        .minus(rho_w1_ry, y_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let yy_s_m1 = V::mul(p1y, y_s_m1)
+        .minus(rho_w1_ry, y_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let xyy_s_m0 = V::mul(p1x, yy_s_m0).minus(rho_w1_rx, yy_s_m1);
+    let y_s_m3 = V::mul(p1y, f3).minus(rho_w1_ry, f4);
+    let yy_s_m2 = V::mul(p1y, y_s_m2)
+        .minus(rho_w1_ry, y_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let xyy_s_m1 = V::mul(p1x, yy_s_m1).minus(rho_w1_rx, yy_s_m2);
+    let xyy_x_m0 = V::mul(p2x, xyy_s_m0)
+        .minus(rho_w2_rx, xyy_s_m1)
+        .plus(w12_0p5, yy_s_m0)
+        .minus(rho_w1_w2_0p5, yy_s_m1);
+    let y_s_m4 = V::mul(p1y, f4).minus(rho_w1_ry, f5);
+    let yy_s_m3 = V::mul(p1y, y_s_m3)
+        .minus(rho_w1_ry, y_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xyy_s_m2 = V::mul(p1x, yy_s_m2).minus(rho_w1_rx, yy_s_m3);
+    let xyy_x_m1 = V::mul(p2x, xyy_s_m1)
+        .minus(rho_w2_rx, xyy_s_m2)
+        .plus(w12_0p5, yy_s_m1)
+        .minus(rho_w1_w2_0p5, yy_s_m2);
+    let yy_x_m0 = V::mul(p2x, yy_s_m0).minus(rho_w2_rx, yy_s_m1);
+    let yy_x_m1 = V::mul(p2x, yy_s_m1).minus(rho_w2_rx, yy_s_m2);
+    let xyy_xx_m0 = V::mul(p2x, xyy_x_m0)
+        .minus(rho_w2_rx, xyy_x_m1)
+        .plus(w12_0p5, yy_x_m0)
+        .plus(w22_0p5, xyy_s_m0)
+        .minus(rho_w1_w2_0p5, yy_x_m1)
+        .minus(rho_w2_w2_0p5, xyy_s_m1);
+    sum[18] += xyy_xx_m0;
+    let xyy_xy_m0 = V::mul(p2y, xyy_x_m0)
+        .minus(rho_w2_ry, xyy_x_m1)
+        .plus(w12, xy_x_m0)
+        .minus(rho_w1_w2, xy_x_m1);
+    sum[19] += xyy_xy_m0;
+    let xyy_xz_m0 = V::mul(p2z, xyy_x_m0).minus(rho_w2_rz, xyy_x_m1);
+    sum[20] += xyy_xz_m0;
+    let xyy_y_m0 = V::mul(p2y, xyy_s_m0)
+        .minus(rho_w2_ry, xyy_s_m1)
+        .plus(w12, xy_s_m0)
+        .minus(rho_w1_w2, xy_s_m1);
+    let xyy_y_m1 = V::mul(p2y, xyy_s_m1)
+        .minus(rho_w2_ry, xyy_s_m2)
+        .plus(w12, xy_s_m1)
+        .minus(rho_w1_w2, xy_s_m2);
+    let xy_y_m0 = V::mul(p2y, xy_s_m0)
+        .minus(rho_w2_ry, xy_s_m1)
+        .plus(w12_0p5, x_s_m0)
+        .minus(rho_w1_w2_0p5, x_s_m1);
+    let xy_y_m1 = V::mul(p2y, xy_s_m1)
+        .minus(rho_w2_ry, xy_s_m2)
+        .plus(w12_0p5, x_s_m1)
+        .minus(rho_w1_w2_0p5, x_s_m2);
+    let xyy_yy_m0 = V::mul(p2y, xyy_y_m0)
+        .minus(rho_w2_ry, xyy_y_m1)
+        .plus(w12, xy_y_m0)
+        .plus(w22_0p5, xyy_s_m0)
+        .minus(rho_w1_w2, xy_y_m1)
+        .minus(rho_w2_w2_0p5, xyy_s_m1);
+    sum[21] += xyy_yy_m0;
+    let xyy_yz_m0 = V::mul(p2z, xyy_y_m0).minus(rho_w2_rz, xyy_y_m1);
+    sum[22] += xyy_yz_m0;
+    let xyy_z_m0 = V::mul(p2z, xyy_s_m0).minus(rho_w2_rz, xyy_s_m1);
+    let xyy_z_m1 = V::mul(p2z, xyy_s_m1).minus(rho_w2_rz, xyy_s_m2);
+    let xyy_zz_m0 = V::mul(p2z, xyy_z_m0)
+        .minus(rho_w2_rz, xyy_z_m1)
+        .plus(w22_0p5, xyy_s_m0)
+        .minus(rho_w2_w2_0p5, xyy_s_m1);
+    sum[23] += xyy_zz_m0;
+    let xyz_s_m0 = V::mul(p1y, xz_s_m0).minus(rho_w1_ry, xz_s_m1);
+    let xyz_s_m1 = V::mul(p1y, xz_s_m1).minus(rho_w1_ry, xz_s_m2);
+    let yz_s_m0 = V::mul(p1y, z_s_m0).minus(rho_w1_ry, z_s_m1);
+    let yz_s_m1 = V::mul(p1y, z_s_m1).minus(rho_w1_ry, z_s_m2);
+    let xyz_x_m0 = V::mul(p2x, xyz_s_m0)
+        .minus(rho_w2_rx, xyz_s_m1)
+        .plus(w12_0p5, yz_s_m0)
+        .minus(rho_w1_w2_0p5, yz_s_m1);
+    let xz_s_m3 = V::mul(p1z, x_s_m3).minus(rho_w1_rz, x_s_m4);
+    let xyz_s_m2 = V::mul(p1y, xz_s_m2).minus(rho_w1_ry, xz_s_m3);
+    let yz_s_m2 = V::mul(p1z, y_s_m2).minus(rho_w1_rz, y_s_m3);
+    let xyz_x_m1 = V::mul(p2x, xyz_s_m1)
+        .minus(rho_w2_rx, xyz_s_m2)
+        .plus(w12_0p5, yz_s_m1)
+        .minus(rho_w1_w2_0p5, yz_s_m2);
+    let yz_x_m0 = V::mul(p2x, yz_s_m0).minus(rho_w2_rx, yz_s_m1);
+    let yz_x_m1 = V::mul(p2x, yz_s_m1).minus(rho_w2_rx, yz_s_m2);
+    let xyz_xx_m0 = V::mul(p2x, xyz_x_m0)
+        .minus(rho_w2_rx, xyz_x_m1)
+        .plus(w12_0p5, yz_x_m0)
+        .plus(w22_0p5, xyz_s_m0)
+        .minus(rho_w1_w2_0p5, yz_x_m1)
+        .minus(rho_w2_w2_0p5, xyz_s_m1);
+    sum[24] += xyz_xx_m0;
+    let xyz_xy_m0 = V::mul(p2y, xyz_x_m0)
+        .minus(rho_w2_ry, xyz_x_m1)
+        .plus(w12_0p5, xz_x_m0)
+        .minus(rho_w1_w2_0p5, xz_x_m1);
+    sum[25] += xyz_xy_m0;
+    let xyz_xz_m0 = V::mul(p2z, xyz_x_m0)
+        .minus(rho_w2_rz, xyz_x_m1)
+        .plus(w12_0p5, xy_x_m0)
+        .minus(rho_w1_w2_0p5, xy_x_m1);
+    sum[26] += xyz_xz_m0;
+    let xyz_y_m0 = V::mul(p2y, xyz_s_m0)
+        .minus(rho_w2_ry, xyz_s_m1)
+        .plus(w12_0p5, xz_s_m0)
+        .minus(rho_w1_w2_0p5, xz_s_m1);
+    let xyz_y_m1 = V::mul(p2y, xyz_s_m1)
+        .minus(rho_w2_ry, xyz_s_m2)
+        .plus(w12_0p5, xz_s_m1)
+        .minus(rho_w1_w2_0p5, xz_s_m2);
+    let xz_y_m0 = V::mul(p2y, xz_s_m0).minus(rho_w2_ry, xz_s_m1);
+    let xz_y_m1 = V::mul(p2y, xz_s_m1).minus(rho_w2_ry, xz_s_m2);
+    let xyz_yy_m0 = V::mul(p2y, xyz_y_m0)
+        .minus(rho_w2_ry, xyz_y_m1)
+        .plus(w12_0p5, xz_y_m0)
+        .plus(w22_0p5, xyz_s_m0)
+        .minus(rho_w1_w2_0p5, xz_y_m1)
+        .minus(rho_w2_w2_0p5, xyz_s_m1);
+    sum[27] += xyz_yy_m0;
+    let xyz_yz_m0 = V::mul(p2z, xyz_y_m0)
+        .minus(rho_w2_rz, xyz_y_m1)
+        .plus(w12_0p5, xy_y_m0)
+        .minus(rho_w1_w2_0p5, xy_y_m1);
+    sum[28] += xyz_yz_m0;
+    let xyz_z_m0 = V::mul(p2z, xyz_s_m0)
+        .minus(rho_w2_rz, xyz_s_m1)
+        .plus(w12_0p5, xy_s_m0)
+        .minus(rho_w1_w2_0p5, xy_s_m1);
+    let xyz_z_m1 = V::mul(p2z, xyz_s_m1)
+        .minus(rho_w2_rz, xyz_s_m2)
+        .plus(w12_0p5, xy_s_m1)
+        .minus(rho_w1_w2_0p5, xy_s_m2);
+    let xy_z_m0 = V::mul(p2z, xy_s_m0).minus(rho_w2_rz, xy_s_m1);
+    let xy_z_m1 = V::mul(p2z, xy_s_m1).minus(rho_w2_rz, xy_s_m2);
+    let xyz_zz_m0 = V::mul(p2z, xyz_z_m0)
+        .minus(rho_w2_rz, xyz_z_m1)
+        .plus(w12_0p5, xy_z_m0)
+        .plus(w22_0p5, xyz_s_m0)
+        .minus(rho_w1_w2_0p5, xy_z_m1)
+        .minus(rho_w2_w2_0p5, xyz_s_m1);
+    sum[29] += xyz_zz_m0;
+    let zz_s_m0 = V::mul(p1z, z_s_m0)
+        .minus(rho_w1_rz, z_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let zz_s_m1 = V::mul(p1z, z_s_m1)
+        .minus(rho_w1_rz, z_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let xzz_s_m0 = V::mul(p1x, zz_s_m0).minus(rho_w1_rx, zz_s_m1);
+    let z_s_m3 = V::mul(p1z, f3).minus(rho_w1_rz, f4);
+    let zz_s_m2 = V::mul(p1z, z_s_m2)
+        .minus(rho_w1_rz, z_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let xzz_s_m1 = V::mul(p1x, zz_s_m1).minus(rho_w1_rx, zz_s_m2);
+    let xzz_x_m0 = V::mul(p2x, xzz_s_m0)
+        .minus(rho_w2_rx, xzz_s_m1)
+        .plus(w12_0p5, zz_s_m0)
+        .minus(rho_w1_w2_0p5, zz_s_m1);
+    let z_s_m4 = V::mul(p1z, f4).minus(rho_w1_rz, f5);
+    let zz_s_m3 = V::mul(p1z, z_s_m3)
+        .minus(rho_w1_rz, z_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xzz_s_m2 = V::mul(p1x, zz_s_m2).minus(rho_w1_rx, zz_s_m3);
+    let xzz_x_m1 = V::mul(p2x, xzz_s_m1)
+        .minus(rho_w2_rx, xzz_s_m2)
+        .plus(w12_0p5, zz_s_m1)
+        .minus(rho_w1_w2_0p5, zz_s_m2);
+    let zz_x_m0 = V::mul(p2x, zz_s_m0).minus(rho_w2_rx, zz_s_m1);
+    let zz_x_m1 = V::mul(p2x, zz_s_m1).minus(rho_w2_rx, zz_s_m2);
+    let xzz_xx_m0 = V::mul(p2x, xzz_x_m0)
+        .minus(rho_w2_rx, xzz_x_m1)
+        .plus(w12_0p5, zz_x_m0)
+        .plus(w22_0p5, xzz_s_m0)
+        .minus(rho_w1_w2_0p5, zz_x_m1)
+        .minus(rho_w2_w2_0p5, xzz_s_m1);
+    sum[30] += xzz_xx_m0;
+    let xzz_xy_m0 = V::mul(p2y, xzz_x_m0).minus(rho_w2_ry, xzz_x_m1);
+    sum[31] += xzz_xy_m0;
+    let xzz_xz_m0 = V::mul(p2z, xzz_x_m0)
+        .minus(rho_w2_rz, xzz_x_m1)
+        .plus(w12, xz_x_m0)
+        .minus(rho_w1_w2, xz_x_m1);
+    sum[32] += xzz_xz_m0;
+    let xzz_y_m0 = V::mul(p2y, xzz_s_m0).minus(rho_w2_ry, xzz_s_m1);
+    let xzz_y_m1 = V::mul(p2y, xzz_s_m1).minus(rho_w2_ry, xzz_s_m2);
+    let xzz_yy_m0 = V::mul(p2y, xzz_y_m0)
+        .minus(rho_w2_ry, xzz_y_m1)
+        .plus(w22_0p5, xzz_s_m0)
+        .minus(rho_w2_w2_0p5, xzz_s_m1);
+    sum[33] += xzz_yy_m0;
+    let xzz_z_m0 = V::mul(p2z, xzz_s_m0)
+        .minus(rho_w2_rz, xzz_s_m1)
+        .plus(w12, xz_s_m0)
+        .minus(rho_w1_w2, xz_s_m1);
+    let xzz_z_m1 = V::mul(p2z, xzz_s_m1)
+        .minus(rho_w2_rz, xzz_s_m2)
+        .plus(w12, xz_s_m1)
+        .minus(rho_w1_w2, xz_s_m2);
+    let xzz_yz_m0 = V::mul(p2y, xzz_z_m0).minus(rho_w2_ry, xzz_z_m1);
+    sum[34] += xzz_yz_m0;
+    let xz_z_m0 = V::mul(p2z, xz_s_m0)
+        .minus(rho_w2_rz, xz_s_m1)
+        .plus(w12_0p5, x_s_m0)
+        .minus(rho_w1_w2_0p5, x_s_m1);
+    let xz_z_m1 = V::mul(p2z, xz_s_m1)
+        .minus(rho_w2_rz, xz_s_m2)
+        .plus(w12_0p5, x_s_m1)
+        .minus(rho_w1_w2_0p5, x_s_m2);
+    let xzz_zz_m0 = V::mul(p2z, xzz_z_m0)
+        .minus(rho_w2_rz, xzz_z_m1)
+        .plus(w12, xz_z_m0)
+        .plus(w22_0p5, xzz_s_m0)
+        .minus(rho_w1_w2, xz_z_m1)
+        .minus(rho_w2_w2_0p5, xzz_s_m1);
+    sum[35] += xzz_zz_m0;
+    let yyy_s_m0 = V::mul(p1y, yy_s_m0)
+        .minus(rho_w1_ry, yy_s_m1)
+        .plus(w11, y_s_m0)
+        .minus(rho_w1_w1, y_s_m1);
+    let yyy_s_m1 = V::mul(p1y, yy_s_m1)
+        .minus(rho_w1_ry, yy_s_m2)
+        .plus(w11, y_s_m1)
+        .minus(rho_w1_w1, y_s_m2);
+    let yyy_x_m0 = V::mul(p2x, yyy_s_m0).minus(rho_w2_rx, yyy_s_m1);
+    let yyy_s_m2 = V::mul(p1y, yy_s_m2)
+        .minus(rho_w1_ry, yy_s_m3)
+        .plus(w11, y_s_m2)
+        .minus(rho_w1_w1, y_s_m3);
+    let yyy_x_m1 = V::mul(p2x, yyy_s_m1).minus(rho_w2_rx, yyy_s_m2);
+    let yyy_xx_m0 = V::mul(p2x, yyy_x_m0)
+        .minus(rho_w2_rx, yyy_x_m1)
+        .plus(w22_0p5, yyy_s_m0)
+        .minus(rho_w2_w2_0p5, yyy_s_m1);
+    sum[36] += yyy_xx_m0;
+    let yyy_y_m0 = V::mul(p2y, yyy_s_m0)
+        .minus(rho_w2_ry, yyy_s_m1)
+        .plus(w12_1p5, yy_s_m0)
+        .minus(rho_w1_w2_1p5, yy_s_m1);
+    let yyy_y_m1 = V::mul(p2y, yyy_s_m1)
+        .minus(rho_w2_ry, yyy_s_m2)
+        .plus(w12_1p5, yy_s_m1)
+        .minus(rho_w1_w2_1p5, yy_s_m2);
+    let yyy_xy_m0 = V::mul(p2x, yyy_y_m0).minus(rho_w2_rx, yyy_y_m1);
+    sum[37] += yyy_xy_m0;
+    let yyy_xz_m0 = V::mul(p2z, yyy_x_m0).minus(rho_w2_rz, yyy_x_m1);
+    sum[38] += yyy_xz_m0;
+    let yy_y_m0 = V::mul(p2y, yy_s_m0)
+        .minus(rho_w2_ry, yy_s_m1)
+        .plus(w12, y_s_m0)
+        .minus(rho_w1_w2, y_s_m1);
+    let yy_y_m1 = V::mul(p2y, yy_s_m1)
+        .minus(rho_w2_ry, yy_s_m2)
+        .plus(w12, y_s_m1)
+        .minus(rho_w1_w2, y_s_m2);
+    let yyy_yy_m0 = V::mul(p2y, yyy_y_m0)
+        .minus(rho_w2_ry, yyy_y_m1)
+        .plus(w12_1p5, yy_y_m0)
+        .plus(w22_0p5, yyy_s_m0)
+        .minus(rho_w1_w2_1p5, yy_y_m1)
+        .minus(rho_w2_w2_0p5, yyy_s_m1);
+    sum[39] += yyy_yy_m0;
+    let yyy_yz_m0 = V::mul(p2z, yyy_y_m0).minus(rho_w2_rz, yyy_y_m1);
+    sum[40] += yyy_yz_m0;
+    let yyy_z_m0 = V::mul(p2z, yyy_s_m0).minus(rho_w2_rz, yyy_s_m1);
+    let yyy_z_m1 = V::mul(p2z, yyy_s_m1).minus(rho_w2_rz, yyy_s_m2);
+    let yyy_zz_m0 = V::mul(p2z, yyy_z_m0)
+        .minus(rho_w2_rz, yyy_z_m1)
+        .plus(w22_0p5, yyy_s_m0)
+        .minus(rho_w2_w2_0p5, yyy_s_m1);
+    sum[41] += yyy_zz_m0;
+    let yyz_s_m0 = V::mul(p1z, yy_s_m0).minus(rho_w1_rz, yy_s_m1);
+    let yyz_s_m1 = V::mul(p1z, yy_s_m1).minus(rho_w1_rz, yy_s_m2);
+    let yyz_x_m0 = V::mul(p2x, yyz_s_m0).minus(rho_w2_rx, yyz_s_m1);
+    let yyz_s_m2 = V::mul(p1z, yy_s_m2).minus(rho_w1_rz, yy_s_m3);
+    let yyz_x_m1 = V::mul(p2x, yyz_s_m1).minus(rho_w2_rx, yyz_s_m2);
+    let yyz_xx_m0 = V::mul(p2x, yyz_x_m0)
+        .minus(rho_w2_rx, yyz_x_m1)
+        .plus(w22_0p5, yyz_s_m0)
+        .minus(rho_w2_w2_0p5, yyz_s_m1);
+    sum[42] += yyz_xx_m0;
+    let yyz_y_m0 = V::mul(p2y, yyz_s_m0)
+        .minus(rho_w2_ry, yyz_s_m1)
+        .plus(w12, yz_s_m0)
+        .minus(rho_w1_w2, yz_s_m1);
+    let yyz_y_m1 = V::mul(p2y, yyz_s_m1)
+        .minus(rho_w2_ry, yyz_s_m2)
+        .plus(w12, yz_s_m1)
+        .minus(rho_w1_w2, yz_s_m2);
+    let yyz_xy_m0 = V::mul(p2x, yyz_y_m0).minus(rho_w2_rx, yyz_y_m1);
+    sum[43] += yyz_xy_m0;
+    let yyz_z_m0 = V::mul(p2z, yyz_s_m0)
+        .minus(rho_w2_rz, yyz_s_m1)
+        .plus(w12_0p5, yy_s_m0)
+        .minus(rho_w1_w2_0p5, yy_s_m1);
+    let yyz_z_m1 = V::mul(p2z, yyz_s_m1)
+        .minus(rho_w2_rz, yyz_s_m2)
+        .plus(w12_0p5, yy_s_m1)
+        .minus(rho_w1_w2_0p5, yy_s_m2);
+    let yyz_xz_m0 = V::mul(p2x, yyz_z_m0).minus(rho_w2_rx, yyz_z_m1);
+    sum[44] += yyz_xz_m0;
+    let yz_y_m0 = V::mul(p2y, yz_s_m0)
+        .minus(rho_w2_ry, yz_s_m1)
+        .plus(w12_0p5, z_s_m0)
+        .minus(rho_w1_w2_0p5, z_s_m1);
+    let yz_y_m1 = V::mul(p2y, yz_s_m1)
+        .minus(rho_w2_ry, yz_s_m2)
+        .plus(w12_0p5, z_s_m1)
+        .minus(rho_w1_w2_0p5, z_s_m2);
+    let yyz_yy_m0 = V::mul(p2y, yyz_y_m0)
+        .minus(rho_w2_ry, yyz_y_m1)
+        .plus(w12, yz_y_m0)
+        .plus(w22_0p5, yyz_s_m0)
+        .minus(rho_w1_w2, yz_y_m1)
+        .minus(rho_w2_w2_0p5, yyz_s_m1);
+    sum[45] += yyz_yy_m0;
+    let yyz_yz_m0 = V::mul(p2z, yyz_y_m0)
+        .minus(rho_w2_rz, yyz_y_m1)
+        .plus(w12_0p5, yy_y_m0)
+        .minus(rho_w1_w2_0p5, yy_y_m1);
+    sum[46] += yyz_yz_m0;
+    let yy_z_m0 = V::mul(p2z, yy_s_m0).minus(rho_w2_rz, yy_s_m1);
+    let yy_z_m1 = V::mul(p2z, yy_s_m1).minus(rho_w2_rz, yy_s_m2);
+    let yyz_zz_m0 = V::mul(p2z, yyz_z_m0)
+        .minus(rho_w2_rz, yyz_z_m1)
+        .plus(w12_0p5, yy_z_m0)
+        .plus(w22_0p5, yyz_s_m0)
+        .minus(rho_w1_w2_0p5, yy_z_m1)
+        .minus(rho_w2_w2_0p5, yyz_s_m1);
+    sum[47] += yyz_zz_m0;
+    let yzz_s_m0 = V::mul(p1y, zz_s_m0).minus(rho_w1_ry, zz_s_m1);
+    let yzz_s_m1 = V::mul(p1y, zz_s_m1).minus(rho_w1_ry, zz_s_m2);
+    let yzz_x_m0 = V::mul(p2x, yzz_s_m0).minus(rho_w2_rx, yzz_s_m1);
+    let yzz_s_m2 = V::mul(p1y, zz_s_m2).minus(rho_w1_ry, zz_s_m3);
+    let yzz_x_m1 = V::mul(p2x, yzz_s_m1).minus(rho_w2_rx, yzz_s_m2);
+    let yzz_xx_m0 = V::mul(p2x, yzz_x_m0)
+        .minus(rho_w2_rx, yzz_x_m1)
+        .plus(w22_0p5, yzz_s_m0)
+        .minus(rho_w2_w2_0p5, yzz_s_m1);
+    sum[48] += yzz_xx_m0;
+    let yzz_y_m0 = V::mul(p2y, yzz_s_m0)
+        .minus(rho_w2_ry, yzz_s_m1)
+        .plus(w12_0p5, zz_s_m0)
+        .minus(rho_w1_w2_0p5, zz_s_m1);
+    let yzz_y_m1 = V::mul(p2y, yzz_s_m1)
+        .minus(rho_w2_ry, yzz_s_m2)
+        .plus(w12_0p5, zz_s_m1)
+        .minus(rho_w1_w2_0p5, zz_s_m2);
+    let yzz_xy_m0 = V::mul(p2x, yzz_y_m0).minus(rho_w2_rx, yzz_y_m1);
+    sum[49] += yzz_xy_m0;
+    let yzz_z_m0 = V::mul(p2z, yzz_s_m0)
+        .minus(rho_w2_rz, yzz_s_m1)
+        .plus(w12, yz_s_m0)
+        .minus(rho_w1_w2, yz_s_m1);
+    let yzz_z_m1 = V::mul(p2z, yzz_s_m1)
+        .minus(rho_w2_rz, yzz_s_m2)
+        .plus(w12, yz_s_m1)
+        .minus(rho_w1_w2, yz_s_m2);
+    let yzz_xz_m0 = V::mul(p2x, yzz_z_m0).minus(rho_w2_rx, yzz_z_m1);
+    sum[50] += yzz_xz_m0;
+    let zz_y_m0 = V::mul(p2y, zz_s_m0).minus(rho_w2_ry, zz_s_m1);
+    let zz_y_m1 = V::mul(p2y, zz_s_m1).minus(rho_w2_ry, zz_s_m2);
+    let yzz_yy_m0 = V::mul(p2y, yzz_y_m0)
+        .minus(rho_w2_ry, yzz_y_m1)
+        .plus(w12_0p5, zz_y_m0)
+        .plus(w22_0p5, yzz_s_m0)
+        .minus(rho_w1_w2_0p5, zz_y_m1)
+        .minus(rho_w2_w2_0p5, yzz_s_m1);
+    sum[51] += yzz_yy_m0;
+    let yzz_yz_m0 = V::mul(p2z, yzz_y_m0)
+        .minus(rho_w2_rz, yzz_y_m1)
+        .plus(w12, yz_y_m0)
+        .minus(rho_w1_w2, yz_y_m1);
+    sum[52] += yzz_yz_m0;
+    let yz_z_m0 = V::mul(p2z, yz_s_m0)
+        .minus(rho_w2_rz, yz_s_m1)
+        .plus(w12_0p5, y_s_m0)
+        .minus(rho_w1_w2_0p5, y_s_m1);
+    let yz_z_m1 = V::mul(p2z, yz_s_m1)
+        .minus(rho_w2_rz, yz_s_m2)
+        .plus(w12_0p5, y_s_m1)
+        .minus(rho_w1_w2_0p5, y_s_m2);
+    let yzz_zz_m0 = V::mul(p2z, yzz_z_m0)
+        .minus(rho_w2_rz, yzz_z_m1)
+        .plus(w12, yz_z_m0)
+        .plus(w22_0p5, yzz_s_m0)
+        .minus(rho_w1_w2, yz_z_m1)
+        .minus(rho_w2_w2_0p5, yzz_s_m1);
+    sum[53] += yzz_zz_m0;
+    let zzz_s_m0 = V::mul(p1z, zz_s_m0)
+        .minus(rho_w1_rz, zz_s_m1)
+        .plus(w11, z_s_m0)
+        .minus(rho_w1_w1, z_s_m1);
+    let zzz_s_m1 = V::mul(p1z, zz_s_m1)
+        .minus(rho_w1_rz, zz_s_m2)
+        .plus(w11, z_s_m1)
+        .minus(rho_w1_w1, z_s_m2);
+    let zzz_x_m0 = V::mul(p2x, zzz_s_m0).minus(rho_w2_rx, zzz_s_m1);
+    let zzz_s_m2 = V::mul(p1z, zz_s_m2)
+        .minus(rho_w1_rz, zz_s_m3)
+        .plus(w11, z_s_m2)
+        .minus(rho_w1_w1, z_s_m3);
+    let zzz_x_m1 = V::mul(p2x, zzz_s_m1).minus(rho_w2_rx, zzz_s_m2);
+    let zzz_xx_m0 = V::mul(p2x, zzz_x_m0)
+        .minus(rho_w2_rx, zzz_x_m1)
+        .plus(w22_0p5, zzz_s_m0)
+        .minus(rho_w2_w2_0p5, zzz_s_m1);
+    sum[54] += zzz_xx_m0;
+    let zzz_xy_m0 = V::mul(p2y, zzz_x_m0).minus(rho_w2_ry, zzz_x_m1);
+    sum[55] += zzz_xy_m0;
+    let zzz_z_m0 = V::mul(p2z, zzz_s_m0)
+        .minus(rho_w2_rz, zzz_s_m1)
+        .plus(w12_1p5, zz_s_m0)
+        .minus(rho_w1_w2_1p5, zz_s_m1);
+    let zzz_z_m1 = V::mul(p2z, zzz_s_m1)
+        .minus(rho_w2_rz, zzz_s_m2)
+        .plus(w12_1p5, zz_s_m1)
+        .minus(rho_w1_w2_1p5, zz_s_m2);
+    let zzz_xz_m0 = V::mul(p2x, zzz_z_m0).minus(rho_w2_rx, zzz_z_m1);
+    sum[56] += zzz_xz_m0;
+    let zzz_y_m0 = V::mul(p2y, zzz_s_m0).minus(rho_w2_ry, zzz_s_m1);
+    let zzz_y_m1 = V::mul(p2y, zzz_s_m1).minus(rho_w2_ry, zzz_s_m2);
+    let zzz_yy_m0 = V::mul(p2y, zzz_y_m0)
+        .minus(rho_w2_ry, zzz_y_m1)
+        .plus(w22_0p5, zzz_s_m0)
+        .minus(rho_w2_w2_0p5, zzz_s_m1);
+    sum[57] += zzz_yy_m0;
+    let zzz_yz_m0 = V::mul(p2y, zzz_z_m0).minus(rho_w2_ry, zzz_z_m1);
+    sum[58] += zzz_yz_m0;
+    let zz_z_m0 = V::mul(p2z, zz_s_m0)
+        .minus(rho_w2_rz, zz_s_m1)
+        .plus(w12, z_s_m0)
+        .minus(rho_w1_w2, z_s_m1);
+    let zz_z_m1 = V::mul(p2z, zz_s_m1)
+        .minus(rho_w2_rz, zz_s_m2)
+        .plus(w12, z_s_m1)
+        .minus(rho_w1_w2, z_s_m2);
+    let zzz_zz_m0 = V::mul(p2z, zzz_z_m0)
+        .minus(rho_w2_rz, zzz_z_m1)
+        .plus(w12_1p5, zz_z_m0)
+        .plus(w22_0p5, zzz_s_m0)
+        .minus(rho_w1_w2_1p5, zz_z_m1)
+        .minus(rho_w2_w2_0p5, zzz_s_m1);
+    sum[59] += zzz_zz_m0;
+}
+/// Class (fp,ps). Path VV over centres `[1, 2]`. 512 operations.
+pub(super) fn fp_ps<V: Vector>(
+    sources: &[Source<V>],
+    points: &[Point<V>],
+    sums: &mut [V],
+) {
+    V::vectorize(
+        #[inline(always)]
+        || {
+            for point in points {
+                fp_ps_point(&sources[point.first], point, point.sum(sums));
+            }
+        },
+    );
+}
+#[inline(always)]
+fn fp_ps_point<V: Vector>(a: &Source<V>, point: &Point<V>, sum: &mut [V; 75]) {
+    let f0 = point.fundamentals[0];
+    let p1x = a.p[0][0];
+    let f1 = point.fundamentals[1];
+    let rho = point.rho;
+    let w1 = a.pull[0];
+    let rho_w1 = rho * w1;
+    let rx = point.r[0];
+    let rho_w1_rx = rho_w1 * rx;
+    let x_s_m0 = V::mul(p1x, f0).minus(rho_w1_rx, f1);
+    let f2 = point.fundamentals[2];
+    let x_s_m1 = V::mul(p1x, f1).minus(rho_w1_rx, f2);
+    let w11 = a.w(0, 0);
+    let c0p5 = V::splat(0.5);
+    let w11_0p5 = w11 * c0p5;
+    let rho_w1_w1 = rho_w1 * w1;
+    let rho_w1_w1_0p5 = rho_w1_w1 * c0p5;
+    let xx_s_m0 = V::mul(p1x, x_s_m0)
+        .minus(rho_w1_rx, x_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let f3 = point.fundamentals[3];
+    let x_s_m2 = V::mul(p1x, f2).minus(rho_w1_rx, f3);
+    let xx_s_m1 = V::mul(p1x, x_s_m1)
+        .minus(rho_w1_rx, x_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let xxx_s_m0 = V::mul(p1x, xx_s_m0)
+        .minus(rho_w1_rx, xx_s_m1)
+        .plus(w11, x_s_m0)
+        .minus(rho_w1_w1, x_s_m1);
+    let p2x = a.p[1][0];
+    let f4 = point.fundamentals[4];
+    let x_s_m3 = V::mul(p1x, f3).minus(rho_w1_rx, f4);
+    let xx_s_m2 = V::mul(p1x, x_s_m2)
+        .minus(rho_w1_rx, x_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let xxx_s_m1 = V::mul(p1x, xx_s_m1)
+        .minus(rho_w1_rx, xx_s_m2)
+        .plus(w11, x_s_m1)
+        .minus(rho_w1_w1, x_s_m2);
+    let w2 = a.pull[1];
+    let rho_w2 = rho * w2;
+    let rho_w2_rx = rho_w2 * rx;
+    let w12 = a.w(0, 1);
+    let c1p5 = V::splat(1.5);
+    let w12_1p5 = w12 * c1p5;
+    let rho_w1_w2 = rho_w1 * w2;
+    let rho_w1_w2_1p5 = rho_w1_w2 * c1p5;
+    let xxx_x_m0 = V::mul(p2x, xxx_s_m0)
+        .minus(rho_w2_rx, xxx_s_m1)
+        .plus(w12_1p5, xx_s_m0)
+        .minus(rho_w1_w2_1p5, xx_s_m1);
+    sum[0] += xxx_x_m0;
+    let p2y = a.p[1][1];
+    let ry = point.r[1];
+    let rho_w2_ry = rho_w2 * ry;
+    let xxx_y_m0 = V::mul(p2y, xxx_s_m0).minus(rho_w2_ry, xxx_s_m1);
+    sum[1] += xxx_y_m0;
+    let p2z = a.p[1][2];
+    let rz = point.r[2];
+    let rho_w2_rz = rho_w2 * rz;
+    let xxx_z_m0 = V::mul(p2z, xxx_s_m0).minus(rho_w2_rz, xxx_s_m1);
+    sum[2] += xxx_z_m0;
+    let p1y = a.p[0][1];
+    let rho_w1_ry = rho_w1 * ry;
+    let xxy_s_m0 = V::mul(p1y, xx_s_m0).minus(rho_w1_ry, xx_s_m1);
+    let xxy_s_m1 = V::mul(p1y, xx_s_m1).minus(rho_w1_ry, xx_s_m2);
+    let xy_s_m0 = V::mul(p1y, x_s_m0).minus(rho_w1_ry, x_s_m1);
+    let xy_s_m1 = V::mul(p1y, x_s_m1).minus(rho_w1_ry, x_s_m2);
+    let xxy_x_m0 = V::mul(p2x, xxy_s_m0)
+        .minus(rho_w2_rx, xxy_s_m1)
+        .plus(w12, xy_s_m0)
+        .minus(rho_w1_w2, xy_s_m1);
+    sum[3] += xxy_x_m0;
+    let w12_0p5 = w12 * c0p5;
+    let rho_w1_w2_0p5 = rho_w1_w2 * c0p5;
+    let xxy_y_m0 = V::mul(p2y, xxy_s_m0)
+        .minus(rho_w2_ry, xxy_s_m1)
+        .plus(w12_0p5, xx_s_m0)
+        .minus(rho_w1_w2_0p5, xx_s_m1);
+    sum[4] += xxy_y_m0;
+    let xxy_z_m0 = V::mul(p2z, xxy_s_m0).minus(rho_w2_rz, xxy_s_m1);
+    sum[5] += xxy_z_m0;
+    let p1z = a.p[0][2];
+    let rho_w1_rz = rho_w1 * rz;
+    let xxz_s_m0 = V::mul(p1z, xx_s_m0).minus(rho_w1_rz, xx_s_m1);
+    let xxz_s_m1 = V::mul(p1z, xx_s_m1).minus(rho_w1_rz, xx_s_m2);
+    let xz_s_m0 = V::mul(p1z, x_s_m0).minus(rho_w1_rz, x_s_m1);
+    let xz_s_m1 = V::mul(p1z, x_s_m1).minus(rho_w1_rz, x_s_m2);
+    let xxz_x_m0 = V::mul(p2x, xxz_s_m0)
+        .minus(rho_w2_rx, xxz_s_m1)
+        .plus(w12, xz_s_m0)
+        .minus(rho_w1_w2, xz_s_m1);
+    sum[6] += xxz_x_m0;
+    let xxz_y_m0 = V::mul(p2y, xxz_s_m0).minus(rho_w2_ry, xxz_s_m1);
+    sum[7] += xxz_y_m0;
+    let xxz_z_m0 = V::mul(p2z, xxz_s_m0)
+        .minus(rho_w2_rz, xxz_s_m1)
+        .plus(w12_0p5, xx_s_m0)
+        .minus(rho_w1_w2_0p5, xx_s_m1);
+    sum[8] += xxz_z_m0;
+    let y_s_m0 = V::mul(p1y, f0).minus(rho_w1_ry, f1);
+    let y_s_m1 = V::mul(p1y, f1).minus(rho_w1_ry, f2);
+    let yy_s_m0 = V::mul(p1y, y_s_m0)
+        .minus(rho_w1_ry, y_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let y_s_m2 = V::mul(p1y, f2).minus(rho_w1_ry, f3);
+    let yy_s_m1 = V::mul(p1y, y_s_m1)
+        .minus(rho_w1_ry, y_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let xyy_s_m0 = V::mul(p1x, yy_s_m0).minus(rho_w1_rx, yy_s_m1);
+    let y_s_m3 = V::mul(p1y, f3).minus(rho_w1_ry, f4);
+    let yy_s_m2 = V::mul(p1y, y_s_m2)
+        .minus(rho_w1_ry, y_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let xyy_s_m1 = V::mul(p1x, yy_s_m1).minus(rho_w1_rx, yy_s_m2);
+    let xyy_x_m0 = V::mul(p2x, xyy_s_m0)
+        .minus(rho_w2_rx, xyy_s_m1)
+        .plus(w12_0p5, yy_s_m0)
+        .minus(rho_w1_w2_0p5, yy_s_m1);
+    sum[9] += xyy_x_m0;
+    let xyy_y_m0 = V::mul(p2y, xyy_s_m0)
+        .minus(rho_w2_ry, xyy_s_m1)
+        .plus(w12, xy_s_m0)
+        .minus(rho_w1_w2, xy_s_m1);
+    sum[10] += xyy_y_m0;
+    let xyy_z_m0 = V::mul(p2z, xyy_s_m0).minus(rho_w2_rz, xyy_s_m1);
+    sum[11] += xyy_z_m0;
+    let xyz_s_m0 = V::mul(p1y, xz_s_m0).minus(rho_w1_ry, xz_s_m1);
+    let xz_s_m2 = V::mul(p1z, x_s_m2).minus(rho_w1_rz, x_s_m3);
+    let xyz_s_m1 = V::mul(p1y, xz_s_m1).minus(rho_w1_ry, xz_s_m2);
+    let yz_s_m0 = V::mul(p1z, y_s_m0).minus(rho_w1_rz, y_s_m1);
+    let yz_s_m1 = V::mul(p1z, y_s_m1).minus(rho_w1_rz, y_s_m2);
+    let xyz_x_m0 = V::mul(p2x, xyz_s_m0)
+        .minus(rho_w2_rx, xyz_s_m1)
+        .plus(w12_0p5, yz_s_m0)
+        .minus(rho_w1_w2_0p5, yz_s_m1);
+    sum[12] += xyz_x_m0;
+    let xyz_y_m0 = V::mul(p2y, xyz_s_m0)
+        .minus(rho_w2_ry, xyz_s_m1)
+        .plus(w12_0p5, xz_s_m0)
+        .minus(rho_w1_w2_0p5, xz_s_m1);
+    sum[13] += xyz_y_m0;
+    let xyz_z_m0 = V::mul(p2z, xyz_s_m0)
+        .minus(rho_w2_rz, xyz_s_m1)
+        .plus(w12_0p5, xy_s_m0)
+        .minus(rho_w1_w2_0p5, xy_s_m1);
+    sum[14] += xyz_z_m0;
+    let z_s_m0 = V::mul(p1z, f0).minus(rho_w1_rz, f1);
+    let z_s_m1 = V::mul(p1z, f1).minus(rho_w1_rz, f2);
+    let zz_s_m0 = V::mul(p1z, z_s_m0)
+        .minus(rho_w1_rz, z_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let z_s_m2 = V::mul(p1z, f2).minus(rho_w1_rz, f3);
+    let zz_s_m1 = V::mul(p1z, z_s_m1)
+        .minus(rho_w1_rz, z_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let xzz_s_m0 = V::mul(p1x, zz_s_m0).minus(rho_w1_rx, zz_s_m1);
+    let z_s_m3 = V::mul(p1z, f3).minus(rho_w1_rz, f4);
+    let zz_s_m2 = V::mul(p1z, z_s_m2)
+        .minus(rho_w1_rz, z_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let xzz_s_m1 = V::mul(p1x, zz_s_m1).minus(rho_w1_rx, zz_s_m2);
+    let xzz_x_m0 = V::mul(p2x, xzz_s_m0)
+        .minus(rho_w2_rx, xzz_s_m1)
+        .plus(w12_0p5, zz_s_m0)
+        .minus(rho_w1_w2_0p5, zz_s_m1);
+    sum[15] += xzz_x_m0;
+    let xzz_y_m0 = V::mul(p2y, xzz_s_m0).minus(rho_w2_ry, xzz_s_m1);
+    sum[16] += xzz_y_m0;
+    let xzz_z_m0 = V::mul(p2z, xzz_s_m0)
+        .minus(rho_w2_rz, xzz_s_m1)
+        .plus(w12, xz_s_m0)
+        .minus(rho_w1_w2, xz_s_m1);
+    sum[17] += xzz_z_m0;
+    let yyy_s_m0 = V::mul(p1y, yy_s_m0)
+        .minus(rho_w1_ry, yy_s_m1)
+        .plus(w11, y_s_m0)
+        .minus(rho_w1_w1, y_s_m1);
+    let yyy_s_m1 = V::mul(p1y, yy_s_m1)
+        .minus(rho_w1_ry, yy_s_m2)
+        .plus(w11, y_s_m1)
+        .minus(rho_w1_w1, y_s_m2);
+    let yyy_x_m0 = V::mul(p2x, yyy_s_m0).minus(rho_w2_rx, yyy_s_m1);
+    sum[18] += yyy_x_m0;
+    let yyy_y_m0 = V::mul(p2y, yyy_s_m0)
+        .minus(rho_w2_ry, yyy_s_m1)
+        .plus(w12_1p5, yy_s_m0)
+        .minus(rho_w1_w2_1p5, yy_s_m1);
+    sum[19] += yyy_y_m0;
+    let yyy_z_m0 = V::mul(p2z, yyy_s_m0).minus(rho_w2_rz, yyy_s_m1);
+    sum[20] += yyy_z_m0;
+    let yyz_s_m0 = V::mul(p1z, yy_s_m0).minus(rho_w1_rz, yy_s_m1);
+    let yyz_s_m1 = V::mul(p1z, yy_s_m1).minus(rho_w1_rz, yy_s_m2);
+    let yyz_x_m0 = V::mul(p2x, yyz_s_m0).minus(rho_w2_rx, yyz_s_m1);
+    sum[21] += yyz_x_m0;
+    let yyz_y_m0 = V::mul(p2y, yyz_s_m0)
+        .minus(rho_w2_ry, yyz_s_m1)
+        .plus(w12, yz_s_m0)
+        .minus(rho_w1_w2, yz_s_m1);
+    sum[22] += yyz_y_m0;
+    let yyz_z_m0 = V::mul(p2z, yyz_s_m0)
+        .minus(rho_w2_rz, yyz_s_m1)
+        .plus(w12_0p5, yy_s_m0)
+        .minus(rho_w1_w2_0p5, yy_s_m1);
+    sum[23] += yyz_z_m0;
+    let yzz_s_m0 = V::mul(p1y, zz_s_m0).minus(rho_w1_ry, zz_s_m1);
+    let yzz_s_m1 = V::mul(p1y, zz_s_m1).minus(rho_w1_ry, zz_s_m2);
+    let yzz_x_m0 = V::mul(p2x, yzz_s_m0).minus(rho_w2_rx, yzz_s_m1);
+    sum[24] += yzz_x_m0;
+    let yzz_y_m0 = V::mul(p2y, yzz_s_m0)
+        .minus(rho_w2_ry, yzz_s_m1)
+        .plus(w12_0p5, zz_s_m0)
+        .minus(rho_w1_w2_0p5, zz_s_m1);
+    sum[25] += yzz_y_m0;
+    let yzz_z_m0 = V::mul(p2z, yzz_s_m0)
+        .minus(rho_w2_rz, yzz_s_m1)
+        .plus(w12, yz_s_m0)
+        .minus(rho_w1_w2, yz_s_m1);
+    sum[26] += yzz_z_m0;
+    let zzz_s_m0 = V::mul(p1z, zz_s_m0)
+        .minus(rho_w1_rz, zz_s_m1)
+        .plus(w11, z_s_m0)
+        .minus(rho_w1_w1, z_s_m1);
+    let zzz_s_m1 = V::mul(p1z, zz_s_m1)
+        .minus(rho_w1_rz, zz_s_m2)
+        .plus(w11, z_s_m1)
+        .minus(rho_w1_w1, z_s_m2);
+    let zzz_x_m0 = V::mul(p2x, zzz_s_m0).minus(rho_w2_rx, zzz_s_m1);
+    sum[27] += zzz_x_m0;
+    let zzz_y_m0 = V::mul(p2y, zzz_s_m0).minus(rho_w2_ry, zzz_s_m1);
+    sum[28] += zzz_y_m0;
+    let zzz_z_m0 = V::mul(p2z, zzz_s_m0)
+        .minus(rho_w2_rz, zzz_s_m1)
+        .plus(w12_1p5, zz_s_m0)
+        .minus(rho_w1_w2_1p5, zz_s_m1);
+    sum[29] += zzz_z_m0;
+    let w11_1p5 = w11 * c1p5;
+    let rho_w1_w1_1p5 = rho_w1_w1 * c1p5;
+    let xxxx_s_m0 = V::mul(p1x, xxx_s_m0)
+        .minus(rho_w1_rx, xxx_s_m1)
+        .plus(w11_1p5, xx_s_m0)
+        .minus(rho_w1_w1_1p5, xx_s_m1);
+    let f5 = point.fundamentals[5];
+    let x_s_m4 = V::mul(p1x, f4).minus(rho_w1_rx, f5);
+    let xx_s_m3 = V::mul(p1x, x_s_m3)
+        .minus(rho_w1_rx, x_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xxx_s_m2 = V::mul(p1x, xx_s_m2)
+        .minus(rho_w1_rx, xx_s_m3)
+        .plus(w11, x_s_m2)
+        .minus(rho_w1_w1, x_s_m3);
+    let xxxx_s_m1 = V::mul(p1x, xxx_s_m1)
+        .minus(rho_w1_rx, xxx_s_m2)
+        .plus(w11_1p5, xx_s_m1)
+        .minus(rho_w1_w1_1p5, xx_s_m2);
+    let c2 = V::splat(2.0);
+    let w12_2 = w12 * c2;
+    let rho_w1_w2_2 = rho_w1_w2 * c2;
+    let xxxx_x_m0 = V::mul(p2x, xxxx_s_m0)
+        .minus(rho_w2_rx, xxxx_s_m1)
+        .plus(w12_2, xxx_s_m0)
+        .minus(rho_w1_w2_2, xxx_s_m1);
+    sum[30] += xxxx_x_m0;
+    let xxxx_y_m0 = V::mul(p2y, xxxx_s_m0).minus(rho_w2_ry, xxxx_s_m1);
+    sum[31] += xxxx_y_m0;
+    let xxxx_z_m0 = V::mul(p2z, xxxx_s_m0).minus(rho_w2_rz, xxxx_s_m1);
+    sum[32] += xxxx_z_m0;
+    let xxxy_s_m0 = V::mul(p1y, xxx_s_m0).minus(rho_w1_ry, xxx_s_m1);
+    let xxxy_s_m1 = V::mul(p1y, xxx_s_m1).minus(rho_w1_ry, xxx_s_m2);
+    let xxxy_x_m0 = V::mul(p2x, xxxy_s_m0)
+        .minus(rho_w2_rx, xxxy_s_m1)
+        .plus(w12_1p5, xxy_s_m0)
+        .minus(rho_w1_w2_1p5, xxy_s_m1);
+    sum[33] += xxxy_x_m0;
+    let xxxy_y_m0 = V::mul(p2y, xxxy_s_m0)
+        .minus(rho_w2_ry, xxxy_s_m1)
+        .plus(w12_0p5, xxx_s_m0)
+        .minus(rho_w1_w2_0p5, xxx_s_m1);
+    sum[34] += xxxy_y_m0;
+    let xxxy_z_m0 = V::mul(p2z, xxxy_s_m0).minus(rho_w2_rz, xxxy_s_m1);
+    sum[35] += xxxy_z_m0;
+    let xxxz_s_m0 = V::mul(p1z, xxx_s_m0).minus(rho_w1_rz, xxx_s_m1);
+    let xxxz_s_m1 = V::mul(p1z, xxx_s_m1).minus(rho_w1_rz, xxx_s_m2);
+    let xxxz_x_m0 = V::mul(p2x, xxxz_s_m0)
+        .minus(rho_w2_rx, xxxz_s_m1)
+        .plus(w12_1p5, xxz_s_m0)
+        .minus(rho_w1_w2_1p5, xxz_s_m1);
+    sum[36] += xxxz_x_m0;
+    let xxxz_y_m0 = V::mul(p2y, xxxz_s_m0).minus(rho_w2_ry, xxxz_s_m1);
+    sum[37] += xxxz_y_m0;
+    let xxxz_z_m0 = V::mul(p2z, xxxz_s_m0)
+        .minus(rho_w2_rz, xxxz_s_m1)
+        .plus(w12_0p5, xxx_s_m0)
+        .minus(rho_w1_w2_0p5, xxx_s_m1);
+    sum[38] += xxxz_z_m0;
+    let xxyy_s_m0 = V::mul(p1x, xyy_s_m0)
+        .minus(rho_w1_rx, xyy_s_m1)
+        .plus(w11_0p5, yy_s_m0)
+        .minus(rho_w1_w1_0p5, yy_s_m1);
+    let y_s_m4 = V::mul(p1y, f4).minus(rho_w1_ry, f5);
+    let yy_s_m3 = V::mul(p1y, y_s_m3)
+        .minus(rho_w1_ry, y_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xyy_s_m2 = V::mul(p1x, yy_s_m2).minus(rho_w1_rx, yy_s_m3);
+    let xxyy_s_m1 = V::mul(p1x, xyy_s_m1)
+        .minus(rho_w1_rx, xyy_s_m2)
+        .plus(w11_0p5, yy_s_m1)
+        .minus(rho_w1_w1_0p5, yy_s_m2);
+    let xxyy_x_m0 = V::mul(p2x, xxyy_s_m0)
+        .minus(rho_w2_rx, xxyy_s_m1)
+        .plus(w12, xyy_s_m0)
+        .minus(rho_w1_w2, xyy_s_m1);
+    sum[39] += xxyy_x_m0;
+    let xxyy_y_m0 = V::mul(p2y, xxyy_s_m0)
+        .minus(rho_w2_ry, xxyy_s_m1)
+        .plus(w12, xxy_s_m0)
+        .minus(rho_w1_w2, xxy_s_m1);
+    sum[40] += xxyy_y_m0;
+    let xxyy_z_m0 = V::mul(p2z, xxyy_s_m0).minus(rho_w2_rz, xxyy_s_m1);
+    sum[41] += xxyy_z_m0;
+    let xxyz_s_m0 = V::mul(p1y, xxz_s_m0).minus(rho_w1_ry, xxz_s_m1);
+    let xxz_s_m2 = V::mul(p1z, xx_s_m2).minus(rho_w1_rz, xx_s_m3);
+    let xxyz_s_m1 = V::mul(p1y, xxz_s_m1).minus(rho_w1_ry, xxz_s_m2);
+    let xxyz_x_m0 = V::mul(p2x, xxyz_s_m0)
+        .minus(rho_w2_rx, xxyz_s_m1)
+        .plus(w12, xyz_s_m0)
+        .minus(rho_w1_w2, xyz_s_m1);
+    sum[42] += xxyz_x_m0;
+    let xxyz_y_m0 = V::mul(p2y, xxyz_s_m0)
+        .minus(rho_w2_ry, xxyz_s_m1)
+        .plus(w12_0p5, xxz_s_m0)
+        .minus(rho_w1_w2_0p5, xxz_s_m1);
+    sum[43] += xxyz_y_m0;
+    let xxyz_z_m0 = V::mul(p2z, xxyz_s_m0)
+        .minus(rho_w2_rz, xxyz_s_m1)
+        .plus(w12_0p5, xxy_s_m0)
+        .minus(rho_w1_w2_0p5, xxy_s_m1);
+    sum[44] += xxyz_z_m0;
+    let xxzz_s_m0 = V::mul(p1x, xzz_s_m0)
+        .minus(rho_w1_rx, xzz_s_m1)
+        .plus(w11_0p5, zz_s_m0)
+        .minus(rho_w1_w1_0p5, zz_s_m1);
+    let xxzz_s_m1 = V::mul(p1z, xxz_s_m1)
+        .minus(rho_w1_rz, xxz_s_m2)
+        .plus(w11_0p5, xx_s_m1)
+        .minus(rho_w1_w1_0p5, xx_s_m2);
+    let xxzz_x_m0 = V::mul(p2x, xxzz_s_m0)
+        .minus(rho_w2_rx, xxzz_s_m1)
+        .plus(w12, xzz_s_m0)
+        .minus(rho_w1_w2, xzz_s_m1);
+    sum[45] += xxzz_x_m0;
+    let xxzz_y_m0 = V::mul(p2y, xxzz_s_m0).minus(rho_w2_ry, xxzz_s_m1);
+    sum[46] += xxzz_y_m0;
+    let xxzz_z_m0 = V::mul(p2z, xxzz_s_m0)
+        .minus(rho_w2_rz, xxzz_s_m1)
+        .plus(w12, xxz_s_m0)
+        .minus(rho_w1_w2, xxz_s_m1);
+    sum[47] += xxzz_z_m0;
+    let xyyy_s_m0 = V::mul(p1x, yyy_s_m0).minus(rho_w1_rx, yyy_s_m1);
+    let yyy_s_m2 = V::mul(p1y, yy_s_m2)
+        .minus(rho_w1_ry, yy_s_m3)
+        .plus(w11, y_s_m2)
+        .minus(rho_w1_w1, y_s_m3);
+    let xyyy_s_m1 = V::mul(p1x, yyy_s_m1).minus(rho_w1_rx, yyy_s_m2);
+    let xyyy_x_m0 = V::mul(p2x, xyyy_s_m0)
+        .minus(rho_w2_rx, xyyy_s_m1)
+        .plus(w12_0p5, yyy_s_m0)
+        .minus(rho_w1_w2_0p5, yyy_s_m1);
+    sum[48] += xyyy_x_m0;
+    let xyyy_y_m0 = V::mul(p2y, xyyy_s_m0)
+        .minus(rho_w2_ry, xyyy_s_m1)
+        .plus(w12_1p5, xyy_s_m0)
+        .minus(rho_w1_w2_1p5, xyy_s_m1);
+    sum[49] += xyyy_y_m0;
+    let xyyy_z_m0 = V::mul(p2z, xyyy_s_m0).minus(rho_w2_rz, xyyy_s_m1);
+    sum[50] += xyyy_z_m0;
+    let xyyz_s_m0 = V::mul(p1x, yyz_s_m0).minus(rho_w1_rx, yyz_s_m1);
+    let xyyz_s_m1 = V::mul(p1z, xyy_s_m1).minus(rho_w1_rz, xyy_s_m2);
+    let xyyz_x_m0 = V::mul(p2x, xyyz_s_m0)
+        .minus(rho_w2_rx, xyyz_s_m1)
+        .plus(w12_0p5, yyz_s_m0)
+        .minus(rho_w1_w2_0p5, yyz_s_m1);
+    sum[51] += xyyz_x_m0;
+    let xyyz_y_m0 = V::mul(p2y, xyyz_s_m0)
+        .minus(rho_w2_ry, xyyz_s_m1)
+        .plus(w12, xyz_s_m0)
+        .minus(rho_w1_w2, xyz_s_m1);
+    sum[52] += xyyz_y_m0;
+    let xyyz_z_m0 = V::mul(p2z, xyyz_s_m0)
+        .minus(rho_w2_rz, xyyz_s_m1)
+        .plus(w12_0p5, xyy_s_m0)
+        .minus(rho_w1_w2_0p5, xyy_s_m1);
+    sum[53] += xyyz_z_m0;
+    let xyzz_s_m0 = V::mul(p1x, yzz_s_m0).minus(rho_w1_rx, yzz_s_m1);
+    let z_s_m4 = V::mul(p1z, f4).minus(rho_w1_rz, f5);
+    let zz_s_m3 = V::mul(p1z, z_s_m3)
+        .minus(rho_w1_rz, z_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let yzz_s_m2 = V::mul(p1y, zz_s_m2).minus(rho_w1_ry, zz_s_m3);
+    let xyzz_s_m1 = V::mul(p1x, yzz_s_m1).minus(rho_w1_rx, yzz_s_m2);
+    let xyzz_x_m0 = V::mul(p2x, xyzz_s_m0)
+        .minus(rho_w2_rx, xyzz_s_m1)
+        .plus(w12_0p5, yzz_s_m0)
+        .minus(rho_w1_w2_0p5, yzz_s_m1);
+    sum[54] += xyzz_x_m0;
+    let xyzz_y_m0 = V::mul(p2y, xyzz_s_m0)
+        .minus(rho_w2_ry, xyzz_s_m1)
+        .plus(w12_0p5, xzz_s_m0)
+        .minus(rho_w1_w2_0p5, xzz_s_m1);
+    sum[55] += xyzz_y_m0;
+    let xyzz_z_m0 = V::mul(p2z, xyzz_s_m0)
+        .minus(rho_w2_rz, xyzz_s_m1)
+        .plus(w12, xyz_s_m0)
+        .minus(rho_w1_w2, xyz_s_m1);
+    sum[56] += xyzz_z_m0;
+    let xzzz_s_m0 = V::mul(p1x, zzz_s_m0).minus(rho_w1_rx, zzz_s_m1);
+    let zzz_s_m2 = V::mul(p1z, zz_s_m2)
+        .minus(rho_w1_rz, zz_s_m3)
+        .plus(w11, z_s_m2)
+        .minus(rho_w1_w1, z_s_m3);
+    let xzzz_s_m1 = V::mul(p1x, zzz_s_m1).minus(rho_w1_rx, zzz_s_m2);
+    let xzzz_x_m0 = V::mul(p2x, xzzz_s_m0)
+        .minus(rho_w2_rx, xzzz_s_m1)
+        .plus(w12_0p5, zzz_s_m0)
+        .minus(rho_w1_w2_0p5, zzz_s_m1);
+    sum[57] += xzzz_x_m0;
+    let xzzz_y_m0 = V::mul(p2y, xzzz_s_m0).minus(rho_w2_ry, xzzz_s_m1);
+    sum[58] += xzzz_y_m0;
+    let xzzz_z_m0 = V::mul(p2z, xzzz_s_m0)
+        .minus(rho_w2_rz, xzzz_s_m1)
+        .plus(w12_1p5, xzz_s_m0)
+        .minus(rho_w1_w2_1p5, xzz_s_m1);
+    sum[59] += xzzz_z_m0;
+    let yyyy_s_m0 = V::mul(p1y, yyy_s_m0)
+        .minus(rho_w1_ry, yyy_s_m1)
+        .plus(w11_1p5, yy_s_m0)
+        .minus(rho_w1_w1_1p5, yy_s_m1);
+    let yyyy_s_m1 = V::mul(p1y, yyy_s_m1)
+        .minus(rho_w1_ry, yyy_s_m2)
+        .plus(w11_1p5, yy_s_m1)
+        .minus(rho_w1_w1_1p5, yy_s_m2);
+    let yyyy_x_m0 = V::mul(p2x, yyyy_s_m0).minus(rho_w2_rx, yyyy_s_m1);
+    sum[60] += yyyy_x_m0;
+    let yyyy_y_m0 = V::mul(p2y, yyyy_s_m0)
+        .minus(rho_w2_ry, yyyy_s_m1)
+        .plus(w12_2, yyy_s_m0)
+        .minus(rho_w1_w2_2, yyy_s_m1);
+    sum[61] += yyyy_y_m0;
+    let yyyy_z_m0 = V::mul(p2z, yyyy_s_m0).minus(rho_w2_rz, yyyy_s_m1);
+    sum[62] += yyyy_z_m0;
+    let yyyz_s_m0 = V::mul(p1z, yyy_s_m0).minus(rho_w1_rz, yyy_s_m1);
+    let yyyz_s_m1 = V::mul(p1z, yyy_s_m1).minus(rho_w1_rz, yyy_s_m2);
+    let yyyz_x_m0 = V::mul(p2x, yyyz_s_m0).minus(rho_w2_rx, yyyz_s_m1);
+    sum[63] += yyyz_x_m0;
+    let yyyz_y_m0 = V::mul(p2y, yyyz_s_m0)
+        .minus(rho_w2_ry, yyyz_s_m1)
+        .plus(w12_1p5, yyz_s_m0)
+        .minus(rho_w1_w2_1p5, yyz_s_m1);
+    sum[64] += yyyz_y_m0;
+    let yyyz_z_m0 = V::mul(p2z, yyyz_s_m0)
+        .minus(rho_w2_rz, yyyz_s_m1)
+        .plus(w12_0p5, yyy_s_m0)
+        .minus(rho_w1_w2_0p5, yyy_s_m1);
+    sum[65] += yyyz_z_m0;
+    let yyzz_s_m0 = V::mul(p1y, yzz_s_m0)
+        .minus(rho_w1_ry, yzz_s_m1)
+        .plus(w11_0p5, zz_s_m0)
+        .minus(rho_w1_w1_0p5, zz_s_m1);
+    let yyzz_s_m1 = V::mul(p1y, yzz_s_m1)
+        .minus(rho_w1_ry, yzz_s_m2)
+        .plus(w11_0p5, zz_s_m1)
+        .minus(rho_w1_w1_0p5, zz_s_m2);
+    let yyzz_x_m0 = V::mul(p2x, yyzz_s_m0).minus(rho_w2_rx, yyzz_s_m1);
+    sum[66] += yyzz_x_m0;
+    let yyzz_y_m0 = V::mul(p2y, yyzz_s_m0)
+        .minus(rho_w2_ry, yyzz_s_m1)
+        .plus(w12, yzz_s_m0)
+        .minus(rho_w1_w2, yzz_s_m1);
+    sum[67] += yyzz_y_m0;
+    let yyzz_z_m0 = V::mul(p2z, yyzz_s_m0)
+        .minus(rho_w2_rz, yyzz_s_m1)
+        .plus(w12, yyz_s_m0)
+        .minus(rho_w1_w2, yyz_s_m1);
+    sum[68] += yyzz_z_m0;
+    let yzzz_s_m0 = V::mul(p1y, zzz_s_m0).minus(rho_w1_ry, zzz_s_m1);
+    let yzzz_s_m1 = V::mul(p1y, zzz_s_m1).minus(rho_w1_ry, zzz_s_m2);
+    let yzzz_x_m0 = V::mul(p2x, yzzz_s_m0).minus(rho_w2_rx, yzzz_s_m1);
+    sum[69] += yzzz_x_m0;
+    let yzzz_y_m0 = V::mul(p2y, yzzz_s_m0)
+        .minus(rho_w2_ry, yzzz_s_m1)
+        .plus(w12_0p5, zzz_s_m0)
+        .minus(rho_w1_w2_0p5, zzz_s_m1);
+    sum[70] += yzzz_y_m0;
+    let yzzz_z_m0 = V::mul(p2z, yzzz_s_m0)
+        .minus(rho_w2_rz, yzzz_s_m1)
+        .plus(w12_1p5, yzz_s_m0)
+        .minus(rho_w1_w2_1p5, yzz_s_m1);
+    sum[71] += yzzz_z_m0;
+    let zzzz_s_m0 = V::mul(p1z, zzz_s_m0)
+        .minus(rho_w1_rz, zzz_s_m1)
+        .plus(w11_1p5, zz_s_m0)
+        .minus(rho_w1_w1_1p5, zz_s_m1);
+    let zzzz_s_m1 = V::mul(p1z, zzz_s_m1)
+        .minus(rho_w1_rz, zzz_s_m2)
+        .plus(w11_1p5, zz_s_m1)
+        .minus(rho_w1_w1_1p5, zz_s_m2);
+    let zzzz_x_m0 = V::mul(p2x, zzzz_s_m0).minus(rho_w2_rx, zzzz_s_m1);
+    sum[72] += zzzz_x_m0;
+    let zzzz_y_m0 = V::mul(p2y, zzzz_s_m0).minus(rho_w2_ry, zzzz_s_m1);
+    sum[73] += zzzz_y_m0;
+    let zzzz_z_m0 = V::mul(p2z, zzzz_s_m0)
+        .minus(rho_w2_rz, zzzz_s_m1)
+        .plus(w12_2, zzz_s_m0)
+        .minus(rho_w1_w2_2, zzz_s_m1);
+    sum[74] += zzzz_z_m0;
+}
+/// Class (fd,ps). Path VV over centres `[1, 2]`. 918 operations.
+pub(super) fn fd_ps<V: Vector>(
+    sources: &[Source<V>],
+    points: &[Point<V>],
+    sums: &mut [V],
+) {
+    V::vectorize(
+        #[inline(always)]
+        || {
+            for point in points {
+                fd_ps_point(&sources[point.first], point, point.sum(sums));
+            }
+        },
+    );
+}
+#[inline(always)]
+fn fd_ps_point<V: Vector>(a: &Source<V>, point: &Point<V>, sum: &mut [V; 138]) {
+    let f0 = point.fundamentals[0];
+    let p1x = a.p[0][0];
+    let f1 = point.fundamentals[1];
+    let rho = point.rho;
+    let w1 = a.pull[0];
+    let rho_w1 = rho * w1;
+    let rx = point.r[0];
+    let rho_w1_rx = rho_w1 * rx;
+    let x_s_m0 = V::mul(p1x, f0).minus(rho_w1_rx, f1);
+    let f2 = point.fundamentals[2];
+    let x_s_m1 = V::mul(p1x, f1).minus(rho_w1_rx, f2);
+    let w11 = a.w(0, 0);
+    let c0p5 = V::splat(0.5);
+    let w11_0p5 = w11 * c0p5;
+    let rho_w1_w1 = rho_w1 * w1;
+    let rho_w1_w1_0p5 = rho_w1_w1 * c0p5;
+    let xx_s_m0 = V::mul(p1x, x_s_m0)
+        .minus(rho_w1_rx, x_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let f3 = point.fundamentals[3];
+    let x_s_m2 = V::mul(p1x, f2).minus(rho_w1_rx, f3);
+    let xx_s_m1 = V::mul(p1x, x_s_m1)
+        .minus(rho_w1_rx, x_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let xxx_s_m0 = V::mul(p1x, xx_s_m0)
+        .minus(rho_w1_rx, xx_s_m1)
+        .plus(w11, x_s_m0)
+        .minus(rho_w1_w1, x_s_m1);
+    let p2x = a.p[1][0];
+    let f4 = point.fundamentals[4];
+    let x_s_m3 = V::mul(p1x, f3).minus(rho_w1_rx, f4);
+    let xx_s_m2 = V::mul(p1x, x_s_m2)
+        .minus(rho_w1_rx, x_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let xxx_s_m1 = V::mul(p1x, xx_s_m1)
+        .minus(rho_w1_rx, xx_s_m2)
+        .plus(w11, x_s_m1)
+        .minus(rho_w1_w1, x_s_m2);
+    let w2 = a.pull[1];
+    let rho_w2 = rho * w2;
+    let rho_w2_rx = rho_w2 * rx;
+    let w12 = a.w(0, 1);
+    let c1p5 = V::splat(1.5);
+    let w12_1p5 = w12 * c1p5;
+    let rho_w1_w2 = rho_w1 * w2;
+    let rho_w1_w2_1p5 = rho_w1_w2 * c1p5;
+    let xxx_x_m0 = V::mul(p2x, xxx_s_m0)
+        .minus(rho_w2_rx, xxx_s_m1)
+        .plus(w12_1p5, xx_s_m0)
+        .minus(rho_w1_w2_1p5, xx_s_m1);
+    sum[0] += xxx_x_m0;
+    let p2y = a.p[1][1];
+    let ry = point.r[1];
+    let rho_w2_ry = rho_w2 * ry;
+    let xxx_y_m0 = V::mul(p2y, xxx_s_m0).minus(rho_w2_ry, xxx_s_m1);
+    sum[1] += xxx_y_m0;
+    let p2z = a.p[1][2];
+    let rz = point.r[2];
+    let rho_w2_rz = rho_w2 * rz;
+    let xxx_z_m0 = V::mul(p2z, xxx_s_m0).minus(rho_w2_rz, xxx_s_m1);
+    sum[2] += xxx_z_m0;
+    let p1y = a.p[0][1];
+    let rho_w1_ry = rho_w1 * ry;
+    let xxy_s_m0 = V::mul(p1y, xx_s_m0).minus(rho_w1_ry, xx_s_m1);
+    let xxy_s_m1 = V::mul(p1y, xx_s_m1).minus(rho_w1_ry, xx_s_m2);
+    let xy_s_m0 = V::mul(p1y, x_s_m0).minus(rho_w1_ry, x_s_m1);
+    let xy_s_m1 = V::mul(p1y, x_s_m1).minus(rho_w1_ry, x_s_m2);
+    let xxy_x_m0 = V::mul(p2x, xxy_s_m0)
+        .minus(rho_w2_rx, xxy_s_m1)
+        .plus(w12, xy_s_m0)
+        .minus(rho_w1_w2, xy_s_m1);
+    sum[3] += xxy_x_m0;
+    let w12_0p5 = w12 * c0p5;
+    let rho_w1_w2_0p5 = rho_w1_w2 * c0p5;
+    let xxy_y_m0 = V::mul(p2y, xxy_s_m0)
+        .minus(rho_w2_ry, xxy_s_m1)
+        .plus(w12_0p5, xx_s_m0)
+        .minus(rho_w1_w2_0p5, xx_s_m1);
+    sum[4] += xxy_y_m0;
+    let xxy_z_m0 = V::mul(p2z, xxy_s_m0).minus(rho_w2_rz, xxy_s_m1);
+    sum[5] += xxy_z_m0;
+    let p1z = a.p[0][2];
+    let rho_w1_rz = rho_w1 * rz;
+    let xxz_s_m0 = V::mul(p1z, xx_s_m0).minus(rho_w1_rz, xx_s_m1);
+    let xxz_s_m1 = V::mul(p1z, xx_s_m1).minus(rho_w1_rz, xx_s_m2);
+    let xz_s_m0 = V::mul(p1z, x_s_m0).minus(rho_w1_rz, x_s_m1);
+    let xz_s_m1 = V::mul(p1z, x_s_m1).minus(rho_w1_rz, x_s_m2);
+    let xxz_x_m0 = V::mul(p2x, xxz_s_m0)
+        .minus(rho_w2_rx, xxz_s_m1)
+        .plus(w12, xz_s_m0)
+        .minus(rho_w1_w2, xz_s_m1);
+    sum[6] += xxz_x_m0;
+    let xxz_y_m0 = V::mul(p2y, xxz_s_m0).minus(rho_w2_ry, xxz_s_m1);
+    sum[7] += xxz_y_m0;
+    let xxz_z_m0 = V::mul(p2z, xxz_s_m0)
+        .minus(rho_w2_rz, xxz_s_m1)
+        .plus(w12_0p5, xx_s_m0)
+        .minus(rho_w1_w2_0p5, xx_s_m1);
+    sum[8] += xxz_z_m0;
+    let y_s_m0 = V::mul(p1y, f0).minus(rho_w1_ry, f1);
+    let y_s_m1 = V::mul(p1y, f1).minus(rho_w1_ry, f2);
+    let yy_s_m0 = V::mul(p1y, y_s_m0)
+        .minus(rho_w1_ry, y_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let y_s_m2 = V::mul(p1y, f2).minus(rho_w1_ry, f3);
+    let yy_s_m1 = V::mul(p1y, y_s_m1)
+        .minus(rho_w1_ry, y_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let xyy_s_m0 = V::mul(p1x, yy_s_m0).minus(rho_w1_rx, yy_s_m1);
+    let y_s_m3 = V::mul(p1y, f3).minus(rho_w1_ry, f4);
+    let yy_s_m2 = V::mul(p1y, y_s_m2)
+        .minus(rho_w1_ry, y_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let xyy_s_m1 = V::mul(p1x, yy_s_m1).minus(rho_w1_rx, yy_s_m2);
+    let xyy_x_m0 = V::mul(p2x, xyy_s_m0)
+        .minus(rho_w2_rx, xyy_s_m1)
+        .plus(w12_0p5, yy_s_m0)
+        .minus(rho_w1_w2_0p5, yy_s_m1);
+    sum[9] += xyy_x_m0;
+    let xyy_y_m0 = V::mul(p2y, xyy_s_m0)
+        .minus(rho_w2_ry, xyy_s_m1)
+        .plus(w12, xy_s_m0)
+        .minus(rho_w1_w2, xy_s_m1);
+    sum[10] += xyy_y_m0;
+    let xyy_z_m0 = V::mul(p2z, xyy_s_m0).minus(rho_w2_rz, xyy_s_m1);
+    sum[11] += xyy_z_m0;
+    let xyz_s_m0 = V::mul(p1y, xz_s_m0).minus(rho_w1_ry, xz_s_m1);
+    let xz_s_m2 = V::mul(p1z, x_s_m2).minus(rho_w1_rz, x_s_m3);
+    let xyz_s_m1 = V::mul(p1y, xz_s_m1).minus(rho_w1_ry, xz_s_m2);
+    let yz_s_m0 = V::mul(p1z, y_s_m0).minus(rho_w1_rz, y_s_m1);
+    let yz_s_m1 = V::mul(p1z, y_s_m1).minus(rho_w1_rz, y_s_m2);
+    let xyz_x_m0 = V::mul(p2x, xyz_s_m0)
+        .minus(rho_w2_rx, xyz_s_m1)
+        .plus(w12_0p5, yz_s_m0)
+        .minus(rho_w1_w2_0p5, yz_s_m1);
+    sum[12] += xyz_x_m0;
+    let xyz_y_m0 = V::mul(p2y, xyz_s_m0)
+        .minus(rho_w2_ry, xyz_s_m1)
+        .plus(w12_0p5, xz_s_m0)
+        .minus(rho_w1_w2_0p5, xz_s_m1);
+    sum[13] += xyz_y_m0;
+    let xyz_z_m0 = V::mul(p2z, xyz_s_m0)
+        .minus(rho_w2_rz, xyz_s_m1)
+        .plus(w12_0p5, xy_s_m0)
+        .minus(rho_w1_w2_0p5, xy_s_m1);
+    sum[14] += xyz_z_m0;
+    let z_s_m0 = V::mul(p1z, f0).minus(rho_w1_rz, f1);
+    let z_s_m1 = V::mul(p1z, f1).minus(rho_w1_rz, f2);
+    let zz_s_m0 = V::mul(p1z, z_s_m0)
+        .minus(rho_w1_rz, z_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let z_s_m2 = V::mul(p1z, f2).minus(rho_w1_rz, f3);
+    let zz_s_m1 = V::mul(p1z, z_s_m1)
+        .minus(rho_w1_rz, z_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let xzz_s_m0 = V::mul(p1x, zz_s_m0).minus(rho_w1_rx, zz_s_m1);
+    let z_s_m3 = V::mul(p1z, f3).minus(rho_w1_rz, f4);
+    let zz_s_m2 = V::mul(p1z, z_s_m2)
+        .minus(rho_w1_rz, z_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let xzz_s_m1 = V::mul(p1x, zz_s_m1).minus(rho_w1_rx, zz_s_m2);
+    let xzz_x_m0 = V::mul(p2x, xzz_s_m0)
+        .minus(rho_w2_rx, xzz_s_m1)
+        .plus(w12_0p5, zz_s_m0)
+        .minus(rho_w1_w2_0p5, zz_s_m1);
+    sum[15] += xzz_x_m0;
+    let xzz_y_m0 = V::mul(p2y, xzz_s_m0).minus(rho_w2_ry, xzz_s_m1);
+    sum[16] += xzz_y_m0;
+    let xzz_z_m0 = V::mul(p2z, xzz_s_m0)
+        .minus(rho_w2_rz, xzz_s_m1)
+        .plus(w12, xz_s_m0)
+        .minus(rho_w1_w2, xz_s_m1);
+    sum[17] += xzz_z_m0;
+    let yyy_s_m0 = V::mul(p1y, yy_s_m0)
+        .minus(rho_w1_ry, yy_s_m1)
+        .plus(w11, y_s_m0)
+        .minus(rho_w1_w1, y_s_m1);
+    let yyy_s_m1 = V::mul(p1y, yy_s_m1)
+        .minus(rho_w1_ry, yy_s_m2)
+        .plus(w11, y_s_m1)
+        .minus(rho_w1_w1, y_s_m2);
+    let yyy_x_m0 = V::mul(p2x, yyy_s_m0).minus(rho_w2_rx, yyy_s_m1);
+    sum[18] += yyy_x_m0;
+    let yyy_y_m0 = V::mul(p2y, yyy_s_m0)
+        .minus(rho_w2_ry, yyy_s_m1)
+        .plus(w12_1p5, yy_s_m0)
+        .minus(rho_w1_w2_1p5, yy_s_m1);
+    sum[19] += yyy_y_m0;
+    let yyy_z_m0 = V::mul(p2z, yyy_s_m0).minus(rho_w2_rz, yyy_s_m1);
+    sum[20] += yyy_z_m0;
+    let yyz_s_m0 = V::mul(p1z, yy_s_m0).minus(rho_w1_rz, yy_s_m1);
+    let yyz_s_m1 = V::mul(p1z, yy_s_m1).minus(rho_w1_rz, yy_s_m2);
+    let yyz_x_m0 = V::mul(p2x, yyz_s_m0).minus(rho_w2_rx, yyz_s_m1);
+    sum[21] += yyz_x_m0;
+    let yyz_y_m0 = V::mul(p2y, yyz_s_m0)
+        .minus(rho_w2_ry, yyz_s_m1)
+        .plus(w12, yz_s_m0)
+        .minus(rho_w1_w2, yz_s_m1);
+    sum[22] += yyz_y_m0;
+    let yyz_z_m0 = V::mul(p2z, yyz_s_m0)
+        .minus(rho_w2_rz, yyz_s_m1)
+        .plus(w12_0p5, yy_s_m0)
+        .minus(rho_w1_w2_0p5, yy_s_m1);
+    sum[23] += yyz_z_m0;
+    let yzz_s_m0 = V::mul(p1y, zz_s_m0).minus(rho_w1_ry, zz_s_m1);
+    let yzz_s_m1 = V::mul(p1y, zz_s_m1).minus(rho_w1_ry, zz_s_m2);
+    let yzz_x_m0 = V::mul(p2x, yzz_s_m0).minus(rho_w2_rx, yzz_s_m1);
+    sum[24] += yzz_x_m0;
+    let yzz_y_m0 = V::mul(p2y, yzz_s_m0)
+        .minus(rho_w2_ry, yzz_s_m1)
+        .plus(w12_0p5, zz_s_m0)
+        .minus(rho_w1_w2_0p5, zz_s_m1);
+    sum[25] += yzz_y_m0;
+    let yzz_z_m0 = V::mul(p2z, yzz_s_m0)
+        .minus(rho_w2_rz, yzz_s_m1)
+        .plus(w12, yz_s_m0)
+        .minus(rho_w1_w2, yz_s_m1);
+    sum[26] += yzz_z_m0;
+    let zzz_s_m0 = V::mul(p1z, zz_s_m0)
+        .minus(rho_w1_rz, zz_s_m1)
+        .plus(w11, z_s_m0)
+        .minus(rho_w1_w1, z_s_m1);
+    let zzz_s_m1 = V::mul(p1z, zz_s_m1)
+        .minus(rho_w1_rz, zz_s_m2)
+        .plus(w11, z_s_m1)
+        .minus(rho_w1_w1, z_s_m2);
+    let zzz_x_m0 = V::mul(p2x, zzz_s_m0).minus(rho_w2_rx, zzz_s_m1);
+    sum[27] += zzz_x_m0;
+    let zzz_y_m0 = V::mul(p2y, zzz_s_m0).minus(rho_w2_ry, zzz_s_m1);
+    sum[28] += zzz_y_m0;
+    let zzz_z_m0 = V::mul(p2z, zzz_s_m0)
+        .minus(rho_w2_rz, zzz_s_m1)
+        .plus(w12_1p5, zz_s_m0)
+        .minus(rho_w1_w2_1p5, zz_s_m1);
+    sum[29] += zzz_z_m0;
+    let w11_1p5 = w11 * c1p5;
+    let rho_w1_w1_1p5 = rho_w1_w1 * c1p5;
+    let xxxx_s_m0 = V::mul(p1x, xxx_s_m0)
+        .minus(rho_w1_rx, xxx_s_m1)
+        .plus(w11_1p5, xx_s_m0)
+        .minus(rho_w1_w1_1p5, xx_s_m1);
+    let f5 = point.fundamentals[5];
+    let x_s_m4 = V::mul(p1x, f4).minus(rho_w1_rx, f5);
+    let xx_s_m3 = V::mul(p1x, x_s_m3)
+        .minus(rho_w1_rx, x_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xxx_s_m2 = V::mul(p1x, xx_s_m2)
+        .minus(rho_w1_rx, xx_s_m3)
+        .plus(w11, x_s_m2)
+        .minus(rho_w1_w1, x_s_m3);
+    let xxxx_s_m1 = V::mul(p1x, xxx_s_m1)
+        .minus(rho_w1_rx, xxx_s_m2)
+        .plus(w11_1p5, xx_s_m1)
+        .minus(rho_w1_w1_1p5, xx_s_m2);
+    let c2 = V::splat(2.0);
+    let w12_2 = w12 * c2;
+    let rho_w1_w2_2 = rho_w1_w2 * c2;
+    let xxxx_x_m0 = V::mul(p2x, xxxx_s_m0)
+        .minus(rho_w2_rx, xxxx_s_m1)
+        .plus(w12_2, xxx_s_m0)
+        .minus(rho_w1_w2_2, xxx_s_m1);
+    sum[30] += xxxx_x_m0;
+    let xxxx_y_m0 = V::mul(p2y, xxxx_s_m0).minus(rho_w2_ry, xxxx_s_m1);
+    sum[31] += xxxx_y_m0;
+    let xxxx_z_m0 = V::mul(p2z, xxxx_s_m0).minus(rho_w2_rz, xxxx_s_m1);
+    sum[32] += xxxx_z_m0;
+    let xxxy_s_m0 = V::mul(p1y, xxx_s_m0).minus(rho_w1_ry, xxx_s_m1);
+    let xxxy_s_m1 = V::mul(p1y, xxx_s_m1).minus(rho_w1_ry, xxx_s_m2);
+    let xxxy_x_m0 = V::mul(p2x, xxxy_s_m0)
+        .minus(rho_w2_rx, xxxy_s_m1)
+        .plus(w12_1p5, xxy_s_m0)
+        .minus(rho_w1_w2_1p5, xxy_s_m1);
+    sum[33] += xxxy_x_m0;
+    let xxxy_y_m0 = V::mul(p2y, xxxy_s_m0)
+        .minus(rho_w2_ry, xxxy_s_m1)
+        .plus(w12_0p5, xxx_s_m0)
+        .minus(rho_w1_w2_0p5, xxx_s_m1);
+    sum[34] += xxxy_y_m0;
+    let xxxy_z_m0 = V::mul(p2z, xxxy_s_m0).minus(rho_w2_rz, xxxy_s_m1);
+    sum[35] += xxxy_z_m0;
+    let xxxz_s_m0 = V::mul(p1z, xxx_s_m0).minus(rho_w1_rz, xxx_s_m1);
+    let xxxz_s_m1 = V::mul(p1z, xxx_s_m1).minus(rho_w1_rz, xxx_s_m2);
+    let xxxz_x_m0 = V::mul(p2x, xxxz_s_m0)
+        .minus(rho_w2_rx, xxxz_s_m1)
+        .plus(w12_1p5, xxz_s_m0)
+        .minus(rho_w1_w2_1p5, xxz_s_m1);
+    sum[36] += xxxz_x_m0;
+    let xxxz_y_m0 = V::mul(p2y, xxxz_s_m0).minus(rho_w2_ry, xxxz_s_m1);
+    sum[37] += xxxz_y_m0;
+    let xxxz_z_m0 = V::mul(p2z, xxxz_s_m0)
+        .minus(rho_w2_rz, xxxz_s_m1)
+        .plus(w12_0p5, xxx_s_m0)
+        .minus(rho_w1_w2_0p5, xxx_s_m1);
+    sum[38] += xxxz_z_m0;
+    let xxyy_s_m0 = V::mul(p1x, xyy_s_m0)
+        .minus(rho_w1_rx, xyy_s_m1)
+        .plus(w11_0p5, yy_s_m0)
+        .minus(rho_w1_w1_0p5, yy_s_m1);
+    let y_s_m4 = V::mul(p1y, f4).minus(rho_w1_ry, f5);
+    let yy_s_m3 = V::mul(p1y, y_s_m3)
+        .minus(rho_w1_ry, y_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xyy_s_m2 = V::mul(p1x, yy_s_m2).minus(rho_w1_rx, yy_s_m3);
+    let xxyy_s_m1 = V::mul(p1x, xyy_s_m1)
+        .minus(rho_w1_rx, xyy_s_m2)
+        .plus(w11_0p5, yy_s_m1)
+        .minus(rho_w1_w1_0p5, yy_s_m2);
+    let xxyy_x_m0 = V::mul(p2x, xxyy_s_m0)
+        .minus(rho_w2_rx, xxyy_s_m1)
+        .plus(w12, xyy_s_m0)
+        .minus(rho_w1_w2, xyy_s_m1);
+    sum[39] += xxyy_x_m0;
+    let xxyy_y_m0 = V::mul(p2y, xxyy_s_m0)
+        .minus(rho_w2_ry, xxyy_s_m1)
+        .plus(w12, xxy_s_m0)
+        .minus(rho_w1_w2, xxy_s_m1);
+    sum[40] += xxyy_y_m0;
+    let xxyy_z_m0 = V::mul(p2z, xxyy_s_m0).minus(rho_w2_rz, xxyy_s_m1);
+    sum[41] += xxyy_z_m0;
+    let xxyz_s_m0 = V::mul(p1y, xxz_s_m0).minus(rho_w1_ry, xxz_s_m1);
+    let xxz_s_m2 = V::mul(p1z, xx_s_m2).minus(rho_w1_rz, xx_s_m3);
+    let xxyz_s_m1 = V::mul(p1y, xxz_s_m1).minus(rho_w1_ry, xxz_s_m2);
+    let xxyz_x_m0 = V::mul(p2x, xxyz_s_m0)
+        .minus(rho_w2_rx, xxyz_s_m1)
+        .plus(w12, xyz_s_m0)
+        .minus(rho_w1_w2, xyz_s_m1);
+    sum[42] += xxyz_x_m0;
+    let xxyz_y_m0 = V::mul(p2y, xxyz_s_m0)
+        .minus(rho_w2_ry, xxyz_s_m1)
+        .plus(w12_0p5, xxz_s_m0)
+        .minus(rho_w1_w2_0p5, xxz_s_m1);
+    sum[43] += xxyz_y_m0;
+    let xxyz_z_m0 = V::mul(p2z, xxyz_s_m0)
+        .minus(rho_w2_rz, xxyz_s_m1)
+        .plus(w12_0p5, xxy_s_m0)
+        .minus(rho_w1_w2_0p5, xxy_s_m1);
+    sum[44] += xxyz_z_m0;
+    let xxzz_s_m0 = V::mul(p1x, xzz_s_m0)
+        .minus(rho_w1_rx, xzz_s_m1)
+        .plus(w11_0p5, zz_s_m0)
+        .minus(rho_w1_w1_0p5, zz_s_m1);
+    let xxzz_s_m1 = V::mul(p1z, xxz_s_m1)
+        .minus(rho_w1_rz, xxz_s_m2)
+        .plus(w11_0p5, xx_s_m1)
+        .minus(rho_w1_w1_0p5, xx_s_m2);
+    let xxzz_x_m0 = V::mul(p2x, xxzz_s_m0)
+        .minus(rho_w2_rx, xxzz_s_m1)
+        .plus(w12, xzz_s_m0)
+        .minus(rho_w1_w2, xzz_s_m1);
+    sum[45] += xxzz_x_m0;
+    let xxzz_y_m0 = V::mul(p2y, xxzz_s_m0).minus(rho_w2_ry, xxzz_s_m1);
+    sum[46] += xxzz_y_m0;
+    let xxzz_z_m0 = V::mul(p2z, xxzz_s_m0)
+        .minus(rho_w2_rz, xxzz_s_m1)
+        .plus(w12, xxz_s_m0)
+        .minus(rho_w1_w2, xxz_s_m1);
+    sum[47] += xxzz_z_m0;
+    let xyyy_s_m0 = V::mul(p1x, yyy_s_m0).minus(rho_w1_rx, yyy_s_m1);
+    let yyy_s_m2 = V::mul(p1y, yy_s_m2)
+        .minus(rho_w1_ry, yy_s_m3)
+        .plus(w11, y_s_m2)
+        .minus(rho_w1_w1, y_s_m3);
+    let xyyy_s_m1 = V::mul(p1x, yyy_s_m1).minus(rho_w1_rx, yyy_s_m2);
+    let xyyy_x_m0 = V::mul(p2x, xyyy_s_m0)
+        .minus(rho_w2_rx, xyyy_s_m1)
+        .plus(w12_0p5, yyy_s_m0)
+        .minus(rho_w1_w2_0p5, yyy_s_m1);
+    sum[48] += xyyy_x_m0;
+    let xyyy_y_m0 = V::mul(p2y, xyyy_s_m0)
+        .minus(rho_w2_ry, xyyy_s_m1)
+        .plus(w12_1p5, xyy_s_m0)
+        .minus(rho_w1_w2_1p5, xyy_s_m1);
+    sum[49] += xyyy_y_m0;
+    let xyyy_z_m0 = V::mul(p2z, xyyy_s_m0).minus(rho_w2_rz, xyyy_s_m1);
+    sum[50] += xyyy_z_m0;
+    let xyyz_s_m0 = V::mul(p1x, yyz_s_m0).minus(rho_w1_rx, yyz_s_m1);
+    let xyyz_s_m1 = V::mul(p1z, xyy_s_m1).minus(rho_w1_rz, xyy_s_m2);
+    let xyyz_x_m0 = V::mul(p2x, xyyz_s_m0)
+        .minus(rho_w2_rx, xyyz_s_m1)
+        .plus(w12_0p5, yyz_s_m0)
+        .minus(rho_w1_w2_0p5, yyz_s_m1);
+    sum[51] += xyyz_x_m0;
+    let xyyz_y_m0 = V::mul(p2y, xyyz_s_m0)
+        .minus(rho_w2_ry, xyyz_s_m1)
+        .plus(w12, xyz_s_m0)
+        .minus(rho_w1_w2, xyz_s_m1);
+    sum[52] += xyyz_y_m0;
+    let xyyz_z_m0 = V::mul(p2z, xyyz_s_m0)
+        .minus(rho_w2_rz, xyyz_s_m1)
+        .plus(w12_0p5, xyy_s_m0)
+        .minus(rho_w1_w2_0p5, xyy_s_m1);
+    sum[53] += xyyz_z_m0;
+    let xyzz_s_m0 = V::mul(p1x, yzz_s_m0).minus(rho_w1_rx, yzz_s_m1);
+    let z_s_m4 = V::mul(p1z, f4).minus(rho_w1_rz, f5);
+    let zz_s_m3 = V::mul(p1z, z_s_m3)
+        .minus(rho_w1_rz, z_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let yzz_s_m2 = V::mul(p1y, zz_s_m2).minus(rho_w1_ry, zz_s_m3);
+    let xyzz_s_m1 = V::mul(p1x, yzz_s_m1).minus(rho_w1_rx, yzz_s_m2);
+    let xyzz_x_m0 = V::mul(p2x, xyzz_s_m0)
+        .minus(rho_w2_rx, xyzz_s_m1)
+        .plus(w12_0p5, yzz_s_m0)
+        .minus(rho_w1_w2_0p5, yzz_s_m1);
+    sum[54] += xyzz_x_m0;
+    let xyzz_y_m0 = V::mul(p2y, xyzz_s_m0)
+        .minus(rho_w2_ry, xyzz_s_m1)
+        .plus(w12_0p5, xzz_s_m0)
+        .minus(rho_w1_w2_0p5, xzz_s_m1);
+    sum[55] += xyzz_y_m0;
+    let xyzz_z_m0 = V::mul(p2z, xyzz_s_m0)
+        .minus(rho_w2_rz, xyzz_s_m1)
+        .plus(w12, xyz_s_m0)
+        .minus(rho_w1_w2, xyz_s_m1);
+    sum[56] += xyzz_z_m0;
+    let xzzz_s_m0 = V::mul(p1x, zzz_s_m0).minus(rho_w1_rx, zzz_s_m1);
+    let zzz_s_m2 = V::mul(p1z, zz_s_m2)
+        .minus(rho_w1_rz, zz_s_m3)
+        .plus(w11, z_s_m2)
+        .minus(rho_w1_w1, z_s_m3);
+    let xzzz_s_m1 = V::mul(p1x, zzz_s_m1).minus(rho_w1_rx, zzz_s_m2);
+    let xzzz_x_m0 = V::mul(p2x, xzzz_s_m0)
+        .minus(rho_w2_rx, xzzz_s_m1)
+        .plus(w12_0p5, zzz_s_m0)
+        .minus(rho_w1_w2_0p5, zzz_s_m1);
+    sum[57] += xzzz_x_m0;
+    let xzzz_y_m0 = V::mul(p2y, xzzz_s_m0).minus(rho_w2_ry, xzzz_s_m1);
+    sum[58] += xzzz_y_m0;
+    let xzzz_z_m0 = V::mul(p2z, xzzz_s_m0)
+        .minus(rho_w2_rz, xzzz_s_m1)
+        .plus(w12_1p5, xzz_s_m0)
+        .minus(rho_w1_w2_1p5, xzz_s_m1);
+    sum[59] += xzzz_z_m0;
+    let yyyy_s_m0 = V::mul(p1y, yyy_s_m0)
+        .minus(rho_w1_ry, yyy_s_m1)
+        .plus(w11_1p5, yy_s_m0)
+        .minus(rho_w1_w1_1p5, yy_s_m1);
+    let yyyy_s_m1 = V::mul(p1y, yyy_s_m1)
+        .minus(rho_w1_ry, yyy_s_m2)
+        .plus(w11_1p5, yy_s_m1)
+        .minus(rho_w1_w1_1p5, yy_s_m2);
+    let yyyy_x_m0 = V::mul(p2x, yyyy_s_m0).minus(rho_w2_rx, yyyy_s_m1);
+    sum[60] += yyyy_x_m0;
+    let yyyy_y_m0 = V::mul(p2y, yyyy_s_m0)
+        .minus(rho_w2_ry, yyyy_s_m1)
+        .plus(w12_2, yyy_s_m0)
+        .minus(rho_w1_w2_2, yyy_s_m1);
+    sum[61] += yyyy_y_m0;
+    let yyyy_z_m0 = V::mul(p2z, yyyy_s_m0).minus(rho_w2_rz, yyyy_s_m1);
+    sum[62] += yyyy_z_m0;
+    let yyyz_s_m0 = V::mul(p1z, yyy_s_m0).minus(rho_w1_rz, yyy_s_m1);
+    let yyyz_s_m1 = V::mul(p1z, yyy_s_m1).minus(rho_w1_rz, yyy_s_m2);
+    let yyyz_x_m0 = V::mul(p2x, yyyz_s_m0).minus(rho_w2_rx, yyyz_s_m1);
+    sum[63] += yyyz_x_m0;
+    let yyyz_y_m0 = V::mul(p2y, yyyz_s_m0)
+        .minus(rho_w2_ry, yyyz_s_m1)
+        .plus(w12_1p5, yyz_s_m0)
+        .minus(rho_w1_w2_1p5, yyz_s_m1);
+    sum[64] += yyyz_y_m0;
+    let yyyz_z_m0 = V::mul(p2z, yyyz_s_m0)
+        .minus(rho_w2_rz, yyyz_s_m1)
+        .plus(w12_0p5, yyy_s_m0)
+        .minus(rho_w1_w2_0p5, yyy_s_m1);
+    sum[65] += yyyz_z_m0;
+    let yyzz_s_m0 = V::mul(p1y, yzz_s_m0)
+        .minus(rho_w1_ry, yzz_s_m1)
+        .plus(w11_0p5, zz_s_m0)
+        .minus(rho_w1_w1_0p5, zz_s_m1);
+    let yyzz_s_m1 = V::mul(p1y, yzz_s_m1)
+        .minus(rho_w1_ry, yzz_s_m2)
+        .plus(w11_0p5, zz_s_m1)
+        .minus(rho_w1_w1_0p5, zz_s_m2);
+    let yyzz_x_m0 = V::mul(p2x, yyzz_s_m0).minus(rho_w2_rx, yyzz_s_m1);
+    sum[66] += yyzz_x_m0;
+    let yyzz_y_m0 = V::mul(p2y, yyzz_s_m0)
+        .minus(rho_w2_ry, yyzz_s_m1)
+        .plus(w12, yzz_s_m0)
+        .minus(rho_w1_w2, yzz_s_m1);
+    sum[67] += yyzz_y_m0;
+    let yyzz_z_m0 = V::mul(p2z, yyzz_s_m0)
+        .minus(rho_w2_rz, yyzz_s_m1)
+        .plus(w12, yyz_s_m0)
+        .minus(rho_w1_w2, yyz_s_m1);
+    sum[68] += yyzz_z_m0;
+    let yzzz_s_m0 = V::mul(p1y, zzz_s_m0).minus(rho_w1_ry, zzz_s_m1);
+    let yzzz_s_m1 = V::mul(p1y, zzz_s_m1).minus(rho_w1_ry, zzz_s_m2);
+    let yzzz_x_m0 = V::mul(p2x, yzzz_s_m0).minus(rho_w2_rx, yzzz_s_m1);
+    sum[69] += yzzz_x_m0;
+    let yzzz_y_m0 = V::mul(p2y, yzzz_s_m0)
+        .minus(rho_w2_ry, yzzz_s_m1)
+        .plus(w12_0p5, zzz_s_m0)
+        .minus(rho_w1_w2_0p5, zzz_s_m1);
+    sum[70] += yzzz_y_m0;
+    let yzzz_z_m0 = V::mul(p2z, yzzz_s_m0)
+        .minus(rho_w2_rz, yzzz_s_m1)
+        .plus(w12_1p5, yzz_s_m0)
+        .minus(rho_w1_w2_1p5, yzz_s_m1);
+    sum[71] += yzzz_z_m0;
+    let zzzz_s_m0 = V::mul(p1z, zzz_s_m0)
+        .minus(rho_w1_rz, zzz_s_m1)
+        .plus(w11_1p5, zz_s_m0)
+        .minus(rho_w1_w1_1p5, zz_s_m1);
+    let zzzz_s_m1 = V::mul(p1z, zzz_s_m1)
+        .minus(rho_w1_rz, zzz_s_m2)
+        .plus(w11_1p5, zz_s_m1)
+        .minus(rho_w1_w1_1p5, zz_s_m2);
+    let zzzz_x_m0 = V::mul(p2x, zzzz_s_m0).minus(rho_w2_rx, zzzz_s_m1);
+    sum[72] += zzzz_x_m0;
+    let zzzz_y_m0 = V::mul(p2y, zzzz_s_m0).minus(rho_w2_ry, zzzz_s_m1);
+    sum[73] += zzzz_y_m0;
+    let zzzz_z_m0 = V::mul(p2z, zzzz_s_m0)
+        .minus(rho_w2_rz, zzzz_s_m1)
+        .plus(w12_2, zzz_s_m0)
+        .minus(rho_w1_w2_2, zzz_s_m1);
+    sum[74] += zzzz_z_m0;
+    let w11_2 = w11 * c2;
+    let rho_w1_w1_2 = rho_w1_w1 * c2;
+    let xxxxx_s_m0 = V::mul(p1x, xxxx_s_m0)
+        .minus(rho_w1_rx, xxxx_s_m1)
+        .plus(w11_2, xxx_s_m0)
+        .minus(rho_w1_w1_2, xxx_s_m1);
+    let f6 = point.fundamentals[6];
+    let x_s_m5 = V::mul(p1x, f5).minus(rho_w1_rx, f6);
+    let xx_s_m4 = V::mul(p1x, x_s_m4)
+        .minus(rho_w1_rx, x_s_m5)
+        .plus(w11_0p5, f4)
+        .minus(rho_w1_w1_0p5, f5);
+    let xxx_s_m3 = V::mul(p1x, xx_s_m3)
+        .minus(rho_w1_rx, xx_s_m4)
+        .plus(w11, x_s_m3)
+        .minus(rho_w1_w1, x_s_m4);
+    let xxxx_s_m2 = V::mul(p1x, xxx_s_m2)
+        .minus(rho_w1_rx, xxx_s_m3)
+        .plus(w11_1p5, xx_s_m2)
+        .minus(rho_w1_w1_1p5, xx_s_m3);
+    let xxxxx_s_m1 = V::mul(p1x, xxxx_s_m1)
+        .minus(rho_w1_rx, xxxx_s_m2)
+        .plus(w11_2, xxx_s_m1)
+        .minus(rho_w1_w1_2, xxx_s_m2);
+    let c2p5 = V::splat(2.5);
+    let w12_2p5 = w12 * c2p5;
+    let rho_w1_w2_2p5 = rho_w1_w2 * c2p5;
+    let xxxxx_x_m0 = V::mul(p2x, xxxxx_s_m0)
+        .minus(rho_w2_rx, xxxxx_s_m1)
+        .plus(w12_2p5, xxxx_s_m0)
+        .minus(rho_w1_w2_2p5, xxxx_s_m1);
+    sum[75] += xxxxx_x_m0;
+    let xxxxx_y_m0 = V::mul(p2y, xxxxx_s_m0).minus(rho_w2_ry, xxxxx_s_m1);
+    sum[76] += xxxxx_y_m0;
+    let xxxxx_z_m0 = V::mul(p2z, xxxxx_s_m0).minus(rho_w2_rz, xxxxx_s_m1);
+    sum[77] += xxxxx_z_m0;
+    let xxxxy_s_m0 = V::mul(p1y, xxxx_s_m0).minus(rho_w1_ry, xxxx_s_m1);
+    let xxxxy_s_m1 = V::mul(p1y, xxxx_s_m1).minus(rho_w1_ry, xxxx_s_m2);
+    let xxxxy_x_m0 = V::mul(p2x, xxxxy_s_m0)
+        .minus(rho_w2_rx, xxxxy_s_m1)
+        .plus(w12_2, xxxy_s_m0)
+        .minus(rho_w1_w2_2, xxxy_s_m1);
+    sum[78] += xxxxy_x_m0;
+    let xxxxy_y_m0 = V::mul(p2y, xxxxy_s_m0)
+        .minus(rho_w2_ry, xxxxy_s_m1)
+        .plus(w12_0p5, xxxx_s_m0)
+        .minus(rho_w1_w2_0p5, xxxx_s_m1);
+    sum[79] += xxxxy_y_m0;
+    let xxxxy_z_m0 = V::mul(p2z, xxxxy_s_m0).minus(rho_w2_rz, xxxxy_s_m1);
+    sum[80] += xxxxy_z_m0;
+    let xxxxz_s_m0 = V::mul(p1z, xxxx_s_m0).minus(rho_w1_rz, xxxx_s_m1);
+    let xxxxz_s_m1 = V::mul(p1z, xxxx_s_m1).minus(rho_w1_rz, xxxx_s_m2);
+    let xxxxz_x_m0 = V::mul(p2x, xxxxz_s_m0)
+        .minus(rho_w2_rx, xxxxz_s_m1)
+        .plus(w12_2, xxxz_s_m0)
+        .minus(rho_w1_w2_2, xxxz_s_m1);
+    sum[81] += xxxxz_x_m0;
+    let xxxxz_y_m0 = V::mul(p2y, xxxxz_s_m0).minus(rho_w2_ry, xxxxz_s_m1);
+    sum[82] += xxxxz_y_m0;
+    let xxxxz_z_m0 = V::mul(p2z, xxxxz_s_m0)
+        .minus(rho_w2_rz, xxxxz_s_m1)
+        .plus(w12_0p5, xxxx_s_m0)
+        .minus(rho_w1_w2_0p5, xxxx_s_m1);
+    sum[83] += xxxxz_z_m0;
+    let xxxyy_s_m0 = V::mul(p1x, xxyy_s_m0)
+        .minus(rho_w1_rx, xxyy_s_m1)
+        .plus(w11, xyy_s_m0)
+        .minus(rho_w1_w1, xyy_s_m1);
+    let y_s_m5 = V::mul(p1y, f5).minus(rho_w1_ry, f6);
+    let yy_s_m4 = V::mul(p1y, y_s_m4)
+        .minus(rho_w1_ry, y_s_m5)
+        .plus(w11_0p5, f4)
+        .minus(rho_w1_w1_0p5, f5);
+    let xyy_s_m3 = V::mul(p1x, yy_s_m3).minus(rho_w1_rx, yy_s_m4);
+    let xxyy_s_m2 = V::mul(p1x, xyy_s_m2)
+        .minus(rho_w1_rx, xyy_s_m3)
+        .plus(w11_0p5, yy_s_m2)
+        .minus(rho_w1_w1_0p5, yy_s_m3);
+    let xxxyy_s_m1 = V::mul(p1x, xxyy_s_m1)
+        .minus(rho_w1_rx, xxyy_s_m2)
+        .plus(w11, xyy_s_m1)
+        .minus(rho_w1_w1, xyy_s_m2);
+    let xxxyy_x_m0 = V::mul(p2x, xxxyy_s_m0)
+        .minus(rho_w2_rx, xxxyy_s_m1)
+        .plus(w12_1p5, xxyy_s_m0)
+        .minus(rho_w1_w2_1p5, xxyy_s_m1);
+    sum[84] += xxxyy_x_m0;
+    let xxxyy_y_m0 = V::mul(p2y, xxxyy_s_m0)
+        .minus(rho_w2_ry, xxxyy_s_m1)
+        .plus(w12, xxxy_s_m0)
+        .minus(rho_w1_w2, xxxy_s_m1);
+    sum[85] += xxxyy_y_m0;
+    let xxxyy_z_m0 = V::mul(p2z, xxxyy_s_m0).minus(rho_w2_rz, xxxyy_s_m1);
+    sum[86] += xxxyy_z_m0;
+    let xxxyz_s_m0 = V::mul(p1y, xxxz_s_m0).minus(rho_w1_ry, xxxz_s_m1);
+    let xxxz_s_m2 = V::mul(p1z, xxx_s_m2).minus(rho_w1_rz, xxx_s_m3);
+    let xxxyz_s_m1 = V::mul(p1y, xxxz_s_m1).minus(rho_w1_ry, xxxz_s_m2);
+    let xxxyz_x_m0 = V::mul(p2x, xxxyz_s_m0)
+        .minus(rho_w2_rx, xxxyz_s_m1)
+        .plus(w12_1p5, xxyz_s_m0)
+        .minus(rho_w1_w2_1p5, xxyz_s_m1);
+    sum[87] += xxxyz_x_m0;
+    let xxxyz_y_m0 = V::mul(p2y, xxxyz_s_m0)
+        .minus(rho_w2_ry, xxxyz_s_m1)
+        .plus(w12_0p5, xxxz_s_m0)
+        .minus(rho_w1_w2_0p5, xxxz_s_m1);
+    sum[88] += xxxyz_y_m0;
+    let xxxyz_z_m0 = V::mul(p2z, xxxyz_s_m0)
+        .minus(rho_w2_rz, xxxyz_s_m1)
+        .plus(w12_0p5, xxxy_s_m0)
+        .minus(rho_w1_w2_0p5, xxxy_s_m1);
+    sum[89] += xxxyz_z_m0;
+    let xxxzz_s_m0 = V::mul(p1x, xxzz_s_m0)
+        .minus(rho_w1_rx, xxzz_s_m1)
+        .plus(w11, xzz_s_m0)
+        .minus(rho_w1_w1, xzz_s_m1);
+    let xxxzz_s_m1 = V::mul(p1z, xxxz_s_m1)
+        .minus(rho_w1_rz, xxxz_s_m2)
+        .plus(w11_0p5, xxx_s_m1)
+        .minus(rho_w1_w1_0p5, xxx_s_m2);
+    let xxxzz_x_m0 = V::mul(p2x, xxxzz_s_m0)
+        .minus(rho_w2_rx, xxxzz_s_m1)
+        .plus(w12_1p5, xxzz_s_m0)
+        .minus(rho_w1_w2_1p5, xxzz_s_m1);
+    sum[90] += xxxzz_x_m0;
+    let xxxzz_y_m0 = V::mul(p2y, xxxzz_s_m0).minus(rho_w2_ry, xxxzz_s_m1);
+    sum[91] += xxxzz_y_m0;
+    let xxxzz_z_m0 = V::mul(p2z, xxxzz_s_m0)
+        .minus(rho_w2_rz, xxxzz_s_m1)
+        .plus(w12, xxxz_s_m0)
+        .minus(rho_w1_w2, xxxz_s_m1);
+    sum[92] += xxxzz_z_m0;
+    let xxyyy_s_m0 = V::mul(p1x, xyyy_s_m0)
+        .minus(rho_w1_rx, xyyy_s_m1)
+        .plus(w11_0p5, yyy_s_m0)
+        .minus(rho_w1_w1_0p5, yyy_s_m1);
+    let yyy_s_m3 = V::mul(p1y, yy_s_m3)
+        .minus(rho_w1_ry, yy_s_m4)
+        .plus(w11, y_s_m3)
+        .minus(rho_w1_w1, y_s_m4);
+    let xyyy_s_m2 = V::mul(p1x, yyy_s_m2).minus(rho_w1_rx, yyy_s_m3);
+    let xxyyy_s_m1 = V::mul(p1x, xyyy_s_m1)
+        .minus(rho_w1_rx, xyyy_s_m2)
+        .plus(w11_0p5, yyy_s_m1)
+        .minus(rho_w1_w1_0p5, yyy_s_m2);
+    let xxyyy_x_m0 = V::mul(p2x, xxyyy_s_m0)
+        .minus(rho_w2_rx, xxyyy_s_m1)
+        .plus(w12, xyyy_s_m0)
+        .minus(rho_w1_w2, xyyy_s_m1);
+    sum[93] += xxyyy_x_m0;
+    let xxyyy_y_m0 = V::mul(p2y, xxyyy_s_m0)
+        .minus(rho_w2_ry, xxyyy_s_m1)
+        .plus(w12_1p5, xxyy_s_m0)
+        .minus(rho_w1_w2_1p5, xxyy_s_m1);
+    sum[94] += xxyyy_y_m0;
+    let xxyyy_z_m0 = V::mul(p2z, xxyyy_s_m0).minus(rho_w2_rz, xxyyy_s_m1);
+    sum[95] += xxyyy_z_m0;
+    let xxyyz_s_m0 = V::mul(p1z, xxyy_s_m0).minus(rho_w1_rz, xxyy_s_m1);
+    let xxyyz_s_m1 = V::mul(p1z, xxyy_s_m1).minus(rho_w1_rz, xxyy_s_m2);
+    let xxyyz_x_m0 = V::mul(p2x, xxyyz_s_m0)
+        .minus(rho_w2_rx, xxyyz_s_m1)
+        .plus(w12, xyyz_s_m0)
+        .minus(rho_w1_w2, xyyz_s_m1);
+    sum[96] += xxyyz_x_m0;
+    let xxyyz_y_m0 = V::mul(p2y, xxyyz_s_m0)
+        .minus(rho_w2_ry, xxyyz_s_m1)
+        .plus(w12, xxyz_s_m0)
+        .minus(rho_w1_w2, xxyz_s_m1);
+    sum[97] += xxyyz_y_m0;
+    let xxyyz_z_m0 = V::mul(p2z, xxyyz_s_m0)
+        .minus(rho_w2_rz, xxyyz_s_m1)
+        .plus(w12_0p5, xxyy_s_m0)
+        .minus(rho_w1_w2_0p5, xxyy_s_m1);
+    sum[98] += xxyyz_z_m0;
+    let xxyzz_s_m0 = V::mul(p1y, xxzz_s_m0).minus(rho_w1_ry, xxzz_s_m1);
+    let xxz_s_m3 = V::mul(p1z, xx_s_m3).minus(rho_w1_rz, xx_s_m4);
+    let xxzz_s_m2 = V::mul(p1z, xxz_s_m2)
+        .minus(rho_w1_rz, xxz_s_m3)
+        .plus(w11_0p5, xx_s_m2)
+        .minus(rho_w1_w1_0p5, xx_s_m3);
+    let xxyzz_s_m1 = V::mul(p1y, xxzz_s_m1).minus(rho_w1_ry, xxzz_s_m2);
+    let xxyzz_x_m0 = V::mul(p2x, xxyzz_s_m0)
+        .minus(rho_w2_rx, xxyzz_s_m1)
+        .plus(w12, xyzz_s_m0)
+        .minus(rho_w1_w2, xyzz_s_m1);
+    sum[99] += xxyzz_x_m0;
+    let xxyzz_y_m0 = V::mul(p2y, xxyzz_s_m0)
+        .minus(rho_w2_ry, xxyzz_s_m1)
+        .plus(w12_0p5, xxzz_s_m0)
+        .minus(rho_w1_w2_0p5, xxzz_s_m1);
+    sum[100] += xxyzz_y_m0;
+    let xxyzz_z_m0 = V::mul(p2z, xxyzz_s_m0)
+        .minus(rho_w2_rz, xxyzz_s_m1)
+        .plus(w12, xxyz_s_m0)
+        .minus(rho_w1_w2, xxyz_s_m1);
+    sum[101] += xxyzz_z_m0;
+    let xxzzz_s_m0 = V::mul(p1x, xzzz_s_m0)
+        .minus(rho_w1_rx, xzzz_s_m1)
+        .plus(w11_0p5, zzz_s_m0)
+        .minus(rho_w1_w1_0p5, zzz_s_m1);
+    let xxzzz_s_m1 = V::mul(p1z, xxzz_s_m1)
+        .minus(rho_w1_rz, xxzz_s_m2)
+        .plus(w11, xxz_s_m1)
+        .minus(rho_w1_w1, xxz_s_m2);
+    let xxzzz_x_m0 = V::mul(p2x, xxzzz_s_m0)
+        .minus(rho_w2_rx, xxzzz_s_m1)
+        .plus(w12, xzzz_s_m0)
+        .minus(rho_w1_w2, xzzz_s_m1);
+    sum[102] += xxzzz_x_m0;
+    let xxzzz_y_m0 = V::mul(p2y, xxzzz_s_m0).minus(rho_w2_ry, xxzzz_s_m1);
+    sum[103] += xxzzz_y_m0;
+    let xxzzz_z_m0 = V::mul(p2z, xxzzz_s_m0)
+        .minus(rho_w2_rz, xxzzz_s_m1)
+        .plus(w12_1p5, xxzz_s_m0)
+        .minus(rho_w1_w2_1p5, xxzz_s_m1);
+    sum[104] += xxzzz_z_m0;
+    let xyyyy_s_m0 = V::mul(p1x, yyyy_s_m0).minus(rho_w1_rx, yyyy_s_m1);
+    let yyyy_s_m2 = V::mul(p1y, yyy_s_m2)
+        .minus(rho_w1_ry, yyy_s_m3)
+        .plus(w11_1p5, yy_s_m2)
+        .minus(rho_w1_w1_1p5, yy_s_m3);
+    let xyyyy_s_m1 = V::mul(p1x, yyyy_s_m1).minus(rho_w1_rx, yyyy_s_m2);
+    let xyyyy_x_m0 = V::mul(p2x, xyyyy_s_m0)
+        .minus(rho_w2_rx, xyyyy_s_m1)
+        .plus(w12_0p5, yyyy_s_m0)
+        .minus(rho_w1_w2_0p5, yyyy_s_m1);
+    sum[105] += xyyyy_x_m0;
+    let xyyyy_y_m0 = V::mul(p2y, xyyyy_s_m0)
+        .minus(rho_w2_ry, xyyyy_s_m1)
+        .plus(w12_2, xyyy_s_m0)
+        .minus(rho_w1_w2_2, xyyy_s_m1);
+    sum[106] += xyyyy_y_m0;
+    let xyyyy_z_m0 = V::mul(p2z, xyyyy_s_m0).minus(rho_w2_rz, xyyyy_s_m1);
+    sum[107] += xyyyy_z_m0;
+    let xyyyz_s_m0 = V::mul(p1x, yyyz_s_m0).minus(rho_w1_rx, yyyz_s_m1);
+    let xyyyz_s_m1 = V::mul(p1z, xyyy_s_m1).minus(rho_w1_rz, xyyy_s_m2);
+    let xyyyz_x_m0 = V::mul(p2x, xyyyz_s_m0)
+        .minus(rho_w2_rx, xyyyz_s_m1)
+        .plus(w12_0p5, yyyz_s_m0)
+        .minus(rho_w1_w2_0p5, yyyz_s_m1);
+    sum[108] += xyyyz_x_m0;
+    let xyyyz_y_m0 = V::mul(p2y, xyyyz_s_m0)
+        .minus(rho_w2_ry, xyyyz_s_m1)
+        .plus(w12_1p5, xyyz_s_m0)
+        .minus(rho_w1_w2_1p5, xyyz_s_m1);
+    sum[109] += xyyyz_y_m0;
+    let xyyyz_z_m0 = V::mul(p2z, xyyyz_s_m0)
+        .minus(rho_w2_rz, xyyyz_s_m1)
+        .plus(w12_0p5, xyyy_s_m0)
+        .minus(rho_w1_w2_0p5, xyyy_s_m1);
+    sum[110] += xyyyz_z_m0;
+    let xyyzz_s_m0 = V::mul(p1x, yyzz_s_m0).minus(rho_w1_rx, yyzz_s_m1);
+    let z_s_m5 = V::mul(p1z, f5).minus(rho_w1_rz, f6);
+    let zz_s_m4 = V::mul(p1z, z_s_m4)
+        .minus(rho_w1_rz, z_s_m5)
+        .plus(w11_0p5, f4)
+        .minus(rho_w1_w1_0p5, f5);
+    let yzz_s_m3 = V::mul(p1y, zz_s_m3).minus(rho_w1_ry, zz_s_m4);
+    let yyzz_s_m2 = V::mul(p1y, yzz_s_m2)
+        .minus(rho_w1_ry, yzz_s_m3)
+        .plus(w11_0p5, zz_s_m2)
+        .minus(rho_w1_w1_0p5, zz_s_m3);
+    let xyyzz_s_m1 = V::mul(p1x, yyzz_s_m1).minus(rho_w1_rx, yyzz_s_m2);
+    let xyyzz_x_m0 = V::mul(p2x, xyyzz_s_m0)
+        .minus(rho_w2_rx, xyyzz_s_m1)
+        .plus(w12_0p5, yyzz_s_m0)
+        .minus(rho_w1_w2_0p5, yyzz_s_m1);
+    sum[111] += xyyzz_x_m0;
+    let xyyzz_y_m0 = V::mul(p2y, xyyzz_s_m0)
+        .minus(rho_w2_ry, xyyzz_s_m1)
+        .plus(w12, xyzz_s_m0)
+        .minus(rho_w1_w2, xyzz_s_m1);
+    sum[112] += xyyzz_y_m0;
+    let xyyzz_z_m0 = V::mul(p2z, xyyzz_s_m0)
+        .minus(rho_w2_rz, xyyzz_s_m1)
+        .plus(w12, xyyz_s_m0)
+        .minus(rho_w1_w2, xyyz_s_m1);
+    sum[113] += xyyzz_z_m0;
+    let xyzzz_s_m0 = V::mul(p1x, yzzz_s_m0).minus(rho_w1_rx, yzzz_s_m1);
+    let zzz_s_m3 = V::mul(p1z, zz_s_m3)
+        .minus(rho_w1_rz, zz_s_m4)
+        .plus(w11, z_s_m3)
+        .minus(rho_w1_w1, z_s_m4);
+    let yzzz_s_m2 = V::mul(p1y, zzz_s_m2).minus(rho_w1_ry, zzz_s_m3);
+    let xyzzz_s_m1 = V::mul(p1x, yzzz_s_m1).minus(rho_w1_rx, yzzz_s_m2);
+    let xyzzz_x_m0 = V::mul(p2x, xyzzz_s_m0)
+        .minus(rho_w2_rx, xyzzz_s_m1)
+        .plus(w12_0p5, yzzz_s_m0)
+        .minus(rho_w1_w2_0p5, yzzz_s_m1);
+    sum[114] += xyzzz_x_m0;
+    let xyzzz_y_m0 = V::mul(p2y, xyzzz_s_m0)
+        .minus(rho_w2_ry, xyzzz_s_m1)
+        .plus(w12_0p5, xzzz_s_m0)
+        .minus(rho_w1_w2_0p5, xzzz_s_m1);
+    sum[115] += xyzzz_y_m0;
+    let xyzzz_z_m0 = V::mul(p2z, xyzzz_s_m0)
+        .minus(rho_w2_rz, xyzzz_s_m1)
+        .plus(w12_1p5, xyzz_s_m0)
+        .minus(rho_w1_w2_1p5, xyzz_s_m1);
+    sum[116] += xyzzz_z_m0;
+    let xzzzz_s_m0 = V::mul(p1x, zzzz_s_m0).minus(rho_w1_rx, zzzz_s_m1);
+    let zzzz_s_m2 = V::mul(p1z, zzz_s_m2)
+        .minus(rho_w1_rz, zzz_s_m3)
+        .plus(w11_1p5, zz_s_m2)
+        .minus(rho_w1_w1_1p5, zz_s_m3);
+    let xzzzz_s_m1 = V::mul(p1x, zzzz_s_m1).minus(rho_w1_rx, zzzz_s_m2);
+    let xzzzz_x_m0 = V::mul(p2x, xzzzz_s_m0)
+        .minus(rho_w2_rx, xzzzz_s_m1)
+        .plus(w12_0p5, zzzz_s_m0)
+        .minus(rho_w1_w2_0p5, zzzz_s_m1);
+    sum[117] += xzzzz_x_m0;
+    let xzzzz_y_m0 = V::mul(p2y, xzzzz_s_m0).minus(rho_w2_ry, xzzzz_s_m1);
+    sum[118] += xzzzz_y_m0;
+    let xzzzz_z_m0 = V::mul(p2z, xzzzz_s_m0)
+        .minus(rho_w2_rz, xzzzz_s_m1)
+        .plus(w12_2, xzzz_s_m0)
+        .minus(rho_w1_w2_2, xzzz_s_m1);
+    sum[119] += xzzzz_z_m0;
+    let yyyyy_s_m0 = V::mul(p1y, yyyy_s_m0)
+        .minus(rho_w1_ry, yyyy_s_m1)
+        .plus(w11_2, yyy_s_m0)
+        .minus(rho_w1_w1_2, yyy_s_m1);
+    let yyyyy_s_m1 = V::mul(p1y, yyyy_s_m1)
+        .minus(rho_w1_ry, yyyy_s_m2)
+        .plus(w11_2, yyy_s_m1)
+        .minus(rho_w1_w1_2, yyy_s_m2);
+    let yyyyy_x_m0 = V::mul(p2x, yyyyy_s_m0).minus(rho_w2_rx, yyyyy_s_m1);
+    sum[120] += yyyyy_x_m0;
+    let yyyyy_y_m0 = V::mul(p2y, yyyyy_s_m0)
+        .minus(rho_w2_ry, yyyyy_s_m1)
+        .plus(w12_2p5, yyyy_s_m0)
+        .minus(rho_w1_w2_2p5, yyyy_s_m1);
+    sum[121] += yyyyy_y_m0;
+    let yyyyy_z_m0 = V::mul(p2z, yyyyy_s_m0).minus(rho_w2_rz, yyyyy_s_m1);
+    sum[122] += yyyyy_z_m0;
+    let yyyyz_s_m0 = V::mul(p1z, yyyy_s_m0).minus(rho_w1_rz, yyyy_s_m1);
+    let yyyyz_s_m1 = V::mul(p1z, yyyy_s_m1).minus(rho_w1_rz, yyyy_s_m2);
+    let yyyyz_x_m0 = V::mul(p2x, yyyyz_s_m0).minus(rho_w2_rx, yyyyz_s_m1);
+    sum[123] += yyyyz_x_m0;
+    let yyyyz_y_m0 = V::mul(p2y, yyyyz_s_m0)
+        .minus(rho_w2_ry, yyyyz_s_m1)
+        .plus(w12_2, yyyz_s_m0)
+        .minus(rho_w1_w2_2, yyyz_s_m1);
+    sum[124] += yyyyz_y_m0;
+    let yyyyz_z_m0 = V::mul(p2z, yyyyz_s_m0)
+        .minus(rho_w2_rz, yyyyz_s_m1)
+        .plus(w12_0p5, yyyy_s_m0)
+        .minus(rho_w1_w2_0p5, yyyy_s_m1);
+    sum[125] += yyyyz_z_m0;
+    let yyyzz_s_m0 = V::mul(p1y, yyzz_s_m0)
+        .minus(rho_w1_ry, yyzz_s_m1)
+        .plus(w11, yzz_s_m0)
+        .minus(rho_w1_w1, yzz_s_m1);
+    let yyyzz_s_m1 = V::mul(p1y, yyzz_s_m1)
+        .minus(rho_w1_ry, yyzz_s_m2)
+        .plus(w11, yzz_s_m1)
+        .minus(rho_w1_w1, yzz_s_m2);
+    let yyyzz_x_m0 = V::mul(p2x, yyyzz_s_m0).minus(rho_w2_rx, yyyzz_s_m1);
+    sum[126] += yyyzz_x_m0;
+    let yyyzz_y_m0 = V::mul(p2y, yyyzz_s_m0)
+        .minus(rho_w2_ry, yyyzz_s_m1)
+        .plus(w12_1p5, yyzz_s_m0)
+        .minus(rho_w1_w2_1p5, yyzz_s_m1);
+    sum[127] += yyyzz_y_m0;
+    let yyyzz_z_m0 = V::mul(p2z, yyyzz_s_m0)
+        .minus(rho_w2_rz, yyyzz_s_m1)
+        .plus(w12, yyyz_s_m0)
+        .minus(rho_w1_w2, yyyz_s_m1);
+    sum[128] += yyyzz_z_m0;
+    let yyzzz_s_m0 = V::mul(p1y, yzzz_s_m0)
+        .minus(rho_w1_ry, yzzz_s_m1)
+        .plus(w11_0p5, zzz_s_m0)
+        .minus(rho_w1_w1_0p5, zzz_s_m1);
+    let yyzzz_s_m1 = V::mul(p1y, yzzz_s_m1)
+        .minus(rho_w1_ry, yzzz_s_m2)
+        .plus(w11_0p5, zzz_s_m1)
+        .minus(rho_w1_w1_0p5, zzz_s_m2);
+    let yyzzz_x_m0 = V::mul(p2x, yyzzz_s_m0).minus(rho_w2_rx, yyzzz_s_m1);
+    sum[129] += yyzzz_x_m0;
+    let yyzzz_y_m0 = V::mul(p2y, yyzzz_s_m0)
+        .minus(rho_w2_ry, yyzzz_s_m1)
+        .plus(w12, yzzz_s_m0)
+        .minus(rho_w1_w2, yzzz_s_m1);
+    sum[130] += yyzzz_y_m0;
+    let yyzzz_z_m0 = V::mul(p2z, yyzzz_s_m0)
+        .minus(rho_w2_rz, yyzzz_s_m1)
+        .plus(w12_1p5, yyzz_s_m0)
+        .minus(rho_w1_w2_1p5, yyzz_s_m1);
+    sum[131] += yyzzz_z_m0;
+    let yzzzz_s_m0 = V::mul(p1y, zzzz_s_m0).minus(rho_w1_ry, zzzz_s_m1);
+    let yzzzz_s_m1 = V::mul(p1y, zzzz_s_m1).minus(rho_w1_ry, zzzz_s_m2);
+    let yzzzz_x_m0 = V::mul(p2x, yzzzz_s_m0).minus(rho_w2_rx, yzzzz_s_m1);
+    sum[132] += yzzzz_x_m0;
+    let yzzzz_y_m0 = V::mul(p2y, yzzzz_s_m0)
+        .minus(rho_w2_ry, yzzzz_s_m1)
+        .plus(w12_0p5, zzzz_s_m0)
+        .minus(rho_w1_w2_0p5, zzzz_s_m1);
+    sum[133] += yzzzz_y_m0;
+    let yzzzz_z_m0 = V::mul(p2z, yzzzz_s_m0)
+        .minus(rho_w2_rz, yzzzz_s_m1)
+        .plus(w12_2, yzzz_s_m0)
+        .minus(rho_w1_w2_2, yzzz_s_m1);
+    sum[134] += yzzzz_z_m0;
+    let zzzzz_s_m0 = V::mul(p1z, zzzz_s_m0)
+        .minus(rho_w1_rz, zzzz_s_m1)
+        .plus(w11_2, zzz_s_m0)
+        .minus(rho_w1_w1_2, zzz_s_m1);
+    let zzzzz_s_m1 = V::mul(p1z, zzzz_s_m1)
+        .minus(rho_w1_rz, zzzz_s_m2)
+        .plus(w11_2, zzz_s_m1)
+        .minus(rho_w1_w1_2, zzz_s_m2);
+    let zzzzz_x_m0 = V::mul(p2x, zzzzz_s_m0).minus(rho_w2_rx, zzzzz_s_m1);
+    sum[135] += zzzzz_x_m0;
+    let zzzzz_y_m0 = V::mul(p2y, zzzzz_s_m0).minus(rho_w2_ry, zzzzz_s_m1);
+    sum[136] += zzzzz_y_m0;
+    let zzzzz_z_m0 = V::mul(p2z, zzzzz_s_m0)
+        .minus(rho_w2_rz, zzzzz_s_m1)
+        .plus(w12_2p5, zzzz_s_m0)
+        .minus(rho_w1_w2_2p5, zzzz_s_m1);
+    sum[137] += zzzzz_z_m0;
 }

@@ -1173,6 +1173,3628 @@ fn ps_ps_ds_point<V: Vector>(
         .minus(rho_w1_w2_0p5, s_s_zz_m1);
     sum[53] += z_z_zz_m0;
 }
+/// Class (ps,ps,dp). Path VVV over centres `[3, 1, 2]`. 932 operations.
+pub(super) fn ps_ps_dp<V: Vector>(
+    sources: &[Source<V>],
+    points: &[Point<V>],
+    sums: &mut [V],
+) {
+    V::vectorize(
+        #[inline(always)]
+        || {
+            for point in points {
+                ps_ps_dp_point(
+                    &sources[point.first],
+                    &sources[point.second],
+                    point,
+                    point.sum(sums),
+                );
+            }
+        },
+    );
+}
+#[inline(always)]
+fn ps_ps_dp_point<V: Vector>(
+    a: &Source<V>,
+    b: &Source<V>,
+    point: &Point<V>,
+    sum: &mut [V; 144],
+) {
+    let f0 = point.fundamentals[0];
+    let p3x = b.p[0][0];
+    let f1 = point.fundamentals[1];
+    let rho = point.rho;
+    let w3 = -b.pull[0];
+    let rho_w3 = rho * w3;
+    let rx = point.r[0];
+    let rho_w3_rx = rho_w3 * rx;
+    let s_s_x_m0 = V::mul(p3x, f0).minus(rho_w3_rx, f1);
+    let f2 = point.fundamentals[2];
+    let s_s_x_m1 = V::mul(p3x, f1).minus(rho_w3_rx, f2);
+    let w33 = b.w(0, 0);
+    let c0p5 = V::splat(0.5);
+    let w33_0p5 = w33 * c0p5;
+    let rho_w3_w3 = rho_w3 * w3;
+    let rho_w3_w3_0p5 = rho_w3_w3 * c0p5;
+    let s_s_xx_m0 = V::mul(p3x, s_s_x_m0)
+        .minus(rho_w3_rx, s_s_x_m1)
+        .plus(w33_0p5, f0)
+        .minus(rho_w3_w3_0p5, f1);
+    let p1x = a.p[0][0];
+    let f3 = point.fundamentals[3];
+    let s_s_x_m2 = V::mul(p3x, f2).minus(rho_w3_rx, f3);
+    let s_s_xx_m1 = V::mul(p3x, s_s_x_m1)
+        .minus(rho_w3_rx, s_s_x_m2)
+        .plus(w33_0p5, f1)
+        .minus(rho_w3_w3_0p5, f2);
+    let w1 = a.pull[0];
+    let rho_w1 = rho * w1;
+    let rho_w1_rx = rho_w1 * rx;
+    let rho_w1_w3 = rho_w1 * w3;
+    let x_s_xx_m0 = V::mul(p1x, s_s_xx_m0)
+        .minus(rho_w1_rx, s_s_xx_m1)
+        .minus(rho_w1_w3, s_s_x_m1);
+    let p2x = a.p[1][0];
+    let f4 = point.fundamentals[4];
+    let s_s_x_m3 = V::mul(p3x, f3).minus(rho_w3_rx, f4);
+    let s_s_xx_m2 = V::mul(p3x, s_s_x_m2)
+        .minus(rho_w3_rx, s_s_x_m3)
+        .plus(w33_0p5, f2)
+        .minus(rho_w3_w3_0p5, f3);
+    let x_s_xx_m1 = V::mul(p1x, s_s_xx_m1)
+        .minus(rho_w1_rx, s_s_xx_m2)
+        .minus(rho_w1_w3, s_s_x_m2);
+    let w2 = a.pull[1];
+    let rho_w2 = rho * w2;
+    let rho_w2_rx = rho_w2 * rx;
+    let w12 = a.w(0, 1);
+    let w12_0p5 = w12 * c0p5;
+    let rho_w1_w3_0p5 = rho_w1_w3 * c0p5;
+    let x_s_x_m1 = V::mul(p1x, s_s_x_m1)
+        .minus(rho_w1_rx, s_s_x_m2)
+        .minus(rho_w1_w3_0p5, f2);
+    let rho_w2_w3 = rho_w2 * w3;
+    let rho_w1_w2 = rho_w1 * w2;
+    let rho_w1_w2_0p5 = rho_w1_w2 * c0p5;
+    let x_x_xx_m0 = V::mul(p2x, x_s_xx_m0)
+        .minus(rho_w2_rx, x_s_xx_m1)
+        .plus(w12_0p5, s_s_xx_m0)
+        .minus(rho_w2_w3, x_s_x_m1)
+        .minus(rho_w1_w2_0p5, s_s_xx_m1);
+    sum[0] += x_x_xx_m0;
+    let p3y = b.p[0][1];
+    let ry = point.r[1];
+    let rho_w3_ry = rho_w3 * ry;
+    let s_s_xy_m0 = V::mul(p3y, s_s_x_m0).minus(rho_w3_ry, s_s_x_m1);
+    let s_s_xy_m1 = V::mul(p3y, s_s_x_m1).minus(rho_w3_ry, s_s_x_m2);
+    let s_s_y_m1 = V::mul(p3y, f1).minus(rho_w3_ry, f2);
+    let x_s_xy_m0 = V::mul(p1x, s_s_xy_m0)
+        .minus(rho_w1_rx, s_s_xy_m1)
+        .minus(rho_w1_w3_0p5, s_s_y_m1);
+    let s_s_xy_m2 = V::mul(p3y, s_s_x_m2).minus(rho_w3_ry, s_s_x_m3);
+    let s_s_y_m2 = V::mul(p3y, f2).minus(rho_w3_ry, f3);
+    let x_s_xy_m1 = V::mul(p1x, s_s_xy_m1)
+        .minus(rho_w1_rx, s_s_xy_m2)
+        .minus(rho_w1_w3_0p5, s_s_y_m2);
+    let x_s_y_m1 = V::mul(p1x, s_s_y_m1).minus(rho_w1_rx, s_s_y_m2);
+    let rho_w2_w3_0p5 = rho_w2_w3 * c0p5;
+    let x_x_xy_m0 = V::mul(p2x, x_s_xy_m0)
+        .minus(rho_w2_rx, x_s_xy_m1)
+        .plus(w12_0p5, s_s_xy_m0)
+        .minus(rho_w2_w3_0p5, x_s_y_m1)
+        .minus(rho_w1_w2_0p5, s_s_xy_m1);
+    sum[1] += x_x_xy_m0;
+    let p3z = b.p[0][2];
+    let rz = point.r[2];
+    let rho_w3_rz = rho_w3 * rz;
+    let s_s_xz_m0 = V::mul(p3z, s_s_x_m0).minus(rho_w3_rz, s_s_x_m1);
+    let s_s_xz_m1 = V::mul(p3z, s_s_x_m1).minus(rho_w3_rz, s_s_x_m2);
+    let s_s_z_m1 = V::mul(p3z, f1).minus(rho_w3_rz, f2);
+    let x_s_xz_m0 = V::mul(p1x, s_s_xz_m0)
+        .minus(rho_w1_rx, s_s_xz_m1)
+        .minus(rho_w1_w3_0p5, s_s_z_m1);
+    let s_s_xz_m2 = V::mul(p3z, s_s_x_m2).minus(rho_w3_rz, s_s_x_m3);
+    let s_s_z_m2 = V::mul(p3z, f2).minus(rho_w3_rz, f3);
+    let x_s_xz_m1 = V::mul(p1x, s_s_xz_m1)
+        .minus(rho_w1_rx, s_s_xz_m2)
+        .minus(rho_w1_w3_0p5, s_s_z_m2);
+    let x_s_z_m1 = V::mul(p1x, s_s_z_m1).minus(rho_w1_rx, s_s_z_m2);
+    let x_x_xz_m0 = V::mul(p2x, x_s_xz_m0)
+        .minus(rho_w2_rx, x_s_xz_m1)
+        .plus(w12_0p5, s_s_xz_m0)
+        .minus(rho_w2_w3_0p5, x_s_z_m1)
+        .minus(rho_w1_w2_0p5, s_s_xz_m1);
+    sum[2] += x_x_xz_m0;
+    let s_s_y_m0 = V::mul(p3y, f0).minus(rho_w3_ry, f1);
+    let s_s_yy_m0 = V::mul(p3y, s_s_y_m0)
+        .minus(rho_w3_ry, s_s_y_m1)
+        .plus(w33_0p5, f0)
+        .minus(rho_w3_w3_0p5, f1);
+    let s_s_yy_m1 = V::mul(p3y, s_s_y_m1)
+        .minus(rho_w3_ry, s_s_y_m2)
+        .plus(w33_0p5, f1)
+        .minus(rho_w3_w3_0p5, f2);
+    let x_s_yy_m0 = V::mul(p1x, s_s_yy_m0).minus(rho_w1_rx, s_s_yy_m1);
+    let s_s_y_m3 = V::mul(p3y, f3).minus(rho_w3_ry, f4);
+    let s_s_yy_m2 = V::mul(p3y, s_s_y_m2)
+        .minus(rho_w3_ry, s_s_y_m3)
+        .plus(w33_0p5, f2)
+        .minus(rho_w3_w3_0p5, f3);
+    let x_s_yy_m1 = V::mul(p1x, s_s_yy_m1).minus(rho_w1_rx, s_s_yy_m2);
+    let x_x_yy_m0 = V::mul(p2x, x_s_yy_m0)
+        .minus(rho_w2_rx, x_s_yy_m1)
+        .plus(w12_0p5, s_s_yy_m0)
+        .minus(rho_w1_w2_0p5, s_s_yy_m1);
+    sum[3] += x_x_yy_m0;
+    let s_s_yz_m0 = V::mul(p3z, s_s_y_m0).minus(rho_w3_rz, s_s_y_m1);
+    let s_s_yz_m1 = V::mul(p3y, s_s_z_m1).minus(rho_w3_ry, s_s_z_m2);
+    let x_s_yz_m0 = V::mul(p1x, s_s_yz_m0).minus(rho_w1_rx, s_s_yz_m1);
+    let s_s_yz_m2 = V::mul(p3z, s_s_y_m2).minus(rho_w3_rz, s_s_y_m3);
+    let x_s_yz_m1 = V::mul(p1x, s_s_yz_m1).minus(rho_w1_rx, s_s_yz_m2);
+    let x_x_yz_m0 = V::mul(p2x, x_s_yz_m0)
+        .minus(rho_w2_rx, x_s_yz_m1)
+        .plus(w12_0p5, s_s_yz_m0)
+        .minus(rho_w1_w2_0p5, s_s_yz_m1);
+    sum[4] += x_x_yz_m0;
+    let s_s_z_m0 = V::mul(p3z, f0).minus(rho_w3_rz, f1);
+    let s_s_zz_m0 = V::mul(p3z, s_s_z_m0)
+        .minus(rho_w3_rz, s_s_z_m1)
+        .plus(w33_0p5, f0)
+        .minus(rho_w3_w3_0p5, f1);
+    let s_s_zz_m1 = V::mul(p3z, s_s_z_m1)
+        .minus(rho_w3_rz, s_s_z_m2)
+        .plus(w33_0p5, f1)
+        .minus(rho_w3_w3_0p5, f2);
+    let x_s_zz_m0 = V::mul(p1x, s_s_zz_m0).minus(rho_w1_rx, s_s_zz_m1);
+    let s_s_z_m3 = V::mul(p3z, f3).minus(rho_w3_rz, f4);
+    let s_s_zz_m2 = V::mul(p3z, s_s_z_m2)
+        .minus(rho_w3_rz, s_s_z_m3)
+        .plus(w33_0p5, f2)
+        .minus(rho_w3_w3_0p5, f3);
+    let x_s_zz_m1 = V::mul(p1x, s_s_zz_m1).minus(rho_w1_rx, s_s_zz_m2);
+    let x_x_zz_m0 = V::mul(p2x, x_s_zz_m0)
+        .minus(rho_w2_rx, x_s_zz_m1)
+        .plus(w12_0p5, s_s_zz_m0)
+        .minus(rho_w1_w2_0p5, s_s_zz_m1);
+    sum[5] += x_x_zz_m0;
+    let s_s_xxx_m0 = V::mul(p3x, s_s_xx_m0)
+        .minus(rho_w3_rx, s_s_xx_m1)
+        .plus(w33, s_s_x_m0)
+        .minus(rho_w3_w3, s_s_x_m1);
+    let s_s_xxx_m1 = V::mul(p3x, s_s_xx_m1)
+        .minus(rho_w3_rx, s_s_xx_m2)
+        .plus(w33, s_s_x_m1)
+        .minus(rho_w3_w3, s_s_x_m2);
+    let c1p5 = V::splat(1.5);
+    let rho_w1_w3_1p5 = rho_w1_w3 * c1p5;
+    let x_s_xxx_m0 = V::mul(p1x, s_s_xxx_m0)
+        .minus(rho_w1_rx, s_s_xxx_m1)
+        .minus(rho_w1_w3_1p5, s_s_xx_m1);
+    let f5 = point.fundamentals[5];
+    let s_s_x_m4 = V::mul(p3x, f4).minus(rho_w3_rx, f5);
+    let s_s_xx_m3 = V::mul(p3x, s_s_x_m3)
+        .minus(rho_w3_rx, s_s_x_m4)
+        .plus(w33_0p5, f3)
+        .minus(rho_w3_w3_0p5, f4);
+    let s_s_xxx_m2 = V::mul(p3x, s_s_xx_m2)
+        .minus(rho_w3_rx, s_s_xx_m3)
+        .plus(w33, s_s_x_m2)
+        .minus(rho_w3_w3, s_s_x_m3);
+    let x_s_xxx_m1 = V::mul(p1x, s_s_xxx_m1)
+        .minus(rho_w1_rx, s_s_xxx_m2)
+        .minus(rho_w1_w3_1p5, s_s_xx_m2);
+    let rho_w2_w3_1p5 = rho_w2_w3 * c1p5;
+    let x_x_xxx_m0 = V::mul(p2x, x_s_xxx_m0)
+        .minus(rho_w2_rx, x_s_xxx_m1)
+        .plus(w12_0p5, s_s_xxx_m0)
+        .minus(rho_w2_w3_1p5, x_s_xx_m1)
+        .minus(rho_w1_w2_0p5, s_s_xxx_m1);
+    sum[6] += x_x_xxx_m0;
+    let s_s_xxy_m0 = V::mul(p3y, s_s_xx_m0).minus(rho_w3_ry, s_s_xx_m1);
+    let s_s_xxy_m1 = V::mul(p3y, s_s_xx_m1).minus(rho_w3_ry, s_s_xx_m2);
+    let x_s_xxy_m0 = V::mul(p1x, s_s_xxy_m0)
+        .minus(rho_w1_rx, s_s_xxy_m1)
+        .minus(rho_w1_w3, s_s_xy_m1);
+    let s_s_xxy_m2 = V::mul(p3y, s_s_xx_m2).minus(rho_w3_ry, s_s_xx_m3);
+    let x_s_xxy_m1 = V::mul(p1x, s_s_xxy_m1)
+        .minus(rho_w1_rx, s_s_xxy_m2)
+        .minus(rho_w1_w3, s_s_xy_m2);
+    let x_x_xxy_m0 = V::mul(p2x, x_s_xxy_m0)
+        .minus(rho_w2_rx, x_s_xxy_m1)
+        .plus(w12_0p5, s_s_xxy_m0)
+        .minus(rho_w2_w3, x_s_xy_m1)
+        .minus(rho_w1_w2_0p5, s_s_xxy_m1);
+    sum[7] += x_x_xxy_m0;
+    let s_s_xxz_m0 = V::mul(p3z, s_s_xx_m0).minus(rho_w3_rz, s_s_xx_m1);
+    let s_s_xxz_m1 = V::mul(p3z, s_s_xx_m1).minus(rho_w3_rz, s_s_xx_m2);
+    let x_s_xxz_m0 = V::mul(p1x, s_s_xxz_m0)
+        .minus(rho_w1_rx, s_s_xxz_m1)
+        .minus(rho_w1_w3, s_s_xz_m1);
+    let s_s_xxz_m2 = V::mul(p3z, s_s_xx_m2).minus(rho_w3_rz, s_s_xx_m3);
+    let x_s_xxz_m1 = V::mul(p1x, s_s_xxz_m1)
+        .minus(rho_w1_rx, s_s_xxz_m2)
+        .minus(rho_w1_w3, s_s_xz_m2);
+    let x_x_xxz_m0 = V::mul(p2x, x_s_xxz_m0)
+        .minus(rho_w2_rx, x_s_xxz_m1)
+        .plus(w12_0p5, s_s_xxz_m0)
+        .minus(rho_w2_w3, x_s_xz_m1)
+        .minus(rho_w1_w2_0p5, s_s_xxz_m1);
+    sum[8] += x_x_xxz_m0;
+    let s_s_xyy_m0 = V::mul(p3x, s_s_yy_m0).minus(rho_w3_rx, s_s_yy_m1);
+    let s_s_xyy_m1 = V::mul(p3x, s_s_yy_m1).minus(rho_w3_rx, s_s_yy_m2);
+    let x_s_xyy_m0 = V::mul(p1x, s_s_xyy_m0)
+        .minus(rho_w1_rx, s_s_xyy_m1)
+        .minus(rho_w1_w3_0p5, s_s_yy_m1);
+    let s_s_y_m4 = V::mul(p3y, f4).minus(rho_w3_ry, f5);
+    let s_s_yy_m3 = V::mul(p3y, s_s_y_m3)
+        .minus(rho_w3_ry, s_s_y_m4)
+        .plus(w33_0p5, f3)
+        .minus(rho_w3_w3_0p5, f4);
+    let s_s_xyy_m2 = V::mul(p3x, s_s_yy_m2).minus(rho_w3_rx, s_s_yy_m3);
+    let x_s_xyy_m1 = V::mul(p1x, s_s_xyy_m1)
+        .minus(rho_w1_rx, s_s_xyy_m2)
+        .minus(rho_w1_w3_0p5, s_s_yy_m2);
+    let x_x_xyy_m0 = V::mul(p2x, x_s_xyy_m0)
+        .minus(rho_w2_rx, x_s_xyy_m1)
+        .plus(w12_0p5, s_s_xyy_m0)
+        .minus(rho_w2_w3_0p5, x_s_yy_m1)
+        .minus(rho_w1_w2_0p5, s_s_xyy_m1);
+    sum[9] += x_x_xyy_m0;
+    let s_s_xyz_m0 = V::mul(p3x, s_s_yz_m0).minus(rho_w3_rx, s_s_yz_m1);
+    let s_s_xyz_m1 = V::mul(p3x, s_s_yz_m1).minus(rho_w3_rx, s_s_yz_m2);
+    let x_s_xyz_m0 = V::mul(p1x, s_s_xyz_m0)
+        .minus(rho_w1_rx, s_s_xyz_m1)
+        .minus(rho_w1_w3_0p5, s_s_yz_m1);
+    let s_s_yz_m3 = V::mul(p3z, s_s_y_m3).minus(rho_w3_rz, s_s_y_m4);
+    let s_s_xyz_m2 = V::mul(p3x, s_s_yz_m2).minus(rho_w3_rx, s_s_yz_m3);
+    let x_s_xyz_m1 = V::mul(p1x, s_s_xyz_m1)
+        .minus(rho_w1_rx, s_s_xyz_m2)
+        .minus(rho_w1_w3_0p5, s_s_yz_m2);
+    let x_x_xyz_m0 = V::mul(p2x, x_s_xyz_m0)
+        .minus(rho_w2_rx, x_s_xyz_m1)
+        .plus(w12_0p5, s_s_xyz_m0)
+        .minus(rho_w2_w3_0p5, x_s_yz_m1)
+        .minus(rho_w1_w2_0p5, s_s_xyz_m1);
+    sum[10] += x_x_xyz_m0;
+    let s_s_xzz_m0 = V::mul(p3x, s_s_zz_m0).minus(rho_w3_rx, s_s_zz_m1);
+    let s_s_xzz_m1 = V::mul(p3x, s_s_zz_m1).minus(rho_w3_rx, s_s_zz_m2);
+    let x_s_xzz_m0 = V::mul(p1x, s_s_xzz_m0)
+        .minus(rho_w1_rx, s_s_xzz_m1)
+        .minus(rho_w1_w3_0p5, s_s_zz_m1);
+    let s_s_z_m4 = V::mul(p3z, f4).minus(rho_w3_rz, f5);
+    let s_s_zz_m3 = V::mul(p3z, s_s_z_m3)
+        .minus(rho_w3_rz, s_s_z_m4)
+        .plus(w33_0p5, f3)
+        .minus(rho_w3_w3_0p5, f4);
+    let s_s_xzz_m2 = V::mul(p3x, s_s_zz_m2).minus(rho_w3_rx, s_s_zz_m3);
+    let x_s_xzz_m1 = V::mul(p1x, s_s_xzz_m1)
+        .minus(rho_w1_rx, s_s_xzz_m2)
+        .minus(rho_w1_w3_0p5, s_s_zz_m2);
+    let x_x_xzz_m0 = V::mul(p2x, x_s_xzz_m0)
+        .minus(rho_w2_rx, x_s_xzz_m1)
+        .plus(w12_0p5, s_s_xzz_m0)
+        .minus(rho_w2_w3_0p5, x_s_zz_m1)
+        .minus(rho_w1_w2_0p5, s_s_xzz_m1);
+    sum[11] += x_x_xzz_m0;
+    let s_s_yyy_m0 = V::mul(p3y, s_s_yy_m0)
+        .minus(rho_w3_ry, s_s_yy_m1)
+        .plus(w33, s_s_y_m0)
+        .minus(rho_w3_w3, s_s_y_m1);
+    let s_s_yyy_m1 = V::mul(p3y, s_s_yy_m1)
+        .minus(rho_w3_ry, s_s_yy_m2)
+        .plus(w33, s_s_y_m1)
+        .minus(rho_w3_w3, s_s_y_m2);
+    let x_s_yyy_m0 = V::mul(p1x, s_s_yyy_m0).minus(rho_w1_rx, s_s_yyy_m1);
+    let s_s_yyy_m2 = V::mul(p3y, s_s_yy_m2)
+        .minus(rho_w3_ry, s_s_yy_m3)
+        .plus(w33, s_s_y_m2)
+        .minus(rho_w3_w3, s_s_y_m3);
+    let x_s_yyy_m1 = V::mul(p1x, s_s_yyy_m1).minus(rho_w1_rx, s_s_yyy_m2);
+    let x_x_yyy_m0 = V::mul(p2x, x_s_yyy_m0)
+        .minus(rho_w2_rx, x_s_yyy_m1)
+        .plus(w12_0p5, s_s_yyy_m0)
+        .minus(rho_w1_w2_0p5, s_s_yyy_m1);
+    sum[12] += x_x_yyy_m0;
+    let s_s_yyz_m0 = V::mul(p3z, s_s_yy_m0).minus(rho_w3_rz, s_s_yy_m1);
+    let s_s_yyz_m1 = V::mul(p3z, s_s_yy_m1).minus(rho_w3_rz, s_s_yy_m2);
+    let x_s_yyz_m0 = V::mul(p1x, s_s_yyz_m0).minus(rho_w1_rx, s_s_yyz_m1);
+    let s_s_yyz_m2 = V::mul(p3z, s_s_yy_m2).minus(rho_w3_rz, s_s_yy_m3);
+    let x_s_yyz_m1 = V::mul(p1x, s_s_yyz_m1).minus(rho_w1_rx, s_s_yyz_m2);
+    let x_x_yyz_m0 = V::mul(p2x, x_s_yyz_m0)
+        .minus(rho_w2_rx, x_s_yyz_m1)
+        .plus(w12_0p5, s_s_yyz_m0)
+        .minus(rho_w1_w2_0p5, s_s_yyz_m1);
+    sum[13] += x_x_yyz_m0;
+    let s_s_yzz_m0 = V::mul(p3y, s_s_zz_m0).minus(rho_w3_ry, s_s_zz_m1);
+    let s_s_yzz_m1 = V::mul(p3y, s_s_zz_m1).minus(rho_w3_ry, s_s_zz_m2);
+    let x_s_yzz_m0 = V::mul(p1x, s_s_yzz_m0).minus(rho_w1_rx, s_s_yzz_m1);
+    let s_s_yzz_m2 = V::mul(p3y, s_s_zz_m2).minus(rho_w3_ry, s_s_zz_m3);
+    let x_s_yzz_m1 = V::mul(p1x, s_s_yzz_m1).minus(rho_w1_rx, s_s_yzz_m2);
+    let x_x_yzz_m0 = V::mul(p2x, x_s_yzz_m0)
+        .minus(rho_w2_rx, x_s_yzz_m1)
+        .plus(w12_0p5, s_s_yzz_m0)
+        .minus(rho_w1_w2_0p5, s_s_yzz_m1);
+    sum[14] += x_x_yzz_m0;
+    let s_s_zzz_m0 = V::mul(p3z, s_s_zz_m0)
+        .minus(rho_w3_rz, s_s_zz_m1)
+        .plus(w33, s_s_z_m0)
+        .minus(rho_w3_w3, s_s_z_m1);
+    let s_s_zzz_m1 = V::mul(p3z, s_s_zz_m1)
+        .minus(rho_w3_rz, s_s_zz_m2)
+        .plus(w33, s_s_z_m1)
+        .minus(rho_w3_w3, s_s_z_m2);
+    let x_s_zzz_m0 = V::mul(p1x, s_s_zzz_m0).minus(rho_w1_rx, s_s_zzz_m1);
+    let s_s_zzz_m2 = V::mul(p3z, s_s_zz_m2)
+        .minus(rho_w3_rz, s_s_zz_m3)
+        .plus(w33, s_s_z_m2)
+        .minus(rho_w3_w3, s_s_z_m3);
+    let x_s_zzz_m1 = V::mul(p1x, s_s_zzz_m1).minus(rho_w1_rx, s_s_zzz_m2);
+    let x_x_zzz_m0 = V::mul(p2x, x_s_zzz_m0)
+        .minus(rho_w2_rx, x_s_zzz_m1)
+        .plus(w12_0p5, s_s_zzz_m0)
+        .minus(rho_w1_w2_0p5, s_s_zzz_m1);
+    sum[15] += x_x_zzz_m0;
+    let p2y = a.p[1][1];
+    let rho_w2_ry = rho_w2 * ry;
+    let x_y_xx_m0 = V::mul(p2y, x_s_xx_m0).minus(rho_w2_ry, x_s_xx_m1);
+    sum[16] += x_y_xx_m0;
+    let x_y_xy_m0 = V::mul(p2y, x_s_xy_m0)
+        .minus(rho_w2_ry, x_s_xy_m1)
+        .minus(rho_w2_w3_0p5, x_s_x_m1);
+    sum[17] += x_y_xy_m0;
+    let x_y_xz_m0 = V::mul(p2y, x_s_xz_m0).minus(rho_w2_ry, x_s_xz_m1);
+    sum[18] += x_y_xz_m0;
+    let x_y_yy_m0 = V::mul(p2y, x_s_yy_m0)
+        .minus(rho_w2_ry, x_s_yy_m1)
+        .minus(rho_w2_w3, x_s_y_m1);
+    sum[19] += x_y_yy_m0;
+    let x_y_yz_m0 = V::mul(p2y, x_s_yz_m0)
+        .minus(rho_w2_ry, x_s_yz_m1)
+        .minus(rho_w2_w3_0p5, x_s_z_m1);
+    sum[20] += x_y_yz_m0;
+    let x_y_zz_m0 = V::mul(p2y, x_s_zz_m0).minus(rho_w2_ry, x_s_zz_m1);
+    sum[21] += x_y_zz_m0;
+    let x_y_xxx_m0 = V::mul(p2y, x_s_xxx_m0).minus(rho_w2_ry, x_s_xxx_m1);
+    sum[22] += x_y_xxx_m0;
+    let x_y_xxy_m0 = V::mul(p2y, x_s_xxy_m0)
+        .minus(rho_w2_ry, x_s_xxy_m1)
+        .minus(rho_w2_w3_0p5, x_s_xx_m1);
+    sum[23] += x_y_xxy_m0;
+    let x_y_xxz_m0 = V::mul(p2y, x_s_xxz_m0).minus(rho_w2_ry, x_s_xxz_m1);
+    sum[24] += x_y_xxz_m0;
+    let x_y_xyy_m0 = V::mul(p2y, x_s_xyy_m0)
+        .minus(rho_w2_ry, x_s_xyy_m1)
+        .minus(rho_w2_w3, x_s_xy_m1);
+    sum[25] += x_y_xyy_m0;
+    let x_y_xyz_m0 = V::mul(p2y, x_s_xyz_m0)
+        .minus(rho_w2_ry, x_s_xyz_m1)
+        .minus(rho_w2_w3_0p5, x_s_xz_m1);
+    sum[26] += x_y_xyz_m0;
+    let x_y_xzz_m0 = V::mul(p2y, x_s_xzz_m0).minus(rho_w2_ry, x_s_xzz_m1);
+    sum[27] += x_y_xzz_m0;
+    let x_y_yyy_m0 = V::mul(p2y, x_s_yyy_m0)
+        .minus(rho_w2_ry, x_s_yyy_m1)
+        .minus(rho_w2_w3_1p5, x_s_yy_m1);
+    sum[28] += x_y_yyy_m0;
+    let x_y_yyz_m0 = V::mul(p2y, x_s_yyz_m0)
+        .minus(rho_w2_ry, x_s_yyz_m1)
+        .minus(rho_w2_w3, x_s_yz_m1);
+    sum[29] += x_y_yyz_m0;
+    let x_y_yzz_m0 = V::mul(p2y, x_s_yzz_m0)
+        .minus(rho_w2_ry, x_s_yzz_m1)
+        .minus(rho_w2_w3_0p5, x_s_zz_m1);
+    sum[30] += x_y_yzz_m0;
+    let x_y_zzz_m0 = V::mul(p2y, x_s_zzz_m0).minus(rho_w2_ry, x_s_zzz_m1);
+    sum[31] += x_y_zzz_m0;
+    let p2z = a.p[1][2];
+    let rho_w2_rz = rho_w2 * rz;
+    let x_z_xx_m0 = V::mul(p2z, x_s_xx_m0).minus(rho_w2_rz, x_s_xx_m1);
+    sum[32] += x_z_xx_m0;
+    let x_z_xy_m0 = V::mul(p2z, x_s_xy_m0).minus(rho_w2_rz, x_s_xy_m1);
+    sum[33] += x_z_xy_m0;
+    let x_z_xz_m0 = V::mul(p2z, x_s_xz_m0)
+        .minus(rho_w2_rz, x_s_xz_m1)
+        .minus(rho_w2_w3_0p5, x_s_x_m1);
+    sum[34] += x_z_xz_m0;
+    let x_z_yy_m0 = V::mul(p2z, x_s_yy_m0).minus(rho_w2_rz, x_s_yy_m1);
+    sum[35] += x_z_yy_m0;
+    let x_z_yz_m0 = V::mul(p2z, x_s_yz_m0)
+        .minus(rho_w2_rz, x_s_yz_m1)
+        .minus(rho_w2_w3_0p5, x_s_y_m1);
+    sum[36] += x_z_yz_m0;
+    let x_z_zz_m0 = V::mul(p2z, x_s_zz_m0)
+        .minus(rho_w2_rz, x_s_zz_m1)
+        .minus(rho_w2_w3, x_s_z_m1);
+    sum[37] += x_z_zz_m0;
+    let x_z_xxx_m0 = V::mul(p2z, x_s_xxx_m0).minus(rho_w2_rz, x_s_xxx_m1);
+    sum[38] += x_z_xxx_m0;
+    let x_z_xxy_m0 = V::mul(p2z, x_s_xxy_m0).minus(rho_w2_rz, x_s_xxy_m1);
+    sum[39] += x_z_xxy_m0;
+    let x_z_xxz_m0 = V::mul(p2z, x_s_xxz_m0)
+        .minus(rho_w2_rz, x_s_xxz_m1)
+        .minus(rho_w2_w3_0p5, x_s_xx_m1);
+    sum[40] += x_z_xxz_m0;
+    let x_z_xyy_m0 = V::mul(p2z, x_s_xyy_m0).minus(rho_w2_rz, x_s_xyy_m1);
+    sum[41] += x_z_xyy_m0;
+    let x_z_xyz_m0 = V::mul(p2z, x_s_xyz_m0)
+        .minus(rho_w2_rz, x_s_xyz_m1)
+        .minus(rho_w2_w3_0p5, x_s_xy_m1);
+    sum[42] += x_z_xyz_m0;
+    let x_z_xzz_m0 = V::mul(p2z, x_s_xzz_m0)
+        .minus(rho_w2_rz, x_s_xzz_m1)
+        .minus(rho_w2_w3, x_s_xz_m1);
+    sum[43] += x_z_xzz_m0;
+    let x_z_yyy_m0 = V::mul(p2z, x_s_yyy_m0).minus(rho_w2_rz, x_s_yyy_m1);
+    sum[44] += x_z_yyy_m0;
+    let x_z_yyz_m0 = V::mul(p2z, x_s_yyz_m0)
+        .minus(rho_w2_rz, x_s_yyz_m1)
+        .minus(rho_w2_w3_0p5, x_s_yy_m1);
+    sum[45] += x_z_yyz_m0;
+    let x_z_yzz_m0 = V::mul(p2z, x_s_yzz_m0)
+        .minus(rho_w2_rz, x_s_yzz_m1)
+        .minus(rho_w2_w3, x_s_yz_m1);
+    sum[46] += x_z_yzz_m0;
+    let x_z_zzz_m0 = V::mul(p2z, x_s_zzz_m0)
+        .minus(rho_w2_rz, x_s_zzz_m1)
+        .minus(rho_w2_w3_1p5, x_s_zz_m1);
+    sum[47] += x_z_zzz_m0;
+    let p1y = a.p[0][1];
+    let rho_w1_ry = rho_w1 * ry;
+    let y_s_xx_m0 = V::mul(p1y, s_s_xx_m0).minus(rho_w1_ry, s_s_xx_m1);
+    let y_s_xx_m1 = V::mul(p1y, s_s_xx_m1).minus(rho_w1_ry, s_s_xx_m2);
+    let y_s_x_m1 = V::mul(p1y, s_s_x_m1).minus(rho_w1_ry, s_s_x_m2);
+    let y_x_xx_m0 = V::mul(p2x, y_s_xx_m0)
+        .minus(rho_w2_rx, y_s_xx_m1)
+        .minus(rho_w2_w3, y_s_x_m1);
+    sum[48] += y_x_xx_m0;
+    let y_s_xy_m0 = V::mul(p1y, s_s_xy_m0)
+        .minus(rho_w1_ry, s_s_xy_m1)
+        .minus(rho_w1_w3_0p5, s_s_x_m1);
+    let y_s_xy_m1 = V::mul(p1y, s_s_xy_m1)
+        .minus(rho_w1_ry, s_s_xy_m2)
+        .minus(rho_w1_w3_0p5, s_s_x_m2);
+    let y_s_y_m1 = V::mul(p1y, s_s_y_m1)
+        .minus(rho_w1_ry, s_s_y_m2)
+        .minus(rho_w1_w3_0p5, f2);
+    let y_x_xy_m0 = V::mul(p2x, y_s_xy_m0)
+        .minus(rho_w2_rx, y_s_xy_m1)
+        .minus(rho_w2_w3_0p5, y_s_y_m1);
+    sum[49] += y_x_xy_m0;
+    let y_s_xz_m0 = V::mul(p1y, s_s_xz_m0).minus(rho_w1_ry, s_s_xz_m1);
+    let y_s_xz_m1 = V::mul(p1y, s_s_xz_m1).minus(rho_w1_ry, s_s_xz_m2);
+    let y_s_z_m1 = V::mul(p1y, s_s_z_m1).minus(rho_w1_ry, s_s_z_m2);
+    let y_x_xz_m0 = V::mul(p2x, y_s_xz_m0)
+        .minus(rho_w2_rx, y_s_xz_m1)
+        .minus(rho_w2_w3_0p5, y_s_z_m1);
+    sum[50] += y_x_xz_m0;
+    let y_s_yy_m0 = V::mul(p1y, s_s_yy_m0)
+        .minus(rho_w1_ry, s_s_yy_m1)
+        .minus(rho_w1_w3, s_s_y_m1);
+    let y_s_yy_m1 = V::mul(p1y, s_s_yy_m1)
+        .minus(rho_w1_ry, s_s_yy_m2)
+        .minus(rho_w1_w3, s_s_y_m2);
+    let y_x_yy_m0 = V::mul(p2x, y_s_yy_m0).minus(rho_w2_rx, y_s_yy_m1);
+    sum[51] += y_x_yy_m0;
+    let y_s_yz_m0 = V::mul(p1y, s_s_yz_m0)
+        .minus(rho_w1_ry, s_s_yz_m1)
+        .minus(rho_w1_w3_0p5, s_s_z_m1);
+    let y_s_yz_m1 = V::mul(p1y, s_s_yz_m1)
+        .minus(rho_w1_ry, s_s_yz_m2)
+        .minus(rho_w1_w3_0p5, s_s_z_m2);
+    let y_x_yz_m0 = V::mul(p2x, y_s_yz_m0).minus(rho_w2_rx, y_s_yz_m1);
+    sum[52] += y_x_yz_m0;
+    let y_s_zz_m0 = V::mul(p1y, s_s_zz_m0).minus(rho_w1_ry, s_s_zz_m1);
+    let y_s_zz_m1 = V::mul(p1y, s_s_zz_m1).minus(rho_w1_ry, s_s_zz_m2);
+    let y_x_zz_m0 = V::mul(p2x, y_s_zz_m0).minus(rho_w2_rx, y_s_zz_m1);
+    sum[53] += y_x_zz_m0;
+    let y_s_xxx_m0 = V::mul(p1y, s_s_xxx_m0).minus(rho_w1_ry, s_s_xxx_m1);
+    let y_s_xxx_m1 = V::mul(p1y, s_s_xxx_m1).minus(rho_w1_ry, s_s_xxx_m2);
+    let y_x_xxx_m0 = V::mul(p2x, y_s_xxx_m0)
+        .minus(rho_w2_rx, y_s_xxx_m1)
+        .minus(rho_w2_w3_1p5, y_s_xx_m1);
+    sum[54] += y_x_xxx_m0;
+    let y_s_xxy_m0 = V::mul(p1y, s_s_xxy_m0)
+        .minus(rho_w1_ry, s_s_xxy_m1)
+        .minus(rho_w1_w3_0p5, s_s_xx_m1);
+    let y_s_xxy_m1 = V::mul(p1y, s_s_xxy_m1)
+        .minus(rho_w1_ry, s_s_xxy_m2)
+        .minus(rho_w1_w3_0p5, s_s_xx_m2);
+    let y_x_xxy_m0 = V::mul(p2x, y_s_xxy_m0)
+        .minus(rho_w2_rx, y_s_xxy_m1)
+        .minus(rho_w2_w3, y_s_xy_m1);
+    sum[55] += y_x_xxy_m0;
+    let y_s_xxz_m0 = V::mul(p1y, s_s_xxz_m0).minus(rho_w1_ry, s_s_xxz_m1);
+    let y_s_xxz_m1 = V::mul(p1y, s_s_xxz_m1).minus(rho_w1_ry, s_s_xxz_m2);
+    let y_x_xxz_m0 = V::mul(p2x, y_s_xxz_m0)
+        .minus(rho_w2_rx, y_s_xxz_m1)
+        .minus(rho_w2_w3, y_s_xz_m1);
+    sum[56] += y_x_xxz_m0;
+    let y_s_xyy_m0 = V::mul(p1y, s_s_xyy_m0)
+        .minus(rho_w1_ry, s_s_xyy_m1)
+        .minus(rho_w1_w3, s_s_xy_m1);
+    let y_s_xyy_m1 = V::mul(p1y, s_s_xyy_m1)
+        .minus(rho_w1_ry, s_s_xyy_m2)
+        .minus(rho_w1_w3, s_s_xy_m2);
+    let y_x_xyy_m0 = V::mul(p2x, y_s_xyy_m0)
+        .minus(rho_w2_rx, y_s_xyy_m1)
+        .minus(rho_w2_w3_0p5, y_s_yy_m1);
+    sum[57] += y_x_xyy_m0;
+    let y_s_xyz_m0 = V::mul(p1y, s_s_xyz_m0)
+        .minus(rho_w1_ry, s_s_xyz_m1)
+        .minus(rho_w1_w3_0p5, s_s_xz_m1);
+    let y_s_xyz_m1 = V::mul(p1y, s_s_xyz_m1)
+        .minus(rho_w1_ry, s_s_xyz_m2)
+        .minus(rho_w1_w3_0p5, s_s_xz_m2);
+    let y_x_xyz_m0 = V::mul(p2x, y_s_xyz_m0)
+        .minus(rho_w2_rx, y_s_xyz_m1)
+        .minus(rho_w2_w3_0p5, y_s_yz_m1);
+    sum[58] += y_x_xyz_m0;
+    let y_s_xzz_m0 = V::mul(p1y, s_s_xzz_m0).minus(rho_w1_ry, s_s_xzz_m1);
+    let y_s_xzz_m1 = V::mul(p1y, s_s_xzz_m1).minus(rho_w1_ry, s_s_xzz_m2);
+    let y_x_xzz_m0 = V::mul(p2x, y_s_xzz_m0)
+        .minus(rho_w2_rx, y_s_xzz_m1)
+        .minus(rho_w2_w3_0p5, y_s_zz_m1);
+    sum[59] += y_x_xzz_m0;
+    let y_s_yyy_m0 = V::mul(p1y, s_s_yyy_m0)
+        .minus(rho_w1_ry, s_s_yyy_m1)
+        .minus(rho_w1_w3_1p5, s_s_yy_m1);
+    let y_s_yyy_m1 = V::mul(p1y, s_s_yyy_m1)
+        .minus(rho_w1_ry, s_s_yyy_m2)
+        .minus(rho_w1_w3_1p5, s_s_yy_m2);
+    let y_x_yyy_m0 = V::mul(p2x, y_s_yyy_m0).minus(rho_w2_rx, y_s_yyy_m1);
+    sum[60] += y_x_yyy_m0;
+    let y_s_yyz_m0 = V::mul(p1y, s_s_yyz_m0)
+        .minus(rho_w1_ry, s_s_yyz_m1)
+        .minus(rho_w1_w3, s_s_yz_m1);
+    let y_s_yyz_m1 = V::mul(p1y, s_s_yyz_m1)
+        .minus(rho_w1_ry, s_s_yyz_m2)
+        .minus(rho_w1_w3, s_s_yz_m2);
+    let y_x_yyz_m0 = V::mul(p2x, y_s_yyz_m0).minus(rho_w2_rx, y_s_yyz_m1);
+    sum[61] += y_x_yyz_m0;
+    let y_s_yzz_m0 = V::mul(p1y, s_s_yzz_m0)
+        .minus(rho_w1_ry, s_s_yzz_m1)
+        .minus(rho_w1_w3_0p5, s_s_zz_m1);
+    let y_s_yzz_m1 = V::mul(p1y, s_s_yzz_m1)
+        .minus(rho_w1_ry, s_s_yzz_m2)
+        .minus(rho_w1_w3_0p5, s_s_zz_m2);
+    let y_x_yzz_m0 = V::mul(p2x, y_s_yzz_m0).minus(rho_w2_rx, y_s_yzz_m1);
+    sum[62] += y_x_yzz_m0;
+    let y_s_zzz_m0 = V::mul(p1y, s_s_zzz_m0).minus(rho_w1_ry, s_s_zzz_m1);
+    let y_s_zzz_m1 = V::mul(p1y, s_s_zzz_m1).minus(rho_w1_ry, s_s_zzz_m2);
+    let y_x_zzz_m0 = V::mul(p2x, y_s_zzz_m0).minus(rho_w2_rx, y_s_zzz_m1);
+    sum[63] += y_x_zzz_m0;
+    let y_y_xx_m0 = V::mul(p2y, y_s_xx_m0)
+        .minus(rho_w2_ry, y_s_xx_m1)
+        .plus(w12_0p5, s_s_xx_m0)
+        .minus(rho_w1_w2_0p5, s_s_xx_m1);
+    sum[64] += y_y_xx_m0;
+    let y_y_xy_m0 = V::mul(p2y, y_s_xy_m0)
+        .minus(rho_w2_ry, y_s_xy_m1)
+        .plus(w12_0p5, s_s_xy_m0)
+        .minus(rho_w2_w3_0p5, y_s_x_m1)
+        .minus(rho_w1_w2_0p5, s_s_xy_m1);
+    sum[65] += y_y_xy_m0;
+    let y_y_xz_m0 = V::mul(p2y, y_s_xz_m0)
+        .minus(rho_w2_ry, y_s_xz_m1)
+        .plus(w12_0p5, s_s_xz_m0)
+        .minus(rho_w1_w2_0p5, s_s_xz_m1);
+    sum[66] += y_y_xz_m0;
+    let y_y_yy_m0 = V::mul(p2y, y_s_yy_m0)
+        .minus(rho_w2_ry, y_s_yy_m1)
+        .plus(w12_0p5, s_s_yy_m0)
+        .minus(rho_w2_w3, y_s_y_m1)
+        .minus(rho_w1_w2_0p5, s_s_yy_m1);
+    sum[67] += y_y_yy_m0;
+    let y_y_yz_m0 = V::mul(p2y, y_s_yz_m0)
+        .minus(rho_w2_ry, y_s_yz_m1)
+        .plus(w12_0p5, s_s_yz_m0)
+        .minus(rho_w2_w3_0p5, y_s_z_m1)
+        .minus(rho_w1_w2_0p5, s_s_yz_m1);
+    sum[68] += y_y_yz_m0;
+    let y_y_zz_m0 = V::mul(p2y, y_s_zz_m0)
+        .minus(rho_w2_ry, y_s_zz_m1)
+        .plus(w12_0p5, s_s_zz_m0)
+        .minus(rho_w1_w2_0p5, s_s_zz_m1);
+    sum[69] += y_y_zz_m0;
+    let y_y_xxx_m0 = V::mul(p2y, y_s_xxx_m0)
+        .minus(rho_w2_ry, y_s_xxx_m1)
+        .plus(w12_0p5, s_s_xxx_m0)
+        .minus(rho_w1_w2_0p5, s_s_xxx_m1);
+    sum[70] += y_y_xxx_m0;
+    let y_y_xxy_m0 = V::mul(p2y, y_s_xxy_m0)
+        .minus(rho_w2_ry, y_s_xxy_m1)
+        .plus(w12_0p5, s_s_xxy_m0)
+        .minus(rho_w2_w3_0p5, y_s_xx_m1)
+        .minus(rho_w1_w2_0p5, s_s_xxy_m1);
+    sum[71] += y_y_xxy_m0;
+    let y_y_xxz_m0 = V::mul(p2y, y_s_xxz_m0)
+        .minus(rho_w2_ry, y_s_xxz_m1)
+        .plus(w12_0p5, s_s_xxz_m0)
+        .minus(rho_w1_w2_0p5, s_s_xxz_m1);
+    sum[72] += y_y_xxz_m0;
+    let y_y_xyy_m0 = V::mul(p2y, y_s_xyy_m0)
+        .minus(rho_w2_ry, y_s_xyy_m1)
+        .plus(w12_0p5, s_s_xyy_m0)
+        .minus(rho_w2_w3, y_s_xy_m1)
+        .minus(rho_w1_w2_0p5, s_s_xyy_m1);
+    sum[73] += y_y_xyy_m0;
+    let y_y_xyz_m0 = V::mul(p2y, y_s_xyz_m0)
+        .minus(rho_w2_ry, y_s_xyz_m1)
+        .plus(w12_0p5, s_s_xyz_m0)
+        .minus(rho_w2_w3_0p5, y_s_xz_m1)
+        .minus(rho_w1_w2_0p5, s_s_xyz_m1);
+    sum[74] += y_y_xyz_m0;
+    let y_y_xzz_m0 = V::mul(p2y, y_s_xzz_m0)
+        .minus(rho_w2_ry, y_s_xzz_m1)
+        .plus(w12_0p5, s_s_xzz_m0)
+        .minus(rho_w1_w2_0p5, s_s_xzz_m1);
+    sum[75] += y_y_xzz_m0;
+    let y_y_yyy_m0 = V::mul(p2y, y_s_yyy_m0)
+        .minus(rho_w2_ry, y_s_yyy_m1)
+        .plus(w12_0p5, s_s_yyy_m0)
+        .minus(rho_w2_w3_1p5, y_s_yy_m1)
+        .minus(rho_w1_w2_0p5, s_s_yyy_m1);
+    sum[76] += y_y_yyy_m0;
+    let y_y_yyz_m0 = V::mul(p2y, y_s_yyz_m0)
+        .minus(rho_w2_ry, y_s_yyz_m1)
+        .plus(w12_0p5, s_s_yyz_m0)
+        .minus(rho_w2_w3, y_s_yz_m1)
+        .minus(rho_w1_w2_0p5, s_s_yyz_m1);
+    sum[77] += y_y_yyz_m0;
+    let y_y_yzz_m0 = V::mul(p2y, y_s_yzz_m0)
+        .minus(rho_w2_ry, y_s_yzz_m1)
+        .plus(w12_0p5, s_s_yzz_m0)
+        .minus(rho_w2_w3_0p5, y_s_zz_m1)
+        .minus(rho_w1_w2_0p5, s_s_yzz_m1);
+    sum[78] += y_y_yzz_m0;
+    let y_y_zzz_m0 = V::mul(p2y, y_s_zzz_m0)
+        .minus(rho_w2_ry, y_s_zzz_m1)
+        .plus(w12_0p5, s_s_zzz_m0)
+        .minus(rho_w1_w2_0p5, s_s_zzz_m1);
+    sum[79] += y_y_zzz_m0;
+    let y_z_xx_m0 = V::mul(p2z, y_s_xx_m0).minus(rho_w2_rz, y_s_xx_m1);
+    sum[80] += y_z_xx_m0;
+    let y_z_xy_m0 = V::mul(p2z, y_s_xy_m0).minus(rho_w2_rz, y_s_xy_m1);
+    sum[81] += y_z_xy_m0;
+    let y_z_xz_m0 = V::mul(p2z, y_s_xz_m0)
+        .minus(rho_w2_rz, y_s_xz_m1)
+        .minus(rho_w2_w3_0p5, y_s_x_m1);
+    sum[82] += y_z_xz_m0;
+    let y_z_yy_m0 = V::mul(p2z, y_s_yy_m0).minus(rho_w2_rz, y_s_yy_m1);
+    sum[83] += y_z_yy_m0;
+    let y_z_yz_m0 = V::mul(p2z, y_s_yz_m0)
+        .minus(rho_w2_rz, y_s_yz_m1)
+        .minus(rho_w2_w3_0p5, y_s_y_m1);
+    sum[84] += y_z_yz_m0;
+    let y_z_zz_m0 = V::mul(p2z, y_s_zz_m0)
+        .minus(rho_w2_rz, y_s_zz_m1)
+        .minus(rho_w2_w3, y_s_z_m1);
+    sum[85] += y_z_zz_m0;
+    let y_z_xxx_m0 = V::mul(p2z, y_s_xxx_m0).minus(rho_w2_rz, y_s_xxx_m1);
+    sum[86] += y_z_xxx_m0;
+    let y_z_xxy_m0 = V::mul(p2z, y_s_xxy_m0).minus(rho_w2_rz, y_s_xxy_m1);
+    sum[87] += y_z_xxy_m0;
+    let y_z_xxz_m0 = V::mul(p2z, y_s_xxz_m0)
+        .minus(rho_w2_rz, y_s_xxz_m1)
+        .minus(rho_w2_w3_0p5, y_s_xx_m1);
+    sum[88] += y_z_xxz_m0;
+    let y_z_xyy_m0 = V::mul(p2z, y_s_xyy_m0).minus(rho_w2_rz, y_s_xyy_m1);
+    sum[89] += y_z_xyy_m0;
+    let y_z_xyz_m0 = V::mul(p2z, y_s_xyz_m0)
+        .minus(rho_w2_rz, y_s_xyz_m1)
+        .minus(rho_w2_w3_0p5, y_s_xy_m1);
+    sum[90] += y_z_xyz_m0;
+    let y_z_xzz_m0 = V::mul(p2z, y_s_xzz_m0)
+        .minus(rho_w2_rz, y_s_xzz_m1)
+        .minus(rho_w2_w3, y_s_xz_m1);
+    sum[91] += y_z_xzz_m0;
+    let y_z_yyy_m0 = V::mul(p2z, y_s_yyy_m0).minus(rho_w2_rz, y_s_yyy_m1);
+    sum[92] += y_z_yyy_m0;
+    let y_z_yyz_m0 = V::mul(p2z, y_s_yyz_m0)
+        .minus(rho_w2_rz, y_s_yyz_m1)
+        .minus(rho_w2_w3_0p5, y_s_yy_m1);
+    sum[93] += y_z_yyz_m0;
+    let y_z_yzz_m0 = V::mul(p2z, y_s_yzz_m0)
+        .minus(rho_w2_rz, y_s_yzz_m1)
+        .minus(rho_w2_w3, y_s_yz_m1);
+    sum[94] += y_z_yzz_m0;
+    let y_z_zzz_m0 = V::mul(p2z, y_s_zzz_m0)
+        .minus(rho_w2_rz, y_s_zzz_m1)
+        .minus(rho_w2_w3_1p5, y_s_zz_m1);
+    sum[95] += y_z_zzz_m0;
+    let p1z = a.p[0][2];
+    let rho_w1_rz = rho_w1 * rz;
+    let z_s_xx_m0 = V::mul(p1z, s_s_xx_m0).minus(rho_w1_rz, s_s_xx_m1);
+    let z_s_xx_m1 = V::mul(p1z, s_s_xx_m1).minus(rho_w1_rz, s_s_xx_m2);
+    let z_s_x_m1 = V::mul(p1z, s_s_x_m1).minus(rho_w1_rz, s_s_x_m2);
+    let z_x_xx_m0 = V::mul(p2x, z_s_xx_m0)
+        .minus(rho_w2_rx, z_s_xx_m1)
+        .minus(rho_w2_w3, z_s_x_m1);
+    sum[96] += z_x_xx_m0;
+    let z_s_xy_m0 = V::mul(p1z, s_s_xy_m0).minus(rho_w1_rz, s_s_xy_m1);
+    let z_s_xy_m1 = V::mul(p1z, s_s_xy_m1).minus(rho_w1_rz, s_s_xy_m2);
+    let z_s_y_m1 = V::mul(p1z, s_s_y_m1).minus(rho_w1_rz, s_s_y_m2);
+    let z_x_xy_m0 = V::mul(p2x, z_s_xy_m0)
+        .minus(rho_w2_rx, z_s_xy_m1)
+        .minus(rho_w2_w3_0p5, z_s_y_m1);
+    sum[97] += z_x_xy_m0;
+    let z_s_xz_m0 = V::mul(p1z, s_s_xz_m0)
+        .minus(rho_w1_rz, s_s_xz_m1)
+        .minus(rho_w1_w3_0p5, s_s_x_m1);
+    let z_s_xz_m1 = V::mul(p1z, s_s_xz_m1)
+        .minus(rho_w1_rz, s_s_xz_m2)
+        .minus(rho_w1_w3_0p5, s_s_x_m2);
+    let z_s_z_m1 = V::mul(p1z, s_s_z_m1)
+        .minus(rho_w1_rz, s_s_z_m2)
+        .minus(rho_w1_w3_0p5, f2);
+    let z_x_xz_m0 = V::mul(p2x, z_s_xz_m0)
+        .minus(rho_w2_rx, z_s_xz_m1)
+        .minus(rho_w2_w3_0p5, z_s_z_m1);
+    sum[98] += z_x_xz_m0;
+    let z_s_yy_m0 = V::mul(p1z, s_s_yy_m0).minus(rho_w1_rz, s_s_yy_m1);
+    let z_s_yy_m1 = V::mul(p1z, s_s_yy_m1).minus(rho_w1_rz, s_s_yy_m2);
+    let z_x_yy_m0 = V::mul(p2x, z_s_yy_m0).minus(rho_w2_rx, z_s_yy_m1);
+    sum[99] += z_x_yy_m0;
+    let z_s_yz_m0 = V::mul(p1z, s_s_yz_m0)
+        .minus(rho_w1_rz, s_s_yz_m1)
+        .minus(rho_w1_w3_0p5, s_s_y_m1);
+    let z_s_yz_m1 = V::mul(p1z, s_s_yz_m1)
+        .minus(rho_w1_rz, s_s_yz_m2)
+        .minus(rho_w1_w3_0p5, s_s_y_m2);
+    let z_x_yz_m0 = V::mul(p2x, z_s_yz_m0).minus(rho_w2_rx, z_s_yz_m1);
+    sum[100] += z_x_yz_m0;
+    let z_s_zz_m0 = V::mul(p1z, s_s_zz_m0)
+        .minus(rho_w1_rz, s_s_zz_m1)
+        .minus(rho_w1_w3, s_s_z_m1);
+    let z_s_zz_m1 = V::mul(p1z, s_s_zz_m1)
+        .minus(rho_w1_rz, s_s_zz_m2)
+        .minus(rho_w1_w3, s_s_z_m2);
+    let z_x_zz_m0 = V::mul(p2x, z_s_zz_m0).minus(rho_w2_rx, z_s_zz_m1);
+    sum[101] += z_x_zz_m0;
+    let z_s_xxx_m0 = V::mul(p1z, s_s_xxx_m0).minus(rho_w1_rz, s_s_xxx_m1);
+    let z_s_xxx_m1 = V::mul(p1z, s_s_xxx_m1).minus(rho_w1_rz, s_s_xxx_m2);
+    let z_x_xxx_m0 = V::mul(p2x, z_s_xxx_m0)
+        .minus(rho_w2_rx, z_s_xxx_m1)
+        .minus(rho_w2_w3_1p5, z_s_xx_m1);
+    sum[102] += z_x_xxx_m0;
+    let z_s_xxy_m0 = V::mul(p1z, s_s_xxy_m0).minus(rho_w1_rz, s_s_xxy_m1);
+    let z_s_xxy_m1 = V::mul(p1z, s_s_xxy_m1).minus(rho_w1_rz, s_s_xxy_m2);
+    let z_x_xxy_m0 = V::mul(p2x, z_s_xxy_m0)
+        .minus(rho_w2_rx, z_s_xxy_m1)
+        .minus(rho_w2_w3, z_s_xy_m1);
+    sum[103] += z_x_xxy_m0;
+    let z_s_xxz_m0 = V::mul(p1z, s_s_xxz_m0)
+        .minus(rho_w1_rz, s_s_xxz_m1)
+        .minus(rho_w1_w3_0p5, s_s_xx_m1);
+    let z_s_xxz_m1 = V::mul(p1z, s_s_xxz_m1)
+        .minus(rho_w1_rz, s_s_xxz_m2)
+        .minus(rho_w1_w3_0p5, s_s_xx_m2);
+    let z_x_xxz_m0 = V::mul(p2x, z_s_xxz_m0)
+        .minus(rho_w2_rx, z_s_xxz_m1)
+        .minus(rho_w2_w3, z_s_xz_m1);
+    sum[104] += z_x_xxz_m0;
+    let z_s_xyy_m0 = V::mul(p1z, s_s_xyy_m0).minus(rho_w1_rz, s_s_xyy_m1);
+    let z_s_xyy_m1 = V::mul(p1z, s_s_xyy_m1).minus(rho_w1_rz, s_s_xyy_m2);
+    let z_x_xyy_m0 = V::mul(p2x, z_s_xyy_m0)
+        .minus(rho_w2_rx, z_s_xyy_m1)
+        .minus(rho_w2_w3_0p5, z_s_yy_m1);
+    sum[105] += z_x_xyy_m0;
+    let z_s_xyz_m0 = V::mul(p1z, s_s_xyz_m0)
+        .minus(rho_w1_rz, s_s_xyz_m1)
+        .minus(rho_w1_w3_0p5, s_s_xy_m1);
+    let z_s_xyz_m1 = V::mul(p1z, s_s_xyz_m1)
+        .minus(rho_w1_rz, s_s_xyz_m2)
+        .minus(rho_w1_w3_0p5, s_s_xy_m2);
+    let z_x_xyz_m0 = V::mul(p2x, z_s_xyz_m0)
+        .minus(rho_w2_rx, z_s_xyz_m1)
+        .minus(rho_w2_w3_0p5, z_s_yz_m1);
+    sum[106] += z_x_xyz_m0;
+    let z_s_xzz_m0 = V::mul(p1z, s_s_xzz_m0)
+        .minus(rho_w1_rz, s_s_xzz_m1)
+        .minus(rho_w1_w3, s_s_xz_m1);
+    let z_s_xzz_m1 = V::mul(p1z, s_s_xzz_m1)
+        .minus(rho_w1_rz, s_s_xzz_m2)
+        .minus(rho_w1_w3, s_s_xz_m2);
+    let z_x_xzz_m0 = V::mul(p2x, z_s_xzz_m0)
+        .minus(rho_w2_rx, z_s_xzz_m1)
+        .minus(rho_w2_w3_0p5, z_s_zz_m1);
+    sum[107] += z_x_xzz_m0;
+    let z_s_yyy_m0 = V::mul(p1z, s_s_yyy_m0).minus(rho_w1_rz, s_s_yyy_m1);
+    let z_s_yyy_m1 = V::mul(p1z, s_s_yyy_m1).minus(rho_w1_rz, s_s_yyy_m2);
+    let z_x_yyy_m0 = V::mul(p2x, z_s_yyy_m0).minus(rho_w2_rx, z_s_yyy_m1);
+    sum[108] += z_x_yyy_m0;
+    let z_s_yyz_m0 = V::mul(p1z, s_s_yyz_m0)
+        .minus(rho_w1_rz, s_s_yyz_m1)
+        .minus(rho_w1_w3_0p5, s_s_yy_m1);
+    let z_s_yyz_m1 = V::mul(p1z, s_s_yyz_m1)
+        .minus(rho_w1_rz, s_s_yyz_m2)
+        .minus(rho_w1_w3_0p5, s_s_yy_m2);
+    let z_x_yyz_m0 = V::mul(p2x, z_s_yyz_m0).minus(rho_w2_rx, z_s_yyz_m1);
+    sum[109] += z_x_yyz_m0;
+    let z_s_yzz_m0 = V::mul(p1z, s_s_yzz_m0)
+        .minus(rho_w1_rz, s_s_yzz_m1)
+        .minus(rho_w1_w3, s_s_yz_m1);
+    let z_s_yzz_m1 = V::mul(p1z, s_s_yzz_m1)
+        .minus(rho_w1_rz, s_s_yzz_m2)
+        .minus(rho_w1_w3, s_s_yz_m2);
+    let z_x_yzz_m0 = V::mul(p2x, z_s_yzz_m0).minus(rho_w2_rx, z_s_yzz_m1);
+    sum[110] += z_x_yzz_m0;
+    let z_s_zzz_m0 = V::mul(p1z, s_s_zzz_m0)
+        .minus(rho_w1_rz, s_s_zzz_m1)
+        .minus(rho_w1_w3_1p5, s_s_zz_m1);
+    let z_s_zzz_m1 = V::mul(p1z, s_s_zzz_m1)
+        .minus(rho_w1_rz, s_s_zzz_m2)
+        .minus(rho_w1_w3_1p5, s_s_zz_m2);
+    let z_x_zzz_m0 = V::mul(p2x, z_s_zzz_m0).minus(rho_w2_rx, z_s_zzz_m1);
+    sum[111] += z_x_zzz_m0;
+    let z_y_xx_m0 = V::mul(p2y, z_s_xx_m0).minus(rho_w2_ry, z_s_xx_m1);
+    sum[112] += z_y_xx_m0;
+    let z_y_xy_m0 = V::mul(p2y, z_s_xy_m0)
+        .minus(rho_w2_ry, z_s_xy_m1)
+        .minus(rho_w2_w3_0p5, z_s_x_m1);
+    sum[113] += z_y_xy_m0;
+    let z_y_xz_m0 = V::mul(p2y, z_s_xz_m0).minus(rho_w2_ry, z_s_xz_m1);
+    sum[114] += z_y_xz_m0;
+    let z_y_yy_m0 = V::mul(p2y, z_s_yy_m0)
+        .minus(rho_w2_ry, z_s_yy_m1)
+        .minus(rho_w2_w3, z_s_y_m1);
+    sum[115] += z_y_yy_m0;
+    let z_y_yz_m0 = V::mul(p2y, z_s_yz_m0)
+        .minus(rho_w2_ry, z_s_yz_m1)
+        .minus(rho_w2_w3_0p5, z_s_z_m1);
+    sum[116] += z_y_yz_m0;
+    let z_y_zz_m0 = V::mul(p2y, z_s_zz_m0).minus(rho_w2_ry, z_s_zz_m1);
+    sum[117] += z_y_zz_m0;
+    let z_y_xxx_m0 = V::mul(p2y, z_s_xxx_m0).minus(rho_w2_ry, z_s_xxx_m1);
+    sum[118] += z_y_xxx_m0;
+    let z_y_xxy_m0 = V::mul(p2y, z_s_xxy_m0)
+        .minus(rho_w2_ry, z_s_xxy_m1)
+        .minus(rho_w2_w3_0p5, z_s_xx_m1);
+    sum[119] += z_y_xxy_m0;
+    let z_y_xxz_m0 = V::mul(p2y, z_s_xxz_m0).minus(rho_w2_ry, z_s_xxz_m1);
+    sum[120] += z_y_xxz_m0;
+    let z_y_xyy_m0 = V::mul(p2y, z_s_xyy_m0)
+        .minus(rho_w2_ry, z_s_xyy_m1)
+        .minus(rho_w2_w3, z_s_xy_m1);
+    sum[121] += z_y_xyy_m0;
+    let z_y_xyz_m0 = V::mul(p2y, z_s_xyz_m0)
+        .minus(rho_w2_ry, z_s_xyz_m1)
+        .minus(rho_w2_w3_0p5, z_s_xz_m1);
+    sum[122] += z_y_xyz_m0;
+    let z_y_xzz_m0 = V::mul(p2y, z_s_xzz_m0).minus(rho_w2_ry, z_s_xzz_m1);
+    sum[123] += z_y_xzz_m0;
+    let z_y_yyy_m0 = V::mul(p2y, z_s_yyy_m0)
+        .minus(rho_w2_ry, z_s_yyy_m1)
+        .minus(rho_w2_w3_1p5, z_s_yy_m1);
+    sum[124] += z_y_yyy_m0;
+    let z_y_yyz_m0 = V::mul(p2y, z_s_yyz_m0)
+        .minus(rho_w2_ry, z_s_yyz_m1)
+        .minus(rho_w2_w3, z_s_yz_m1);
+    sum[125] += z_y_yyz_m0;
+    let z_y_yzz_m0 = V::mul(p2y, z_s_yzz_m0)
+        .minus(rho_w2_ry, z_s_yzz_m1)
+        .minus(rho_w2_w3_0p5, z_s_zz_m1);
+    sum[126] += z_y_yzz_m0;
+    let z_y_zzz_m0 = V::mul(p2y, z_s_zzz_m0).minus(rho_w2_ry, z_s_zzz_m1);
+    sum[127] += z_y_zzz_m0;
+    let z_z_xx_m0 = V::mul(p2z, z_s_xx_m0)
+        .minus(rho_w2_rz, z_s_xx_m1)
+        .plus(w12_0p5, s_s_xx_m0)
+        .minus(rho_w1_w2_0p5, s_s_xx_m1);
+    sum[128] += z_z_xx_m0;
+    let z_z_xy_m0 = V::mul(p2z, z_s_xy_m0)
+        .minus(rho_w2_rz, z_s_xy_m1)
+        .plus(w12_0p5, s_s_xy_m0)
+        .minus(rho_w1_w2_0p5, s_s_xy_m1);
+    sum[129] += z_z_xy_m0;
+    let z_z_xz_m0 = V::mul(p2z, z_s_xz_m0)
+        .minus(rho_w2_rz, z_s_xz_m1)
+        .plus(w12_0p5, s_s_xz_m0)
+        .minus(rho_w2_w3_0p5, z_s_x_m1)
+        .minus(rho_w1_w2_0p5, s_s_xz_m1);
+    sum[130] += z_z_xz_m0;
+    let z_z_yy_m0 = V::mul(p2z, z_s_yy_m0)
+        .minus(rho_w2_rz, z_s_yy_m1)
+        .plus(w12_0p5, s_s_yy_m0)
+        .minus(rho_w1_w2_0p5, s_s_yy_m1);
+    sum[131] += z_z_yy_m0;
+    let z_z_yz_m0 = V::mul(p2z, z_s_yz_m0)
+        .minus(rho_w2_rz, z_s_yz_m1)
+        .plus(w12_0p5, s_s_yz_m0)
+        .minus(rho_w2_w3_0p5, z_s_y_m1)
+        .minus(rho_w1_w2_0p5, s_s_yz_m1);
+    sum[132] += z_z_yz_m0;
+    let z_z_zz_m0 = V::mul(p2z, z_s_zz_m0)
+        .minus(rho_w2_rz, z_s_zz_m1)
+        .plus(w12_0p5, s_s_zz_m0)
+        .minus(rho_w2_w3, z_s_z_m1)
+        .minus(rho_w1_w2_0p5, s_s_zz_m1);
+    sum[133] += z_z_zz_m0;
+    let z_z_xxx_m0 = V::mul(p2z, z_s_xxx_m0)
+        .minus(rho_w2_rz, z_s_xxx_m1)
+        .plus(w12_0p5, s_s_xxx_m0)
+        .minus(rho_w1_w2_0p5, s_s_xxx_m1);
+    sum[134] += z_z_xxx_m0;
+    let z_z_xxy_m0 = V::mul(p2z, z_s_xxy_m0)
+        .minus(rho_w2_rz, z_s_xxy_m1)
+        .plus(w12_0p5, s_s_xxy_m0)
+        .minus(rho_w1_w2_0p5, s_s_xxy_m1);
+    sum[135] += z_z_xxy_m0;
+    let z_z_xxz_m0 = V::mul(p2z, z_s_xxz_m0)
+        .minus(rho_w2_rz, z_s_xxz_m1)
+        .plus(w12_0p5, s_s_xxz_m0)
+        .minus(rho_w2_w3_0p5, z_s_xx_m1)
+        .minus(rho_w1_w2_0p5, s_s_xxz_m1);
+    sum[136] += z_z_xxz_m0;
+    let z_z_xyy_m0 = V::mul(p2z, z_s_xyy_m0)
+        .minus(rho_w2_rz, z_s_xyy_m1)
+        .plus(w12_0p5, s_s_xyy_m0)
+        .minus(rho_w1_w2_0p5, s_s_xyy_m1);
+    sum[137] += z_z_xyy_m0;
+    let z_z_xyz_m0 = V::mul(p2z, z_s_xyz_m0)
+        .minus(rho_w2_rz, z_s_xyz_m1)
+        .plus(w12_0p5, s_s_xyz_m0)
+        .minus(rho_w2_w3_0p5, z_s_xy_m1)
+        .minus(rho_w1_w2_0p5, s_s_xyz_m1);
+    sum[138] += z_z_xyz_m0;
+    let z_z_xzz_m0 = V::mul(p2z, z_s_xzz_m0)
+        .minus(rho_w2_rz, z_s_xzz_m1)
+        .plus(w12_0p5, s_s_xzz_m0)
+        .minus(rho_w2_w3, z_s_xz_m1)
+        .minus(rho_w1_w2_0p5, s_s_xzz_m1);
+    sum[139] += z_z_xzz_m0;
+    let z_z_yyy_m0 = V::mul(p2z, z_s_yyy_m0)
+        .minus(rho_w2_rz, z_s_yyy_m1)
+        .plus(w12_0p5, s_s_yyy_m0)
+        .minus(rho_w1_w2_0p5, s_s_yyy_m1);
+    sum[140] += z_z_yyy_m0;
+    let z_z_yyz_m0 = V::mul(p2z, z_s_yyz_m0)
+        .minus(rho_w2_rz, z_s_yyz_m1)
+        .plus(w12_0p5, s_s_yyz_m0)
+        .minus(rho_w2_w3_0p5, z_s_yy_m1)
+        .minus(rho_w1_w2_0p5, s_s_yyz_m1);
+    sum[141] += z_z_yyz_m0;
+    let z_z_yzz_m0 = V::mul(p2z, z_s_yzz_m0)
+        .minus(rho_w2_rz, z_s_yzz_m1)
+        .plus(w12_0p5, s_s_yzz_m0)
+        .minus(rho_w2_w3, z_s_yz_m1)
+        .minus(rho_w1_w2_0p5, s_s_yzz_m1);
+    sum[142] += z_z_yzz_m0;
+    let z_z_zzz_m0 = V::mul(p2z, z_s_zzz_m0)
+        .minus(rho_w2_rz, z_s_zzz_m1)
+        .plus(w12_0p5, s_s_zzz_m0)
+        .minus(rho_w2_w3_1p5, z_s_zz_m1)
+        .minus(rho_w1_w2_0p5, s_s_zzz_m1);
+    sum[143] += z_z_zzz_m0;
+}
+/// Class (ps,ps,dd). Path VVV over centres `[3, 1, 2]`. 1788 operations.
+pub(super) fn ps_ps_dd<V: Vector>(
+    sources: &[Source<V>],
+    points: &[Point<V>],
+    sums: &mut [V],
+) {
+    V::vectorize(
+        #[inline(always)]
+        || {
+            for point in points {
+                ps_ps_dd_point(
+                    &sources[point.first],
+                    &sources[point.second],
+                    point,
+                    point.sum(sums),
+                );
+            }
+        },
+    );
+}
+#[inline(always)]
+fn ps_ps_dd_point<V: Vector>(
+    a: &Source<V>,
+    b: &Source<V>,
+    point: &Point<V>,
+    sum: &mut [V; 279],
+) {
+    let f0 = point.fundamentals[0];
+    let p3x = b.p[0][0];
+    let f1 = point.fundamentals[1];
+    let rho = point.rho;
+    let w3 = -b.pull[0];
+    let rho_w3 = rho * w3;
+    let rx = point.r[0];
+    let rho_w3_rx = rho_w3 * rx;
+    let s_s_x_m0 = V::mul(p3x, f0).minus(rho_w3_rx, f1);
+    let f2 = point.fundamentals[2];
+    let s_s_x_m1 = V::mul(p3x, f1).minus(rho_w3_rx, f2);
+    let w33 = b.w(0, 0);
+    let c0p5 = V::splat(0.5);
+    let w33_0p5 = w33 * c0p5;
+    let rho_w3_w3 = rho_w3 * w3;
+    let rho_w3_w3_0p5 = rho_w3_w3 * c0p5;
+    let s_s_xx_m0 = V::mul(p3x, s_s_x_m0)
+        .minus(rho_w3_rx, s_s_x_m1)
+        .plus(w33_0p5, f0)
+        .minus(rho_w3_w3_0p5, f1);
+    let p1x = a.p[0][0];
+    let f3 = point.fundamentals[3];
+    let s_s_x_m2 = V::mul(p3x, f2).minus(rho_w3_rx, f3);
+    let s_s_xx_m1 = V::mul(p3x, s_s_x_m1)
+        .minus(rho_w3_rx, s_s_x_m2)
+        .plus(w33_0p5, f1)
+        .minus(rho_w3_w3_0p5, f2);
+    let w1 = a.pull[0];
+    let rho_w1 = rho * w1;
+    let rho_w1_rx = rho_w1 * rx;
+    let rho_w1_w3 = rho_w1 * w3;
+    let x_s_xx_m0 = V::mul(p1x, s_s_xx_m0)
+        .minus(rho_w1_rx, s_s_xx_m1)
+        .minus(rho_w1_w3, s_s_x_m1);
+    let p2x = a.p[1][0];
+    let f4 = point.fundamentals[4];
+    let s_s_x_m3 = V::mul(p3x, f3).minus(rho_w3_rx, f4);
+    let s_s_xx_m2 = V::mul(p3x, s_s_x_m2)
+        .minus(rho_w3_rx, s_s_x_m3)
+        .plus(w33_0p5, f2)
+        .minus(rho_w3_w3_0p5, f3);
+    let x_s_xx_m1 = V::mul(p1x, s_s_xx_m1)
+        .minus(rho_w1_rx, s_s_xx_m2)
+        .minus(rho_w1_w3, s_s_x_m2);
+    let w2 = a.pull[1];
+    let rho_w2 = rho * w2;
+    let rho_w2_rx = rho_w2 * rx;
+    let w12 = a.w(0, 1);
+    let w12_0p5 = w12 * c0p5;
+    let rho_w1_w3_0p5 = rho_w1_w3 * c0p5;
+    let x_s_x_m1 = V::mul(p1x, s_s_x_m1)
+        .minus(rho_w1_rx, s_s_x_m2)
+        .minus(rho_w1_w3_0p5, f2);
+    let rho_w2_w3 = rho_w2 * w3;
+    let rho_w1_w2 = rho_w1 * w2;
+    let rho_w1_w2_0p5 = rho_w1_w2 * c0p5;
+    let x_x_xx_m0 = V::mul(p2x, x_s_xx_m0)
+        .minus(rho_w2_rx, x_s_xx_m1)
+        .plus(w12_0p5, s_s_xx_m0)
+        .minus(rho_w2_w3, x_s_x_m1)
+        .minus(rho_w1_w2_0p5, s_s_xx_m1);
+    sum[0] += x_x_xx_m0;
+    let p3y = b.p[0][1];
+    let ry = point.r[1];
+    let rho_w3_ry = rho_w3 * ry;
+    let s_s_xy_m0 = V::mul(p3y, s_s_x_m0).minus(rho_w3_ry, s_s_x_m1);
+    let s_s_xy_m1 = V::mul(p3y, s_s_x_m1).minus(rho_w3_ry, s_s_x_m2);
+    let s_s_y_m1 = V::mul(p3y, f1).minus(rho_w3_ry, f2);
+    let x_s_xy_m0 = V::mul(p1x, s_s_xy_m0)
+        .minus(rho_w1_rx, s_s_xy_m1)
+        .minus(rho_w1_w3_0p5, s_s_y_m1);
+    let s_s_xy_m2 = V::mul(p3y, s_s_x_m2).minus(rho_w3_ry, s_s_x_m3);
+    let s_s_y_m2 = V::mul(p3y, f2).minus(rho_w3_ry, f3);
+    let x_s_xy_m1 = V::mul(p1x, s_s_xy_m1)
+        .minus(rho_w1_rx, s_s_xy_m2)
+        .minus(rho_w1_w3_0p5, s_s_y_m2);
+    let x_s_y_m1 = V::mul(p1x, s_s_y_m1).minus(rho_w1_rx, s_s_y_m2);
+    let rho_w2_w3_0p5 = rho_w2_w3 * c0p5;
+    let x_x_xy_m0 = V::mul(p2x, x_s_xy_m0)
+        .minus(rho_w2_rx, x_s_xy_m1)
+        .plus(w12_0p5, s_s_xy_m0)
+        .minus(rho_w2_w3_0p5, x_s_y_m1)
+        .minus(rho_w1_w2_0p5, s_s_xy_m1);
+    sum[1] += x_x_xy_m0;
+    let p3z = b.p[0][2];
+    let rz = point.r[2];
+    let rho_w3_rz = rho_w3 * rz;
+    let s_s_xz_m0 = V::mul(p3z, s_s_x_m0).minus(rho_w3_rz, s_s_x_m1);
+    let s_s_xz_m1 = V::mul(p3z, s_s_x_m1).minus(rho_w3_rz, s_s_x_m2);
+    let s_s_z_m1 = V::mul(p3z, f1).minus(rho_w3_rz, f2);
+    let x_s_xz_m0 = V::mul(p1x, s_s_xz_m0)
+        .minus(rho_w1_rx, s_s_xz_m1)
+        .minus(rho_w1_w3_0p5, s_s_z_m1);
+    let s_s_xz_m2 = V::mul(p3z, s_s_x_m2).minus(rho_w3_rz, s_s_x_m3);
+    let s_s_z_m2 = V::mul(p3z, f2).minus(rho_w3_rz, f3);
+    let x_s_xz_m1 = V::mul(p1x, s_s_xz_m1)
+        .minus(rho_w1_rx, s_s_xz_m2)
+        .minus(rho_w1_w3_0p5, s_s_z_m2);
+    let x_s_z_m1 = V::mul(p1x, s_s_z_m1).minus(rho_w1_rx, s_s_z_m2);
+    let x_x_xz_m0 = V::mul(p2x, x_s_xz_m0)
+        .minus(rho_w2_rx, x_s_xz_m1)
+        .plus(w12_0p5, s_s_xz_m0)
+        .minus(rho_w2_w3_0p5, x_s_z_m1)
+        .minus(rho_w1_w2_0p5, s_s_xz_m1);
+    sum[2] += x_x_xz_m0;
+    let s_s_y_m0 = V::mul(p3y, f0).minus(rho_w3_ry, f1);
+    let s_s_yy_m0 = V::mul(p3y, s_s_y_m0)
+        .minus(rho_w3_ry, s_s_y_m1)
+        .plus(w33_0p5, f0)
+        .minus(rho_w3_w3_0p5, f1);
+    let s_s_yy_m1 = V::mul(p3y, s_s_y_m1)
+        .minus(rho_w3_ry, s_s_y_m2)
+        .plus(w33_0p5, f1)
+        .minus(rho_w3_w3_0p5, f2);
+    let x_s_yy_m0 = V::mul(p1x, s_s_yy_m0).minus(rho_w1_rx, s_s_yy_m1);
+    let s_s_y_m3 = V::mul(p3y, f3).minus(rho_w3_ry, f4);
+    let s_s_yy_m2 = V::mul(p3y, s_s_y_m2)
+        .minus(rho_w3_ry, s_s_y_m3)
+        .plus(w33_0p5, f2)
+        .minus(rho_w3_w3_0p5, f3);
+    let x_s_yy_m1 = V::mul(p1x, s_s_yy_m1).minus(rho_w1_rx, s_s_yy_m2);
+    let x_x_yy_m0 = V::mul(p2x, x_s_yy_m0)
+        .minus(rho_w2_rx, x_s_yy_m1)
+        .plus(w12_0p5, s_s_yy_m0)
+        .minus(rho_w1_w2_0p5, s_s_yy_m1);
+    sum[3] += x_x_yy_m0;
+    let s_s_yz_m0 = V::mul(p3z, s_s_y_m0).minus(rho_w3_rz, s_s_y_m1);
+    let s_s_yz_m1 = V::mul(p3y, s_s_z_m1).minus(rho_w3_ry, s_s_z_m2);
+    let x_s_yz_m0 = V::mul(p1x, s_s_yz_m0).minus(rho_w1_rx, s_s_yz_m1);
+    let s_s_yz_m2 = V::mul(p3z, s_s_y_m2).minus(rho_w3_rz, s_s_y_m3);
+    let x_s_yz_m1 = V::mul(p1x, s_s_yz_m1).minus(rho_w1_rx, s_s_yz_m2);
+    let x_x_yz_m0 = V::mul(p2x, x_s_yz_m0)
+        .minus(rho_w2_rx, x_s_yz_m1)
+        .plus(w12_0p5, s_s_yz_m0)
+        .minus(rho_w1_w2_0p5, s_s_yz_m1);
+    sum[4] += x_x_yz_m0;
+    let s_s_z_m0 = V::mul(p3z, f0).minus(rho_w3_rz, f1);
+    let s_s_zz_m0 = V::mul(p3z, s_s_z_m0)
+        .minus(rho_w3_rz, s_s_z_m1)
+        .plus(w33_0p5, f0)
+        .minus(rho_w3_w3_0p5, f1);
+    let s_s_zz_m1 = V::mul(p3z, s_s_z_m1)
+        .minus(rho_w3_rz, s_s_z_m2)
+        .plus(w33_0p5, f1)
+        .minus(rho_w3_w3_0p5, f2);
+    let x_s_zz_m0 = V::mul(p1x, s_s_zz_m0).minus(rho_w1_rx, s_s_zz_m1);
+    let s_s_z_m3 = V::mul(p3z, f3).minus(rho_w3_rz, f4);
+    let s_s_zz_m2 = V::mul(p3z, s_s_z_m2)
+        .minus(rho_w3_rz, s_s_z_m3)
+        .plus(w33_0p5, f2)
+        .minus(rho_w3_w3_0p5, f3);
+    let x_s_zz_m1 = V::mul(p1x, s_s_zz_m1).minus(rho_w1_rx, s_s_zz_m2);
+    let x_x_zz_m0 = V::mul(p2x, x_s_zz_m0)
+        .minus(rho_w2_rx, x_s_zz_m1)
+        .plus(w12_0p5, s_s_zz_m0)
+        .minus(rho_w1_w2_0p5, s_s_zz_m1);
+    sum[5] += x_x_zz_m0;
+    let s_s_xxx_m0 = V::mul(p3x, s_s_xx_m0)
+        .minus(rho_w3_rx, s_s_xx_m1)
+        .plus(w33, s_s_x_m0)
+        .minus(rho_w3_w3, s_s_x_m1);
+    let s_s_xxx_m1 = V::mul(p3x, s_s_xx_m1)
+        .minus(rho_w3_rx, s_s_xx_m2)
+        .plus(w33, s_s_x_m1)
+        .minus(rho_w3_w3, s_s_x_m2);
+    let c1p5 = V::splat(1.5);
+    let rho_w1_w3_1p5 = rho_w1_w3 * c1p5;
+    let x_s_xxx_m0 = V::mul(p1x, s_s_xxx_m0)
+        .minus(rho_w1_rx, s_s_xxx_m1)
+        .minus(rho_w1_w3_1p5, s_s_xx_m1);
+    let f5 = point.fundamentals[5];
+    let s_s_x_m4 = V::mul(p3x, f4).minus(rho_w3_rx, f5);
+    let s_s_xx_m3 = V::mul(p3x, s_s_x_m3)
+        .minus(rho_w3_rx, s_s_x_m4)
+        .plus(w33_0p5, f3)
+        .minus(rho_w3_w3_0p5, f4);
+    let s_s_xxx_m2 = V::mul(p3x, s_s_xx_m2)
+        .minus(rho_w3_rx, s_s_xx_m3)
+        .plus(w33, s_s_x_m2)
+        .minus(rho_w3_w3, s_s_x_m3);
+    let x_s_xxx_m1 = V::mul(p1x, s_s_xxx_m1)
+        .minus(rho_w1_rx, s_s_xxx_m2)
+        .minus(rho_w1_w3_1p5, s_s_xx_m2);
+    let rho_w2_w3_1p5 = rho_w2_w3 * c1p5;
+    let x_x_xxx_m0 = V::mul(p2x, x_s_xxx_m0)
+        .minus(rho_w2_rx, x_s_xxx_m1)
+        .plus(w12_0p5, s_s_xxx_m0)
+        .minus(rho_w2_w3_1p5, x_s_xx_m1)
+        .minus(rho_w1_w2_0p5, s_s_xxx_m1);
+    sum[6] += x_x_xxx_m0;
+    let s_s_xxy_m0 = V::mul(p3y, s_s_xx_m0).minus(rho_w3_ry, s_s_xx_m1);
+    let s_s_xxy_m1 = V::mul(p3y, s_s_xx_m1).minus(rho_w3_ry, s_s_xx_m2);
+    let x_s_xxy_m0 = V::mul(p1x, s_s_xxy_m0)
+        .minus(rho_w1_rx, s_s_xxy_m1)
+        .minus(rho_w1_w3, s_s_xy_m1);
+    let s_s_xxy_m2 = V::mul(p3y, s_s_xx_m2).minus(rho_w3_ry, s_s_xx_m3);
+    let x_s_xxy_m1 = V::mul(p1x, s_s_xxy_m1)
+        .minus(rho_w1_rx, s_s_xxy_m2)
+        .minus(rho_w1_w3, s_s_xy_m2);
+    let x_x_xxy_m0 = V::mul(p2x, x_s_xxy_m0)
+        .minus(rho_w2_rx, x_s_xxy_m1)
+        .plus(w12_0p5, s_s_xxy_m0)
+        .minus(rho_w2_w3, x_s_xy_m1)
+        .minus(rho_w1_w2_0p5, s_s_xxy_m1);
+    sum[7] += x_x_xxy_m0;
+    let s_s_xxz_m0 = V::mul(p3z, s_s_xx_m0).minus(rho_w3_rz, s_s_xx_m1);
+    let s_s_xxz_m1 = V::mul(p3z, s_s_xx_m1).minus(rho_w3_rz, s_s_xx_m2);
+    let x_s_xxz_m0 = V::mul(p1x, s_s_xxz_m0)
+        .minus(rho_w1_rx, s_s_xxz_m1)
+        .minus(rho_w1_w3, s_s_xz_m1);
+    let s_s_xxz_m2 = V::mul(p3z, s_s_xx_m2).minus(rho_w3_rz, s_s_xx_m3);
+    let x_s_xxz_m1 = V::mul(p1x, s_s_xxz_m1)
+        .minus(rho_w1_rx, s_s_xxz_m2)
+        .minus(rho_w1_w3, s_s_xz_m2);
+    let x_x_xxz_m0 = V::mul(p2x, x_s_xxz_m0)
+        .minus(rho_w2_rx, x_s_xxz_m1)
+        .plus(w12_0p5, s_s_xxz_m0)
+        .minus(rho_w2_w3, x_s_xz_m1)
+        .minus(rho_w1_w2_0p5, s_s_xxz_m1);
+    sum[8] += x_x_xxz_m0;
+    let s_s_xyy_m0 = V::mul(p3x, s_s_yy_m0).minus(rho_w3_rx, s_s_yy_m1);
+    let s_s_xyy_m1 = V::mul(p3x, s_s_yy_m1).minus(rho_w3_rx, s_s_yy_m2);
+    let x_s_xyy_m0 = V::mul(p1x, s_s_xyy_m0)
+        .minus(rho_w1_rx, s_s_xyy_m1)
+        .minus(rho_w1_w3_0p5, s_s_yy_m1);
+    let s_s_y_m4 = V::mul(p3y, f4).minus(rho_w3_ry, f5);
+    let s_s_yy_m3 = V::mul(p3y, s_s_y_m3)
+        .minus(rho_w3_ry, s_s_y_m4)
+        .plus(w33_0p5, f3)
+        .minus(rho_w3_w3_0p5, f4);
+    let s_s_xyy_m2 = V::mul(p3x, s_s_yy_m2).minus(rho_w3_rx, s_s_yy_m3);
+    let x_s_xyy_m1 = V::mul(p1x, s_s_xyy_m1)
+        .minus(rho_w1_rx, s_s_xyy_m2)
+        .minus(rho_w1_w3_0p5, s_s_yy_m2);
+    let x_x_xyy_m0 = V::mul(p2x, x_s_xyy_m0)
+        .minus(rho_w2_rx, x_s_xyy_m1)
+        .plus(w12_0p5, s_s_xyy_m0)
+        .minus(rho_w2_w3_0p5, x_s_yy_m1)
+        .minus(rho_w1_w2_0p5, s_s_xyy_m1);
+    sum[9] += x_x_xyy_m0;
+    let s_s_xyz_m0 = V::mul(p3x, s_s_yz_m0).minus(rho_w3_rx, s_s_yz_m1);
+    let s_s_xyz_m1 = V::mul(p3x, s_s_yz_m1).minus(rho_w3_rx, s_s_yz_m2);
+    let x_s_xyz_m0 = V::mul(p1x, s_s_xyz_m0)
+        .minus(rho_w1_rx, s_s_xyz_m1)
+        .minus(rho_w1_w3_0p5, s_s_yz_m1);
+    let s_s_yz_m3 = V::mul(p3z, s_s_y_m3).minus(rho_w3_rz, s_s_y_m4);
+    let s_s_xyz_m2 = V::mul(p3x, s_s_yz_m2).minus(rho_w3_rx, s_s_yz_m3);
+    let x_s_xyz_m1 = V::mul(p1x, s_s_xyz_m1)
+        .minus(rho_w1_rx, s_s_xyz_m2)
+        .minus(rho_w1_w3_0p5, s_s_yz_m2);
+    let x_x_xyz_m0 = V::mul(p2x, x_s_xyz_m0)
+        .minus(rho_w2_rx, x_s_xyz_m1)
+        .plus(w12_0p5, s_s_xyz_m0)
+        .minus(rho_w2_w3_0p5, x_s_yz_m1)
+        .minus(rho_w1_w2_0p5, s_s_xyz_m1);
+    sum[10] += x_x_xyz_m0;
+    let s_s_xzz_m0 = V::mul(p3x, s_s_zz_m0).minus(rho_w3_rx, s_s_zz_m1);
+    let s_s_xzz_m1 = V::mul(p3x, s_s_zz_m1).minus(rho_w3_rx, s_s_zz_m2);
+    let x_s_xzz_m0 = V::mul(p1x, s_s_xzz_m0)
+        .minus(rho_w1_rx, s_s_xzz_m1)
+        .minus(rho_w1_w3_0p5, s_s_zz_m1);
+    let s_s_z_m4 = V::mul(p3z, f4).minus(rho_w3_rz, f5);
+    let s_s_zz_m3 = V::mul(p3z, s_s_z_m3)
+        .minus(rho_w3_rz, s_s_z_m4)
+        .plus(w33_0p5, f3)
+        .minus(rho_w3_w3_0p5, f4);
+    let s_s_xzz_m2 = V::mul(p3x, s_s_zz_m2).minus(rho_w3_rx, s_s_zz_m3);
+    let x_s_xzz_m1 = V::mul(p1x, s_s_xzz_m1)
+        .minus(rho_w1_rx, s_s_xzz_m2)
+        .minus(rho_w1_w3_0p5, s_s_zz_m2);
+    let x_x_xzz_m0 = V::mul(p2x, x_s_xzz_m0)
+        .minus(rho_w2_rx, x_s_xzz_m1)
+        .plus(w12_0p5, s_s_xzz_m0)
+        .minus(rho_w2_w3_0p5, x_s_zz_m1)
+        .minus(rho_w1_w2_0p5, s_s_xzz_m1);
+    sum[11] += x_x_xzz_m0;
+    let s_s_yyy_m0 = V::mul(p3y, s_s_yy_m0)
+        .minus(rho_w3_ry, s_s_yy_m1)
+        .plus(w33, s_s_y_m0)
+        .minus(rho_w3_w3, s_s_y_m1);
+    let s_s_yyy_m1 = V::mul(p3y, s_s_yy_m1)
+        .minus(rho_w3_ry, s_s_yy_m2)
+        .plus(w33, s_s_y_m1)
+        .minus(rho_w3_w3, s_s_y_m2);
+    let x_s_yyy_m0 = V::mul(p1x, s_s_yyy_m0).minus(rho_w1_rx, s_s_yyy_m1);
+    let s_s_yyy_m2 = V::mul(p3y, s_s_yy_m2)
+        .minus(rho_w3_ry, s_s_yy_m3)
+        .plus(w33, s_s_y_m2)
+        .minus(rho_w3_w3, s_s_y_m3);
+    let x_s_yyy_m1 = V::mul(p1x, s_s_yyy_m1).minus(rho_w1_rx, s_s_yyy_m2);
+    let x_x_yyy_m0 = V::mul(p2x, x_s_yyy_m0)
+        .minus(rho_w2_rx, x_s_yyy_m1)
+        .plus(w12_0p5, s_s_yyy_m0)
+        .minus(rho_w1_w2_0p5, s_s_yyy_m1);
+    sum[12] += x_x_yyy_m0;
+    let s_s_yyz_m0 = V::mul(p3z, s_s_yy_m0).minus(rho_w3_rz, s_s_yy_m1);
+    let s_s_yyz_m1 = V::mul(p3z, s_s_yy_m1).minus(rho_w3_rz, s_s_yy_m2);
+    let x_s_yyz_m0 = V::mul(p1x, s_s_yyz_m0).minus(rho_w1_rx, s_s_yyz_m1);
+    let s_s_yyz_m2 = V::mul(p3z, s_s_yy_m2).minus(rho_w3_rz, s_s_yy_m3);
+    let x_s_yyz_m1 = V::mul(p1x, s_s_yyz_m1).minus(rho_w1_rx, s_s_yyz_m2);
+    let x_x_yyz_m0 = V::mul(p2x, x_s_yyz_m0)
+        .minus(rho_w2_rx, x_s_yyz_m1)
+        .plus(w12_0p5, s_s_yyz_m0)
+        .minus(rho_w1_w2_0p5, s_s_yyz_m1);
+    sum[13] += x_x_yyz_m0;
+    let s_s_yzz_m0 = V::mul(p3y, s_s_zz_m0).minus(rho_w3_ry, s_s_zz_m1);
+    let s_s_yzz_m1 = V::mul(p3y, s_s_zz_m1).minus(rho_w3_ry, s_s_zz_m2);
+    let x_s_yzz_m0 = V::mul(p1x, s_s_yzz_m0).minus(rho_w1_rx, s_s_yzz_m1);
+    let s_s_yzz_m2 = V::mul(p3y, s_s_zz_m2).minus(rho_w3_ry, s_s_zz_m3);
+    let x_s_yzz_m1 = V::mul(p1x, s_s_yzz_m1).minus(rho_w1_rx, s_s_yzz_m2);
+    let x_x_yzz_m0 = V::mul(p2x, x_s_yzz_m0)
+        .minus(rho_w2_rx, x_s_yzz_m1)
+        .plus(w12_0p5, s_s_yzz_m0)
+        .minus(rho_w1_w2_0p5, s_s_yzz_m1);
+    sum[14] += x_x_yzz_m0;
+    let s_s_zzz_m0 = V::mul(p3z, s_s_zz_m0)
+        .minus(rho_w3_rz, s_s_zz_m1)
+        .plus(w33, s_s_z_m0)
+        .minus(rho_w3_w3, s_s_z_m1);
+    let s_s_zzz_m1 = V::mul(p3z, s_s_zz_m1)
+        .minus(rho_w3_rz, s_s_zz_m2)
+        .plus(w33, s_s_z_m1)
+        .minus(rho_w3_w3, s_s_z_m2);
+    let x_s_zzz_m0 = V::mul(p1x, s_s_zzz_m0).minus(rho_w1_rx, s_s_zzz_m1);
+    let s_s_zzz_m2 = V::mul(p3z, s_s_zz_m2)
+        .minus(rho_w3_rz, s_s_zz_m3)
+        .plus(w33, s_s_z_m2)
+        .minus(rho_w3_w3, s_s_z_m3);
+    let x_s_zzz_m1 = V::mul(p1x, s_s_zzz_m1).minus(rho_w1_rx, s_s_zzz_m2);
+    let x_x_zzz_m0 = V::mul(p2x, x_s_zzz_m0)
+        .minus(rho_w2_rx, x_s_zzz_m1)
+        .plus(w12_0p5, s_s_zzz_m0)
+        .minus(rho_w1_w2_0p5, s_s_zzz_m1);
+    sum[15] += x_x_zzz_m0;
+    let w33_1p5 = w33 * c1p5;
+    let rho_w3_w3_1p5 = rho_w3_w3 * c1p5;
+    let s_s_xxxx_m0 = V::mul(p3x, s_s_xxx_m0)
+        .minus(rho_w3_rx, s_s_xxx_m1)
+        .plus(w33_1p5, s_s_xx_m0)
+        .minus(rho_w3_w3_1p5, s_s_xx_m1);
+    let s_s_xxxx_m1 = V::mul(p3x, s_s_xxx_m1)
+        .minus(rho_w3_rx, s_s_xxx_m2)
+        .plus(w33_1p5, s_s_xx_m1)
+        .minus(rho_w3_w3_1p5, s_s_xx_m2);
+    let c2 = V::splat(2.0);
+    let rho_w1_w3_2 = rho_w1_w3 * c2;
+    let x_s_xxxx_m0 = V::mul(p1x, s_s_xxxx_m0)
+        .minus(rho_w1_rx, s_s_xxxx_m1)
+        .minus(rho_w1_w3_2, s_s_xxx_m1);
+    let f6 = point.fundamentals[6];
+    let s_s_x_m5 = V::mul(p3x, f5).minus(rho_w3_rx, f6);
+    let s_s_xx_m4 = V::mul(p3x, s_s_x_m4)
+        .minus(rho_w3_rx, s_s_x_m5)
+        .plus(w33_0p5, f4)
+        .minus(rho_w3_w3_0p5, f5);
+    let s_s_xxx_m3 = V::mul(p3x, s_s_xx_m3)
+        .minus(rho_w3_rx, s_s_xx_m4)
+        .plus(w33, s_s_x_m3)
+        .minus(rho_w3_w3, s_s_x_m4);
+    let s_s_xxxx_m2 = V::mul(p3x, s_s_xxx_m2)
+        .minus(rho_w3_rx, s_s_xxx_m3)
+        .plus(w33_1p5, s_s_xx_m2)
+        .minus(rho_w3_w3_1p5, s_s_xx_m3);
+    let x_s_xxxx_m1 = V::mul(p1x, s_s_xxxx_m1)
+        .minus(rho_w1_rx, s_s_xxxx_m2)
+        .minus(rho_w1_w3_2, s_s_xxx_m2);
+    let rho_w2_w3_2 = rho_w2_w3 * c2;
+    let x_x_xxxx_m0 = V::mul(p2x, x_s_xxxx_m0)
+        .minus(rho_w2_rx, x_s_xxxx_m1)
+        .plus(w12_0p5, s_s_xxxx_m0)
+        .minus(rho_w2_w3_2, x_s_xxx_m1)
+        .minus(rho_w1_w2_0p5, s_s_xxxx_m1);
+    sum[16] += x_x_xxxx_m0;
+    let s_s_xxxy_m0 = V::mul(p3y, s_s_xxx_m0).minus(rho_w3_ry, s_s_xxx_m1);
+    let s_s_xxxy_m1 = V::mul(p3y, s_s_xxx_m1).minus(rho_w3_ry, s_s_xxx_m2);
+    let x_s_xxxy_m0 = V::mul(p1x, s_s_xxxy_m0)
+        .minus(rho_w1_rx, s_s_xxxy_m1)
+        .minus(rho_w1_w3_1p5, s_s_xxy_m1);
+    let s_s_xxxy_m2 = V::mul(p3y, s_s_xxx_m2).minus(rho_w3_ry, s_s_xxx_m3);
+    let x_s_xxxy_m1 = V::mul(p1x, s_s_xxxy_m1)
+        .minus(rho_w1_rx, s_s_xxxy_m2)
+        .minus(rho_w1_w3_1p5, s_s_xxy_m2);
+    let x_x_xxxy_m0 = V::mul(p2x, x_s_xxxy_m0)
+        .minus(rho_w2_rx, x_s_xxxy_m1)
+        .plus(w12_0p5, s_s_xxxy_m0)
+        .minus(rho_w2_w3_1p5, x_s_xxy_m1)
+        .minus(rho_w1_w2_0p5, s_s_xxxy_m1);
+    sum[17] += x_x_xxxy_m0;
+    let s_s_xxxz_m0 = V::mul(p3z, s_s_xxx_m0).minus(rho_w3_rz, s_s_xxx_m1);
+    let s_s_xxxz_m1 = V::mul(p3z, s_s_xxx_m1).minus(rho_w3_rz, s_s_xxx_m2);
+    let x_s_xxxz_m0 = V::mul(p1x, s_s_xxxz_m0)
+        .minus(rho_w1_rx, s_s_xxxz_m1)
+        .minus(rho_w1_w3_1p5, s_s_xxz_m1);
+    let s_s_xxxz_m2 = V::mul(p3z, s_s_xxx_m2).minus(rho_w3_rz, s_s_xxx_m3);
+    let x_s_xxxz_m1 = V::mul(p1x, s_s_xxxz_m1)
+        .minus(rho_w1_rx, s_s_xxxz_m2)
+        .minus(rho_w1_w3_1p5, s_s_xxz_m2);
+    let x_x_xxxz_m0 = V::mul(p2x, x_s_xxxz_m0)
+        .minus(rho_w2_rx, x_s_xxxz_m1)
+        .plus(w12_0p5, s_s_xxxz_m0)
+        .minus(rho_w2_w3_1p5, x_s_xxz_m1)
+        .minus(rho_w1_w2_0p5, s_s_xxxz_m1);
+    sum[18] += x_x_xxxz_m0;
+    let s_s_xxyy_m0 = V::mul(p3x, s_s_xyy_m0)
+        .minus(rho_w3_rx, s_s_xyy_m1)
+        .plus(w33_0p5, s_s_yy_m0)
+        .minus(rho_w3_w3_0p5, s_s_yy_m1);
+    let s_s_xxyy_m1 = V::mul(p3x, s_s_xyy_m1)
+        .minus(rho_w3_rx, s_s_xyy_m2)
+        .plus(w33_0p5, s_s_yy_m1)
+        .minus(rho_w3_w3_0p5, s_s_yy_m2);
+    let x_s_xxyy_m0 = V::mul(p1x, s_s_xxyy_m0)
+        .minus(rho_w1_rx, s_s_xxyy_m1)
+        .minus(rho_w1_w3, s_s_xyy_m1);
+    let s_s_y_m5 = V::mul(p3y, f5).minus(rho_w3_ry, f6);
+    let s_s_yy_m4 = V::mul(p3y, s_s_y_m4)
+        .minus(rho_w3_ry, s_s_y_m5)
+        .plus(w33_0p5, f4)
+        .minus(rho_w3_w3_0p5, f5);
+    let s_s_xyy_m3 = V::mul(p3x, s_s_yy_m3).minus(rho_w3_rx, s_s_yy_m4);
+    let s_s_xxyy_m2 = V::mul(p3x, s_s_xyy_m2)
+        .minus(rho_w3_rx, s_s_xyy_m3)
+        .plus(w33_0p5, s_s_yy_m2)
+        .minus(rho_w3_w3_0p5, s_s_yy_m3);
+    let x_s_xxyy_m1 = V::mul(p1x, s_s_xxyy_m1)
+        .minus(rho_w1_rx, s_s_xxyy_m2)
+        .minus(rho_w1_w3, s_s_xyy_m2);
+    let x_x_xxyy_m0 = V::mul(p2x, x_s_xxyy_m0)
+        .minus(rho_w2_rx, x_s_xxyy_m1)
+        .plus(w12_0p5, s_s_xxyy_m0)
+        .minus(rho_w2_w3, x_s_xyy_m1)
+        .minus(rho_w1_w2_0p5, s_s_xxyy_m1);
+    sum[19] += x_x_xxyy_m0;
+    let s_s_xxyz_m0 = V::mul(p3y, s_s_xxz_m0).minus(rho_w3_ry, s_s_xxz_m1);
+    let s_s_xxyz_m1 = V::mul(p3y, s_s_xxz_m1).minus(rho_w3_ry, s_s_xxz_m2);
+    let x_s_xxyz_m0 = V::mul(p1x, s_s_xxyz_m0)
+        .minus(rho_w1_rx, s_s_xxyz_m1)
+        .minus(rho_w1_w3, s_s_xyz_m1);
+    let s_s_xxz_m3 = V::mul(p3z, s_s_xx_m3).minus(rho_w3_rz, s_s_xx_m4);
+    let s_s_xxyz_m2 = V::mul(p3y, s_s_xxz_m2).minus(rho_w3_ry, s_s_xxz_m3);
+    let x_s_xxyz_m1 = V::mul(p1x, s_s_xxyz_m1)
+        .minus(rho_w1_rx, s_s_xxyz_m2)
+        .minus(rho_w1_w3, s_s_xyz_m2);
+    let x_x_xxyz_m0 = V::mul(p2x, x_s_xxyz_m0)
+        .minus(rho_w2_rx, x_s_xxyz_m1)
+        .plus(w12_0p5, s_s_xxyz_m0)
+        .minus(rho_w2_w3, x_s_xyz_m1)
+        .minus(rho_w1_w2_0p5, s_s_xxyz_m1);
+    sum[20] += x_x_xxyz_m0;
+    let s_s_xxzz_m0 = V::mul(p3x, s_s_xzz_m0)
+        .minus(rho_w3_rx, s_s_xzz_m1)
+        .plus(w33_0p5, s_s_zz_m0)
+        .minus(rho_w3_w3_0p5, s_s_zz_m1);
+    let s_s_xxzz_m1 = V::mul(p3x, s_s_xzz_m1)
+        .minus(rho_w3_rx, s_s_xzz_m2)
+        .plus(w33_0p5, s_s_zz_m1)
+        .minus(rho_w3_w3_0p5, s_s_zz_m2);
+    let x_s_xxzz_m0 = V::mul(p1x, s_s_xxzz_m0)
+        .minus(rho_w1_rx, s_s_xxzz_m1)
+        .minus(rho_w1_w3, s_s_xzz_m1);
+    let s_s_xxzz_m2 = V::mul(p3z, s_s_xxz_m2)
+        .minus(rho_w3_rz, s_s_xxz_m3)
+        .plus(w33_0p5, s_s_xx_m2)
+        .minus(rho_w3_w3_0p5, s_s_xx_m3);
+    let x_s_xxzz_m1 = V::mul(p1x, s_s_xxzz_m1)
+        .minus(rho_w1_rx, s_s_xxzz_m2)
+        .minus(rho_w1_w3, s_s_xzz_m2);
+    let x_x_xxzz_m0 = V::mul(p2x, x_s_xxzz_m0)
+        .minus(rho_w2_rx, x_s_xxzz_m1)
+        .plus(w12_0p5, s_s_xxzz_m0)
+        .minus(rho_w2_w3, x_s_xzz_m1)
+        .minus(rho_w1_w2_0p5, s_s_xxzz_m1);
+    sum[21] += x_x_xxzz_m0;
+    let s_s_xyyy_m0 = V::mul(p3x, s_s_yyy_m0).minus(rho_w3_rx, s_s_yyy_m1);
+    let s_s_xyyy_m1 = V::mul(p3x, s_s_yyy_m1).minus(rho_w3_rx, s_s_yyy_m2);
+    let x_s_xyyy_m0 = V::mul(p1x, s_s_xyyy_m0)
+        .minus(rho_w1_rx, s_s_xyyy_m1)
+        .minus(rho_w1_w3_0p5, s_s_yyy_m1);
+    let s_s_yyy_m3 = V::mul(p3y, s_s_yy_m3)
+        .minus(rho_w3_ry, s_s_yy_m4)
+        .plus(w33, s_s_y_m3)
+        .minus(rho_w3_w3, s_s_y_m4);
+    let s_s_xyyy_m2 = V::mul(p3x, s_s_yyy_m2).minus(rho_w3_rx, s_s_yyy_m3);
+    let x_s_xyyy_m1 = V::mul(p1x, s_s_xyyy_m1)
+        .minus(rho_w1_rx, s_s_xyyy_m2)
+        .minus(rho_w1_w3_0p5, s_s_yyy_m2);
+    let x_x_xyyy_m0 = V::mul(p2x, x_s_xyyy_m0)
+        .minus(rho_w2_rx, x_s_xyyy_m1)
+        .plus(w12_0p5, s_s_xyyy_m0)
+        .minus(rho_w2_w3_0p5, x_s_yyy_m1)
+        .minus(rho_w1_w2_0p5, s_s_xyyy_m1);
+    sum[22] += x_x_xyyy_m0;
+    let s_s_xyyz_m0 = V::mul(p3x, s_s_yyz_m0).minus(rho_w3_rx, s_s_yyz_m1);
+    let s_s_xyyz_m1 = V::mul(p3x, s_s_yyz_m1).minus(rho_w3_rx, s_s_yyz_m2);
+    let x_s_xyyz_m0 = V::mul(p1x, s_s_xyyz_m0)
+        .minus(rho_w1_rx, s_s_xyyz_m1)
+        .minus(rho_w1_w3_0p5, s_s_yyz_m1);
+    let s_s_xyyz_m2 = V::mul(p3z, s_s_xyy_m2).minus(rho_w3_rz, s_s_xyy_m3);
+    let x_s_xyyz_m1 = V::mul(p1x, s_s_xyyz_m1)
+        .minus(rho_w1_rx, s_s_xyyz_m2)
+        .minus(rho_w1_w3_0p5, s_s_yyz_m2);
+    let x_x_xyyz_m0 = V::mul(p2x, x_s_xyyz_m0)
+        .minus(rho_w2_rx, x_s_xyyz_m1)
+        .plus(w12_0p5, s_s_xyyz_m0)
+        .minus(rho_w2_w3_0p5, x_s_yyz_m1)
+        .minus(rho_w1_w2_0p5, s_s_xyyz_m1);
+    sum[23] += x_x_xyyz_m0;
+    let s_s_xyzz_m0 = V::mul(p3x, s_s_yzz_m0).minus(rho_w3_rx, s_s_yzz_m1);
+    let s_s_xyzz_m1 = V::mul(p3x, s_s_yzz_m1).minus(rho_w3_rx, s_s_yzz_m2);
+    let x_s_xyzz_m0 = V::mul(p1x, s_s_xyzz_m0)
+        .minus(rho_w1_rx, s_s_xyzz_m1)
+        .minus(rho_w1_w3_0p5, s_s_yzz_m1);
+    let s_s_z_m5 = V::mul(p3z, f5).minus(rho_w3_rz, f6);
+    let s_s_zz_m4 = V::mul(p3z, s_s_z_m4)
+        .minus(rho_w3_rz, s_s_z_m5)
+        .plus(w33_0p5, f4)
+        .minus(rho_w3_w3_0p5, f5);
+    let s_s_yzz_m3 = V::mul(p3y, s_s_zz_m3).minus(rho_w3_ry, s_s_zz_m4);
+    let s_s_xyzz_m2 = V::mul(p3x, s_s_yzz_m2).minus(rho_w3_rx, s_s_yzz_m3);
+    let x_s_xyzz_m1 = V::mul(p1x, s_s_xyzz_m1)
+        .minus(rho_w1_rx, s_s_xyzz_m2)
+        .minus(rho_w1_w3_0p5, s_s_yzz_m2);
+    let x_x_xyzz_m0 = V::mul(p2x, x_s_xyzz_m0)
+        .minus(rho_w2_rx, x_s_xyzz_m1)
+        .plus(w12_0p5, s_s_xyzz_m0)
+        .minus(rho_w2_w3_0p5, x_s_yzz_m1)
+        .minus(rho_w1_w2_0p5, s_s_xyzz_m1);
+    sum[24] += x_x_xyzz_m0;
+    let s_s_xzzz_m0 = V::mul(p3x, s_s_zzz_m0).minus(rho_w3_rx, s_s_zzz_m1);
+    let s_s_xzzz_m1 = V::mul(p3x, s_s_zzz_m1).minus(rho_w3_rx, s_s_zzz_m2);
+    let x_s_xzzz_m0 = V::mul(p1x, s_s_xzzz_m0)
+        .minus(rho_w1_rx, s_s_xzzz_m1)
+        .minus(rho_w1_w3_0p5, s_s_zzz_m1);
+    let s_s_zzz_m3 = V::mul(p3z, s_s_zz_m3)
+        .minus(rho_w3_rz, s_s_zz_m4)
+        .plus(w33, s_s_z_m3)
+        .minus(rho_w3_w3, s_s_z_m4);
+    let s_s_xzzz_m2 = V::mul(p3x, s_s_zzz_m2).minus(rho_w3_rx, s_s_zzz_m3);
+    let x_s_xzzz_m1 = V::mul(p1x, s_s_xzzz_m1)
+        .minus(rho_w1_rx, s_s_xzzz_m2)
+        .minus(rho_w1_w3_0p5, s_s_zzz_m2);
+    let x_x_xzzz_m0 = V::mul(p2x, x_s_xzzz_m0)
+        .minus(rho_w2_rx, x_s_xzzz_m1)
+        .plus(w12_0p5, s_s_xzzz_m0)
+        .minus(rho_w2_w3_0p5, x_s_zzz_m1)
+        .minus(rho_w1_w2_0p5, s_s_xzzz_m1);
+    sum[25] += x_x_xzzz_m0;
+    let s_s_yyyy_m0 = V::mul(p3y, s_s_yyy_m0)
+        .minus(rho_w3_ry, s_s_yyy_m1)
+        .plus(w33_1p5, s_s_yy_m0)
+        .minus(rho_w3_w3_1p5, s_s_yy_m1);
+    let s_s_yyyy_m1 = V::mul(p3y, s_s_yyy_m1)
+        .minus(rho_w3_ry, s_s_yyy_m2)
+        .plus(w33_1p5, s_s_yy_m1)
+        .minus(rho_w3_w3_1p5, s_s_yy_m2);
+    let x_s_yyyy_m0 = V::mul(p1x, s_s_yyyy_m0).minus(rho_w1_rx, s_s_yyyy_m1);
+    let s_s_yyyy_m2 = V::mul(p3y, s_s_yyy_m2)
+        .minus(rho_w3_ry, s_s_yyy_m3)
+        .plus(w33_1p5, s_s_yy_m2)
+        .minus(rho_w3_w3_1p5, s_s_yy_m3);
+    let x_s_yyyy_m1 = V::mul(p1x, s_s_yyyy_m1).minus(rho_w1_rx, s_s_yyyy_m2);
+    let x_x_yyyy_m0 = V::mul(p2x, x_s_yyyy_m0)
+        .minus(rho_w2_rx, x_s_yyyy_m1)
+        .plus(w12_0p5, s_s_yyyy_m0)
+        .minus(rho_w1_w2_0p5, s_s_yyyy_m1);
+    sum[26] += x_x_yyyy_m0;
+    let s_s_yyyz_m0 = V::mul(p3z, s_s_yyy_m0).minus(rho_w3_rz, s_s_yyy_m1);
+    let s_s_yyyz_m1 = V::mul(p3z, s_s_yyy_m1).minus(rho_w3_rz, s_s_yyy_m2);
+    let x_s_yyyz_m0 = V::mul(p1x, s_s_yyyz_m0).minus(rho_w1_rx, s_s_yyyz_m1);
+    let s_s_yyyz_m2 = V::mul(p3z, s_s_yyy_m2).minus(rho_w3_rz, s_s_yyy_m3);
+    let x_s_yyyz_m1 = V::mul(p1x, s_s_yyyz_m1).minus(rho_w1_rx, s_s_yyyz_m2);
+    let x_x_yyyz_m0 = V::mul(p2x, x_s_yyyz_m0)
+        .minus(rho_w2_rx, x_s_yyyz_m1)
+        .plus(w12_0p5, s_s_yyyz_m0)
+        .minus(rho_w1_w2_0p5, s_s_yyyz_m1);
+    sum[27] += x_x_yyyz_m0;
+    let s_s_yyzz_m0 = V::mul(p3y, s_s_yzz_m0)
+        .minus(rho_w3_ry, s_s_yzz_m1)
+        .plus(w33_0p5, s_s_zz_m0)
+        .minus(rho_w3_w3_0p5, s_s_zz_m1);
+    let s_s_yyzz_m1 = V::mul(p3y, s_s_yzz_m1)
+        .minus(rho_w3_ry, s_s_yzz_m2)
+        .plus(w33_0p5, s_s_zz_m1)
+        .minus(rho_w3_w3_0p5, s_s_zz_m2);
+    let x_s_yyzz_m0 = V::mul(p1x, s_s_yyzz_m0).minus(rho_w1_rx, s_s_yyzz_m1);
+    let s_s_yyzz_m2 = V::mul(p3y, s_s_yzz_m2)
+        .minus(rho_w3_ry, s_s_yzz_m3)
+        .plus(w33_0p5, s_s_zz_m2)
+        .minus(rho_w3_w3_0p5, s_s_zz_m3);
+    let x_s_yyzz_m1 = V::mul(p1x, s_s_yyzz_m1).minus(rho_w1_rx, s_s_yyzz_m2);
+    let x_x_yyzz_m0 = V::mul(p2x, x_s_yyzz_m0)
+        .minus(rho_w2_rx, x_s_yyzz_m1)
+        .plus(w12_0p5, s_s_yyzz_m0)
+        .minus(rho_w1_w2_0p5, s_s_yyzz_m1);
+    sum[28] += x_x_yyzz_m0;
+    let s_s_yzzz_m0 = V::mul(p3y, s_s_zzz_m0).minus(rho_w3_ry, s_s_zzz_m1);
+    let s_s_yzzz_m1 = V::mul(p3y, s_s_zzz_m1).minus(rho_w3_ry, s_s_zzz_m2);
+    let x_s_yzzz_m0 = V::mul(p1x, s_s_yzzz_m0).minus(rho_w1_rx, s_s_yzzz_m1);
+    let s_s_yzzz_m2 = V::mul(p3y, s_s_zzz_m2).minus(rho_w3_ry, s_s_zzz_m3);
+    let x_s_yzzz_m1 = V::mul(p1x, s_s_yzzz_m1).minus(rho_w1_rx, s_s_yzzz_m2);
+    let x_x_yzzz_m0 = V::mul(p2x, x_s_yzzz_m0)
+        .minus(rho_w2_rx, x_s_yzzz_m1)
+        .plus(w12_0p5, s_s_yzzz_m0)
+        .minus(rho_w1_w2_0p5, s_s_yzzz_m1);
+    sum[29] += x_x_yzzz_m0;
+    let s_s_zzzz_m0 = V::mul(p3z, s_s_zzz_m0)
+        .minus(rho_w3_rz, s_s_zzz_m1)
+        .plus(w33_1p5, s_s_zz_m0)
+        .minus(rho_w3_w3_1p5, s_s_zz_m1);
+    let s_s_zzzz_m1 = V::mul(p3z, s_s_zzz_m1)
+        .minus(rho_w3_rz, s_s_zzz_m2)
+        .plus(w33_1p5, s_s_zz_m1)
+        .minus(rho_w3_w3_1p5, s_s_zz_m2);
+    let x_s_zzzz_m0 = V::mul(p1x, s_s_zzzz_m0).minus(rho_w1_rx, s_s_zzzz_m1);
+    let s_s_zzzz_m2 = V::mul(p3z, s_s_zzz_m2)
+        .minus(rho_w3_rz, s_s_zzz_m3)
+        .plus(w33_1p5, s_s_zz_m2)
+        .minus(rho_w3_w3_1p5, s_s_zz_m3);
+    let x_s_zzzz_m1 = V::mul(p1x, s_s_zzzz_m1).minus(rho_w1_rx, s_s_zzzz_m2);
+    let x_x_zzzz_m0 = V::mul(p2x, x_s_zzzz_m0)
+        .minus(rho_w2_rx, x_s_zzzz_m1)
+        .plus(w12_0p5, s_s_zzzz_m0)
+        .minus(rho_w1_w2_0p5, s_s_zzzz_m1);
+    sum[30] += x_x_zzzz_m0;
+    let p2y = a.p[1][1];
+    let rho_w2_ry = rho_w2 * ry;
+    let x_y_xx_m0 = V::mul(p2y, x_s_xx_m0).minus(rho_w2_ry, x_s_xx_m1);
+    sum[31] += x_y_xx_m0;
+    let x_y_xy_m0 = V::mul(p2y, x_s_xy_m0)
+        .minus(rho_w2_ry, x_s_xy_m1)
+        .minus(rho_w2_w3_0p5, x_s_x_m1);
+    sum[32] += x_y_xy_m0;
+    let x_y_xz_m0 = V::mul(p2y, x_s_xz_m0).minus(rho_w2_ry, x_s_xz_m1);
+    sum[33] += x_y_xz_m0;
+    let x_y_yy_m0 = V::mul(p2y, x_s_yy_m0)
+        .minus(rho_w2_ry, x_s_yy_m1)
+        .minus(rho_w2_w3, x_s_y_m1);
+    sum[34] += x_y_yy_m0;
+    let x_y_yz_m0 = V::mul(p2y, x_s_yz_m0)
+        .minus(rho_w2_ry, x_s_yz_m1)
+        .minus(rho_w2_w3_0p5, x_s_z_m1);
+    sum[35] += x_y_yz_m0;
+    let x_y_zz_m0 = V::mul(p2y, x_s_zz_m0).minus(rho_w2_ry, x_s_zz_m1);
+    sum[36] += x_y_zz_m0;
+    let x_y_xxx_m0 = V::mul(p2y, x_s_xxx_m0).minus(rho_w2_ry, x_s_xxx_m1);
+    sum[37] += x_y_xxx_m0;
+    let x_y_xxy_m0 = V::mul(p2y, x_s_xxy_m0)
+        .minus(rho_w2_ry, x_s_xxy_m1)
+        .minus(rho_w2_w3_0p5, x_s_xx_m1);
+    sum[38] += x_y_xxy_m0;
+    let x_y_xxz_m0 = V::mul(p2y, x_s_xxz_m0).minus(rho_w2_ry, x_s_xxz_m1);
+    sum[39] += x_y_xxz_m0;
+    let x_y_xyy_m0 = V::mul(p2y, x_s_xyy_m0)
+        .minus(rho_w2_ry, x_s_xyy_m1)
+        .minus(rho_w2_w3, x_s_xy_m1);
+    sum[40] += x_y_xyy_m0;
+    let x_y_xyz_m0 = V::mul(p2y, x_s_xyz_m0)
+        .minus(rho_w2_ry, x_s_xyz_m1)
+        .minus(rho_w2_w3_0p5, x_s_xz_m1);
+    sum[41] += x_y_xyz_m0;
+    let x_y_xzz_m0 = V::mul(p2y, x_s_xzz_m0).minus(rho_w2_ry, x_s_xzz_m1);
+    sum[42] += x_y_xzz_m0;
+    let x_y_yyy_m0 = V::mul(p2y, x_s_yyy_m0)
+        .minus(rho_w2_ry, x_s_yyy_m1)
+        .minus(rho_w2_w3_1p5, x_s_yy_m1);
+    sum[43] += x_y_yyy_m0;
+    let x_y_yyz_m0 = V::mul(p2y, x_s_yyz_m0)
+        .minus(rho_w2_ry, x_s_yyz_m1)
+        .minus(rho_w2_w3, x_s_yz_m1);
+    sum[44] += x_y_yyz_m0;
+    let x_y_yzz_m0 = V::mul(p2y, x_s_yzz_m0)
+        .minus(rho_w2_ry, x_s_yzz_m1)
+        .minus(rho_w2_w3_0p5, x_s_zz_m1);
+    sum[45] += x_y_yzz_m0;
+    let x_y_zzz_m0 = V::mul(p2y, x_s_zzz_m0).minus(rho_w2_ry, x_s_zzz_m1);
+    sum[46] += x_y_zzz_m0;
+    let x_y_xxxx_m0 = V::mul(p2y, x_s_xxxx_m0).minus(rho_w2_ry, x_s_xxxx_m1);
+    sum[47] += x_y_xxxx_m0;
+    let x_y_xxxy_m0 = V::mul(p2y, x_s_xxxy_m0)
+        .minus(rho_w2_ry, x_s_xxxy_m1)
+        .minus(rho_w2_w3_0p5, x_s_xxx_m1);
+    sum[48] += x_y_xxxy_m0;
+    let x_y_xxxz_m0 = V::mul(p2y, x_s_xxxz_m0).minus(rho_w2_ry, x_s_xxxz_m1);
+    sum[49] += x_y_xxxz_m0;
+    let x_y_xxyy_m0 = V::mul(p2y, x_s_xxyy_m0)
+        .minus(rho_w2_ry, x_s_xxyy_m1)
+        .minus(rho_w2_w3, x_s_xxy_m1);
+    sum[50] += x_y_xxyy_m0;
+    let x_y_xxyz_m0 = V::mul(p2y, x_s_xxyz_m0)
+        .minus(rho_w2_ry, x_s_xxyz_m1)
+        .minus(rho_w2_w3_0p5, x_s_xxz_m1);
+    sum[51] += x_y_xxyz_m0;
+    let x_y_xxzz_m0 = V::mul(p2y, x_s_xxzz_m0).minus(rho_w2_ry, x_s_xxzz_m1);
+    sum[52] += x_y_xxzz_m0;
+    let x_y_xyyy_m0 = V::mul(p2y, x_s_xyyy_m0)
+        .minus(rho_w2_ry, x_s_xyyy_m1)
+        .minus(rho_w2_w3_1p5, x_s_xyy_m1);
+    sum[53] += x_y_xyyy_m0;
+    let x_y_xyyz_m0 = V::mul(p2y, x_s_xyyz_m0)
+        .minus(rho_w2_ry, x_s_xyyz_m1)
+        .minus(rho_w2_w3, x_s_xyz_m1);
+    sum[54] += x_y_xyyz_m0;
+    let x_y_xyzz_m0 = V::mul(p2y, x_s_xyzz_m0)
+        .minus(rho_w2_ry, x_s_xyzz_m1)
+        .minus(rho_w2_w3_0p5, x_s_xzz_m1);
+    sum[55] += x_y_xyzz_m0;
+    let x_y_xzzz_m0 = V::mul(p2y, x_s_xzzz_m0).minus(rho_w2_ry, x_s_xzzz_m1);
+    sum[56] += x_y_xzzz_m0;
+    let x_y_yyyy_m0 = V::mul(p2y, x_s_yyyy_m0)
+        .minus(rho_w2_ry, x_s_yyyy_m1)
+        .minus(rho_w2_w3_2, x_s_yyy_m1);
+    sum[57] += x_y_yyyy_m0;
+    let x_y_yyyz_m0 = V::mul(p2y, x_s_yyyz_m0)
+        .minus(rho_w2_ry, x_s_yyyz_m1)
+        .minus(rho_w2_w3_1p5, x_s_yyz_m1);
+    sum[58] += x_y_yyyz_m0;
+    let x_y_yyzz_m0 = V::mul(p2y, x_s_yyzz_m0)
+        .minus(rho_w2_ry, x_s_yyzz_m1)
+        .minus(rho_w2_w3, x_s_yzz_m1);
+    sum[59] += x_y_yyzz_m0;
+    let x_y_yzzz_m0 = V::mul(p2y, x_s_yzzz_m0)
+        .minus(rho_w2_ry, x_s_yzzz_m1)
+        .minus(rho_w2_w3_0p5, x_s_zzz_m1);
+    sum[60] += x_y_yzzz_m0;
+    let x_y_zzzz_m0 = V::mul(p2y, x_s_zzzz_m0).minus(rho_w2_ry, x_s_zzzz_m1);
+    sum[61] += x_y_zzzz_m0;
+    let p2z = a.p[1][2];
+    let rho_w2_rz = rho_w2 * rz;
+    let x_z_xx_m0 = V::mul(p2z, x_s_xx_m0).minus(rho_w2_rz, x_s_xx_m1);
+    sum[62] += x_z_xx_m0;
+    let x_z_xy_m0 = V::mul(p2z, x_s_xy_m0).minus(rho_w2_rz, x_s_xy_m1);
+    sum[63] += x_z_xy_m0;
+    let x_z_xz_m0 = V::mul(p2z, x_s_xz_m0)
+        .minus(rho_w2_rz, x_s_xz_m1)
+        .minus(rho_w2_w3_0p5, x_s_x_m1);
+    sum[64] += x_z_xz_m0;
+    let x_z_yy_m0 = V::mul(p2z, x_s_yy_m0).minus(rho_w2_rz, x_s_yy_m1);
+    sum[65] += x_z_yy_m0;
+    let x_z_yz_m0 = V::mul(p2z, x_s_yz_m0)
+        .minus(rho_w2_rz, x_s_yz_m1)
+        .minus(rho_w2_w3_0p5, x_s_y_m1);
+    sum[66] += x_z_yz_m0;
+    let x_z_zz_m0 = V::mul(p2z, x_s_zz_m0)
+        .minus(rho_w2_rz, x_s_zz_m1)
+        .minus(rho_w2_w3, x_s_z_m1);
+    sum[67] += x_z_zz_m0;
+    let x_z_xxx_m0 = V::mul(p2z, x_s_xxx_m0).minus(rho_w2_rz, x_s_xxx_m1);
+    sum[68] += x_z_xxx_m0;
+    let x_z_xxy_m0 = V::mul(p2z, x_s_xxy_m0).minus(rho_w2_rz, x_s_xxy_m1);
+    sum[69] += x_z_xxy_m0;
+    let x_z_xxz_m0 = V::mul(p2z, x_s_xxz_m0)
+        .minus(rho_w2_rz, x_s_xxz_m1)
+        .minus(rho_w2_w3_0p5, x_s_xx_m1);
+    sum[70] += x_z_xxz_m0;
+    let x_z_xyy_m0 = V::mul(p2z, x_s_xyy_m0).minus(rho_w2_rz, x_s_xyy_m1);
+    sum[71] += x_z_xyy_m0;
+    let x_z_xyz_m0 = V::mul(p2z, x_s_xyz_m0)
+        .minus(rho_w2_rz, x_s_xyz_m1)
+        .minus(rho_w2_w3_0p5, x_s_xy_m1);
+    sum[72] += x_z_xyz_m0;
+    let x_z_xzz_m0 = V::mul(p2z, x_s_xzz_m0)
+        .minus(rho_w2_rz, x_s_xzz_m1)
+        .minus(rho_w2_w3, x_s_xz_m1);
+    sum[73] += x_z_xzz_m0;
+    let x_z_yyy_m0 = V::mul(p2z, x_s_yyy_m0).minus(rho_w2_rz, x_s_yyy_m1);
+    sum[74] += x_z_yyy_m0;
+    let x_z_yyz_m0 = V::mul(p2z, x_s_yyz_m0)
+        .minus(rho_w2_rz, x_s_yyz_m1)
+        .minus(rho_w2_w3_0p5, x_s_yy_m1);
+    sum[75] += x_z_yyz_m0;
+    let x_z_yzz_m0 = V::mul(p2z, x_s_yzz_m0)
+        .minus(rho_w2_rz, x_s_yzz_m1)
+        .minus(rho_w2_w3, x_s_yz_m1);
+    sum[76] += x_z_yzz_m0;
+    let x_z_zzz_m0 = V::mul(p2z, x_s_zzz_m0)
+        .minus(rho_w2_rz, x_s_zzz_m1)
+        .minus(rho_w2_w3_1p5, x_s_zz_m1);
+    sum[77] += x_z_zzz_m0;
+    let x_z_xxxx_m0 = V::mul(p2z, x_s_xxxx_m0).minus(rho_w2_rz, x_s_xxxx_m1);
+    sum[78] += x_z_xxxx_m0;
+    let x_z_xxxy_m0 = V::mul(p2z, x_s_xxxy_m0).minus(rho_w2_rz, x_s_xxxy_m1);
+    sum[79] += x_z_xxxy_m0;
+    let x_z_xxxz_m0 = V::mul(p2z, x_s_xxxz_m0)
+        .minus(rho_w2_rz, x_s_xxxz_m1)
+        .minus(rho_w2_w3_0p5, x_s_xxx_m1);
+    sum[80] += x_z_xxxz_m0;
+    let x_z_xxyy_m0 = V::mul(p2z, x_s_xxyy_m0).minus(rho_w2_rz, x_s_xxyy_m1);
+    sum[81] += x_z_xxyy_m0;
+    let x_z_xxyz_m0 = V::mul(p2z, x_s_xxyz_m0)
+        .minus(rho_w2_rz, x_s_xxyz_m1)
+        .minus(rho_w2_w3_0p5, x_s_xxy_m1);
+    sum[82] += x_z_xxyz_m0;
+    let x_z_xxzz_m0 = V::mul(p2z, x_s_xxzz_m0)
+        .minus(rho_w2_rz, x_s_xxzz_m1)
+        .minus(rho_w2_w3, x_s_xxz_m1);
+    sum[83] += x_z_xxzz_m0;
+    let x_z_xyyy_m0 = V::mul(p2z, x_s_xyyy_m0).minus(rho_w2_rz, x_s_xyyy_m1);
+    sum[84] += x_z_xyyy_m0;
+    let x_z_xyyz_m0 = V::mul(p2z, x_s_xyyz_m0)
+        .minus(rho_w2_rz, x_s_xyyz_m1)
+        .minus(rho_w2_w3_0p5, x_s_xyy_m1);
+    sum[85] += x_z_xyyz_m0;
+    let x_z_xyzz_m0 = V::mul(p2z, x_s_xyzz_m0)
+        .minus(rho_w2_rz, x_s_xyzz_m1)
+        .minus(rho_w2_w3, x_s_xyz_m1);
+    sum[86] += x_z_xyzz_m0;
+    let x_z_xzzz_m0 = V::mul(p2z, x_s_xzzz_m0)
+        .minus(rho_w2_rz, x_s_xzzz_m1)
+        .minus(rho_w2_w3_1p5, x_s_xzz_m1);
+    sum[87] += x_z_xzzz_m0;
+    let x_z_yyyy_m0 = V::mul(p2z, x_s_yyyy_m0).minus(rho_w2_rz, x_s_yyyy_m1);
+    sum[88] += x_z_yyyy_m0;
+    let x_z_yyyz_m0 = V::mul(p2z, x_s_yyyz_m0)
+        .minus(rho_w2_rz, x_s_yyyz_m1)
+        .minus(rho_w2_w3_0p5, x_s_yyy_m1);
+    sum[89] += x_z_yyyz_m0;
+    let x_z_yyzz_m0 = V::mul(p2z, x_s_yyzz_m0)
+        .minus(rho_w2_rz, x_s_yyzz_m1)
+        .minus(rho_w2_w3, x_s_yyz_m1);
+    sum[90] += x_z_yyzz_m0;
+    let x_z_yzzz_m0 = V::mul(p2z, x_s_yzzz_m0)
+        .minus(rho_w2_rz, x_s_yzzz_m1)
+        .minus(rho_w2_w3_1p5, x_s_yzz_m1);
+    sum[91] += x_z_yzzz_m0;
+    let x_z_zzzz_m0 = V::mul(p2z, x_s_zzzz_m0)
+        .minus(rho_w2_rz, x_s_zzzz_m1)
+        .minus(rho_w2_w3_2, x_s_zzz_m1);
+    sum[92] += x_z_zzzz_m0;
+    let p1y = a.p[0][1];
+    let rho_w1_ry = rho_w1 * ry;
+    let y_s_xx_m0 = V::mul(p1y, s_s_xx_m0).minus(rho_w1_ry, s_s_xx_m1);
+    let y_s_xx_m1 = V::mul(p1y, s_s_xx_m1).minus(rho_w1_ry, s_s_xx_m2);
+    let y_s_x_m1 = V::mul(p1y, s_s_x_m1).minus(rho_w1_ry, s_s_x_m2);
+    let y_x_xx_m0 = V::mul(p2x, y_s_xx_m0)
+        .minus(rho_w2_rx, y_s_xx_m1)
+        .minus(rho_w2_w3, y_s_x_m1);
+    sum[93] += y_x_xx_m0;
+    let y_s_xy_m0 = V::mul(p1y, s_s_xy_m0)
+        .minus(rho_w1_ry, s_s_xy_m1)
+        .minus(rho_w1_w3_0p5, s_s_x_m1);
+    let y_s_xy_m1 = V::mul(p1y, s_s_xy_m1)
+        .minus(rho_w1_ry, s_s_xy_m2)
+        .minus(rho_w1_w3_0p5, s_s_x_m2);
+    let y_s_y_m1 = V::mul(p1y, s_s_y_m1)
+        .minus(rho_w1_ry, s_s_y_m2)
+        .minus(rho_w1_w3_0p5, f2);
+    let y_x_xy_m0 = V::mul(p2x, y_s_xy_m0)
+        .minus(rho_w2_rx, y_s_xy_m1)
+        .minus(rho_w2_w3_0p5, y_s_y_m1);
+    sum[94] += y_x_xy_m0;
+    let y_s_xz_m0 = V::mul(p1y, s_s_xz_m0).minus(rho_w1_ry, s_s_xz_m1);
+    let y_s_xz_m1 = V::mul(p1y, s_s_xz_m1).minus(rho_w1_ry, s_s_xz_m2);
+    let y_s_z_m1 = V::mul(p1y, s_s_z_m1).minus(rho_w1_ry, s_s_z_m2);
+    let y_x_xz_m0 = V::mul(p2x, y_s_xz_m0)
+        .minus(rho_w2_rx, y_s_xz_m1)
+        .minus(rho_w2_w3_0p5, y_s_z_m1);
+    sum[95] += y_x_xz_m0;
+    let y_s_yy_m0 = V::mul(p1y, s_s_yy_m0)
+        .minus(rho_w1_ry, s_s_yy_m1)
+        .minus(rho_w1_w3, s_s_y_m1);
+    let y_s_yy_m1 = V::mul(p1y, s_s_yy_m1)
+        .minus(rho_w1_ry, s_s_yy_m2)
+        .minus(rho_w1_w3, s_s_y_m2);
+    let y_x_yy_m0 = V::mul(p2x, y_s_yy_m0).minus(rho_w2_rx, y_s_yy_m1);
+    sum[96] += y_x_yy_m0;
+    let y_s_yz_m0 = V::mul(p1y, s_s_yz_m0)
+        .minus(rho_w1_ry, s_s_yz_m1)
+        .minus(rho_w1_w3_0p5, s_s_z_m1);
+    let y_s_yz_m1 = V::mul(p1y, s_s_yz_m1)
+        .minus(rho_w1_ry, s_s_yz_m2)
+        .minus(rho_w1_w3_0p5, s_s_z_m2);
+    let y_x_yz_m0 = V::mul(p2x, y_s_yz_m0).minus(rho_w2_rx, y_s_yz_m1);
+    sum[97] += y_x_yz_m0;
+    let y_s_zz_m0 = V::mul(p1y, s_s_zz_m0).minus(rho_w1_ry, s_s_zz_m1);
+    let y_s_zz_m1 = V::mul(p1y, s_s_zz_m1).minus(rho_w1_ry, s_s_zz_m2);
+    let y_x_zz_m0 = V::mul(p2x, y_s_zz_m0).minus(rho_w2_rx, y_s_zz_m1);
+    sum[98] += y_x_zz_m0;
+    let y_s_xxx_m0 = V::mul(p1y, s_s_xxx_m0).minus(rho_w1_ry, s_s_xxx_m1);
+    let y_s_xxx_m1 = V::mul(p1y, s_s_xxx_m1).minus(rho_w1_ry, s_s_xxx_m2);
+    let y_x_xxx_m0 = V::mul(p2x, y_s_xxx_m0)
+        .minus(rho_w2_rx, y_s_xxx_m1)
+        .minus(rho_w2_w3_1p5, y_s_xx_m1);
+    sum[99] += y_x_xxx_m0;
+    let y_s_xxy_m0 = V::mul(p1y, s_s_xxy_m0)
+        .minus(rho_w1_ry, s_s_xxy_m1)
+        .minus(rho_w1_w3_0p5, s_s_xx_m1);
+    let y_s_xxy_m1 = V::mul(p1y, s_s_xxy_m1)
+        .minus(rho_w1_ry, s_s_xxy_m2)
+        .minus(rho_w1_w3_0p5, s_s_xx_m2);
+    let y_x_xxy_m0 = V::mul(p2x, y_s_xxy_m0)
+        .minus(rho_w2_rx, y_s_xxy_m1)
+        .minus(rho_w2_w3, y_s_xy_m1);
+    sum[100] += y_x_xxy_m0;
+    let y_s_xxz_m0 = V::mul(p1y, s_s_xxz_m0).minus(rho_w1_ry, s_s_xxz_m1);
+    let y_s_xxz_m1 = V::mul(p1y, s_s_xxz_m1).minus(rho_w1_ry, s_s_xxz_m2);
+    let y_x_xxz_m0 = V::mul(p2x, y_s_xxz_m0)
+        .minus(rho_w2_rx, y_s_xxz_m1)
+        .minus(rho_w2_w3, y_s_xz_m1);
+    sum[101] += y_x_xxz_m0;
+    let y_s_xyy_m0 = V::mul(p1y, s_s_xyy_m0)
+        .minus(rho_w1_ry, s_s_xyy_m1)
+        .minus(rho_w1_w3, s_s_xy_m1);
+    let y_s_xyy_m1 = V::mul(p1y, s_s_xyy_m1)
+        .minus(rho_w1_ry, s_s_xyy_m2)
+        .minus(rho_w1_w3, s_s_xy_m2);
+    let y_x_xyy_m0 = V::mul(p2x, y_s_xyy_m0)
+        .minus(rho_w2_rx, y_s_xyy_m1)
+        .minus(rho_w2_w3_0p5, y_s_yy_m1);
+    sum[102] += y_x_xyy_m0;
+    let y_s_xyz_m0 = V::mul(p1y, s_s_xyz_m0)
+        .minus(rho_w1_ry, s_s_xyz_m1)
+        .minus(rho_w1_w3_0p5, s_s_xz_m1);
+    let y_s_xyz_m1 = V::mul(p1y, s_s_xyz_m1)
+        .minus(rho_w1_ry, s_s_xyz_m2)
+        .minus(rho_w1_w3_0p5, s_s_xz_m2);
+    let y_x_xyz_m0 = V::mul(p2x, y_s_xyz_m0)
+        .minus(rho_w2_rx, y_s_xyz_m1)
+        .minus(rho_w2_w3_0p5, y_s_yz_m1);
+    sum[103] += y_x_xyz_m0;
+    let y_s_xzz_m0 = V::mul(p1y, s_s_xzz_m0).minus(rho_w1_ry, s_s_xzz_m1);
+    let y_s_xzz_m1 = V::mul(p1y, s_s_xzz_m1).minus(rho_w1_ry, s_s_xzz_m2);
+    let y_x_xzz_m0 = V::mul(p2x, y_s_xzz_m0)
+        .minus(rho_w2_rx, y_s_xzz_m1)
+        .minus(rho_w2_w3_0p5, y_s_zz_m1);
+    sum[104] += y_x_xzz_m0;
+    let y_s_yyy_m0 = V::mul(p1y, s_s_yyy_m0)
+        .minus(rho_w1_ry, s_s_yyy_m1)
+        .minus(rho_w1_w3_1p5, s_s_yy_m1);
+    let y_s_yyy_m1 = V::mul(p1y, s_s_yyy_m1)
+        .minus(rho_w1_ry, s_s_yyy_m2)
+        .minus(rho_w1_w3_1p5, s_s_yy_m2);
+    let y_x_yyy_m0 = V::mul(p2x, y_s_yyy_m0).minus(rho_w2_rx, y_s_yyy_m1);
+    sum[105] += y_x_yyy_m0;
+    let y_s_yyz_m0 = V::mul(p1y, s_s_yyz_m0)
+        .minus(rho_w1_ry, s_s_yyz_m1)
+        .minus(rho_w1_w3, s_s_yz_m1);
+    let y_s_yyz_m1 = V::mul(p1y, s_s_yyz_m1)
+        .minus(rho_w1_ry, s_s_yyz_m2)
+        .minus(rho_w1_w3, s_s_yz_m2);
+    let y_x_yyz_m0 = V::mul(p2x, y_s_yyz_m0).minus(rho_w2_rx, y_s_yyz_m1);
+    sum[106] += y_x_yyz_m0;
+    let y_s_yzz_m0 = V::mul(p1y, s_s_yzz_m0)
+        .minus(rho_w1_ry, s_s_yzz_m1)
+        .minus(rho_w1_w3_0p5, s_s_zz_m1);
+    let y_s_yzz_m1 = V::mul(p1y, s_s_yzz_m1)
+        .minus(rho_w1_ry, s_s_yzz_m2)
+        .minus(rho_w1_w3_0p5, s_s_zz_m2);
+    let y_x_yzz_m0 = V::mul(p2x, y_s_yzz_m0).minus(rho_w2_rx, y_s_yzz_m1);
+    sum[107] += y_x_yzz_m0;
+    let y_s_zzz_m0 = V::mul(p1y, s_s_zzz_m0).minus(rho_w1_ry, s_s_zzz_m1);
+    let y_s_zzz_m1 = V::mul(p1y, s_s_zzz_m1).minus(rho_w1_ry, s_s_zzz_m2);
+    let y_x_zzz_m0 = V::mul(p2x, y_s_zzz_m0).minus(rho_w2_rx, y_s_zzz_m1);
+    sum[108] += y_x_zzz_m0;
+    let y_s_xxxx_m0 = V::mul(p1y, s_s_xxxx_m0).minus(rho_w1_ry, s_s_xxxx_m1);
+    let y_s_xxxx_m1 = V::mul(p1y, s_s_xxxx_m1).minus(rho_w1_ry, s_s_xxxx_m2);
+    let y_x_xxxx_m0 = V::mul(p2x, y_s_xxxx_m0)
+        .minus(rho_w2_rx, y_s_xxxx_m1)
+        .minus(rho_w2_w3_2, y_s_xxx_m1);
+    sum[109] += y_x_xxxx_m0;
+    let y_s_xxxy_m0 = V::mul(p1y, s_s_xxxy_m0)
+        .minus(rho_w1_ry, s_s_xxxy_m1)
+        .minus(rho_w1_w3_0p5, s_s_xxx_m1);
+    let y_s_xxxy_m1 = V::mul(p1y, s_s_xxxy_m1)
+        .minus(rho_w1_ry, s_s_xxxy_m2)
+        .minus(rho_w1_w3_0p5, s_s_xxx_m2);
+    let y_x_xxxy_m0 = V::mul(p2x, y_s_xxxy_m0)
+        .minus(rho_w2_rx, y_s_xxxy_m1)
+        .minus(rho_w2_w3_1p5, y_s_xxy_m1);
+    sum[110] += y_x_xxxy_m0;
+    let y_s_xxxz_m0 = V::mul(p1y, s_s_xxxz_m0).minus(rho_w1_ry, s_s_xxxz_m1);
+    let y_s_xxxz_m1 = V::mul(p1y, s_s_xxxz_m1).minus(rho_w1_ry, s_s_xxxz_m2);
+    let y_x_xxxz_m0 = V::mul(p2x, y_s_xxxz_m0)
+        .minus(rho_w2_rx, y_s_xxxz_m1)
+        .minus(rho_w2_w3_1p5, y_s_xxz_m1);
+    sum[111] += y_x_xxxz_m0;
+    let y_s_xxyy_m0 = V::mul(p1y, s_s_xxyy_m0)
+        .minus(rho_w1_ry, s_s_xxyy_m1)
+        .minus(rho_w1_w3, s_s_xxy_m1);
+    let y_s_xxyy_m1 = V::mul(p1y, s_s_xxyy_m1)
+        .minus(rho_w1_ry, s_s_xxyy_m2)
+        .minus(rho_w1_w3, s_s_xxy_m2);
+    let y_x_xxyy_m0 = V::mul(p2x, y_s_xxyy_m0)
+        .minus(rho_w2_rx, y_s_xxyy_m1)
+        .minus(rho_w2_w3, y_s_xyy_m1);
+    sum[112] += y_x_xxyy_m0;
+    let y_s_xxyz_m0 = V::mul(p1y, s_s_xxyz_m0)
+        .minus(rho_w1_ry, s_s_xxyz_m1)
+        .minus(rho_w1_w3_0p5, s_s_xxz_m1);
+    let y_s_xxyz_m1 = V::mul(p1y, s_s_xxyz_m1)
+        .minus(rho_w1_ry, s_s_xxyz_m2)
+        .minus(rho_w1_w3_0p5, s_s_xxz_m2);
+    let y_x_xxyz_m0 = V::mul(p2x, y_s_xxyz_m0)
+        .minus(rho_w2_rx, y_s_xxyz_m1)
+        .minus(rho_w2_w3, y_s_xyz_m1);
+    sum[113] += y_x_xxyz_m0;
+    let y_s_xxzz_m0 = V::mul(p1y, s_s_xxzz_m0).minus(rho_w1_ry, s_s_xxzz_m1);
+    let y_s_xxzz_m1 = V::mul(p1y, s_s_xxzz_m1).minus(rho_w1_ry, s_s_xxzz_m2);
+    let y_x_xxzz_m0 = V::mul(p2x, y_s_xxzz_m0)
+        .minus(rho_w2_rx, y_s_xxzz_m1)
+        .minus(rho_w2_w3, y_s_xzz_m1);
+    sum[114] += y_x_xxzz_m0;
+    let y_s_xyyy_m0 = V::mul(p1y, s_s_xyyy_m0)
+        .minus(rho_w1_ry, s_s_xyyy_m1)
+        .minus(rho_w1_w3_1p5, s_s_xyy_m1);
+    let y_s_xyyy_m1 = V::mul(p1y, s_s_xyyy_m1)
+        .minus(rho_w1_ry, s_s_xyyy_m2)
+        .minus(rho_w1_w3_1p5, s_s_xyy_m2);
+    let y_x_xyyy_m0 = V::mul(p2x, y_s_xyyy_m0)
+        .minus(rho_w2_rx, y_s_xyyy_m1)
+        .minus(rho_w2_w3_0p5, y_s_yyy_m1);
+    sum[115] += y_x_xyyy_m0;
+    let y_s_xyyz_m0 = V::mul(p1y, s_s_xyyz_m0)
+        .minus(rho_w1_ry, s_s_xyyz_m1)
+        .minus(rho_w1_w3, s_s_xyz_m1);
+    let y_s_xyyz_m1 = V::mul(p1y, s_s_xyyz_m1)
+        .minus(rho_w1_ry, s_s_xyyz_m2)
+        .minus(rho_w1_w3, s_s_xyz_m2);
+    let y_x_xyyz_m0 = V::mul(p2x, y_s_xyyz_m0)
+        .minus(rho_w2_rx, y_s_xyyz_m1)
+        .minus(rho_w2_w3_0p5, y_s_yyz_m1);
+    sum[116] += y_x_xyyz_m0;
+    let y_s_xyzz_m0 = V::mul(p1y, s_s_xyzz_m0)
+        .minus(rho_w1_ry, s_s_xyzz_m1)
+        .minus(rho_w1_w3_0p5, s_s_xzz_m1);
+    let y_s_xyzz_m1 = V::mul(p1y, s_s_xyzz_m1)
+        .minus(rho_w1_ry, s_s_xyzz_m2)
+        .minus(rho_w1_w3_0p5, s_s_xzz_m2);
+    let y_x_xyzz_m0 = V::mul(p2x, y_s_xyzz_m0)
+        .minus(rho_w2_rx, y_s_xyzz_m1)
+        .minus(rho_w2_w3_0p5, y_s_yzz_m1);
+    sum[117] += y_x_xyzz_m0;
+    let y_s_xzzz_m0 = V::mul(p1y, s_s_xzzz_m0).minus(rho_w1_ry, s_s_xzzz_m1);
+    let y_s_xzzz_m1 = V::mul(p1y, s_s_xzzz_m1).minus(rho_w1_ry, s_s_xzzz_m2);
+    let y_x_xzzz_m0 = V::mul(p2x, y_s_xzzz_m0)
+        .minus(rho_w2_rx, y_s_xzzz_m1)
+        .minus(rho_w2_w3_0p5, y_s_zzz_m1);
+    sum[118] += y_x_xzzz_m0;
+    let y_s_yyyy_m0 = V::mul(p1y, s_s_yyyy_m0)
+        .minus(rho_w1_ry, s_s_yyyy_m1)
+        .minus(rho_w1_w3_2, s_s_yyy_m1);
+    let y_s_yyyy_m1 = V::mul(p1y, s_s_yyyy_m1)
+        .minus(rho_w1_ry, s_s_yyyy_m2)
+        .minus(rho_w1_w3_2, s_s_yyy_m2);
+    let y_x_yyyy_m0 = V::mul(p2x, y_s_yyyy_m0).minus(rho_w2_rx, y_s_yyyy_m1);
+    sum[119] += y_x_yyyy_m0;
+    let y_s_yyyz_m0 = V::mul(p1y, s_s_yyyz_m0)
+        .minus(rho_w1_ry, s_s_yyyz_m1)
+        .minus(rho_w1_w3_1p5, s_s_yyz_m1);
+    let y_s_yyyz_m1 = V::mul(p1y, s_s_yyyz_m1)
+        .minus(rho_w1_ry, s_s_yyyz_m2)
+        .minus(rho_w1_w3_1p5, s_s_yyz_m2);
+    let y_x_yyyz_m0 = V::mul(p2x, y_s_yyyz_m0).minus(rho_w2_rx, y_s_yyyz_m1);
+    sum[120] += y_x_yyyz_m0;
+    let y_s_yyzz_m0 = V::mul(p1y, s_s_yyzz_m0)
+        .minus(rho_w1_ry, s_s_yyzz_m1)
+        .minus(rho_w1_w3, s_s_yzz_m1);
+    let y_s_yyzz_m1 = V::mul(p1y, s_s_yyzz_m1)
+        .minus(rho_w1_ry, s_s_yyzz_m2)
+        .minus(rho_w1_w3, s_s_yzz_m2);
+    let y_x_yyzz_m0 = V::mul(p2x, y_s_yyzz_m0).minus(rho_w2_rx, y_s_yyzz_m1);
+    sum[121] += y_x_yyzz_m0;
+    let y_s_yzzz_m0 = V::mul(p1y, s_s_yzzz_m0)
+        .minus(rho_w1_ry, s_s_yzzz_m1)
+        .minus(rho_w1_w3_0p5, s_s_zzz_m1);
+    let y_s_yzzz_m1 = V::mul(p1y, s_s_yzzz_m1)
+        .minus(rho_w1_ry, s_s_yzzz_m2)
+        .minus(rho_w1_w3_0p5, s_s_zzz_m2);
+    let y_x_yzzz_m0 = V::mul(p2x, y_s_yzzz_m0).minus(rho_w2_rx, y_s_yzzz_m1);
+    sum[122] += y_x_yzzz_m0;
+    let y_s_zzzz_m0 = V::mul(p1y, s_s_zzzz_m0).minus(rho_w1_ry, s_s_zzzz_m1);
+    let y_s_zzzz_m1 = V::mul(p1y, s_s_zzzz_m1).minus(rho_w1_ry, s_s_zzzz_m2);
+    let y_x_zzzz_m0 = V::mul(p2x, y_s_zzzz_m0).minus(rho_w2_rx, y_s_zzzz_m1);
+    sum[123] += y_x_zzzz_m0;
+    let y_y_xx_m0 = V::mul(p2y, y_s_xx_m0)
+        .minus(rho_w2_ry, y_s_xx_m1)
+        .plus(w12_0p5, s_s_xx_m0)
+        .minus(rho_w1_w2_0p5, s_s_xx_m1);
+    sum[124] += y_y_xx_m0;
+    let y_y_xy_m0 = V::mul(p2y, y_s_xy_m0)
+        .minus(rho_w2_ry, y_s_xy_m1)
+        .plus(w12_0p5, s_s_xy_m0)
+        .minus(rho_w2_w3_0p5, y_s_x_m1)
+        .minus(rho_w1_w2_0p5, s_s_xy_m1);
+    sum[125] += y_y_xy_m0;
+    let y_y_xz_m0 = V::mul(p2y, y_s_xz_m0)
+        .minus(rho_w2_ry, y_s_xz_m1)
+        .plus(w12_0p5, s_s_xz_m0)
+        .minus(rho_w1_w2_0p5, s_s_xz_m1);
+    sum[126] += y_y_xz_m0;
+    let y_y_yy_m0 = V::mul(p2y, y_s_yy_m0)
+        .minus(rho_w2_ry, y_s_yy_m1)
+        .plus(w12_0p5, s_s_yy_m0)
+        .minus(rho_w2_w3, y_s_y_m1)
+        .minus(rho_w1_w2_0p5, s_s_yy_m1);
+    sum[127] += y_y_yy_m0;
+    let y_y_yz_m0 = V::mul(p2y, y_s_yz_m0)
+        .minus(rho_w2_ry, y_s_yz_m1)
+        .plus(w12_0p5, s_s_yz_m0)
+        .minus(rho_w2_w3_0p5, y_s_z_m1)
+        .minus(rho_w1_w2_0p5, s_s_yz_m1);
+    sum[128] += y_y_yz_m0;
+    let y_y_zz_m0 = V::mul(p2y, y_s_zz_m0)
+        .minus(rho_w2_ry, y_s_zz_m1)
+        .plus(w12_0p5, s_s_zz_m0)
+        .minus(rho_w1_w2_0p5, s_s_zz_m1);
+    sum[129] += y_y_zz_m0;
+    let y_y_xxx_m0 = V::mul(p2y, y_s_xxx_m0)
+        .minus(rho_w2_ry, y_s_xxx_m1)
+        .plus(w12_0p5, s_s_xxx_m0)
+        .minus(rho_w1_w2_0p5, s_s_xxx_m1);
+    sum[130] += y_y_xxx_m0;
+    let y_y_xxy_m0 = V::mul(p2y, y_s_xxy_m0)
+        .minus(rho_w2_ry, y_s_xxy_m1)
+        .plus(w12_0p5, s_s_xxy_m0)
+        .minus(rho_w2_w3_0p5, y_s_xx_m1)
+        .minus(rho_w1_w2_0p5, s_s_xxy_m1);
+    sum[131] += y_y_xxy_m0;
+    let y_y_xxz_m0 = V::mul(p2y, y_s_xxz_m0)
+        .minus(rho_w2_ry, y_s_xxz_m1)
+        .plus(w12_0p5, s_s_xxz_m0)
+        .minus(rho_w1_w2_0p5, s_s_xxz_m1);
+    sum[132] += y_y_xxz_m0;
+    let y_y_xyy_m0 = V::mul(p2y, y_s_xyy_m0)
+        .minus(rho_w2_ry, y_s_xyy_m1)
+        .plus(w12_0p5, s_s_xyy_m0)
+        .minus(rho_w2_w3, y_s_xy_m1)
+        .minus(rho_w1_w2_0p5, s_s_xyy_m1);
+    sum[133] += y_y_xyy_m0;
+    let y_y_xyz_m0 = V::mul(p2y, y_s_xyz_m0)
+        .minus(rho_w2_ry, y_s_xyz_m1)
+        .plus(w12_0p5, s_s_xyz_m0)
+        .minus(rho_w2_w3_0p5, y_s_xz_m1)
+        .minus(rho_w1_w2_0p5, s_s_xyz_m1);
+    sum[134] += y_y_xyz_m0;
+    let y_y_xzz_m0 = V::mul(p2y, y_s_xzz_m0)
+        .minus(rho_w2_ry, y_s_xzz_m1)
+        .plus(w12_0p5, s_s_xzz_m0)
+        .minus(rho_w1_w2_0p5, s_s_xzz_m1);
+    sum[135] += y_y_xzz_m0;
+    let y_y_yyy_m0 = V::mul(p2y, y_s_yyy_m0)
+        .minus(rho_w2_ry, y_s_yyy_m1)
+        .plus(w12_0p5, s_s_yyy_m0)
+        .minus(rho_w2_w3_1p5, y_s_yy_m1)
+        .minus(rho_w1_w2_0p5, s_s_yyy_m1);
+    sum[136] += y_y_yyy_m0;
+    let y_y_yyz_m0 = V::mul(p2y, y_s_yyz_m0)
+        .minus(rho_w2_ry, y_s_yyz_m1)
+        .plus(w12_0p5, s_s_yyz_m0)
+        .minus(rho_w2_w3, y_s_yz_m1)
+        .minus(rho_w1_w2_0p5, s_s_yyz_m1);
+    sum[137] += y_y_yyz_m0;
+    let y_y_yzz_m0 = V::mul(p2y, y_s_yzz_m0)
+        .minus(rho_w2_ry, y_s_yzz_m1)
+        .plus(w12_0p5, s_s_yzz_m0)
+        .minus(rho_w2_w3_0p5, y_s_zz_m1)
+        .minus(rho_w1_w2_0p5, s_s_yzz_m1);
+    sum[138] += y_y_yzz_m0;
+    let y_y_zzz_m0 = V::mul(p2y, y_s_zzz_m0)
+        .minus(rho_w2_ry, y_s_zzz_m1)
+        .plus(w12_0p5, s_s_zzz_m0)
+        .minus(rho_w1_w2_0p5, s_s_zzz_m1);
+    sum[139] += y_y_zzz_m0;
+    let y_y_xxxx_m0 = V::mul(p2y, y_s_xxxx_m0)
+        .minus(rho_w2_ry, y_s_xxxx_m1)
+        .plus(w12_0p5, s_s_xxxx_m0)
+        .minus(rho_w1_w2_0p5, s_s_xxxx_m1);
+    sum[140] += y_y_xxxx_m0;
+    let y_y_xxxy_m0 = V::mul(p2y, y_s_xxxy_m0)
+        .minus(rho_w2_ry, y_s_xxxy_m1)
+        .plus(w12_0p5, s_s_xxxy_m0)
+        .minus(rho_w2_w3_0p5, y_s_xxx_m1)
+        .minus(rho_w1_w2_0p5, s_s_xxxy_m1);
+    sum[141] += y_y_xxxy_m0;
+    let y_y_xxxz_m0 = V::mul(p2y, y_s_xxxz_m0)
+        .minus(rho_w2_ry, y_s_xxxz_m1)
+        .plus(w12_0p5, s_s_xxxz_m0)
+        .minus(rho_w1_w2_0p5, s_s_xxxz_m1);
+    sum[142] += y_y_xxxz_m0;
+    let y_y_xxyy_m0 = V::mul(p2y, y_s_xxyy_m0)
+        .minus(rho_w2_ry, y_s_xxyy_m1)
+        .plus(w12_0p5, s_s_xxyy_m0)
+        .minus(rho_w2_w3, y_s_xxy_m1)
+        .minus(rho_w1_w2_0p5, s_s_xxyy_m1);
+    sum[143] += y_y_xxyy_m0;
+    let y_y_xxyz_m0 = V::mul(p2y, y_s_xxyz_m0)
+        .minus(rho_w2_ry, y_s_xxyz_m1)
+        .plus(w12_0p5, s_s_xxyz_m0)
+        .minus(rho_w2_w3_0p5, y_s_xxz_m1)
+        .minus(rho_w1_w2_0p5, s_s_xxyz_m1);
+    sum[144] += y_y_xxyz_m0;
+    let y_y_xxzz_m0 = V::mul(p2y, y_s_xxzz_m0)
+        .minus(rho_w2_ry, y_s_xxzz_m1)
+        .plus(w12_0p5, s_s_xxzz_m0)
+        .minus(rho_w1_w2_0p5, s_s_xxzz_m1);
+    sum[145] += y_y_xxzz_m0;
+    let y_y_xyyy_m0 = V::mul(p2y, y_s_xyyy_m0)
+        .minus(rho_w2_ry, y_s_xyyy_m1)
+        .plus(w12_0p5, s_s_xyyy_m0)
+        .minus(rho_w2_w3_1p5, y_s_xyy_m1)
+        .minus(rho_w1_w2_0p5, s_s_xyyy_m1);
+    sum[146] += y_y_xyyy_m0;
+    let y_y_xyyz_m0 = V::mul(p2y, y_s_xyyz_m0)
+        .minus(rho_w2_ry, y_s_xyyz_m1)
+        .plus(w12_0p5, s_s_xyyz_m0)
+        .minus(rho_w2_w3, y_s_xyz_m1)
+        .minus(rho_w1_w2_0p5, s_s_xyyz_m1);
+    sum[147] += y_y_xyyz_m0;
+    let y_y_xyzz_m0 = V::mul(p2y, y_s_xyzz_m0)
+        .minus(rho_w2_ry, y_s_xyzz_m1)
+        .plus(w12_0p5, s_s_xyzz_m0)
+        .minus(rho_w2_w3_0p5, y_s_xzz_m1)
+        .minus(rho_w1_w2_0p5, s_s_xyzz_m1);
+    sum[148] += y_y_xyzz_m0;
+    let y_y_xzzz_m0 = V::mul(p2y, y_s_xzzz_m0)
+        .minus(rho_w2_ry, y_s_xzzz_m1)
+        .plus(w12_0p5, s_s_xzzz_m0)
+        .minus(rho_w1_w2_0p5, s_s_xzzz_m1);
+    sum[149] += y_y_xzzz_m0;
+    let y_y_yyyy_m0 = V::mul(p2y, y_s_yyyy_m0)
+        .minus(rho_w2_ry, y_s_yyyy_m1)
+        .plus(w12_0p5, s_s_yyyy_m0)
+        .minus(rho_w2_w3_2, y_s_yyy_m1)
+        .minus(rho_w1_w2_0p5, s_s_yyyy_m1);
+    sum[150] += y_y_yyyy_m0;
+    let y_y_yyyz_m0 = V::mul(p2y, y_s_yyyz_m0)
+        .minus(rho_w2_ry, y_s_yyyz_m1)
+        .plus(w12_0p5, s_s_yyyz_m0)
+        .minus(rho_w2_w3_1p5, y_s_yyz_m1)
+        .minus(rho_w1_w2_0p5, s_s_yyyz_m1);
+    sum[151] += y_y_yyyz_m0;
+    let y_y_yyzz_m0 = V::mul(p2y, y_s_yyzz_m0)
+        .minus(rho_w2_ry, y_s_yyzz_m1)
+        .plus(w12_0p5, s_s_yyzz_m0)
+        .minus(rho_w2_w3, y_s_yzz_m1)
+        .minus(rho_w1_w2_0p5, s_s_yyzz_m1);
+    sum[152] += y_y_yyzz_m0;
+    let y_y_yzzz_m0 = V::mul(p2y, y_s_yzzz_m0)
+        .minus(rho_w2_ry, y_s_yzzz_m1)
+        .plus(w12_0p5, s_s_yzzz_m0)
+        .minus(rho_w2_w3_0p5, y_s_zzz_m1)
+        .minus(rho_w1_w2_0p5, s_s_yzzz_m1);
+    sum[153] += y_y_yzzz_m0;
+    let y_y_zzzz_m0 = V::mul(p2y, y_s_zzzz_m0)
+        .minus(rho_w2_ry, y_s_zzzz_m1)
+        .plus(w12_0p5, s_s_zzzz_m0)
+        .minus(rho_w1_w2_0p5, s_s_zzzz_m1);
+    sum[154] += y_y_zzzz_m0;
+    let y_z_xx_m0 = V::mul(p2z, y_s_xx_m0).minus(rho_w2_rz, y_s_xx_m1);
+    sum[155] += y_z_xx_m0;
+    let y_z_xy_m0 = V::mul(p2z, y_s_xy_m0).minus(rho_w2_rz, y_s_xy_m1);
+    sum[156] += y_z_xy_m0;
+    let y_z_xz_m0 = V::mul(p2z, y_s_xz_m0)
+        .minus(rho_w2_rz, y_s_xz_m1)
+        .minus(rho_w2_w3_0p5, y_s_x_m1);
+    sum[157] += y_z_xz_m0;
+    let y_z_yy_m0 = V::mul(p2z, y_s_yy_m0).minus(rho_w2_rz, y_s_yy_m1);
+    sum[158] += y_z_yy_m0;
+    let y_z_yz_m0 = V::mul(p2z, y_s_yz_m0)
+        .minus(rho_w2_rz, y_s_yz_m1)
+        .minus(rho_w2_w3_0p5, y_s_y_m1);
+    sum[159] += y_z_yz_m0;
+    let y_z_zz_m0 = V::mul(p2z, y_s_zz_m0)
+        .minus(rho_w2_rz, y_s_zz_m1)
+        .minus(rho_w2_w3, y_s_z_m1);
+    sum[160] += y_z_zz_m0;
+    let y_z_xxx_m0 = V::mul(p2z, y_s_xxx_m0).minus(rho_w2_rz, y_s_xxx_m1);
+    sum[161] += y_z_xxx_m0;
+    let y_z_xxy_m0 = V::mul(p2z, y_s_xxy_m0).minus(rho_w2_rz, y_s_xxy_m1);
+    sum[162] += y_z_xxy_m0;
+    let y_z_xxz_m0 = V::mul(p2z, y_s_xxz_m0)
+        .minus(rho_w2_rz, y_s_xxz_m1)
+        .minus(rho_w2_w3_0p5, y_s_xx_m1);
+    sum[163] += y_z_xxz_m0;
+    let y_z_xyy_m0 = V::mul(p2z, y_s_xyy_m0).minus(rho_w2_rz, y_s_xyy_m1);
+    sum[164] += y_z_xyy_m0;
+    let y_z_xyz_m0 = V::mul(p2z, y_s_xyz_m0)
+        .minus(rho_w2_rz, y_s_xyz_m1)
+        .minus(rho_w2_w3_0p5, y_s_xy_m1);
+    sum[165] += y_z_xyz_m0;
+    let y_z_xzz_m0 = V::mul(p2z, y_s_xzz_m0)
+        .minus(rho_w2_rz, y_s_xzz_m1)
+        .minus(rho_w2_w3, y_s_xz_m1);
+    sum[166] += y_z_xzz_m0;
+    let y_z_yyy_m0 = V::mul(p2z, y_s_yyy_m0).minus(rho_w2_rz, y_s_yyy_m1);
+    sum[167] += y_z_yyy_m0;
+    let y_z_yyz_m0 = V::mul(p2z, y_s_yyz_m0)
+        .minus(rho_w2_rz, y_s_yyz_m1)
+        .minus(rho_w2_w3_0p5, y_s_yy_m1);
+    sum[168] += y_z_yyz_m0;
+    let y_z_yzz_m0 = V::mul(p2z, y_s_yzz_m0)
+        .minus(rho_w2_rz, y_s_yzz_m1)
+        .minus(rho_w2_w3, y_s_yz_m1);
+    sum[169] += y_z_yzz_m0;
+    let y_z_zzz_m0 = V::mul(p2z, y_s_zzz_m0)
+        .minus(rho_w2_rz, y_s_zzz_m1)
+        .minus(rho_w2_w3_1p5, y_s_zz_m1);
+    sum[170] += y_z_zzz_m0;
+    let y_z_xxxx_m0 = V::mul(p2z, y_s_xxxx_m0).minus(rho_w2_rz, y_s_xxxx_m1);
+    sum[171] += y_z_xxxx_m0;
+    let y_z_xxxy_m0 = V::mul(p2z, y_s_xxxy_m0).minus(rho_w2_rz, y_s_xxxy_m1);
+    sum[172] += y_z_xxxy_m0;
+    let y_z_xxxz_m0 = V::mul(p2z, y_s_xxxz_m0)
+        .minus(rho_w2_rz, y_s_xxxz_m1)
+        .minus(rho_w2_w3_0p5, y_s_xxx_m1);
+    sum[173] += y_z_xxxz_m0;
+    let y_z_xxyy_m0 = V::mul(p2z, y_s_xxyy_m0).minus(rho_w2_rz, y_s_xxyy_m1);
+    sum[174] += y_z_xxyy_m0;
+    let y_z_xxyz_m0 = V::mul(p2z, y_s_xxyz_m0)
+        .minus(rho_w2_rz, y_s_xxyz_m1)
+        .minus(rho_w2_w3_0p5, y_s_xxy_m1);
+    sum[175] += y_z_xxyz_m0;
+    let y_z_xxzz_m0 = V::mul(p2z, y_s_xxzz_m0)
+        .minus(rho_w2_rz, y_s_xxzz_m1)
+        .minus(rho_w2_w3, y_s_xxz_m1);
+    sum[176] += y_z_xxzz_m0;
+    let y_z_xyyy_m0 = V::mul(p2z, y_s_xyyy_m0).minus(rho_w2_rz, y_s_xyyy_m1);
+    sum[177] += y_z_xyyy_m0;
+    let y_z_xyyz_m0 = V::mul(p2z, y_s_xyyz_m0)
+        .minus(rho_w2_rz, y_s_xyyz_m1)
+        .minus(rho_w2_w3_0p5, y_s_xyy_m1);
+    sum[178] += y_z_xyyz_m0;
+    let y_z_xyzz_m0 = V::mul(p2z, y_s_xyzz_m0)
+        .minus(rho_w2_rz, y_s_xyzz_m1)
+        .minus(rho_w2_w3, y_s_xyz_m1);
+    sum[179] += y_z_xyzz_m0;
+    let y_z_xzzz_m0 = V::mul(p2z, y_s_xzzz_m0)
+        .minus(rho_w2_rz, y_s_xzzz_m1)
+        .minus(rho_w2_w3_1p5, y_s_xzz_m1);
+    sum[180] += y_z_xzzz_m0;
+    let y_z_yyyy_m0 = V::mul(p2z, y_s_yyyy_m0).minus(rho_w2_rz, y_s_yyyy_m1);
+    sum[181] += y_z_yyyy_m0;
+    let y_z_yyyz_m0 = V::mul(p2z, y_s_yyyz_m0)
+        .minus(rho_w2_rz, y_s_yyyz_m1)
+        .minus(rho_w2_w3_0p5, y_s_yyy_m1);
+    sum[182] += y_z_yyyz_m0;
+    let y_z_yyzz_m0 = V::mul(p2z, y_s_yyzz_m0)
+        .minus(rho_w2_rz, y_s_yyzz_m1)
+        .minus(rho_w2_w3, y_s_yyz_m1);
+    sum[183] += y_z_yyzz_m0;
+    let y_z_yzzz_m0 = V::mul(p2z, y_s_yzzz_m0)
+        .minus(rho_w2_rz, y_s_yzzz_m1)
+        .minus(rho_w2_w3_1p5, y_s_yzz_m1);
+    sum[184] += y_z_yzzz_m0;
+    let y_z_zzzz_m0 = V::mul(p2z, y_s_zzzz_m0)
+        .minus(rho_w2_rz, y_s_zzzz_m1)
+        .minus(rho_w2_w3_2, y_s_zzz_m1);
+    sum[185] += y_z_zzzz_m0;
+    let p1z = a.p[0][2];
+    let rho_w1_rz = rho_w1 * rz;
+    let z_s_xx_m0 = V::mul(p1z, s_s_xx_m0).minus(rho_w1_rz, s_s_xx_m1);
+    let z_s_xx_m1 = V::mul(p1z, s_s_xx_m1).minus(rho_w1_rz, s_s_xx_m2);
+    let z_s_x_m1 = V::mul(p1z, s_s_x_m1).minus(rho_w1_rz, s_s_x_m2);
+    let z_x_xx_m0 = V::mul(p2x, z_s_xx_m0)
+        .minus(rho_w2_rx, z_s_xx_m1)
+        .minus(rho_w2_w3, z_s_x_m1);
+    sum[186] += z_x_xx_m0;
+    let z_s_xy_m0 = V::mul(p1z, s_s_xy_m0).minus(rho_w1_rz, s_s_xy_m1);
+    let z_s_xy_m1 = V::mul(p1z, s_s_xy_m1).minus(rho_w1_rz, s_s_xy_m2);
+    let z_s_y_m1 = V::mul(p1z, s_s_y_m1).minus(rho_w1_rz, s_s_y_m2);
+    let z_x_xy_m0 = V::mul(p2x, z_s_xy_m0)
+        .minus(rho_w2_rx, z_s_xy_m1)
+        .minus(rho_w2_w3_0p5, z_s_y_m1);
+    sum[187] += z_x_xy_m0;
+    let z_s_xz_m0 = V::mul(p1z, s_s_xz_m0)
+        .minus(rho_w1_rz, s_s_xz_m1)
+        .minus(rho_w1_w3_0p5, s_s_x_m1);
+    let z_s_xz_m1 = V::mul(p1z, s_s_xz_m1)
+        .minus(rho_w1_rz, s_s_xz_m2)
+        .minus(rho_w1_w3_0p5, s_s_x_m2);
+    let z_s_z_m1 = V::mul(p1z, s_s_z_m1)
+        .minus(rho_w1_rz, s_s_z_m2)
+        .minus(rho_w1_w3_0p5, f2);
+    let z_x_xz_m0 = V::mul(p2x, z_s_xz_m0)
+        .minus(rho_w2_rx, z_s_xz_m1)
+        .minus(rho_w2_w3_0p5, z_s_z_m1);
+    sum[188] += z_x_xz_m0;
+    let z_s_yy_m0 = V::mul(p1z, s_s_yy_m0).minus(rho_w1_rz, s_s_yy_m1);
+    let z_s_yy_m1 = V::mul(p1z, s_s_yy_m1).minus(rho_w1_rz, s_s_yy_m2);
+    let z_x_yy_m0 = V::mul(p2x, z_s_yy_m0).minus(rho_w2_rx, z_s_yy_m1);
+    sum[189] += z_x_yy_m0;
+    let z_s_yz_m0 = V::mul(p1z, s_s_yz_m0)
+        .minus(rho_w1_rz, s_s_yz_m1)
+        .minus(rho_w1_w3_0p5, s_s_y_m1);
+    let z_s_yz_m1 = V::mul(p1z, s_s_yz_m1)
+        .minus(rho_w1_rz, s_s_yz_m2)
+        .minus(rho_w1_w3_0p5, s_s_y_m2);
+    let z_x_yz_m0 = V::mul(p2x, z_s_yz_m0).minus(rho_w2_rx, z_s_yz_m1);
+    sum[190] += z_x_yz_m0;
+    let z_s_zz_m0 = V::mul(p1z, s_s_zz_m0)
+        .minus(rho_w1_rz, s_s_zz_m1)
+        .minus(rho_w1_w3, s_s_z_m1);
+    let z_s_zz_m1 = V::mul(p1z, s_s_zz_m1)
+        .minus(rho_w1_rz, s_s_zz_m2)
+        .minus(rho_w1_w3, s_s_z_m2);
+    let z_x_zz_m0 = V::mul(p2x, z_s_zz_m0).minus(rho_w2_rx, z_s_zz_m1);
+    sum[191] += z_x_zz_m0;
+    let z_s_xxx_m0 = V::mul(p1z, s_s_xxx_m0).minus(rho_w1_rz, s_s_xxx_m1);
+    let z_s_xxx_m1 = V::mul(p1z, s_s_xxx_m1).minus(rho_w1_rz, s_s_xxx_m2);
+    let z_x_xxx_m0 = V::mul(p2x, z_s_xxx_m0)
+        .minus(rho_w2_rx, z_s_xxx_m1)
+        .minus(rho_w2_w3_1p5, z_s_xx_m1);
+    sum[192] += z_x_xxx_m0;
+    let z_s_xxy_m0 = V::mul(p1z, s_s_xxy_m0).minus(rho_w1_rz, s_s_xxy_m1);
+    let z_s_xxy_m1 = V::mul(p1z, s_s_xxy_m1).minus(rho_w1_rz, s_s_xxy_m2);
+    let z_x_xxy_m0 = V::mul(p2x, z_s_xxy_m0)
+        .minus(rho_w2_rx, z_s_xxy_m1)
+        .minus(rho_w2_w3, z_s_xy_m1);
+    sum[193] += z_x_xxy_m0;
+    let z_s_xxz_m0 = V::mul(p1z, s_s_xxz_m0)
+        .minus(rho_w1_rz, s_s_xxz_m1)
+        .minus(rho_w1_w3_0p5, s_s_xx_m1);
+    let z_s_xxz_m1 = V::mul(p1z, s_s_xxz_m1)
+        .minus(rho_w1_rz, s_s_xxz_m2)
+        .minus(rho_w1_w3_0p5, s_s_xx_m2);
+    let z_x_xxz_m0 = V::mul(p2x, z_s_xxz_m0)
+        .minus(rho_w2_rx, z_s_xxz_m1)
+        .minus(rho_w2_w3, z_s_xz_m1);
+    sum[194] += z_x_xxz_m0;
+    let z_s_xyy_m0 = V::mul(p1z, s_s_xyy_m0).minus(rho_w1_rz, s_s_xyy_m1);
+    let z_s_xyy_m1 = V::mul(p1z, s_s_xyy_m1).minus(rho_w1_rz, s_s_xyy_m2);
+    let z_x_xyy_m0 = V::mul(p2x, z_s_xyy_m0)
+        .minus(rho_w2_rx, z_s_xyy_m1)
+        .minus(rho_w2_w3_0p5, z_s_yy_m1);
+    sum[195] += z_x_xyy_m0;
+    let z_s_xyz_m0 = V::mul(p1z, s_s_xyz_m0)
+        .minus(rho_w1_rz, s_s_xyz_m1)
+        .minus(rho_w1_w3_0p5, s_s_xy_m1);
+    let z_s_xyz_m1 = V::mul(p1z, s_s_xyz_m1)
+        .minus(rho_w1_rz, s_s_xyz_m2)
+        .minus(rho_w1_w3_0p5, s_s_xy_m2);
+    let z_x_xyz_m0 = V::mul(p2x, z_s_xyz_m0)
+        .minus(rho_w2_rx, z_s_xyz_m1)
+        .minus(rho_w2_w3_0p5, z_s_yz_m1);
+    sum[196] += z_x_xyz_m0;
+    let z_s_xzz_m0 = V::mul(p1z, s_s_xzz_m0)
+        .minus(rho_w1_rz, s_s_xzz_m1)
+        .minus(rho_w1_w3, s_s_xz_m1);
+    let z_s_xzz_m1 = V::mul(p1z, s_s_xzz_m1)
+        .minus(rho_w1_rz, s_s_xzz_m2)
+        .minus(rho_w1_w3, s_s_xz_m2);
+    let z_x_xzz_m0 = V::mul(p2x, z_s_xzz_m0)
+        .minus(rho_w2_rx, z_s_xzz_m1)
+        .minus(rho_w2_w3_0p5, z_s_zz_m1);
+    sum[197] += z_x_xzz_m0;
+    let z_s_yyy_m0 = V::mul(p1z, s_s_yyy_m0).minus(rho_w1_rz, s_s_yyy_m1);
+    let z_s_yyy_m1 = V::mul(p1z, s_s_yyy_m1).minus(rho_w1_rz, s_s_yyy_m2);
+    let z_x_yyy_m0 = V::mul(p2x, z_s_yyy_m0).minus(rho_w2_rx, z_s_yyy_m1);
+    sum[198] += z_x_yyy_m0;
+    let z_s_yyz_m0 = V::mul(p1z, s_s_yyz_m0)
+        .minus(rho_w1_rz, s_s_yyz_m1)
+        .minus(rho_w1_w3_0p5, s_s_yy_m1);
+    let z_s_yyz_m1 = V::mul(p1z, s_s_yyz_m1)
+        .minus(rho_w1_rz, s_s_yyz_m2)
+        .minus(rho_w1_w3_0p5, s_s_yy_m2);
+    let z_x_yyz_m0 = V::mul(p2x, z_s_yyz_m0).minus(rho_w2_rx, z_s_yyz_m1);
+    sum[199] += z_x_yyz_m0;
+    let z_s_yzz_m0 = V::mul(p1z, s_s_yzz_m0)
+        .minus(rho_w1_rz, s_s_yzz_m1)
+        .minus(rho_w1_w3, s_s_yz_m1);
+    let z_s_yzz_m1 = V::mul(p1z, s_s_yzz_m1)
+        .minus(rho_w1_rz, s_s_yzz_m2)
+        .minus(rho_w1_w3, s_s_yz_m2);
+    let z_x_yzz_m0 = V::mul(p2x, z_s_yzz_m0).minus(rho_w2_rx, z_s_yzz_m1);
+    sum[200] += z_x_yzz_m0;
+    let z_s_zzz_m0 = V::mul(p1z, s_s_zzz_m0)
+        .minus(rho_w1_rz, s_s_zzz_m1)
+        .minus(rho_w1_w3_1p5, s_s_zz_m1);
+    let z_s_zzz_m1 = V::mul(p1z, s_s_zzz_m1)
+        .minus(rho_w1_rz, s_s_zzz_m2)
+        .minus(rho_w1_w3_1p5, s_s_zz_m2);
+    let z_x_zzz_m0 = V::mul(p2x, z_s_zzz_m0).minus(rho_w2_rx, z_s_zzz_m1);
+    sum[201] += z_x_zzz_m0;
+    let z_s_xxxx_m0 = V::mul(p1z, s_s_xxxx_m0).minus(rho_w1_rz, s_s_xxxx_m1);
+    let z_s_xxxx_m1 = V::mul(p1z, s_s_xxxx_m1).minus(rho_w1_rz, s_s_xxxx_m2);
+    let z_x_xxxx_m0 = V::mul(p2x, z_s_xxxx_m0)
+        .minus(rho_w2_rx, z_s_xxxx_m1)
+        .minus(rho_w2_w3_2, z_s_xxx_m1);
+    sum[202] += z_x_xxxx_m0;
+    let z_s_xxxy_m0 = V::mul(p1z, s_s_xxxy_m0).minus(rho_w1_rz, s_s_xxxy_m1);
+    let z_s_xxxy_m1 = V::mul(p1z, s_s_xxxy_m1).minus(rho_w1_rz, s_s_xxxy_m2);
+    let z_x_xxxy_m0 = V::mul(p2x, z_s_xxxy_m0)
+        .minus(rho_w2_rx, z_s_xxxy_m1)
+        .minus(rho_w2_w3_1p5, z_s_xxy_m1);
+    sum[203] += z_x_xxxy_m0;
+    let z_s_xxxz_m0 = V::mul(p1z, s_s_xxxz_m0)
+        .minus(rho_w1_rz, s_s_xxxz_m1)
+        .minus(rho_w1_w3_0p5, s_s_xxx_m1);
+    let z_s_xxxz_m1 = V::mul(p1z, s_s_xxxz_m1)
+        .minus(rho_w1_rz, s_s_xxxz_m2)
+        .minus(rho_w1_w3_0p5, s_s_xxx_m2);
+    let z_x_xxxz_m0 = V::mul(p2x, z_s_xxxz_m0)
+        .minus(rho_w2_rx, z_s_xxxz_m1)
+        .minus(rho_w2_w3_1p5, z_s_xxz_m1);
+    sum[204] += z_x_xxxz_m0;
+    let z_s_xxyy_m0 = V::mul(p1z, s_s_xxyy_m0).minus(rho_w1_rz, s_s_xxyy_m1);
+    let z_s_xxyy_m1 = V::mul(p1z, s_s_xxyy_m1).minus(rho_w1_rz, s_s_xxyy_m2);
+    let z_x_xxyy_m0 = V::mul(p2x, z_s_xxyy_m0)
+        .minus(rho_w2_rx, z_s_xxyy_m1)
+        .minus(rho_w2_w3, z_s_xyy_m1);
+    sum[205] += z_x_xxyy_m0;
+    let z_s_xxyz_m0 = V::mul(p1z, s_s_xxyz_m0)
+        .minus(rho_w1_rz, s_s_xxyz_m1)
+        .minus(rho_w1_w3_0p5, s_s_xxy_m1);
+    let z_s_xxyz_m1 = V::mul(p1z, s_s_xxyz_m1)
+        .minus(rho_w1_rz, s_s_xxyz_m2)
+        .minus(rho_w1_w3_0p5, s_s_xxy_m2);
+    let z_x_xxyz_m0 = V::mul(p2x, z_s_xxyz_m0)
+        .minus(rho_w2_rx, z_s_xxyz_m1)
+        .minus(rho_w2_w3, z_s_xyz_m1);
+    sum[206] += z_x_xxyz_m0;
+    let z_s_xxzz_m0 = V::mul(p1z, s_s_xxzz_m0)
+        .minus(rho_w1_rz, s_s_xxzz_m1)
+        .minus(rho_w1_w3, s_s_xxz_m1);
+    let z_s_xxzz_m1 = V::mul(p1z, s_s_xxzz_m1)
+        .minus(rho_w1_rz, s_s_xxzz_m2)
+        .minus(rho_w1_w3, s_s_xxz_m2);
+    let z_x_xxzz_m0 = V::mul(p2x, z_s_xxzz_m0)
+        .minus(rho_w2_rx, z_s_xxzz_m1)
+        .minus(rho_w2_w3, z_s_xzz_m1);
+    sum[207] += z_x_xxzz_m0;
+    let z_s_xyyy_m0 = V::mul(p1z, s_s_xyyy_m0).minus(rho_w1_rz, s_s_xyyy_m1);
+    let z_s_xyyy_m1 = V::mul(p1z, s_s_xyyy_m1).minus(rho_w1_rz, s_s_xyyy_m2);
+    let z_x_xyyy_m0 = V::mul(p2x, z_s_xyyy_m0)
+        .minus(rho_w2_rx, z_s_xyyy_m1)
+        .minus(rho_w2_w3_0p5, z_s_yyy_m1);
+    sum[208] += z_x_xyyy_m0;
+    let z_s_xyyz_m0 = V::mul(p1z, s_s_xyyz_m0)
+        .minus(rho_w1_rz, s_s_xyyz_m1)
+        .minus(rho_w1_w3_0p5, s_s_xyy_m1);
+    let z_s_xyyz_m1 = V::mul(p1z, s_s_xyyz_m1)
+        .minus(rho_w1_rz, s_s_xyyz_m2)
+        .minus(rho_w1_w3_0p5, s_s_xyy_m2);
+    let z_x_xyyz_m0 = V::mul(p2x, z_s_xyyz_m0)
+        .minus(rho_w2_rx, z_s_xyyz_m1)
+        .minus(rho_w2_w3_0p5, z_s_yyz_m1);
+    sum[209] += z_x_xyyz_m0;
+    let z_s_xyzz_m0 = V::mul(p1z, s_s_xyzz_m0)
+        .minus(rho_w1_rz, s_s_xyzz_m1)
+        .minus(rho_w1_w3, s_s_xyz_m1);
+    let z_s_xyzz_m1 = V::mul(p1z, s_s_xyzz_m1)
+        .minus(rho_w1_rz, s_s_xyzz_m2)
+        .minus(rho_w1_w3, s_s_xyz_m2);
+    let z_x_xyzz_m0 = V::mul(p2x, z_s_xyzz_m0)
+        .minus(rho_w2_rx, z_s_xyzz_m1)
+        .minus(rho_w2_w3_0p5, z_s_yzz_m1);
+    sum[210] += z_x_xyzz_m0;
+    let z_s_xzzz_m0 = V::mul(p1z, s_s_xzzz_m0)
+        .minus(rho_w1_rz, s_s_xzzz_m1)
+        .minus(rho_w1_w3_1p5, s_s_xzz_m1);
+    let z_s_xzzz_m1 = V::mul(p1z, s_s_xzzz_m1)
+        .minus(rho_w1_rz, s_s_xzzz_m2)
+        .minus(rho_w1_w3_1p5, s_s_xzz_m2);
+    let z_x_xzzz_m0 = V::mul(p2x, z_s_xzzz_m0)
+        .minus(rho_w2_rx, z_s_xzzz_m1)
+        .minus(rho_w2_w3_0p5, z_s_zzz_m1);
+    sum[211] += z_x_xzzz_m0;
+    let z_s_yyyy_m0 = V::mul(p1z, s_s_yyyy_m0).minus(rho_w1_rz, s_s_yyyy_m1);
+    let z_s_yyyy_m1 = V::mul(p1z, s_s_yyyy_m1).minus(rho_w1_rz, s_s_yyyy_m2);
+    let z_x_yyyy_m0 = V::mul(p2x, z_s_yyyy_m0).minus(rho_w2_rx, z_s_yyyy_m1);
+    sum[212] += z_x_yyyy_m0;
+    let z_s_yyyz_m0 = V::mul(p1z, s_s_yyyz_m0)
+        .minus(rho_w1_rz, s_s_yyyz_m1)
+        .minus(rho_w1_w3_0p5, s_s_yyy_m1);
+    let z_s_yyyz_m1 = V::mul(p1z, s_s_yyyz_m1)
+        .minus(rho_w1_rz, s_s_yyyz_m2)
+        .minus(rho_w1_w3_0p5, s_s_yyy_m2);
+    let z_x_yyyz_m0 = V::mul(p2x, z_s_yyyz_m0).minus(rho_w2_rx, z_s_yyyz_m1);
+    sum[213] += z_x_yyyz_m0;
+    let z_s_yyzz_m0 = V::mul(p1z, s_s_yyzz_m0)
+        .minus(rho_w1_rz, s_s_yyzz_m1)
+        .minus(rho_w1_w3, s_s_yyz_m1);
+    let z_s_yyzz_m1 = V::mul(p1z, s_s_yyzz_m1)
+        .minus(rho_w1_rz, s_s_yyzz_m2)
+        .minus(rho_w1_w3, s_s_yyz_m2);
+    let z_x_yyzz_m0 = V::mul(p2x, z_s_yyzz_m0).minus(rho_w2_rx, z_s_yyzz_m1);
+    sum[214] += z_x_yyzz_m0;
+    let z_s_yzzz_m0 = V::mul(p1z, s_s_yzzz_m0)
+        .minus(rho_w1_rz, s_s_yzzz_m1)
+        .minus(rho_w1_w3_1p5, s_s_yzz_m1);
+    let z_s_yzzz_m1 = V::mul(p1z, s_s_yzzz_m1)
+        .minus(rho_w1_rz, s_s_yzzz_m2)
+        .minus(rho_w1_w3_1p5, s_s_yzz_m2);
+    let z_x_yzzz_m0 = V::mul(p2x, z_s_yzzz_m0).minus(rho_w2_rx, z_s_yzzz_m1);
+    sum[215] += z_x_yzzz_m0;
+    let z_s_zzzz_m0 = V::mul(p1z, s_s_zzzz_m0)
+        .minus(rho_w1_rz, s_s_zzzz_m1)
+        .minus(rho_w1_w3_2, s_s_zzz_m1);
+    let z_s_zzzz_m1 = V::mul(p1z, s_s_zzzz_m1)
+        .minus(rho_w1_rz, s_s_zzzz_m2)
+        .minus(rho_w1_w3_2, s_s_zzz_m2);
+    let z_x_zzzz_m0 = V::mul(p2x, z_s_zzzz_m0).minus(rho_w2_rx, z_s_zzzz_m1);
+    sum[216] += z_x_zzzz_m0;
+    let z_y_xx_m0 = V::mul(p2y, z_s_xx_m0).minus(rho_w2_ry, z_s_xx_m1);
+    sum[217] += z_y_xx_m0;
+    let z_y_xy_m0 = V::mul(p2y, z_s_xy_m0)
+        .minus(rho_w2_ry, z_s_xy_m1)
+        .minus(rho_w2_w3_0p5, z_s_x_m1);
+    sum[218] += z_y_xy_m0;
+    let z_y_xz_m0 = V::mul(p2y, z_s_xz_m0).minus(rho_w2_ry, z_s_xz_m1);
+    sum[219] += z_y_xz_m0;
+    let z_y_yy_m0 = V::mul(p2y, z_s_yy_m0)
+        .minus(rho_w2_ry, z_s_yy_m1)
+        .minus(rho_w2_w3, z_s_y_m1);
+    sum[220] += z_y_yy_m0;
+    let z_y_yz_m0 = V::mul(p2y, z_s_yz_m0)
+        .minus(rho_w2_ry, z_s_yz_m1)
+        .minus(rho_w2_w3_0p5, z_s_z_m1);
+    sum[221] += z_y_yz_m0;
+    let z_y_zz_m0 = V::mul(p2y, z_s_zz_m0).minus(rho_w2_ry, z_s_zz_m1);
+    sum[222] += z_y_zz_m0;
+    let z_y_xxx_m0 = V::mul(p2y, z_s_xxx_m0).minus(rho_w2_ry, z_s_xxx_m1);
+    sum[223] += z_y_xxx_m0;
+    let z_y_xxy_m0 = V::mul(p2y, z_s_xxy_m0)
+        .minus(rho_w2_ry, z_s_xxy_m1)
+        .minus(rho_w2_w3_0p5, z_s_xx_m1);
+    sum[224] += z_y_xxy_m0;
+    let z_y_xxz_m0 = V::mul(p2y, z_s_xxz_m0).minus(rho_w2_ry, z_s_xxz_m1);
+    sum[225] += z_y_xxz_m0;
+    let z_y_xyy_m0 = V::mul(p2y, z_s_xyy_m0)
+        .minus(rho_w2_ry, z_s_xyy_m1)
+        .minus(rho_w2_w3, z_s_xy_m1);
+    sum[226] += z_y_xyy_m0;
+    let z_y_xyz_m0 = V::mul(p2y, z_s_xyz_m0)
+        .minus(rho_w2_ry, z_s_xyz_m1)
+        .minus(rho_w2_w3_0p5, z_s_xz_m1);
+    sum[227] += z_y_xyz_m0;
+    let z_y_xzz_m0 = V::mul(p2y, z_s_xzz_m0).minus(rho_w2_ry, z_s_xzz_m1);
+    sum[228] += z_y_xzz_m0;
+    let z_y_yyy_m0 = V::mul(p2y, z_s_yyy_m0)
+        .minus(rho_w2_ry, z_s_yyy_m1)
+        .minus(rho_w2_w3_1p5, z_s_yy_m1);
+    sum[229] += z_y_yyy_m0;
+    let z_y_yyz_m0 = V::mul(p2y, z_s_yyz_m0)
+        .minus(rho_w2_ry, z_s_yyz_m1)
+        .minus(rho_w2_w3, z_s_yz_m1);
+    sum[230] += z_y_yyz_m0;
+    let z_y_yzz_m0 = V::mul(p2y, z_s_yzz_m0)
+        .minus(rho_w2_ry, z_s_yzz_m1)
+        .minus(rho_w2_w3_0p5, z_s_zz_m1);
+    sum[231] += z_y_yzz_m0;
+    let z_y_zzz_m0 = V::mul(p2y, z_s_zzz_m0).minus(rho_w2_ry, z_s_zzz_m1);
+    sum[232] += z_y_zzz_m0;
+    let z_y_xxxx_m0 = V::mul(p2y, z_s_xxxx_m0).minus(rho_w2_ry, z_s_xxxx_m1);
+    sum[233] += z_y_xxxx_m0;
+    let z_y_xxxy_m0 = V::mul(p2y, z_s_xxxy_m0)
+        .minus(rho_w2_ry, z_s_xxxy_m1)
+        .minus(rho_w2_w3_0p5, z_s_xxx_m1);
+    sum[234] += z_y_xxxy_m0;
+    let z_y_xxxz_m0 = V::mul(p2y, z_s_xxxz_m0).minus(rho_w2_ry, z_s_xxxz_m1);
+    sum[235] += z_y_xxxz_m0;
+    let z_y_xxyy_m0 = V::mul(p2y, z_s_xxyy_m0)
+        .minus(rho_w2_ry, z_s_xxyy_m1)
+        .minus(rho_w2_w3, z_s_xxy_m1);
+    sum[236] += z_y_xxyy_m0;
+    let z_y_xxyz_m0 = V::mul(p2y, z_s_xxyz_m0)
+        .minus(rho_w2_ry, z_s_xxyz_m1)
+        .minus(rho_w2_w3_0p5, z_s_xxz_m1);
+    sum[237] += z_y_xxyz_m0;
+    let z_y_xxzz_m0 = V::mul(p2y, z_s_xxzz_m0).minus(rho_w2_ry, z_s_xxzz_m1);
+    sum[238] += z_y_xxzz_m0;
+    let z_y_xyyy_m0 = V::mul(p2y, z_s_xyyy_m0)
+        .minus(rho_w2_ry, z_s_xyyy_m1)
+        .minus(rho_w2_w3_1p5, z_s_xyy_m1);
+    sum[239] += z_y_xyyy_m0;
+    let z_y_xyyz_m0 = V::mul(p2y, z_s_xyyz_m0)
+        .minus(rho_w2_ry, z_s_xyyz_m1)
+        .minus(rho_w2_w3, z_s_xyz_m1);
+    sum[240] += z_y_xyyz_m0;
+    let z_y_xyzz_m0 = V::mul(p2y, z_s_xyzz_m0)
+        .minus(rho_w2_ry, z_s_xyzz_m1)
+        .minus(rho_w2_w3_0p5, z_s_xzz_m1);
+    sum[241] += z_y_xyzz_m0;
+    let z_y_xzzz_m0 = V::mul(p2y, z_s_xzzz_m0).minus(rho_w2_ry, z_s_xzzz_m1);
+    sum[242] += z_y_xzzz_m0;
+    let z_y_yyyy_m0 = V::mul(p2y, z_s_yyyy_m0)
+        .minus(rho_w2_ry, z_s_yyyy_m1)
+        .minus(rho_w2_w3_2, z_s_yyy_m1);
+    sum[243] += z_y_yyyy_m0;
+    let z_y_yyyz_m0 = V::mul(p2y, z_s_yyyz_m0)
+        .minus(rho_w2_ry, z_s_yyyz_m1)
+        .minus(rho_w2_w3_1p5, z_s_yyz_m1);
+    sum[244] += z_y_yyyz_m0;
+    let z_y_yyzz_m0 = V::mul(p2y, z_s_yyzz_m0)
+        .minus(rho_w2_ry, z_s_yyzz_m1)
+        .minus(rho_w2_w3, z_s_yzz_m1);
+    sum[245] += z_y_yyzz_m0;
+    let z_y_yzzz_m0 = V::mul(p2y, z_s_yzzz_m0)
+        .minus(rho_w2_ry, z_s_yzzz_m1)
+        .minus(rho_w2_w3_0p5, z_s_zzz_m1);
+    sum[246] += z_y_yzzz_m0;
+    let z_y_zzzz_m0 = V::mul(p2y, z_s_zzzz_m0).minus(rho_w2_ry, z_s_zzzz_m1);
+    sum[247] += z_y_zzzz_m0;
+    let z_z_xx_m0 = V::mul(p2z, z_s_xx_m0)
+        .minus(rho_w2_rz, z_s_xx_m1)
+        .plus(w12_0p5, s_s_xx_m0)
+        .minus(rho_w1_w2_0p5, s_s_xx_m1);
+    sum[248] += z_z_xx_m0;
+    let z_z_xy_m0 = V::mul(p2z, z_s_xy_m0)
+        .minus(rho_w2_rz, z_s_xy_m1)
+        .plus(w12_0p5, s_s_xy_m0)
+        .minus(rho_w1_w2_0p5, s_s_xy_m1);
+    sum[249] += z_z_xy_m0;
+    let z_z_xz_m0 = V::mul(p2z, z_s_xz_m0)
+        .minus(rho_w2_rz, z_s_xz_m1)
+        .plus(w12_0p5, s_s_xz_m0)
+        .minus(rho_w2_w3_0p5, z_s_x_m1)
+        .minus(rho_w1_w2_0p5, s_s_xz_m1);
+    sum[250] += z_z_xz_m0;
+    let z_z_yy_m0 = V::mul(p2z, z_s_yy_m0)
+        .minus(rho_w2_rz, z_s_yy_m1)
+        .plus(w12_0p5, s_s_yy_m0)
+        .minus(rho_w1_w2_0p5, s_s_yy_m1);
+    sum[251] += z_z_yy_m0;
+    let z_z_yz_m0 = V::mul(p2z, z_s_yz_m0)
+        .minus(rho_w2_rz, z_s_yz_m1)
+        .plus(w12_0p5, s_s_yz_m0)
+        .minus(rho_w2_w3_0p5, z_s_y_m1)
+        .minus(rho_w1_w2_0p5, s_s_yz_m1);
+    sum[252] += z_z_yz_m0;
+    let z_z_zz_m0 = V::mul(p2z, z_s_zz_m0)
+        .minus(rho_w2_rz, z_s_zz_m1)
+        .plus(w12_0p5, s_s_zz_m0)
+        .minus(rho_w2_w3, z_s_z_m1)
+        .minus(rho_w1_w2_0p5, s_s_zz_m1);
+    sum[253] += z_z_zz_m0;
+    let z_z_xxx_m0 = V::mul(p2z, z_s_xxx_m0)
+        .minus(rho_w2_rz, z_s_xxx_m1)
+        .plus(w12_0p5, s_s_xxx_m0)
+        .minus(rho_w1_w2_0p5, s_s_xxx_m1);
+    sum[254] += z_z_xxx_m0;
+    let z_z_xxy_m0 = V::mul(p2z, z_s_xxy_m0)
+        .minus(rho_w2_rz, z_s_xxy_m1)
+        .plus(w12_0p5, s_s_xxy_m0)
+        .minus(rho_w1_w2_0p5, s_s_xxy_m1);
+    sum[255] += z_z_xxy_m0;
+    let z_z_xxz_m0 = V::mul(p2z, z_s_xxz_m0)
+        .minus(rho_w2_rz, z_s_xxz_m1)
+        .plus(w12_0p5, s_s_xxz_m0)
+        .minus(rho_w2_w3_0p5, z_s_xx_m1)
+        .minus(rho_w1_w2_0p5, s_s_xxz_m1);
+    sum[256] += z_z_xxz_m0;
+    let z_z_xyy_m0 = V::mul(p2z, z_s_xyy_m0)
+        .minus(rho_w2_rz, z_s_xyy_m1)
+        .plus(w12_0p5, s_s_xyy_m0)
+        .minus(rho_w1_w2_0p5, s_s_xyy_m1);
+    sum[257] += z_z_xyy_m0;
+    let z_z_xyz_m0 = V::mul(p2z, z_s_xyz_m0)
+        .minus(rho_w2_rz, z_s_xyz_m1)
+        .plus(w12_0p5, s_s_xyz_m0)
+        .minus(rho_w2_w3_0p5, z_s_xy_m1)
+        .minus(rho_w1_w2_0p5, s_s_xyz_m1);
+    sum[258] += z_z_xyz_m0;
+    let z_z_xzz_m0 = V::mul(p2z, z_s_xzz_m0)
+        .minus(rho_w2_rz, z_s_xzz_m1)
+        .plus(w12_0p5, s_s_xzz_m0)
+        .minus(rho_w2_w3, z_s_xz_m1)
+        .minus(rho_w1_w2_0p5, s_s_xzz_m1);
+    sum[259] += z_z_xzz_m0;
+    let z_z_yyy_m0 = V::mul(p2z, z_s_yyy_m0)
+        .minus(rho_w2_rz, z_s_yyy_m1)
+        .plus(w12_0p5, s_s_yyy_m0)
+        .minus(rho_w1_w2_0p5, s_s_yyy_m1);
+    sum[260] += z_z_yyy_m0;
+    let z_z_yyz_m0 = V::mul(p2z, z_s_yyz_m0)
+        .minus(rho_w2_rz, z_s_yyz_m1)
+        .plus(w12_0p5, s_s_yyz_m0)
+        .minus(rho_w2_w3_0p5, z_s_yy_m1)
+        .minus(rho_w1_w2_0p5, s_s_yyz_m1);
+    sum[261] += z_z_yyz_m0;
+    let z_z_yzz_m0 = V::mul(p2z, z_s_yzz_m0)
+        .minus(rho_w2_rz, z_s_yzz_m1)
+        .plus(w12_0p5, s_s_yzz_m0)
+        .minus(rho_w2_w3, z_s_yz_m1)
+        .minus(rho_w1_w2_0p5, s_s_yzz_m1);
+    sum[262] += z_z_yzz_m0;
+    let z_z_zzz_m0 = V::mul(p2z, z_s_zzz_m0)
+        .minus(rho_w2_rz, z_s_zzz_m1)
+        .plus(w12_0p5, s_s_zzz_m0)
+        .minus(rho_w2_w3_1p5, z_s_zz_m1)
+        .minus(rho_w1_w2_0p5, s_s_zzz_m1);
+    sum[263] += z_z_zzz_m0;
+    let z_z_xxxx_m0 = V::mul(p2z, z_s_xxxx_m0)
+        .minus(rho_w2_rz, z_s_xxxx_m1)
+        .plus(w12_0p5, s_s_xxxx_m0)
+        .minus(rho_w1_w2_0p5, s_s_xxxx_m1);
+    sum[264] += z_z_xxxx_m0;
+    let z_z_xxxy_m0 = V::mul(p2z, z_s_xxxy_m0)
+        .minus(rho_w2_rz, z_s_xxxy_m1)
+        .plus(w12_0p5, s_s_xxxy_m0)
+        .minus(rho_w1_w2_0p5, s_s_xxxy_m1);
+    sum[265] += z_z_xxxy_m0;
+    let z_z_xxxz_m0 = V::mul(p2z, z_s_xxxz_m0)
+        .minus(rho_w2_rz, z_s_xxxz_m1)
+        .plus(w12_0p5, s_s_xxxz_m0)
+        .minus(rho_w2_w3_0p5, z_s_xxx_m1)
+        .minus(rho_w1_w2_0p5, s_s_xxxz_m1);
+    sum[266] += z_z_xxxz_m0;
+    let z_z_xxyy_m0 = V::mul(p2z, z_s_xxyy_m0)
+        .minus(rho_w2_rz, z_s_xxyy_m1)
+        .plus(w12_0p5, s_s_xxyy_m0)
+        .minus(rho_w1_w2_0p5, s_s_xxyy_m1);
+    sum[267] += z_z_xxyy_m0;
+    let z_z_xxyz_m0 = V::mul(p2z, z_s_xxyz_m0)
+        .minus(rho_w2_rz, z_s_xxyz_m1)
+        .plus(w12_0p5, s_s_xxyz_m0)
+        .minus(rho_w2_w3_0p5, z_s_xxy_m1)
+        .minus(rho_w1_w2_0p5, s_s_xxyz_m1);
+    sum[268] += z_z_xxyz_m0;
+    let z_z_xxzz_m0 = V::mul(p2z, z_s_xxzz_m0)
+        .minus(rho_w2_rz, z_s_xxzz_m1)
+        .plus(w12_0p5, s_s_xxzz_m0)
+        .minus(rho_w2_w3, z_s_xxz_m1)
+        .minus(rho_w1_w2_0p5, s_s_xxzz_m1);
+    sum[269] += z_z_xxzz_m0;
+    let z_z_xyyy_m0 = V::mul(p2z, z_s_xyyy_m0)
+        .minus(rho_w2_rz, z_s_xyyy_m1)
+        .plus(w12_0p5, s_s_xyyy_m0)
+        .minus(rho_w1_w2_0p5, s_s_xyyy_m1);
+    sum[270] += z_z_xyyy_m0;
+    let z_z_xyyz_m0 = V::mul(p2z, z_s_xyyz_m0)
+        .minus(rho_w2_rz, z_s_xyyz_m1)
+        .plus(w12_0p5, s_s_xyyz_m0)
+        .minus(rho_w2_w3_0p5, z_s_xyy_m1)
+        .minus(rho_w1_w2_0p5, s_s_xyyz_m1);
+    sum[271] += z_z_xyyz_m0;
+    let z_z_xyzz_m0 = V::mul(p2z, z_s_xyzz_m0)
+        .minus(rho_w2_rz, z_s_xyzz_m1)
+        .plus(w12_0p5, s_s_xyzz_m0)
+        .minus(rho_w2_w3, z_s_xyz_m1)
+        .minus(rho_w1_w2_0p5, s_s_xyzz_m1);
+    sum[272] += z_z_xyzz_m0;
+    let z_z_xzzz_m0 = V::mul(p2z, z_s_xzzz_m0)
+        .minus(rho_w2_rz, z_s_xzzz_m1)
+        .plus(w12_0p5, s_s_xzzz_m0)
+        .minus(rho_w2_w3_1p5, z_s_xzz_m1)
+        .minus(rho_w1_w2_0p5, s_s_xzzz_m1);
+    sum[273] += z_z_xzzz_m0;
+    let z_z_yyyy_m0 = V::mul(p2z, z_s_yyyy_m0)
+        .minus(rho_w2_rz, z_s_yyyy_m1)
+        .plus(w12_0p5, s_s_yyyy_m0)
+        .minus(rho_w1_w2_0p5, s_s_yyyy_m1);
+    sum[274] += z_z_yyyy_m0;
+    let z_z_yyyz_m0 = V::mul(p2z, z_s_yyyz_m0)
+        .minus(rho_w2_rz, z_s_yyyz_m1)
+        .plus(w12_0p5, s_s_yyyz_m0)
+        .minus(rho_w2_w3_0p5, z_s_yyy_m1)
+        .minus(rho_w1_w2_0p5, s_s_yyyz_m1);
+    sum[275] += z_z_yyyz_m0;
+    let z_z_yyzz_m0 = V::mul(p2z, z_s_yyzz_m0)
+        .minus(rho_w2_rz, z_s_yyzz_m1)
+        .plus(w12_0p5, s_s_yyzz_m0)
+        .minus(rho_w2_w3, z_s_yyz_m1)
+        .minus(rho_w1_w2_0p5, s_s_yyzz_m1);
+    sum[276] += z_z_yyzz_m0;
+    let z_z_yzzz_m0 = V::mul(p2z, z_s_yzzz_m0)
+        .minus(rho_w2_rz, z_s_yzzz_m1)
+        .plus(w12_0p5, s_s_yzzz_m0)
+        .minus(rho_w2_w3_1p5, z_s_yzz_m1)
+        .minus(rho_w1_w2_0p5, s_s_yzzz_m1);
+    sum[277] += z_z_yzzz_m0;
+    let z_z_zzzz_m0 = V::mul(p2z, z_s_zzzz_m0)
+        .minus(rho_w2_rz, z_s_zzzz_m1)
+        .plus(w12_0p5, s_s_zzzz_m0)
+        .minus(rho_w2_w3_2, z_s_zzz_m1)
+        .minus(rho_w1_w2_0p5, s_s_zzzz_m1);
+    sum[278] += z_z_zzzz_m0;
+}
+/// Class (ps,ps,fs). Path VVV over centres `[3, 1, 2]`. 691 operations.
+pub(super) fn ps_ps_fs<V: Vector>(
+    sources: &[Source<V>],
+    points: &[Point<V>],
+    sums: &mut [V],
+) {
+    V::vectorize(
+        #[inline(always)]
+        || {
+            for point in points {
+                ps_ps_fs_point(
+                    &sources[point.first],
+                    &sources[point.second],
+                    point,
+                    point.sum(sums),
+                );
+            }
+        },
+    );
+}
+#[inline(always)]
+fn ps_ps_fs_point<V: Vector>(
+    a: &Source<V>,
+    b: &Source<V>,
+    point: &Point<V>,
+    sum: &mut [V; 90],
+) {
+    let f0 = point.fundamentals[0];
+    let p3x = b.p[0][0];
+    let f1 = point.fundamentals[1];
+    let rho = point.rho;
+    let w3 = -b.pull[0];
+    let rho_w3 = rho * w3;
+    let rx = point.r[0];
+    let rho_w3_rx = rho_w3 * rx;
+    let s_s_x_m0 = V::mul(p3x, f0).minus(rho_w3_rx, f1);
+    let f2 = point.fundamentals[2];
+    let s_s_x_m1 = V::mul(p3x, f1).minus(rho_w3_rx, f2);
+    let w33 = b.w(0, 0);
+    let c0p5 = V::splat(0.5);
+    let w33_0p5 = w33 * c0p5;
+    let rho_w3_w3 = rho_w3 * w3;
+    let rho_w3_w3_0p5 = rho_w3_w3 * c0p5;
+    let s_s_xx_m0 = V::mul(p3x, s_s_x_m0)
+        .minus(rho_w3_rx, s_s_x_m1)
+        .plus(w33_0p5, f0)
+        .minus(rho_w3_w3_0p5, f1);
+    let f3 = point.fundamentals[3];
+    let s_s_x_m2 = V::mul(p3x, f2).minus(rho_w3_rx, f3);
+    let s_s_xx_m1 = V::mul(p3x, s_s_x_m1)
+        .minus(rho_w3_rx, s_s_x_m2)
+        .plus(w33_0p5, f1)
+        .minus(rho_w3_w3_0p5, f2);
+    let s_s_xxx_m0 = V::mul(p3x, s_s_xx_m0)
+        .minus(rho_w3_rx, s_s_xx_m1)
+        .plus(w33, s_s_x_m0)
+        .minus(rho_w3_w3, s_s_x_m1);
+    let p1x = a.p[0][0];
+    let f4 = point.fundamentals[4];
+    let s_s_x_m3 = V::mul(p3x, f3).minus(rho_w3_rx, f4);
+    let s_s_xx_m2 = V::mul(p3x, s_s_x_m2)
+        .minus(rho_w3_rx, s_s_x_m3)
+        .plus(w33_0p5, f2)
+        .minus(rho_w3_w3_0p5, f3);
+    let s_s_xxx_m1 = V::mul(p3x, s_s_xx_m1)
+        .minus(rho_w3_rx, s_s_xx_m2)
+        .plus(w33, s_s_x_m1)
+        .minus(rho_w3_w3, s_s_x_m2);
+    let w1 = a.pull[0];
+    let rho_w1 = rho * w1;
+    let rho_w1_rx = rho_w1 * rx;
+    let rho_w1_w3 = rho_w1 * w3;
+    let c1p5 = V::splat(1.5);
+    let rho_w1_w3_1p5 = rho_w1_w3 * c1p5;
+    let x_s_xxx_m0 = V::mul(p1x, s_s_xxx_m0)
+        .minus(rho_w1_rx, s_s_xxx_m1)
+        .minus(rho_w1_w3_1p5, s_s_xx_m1);
+    let p2x = a.p[1][0];
+    let f5 = point.fundamentals[5];
+    let s_s_x_m4 = V::mul(p3x, f4).minus(rho_w3_rx, f5);
+    let s_s_xx_m3 = V::mul(p3x, s_s_x_m3)
+        .minus(rho_w3_rx, s_s_x_m4)
+        .plus(w33_0p5, f3)
+        .minus(rho_w3_w3_0p5, f4);
+    let s_s_xxx_m2 = V::mul(p3x, s_s_xx_m2)
+        .minus(rho_w3_rx, s_s_xx_m3)
+        .plus(w33, s_s_x_m2)
+        .minus(rho_w3_w3, s_s_x_m3);
+    let x_s_xxx_m1 = V::mul(p1x, s_s_xxx_m1)
+        .minus(rho_w1_rx, s_s_xxx_m2)
+        .minus(rho_w1_w3_1p5, s_s_xx_m2);
+    let w2 = a.pull[1];
+    let rho_w2 = rho * w2;
+    let rho_w2_rx = rho_w2 * rx;
+    let w12 = a.w(0, 1);
+    let w12_0p5 = w12 * c0p5;
+    let x_s_xx_m1 = V::mul(p1x, s_s_xx_m1)
+        .minus(rho_w1_rx, s_s_xx_m2)
+        .minus(rho_w1_w3, s_s_x_m2);
+    let rho_w2_w3 = rho_w2 * w3;
+    let rho_w2_w3_1p5 = rho_w2_w3 * c1p5;
+    let rho_w1_w2 = rho_w1 * w2;
+    let rho_w1_w2_0p5 = rho_w1_w2 * c0p5;
+    let x_x_xxx_m0 = V::mul(p2x, x_s_xxx_m0)
+        .minus(rho_w2_rx, x_s_xxx_m1)
+        .plus(w12_0p5, s_s_xxx_m0)
+        .minus(rho_w2_w3_1p5, x_s_xx_m1)
+        .minus(rho_w1_w2_0p5, s_s_xxx_m1);
+    sum[0] += x_x_xxx_m0;
+    let p3y = b.p[0][1];
+    let ry = point.r[1];
+    let rho_w3_ry = rho_w3 * ry;
+    let s_s_xxy_m0 = V::mul(p3y, s_s_xx_m0).minus(rho_w3_ry, s_s_xx_m1);
+    let s_s_xxy_m1 = V::mul(p3y, s_s_xx_m1).minus(rho_w3_ry, s_s_xx_m2);
+    let s_s_xy_m1 = V::mul(p3y, s_s_x_m1).minus(rho_w3_ry, s_s_x_m2);
+    let x_s_xxy_m0 = V::mul(p1x, s_s_xxy_m0)
+        .minus(rho_w1_rx, s_s_xxy_m1)
+        .minus(rho_w1_w3, s_s_xy_m1);
+    let s_s_xxy_m2 = V::mul(p3y, s_s_xx_m2).minus(rho_w3_ry, s_s_xx_m3);
+    let s_s_xy_m2 = V::mul(p3y, s_s_x_m2).minus(rho_w3_ry, s_s_x_m3);
+    let x_s_xxy_m1 = V::mul(p1x, s_s_xxy_m1)
+        .minus(rho_w1_rx, s_s_xxy_m2)
+        .minus(rho_w1_w3, s_s_xy_m2);
+    let s_s_y_m2 = V::mul(p3y, f2).minus(rho_w3_ry, f3);
+    let rho_w1_w3_0p5 = rho_w1_w3 * c0p5;
+    let x_s_xy_m1 = V::mul(p1x, s_s_xy_m1)
+        .minus(rho_w1_rx, s_s_xy_m2)
+        .minus(rho_w1_w3_0p5, s_s_y_m2);
+    let x_x_xxy_m0 = V::mul(p2x, x_s_xxy_m0)
+        .minus(rho_w2_rx, x_s_xxy_m1)
+        .plus(w12_0p5, s_s_xxy_m0)
+        .minus(rho_w2_w3, x_s_xy_m1)
+        .minus(rho_w1_w2_0p5, s_s_xxy_m1);
+    sum[1] += x_x_xxy_m0;
+    let p3z = b.p[0][2];
+    let rz = point.r[2];
+    let rho_w3_rz = rho_w3 * rz;
+    let s_s_xxz_m0 = V::mul(p3z, s_s_xx_m0).minus(rho_w3_rz, s_s_xx_m1);
+    let s_s_xxz_m1 = V::mul(p3z, s_s_xx_m1).minus(rho_w3_rz, s_s_xx_m2);
+    let s_s_xz_m1 = V::mul(p3z, s_s_x_m1).minus(rho_w3_rz, s_s_x_m2);
+    let x_s_xxz_m0 = V::mul(p1x, s_s_xxz_m0)
+        .minus(rho_w1_rx, s_s_xxz_m1)
+        .minus(rho_w1_w3, s_s_xz_m1);
+    let s_s_xxz_m2 = V::mul(p3z, s_s_xx_m2).minus(rho_w3_rz, s_s_xx_m3);
+    let s_s_xz_m2 = V::mul(p3z, s_s_x_m2).minus(rho_w3_rz, s_s_x_m3);
+    let x_s_xxz_m1 = V::mul(p1x, s_s_xxz_m1)
+        .minus(rho_w1_rx, s_s_xxz_m2)
+        .minus(rho_w1_w3, s_s_xz_m2);
+    let s_s_z_m2 = V::mul(p3z, f2).minus(rho_w3_rz, f3);
+    let x_s_xz_m1 = V::mul(p1x, s_s_xz_m1)
+        .minus(rho_w1_rx, s_s_xz_m2)
+        .minus(rho_w1_w3_0p5, s_s_z_m2);
+    let x_x_xxz_m0 = V::mul(p2x, x_s_xxz_m0)
+        .minus(rho_w2_rx, x_s_xxz_m1)
+        .plus(w12_0p5, s_s_xxz_m0)
+        .minus(rho_w2_w3, x_s_xz_m1)
+        .minus(rho_w1_w2_0p5, s_s_xxz_m1);
+    sum[2] += x_x_xxz_m0;
+    let s_s_y_m0 = V::mul(p3y, f0).minus(rho_w3_ry, f1);
+    let s_s_y_m1 = V::mul(p3y, f1).minus(rho_w3_ry, f2);
+    let s_s_yy_m0 = V::mul(p3y, s_s_y_m0)
+        .minus(rho_w3_ry, s_s_y_m1)
+        .plus(w33_0p5, f0)
+        .minus(rho_w3_w3_0p5, f1);
+    let s_s_yy_m1 = V::mul(p3y, s_s_y_m1)
+        .minus(rho_w3_ry, s_s_y_m2)
+        .plus(w33_0p5, f1)
+        .minus(rho_w3_w3_0p5, f2);
+    let s_s_xyy_m0 = V::mul(p3x, s_s_yy_m0).minus(rho_w3_rx, s_s_yy_m1);
+    let s_s_y_m3 = V::mul(p3y, f3).minus(rho_w3_ry, f4);
+    let s_s_yy_m2 = V::mul(p3y, s_s_y_m2)
+        .minus(rho_w3_ry, s_s_y_m3)
+        .plus(w33_0p5, f2)
+        .minus(rho_w3_w3_0p5, f3);
+    let s_s_xyy_m1 = V::mul(p3x, s_s_yy_m1).minus(rho_w3_rx, s_s_yy_m2);
+    let x_s_xyy_m0 = V::mul(p1x, s_s_xyy_m0)
+        .minus(rho_w1_rx, s_s_xyy_m1)
+        .minus(rho_w1_w3_0p5, s_s_yy_m1);
+    let s_s_y_m4 = V::mul(p3y, f4).minus(rho_w3_ry, f5);
+    let s_s_yy_m3 = V::mul(p3y, s_s_y_m3)
+        .minus(rho_w3_ry, s_s_y_m4)
+        .plus(w33_0p5, f3)
+        .minus(rho_w3_w3_0p5, f4);
+    let s_s_xyy_m2 = V::mul(p3x, s_s_yy_m2).minus(rho_w3_rx, s_s_yy_m3);
+    let x_s_xyy_m1 = V::mul(p1x, s_s_xyy_m1)
+        .minus(rho_w1_rx, s_s_xyy_m2)
+        .minus(rho_w1_w3_0p5, s_s_yy_m2);
+    let x_s_yy_m1 = V::mul(p1x, s_s_yy_m1).minus(rho_w1_rx, s_s_yy_m2);
+    let rho_w2_w3_0p5 = rho_w2_w3 * c0p5;
+    let x_x_xyy_m0 = V::mul(p2x, x_s_xyy_m0)
+        .minus(rho_w2_rx, x_s_xyy_m1)
+        .plus(w12_0p5, s_s_xyy_m0)
+        .minus(rho_w2_w3_0p5, x_s_yy_m1)
+        .minus(rho_w1_w2_0p5, s_s_xyy_m1);
+    sum[3] += x_x_xyy_m0;
+    let s_s_xz_m0 = V::mul(p3z, s_s_x_m0).minus(rho_w3_rz, s_s_x_m1);
+    let s_s_xyz_m0 = V::mul(p3y, s_s_xz_m0).minus(rho_w3_ry, s_s_xz_m1);
+    let s_s_xyz_m1 = V::mul(p3y, s_s_xz_m1).minus(rho_w3_ry, s_s_xz_m2);
+    let s_s_yz_m1 = V::mul(p3z, s_s_y_m1).minus(rho_w3_rz, s_s_y_m2);
+    let x_s_xyz_m0 = V::mul(p1x, s_s_xyz_m0)
+        .minus(rho_w1_rx, s_s_xyz_m1)
+        .minus(rho_w1_w3_0p5, s_s_yz_m1);
+    let s_s_xz_m3 = V::mul(p3z, s_s_x_m3).minus(rho_w3_rz, s_s_x_m4);
+    let s_s_xyz_m2 = V::mul(p3y, s_s_xz_m2).minus(rho_w3_ry, s_s_xz_m3);
+    let s_s_yz_m2 = V::mul(p3z, s_s_y_m2).minus(rho_w3_rz, s_s_y_m3);
+    let x_s_xyz_m1 = V::mul(p1x, s_s_xyz_m1)
+        .minus(rho_w1_rx, s_s_xyz_m2)
+        .minus(rho_w1_w3_0p5, s_s_yz_m2);
+    let x_s_yz_m1 = V::mul(p1x, s_s_yz_m1).minus(rho_w1_rx, s_s_yz_m2);
+    let x_x_xyz_m0 = V::mul(p2x, x_s_xyz_m0)
+        .minus(rho_w2_rx, x_s_xyz_m1)
+        .plus(w12_0p5, s_s_xyz_m0)
+        .minus(rho_w2_w3_0p5, x_s_yz_m1)
+        .minus(rho_w1_w2_0p5, s_s_xyz_m1);
+    sum[4] += x_x_xyz_m0;
+    let s_s_z_m0 = V::mul(p3z, f0).minus(rho_w3_rz, f1);
+    let s_s_z_m1 = V::mul(p3z, f1).minus(rho_w3_rz, f2);
+    let s_s_zz_m0 = V::mul(p3z, s_s_z_m0)
+        .minus(rho_w3_rz, s_s_z_m1)
+        .plus(w33_0p5, f0)
+        .minus(rho_w3_w3_0p5, f1);
+    let s_s_zz_m1 = V::mul(p3z, s_s_z_m1)
+        .minus(rho_w3_rz, s_s_z_m2)
+        .plus(w33_0p5, f1)
+        .minus(rho_w3_w3_0p5, f2);
+    let s_s_xzz_m0 = V::mul(p3x, s_s_zz_m0).minus(rho_w3_rx, s_s_zz_m1);
+    let s_s_z_m3 = V::mul(p3z, f3).minus(rho_w3_rz, f4);
+    let s_s_zz_m2 = V::mul(p3z, s_s_z_m2)
+        .minus(rho_w3_rz, s_s_z_m3)
+        .plus(w33_0p5, f2)
+        .minus(rho_w3_w3_0p5, f3);
+    let s_s_xzz_m1 = V::mul(p3x, s_s_zz_m1).minus(rho_w3_rx, s_s_zz_m2);
+    let x_s_xzz_m0 = V::mul(p1x, s_s_xzz_m0)
+        .minus(rho_w1_rx, s_s_xzz_m1)
+        .minus(rho_w1_w3_0p5, s_s_zz_m1);
+    let s_s_z_m4 = V::mul(p3z, f4).minus(rho_w3_rz, f5);
+    let s_s_zz_m3 = V::mul(p3z, s_s_z_m3)
+        .minus(rho_w3_rz, s_s_z_m4)
+        .plus(w33_0p5, f3)
+        .minus(rho_w3_w3_0p5, f4);
+    let s_s_xzz_m2 = V::mul(p3x, s_s_zz_m2).minus(rho_w3_rx, s_s_zz_m3);
+    let x_s_xzz_m1 = V::mul(p1x, s_s_xzz_m1)
+        .minus(rho_w1_rx, s_s_xzz_m2)
+        .minus(rho_w1_w3_0p5, s_s_zz_m2);
+    let x_s_zz_m1 = V::mul(p1x, s_s_zz_m1).minus(rho_w1_rx, s_s_zz_m2);
+    let x_x_xzz_m0 = V::mul(p2x, x_s_xzz_m0)
+        .minus(rho_w2_rx, x_s_xzz_m1)
+        .plus(w12_0p5, s_s_xzz_m0)
+        .minus(rho_w2_w3_0p5, x_s_zz_m1)
+        .minus(rho_w1_w2_0p5, s_s_xzz_m1);
+    sum[5] += x_x_xzz_m0;
+    let s_s_yyy_m0 = V::mul(p3y, s_s_yy_m0)
+        .minus(rho_w3_ry, s_s_yy_m1)
+        .plus(w33, s_s_y_m0)
+        .minus(rho_w3_w3, s_s_y_m1);
+    let s_s_yyy_m1 = V::mul(p3y, s_s_yy_m1)
+        .minus(rho_w3_ry, s_s_yy_m2)
+        .plus(w33, s_s_y_m1)
+        .minus(rho_w3_w3, s_s_y_m2);
+    let x_s_yyy_m0 = V::mul(p1x, s_s_yyy_m0).minus(rho_w1_rx, s_s_yyy_m1);
+    let s_s_yyy_m2 = V::mul(p3y, s_s_yy_m2)
+        .minus(rho_w3_ry, s_s_yy_m3)
+        .plus(w33, s_s_y_m2)
+        .minus(rho_w3_w3, s_s_y_m3);
+    let x_s_yyy_m1 = V::mul(p1x, s_s_yyy_m1).minus(rho_w1_rx, s_s_yyy_m2);
+    let x_x_yyy_m0 = V::mul(p2x, x_s_yyy_m0)
+        .minus(rho_w2_rx, x_s_yyy_m1)
+        .plus(w12_0p5, s_s_yyy_m0)
+        .minus(rho_w1_w2_0p5, s_s_yyy_m1);
+    sum[6] += x_x_yyy_m0;
+    let s_s_yyz_m0 = V::mul(p3z, s_s_yy_m0).minus(rho_w3_rz, s_s_yy_m1);
+    let s_s_yyz_m1 = V::mul(p3z, s_s_yy_m1).minus(rho_w3_rz, s_s_yy_m2);
+    let x_s_yyz_m0 = V::mul(p1x, s_s_yyz_m0).minus(rho_w1_rx, s_s_yyz_m1);
+    let s_s_yyz_m2 = V::mul(p3z, s_s_yy_m2).minus(rho_w3_rz, s_s_yy_m3);
+    let x_s_yyz_m1 = V::mul(p1x, s_s_yyz_m1).minus(rho_w1_rx, s_s_yyz_m2);
+    let x_x_yyz_m0 = V::mul(p2x, x_s_yyz_m0)
+        .minus(rho_w2_rx, x_s_yyz_m1)
+        .plus(w12_0p5, s_s_yyz_m0)
+        .minus(rho_w1_w2_0p5, s_s_yyz_m1);
+    sum[7] += x_x_yyz_m0;
+    let s_s_yzz_m0 = V::mul(p3y, s_s_zz_m0).minus(rho_w3_ry, s_s_zz_m1);
+    let s_s_yzz_m1 = V::mul(p3y, s_s_zz_m1).minus(rho_w3_ry, s_s_zz_m2);
+    let x_s_yzz_m0 = V::mul(p1x, s_s_yzz_m0).minus(rho_w1_rx, s_s_yzz_m1);
+    let s_s_yzz_m2 = V::mul(p3y, s_s_zz_m2).minus(rho_w3_ry, s_s_zz_m3);
+    let x_s_yzz_m1 = V::mul(p1x, s_s_yzz_m1).minus(rho_w1_rx, s_s_yzz_m2);
+    let x_x_yzz_m0 = V::mul(p2x, x_s_yzz_m0)
+        .minus(rho_w2_rx, x_s_yzz_m1)
+        .plus(w12_0p5, s_s_yzz_m0)
+        .minus(rho_w1_w2_0p5, s_s_yzz_m1);
+    sum[8] += x_x_yzz_m0;
+    let s_s_zzz_m0 = V::mul(p3z, s_s_zz_m0)
+        .minus(rho_w3_rz, s_s_zz_m1)
+        .plus(w33, s_s_z_m0)
+        .minus(rho_w3_w3, s_s_z_m1);
+    let s_s_zzz_m1 = V::mul(p3z, s_s_zz_m1)
+        .minus(rho_w3_rz, s_s_zz_m2)
+        .plus(w33, s_s_z_m1)
+        .minus(rho_w3_w3, s_s_z_m2);
+    let x_s_zzz_m0 = V::mul(p1x, s_s_zzz_m0).minus(rho_w1_rx, s_s_zzz_m1);
+    let s_s_zzz_m2 = V::mul(p3z, s_s_zz_m2)
+        .minus(rho_w3_rz, s_s_zz_m3)
+        .plus(w33, s_s_z_m2)
+        .minus(rho_w3_w3, s_s_z_m3);
+    let x_s_zzz_m1 = V::mul(p1x, s_s_zzz_m1).minus(rho_w1_rx, s_s_zzz_m2);
+    let x_x_zzz_m0 = V::mul(p2x, x_s_zzz_m0)
+        .minus(rho_w2_rx, x_s_zzz_m1)
+        .plus(w12_0p5, s_s_zzz_m0)
+        .minus(rho_w1_w2_0p5, s_s_zzz_m1);
+    sum[9] += x_x_zzz_m0;
+    let p2y = a.p[1][1];
+    let rho_w2_ry = rho_w2 * ry;
+    let x_y_xxx_m0 = V::mul(p2y, x_s_xxx_m0).minus(rho_w2_ry, x_s_xxx_m1);
+    sum[10] += x_y_xxx_m0;
+    let x_y_xxy_m0 = V::mul(p2y, x_s_xxy_m0)
+        .minus(rho_w2_ry, x_s_xxy_m1)
+        .minus(rho_w2_w3_0p5, x_s_xx_m1);
+    sum[11] += x_y_xxy_m0;
+    let x_y_xxz_m0 = V::mul(p2y, x_s_xxz_m0).minus(rho_w2_ry, x_s_xxz_m1);
+    sum[12] += x_y_xxz_m0;
+    let x_y_xyy_m0 = V::mul(p2y, x_s_xyy_m0)
+        .minus(rho_w2_ry, x_s_xyy_m1)
+        .minus(rho_w2_w3, x_s_xy_m1);
+    sum[13] += x_y_xyy_m0;
+    let x_y_xyz_m0 = V::mul(p2y, x_s_xyz_m0)
+        .minus(rho_w2_ry, x_s_xyz_m1)
+        .minus(rho_w2_w3_0p5, x_s_xz_m1);
+    sum[14] += x_y_xyz_m0;
+    let x_y_xzz_m0 = V::mul(p2y, x_s_xzz_m0).minus(rho_w2_ry, x_s_xzz_m1);
+    sum[15] += x_y_xzz_m0;
+    let x_y_yyy_m0 = V::mul(p2y, x_s_yyy_m0)
+        .minus(rho_w2_ry, x_s_yyy_m1)
+        .minus(rho_w2_w3_1p5, x_s_yy_m1);
+    sum[16] += x_y_yyy_m0;
+    let x_y_yyz_m0 = V::mul(p2y, x_s_yyz_m0)
+        .minus(rho_w2_ry, x_s_yyz_m1)
+        .minus(rho_w2_w3, x_s_yz_m1);
+    sum[17] += x_y_yyz_m0;
+    let x_y_yzz_m0 = V::mul(p2y, x_s_yzz_m0)
+        .minus(rho_w2_ry, x_s_yzz_m1)
+        .minus(rho_w2_w3_0p5, x_s_zz_m1);
+    sum[18] += x_y_yzz_m0;
+    let x_y_zzz_m0 = V::mul(p2y, x_s_zzz_m0).minus(rho_w2_ry, x_s_zzz_m1);
+    sum[19] += x_y_zzz_m0;
+    let p2z = a.p[1][2];
+    let rho_w2_rz = rho_w2 * rz;
+    let x_z_xxx_m0 = V::mul(p2z, x_s_xxx_m0).minus(rho_w2_rz, x_s_xxx_m1);
+    sum[20] += x_z_xxx_m0;
+    let x_z_xxy_m0 = V::mul(p2z, x_s_xxy_m0).minus(rho_w2_rz, x_s_xxy_m1);
+    sum[21] += x_z_xxy_m0;
+    let x_z_xxz_m0 = V::mul(p2z, x_s_xxz_m0)
+        .minus(rho_w2_rz, x_s_xxz_m1)
+        .minus(rho_w2_w3_0p5, x_s_xx_m1);
+    sum[22] += x_z_xxz_m0;
+    let x_z_xyy_m0 = V::mul(p2z, x_s_xyy_m0).minus(rho_w2_rz, x_s_xyy_m1);
+    sum[23] += x_z_xyy_m0;
+    let x_z_xyz_m0 = V::mul(p2z, x_s_xyz_m0)
+        .minus(rho_w2_rz, x_s_xyz_m1)
+        .minus(rho_w2_w3_0p5, x_s_xy_m1);
+    sum[24] += x_z_xyz_m0;
+    let x_z_xzz_m0 = V::mul(p2z, x_s_xzz_m0)
+        .minus(rho_w2_rz, x_s_xzz_m1)
+        .minus(rho_w2_w3, x_s_xz_m1);
+    sum[25] += x_z_xzz_m0;
+    let x_z_yyy_m0 = V::mul(p2z, x_s_yyy_m0).minus(rho_w2_rz, x_s_yyy_m1);
+    sum[26] += x_z_yyy_m0;
+    let x_z_yyz_m0 = V::mul(p2z, x_s_yyz_m0)
+        .minus(rho_w2_rz, x_s_yyz_m1)
+        .minus(rho_w2_w3_0p5, x_s_yy_m1);
+    sum[27] += x_z_yyz_m0;
+    let x_z_yzz_m0 = V::mul(p2z, x_s_yzz_m0)
+        .minus(rho_w2_rz, x_s_yzz_m1)
+        .minus(rho_w2_w3, x_s_yz_m1);
+    sum[28] += x_z_yzz_m0;
+    let x_z_zzz_m0 = V::mul(p2z, x_s_zzz_m0)
+        .minus(rho_w2_rz, x_s_zzz_m1)
+        .minus(rho_w2_w3_1p5, x_s_zz_m1);
+    sum[29] += x_z_zzz_m0;
+    let p1y = a.p[0][1];
+    let rho_w1_ry = rho_w1 * ry;
+    let y_s_xxx_m0 = V::mul(p1y, s_s_xxx_m0).minus(rho_w1_ry, s_s_xxx_m1);
+    let y_s_xxx_m1 = V::mul(p1y, s_s_xxx_m1).minus(rho_w1_ry, s_s_xxx_m2);
+    let y_s_xx_m1 = V::mul(p1y, s_s_xx_m1).minus(rho_w1_ry, s_s_xx_m2);
+    let y_x_xxx_m0 = V::mul(p2x, y_s_xxx_m0)
+        .minus(rho_w2_rx, y_s_xxx_m1)
+        .minus(rho_w2_w3_1p5, y_s_xx_m1);
+    sum[30] += y_x_xxx_m0;
+    let y_s_xxy_m0 = V::mul(p1y, s_s_xxy_m0)
+        .minus(rho_w1_ry, s_s_xxy_m1)
+        .minus(rho_w1_w3_0p5, s_s_xx_m1);
+    let y_s_xxy_m1 = V::mul(p1y, s_s_xxy_m1)
+        .minus(rho_w1_ry, s_s_xxy_m2)
+        .minus(rho_w1_w3_0p5, s_s_xx_m2);
+    let y_s_xy_m1 = V::mul(p1y, s_s_xy_m1)
+        .minus(rho_w1_ry, s_s_xy_m2)
+        .minus(rho_w1_w3_0p5, s_s_x_m2);
+    let y_x_xxy_m0 = V::mul(p2x, y_s_xxy_m0)
+        .minus(rho_w2_rx, y_s_xxy_m1)
+        .minus(rho_w2_w3, y_s_xy_m1);
+    sum[31] += y_x_xxy_m0;
+    let y_s_xxz_m0 = V::mul(p1y, s_s_xxz_m0).minus(rho_w1_ry, s_s_xxz_m1);
+    let y_s_xxz_m1 = V::mul(p1y, s_s_xxz_m1).minus(rho_w1_ry, s_s_xxz_m2);
+    let y_s_xz_m1 = V::mul(p1y, s_s_xz_m1).minus(rho_w1_ry, s_s_xz_m2);
+    let y_x_xxz_m0 = V::mul(p2x, y_s_xxz_m0)
+        .minus(rho_w2_rx, y_s_xxz_m1)
+        .minus(rho_w2_w3, y_s_xz_m1);
+    sum[32] += y_x_xxz_m0;
+    let y_s_xyy_m0 = V::mul(p1y, s_s_xyy_m0)
+        .minus(rho_w1_ry, s_s_xyy_m1)
+        .minus(rho_w1_w3, s_s_xy_m1);
+    let y_s_xyy_m1 = V::mul(p1y, s_s_xyy_m1)
+        .minus(rho_w1_ry, s_s_xyy_m2)
+        .minus(rho_w1_w3, s_s_xy_m2);
+    let y_s_yy_m1 = V::mul(p1y, s_s_yy_m1)
+        .minus(rho_w1_ry, s_s_yy_m2)
+        .minus(rho_w1_w3, s_s_y_m2);
+    let y_x_xyy_m0 = V::mul(p2x, y_s_xyy_m0)
+        .minus(rho_w2_rx, y_s_xyy_m1)
+        .minus(rho_w2_w3_0p5, y_s_yy_m1);
+    sum[33] += y_x_xyy_m0;
+    let y_s_xyz_m0 = V::mul(p1y, s_s_xyz_m0)
+        .minus(rho_w1_ry, s_s_xyz_m1)
+        .minus(rho_w1_w3_0p5, s_s_xz_m1);
+    let y_s_xyz_m1 = V::mul(p1y, s_s_xyz_m1)
+        .minus(rho_w1_ry, s_s_xyz_m2)
+        .minus(rho_w1_w3_0p5, s_s_xz_m2);
+    let y_s_yz_m1 = V::mul(p1y, s_s_yz_m1)
+        .minus(rho_w1_ry, s_s_yz_m2)
+        .minus(rho_w1_w3_0p5, s_s_z_m2);
+    let y_x_xyz_m0 = V::mul(p2x, y_s_xyz_m0)
+        .minus(rho_w2_rx, y_s_xyz_m1)
+        .minus(rho_w2_w3_0p5, y_s_yz_m1);
+    sum[34] += y_x_xyz_m0;
+    let y_s_xzz_m0 = V::mul(p1y, s_s_xzz_m0).minus(rho_w1_ry, s_s_xzz_m1);
+    let y_s_xzz_m1 = V::mul(p1y, s_s_xzz_m1).minus(rho_w1_ry, s_s_xzz_m2);
+    let y_s_zz_m1 = V::mul(p1y, s_s_zz_m1).minus(rho_w1_ry, s_s_zz_m2);
+    let y_x_xzz_m0 = V::mul(p2x, y_s_xzz_m0)
+        .minus(rho_w2_rx, y_s_xzz_m1)
+        .minus(rho_w2_w3_0p5, y_s_zz_m1);
+    sum[35] += y_x_xzz_m0;
+    let y_s_yyy_m0 = V::mul(p1y, s_s_yyy_m0)
+        .minus(rho_w1_ry, s_s_yyy_m1)
+        .minus(rho_w1_w3_1p5, s_s_yy_m1);
+    let y_s_yyy_m1 = V::mul(p1y, s_s_yyy_m1)
+        .minus(rho_w1_ry, s_s_yyy_m2)
+        .minus(rho_w1_w3_1p5, s_s_yy_m2);
+    let y_x_yyy_m0 = V::mul(p2x, y_s_yyy_m0).minus(rho_w2_rx, y_s_yyy_m1);
+    sum[36] += y_x_yyy_m0;
+    let y_s_yyz_m0 = V::mul(p1y, s_s_yyz_m0)
+        .minus(rho_w1_ry, s_s_yyz_m1)
+        .minus(rho_w1_w3, s_s_yz_m1);
+    let y_s_yyz_m1 = V::mul(p1y, s_s_yyz_m1)
+        .minus(rho_w1_ry, s_s_yyz_m2)
+        .minus(rho_w1_w3, s_s_yz_m2);
+    let y_x_yyz_m0 = V::mul(p2x, y_s_yyz_m0).minus(rho_w2_rx, y_s_yyz_m1);
+    sum[37] += y_x_yyz_m0;
+    let y_s_yzz_m0 = V::mul(p1y, s_s_yzz_m0)
+        .minus(rho_w1_ry, s_s_yzz_m1)
+        .minus(rho_w1_w3_0p5, s_s_zz_m1);
+    let y_s_yzz_m1 = V::mul(p1y, s_s_yzz_m1)
+        .minus(rho_w1_ry, s_s_yzz_m2)
+        .minus(rho_w1_w3_0p5, s_s_zz_m2);
+    let y_x_yzz_m0 = V::mul(p2x, y_s_yzz_m0).minus(rho_w2_rx, y_s_yzz_m1);
+    sum[38] += y_x_yzz_m0;
+    let y_s_zzz_m0 = V::mul(p1y, s_s_zzz_m0).minus(rho_w1_ry, s_s_zzz_m1);
+    let y_s_zzz_m1 = V::mul(p1y, s_s_zzz_m1).minus(rho_w1_ry, s_s_zzz_m2);
+    let y_x_zzz_m0 = V::mul(p2x, y_s_zzz_m0).minus(rho_w2_rx, y_s_zzz_m1);
+    sum[39] += y_x_zzz_m0;
+    let y_y_xxx_m0 = V::mul(p2y, y_s_xxx_m0)
+        .minus(rho_w2_ry, y_s_xxx_m1)
+        .plus(w12_0p5, s_s_xxx_m0)
+        .minus(rho_w1_w2_0p5, s_s_xxx_m1);
+    sum[40] += y_y_xxx_m0;
+    let y_y_xxy_m0 = V::mul(p2y, y_s_xxy_m0)
+        .minus(rho_w2_ry, y_s_xxy_m1)
+        .plus(w12_0p5, s_s_xxy_m0)
+        .minus(rho_w2_w3_0p5, y_s_xx_m1)
+        .minus(rho_w1_w2_0p5, s_s_xxy_m1);
+    sum[41] += y_y_xxy_m0;
+    let y_y_xxz_m0 = V::mul(p2y, y_s_xxz_m0)
+        .minus(rho_w2_ry, y_s_xxz_m1)
+        .plus(w12_0p5, s_s_xxz_m0)
+        .minus(rho_w1_w2_0p5, s_s_xxz_m1);
+    sum[42] += y_y_xxz_m0;
+    let y_y_xyy_m0 = V::mul(p2y, y_s_xyy_m0)
+        .minus(rho_w2_ry, y_s_xyy_m1)
+        .plus(w12_0p5, s_s_xyy_m0)
+        .minus(rho_w2_w3, y_s_xy_m1)
+        .minus(rho_w1_w2_0p5, s_s_xyy_m1);
+    sum[43] += y_y_xyy_m0;
+    let y_y_xyz_m0 = V::mul(p2y, y_s_xyz_m0)
+        .minus(rho_w2_ry, y_s_xyz_m1)
+        .plus(w12_0p5, s_s_xyz_m0)
+        .minus(rho_w2_w3_0p5, y_s_xz_m1)
+        .minus(rho_w1_w2_0p5, s_s_xyz_m1);
+    sum[44] += y_y_xyz_m0;
+    let y_y_xzz_m0 = V::mul(p2y, y_s_xzz_m0)
+        .minus(rho_w2_ry, y_s_xzz_m1)
+        .plus(w12_0p5, s_s_xzz_m0)
+        .minus(rho_w1_w2_0p5, s_s_xzz_m1);
+    sum[45] += y_y_xzz_m0;
+    let y_y_yyy_m0 = V::mul(p2y, y_s_yyy_m0)
+        .minus(rho_w2_ry, y_s_yyy_m1)
+        .plus(w12_0p5, s_s_yyy_m0)
+        .minus(rho_w2_w3_1p5, y_s_yy_m1)
+        .minus(rho_w1_w2_0p5, s_s_yyy_m1);
+    sum[46] += y_y_yyy_m0;
+    let y_y_yyz_m0 = V::mul(p2y, y_s_yyz_m0)
+        .minus(rho_w2_ry, y_s_yyz_m1)
+        .plus(w12_0p5, s_s_yyz_m0)
+        .minus(rho_w2_w3, y_s_yz_m1)
+        .minus(rho_w1_w2_0p5, s_s_yyz_m1);
+    sum[47] += y_y_yyz_m0;
+    let y_y_yzz_m0 = V::mul(p2y, y_s_yzz_m0)
+        .minus(rho_w2_ry, y_s_yzz_m1)
+        .plus(w12_0p5, s_s_yzz_m0)
+        .minus(rho_w2_w3_0p5, y_s_zz_m1)
+        .minus(rho_w1_w2_0p5, s_s_yzz_m1);
+    sum[48] += y_y_yzz_m0;
+    let y_y_zzz_m0 = V::mul(p2y, y_s_zzz_m0)
+        .minus(rho_w2_ry, y_s_zzz_m1)
+        .plus(w12_0p5, s_s_zzz_m0)
+        .minus(rho_w1_w2_0p5, s_s_zzz_m1);
+    sum[49] += y_y_zzz_m0;
+    let y_z_xxx_m0 = V::mul(p2z, y_s_xxx_m0).minus(rho_w2_rz, y_s_xxx_m1);
+    sum[50] += y_z_xxx_m0;
+    let y_z_xxy_m0 = V::mul(p2z, y_s_xxy_m0).minus(rho_w2_rz, y_s_xxy_m1);
+    sum[51] += y_z_xxy_m0;
+    let y_z_xxz_m0 = V::mul(p2z, y_s_xxz_m0)
+        .minus(rho_w2_rz, y_s_xxz_m1)
+        .minus(rho_w2_w3_0p5, y_s_xx_m1);
+    sum[52] += y_z_xxz_m0;
+    let y_z_xyy_m0 = V::mul(p2z, y_s_xyy_m0).minus(rho_w2_rz, y_s_xyy_m1);
+    sum[53] += y_z_xyy_m0;
+    let y_z_xyz_m0 = V::mul(p2z, y_s_xyz_m0)
+        .minus(rho_w2_rz, y_s_xyz_m1)
+        .minus(rho_w2_w3_0p5, y_s_xy_m1);
+    sum[54] += y_z_xyz_m0;
+    let y_z_xzz_m0 = V::mul(p2z, y_s_xzz_m0)
+        .minus(rho_w2_rz, y_s_xzz_m1)
+        .minus(rho_w2_w3, y_s_xz_m1);
+    sum[55] += y_z_xzz_m0;
+    let y_z_yyy_m0 = V::mul(p2z, y_s_yyy_m0).minus(rho_w2_rz, y_s_yyy_m1);
+    sum[56] += y_z_yyy_m0;
+    let y_z_yyz_m0 = V::mul(p2z, y_s_yyz_m0)
+        .minus(rho_w2_rz, y_s_yyz_m1)
+        .minus(rho_w2_w3_0p5, y_s_yy_m1);
+    sum[57] += y_z_yyz_m0;
+    let y_z_yzz_m0 = V::mul(p2z, y_s_yzz_m0)
+        .minus(rho_w2_rz, y_s_yzz_m1)
+        .minus(rho_w2_w3, y_s_yz_m1);
+    sum[58] += y_z_yzz_m0;
+    let y_z_zzz_m0 = V::mul(p2z, y_s_zzz_m0)
+        .minus(rho_w2_rz, y_s_zzz_m1)
+        .minus(rho_w2_w3_1p5, y_s_zz_m1);
+    sum[59] += y_z_zzz_m0;
+    let p1z = a.p[0][2];
+    let rho_w1_rz = rho_w1 * rz;
+    let z_s_xxx_m0 = V::mul(p1z, s_s_xxx_m0).minus(rho_w1_rz, s_s_xxx_m1);
+    let z_s_xxx_m1 = V::mul(p1z, s_s_xxx_m1).minus(rho_w1_rz, s_s_xxx_m2);
+    let z_s_xx_m1 = V::mul(p1z, s_s_xx_m1).minus(rho_w1_rz, s_s_xx_m2);
+    let z_x_xxx_m0 = V::mul(p2x, z_s_xxx_m0)
+        .minus(rho_w2_rx, z_s_xxx_m1)
+        .minus(rho_w2_w3_1p5, z_s_xx_m1);
+    sum[60] += z_x_xxx_m0;
+    let z_s_xxy_m0 = V::mul(p1z, s_s_xxy_m0).minus(rho_w1_rz, s_s_xxy_m1);
+    let z_s_xxy_m1 = V::mul(p1z, s_s_xxy_m1).minus(rho_w1_rz, s_s_xxy_m2);
+    let z_s_xy_m1 = V::mul(p1z, s_s_xy_m1).minus(rho_w1_rz, s_s_xy_m2);
+    let z_x_xxy_m0 = V::mul(p2x, z_s_xxy_m0)
+        .minus(rho_w2_rx, z_s_xxy_m1)
+        .minus(rho_w2_w3, z_s_xy_m1);
+    sum[61] += z_x_xxy_m0;
+    let z_s_xxz_m0 = V::mul(p1z, s_s_xxz_m0)
+        .minus(rho_w1_rz, s_s_xxz_m1)
+        .minus(rho_w1_w3_0p5, s_s_xx_m1);
+    let z_s_xxz_m1 = V::mul(p1z, s_s_xxz_m1)
+        .minus(rho_w1_rz, s_s_xxz_m2)
+        .minus(rho_w1_w3_0p5, s_s_xx_m2);
+    let z_s_xz_m1 = V::mul(p1z, s_s_xz_m1)
+        .minus(rho_w1_rz, s_s_xz_m2)
+        .minus(rho_w1_w3_0p5, s_s_x_m2);
+    let z_x_xxz_m0 = V::mul(p2x, z_s_xxz_m0)
+        .minus(rho_w2_rx, z_s_xxz_m1)
+        .minus(rho_w2_w3, z_s_xz_m1);
+    sum[62] += z_x_xxz_m0;
+    let z_s_xyy_m0 = V::mul(p1z, s_s_xyy_m0).minus(rho_w1_rz, s_s_xyy_m1);
+    let z_s_xyy_m1 = V::mul(p1z, s_s_xyy_m1).minus(rho_w1_rz, s_s_xyy_m2);
+    let z_s_yy_m1 = V::mul(p1z, s_s_yy_m1).minus(rho_w1_rz, s_s_yy_m2);
+    let z_x_xyy_m0 = V::mul(p2x, z_s_xyy_m0)
+        .minus(rho_w2_rx, z_s_xyy_m1)
+        .minus(rho_w2_w3_0p5, z_s_yy_m1);
+    sum[63] += z_x_xyy_m0;
+    let z_s_xyz_m0 = V::mul(p1z, s_s_xyz_m0)
+        .minus(rho_w1_rz, s_s_xyz_m1)
+        .minus(rho_w1_w3_0p5, s_s_xy_m1);
+    let z_s_xyz_m1 = V::mul(p1z, s_s_xyz_m1)
+        .minus(rho_w1_rz, s_s_xyz_m2)
+        .minus(rho_w1_w3_0p5, s_s_xy_m2);
+    let z_s_yz_m1 = V::mul(p1z, s_s_yz_m1)
+        .minus(rho_w1_rz, s_s_yz_m2)
+        .minus(rho_w1_w3_0p5, s_s_y_m2);
+    let z_x_xyz_m0 = V::mul(p2x, z_s_xyz_m0)
+        .minus(rho_w2_rx, z_s_xyz_m1)
+        .minus(rho_w2_w3_0p5, z_s_yz_m1);
+    sum[64] += z_x_xyz_m0;
+    let z_s_xzz_m0 = V::mul(p1z, s_s_xzz_m0)
+        .minus(rho_w1_rz, s_s_xzz_m1)
+        .minus(rho_w1_w3, s_s_xz_m1);
+    let z_s_xzz_m1 = V::mul(p1z, s_s_xzz_m1)
+        .minus(rho_w1_rz, s_s_xzz_m2)
+        .minus(rho_w1_w3, s_s_xz_m2);
+    let z_s_zz_m1 = V::mul(p1z, s_s_zz_m1)
+        .minus(rho_w1_rz, s_s_zz_m2)
+        .minus(rho_w1_w3, s_s_z_m2);
+    let z_x_xzz_m0 = V::mul(p2x, z_s_xzz_m0)
+        .minus(rho_w2_rx, z_s_xzz_m1)
+        .minus(rho_w2_w3_0p5, z_s_zz_m1);
+    sum[65] += z_x_xzz_m0;
+    let z_s_yyy_m0 = V::mul(p1z, s_s_yyy_m0).minus(rho_w1_rz, s_s_yyy_m1);
+    let z_s_yyy_m1 = V::mul(p1z, s_s_yyy_m1).minus(rho_w1_rz, s_s_yyy_m2);
+    let z_x_yyy_m0 = V::mul(p2x, z_s_yyy_m0).minus(rho_w2_rx, z_s_yyy_m1);
+    sum[66] += z_x_yyy_m0;
+    let z_s_yyz_m0 = V::mul(p1z, s_s_yyz_m0)
+        .minus(rho_w1_rz, s_s_yyz_m1)
+        .minus(rho_w1_w3_0p5, s_s_yy_m1);
+    let z_s_yyz_m1 = V::mul(p1z, s_s_yyz_m1)
+        .minus(rho_w1_rz, s_s_yyz_m2)
+        .minus(rho_w1_w3_0p5, s_s_yy_m2);
+    let z_x_yyz_m0 = V::mul(p2x, z_s_yyz_m0).minus(rho_w2_rx, z_s_yyz_m1);
+    sum[67] += z_x_yyz_m0;
+    let z_s_yzz_m0 = V::mul(p1z, s_s_yzz_m0)
+        .minus(rho_w1_rz, s_s_yzz_m1)
+        .minus(rho_w1_w3, s_s_yz_m1);
+    let z_s_yzz_m1 = V::mul(p1z, s_s_yzz_m1)
+        .minus(rho_w1_rz, s_s_yzz_m2)
+        .minus(rho_w1_w3, s_s_yz_m2);
+    let z_x_yzz_m0 = V::mul(p2x, z_s_yzz_m0).minus(rho_w2_rx, z_s_yzz_m1);
+    sum[68] += z_x_yzz_m0;
+    let z_s_zzz_m0 = V::mul(p1z, s_s_zzz_m0)
+        .minus(rho_w1_rz, s_s_zzz_m1)
+        .minus(rho_w1_w3_1p5, s_s_zz_m1);
+    let z_s_zzz_m1 = V::mul(p1z, s_s_zzz_m1)
+        .minus(rho_w1_rz, s_s_zzz_m2)
+        .minus(rho_w1_w3_1p5, s_s_zz_m2);
+    let z_x_zzz_m0 = V::mul(p2x, z_s_zzz_m0).minus(rho_w2_rx, z_s_zzz_m1);
+    sum[69] += z_x_zzz_m0;
+    let z_y_xxx_m0 = V::mul(p2y, z_s_xxx_m0).minus(rho_w2_ry, z_s_xxx_m1);
+    sum[70] += z_y_xxx_m0;
+    let z_y_xxy_m0 = V::mul(p2y, z_s_xxy_m0)
+        .minus(rho_w2_ry, z_s_xxy_m1)
+        .minus(rho_w2_w3_0p5, z_s_xx_m1);
+    sum[71] += z_y_xxy_m0;
+    let z_y_xxz_m0 = V::mul(p2y, z_s_xxz_m0).minus(rho_w2_ry, z_s_xxz_m1);
+    sum[72] += z_y_xxz_m0;
+    let z_y_xyy_m0 = V::mul(p2y, z_s_xyy_m0)
+        .minus(rho_w2_ry, z_s_xyy_m1)
+        .minus(rho_w2_w3, z_s_xy_m1);
+    sum[73] += z_y_xyy_m0;
+    let z_y_xyz_m0 = V::mul(p2y, z_s_xyz_m0)
+        .minus(rho_w2_ry, z_s_xyz_m1)
+        .minus(rho_w2_w3_0p5, z_s_xz_m1);
+    sum[74] += z_y_xyz_m0;
+    let z_y_xzz_m0 = V::mul(p2y, z_s_xzz_m0).minus(rho_w2_ry, z_s_xzz_m1);
+    sum[75] += z_y_xzz_m0;
+    let z_y_yyy_m0 = V::mul(p2y, z_s_yyy_m0)
+        .minus(rho_w2_ry, z_s_yyy_m1)
+        .minus(rho_w2_w3_1p5, z_s_yy_m1);
+    sum[76] += z_y_yyy_m0;
+    let z_y_yyz_m0 = V::mul(p2y, z_s_yyz_m0)
+        .minus(rho_w2_ry, z_s_yyz_m1)
+        .minus(rho_w2_w3, z_s_yz_m1);
+    sum[77] += z_y_yyz_m0;
+    let z_y_yzz_m0 = V::mul(p2y, z_s_yzz_m0)
+        .minus(rho_w2_ry, z_s_yzz_m1)
+        .minus(rho_w2_w3_0p5, z_s_zz_m1);
+    sum[78] += z_y_yzz_m0;
+    let z_y_zzz_m0 = V::mul(p2y, z_s_zzz_m0).minus(rho_w2_ry, z_s_zzz_m1);
+    sum[79] += z_y_zzz_m0;
+    let z_z_xxx_m0 = V::mul(p2z, z_s_xxx_m0)
+        .minus(rho_w2_rz, z_s_xxx_m1)
+        .plus(w12_0p5, s_s_xxx_m0)
+        .minus(rho_w1_w2_0p5, s_s_xxx_m1);
+    sum[80] += z_z_xxx_m0;
+    let z_z_xxy_m0 = V::mul(p2z, z_s_xxy_m0)
+        .minus(rho_w2_rz, z_s_xxy_m1)
+        .plus(w12_0p5, s_s_xxy_m0)
+        .minus(rho_w1_w2_0p5, s_s_xxy_m1);
+    sum[81] += z_z_xxy_m0;
+    let z_z_xxz_m0 = V::mul(p2z, z_s_xxz_m0)
+        .minus(rho_w2_rz, z_s_xxz_m1)
+        .plus(w12_0p5, s_s_xxz_m0)
+        .minus(rho_w2_w3_0p5, z_s_xx_m1)
+        .minus(rho_w1_w2_0p5, s_s_xxz_m1);
+    sum[82] += z_z_xxz_m0;
+    let z_z_xyy_m0 = V::mul(p2z, z_s_xyy_m0)
+        .minus(rho_w2_rz, z_s_xyy_m1)
+        .plus(w12_0p5, s_s_xyy_m0)
+        .minus(rho_w1_w2_0p5, s_s_xyy_m1);
+    sum[83] += z_z_xyy_m0;
+    let z_z_xyz_m0 = V::mul(p2z, z_s_xyz_m0)
+        .minus(rho_w2_rz, z_s_xyz_m1)
+        .plus(w12_0p5, s_s_xyz_m0)
+        .minus(rho_w2_w3_0p5, z_s_xy_m1)
+        .minus(rho_w1_w2_0p5, s_s_xyz_m1);
+    sum[84] += z_z_xyz_m0;
+    let z_z_xzz_m0 = V::mul(p2z, z_s_xzz_m0)
+        .minus(rho_w2_rz, z_s_xzz_m1)
+        .plus(w12_0p5, s_s_xzz_m0)
+        .minus(rho_w2_w3, z_s_xz_m1)
+        .minus(rho_w1_w2_0p5, s_s_xzz_m1);
+    sum[85] += z_z_xzz_m0;
+    let z_z_yyy_m0 = V::mul(p2z, z_s_yyy_m0)
+        .minus(rho_w2_rz, z_s_yyy_m1)
+        .plus(w12_0p5, s_s_yyy_m0)
+        .minus(rho_w1_w2_0p5, s_s_yyy_m1);
+    sum[86] += z_z_yyy_m0;
+    let z_z_yyz_m0 = V::mul(p2z, z_s_yyz_m0)
+        .minus(rho_w2_rz, z_s_yyz_m1)
+        .plus(w12_0p5, s_s_yyz_m0)
+        .minus(rho_w2_w3_0p5, z_s_yy_m1)
+        .minus(rho_w1_w2_0p5, s_s_yyz_m1);
+    sum[87] += z_z_yyz_m0;
+    let z_z_yzz_m0 = V::mul(p2z, z_s_yzz_m0)
+        .minus(rho_w2_rz, z_s_yzz_m1)
+        .plus(w12_0p5, s_s_yzz_m0)
+        .minus(rho_w2_w3, z_s_yz_m1)
+        .minus(rho_w1_w2_0p5, s_s_yzz_m1);
+    sum[88] += z_z_yzz_m0;
+    let z_z_zzz_m0 = V::mul(p2z, z_s_zzz_m0)
+        .minus(rho_w2_rz, z_s_zzz_m1)
+        .plus(w12_0p5, s_s_zzz_m0)
+        .minus(rho_w2_w3_1p5, z_s_zz_m1)
+        .minus(rho_w1_w2_0p5, s_s_zzz_m1);
+    sum[89] += z_z_zzz_m0;
+}
 /// Class (pp,ps,ps). Path VVV over centres `[1, 2, 3]`. 487 operations.
 pub(super) fn pp_ps_ps<V: Vector>(
     sources: &[Source<V>],
@@ -3279,6 +6901,1225 @@ fn pp_ps_pp_point<V: Vector>(
         .minus(rho_w3_w3_0p5, zz_z_s_m1);
     sum[242] += zz_z_zz_m0;
 }
+/// Class (pp,ps,ds). Path VVV over centres `[3, 1, 2]`. 1156 operations.
+pub(super) fn pp_ps_ds<V: Vector>(
+    sources: &[Source<V>],
+    points: &[Point<V>],
+    sums: &mut [V],
+) {
+    V::vectorize(
+        #[inline(always)]
+        || {
+            for point in points {
+                pp_ps_ds_point(
+                    &sources[point.first],
+                    &sources[point.second],
+                    point,
+                    point.sum(sums),
+                );
+            }
+        },
+    );
+}
+#[inline(always)]
+fn pp_ps_ds_point<V: Vector>(
+    a: &Source<V>,
+    b: &Source<V>,
+    point: &Point<V>,
+    sum: &mut [V; 162],
+) {
+    let f0 = point.fundamentals[0];
+    let p3x = b.p[0][0];
+    let f1 = point.fundamentals[1];
+    let rho = point.rho;
+    let w3 = -b.pull[0];
+    let rho_w3 = rho * w3;
+    let rx = point.r[0];
+    let rho_w3_rx = rho_w3 * rx;
+    let s_s_x_m0 = V::mul(p3x, f0).minus(rho_w3_rx, f1);
+    let f2 = point.fundamentals[2];
+    let s_s_x_m1 = V::mul(p3x, f1).minus(rho_w3_rx, f2);
+    let w33 = b.w(0, 0);
+    let c0p5 = V::splat(0.5);
+    let w33_0p5 = w33 * c0p5;
+    let rho_w3_w3 = rho_w3 * w3;
+    let rho_w3_w3_0p5 = rho_w3_w3 * c0p5;
+    let s_s_xx_m0 = V::mul(p3x, s_s_x_m0)
+        .minus(rho_w3_rx, s_s_x_m1)
+        .plus(w33_0p5, f0)
+        .minus(rho_w3_w3_0p5, f1);
+    let p1x = a.p[0][0];
+    let f3 = point.fundamentals[3];
+    let s_s_x_m2 = V::mul(p3x, f2).minus(rho_w3_rx, f3);
+    let s_s_xx_m1 = V::mul(p3x, s_s_x_m1)
+        .minus(rho_w3_rx, s_s_x_m2)
+        .plus(w33_0p5, f1)
+        .minus(rho_w3_w3_0p5, f2);
+    let w1 = a.pull[0];
+    let rho_w1 = rho * w1;
+    let rho_w1_rx = rho_w1 * rx;
+    let rho_w1_w3 = rho_w1 * w3;
+    let x_s_xx_m0 = V::mul(p1x, s_s_xx_m0)
+        .minus(rho_w1_rx, s_s_xx_m1)
+        .minus(rho_w1_w3, s_s_x_m1);
+    let p2x = a.p[1][0];
+    let f4 = point.fundamentals[4];
+    let s_s_x_m3 = V::mul(p3x, f3).minus(rho_w3_rx, f4);
+    let s_s_xx_m2 = V::mul(p3x, s_s_x_m2)
+        .minus(rho_w3_rx, s_s_x_m3)
+        .plus(w33_0p5, f2)
+        .minus(rho_w3_w3_0p5, f3);
+    let x_s_xx_m1 = V::mul(p1x, s_s_xx_m1)
+        .minus(rho_w1_rx, s_s_xx_m2)
+        .minus(rho_w1_w3, s_s_x_m2);
+    let w2 = a.pull[1];
+    let rho_w2 = rho * w2;
+    let rho_w2_rx = rho_w2 * rx;
+    let w12 = a.w(0, 1);
+    let w12_0p5 = w12 * c0p5;
+    let rho_w1_w3_0p5 = rho_w1_w3 * c0p5;
+    let x_s_x_m1 = V::mul(p1x, s_s_x_m1)
+        .minus(rho_w1_rx, s_s_x_m2)
+        .minus(rho_w1_w3_0p5, f2);
+    let rho_w2_w3 = rho_w2 * w3;
+    let rho_w1_w2 = rho_w1 * w2;
+    let rho_w1_w2_0p5 = rho_w1_w2 * c0p5;
+    let x_x_xx_m0 = V::mul(p2x, x_s_xx_m0)
+        .minus(rho_w2_rx, x_s_xx_m1)
+        .plus(w12_0p5, s_s_xx_m0)
+        .minus(rho_w2_w3, x_s_x_m1)
+        .minus(rho_w1_w2_0p5, s_s_xx_m1);
+    sum[0] += x_x_xx_m0;
+    let p3y = b.p[0][1];
+    let ry = point.r[1];
+    let rho_w3_ry = rho_w3 * ry;
+    let s_s_xy_m0 = V::mul(p3y, s_s_x_m0).minus(rho_w3_ry, s_s_x_m1);
+    let s_s_xy_m1 = V::mul(p3y, s_s_x_m1).minus(rho_w3_ry, s_s_x_m2);
+    let s_s_y_m1 = V::mul(p3y, f1).minus(rho_w3_ry, f2);
+    let x_s_xy_m0 = V::mul(p1x, s_s_xy_m0)
+        .minus(rho_w1_rx, s_s_xy_m1)
+        .minus(rho_w1_w3_0p5, s_s_y_m1);
+    let s_s_xy_m2 = V::mul(p3y, s_s_x_m2).minus(rho_w3_ry, s_s_x_m3);
+    let s_s_y_m2 = V::mul(p3y, f2).minus(rho_w3_ry, f3);
+    let x_s_xy_m1 = V::mul(p1x, s_s_xy_m1)
+        .minus(rho_w1_rx, s_s_xy_m2)
+        .minus(rho_w1_w3_0p5, s_s_y_m2);
+    let x_s_y_m1 = V::mul(p1x, s_s_y_m1).minus(rho_w1_rx, s_s_y_m2);
+    let rho_w2_w3_0p5 = rho_w2_w3 * c0p5;
+    let x_x_xy_m0 = V::mul(p2x, x_s_xy_m0)
+        .minus(rho_w2_rx, x_s_xy_m1)
+        .plus(w12_0p5, s_s_xy_m0)
+        .minus(rho_w2_w3_0p5, x_s_y_m1)
+        .minus(rho_w1_w2_0p5, s_s_xy_m1);
+    sum[1] += x_x_xy_m0;
+    let p3z = b.p[0][2];
+    let rz = point.r[2];
+    let rho_w3_rz = rho_w3 * rz;
+    let s_s_xz_m0 = V::mul(p3z, s_s_x_m0).minus(rho_w3_rz, s_s_x_m1);
+    let s_s_xz_m1 = V::mul(p3z, s_s_x_m1).minus(rho_w3_rz, s_s_x_m2);
+    let s_s_z_m1 = V::mul(p3z, f1).minus(rho_w3_rz, f2);
+    let x_s_xz_m0 = V::mul(p1x, s_s_xz_m0)
+        .minus(rho_w1_rx, s_s_xz_m1)
+        .minus(rho_w1_w3_0p5, s_s_z_m1);
+    let s_s_xz_m2 = V::mul(p3z, s_s_x_m2).minus(rho_w3_rz, s_s_x_m3);
+    let s_s_z_m2 = V::mul(p3z, f2).minus(rho_w3_rz, f3);
+    let x_s_xz_m1 = V::mul(p1x, s_s_xz_m1)
+        .minus(rho_w1_rx, s_s_xz_m2)
+        .minus(rho_w1_w3_0p5, s_s_z_m2);
+    let x_s_z_m1 = V::mul(p1x, s_s_z_m1).minus(rho_w1_rx, s_s_z_m2);
+    let x_x_xz_m0 = V::mul(p2x, x_s_xz_m0)
+        .minus(rho_w2_rx, x_s_xz_m1)
+        .plus(w12_0p5, s_s_xz_m0)
+        .minus(rho_w2_w3_0p5, x_s_z_m1)
+        .minus(rho_w1_w2_0p5, s_s_xz_m1);
+    sum[2] += x_x_xz_m0;
+    let s_s_y_m0 = V::mul(p3y, f0).minus(rho_w3_ry, f1);
+    let s_s_yy_m0 = V::mul(p3y, s_s_y_m0)
+        .minus(rho_w3_ry, s_s_y_m1)
+        .plus(w33_0p5, f0)
+        .minus(rho_w3_w3_0p5, f1);
+    let s_s_yy_m1 = V::mul(p3y, s_s_y_m1)
+        .minus(rho_w3_ry, s_s_y_m2)
+        .plus(w33_0p5, f1)
+        .minus(rho_w3_w3_0p5, f2);
+    let x_s_yy_m0 = V::mul(p1x, s_s_yy_m0).minus(rho_w1_rx, s_s_yy_m1);
+    let s_s_y_m3 = V::mul(p3y, f3).minus(rho_w3_ry, f4);
+    let s_s_yy_m2 = V::mul(p3y, s_s_y_m2)
+        .minus(rho_w3_ry, s_s_y_m3)
+        .plus(w33_0p5, f2)
+        .minus(rho_w3_w3_0p5, f3);
+    let x_s_yy_m1 = V::mul(p1x, s_s_yy_m1).minus(rho_w1_rx, s_s_yy_m2);
+    let x_x_yy_m0 = V::mul(p2x, x_s_yy_m0)
+        .minus(rho_w2_rx, x_s_yy_m1)
+        .plus(w12_0p5, s_s_yy_m0)
+        .minus(rho_w1_w2_0p5, s_s_yy_m1);
+    sum[3] += x_x_yy_m0;
+    let s_s_yz_m0 = V::mul(p3z, s_s_y_m0).minus(rho_w3_rz, s_s_y_m1);
+    let s_s_yz_m1 = V::mul(p3y, s_s_z_m1).minus(rho_w3_ry, s_s_z_m2);
+    let x_s_yz_m0 = V::mul(p1x, s_s_yz_m0).minus(rho_w1_rx, s_s_yz_m1);
+    let s_s_yz_m2 = V::mul(p3z, s_s_y_m2).minus(rho_w3_rz, s_s_y_m3);
+    let x_s_yz_m1 = V::mul(p1x, s_s_yz_m1).minus(rho_w1_rx, s_s_yz_m2);
+    let x_x_yz_m0 = V::mul(p2x, x_s_yz_m0)
+        .minus(rho_w2_rx, x_s_yz_m1)
+        .plus(w12_0p5, s_s_yz_m0)
+        .minus(rho_w1_w2_0p5, s_s_yz_m1);
+    sum[4] += x_x_yz_m0;
+    let s_s_z_m0 = V::mul(p3z, f0).minus(rho_w3_rz, f1);
+    let s_s_zz_m0 = V::mul(p3z, s_s_z_m0)
+        .minus(rho_w3_rz, s_s_z_m1)
+        .plus(w33_0p5, f0)
+        .minus(rho_w3_w3_0p5, f1);
+    let s_s_zz_m1 = V::mul(p3z, s_s_z_m1)
+        .minus(rho_w3_rz, s_s_z_m2)
+        .plus(w33_0p5, f1)
+        .minus(rho_w3_w3_0p5, f2);
+    let x_s_zz_m0 = V::mul(p1x, s_s_zz_m0).minus(rho_w1_rx, s_s_zz_m1);
+    let s_s_z_m3 = V::mul(p3z, f3).minus(rho_w3_rz, f4);
+    let s_s_zz_m2 = V::mul(p3z, s_s_z_m2)
+        .minus(rho_w3_rz, s_s_z_m3)
+        .plus(w33_0p5, f2)
+        .minus(rho_w3_w3_0p5, f3);
+    let x_s_zz_m1 = V::mul(p1x, s_s_zz_m1).minus(rho_w1_rx, s_s_zz_m2);
+    let x_x_zz_m0 = V::mul(p2x, x_s_zz_m0)
+        .minus(rho_w2_rx, x_s_zz_m1)
+        .plus(w12_0p5, s_s_zz_m0)
+        .minus(rho_w1_w2_0p5, s_s_zz_m1);
+    sum[5] += x_x_zz_m0;
+    let p2y = a.p[1][1];
+    let rho_w2_ry = rho_w2 * ry;
+    let x_y_xx_m0 = V::mul(p2y, x_s_xx_m0).minus(rho_w2_ry, x_s_xx_m1);
+    sum[6] += x_y_xx_m0;
+    let x_y_xy_m0 = V::mul(p2y, x_s_xy_m0)
+        .minus(rho_w2_ry, x_s_xy_m1)
+        .minus(rho_w2_w3_0p5, x_s_x_m1);
+    sum[7] += x_y_xy_m0;
+    let x_y_xz_m0 = V::mul(p2y, x_s_xz_m0).minus(rho_w2_ry, x_s_xz_m1);
+    sum[8] += x_y_xz_m0;
+    let x_y_yy_m0 = V::mul(p2y, x_s_yy_m0)
+        .minus(rho_w2_ry, x_s_yy_m1)
+        .minus(rho_w2_w3, x_s_y_m1);
+    sum[9] += x_y_yy_m0;
+    let x_y_yz_m0 = V::mul(p2y, x_s_yz_m0)
+        .minus(rho_w2_ry, x_s_yz_m1)
+        .minus(rho_w2_w3_0p5, x_s_z_m1);
+    sum[10] += x_y_yz_m0;
+    let x_y_zz_m0 = V::mul(p2y, x_s_zz_m0).minus(rho_w2_ry, x_s_zz_m1);
+    sum[11] += x_y_zz_m0;
+    let p2z = a.p[1][2];
+    let rho_w2_rz = rho_w2 * rz;
+    let x_z_xx_m0 = V::mul(p2z, x_s_xx_m0).minus(rho_w2_rz, x_s_xx_m1);
+    sum[12] += x_z_xx_m0;
+    let x_z_xy_m0 = V::mul(p2z, x_s_xy_m0).minus(rho_w2_rz, x_s_xy_m1);
+    sum[13] += x_z_xy_m0;
+    let x_z_xz_m0 = V::mul(p2z, x_s_xz_m0)
+        .minus(rho_w2_rz, x_s_xz_m1)
+        .minus(rho_w2_w3_0p5, x_s_x_m1);
+    sum[14] += x_z_xz_m0;
+    let x_z_yy_m0 = V::mul(p2z, x_s_yy_m0).minus(rho_w2_rz, x_s_yy_m1);
+    sum[15] += x_z_yy_m0;
+    let x_z_yz_m0 = V::mul(p2z, x_s_yz_m0)
+        .minus(rho_w2_rz, x_s_yz_m1)
+        .minus(rho_w2_w3_0p5, x_s_y_m1);
+    sum[16] += x_z_yz_m0;
+    let x_z_zz_m0 = V::mul(p2z, x_s_zz_m0)
+        .minus(rho_w2_rz, x_s_zz_m1)
+        .minus(rho_w2_w3, x_s_z_m1);
+    sum[17] += x_z_zz_m0;
+    let p1y = a.p[0][1];
+    let rho_w1_ry = rho_w1 * ry;
+    let y_s_xx_m0 = V::mul(p1y, s_s_xx_m0).minus(rho_w1_ry, s_s_xx_m1);
+    let y_s_xx_m1 = V::mul(p1y, s_s_xx_m1).minus(rho_w1_ry, s_s_xx_m2);
+    let y_s_x_m1 = V::mul(p1y, s_s_x_m1).minus(rho_w1_ry, s_s_x_m2);
+    let y_x_xx_m0 = V::mul(p2x, y_s_xx_m0)
+        .minus(rho_w2_rx, y_s_xx_m1)
+        .minus(rho_w2_w3, y_s_x_m1);
+    sum[18] += y_x_xx_m0;
+    let y_s_xy_m0 = V::mul(p1y, s_s_xy_m0)
+        .minus(rho_w1_ry, s_s_xy_m1)
+        .minus(rho_w1_w3_0p5, s_s_x_m1);
+    let y_s_xy_m1 = V::mul(p1y, s_s_xy_m1)
+        .minus(rho_w1_ry, s_s_xy_m2)
+        .minus(rho_w1_w3_0p5, s_s_x_m2);
+    let y_s_y_m1 = V::mul(p1y, s_s_y_m1)
+        .minus(rho_w1_ry, s_s_y_m2)
+        .minus(rho_w1_w3_0p5, f2);
+    let y_x_xy_m0 = V::mul(p2x, y_s_xy_m0)
+        .minus(rho_w2_rx, y_s_xy_m1)
+        .minus(rho_w2_w3_0p5, y_s_y_m1);
+    sum[19] += y_x_xy_m0;
+    let y_s_xz_m0 = V::mul(p1y, s_s_xz_m0).minus(rho_w1_ry, s_s_xz_m1);
+    let y_s_xz_m1 = V::mul(p1y, s_s_xz_m1).minus(rho_w1_ry, s_s_xz_m2);
+    let y_s_z_m1 = V::mul(p1y, s_s_z_m1).minus(rho_w1_ry, s_s_z_m2);
+    let y_x_xz_m0 = V::mul(p2x, y_s_xz_m0)
+        .minus(rho_w2_rx, y_s_xz_m1)
+        .minus(rho_w2_w3_0p5, y_s_z_m1);
+    sum[20] += y_x_xz_m0;
+    let y_s_yy_m0 = V::mul(p1y, s_s_yy_m0)
+        .minus(rho_w1_ry, s_s_yy_m1)
+        .minus(rho_w1_w3, s_s_y_m1);
+    let y_s_yy_m1 = V::mul(p1y, s_s_yy_m1)
+        .minus(rho_w1_ry, s_s_yy_m2)
+        .minus(rho_w1_w3, s_s_y_m2);
+    let y_x_yy_m0 = V::mul(p2x, y_s_yy_m0).minus(rho_w2_rx, y_s_yy_m1);
+    sum[21] += y_x_yy_m0;
+    let y_s_yz_m0 = V::mul(p1y, s_s_yz_m0)
+        .minus(rho_w1_ry, s_s_yz_m1)
+        .minus(rho_w1_w3_0p5, s_s_z_m1);
+    let y_s_yz_m1 = V::mul(p1y, s_s_yz_m1)
+        .minus(rho_w1_ry, s_s_yz_m2)
+        .minus(rho_w1_w3_0p5, s_s_z_m2);
+    let y_x_yz_m0 = V::mul(p2x, y_s_yz_m0).minus(rho_w2_rx, y_s_yz_m1);
+    sum[22] += y_x_yz_m0;
+    let y_s_zz_m0 = V::mul(p1y, s_s_zz_m0).minus(rho_w1_ry, s_s_zz_m1);
+    let y_s_zz_m1 = V::mul(p1y, s_s_zz_m1).minus(rho_w1_ry, s_s_zz_m2);
+    let y_x_zz_m0 = V::mul(p2x, y_s_zz_m0).minus(rho_w2_rx, y_s_zz_m1);
+    sum[23] += y_x_zz_m0;
+    let y_y_xx_m0 = V::mul(p2y, y_s_xx_m0)
+        .minus(rho_w2_ry, y_s_xx_m1)
+        .plus(w12_0p5, s_s_xx_m0)
+        .minus(rho_w1_w2_0p5, s_s_xx_m1);
+    sum[24] += y_y_xx_m0;
+    let y_y_xy_m0 = V::mul(p2y, y_s_xy_m0)
+        .minus(rho_w2_ry, y_s_xy_m1)
+        .plus(w12_0p5, s_s_xy_m0)
+        .minus(rho_w2_w3_0p5, y_s_x_m1)
+        .minus(rho_w1_w2_0p5, s_s_xy_m1);
+    sum[25] += y_y_xy_m0;
+    let y_y_xz_m0 = V::mul(p2y, y_s_xz_m0)
+        .minus(rho_w2_ry, y_s_xz_m1)
+        .plus(w12_0p5, s_s_xz_m0)
+        .minus(rho_w1_w2_0p5, s_s_xz_m1);
+    sum[26] += y_y_xz_m0;
+    let y_y_yy_m0 = V::mul(p2y, y_s_yy_m0)
+        .minus(rho_w2_ry, y_s_yy_m1)
+        .plus(w12_0p5, s_s_yy_m0)
+        .minus(rho_w2_w3, y_s_y_m1)
+        .minus(rho_w1_w2_0p5, s_s_yy_m1);
+    sum[27] += y_y_yy_m0;
+    let y_y_yz_m0 = V::mul(p2y, y_s_yz_m0)
+        .minus(rho_w2_ry, y_s_yz_m1)
+        .plus(w12_0p5, s_s_yz_m0)
+        .minus(rho_w2_w3_0p5, y_s_z_m1)
+        .minus(rho_w1_w2_0p5, s_s_yz_m1);
+    sum[28] += y_y_yz_m0;
+    let y_y_zz_m0 = V::mul(p2y, y_s_zz_m0)
+        .minus(rho_w2_ry, y_s_zz_m1)
+        .plus(w12_0p5, s_s_zz_m0)
+        .minus(rho_w1_w2_0p5, s_s_zz_m1);
+    sum[29] += y_y_zz_m0;
+    let y_z_xx_m0 = V::mul(p2z, y_s_xx_m0).minus(rho_w2_rz, y_s_xx_m1);
+    sum[30] += y_z_xx_m0;
+    let y_z_xy_m0 = V::mul(p2z, y_s_xy_m0).minus(rho_w2_rz, y_s_xy_m1);
+    sum[31] += y_z_xy_m0;
+    let y_z_xz_m0 = V::mul(p2z, y_s_xz_m0)
+        .minus(rho_w2_rz, y_s_xz_m1)
+        .minus(rho_w2_w3_0p5, y_s_x_m1);
+    sum[32] += y_z_xz_m0;
+    let y_z_yy_m0 = V::mul(p2z, y_s_yy_m0).minus(rho_w2_rz, y_s_yy_m1);
+    sum[33] += y_z_yy_m0;
+    let y_z_yz_m0 = V::mul(p2z, y_s_yz_m0)
+        .minus(rho_w2_rz, y_s_yz_m1)
+        .minus(rho_w2_w3_0p5, y_s_y_m1);
+    sum[34] += y_z_yz_m0;
+    let y_z_zz_m0 = V::mul(p2z, y_s_zz_m0)
+        .minus(rho_w2_rz, y_s_zz_m1)
+        .minus(rho_w2_w3, y_s_z_m1);
+    sum[35] += y_z_zz_m0;
+    let p1z = a.p[0][2];
+    let rho_w1_rz = rho_w1 * rz;
+    let z_s_xx_m0 = V::mul(p1z, s_s_xx_m0).minus(rho_w1_rz, s_s_xx_m1);
+    let z_s_xx_m1 = V::mul(p1z, s_s_xx_m1).minus(rho_w1_rz, s_s_xx_m2);
+    let z_s_x_m1 = V::mul(p1z, s_s_x_m1).minus(rho_w1_rz, s_s_x_m2);
+    let z_x_xx_m0 = V::mul(p2x, z_s_xx_m0)
+        .minus(rho_w2_rx, z_s_xx_m1)
+        .minus(rho_w2_w3, z_s_x_m1);
+    sum[36] += z_x_xx_m0;
+    let z_s_xy_m0 = V::mul(p1z, s_s_xy_m0).minus(rho_w1_rz, s_s_xy_m1);
+    let z_s_xy_m1 = V::mul(p1z, s_s_xy_m1).minus(rho_w1_rz, s_s_xy_m2);
+    let z_s_y_m1 = V::mul(p1z, s_s_y_m1).minus(rho_w1_rz, s_s_y_m2);
+    let z_x_xy_m0 = V::mul(p2x, z_s_xy_m0)
+        .minus(rho_w2_rx, z_s_xy_m1)
+        .minus(rho_w2_w3_0p5, z_s_y_m1);
+    sum[37] += z_x_xy_m0;
+    let z_s_xz_m0 = V::mul(p1z, s_s_xz_m0)
+        .minus(rho_w1_rz, s_s_xz_m1)
+        .minus(rho_w1_w3_0p5, s_s_x_m1);
+    let z_s_xz_m1 = V::mul(p1z, s_s_xz_m1)
+        .minus(rho_w1_rz, s_s_xz_m2)
+        .minus(rho_w1_w3_0p5, s_s_x_m2);
+    let z_s_z_m1 = V::mul(p1z, s_s_z_m1)
+        .minus(rho_w1_rz, s_s_z_m2)
+        .minus(rho_w1_w3_0p5, f2);
+    let z_x_xz_m0 = V::mul(p2x, z_s_xz_m0)
+        .minus(rho_w2_rx, z_s_xz_m1)
+        .minus(rho_w2_w3_0p5, z_s_z_m1);
+    sum[38] += z_x_xz_m0;
+    let z_s_yy_m0 = V::mul(p1z, s_s_yy_m0).minus(rho_w1_rz, s_s_yy_m1);
+    let z_s_yy_m1 = V::mul(p1z, s_s_yy_m1).minus(rho_w1_rz, s_s_yy_m2);
+    let z_x_yy_m0 = V::mul(p2x, z_s_yy_m0).minus(rho_w2_rx, z_s_yy_m1);
+    sum[39] += z_x_yy_m0;
+    let z_s_yz_m0 = V::mul(p1z, s_s_yz_m0)
+        .minus(rho_w1_rz, s_s_yz_m1)
+        .minus(rho_w1_w3_0p5, s_s_y_m1);
+    let z_s_yz_m1 = V::mul(p1z, s_s_yz_m1)
+        .minus(rho_w1_rz, s_s_yz_m2)
+        .minus(rho_w1_w3_0p5, s_s_y_m2);
+    let z_x_yz_m0 = V::mul(p2x, z_s_yz_m0).minus(rho_w2_rx, z_s_yz_m1);
+    sum[40] += z_x_yz_m0;
+    let z_s_zz_m0 = V::mul(p1z, s_s_zz_m0)
+        .minus(rho_w1_rz, s_s_zz_m1)
+        .minus(rho_w1_w3, s_s_z_m1);
+    let z_s_zz_m1 = V::mul(p1z, s_s_zz_m1)
+        .minus(rho_w1_rz, s_s_zz_m2)
+        .minus(rho_w1_w3, s_s_z_m2);
+    let z_x_zz_m0 = V::mul(p2x, z_s_zz_m0).minus(rho_w2_rx, z_s_zz_m1);
+    sum[41] += z_x_zz_m0;
+    let z_y_xx_m0 = V::mul(p2y, z_s_xx_m0).minus(rho_w2_ry, z_s_xx_m1);
+    sum[42] += z_y_xx_m0;
+    let z_y_xy_m0 = V::mul(p2y, z_s_xy_m0)
+        .minus(rho_w2_ry, z_s_xy_m1)
+        .minus(rho_w2_w3_0p5, z_s_x_m1);
+    sum[43] += z_y_xy_m0;
+    let z_y_xz_m0 = V::mul(p2y, z_s_xz_m0).minus(rho_w2_ry, z_s_xz_m1);
+    sum[44] += z_y_xz_m0;
+    let z_y_yy_m0 = V::mul(p2y, z_s_yy_m0)
+        .minus(rho_w2_ry, z_s_yy_m1)
+        .minus(rho_w2_w3, z_s_y_m1);
+    sum[45] += z_y_yy_m0;
+    let z_y_yz_m0 = V::mul(p2y, z_s_yz_m0)
+        .minus(rho_w2_ry, z_s_yz_m1)
+        .minus(rho_w2_w3_0p5, z_s_z_m1);
+    sum[46] += z_y_yz_m0;
+    let z_y_zz_m0 = V::mul(p2y, z_s_zz_m0).minus(rho_w2_ry, z_s_zz_m1);
+    sum[47] += z_y_zz_m0;
+    let z_z_xx_m0 = V::mul(p2z, z_s_xx_m0)
+        .minus(rho_w2_rz, z_s_xx_m1)
+        .plus(w12_0p5, s_s_xx_m0)
+        .minus(rho_w1_w2_0p5, s_s_xx_m1);
+    sum[48] += z_z_xx_m0;
+    let z_z_xy_m0 = V::mul(p2z, z_s_xy_m0)
+        .minus(rho_w2_rz, z_s_xy_m1)
+        .plus(w12_0p5, s_s_xy_m0)
+        .minus(rho_w1_w2_0p5, s_s_xy_m1);
+    sum[49] += z_z_xy_m0;
+    let z_z_xz_m0 = V::mul(p2z, z_s_xz_m0)
+        .minus(rho_w2_rz, z_s_xz_m1)
+        .plus(w12_0p5, s_s_xz_m0)
+        .minus(rho_w2_w3_0p5, z_s_x_m1)
+        .minus(rho_w1_w2_0p5, s_s_xz_m1);
+    sum[50] += z_z_xz_m0;
+    let z_z_yy_m0 = V::mul(p2z, z_s_yy_m0)
+        .minus(rho_w2_rz, z_s_yy_m1)
+        .plus(w12_0p5, s_s_yy_m0)
+        .minus(rho_w1_w2_0p5, s_s_yy_m1);
+    sum[51] += z_z_yy_m0;
+    let z_z_yz_m0 = V::mul(p2z, z_s_yz_m0)
+        .minus(rho_w2_rz, z_s_yz_m1)
+        .plus(w12_0p5, s_s_yz_m0)
+        .minus(rho_w2_w3_0p5, z_s_y_m1)
+        .minus(rho_w1_w2_0p5, s_s_yz_m1);
+    sum[52] += z_z_yz_m0;
+    let z_z_zz_m0 = V::mul(p2z, z_s_zz_m0)
+        .minus(rho_w2_rz, z_s_zz_m1)
+        .plus(w12_0p5, s_s_zz_m0)
+        .minus(rho_w2_w3, z_s_z_m1)
+        .minus(rho_w1_w2_0p5, s_s_zz_m1);
+    sum[53] += z_z_zz_m0;
+    let w11 = a.w(0, 0);
+    let w11_0p5 = w11 * c0p5;
+    let rho_w1_w1 = rho_w1 * w1;
+    let rho_w1_w1_0p5 = rho_w1_w1 * c0p5;
+    let xx_s_xx_m0 = V::mul(p1x, x_s_xx_m0)
+        .minus(rho_w1_rx, x_s_xx_m1)
+        .plus(w11_0p5, s_s_xx_m0)
+        .minus(rho_w1_w3, x_s_x_m1)
+        .minus(rho_w1_w1_0p5, s_s_xx_m1);
+    let f5 = point.fundamentals[5];
+    let s_s_x_m4 = V::mul(p3x, f4).minus(rho_w3_rx, f5);
+    let s_s_xx_m3 = V::mul(p3x, s_s_x_m3)
+        .minus(rho_w3_rx, s_s_x_m4)
+        .plus(w33_0p5, f3)
+        .minus(rho_w3_w3_0p5, f4);
+    let x_s_xx_m2 = V::mul(p1x, s_s_xx_m2)
+        .minus(rho_w1_rx, s_s_xx_m3)
+        .minus(rho_w1_w3, s_s_x_m3);
+    let x_s_x_m2 = V::mul(p1x, s_s_x_m2)
+        .minus(rho_w1_rx, s_s_x_m3)
+        .minus(rho_w1_w3_0p5, f3);
+    let xx_s_xx_m1 = V::mul(p1x, x_s_xx_m1)
+        .minus(rho_w1_rx, x_s_xx_m2)
+        .plus(w11_0p5, s_s_xx_m1)
+        .minus(rho_w1_w3, x_s_x_m2)
+        .minus(rho_w1_w1_0p5, s_s_xx_m2);
+    let x_s_s_m2 = V::mul(p1x, f2).minus(rho_w1_rx, f3);
+    let xx_s_x_m1 = V::mul(p1x, x_s_x_m1)
+        .minus(rho_w1_rx, x_s_x_m2)
+        .plus(w11_0p5, s_s_x_m1)
+        .minus(rho_w1_w3_0p5, x_s_s_m2)
+        .minus(rho_w1_w1_0p5, s_s_x_m2);
+    let xx_x_xx_m0 = V::mul(p2x, xx_s_xx_m0)
+        .minus(rho_w2_rx, xx_s_xx_m1)
+        .plus(w12, x_s_xx_m0)
+        .minus(rho_w2_w3, xx_s_x_m1)
+        .minus(rho_w1_w2, x_s_xx_m1);
+    sum[54] += xx_x_xx_m0;
+    let xx_s_xy_m0 = V::mul(p1x, x_s_xy_m0)
+        .minus(rho_w1_rx, x_s_xy_m1)
+        .plus(w11_0p5, s_s_xy_m0)
+        .minus(rho_w1_w3_0p5, x_s_y_m1)
+        .minus(rho_w1_w1_0p5, s_s_xy_m1);
+    let s_s_xy_m3 = V::mul(p3y, s_s_x_m3).minus(rho_w3_ry, s_s_x_m4);
+    let x_s_xy_m2 = V::mul(p1x, s_s_xy_m2)
+        .minus(rho_w1_rx, s_s_xy_m3)
+        .minus(rho_w1_w3_0p5, s_s_y_m3);
+    let x_s_y_m2 = V::mul(p1x, s_s_y_m2).minus(rho_w1_rx, s_s_y_m3);
+    let xx_s_xy_m1 = V::mul(p1x, x_s_xy_m1)
+        .minus(rho_w1_rx, x_s_xy_m2)
+        .plus(w11_0p5, s_s_xy_m1)
+        .minus(rho_w1_w3_0p5, x_s_y_m2)
+        .minus(rho_w1_w1_0p5, s_s_xy_m2);
+    let xx_s_y_m1 = V::mul(p1x, x_s_y_m1)
+        .minus(rho_w1_rx, x_s_y_m2)
+        .plus(w11_0p5, s_s_y_m1)
+        .minus(rho_w1_w1_0p5, s_s_y_m2);
+    let xx_x_xy_m0 = V::mul(p2x, xx_s_xy_m0)
+        .minus(rho_w2_rx, xx_s_xy_m1)
+        .plus(w12, x_s_xy_m0)
+        .minus(rho_w2_w3_0p5, xx_s_y_m1)
+        .minus(rho_w1_w2, x_s_xy_m1);
+    sum[55] += xx_x_xy_m0;
+    let xx_s_xz_m0 = V::mul(p1x, x_s_xz_m0)
+        .minus(rho_w1_rx, x_s_xz_m1)
+        .plus(w11_0p5, s_s_xz_m0)
+        .minus(rho_w1_w3_0p5, x_s_z_m1)
+        .minus(rho_w1_w1_0p5, s_s_xz_m1);
+    let s_s_xz_m3 = V::mul(p3z, s_s_x_m3).minus(rho_w3_rz, s_s_x_m4);
+    let x_s_xz_m2 = V::mul(p1x, s_s_xz_m2)
+        .minus(rho_w1_rx, s_s_xz_m3)
+        .minus(rho_w1_w3_0p5, s_s_z_m3);
+    let x_s_z_m2 = V::mul(p1x, s_s_z_m2).minus(rho_w1_rx, s_s_z_m3);
+    let xx_s_xz_m1 = V::mul(p1x, x_s_xz_m1)
+        .minus(rho_w1_rx, x_s_xz_m2)
+        .plus(w11_0p5, s_s_xz_m1)
+        .minus(rho_w1_w3_0p5, x_s_z_m2)
+        .minus(rho_w1_w1_0p5, s_s_xz_m2);
+    let xx_s_z_m1 = V::mul(p1x, x_s_z_m1)
+        .minus(rho_w1_rx, x_s_z_m2)
+        .plus(w11_0p5, s_s_z_m1)
+        .minus(rho_w1_w1_0p5, s_s_z_m2);
+    let xx_x_xz_m0 = V::mul(p2x, xx_s_xz_m0)
+        .minus(rho_w2_rx, xx_s_xz_m1)
+        .plus(w12, x_s_xz_m0)
+        .minus(rho_w2_w3_0p5, xx_s_z_m1)
+        .minus(rho_w1_w2, x_s_xz_m1);
+    sum[56] += xx_x_xz_m0;
+    let xx_s_yy_m0 = V::mul(p1x, x_s_yy_m0)
+        .minus(rho_w1_rx, x_s_yy_m1)
+        .plus(w11_0p5, s_s_yy_m0)
+        .minus(rho_w1_w1_0p5, s_s_yy_m1);
+    let s_s_y_m4 = V::mul(p3y, f4).minus(rho_w3_ry, f5);
+    let s_s_yy_m3 = V::mul(p3y, s_s_y_m3)
+        .minus(rho_w3_ry, s_s_y_m4)
+        .plus(w33_0p5, f3)
+        .minus(rho_w3_w3_0p5, f4);
+    let x_s_yy_m2 = V::mul(p1x, s_s_yy_m2).minus(rho_w1_rx, s_s_yy_m3);
+    let xx_s_yy_m1 = V::mul(p1x, x_s_yy_m1)
+        .minus(rho_w1_rx, x_s_yy_m2)
+        .plus(w11_0p5, s_s_yy_m1)
+        .minus(rho_w1_w1_0p5, s_s_yy_m2);
+    let xx_x_yy_m0 = V::mul(p2x, xx_s_yy_m0)
+        .minus(rho_w2_rx, xx_s_yy_m1)
+        .plus(w12, x_s_yy_m0)
+        .minus(rho_w1_w2, x_s_yy_m1);
+    sum[57] += xx_x_yy_m0;
+    let xx_s_yz_m0 = V::mul(p1x, x_s_yz_m0)
+        .minus(rho_w1_rx, x_s_yz_m1)
+        .plus(w11_0p5, s_s_yz_m0)
+        .minus(rho_w1_w1_0p5, s_s_yz_m1);
+    let s_s_yz_m3 = V::mul(p3z, s_s_y_m3).minus(rho_w3_rz, s_s_y_m4);
+    let x_s_yz_m2 = V::mul(p1x, s_s_yz_m2).minus(rho_w1_rx, s_s_yz_m3);
+    let xx_s_yz_m1 = V::mul(p1x, x_s_yz_m1)
+        .minus(rho_w1_rx, x_s_yz_m2)
+        .plus(w11_0p5, s_s_yz_m1)
+        .minus(rho_w1_w1_0p5, s_s_yz_m2);
+    let xx_x_yz_m0 = V::mul(p2x, xx_s_yz_m0)
+        .minus(rho_w2_rx, xx_s_yz_m1)
+        .plus(w12, x_s_yz_m0)
+        .minus(rho_w1_w2, x_s_yz_m1);
+    sum[58] += xx_x_yz_m0;
+    let xx_s_zz_m0 = V::mul(p1x, x_s_zz_m0)
+        .minus(rho_w1_rx, x_s_zz_m1)
+        .plus(w11_0p5, s_s_zz_m0)
+        .minus(rho_w1_w1_0p5, s_s_zz_m1);
+    let s_s_z_m4 = V::mul(p3z, f4).minus(rho_w3_rz, f5);
+    let s_s_zz_m3 = V::mul(p3z, s_s_z_m3)
+        .minus(rho_w3_rz, s_s_z_m4)
+        .plus(w33_0p5, f3)
+        .minus(rho_w3_w3_0p5, f4);
+    let x_s_zz_m2 = V::mul(p1x, s_s_zz_m2).minus(rho_w1_rx, s_s_zz_m3);
+    let xx_s_zz_m1 = V::mul(p1x, x_s_zz_m1)
+        .minus(rho_w1_rx, x_s_zz_m2)
+        .plus(w11_0p5, s_s_zz_m1)
+        .minus(rho_w1_w1_0p5, s_s_zz_m2);
+    let xx_x_zz_m0 = V::mul(p2x, xx_s_zz_m0)
+        .minus(rho_w2_rx, xx_s_zz_m1)
+        .plus(w12, x_s_zz_m0)
+        .minus(rho_w1_w2, x_s_zz_m1);
+    sum[59] += xx_x_zz_m0;
+    let xx_y_xx_m0 = V::mul(p2y, xx_s_xx_m0).minus(rho_w2_ry, xx_s_xx_m1);
+    sum[60] += xx_y_xx_m0;
+    let xx_y_xy_m0 = V::mul(p2y, xx_s_xy_m0)
+        .minus(rho_w2_ry, xx_s_xy_m1)
+        .minus(rho_w2_w3_0p5, xx_s_x_m1);
+    sum[61] += xx_y_xy_m0;
+    let xx_y_xz_m0 = V::mul(p2y, xx_s_xz_m0).minus(rho_w2_ry, xx_s_xz_m1);
+    sum[62] += xx_y_xz_m0;
+    let xx_y_yy_m0 = V::mul(p2y, xx_s_yy_m0)
+        .minus(rho_w2_ry, xx_s_yy_m1)
+        .minus(rho_w2_w3, xx_s_y_m1);
+    sum[63] += xx_y_yy_m0;
+    let xx_y_yz_m0 = V::mul(p2y, xx_s_yz_m0)
+        .minus(rho_w2_ry, xx_s_yz_m1)
+        .minus(rho_w2_w3_0p5, xx_s_z_m1);
+    sum[64] += xx_y_yz_m0;
+    let xx_y_zz_m0 = V::mul(p2y, xx_s_zz_m0).minus(rho_w2_ry, xx_s_zz_m1);
+    sum[65] += xx_y_zz_m0;
+    let xx_z_xx_m0 = V::mul(p2z, xx_s_xx_m0).minus(rho_w2_rz, xx_s_xx_m1);
+    sum[66] += xx_z_xx_m0;
+    let xx_z_xy_m0 = V::mul(p2z, xx_s_xy_m0).minus(rho_w2_rz, xx_s_xy_m1);
+    sum[67] += xx_z_xy_m0;
+    let xx_z_xz_m0 = V::mul(p2z, xx_s_xz_m0)
+        .minus(rho_w2_rz, xx_s_xz_m1)
+        .minus(rho_w2_w3_0p5, xx_s_x_m1);
+    sum[68] += xx_z_xz_m0;
+    let xx_z_yy_m0 = V::mul(p2z, xx_s_yy_m0).minus(rho_w2_rz, xx_s_yy_m1);
+    sum[69] += xx_z_yy_m0;
+    let xx_z_yz_m0 = V::mul(p2z, xx_s_yz_m0)
+        .minus(rho_w2_rz, xx_s_yz_m1)
+        .minus(rho_w2_w3_0p5, xx_s_y_m1);
+    sum[70] += xx_z_yz_m0;
+    let xx_z_zz_m0 = V::mul(p2z, xx_s_zz_m0)
+        .minus(rho_w2_rz, xx_s_zz_m1)
+        .minus(rho_w2_w3, xx_s_z_m1);
+    sum[71] += xx_z_zz_m0;
+    let xy_s_xx_m0 = V::mul(p1y, x_s_xx_m0).minus(rho_w1_ry, x_s_xx_m1);
+    let xy_s_xx_m1 = V::mul(p1y, x_s_xx_m1).minus(rho_w1_ry, x_s_xx_m2);
+    let xy_s_x_m1 = V::mul(p1y, x_s_x_m1).minus(rho_w1_ry, x_s_x_m2);
+    let xy_x_xx_m0 = V::mul(p2x, xy_s_xx_m0)
+        .minus(rho_w2_rx, xy_s_xx_m1)
+        .plus(w12_0p5, y_s_xx_m0)
+        .minus(rho_w2_w3, xy_s_x_m1)
+        .minus(rho_w1_w2_0p5, y_s_xx_m1);
+    sum[72] += xy_x_xx_m0;
+    let xy_s_xy_m0 = V::mul(p1x, y_s_xy_m0)
+        .minus(rho_w1_rx, y_s_xy_m1)
+        .minus(rho_w1_w3_0p5, y_s_y_m1);
+    let xy_s_xy_m1 = V::mul(p1y, x_s_xy_m1)
+        .minus(rho_w1_ry, x_s_xy_m2)
+        .minus(rho_w1_w3_0p5, x_s_x_m2);
+    let y_s_y_m2 = V::mul(p1y, s_s_y_m2)
+        .minus(rho_w1_ry, s_s_y_m3)
+        .minus(rho_w1_w3_0p5, f3);
+    let xy_s_y_m1 = V::mul(p1x, y_s_y_m1).minus(rho_w1_rx, y_s_y_m2);
+    let xy_x_xy_m0 = V::mul(p2x, xy_s_xy_m0)
+        .minus(rho_w2_rx, xy_s_xy_m1)
+        .plus(w12_0p5, y_s_xy_m0)
+        .minus(rho_w2_w3_0p5, xy_s_y_m1)
+        .minus(rho_w1_w2_0p5, y_s_xy_m1);
+    sum[73] += xy_x_xy_m0;
+    let xy_s_xz_m0 = V::mul(p1y, x_s_xz_m0).minus(rho_w1_ry, x_s_xz_m1);
+    let xy_s_xz_m1 = V::mul(p1y, x_s_xz_m1).minus(rho_w1_ry, x_s_xz_m2);
+    let xy_s_z_m1 = V::mul(p1y, x_s_z_m1).minus(rho_w1_ry, x_s_z_m2);
+    let xy_x_xz_m0 = V::mul(p2x, xy_s_xz_m0)
+        .minus(rho_w2_rx, xy_s_xz_m1)
+        .plus(w12_0p5, y_s_xz_m0)
+        .minus(rho_w2_w3_0p5, xy_s_z_m1)
+        .minus(rho_w1_w2_0p5, y_s_xz_m1);
+    sum[74] += xy_x_xz_m0;
+    let xy_s_yy_m0 = V::mul(p1x, y_s_yy_m0).minus(rho_w1_rx, y_s_yy_m1);
+    let y_s_yy_m2 = V::mul(p1y, s_s_yy_m2)
+        .minus(rho_w1_ry, s_s_yy_m3)
+        .minus(rho_w1_w3, s_s_y_m3);
+    let xy_s_yy_m1 = V::mul(p1x, y_s_yy_m1).minus(rho_w1_rx, y_s_yy_m2);
+    let xy_x_yy_m0 = V::mul(p2x, xy_s_yy_m0)
+        .minus(rho_w2_rx, xy_s_yy_m1)
+        .plus(w12_0p5, y_s_yy_m0)
+        .minus(rho_w1_w2_0p5, y_s_yy_m1);
+    sum[75] += xy_x_yy_m0;
+    let xy_s_yz_m0 = V::mul(p1x, y_s_yz_m0).minus(rho_w1_rx, y_s_yz_m1);
+    let y_s_yz_m2 = V::mul(p1y, s_s_yz_m2)
+        .minus(rho_w1_ry, s_s_yz_m3)
+        .minus(rho_w1_w3_0p5, s_s_z_m3);
+    let xy_s_yz_m1 = V::mul(p1x, y_s_yz_m1).minus(rho_w1_rx, y_s_yz_m2);
+    let xy_x_yz_m0 = V::mul(p2x, xy_s_yz_m0)
+        .minus(rho_w2_rx, xy_s_yz_m1)
+        .plus(w12_0p5, y_s_yz_m0)
+        .minus(rho_w1_w2_0p5, y_s_yz_m1);
+    sum[76] += xy_x_yz_m0;
+    let xy_s_zz_m0 = V::mul(p1x, y_s_zz_m0).minus(rho_w1_rx, y_s_zz_m1);
+    let xy_s_zz_m1 = V::mul(p1y, x_s_zz_m1).minus(rho_w1_ry, x_s_zz_m2);
+    let xy_x_zz_m0 = V::mul(p2x, xy_s_zz_m0)
+        .minus(rho_w2_rx, xy_s_zz_m1)
+        .plus(w12_0p5, y_s_zz_m0)
+        .minus(rho_w1_w2_0p5, y_s_zz_m1);
+    sum[77] += xy_x_zz_m0;
+    let xy_y_xx_m0 = V::mul(p2y, xy_s_xx_m0)
+        .minus(rho_w2_ry, xy_s_xx_m1)
+        .plus(w12_0p5, x_s_xx_m0)
+        .minus(rho_w1_w2_0p5, x_s_xx_m1);
+    sum[78] += xy_y_xx_m0;
+    let xy_y_xy_m0 = V::mul(p2y, xy_s_xy_m0)
+        .minus(rho_w2_ry, xy_s_xy_m1)
+        .plus(w12_0p5, x_s_xy_m0)
+        .minus(rho_w2_w3_0p5, xy_s_x_m1)
+        .minus(rho_w1_w2_0p5, x_s_xy_m1);
+    sum[79] += xy_y_xy_m0;
+    let xy_y_xz_m0 = V::mul(p2y, xy_s_xz_m0)
+        .minus(rho_w2_ry, xy_s_xz_m1)
+        .plus(w12_0p5, x_s_xz_m0)
+        .minus(rho_w1_w2_0p5, x_s_xz_m1);
+    sum[80] += xy_y_xz_m0;
+    let xy_y_yy_m0 = V::mul(p2y, xy_s_yy_m0)
+        .minus(rho_w2_ry, xy_s_yy_m1)
+        .plus(w12_0p5, x_s_yy_m0)
+        .minus(rho_w2_w3, xy_s_y_m1)
+        .minus(rho_w1_w2_0p5, x_s_yy_m1);
+    sum[81] += xy_y_yy_m0;
+    let xy_y_yz_m0 = V::mul(p2y, xy_s_yz_m0)
+        .minus(rho_w2_ry, xy_s_yz_m1)
+        .plus(w12_0p5, x_s_yz_m0)
+        .minus(rho_w2_w3_0p5, xy_s_z_m1)
+        .minus(rho_w1_w2_0p5, x_s_yz_m1);
+    sum[82] += xy_y_yz_m0;
+    let xy_y_zz_m0 = V::mul(p2y, xy_s_zz_m0)
+        .minus(rho_w2_ry, xy_s_zz_m1)
+        .plus(w12_0p5, x_s_zz_m0)
+        .minus(rho_w1_w2_0p5, x_s_zz_m1);
+    sum[83] += xy_y_zz_m0;
+    let xy_z_xx_m0 = V::mul(p2z, xy_s_xx_m0).minus(rho_w2_rz, xy_s_xx_m1);
+    sum[84] += xy_z_xx_m0;
+    let xy_z_xy_m0 = V::mul(p2z, xy_s_xy_m0).minus(rho_w2_rz, xy_s_xy_m1);
+    sum[85] += xy_z_xy_m0;
+    let xy_z_xz_m0 = V::mul(p2z, xy_s_xz_m0)
+        .minus(rho_w2_rz, xy_s_xz_m1)
+        .minus(rho_w2_w3_0p5, xy_s_x_m1);
+    sum[86] += xy_z_xz_m0;
+    let xy_z_yy_m0 = V::mul(p2z, xy_s_yy_m0).minus(rho_w2_rz, xy_s_yy_m1);
+    sum[87] += xy_z_yy_m0;
+    let xy_z_yz_m0 = V::mul(p2z, xy_s_yz_m0)
+        .minus(rho_w2_rz, xy_s_yz_m1)
+        .minus(rho_w2_w3_0p5, xy_s_y_m1);
+    sum[88] += xy_z_yz_m0;
+    let xy_z_zz_m0 = V::mul(p2z, xy_s_zz_m0)
+        .minus(rho_w2_rz, xy_s_zz_m1)
+        .minus(rho_w2_w3, xy_s_z_m1);
+    sum[89] += xy_z_zz_m0;
+    let xz_s_xx_m0 = V::mul(p1z, x_s_xx_m0).minus(rho_w1_rz, x_s_xx_m1);
+    let xz_s_xx_m1 = V::mul(p1z, x_s_xx_m1).minus(rho_w1_rz, x_s_xx_m2);
+    let xz_s_x_m1 = V::mul(p1z, x_s_x_m1).minus(rho_w1_rz, x_s_x_m2);
+    let xz_x_xx_m0 = V::mul(p2x, xz_s_xx_m0)
+        .minus(rho_w2_rx, xz_s_xx_m1)
+        .plus(w12_0p5, z_s_xx_m0)
+        .minus(rho_w2_w3, xz_s_x_m1)
+        .minus(rho_w1_w2_0p5, z_s_xx_m1);
+    sum[90] += xz_x_xx_m0;
+    let xz_s_xy_m0 = V::mul(p1z, x_s_xy_m0).minus(rho_w1_rz, x_s_xy_m1);
+    let xz_s_xy_m1 = V::mul(p1z, x_s_xy_m1).minus(rho_w1_rz, x_s_xy_m2);
+    let xz_s_y_m1 = V::mul(p1z, x_s_y_m1).minus(rho_w1_rz, x_s_y_m2);
+    let xz_x_xy_m0 = V::mul(p2x, xz_s_xy_m0)
+        .minus(rho_w2_rx, xz_s_xy_m1)
+        .plus(w12_0p5, z_s_xy_m0)
+        .minus(rho_w2_w3_0p5, xz_s_y_m1)
+        .minus(rho_w1_w2_0p5, z_s_xy_m1);
+    sum[91] += xz_x_xy_m0;
+    let xz_s_xz_m0 = V::mul(p1x, z_s_xz_m0)
+        .minus(rho_w1_rx, z_s_xz_m1)
+        .minus(rho_w1_w3_0p5, z_s_z_m1);
+    let xz_s_xz_m1 = V::mul(p1z, x_s_xz_m1)
+        .minus(rho_w1_rz, x_s_xz_m2)
+        .minus(rho_w1_w3_0p5, x_s_x_m2);
+    let z_s_z_m2 = V::mul(p1z, s_s_z_m2)
+        .minus(rho_w1_rz, s_s_z_m3)
+        .minus(rho_w1_w3_0p5, f3);
+    let xz_s_z_m1 = V::mul(p1x, z_s_z_m1).minus(rho_w1_rx, z_s_z_m2);
+    let xz_x_xz_m0 = V::mul(p2x, xz_s_xz_m0)
+        .minus(rho_w2_rx, xz_s_xz_m1)
+        .plus(w12_0p5, z_s_xz_m0)
+        .minus(rho_w2_w3_0p5, xz_s_z_m1)
+        .minus(rho_w1_w2_0p5, z_s_xz_m1);
+    sum[92] += xz_x_xz_m0;
+    let xz_s_yy_m0 = V::mul(p1x, z_s_yy_m0).minus(rho_w1_rx, z_s_yy_m1);
+    let xz_s_yy_m1 = V::mul(p1z, x_s_yy_m1).minus(rho_w1_rz, x_s_yy_m2);
+    let xz_x_yy_m0 = V::mul(p2x, xz_s_yy_m0)
+        .minus(rho_w2_rx, xz_s_yy_m1)
+        .plus(w12_0p5, z_s_yy_m0)
+        .minus(rho_w1_w2_0p5, z_s_yy_m1);
+    sum[93] += xz_x_yy_m0;
+    let xz_s_yz_m0 = V::mul(p1x, z_s_yz_m0).minus(rho_w1_rx, z_s_yz_m1);
+    let z_s_yz_m2 = V::mul(p1z, s_s_yz_m2)
+        .minus(rho_w1_rz, s_s_yz_m3)
+        .minus(rho_w1_w3_0p5, s_s_y_m3);
+    let xz_s_yz_m1 = V::mul(p1x, z_s_yz_m1).minus(rho_w1_rx, z_s_yz_m2);
+    let xz_x_yz_m0 = V::mul(p2x, xz_s_yz_m0)
+        .minus(rho_w2_rx, xz_s_yz_m1)
+        .plus(w12_0p5, z_s_yz_m0)
+        .minus(rho_w1_w2_0p5, z_s_yz_m1);
+    sum[94] += xz_x_yz_m0;
+    let xz_s_zz_m0 = V::mul(p1x, z_s_zz_m0).minus(rho_w1_rx, z_s_zz_m1);
+    let z_s_zz_m2 = V::mul(p1z, s_s_zz_m2)
+        .minus(rho_w1_rz, s_s_zz_m3)
+        .minus(rho_w1_w3, s_s_z_m3);
+    let xz_s_zz_m1 = V::mul(p1x, z_s_zz_m1).minus(rho_w1_rx, z_s_zz_m2);
+    let xz_x_zz_m0 = V::mul(p2x, xz_s_zz_m0)
+        .minus(rho_w2_rx, xz_s_zz_m1)
+        .plus(w12_0p5, z_s_zz_m0)
+        .minus(rho_w1_w2_0p5, z_s_zz_m1);
+    sum[95] += xz_x_zz_m0;
+    let xz_y_xx_m0 = V::mul(p2y, xz_s_xx_m0).minus(rho_w2_ry, xz_s_xx_m1);
+    sum[96] += xz_y_xx_m0;
+    let xz_y_xy_m0 = V::mul(p2y, xz_s_xy_m0)
+        .minus(rho_w2_ry, xz_s_xy_m1)
+        .minus(rho_w2_w3_0p5, xz_s_x_m1);
+    sum[97] += xz_y_xy_m0;
+    let xz_y_xz_m0 = V::mul(p2y, xz_s_xz_m0).minus(rho_w2_ry, xz_s_xz_m1);
+    sum[98] += xz_y_xz_m0;
+    let xz_y_yy_m0 = V::mul(p2y, xz_s_yy_m0)
+        .minus(rho_w2_ry, xz_s_yy_m1)
+        .minus(rho_w2_w3, xz_s_y_m1);
+    sum[99] += xz_y_yy_m0;
+    let xz_y_yz_m0 = V::mul(p2y, xz_s_yz_m0)
+        .minus(rho_w2_ry, xz_s_yz_m1)
+        .minus(rho_w2_w3_0p5, xz_s_z_m1);
+    sum[100] += xz_y_yz_m0;
+    let xz_y_zz_m0 = V::mul(p2y, xz_s_zz_m0).minus(rho_w2_ry, xz_s_zz_m1);
+    sum[101] += xz_y_zz_m0;
+    let xz_z_xx_m0 = V::mul(p2z, xz_s_xx_m0)
+        .minus(rho_w2_rz, xz_s_xx_m1)
+        .plus(w12_0p5, x_s_xx_m0)
+        .minus(rho_w1_w2_0p5, x_s_xx_m1);
+    sum[102] += xz_z_xx_m0;
+    let xz_z_xy_m0 = V::mul(p2z, xz_s_xy_m0)
+        .minus(rho_w2_rz, xz_s_xy_m1)
+        .plus(w12_0p5, x_s_xy_m0)
+        .minus(rho_w1_w2_0p5, x_s_xy_m1);
+    sum[103] += xz_z_xy_m0;
+    let xz_z_xz_m0 = V::mul(p2z, xz_s_xz_m0)
+        .minus(rho_w2_rz, xz_s_xz_m1)
+        .plus(w12_0p5, x_s_xz_m0)
+        .minus(rho_w2_w3_0p5, xz_s_x_m1)
+        .minus(rho_w1_w2_0p5, x_s_xz_m1);
+    sum[104] += xz_z_xz_m0;
+    let xz_z_yy_m0 = V::mul(p2z, xz_s_yy_m0)
+        .minus(rho_w2_rz, xz_s_yy_m1)
+        .plus(w12_0p5, x_s_yy_m0)
+        .minus(rho_w1_w2_0p5, x_s_yy_m1);
+    sum[105] += xz_z_yy_m0;
+    let xz_z_yz_m0 = V::mul(p2z, xz_s_yz_m0)
+        .minus(rho_w2_rz, xz_s_yz_m1)
+        .plus(w12_0p5, x_s_yz_m0)
+        .minus(rho_w2_w3_0p5, xz_s_y_m1)
+        .minus(rho_w1_w2_0p5, x_s_yz_m1);
+    sum[106] += xz_z_yz_m0;
+    let xz_z_zz_m0 = V::mul(p2z, xz_s_zz_m0)
+        .minus(rho_w2_rz, xz_s_zz_m1)
+        .plus(w12_0p5, x_s_zz_m0)
+        .minus(rho_w2_w3, xz_s_z_m1)
+        .minus(rho_w1_w2_0p5, x_s_zz_m1);
+    sum[107] += xz_z_zz_m0;
+    let yy_s_xx_m0 = V::mul(p1y, y_s_xx_m0)
+        .minus(rho_w1_ry, y_s_xx_m1)
+        .plus(w11_0p5, s_s_xx_m0)
+        .minus(rho_w1_w1_0p5, s_s_xx_m1);
+    let y_s_xx_m2 = V::mul(p1y, s_s_xx_m2).minus(rho_w1_ry, s_s_xx_m3);
+    let yy_s_xx_m1 = V::mul(p1y, y_s_xx_m1)
+        .minus(rho_w1_ry, y_s_xx_m2)
+        .plus(w11_0p5, s_s_xx_m1)
+        .minus(rho_w1_w1_0p5, s_s_xx_m2);
+    let y_s_x_m2 = V::mul(p1y, s_s_x_m2).minus(rho_w1_ry, s_s_x_m3);
+    let yy_s_x_m1 = V::mul(p1y, y_s_x_m1)
+        .minus(rho_w1_ry, y_s_x_m2)
+        .plus(w11_0p5, s_s_x_m1)
+        .minus(rho_w1_w1_0p5, s_s_x_m2);
+    let yy_x_xx_m0 = V::mul(p2x, yy_s_xx_m0)
+        .minus(rho_w2_rx, yy_s_xx_m1)
+        .minus(rho_w2_w3, yy_s_x_m1);
+    sum[108] += yy_x_xx_m0;
+    let yy_s_xy_m0 = V::mul(p1y, y_s_xy_m0)
+        .minus(rho_w1_ry, y_s_xy_m1)
+        .plus(w11_0p5, s_s_xy_m0)
+        .minus(rho_w1_w3_0p5, y_s_x_m1)
+        .minus(rho_w1_w1_0p5, s_s_xy_m1);
+    let y_s_xy_m2 = V::mul(p1y, s_s_xy_m2)
+        .minus(rho_w1_ry, s_s_xy_m3)
+        .minus(rho_w1_w3_0p5, s_s_x_m3);
+    let yy_s_xy_m1 = V::mul(p1y, y_s_xy_m1)
+        .minus(rho_w1_ry, y_s_xy_m2)
+        .plus(w11_0p5, s_s_xy_m1)
+        .minus(rho_w1_w3_0p5, y_s_x_m2)
+        .minus(rho_w1_w1_0p5, s_s_xy_m2);
+    let y_s_s_m2 = V::mul(p1y, f2).minus(rho_w1_ry, f3);
+    let yy_s_y_m1 = V::mul(p1y, y_s_y_m1)
+        .minus(rho_w1_ry, y_s_y_m2)
+        .plus(w11_0p5, s_s_y_m1)
+        .minus(rho_w1_w3_0p5, y_s_s_m2)
+        .minus(rho_w1_w1_0p5, s_s_y_m2);
+    let yy_x_xy_m0 = V::mul(p2x, yy_s_xy_m0)
+        .minus(rho_w2_rx, yy_s_xy_m1)
+        .minus(rho_w2_w3_0p5, yy_s_y_m1);
+    sum[109] += yy_x_xy_m0;
+    let yy_s_xz_m0 = V::mul(p1y, y_s_xz_m0)
+        .minus(rho_w1_ry, y_s_xz_m1)
+        .plus(w11_0p5, s_s_xz_m0)
+        .minus(rho_w1_w1_0p5, s_s_xz_m1);
+    let y_s_xz_m2 = V::mul(p1y, s_s_xz_m2).minus(rho_w1_ry, s_s_xz_m3);
+    let yy_s_xz_m1 = V::mul(p1y, y_s_xz_m1)
+        .minus(rho_w1_ry, y_s_xz_m2)
+        .plus(w11_0p5, s_s_xz_m1)
+        .minus(rho_w1_w1_0p5, s_s_xz_m2);
+    let y_s_z_m2 = V::mul(p1y, s_s_z_m2).minus(rho_w1_ry, s_s_z_m3);
+    let yy_s_z_m1 = V::mul(p1y, y_s_z_m1)
+        .minus(rho_w1_ry, y_s_z_m2)
+        .plus(w11_0p5, s_s_z_m1)
+        .minus(rho_w1_w1_0p5, s_s_z_m2);
+    let yy_x_xz_m0 = V::mul(p2x, yy_s_xz_m0)
+        .minus(rho_w2_rx, yy_s_xz_m1)
+        .minus(rho_w2_w3_0p5, yy_s_z_m1);
+    sum[110] += yy_x_xz_m0;
+    let yy_s_yy_m0 = V::mul(p1y, y_s_yy_m0)
+        .minus(rho_w1_ry, y_s_yy_m1)
+        .plus(w11_0p5, s_s_yy_m0)
+        .minus(rho_w1_w3, y_s_y_m1)
+        .minus(rho_w1_w1_0p5, s_s_yy_m1);
+    let yy_s_yy_m1 = V::mul(p1y, y_s_yy_m1)
+        .minus(rho_w1_ry, y_s_yy_m2)
+        .plus(w11_0p5, s_s_yy_m1)
+        .minus(rho_w1_w3, y_s_y_m2)
+        .minus(rho_w1_w1_0p5, s_s_yy_m2);
+    let yy_x_yy_m0 = V::mul(p2x, yy_s_yy_m0).minus(rho_w2_rx, yy_s_yy_m1);
+    sum[111] += yy_x_yy_m0;
+    let yy_s_yz_m0 = V::mul(p1y, y_s_yz_m0)
+        .minus(rho_w1_ry, y_s_yz_m1)
+        .plus(w11_0p5, s_s_yz_m0)
+        .minus(rho_w1_w3_0p5, y_s_z_m1)
+        .minus(rho_w1_w1_0p5, s_s_yz_m1);
+    let yy_s_yz_m1 = V::mul(p1y, y_s_yz_m1)
+        .minus(rho_w1_ry, y_s_yz_m2)
+        .plus(w11_0p5, s_s_yz_m1)
+        .minus(rho_w1_w3_0p5, y_s_z_m2)
+        .minus(rho_w1_w1_0p5, s_s_yz_m2);
+    let yy_x_yz_m0 = V::mul(p2x, yy_s_yz_m0).minus(rho_w2_rx, yy_s_yz_m1);
+    sum[112] += yy_x_yz_m0;
+    let yy_s_zz_m0 = V::mul(p1y, y_s_zz_m0)
+        .minus(rho_w1_ry, y_s_zz_m1)
+        .plus(w11_0p5, s_s_zz_m0)
+        .minus(rho_w1_w1_0p5, s_s_zz_m1);
+    let y_s_zz_m2 = V::mul(p1y, s_s_zz_m2).minus(rho_w1_ry, s_s_zz_m3);
+    let yy_s_zz_m1 = V::mul(p1y, y_s_zz_m1)
+        .minus(rho_w1_ry, y_s_zz_m2)
+        .plus(w11_0p5, s_s_zz_m1)
+        .minus(rho_w1_w1_0p5, s_s_zz_m2);
+    let yy_x_zz_m0 = V::mul(p2x, yy_s_zz_m0).minus(rho_w2_rx, yy_s_zz_m1);
+    sum[113] += yy_x_zz_m0;
+    let yy_y_xx_m0 = V::mul(p2y, yy_s_xx_m0)
+        .minus(rho_w2_ry, yy_s_xx_m1)
+        .plus(w12, y_s_xx_m0)
+        .minus(rho_w1_w2, y_s_xx_m1);
+    sum[114] += yy_y_xx_m0;
+    let yy_y_xy_m0 = V::mul(p2y, yy_s_xy_m0)
+        .minus(rho_w2_ry, yy_s_xy_m1)
+        .plus(w12, y_s_xy_m0)
+        .minus(rho_w2_w3_0p5, yy_s_x_m1)
+        .minus(rho_w1_w2, y_s_xy_m1);
+    sum[115] += yy_y_xy_m0;
+    let yy_y_xz_m0 = V::mul(p2y, yy_s_xz_m0)
+        .minus(rho_w2_ry, yy_s_xz_m1)
+        .plus(w12, y_s_xz_m0)
+        .minus(rho_w1_w2, y_s_xz_m1);
+    sum[116] += yy_y_xz_m0;
+    let yy_y_yy_m0 = V::mul(p2y, yy_s_yy_m0)
+        .minus(rho_w2_ry, yy_s_yy_m1)
+        .plus(w12, y_s_yy_m0)
+        .minus(rho_w2_w3, yy_s_y_m1)
+        .minus(rho_w1_w2, y_s_yy_m1);
+    sum[117] += yy_y_yy_m0;
+    let yy_y_yz_m0 = V::mul(p2y, yy_s_yz_m0)
+        .minus(rho_w2_ry, yy_s_yz_m1)
+        .plus(w12, y_s_yz_m0)
+        .minus(rho_w2_w3_0p5, yy_s_z_m1)
+        .minus(rho_w1_w2, y_s_yz_m1);
+    sum[118] += yy_y_yz_m0;
+    let yy_y_zz_m0 = V::mul(p2y, yy_s_zz_m0)
+        .minus(rho_w2_ry, yy_s_zz_m1)
+        .plus(w12, y_s_zz_m0)
+        .minus(rho_w1_w2, y_s_zz_m1);
+    sum[119] += yy_y_zz_m0;
+    let yy_z_xx_m0 = V::mul(p2z, yy_s_xx_m0).minus(rho_w2_rz, yy_s_xx_m1);
+    sum[120] += yy_z_xx_m0;
+    let yy_z_xy_m0 = V::mul(p2z, yy_s_xy_m0).minus(rho_w2_rz, yy_s_xy_m1);
+    sum[121] += yy_z_xy_m0;
+    let yy_z_xz_m0 = V::mul(p2z, yy_s_xz_m0)
+        .minus(rho_w2_rz, yy_s_xz_m1)
+        .minus(rho_w2_w3_0p5, yy_s_x_m1);
+    sum[122] += yy_z_xz_m0;
+    let yy_z_yy_m0 = V::mul(p2z, yy_s_yy_m0).minus(rho_w2_rz, yy_s_yy_m1);
+    sum[123] += yy_z_yy_m0;
+    let yy_z_yz_m0 = V::mul(p2z, yy_s_yz_m0)
+        .minus(rho_w2_rz, yy_s_yz_m1)
+        .minus(rho_w2_w3_0p5, yy_s_y_m1);
+    sum[124] += yy_z_yz_m0;
+    let yy_z_zz_m0 = V::mul(p2z, yy_s_zz_m0)
+        .minus(rho_w2_rz, yy_s_zz_m1)
+        .minus(rho_w2_w3, yy_s_z_m1);
+    sum[125] += yy_z_zz_m0;
+    let yz_s_xx_m0 = V::mul(p1y, z_s_xx_m0).minus(rho_w1_ry, z_s_xx_m1);
+    let yz_s_xx_m1 = V::mul(p1z, y_s_xx_m1).minus(rho_w1_rz, y_s_xx_m2);
+    let yz_s_x_m1 = V::mul(p1z, y_s_x_m1).minus(rho_w1_rz, y_s_x_m2);
+    let yz_x_xx_m0 = V::mul(p2x, yz_s_xx_m0)
+        .minus(rho_w2_rx, yz_s_xx_m1)
+        .minus(rho_w2_w3, yz_s_x_m1);
+    sum[126] += yz_x_xx_m0;
+    let yz_s_xy_m0 = V::mul(p1z, y_s_xy_m0).minus(rho_w1_rz, y_s_xy_m1);
+    let yz_s_xy_m1 = V::mul(p1z, y_s_xy_m1).minus(rho_w1_rz, y_s_xy_m2);
+    let yz_s_y_m1 = V::mul(p1z, y_s_y_m1).minus(rho_w1_rz, y_s_y_m2);
+    let yz_x_xy_m0 = V::mul(p2x, yz_s_xy_m0)
+        .minus(rho_w2_rx, yz_s_xy_m1)
+        .minus(rho_w2_w3_0p5, yz_s_y_m1);
+    sum[127] += yz_x_xy_m0;
+    let yz_s_xz_m0 = V::mul(p1y, z_s_xz_m0).minus(rho_w1_ry, z_s_xz_m1);
+    let z_s_xz_m2 = V::mul(p1z, s_s_xz_m2)
+        .minus(rho_w1_rz, s_s_xz_m3)
+        .minus(rho_w1_w3_0p5, s_s_x_m3);
+    let yz_s_xz_m1 = V::mul(p1y, z_s_xz_m1).minus(rho_w1_ry, z_s_xz_m2);
+    let yz_s_z_m1 = V::mul(p1y, z_s_z_m1).minus(rho_w1_ry, z_s_z_m2);
+    let yz_x_xz_m0 = V::mul(p2x, yz_s_xz_m0)
+        .minus(rho_w2_rx, yz_s_xz_m1)
+        .minus(rho_w2_w3_0p5, yz_s_z_m1);
+    sum[128] += yz_x_xz_m0;
+    let yz_s_yy_m0 = V::mul(p1z, y_s_yy_m0).minus(rho_w1_rz, y_s_yy_m1);
+    let yz_s_yy_m1 = V::mul(p1z, y_s_yy_m1).minus(rho_w1_rz, y_s_yy_m2);
+    let yz_x_yy_m0 = V::mul(p2x, yz_s_yy_m0).minus(rho_w2_rx, yz_s_yy_m1);
+    sum[129] += yz_x_yy_m0;
+    let yz_s_yz_m0 = V::mul(p1y, z_s_yz_m0)
+        .minus(rho_w1_ry, z_s_yz_m1)
+        .minus(rho_w1_w3_0p5, z_s_z_m1);
+    let yz_s_yz_m1 = V::mul(p1y, z_s_yz_m1)
+        .minus(rho_w1_ry, z_s_yz_m2)
+        .minus(rho_w1_w3_0p5, z_s_z_m2);
+    let yz_x_yz_m0 = V::mul(p2x, yz_s_yz_m0).minus(rho_w2_rx, yz_s_yz_m1);
+    sum[130] += yz_x_yz_m0;
+    let yz_s_zz_m0 = V::mul(p1y, z_s_zz_m0).minus(rho_w1_ry, z_s_zz_m1);
+    let yz_s_zz_m1 = V::mul(p1y, z_s_zz_m1).minus(rho_w1_ry, z_s_zz_m2);
+    let yz_x_zz_m0 = V::mul(p2x, yz_s_zz_m0).minus(rho_w2_rx, yz_s_zz_m1);
+    sum[131] += yz_x_zz_m0;
+    let yz_y_xx_m0 = V::mul(p2y, yz_s_xx_m0)
+        .minus(rho_w2_ry, yz_s_xx_m1)
+        .plus(w12_0p5, z_s_xx_m0)
+        .minus(rho_w1_w2_0p5, z_s_xx_m1);
+    sum[132] += yz_y_xx_m0;
+    let yz_y_xy_m0 = V::mul(p2y, yz_s_xy_m0)
+        .minus(rho_w2_ry, yz_s_xy_m1)
+        .plus(w12_0p5, z_s_xy_m0)
+        .minus(rho_w2_w3_0p5, yz_s_x_m1)
+        .minus(rho_w1_w2_0p5, z_s_xy_m1);
+    sum[133] += yz_y_xy_m0;
+    let yz_y_xz_m0 = V::mul(p2y, yz_s_xz_m0)
+        .minus(rho_w2_ry, yz_s_xz_m1)
+        .plus(w12_0p5, z_s_xz_m0)
+        .minus(rho_w1_w2_0p5, z_s_xz_m1);
+    sum[134] += yz_y_xz_m0;
+    let yz_y_yy_m0 = V::mul(p2y, yz_s_yy_m0)
+        .minus(rho_w2_ry, yz_s_yy_m1)
+        .plus(w12_0p5, z_s_yy_m0)
+        .minus(rho_w2_w3, yz_s_y_m1)
+        .minus(rho_w1_w2_0p5, z_s_yy_m1);
+    sum[135] += yz_y_yy_m0;
+    let yz_y_yz_m0 = V::mul(p2y, yz_s_yz_m0)
+        .minus(rho_w2_ry, yz_s_yz_m1)
+        .plus(w12_0p5, z_s_yz_m0)
+        .minus(rho_w2_w3_0p5, yz_s_z_m1)
+        .minus(rho_w1_w2_0p5, z_s_yz_m1);
+    sum[136] += yz_y_yz_m0;
+    let yz_y_zz_m0 = V::mul(p2y, yz_s_zz_m0)
+        .minus(rho_w2_ry, yz_s_zz_m1)
+        .plus(w12_0p5, z_s_zz_m0)
+        .minus(rho_w1_w2_0p5, z_s_zz_m1);
+    sum[137] += yz_y_zz_m0;
+    let yz_z_xx_m0 = V::mul(p2z, yz_s_xx_m0)
+        .minus(rho_w2_rz, yz_s_xx_m1)
+        .plus(w12_0p5, y_s_xx_m0)
+        .minus(rho_w1_w2_0p5, y_s_xx_m1);
+    sum[138] += yz_z_xx_m0;
+    let yz_z_xy_m0 = V::mul(p2z, yz_s_xy_m0)
+        .minus(rho_w2_rz, yz_s_xy_m1)
+        .plus(w12_0p5, y_s_xy_m0)
+        .minus(rho_w1_w2_0p5, y_s_xy_m1);
+    sum[139] += yz_z_xy_m0;
+    let yz_z_xz_m0 = V::mul(p2z, yz_s_xz_m0)
+        .minus(rho_w2_rz, yz_s_xz_m1)
+        .plus(w12_0p5, y_s_xz_m0)
+        .minus(rho_w2_w3_0p5, yz_s_x_m1)
+        .minus(rho_w1_w2_0p5, y_s_xz_m1);
+    sum[140] += yz_z_xz_m0;
+    let yz_z_yy_m0 = V::mul(p2z, yz_s_yy_m0)
+        .minus(rho_w2_rz, yz_s_yy_m1)
+        .plus(w12_0p5, y_s_yy_m0)
+        .minus(rho_w1_w2_0p5, y_s_yy_m1);
+    sum[141] += yz_z_yy_m0;
+    let yz_z_yz_m0 = V::mul(p2z, yz_s_yz_m0)
+        .minus(rho_w2_rz, yz_s_yz_m1)
+        .plus(w12_0p5, y_s_yz_m0)
+        .minus(rho_w2_w3_0p5, yz_s_y_m1)
+        .minus(rho_w1_w2_0p5, y_s_yz_m1);
+    sum[142] += yz_z_yz_m0;
+    let yz_z_zz_m0 = V::mul(p2z, yz_s_zz_m0)
+        .minus(rho_w2_rz, yz_s_zz_m1)
+        .plus(w12_0p5, y_s_zz_m0)
+        .minus(rho_w2_w3, yz_s_z_m1)
+        .minus(rho_w1_w2_0p5, y_s_zz_m1);
+    sum[143] += yz_z_zz_m0;
+    let zz_s_xx_m0 = V::mul(p1z, z_s_xx_m0)
+        .minus(rho_w1_rz, z_s_xx_m1)
+        .plus(w11_0p5, s_s_xx_m0)
+        .minus(rho_w1_w1_0p5, s_s_xx_m1);
+    let z_s_xx_m2 = V::mul(p1z, s_s_xx_m2).minus(rho_w1_rz, s_s_xx_m3);
+    let zz_s_xx_m1 = V::mul(p1z, z_s_xx_m1)
+        .minus(rho_w1_rz, z_s_xx_m2)
+        .plus(w11_0p5, s_s_xx_m1)
+        .minus(rho_w1_w1_0p5, s_s_xx_m2);
+    let z_s_x_m2 = V::mul(p1z, s_s_x_m2).minus(rho_w1_rz, s_s_x_m3);
+    let zz_s_x_m1 = V::mul(p1z, z_s_x_m1)
+        .minus(rho_w1_rz, z_s_x_m2)
+        .plus(w11_0p5, s_s_x_m1)
+        .minus(rho_w1_w1_0p5, s_s_x_m2);
+    let zz_x_xx_m0 = V::mul(p2x, zz_s_xx_m0)
+        .minus(rho_w2_rx, zz_s_xx_m1)
+        .minus(rho_w2_w3, zz_s_x_m1);
+    sum[144] += zz_x_xx_m0;
+    let zz_s_xy_m0 = V::mul(p1z, z_s_xy_m0)
+        .minus(rho_w1_rz, z_s_xy_m1)
+        .plus(w11_0p5, s_s_xy_m0)
+        .minus(rho_w1_w1_0p5, s_s_xy_m1);
+    let z_s_xy_m2 = V::mul(p1z, s_s_xy_m2).minus(rho_w1_rz, s_s_xy_m3);
+    let zz_s_xy_m1 = V::mul(p1z, z_s_xy_m1)
+        .minus(rho_w1_rz, z_s_xy_m2)
+        .plus(w11_0p5, s_s_xy_m1)
+        .minus(rho_w1_w1_0p5, s_s_xy_m2);
+    let z_s_y_m2 = V::mul(p1z, s_s_y_m2).minus(rho_w1_rz, s_s_y_m3);
+    let zz_s_y_m1 = V::mul(p1z, z_s_y_m1)
+        .minus(rho_w1_rz, z_s_y_m2)
+        .plus(w11_0p5, s_s_y_m1)
+        .minus(rho_w1_w1_0p5, s_s_y_m2);
+    let zz_x_xy_m0 = V::mul(p2x, zz_s_xy_m0)
+        .minus(rho_w2_rx, zz_s_xy_m1)
+        .minus(rho_w2_w3_0p5, zz_s_y_m1);
+    sum[145] += zz_x_xy_m0;
+    let zz_s_xz_m0 = V::mul(p1z, z_s_xz_m0)
+        .minus(rho_w1_rz, z_s_xz_m1)
+        .plus(w11_0p5, s_s_xz_m0)
+        .minus(rho_w1_w3_0p5, z_s_x_m1)
+        .minus(rho_w1_w1_0p5, s_s_xz_m1);
+    let zz_s_xz_m1 = V::mul(p1z, z_s_xz_m1)
+        .minus(rho_w1_rz, z_s_xz_m2)
+        .plus(w11_0p5, s_s_xz_m1)
+        .minus(rho_w1_w3_0p5, z_s_x_m2)
+        .minus(rho_w1_w1_0p5, s_s_xz_m2);
+    let z_s_s_m2 = V::mul(p1z, f2).minus(rho_w1_rz, f3);
+    let zz_s_z_m1 = V::mul(p1z, z_s_z_m1)
+        .minus(rho_w1_rz, z_s_z_m2)
+        .plus(w11_0p5, s_s_z_m1)
+        .minus(rho_w1_w3_0p5, z_s_s_m2)
+        .minus(rho_w1_w1_0p5, s_s_z_m2);
+    let zz_x_xz_m0 = V::mul(p2x, zz_s_xz_m0)
+        .minus(rho_w2_rx, zz_s_xz_m1)
+        .minus(rho_w2_w3_0p5, zz_s_z_m1);
+    sum[146] += zz_x_xz_m0;
+    let zz_s_yy_m0 = V::mul(p1z, z_s_yy_m0)
+        .minus(rho_w1_rz, z_s_yy_m1)
+        .plus(w11_0p5, s_s_yy_m0)
+        .minus(rho_w1_w1_0p5, s_s_yy_m1);
+    let z_s_yy_m2 = V::mul(p1z, s_s_yy_m2).minus(rho_w1_rz, s_s_yy_m3);
+    let zz_s_yy_m1 = V::mul(p1z, z_s_yy_m1)
+        .minus(rho_w1_rz, z_s_yy_m2)
+        .plus(w11_0p5, s_s_yy_m1)
+        .minus(rho_w1_w1_0p5, s_s_yy_m2);
+    let zz_x_yy_m0 = V::mul(p2x, zz_s_yy_m0).minus(rho_w2_rx, zz_s_yy_m1);
+    sum[147] += zz_x_yy_m0;
+    let zz_s_yz_m0 = V::mul(p1z, z_s_yz_m0)
+        .minus(rho_w1_rz, z_s_yz_m1)
+        .plus(w11_0p5, s_s_yz_m0)
+        .minus(rho_w1_w3_0p5, z_s_y_m1)
+        .minus(rho_w1_w1_0p5, s_s_yz_m1);
+    let zz_s_yz_m1 = V::mul(p1z, z_s_yz_m1)
+        .minus(rho_w1_rz, z_s_yz_m2)
+        .plus(w11_0p5, s_s_yz_m1)
+        .minus(rho_w1_w3_0p5, z_s_y_m2)
+        .minus(rho_w1_w1_0p5, s_s_yz_m2);
+    let zz_x_yz_m0 = V::mul(p2x, zz_s_yz_m0).minus(rho_w2_rx, zz_s_yz_m1);
+    sum[148] += zz_x_yz_m0;
+    let zz_s_zz_m0 = V::mul(p1z, z_s_zz_m0)
+        .minus(rho_w1_rz, z_s_zz_m1)
+        .plus(w11_0p5, s_s_zz_m0)
+        .minus(rho_w1_w3, z_s_z_m1)
+        .minus(rho_w1_w1_0p5, s_s_zz_m1);
+    let zz_s_zz_m1 = V::mul(p1z, z_s_zz_m1)
+        .minus(rho_w1_rz, z_s_zz_m2)
+        .plus(w11_0p5, s_s_zz_m1)
+        .minus(rho_w1_w3, z_s_z_m2)
+        .minus(rho_w1_w1_0p5, s_s_zz_m2);
+    let zz_x_zz_m0 = V::mul(p2x, zz_s_zz_m0).minus(rho_w2_rx, zz_s_zz_m1);
+    sum[149] += zz_x_zz_m0;
+    let zz_y_xx_m0 = V::mul(p2y, zz_s_xx_m0).minus(rho_w2_ry, zz_s_xx_m1);
+    sum[150] += zz_y_xx_m0;
+    let zz_y_xy_m0 = V::mul(p2y, zz_s_xy_m0)
+        .minus(rho_w2_ry, zz_s_xy_m1)
+        .minus(rho_w2_w3_0p5, zz_s_x_m1);
+    sum[151] += zz_y_xy_m0;
+    let zz_y_xz_m0 = V::mul(p2y, zz_s_xz_m0).minus(rho_w2_ry, zz_s_xz_m1);
+    sum[152] += zz_y_xz_m0;
+    let zz_y_yy_m0 = V::mul(p2y, zz_s_yy_m0)
+        .minus(rho_w2_ry, zz_s_yy_m1)
+        .minus(rho_w2_w3, zz_s_y_m1);
+    sum[153] += zz_y_yy_m0;
+    let zz_y_yz_m0 = V::mul(p2y, zz_s_yz_m0)
+        .minus(rho_w2_ry, zz_s_yz_m1)
+        .minus(rho_w2_w3_0p5, zz_s_z_m1);
+    sum[154] += zz_y_yz_m0;
+    let zz_y_zz_m0 = V::mul(p2y, zz_s_zz_m0).minus(rho_w2_ry, zz_s_zz_m1);
+    sum[155] += zz_y_zz_m0;
+    let zz_z_xx_m0 = V::mul(p2z, zz_s_xx_m0)
+        .minus(rho_w2_rz, zz_s_xx_m1)
+        .plus(w12, z_s_xx_m0)
+        .minus(rho_w1_w2, z_s_xx_m1);
+    sum[156] += zz_z_xx_m0;
+    let zz_z_xy_m0 = V::mul(p2z, zz_s_xy_m0)
+        .minus(rho_w2_rz, zz_s_xy_m1)
+        .plus(w12, z_s_xy_m0)
+        .minus(rho_w1_w2, z_s_xy_m1);
+    sum[157] += zz_z_xy_m0;
+    let zz_z_xz_m0 = V::mul(p2z, zz_s_xz_m0)
+        .minus(rho_w2_rz, zz_s_xz_m1)
+        .plus(w12, z_s_xz_m0)
+        .minus(rho_w2_w3_0p5, zz_s_x_m1)
+        .minus(rho_w1_w2, z_s_xz_m1);
+    sum[158] += zz_z_xz_m0;
+    let zz_z_yy_m0 = V::mul(p2z, zz_s_yy_m0)
+        .minus(rho_w2_rz, zz_s_yy_m1)
+        .plus(w12, z_s_yy_m0)
+        .minus(rho_w1_w2, z_s_yy_m1);
+    sum[159] += zz_z_yy_m0;
+    let zz_z_yz_m0 = V::mul(p2z, zz_s_yz_m0)
+        .minus(rho_w2_rz, zz_s_yz_m1)
+        .plus(w12, z_s_yz_m0)
+        .minus(rho_w2_w3_0p5, zz_s_y_m1)
+        .minus(rho_w1_w2, z_s_yz_m1);
+    sum[160] += zz_z_yz_m0;
+    let zz_z_zz_m0 = V::mul(p2z, zz_s_zz_m0)
+        .minus(rho_w2_rz, zz_s_zz_m1)
+        .plus(w12, z_s_zz_m0)
+        .minus(rho_w2_w3, zz_s_z_m1)
+        .minus(rho_w1_w2, z_s_zz_m1);
+    sum[161] += zz_z_zz_m0;
+}
 /// Class (pp,pp,ps). Path VVV over centres `[1, 2, 3]`. 1483 operations.
 pub(super) fn pp_pp_ps<V: Vector>(
     sources: &[Source<V>],
@@ -5279,4 +10120,8172 @@ fn ds_ps_ps_point<V: Vector>(
         .minus(rho_w1_w3, z_z_s_m1)
         .minus(rho_w2_w3_0p5, zz_s_s_m1);
     sum[53] += zz_z_z_m0;
+}
+/// Class (ds,ps,pp). Path VVV over centres `[1, 2, 3]`. 1156 operations.
+pub(super) fn ds_ps_pp<V: Vector>(
+    sources: &[Source<V>],
+    points: &[Point<V>],
+    sums: &mut [V],
+) {
+    V::vectorize(
+        #[inline(always)]
+        || {
+            for point in points {
+                ds_ps_pp_point(
+                    &sources[point.first],
+                    &sources[point.second],
+                    point,
+                    point.sum(sums),
+                );
+            }
+        },
+    );
+}
+#[inline(always)]
+fn ds_ps_pp_point<V: Vector>(
+    a: &Source<V>,
+    b: &Source<V>,
+    point: &Point<V>,
+    sum: &mut [V; 162],
+) {
+    let f0 = point.fundamentals[0];
+    let p1x = a.p[0][0];
+    let f1 = point.fundamentals[1];
+    let rho = point.rho;
+    let w1 = a.pull[0];
+    let rho_w1 = rho * w1;
+    let rx = point.r[0];
+    let rho_w1_rx = rho_w1 * rx;
+    let x_s_s_m0 = V::mul(p1x, f0).minus(rho_w1_rx, f1);
+    let f2 = point.fundamentals[2];
+    let x_s_s_m1 = V::mul(p1x, f1).minus(rho_w1_rx, f2);
+    let w11 = a.w(0, 0);
+    let c0p5 = V::splat(0.5);
+    let w11_0p5 = w11 * c0p5;
+    let rho_w1_w1 = rho_w1 * w1;
+    let rho_w1_w1_0p5 = rho_w1_w1 * c0p5;
+    let xx_s_s_m0 = V::mul(p1x, x_s_s_m0)
+        .minus(rho_w1_rx, x_s_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let p2x = a.p[1][0];
+    let f3 = point.fundamentals[3];
+    let x_s_s_m2 = V::mul(p1x, f2).minus(rho_w1_rx, f3);
+    let xx_s_s_m1 = V::mul(p1x, x_s_s_m1)
+        .minus(rho_w1_rx, x_s_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let w2 = a.pull[1];
+    let rho_w2 = rho * w2;
+    let rho_w2_rx = rho_w2 * rx;
+    let w12 = a.w(0, 1);
+    let rho_w1_w2 = rho_w1 * w2;
+    let xx_x_s_m0 = V::mul(p2x, xx_s_s_m0)
+        .minus(rho_w2_rx, xx_s_s_m1)
+        .plus(w12, x_s_s_m0)
+        .minus(rho_w1_w2, x_s_s_m1);
+    let p3x = b.p[0][0];
+    let f4 = point.fundamentals[4];
+    let x_s_s_m3 = V::mul(p1x, f3).minus(rho_w1_rx, f4);
+    let xx_s_s_m2 = V::mul(p1x, x_s_s_m2)
+        .minus(rho_w1_rx, x_s_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let xx_x_s_m1 = V::mul(p2x, xx_s_s_m1)
+        .minus(rho_w2_rx, xx_s_s_m2)
+        .plus(w12, x_s_s_m1)
+        .minus(rho_w1_w2, x_s_s_m2);
+    let w3 = -b.pull[0];
+    let rho_w3 = rho * w3;
+    let rho_w3_rx = rho_w3 * rx;
+    let w12_0p5 = w12 * c0p5;
+    let rho_w1_w2_0p5 = rho_w1_w2 * c0p5;
+    let x_x_s_m1 = V::mul(p2x, x_s_s_m1)
+        .minus(rho_w2_rx, x_s_s_m2)
+        .plus(w12_0p5, f1)
+        .minus(rho_w1_w2_0p5, f2);
+    let rho_w1_w3 = rho_w1 * w3;
+    let rho_w2_w3 = rho_w2 * w3;
+    let rho_w2_w3_0p5 = rho_w2_w3 * c0p5;
+    let xx_x_x_m0 = V::mul(p3x, xx_x_s_m0)
+        .minus(rho_w3_rx, xx_x_s_m1)
+        .minus(rho_w1_w3, x_x_s_m1)
+        .minus(rho_w2_w3_0p5, xx_s_s_m1);
+    sum[0] += xx_x_x_m0;
+    let p3y = b.p[0][1];
+    let ry = point.r[1];
+    let rho_w3_ry = rho_w3 * ry;
+    let xx_x_y_m0 = V::mul(p3y, xx_x_s_m0).minus(rho_w3_ry, xx_x_s_m1);
+    sum[1] += xx_x_y_m0;
+    let p3z = b.p[0][2];
+    let rz = point.r[2];
+    let rho_w3_rz = rho_w3 * rz;
+    let xx_x_z_m0 = V::mul(p3z, xx_x_s_m0).minus(rho_w3_rz, xx_x_s_m1);
+    sum[2] += xx_x_z_m0;
+    let f5 = point.fundamentals[5];
+    let x_s_s_m4 = V::mul(p1x, f4).minus(rho_w1_rx, f5);
+    let xx_s_s_m3 = V::mul(p1x, x_s_s_m3)
+        .minus(rho_w1_rx, x_s_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xx_x_s_m2 = V::mul(p2x, xx_s_s_m2)
+        .minus(rho_w2_rx, xx_s_s_m3)
+        .plus(w12, x_s_s_m2)
+        .minus(rho_w1_w2, x_s_s_m3);
+    let x_x_s_m2 = V::mul(p2x, x_s_s_m2)
+        .minus(rho_w2_rx, x_s_s_m3)
+        .plus(w12_0p5, f2)
+        .minus(rho_w1_w2_0p5, f3);
+    let xx_x_x_m1 = V::mul(p3x, xx_x_s_m1)
+        .minus(rho_w3_rx, xx_x_s_m2)
+        .minus(rho_w1_w3, x_x_s_m2)
+        .minus(rho_w2_w3_0p5, xx_s_s_m2);
+    let w33 = b.w(0, 0);
+    let w33_0p5 = w33 * c0p5;
+    let s_x_s_m2 = V::mul(p2x, f2).minus(rho_w2_rx, f3);
+    let rho_w1_w3_0p5 = rho_w1_w3 * c0p5;
+    let x_x_x_m1 = V::mul(p3x, x_x_s_m1)
+        .minus(rho_w3_rx, x_x_s_m2)
+        .minus(rho_w1_w3_0p5, s_x_s_m2)
+        .minus(rho_w2_w3_0p5, x_s_s_m2);
+    let xx_s_x_m1 = V::mul(p3x, xx_s_s_m1)
+        .minus(rho_w3_rx, xx_s_s_m2)
+        .minus(rho_w1_w3, x_s_s_m2);
+    let rho_w3_w3 = rho_w3 * w3;
+    let rho_w3_w3_0p5 = rho_w3_w3 * c0p5;
+    let xx_x_xx_m0 = V::mul(p3x, xx_x_x_m0)
+        .minus(rho_w3_rx, xx_x_x_m1)
+        .plus(w33_0p5, xx_x_s_m0)
+        .minus(rho_w1_w3, x_x_x_m1)
+        .minus(rho_w2_w3_0p5, xx_s_x_m1)
+        .minus(rho_w3_w3_0p5, xx_x_s_m1);
+    sum[3] += xx_x_xx_m0;
+    let xx_x_xy_m0 = V::mul(p3y, xx_x_x_m0).minus(rho_w3_ry, xx_x_x_m1);
+    sum[4] += xx_x_xy_m0;
+    let xx_x_xz_m0 = V::mul(p3z, xx_x_x_m0).minus(rho_w3_rz, xx_x_x_m1);
+    sum[5] += xx_x_xz_m0;
+    let xx_x_y_m1 = V::mul(p3y, xx_x_s_m1).minus(rho_w3_ry, xx_x_s_m2);
+    let xx_x_yy_m0 = V::mul(p3y, xx_x_y_m0)
+        .minus(rho_w3_ry, xx_x_y_m1)
+        .plus(w33_0p5, xx_x_s_m0)
+        .minus(rho_w3_w3_0p5, xx_x_s_m1);
+    sum[6] += xx_x_yy_m0;
+    let xx_x_yz_m0 = V::mul(p3z, xx_x_y_m0).minus(rho_w3_rz, xx_x_y_m1);
+    sum[7] += xx_x_yz_m0;
+    let xx_x_z_m1 = V::mul(p3z, xx_x_s_m1).minus(rho_w3_rz, xx_x_s_m2);
+    let xx_x_zz_m0 = V::mul(p3z, xx_x_z_m0)
+        .minus(rho_w3_rz, xx_x_z_m1)
+        .plus(w33_0p5, xx_x_s_m0)
+        .minus(rho_w3_w3_0p5, xx_x_s_m1);
+    sum[8] += xx_x_zz_m0;
+    let p2y = a.p[1][1];
+    let rho_w2_ry = rho_w2 * ry;
+    let xx_y_s_m0 = V::mul(p2y, xx_s_s_m0).minus(rho_w2_ry, xx_s_s_m1);
+    let xx_y_s_m1 = V::mul(p2y, xx_s_s_m1).minus(rho_w2_ry, xx_s_s_m2);
+    let x_y_s_m1 = V::mul(p2y, x_s_s_m1).minus(rho_w2_ry, x_s_s_m2);
+    let xx_y_x_m0 = V::mul(p3x, xx_y_s_m0)
+        .minus(rho_w3_rx, xx_y_s_m1)
+        .minus(rho_w1_w3, x_y_s_m1);
+    sum[9] += xx_y_x_m0;
+    let xx_y_y_m0 = V::mul(p3y, xx_y_s_m0)
+        .minus(rho_w3_ry, xx_y_s_m1)
+        .minus(rho_w2_w3_0p5, xx_s_s_m1);
+    sum[10] += xx_y_y_m0;
+    let xx_y_z_m0 = V::mul(p3z, xx_y_s_m0).minus(rho_w3_rz, xx_y_s_m1);
+    sum[11] += xx_y_z_m0;
+    let xx_y_s_m2 = V::mul(p2y, xx_s_s_m2).minus(rho_w2_ry, xx_s_s_m3);
+    let x_y_s_m2 = V::mul(p2y, x_s_s_m2).minus(rho_w2_ry, x_s_s_m3);
+    let xx_y_x_m1 = V::mul(p3x, xx_y_s_m1)
+        .minus(rho_w3_rx, xx_y_s_m2)
+        .minus(rho_w1_w3, x_y_s_m2);
+    let s_y_s_m2 = V::mul(p2y, f2).minus(rho_w2_ry, f3);
+    let x_y_x_m1 = V::mul(p3x, x_y_s_m1)
+        .minus(rho_w3_rx, x_y_s_m2)
+        .minus(rho_w1_w3_0p5, s_y_s_m2);
+    let xx_y_xx_m0 = V::mul(p3x, xx_y_x_m0)
+        .minus(rho_w3_rx, xx_y_x_m1)
+        .plus(w33_0p5, xx_y_s_m0)
+        .minus(rho_w1_w3, x_y_x_m1)
+        .minus(rho_w3_w3_0p5, xx_y_s_m1);
+    sum[12] += xx_y_xx_m0;
+    let xx_y_xy_m0 = V::mul(p3y, xx_y_x_m0)
+        .minus(rho_w3_ry, xx_y_x_m1)
+        .minus(rho_w2_w3_0p5, xx_s_x_m1);
+    sum[13] += xx_y_xy_m0;
+    let xx_y_xz_m0 = V::mul(p3z, xx_y_x_m0).minus(rho_w3_rz, xx_y_x_m1);
+    sum[14] += xx_y_xz_m0;
+    let xx_y_y_m1 = V::mul(p3y, xx_y_s_m1)
+        .minus(rho_w3_ry, xx_y_s_m2)
+        .minus(rho_w2_w3_0p5, xx_s_s_m2);
+    let xx_s_y_m1 = V::mul(p3y, xx_s_s_m1).minus(rho_w3_ry, xx_s_s_m2);
+    let xx_y_yy_m0 = V::mul(p3y, xx_y_y_m0)
+        .minus(rho_w3_ry, xx_y_y_m1)
+        .plus(w33_0p5, xx_y_s_m0)
+        .minus(rho_w2_w3_0p5, xx_s_y_m1)
+        .minus(rho_w3_w3_0p5, xx_y_s_m1);
+    sum[15] += xx_y_yy_m0;
+    let xx_y_yz_m0 = V::mul(p3z, xx_y_y_m0).minus(rho_w3_rz, xx_y_y_m1);
+    sum[16] += xx_y_yz_m0;
+    let xx_y_z_m1 = V::mul(p3z, xx_y_s_m1).minus(rho_w3_rz, xx_y_s_m2);
+    let xx_y_zz_m0 = V::mul(p3z, xx_y_z_m0)
+        .minus(rho_w3_rz, xx_y_z_m1)
+        .plus(w33_0p5, xx_y_s_m0)
+        .minus(rho_w3_w3_0p5, xx_y_s_m1);
+    sum[17] += xx_y_zz_m0;
+    let p2z = a.p[1][2];
+    let rho_w2_rz = rho_w2 * rz;
+    let xx_z_s_m0 = V::mul(p2z, xx_s_s_m0).minus(rho_w2_rz, xx_s_s_m1);
+    let xx_z_s_m1 = V::mul(p2z, xx_s_s_m1).minus(rho_w2_rz, xx_s_s_m2);
+    let x_z_s_m1 = V::mul(p2z, x_s_s_m1).minus(rho_w2_rz, x_s_s_m2);
+    let xx_z_x_m0 = V::mul(p3x, xx_z_s_m0)
+        .minus(rho_w3_rx, xx_z_s_m1)
+        .minus(rho_w1_w3, x_z_s_m1);
+    sum[18] += xx_z_x_m0;
+    let xx_z_y_m0 = V::mul(p3y, xx_z_s_m0).minus(rho_w3_ry, xx_z_s_m1);
+    sum[19] += xx_z_y_m0;
+    let xx_z_z_m0 = V::mul(p3z, xx_z_s_m0)
+        .minus(rho_w3_rz, xx_z_s_m1)
+        .minus(rho_w2_w3_0p5, xx_s_s_m1);
+    sum[20] += xx_z_z_m0;
+    let xx_z_s_m2 = V::mul(p2z, xx_s_s_m2).minus(rho_w2_rz, xx_s_s_m3);
+    let x_z_s_m2 = V::mul(p2z, x_s_s_m2).minus(rho_w2_rz, x_s_s_m3);
+    let xx_z_x_m1 = V::mul(p3x, xx_z_s_m1)
+        .minus(rho_w3_rx, xx_z_s_m2)
+        .minus(rho_w1_w3, x_z_s_m2);
+    let s_z_s_m2 = V::mul(p2z, f2).minus(rho_w2_rz, f3);
+    let x_z_x_m1 = V::mul(p3x, x_z_s_m1)
+        .minus(rho_w3_rx, x_z_s_m2)
+        .minus(rho_w1_w3_0p5, s_z_s_m2);
+    let xx_z_xx_m0 = V::mul(p3x, xx_z_x_m0)
+        .minus(rho_w3_rx, xx_z_x_m1)
+        .plus(w33_0p5, xx_z_s_m0)
+        .minus(rho_w1_w3, x_z_x_m1)
+        .minus(rho_w3_w3_0p5, xx_z_s_m1);
+    sum[21] += xx_z_xx_m0;
+    let xx_z_xy_m0 = V::mul(p3y, xx_z_x_m0).minus(rho_w3_ry, xx_z_x_m1);
+    sum[22] += xx_z_xy_m0;
+    let xx_z_xz_m0 = V::mul(p3z, xx_z_x_m0)
+        .minus(rho_w3_rz, xx_z_x_m1)
+        .minus(rho_w2_w3_0p5, xx_s_x_m1);
+    sum[23] += xx_z_xz_m0;
+    let xx_z_y_m1 = V::mul(p3y, xx_z_s_m1).minus(rho_w3_ry, xx_z_s_m2);
+    let xx_z_yy_m0 = V::mul(p3y, xx_z_y_m0)
+        .minus(rho_w3_ry, xx_z_y_m1)
+        .plus(w33_0p5, xx_z_s_m0)
+        .minus(rho_w3_w3_0p5, xx_z_s_m1);
+    sum[24] += xx_z_yy_m0;
+    let xx_z_z_m1 = V::mul(p3z, xx_z_s_m1)
+        .minus(rho_w3_rz, xx_z_s_m2)
+        .minus(rho_w2_w3_0p5, xx_s_s_m2);
+    let xx_z_yz_m0 = V::mul(p3y, xx_z_z_m0).minus(rho_w3_ry, xx_z_z_m1);
+    sum[25] += xx_z_yz_m0;
+    let xx_s_z_m1 = V::mul(p3z, xx_s_s_m1).minus(rho_w3_rz, xx_s_s_m2);
+    let xx_z_zz_m0 = V::mul(p3z, xx_z_z_m0)
+        .minus(rho_w3_rz, xx_z_z_m1)
+        .plus(w33_0p5, xx_z_s_m0)
+        .minus(rho_w2_w3_0p5, xx_s_z_m1)
+        .minus(rho_w3_w3_0p5, xx_z_s_m1);
+    sum[26] += xx_z_zz_m0;
+    let p1y = a.p[0][1];
+    let rho_w1_ry = rho_w1 * ry;
+    let xy_s_s_m0 = V::mul(p1y, x_s_s_m0).minus(rho_w1_ry, x_s_s_m1);
+    let xy_s_s_m1 = V::mul(p1y, x_s_s_m1).minus(rho_w1_ry, x_s_s_m2);
+    let y_s_s_m0 = V::mul(p1y, f0).minus(rho_w1_ry, f1);
+    let y_s_s_m1 = V::mul(p1y, f1).minus(rho_w1_ry, f2);
+    let xy_x_s_m0 = V::mul(p2x, xy_s_s_m0)
+        .minus(rho_w2_rx, xy_s_s_m1)
+        .plus(w12_0p5, y_s_s_m0)
+        .minus(rho_w1_w2_0p5, y_s_s_m1);
+    let xy_s_s_m2 = V::mul(p1y, x_s_s_m2).minus(rho_w1_ry, x_s_s_m3);
+    let y_s_s_m2 = V::mul(p1y, f2).minus(rho_w1_ry, f3);
+    let xy_x_s_m1 = V::mul(p2x, xy_s_s_m1)
+        .minus(rho_w2_rx, xy_s_s_m2)
+        .plus(w12_0p5, y_s_s_m1)
+        .minus(rho_w1_w2_0p5, y_s_s_m2);
+    let y_x_s_m1 = V::mul(p2x, y_s_s_m1).minus(rho_w2_rx, y_s_s_m2);
+    let xy_x_x_m0 = V::mul(p3x, xy_x_s_m0)
+        .minus(rho_w3_rx, xy_x_s_m1)
+        .minus(rho_w1_w3_0p5, y_x_s_m1)
+        .minus(rho_w2_w3_0p5, xy_s_s_m1);
+    sum[27] += xy_x_x_m0;
+    let xy_x_y_m0 = V::mul(p3y, xy_x_s_m0)
+        .minus(rho_w3_ry, xy_x_s_m1)
+        .minus(rho_w1_w3_0p5, x_x_s_m1);
+    sum[28] += xy_x_y_m0;
+    let xy_x_z_m0 = V::mul(p3z, xy_x_s_m0).minus(rho_w3_rz, xy_x_s_m1);
+    sum[29] += xy_x_z_m0;
+    let xy_s_s_m3 = V::mul(p1y, x_s_s_m3).minus(rho_w1_ry, x_s_s_m4);
+    let y_s_s_m3 = V::mul(p1y, f3).minus(rho_w1_ry, f4);
+    let xy_x_s_m2 = V::mul(p2x, xy_s_s_m2)
+        .minus(rho_w2_rx, xy_s_s_m3)
+        .plus(w12_0p5, y_s_s_m2)
+        .minus(rho_w1_w2_0p5, y_s_s_m3);
+    let y_x_s_m2 = V::mul(p2x, y_s_s_m2).minus(rho_w2_rx, y_s_s_m3);
+    let xy_x_x_m1 = V::mul(p3x, xy_x_s_m1)
+        .minus(rho_w3_rx, xy_x_s_m2)
+        .minus(rho_w1_w3_0p5, y_x_s_m2)
+        .minus(rho_w2_w3_0p5, xy_s_s_m2);
+    let y_x_x_m1 = V::mul(p3x, y_x_s_m1)
+        .minus(rho_w3_rx, y_x_s_m2)
+        .minus(rho_w2_w3_0p5, y_s_s_m2);
+    let xy_s_x_m1 = V::mul(p3x, xy_s_s_m1)
+        .minus(rho_w3_rx, xy_s_s_m2)
+        .minus(rho_w1_w3_0p5, y_s_s_m2);
+    let xy_x_xx_m0 = V::mul(p3x, xy_x_x_m0)
+        .minus(rho_w3_rx, xy_x_x_m1)
+        .plus(w33_0p5, xy_x_s_m0)
+        .minus(rho_w1_w3_0p5, y_x_x_m1)
+        .minus(rho_w2_w3_0p5, xy_s_x_m1)
+        .minus(rho_w3_w3_0p5, xy_x_s_m1);
+    sum[30] += xy_x_xx_m0;
+    let xy_x_xy_m0 = V::mul(p3y, xy_x_x_m0)
+        .minus(rho_w3_ry, xy_x_x_m1)
+        .minus(rho_w1_w3_0p5, x_x_x_m1);
+    sum[31] += xy_x_xy_m0;
+    let xy_x_xz_m0 = V::mul(p3z, xy_x_x_m0).minus(rho_w3_rz, xy_x_x_m1);
+    sum[32] += xy_x_xz_m0;
+    let xy_x_y_m1 = V::mul(p3y, xy_x_s_m1)
+        .minus(rho_w3_ry, xy_x_s_m2)
+        .minus(rho_w1_w3_0p5, x_x_s_m2);
+    let x_x_y_m1 = V::mul(p3y, x_x_s_m1).minus(rho_w3_ry, x_x_s_m2);
+    let xy_x_yy_m0 = V::mul(p3y, xy_x_y_m0)
+        .minus(rho_w3_ry, xy_x_y_m1)
+        .plus(w33_0p5, xy_x_s_m0)
+        .minus(rho_w1_w3_0p5, x_x_y_m1)
+        .minus(rho_w3_w3_0p5, xy_x_s_m1);
+    sum[33] += xy_x_yy_m0;
+    let xy_x_yz_m0 = V::mul(p3z, xy_x_y_m0).minus(rho_w3_rz, xy_x_y_m1);
+    sum[34] += xy_x_yz_m0;
+    let xy_x_z_m1 = V::mul(p3z, xy_x_s_m1).minus(rho_w3_rz, xy_x_s_m2);
+    let xy_x_zz_m0 = V::mul(p3z, xy_x_z_m0)
+        .minus(rho_w3_rz, xy_x_z_m1)
+        .plus(w33_0p5, xy_x_s_m0)
+        .minus(rho_w3_w3_0p5, xy_x_s_m1);
+    sum[35] += xy_x_zz_m0;
+    let xy_y_s_m0 = V::mul(p2y, xy_s_s_m0)
+        .minus(rho_w2_ry, xy_s_s_m1)
+        .plus(w12_0p5, x_s_s_m0)
+        .minus(rho_w1_w2_0p5, x_s_s_m1);
+    let xy_y_s_m1 = V::mul(p2y, xy_s_s_m1)
+        .minus(rho_w2_ry, xy_s_s_m2)
+        .plus(w12_0p5, x_s_s_m1)
+        .minus(rho_w1_w2_0p5, x_s_s_m2);
+    let y_y_s_m1 = V::mul(p2y, y_s_s_m1)
+        .minus(rho_w2_ry, y_s_s_m2)
+        .plus(w12_0p5, f1)
+        .minus(rho_w1_w2_0p5, f2);
+    let xy_y_x_m0 = V::mul(p3x, xy_y_s_m0)
+        .minus(rho_w3_rx, xy_y_s_m1)
+        .minus(rho_w1_w3_0p5, y_y_s_m1);
+    sum[36] += xy_y_x_m0;
+    let xy_y_y_m0 = V::mul(p3y, xy_y_s_m0)
+        .minus(rho_w3_ry, xy_y_s_m1)
+        .minus(rho_w1_w3_0p5, x_y_s_m1)
+        .minus(rho_w2_w3_0p5, xy_s_s_m1);
+    sum[37] += xy_y_y_m0;
+    let xy_y_z_m0 = V::mul(p3z, xy_y_s_m0).minus(rho_w3_rz, xy_y_s_m1);
+    sum[38] += xy_y_z_m0;
+    let xy_y_s_m2 = V::mul(p2y, xy_s_s_m2)
+        .minus(rho_w2_ry, xy_s_s_m3)
+        .plus(w12_0p5, x_s_s_m2)
+        .minus(rho_w1_w2_0p5, x_s_s_m3);
+    let y_y_s_m2 = V::mul(p2y, y_s_s_m2)
+        .minus(rho_w2_ry, y_s_s_m3)
+        .plus(w12_0p5, f2)
+        .minus(rho_w1_w2_0p5, f3);
+    let xy_y_x_m1 = V::mul(p3x, xy_y_s_m1)
+        .minus(rho_w3_rx, xy_y_s_m2)
+        .minus(rho_w1_w3_0p5, y_y_s_m2);
+    let y_y_x_m1 = V::mul(p3x, y_y_s_m1).minus(rho_w3_rx, y_y_s_m2);
+    let xy_y_xx_m0 = V::mul(p3x, xy_y_x_m0)
+        .minus(rho_w3_rx, xy_y_x_m1)
+        .plus(w33_0p5, xy_y_s_m0)
+        .minus(rho_w1_w3_0p5, y_y_x_m1)
+        .minus(rho_w3_w3_0p5, xy_y_s_m1);
+    sum[39] += xy_y_xx_m0;
+    let xy_y_y_m1 = V::mul(p3y, xy_y_s_m1)
+        .minus(rho_w3_ry, xy_y_s_m2)
+        .minus(rho_w1_w3_0p5, x_y_s_m2)
+        .minus(rho_w2_w3_0p5, xy_s_s_m2);
+    let y_y_y_m1 = V::mul(p3y, y_y_s_m1)
+        .minus(rho_w3_ry, y_y_s_m2)
+        .minus(rho_w1_w3_0p5, s_y_s_m2)
+        .minus(rho_w2_w3_0p5, y_s_s_m2);
+    let xy_y_xy_m0 = V::mul(p3x, xy_y_y_m0)
+        .minus(rho_w3_rx, xy_y_y_m1)
+        .minus(rho_w1_w3_0p5, y_y_y_m1);
+    sum[40] += xy_y_xy_m0;
+    let xy_y_xz_m0 = V::mul(p3z, xy_y_x_m0).minus(rho_w3_rz, xy_y_x_m1);
+    sum[41] += xy_y_xz_m0;
+    let x_y_y_m1 = V::mul(p3y, x_y_s_m1)
+        .minus(rho_w3_ry, x_y_s_m2)
+        .minus(rho_w2_w3_0p5, x_s_s_m2);
+    let xy_s_y_m1 = V::mul(p3y, xy_s_s_m1)
+        .minus(rho_w3_ry, xy_s_s_m2)
+        .minus(rho_w1_w3_0p5, x_s_s_m2);
+    let xy_y_yy_m0 = V::mul(p3y, xy_y_y_m0)
+        .minus(rho_w3_ry, xy_y_y_m1)
+        .plus(w33_0p5, xy_y_s_m0)
+        .minus(rho_w1_w3_0p5, x_y_y_m1)
+        .minus(rho_w2_w3_0p5, xy_s_y_m1)
+        .minus(rho_w3_w3_0p5, xy_y_s_m1);
+    sum[42] += xy_y_yy_m0;
+    let xy_y_yz_m0 = V::mul(p3z, xy_y_y_m0).minus(rho_w3_rz, xy_y_y_m1);
+    sum[43] += xy_y_yz_m0;
+    let xy_y_z_m1 = V::mul(p3z, xy_y_s_m1).minus(rho_w3_rz, xy_y_s_m2);
+    let xy_y_zz_m0 = V::mul(p3z, xy_y_z_m0)
+        .minus(rho_w3_rz, xy_y_z_m1)
+        .plus(w33_0p5, xy_y_s_m0)
+        .minus(rho_w3_w3_0p5, xy_y_s_m1);
+    sum[44] += xy_y_zz_m0;
+    let xy_z_s_m0 = V::mul(p2z, xy_s_s_m0).minus(rho_w2_rz, xy_s_s_m1);
+    let xy_z_s_m1 = V::mul(p2z, xy_s_s_m1).minus(rho_w2_rz, xy_s_s_m2);
+    let y_z_s_m1 = V::mul(p2z, y_s_s_m1).minus(rho_w2_rz, y_s_s_m2);
+    let xy_z_x_m0 = V::mul(p3x, xy_z_s_m0)
+        .minus(rho_w3_rx, xy_z_s_m1)
+        .minus(rho_w1_w3_0p5, y_z_s_m1);
+    sum[45] += xy_z_x_m0;
+    let xy_z_y_m0 = V::mul(p3y, xy_z_s_m0)
+        .minus(rho_w3_ry, xy_z_s_m1)
+        .minus(rho_w1_w3_0p5, x_z_s_m1);
+    sum[46] += xy_z_y_m0;
+    let xy_z_z_m0 = V::mul(p3z, xy_z_s_m0)
+        .minus(rho_w3_rz, xy_z_s_m1)
+        .minus(rho_w2_w3_0p5, xy_s_s_m1);
+    sum[47] += xy_z_z_m0;
+    let xy_z_s_m2 = V::mul(p2z, xy_s_s_m2).minus(rho_w2_rz, xy_s_s_m3);
+    let y_z_s_m2 = V::mul(p2z, y_s_s_m2).minus(rho_w2_rz, y_s_s_m3);
+    let xy_z_x_m1 = V::mul(p3x, xy_z_s_m1)
+        .minus(rho_w3_rx, xy_z_s_m2)
+        .minus(rho_w1_w3_0p5, y_z_s_m2);
+    let y_z_x_m1 = V::mul(p3x, y_z_s_m1).minus(rho_w3_rx, y_z_s_m2);
+    let xy_z_xx_m0 = V::mul(p3x, xy_z_x_m0)
+        .minus(rho_w3_rx, xy_z_x_m1)
+        .plus(w33_0p5, xy_z_s_m0)
+        .minus(rho_w1_w3_0p5, y_z_x_m1)
+        .minus(rho_w3_w3_0p5, xy_z_s_m1);
+    sum[48] += xy_z_xx_m0;
+    let xy_z_xy_m0 = V::mul(p3y, xy_z_x_m0)
+        .minus(rho_w3_ry, xy_z_x_m1)
+        .minus(rho_w1_w3_0p5, x_z_x_m1);
+    sum[49] += xy_z_xy_m0;
+    let xy_z_xz_m0 = V::mul(p3z, xy_z_x_m0)
+        .minus(rho_w3_rz, xy_z_x_m1)
+        .minus(rho_w2_w3_0p5, xy_s_x_m1);
+    sum[50] += xy_z_xz_m0;
+    let xy_z_y_m1 = V::mul(p3y, xy_z_s_m1)
+        .minus(rho_w3_ry, xy_z_s_m2)
+        .minus(rho_w1_w3_0p5, x_z_s_m2);
+    let x_z_y_m1 = V::mul(p3y, x_z_s_m1).minus(rho_w3_ry, x_z_s_m2);
+    let xy_z_yy_m0 = V::mul(p3y, xy_z_y_m0)
+        .minus(rho_w3_ry, xy_z_y_m1)
+        .plus(w33_0p5, xy_z_s_m0)
+        .minus(rho_w1_w3_0p5, x_z_y_m1)
+        .minus(rho_w3_w3_0p5, xy_z_s_m1);
+    sum[51] += xy_z_yy_m0;
+    let xy_z_yz_m0 = V::mul(p3z, xy_z_y_m0)
+        .minus(rho_w3_rz, xy_z_y_m1)
+        .minus(rho_w2_w3_0p5, xy_s_y_m1);
+    sum[52] += xy_z_yz_m0;
+    let xy_z_z_m1 = V::mul(p3z, xy_z_s_m1)
+        .minus(rho_w3_rz, xy_z_s_m2)
+        .minus(rho_w2_w3_0p5, xy_s_s_m2);
+    let xy_s_z_m1 = V::mul(p3z, xy_s_s_m1).minus(rho_w3_rz, xy_s_s_m2);
+    let xy_z_zz_m0 = V::mul(p3z, xy_z_z_m0)
+        .minus(rho_w3_rz, xy_z_z_m1)
+        .plus(w33_0p5, xy_z_s_m0)
+        .minus(rho_w2_w3_0p5, xy_s_z_m1)
+        .minus(rho_w3_w3_0p5, xy_z_s_m1);
+    sum[53] += xy_z_zz_m0;
+    let p1z = a.p[0][2];
+    let rho_w1_rz = rho_w1 * rz;
+    let xz_s_s_m0 = V::mul(p1z, x_s_s_m0).minus(rho_w1_rz, x_s_s_m1);
+    let xz_s_s_m1 = V::mul(p1z, x_s_s_m1).minus(rho_w1_rz, x_s_s_m2);
+    let z_s_s_m0 = V::mul(p1z, f0).minus(rho_w1_rz, f1);
+    let z_s_s_m1 = V::mul(p1z, f1).minus(rho_w1_rz, f2);
+    let xz_x_s_m0 = V::mul(p2x, xz_s_s_m0)
+        .minus(rho_w2_rx, xz_s_s_m1)
+        .plus(w12_0p5, z_s_s_m0)
+        .minus(rho_w1_w2_0p5, z_s_s_m1);
+    let xz_s_s_m2 = V::mul(p1z, x_s_s_m2).minus(rho_w1_rz, x_s_s_m3);
+    let z_s_s_m2 = V::mul(p1z, f2).minus(rho_w1_rz, f3);
+    let xz_x_s_m1 = V::mul(p2x, xz_s_s_m1)
+        .minus(rho_w2_rx, xz_s_s_m2)
+        .plus(w12_0p5, z_s_s_m1)
+        .minus(rho_w1_w2_0p5, z_s_s_m2);
+    let z_x_s_m1 = V::mul(p2x, z_s_s_m1).minus(rho_w2_rx, z_s_s_m2);
+    let xz_x_x_m0 = V::mul(p3x, xz_x_s_m0)
+        .minus(rho_w3_rx, xz_x_s_m1)
+        .minus(rho_w1_w3_0p5, z_x_s_m1)
+        .minus(rho_w2_w3_0p5, xz_s_s_m1);
+    sum[54] += xz_x_x_m0;
+    let xz_x_y_m0 = V::mul(p3y, xz_x_s_m0).minus(rho_w3_ry, xz_x_s_m1);
+    sum[55] += xz_x_y_m0;
+    let xz_x_z_m0 = V::mul(p3z, xz_x_s_m0)
+        .minus(rho_w3_rz, xz_x_s_m1)
+        .minus(rho_w1_w3_0p5, x_x_s_m1);
+    sum[56] += xz_x_z_m0;
+    let xz_s_s_m3 = V::mul(p1z, x_s_s_m3).minus(rho_w1_rz, x_s_s_m4);
+    let z_s_s_m3 = V::mul(p1z, f3).minus(rho_w1_rz, f4);
+    let xz_x_s_m2 = V::mul(p2x, xz_s_s_m2)
+        .minus(rho_w2_rx, xz_s_s_m3)
+        .plus(w12_0p5, z_s_s_m2)
+        .minus(rho_w1_w2_0p5, z_s_s_m3);
+    let z_x_s_m2 = V::mul(p2x, z_s_s_m2).minus(rho_w2_rx, z_s_s_m3);
+    let xz_x_x_m1 = V::mul(p3x, xz_x_s_m1)
+        .minus(rho_w3_rx, xz_x_s_m2)
+        .minus(rho_w1_w3_0p5, z_x_s_m2)
+        .minus(rho_w2_w3_0p5, xz_s_s_m2);
+    let z_x_x_m1 = V::mul(p3x, z_x_s_m1)
+        .minus(rho_w3_rx, z_x_s_m2)
+        .minus(rho_w2_w3_0p5, z_s_s_m2);
+    let xz_s_x_m1 = V::mul(p3x, xz_s_s_m1)
+        .minus(rho_w3_rx, xz_s_s_m2)
+        .minus(rho_w1_w3_0p5, z_s_s_m2);
+    let xz_x_xx_m0 = V::mul(p3x, xz_x_x_m0)
+        .minus(rho_w3_rx, xz_x_x_m1)
+        .plus(w33_0p5, xz_x_s_m0)
+        .minus(rho_w1_w3_0p5, z_x_x_m1)
+        .minus(rho_w2_w3_0p5, xz_s_x_m1)
+        .minus(rho_w3_w3_0p5, xz_x_s_m1);
+    sum[57] += xz_x_xx_m0;
+    let xz_x_xy_m0 = V::mul(p3y, xz_x_x_m0).minus(rho_w3_ry, xz_x_x_m1);
+    sum[58] += xz_x_xy_m0;
+    let xz_x_xz_m0 = V::mul(p3z, xz_x_x_m0)
+        .minus(rho_w3_rz, xz_x_x_m1)
+        .minus(rho_w1_w3_0p5, x_x_x_m1);
+    sum[59] += xz_x_xz_m0;
+    let xz_x_y_m1 = V::mul(p3y, xz_x_s_m1).minus(rho_w3_ry, xz_x_s_m2);
+    let xz_x_yy_m0 = V::mul(p3y, xz_x_y_m0)
+        .minus(rho_w3_ry, xz_x_y_m1)
+        .plus(w33_0p5, xz_x_s_m0)
+        .minus(rho_w3_w3_0p5, xz_x_s_m1);
+    sum[60] += xz_x_yy_m0;
+    let xz_x_z_m1 = V::mul(p3z, xz_x_s_m1)
+        .minus(rho_w3_rz, xz_x_s_m2)
+        .minus(rho_w1_w3_0p5, x_x_s_m2);
+    let xz_x_yz_m0 = V::mul(p3y, xz_x_z_m0).minus(rho_w3_ry, xz_x_z_m1);
+    sum[61] += xz_x_yz_m0;
+    let x_x_z_m1 = V::mul(p3z, x_x_s_m1).minus(rho_w3_rz, x_x_s_m2);
+    let xz_x_zz_m0 = V::mul(p3z, xz_x_z_m0)
+        .minus(rho_w3_rz, xz_x_z_m1)
+        .plus(w33_0p5, xz_x_s_m0)
+        .minus(rho_w1_w3_0p5, x_x_z_m1)
+        .minus(rho_w3_w3_0p5, xz_x_s_m1);
+    sum[62] += xz_x_zz_m0;
+    let xz_y_s_m0 = V::mul(p2y, xz_s_s_m0).minus(rho_w2_ry, xz_s_s_m1);
+    let xz_y_s_m1 = V::mul(p2y, xz_s_s_m1).minus(rho_w2_ry, xz_s_s_m2);
+    let z_y_s_m1 = V::mul(p2y, z_s_s_m1).minus(rho_w2_ry, z_s_s_m2);
+    let xz_y_x_m0 = V::mul(p3x, xz_y_s_m0)
+        .minus(rho_w3_rx, xz_y_s_m1)
+        .minus(rho_w1_w3_0p5, z_y_s_m1);
+    sum[63] += xz_y_x_m0;
+    let xz_y_y_m0 = V::mul(p3y, xz_y_s_m0)
+        .minus(rho_w3_ry, xz_y_s_m1)
+        .minus(rho_w2_w3_0p5, xz_s_s_m1);
+    sum[64] += xz_y_y_m0;
+    let xz_y_z_m0 = V::mul(p3z, xz_y_s_m0)
+        .minus(rho_w3_rz, xz_y_s_m1)
+        .minus(rho_w1_w3_0p5, x_y_s_m1);
+    sum[65] += xz_y_z_m0;
+    let xz_y_s_m2 = V::mul(p2y, xz_s_s_m2).minus(rho_w2_ry, xz_s_s_m3);
+    let z_y_s_m2 = V::mul(p2y, z_s_s_m2).minus(rho_w2_ry, z_s_s_m3);
+    let xz_y_x_m1 = V::mul(p3x, xz_y_s_m1)
+        .minus(rho_w3_rx, xz_y_s_m2)
+        .minus(rho_w1_w3_0p5, z_y_s_m2);
+    let z_y_x_m1 = V::mul(p3x, z_y_s_m1).minus(rho_w3_rx, z_y_s_m2);
+    let xz_y_xx_m0 = V::mul(p3x, xz_y_x_m0)
+        .minus(rho_w3_rx, xz_y_x_m1)
+        .plus(w33_0p5, xz_y_s_m0)
+        .minus(rho_w1_w3_0p5, z_y_x_m1)
+        .minus(rho_w3_w3_0p5, xz_y_s_m1);
+    sum[66] += xz_y_xx_m0;
+    let xz_y_xy_m0 = V::mul(p3y, xz_y_x_m0)
+        .minus(rho_w3_ry, xz_y_x_m1)
+        .minus(rho_w2_w3_0p5, xz_s_x_m1);
+    sum[67] += xz_y_xy_m0;
+    let xz_y_xz_m0 = V::mul(p3z, xz_y_x_m0)
+        .minus(rho_w3_rz, xz_y_x_m1)
+        .minus(rho_w1_w3_0p5, x_y_x_m1);
+    sum[68] += xz_y_xz_m0;
+    let xz_y_y_m1 = V::mul(p3y, xz_y_s_m1)
+        .minus(rho_w3_ry, xz_y_s_m2)
+        .minus(rho_w2_w3_0p5, xz_s_s_m2);
+    let xz_s_y_m1 = V::mul(p3y, xz_s_s_m1).minus(rho_w3_ry, xz_s_s_m2);
+    let xz_y_yy_m0 = V::mul(p3y, xz_y_y_m0)
+        .minus(rho_w3_ry, xz_y_y_m1)
+        .plus(w33_0p5, xz_y_s_m0)
+        .minus(rho_w2_w3_0p5, xz_s_y_m1)
+        .minus(rho_w3_w3_0p5, xz_y_s_m1);
+    sum[69] += xz_y_yy_m0;
+    let xz_y_yz_m0 = V::mul(p3z, xz_y_y_m0)
+        .minus(rho_w3_rz, xz_y_y_m1)
+        .minus(rho_w1_w3_0p5, x_y_y_m1);
+    sum[70] += xz_y_yz_m0;
+    let xz_y_z_m1 = V::mul(p3z, xz_y_s_m1)
+        .minus(rho_w3_rz, xz_y_s_m2)
+        .minus(rho_w1_w3_0p5, x_y_s_m2);
+    let x_y_z_m1 = V::mul(p3z, x_y_s_m1).minus(rho_w3_rz, x_y_s_m2);
+    let xz_y_zz_m0 = V::mul(p3z, xz_y_z_m0)
+        .minus(rho_w3_rz, xz_y_z_m1)
+        .plus(w33_0p5, xz_y_s_m0)
+        .minus(rho_w1_w3_0p5, x_y_z_m1)
+        .minus(rho_w3_w3_0p5, xz_y_s_m1);
+    sum[71] += xz_y_zz_m0;
+    let xz_z_s_m0 = V::mul(p2z, xz_s_s_m0)
+        .minus(rho_w2_rz, xz_s_s_m1)
+        .plus(w12_0p5, x_s_s_m0)
+        .minus(rho_w1_w2_0p5, x_s_s_m1);
+    let xz_z_s_m1 = V::mul(p2z, xz_s_s_m1)
+        .minus(rho_w2_rz, xz_s_s_m2)
+        .plus(w12_0p5, x_s_s_m1)
+        .minus(rho_w1_w2_0p5, x_s_s_m2);
+    let z_z_s_m1 = V::mul(p2z, z_s_s_m1)
+        .minus(rho_w2_rz, z_s_s_m2)
+        .plus(w12_0p5, f1)
+        .minus(rho_w1_w2_0p5, f2);
+    let xz_z_x_m0 = V::mul(p3x, xz_z_s_m0)
+        .minus(rho_w3_rx, xz_z_s_m1)
+        .minus(rho_w1_w3_0p5, z_z_s_m1);
+    sum[72] += xz_z_x_m0;
+    let xz_z_y_m0 = V::mul(p3y, xz_z_s_m0).minus(rho_w3_ry, xz_z_s_m1);
+    sum[73] += xz_z_y_m0;
+    let xz_z_z_m0 = V::mul(p3z, xz_z_s_m0)
+        .minus(rho_w3_rz, xz_z_s_m1)
+        .minus(rho_w1_w3_0p5, x_z_s_m1)
+        .minus(rho_w2_w3_0p5, xz_s_s_m1);
+    sum[74] += xz_z_z_m0;
+    let xz_z_s_m2 = V::mul(p2z, xz_s_s_m2)
+        .minus(rho_w2_rz, xz_s_s_m3)
+        .plus(w12_0p5, x_s_s_m2)
+        .minus(rho_w1_w2_0p5, x_s_s_m3);
+    let z_z_s_m2 = V::mul(p2z, z_s_s_m2)
+        .minus(rho_w2_rz, z_s_s_m3)
+        .plus(w12_0p5, f2)
+        .minus(rho_w1_w2_0p5, f3);
+    let xz_z_x_m1 = V::mul(p3x, xz_z_s_m1)
+        .minus(rho_w3_rx, xz_z_s_m2)
+        .minus(rho_w1_w3_0p5, z_z_s_m2);
+    let z_z_x_m1 = V::mul(p3x, z_z_s_m1).minus(rho_w3_rx, z_z_s_m2);
+    let xz_z_xx_m0 = V::mul(p3x, xz_z_x_m0)
+        .minus(rho_w3_rx, xz_z_x_m1)
+        .plus(w33_0p5, xz_z_s_m0)
+        .minus(rho_w1_w3_0p5, z_z_x_m1)
+        .minus(rho_w3_w3_0p5, xz_z_s_m1);
+    sum[75] += xz_z_xx_m0;
+    let xz_z_xy_m0 = V::mul(p3y, xz_z_x_m0).minus(rho_w3_ry, xz_z_x_m1);
+    sum[76] += xz_z_xy_m0;
+    let xz_z_z_m1 = V::mul(p3z, xz_z_s_m1)
+        .minus(rho_w3_rz, xz_z_s_m2)
+        .minus(rho_w1_w3_0p5, x_z_s_m2)
+        .minus(rho_w2_w3_0p5, xz_s_s_m2);
+    let z_z_z_m1 = V::mul(p3z, z_z_s_m1)
+        .minus(rho_w3_rz, z_z_s_m2)
+        .minus(rho_w1_w3_0p5, s_z_s_m2)
+        .minus(rho_w2_w3_0p5, z_s_s_m2);
+    let xz_z_xz_m0 = V::mul(p3x, xz_z_z_m0)
+        .minus(rho_w3_rx, xz_z_z_m1)
+        .minus(rho_w1_w3_0p5, z_z_z_m1);
+    sum[77] += xz_z_xz_m0;
+    let xz_z_y_m1 = V::mul(p3y, xz_z_s_m1).minus(rho_w3_ry, xz_z_s_m2);
+    let xz_z_yy_m0 = V::mul(p3y, xz_z_y_m0)
+        .minus(rho_w3_ry, xz_z_y_m1)
+        .plus(w33_0p5, xz_z_s_m0)
+        .minus(rho_w3_w3_0p5, xz_z_s_m1);
+    sum[78] += xz_z_yy_m0;
+    let xz_z_yz_m0 = V::mul(p3y, xz_z_z_m0).minus(rho_w3_ry, xz_z_z_m1);
+    sum[79] += xz_z_yz_m0;
+    let x_z_z_m1 = V::mul(p3z, x_z_s_m1)
+        .minus(rho_w3_rz, x_z_s_m2)
+        .minus(rho_w2_w3_0p5, x_s_s_m2);
+    let xz_s_z_m1 = V::mul(p3z, xz_s_s_m1)
+        .minus(rho_w3_rz, xz_s_s_m2)
+        .minus(rho_w1_w3_0p5, x_s_s_m2);
+    let xz_z_zz_m0 = V::mul(p3z, xz_z_z_m0)
+        .minus(rho_w3_rz, xz_z_z_m1)
+        .plus(w33_0p5, xz_z_s_m0)
+        .minus(rho_w1_w3_0p5, x_z_z_m1)
+        .minus(rho_w2_w3_0p5, xz_s_z_m1)
+        .minus(rho_w3_w3_0p5, xz_z_s_m1);
+    sum[80] += xz_z_zz_m0;
+    let yy_s_s_m0 = V::mul(p1y, y_s_s_m0)
+        .minus(rho_w1_ry, y_s_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let yy_s_s_m1 = V::mul(p1y, y_s_s_m1)
+        .minus(rho_w1_ry, y_s_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let yy_x_s_m0 = V::mul(p2x, yy_s_s_m0).minus(rho_w2_rx, yy_s_s_m1);
+    let yy_s_s_m2 = V::mul(p1y, y_s_s_m2)
+        .minus(rho_w1_ry, y_s_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let yy_x_s_m1 = V::mul(p2x, yy_s_s_m1).minus(rho_w2_rx, yy_s_s_m2);
+    let yy_x_x_m0 = V::mul(p3x, yy_x_s_m0)
+        .minus(rho_w3_rx, yy_x_s_m1)
+        .minus(rho_w2_w3_0p5, yy_s_s_m1);
+    sum[81] += yy_x_x_m0;
+    let yy_x_y_m0 = V::mul(p3y, yy_x_s_m0)
+        .minus(rho_w3_ry, yy_x_s_m1)
+        .minus(rho_w1_w3, y_x_s_m1);
+    sum[82] += yy_x_y_m0;
+    let yy_x_z_m0 = V::mul(p3z, yy_x_s_m0).minus(rho_w3_rz, yy_x_s_m1);
+    sum[83] += yy_x_z_m0;
+    let y_s_s_m4 = V::mul(p1y, f4).minus(rho_w1_ry, f5);
+    let yy_s_s_m3 = V::mul(p1y, y_s_s_m3)
+        .minus(rho_w1_ry, y_s_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let yy_x_s_m2 = V::mul(p2x, yy_s_s_m2).minus(rho_w2_rx, yy_s_s_m3);
+    let yy_x_x_m1 = V::mul(p3x, yy_x_s_m1)
+        .minus(rho_w3_rx, yy_x_s_m2)
+        .minus(rho_w2_w3_0p5, yy_s_s_m2);
+    let yy_s_x_m1 = V::mul(p3x, yy_s_s_m1).minus(rho_w3_rx, yy_s_s_m2);
+    let yy_x_xx_m0 = V::mul(p3x, yy_x_x_m0)
+        .minus(rho_w3_rx, yy_x_x_m1)
+        .plus(w33_0p5, yy_x_s_m0)
+        .minus(rho_w2_w3_0p5, yy_s_x_m1)
+        .minus(rho_w3_w3_0p5, yy_x_s_m1);
+    sum[84] += yy_x_xx_m0;
+    let yy_x_xy_m0 = V::mul(p3y, yy_x_x_m0)
+        .minus(rho_w3_ry, yy_x_x_m1)
+        .minus(rho_w1_w3, y_x_x_m1);
+    sum[85] += yy_x_xy_m0;
+    let yy_x_xz_m0 = V::mul(p3z, yy_x_x_m0).minus(rho_w3_rz, yy_x_x_m1);
+    sum[86] += yy_x_xz_m0;
+    let yy_x_y_m1 = V::mul(p3y, yy_x_s_m1)
+        .minus(rho_w3_ry, yy_x_s_m2)
+        .minus(rho_w1_w3, y_x_s_m2);
+    let y_x_y_m1 = V::mul(p3y, y_x_s_m1)
+        .minus(rho_w3_ry, y_x_s_m2)
+        .minus(rho_w1_w3_0p5, s_x_s_m2);
+    let yy_x_yy_m0 = V::mul(p3y, yy_x_y_m0)
+        .minus(rho_w3_ry, yy_x_y_m1)
+        .plus(w33_0p5, yy_x_s_m0)
+        .minus(rho_w1_w3, y_x_y_m1)
+        .minus(rho_w3_w3_0p5, yy_x_s_m1);
+    sum[87] += yy_x_yy_m0;
+    let yy_x_yz_m0 = V::mul(p3z, yy_x_y_m0).minus(rho_w3_rz, yy_x_y_m1);
+    sum[88] += yy_x_yz_m0;
+    let yy_x_z_m1 = V::mul(p3z, yy_x_s_m1).minus(rho_w3_rz, yy_x_s_m2);
+    let yy_x_zz_m0 = V::mul(p3z, yy_x_z_m0)
+        .minus(rho_w3_rz, yy_x_z_m1)
+        .plus(w33_0p5, yy_x_s_m0)
+        .minus(rho_w3_w3_0p5, yy_x_s_m1);
+    sum[89] += yy_x_zz_m0;
+    let yy_y_s_m0 = V::mul(p2y, yy_s_s_m0)
+        .minus(rho_w2_ry, yy_s_s_m1)
+        .plus(w12, y_s_s_m0)
+        .minus(rho_w1_w2, y_s_s_m1);
+    let yy_y_s_m1 = V::mul(p2y, yy_s_s_m1)
+        .minus(rho_w2_ry, yy_s_s_m2)
+        .plus(w12, y_s_s_m1)
+        .minus(rho_w1_w2, y_s_s_m2);
+    let yy_y_x_m0 = V::mul(p3x, yy_y_s_m0).minus(rho_w3_rx, yy_y_s_m1);
+    sum[90] += yy_y_x_m0;
+    let yy_y_y_m0 = V::mul(p3y, yy_y_s_m0)
+        .minus(rho_w3_ry, yy_y_s_m1)
+        .minus(rho_w1_w3, y_y_s_m1)
+        .minus(rho_w2_w3_0p5, yy_s_s_m1);
+    sum[91] += yy_y_y_m0;
+    let yy_y_z_m0 = V::mul(p3z, yy_y_s_m0).minus(rho_w3_rz, yy_y_s_m1);
+    sum[92] += yy_y_z_m0;
+    let yy_y_s_m2 = V::mul(p2y, yy_s_s_m2)
+        .minus(rho_w2_ry, yy_s_s_m3)
+        .plus(w12, y_s_s_m2)
+        .minus(rho_w1_w2, y_s_s_m3);
+    let yy_y_x_m1 = V::mul(p3x, yy_y_s_m1).minus(rho_w3_rx, yy_y_s_m2);
+    let yy_y_xx_m0 = V::mul(p3x, yy_y_x_m0)
+        .minus(rho_w3_rx, yy_y_x_m1)
+        .plus(w33_0p5, yy_y_s_m0)
+        .minus(rho_w3_w3_0p5, yy_y_s_m1);
+    sum[93] += yy_y_xx_m0;
+    let yy_y_y_m1 = V::mul(p3y, yy_y_s_m1)
+        .minus(rho_w3_ry, yy_y_s_m2)
+        .minus(rho_w1_w3, y_y_s_m2)
+        .minus(rho_w2_w3_0p5, yy_s_s_m2);
+    let yy_y_xy_m0 = V::mul(p3x, yy_y_y_m0).minus(rho_w3_rx, yy_y_y_m1);
+    sum[94] += yy_y_xy_m0;
+    let yy_y_xz_m0 = V::mul(p3z, yy_y_x_m0).minus(rho_w3_rz, yy_y_x_m1);
+    sum[95] += yy_y_xz_m0;
+    let yy_s_y_m1 = V::mul(p3y, yy_s_s_m1)
+        .minus(rho_w3_ry, yy_s_s_m2)
+        .minus(rho_w1_w3, y_s_s_m2);
+    let yy_y_yy_m0 = V::mul(p3y, yy_y_y_m0)
+        .minus(rho_w3_ry, yy_y_y_m1)
+        .plus(w33_0p5, yy_y_s_m0)
+        .minus(rho_w1_w3, y_y_y_m1)
+        .minus(rho_w2_w3_0p5, yy_s_y_m1)
+        .minus(rho_w3_w3_0p5, yy_y_s_m1);
+    sum[96] += yy_y_yy_m0;
+    let yy_y_yz_m0 = V::mul(p3z, yy_y_y_m0).minus(rho_w3_rz, yy_y_y_m1);
+    sum[97] += yy_y_yz_m0;
+    let yy_y_z_m1 = V::mul(p3z, yy_y_s_m1).minus(rho_w3_rz, yy_y_s_m2);
+    let yy_y_zz_m0 = V::mul(p3z, yy_y_z_m0)
+        .minus(rho_w3_rz, yy_y_z_m1)
+        .plus(w33_0p5, yy_y_s_m0)
+        .minus(rho_w3_w3_0p5, yy_y_s_m1);
+    sum[98] += yy_y_zz_m0;
+    let yy_z_s_m0 = V::mul(p2z, yy_s_s_m0).minus(rho_w2_rz, yy_s_s_m1);
+    let yy_z_s_m1 = V::mul(p2z, yy_s_s_m1).minus(rho_w2_rz, yy_s_s_m2);
+    let yy_z_x_m0 = V::mul(p3x, yy_z_s_m0).minus(rho_w3_rx, yy_z_s_m1);
+    sum[99] += yy_z_x_m0;
+    let yy_z_y_m0 = V::mul(p3y, yy_z_s_m0)
+        .minus(rho_w3_ry, yy_z_s_m1)
+        .minus(rho_w1_w3, y_z_s_m1);
+    sum[100] += yy_z_y_m0;
+    let yy_z_z_m0 = V::mul(p3z, yy_z_s_m0)
+        .minus(rho_w3_rz, yy_z_s_m1)
+        .minus(rho_w2_w3_0p5, yy_s_s_m1);
+    sum[101] += yy_z_z_m0;
+    let yy_z_s_m2 = V::mul(p2z, yy_s_s_m2).minus(rho_w2_rz, yy_s_s_m3);
+    let yy_z_x_m1 = V::mul(p3x, yy_z_s_m1).minus(rho_w3_rx, yy_z_s_m2);
+    let yy_z_xx_m0 = V::mul(p3x, yy_z_x_m0)
+        .minus(rho_w3_rx, yy_z_x_m1)
+        .plus(w33_0p5, yy_z_s_m0)
+        .minus(rho_w3_w3_0p5, yy_z_s_m1);
+    sum[102] += yy_z_xx_m0;
+    let yy_z_y_m1 = V::mul(p3y, yy_z_s_m1)
+        .minus(rho_w3_ry, yy_z_s_m2)
+        .minus(rho_w1_w3, y_z_s_m2);
+    let yy_z_xy_m0 = V::mul(p3x, yy_z_y_m0).minus(rho_w3_rx, yy_z_y_m1);
+    sum[103] += yy_z_xy_m0;
+    let yy_z_z_m1 = V::mul(p3z, yy_z_s_m1)
+        .minus(rho_w3_rz, yy_z_s_m2)
+        .minus(rho_w2_w3_0p5, yy_s_s_m2);
+    let yy_z_xz_m0 = V::mul(p3x, yy_z_z_m0).minus(rho_w3_rx, yy_z_z_m1);
+    sum[104] += yy_z_xz_m0;
+    let y_z_y_m1 = V::mul(p3y, y_z_s_m1)
+        .minus(rho_w3_ry, y_z_s_m2)
+        .minus(rho_w1_w3_0p5, s_z_s_m2);
+    let yy_z_yy_m0 = V::mul(p3y, yy_z_y_m0)
+        .minus(rho_w3_ry, yy_z_y_m1)
+        .plus(w33_0p5, yy_z_s_m0)
+        .minus(rho_w1_w3, y_z_y_m1)
+        .minus(rho_w3_w3_0p5, yy_z_s_m1);
+    sum[105] += yy_z_yy_m0;
+    let yy_z_yz_m0 = V::mul(p3z, yy_z_y_m0)
+        .minus(rho_w3_rz, yy_z_y_m1)
+        .minus(rho_w2_w3_0p5, yy_s_y_m1);
+    sum[106] += yy_z_yz_m0;
+    let yy_s_z_m1 = V::mul(p3z, yy_s_s_m1).minus(rho_w3_rz, yy_s_s_m2);
+    let yy_z_zz_m0 = V::mul(p3z, yy_z_z_m0)
+        .minus(rho_w3_rz, yy_z_z_m1)
+        .plus(w33_0p5, yy_z_s_m0)
+        .minus(rho_w2_w3_0p5, yy_s_z_m1)
+        .minus(rho_w3_w3_0p5, yy_z_s_m1);
+    sum[107] += yy_z_zz_m0;
+    let yz_s_s_m0 = V::mul(p1y, z_s_s_m0).minus(rho_w1_ry, z_s_s_m1);
+    let yz_s_s_m1 = V::mul(p1y, z_s_s_m1).minus(rho_w1_ry, z_s_s_m2);
+    let yz_x_s_m0 = V::mul(p2x, yz_s_s_m0).minus(rho_w2_rx, yz_s_s_m1);
+    let yz_s_s_m2 = V::mul(p1y, z_s_s_m2).minus(rho_w1_ry, z_s_s_m3);
+    let yz_x_s_m1 = V::mul(p2x, yz_s_s_m1).minus(rho_w2_rx, yz_s_s_m2);
+    let yz_x_x_m0 = V::mul(p3x, yz_x_s_m0)
+        .minus(rho_w3_rx, yz_x_s_m1)
+        .minus(rho_w2_w3_0p5, yz_s_s_m1);
+    sum[108] += yz_x_x_m0;
+    let yz_x_y_m0 = V::mul(p3y, yz_x_s_m0)
+        .minus(rho_w3_ry, yz_x_s_m1)
+        .minus(rho_w1_w3_0p5, z_x_s_m1);
+    sum[109] += yz_x_y_m0;
+    let yz_x_z_m0 = V::mul(p3z, yz_x_s_m0)
+        .minus(rho_w3_rz, yz_x_s_m1)
+        .minus(rho_w1_w3_0p5, y_x_s_m1);
+    sum[110] += yz_x_z_m0;
+    let yz_s_s_m3 = V::mul(p1z, y_s_s_m3).minus(rho_w1_rz, y_s_s_m4);
+    let yz_x_s_m2 = V::mul(p2x, yz_s_s_m2).minus(rho_w2_rx, yz_s_s_m3);
+    let yz_x_x_m1 = V::mul(p3x, yz_x_s_m1)
+        .minus(rho_w3_rx, yz_x_s_m2)
+        .minus(rho_w2_w3_0p5, yz_s_s_m2);
+    let yz_s_x_m1 = V::mul(p3x, yz_s_s_m1).minus(rho_w3_rx, yz_s_s_m2);
+    let yz_x_xx_m0 = V::mul(p3x, yz_x_x_m0)
+        .minus(rho_w3_rx, yz_x_x_m1)
+        .plus(w33_0p5, yz_x_s_m0)
+        .minus(rho_w2_w3_0p5, yz_s_x_m1)
+        .minus(rho_w3_w3_0p5, yz_x_s_m1);
+    sum[111] += yz_x_xx_m0;
+    let yz_x_xy_m0 = V::mul(p3y, yz_x_x_m0)
+        .minus(rho_w3_ry, yz_x_x_m1)
+        .minus(rho_w1_w3_0p5, z_x_x_m1);
+    sum[112] += yz_x_xy_m0;
+    let yz_x_xz_m0 = V::mul(p3z, yz_x_x_m0)
+        .minus(rho_w3_rz, yz_x_x_m1)
+        .minus(rho_w1_w3_0p5, y_x_x_m1);
+    sum[113] += yz_x_xz_m0;
+    let yz_x_y_m1 = V::mul(p3y, yz_x_s_m1)
+        .minus(rho_w3_ry, yz_x_s_m2)
+        .minus(rho_w1_w3_0p5, z_x_s_m2);
+    let z_x_y_m1 = V::mul(p3y, z_x_s_m1).minus(rho_w3_ry, z_x_s_m2);
+    let yz_x_yy_m0 = V::mul(p3y, yz_x_y_m0)
+        .minus(rho_w3_ry, yz_x_y_m1)
+        .plus(w33_0p5, yz_x_s_m0)
+        .minus(rho_w1_w3_0p5, z_x_y_m1)
+        .minus(rho_w3_w3_0p5, yz_x_s_m1);
+    sum[114] += yz_x_yy_m0;
+    let yz_x_yz_m0 = V::mul(p3z, yz_x_y_m0)
+        .minus(rho_w3_rz, yz_x_y_m1)
+        .minus(rho_w1_w3_0p5, y_x_y_m1);
+    sum[115] += yz_x_yz_m0;
+    let yz_x_z_m1 = V::mul(p3z, yz_x_s_m1)
+        .minus(rho_w3_rz, yz_x_s_m2)
+        .minus(rho_w1_w3_0p5, y_x_s_m2);
+    let y_x_z_m1 = V::mul(p3z, y_x_s_m1).minus(rho_w3_rz, y_x_s_m2);
+    let yz_x_zz_m0 = V::mul(p3z, yz_x_z_m0)
+        .minus(rho_w3_rz, yz_x_z_m1)
+        .plus(w33_0p5, yz_x_s_m0)
+        .minus(rho_w1_w3_0p5, y_x_z_m1)
+        .minus(rho_w3_w3_0p5, yz_x_s_m1);
+    sum[116] += yz_x_zz_m0;
+    let yz_y_s_m0 = V::mul(p2y, yz_s_s_m0)
+        .minus(rho_w2_ry, yz_s_s_m1)
+        .plus(w12_0p5, z_s_s_m0)
+        .minus(rho_w1_w2_0p5, z_s_s_m1);
+    let yz_y_s_m1 = V::mul(p2y, yz_s_s_m1)
+        .minus(rho_w2_ry, yz_s_s_m2)
+        .plus(w12_0p5, z_s_s_m1)
+        .minus(rho_w1_w2_0p5, z_s_s_m2);
+    let yz_y_x_m0 = V::mul(p3x, yz_y_s_m0).minus(rho_w3_rx, yz_y_s_m1);
+    sum[117] += yz_y_x_m0;
+    let yz_y_y_m0 = V::mul(p3y, yz_y_s_m0)
+        .minus(rho_w3_ry, yz_y_s_m1)
+        .minus(rho_w1_w3_0p5, z_y_s_m1)
+        .minus(rho_w2_w3_0p5, yz_s_s_m1);
+    sum[118] += yz_y_y_m0;
+    let yz_y_z_m0 = V::mul(p3z, yz_y_s_m0)
+        .minus(rho_w3_rz, yz_y_s_m1)
+        .minus(rho_w1_w3_0p5, y_y_s_m1);
+    sum[119] += yz_y_z_m0;
+    let yz_y_s_m2 = V::mul(p2y, yz_s_s_m2)
+        .minus(rho_w2_ry, yz_s_s_m3)
+        .plus(w12_0p5, z_s_s_m2)
+        .minus(rho_w1_w2_0p5, z_s_s_m3);
+    let yz_y_x_m1 = V::mul(p3x, yz_y_s_m1).minus(rho_w3_rx, yz_y_s_m2);
+    let yz_y_xx_m0 = V::mul(p3x, yz_y_x_m0)
+        .minus(rho_w3_rx, yz_y_x_m1)
+        .plus(w33_0p5, yz_y_s_m0)
+        .minus(rho_w3_w3_0p5, yz_y_s_m1);
+    sum[120] += yz_y_xx_m0;
+    let yz_y_y_m1 = V::mul(p3y, yz_y_s_m1)
+        .minus(rho_w3_ry, yz_y_s_m2)
+        .minus(rho_w1_w3_0p5, z_y_s_m2)
+        .minus(rho_w2_w3_0p5, yz_s_s_m2);
+    let yz_y_xy_m0 = V::mul(p3x, yz_y_y_m0).minus(rho_w3_rx, yz_y_y_m1);
+    sum[121] += yz_y_xy_m0;
+    let yz_y_z_m1 = V::mul(p3z, yz_y_s_m1)
+        .minus(rho_w3_rz, yz_y_s_m2)
+        .minus(rho_w1_w3_0p5, y_y_s_m2);
+    let yz_y_xz_m0 = V::mul(p3x, yz_y_z_m0).minus(rho_w3_rx, yz_y_z_m1);
+    sum[122] += yz_y_xz_m0;
+    let z_y_y_m1 = V::mul(p3y, z_y_s_m1)
+        .minus(rho_w3_ry, z_y_s_m2)
+        .minus(rho_w2_w3_0p5, z_s_s_m2);
+    let yz_s_y_m1 = V::mul(p3y, yz_s_s_m1)
+        .minus(rho_w3_ry, yz_s_s_m2)
+        .minus(rho_w1_w3_0p5, z_s_s_m2);
+    let yz_y_yy_m0 = V::mul(p3y, yz_y_y_m0)
+        .minus(rho_w3_ry, yz_y_y_m1)
+        .plus(w33_0p5, yz_y_s_m0)
+        .minus(rho_w1_w3_0p5, z_y_y_m1)
+        .minus(rho_w2_w3_0p5, yz_s_y_m1)
+        .minus(rho_w3_w3_0p5, yz_y_s_m1);
+    sum[123] += yz_y_yy_m0;
+    let yz_y_yz_m0 = V::mul(p3z, yz_y_y_m0)
+        .minus(rho_w3_rz, yz_y_y_m1)
+        .minus(rho_w1_w3_0p5, y_y_y_m1);
+    sum[124] += yz_y_yz_m0;
+    let y_y_z_m1 = V::mul(p3z, y_y_s_m1).minus(rho_w3_rz, y_y_s_m2);
+    let yz_y_zz_m0 = V::mul(p3z, yz_y_z_m0)
+        .minus(rho_w3_rz, yz_y_z_m1)
+        .plus(w33_0p5, yz_y_s_m0)
+        .minus(rho_w1_w3_0p5, y_y_z_m1)
+        .minus(rho_w3_w3_0p5, yz_y_s_m1);
+    sum[125] += yz_y_zz_m0;
+    let yz_z_s_m0 = V::mul(p2z, yz_s_s_m0)
+        .minus(rho_w2_rz, yz_s_s_m1)
+        .plus(w12_0p5, y_s_s_m0)
+        .minus(rho_w1_w2_0p5, y_s_s_m1);
+    let yz_z_s_m1 = V::mul(p2z, yz_s_s_m1)
+        .minus(rho_w2_rz, yz_s_s_m2)
+        .plus(w12_0p5, y_s_s_m1)
+        .minus(rho_w1_w2_0p5, y_s_s_m2);
+    let yz_z_x_m0 = V::mul(p3x, yz_z_s_m0).minus(rho_w3_rx, yz_z_s_m1);
+    sum[126] += yz_z_x_m0;
+    let yz_z_y_m0 = V::mul(p3y, yz_z_s_m0)
+        .minus(rho_w3_ry, yz_z_s_m1)
+        .minus(rho_w1_w3_0p5, z_z_s_m1);
+    sum[127] += yz_z_y_m0;
+    let yz_z_z_m0 = V::mul(p3z, yz_z_s_m0)
+        .minus(rho_w3_rz, yz_z_s_m1)
+        .minus(rho_w1_w3_0p5, y_z_s_m1)
+        .minus(rho_w2_w3_0p5, yz_s_s_m1);
+    sum[128] += yz_z_z_m0;
+    let yz_z_s_m2 = V::mul(p2z, yz_s_s_m2)
+        .minus(rho_w2_rz, yz_s_s_m3)
+        .plus(w12_0p5, y_s_s_m2)
+        .minus(rho_w1_w2_0p5, y_s_s_m3);
+    let yz_z_x_m1 = V::mul(p3x, yz_z_s_m1).minus(rho_w3_rx, yz_z_s_m2);
+    let yz_z_xx_m0 = V::mul(p3x, yz_z_x_m0)
+        .minus(rho_w3_rx, yz_z_x_m1)
+        .plus(w33_0p5, yz_z_s_m0)
+        .minus(rho_w3_w3_0p5, yz_z_s_m1);
+    sum[129] += yz_z_xx_m0;
+    let yz_z_y_m1 = V::mul(p3y, yz_z_s_m1)
+        .minus(rho_w3_ry, yz_z_s_m2)
+        .minus(rho_w1_w3_0p5, z_z_s_m2);
+    let yz_z_xy_m0 = V::mul(p3x, yz_z_y_m0).minus(rho_w3_rx, yz_z_y_m1);
+    sum[130] += yz_z_xy_m0;
+    let yz_z_z_m1 = V::mul(p3z, yz_z_s_m1)
+        .minus(rho_w3_rz, yz_z_s_m2)
+        .minus(rho_w1_w3_0p5, y_z_s_m2)
+        .minus(rho_w2_w3_0p5, yz_s_s_m2);
+    let yz_z_xz_m0 = V::mul(p3x, yz_z_z_m0).minus(rho_w3_rx, yz_z_z_m1);
+    sum[131] += yz_z_xz_m0;
+    let z_z_y_m1 = V::mul(p3y, z_z_s_m1).minus(rho_w3_ry, z_z_s_m2);
+    let yz_z_yy_m0 = V::mul(p3y, yz_z_y_m0)
+        .minus(rho_w3_ry, yz_z_y_m1)
+        .plus(w33_0p5, yz_z_s_m0)
+        .minus(rho_w1_w3_0p5, z_z_y_m1)
+        .minus(rho_w3_w3_0p5, yz_z_s_m1);
+    sum[132] += yz_z_yy_m0;
+    let yz_z_yz_m0 = V::mul(p3y, yz_z_z_m0)
+        .minus(rho_w3_ry, yz_z_z_m1)
+        .minus(rho_w1_w3_0p5, z_z_z_m1);
+    sum[133] += yz_z_yz_m0;
+    let y_z_z_m1 = V::mul(p3z, y_z_s_m1)
+        .minus(rho_w3_rz, y_z_s_m2)
+        .minus(rho_w2_w3_0p5, y_s_s_m2);
+    let yz_s_z_m1 = V::mul(p3z, yz_s_s_m1)
+        .minus(rho_w3_rz, yz_s_s_m2)
+        .minus(rho_w1_w3_0p5, y_s_s_m2);
+    let yz_z_zz_m0 = V::mul(p3z, yz_z_z_m0)
+        .minus(rho_w3_rz, yz_z_z_m1)
+        .plus(w33_0p5, yz_z_s_m0)
+        .minus(rho_w1_w3_0p5, y_z_z_m1)
+        .minus(rho_w2_w3_0p5, yz_s_z_m1)
+        .minus(rho_w3_w3_0p5, yz_z_s_m1);
+    sum[134] += yz_z_zz_m0;
+    let zz_s_s_m0 = V::mul(p1z, z_s_s_m0)
+        .minus(rho_w1_rz, z_s_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let zz_s_s_m1 = V::mul(p1z, z_s_s_m1)
+        .minus(rho_w1_rz, z_s_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let zz_x_s_m0 = V::mul(p2x, zz_s_s_m0).minus(rho_w2_rx, zz_s_s_m1);
+    let zz_s_s_m2 = V::mul(p1z, z_s_s_m2)
+        .minus(rho_w1_rz, z_s_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let zz_x_s_m1 = V::mul(p2x, zz_s_s_m1).minus(rho_w2_rx, zz_s_s_m2);
+    let zz_x_x_m0 = V::mul(p3x, zz_x_s_m0)
+        .minus(rho_w3_rx, zz_x_s_m1)
+        .minus(rho_w2_w3_0p5, zz_s_s_m1);
+    sum[135] += zz_x_x_m0;
+    let zz_x_y_m0 = V::mul(p3y, zz_x_s_m0).minus(rho_w3_ry, zz_x_s_m1);
+    sum[136] += zz_x_y_m0;
+    let zz_x_z_m0 = V::mul(p3z, zz_x_s_m0)
+        .minus(rho_w3_rz, zz_x_s_m1)
+        .minus(rho_w1_w3, z_x_s_m1);
+    sum[137] += zz_x_z_m0;
+    let z_s_s_m4 = V::mul(p1z, f4).minus(rho_w1_rz, f5);
+    let zz_s_s_m3 = V::mul(p1z, z_s_s_m3)
+        .minus(rho_w1_rz, z_s_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let zz_x_s_m2 = V::mul(p2x, zz_s_s_m2).minus(rho_w2_rx, zz_s_s_m3);
+    let zz_x_x_m1 = V::mul(p3x, zz_x_s_m1)
+        .minus(rho_w3_rx, zz_x_s_m2)
+        .minus(rho_w2_w3_0p5, zz_s_s_m2);
+    let zz_s_x_m1 = V::mul(p3x, zz_s_s_m1).minus(rho_w3_rx, zz_s_s_m2);
+    let zz_x_xx_m0 = V::mul(p3x, zz_x_x_m0)
+        .minus(rho_w3_rx, zz_x_x_m1)
+        .plus(w33_0p5, zz_x_s_m0)
+        .minus(rho_w2_w3_0p5, zz_s_x_m1)
+        .minus(rho_w3_w3_0p5, zz_x_s_m1);
+    sum[138] += zz_x_xx_m0;
+    let zz_x_xy_m0 = V::mul(p3y, zz_x_x_m0).minus(rho_w3_ry, zz_x_x_m1);
+    sum[139] += zz_x_xy_m0;
+    let zz_x_xz_m0 = V::mul(p3z, zz_x_x_m0)
+        .minus(rho_w3_rz, zz_x_x_m1)
+        .minus(rho_w1_w3, z_x_x_m1);
+    sum[140] += zz_x_xz_m0;
+    let zz_x_y_m1 = V::mul(p3y, zz_x_s_m1).minus(rho_w3_ry, zz_x_s_m2);
+    let zz_x_yy_m0 = V::mul(p3y, zz_x_y_m0)
+        .minus(rho_w3_ry, zz_x_y_m1)
+        .plus(w33_0p5, zz_x_s_m0)
+        .minus(rho_w3_w3_0p5, zz_x_s_m1);
+    sum[141] += zz_x_yy_m0;
+    let zz_x_z_m1 = V::mul(p3z, zz_x_s_m1)
+        .minus(rho_w3_rz, zz_x_s_m2)
+        .minus(rho_w1_w3, z_x_s_m2);
+    let zz_x_yz_m0 = V::mul(p3y, zz_x_z_m0).minus(rho_w3_ry, zz_x_z_m1);
+    sum[142] += zz_x_yz_m0;
+    let z_x_z_m1 = V::mul(p3z, z_x_s_m1)
+        .minus(rho_w3_rz, z_x_s_m2)
+        .minus(rho_w1_w3_0p5, s_x_s_m2);
+    let zz_x_zz_m0 = V::mul(p3z, zz_x_z_m0)
+        .minus(rho_w3_rz, zz_x_z_m1)
+        .plus(w33_0p5, zz_x_s_m0)
+        .minus(rho_w1_w3, z_x_z_m1)
+        .minus(rho_w3_w3_0p5, zz_x_s_m1);
+    sum[143] += zz_x_zz_m0;
+    let zz_y_s_m0 = V::mul(p2y, zz_s_s_m0).minus(rho_w2_ry, zz_s_s_m1);
+    let zz_y_s_m1 = V::mul(p2y, zz_s_s_m1).minus(rho_w2_ry, zz_s_s_m2);
+    let zz_y_x_m0 = V::mul(p3x, zz_y_s_m0).minus(rho_w3_rx, zz_y_s_m1);
+    sum[144] += zz_y_x_m0;
+    let zz_y_y_m0 = V::mul(p3y, zz_y_s_m0)
+        .minus(rho_w3_ry, zz_y_s_m1)
+        .minus(rho_w2_w3_0p5, zz_s_s_m1);
+    sum[145] += zz_y_y_m0;
+    let zz_y_z_m0 = V::mul(p3z, zz_y_s_m0)
+        .minus(rho_w3_rz, zz_y_s_m1)
+        .minus(rho_w1_w3, z_y_s_m1);
+    sum[146] += zz_y_z_m0;
+    let zz_y_s_m2 = V::mul(p2y, zz_s_s_m2).minus(rho_w2_ry, zz_s_s_m3);
+    let zz_y_x_m1 = V::mul(p3x, zz_y_s_m1).minus(rho_w3_rx, zz_y_s_m2);
+    let zz_y_xx_m0 = V::mul(p3x, zz_y_x_m0)
+        .minus(rho_w3_rx, zz_y_x_m1)
+        .plus(w33_0p5, zz_y_s_m0)
+        .minus(rho_w3_w3_0p5, zz_y_s_m1);
+    sum[147] += zz_y_xx_m0;
+    let zz_y_y_m1 = V::mul(p3y, zz_y_s_m1)
+        .minus(rho_w3_ry, zz_y_s_m2)
+        .minus(rho_w2_w3_0p5, zz_s_s_m2);
+    let zz_y_xy_m0 = V::mul(p3x, zz_y_y_m0).minus(rho_w3_rx, zz_y_y_m1);
+    sum[148] += zz_y_xy_m0;
+    let zz_y_z_m1 = V::mul(p3z, zz_y_s_m1)
+        .minus(rho_w3_rz, zz_y_s_m2)
+        .minus(rho_w1_w3, z_y_s_m2);
+    let zz_y_xz_m0 = V::mul(p3x, zz_y_z_m0).minus(rho_w3_rx, zz_y_z_m1);
+    sum[149] += zz_y_xz_m0;
+    let zz_s_y_m1 = V::mul(p3y, zz_s_s_m1).minus(rho_w3_ry, zz_s_s_m2);
+    let zz_y_yy_m0 = V::mul(p3y, zz_y_y_m0)
+        .minus(rho_w3_ry, zz_y_y_m1)
+        .plus(w33_0p5, zz_y_s_m0)
+        .minus(rho_w2_w3_0p5, zz_s_y_m1)
+        .minus(rho_w3_w3_0p5, zz_y_s_m1);
+    sum[150] += zz_y_yy_m0;
+    let zz_y_yz_m0 = V::mul(p3z, zz_y_y_m0)
+        .minus(rho_w3_rz, zz_y_y_m1)
+        .minus(rho_w1_w3, z_y_y_m1);
+    sum[151] += zz_y_yz_m0;
+    let z_y_z_m1 = V::mul(p3z, z_y_s_m1)
+        .minus(rho_w3_rz, z_y_s_m2)
+        .minus(rho_w1_w3_0p5, s_y_s_m2);
+    let zz_y_zz_m0 = V::mul(p3z, zz_y_z_m0)
+        .minus(rho_w3_rz, zz_y_z_m1)
+        .plus(w33_0p5, zz_y_s_m0)
+        .minus(rho_w1_w3, z_y_z_m1)
+        .minus(rho_w3_w3_0p5, zz_y_s_m1);
+    sum[152] += zz_y_zz_m0;
+    let zz_z_s_m0 = V::mul(p2z, zz_s_s_m0)
+        .minus(rho_w2_rz, zz_s_s_m1)
+        .plus(w12, z_s_s_m0)
+        .minus(rho_w1_w2, z_s_s_m1);
+    let zz_z_s_m1 = V::mul(p2z, zz_s_s_m1)
+        .minus(rho_w2_rz, zz_s_s_m2)
+        .plus(w12, z_s_s_m1)
+        .minus(rho_w1_w2, z_s_s_m2);
+    let zz_z_x_m0 = V::mul(p3x, zz_z_s_m0).minus(rho_w3_rx, zz_z_s_m1);
+    sum[153] += zz_z_x_m0;
+    let zz_z_y_m0 = V::mul(p3y, zz_z_s_m0).minus(rho_w3_ry, zz_z_s_m1);
+    sum[154] += zz_z_y_m0;
+    let zz_z_z_m0 = V::mul(p3z, zz_z_s_m0)
+        .minus(rho_w3_rz, zz_z_s_m1)
+        .minus(rho_w1_w3, z_z_s_m1)
+        .minus(rho_w2_w3_0p5, zz_s_s_m1);
+    sum[155] += zz_z_z_m0;
+    let zz_z_s_m2 = V::mul(p2z, zz_s_s_m2)
+        .minus(rho_w2_rz, zz_s_s_m3)
+        .plus(w12, z_s_s_m2)
+        .minus(rho_w1_w2, z_s_s_m3);
+    let zz_z_x_m1 = V::mul(p3x, zz_z_s_m1).minus(rho_w3_rx, zz_z_s_m2);
+    let zz_z_xx_m0 = V::mul(p3x, zz_z_x_m0)
+        .minus(rho_w3_rx, zz_z_x_m1)
+        .plus(w33_0p5, zz_z_s_m0)
+        .minus(rho_w3_w3_0p5, zz_z_s_m1);
+    sum[156] += zz_z_xx_m0;
+    let zz_z_xy_m0 = V::mul(p3y, zz_z_x_m0).minus(rho_w3_ry, zz_z_x_m1);
+    sum[157] += zz_z_xy_m0;
+    let zz_z_z_m1 = V::mul(p3z, zz_z_s_m1)
+        .minus(rho_w3_rz, zz_z_s_m2)
+        .minus(rho_w1_w3, z_z_s_m2)
+        .minus(rho_w2_w3_0p5, zz_s_s_m2);
+    let zz_z_xz_m0 = V::mul(p3x, zz_z_z_m0).minus(rho_w3_rx, zz_z_z_m1);
+    sum[158] += zz_z_xz_m0;
+    let zz_z_y_m1 = V::mul(p3y, zz_z_s_m1).minus(rho_w3_ry, zz_z_s_m2);
+    let zz_z_yy_m0 = V::mul(p3y, zz_z_y_m0)
+        .minus(rho_w3_ry, zz_z_y_m1)
+        .plus(w33_0p5, zz_z_s_m0)
+        .minus(rho_w3_w3_0p5, zz_z_s_m1);
+    sum[159] += zz_z_yy_m0;
+    let zz_z_yz_m0 = V::mul(p3y, zz_z_z_m0).minus(rho_w3_ry, zz_z_z_m1);
+    sum[160] += zz_z_yz_m0;
+    let zz_s_z_m1 = V::mul(p3z, zz_s_s_m1)
+        .minus(rho_w3_rz, zz_s_s_m2)
+        .minus(rho_w1_w3, z_s_s_m2);
+    let zz_z_zz_m0 = V::mul(p3z, zz_z_z_m0)
+        .minus(rho_w3_rz, zz_z_z_m1)
+        .plus(w33_0p5, zz_z_s_m0)
+        .minus(rho_w1_w3, z_z_z_m1)
+        .minus(rho_w2_w3_0p5, zz_s_z_m1)
+        .minus(rho_w3_w3_0p5, zz_z_s_m1);
+    sum[161] += zz_z_zz_m0;
+}
+/// Class (ds,ps,ds). Path VVV over centres `[3, 1, 2]`. 985 operations.
+pub(super) fn ds_ps_ds<V: Vector>(
+    sources: &[Source<V>],
+    points: &[Point<V>],
+    sums: &mut [V],
+) {
+    V::vectorize(
+        #[inline(always)]
+        || {
+            for point in points {
+                ds_ps_ds_point(
+                    &sources[point.first],
+                    &sources[point.second],
+                    point,
+                    point.sum(sums),
+                );
+            }
+        },
+    );
+}
+#[inline(always)]
+fn ds_ps_ds_point<V: Vector>(
+    a: &Source<V>,
+    b: &Source<V>,
+    point: &Point<V>,
+    sum: &mut [V; 108],
+) {
+    let f0 = point.fundamentals[0];
+    let p3x = b.p[0][0];
+    let f1 = point.fundamentals[1];
+    let rho = point.rho;
+    let w3 = -b.pull[0];
+    let rho_w3 = rho * w3;
+    let rx = point.r[0];
+    let rho_w3_rx = rho_w3 * rx;
+    let s_s_x_m0 = V::mul(p3x, f0).minus(rho_w3_rx, f1);
+    let f2 = point.fundamentals[2];
+    let s_s_x_m1 = V::mul(p3x, f1).minus(rho_w3_rx, f2);
+    let w33 = b.w(0, 0);
+    let c0p5 = V::splat(0.5);
+    let w33_0p5 = w33 * c0p5;
+    let rho_w3_w3 = rho_w3 * w3;
+    let rho_w3_w3_0p5 = rho_w3_w3 * c0p5;
+    let s_s_xx_m0 = V::mul(p3x, s_s_x_m0)
+        .minus(rho_w3_rx, s_s_x_m1)
+        .plus(w33_0p5, f0)
+        .minus(rho_w3_w3_0p5, f1);
+    let p1x = a.p[0][0];
+    let f3 = point.fundamentals[3];
+    let s_s_x_m2 = V::mul(p3x, f2).minus(rho_w3_rx, f3);
+    let s_s_xx_m1 = V::mul(p3x, s_s_x_m1)
+        .minus(rho_w3_rx, s_s_x_m2)
+        .plus(w33_0p5, f1)
+        .minus(rho_w3_w3_0p5, f2);
+    let w1 = a.pull[0];
+    let rho_w1 = rho * w1;
+    let rho_w1_rx = rho_w1 * rx;
+    let rho_w1_w3 = rho_w1 * w3;
+    let x_s_xx_m0 = V::mul(p1x, s_s_xx_m0)
+        .minus(rho_w1_rx, s_s_xx_m1)
+        .minus(rho_w1_w3, s_s_x_m1);
+    let f4 = point.fundamentals[4];
+    let s_s_x_m3 = V::mul(p3x, f3).minus(rho_w3_rx, f4);
+    let s_s_xx_m2 = V::mul(p3x, s_s_x_m2)
+        .minus(rho_w3_rx, s_s_x_m3)
+        .plus(w33_0p5, f2)
+        .minus(rho_w3_w3_0p5, f3);
+    let x_s_xx_m1 = V::mul(p1x, s_s_xx_m1)
+        .minus(rho_w1_rx, s_s_xx_m2)
+        .minus(rho_w1_w3, s_s_x_m2);
+    let w11 = a.w(0, 0);
+    let w11_0p5 = w11 * c0p5;
+    let rho_w1_w3_0p5 = rho_w1_w3 * c0p5;
+    let x_s_x_m1 = V::mul(p1x, s_s_x_m1)
+        .minus(rho_w1_rx, s_s_x_m2)
+        .minus(rho_w1_w3_0p5, f2);
+    let rho_w1_w1 = rho_w1 * w1;
+    let rho_w1_w1_0p5 = rho_w1_w1 * c0p5;
+    let xx_s_xx_m0 = V::mul(p1x, x_s_xx_m0)
+        .minus(rho_w1_rx, x_s_xx_m1)
+        .plus(w11_0p5, s_s_xx_m0)
+        .minus(rho_w1_w3, x_s_x_m1)
+        .minus(rho_w1_w1_0p5, s_s_xx_m1);
+    let p2x = a.p[1][0];
+    let f5 = point.fundamentals[5];
+    let s_s_x_m4 = V::mul(p3x, f4).minus(rho_w3_rx, f5);
+    let s_s_xx_m3 = V::mul(p3x, s_s_x_m3)
+        .minus(rho_w3_rx, s_s_x_m4)
+        .plus(w33_0p5, f3)
+        .minus(rho_w3_w3_0p5, f4);
+    let x_s_xx_m2 = V::mul(p1x, s_s_xx_m2)
+        .minus(rho_w1_rx, s_s_xx_m3)
+        .minus(rho_w1_w3, s_s_x_m3);
+    let x_s_x_m2 = V::mul(p1x, s_s_x_m2)
+        .minus(rho_w1_rx, s_s_x_m3)
+        .minus(rho_w1_w3_0p5, f3);
+    let xx_s_xx_m1 = V::mul(p1x, x_s_xx_m1)
+        .minus(rho_w1_rx, x_s_xx_m2)
+        .plus(w11_0p5, s_s_xx_m1)
+        .minus(rho_w1_w3, x_s_x_m2)
+        .minus(rho_w1_w1_0p5, s_s_xx_m2);
+    let w2 = a.pull[1];
+    let rho_w2 = rho * w2;
+    let rho_w2_rx = rho_w2 * rx;
+    let w12 = a.w(0, 1);
+    let x_s_s_m2 = V::mul(p1x, f2).minus(rho_w1_rx, f3);
+    let xx_s_x_m1 = V::mul(p1x, x_s_x_m1)
+        .minus(rho_w1_rx, x_s_x_m2)
+        .plus(w11_0p5, s_s_x_m1)
+        .minus(rho_w1_w3_0p5, x_s_s_m2)
+        .minus(rho_w1_w1_0p5, s_s_x_m2);
+    let rho_w2_w3 = rho_w2 * w3;
+    let rho_w1_w2 = rho_w1 * w2;
+    let xx_x_xx_m0 = V::mul(p2x, xx_s_xx_m0)
+        .minus(rho_w2_rx, xx_s_xx_m1)
+        .plus(w12, x_s_xx_m0)
+        .minus(rho_w2_w3, xx_s_x_m1)
+        .minus(rho_w1_w2, x_s_xx_m1);
+    sum[0] += xx_x_xx_m0;
+    let p3y = b.p[0][1];
+    let ry = point.r[1];
+    let rho_w3_ry = rho_w3 * ry;
+    let s_s_xy_m0 = V::mul(p3y, s_s_x_m0).minus(rho_w3_ry, s_s_x_m1);
+    let s_s_xy_m1 = V::mul(p3y, s_s_x_m1).minus(rho_w3_ry, s_s_x_m2);
+    let s_s_y_m1 = V::mul(p3y, f1).minus(rho_w3_ry, f2);
+    let x_s_xy_m0 = V::mul(p1x, s_s_xy_m0)
+        .minus(rho_w1_rx, s_s_xy_m1)
+        .minus(rho_w1_w3_0p5, s_s_y_m1);
+    let s_s_xy_m2 = V::mul(p3y, s_s_x_m2).minus(rho_w3_ry, s_s_x_m3);
+    let s_s_y_m2 = V::mul(p3y, f2).minus(rho_w3_ry, f3);
+    let x_s_xy_m1 = V::mul(p1x, s_s_xy_m1)
+        .minus(rho_w1_rx, s_s_xy_m2)
+        .minus(rho_w1_w3_0p5, s_s_y_m2);
+    let x_s_y_m1 = V::mul(p1x, s_s_y_m1).minus(rho_w1_rx, s_s_y_m2);
+    let xx_s_xy_m0 = V::mul(p1x, x_s_xy_m0)
+        .minus(rho_w1_rx, x_s_xy_m1)
+        .plus(w11_0p5, s_s_xy_m0)
+        .minus(rho_w1_w3_0p5, x_s_y_m1)
+        .minus(rho_w1_w1_0p5, s_s_xy_m1);
+    let s_s_xy_m3 = V::mul(p3y, s_s_x_m3).minus(rho_w3_ry, s_s_x_m4);
+    let s_s_y_m3 = V::mul(p3y, f3).minus(rho_w3_ry, f4);
+    let x_s_xy_m2 = V::mul(p1x, s_s_xy_m2)
+        .minus(rho_w1_rx, s_s_xy_m3)
+        .minus(rho_w1_w3_0p5, s_s_y_m3);
+    let x_s_y_m2 = V::mul(p1x, s_s_y_m2).minus(rho_w1_rx, s_s_y_m3);
+    let xx_s_xy_m1 = V::mul(p1x, x_s_xy_m1)
+        .minus(rho_w1_rx, x_s_xy_m2)
+        .plus(w11_0p5, s_s_xy_m1)
+        .minus(rho_w1_w3_0p5, x_s_y_m2)
+        .minus(rho_w1_w1_0p5, s_s_xy_m2);
+    let xx_s_y_m1 = V::mul(p1x, x_s_y_m1)
+        .minus(rho_w1_rx, x_s_y_m2)
+        .plus(w11_0p5, s_s_y_m1)
+        .minus(rho_w1_w1_0p5, s_s_y_m2);
+    let rho_w2_w3_0p5 = rho_w2_w3 * c0p5;
+    let xx_x_xy_m0 = V::mul(p2x, xx_s_xy_m0)
+        .minus(rho_w2_rx, xx_s_xy_m1)
+        .plus(w12, x_s_xy_m0)
+        .minus(rho_w2_w3_0p5, xx_s_y_m1)
+        .minus(rho_w1_w2, x_s_xy_m1);
+    sum[1] += xx_x_xy_m0;
+    let p3z = b.p[0][2];
+    let rz = point.r[2];
+    let rho_w3_rz = rho_w3 * rz;
+    let s_s_xz_m0 = V::mul(p3z, s_s_x_m0).minus(rho_w3_rz, s_s_x_m1);
+    let s_s_xz_m1 = V::mul(p3z, s_s_x_m1).minus(rho_w3_rz, s_s_x_m2);
+    let s_s_z_m1 = V::mul(p3z, f1).minus(rho_w3_rz, f2);
+    let x_s_xz_m0 = V::mul(p1x, s_s_xz_m0)
+        .minus(rho_w1_rx, s_s_xz_m1)
+        .minus(rho_w1_w3_0p5, s_s_z_m1);
+    let s_s_xz_m2 = V::mul(p3z, s_s_x_m2).minus(rho_w3_rz, s_s_x_m3);
+    let s_s_z_m2 = V::mul(p3z, f2).minus(rho_w3_rz, f3);
+    let x_s_xz_m1 = V::mul(p1x, s_s_xz_m1)
+        .minus(rho_w1_rx, s_s_xz_m2)
+        .minus(rho_w1_w3_0p5, s_s_z_m2);
+    let x_s_z_m1 = V::mul(p1x, s_s_z_m1).minus(rho_w1_rx, s_s_z_m2);
+    let xx_s_xz_m0 = V::mul(p1x, x_s_xz_m0)
+        .minus(rho_w1_rx, x_s_xz_m1)
+        .plus(w11_0p5, s_s_xz_m0)
+        .minus(rho_w1_w3_0p5, x_s_z_m1)
+        .minus(rho_w1_w1_0p5, s_s_xz_m1);
+    let s_s_xz_m3 = V::mul(p3z, s_s_x_m3).minus(rho_w3_rz, s_s_x_m4);
+    let s_s_z_m3 = V::mul(p3z, f3).minus(rho_w3_rz, f4);
+    let x_s_xz_m2 = V::mul(p1x, s_s_xz_m2)
+        .minus(rho_w1_rx, s_s_xz_m3)
+        .minus(rho_w1_w3_0p5, s_s_z_m3);
+    let x_s_z_m2 = V::mul(p1x, s_s_z_m2).minus(rho_w1_rx, s_s_z_m3);
+    let xx_s_xz_m1 = V::mul(p1x, x_s_xz_m1)
+        .minus(rho_w1_rx, x_s_xz_m2)
+        .plus(w11_0p5, s_s_xz_m1)
+        .minus(rho_w1_w3_0p5, x_s_z_m2)
+        .minus(rho_w1_w1_0p5, s_s_xz_m2);
+    let xx_s_z_m1 = V::mul(p1x, x_s_z_m1)
+        .minus(rho_w1_rx, x_s_z_m2)
+        .plus(w11_0p5, s_s_z_m1)
+        .minus(rho_w1_w1_0p5, s_s_z_m2);
+    let xx_x_xz_m0 = V::mul(p2x, xx_s_xz_m0)
+        .minus(rho_w2_rx, xx_s_xz_m1)
+        .plus(w12, x_s_xz_m0)
+        .minus(rho_w2_w3_0p5, xx_s_z_m1)
+        .minus(rho_w1_w2, x_s_xz_m1);
+    sum[2] += xx_x_xz_m0;
+    let s_s_y_m0 = V::mul(p3y, f0).minus(rho_w3_ry, f1);
+    let s_s_yy_m0 = V::mul(p3y, s_s_y_m0)
+        .minus(rho_w3_ry, s_s_y_m1)
+        .plus(w33_0p5, f0)
+        .minus(rho_w3_w3_0p5, f1);
+    let s_s_yy_m1 = V::mul(p3y, s_s_y_m1)
+        .minus(rho_w3_ry, s_s_y_m2)
+        .plus(w33_0p5, f1)
+        .minus(rho_w3_w3_0p5, f2);
+    let x_s_yy_m0 = V::mul(p1x, s_s_yy_m0).minus(rho_w1_rx, s_s_yy_m1);
+    let s_s_yy_m2 = V::mul(p3y, s_s_y_m2)
+        .minus(rho_w3_ry, s_s_y_m3)
+        .plus(w33_0p5, f2)
+        .minus(rho_w3_w3_0p5, f3);
+    let x_s_yy_m1 = V::mul(p1x, s_s_yy_m1).minus(rho_w1_rx, s_s_yy_m2);
+    let xx_s_yy_m0 = V::mul(p1x, x_s_yy_m0)
+        .minus(rho_w1_rx, x_s_yy_m1)
+        .plus(w11_0p5, s_s_yy_m0)
+        .minus(rho_w1_w1_0p5, s_s_yy_m1);
+    let s_s_y_m4 = V::mul(p3y, f4).minus(rho_w3_ry, f5);
+    let s_s_yy_m3 = V::mul(p3y, s_s_y_m3)
+        .minus(rho_w3_ry, s_s_y_m4)
+        .plus(w33_0p5, f3)
+        .minus(rho_w3_w3_0p5, f4);
+    let x_s_yy_m2 = V::mul(p1x, s_s_yy_m2).minus(rho_w1_rx, s_s_yy_m3);
+    let xx_s_yy_m1 = V::mul(p1x, x_s_yy_m1)
+        .minus(rho_w1_rx, x_s_yy_m2)
+        .plus(w11_0p5, s_s_yy_m1)
+        .minus(rho_w1_w1_0p5, s_s_yy_m2);
+    let xx_x_yy_m0 = V::mul(p2x, xx_s_yy_m0)
+        .minus(rho_w2_rx, xx_s_yy_m1)
+        .plus(w12, x_s_yy_m0)
+        .minus(rho_w1_w2, x_s_yy_m1);
+    sum[3] += xx_x_yy_m0;
+    let s_s_yz_m0 = V::mul(p3z, s_s_y_m0).minus(rho_w3_rz, s_s_y_m1);
+    let s_s_yz_m1 = V::mul(p3y, s_s_z_m1).minus(rho_w3_ry, s_s_z_m2);
+    let x_s_yz_m0 = V::mul(p1x, s_s_yz_m0).minus(rho_w1_rx, s_s_yz_m1);
+    let s_s_yz_m2 = V::mul(p3y, s_s_z_m2).minus(rho_w3_ry, s_s_z_m3);
+    let x_s_yz_m1 = V::mul(p1x, s_s_yz_m1).minus(rho_w1_rx, s_s_yz_m2);
+    let xx_s_yz_m0 = V::mul(p1x, x_s_yz_m0)
+        .minus(rho_w1_rx, x_s_yz_m1)
+        .plus(w11_0p5, s_s_yz_m0)
+        .minus(rho_w1_w1_0p5, s_s_yz_m1);
+    let s_s_yz_m3 = V::mul(p3z, s_s_y_m3).minus(rho_w3_rz, s_s_y_m4);
+    let x_s_yz_m2 = V::mul(p1x, s_s_yz_m2).minus(rho_w1_rx, s_s_yz_m3);
+    let xx_s_yz_m1 = V::mul(p1x, x_s_yz_m1)
+        .minus(rho_w1_rx, x_s_yz_m2)
+        .plus(w11_0p5, s_s_yz_m1)
+        .minus(rho_w1_w1_0p5, s_s_yz_m2);
+    let xx_x_yz_m0 = V::mul(p2x, xx_s_yz_m0)
+        .minus(rho_w2_rx, xx_s_yz_m1)
+        .plus(w12, x_s_yz_m0)
+        .minus(rho_w1_w2, x_s_yz_m1);
+    sum[4] += xx_x_yz_m0;
+    let s_s_z_m0 = V::mul(p3z, f0).minus(rho_w3_rz, f1);
+    let s_s_zz_m0 = V::mul(p3z, s_s_z_m0)
+        .minus(rho_w3_rz, s_s_z_m1)
+        .plus(w33_0p5, f0)
+        .minus(rho_w3_w3_0p5, f1);
+    let s_s_zz_m1 = V::mul(p3z, s_s_z_m1)
+        .minus(rho_w3_rz, s_s_z_m2)
+        .plus(w33_0p5, f1)
+        .minus(rho_w3_w3_0p5, f2);
+    let x_s_zz_m0 = V::mul(p1x, s_s_zz_m0).minus(rho_w1_rx, s_s_zz_m1);
+    let s_s_zz_m2 = V::mul(p3z, s_s_z_m2)
+        .minus(rho_w3_rz, s_s_z_m3)
+        .plus(w33_0p5, f2)
+        .minus(rho_w3_w3_0p5, f3);
+    let x_s_zz_m1 = V::mul(p1x, s_s_zz_m1).minus(rho_w1_rx, s_s_zz_m2);
+    let xx_s_zz_m0 = V::mul(p1x, x_s_zz_m0)
+        .minus(rho_w1_rx, x_s_zz_m1)
+        .plus(w11_0p5, s_s_zz_m0)
+        .minus(rho_w1_w1_0p5, s_s_zz_m1);
+    let s_s_z_m4 = V::mul(p3z, f4).minus(rho_w3_rz, f5);
+    let s_s_zz_m3 = V::mul(p3z, s_s_z_m3)
+        .minus(rho_w3_rz, s_s_z_m4)
+        .plus(w33_0p5, f3)
+        .minus(rho_w3_w3_0p5, f4);
+    let x_s_zz_m2 = V::mul(p1x, s_s_zz_m2).minus(rho_w1_rx, s_s_zz_m3);
+    let xx_s_zz_m1 = V::mul(p1x, x_s_zz_m1)
+        .minus(rho_w1_rx, x_s_zz_m2)
+        .plus(w11_0p5, s_s_zz_m1)
+        .minus(rho_w1_w1_0p5, s_s_zz_m2);
+    let xx_x_zz_m0 = V::mul(p2x, xx_s_zz_m0)
+        .minus(rho_w2_rx, xx_s_zz_m1)
+        .plus(w12, x_s_zz_m0)
+        .minus(rho_w1_w2, x_s_zz_m1);
+    sum[5] += xx_x_zz_m0;
+    let p2y = a.p[1][1];
+    let rho_w2_ry = rho_w2 * ry;
+    let xx_y_xx_m0 = V::mul(p2y, xx_s_xx_m0).minus(rho_w2_ry, xx_s_xx_m1);
+    sum[6] += xx_y_xx_m0;
+    let xx_y_xy_m0 = V::mul(p2y, xx_s_xy_m0)
+        .minus(rho_w2_ry, xx_s_xy_m1)
+        .minus(rho_w2_w3_0p5, xx_s_x_m1);
+    sum[7] += xx_y_xy_m0;
+    let xx_y_xz_m0 = V::mul(p2y, xx_s_xz_m0).minus(rho_w2_ry, xx_s_xz_m1);
+    sum[8] += xx_y_xz_m0;
+    let xx_y_yy_m0 = V::mul(p2y, xx_s_yy_m0)
+        .minus(rho_w2_ry, xx_s_yy_m1)
+        .minus(rho_w2_w3, xx_s_y_m1);
+    sum[9] += xx_y_yy_m0;
+    let xx_y_yz_m0 = V::mul(p2y, xx_s_yz_m0)
+        .minus(rho_w2_ry, xx_s_yz_m1)
+        .minus(rho_w2_w3_0p5, xx_s_z_m1);
+    sum[10] += xx_y_yz_m0;
+    let xx_y_zz_m0 = V::mul(p2y, xx_s_zz_m0).minus(rho_w2_ry, xx_s_zz_m1);
+    sum[11] += xx_y_zz_m0;
+    let p2z = a.p[1][2];
+    let rho_w2_rz = rho_w2 * rz;
+    let xx_z_xx_m0 = V::mul(p2z, xx_s_xx_m0).minus(rho_w2_rz, xx_s_xx_m1);
+    sum[12] += xx_z_xx_m0;
+    let xx_z_xy_m0 = V::mul(p2z, xx_s_xy_m0).minus(rho_w2_rz, xx_s_xy_m1);
+    sum[13] += xx_z_xy_m0;
+    let xx_z_xz_m0 = V::mul(p2z, xx_s_xz_m0)
+        .minus(rho_w2_rz, xx_s_xz_m1)
+        .minus(rho_w2_w3_0p5, xx_s_x_m1);
+    sum[14] += xx_z_xz_m0;
+    let xx_z_yy_m0 = V::mul(p2z, xx_s_yy_m0).minus(rho_w2_rz, xx_s_yy_m1);
+    sum[15] += xx_z_yy_m0;
+    let xx_z_yz_m0 = V::mul(p2z, xx_s_yz_m0)
+        .minus(rho_w2_rz, xx_s_yz_m1)
+        .minus(rho_w2_w3_0p5, xx_s_y_m1);
+    sum[16] += xx_z_yz_m0;
+    let xx_z_zz_m0 = V::mul(p2z, xx_s_zz_m0)
+        .minus(rho_w2_rz, xx_s_zz_m1)
+        .minus(rho_w2_w3, xx_s_z_m1);
+    sum[17] += xx_z_zz_m0;
+    let p1y = a.p[0][1];
+    let rho_w1_ry = rho_w1 * ry;
+    let xy_s_xx_m0 = V::mul(p1y, x_s_xx_m0).minus(rho_w1_ry, x_s_xx_m1);
+    let xy_s_xx_m1 = V::mul(p1y, x_s_xx_m1).minus(rho_w1_ry, x_s_xx_m2);
+    let y_s_xx_m0 = V::mul(p1y, s_s_xx_m0).minus(rho_w1_ry, s_s_xx_m1);
+    let w12_0p5 = w12 * c0p5;
+    let xy_s_x_m1 = V::mul(p1y, x_s_x_m1).minus(rho_w1_ry, x_s_x_m2);
+    let y_s_xx_m1 = V::mul(p1y, s_s_xx_m1).minus(rho_w1_ry, s_s_xx_m2);
+    let rho_w1_w2_0p5 = rho_w1_w2 * c0p5;
+    let xy_x_xx_m0 = V::mul(p2x, xy_s_xx_m0)
+        .minus(rho_w2_rx, xy_s_xx_m1)
+        .plus(w12_0p5, y_s_xx_m0)
+        .minus(rho_w2_w3, xy_s_x_m1)
+        .minus(rho_w1_w2_0p5, y_s_xx_m1);
+    sum[18] += xy_x_xx_m0;
+    let xy_s_xy_m0 = V::mul(p1y, x_s_xy_m0)
+        .minus(rho_w1_ry, x_s_xy_m1)
+        .minus(rho_w1_w3_0p5, x_s_x_m1);
+    let xy_s_xy_m1 = V::mul(p1y, x_s_xy_m1)
+        .minus(rho_w1_ry, x_s_xy_m2)
+        .minus(rho_w1_w3_0p5, x_s_x_m2);
+    let y_s_xy_m0 = V::mul(p1y, s_s_xy_m0)
+        .minus(rho_w1_ry, s_s_xy_m1)
+        .minus(rho_w1_w3_0p5, s_s_x_m1);
+    let y_s_y_m1 = V::mul(p1y, s_s_y_m1)
+        .minus(rho_w1_ry, s_s_y_m2)
+        .minus(rho_w1_w3_0p5, f2);
+    let y_s_y_m2 = V::mul(p1y, s_s_y_m2)
+        .minus(rho_w1_ry, s_s_y_m3)
+        .minus(rho_w1_w3_0p5, f3);
+    let xy_s_y_m1 = V::mul(p1x, y_s_y_m1).minus(rho_w1_rx, y_s_y_m2);
+    let y_s_xy_m1 = V::mul(p1y, s_s_xy_m1)
+        .minus(rho_w1_ry, s_s_xy_m2)
+        .minus(rho_w1_w3_0p5, s_s_x_m2);
+    let xy_x_xy_m0 = V::mul(p2x, xy_s_xy_m0)
+        .minus(rho_w2_rx, xy_s_xy_m1)
+        .plus(w12_0p5, y_s_xy_m0)
+        .minus(rho_w2_w3_0p5, xy_s_y_m1)
+        .minus(rho_w1_w2_0p5, y_s_xy_m1);
+    sum[19] += xy_x_xy_m0;
+    let xy_s_xz_m0 = V::mul(p1y, x_s_xz_m0).minus(rho_w1_ry, x_s_xz_m1);
+    let xy_s_xz_m1 = V::mul(p1y, x_s_xz_m1).minus(rho_w1_ry, x_s_xz_m2);
+    let y_s_xz_m0 = V::mul(p1y, s_s_xz_m0).minus(rho_w1_ry, s_s_xz_m1);
+    let xy_s_z_m1 = V::mul(p1y, x_s_z_m1).minus(rho_w1_ry, x_s_z_m2);
+    let y_s_xz_m1 = V::mul(p1y, s_s_xz_m1).minus(rho_w1_ry, s_s_xz_m2);
+    let xy_x_xz_m0 = V::mul(p2x, xy_s_xz_m0)
+        .minus(rho_w2_rx, xy_s_xz_m1)
+        .plus(w12_0p5, y_s_xz_m0)
+        .minus(rho_w2_w3_0p5, xy_s_z_m1)
+        .minus(rho_w1_w2_0p5, y_s_xz_m1);
+    sum[20] += xy_x_xz_m0;
+    let y_s_yy_m0 = V::mul(p1y, s_s_yy_m0)
+        .minus(rho_w1_ry, s_s_yy_m1)
+        .minus(rho_w1_w3, s_s_y_m1);
+    let y_s_yy_m1 = V::mul(p1y, s_s_yy_m1)
+        .minus(rho_w1_ry, s_s_yy_m2)
+        .minus(rho_w1_w3, s_s_y_m2);
+    let xy_s_yy_m0 = V::mul(p1x, y_s_yy_m0).minus(rho_w1_rx, y_s_yy_m1);
+    let y_s_yy_m2 = V::mul(p1y, s_s_yy_m2)
+        .minus(rho_w1_ry, s_s_yy_m3)
+        .minus(rho_w1_w3, s_s_y_m3);
+    let xy_s_yy_m1 = V::mul(p1x, y_s_yy_m1).minus(rho_w1_rx, y_s_yy_m2);
+    let xy_x_yy_m0 = V::mul(p2x, xy_s_yy_m0)
+        .minus(rho_w2_rx, xy_s_yy_m1)
+        .plus(w12_0p5, y_s_yy_m0)
+        .minus(rho_w1_w2_0p5, y_s_yy_m1);
+    sum[21] += xy_x_yy_m0;
+    let y_s_yz_m0 = V::mul(p1y, s_s_yz_m0)
+        .minus(rho_w1_ry, s_s_yz_m1)
+        .minus(rho_w1_w3_0p5, s_s_z_m1);
+    let y_s_yz_m1 = V::mul(p1y, s_s_yz_m1)
+        .minus(rho_w1_ry, s_s_yz_m2)
+        .minus(rho_w1_w3_0p5, s_s_z_m2);
+    let xy_s_yz_m0 = V::mul(p1x, y_s_yz_m0).minus(rho_w1_rx, y_s_yz_m1);
+    let y_s_yz_m2 = V::mul(p1y, s_s_yz_m2)
+        .minus(rho_w1_ry, s_s_yz_m3)
+        .minus(rho_w1_w3_0p5, s_s_z_m3);
+    let xy_s_yz_m1 = V::mul(p1x, y_s_yz_m1).minus(rho_w1_rx, y_s_yz_m2);
+    let xy_x_yz_m0 = V::mul(p2x, xy_s_yz_m0)
+        .minus(rho_w2_rx, xy_s_yz_m1)
+        .plus(w12_0p5, y_s_yz_m0)
+        .minus(rho_w1_w2_0p5, y_s_yz_m1);
+    sum[22] += xy_x_yz_m0;
+    let xy_s_zz_m0 = V::mul(p1y, x_s_zz_m0).minus(rho_w1_ry, x_s_zz_m1);
+    let xy_s_zz_m1 = V::mul(p1y, x_s_zz_m1).minus(rho_w1_ry, x_s_zz_m2);
+    let y_s_zz_m0 = V::mul(p1y, s_s_zz_m0).minus(rho_w1_ry, s_s_zz_m1);
+    let y_s_zz_m1 = V::mul(p1y, s_s_zz_m1).minus(rho_w1_ry, s_s_zz_m2);
+    let xy_x_zz_m0 = V::mul(p2x, xy_s_zz_m0)
+        .minus(rho_w2_rx, xy_s_zz_m1)
+        .plus(w12_0p5, y_s_zz_m0)
+        .minus(rho_w1_w2_0p5, y_s_zz_m1);
+    sum[23] += xy_x_zz_m0;
+    let xy_y_xx_m0 = V::mul(p2y, xy_s_xx_m0)
+        .minus(rho_w2_ry, xy_s_xx_m1)
+        .plus(w12_0p5, x_s_xx_m0)
+        .minus(rho_w1_w2_0p5, x_s_xx_m1);
+    sum[24] += xy_y_xx_m0;
+    let xy_y_xy_m0 = V::mul(p2y, xy_s_xy_m0)
+        .minus(rho_w2_ry, xy_s_xy_m1)
+        .plus(w12_0p5, x_s_xy_m0)
+        .minus(rho_w2_w3_0p5, xy_s_x_m1)
+        .minus(rho_w1_w2_0p5, x_s_xy_m1);
+    sum[25] += xy_y_xy_m0;
+    let xy_y_xz_m0 = V::mul(p2y, xy_s_xz_m0)
+        .minus(rho_w2_ry, xy_s_xz_m1)
+        .plus(w12_0p5, x_s_xz_m0)
+        .minus(rho_w1_w2_0p5, x_s_xz_m1);
+    sum[26] += xy_y_xz_m0;
+    let xy_y_yy_m0 = V::mul(p2y, xy_s_yy_m0)
+        .minus(rho_w2_ry, xy_s_yy_m1)
+        .plus(w12_0p5, x_s_yy_m0)
+        .minus(rho_w2_w3, xy_s_y_m1)
+        .minus(rho_w1_w2_0p5, x_s_yy_m1);
+    sum[27] += xy_y_yy_m0;
+    let xy_y_yz_m0 = V::mul(p2y, xy_s_yz_m0)
+        .minus(rho_w2_ry, xy_s_yz_m1)
+        .plus(w12_0p5, x_s_yz_m0)
+        .minus(rho_w2_w3_0p5, xy_s_z_m1)
+        .minus(rho_w1_w2_0p5, x_s_yz_m1);
+    sum[28] += xy_y_yz_m0;
+    let xy_y_zz_m0 = V::mul(p2y, xy_s_zz_m0)
+        .minus(rho_w2_ry, xy_s_zz_m1)
+        .plus(w12_0p5, x_s_zz_m0)
+        .minus(rho_w1_w2_0p5, x_s_zz_m1);
+    sum[29] += xy_y_zz_m0;
+    let xy_z_xx_m0 = V::mul(p2z, xy_s_xx_m0).minus(rho_w2_rz, xy_s_xx_m1);
+    sum[30] += xy_z_xx_m0;
+    let xy_z_xy_m0 = V::mul(p2z, xy_s_xy_m0).minus(rho_w2_rz, xy_s_xy_m1);
+    sum[31] += xy_z_xy_m0;
+    let xy_z_xz_m0 = V::mul(p2z, xy_s_xz_m0)
+        .minus(rho_w2_rz, xy_s_xz_m1)
+        .minus(rho_w2_w3_0p5, xy_s_x_m1);
+    sum[32] += xy_z_xz_m0;
+    let xy_z_yy_m0 = V::mul(p2z, xy_s_yy_m0).minus(rho_w2_rz, xy_s_yy_m1);
+    sum[33] += xy_z_yy_m0;
+    let xy_z_yz_m0 = V::mul(p2z, xy_s_yz_m0)
+        .minus(rho_w2_rz, xy_s_yz_m1)
+        .minus(rho_w2_w3_0p5, xy_s_y_m1);
+    sum[34] += xy_z_yz_m0;
+    let xy_z_zz_m0 = V::mul(p2z, xy_s_zz_m0)
+        .minus(rho_w2_rz, xy_s_zz_m1)
+        .minus(rho_w2_w3, xy_s_z_m1);
+    sum[35] += xy_z_zz_m0;
+    let p1z = a.p[0][2];
+    let rho_w1_rz = rho_w1 * rz;
+    let xz_s_xx_m0 = V::mul(p1z, x_s_xx_m0).minus(rho_w1_rz, x_s_xx_m1);
+    let xz_s_xx_m1 = V::mul(p1z, x_s_xx_m1).minus(rho_w1_rz, x_s_xx_m2);
+    let z_s_xx_m0 = V::mul(p1z, s_s_xx_m0).minus(rho_w1_rz, s_s_xx_m1);
+    let xz_s_x_m1 = V::mul(p1z, x_s_x_m1).minus(rho_w1_rz, x_s_x_m2);
+    let z_s_xx_m1 = V::mul(p1z, s_s_xx_m1).minus(rho_w1_rz, s_s_xx_m2);
+    let xz_x_xx_m0 = V::mul(p2x, xz_s_xx_m0)
+        .minus(rho_w2_rx, xz_s_xx_m1)
+        .plus(w12_0p5, z_s_xx_m0)
+        .minus(rho_w2_w3, xz_s_x_m1)
+        .minus(rho_w1_w2_0p5, z_s_xx_m1);
+    sum[36] += xz_x_xx_m0;
+    let xz_s_xy_m0 = V::mul(p1z, x_s_xy_m0).minus(rho_w1_rz, x_s_xy_m1);
+    let xz_s_xy_m1 = V::mul(p1z, x_s_xy_m1).minus(rho_w1_rz, x_s_xy_m2);
+    let z_s_xy_m0 = V::mul(p1z, s_s_xy_m0).minus(rho_w1_rz, s_s_xy_m1);
+    let xz_s_y_m1 = V::mul(p1z, x_s_y_m1).minus(rho_w1_rz, x_s_y_m2);
+    let z_s_xy_m1 = V::mul(p1z, s_s_xy_m1).minus(rho_w1_rz, s_s_xy_m2);
+    let xz_x_xy_m0 = V::mul(p2x, xz_s_xy_m0)
+        .minus(rho_w2_rx, xz_s_xy_m1)
+        .plus(w12_0p5, z_s_xy_m0)
+        .minus(rho_w2_w3_0p5, xz_s_y_m1)
+        .minus(rho_w1_w2_0p5, z_s_xy_m1);
+    sum[37] += xz_x_xy_m0;
+    let xz_s_xz_m0 = V::mul(p1z, x_s_xz_m0)
+        .minus(rho_w1_rz, x_s_xz_m1)
+        .minus(rho_w1_w3_0p5, x_s_x_m1);
+    let xz_s_xz_m1 = V::mul(p1z, x_s_xz_m1)
+        .minus(rho_w1_rz, x_s_xz_m2)
+        .minus(rho_w1_w3_0p5, x_s_x_m2);
+    let z_s_xz_m0 = V::mul(p1z, s_s_xz_m0)
+        .minus(rho_w1_rz, s_s_xz_m1)
+        .minus(rho_w1_w3_0p5, s_s_x_m1);
+    let z_s_z_m1 = V::mul(p1z, s_s_z_m1)
+        .minus(rho_w1_rz, s_s_z_m2)
+        .minus(rho_w1_w3_0p5, f2);
+    let z_s_z_m2 = V::mul(p1z, s_s_z_m2)
+        .minus(rho_w1_rz, s_s_z_m3)
+        .minus(rho_w1_w3_0p5, f3);
+    let xz_s_z_m1 = V::mul(p1x, z_s_z_m1).minus(rho_w1_rx, z_s_z_m2);
+    let z_s_xz_m1 = V::mul(p1z, s_s_xz_m1)
+        .minus(rho_w1_rz, s_s_xz_m2)
+        .minus(rho_w1_w3_0p5, s_s_x_m2);
+    let xz_x_xz_m0 = V::mul(p2x, xz_s_xz_m0)
+        .minus(rho_w2_rx, xz_s_xz_m1)
+        .plus(w12_0p5, z_s_xz_m0)
+        .minus(rho_w2_w3_0p5, xz_s_z_m1)
+        .minus(rho_w1_w2_0p5, z_s_xz_m1);
+    sum[38] += xz_x_xz_m0;
+    let xz_s_yy_m0 = V::mul(p1z, x_s_yy_m0).minus(rho_w1_rz, x_s_yy_m1);
+    let xz_s_yy_m1 = V::mul(p1z, x_s_yy_m1).minus(rho_w1_rz, x_s_yy_m2);
+    let z_s_yy_m0 = V::mul(p1z, s_s_yy_m0).minus(rho_w1_rz, s_s_yy_m1);
+    let z_s_yy_m1 = V::mul(p1z, s_s_yy_m1).minus(rho_w1_rz, s_s_yy_m2);
+    let xz_x_yy_m0 = V::mul(p2x, xz_s_yy_m0)
+        .minus(rho_w2_rx, xz_s_yy_m1)
+        .plus(w12_0p5, z_s_yy_m0)
+        .minus(rho_w1_w2_0p5, z_s_yy_m1);
+    sum[39] += xz_x_yy_m0;
+    let z_s_yz_m0 = V::mul(p1z, s_s_yz_m0)
+        .minus(rho_w1_rz, s_s_yz_m1)
+        .minus(rho_w1_w3_0p5, s_s_y_m1);
+    let z_s_yz_m1 = V::mul(p1z, s_s_yz_m1)
+        .minus(rho_w1_rz, s_s_yz_m2)
+        .minus(rho_w1_w3_0p5, s_s_y_m2);
+    let xz_s_yz_m0 = V::mul(p1x, z_s_yz_m0).minus(rho_w1_rx, z_s_yz_m1);
+    let z_s_yz_m2 = V::mul(p1z, s_s_yz_m2)
+        .minus(rho_w1_rz, s_s_yz_m3)
+        .minus(rho_w1_w3_0p5, s_s_y_m3);
+    let xz_s_yz_m1 = V::mul(p1x, z_s_yz_m1).minus(rho_w1_rx, z_s_yz_m2);
+    let xz_x_yz_m0 = V::mul(p2x, xz_s_yz_m0)
+        .minus(rho_w2_rx, xz_s_yz_m1)
+        .plus(w12_0p5, z_s_yz_m0)
+        .minus(rho_w1_w2_0p5, z_s_yz_m1);
+    sum[40] += xz_x_yz_m0;
+    let z_s_zz_m0 = V::mul(p1z, s_s_zz_m0)
+        .minus(rho_w1_rz, s_s_zz_m1)
+        .minus(rho_w1_w3, s_s_z_m1);
+    let z_s_zz_m1 = V::mul(p1z, s_s_zz_m1)
+        .minus(rho_w1_rz, s_s_zz_m2)
+        .minus(rho_w1_w3, s_s_z_m2);
+    let xz_s_zz_m0 = V::mul(p1x, z_s_zz_m0).minus(rho_w1_rx, z_s_zz_m1);
+    let z_s_zz_m2 = V::mul(p1z, s_s_zz_m2)
+        .minus(rho_w1_rz, s_s_zz_m3)
+        .minus(rho_w1_w3, s_s_z_m3);
+    let xz_s_zz_m1 = V::mul(p1x, z_s_zz_m1).minus(rho_w1_rx, z_s_zz_m2);
+    let xz_x_zz_m0 = V::mul(p2x, xz_s_zz_m0)
+        .minus(rho_w2_rx, xz_s_zz_m1)
+        .plus(w12_0p5, z_s_zz_m0)
+        .minus(rho_w1_w2_0p5, z_s_zz_m1);
+    sum[41] += xz_x_zz_m0;
+    let xz_y_xx_m0 = V::mul(p2y, xz_s_xx_m0).minus(rho_w2_ry, xz_s_xx_m1);
+    sum[42] += xz_y_xx_m0;
+    let xz_y_xy_m0 = V::mul(p2y, xz_s_xy_m0)
+        .minus(rho_w2_ry, xz_s_xy_m1)
+        .minus(rho_w2_w3_0p5, xz_s_x_m1);
+    sum[43] += xz_y_xy_m0;
+    let xz_y_xz_m0 = V::mul(p2y, xz_s_xz_m0).minus(rho_w2_ry, xz_s_xz_m1);
+    sum[44] += xz_y_xz_m0;
+    let xz_y_yy_m0 = V::mul(p2y, xz_s_yy_m0)
+        .minus(rho_w2_ry, xz_s_yy_m1)
+        .minus(rho_w2_w3, xz_s_y_m1);
+    sum[45] += xz_y_yy_m0;
+    let xz_y_yz_m0 = V::mul(p2y, xz_s_yz_m0)
+        .minus(rho_w2_ry, xz_s_yz_m1)
+        .minus(rho_w2_w3_0p5, xz_s_z_m1);
+    sum[46] += xz_y_yz_m0;
+    let xz_y_zz_m0 = V::mul(p2y, xz_s_zz_m0).minus(rho_w2_ry, xz_s_zz_m1);
+    sum[47] += xz_y_zz_m0;
+    let xz_z_xx_m0 = V::mul(p2z, xz_s_xx_m0)
+        .minus(rho_w2_rz, xz_s_xx_m1)
+        .plus(w12_0p5, x_s_xx_m0)
+        .minus(rho_w1_w2_0p5, x_s_xx_m1);
+    sum[48] += xz_z_xx_m0;
+    let xz_z_xy_m0 = V::mul(p2z, xz_s_xy_m0)
+        .minus(rho_w2_rz, xz_s_xy_m1)
+        .plus(w12_0p5, x_s_xy_m0)
+        .minus(rho_w1_w2_0p5, x_s_xy_m1);
+    sum[49] += xz_z_xy_m0;
+    let xz_z_xz_m0 = V::mul(p2z, xz_s_xz_m0)
+        .minus(rho_w2_rz, xz_s_xz_m1)
+        .plus(w12_0p5, x_s_xz_m0)
+        .minus(rho_w2_w3_0p5, xz_s_x_m1)
+        .minus(rho_w1_w2_0p5, x_s_xz_m1);
+    sum[50] += xz_z_xz_m0;
+    let xz_z_yy_m0 = V::mul(p2z, xz_s_yy_m0)
+        .minus(rho_w2_rz, xz_s_yy_m1)
+        .plus(w12_0p5, x_s_yy_m0)
+        .minus(rho_w1_w2_0p5, x_s_yy_m1);
+    sum[51] += xz_z_yy_m0;
+    let xz_z_yz_m0 = V::mul(p2z, xz_s_yz_m0)
+        .minus(rho_w2_rz, xz_s_yz_m1)
+        .plus(w12_0p5, x_s_yz_m0)
+        .minus(rho_w2_w3_0p5, xz_s_y_m1)
+        .minus(rho_w1_w2_0p5, x_s_yz_m1);
+    sum[52] += xz_z_yz_m0;
+    let xz_z_zz_m0 = V::mul(p2z, xz_s_zz_m0)
+        .minus(rho_w2_rz, xz_s_zz_m1)
+        .plus(w12_0p5, x_s_zz_m0)
+        .minus(rho_w2_w3, xz_s_z_m1)
+        .minus(rho_w1_w2_0p5, x_s_zz_m1);
+    sum[53] += xz_z_zz_m0;
+    let yy_s_xx_m0 = V::mul(p1y, y_s_xx_m0)
+        .minus(rho_w1_ry, y_s_xx_m1)
+        .plus(w11_0p5, s_s_xx_m0)
+        .minus(rho_w1_w1_0p5, s_s_xx_m1);
+    let y_s_xx_m2 = V::mul(p1y, s_s_xx_m2).minus(rho_w1_ry, s_s_xx_m3);
+    let yy_s_xx_m1 = V::mul(p1y, y_s_xx_m1)
+        .minus(rho_w1_ry, y_s_xx_m2)
+        .plus(w11_0p5, s_s_xx_m1)
+        .minus(rho_w1_w1_0p5, s_s_xx_m2);
+    let y_s_x_m1 = V::mul(p1y, s_s_x_m1).minus(rho_w1_ry, s_s_x_m2);
+    let y_s_x_m2 = V::mul(p1y, s_s_x_m2).minus(rho_w1_ry, s_s_x_m3);
+    let yy_s_x_m1 = V::mul(p1y, y_s_x_m1)
+        .minus(rho_w1_ry, y_s_x_m2)
+        .plus(w11_0p5, s_s_x_m1)
+        .minus(rho_w1_w1_0p5, s_s_x_m2);
+    let yy_x_xx_m0 = V::mul(p2x, yy_s_xx_m0)
+        .minus(rho_w2_rx, yy_s_xx_m1)
+        .minus(rho_w2_w3, yy_s_x_m1);
+    sum[54] += yy_x_xx_m0;
+    let yy_s_xy_m0 = V::mul(p1y, y_s_xy_m0)
+        .minus(rho_w1_ry, y_s_xy_m1)
+        .plus(w11_0p5, s_s_xy_m0)
+        .minus(rho_w1_w3_0p5, y_s_x_m1)
+        .minus(rho_w1_w1_0p5, s_s_xy_m1);
+    let y_s_xy_m2 = V::mul(p1y, s_s_xy_m2)
+        .minus(rho_w1_ry, s_s_xy_m3)
+        .minus(rho_w1_w3_0p5, s_s_x_m3);
+    let yy_s_xy_m1 = V::mul(p1y, y_s_xy_m1)
+        .minus(rho_w1_ry, y_s_xy_m2)
+        .plus(w11_0p5, s_s_xy_m1)
+        .minus(rho_w1_w3_0p5, y_s_x_m2)
+        .minus(rho_w1_w1_0p5, s_s_xy_m2);
+    let y_s_s_m2 = V::mul(p1y, f2).minus(rho_w1_ry, f3);
+    let yy_s_y_m1 = V::mul(p1y, y_s_y_m1)
+        .minus(rho_w1_ry, y_s_y_m2)
+        .plus(w11_0p5, s_s_y_m1)
+        .minus(rho_w1_w3_0p5, y_s_s_m2)
+        .minus(rho_w1_w1_0p5, s_s_y_m2);
+    let yy_x_xy_m0 = V::mul(p2x, yy_s_xy_m0)
+        .minus(rho_w2_rx, yy_s_xy_m1)
+        .minus(rho_w2_w3_0p5, yy_s_y_m1);
+    sum[55] += yy_x_xy_m0;
+    let yy_s_xz_m0 = V::mul(p1y, y_s_xz_m0)
+        .minus(rho_w1_ry, y_s_xz_m1)
+        .plus(w11_0p5, s_s_xz_m0)
+        .minus(rho_w1_w1_0p5, s_s_xz_m1);
+    let y_s_xz_m2 = V::mul(p1y, s_s_xz_m2).minus(rho_w1_ry, s_s_xz_m3);
+    let yy_s_xz_m1 = V::mul(p1y, y_s_xz_m1)
+        .minus(rho_w1_ry, y_s_xz_m2)
+        .plus(w11_0p5, s_s_xz_m1)
+        .minus(rho_w1_w1_0p5, s_s_xz_m2);
+    let y_s_z_m1 = V::mul(p1y, s_s_z_m1).minus(rho_w1_ry, s_s_z_m2);
+    let y_s_z_m2 = V::mul(p1y, s_s_z_m2).minus(rho_w1_ry, s_s_z_m3);
+    let yy_s_z_m1 = V::mul(p1y, y_s_z_m1)
+        .minus(rho_w1_ry, y_s_z_m2)
+        .plus(w11_0p5, s_s_z_m1)
+        .minus(rho_w1_w1_0p5, s_s_z_m2);
+    let yy_x_xz_m0 = V::mul(p2x, yy_s_xz_m0)
+        .minus(rho_w2_rx, yy_s_xz_m1)
+        .minus(rho_w2_w3_0p5, yy_s_z_m1);
+    sum[56] += yy_x_xz_m0;
+    let yy_s_yy_m0 = V::mul(p1y, y_s_yy_m0)
+        .minus(rho_w1_ry, y_s_yy_m1)
+        .plus(w11_0p5, s_s_yy_m0)
+        .minus(rho_w1_w3, y_s_y_m1)
+        .minus(rho_w1_w1_0p5, s_s_yy_m1);
+    let yy_s_yy_m1 = V::mul(p1y, y_s_yy_m1)
+        .minus(rho_w1_ry, y_s_yy_m2)
+        .plus(w11_0p5, s_s_yy_m1)
+        .minus(rho_w1_w3, y_s_y_m2)
+        .minus(rho_w1_w1_0p5, s_s_yy_m2);
+    let yy_x_yy_m0 = V::mul(p2x, yy_s_yy_m0).minus(rho_w2_rx, yy_s_yy_m1);
+    sum[57] += yy_x_yy_m0;
+    let yy_s_yz_m0 = V::mul(p1y, y_s_yz_m0)
+        .minus(rho_w1_ry, y_s_yz_m1)
+        .plus(w11_0p5, s_s_yz_m0)
+        .minus(rho_w1_w3_0p5, y_s_z_m1)
+        .minus(rho_w1_w1_0p5, s_s_yz_m1);
+    let yy_s_yz_m1 = V::mul(p1y, y_s_yz_m1)
+        .minus(rho_w1_ry, y_s_yz_m2)
+        .plus(w11_0p5, s_s_yz_m1)
+        .minus(rho_w1_w3_0p5, y_s_z_m2)
+        .minus(rho_w1_w1_0p5, s_s_yz_m2);
+    let yy_x_yz_m0 = V::mul(p2x, yy_s_yz_m0).minus(rho_w2_rx, yy_s_yz_m1);
+    sum[58] += yy_x_yz_m0;
+    let yy_s_zz_m0 = V::mul(p1y, y_s_zz_m0)
+        .minus(rho_w1_ry, y_s_zz_m1)
+        .plus(w11_0p5, s_s_zz_m0)
+        .minus(rho_w1_w1_0p5, s_s_zz_m1);
+    let y_s_zz_m2 = V::mul(p1y, s_s_zz_m2).minus(rho_w1_ry, s_s_zz_m3);
+    let yy_s_zz_m1 = V::mul(p1y, y_s_zz_m1)
+        .minus(rho_w1_ry, y_s_zz_m2)
+        .plus(w11_0p5, s_s_zz_m1)
+        .minus(rho_w1_w1_0p5, s_s_zz_m2);
+    let yy_x_zz_m0 = V::mul(p2x, yy_s_zz_m0).minus(rho_w2_rx, yy_s_zz_m1);
+    sum[59] += yy_x_zz_m0;
+    let yy_y_xx_m0 = V::mul(p2y, yy_s_xx_m0)
+        .minus(rho_w2_ry, yy_s_xx_m1)
+        .plus(w12, y_s_xx_m0)
+        .minus(rho_w1_w2, y_s_xx_m1);
+    sum[60] += yy_y_xx_m0;
+    let yy_y_xy_m0 = V::mul(p2y, yy_s_xy_m0)
+        .minus(rho_w2_ry, yy_s_xy_m1)
+        .plus(w12, y_s_xy_m0)
+        .minus(rho_w2_w3_0p5, yy_s_x_m1)
+        .minus(rho_w1_w2, y_s_xy_m1);
+    sum[61] += yy_y_xy_m0;
+    let yy_y_xz_m0 = V::mul(p2y, yy_s_xz_m0)
+        .minus(rho_w2_ry, yy_s_xz_m1)
+        .plus(w12, y_s_xz_m0)
+        .minus(rho_w1_w2, y_s_xz_m1);
+    sum[62] += yy_y_xz_m0;
+    let yy_y_yy_m0 = V::mul(p2y, yy_s_yy_m0)
+        .minus(rho_w2_ry, yy_s_yy_m1)
+        .plus(w12, y_s_yy_m0)
+        .minus(rho_w2_w3, yy_s_y_m1)
+        .minus(rho_w1_w2, y_s_yy_m1);
+    sum[63] += yy_y_yy_m0;
+    let yy_y_yz_m0 = V::mul(p2y, yy_s_yz_m0)
+        .minus(rho_w2_ry, yy_s_yz_m1)
+        .plus(w12, y_s_yz_m0)
+        .minus(rho_w2_w3_0p5, yy_s_z_m1)
+        .minus(rho_w1_w2, y_s_yz_m1);
+    sum[64] += yy_y_yz_m0;
+    let yy_y_zz_m0 = V::mul(p2y, yy_s_zz_m0)
+        .minus(rho_w2_ry, yy_s_zz_m1)
+        .plus(w12, y_s_zz_m0)
+        .minus(rho_w1_w2, y_s_zz_m1);
+    sum[65] += yy_y_zz_m0;
+    let yy_z_xx_m0 = V::mul(p2z, yy_s_xx_m0).minus(rho_w2_rz, yy_s_xx_m1);
+    sum[66] += yy_z_xx_m0;
+    let yy_z_xy_m0 = V::mul(p2z, yy_s_xy_m0).minus(rho_w2_rz, yy_s_xy_m1);
+    sum[67] += yy_z_xy_m0;
+    let yy_z_xz_m0 = V::mul(p2z, yy_s_xz_m0)
+        .minus(rho_w2_rz, yy_s_xz_m1)
+        .minus(rho_w2_w3_0p5, yy_s_x_m1);
+    sum[68] += yy_z_xz_m0;
+    let yy_z_yy_m0 = V::mul(p2z, yy_s_yy_m0).minus(rho_w2_rz, yy_s_yy_m1);
+    sum[69] += yy_z_yy_m0;
+    let yy_z_yz_m0 = V::mul(p2z, yy_s_yz_m0)
+        .minus(rho_w2_rz, yy_s_yz_m1)
+        .minus(rho_w2_w3_0p5, yy_s_y_m1);
+    sum[70] += yy_z_yz_m0;
+    let yy_z_zz_m0 = V::mul(p2z, yy_s_zz_m0)
+        .minus(rho_w2_rz, yy_s_zz_m1)
+        .minus(rho_w2_w3, yy_s_z_m1);
+    sum[71] += yy_z_zz_m0;
+    let yz_s_xx_m0 = V::mul(p1y, z_s_xx_m0).minus(rho_w1_ry, z_s_xx_m1);
+    let yz_s_xx_m1 = V::mul(p1z, y_s_xx_m1).minus(rho_w1_rz, y_s_xx_m2);
+    let yz_s_x_m1 = V::mul(p1z, y_s_x_m1).minus(rho_w1_rz, y_s_x_m2);
+    let yz_x_xx_m0 = V::mul(p2x, yz_s_xx_m0)
+        .minus(rho_w2_rx, yz_s_xx_m1)
+        .minus(rho_w2_w3, yz_s_x_m1);
+    sum[72] += yz_x_xx_m0;
+    let yz_s_xy_m0 = V::mul(p1z, y_s_xy_m0).minus(rho_w1_rz, y_s_xy_m1);
+    let yz_s_xy_m1 = V::mul(p1z, y_s_xy_m1).minus(rho_w1_rz, y_s_xy_m2);
+    let yz_s_y_m1 = V::mul(p1z, y_s_y_m1).minus(rho_w1_rz, y_s_y_m2);
+    let yz_x_xy_m0 = V::mul(p2x, yz_s_xy_m0)
+        .minus(rho_w2_rx, yz_s_xy_m1)
+        .minus(rho_w2_w3_0p5, yz_s_y_m1);
+    sum[73] += yz_x_xy_m0;
+    let yz_s_xz_m0 = V::mul(p1y, z_s_xz_m0).minus(rho_w1_ry, z_s_xz_m1);
+    let z_s_xz_m2 = V::mul(p1z, s_s_xz_m2)
+        .minus(rho_w1_rz, s_s_xz_m3)
+        .minus(rho_w1_w3_0p5, s_s_x_m3);
+    let yz_s_xz_m1 = V::mul(p1y, z_s_xz_m1).minus(rho_w1_ry, z_s_xz_m2);
+    let yz_s_z_m1 = V::mul(p1y, z_s_z_m1).minus(rho_w1_ry, z_s_z_m2);
+    let yz_x_xz_m0 = V::mul(p2x, yz_s_xz_m0)
+        .minus(rho_w2_rx, yz_s_xz_m1)
+        .minus(rho_w2_w3_0p5, yz_s_z_m1);
+    sum[74] += yz_x_xz_m0;
+    let yz_s_yy_m0 = V::mul(p1z, y_s_yy_m0).minus(rho_w1_rz, y_s_yy_m1);
+    let yz_s_yy_m1 = V::mul(p1z, y_s_yy_m1).minus(rho_w1_rz, y_s_yy_m2);
+    let yz_x_yy_m0 = V::mul(p2x, yz_s_yy_m0).minus(rho_w2_rx, yz_s_yy_m1);
+    sum[75] += yz_x_yy_m0;
+    let yz_s_yz_m0 = V::mul(p1y, z_s_yz_m0)
+        .minus(rho_w1_ry, z_s_yz_m1)
+        .minus(rho_w1_w3_0p5, z_s_z_m1);
+    let yz_s_yz_m1 = V::mul(p1y, z_s_yz_m1)
+        .minus(rho_w1_ry, z_s_yz_m2)
+        .minus(rho_w1_w3_0p5, z_s_z_m2);
+    let yz_x_yz_m0 = V::mul(p2x, yz_s_yz_m0).minus(rho_w2_rx, yz_s_yz_m1);
+    sum[76] += yz_x_yz_m0;
+    let yz_s_zz_m0 = V::mul(p1y, z_s_zz_m0).minus(rho_w1_ry, z_s_zz_m1);
+    let yz_s_zz_m1 = V::mul(p1y, z_s_zz_m1).minus(rho_w1_ry, z_s_zz_m2);
+    let yz_x_zz_m0 = V::mul(p2x, yz_s_zz_m0).minus(rho_w2_rx, yz_s_zz_m1);
+    sum[77] += yz_x_zz_m0;
+    let yz_y_xx_m0 = V::mul(p2y, yz_s_xx_m0)
+        .minus(rho_w2_ry, yz_s_xx_m1)
+        .plus(w12_0p5, z_s_xx_m0)
+        .minus(rho_w1_w2_0p5, z_s_xx_m1);
+    sum[78] += yz_y_xx_m0;
+    let yz_y_xy_m0 = V::mul(p2y, yz_s_xy_m0)
+        .minus(rho_w2_ry, yz_s_xy_m1)
+        .plus(w12_0p5, z_s_xy_m0)
+        .minus(rho_w2_w3_0p5, yz_s_x_m1)
+        .minus(rho_w1_w2_0p5, z_s_xy_m1);
+    sum[79] += yz_y_xy_m0;
+    let yz_y_xz_m0 = V::mul(p2y, yz_s_xz_m0)
+        .minus(rho_w2_ry, yz_s_xz_m1)
+        .plus(w12_0p5, z_s_xz_m0)
+        .minus(rho_w1_w2_0p5, z_s_xz_m1);
+    sum[80] += yz_y_xz_m0;
+    let yz_y_yy_m0 = V::mul(p2y, yz_s_yy_m0)
+        .minus(rho_w2_ry, yz_s_yy_m1)
+        .plus(w12_0p5, z_s_yy_m0)
+        .minus(rho_w2_w3, yz_s_y_m1)
+        .minus(rho_w1_w2_0p5, z_s_yy_m1);
+    sum[81] += yz_y_yy_m0;
+    let yz_y_yz_m0 = V::mul(p2y, yz_s_yz_m0)
+        .minus(rho_w2_ry, yz_s_yz_m1)
+        .plus(w12_0p5, z_s_yz_m0)
+        .minus(rho_w2_w3_0p5, yz_s_z_m1)
+        .minus(rho_w1_w2_0p5, z_s_yz_m1);
+    sum[82] += yz_y_yz_m0;
+    let yz_y_zz_m0 = V::mul(p2y, yz_s_zz_m0)
+        .minus(rho_w2_ry, yz_s_zz_m1)
+        .plus(w12_0p5, z_s_zz_m0)
+        .minus(rho_w1_w2_0p5, z_s_zz_m1);
+    sum[83] += yz_y_zz_m0;
+    let yz_z_xx_m0 = V::mul(p2z, yz_s_xx_m0)
+        .minus(rho_w2_rz, yz_s_xx_m1)
+        .plus(w12_0p5, y_s_xx_m0)
+        .minus(rho_w1_w2_0p5, y_s_xx_m1);
+    sum[84] += yz_z_xx_m0;
+    let yz_z_xy_m0 = V::mul(p2z, yz_s_xy_m0)
+        .minus(rho_w2_rz, yz_s_xy_m1)
+        .plus(w12_0p5, y_s_xy_m0)
+        .minus(rho_w1_w2_0p5, y_s_xy_m1);
+    sum[85] += yz_z_xy_m0;
+    let yz_z_xz_m0 = V::mul(p2z, yz_s_xz_m0)
+        .minus(rho_w2_rz, yz_s_xz_m1)
+        .plus(w12_0p5, y_s_xz_m0)
+        .minus(rho_w2_w3_0p5, yz_s_x_m1)
+        .minus(rho_w1_w2_0p5, y_s_xz_m1);
+    sum[86] += yz_z_xz_m0;
+    let yz_z_yy_m0 = V::mul(p2z, yz_s_yy_m0)
+        .minus(rho_w2_rz, yz_s_yy_m1)
+        .plus(w12_0p5, y_s_yy_m0)
+        .minus(rho_w1_w2_0p5, y_s_yy_m1);
+    sum[87] += yz_z_yy_m0;
+    let yz_z_yz_m0 = V::mul(p2z, yz_s_yz_m0)
+        .minus(rho_w2_rz, yz_s_yz_m1)
+        .plus(w12_0p5, y_s_yz_m0)
+        .minus(rho_w2_w3_0p5, yz_s_y_m1)
+        .minus(rho_w1_w2_0p5, y_s_yz_m1);
+    sum[88] += yz_z_yz_m0;
+    let yz_z_zz_m0 = V::mul(p2z, yz_s_zz_m0)
+        .minus(rho_w2_rz, yz_s_zz_m1)
+        .plus(w12_0p5, y_s_zz_m0)
+        .minus(rho_w2_w3, yz_s_z_m1)
+        .minus(rho_w1_w2_0p5, y_s_zz_m1);
+    sum[89] += yz_z_zz_m0;
+    let zz_s_xx_m0 = V::mul(p1z, z_s_xx_m0)
+        .minus(rho_w1_rz, z_s_xx_m1)
+        .plus(w11_0p5, s_s_xx_m0)
+        .minus(rho_w1_w1_0p5, s_s_xx_m1);
+    let z_s_xx_m2 = V::mul(p1z, s_s_xx_m2).minus(rho_w1_rz, s_s_xx_m3);
+    let zz_s_xx_m1 = V::mul(p1z, z_s_xx_m1)
+        .minus(rho_w1_rz, z_s_xx_m2)
+        .plus(w11_0p5, s_s_xx_m1)
+        .minus(rho_w1_w1_0p5, s_s_xx_m2);
+    let z_s_x_m1 = V::mul(p1z, s_s_x_m1).minus(rho_w1_rz, s_s_x_m2);
+    let z_s_x_m2 = V::mul(p1z, s_s_x_m2).minus(rho_w1_rz, s_s_x_m3);
+    let zz_s_x_m1 = V::mul(p1z, z_s_x_m1)
+        .minus(rho_w1_rz, z_s_x_m2)
+        .plus(w11_0p5, s_s_x_m1)
+        .minus(rho_w1_w1_0p5, s_s_x_m2);
+    let zz_x_xx_m0 = V::mul(p2x, zz_s_xx_m0)
+        .minus(rho_w2_rx, zz_s_xx_m1)
+        .minus(rho_w2_w3, zz_s_x_m1);
+    sum[90] += zz_x_xx_m0;
+    let zz_s_xy_m0 = V::mul(p1z, z_s_xy_m0)
+        .minus(rho_w1_rz, z_s_xy_m1)
+        .plus(w11_0p5, s_s_xy_m0)
+        .minus(rho_w1_w1_0p5, s_s_xy_m1);
+    let z_s_xy_m2 = V::mul(p1z, s_s_xy_m2).minus(rho_w1_rz, s_s_xy_m3);
+    let zz_s_xy_m1 = V::mul(p1z, z_s_xy_m1)
+        .minus(rho_w1_rz, z_s_xy_m2)
+        .plus(w11_0p5, s_s_xy_m1)
+        .minus(rho_w1_w1_0p5, s_s_xy_m2);
+    let z_s_y_m1 = V::mul(p1z, s_s_y_m1).minus(rho_w1_rz, s_s_y_m2);
+    let z_s_y_m2 = V::mul(p1z, s_s_y_m2).minus(rho_w1_rz, s_s_y_m3);
+    let zz_s_y_m1 = V::mul(p1z, z_s_y_m1)
+        .minus(rho_w1_rz, z_s_y_m2)
+        .plus(w11_0p5, s_s_y_m1)
+        .minus(rho_w1_w1_0p5, s_s_y_m2);
+    let zz_x_xy_m0 = V::mul(p2x, zz_s_xy_m0)
+        .minus(rho_w2_rx, zz_s_xy_m1)
+        .minus(rho_w2_w3_0p5, zz_s_y_m1);
+    sum[91] += zz_x_xy_m0;
+    let zz_s_xz_m0 = V::mul(p1z, z_s_xz_m0)
+        .minus(rho_w1_rz, z_s_xz_m1)
+        .plus(w11_0p5, s_s_xz_m0)
+        .minus(rho_w1_w3_0p5, z_s_x_m1)
+        .minus(rho_w1_w1_0p5, s_s_xz_m1);
+    let zz_s_xz_m1 = V::mul(p1z, z_s_xz_m1)
+        .minus(rho_w1_rz, z_s_xz_m2)
+        .plus(w11_0p5, s_s_xz_m1)
+        .minus(rho_w1_w3_0p5, z_s_x_m2)
+        .minus(rho_w1_w1_0p5, s_s_xz_m2);
+    let z_s_s_m2 = V::mul(p1z, f2).minus(rho_w1_rz, f3);
+    let zz_s_z_m1 = V::mul(p1z, z_s_z_m1)
+        .minus(rho_w1_rz, z_s_z_m2)
+        .plus(w11_0p5, s_s_z_m1)
+        .minus(rho_w1_w3_0p5, z_s_s_m2)
+        .minus(rho_w1_w1_0p5, s_s_z_m2);
+    let zz_x_xz_m0 = V::mul(p2x, zz_s_xz_m0)
+        .minus(rho_w2_rx, zz_s_xz_m1)
+        .minus(rho_w2_w3_0p5, zz_s_z_m1);
+    sum[92] += zz_x_xz_m0;
+    let zz_s_yy_m0 = V::mul(p1z, z_s_yy_m0)
+        .minus(rho_w1_rz, z_s_yy_m1)
+        .plus(w11_0p5, s_s_yy_m0)
+        .minus(rho_w1_w1_0p5, s_s_yy_m1);
+    let z_s_yy_m2 = V::mul(p1z, s_s_yy_m2).minus(rho_w1_rz, s_s_yy_m3);
+    let zz_s_yy_m1 = V::mul(p1z, z_s_yy_m1)
+        .minus(rho_w1_rz, z_s_yy_m2)
+        .plus(w11_0p5, s_s_yy_m1)
+        .minus(rho_w1_w1_0p5, s_s_yy_m2);
+    let zz_x_yy_m0 = V::mul(p2x, zz_s_yy_m0).minus(rho_w2_rx, zz_s_yy_m1);
+    sum[93] += zz_x_yy_m0;
+    let zz_s_yz_m0 = V::mul(p1z, z_s_yz_m0)
+        .minus(rho_w1_rz, z_s_yz_m1)
+        .plus(w11_0p5, s_s_yz_m0)
+        .minus(rho_w1_w3_0p5, z_s_y_m1)
+        .minus(rho_w1_w1_0p5, s_s_yz_m1);
+    let zz_s_yz_m1 = V::mul(p1z, z_s_yz_m1)
+        .minus(rho_w1_rz, z_s_yz_m2)
+        .plus(w11_0p5, s_s_yz_m1)
+        .minus(rho_w1_w3_0p5, z_s_y_m2)
+        .minus(rho_w1_w1_0p5, s_s_yz_m2);
+    let zz_x_yz_m0 = V::mul(p2x, zz_s_yz_m0).minus(rho_w2_rx, zz_s_yz_m1);
+    sum[94] += zz_x_yz_m0;
+    let zz_s_zz_m0 = V::mul(p1z, z_s_zz_m0)
+        .minus(rho_w1_rz, z_s_zz_m1)
+        .plus(w11_0p5, s_s_zz_m0)
+        .minus(rho_w1_w3, z_s_z_m1)
+        .minus(rho_w1_w1_0p5, s_s_zz_m1);
+    let zz_s_zz_m1 = V::mul(p1z, z_s_zz_m1)
+        .minus(rho_w1_rz, z_s_zz_m2)
+        .plus(w11_0p5, s_s_zz_m1)
+        .minus(rho_w1_w3, z_s_z_m2)
+        .minus(rho_w1_w1_0p5, s_s_zz_m2);
+    let zz_x_zz_m0 = V::mul(p2x, zz_s_zz_m0).minus(rho_w2_rx, zz_s_zz_m1);
+    sum[95] += zz_x_zz_m0;
+    let zz_y_xx_m0 = V::mul(p2y, zz_s_xx_m0).minus(rho_w2_ry, zz_s_xx_m1);
+    sum[96] += zz_y_xx_m0;
+    let zz_y_xy_m0 = V::mul(p2y, zz_s_xy_m0)
+        .minus(rho_w2_ry, zz_s_xy_m1)
+        .minus(rho_w2_w3_0p5, zz_s_x_m1);
+    sum[97] += zz_y_xy_m0;
+    let zz_y_xz_m0 = V::mul(p2y, zz_s_xz_m0).minus(rho_w2_ry, zz_s_xz_m1);
+    sum[98] += zz_y_xz_m0;
+    let zz_y_yy_m0 = V::mul(p2y, zz_s_yy_m0)
+        .minus(rho_w2_ry, zz_s_yy_m1)
+        .minus(rho_w2_w3, zz_s_y_m1);
+    sum[99] += zz_y_yy_m0;
+    let zz_y_yz_m0 = V::mul(p2y, zz_s_yz_m0)
+        .minus(rho_w2_ry, zz_s_yz_m1)
+        .minus(rho_w2_w3_0p5, zz_s_z_m1);
+    sum[100] += zz_y_yz_m0;
+    let zz_y_zz_m0 = V::mul(p2y, zz_s_zz_m0).minus(rho_w2_ry, zz_s_zz_m1);
+    sum[101] += zz_y_zz_m0;
+    let zz_z_xx_m0 = V::mul(p2z, zz_s_xx_m0)
+        .minus(rho_w2_rz, zz_s_xx_m1)
+        .plus(w12, z_s_xx_m0)
+        .minus(rho_w1_w2, z_s_xx_m1);
+    sum[102] += zz_z_xx_m0;
+    let zz_z_xy_m0 = V::mul(p2z, zz_s_xy_m0)
+        .minus(rho_w2_rz, zz_s_xy_m1)
+        .plus(w12, z_s_xy_m0)
+        .minus(rho_w1_w2, z_s_xy_m1);
+    sum[103] += zz_z_xy_m0;
+    let zz_z_xz_m0 = V::mul(p2z, zz_s_xz_m0)
+        .minus(rho_w2_rz, zz_s_xz_m1)
+        .plus(w12, z_s_xz_m0)
+        .minus(rho_w2_w3_0p5, zz_s_x_m1)
+        .minus(rho_w1_w2, z_s_xz_m1);
+    sum[104] += zz_z_xz_m0;
+    let zz_z_yy_m0 = V::mul(p2z, zz_s_yy_m0)
+        .minus(rho_w2_rz, zz_s_yy_m1)
+        .plus(w12, z_s_yy_m0)
+        .minus(rho_w1_w2, z_s_yy_m1);
+    sum[105] += zz_z_yy_m0;
+    let zz_z_yz_m0 = V::mul(p2z, zz_s_yz_m0)
+        .minus(rho_w2_rz, zz_s_yz_m1)
+        .plus(w12, z_s_yz_m0)
+        .minus(rho_w2_w3_0p5, zz_s_y_m1)
+        .minus(rho_w1_w2, z_s_yz_m1);
+    sum[106] += zz_z_yz_m0;
+    let zz_z_zz_m0 = V::mul(p2z, zz_s_zz_m0)
+        .minus(rho_w2_rz, zz_s_zz_m1)
+        .plus(w12, z_s_zz_m0)
+        .minus(rho_w2_w3, zz_s_z_m1)
+        .minus(rho_w1_w2, z_s_zz_m1);
+    sum[107] += zz_z_zz_m0;
+}
+/// Class (ds,pp,ps). Path VVV over centres `[1, 2, 3]`. 1174 operations.
+pub(super) fn ds_pp_ps<V: Vector>(
+    sources: &[Source<V>],
+    points: &[Point<V>],
+    sums: &mut [V],
+) {
+    V::vectorize(
+        #[inline(always)]
+        || {
+            for point in points {
+                ds_pp_ps_point(
+                    &sources[point.first],
+                    &sources[point.second],
+                    point,
+                    point.sum(sums),
+                );
+            }
+        },
+    );
+}
+#[inline(always)]
+fn ds_pp_ps_point<V: Vector>(
+    a: &Source<V>,
+    b: &Source<V>,
+    point: &Point<V>,
+    sum: &mut [V; 162],
+) {
+    let f0 = point.fundamentals[0];
+    let p1x = a.p[0][0];
+    let f1 = point.fundamentals[1];
+    let rho = point.rho;
+    let w1 = a.pull[0];
+    let rho_w1 = rho * w1;
+    let rx = point.r[0];
+    let rho_w1_rx = rho_w1 * rx;
+    let x_s_s_m0 = V::mul(p1x, f0).minus(rho_w1_rx, f1);
+    let f2 = point.fundamentals[2];
+    let x_s_s_m1 = V::mul(p1x, f1).minus(rho_w1_rx, f2);
+    let w11 = a.w(0, 0);
+    let c0p5 = V::splat(0.5);
+    let w11_0p5 = w11 * c0p5;
+    let rho_w1_w1 = rho_w1 * w1;
+    let rho_w1_w1_0p5 = rho_w1_w1 * c0p5;
+    let xx_s_s_m0 = V::mul(p1x, x_s_s_m0)
+        .minus(rho_w1_rx, x_s_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let p2x = a.p[1][0];
+    let f3 = point.fundamentals[3];
+    let x_s_s_m2 = V::mul(p1x, f2).minus(rho_w1_rx, f3);
+    let xx_s_s_m1 = V::mul(p1x, x_s_s_m1)
+        .minus(rho_w1_rx, x_s_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let w2 = a.pull[1];
+    let rho_w2 = rho * w2;
+    let rho_w2_rx = rho_w2 * rx;
+    let w12 = a.w(0, 1);
+    let rho_w1_w2 = rho_w1 * w2;
+    let xx_x_s_m0 = V::mul(p2x, xx_s_s_m0)
+        .minus(rho_w2_rx, xx_s_s_m1)
+        .plus(w12, x_s_s_m0)
+        .minus(rho_w1_w2, x_s_s_m1);
+    let p3x = b.p[0][0];
+    let f4 = point.fundamentals[4];
+    let x_s_s_m3 = V::mul(p1x, f3).minus(rho_w1_rx, f4);
+    let xx_s_s_m2 = V::mul(p1x, x_s_s_m2)
+        .minus(rho_w1_rx, x_s_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let xx_x_s_m1 = V::mul(p2x, xx_s_s_m1)
+        .minus(rho_w2_rx, xx_s_s_m2)
+        .plus(w12, x_s_s_m1)
+        .minus(rho_w1_w2, x_s_s_m2);
+    let w3 = -b.pull[0];
+    let rho_w3 = rho * w3;
+    let rho_w3_rx = rho_w3 * rx;
+    let w12_0p5 = w12 * c0p5;
+    let rho_w1_w2_0p5 = rho_w1_w2 * c0p5;
+    let x_x_s_m1 = V::mul(p2x, x_s_s_m1)
+        .minus(rho_w2_rx, x_s_s_m2)
+        .plus(w12_0p5, f1)
+        .minus(rho_w1_w2_0p5, f2);
+    let rho_w1_w3 = rho_w1 * w3;
+    let rho_w2_w3 = rho_w2 * w3;
+    let rho_w2_w3_0p5 = rho_w2_w3 * c0p5;
+    let xx_x_x_m0 = V::mul(p3x, xx_x_s_m0)
+        .minus(rho_w3_rx, xx_x_s_m1)
+        .minus(rho_w1_w3, x_x_s_m1)
+        .minus(rho_w2_w3_0p5, xx_s_s_m1);
+    sum[0] += xx_x_x_m0;
+    let p3y = b.p[0][1];
+    let ry = point.r[1];
+    let rho_w3_ry = rho_w3 * ry;
+    let xx_x_y_m0 = V::mul(p3y, xx_x_s_m0).minus(rho_w3_ry, xx_x_s_m1);
+    sum[1] += xx_x_y_m0;
+    let p3z = b.p[0][2];
+    let rz = point.r[2];
+    let rho_w3_rz = rho_w3 * rz;
+    let xx_x_z_m0 = V::mul(p3z, xx_x_s_m0).minus(rho_w3_rz, xx_x_s_m1);
+    sum[2] += xx_x_z_m0;
+    let p2y = a.p[1][1];
+    let rho_w2_ry = rho_w2 * ry;
+    let xx_y_s_m0 = V::mul(p2y, xx_s_s_m0).minus(rho_w2_ry, xx_s_s_m1);
+    let xx_y_s_m1 = V::mul(p2y, xx_s_s_m1).minus(rho_w2_ry, xx_s_s_m2);
+    let x_y_s_m1 = V::mul(p2y, x_s_s_m1).minus(rho_w2_ry, x_s_s_m2);
+    let xx_y_x_m0 = V::mul(p3x, xx_y_s_m0)
+        .minus(rho_w3_rx, xx_y_s_m1)
+        .minus(rho_w1_w3, x_y_s_m1);
+    sum[3] += xx_y_x_m0;
+    let xx_y_y_m0 = V::mul(p3y, xx_y_s_m0)
+        .minus(rho_w3_ry, xx_y_s_m1)
+        .minus(rho_w2_w3_0p5, xx_s_s_m1);
+    sum[4] += xx_y_y_m0;
+    let xx_y_z_m0 = V::mul(p3z, xx_y_s_m0).minus(rho_w3_rz, xx_y_s_m1);
+    sum[5] += xx_y_z_m0;
+    let p2z = a.p[1][2];
+    let rho_w2_rz = rho_w2 * rz;
+    let xx_z_s_m0 = V::mul(p2z, xx_s_s_m0).minus(rho_w2_rz, xx_s_s_m1);
+    let xx_z_s_m1 = V::mul(p2z, xx_s_s_m1).minus(rho_w2_rz, xx_s_s_m2);
+    let x_z_s_m1 = V::mul(p2z, x_s_s_m1).minus(rho_w2_rz, x_s_s_m2);
+    let xx_z_x_m0 = V::mul(p3x, xx_z_s_m0)
+        .minus(rho_w3_rx, xx_z_s_m1)
+        .minus(rho_w1_w3, x_z_s_m1);
+    sum[6] += xx_z_x_m0;
+    let xx_z_y_m0 = V::mul(p3y, xx_z_s_m0).minus(rho_w3_ry, xx_z_s_m1);
+    sum[7] += xx_z_y_m0;
+    let xx_z_z_m0 = V::mul(p3z, xx_z_s_m0)
+        .minus(rho_w3_rz, xx_z_s_m1)
+        .minus(rho_w2_w3_0p5, xx_s_s_m1);
+    sum[8] += xx_z_z_m0;
+    let x_x_s_m0 = V::mul(p2x, x_s_s_m0)
+        .minus(rho_w2_rx, x_s_s_m1)
+        .plus(w12_0p5, f0)
+        .minus(rho_w1_w2_0p5, f1);
+    let w22 = a.w(1, 1);
+    let w22_0p5 = w22 * c0p5;
+    let rho_w2_w2 = rho_w2 * w2;
+    let rho_w2_w2_0p5 = rho_w2_w2 * c0p5;
+    let xx_xx_s_m0 = V::mul(p2x, xx_x_s_m0)
+        .minus(rho_w2_rx, xx_x_s_m1)
+        .plus(w12, x_x_s_m0)
+        .plus(w22_0p5, xx_s_s_m0)
+        .minus(rho_w1_w2, x_x_s_m1)
+        .minus(rho_w2_w2_0p5, xx_s_s_m1);
+    let f5 = point.fundamentals[5];
+    let x_s_s_m4 = V::mul(p1x, f4).minus(rho_w1_rx, f5);
+    let xx_s_s_m3 = V::mul(p1x, x_s_s_m3)
+        .minus(rho_w1_rx, x_s_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xx_x_s_m2 = V::mul(p2x, xx_s_s_m2)
+        .minus(rho_w2_rx, xx_s_s_m3)
+        .plus(w12, x_s_s_m2)
+        .minus(rho_w1_w2, x_s_s_m3);
+    let x_x_s_m2 = V::mul(p2x, x_s_s_m2)
+        .minus(rho_w2_rx, x_s_s_m3)
+        .plus(w12_0p5, f2)
+        .minus(rho_w1_w2_0p5, f3);
+    let xx_xx_s_m1 = V::mul(p2x, xx_x_s_m1)
+        .minus(rho_w2_rx, xx_x_s_m2)
+        .plus(w12, x_x_s_m1)
+        .plus(w22_0p5, xx_s_s_m1)
+        .minus(rho_w1_w2, x_x_s_m2)
+        .minus(rho_w2_w2_0p5, xx_s_s_m2);
+    let s_x_s_m1 = V::mul(p2x, f1).minus(rho_w2_rx, f2);
+    let s_x_s_m2 = V::mul(p2x, f2).minus(rho_w2_rx, f3);
+    let x_xx_s_m1 = V::mul(p2x, x_x_s_m1)
+        .minus(rho_w2_rx, x_x_s_m2)
+        .plus(w12_0p5, s_x_s_m1)
+        .plus(w22_0p5, x_s_s_m1)
+        .minus(rho_w1_w2_0p5, s_x_s_m2)
+        .minus(rho_w2_w2_0p5, x_s_s_m2);
+    let xx_xx_x_m0 = V::mul(p3x, xx_xx_s_m0)
+        .minus(rho_w3_rx, xx_xx_s_m1)
+        .minus(rho_w1_w3, x_xx_s_m1)
+        .minus(rho_w2_w3, xx_x_s_m1);
+    sum[9] += xx_xx_x_m0;
+    let xx_xx_y_m0 = V::mul(p3y, xx_xx_s_m0).minus(rho_w3_ry, xx_xx_s_m1);
+    sum[10] += xx_xx_y_m0;
+    let xx_xx_z_m0 = V::mul(p3z, xx_xx_s_m0).minus(rho_w3_rz, xx_xx_s_m1);
+    sum[11] += xx_xx_z_m0;
+    let xx_xy_s_m0 = V::mul(p2y, xx_x_s_m0).minus(rho_w2_ry, xx_x_s_m1);
+    let xx_xy_s_m1 = V::mul(p2y, xx_x_s_m1).minus(rho_w2_ry, xx_x_s_m2);
+    let x_xy_s_m1 = V::mul(p2y, x_x_s_m1).minus(rho_w2_ry, x_x_s_m2);
+    let xx_xy_x_m0 = V::mul(p3x, xx_xy_s_m0)
+        .minus(rho_w3_rx, xx_xy_s_m1)
+        .minus(rho_w1_w3, x_xy_s_m1)
+        .minus(rho_w2_w3_0p5, xx_y_s_m1);
+    sum[12] += xx_xy_x_m0;
+    let xx_xy_y_m0 = V::mul(p3y, xx_xy_s_m0)
+        .minus(rho_w3_ry, xx_xy_s_m1)
+        .minus(rho_w2_w3_0p5, xx_x_s_m1);
+    sum[13] += xx_xy_y_m0;
+    let xx_xy_z_m0 = V::mul(p3z, xx_xy_s_m0).minus(rho_w3_rz, xx_xy_s_m1);
+    sum[14] += xx_xy_z_m0;
+    let xx_xz_s_m0 = V::mul(p2z, xx_x_s_m0).minus(rho_w2_rz, xx_x_s_m1);
+    let xx_xz_s_m1 = V::mul(p2z, xx_x_s_m1).minus(rho_w2_rz, xx_x_s_m2);
+    let x_xz_s_m1 = V::mul(p2z, x_x_s_m1).minus(rho_w2_rz, x_x_s_m2);
+    let xx_xz_x_m0 = V::mul(p3x, xx_xz_s_m0)
+        .minus(rho_w3_rx, xx_xz_s_m1)
+        .minus(rho_w1_w3, x_xz_s_m1)
+        .minus(rho_w2_w3_0p5, xx_z_s_m1);
+    sum[15] += xx_xz_x_m0;
+    let xx_xz_y_m0 = V::mul(p3y, xx_xz_s_m0).minus(rho_w3_ry, xx_xz_s_m1);
+    sum[16] += xx_xz_y_m0;
+    let xx_xz_z_m0 = V::mul(p3z, xx_xz_s_m0)
+        .minus(rho_w3_rz, xx_xz_s_m1)
+        .minus(rho_w2_w3_0p5, xx_x_s_m1);
+    sum[17] += xx_xz_z_m0;
+    let xx_yy_s_m0 = V::mul(p2y, xx_y_s_m0)
+        .minus(rho_w2_ry, xx_y_s_m1)
+        .plus(w22_0p5, xx_s_s_m0)
+        .minus(rho_w2_w2_0p5, xx_s_s_m1);
+    let xx_y_s_m2 = V::mul(p2y, xx_s_s_m2).minus(rho_w2_ry, xx_s_s_m3);
+    let xx_yy_s_m1 = V::mul(p2y, xx_y_s_m1)
+        .minus(rho_w2_ry, xx_y_s_m2)
+        .plus(w22_0p5, xx_s_s_m1)
+        .minus(rho_w2_w2_0p5, xx_s_s_m2);
+    let x_y_s_m2 = V::mul(p2y, x_s_s_m2).minus(rho_w2_ry, x_s_s_m3);
+    let x_yy_s_m1 = V::mul(p2y, x_y_s_m1)
+        .minus(rho_w2_ry, x_y_s_m2)
+        .plus(w22_0p5, x_s_s_m1)
+        .minus(rho_w2_w2_0p5, x_s_s_m2);
+    let xx_yy_x_m0 = V::mul(p3x, xx_yy_s_m0)
+        .minus(rho_w3_rx, xx_yy_s_m1)
+        .minus(rho_w1_w3, x_yy_s_m1);
+    sum[18] += xx_yy_x_m0;
+    let xx_yy_y_m0 = V::mul(p3y, xx_yy_s_m0)
+        .minus(rho_w3_ry, xx_yy_s_m1)
+        .minus(rho_w2_w3, xx_y_s_m1);
+    sum[19] += xx_yy_y_m0;
+    let xx_yy_z_m0 = V::mul(p3z, xx_yy_s_m0).minus(rho_w3_rz, xx_yy_s_m1);
+    sum[20] += xx_yy_z_m0;
+    let xx_yz_s_m0 = V::mul(p2y, xx_z_s_m0).minus(rho_w2_ry, xx_z_s_m1);
+    let xx_yz_s_m1 = V::mul(p2z, xx_y_s_m1).minus(rho_w2_rz, xx_y_s_m2);
+    let x_yz_s_m1 = V::mul(p2z, x_y_s_m1).minus(rho_w2_rz, x_y_s_m2);
+    let xx_yz_x_m0 = V::mul(p3x, xx_yz_s_m0)
+        .minus(rho_w3_rx, xx_yz_s_m1)
+        .minus(rho_w1_w3, x_yz_s_m1);
+    sum[21] += xx_yz_x_m0;
+    let xx_yz_y_m0 = V::mul(p3y, xx_yz_s_m0)
+        .minus(rho_w3_ry, xx_yz_s_m1)
+        .minus(rho_w2_w3_0p5, xx_z_s_m1);
+    sum[22] += xx_yz_y_m0;
+    let xx_yz_z_m0 = V::mul(p3z, xx_yz_s_m0)
+        .minus(rho_w3_rz, xx_yz_s_m1)
+        .minus(rho_w2_w3_0p5, xx_y_s_m1);
+    sum[23] += xx_yz_z_m0;
+    let xx_zz_s_m0 = V::mul(p2z, xx_z_s_m0)
+        .minus(rho_w2_rz, xx_z_s_m1)
+        .plus(w22_0p5, xx_s_s_m0)
+        .minus(rho_w2_w2_0p5, xx_s_s_m1);
+    let xx_z_s_m2 = V::mul(p2z, xx_s_s_m2).minus(rho_w2_rz, xx_s_s_m3);
+    let xx_zz_s_m1 = V::mul(p2z, xx_z_s_m1)
+        .minus(rho_w2_rz, xx_z_s_m2)
+        .plus(w22_0p5, xx_s_s_m1)
+        .minus(rho_w2_w2_0p5, xx_s_s_m2);
+    let x_z_s_m2 = V::mul(p2z, x_s_s_m2).minus(rho_w2_rz, x_s_s_m3);
+    let x_zz_s_m1 = V::mul(p2z, x_z_s_m1)
+        .minus(rho_w2_rz, x_z_s_m2)
+        .plus(w22_0p5, x_s_s_m1)
+        .minus(rho_w2_w2_0p5, x_s_s_m2);
+    let xx_zz_x_m0 = V::mul(p3x, xx_zz_s_m0)
+        .minus(rho_w3_rx, xx_zz_s_m1)
+        .minus(rho_w1_w3, x_zz_s_m1);
+    sum[24] += xx_zz_x_m0;
+    let xx_zz_y_m0 = V::mul(p3y, xx_zz_s_m0).minus(rho_w3_ry, xx_zz_s_m1);
+    sum[25] += xx_zz_y_m0;
+    let xx_zz_z_m0 = V::mul(p3z, xx_zz_s_m0)
+        .minus(rho_w3_rz, xx_zz_s_m1)
+        .minus(rho_w2_w3, xx_z_s_m1);
+    sum[26] += xx_zz_z_m0;
+    let p1y = a.p[0][1];
+    let rho_w1_ry = rho_w1 * ry;
+    let xy_s_s_m0 = V::mul(p1y, x_s_s_m0).minus(rho_w1_ry, x_s_s_m1);
+    let xy_s_s_m1 = V::mul(p1y, x_s_s_m1).minus(rho_w1_ry, x_s_s_m2);
+    let y_s_s_m0 = V::mul(p1y, f0).minus(rho_w1_ry, f1);
+    let y_s_s_m1 = V::mul(p1y, f1).minus(rho_w1_ry, f2);
+    let xy_x_s_m0 = V::mul(p2x, xy_s_s_m0)
+        .minus(rho_w2_rx, xy_s_s_m1)
+        .plus(w12_0p5, y_s_s_m0)
+        .minus(rho_w1_w2_0p5, y_s_s_m1);
+    let xy_s_s_m2 = V::mul(p1y, x_s_s_m2).minus(rho_w1_ry, x_s_s_m3);
+    let y_s_s_m2 = V::mul(p1y, f2).minus(rho_w1_ry, f3);
+    let xy_x_s_m1 = V::mul(p2x, xy_s_s_m1)
+        .minus(rho_w2_rx, xy_s_s_m2)
+        .plus(w12_0p5, y_s_s_m1)
+        .minus(rho_w1_w2_0p5, y_s_s_m2);
+    let y_x_s_m1 = V::mul(p2x, y_s_s_m1).minus(rho_w2_rx, y_s_s_m2);
+    let rho_w1_w3_0p5 = rho_w1_w3 * c0p5;
+    let xy_x_x_m0 = V::mul(p3x, xy_x_s_m0)
+        .minus(rho_w3_rx, xy_x_s_m1)
+        .minus(rho_w1_w3_0p5, y_x_s_m1)
+        .minus(rho_w2_w3_0p5, xy_s_s_m1);
+    sum[27] += xy_x_x_m0;
+    let xy_x_y_m0 = V::mul(p3y, xy_x_s_m0)
+        .minus(rho_w3_ry, xy_x_s_m1)
+        .minus(rho_w1_w3_0p5, x_x_s_m1);
+    sum[28] += xy_x_y_m0;
+    let xy_x_z_m0 = V::mul(p3z, xy_x_s_m0).minus(rho_w3_rz, xy_x_s_m1);
+    sum[29] += xy_x_z_m0;
+    let xy_y_s_m0 = V::mul(p2y, xy_s_s_m0)
+        .minus(rho_w2_ry, xy_s_s_m1)
+        .plus(w12_0p5, x_s_s_m0)
+        .minus(rho_w1_w2_0p5, x_s_s_m1);
+    let xy_y_s_m1 = V::mul(p2y, xy_s_s_m1)
+        .minus(rho_w2_ry, xy_s_s_m2)
+        .plus(w12_0p5, x_s_s_m1)
+        .minus(rho_w1_w2_0p5, x_s_s_m2);
+    let y_y_s_m1 = V::mul(p2y, y_s_s_m1)
+        .minus(rho_w2_ry, y_s_s_m2)
+        .plus(w12_0p5, f1)
+        .minus(rho_w1_w2_0p5, f2);
+    let xy_y_x_m0 = V::mul(p3x, xy_y_s_m0)
+        .minus(rho_w3_rx, xy_y_s_m1)
+        .minus(rho_w1_w3_0p5, y_y_s_m1);
+    sum[30] += xy_y_x_m0;
+    let xy_y_y_m0 = V::mul(p3y, xy_y_s_m0)
+        .minus(rho_w3_ry, xy_y_s_m1)
+        .minus(rho_w1_w3_0p5, x_y_s_m1)
+        .minus(rho_w2_w3_0p5, xy_s_s_m1);
+    sum[31] += xy_y_y_m0;
+    let xy_y_z_m0 = V::mul(p3z, xy_y_s_m0).minus(rho_w3_rz, xy_y_s_m1);
+    sum[32] += xy_y_z_m0;
+    let xy_z_s_m0 = V::mul(p2z, xy_s_s_m0).minus(rho_w2_rz, xy_s_s_m1);
+    let xy_z_s_m1 = V::mul(p2z, xy_s_s_m1).minus(rho_w2_rz, xy_s_s_m2);
+    let y_z_s_m1 = V::mul(p2z, y_s_s_m1).minus(rho_w2_rz, y_s_s_m2);
+    let xy_z_x_m0 = V::mul(p3x, xy_z_s_m0)
+        .minus(rho_w3_rx, xy_z_s_m1)
+        .minus(rho_w1_w3_0p5, y_z_s_m1);
+    sum[33] += xy_z_x_m0;
+    let xy_z_y_m0 = V::mul(p3y, xy_z_s_m0)
+        .minus(rho_w3_ry, xy_z_s_m1)
+        .minus(rho_w1_w3_0p5, x_z_s_m1);
+    sum[34] += xy_z_y_m0;
+    let xy_z_z_m0 = V::mul(p3z, xy_z_s_m0)
+        .minus(rho_w3_rz, xy_z_s_m1)
+        .minus(rho_w2_w3_0p5, xy_s_s_m1);
+    sum[35] += xy_z_z_m0;
+    let y_x_s_m0 = V::mul(p2x, y_s_s_m0).minus(rho_w2_rx, y_s_s_m1);
+    let xy_xx_s_m0 = V::mul(p2x, xy_x_s_m0)
+        .minus(rho_w2_rx, xy_x_s_m1)
+        .plus(w12_0p5, y_x_s_m0)
+        .plus(w22_0p5, xy_s_s_m0)
+        .minus(rho_w1_w2_0p5, y_x_s_m1)
+        .minus(rho_w2_w2_0p5, xy_s_s_m1);
+    let xy_s_s_m3 = V::mul(p1y, x_s_s_m3).minus(rho_w1_ry, x_s_s_m4);
+    let y_s_s_m3 = V::mul(p1y, f3).minus(rho_w1_ry, f4);
+    let xy_x_s_m2 = V::mul(p2x, xy_s_s_m2)
+        .minus(rho_w2_rx, xy_s_s_m3)
+        .plus(w12_0p5, y_s_s_m2)
+        .minus(rho_w1_w2_0p5, y_s_s_m3);
+    let y_x_s_m2 = V::mul(p2x, y_s_s_m2).minus(rho_w2_rx, y_s_s_m3);
+    let xy_xx_s_m1 = V::mul(p2x, xy_x_s_m1)
+        .minus(rho_w2_rx, xy_x_s_m2)
+        .plus(w12_0p5, y_x_s_m1)
+        .plus(w22_0p5, xy_s_s_m1)
+        .minus(rho_w1_w2_0p5, y_x_s_m2)
+        .minus(rho_w2_w2_0p5, xy_s_s_m2);
+    let y_xx_s_m1 = V::mul(p2x, y_x_s_m1)
+        .minus(rho_w2_rx, y_x_s_m2)
+        .plus(w22_0p5, y_s_s_m1)
+        .minus(rho_w2_w2_0p5, y_s_s_m2);
+    let xy_xx_x_m0 = V::mul(p3x, xy_xx_s_m0)
+        .minus(rho_w3_rx, xy_xx_s_m1)
+        .minus(rho_w1_w3_0p5, y_xx_s_m1)
+        .minus(rho_w2_w3, xy_x_s_m1);
+    sum[36] += xy_xx_x_m0;
+    let xy_xx_y_m0 = V::mul(p3y, xy_xx_s_m0)
+        .minus(rho_w3_ry, xy_xx_s_m1)
+        .minus(rho_w1_w3_0p5, x_xx_s_m1);
+    sum[37] += xy_xx_y_m0;
+    let xy_xx_z_m0 = V::mul(p3z, xy_xx_s_m0).minus(rho_w3_rz, xy_xx_s_m1);
+    sum[38] += xy_xx_z_m0;
+    let xy_xy_s_m0 = V::mul(p2y, xy_x_s_m0)
+        .minus(rho_w2_ry, xy_x_s_m1)
+        .plus(w12_0p5, x_x_s_m0)
+        .minus(rho_w1_w2_0p5, x_x_s_m1);
+    let xy_xy_s_m1 = V::mul(p2y, xy_x_s_m1)
+        .minus(rho_w2_ry, xy_x_s_m2)
+        .plus(w12_0p5, x_x_s_m1)
+        .minus(rho_w1_w2_0p5, x_x_s_m2);
+    let y_y_s_m2 = V::mul(p2y, y_s_s_m2)
+        .minus(rho_w2_ry, y_s_s_m3)
+        .plus(w12_0p5, f2)
+        .minus(rho_w1_w2_0p5, f3);
+    let y_xy_s_m1 = V::mul(p2x, y_y_s_m1).minus(rho_w2_rx, y_y_s_m2);
+    let xy_xy_x_m0 = V::mul(p3x, xy_xy_s_m0)
+        .minus(rho_w3_rx, xy_xy_s_m1)
+        .minus(rho_w1_w3_0p5, y_xy_s_m1)
+        .minus(rho_w2_w3_0p5, xy_y_s_m1);
+    sum[39] += xy_xy_x_m0;
+    let xy_xy_y_m0 = V::mul(p3y, xy_xy_s_m0)
+        .minus(rho_w3_ry, xy_xy_s_m1)
+        .minus(rho_w1_w3_0p5, x_xy_s_m1)
+        .minus(rho_w2_w3_0p5, xy_x_s_m1);
+    sum[40] += xy_xy_y_m0;
+    let xy_xy_z_m0 = V::mul(p3z, xy_xy_s_m0).minus(rho_w3_rz, xy_xy_s_m1);
+    sum[41] += xy_xy_z_m0;
+    let xy_xz_s_m0 = V::mul(p2z, xy_x_s_m0).minus(rho_w2_rz, xy_x_s_m1);
+    let xy_xz_s_m1 = V::mul(p2z, xy_x_s_m1).minus(rho_w2_rz, xy_x_s_m2);
+    let y_xz_s_m1 = V::mul(p2z, y_x_s_m1).minus(rho_w2_rz, y_x_s_m2);
+    let xy_xz_x_m0 = V::mul(p3x, xy_xz_s_m0)
+        .minus(rho_w3_rx, xy_xz_s_m1)
+        .minus(rho_w1_w3_0p5, y_xz_s_m1)
+        .minus(rho_w2_w3_0p5, xy_z_s_m1);
+    sum[42] += xy_xz_x_m0;
+    let xy_xz_y_m0 = V::mul(p3y, xy_xz_s_m0)
+        .minus(rho_w3_ry, xy_xz_s_m1)
+        .minus(rho_w1_w3_0p5, x_xz_s_m1);
+    sum[43] += xy_xz_y_m0;
+    let xy_xz_z_m0 = V::mul(p3z, xy_xz_s_m0)
+        .minus(rho_w3_rz, xy_xz_s_m1)
+        .minus(rho_w2_w3_0p5, xy_x_s_m1);
+    sum[44] += xy_xz_z_m0;
+    let x_y_s_m0 = V::mul(p2y, x_s_s_m0).minus(rho_w2_ry, x_s_s_m1);
+    let xy_yy_s_m0 = V::mul(p2y, xy_y_s_m0)
+        .minus(rho_w2_ry, xy_y_s_m1)
+        .plus(w12_0p5, x_y_s_m0)
+        .plus(w22_0p5, xy_s_s_m0)
+        .minus(rho_w1_w2_0p5, x_y_s_m1)
+        .minus(rho_w2_w2_0p5, xy_s_s_m1);
+    let xy_y_s_m2 = V::mul(p2y, xy_s_s_m2)
+        .minus(rho_w2_ry, xy_s_s_m3)
+        .plus(w12_0p5, x_s_s_m2)
+        .minus(rho_w1_w2_0p5, x_s_s_m3);
+    let xy_yy_s_m1 = V::mul(p2y, xy_y_s_m1)
+        .minus(rho_w2_ry, xy_y_s_m2)
+        .plus(w12_0p5, x_y_s_m1)
+        .plus(w22_0p5, xy_s_s_m1)
+        .minus(rho_w1_w2_0p5, x_y_s_m2)
+        .minus(rho_w2_w2_0p5, xy_s_s_m2);
+    let s_y_s_m1 = V::mul(p2y, f1).minus(rho_w2_ry, f2);
+    let s_y_s_m2 = V::mul(p2y, f2).minus(rho_w2_ry, f3);
+    let y_yy_s_m1 = V::mul(p2y, y_y_s_m1)
+        .minus(rho_w2_ry, y_y_s_m2)
+        .plus(w12_0p5, s_y_s_m1)
+        .plus(w22_0p5, y_s_s_m1)
+        .minus(rho_w1_w2_0p5, s_y_s_m2)
+        .minus(rho_w2_w2_0p5, y_s_s_m2);
+    let xy_yy_x_m0 = V::mul(p3x, xy_yy_s_m0)
+        .minus(rho_w3_rx, xy_yy_s_m1)
+        .minus(rho_w1_w3_0p5, y_yy_s_m1);
+    sum[45] += xy_yy_x_m0;
+    let xy_yy_y_m0 = V::mul(p3y, xy_yy_s_m0)
+        .minus(rho_w3_ry, xy_yy_s_m1)
+        .minus(rho_w1_w3_0p5, x_yy_s_m1)
+        .minus(rho_w2_w3, xy_y_s_m1);
+    sum[46] += xy_yy_y_m0;
+    let xy_yy_z_m0 = V::mul(p3z, xy_yy_s_m0).minus(rho_w3_rz, xy_yy_s_m1);
+    sum[47] += xy_yy_z_m0;
+    let xy_yz_s_m0 = V::mul(p2z, xy_y_s_m0).minus(rho_w2_rz, xy_y_s_m1);
+    let xy_yz_s_m1 = V::mul(p2z, xy_y_s_m1).minus(rho_w2_rz, xy_y_s_m2);
+    let y_yz_s_m1 = V::mul(p2z, y_y_s_m1).minus(rho_w2_rz, y_y_s_m2);
+    let xy_yz_x_m0 = V::mul(p3x, xy_yz_s_m0)
+        .minus(rho_w3_rx, xy_yz_s_m1)
+        .minus(rho_w1_w3_0p5, y_yz_s_m1);
+    sum[48] += xy_yz_x_m0;
+    let xy_yz_y_m0 = V::mul(p3y, xy_yz_s_m0)
+        .minus(rho_w3_ry, xy_yz_s_m1)
+        .minus(rho_w1_w3_0p5, x_yz_s_m1)
+        .minus(rho_w2_w3_0p5, xy_z_s_m1);
+    sum[49] += xy_yz_y_m0;
+    let xy_yz_z_m0 = V::mul(p3z, xy_yz_s_m0)
+        .minus(rho_w3_rz, xy_yz_s_m1)
+        .minus(rho_w2_w3_0p5, xy_y_s_m1);
+    sum[50] += xy_yz_z_m0;
+    let xy_zz_s_m0 = V::mul(p2z, xy_z_s_m0)
+        .minus(rho_w2_rz, xy_z_s_m1)
+        .plus(w22_0p5, xy_s_s_m0)
+        .minus(rho_w2_w2_0p5, xy_s_s_m1);
+    let xy_z_s_m2 = V::mul(p2z, xy_s_s_m2).minus(rho_w2_rz, xy_s_s_m3);
+    let xy_zz_s_m1 = V::mul(p2z, xy_z_s_m1)
+        .minus(rho_w2_rz, xy_z_s_m2)
+        .plus(w22_0p5, xy_s_s_m1)
+        .minus(rho_w2_w2_0p5, xy_s_s_m2);
+    let y_z_s_m2 = V::mul(p2z, y_s_s_m2).minus(rho_w2_rz, y_s_s_m3);
+    let y_zz_s_m1 = V::mul(p2z, y_z_s_m1)
+        .minus(rho_w2_rz, y_z_s_m2)
+        .plus(w22_0p5, y_s_s_m1)
+        .minus(rho_w2_w2_0p5, y_s_s_m2);
+    let xy_zz_x_m0 = V::mul(p3x, xy_zz_s_m0)
+        .minus(rho_w3_rx, xy_zz_s_m1)
+        .minus(rho_w1_w3_0p5, y_zz_s_m1);
+    sum[51] += xy_zz_x_m0;
+    let xy_zz_y_m0 = V::mul(p3y, xy_zz_s_m0)
+        .minus(rho_w3_ry, xy_zz_s_m1)
+        .minus(rho_w1_w3_0p5, x_zz_s_m1);
+    sum[52] += xy_zz_y_m0;
+    let xy_zz_z_m0 = V::mul(p3z, xy_zz_s_m0)
+        .minus(rho_w3_rz, xy_zz_s_m1)
+        .minus(rho_w2_w3, xy_z_s_m1);
+    sum[53] += xy_zz_z_m0;
+    let p1z = a.p[0][2];
+    let rho_w1_rz = rho_w1 * rz;
+    let xz_s_s_m0 = V::mul(p1z, x_s_s_m0).minus(rho_w1_rz, x_s_s_m1);
+    let xz_s_s_m1 = V::mul(p1z, x_s_s_m1).minus(rho_w1_rz, x_s_s_m2);
+    let z_s_s_m0 = V::mul(p1z, f0).minus(rho_w1_rz, f1);
+    let z_s_s_m1 = V::mul(p1z, f1).minus(rho_w1_rz, f2);
+    let xz_x_s_m0 = V::mul(p2x, xz_s_s_m0)
+        .minus(rho_w2_rx, xz_s_s_m1)
+        .plus(w12_0p5, z_s_s_m0)
+        .minus(rho_w1_w2_0p5, z_s_s_m1);
+    let xz_s_s_m2 = V::mul(p1z, x_s_s_m2).minus(rho_w1_rz, x_s_s_m3);
+    let z_s_s_m2 = V::mul(p1z, f2).minus(rho_w1_rz, f3);
+    let xz_x_s_m1 = V::mul(p2x, xz_s_s_m1)
+        .minus(rho_w2_rx, xz_s_s_m2)
+        .plus(w12_0p5, z_s_s_m1)
+        .minus(rho_w1_w2_0p5, z_s_s_m2);
+    let z_x_s_m1 = V::mul(p2x, z_s_s_m1).minus(rho_w2_rx, z_s_s_m2);
+    let xz_x_x_m0 = V::mul(p3x, xz_x_s_m0)
+        .minus(rho_w3_rx, xz_x_s_m1)
+        .minus(rho_w1_w3_0p5, z_x_s_m1)
+        .minus(rho_w2_w3_0p5, xz_s_s_m1);
+    sum[54] += xz_x_x_m0;
+    let xz_x_y_m0 = V::mul(p3y, xz_x_s_m0).minus(rho_w3_ry, xz_x_s_m1);
+    sum[55] += xz_x_y_m0;
+    let xz_x_z_m0 = V::mul(p3z, xz_x_s_m0)
+        .minus(rho_w3_rz, xz_x_s_m1)
+        .minus(rho_w1_w3_0p5, x_x_s_m1);
+    sum[56] += xz_x_z_m0;
+    let xz_y_s_m0 = V::mul(p2y, xz_s_s_m0).minus(rho_w2_ry, xz_s_s_m1);
+    let xz_y_s_m1 = V::mul(p2y, xz_s_s_m1).minus(rho_w2_ry, xz_s_s_m2);
+    let z_y_s_m1 = V::mul(p2y, z_s_s_m1).minus(rho_w2_ry, z_s_s_m2);
+    let xz_y_x_m0 = V::mul(p3x, xz_y_s_m0)
+        .minus(rho_w3_rx, xz_y_s_m1)
+        .minus(rho_w1_w3_0p5, z_y_s_m1);
+    sum[57] += xz_y_x_m0;
+    let xz_y_y_m0 = V::mul(p3y, xz_y_s_m0)
+        .minus(rho_w3_ry, xz_y_s_m1)
+        .minus(rho_w2_w3_0p5, xz_s_s_m1);
+    sum[58] += xz_y_y_m0;
+    let xz_y_z_m0 = V::mul(p3z, xz_y_s_m0)
+        .minus(rho_w3_rz, xz_y_s_m1)
+        .minus(rho_w1_w3_0p5, x_y_s_m1);
+    sum[59] += xz_y_z_m0;
+    let xz_z_s_m0 = V::mul(p2z, xz_s_s_m0)
+        .minus(rho_w2_rz, xz_s_s_m1)
+        .plus(w12_0p5, x_s_s_m0)
+        .minus(rho_w1_w2_0p5, x_s_s_m1);
+    let xz_z_s_m1 = V::mul(p2z, xz_s_s_m1)
+        .minus(rho_w2_rz, xz_s_s_m2)
+        .plus(w12_0p5, x_s_s_m1)
+        .minus(rho_w1_w2_0p5, x_s_s_m2);
+    let z_z_s_m1 = V::mul(p2z, z_s_s_m1)
+        .minus(rho_w2_rz, z_s_s_m2)
+        .plus(w12_0p5, f1)
+        .minus(rho_w1_w2_0p5, f2);
+    let xz_z_x_m0 = V::mul(p3x, xz_z_s_m0)
+        .minus(rho_w3_rx, xz_z_s_m1)
+        .minus(rho_w1_w3_0p5, z_z_s_m1);
+    sum[60] += xz_z_x_m0;
+    let xz_z_y_m0 = V::mul(p3y, xz_z_s_m0).minus(rho_w3_ry, xz_z_s_m1);
+    sum[61] += xz_z_y_m0;
+    let xz_z_z_m0 = V::mul(p3z, xz_z_s_m0)
+        .minus(rho_w3_rz, xz_z_s_m1)
+        .minus(rho_w1_w3_0p5, x_z_s_m1)
+        .minus(rho_w2_w3_0p5, xz_s_s_m1);
+    sum[62] += xz_z_z_m0;
+    let z_x_s_m0 = V::mul(p2x, z_s_s_m0).minus(rho_w2_rx, z_s_s_m1);
+    let xz_xx_s_m0 = V::mul(p2x, xz_x_s_m0)
+        .minus(rho_w2_rx, xz_x_s_m1)
+        .plus(w12_0p5, z_x_s_m0)
+        .plus(w22_0p5, xz_s_s_m0)
+        .minus(rho_w1_w2_0p5, z_x_s_m1)
+        .minus(rho_w2_w2_0p5, xz_s_s_m1);
+    let xz_s_s_m3 = V::mul(p1z, x_s_s_m3).minus(rho_w1_rz, x_s_s_m4);
+    let z_s_s_m3 = V::mul(p1z, f3).minus(rho_w1_rz, f4);
+    let xz_x_s_m2 = V::mul(p2x, xz_s_s_m2)
+        .minus(rho_w2_rx, xz_s_s_m3)
+        .plus(w12_0p5, z_s_s_m2)
+        .minus(rho_w1_w2_0p5, z_s_s_m3);
+    let z_x_s_m2 = V::mul(p2x, z_s_s_m2).minus(rho_w2_rx, z_s_s_m3);
+    let xz_xx_s_m1 = V::mul(p2x, xz_x_s_m1)
+        .minus(rho_w2_rx, xz_x_s_m2)
+        .plus(w12_0p5, z_x_s_m1)
+        .plus(w22_0p5, xz_s_s_m1)
+        .minus(rho_w1_w2_0p5, z_x_s_m2)
+        .minus(rho_w2_w2_0p5, xz_s_s_m2);
+    let z_xx_s_m1 = V::mul(p2x, z_x_s_m1)
+        .minus(rho_w2_rx, z_x_s_m2)
+        .plus(w22_0p5, z_s_s_m1)
+        .minus(rho_w2_w2_0p5, z_s_s_m2);
+    let xz_xx_x_m0 = V::mul(p3x, xz_xx_s_m0)
+        .minus(rho_w3_rx, xz_xx_s_m1)
+        .minus(rho_w1_w3_0p5, z_xx_s_m1)
+        .minus(rho_w2_w3, xz_x_s_m1);
+    sum[63] += xz_xx_x_m0;
+    let xz_xx_y_m0 = V::mul(p3y, xz_xx_s_m0).minus(rho_w3_ry, xz_xx_s_m1);
+    sum[64] += xz_xx_y_m0;
+    let xz_xx_z_m0 = V::mul(p3z, xz_xx_s_m0)
+        .minus(rho_w3_rz, xz_xx_s_m1)
+        .minus(rho_w1_w3_0p5, x_xx_s_m1);
+    sum[65] += xz_xx_z_m0;
+    let xz_xy_s_m0 = V::mul(p2y, xz_x_s_m0).minus(rho_w2_ry, xz_x_s_m1);
+    let xz_xy_s_m1 = V::mul(p2y, xz_x_s_m1).minus(rho_w2_ry, xz_x_s_m2);
+    let z_xy_s_m1 = V::mul(p2y, z_x_s_m1).minus(rho_w2_ry, z_x_s_m2);
+    let xz_xy_x_m0 = V::mul(p3x, xz_xy_s_m0)
+        .minus(rho_w3_rx, xz_xy_s_m1)
+        .minus(rho_w1_w3_0p5, z_xy_s_m1)
+        .minus(rho_w2_w3_0p5, xz_y_s_m1);
+    sum[66] += xz_xy_x_m0;
+    let xz_xy_y_m0 = V::mul(p3y, xz_xy_s_m0)
+        .minus(rho_w3_ry, xz_xy_s_m1)
+        .minus(rho_w2_w3_0p5, xz_x_s_m1);
+    sum[67] += xz_xy_y_m0;
+    let xz_xy_z_m0 = V::mul(p3z, xz_xy_s_m0)
+        .minus(rho_w3_rz, xz_xy_s_m1)
+        .minus(rho_w1_w3_0p5, x_xy_s_m1);
+    sum[68] += xz_xy_z_m0;
+    let xz_xz_s_m0 = V::mul(p2z, xz_x_s_m0)
+        .minus(rho_w2_rz, xz_x_s_m1)
+        .plus(w12_0p5, x_x_s_m0)
+        .minus(rho_w1_w2_0p5, x_x_s_m1);
+    let xz_xz_s_m1 = V::mul(p2z, xz_x_s_m1)
+        .minus(rho_w2_rz, xz_x_s_m2)
+        .plus(w12_0p5, x_x_s_m1)
+        .minus(rho_w1_w2_0p5, x_x_s_m2);
+    let z_z_s_m2 = V::mul(p2z, z_s_s_m2)
+        .minus(rho_w2_rz, z_s_s_m3)
+        .plus(w12_0p5, f2)
+        .minus(rho_w1_w2_0p5, f3);
+    let z_xz_s_m1 = V::mul(p2x, z_z_s_m1).minus(rho_w2_rx, z_z_s_m2);
+    let xz_xz_x_m0 = V::mul(p3x, xz_xz_s_m0)
+        .minus(rho_w3_rx, xz_xz_s_m1)
+        .minus(rho_w1_w3_0p5, z_xz_s_m1)
+        .minus(rho_w2_w3_0p5, xz_z_s_m1);
+    sum[69] += xz_xz_x_m0;
+    let xz_xz_y_m0 = V::mul(p3y, xz_xz_s_m0).minus(rho_w3_ry, xz_xz_s_m1);
+    sum[70] += xz_xz_y_m0;
+    let xz_xz_z_m0 = V::mul(p3z, xz_xz_s_m0)
+        .minus(rho_w3_rz, xz_xz_s_m1)
+        .minus(rho_w1_w3_0p5, x_xz_s_m1)
+        .minus(rho_w2_w3_0p5, xz_x_s_m1);
+    sum[71] += xz_xz_z_m0;
+    let xz_yy_s_m0 = V::mul(p2y, xz_y_s_m0)
+        .minus(rho_w2_ry, xz_y_s_m1)
+        .plus(w22_0p5, xz_s_s_m0)
+        .minus(rho_w2_w2_0p5, xz_s_s_m1);
+    let xz_y_s_m2 = V::mul(p2y, xz_s_s_m2).minus(rho_w2_ry, xz_s_s_m3);
+    let xz_yy_s_m1 = V::mul(p2y, xz_y_s_m1)
+        .minus(rho_w2_ry, xz_y_s_m2)
+        .plus(w22_0p5, xz_s_s_m1)
+        .minus(rho_w2_w2_0p5, xz_s_s_m2);
+    let z_y_s_m2 = V::mul(p2y, z_s_s_m2).minus(rho_w2_ry, z_s_s_m3);
+    let z_yy_s_m1 = V::mul(p2y, z_y_s_m1)
+        .minus(rho_w2_ry, z_y_s_m2)
+        .plus(w22_0p5, z_s_s_m1)
+        .minus(rho_w2_w2_0p5, z_s_s_m2);
+    let xz_yy_x_m0 = V::mul(p3x, xz_yy_s_m0)
+        .minus(rho_w3_rx, xz_yy_s_m1)
+        .minus(rho_w1_w3_0p5, z_yy_s_m1);
+    sum[72] += xz_yy_x_m0;
+    let xz_yy_y_m0 = V::mul(p3y, xz_yy_s_m0)
+        .minus(rho_w3_ry, xz_yy_s_m1)
+        .minus(rho_w2_w3, xz_y_s_m1);
+    sum[73] += xz_yy_y_m0;
+    let xz_yy_z_m0 = V::mul(p3z, xz_yy_s_m0)
+        .minus(rho_w3_rz, xz_yy_s_m1)
+        .minus(rho_w1_w3_0p5, x_yy_s_m1);
+    sum[74] += xz_yy_z_m0;
+    let xz_yz_s_m0 = V::mul(p2y, xz_z_s_m0).minus(rho_w2_ry, xz_z_s_m1);
+    let xz_z_s_m2 = V::mul(p2z, xz_s_s_m2)
+        .minus(rho_w2_rz, xz_s_s_m3)
+        .plus(w12_0p5, x_s_s_m2)
+        .minus(rho_w1_w2_0p5, x_s_s_m3);
+    let xz_yz_s_m1 = V::mul(p2y, xz_z_s_m1).minus(rho_w2_ry, xz_z_s_m2);
+    let z_yz_s_m1 = V::mul(p2y, z_z_s_m1).minus(rho_w2_ry, z_z_s_m2);
+    let xz_yz_x_m0 = V::mul(p3x, xz_yz_s_m0)
+        .minus(rho_w3_rx, xz_yz_s_m1)
+        .minus(rho_w1_w3_0p5, z_yz_s_m1);
+    sum[75] += xz_yz_x_m0;
+    let xz_yz_y_m0 = V::mul(p3y, xz_yz_s_m0)
+        .minus(rho_w3_ry, xz_yz_s_m1)
+        .minus(rho_w2_w3_0p5, xz_z_s_m1);
+    sum[76] += xz_yz_y_m0;
+    let xz_yz_z_m0 = V::mul(p3z, xz_yz_s_m0)
+        .minus(rho_w3_rz, xz_yz_s_m1)
+        .minus(rho_w1_w3_0p5, x_yz_s_m1)
+        .minus(rho_w2_w3_0p5, xz_y_s_m1);
+    sum[77] += xz_yz_z_m0;
+    let x_z_s_m0 = V::mul(p2z, x_s_s_m0).minus(rho_w2_rz, x_s_s_m1);
+    let xz_zz_s_m0 = V::mul(p2z, xz_z_s_m0)
+        .minus(rho_w2_rz, xz_z_s_m1)
+        .plus(w12_0p5, x_z_s_m0)
+        .plus(w22_0p5, xz_s_s_m0)
+        .minus(rho_w1_w2_0p5, x_z_s_m1)
+        .minus(rho_w2_w2_0p5, xz_s_s_m1);
+    let xz_zz_s_m1 = V::mul(p2z, xz_z_s_m1)
+        .minus(rho_w2_rz, xz_z_s_m2)
+        .plus(w12_0p5, x_z_s_m1)
+        .plus(w22_0p5, xz_s_s_m1)
+        .minus(rho_w1_w2_0p5, x_z_s_m2)
+        .minus(rho_w2_w2_0p5, xz_s_s_m2);
+    let s_z_s_m1 = V::mul(p2z, f1).minus(rho_w2_rz, f2);
+    let s_z_s_m2 = V::mul(p2z, f2).minus(rho_w2_rz, f3);
+    let z_zz_s_m1 = V::mul(p2z, z_z_s_m1)
+        .minus(rho_w2_rz, z_z_s_m2)
+        .plus(w12_0p5, s_z_s_m1)
+        .plus(w22_0p5, z_s_s_m1)
+        .minus(rho_w1_w2_0p5, s_z_s_m2)
+        .minus(rho_w2_w2_0p5, z_s_s_m2);
+    let xz_zz_x_m0 = V::mul(p3x, xz_zz_s_m0)
+        .minus(rho_w3_rx, xz_zz_s_m1)
+        .minus(rho_w1_w3_0p5, z_zz_s_m1);
+    sum[78] += xz_zz_x_m0;
+    let xz_zz_y_m0 = V::mul(p3y, xz_zz_s_m0).minus(rho_w3_ry, xz_zz_s_m1);
+    sum[79] += xz_zz_y_m0;
+    let xz_zz_z_m0 = V::mul(p3z, xz_zz_s_m0)
+        .minus(rho_w3_rz, xz_zz_s_m1)
+        .minus(rho_w1_w3_0p5, x_zz_s_m1)
+        .minus(rho_w2_w3, xz_z_s_m1);
+    sum[80] += xz_zz_z_m0;
+    let yy_s_s_m0 = V::mul(p1y, y_s_s_m0)
+        .minus(rho_w1_ry, y_s_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let yy_s_s_m1 = V::mul(p1y, y_s_s_m1)
+        .minus(rho_w1_ry, y_s_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let yy_x_s_m0 = V::mul(p2x, yy_s_s_m0).minus(rho_w2_rx, yy_s_s_m1);
+    let yy_s_s_m2 = V::mul(p1y, y_s_s_m2)
+        .minus(rho_w1_ry, y_s_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let yy_x_s_m1 = V::mul(p2x, yy_s_s_m1).minus(rho_w2_rx, yy_s_s_m2);
+    let yy_x_x_m0 = V::mul(p3x, yy_x_s_m0)
+        .minus(rho_w3_rx, yy_x_s_m1)
+        .minus(rho_w2_w3_0p5, yy_s_s_m1);
+    sum[81] += yy_x_x_m0;
+    let yy_x_y_m0 = V::mul(p3y, yy_x_s_m0)
+        .minus(rho_w3_ry, yy_x_s_m1)
+        .minus(rho_w1_w3, y_x_s_m1);
+    sum[82] += yy_x_y_m0;
+    let yy_x_z_m0 = V::mul(p3z, yy_x_s_m0).minus(rho_w3_rz, yy_x_s_m1);
+    sum[83] += yy_x_z_m0;
+    let yy_y_s_m0 = V::mul(p2y, yy_s_s_m0)
+        .minus(rho_w2_ry, yy_s_s_m1)
+        .plus(w12, y_s_s_m0)
+        .minus(rho_w1_w2, y_s_s_m1);
+    let yy_y_s_m1 = V::mul(p2y, yy_s_s_m1)
+        .minus(rho_w2_ry, yy_s_s_m2)
+        .plus(w12, y_s_s_m1)
+        .minus(rho_w1_w2, y_s_s_m2);
+    let yy_y_x_m0 = V::mul(p3x, yy_y_s_m0).minus(rho_w3_rx, yy_y_s_m1);
+    sum[84] += yy_y_x_m0;
+    let yy_y_y_m0 = V::mul(p3y, yy_y_s_m0)
+        .minus(rho_w3_ry, yy_y_s_m1)
+        .minus(rho_w1_w3, y_y_s_m1)
+        .minus(rho_w2_w3_0p5, yy_s_s_m1);
+    sum[85] += yy_y_y_m0;
+    let yy_y_z_m0 = V::mul(p3z, yy_y_s_m0).minus(rho_w3_rz, yy_y_s_m1);
+    sum[86] += yy_y_z_m0;
+    let yy_z_s_m0 = V::mul(p2z, yy_s_s_m0).minus(rho_w2_rz, yy_s_s_m1);
+    let yy_z_s_m1 = V::mul(p2z, yy_s_s_m1).minus(rho_w2_rz, yy_s_s_m2);
+    let yy_z_x_m0 = V::mul(p3x, yy_z_s_m0).minus(rho_w3_rx, yy_z_s_m1);
+    sum[87] += yy_z_x_m0;
+    let yy_z_y_m0 = V::mul(p3y, yy_z_s_m0)
+        .minus(rho_w3_ry, yy_z_s_m1)
+        .minus(rho_w1_w3, y_z_s_m1);
+    sum[88] += yy_z_y_m0;
+    let yy_z_z_m0 = V::mul(p3z, yy_z_s_m0)
+        .minus(rho_w3_rz, yy_z_s_m1)
+        .minus(rho_w2_w3_0p5, yy_s_s_m1);
+    sum[89] += yy_z_z_m0;
+    let yy_xx_s_m0 = V::mul(p2x, yy_x_s_m0)
+        .minus(rho_w2_rx, yy_x_s_m1)
+        .plus(w22_0p5, yy_s_s_m0)
+        .minus(rho_w2_w2_0p5, yy_s_s_m1);
+    let y_s_s_m4 = V::mul(p1y, f4).minus(rho_w1_ry, f5);
+    let yy_s_s_m3 = V::mul(p1y, y_s_s_m3)
+        .minus(rho_w1_ry, y_s_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let yy_x_s_m2 = V::mul(p2x, yy_s_s_m2).minus(rho_w2_rx, yy_s_s_m3);
+    let yy_xx_s_m1 = V::mul(p2x, yy_x_s_m1)
+        .minus(rho_w2_rx, yy_x_s_m2)
+        .plus(w22_0p5, yy_s_s_m1)
+        .minus(rho_w2_w2_0p5, yy_s_s_m2);
+    let yy_xx_x_m0 = V::mul(p3x, yy_xx_s_m0)
+        .minus(rho_w3_rx, yy_xx_s_m1)
+        .minus(rho_w2_w3, yy_x_s_m1);
+    sum[90] += yy_xx_x_m0;
+    let yy_xx_y_m0 = V::mul(p3y, yy_xx_s_m0)
+        .minus(rho_w3_ry, yy_xx_s_m1)
+        .minus(rho_w1_w3, y_xx_s_m1);
+    sum[91] += yy_xx_y_m0;
+    let yy_xx_z_m0 = V::mul(p3z, yy_xx_s_m0).minus(rho_w3_rz, yy_xx_s_m1);
+    sum[92] += yy_xx_z_m0;
+    let yy_xy_s_m0 = V::mul(p2x, yy_y_s_m0).minus(rho_w2_rx, yy_y_s_m1);
+    let yy_y_s_m2 = V::mul(p2y, yy_s_s_m2)
+        .minus(rho_w2_ry, yy_s_s_m3)
+        .plus(w12, y_s_s_m2)
+        .minus(rho_w1_w2, y_s_s_m3);
+    let yy_xy_s_m1 = V::mul(p2x, yy_y_s_m1).minus(rho_w2_rx, yy_y_s_m2);
+    let yy_xy_x_m0 = V::mul(p3x, yy_xy_s_m0)
+        .minus(rho_w3_rx, yy_xy_s_m1)
+        .minus(rho_w2_w3_0p5, yy_y_s_m1);
+    sum[93] += yy_xy_x_m0;
+    let yy_xy_y_m0 = V::mul(p3y, yy_xy_s_m0)
+        .minus(rho_w3_ry, yy_xy_s_m1)
+        .minus(rho_w1_w3, y_xy_s_m1)
+        .minus(rho_w2_w3_0p5, yy_x_s_m1);
+    sum[94] += yy_xy_y_m0;
+    let yy_xy_z_m0 = V::mul(p3z, yy_xy_s_m0).minus(rho_w3_rz, yy_xy_s_m1);
+    sum[95] += yy_xy_z_m0;
+    let yy_xz_s_m0 = V::mul(p2x, yy_z_s_m0).minus(rho_w2_rx, yy_z_s_m1);
+    let yy_xz_s_m1 = V::mul(p2z, yy_x_s_m1).minus(rho_w2_rz, yy_x_s_m2);
+    let yy_xz_x_m0 = V::mul(p3x, yy_xz_s_m0)
+        .minus(rho_w3_rx, yy_xz_s_m1)
+        .minus(rho_w2_w3_0p5, yy_z_s_m1);
+    sum[96] += yy_xz_x_m0;
+    let yy_xz_y_m0 = V::mul(p3y, yy_xz_s_m0)
+        .minus(rho_w3_ry, yy_xz_s_m1)
+        .minus(rho_w1_w3, y_xz_s_m1);
+    sum[97] += yy_xz_y_m0;
+    let yy_xz_z_m0 = V::mul(p3z, yy_xz_s_m0)
+        .minus(rho_w3_rz, yy_xz_s_m1)
+        .minus(rho_w2_w3_0p5, yy_x_s_m1);
+    sum[98] += yy_xz_z_m0;
+    let y_y_s_m0 = V::mul(p2y, y_s_s_m0)
+        .minus(rho_w2_ry, y_s_s_m1)
+        .plus(w12_0p5, f0)
+        .minus(rho_w1_w2_0p5, f1);
+    let yy_yy_s_m0 = V::mul(p2y, yy_y_s_m0)
+        .minus(rho_w2_ry, yy_y_s_m1)
+        .plus(w12, y_y_s_m0)
+        .plus(w22_0p5, yy_s_s_m0)
+        .minus(rho_w1_w2, y_y_s_m1)
+        .minus(rho_w2_w2_0p5, yy_s_s_m1);
+    let yy_yy_s_m1 = V::mul(p2y, yy_y_s_m1)
+        .minus(rho_w2_ry, yy_y_s_m2)
+        .plus(w12, y_y_s_m1)
+        .plus(w22_0p5, yy_s_s_m1)
+        .minus(rho_w1_w2, y_y_s_m2)
+        .minus(rho_w2_w2_0p5, yy_s_s_m2);
+    let yy_yy_x_m0 = V::mul(p3x, yy_yy_s_m0).minus(rho_w3_rx, yy_yy_s_m1);
+    sum[99] += yy_yy_x_m0;
+    let yy_yy_y_m0 = V::mul(p3y, yy_yy_s_m0)
+        .minus(rho_w3_ry, yy_yy_s_m1)
+        .minus(rho_w1_w3, y_yy_s_m1)
+        .minus(rho_w2_w3, yy_y_s_m1);
+    sum[100] += yy_yy_y_m0;
+    let yy_yy_z_m0 = V::mul(p3z, yy_yy_s_m0).minus(rho_w3_rz, yy_yy_s_m1);
+    sum[101] += yy_yy_z_m0;
+    let yy_yz_s_m0 = V::mul(p2z, yy_y_s_m0).minus(rho_w2_rz, yy_y_s_m1);
+    let yy_yz_s_m1 = V::mul(p2z, yy_y_s_m1).minus(rho_w2_rz, yy_y_s_m2);
+    let yy_yz_x_m0 = V::mul(p3x, yy_yz_s_m0).minus(rho_w3_rx, yy_yz_s_m1);
+    sum[102] += yy_yz_x_m0;
+    let yy_yz_y_m0 = V::mul(p3y, yy_yz_s_m0)
+        .minus(rho_w3_ry, yy_yz_s_m1)
+        .minus(rho_w1_w3, y_yz_s_m1)
+        .minus(rho_w2_w3_0p5, yy_z_s_m1);
+    sum[103] += yy_yz_y_m0;
+    let yy_yz_z_m0 = V::mul(p3z, yy_yz_s_m0)
+        .minus(rho_w3_rz, yy_yz_s_m1)
+        .minus(rho_w2_w3_0p5, yy_y_s_m1);
+    sum[104] += yy_yz_z_m0;
+    let yy_zz_s_m0 = V::mul(p2z, yy_z_s_m0)
+        .minus(rho_w2_rz, yy_z_s_m1)
+        .plus(w22_0p5, yy_s_s_m0)
+        .minus(rho_w2_w2_0p5, yy_s_s_m1);
+    let yy_z_s_m2 = V::mul(p2z, yy_s_s_m2).minus(rho_w2_rz, yy_s_s_m3);
+    let yy_zz_s_m1 = V::mul(p2z, yy_z_s_m1)
+        .minus(rho_w2_rz, yy_z_s_m2)
+        .plus(w22_0p5, yy_s_s_m1)
+        .minus(rho_w2_w2_0p5, yy_s_s_m2);
+    let yy_zz_x_m0 = V::mul(p3x, yy_zz_s_m0).minus(rho_w3_rx, yy_zz_s_m1);
+    sum[105] += yy_zz_x_m0;
+    let yy_zz_y_m0 = V::mul(p3y, yy_zz_s_m0)
+        .minus(rho_w3_ry, yy_zz_s_m1)
+        .minus(rho_w1_w3, y_zz_s_m1);
+    sum[106] += yy_zz_y_m0;
+    let yy_zz_z_m0 = V::mul(p3z, yy_zz_s_m0)
+        .minus(rho_w3_rz, yy_zz_s_m1)
+        .minus(rho_w2_w3, yy_z_s_m1);
+    sum[107] += yy_zz_z_m0;
+    let yz_s_s_m0 = V::mul(p1y, z_s_s_m0).minus(rho_w1_ry, z_s_s_m1);
+    let yz_s_s_m1 = V::mul(p1y, z_s_s_m1).minus(rho_w1_ry, z_s_s_m2);
+    let yz_x_s_m0 = V::mul(p2x, yz_s_s_m0).minus(rho_w2_rx, yz_s_s_m1);
+    let yz_s_s_m2 = V::mul(p1y, z_s_s_m2).minus(rho_w1_ry, z_s_s_m3);
+    let yz_x_s_m1 = V::mul(p2x, yz_s_s_m1).minus(rho_w2_rx, yz_s_s_m2);
+    let yz_x_x_m0 = V::mul(p3x, yz_x_s_m0)
+        .minus(rho_w3_rx, yz_x_s_m1)
+        .minus(rho_w2_w3_0p5, yz_s_s_m1);
+    sum[108] += yz_x_x_m0;
+    let yz_x_y_m0 = V::mul(p3y, yz_x_s_m0)
+        .minus(rho_w3_ry, yz_x_s_m1)
+        .minus(rho_w1_w3_0p5, z_x_s_m1);
+    sum[109] += yz_x_y_m0;
+    let yz_x_z_m0 = V::mul(p3z, yz_x_s_m0)
+        .minus(rho_w3_rz, yz_x_s_m1)
+        .minus(rho_w1_w3_0p5, y_x_s_m1);
+    sum[110] += yz_x_z_m0;
+    let yz_y_s_m0 = V::mul(p2y, yz_s_s_m0)
+        .minus(rho_w2_ry, yz_s_s_m1)
+        .plus(w12_0p5, z_s_s_m0)
+        .minus(rho_w1_w2_0p5, z_s_s_m1);
+    let yz_y_s_m1 = V::mul(p2y, yz_s_s_m1)
+        .minus(rho_w2_ry, yz_s_s_m2)
+        .plus(w12_0p5, z_s_s_m1)
+        .minus(rho_w1_w2_0p5, z_s_s_m2);
+    let yz_y_x_m0 = V::mul(p3x, yz_y_s_m0).minus(rho_w3_rx, yz_y_s_m1);
+    sum[111] += yz_y_x_m0;
+    let yz_y_y_m0 = V::mul(p3y, yz_y_s_m0)
+        .minus(rho_w3_ry, yz_y_s_m1)
+        .minus(rho_w1_w3_0p5, z_y_s_m1)
+        .minus(rho_w2_w3_0p5, yz_s_s_m1);
+    sum[112] += yz_y_y_m0;
+    let yz_y_z_m0 = V::mul(p3z, yz_y_s_m0)
+        .minus(rho_w3_rz, yz_y_s_m1)
+        .minus(rho_w1_w3_0p5, y_y_s_m1);
+    sum[113] += yz_y_z_m0;
+    let yz_z_s_m0 = V::mul(p2z, yz_s_s_m0)
+        .minus(rho_w2_rz, yz_s_s_m1)
+        .plus(w12_0p5, y_s_s_m0)
+        .minus(rho_w1_w2_0p5, y_s_s_m1);
+    let yz_z_s_m1 = V::mul(p2z, yz_s_s_m1)
+        .minus(rho_w2_rz, yz_s_s_m2)
+        .plus(w12_0p5, y_s_s_m1)
+        .minus(rho_w1_w2_0p5, y_s_s_m2);
+    let yz_z_x_m0 = V::mul(p3x, yz_z_s_m0).minus(rho_w3_rx, yz_z_s_m1);
+    sum[114] += yz_z_x_m0;
+    let yz_z_y_m0 = V::mul(p3y, yz_z_s_m0)
+        .minus(rho_w3_ry, yz_z_s_m1)
+        .minus(rho_w1_w3_0p5, z_z_s_m1);
+    sum[115] += yz_z_y_m0;
+    let yz_z_z_m0 = V::mul(p3z, yz_z_s_m0)
+        .minus(rho_w3_rz, yz_z_s_m1)
+        .minus(rho_w1_w3_0p5, y_z_s_m1)
+        .minus(rho_w2_w3_0p5, yz_s_s_m1);
+    sum[116] += yz_z_z_m0;
+    let yz_xx_s_m0 = V::mul(p2x, yz_x_s_m0)
+        .minus(rho_w2_rx, yz_x_s_m1)
+        .plus(w22_0p5, yz_s_s_m0)
+        .minus(rho_w2_w2_0p5, yz_s_s_m1);
+    let yz_s_s_m3 = V::mul(p1z, y_s_s_m3).minus(rho_w1_rz, y_s_s_m4);
+    let yz_x_s_m2 = V::mul(p2x, yz_s_s_m2).minus(rho_w2_rx, yz_s_s_m3);
+    let yz_xx_s_m1 = V::mul(p2x, yz_x_s_m1)
+        .minus(rho_w2_rx, yz_x_s_m2)
+        .plus(w22_0p5, yz_s_s_m1)
+        .minus(rho_w2_w2_0p5, yz_s_s_m2);
+    let yz_xx_x_m0 = V::mul(p3x, yz_xx_s_m0)
+        .minus(rho_w3_rx, yz_xx_s_m1)
+        .minus(rho_w2_w3, yz_x_s_m1);
+    sum[117] += yz_xx_x_m0;
+    let yz_xx_y_m0 = V::mul(p3y, yz_xx_s_m0)
+        .minus(rho_w3_ry, yz_xx_s_m1)
+        .minus(rho_w1_w3_0p5, z_xx_s_m1);
+    sum[118] += yz_xx_y_m0;
+    let yz_xx_z_m0 = V::mul(p3z, yz_xx_s_m0)
+        .minus(rho_w3_rz, yz_xx_s_m1)
+        .minus(rho_w1_w3_0p5, y_xx_s_m1);
+    sum[119] += yz_xx_z_m0;
+    let yz_xy_s_m0 = V::mul(p2x, yz_y_s_m0).minus(rho_w2_rx, yz_y_s_m1);
+    let yz_y_s_m2 = V::mul(p2y, yz_s_s_m2)
+        .minus(rho_w2_ry, yz_s_s_m3)
+        .plus(w12_0p5, z_s_s_m2)
+        .minus(rho_w1_w2_0p5, z_s_s_m3);
+    let yz_xy_s_m1 = V::mul(p2x, yz_y_s_m1).minus(rho_w2_rx, yz_y_s_m2);
+    let yz_xy_x_m0 = V::mul(p3x, yz_xy_s_m0)
+        .minus(rho_w3_rx, yz_xy_s_m1)
+        .minus(rho_w2_w3_0p5, yz_y_s_m1);
+    sum[120] += yz_xy_x_m0;
+    let yz_xy_y_m0 = V::mul(p3y, yz_xy_s_m0)
+        .minus(rho_w3_ry, yz_xy_s_m1)
+        .minus(rho_w1_w3_0p5, z_xy_s_m1)
+        .minus(rho_w2_w3_0p5, yz_x_s_m1);
+    sum[121] += yz_xy_y_m0;
+    let yz_xy_z_m0 = V::mul(p3z, yz_xy_s_m0)
+        .minus(rho_w3_rz, yz_xy_s_m1)
+        .minus(rho_w1_w3_0p5, y_xy_s_m1);
+    sum[122] += yz_xy_z_m0;
+    let yz_xz_s_m0 = V::mul(p2x, yz_z_s_m0).minus(rho_w2_rx, yz_z_s_m1);
+    let yz_z_s_m2 = V::mul(p2z, yz_s_s_m2)
+        .minus(rho_w2_rz, yz_s_s_m3)
+        .plus(w12_0p5, y_s_s_m2)
+        .minus(rho_w1_w2_0p5, y_s_s_m3);
+    let yz_xz_s_m1 = V::mul(p2x, yz_z_s_m1).minus(rho_w2_rx, yz_z_s_m2);
+    let yz_xz_x_m0 = V::mul(p3x, yz_xz_s_m0)
+        .minus(rho_w3_rx, yz_xz_s_m1)
+        .minus(rho_w2_w3_0p5, yz_z_s_m1);
+    sum[123] += yz_xz_x_m0;
+    let yz_xz_y_m0 = V::mul(p3y, yz_xz_s_m0)
+        .minus(rho_w3_ry, yz_xz_s_m1)
+        .minus(rho_w1_w3_0p5, z_xz_s_m1);
+    sum[124] += yz_xz_y_m0;
+    let yz_xz_z_m0 = V::mul(p3z, yz_xz_s_m0)
+        .minus(rho_w3_rz, yz_xz_s_m1)
+        .minus(rho_w1_w3_0p5, y_xz_s_m1)
+        .minus(rho_w2_w3_0p5, yz_x_s_m1);
+    sum[125] += yz_xz_z_m0;
+    let z_y_s_m0 = V::mul(p2y, z_s_s_m0).minus(rho_w2_ry, z_s_s_m1);
+    let yz_yy_s_m0 = V::mul(p2y, yz_y_s_m0)
+        .minus(rho_w2_ry, yz_y_s_m1)
+        .plus(w12_0p5, z_y_s_m0)
+        .plus(w22_0p5, yz_s_s_m0)
+        .minus(rho_w1_w2_0p5, z_y_s_m1)
+        .minus(rho_w2_w2_0p5, yz_s_s_m1);
+    let yz_yy_s_m1 = V::mul(p2y, yz_y_s_m1)
+        .minus(rho_w2_ry, yz_y_s_m2)
+        .plus(w12_0p5, z_y_s_m1)
+        .plus(w22_0p5, yz_s_s_m1)
+        .minus(rho_w1_w2_0p5, z_y_s_m2)
+        .minus(rho_w2_w2_0p5, yz_s_s_m2);
+    let yz_yy_x_m0 = V::mul(p3x, yz_yy_s_m0).minus(rho_w3_rx, yz_yy_s_m1);
+    sum[126] += yz_yy_x_m0;
+    let yz_yy_y_m0 = V::mul(p3y, yz_yy_s_m0)
+        .minus(rho_w3_ry, yz_yy_s_m1)
+        .minus(rho_w1_w3_0p5, z_yy_s_m1)
+        .minus(rho_w2_w3, yz_y_s_m1);
+    sum[127] += yz_yy_y_m0;
+    let yz_yy_z_m0 = V::mul(p3z, yz_yy_s_m0)
+        .minus(rho_w3_rz, yz_yy_s_m1)
+        .minus(rho_w1_w3_0p5, y_yy_s_m1);
+    sum[128] += yz_yy_z_m0;
+    let yz_yz_s_m0 = V::mul(p2z, yz_y_s_m0)
+        .minus(rho_w2_rz, yz_y_s_m1)
+        .plus(w12_0p5, y_y_s_m0)
+        .minus(rho_w1_w2_0p5, y_y_s_m1);
+    let yz_yz_s_m1 = V::mul(p2y, yz_z_s_m1)
+        .minus(rho_w2_ry, yz_z_s_m2)
+        .plus(w12_0p5, z_z_s_m1)
+        .minus(rho_w1_w2_0p5, z_z_s_m2);
+    let yz_yz_x_m0 = V::mul(p3x, yz_yz_s_m0).minus(rho_w3_rx, yz_yz_s_m1);
+    sum[129] += yz_yz_x_m0;
+    let yz_yz_y_m0 = V::mul(p3y, yz_yz_s_m0)
+        .minus(rho_w3_ry, yz_yz_s_m1)
+        .minus(rho_w1_w3_0p5, z_yz_s_m1)
+        .minus(rho_w2_w3_0p5, yz_z_s_m1);
+    sum[130] += yz_yz_y_m0;
+    let yz_yz_z_m0 = V::mul(p3z, yz_yz_s_m0)
+        .minus(rho_w3_rz, yz_yz_s_m1)
+        .minus(rho_w1_w3_0p5, y_yz_s_m1)
+        .minus(rho_w2_w3_0p5, yz_y_s_m1);
+    sum[131] += yz_yz_z_m0;
+    let y_z_s_m0 = V::mul(p2z, y_s_s_m0).minus(rho_w2_rz, y_s_s_m1);
+    let yz_zz_s_m0 = V::mul(p2z, yz_z_s_m0)
+        .minus(rho_w2_rz, yz_z_s_m1)
+        .plus(w12_0p5, y_z_s_m0)
+        .plus(w22_0p5, yz_s_s_m0)
+        .minus(rho_w1_w2_0p5, y_z_s_m1)
+        .minus(rho_w2_w2_0p5, yz_s_s_m1);
+    let yz_zz_s_m1 = V::mul(p2z, yz_z_s_m1)
+        .minus(rho_w2_rz, yz_z_s_m2)
+        .plus(w12_0p5, y_z_s_m1)
+        .plus(w22_0p5, yz_s_s_m1)
+        .minus(rho_w1_w2_0p5, y_z_s_m2)
+        .minus(rho_w2_w2_0p5, yz_s_s_m2);
+    let yz_zz_x_m0 = V::mul(p3x, yz_zz_s_m0).minus(rho_w3_rx, yz_zz_s_m1);
+    sum[132] += yz_zz_x_m0;
+    let yz_zz_y_m0 = V::mul(p3y, yz_zz_s_m0)
+        .minus(rho_w3_ry, yz_zz_s_m1)
+        .minus(rho_w1_w3_0p5, z_zz_s_m1);
+    sum[133] += yz_zz_y_m0;
+    let yz_zz_z_m0 = V::mul(p3z, yz_zz_s_m0)
+        .minus(rho_w3_rz, yz_zz_s_m1)
+        .minus(rho_w1_w3_0p5, y_zz_s_m1)
+        .minus(rho_w2_w3, yz_z_s_m1);
+    sum[134] += yz_zz_z_m0;
+    let zz_s_s_m0 = V::mul(p1z, z_s_s_m0)
+        .minus(rho_w1_rz, z_s_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let zz_s_s_m1 = V::mul(p1z, z_s_s_m1)
+        .minus(rho_w1_rz, z_s_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let zz_x_s_m0 = V::mul(p2x, zz_s_s_m0).minus(rho_w2_rx, zz_s_s_m1);
+    let zz_s_s_m2 = V::mul(p1z, z_s_s_m2)
+        .minus(rho_w1_rz, z_s_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let zz_x_s_m1 = V::mul(p2x, zz_s_s_m1).minus(rho_w2_rx, zz_s_s_m2);
+    let zz_x_x_m0 = V::mul(p3x, zz_x_s_m0)
+        .minus(rho_w3_rx, zz_x_s_m1)
+        .minus(rho_w2_w3_0p5, zz_s_s_m1);
+    sum[135] += zz_x_x_m0;
+    let zz_x_y_m0 = V::mul(p3y, zz_x_s_m0).minus(rho_w3_ry, zz_x_s_m1);
+    sum[136] += zz_x_y_m0;
+    let zz_x_z_m0 = V::mul(p3z, zz_x_s_m0)
+        .minus(rho_w3_rz, zz_x_s_m1)
+        .minus(rho_w1_w3, z_x_s_m1);
+    sum[137] += zz_x_z_m0;
+    let zz_y_s_m0 = V::mul(p2y, zz_s_s_m0).minus(rho_w2_ry, zz_s_s_m1);
+    let zz_y_s_m1 = V::mul(p2y, zz_s_s_m1).minus(rho_w2_ry, zz_s_s_m2);
+    let zz_y_x_m0 = V::mul(p3x, zz_y_s_m0).minus(rho_w3_rx, zz_y_s_m1);
+    sum[138] += zz_y_x_m0;
+    let zz_y_y_m0 = V::mul(p3y, zz_y_s_m0)
+        .minus(rho_w3_ry, zz_y_s_m1)
+        .minus(rho_w2_w3_0p5, zz_s_s_m1);
+    sum[139] += zz_y_y_m0;
+    let zz_y_z_m0 = V::mul(p3z, zz_y_s_m0)
+        .minus(rho_w3_rz, zz_y_s_m1)
+        .minus(rho_w1_w3, z_y_s_m1);
+    sum[140] += zz_y_z_m0;
+    let zz_z_s_m0 = V::mul(p2z, zz_s_s_m0)
+        .minus(rho_w2_rz, zz_s_s_m1)
+        .plus(w12, z_s_s_m0)
+        .minus(rho_w1_w2, z_s_s_m1);
+    let zz_z_s_m1 = V::mul(p2z, zz_s_s_m1)
+        .minus(rho_w2_rz, zz_s_s_m2)
+        .plus(w12, z_s_s_m1)
+        .minus(rho_w1_w2, z_s_s_m2);
+    let zz_z_x_m0 = V::mul(p3x, zz_z_s_m0).minus(rho_w3_rx, zz_z_s_m1);
+    sum[141] += zz_z_x_m0;
+    let zz_z_y_m0 = V::mul(p3y, zz_z_s_m0).minus(rho_w3_ry, zz_z_s_m1);
+    sum[142] += zz_z_y_m0;
+    let zz_z_z_m0 = V::mul(p3z, zz_z_s_m0)
+        .minus(rho_w3_rz, zz_z_s_m1)
+        .minus(rho_w1_w3, z_z_s_m1)
+        .minus(rho_w2_w3_0p5, zz_s_s_m1);
+    sum[143] += zz_z_z_m0;
+    let zz_xx_s_m0 = V::mul(p2x, zz_x_s_m0)
+        .minus(rho_w2_rx, zz_x_s_m1)
+        .plus(w22_0p5, zz_s_s_m0)
+        .minus(rho_w2_w2_0p5, zz_s_s_m1);
+    let z_s_s_m4 = V::mul(p1z, f4).minus(rho_w1_rz, f5);
+    let zz_s_s_m3 = V::mul(p1z, z_s_s_m3)
+        .minus(rho_w1_rz, z_s_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let zz_x_s_m2 = V::mul(p2x, zz_s_s_m2).minus(rho_w2_rx, zz_s_s_m3);
+    let zz_xx_s_m1 = V::mul(p2x, zz_x_s_m1)
+        .minus(rho_w2_rx, zz_x_s_m2)
+        .plus(w22_0p5, zz_s_s_m1)
+        .minus(rho_w2_w2_0p5, zz_s_s_m2);
+    let zz_xx_x_m0 = V::mul(p3x, zz_xx_s_m0)
+        .minus(rho_w3_rx, zz_xx_s_m1)
+        .minus(rho_w2_w3, zz_x_s_m1);
+    sum[144] += zz_xx_x_m0;
+    let zz_xx_y_m0 = V::mul(p3y, zz_xx_s_m0).minus(rho_w3_ry, zz_xx_s_m1);
+    sum[145] += zz_xx_y_m0;
+    let zz_xx_z_m0 = V::mul(p3z, zz_xx_s_m0)
+        .minus(rho_w3_rz, zz_xx_s_m1)
+        .minus(rho_w1_w3, z_xx_s_m1);
+    sum[146] += zz_xx_z_m0;
+    let zz_xy_s_m0 = V::mul(p2x, zz_y_s_m0).minus(rho_w2_rx, zz_y_s_m1);
+    let zz_xy_s_m1 = V::mul(p2y, zz_x_s_m1).minus(rho_w2_ry, zz_x_s_m2);
+    let zz_xy_x_m0 = V::mul(p3x, zz_xy_s_m0)
+        .minus(rho_w3_rx, zz_xy_s_m1)
+        .minus(rho_w2_w3_0p5, zz_y_s_m1);
+    sum[147] += zz_xy_x_m0;
+    let zz_xy_y_m0 = V::mul(p3y, zz_xy_s_m0)
+        .minus(rho_w3_ry, zz_xy_s_m1)
+        .minus(rho_w2_w3_0p5, zz_x_s_m1);
+    sum[148] += zz_xy_y_m0;
+    let zz_xy_z_m0 = V::mul(p3z, zz_xy_s_m0)
+        .minus(rho_w3_rz, zz_xy_s_m1)
+        .minus(rho_w1_w3, z_xy_s_m1);
+    sum[149] += zz_xy_z_m0;
+    let zz_xz_s_m0 = V::mul(p2x, zz_z_s_m0).minus(rho_w2_rx, zz_z_s_m1);
+    let zz_z_s_m2 = V::mul(p2z, zz_s_s_m2)
+        .minus(rho_w2_rz, zz_s_s_m3)
+        .plus(w12, z_s_s_m2)
+        .minus(rho_w1_w2, z_s_s_m3);
+    let zz_xz_s_m1 = V::mul(p2x, zz_z_s_m1).minus(rho_w2_rx, zz_z_s_m2);
+    let zz_xz_x_m0 = V::mul(p3x, zz_xz_s_m0)
+        .minus(rho_w3_rx, zz_xz_s_m1)
+        .minus(rho_w2_w3_0p5, zz_z_s_m1);
+    sum[150] += zz_xz_x_m0;
+    let zz_xz_y_m0 = V::mul(p3y, zz_xz_s_m0).minus(rho_w3_ry, zz_xz_s_m1);
+    sum[151] += zz_xz_y_m0;
+    let zz_xz_z_m0 = V::mul(p3z, zz_xz_s_m0)
+        .minus(rho_w3_rz, zz_xz_s_m1)
+        .minus(rho_w1_w3, z_xz_s_m1)
+        .minus(rho_w2_w3_0p5, zz_x_s_m1);
+    sum[152] += zz_xz_z_m0;
+    let zz_yy_s_m0 = V::mul(p2y, zz_y_s_m0)
+        .minus(rho_w2_ry, zz_y_s_m1)
+        .plus(w22_0p5, zz_s_s_m0)
+        .minus(rho_w2_w2_0p5, zz_s_s_m1);
+    let zz_y_s_m2 = V::mul(p2y, zz_s_s_m2).minus(rho_w2_ry, zz_s_s_m3);
+    let zz_yy_s_m1 = V::mul(p2y, zz_y_s_m1)
+        .minus(rho_w2_ry, zz_y_s_m2)
+        .plus(w22_0p5, zz_s_s_m1)
+        .minus(rho_w2_w2_0p5, zz_s_s_m2);
+    let zz_yy_x_m0 = V::mul(p3x, zz_yy_s_m0).minus(rho_w3_rx, zz_yy_s_m1);
+    sum[153] += zz_yy_x_m0;
+    let zz_yy_y_m0 = V::mul(p3y, zz_yy_s_m0)
+        .minus(rho_w3_ry, zz_yy_s_m1)
+        .minus(rho_w2_w3, zz_y_s_m1);
+    sum[154] += zz_yy_y_m0;
+    let zz_yy_z_m0 = V::mul(p3z, zz_yy_s_m0)
+        .minus(rho_w3_rz, zz_yy_s_m1)
+        .minus(rho_w1_w3, z_yy_s_m1);
+    sum[155] += zz_yy_z_m0;
+    let zz_yz_s_m0 = V::mul(p2y, zz_z_s_m0).minus(rho_w2_ry, zz_z_s_m1);
+    let zz_yz_s_m1 = V::mul(p2y, zz_z_s_m1).minus(rho_w2_ry, zz_z_s_m2);
+    let zz_yz_x_m0 = V::mul(p3x, zz_yz_s_m0).minus(rho_w3_rx, zz_yz_s_m1);
+    sum[156] += zz_yz_x_m0;
+    let zz_yz_y_m0 = V::mul(p3y, zz_yz_s_m0)
+        .minus(rho_w3_ry, zz_yz_s_m1)
+        .minus(rho_w2_w3_0p5, zz_z_s_m1);
+    sum[157] += zz_yz_y_m0;
+    let zz_yz_z_m0 = V::mul(p3z, zz_yz_s_m0)
+        .minus(rho_w3_rz, zz_yz_s_m1)
+        .minus(rho_w1_w3, z_yz_s_m1)
+        .minus(rho_w2_w3_0p5, zz_y_s_m1);
+    sum[158] += zz_yz_z_m0;
+    let z_z_s_m0 = V::mul(p2z, z_s_s_m0)
+        .minus(rho_w2_rz, z_s_s_m1)
+        .plus(w12_0p5, f0)
+        .minus(rho_w1_w2_0p5, f1);
+    let zz_zz_s_m0 = V::mul(p2z, zz_z_s_m0)
+        .minus(rho_w2_rz, zz_z_s_m1)
+        .plus(w12, z_z_s_m0)
+        .plus(w22_0p5, zz_s_s_m0)
+        .minus(rho_w1_w2, z_z_s_m1)
+        .minus(rho_w2_w2_0p5, zz_s_s_m1);
+    let zz_zz_s_m1 = V::mul(p2z, zz_z_s_m1)
+        .minus(rho_w2_rz, zz_z_s_m2)
+        .plus(w12, z_z_s_m1)
+        .plus(w22_0p5, zz_s_s_m1)
+        .minus(rho_w1_w2, z_z_s_m2)
+        .minus(rho_w2_w2_0p5, zz_s_s_m2);
+    let zz_zz_x_m0 = V::mul(p3x, zz_zz_s_m0).minus(rho_w3_rx, zz_zz_s_m1);
+    sum[159] += zz_zz_x_m0;
+    let zz_zz_y_m0 = V::mul(p3y, zz_zz_s_m0).minus(rho_w3_ry, zz_zz_s_m1);
+    sum[160] += zz_zz_y_m0;
+    let zz_zz_z_m0 = V::mul(p3z, zz_zz_s_m0)
+        .minus(rho_w3_rz, zz_zz_s_m1)
+        .minus(rho_w1_w3, z_zz_s_m1)
+        .minus(rho_w2_w3, zz_z_s_m1);
+    sum[161] += zz_zz_z_m0;
+}
+/// Class (ds,ds,ps). Path VVV over centres `[1, 2, 3]`. 1021 operations.
+pub(super) fn ds_ds_ps<V: Vector>(
+    sources: &[Source<V>],
+    points: &[Point<V>],
+    sums: &mut [V],
+) {
+    V::vectorize(
+        #[inline(always)]
+        || {
+            for point in points {
+                ds_ds_ps_point(
+                    &sources[point.first],
+                    &sources[point.second],
+                    point,
+                    point.sum(sums),
+                );
+            }
+        },
+    );
+}
+#[inline(always)]
+fn ds_ds_ps_point<V: Vector>(
+    a: &Source<V>,
+    b: &Source<V>,
+    point: &Point<V>,
+    sum: &mut [V; 108],
+) {
+    let f0 = point.fundamentals[0];
+    let p1x = a.p[0][0];
+    let f1 = point.fundamentals[1];
+    let rho = point.rho;
+    let w1 = a.pull[0];
+    let rho_w1 = rho * w1;
+    let rx = point.r[0];
+    let rho_w1_rx = rho_w1 * rx;
+    let x_s_s_m0 = V::mul(p1x, f0).minus(rho_w1_rx, f1);
+    let f2 = point.fundamentals[2];
+    let x_s_s_m1 = V::mul(p1x, f1).minus(rho_w1_rx, f2);
+    let w11 = a.w(0, 0);
+    let c0p5 = V::splat(0.5);
+    let w11_0p5 = w11 * c0p5;
+    let rho_w1_w1 = rho_w1 * w1;
+    let rho_w1_w1_0p5 = rho_w1_w1 * c0p5;
+    let xx_s_s_m0 = V::mul(p1x, x_s_s_m0)
+        .minus(rho_w1_rx, x_s_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let p2x = a.p[1][0];
+    let f3 = point.fundamentals[3];
+    let x_s_s_m2 = V::mul(p1x, f2).minus(rho_w1_rx, f3);
+    let xx_s_s_m1 = V::mul(p1x, x_s_s_m1)
+        .minus(rho_w1_rx, x_s_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let w2 = a.pull[1];
+    let rho_w2 = rho * w2;
+    let rho_w2_rx = rho_w2 * rx;
+    let w12 = a.w(0, 1);
+    let rho_w1_w2 = rho_w1 * w2;
+    let xx_x_s_m0 = V::mul(p2x, xx_s_s_m0)
+        .minus(rho_w2_rx, xx_s_s_m1)
+        .plus(w12, x_s_s_m0)
+        .minus(rho_w1_w2, x_s_s_m1);
+    let f4 = point.fundamentals[4];
+    let x_s_s_m3 = V::mul(p1x, f3).minus(rho_w1_rx, f4);
+    let xx_s_s_m2 = V::mul(p1x, x_s_s_m2)
+        .minus(rho_w1_rx, x_s_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let xx_x_s_m1 = V::mul(p2x, xx_s_s_m1)
+        .minus(rho_w2_rx, xx_s_s_m2)
+        .plus(w12, x_s_s_m1)
+        .minus(rho_w1_w2, x_s_s_m2);
+    let w12_0p5 = w12 * c0p5;
+    let rho_w1_w2_0p5 = rho_w1_w2 * c0p5;
+    let x_x_s_m0 = V::mul(p2x, x_s_s_m0)
+        .minus(rho_w2_rx, x_s_s_m1)
+        .plus(w12_0p5, f0)
+        .minus(rho_w1_w2_0p5, f1);
+    let w22 = a.w(1, 1);
+    let w22_0p5 = w22 * c0p5;
+    let x_x_s_m1 = V::mul(p2x, x_s_s_m1)
+        .minus(rho_w2_rx, x_s_s_m2)
+        .plus(w12_0p5, f1)
+        .minus(rho_w1_w2_0p5, f2);
+    let rho_w2_w2 = rho_w2 * w2;
+    let rho_w2_w2_0p5 = rho_w2_w2 * c0p5;
+    let xx_xx_s_m0 = V::mul(p2x, xx_x_s_m0)
+        .minus(rho_w2_rx, xx_x_s_m1)
+        .plus(w12, x_x_s_m0)
+        .plus(w22_0p5, xx_s_s_m0)
+        .minus(rho_w1_w2, x_x_s_m1)
+        .minus(rho_w2_w2_0p5, xx_s_s_m1);
+    let p3x = b.p[0][0];
+    let f5 = point.fundamentals[5];
+    let x_s_s_m4 = V::mul(p1x, f4).minus(rho_w1_rx, f5);
+    let xx_s_s_m3 = V::mul(p1x, x_s_s_m3)
+        .minus(rho_w1_rx, x_s_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xx_x_s_m2 = V::mul(p2x, xx_s_s_m2)
+        .minus(rho_w2_rx, xx_s_s_m3)
+        .plus(w12, x_s_s_m2)
+        .minus(rho_w1_w2, x_s_s_m3);
+    let x_x_s_m2 = V::mul(p2x, x_s_s_m2)
+        .minus(rho_w2_rx, x_s_s_m3)
+        .plus(w12_0p5, f2)
+        .minus(rho_w1_w2_0p5, f3);
+    let xx_xx_s_m1 = V::mul(p2x, xx_x_s_m1)
+        .minus(rho_w2_rx, xx_x_s_m2)
+        .plus(w12, x_x_s_m1)
+        .plus(w22_0p5, xx_s_s_m1)
+        .minus(rho_w1_w2, x_x_s_m2)
+        .minus(rho_w2_w2_0p5, xx_s_s_m2);
+    let w3 = -b.pull[0];
+    let rho_w3 = rho * w3;
+    let rho_w3_rx = rho_w3 * rx;
+    let s_x_s_m1 = V::mul(p2x, f1).minus(rho_w2_rx, f2);
+    let s_x_s_m2 = V::mul(p2x, f2).minus(rho_w2_rx, f3);
+    let x_xx_s_m1 = V::mul(p2x, x_x_s_m1)
+        .minus(rho_w2_rx, x_x_s_m2)
+        .plus(w12_0p5, s_x_s_m1)
+        .plus(w22_0p5, x_s_s_m1)
+        .minus(rho_w1_w2_0p5, s_x_s_m2)
+        .minus(rho_w2_w2_0p5, x_s_s_m2);
+    let rho_w1_w3 = rho_w1 * w3;
+    let rho_w2_w3 = rho_w2 * w3;
+    let xx_xx_x_m0 = V::mul(p3x, xx_xx_s_m0)
+        .minus(rho_w3_rx, xx_xx_s_m1)
+        .minus(rho_w1_w3, x_xx_s_m1)
+        .minus(rho_w2_w3, xx_x_s_m1);
+    sum[0] += xx_xx_x_m0;
+    let p3y = b.p[0][1];
+    let ry = point.r[1];
+    let rho_w3_ry = rho_w3 * ry;
+    let xx_xx_y_m0 = V::mul(p3y, xx_xx_s_m0).minus(rho_w3_ry, xx_xx_s_m1);
+    sum[1] += xx_xx_y_m0;
+    let p3z = b.p[0][2];
+    let rz = point.r[2];
+    let rho_w3_rz = rho_w3 * rz;
+    let xx_xx_z_m0 = V::mul(p3z, xx_xx_s_m0).minus(rho_w3_rz, xx_xx_s_m1);
+    sum[2] += xx_xx_z_m0;
+    let p2y = a.p[1][1];
+    let rho_w2_ry = rho_w2 * ry;
+    let xx_xy_s_m0 = V::mul(p2y, xx_x_s_m0).minus(rho_w2_ry, xx_x_s_m1);
+    let xx_xy_s_m1 = V::mul(p2y, xx_x_s_m1).minus(rho_w2_ry, xx_x_s_m2);
+    let x_xy_s_m1 = V::mul(p2y, x_x_s_m1).minus(rho_w2_ry, x_x_s_m2);
+    let xx_y_s_m1 = V::mul(p2y, xx_s_s_m1).minus(rho_w2_ry, xx_s_s_m2);
+    let rho_w2_w3_0p5 = rho_w2_w3 * c0p5;
+    let xx_xy_x_m0 = V::mul(p3x, xx_xy_s_m0)
+        .minus(rho_w3_rx, xx_xy_s_m1)
+        .minus(rho_w1_w3, x_xy_s_m1)
+        .minus(rho_w2_w3_0p5, xx_y_s_m1);
+    sum[3] += xx_xy_x_m0;
+    let xx_xy_y_m0 = V::mul(p3y, xx_xy_s_m0)
+        .minus(rho_w3_ry, xx_xy_s_m1)
+        .minus(rho_w2_w3_0p5, xx_x_s_m1);
+    sum[4] += xx_xy_y_m0;
+    let xx_xy_z_m0 = V::mul(p3z, xx_xy_s_m0).minus(rho_w3_rz, xx_xy_s_m1);
+    sum[5] += xx_xy_z_m0;
+    let p2z = a.p[1][2];
+    let rho_w2_rz = rho_w2 * rz;
+    let xx_xz_s_m0 = V::mul(p2z, xx_x_s_m0).minus(rho_w2_rz, xx_x_s_m1);
+    let xx_xz_s_m1 = V::mul(p2z, xx_x_s_m1).minus(rho_w2_rz, xx_x_s_m2);
+    let x_xz_s_m1 = V::mul(p2z, x_x_s_m1).minus(rho_w2_rz, x_x_s_m2);
+    let xx_z_s_m1 = V::mul(p2z, xx_s_s_m1).minus(rho_w2_rz, xx_s_s_m2);
+    let xx_xz_x_m0 = V::mul(p3x, xx_xz_s_m0)
+        .minus(rho_w3_rx, xx_xz_s_m1)
+        .minus(rho_w1_w3, x_xz_s_m1)
+        .minus(rho_w2_w3_0p5, xx_z_s_m1);
+    sum[6] += xx_xz_x_m0;
+    let xx_xz_y_m0 = V::mul(p3y, xx_xz_s_m0).minus(rho_w3_ry, xx_xz_s_m1);
+    sum[7] += xx_xz_y_m0;
+    let xx_xz_z_m0 = V::mul(p3z, xx_xz_s_m0)
+        .minus(rho_w3_rz, xx_xz_s_m1)
+        .minus(rho_w2_w3_0p5, xx_x_s_m1);
+    sum[8] += xx_xz_z_m0;
+    let xx_y_s_m0 = V::mul(p2y, xx_s_s_m0).minus(rho_w2_ry, xx_s_s_m1);
+    let xx_yy_s_m0 = V::mul(p2y, xx_y_s_m0)
+        .minus(rho_w2_ry, xx_y_s_m1)
+        .plus(w22_0p5, xx_s_s_m0)
+        .minus(rho_w2_w2_0p5, xx_s_s_m1);
+    let xx_y_s_m2 = V::mul(p2y, xx_s_s_m2).minus(rho_w2_ry, xx_s_s_m3);
+    let xx_yy_s_m1 = V::mul(p2y, xx_y_s_m1)
+        .minus(rho_w2_ry, xx_y_s_m2)
+        .plus(w22_0p5, xx_s_s_m1)
+        .minus(rho_w2_w2_0p5, xx_s_s_m2);
+    let x_y_s_m1 = V::mul(p2y, x_s_s_m1).minus(rho_w2_ry, x_s_s_m2);
+    let x_y_s_m2 = V::mul(p2y, x_s_s_m2).minus(rho_w2_ry, x_s_s_m3);
+    let x_yy_s_m1 = V::mul(p2y, x_y_s_m1)
+        .minus(rho_w2_ry, x_y_s_m2)
+        .plus(w22_0p5, x_s_s_m1)
+        .minus(rho_w2_w2_0p5, x_s_s_m2);
+    let xx_yy_x_m0 = V::mul(p3x, xx_yy_s_m0)
+        .minus(rho_w3_rx, xx_yy_s_m1)
+        .minus(rho_w1_w3, x_yy_s_m1);
+    sum[9] += xx_yy_x_m0;
+    let xx_yy_y_m0 = V::mul(p3y, xx_yy_s_m0)
+        .minus(rho_w3_ry, xx_yy_s_m1)
+        .minus(rho_w2_w3, xx_y_s_m1);
+    sum[10] += xx_yy_y_m0;
+    let xx_yy_z_m0 = V::mul(p3z, xx_yy_s_m0).minus(rho_w3_rz, xx_yy_s_m1);
+    sum[11] += xx_yy_z_m0;
+    let xx_yz_s_m0 = V::mul(p2z, xx_y_s_m0).minus(rho_w2_rz, xx_y_s_m1);
+    let xx_yz_s_m1 = V::mul(p2z, xx_y_s_m1).minus(rho_w2_rz, xx_y_s_m2);
+    let x_yz_s_m1 = V::mul(p2z, x_y_s_m1).minus(rho_w2_rz, x_y_s_m2);
+    let xx_yz_x_m0 = V::mul(p3x, xx_yz_s_m0)
+        .minus(rho_w3_rx, xx_yz_s_m1)
+        .minus(rho_w1_w3, x_yz_s_m1);
+    sum[12] += xx_yz_x_m0;
+    let xx_yz_y_m0 = V::mul(p3y, xx_yz_s_m0)
+        .minus(rho_w3_ry, xx_yz_s_m1)
+        .minus(rho_w2_w3_0p5, xx_z_s_m1);
+    sum[13] += xx_yz_y_m0;
+    let xx_yz_z_m0 = V::mul(p3z, xx_yz_s_m0)
+        .minus(rho_w3_rz, xx_yz_s_m1)
+        .minus(rho_w2_w3_0p5, xx_y_s_m1);
+    sum[14] += xx_yz_z_m0;
+    let xx_z_s_m0 = V::mul(p2z, xx_s_s_m0).minus(rho_w2_rz, xx_s_s_m1);
+    let xx_zz_s_m0 = V::mul(p2z, xx_z_s_m0)
+        .minus(rho_w2_rz, xx_z_s_m1)
+        .plus(w22_0p5, xx_s_s_m0)
+        .minus(rho_w2_w2_0p5, xx_s_s_m1);
+    let xx_z_s_m2 = V::mul(p2z, xx_s_s_m2).minus(rho_w2_rz, xx_s_s_m3);
+    let xx_zz_s_m1 = V::mul(p2z, xx_z_s_m1)
+        .minus(rho_w2_rz, xx_z_s_m2)
+        .plus(w22_0p5, xx_s_s_m1)
+        .minus(rho_w2_w2_0p5, xx_s_s_m2);
+    let x_z_s_m1 = V::mul(p2z, x_s_s_m1).minus(rho_w2_rz, x_s_s_m2);
+    let x_z_s_m2 = V::mul(p2z, x_s_s_m2).minus(rho_w2_rz, x_s_s_m3);
+    let x_zz_s_m1 = V::mul(p2z, x_z_s_m1)
+        .minus(rho_w2_rz, x_z_s_m2)
+        .plus(w22_0p5, x_s_s_m1)
+        .minus(rho_w2_w2_0p5, x_s_s_m2);
+    let xx_zz_x_m0 = V::mul(p3x, xx_zz_s_m0)
+        .minus(rho_w3_rx, xx_zz_s_m1)
+        .minus(rho_w1_w3, x_zz_s_m1);
+    sum[15] += xx_zz_x_m0;
+    let xx_zz_y_m0 = V::mul(p3y, xx_zz_s_m0).minus(rho_w3_ry, xx_zz_s_m1);
+    sum[16] += xx_zz_y_m0;
+    let xx_zz_z_m0 = V::mul(p3z, xx_zz_s_m0)
+        .minus(rho_w3_rz, xx_zz_s_m1)
+        .minus(rho_w2_w3, xx_z_s_m1);
+    sum[17] += xx_zz_z_m0;
+    let p1y = a.p[0][1];
+    let rho_w1_ry = rho_w1 * ry;
+    let xy_s_s_m0 = V::mul(p1y, x_s_s_m0).minus(rho_w1_ry, x_s_s_m1);
+    let xy_s_s_m1 = V::mul(p1y, x_s_s_m1).minus(rho_w1_ry, x_s_s_m2);
+    let y_s_s_m0 = V::mul(p1y, f0).minus(rho_w1_ry, f1);
+    let y_s_s_m1 = V::mul(p1y, f1).minus(rho_w1_ry, f2);
+    let xy_x_s_m0 = V::mul(p2x, xy_s_s_m0)
+        .minus(rho_w2_rx, xy_s_s_m1)
+        .plus(w12_0p5, y_s_s_m0)
+        .minus(rho_w1_w2_0p5, y_s_s_m1);
+    let xy_s_s_m2 = V::mul(p1y, x_s_s_m2).minus(rho_w1_ry, x_s_s_m3);
+    let y_s_s_m2 = V::mul(p1y, f2).minus(rho_w1_ry, f3);
+    let xy_x_s_m1 = V::mul(p2x, xy_s_s_m1)
+        .minus(rho_w2_rx, xy_s_s_m2)
+        .plus(w12_0p5, y_s_s_m1)
+        .minus(rho_w1_w2_0p5, y_s_s_m2);
+    let y_x_s_m0 = V::mul(p2x, y_s_s_m0).minus(rho_w2_rx, y_s_s_m1);
+    let y_x_s_m1 = V::mul(p2x, y_s_s_m1).minus(rho_w2_rx, y_s_s_m2);
+    let xy_xx_s_m0 = V::mul(p2x, xy_x_s_m0)
+        .minus(rho_w2_rx, xy_x_s_m1)
+        .plus(w12_0p5, y_x_s_m0)
+        .plus(w22_0p5, xy_s_s_m0)
+        .minus(rho_w1_w2_0p5, y_x_s_m1)
+        .minus(rho_w2_w2_0p5, xy_s_s_m1);
+    let xy_s_s_m3 = V::mul(p1y, x_s_s_m3).minus(rho_w1_ry, x_s_s_m4);
+    let y_s_s_m3 = V::mul(p1y, f3).minus(rho_w1_ry, f4);
+    let xy_x_s_m2 = V::mul(p2x, xy_s_s_m2)
+        .minus(rho_w2_rx, xy_s_s_m3)
+        .plus(w12_0p5, y_s_s_m2)
+        .minus(rho_w1_w2_0p5, y_s_s_m3);
+    let y_x_s_m2 = V::mul(p2x, y_s_s_m2).minus(rho_w2_rx, y_s_s_m3);
+    let xy_xx_s_m1 = V::mul(p2x, xy_x_s_m1)
+        .minus(rho_w2_rx, xy_x_s_m2)
+        .plus(w12_0p5, y_x_s_m1)
+        .plus(w22_0p5, xy_s_s_m1)
+        .minus(rho_w1_w2_0p5, y_x_s_m2)
+        .minus(rho_w2_w2_0p5, xy_s_s_m2);
+    let y_xx_s_m1 = V::mul(p2x, y_x_s_m1)
+        .minus(rho_w2_rx, y_x_s_m2)
+        .plus(w22_0p5, y_s_s_m1)
+        .minus(rho_w2_w2_0p5, y_s_s_m2);
+    let rho_w1_w3_0p5 = rho_w1_w3 * c0p5;
+    let xy_xx_x_m0 = V::mul(p3x, xy_xx_s_m0)
+        .minus(rho_w3_rx, xy_xx_s_m1)
+        .minus(rho_w1_w3_0p5, y_xx_s_m1)
+        .minus(rho_w2_w3, xy_x_s_m1);
+    sum[18] += xy_xx_x_m0;
+    let xy_xx_y_m0 = V::mul(p3y, xy_xx_s_m0)
+        .minus(rho_w3_ry, xy_xx_s_m1)
+        .minus(rho_w1_w3_0p5, x_xx_s_m1);
+    sum[19] += xy_xx_y_m0;
+    let xy_xx_z_m0 = V::mul(p3z, xy_xx_s_m0).minus(rho_w3_rz, xy_xx_s_m1);
+    sum[20] += xy_xx_z_m0;
+    let xy_xy_s_m0 = V::mul(p2y, xy_x_s_m0)
+        .minus(rho_w2_ry, xy_x_s_m1)
+        .plus(w12_0p5, x_x_s_m0)
+        .minus(rho_w1_w2_0p5, x_x_s_m1);
+    let xy_xy_s_m1 = V::mul(p2y, xy_x_s_m1)
+        .minus(rho_w2_ry, xy_x_s_m2)
+        .plus(w12_0p5, x_x_s_m1)
+        .minus(rho_w1_w2_0p5, x_x_s_m2);
+    let y_y_s_m1 = V::mul(p2y, y_s_s_m1)
+        .minus(rho_w2_ry, y_s_s_m2)
+        .plus(w12_0p5, f1)
+        .minus(rho_w1_w2_0p5, f2);
+    let y_y_s_m2 = V::mul(p2y, y_s_s_m2)
+        .minus(rho_w2_ry, y_s_s_m3)
+        .plus(w12_0p5, f2)
+        .minus(rho_w1_w2_0p5, f3);
+    let y_xy_s_m1 = V::mul(p2x, y_y_s_m1).minus(rho_w2_rx, y_y_s_m2);
+    let xy_y_s_m1 = V::mul(p2y, xy_s_s_m1)
+        .minus(rho_w2_ry, xy_s_s_m2)
+        .plus(w12_0p5, x_s_s_m1)
+        .minus(rho_w1_w2_0p5, x_s_s_m2);
+    let xy_xy_x_m0 = V::mul(p3x, xy_xy_s_m0)
+        .minus(rho_w3_rx, xy_xy_s_m1)
+        .minus(rho_w1_w3_0p5, y_xy_s_m1)
+        .minus(rho_w2_w3_0p5, xy_y_s_m1);
+    sum[21] += xy_xy_x_m0;
+    let xy_xy_y_m0 = V::mul(p3y, xy_xy_s_m0)
+        .minus(rho_w3_ry, xy_xy_s_m1)
+        .minus(rho_w1_w3_0p5, x_xy_s_m1)
+        .minus(rho_w2_w3_0p5, xy_x_s_m1);
+    sum[22] += xy_xy_y_m0;
+    let xy_xy_z_m0 = V::mul(p3z, xy_xy_s_m0).minus(rho_w3_rz, xy_xy_s_m1);
+    sum[23] += xy_xy_z_m0;
+    let xy_xz_s_m0 = V::mul(p2z, xy_x_s_m0).minus(rho_w2_rz, xy_x_s_m1);
+    let xy_xz_s_m1 = V::mul(p2z, xy_x_s_m1).minus(rho_w2_rz, xy_x_s_m2);
+    let y_xz_s_m1 = V::mul(p2z, y_x_s_m1).minus(rho_w2_rz, y_x_s_m2);
+    let xy_z_s_m1 = V::mul(p2z, xy_s_s_m1).minus(rho_w2_rz, xy_s_s_m2);
+    let xy_xz_x_m0 = V::mul(p3x, xy_xz_s_m0)
+        .minus(rho_w3_rx, xy_xz_s_m1)
+        .minus(rho_w1_w3_0p5, y_xz_s_m1)
+        .minus(rho_w2_w3_0p5, xy_z_s_m1);
+    sum[24] += xy_xz_x_m0;
+    let xy_xz_y_m0 = V::mul(p3y, xy_xz_s_m0)
+        .minus(rho_w3_ry, xy_xz_s_m1)
+        .minus(rho_w1_w3_0p5, x_xz_s_m1);
+    sum[25] += xy_xz_y_m0;
+    let xy_xz_z_m0 = V::mul(p3z, xy_xz_s_m0)
+        .minus(rho_w3_rz, xy_xz_s_m1)
+        .minus(rho_w2_w3_0p5, xy_x_s_m1);
+    sum[26] += xy_xz_z_m0;
+    let xy_y_s_m0 = V::mul(p2y, xy_s_s_m0)
+        .minus(rho_w2_ry, xy_s_s_m1)
+        .plus(w12_0p5, x_s_s_m0)
+        .minus(rho_w1_w2_0p5, x_s_s_m1);
+    let x_y_s_m0 = V::mul(p2y, x_s_s_m0).minus(rho_w2_ry, x_s_s_m1);
+    let xy_yy_s_m0 = V::mul(p2y, xy_y_s_m0)
+        .minus(rho_w2_ry, xy_y_s_m1)
+        .plus(w12_0p5, x_y_s_m0)
+        .plus(w22_0p5, xy_s_s_m0)
+        .minus(rho_w1_w2_0p5, x_y_s_m1)
+        .minus(rho_w2_w2_0p5, xy_s_s_m1);
+    let xy_y_s_m2 = V::mul(p2y, xy_s_s_m2)
+        .minus(rho_w2_ry, xy_s_s_m3)
+        .plus(w12_0p5, x_s_s_m2)
+        .minus(rho_w1_w2_0p5, x_s_s_m3);
+    let xy_yy_s_m1 = V::mul(p2y, xy_y_s_m1)
+        .minus(rho_w2_ry, xy_y_s_m2)
+        .plus(w12_0p5, x_y_s_m1)
+        .plus(w22_0p5, xy_s_s_m1)
+        .minus(rho_w1_w2_0p5, x_y_s_m2)
+        .minus(rho_w2_w2_0p5, xy_s_s_m2);
+    let s_y_s_m1 = V::mul(p2y, f1).minus(rho_w2_ry, f2);
+    let s_y_s_m2 = V::mul(p2y, f2).minus(rho_w2_ry, f3);
+    let y_yy_s_m1 = V::mul(p2y, y_y_s_m1)
+        .minus(rho_w2_ry, y_y_s_m2)
+        .plus(w12_0p5, s_y_s_m1)
+        .plus(w22_0p5, y_s_s_m1)
+        .minus(rho_w1_w2_0p5, s_y_s_m2)
+        .minus(rho_w2_w2_0p5, y_s_s_m2);
+    let xy_yy_x_m0 = V::mul(p3x, xy_yy_s_m0)
+        .minus(rho_w3_rx, xy_yy_s_m1)
+        .minus(rho_w1_w3_0p5, y_yy_s_m1);
+    sum[27] += xy_yy_x_m0;
+    let xy_yy_y_m0 = V::mul(p3y, xy_yy_s_m0)
+        .minus(rho_w3_ry, xy_yy_s_m1)
+        .minus(rho_w1_w3_0p5, x_yy_s_m1)
+        .minus(rho_w2_w3, xy_y_s_m1);
+    sum[28] += xy_yy_y_m0;
+    let xy_yy_z_m0 = V::mul(p3z, xy_yy_s_m0).minus(rho_w3_rz, xy_yy_s_m1);
+    sum[29] += xy_yy_z_m0;
+    let xy_yz_s_m0 = V::mul(p2z, xy_y_s_m0).minus(rho_w2_rz, xy_y_s_m1);
+    let xy_yz_s_m1 = V::mul(p2z, xy_y_s_m1).minus(rho_w2_rz, xy_y_s_m2);
+    let y_yz_s_m1 = V::mul(p2z, y_y_s_m1).minus(rho_w2_rz, y_y_s_m2);
+    let xy_yz_x_m0 = V::mul(p3x, xy_yz_s_m0)
+        .minus(rho_w3_rx, xy_yz_s_m1)
+        .minus(rho_w1_w3_0p5, y_yz_s_m1);
+    sum[30] += xy_yz_x_m0;
+    let xy_yz_y_m0 = V::mul(p3y, xy_yz_s_m0)
+        .minus(rho_w3_ry, xy_yz_s_m1)
+        .minus(rho_w1_w3_0p5, x_yz_s_m1)
+        .minus(rho_w2_w3_0p5, xy_z_s_m1);
+    sum[31] += xy_yz_y_m0;
+    let xy_yz_z_m0 = V::mul(p3z, xy_yz_s_m0)
+        .minus(rho_w3_rz, xy_yz_s_m1)
+        .minus(rho_w2_w3_0p5, xy_y_s_m1);
+    sum[32] += xy_yz_z_m0;
+    let xy_z_s_m0 = V::mul(p2z, xy_s_s_m0).minus(rho_w2_rz, xy_s_s_m1);
+    let xy_zz_s_m0 = V::mul(p2z, xy_z_s_m0)
+        .minus(rho_w2_rz, xy_z_s_m1)
+        .plus(w22_0p5, xy_s_s_m0)
+        .minus(rho_w2_w2_0p5, xy_s_s_m1);
+    let xy_z_s_m2 = V::mul(p2z, xy_s_s_m2).minus(rho_w2_rz, xy_s_s_m3);
+    let xy_zz_s_m1 = V::mul(p2z, xy_z_s_m1)
+        .minus(rho_w2_rz, xy_z_s_m2)
+        .plus(w22_0p5, xy_s_s_m1)
+        .minus(rho_w2_w2_0p5, xy_s_s_m2);
+    let y_z_s_m1 = V::mul(p2z, y_s_s_m1).minus(rho_w2_rz, y_s_s_m2);
+    let y_z_s_m2 = V::mul(p2z, y_s_s_m2).minus(rho_w2_rz, y_s_s_m3);
+    let y_zz_s_m1 = V::mul(p2z, y_z_s_m1)
+        .minus(rho_w2_rz, y_z_s_m2)
+        .plus(w22_0p5, y_s_s_m1)
+        .minus(rho_w2_w2_0p5, y_s_s_m2);
+    let xy_zz_x_m0 = V::mul(p3x, xy_zz_s_m0)
+        .minus(rho_w3_rx, xy_zz_s_m1)
+        .minus(rho_w1_w3_0p5, y_zz_s_m1);
+    sum[33] += xy_zz_x_m0;
+    let xy_zz_y_m0 = V::mul(p3y, xy_zz_s_m0)
+        .minus(rho_w3_ry, xy_zz_s_m1)
+        .minus(rho_w1_w3_0p5, x_zz_s_m1);
+    sum[34] += xy_zz_y_m0;
+    let xy_zz_z_m0 = V::mul(p3z, xy_zz_s_m0)
+        .minus(rho_w3_rz, xy_zz_s_m1)
+        .minus(rho_w2_w3, xy_z_s_m1);
+    sum[35] += xy_zz_z_m0;
+    let p1z = a.p[0][2];
+    let rho_w1_rz = rho_w1 * rz;
+    let xz_s_s_m0 = V::mul(p1z, x_s_s_m0).minus(rho_w1_rz, x_s_s_m1);
+    let xz_s_s_m1 = V::mul(p1z, x_s_s_m1).minus(rho_w1_rz, x_s_s_m2);
+    let z_s_s_m0 = V::mul(p1z, f0).minus(rho_w1_rz, f1);
+    let z_s_s_m1 = V::mul(p1z, f1).minus(rho_w1_rz, f2);
+    let xz_x_s_m0 = V::mul(p2x, xz_s_s_m0)
+        .minus(rho_w2_rx, xz_s_s_m1)
+        .plus(w12_0p5, z_s_s_m0)
+        .minus(rho_w1_w2_0p5, z_s_s_m1);
+    let xz_s_s_m2 = V::mul(p1z, x_s_s_m2).minus(rho_w1_rz, x_s_s_m3);
+    let z_s_s_m2 = V::mul(p1z, f2).minus(rho_w1_rz, f3);
+    let xz_x_s_m1 = V::mul(p2x, xz_s_s_m1)
+        .minus(rho_w2_rx, xz_s_s_m2)
+        .plus(w12_0p5, z_s_s_m1)
+        .minus(rho_w1_w2_0p5, z_s_s_m2);
+    let z_x_s_m0 = V::mul(p2x, z_s_s_m0).minus(rho_w2_rx, z_s_s_m1);
+    let z_x_s_m1 = V::mul(p2x, z_s_s_m1).minus(rho_w2_rx, z_s_s_m2);
+    let xz_xx_s_m0 = V::mul(p2x, xz_x_s_m0)
+        .minus(rho_w2_rx, xz_x_s_m1)
+        .plus(w12_0p5, z_x_s_m0)
+        .plus(w22_0p5, xz_s_s_m0)
+        .minus(rho_w1_w2_0p5, z_x_s_m1)
+        .minus(rho_w2_w2_0p5, xz_s_s_m1);
+    let xz_s_s_m3 = V::mul(p1z, x_s_s_m3).minus(rho_w1_rz, x_s_s_m4);
+    let z_s_s_m3 = V::mul(p1z, f3).minus(rho_w1_rz, f4);
+    let xz_x_s_m2 = V::mul(p2x, xz_s_s_m2)
+        .minus(rho_w2_rx, xz_s_s_m3)
+        .plus(w12_0p5, z_s_s_m2)
+        .minus(rho_w1_w2_0p5, z_s_s_m3);
+    let z_x_s_m2 = V::mul(p2x, z_s_s_m2).minus(rho_w2_rx, z_s_s_m3);
+    let xz_xx_s_m1 = V::mul(p2x, xz_x_s_m1)
+        .minus(rho_w2_rx, xz_x_s_m2)
+        .plus(w12_0p5, z_x_s_m1)
+        .plus(w22_0p5, xz_s_s_m1)
+        .minus(rho_w1_w2_0p5, z_x_s_m2)
+        .minus(rho_w2_w2_0p5, xz_s_s_m2);
+    let z_xx_s_m1 = V::mul(p2x, z_x_s_m1)
+        .minus(rho_w2_rx, z_x_s_m2)
+        .plus(w22_0p5, z_s_s_m1)
+        .minus(rho_w2_w2_0p5, z_s_s_m2);
+    let xz_xx_x_m0 = V::mul(p3x, xz_xx_s_m0)
+        .minus(rho_w3_rx, xz_xx_s_m1)
+        .minus(rho_w1_w3_0p5, z_xx_s_m1)
+        .minus(rho_w2_w3, xz_x_s_m1);
+    sum[36] += xz_xx_x_m0;
+    let xz_xx_y_m0 = V::mul(p3y, xz_xx_s_m0).minus(rho_w3_ry, xz_xx_s_m1);
+    sum[37] += xz_xx_y_m0;
+    let xz_xx_z_m0 = V::mul(p3z, xz_xx_s_m0)
+        .minus(rho_w3_rz, xz_xx_s_m1)
+        .minus(rho_w1_w3_0p5, x_xx_s_m1);
+    sum[38] += xz_xx_z_m0;
+    let xz_xy_s_m0 = V::mul(p2y, xz_x_s_m0).minus(rho_w2_ry, xz_x_s_m1);
+    let xz_xy_s_m1 = V::mul(p2y, xz_x_s_m1).minus(rho_w2_ry, xz_x_s_m2);
+    let z_xy_s_m1 = V::mul(p2y, z_x_s_m1).minus(rho_w2_ry, z_x_s_m2);
+    let xz_y_s_m1 = V::mul(p2y, xz_s_s_m1).minus(rho_w2_ry, xz_s_s_m2);
+    let xz_xy_x_m0 = V::mul(p3x, xz_xy_s_m0)
+        .minus(rho_w3_rx, xz_xy_s_m1)
+        .minus(rho_w1_w3_0p5, z_xy_s_m1)
+        .minus(rho_w2_w3_0p5, xz_y_s_m1);
+    sum[39] += xz_xy_x_m0;
+    let xz_xy_y_m0 = V::mul(p3y, xz_xy_s_m0)
+        .minus(rho_w3_ry, xz_xy_s_m1)
+        .minus(rho_w2_w3_0p5, xz_x_s_m1);
+    sum[40] += xz_xy_y_m0;
+    let xz_xy_z_m0 = V::mul(p3z, xz_xy_s_m0)
+        .minus(rho_w3_rz, xz_xy_s_m1)
+        .minus(rho_w1_w3_0p5, x_xy_s_m1);
+    sum[41] += xz_xy_z_m0;
+    let xz_xz_s_m0 = V::mul(p2z, xz_x_s_m0)
+        .minus(rho_w2_rz, xz_x_s_m1)
+        .plus(w12_0p5, x_x_s_m0)
+        .minus(rho_w1_w2_0p5, x_x_s_m1);
+    let xz_xz_s_m1 = V::mul(p2z, xz_x_s_m1)
+        .minus(rho_w2_rz, xz_x_s_m2)
+        .plus(w12_0p5, x_x_s_m1)
+        .minus(rho_w1_w2_0p5, x_x_s_m2);
+    let z_z_s_m1 = V::mul(p2z, z_s_s_m1)
+        .minus(rho_w2_rz, z_s_s_m2)
+        .plus(w12_0p5, f1)
+        .minus(rho_w1_w2_0p5, f2);
+    let z_z_s_m2 = V::mul(p2z, z_s_s_m2)
+        .minus(rho_w2_rz, z_s_s_m3)
+        .plus(w12_0p5, f2)
+        .minus(rho_w1_w2_0p5, f3);
+    let z_xz_s_m1 = V::mul(p2x, z_z_s_m1).minus(rho_w2_rx, z_z_s_m2);
+    let xz_z_s_m1 = V::mul(p2z, xz_s_s_m1)
+        .minus(rho_w2_rz, xz_s_s_m2)
+        .plus(w12_0p5, x_s_s_m1)
+        .minus(rho_w1_w2_0p5, x_s_s_m2);
+    let xz_xz_x_m0 = V::mul(p3x, xz_xz_s_m0)
+        .minus(rho_w3_rx, xz_xz_s_m1)
+        .minus(rho_w1_w3_0p5, z_xz_s_m1)
+        .minus(rho_w2_w3_0p5, xz_z_s_m1);
+    sum[42] += xz_xz_x_m0;
+    let xz_xz_y_m0 = V::mul(p3y, xz_xz_s_m0).minus(rho_w3_ry, xz_xz_s_m1);
+    sum[43] += xz_xz_y_m0;
+    let xz_xz_z_m0 = V::mul(p3z, xz_xz_s_m0)
+        .minus(rho_w3_rz, xz_xz_s_m1)
+        .minus(rho_w1_w3_0p5, x_xz_s_m1)
+        .minus(rho_w2_w3_0p5, xz_x_s_m1);
+    sum[44] += xz_xz_z_m0;
+    let xz_y_s_m0 = V::mul(p2y, xz_s_s_m0).minus(rho_w2_ry, xz_s_s_m1);
+    let xz_yy_s_m0 = V::mul(p2y, xz_y_s_m0)
+        .minus(rho_w2_ry, xz_y_s_m1)
+        .plus(w22_0p5, xz_s_s_m0)
+        .minus(rho_w2_w2_0p5, xz_s_s_m1);
+    let xz_y_s_m2 = V::mul(p2y, xz_s_s_m2).minus(rho_w2_ry, xz_s_s_m3);
+    let xz_yy_s_m1 = V::mul(p2y, xz_y_s_m1)
+        .minus(rho_w2_ry, xz_y_s_m2)
+        .plus(w22_0p5, xz_s_s_m1)
+        .minus(rho_w2_w2_0p5, xz_s_s_m2);
+    let z_y_s_m1 = V::mul(p2y, z_s_s_m1).minus(rho_w2_ry, z_s_s_m2);
+    let z_y_s_m2 = V::mul(p2y, z_s_s_m2).minus(rho_w2_ry, z_s_s_m3);
+    let z_yy_s_m1 = V::mul(p2y, z_y_s_m1)
+        .minus(rho_w2_ry, z_y_s_m2)
+        .plus(w22_0p5, z_s_s_m1)
+        .minus(rho_w2_w2_0p5, z_s_s_m2);
+    let xz_yy_x_m0 = V::mul(p3x, xz_yy_s_m0)
+        .minus(rho_w3_rx, xz_yy_s_m1)
+        .minus(rho_w1_w3_0p5, z_yy_s_m1);
+    sum[45] += xz_yy_x_m0;
+    let xz_yy_y_m0 = V::mul(p3y, xz_yy_s_m0)
+        .minus(rho_w3_ry, xz_yy_s_m1)
+        .minus(rho_w2_w3, xz_y_s_m1);
+    sum[46] += xz_yy_y_m0;
+    let xz_yy_z_m0 = V::mul(p3z, xz_yy_s_m0)
+        .minus(rho_w3_rz, xz_yy_s_m1)
+        .minus(rho_w1_w3_0p5, x_yy_s_m1);
+    sum[47] += xz_yy_z_m0;
+    let xz_z_s_m0 = V::mul(p2z, xz_s_s_m0)
+        .minus(rho_w2_rz, xz_s_s_m1)
+        .plus(w12_0p5, x_s_s_m0)
+        .minus(rho_w1_w2_0p5, x_s_s_m1);
+    let xz_yz_s_m0 = V::mul(p2y, xz_z_s_m0).minus(rho_w2_ry, xz_z_s_m1);
+    let xz_z_s_m2 = V::mul(p2z, xz_s_s_m2)
+        .minus(rho_w2_rz, xz_s_s_m3)
+        .plus(w12_0p5, x_s_s_m2)
+        .minus(rho_w1_w2_0p5, x_s_s_m3);
+    let xz_yz_s_m1 = V::mul(p2y, xz_z_s_m1).minus(rho_w2_ry, xz_z_s_m2);
+    let z_yz_s_m1 = V::mul(p2y, z_z_s_m1).minus(rho_w2_ry, z_z_s_m2);
+    let xz_yz_x_m0 = V::mul(p3x, xz_yz_s_m0)
+        .minus(rho_w3_rx, xz_yz_s_m1)
+        .minus(rho_w1_w3_0p5, z_yz_s_m1);
+    sum[48] += xz_yz_x_m0;
+    let xz_yz_y_m0 = V::mul(p3y, xz_yz_s_m0)
+        .minus(rho_w3_ry, xz_yz_s_m1)
+        .minus(rho_w2_w3_0p5, xz_z_s_m1);
+    sum[49] += xz_yz_y_m0;
+    let xz_yz_z_m0 = V::mul(p3z, xz_yz_s_m0)
+        .minus(rho_w3_rz, xz_yz_s_m1)
+        .minus(rho_w1_w3_0p5, x_yz_s_m1)
+        .minus(rho_w2_w3_0p5, xz_y_s_m1);
+    sum[50] += xz_yz_z_m0;
+    let x_z_s_m0 = V::mul(p2z, x_s_s_m0).minus(rho_w2_rz, x_s_s_m1);
+    let xz_zz_s_m0 = V::mul(p2z, xz_z_s_m0)
+        .minus(rho_w2_rz, xz_z_s_m1)
+        .plus(w12_0p5, x_z_s_m0)
+        .plus(w22_0p5, xz_s_s_m0)
+        .minus(rho_w1_w2_0p5, x_z_s_m1)
+        .minus(rho_w2_w2_0p5, xz_s_s_m1);
+    let xz_zz_s_m1 = V::mul(p2z, xz_z_s_m1)
+        .minus(rho_w2_rz, xz_z_s_m2)
+        .plus(w12_0p5, x_z_s_m1)
+        .plus(w22_0p5, xz_s_s_m1)
+        .minus(rho_w1_w2_0p5, x_z_s_m2)
+        .minus(rho_w2_w2_0p5, xz_s_s_m2);
+    let s_z_s_m1 = V::mul(p2z, f1).minus(rho_w2_rz, f2);
+    let s_z_s_m2 = V::mul(p2z, f2).minus(rho_w2_rz, f3);
+    let z_zz_s_m1 = V::mul(p2z, z_z_s_m1)
+        .minus(rho_w2_rz, z_z_s_m2)
+        .plus(w12_0p5, s_z_s_m1)
+        .plus(w22_0p5, z_s_s_m1)
+        .minus(rho_w1_w2_0p5, s_z_s_m2)
+        .minus(rho_w2_w2_0p5, z_s_s_m2);
+    let xz_zz_x_m0 = V::mul(p3x, xz_zz_s_m0)
+        .minus(rho_w3_rx, xz_zz_s_m1)
+        .minus(rho_w1_w3_0p5, z_zz_s_m1);
+    sum[51] += xz_zz_x_m0;
+    let xz_zz_y_m0 = V::mul(p3y, xz_zz_s_m0).minus(rho_w3_ry, xz_zz_s_m1);
+    sum[52] += xz_zz_y_m0;
+    let xz_zz_z_m0 = V::mul(p3z, xz_zz_s_m0)
+        .minus(rho_w3_rz, xz_zz_s_m1)
+        .minus(rho_w1_w3_0p5, x_zz_s_m1)
+        .minus(rho_w2_w3, xz_z_s_m1);
+    sum[53] += xz_zz_z_m0;
+    let yy_s_s_m0 = V::mul(p1y, y_s_s_m0)
+        .minus(rho_w1_ry, y_s_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let yy_s_s_m1 = V::mul(p1y, y_s_s_m1)
+        .minus(rho_w1_ry, y_s_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let yy_x_s_m0 = V::mul(p2x, yy_s_s_m0).minus(rho_w2_rx, yy_s_s_m1);
+    let yy_s_s_m2 = V::mul(p1y, y_s_s_m2)
+        .minus(rho_w1_ry, y_s_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let yy_x_s_m1 = V::mul(p2x, yy_s_s_m1).minus(rho_w2_rx, yy_s_s_m2);
+    let yy_xx_s_m0 = V::mul(p2x, yy_x_s_m0)
+        .minus(rho_w2_rx, yy_x_s_m1)
+        .plus(w22_0p5, yy_s_s_m0)
+        .minus(rho_w2_w2_0p5, yy_s_s_m1);
+    let y_s_s_m4 = V::mul(p1y, f4).minus(rho_w1_ry, f5);
+    let yy_s_s_m3 = V::mul(p1y, y_s_s_m3)
+        .minus(rho_w1_ry, y_s_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let yy_x_s_m2 = V::mul(p2x, yy_s_s_m2).minus(rho_w2_rx, yy_s_s_m3);
+    let yy_xx_s_m1 = V::mul(p2x, yy_x_s_m1)
+        .minus(rho_w2_rx, yy_x_s_m2)
+        .plus(w22_0p5, yy_s_s_m1)
+        .minus(rho_w2_w2_0p5, yy_s_s_m2);
+    let yy_xx_x_m0 = V::mul(p3x, yy_xx_s_m0)
+        .minus(rho_w3_rx, yy_xx_s_m1)
+        .minus(rho_w2_w3, yy_x_s_m1);
+    sum[54] += yy_xx_x_m0;
+    let yy_xx_y_m0 = V::mul(p3y, yy_xx_s_m0)
+        .minus(rho_w3_ry, yy_xx_s_m1)
+        .minus(rho_w1_w3, y_xx_s_m1);
+    sum[55] += yy_xx_y_m0;
+    let yy_xx_z_m0 = V::mul(p3z, yy_xx_s_m0).minus(rho_w3_rz, yy_xx_s_m1);
+    sum[56] += yy_xx_z_m0;
+    let yy_y_s_m0 = V::mul(p2y, yy_s_s_m0)
+        .minus(rho_w2_ry, yy_s_s_m1)
+        .plus(w12, y_s_s_m0)
+        .minus(rho_w1_w2, y_s_s_m1);
+    let yy_y_s_m1 = V::mul(p2y, yy_s_s_m1)
+        .minus(rho_w2_ry, yy_s_s_m2)
+        .plus(w12, y_s_s_m1)
+        .minus(rho_w1_w2, y_s_s_m2);
+    let yy_xy_s_m0 = V::mul(p2x, yy_y_s_m0).minus(rho_w2_rx, yy_y_s_m1);
+    let yy_y_s_m2 = V::mul(p2y, yy_s_s_m2)
+        .minus(rho_w2_ry, yy_s_s_m3)
+        .plus(w12, y_s_s_m2)
+        .minus(rho_w1_w2, y_s_s_m3);
+    let yy_xy_s_m1 = V::mul(p2x, yy_y_s_m1).minus(rho_w2_rx, yy_y_s_m2);
+    let yy_xy_x_m0 = V::mul(p3x, yy_xy_s_m0)
+        .minus(rho_w3_rx, yy_xy_s_m1)
+        .minus(rho_w2_w3_0p5, yy_y_s_m1);
+    sum[57] += yy_xy_x_m0;
+    let yy_xy_y_m0 = V::mul(p3y, yy_xy_s_m0)
+        .minus(rho_w3_ry, yy_xy_s_m1)
+        .minus(rho_w1_w3, y_xy_s_m1)
+        .minus(rho_w2_w3_0p5, yy_x_s_m1);
+    sum[58] += yy_xy_y_m0;
+    let yy_xy_z_m0 = V::mul(p3z, yy_xy_s_m0).minus(rho_w3_rz, yy_xy_s_m1);
+    sum[59] += yy_xy_z_m0;
+    let yy_xz_s_m0 = V::mul(p2z, yy_x_s_m0).minus(rho_w2_rz, yy_x_s_m1);
+    let yy_xz_s_m1 = V::mul(p2z, yy_x_s_m1).minus(rho_w2_rz, yy_x_s_m2);
+    let yy_z_s_m1 = V::mul(p2z, yy_s_s_m1).minus(rho_w2_rz, yy_s_s_m2);
+    let yy_xz_x_m0 = V::mul(p3x, yy_xz_s_m0)
+        .minus(rho_w3_rx, yy_xz_s_m1)
+        .minus(rho_w2_w3_0p5, yy_z_s_m1);
+    sum[60] += yy_xz_x_m0;
+    let yy_xz_y_m0 = V::mul(p3y, yy_xz_s_m0)
+        .minus(rho_w3_ry, yy_xz_s_m1)
+        .minus(rho_w1_w3, y_xz_s_m1);
+    sum[61] += yy_xz_y_m0;
+    let yy_xz_z_m0 = V::mul(p3z, yy_xz_s_m0)
+        .minus(rho_w3_rz, yy_xz_s_m1)
+        .minus(rho_w2_w3_0p5, yy_x_s_m1);
+    sum[62] += yy_xz_z_m0;
+    let y_y_s_m0 = V::mul(p2y, y_s_s_m0)
+        .minus(rho_w2_ry, y_s_s_m1)
+        .plus(w12_0p5, f0)
+        .minus(rho_w1_w2_0p5, f1);
+    let yy_yy_s_m0 = V::mul(p2y, yy_y_s_m0)
+        .minus(rho_w2_ry, yy_y_s_m1)
+        .plus(w12, y_y_s_m0)
+        .plus(w22_0p5, yy_s_s_m0)
+        .minus(rho_w1_w2, y_y_s_m1)
+        .minus(rho_w2_w2_0p5, yy_s_s_m1);
+    let yy_yy_s_m1 = V::mul(p2y, yy_y_s_m1)
+        .minus(rho_w2_ry, yy_y_s_m2)
+        .plus(w12, y_y_s_m1)
+        .plus(w22_0p5, yy_s_s_m1)
+        .minus(rho_w1_w2, y_y_s_m2)
+        .minus(rho_w2_w2_0p5, yy_s_s_m2);
+    let yy_yy_x_m0 = V::mul(p3x, yy_yy_s_m0).minus(rho_w3_rx, yy_yy_s_m1);
+    sum[63] += yy_yy_x_m0;
+    let yy_yy_y_m0 = V::mul(p3y, yy_yy_s_m0)
+        .minus(rho_w3_ry, yy_yy_s_m1)
+        .minus(rho_w1_w3, y_yy_s_m1)
+        .minus(rho_w2_w3, yy_y_s_m1);
+    sum[64] += yy_yy_y_m0;
+    let yy_yy_z_m0 = V::mul(p3z, yy_yy_s_m0).minus(rho_w3_rz, yy_yy_s_m1);
+    sum[65] += yy_yy_z_m0;
+    let yy_yz_s_m0 = V::mul(p2z, yy_y_s_m0).minus(rho_w2_rz, yy_y_s_m1);
+    let yy_yz_s_m1 = V::mul(p2z, yy_y_s_m1).minus(rho_w2_rz, yy_y_s_m2);
+    let yy_yz_x_m0 = V::mul(p3x, yy_yz_s_m0).minus(rho_w3_rx, yy_yz_s_m1);
+    sum[66] += yy_yz_x_m0;
+    let yy_yz_y_m0 = V::mul(p3y, yy_yz_s_m0)
+        .minus(rho_w3_ry, yy_yz_s_m1)
+        .minus(rho_w1_w3, y_yz_s_m1)
+        .minus(rho_w2_w3_0p5, yy_z_s_m1);
+    sum[67] += yy_yz_y_m0;
+    let yy_yz_z_m0 = V::mul(p3z, yy_yz_s_m0)
+        .minus(rho_w3_rz, yy_yz_s_m1)
+        .minus(rho_w2_w3_0p5, yy_y_s_m1);
+    sum[68] += yy_yz_z_m0;
+    let yy_z_s_m0 = V::mul(p2z, yy_s_s_m0).minus(rho_w2_rz, yy_s_s_m1);
+    let yy_zz_s_m0 = V::mul(p2z, yy_z_s_m0)
+        .minus(rho_w2_rz, yy_z_s_m1)
+        .plus(w22_0p5, yy_s_s_m0)
+        .minus(rho_w2_w2_0p5, yy_s_s_m1);
+    let yy_z_s_m2 = V::mul(p2z, yy_s_s_m2).minus(rho_w2_rz, yy_s_s_m3);
+    let yy_zz_s_m1 = V::mul(p2z, yy_z_s_m1)
+        .minus(rho_w2_rz, yy_z_s_m2)
+        .plus(w22_0p5, yy_s_s_m1)
+        .minus(rho_w2_w2_0p5, yy_s_s_m2);
+    let yy_zz_x_m0 = V::mul(p3x, yy_zz_s_m0).minus(rho_w3_rx, yy_zz_s_m1);
+    sum[69] += yy_zz_x_m0;
+    let yy_zz_y_m0 = V::mul(p3y, yy_zz_s_m0)
+        .minus(rho_w3_ry, yy_zz_s_m1)
+        .minus(rho_w1_w3, y_zz_s_m1);
+    sum[70] += yy_zz_y_m0;
+    let yy_zz_z_m0 = V::mul(p3z, yy_zz_s_m0)
+        .minus(rho_w3_rz, yy_zz_s_m1)
+        .minus(rho_w2_w3, yy_z_s_m1);
+    sum[71] += yy_zz_z_m0;
+    let yz_s_s_m0 = V::mul(p1y, z_s_s_m0).minus(rho_w1_ry, z_s_s_m1);
+    let yz_s_s_m1 = V::mul(p1y, z_s_s_m1).minus(rho_w1_ry, z_s_s_m2);
+    let yz_x_s_m0 = V::mul(p2x, yz_s_s_m0).minus(rho_w2_rx, yz_s_s_m1);
+    let yz_s_s_m2 = V::mul(p1y, z_s_s_m2).minus(rho_w1_ry, z_s_s_m3);
+    let yz_x_s_m1 = V::mul(p2x, yz_s_s_m1).minus(rho_w2_rx, yz_s_s_m2);
+    let yz_xx_s_m0 = V::mul(p2x, yz_x_s_m0)
+        .minus(rho_w2_rx, yz_x_s_m1)
+        .plus(w22_0p5, yz_s_s_m0)
+        .minus(rho_w2_w2_0p5, yz_s_s_m1);
+    let yz_s_s_m3 = V::mul(p1z, y_s_s_m3).minus(rho_w1_rz, y_s_s_m4);
+    let yz_x_s_m2 = V::mul(p2x, yz_s_s_m2).minus(rho_w2_rx, yz_s_s_m3);
+    let yz_xx_s_m1 = V::mul(p2x, yz_x_s_m1)
+        .minus(rho_w2_rx, yz_x_s_m2)
+        .plus(w22_0p5, yz_s_s_m1)
+        .minus(rho_w2_w2_0p5, yz_s_s_m2);
+    let yz_xx_x_m0 = V::mul(p3x, yz_xx_s_m0)
+        .minus(rho_w3_rx, yz_xx_s_m1)
+        .minus(rho_w2_w3, yz_x_s_m1);
+    sum[72] += yz_xx_x_m0;
+    let yz_xx_y_m0 = V::mul(p3y, yz_xx_s_m0)
+        .minus(rho_w3_ry, yz_xx_s_m1)
+        .minus(rho_w1_w3_0p5, z_xx_s_m1);
+    sum[73] += yz_xx_y_m0;
+    let yz_xx_z_m0 = V::mul(p3z, yz_xx_s_m0)
+        .minus(rho_w3_rz, yz_xx_s_m1)
+        .minus(rho_w1_w3_0p5, y_xx_s_m1);
+    sum[74] += yz_xx_z_m0;
+    let yz_y_s_m0 = V::mul(p2y, yz_s_s_m0)
+        .minus(rho_w2_ry, yz_s_s_m1)
+        .plus(w12_0p5, z_s_s_m0)
+        .minus(rho_w1_w2_0p5, z_s_s_m1);
+    let yz_y_s_m1 = V::mul(p2y, yz_s_s_m1)
+        .minus(rho_w2_ry, yz_s_s_m2)
+        .plus(w12_0p5, z_s_s_m1)
+        .minus(rho_w1_w2_0p5, z_s_s_m2);
+    let yz_xy_s_m0 = V::mul(p2x, yz_y_s_m0).minus(rho_w2_rx, yz_y_s_m1);
+    let yz_y_s_m2 = V::mul(p2y, yz_s_s_m2)
+        .minus(rho_w2_ry, yz_s_s_m3)
+        .plus(w12_0p5, z_s_s_m2)
+        .minus(rho_w1_w2_0p5, z_s_s_m3);
+    let yz_xy_s_m1 = V::mul(p2x, yz_y_s_m1).minus(rho_w2_rx, yz_y_s_m2);
+    let yz_xy_x_m0 = V::mul(p3x, yz_xy_s_m0)
+        .minus(rho_w3_rx, yz_xy_s_m1)
+        .minus(rho_w2_w3_0p5, yz_y_s_m1);
+    sum[75] += yz_xy_x_m0;
+    let yz_xy_y_m0 = V::mul(p3y, yz_xy_s_m0)
+        .minus(rho_w3_ry, yz_xy_s_m1)
+        .minus(rho_w1_w3_0p5, z_xy_s_m1)
+        .minus(rho_w2_w3_0p5, yz_x_s_m1);
+    sum[76] += yz_xy_y_m0;
+    let yz_xy_z_m0 = V::mul(p3z, yz_xy_s_m0)
+        .minus(rho_w3_rz, yz_xy_s_m1)
+        .minus(rho_w1_w3_0p5, y_xy_s_m1);
+    sum[77] += yz_xy_z_m0;
+    let yz_z_s_m0 = V::mul(p2z, yz_s_s_m0)
+        .minus(rho_w2_rz, yz_s_s_m1)
+        .plus(w12_0p5, y_s_s_m0)
+        .minus(rho_w1_w2_0p5, y_s_s_m1);
+    let yz_z_s_m1 = V::mul(p2z, yz_s_s_m1)
+        .minus(rho_w2_rz, yz_s_s_m2)
+        .plus(w12_0p5, y_s_s_m1)
+        .minus(rho_w1_w2_0p5, y_s_s_m2);
+    let yz_xz_s_m0 = V::mul(p2x, yz_z_s_m0).minus(rho_w2_rx, yz_z_s_m1);
+    let yz_z_s_m2 = V::mul(p2z, yz_s_s_m2)
+        .minus(rho_w2_rz, yz_s_s_m3)
+        .plus(w12_0p5, y_s_s_m2)
+        .minus(rho_w1_w2_0p5, y_s_s_m3);
+    let yz_xz_s_m1 = V::mul(p2x, yz_z_s_m1).minus(rho_w2_rx, yz_z_s_m2);
+    let yz_xz_x_m0 = V::mul(p3x, yz_xz_s_m0)
+        .minus(rho_w3_rx, yz_xz_s_m1)
+        .minus(rho_w2_w3_0p5, yz_z_s_m1);
+    sum[78] += yz_xz_x_m0;
+    let yz_xz_y_m0 = V::mul(p3y, yz_xz_s_m0)
+        .minus(rho_w3_ry, yz_xz_s_m1)
+        .minus(rho_w1_w3_0p5, z_xz_s_m1);
+    sum[79] += yz_xz_y_m0;
+    let yz_xz_z_m0 = V::mul(p3z, yz_xz_s_m0)
+        .minus(rho_w3_rz, yz_xz_s_m1)
+        .minus(rho_w1_w3_0p5, y_xz_s_m1)
+        .minus(rho_w2_w3_0p5, yz_x_s_m1);
+    sum[80] += yz_xz_z_m0;
+    let z_y_s_m0 = V::mul(p2y, z_s_s_m0).minus(rho_w2_ry, z_s_s_m1);
+    let yz_yy_s_m0 = V::mul(p2y, yz_y_s_m0)
+        .minus(rho_w2_ry, yz_y_s_m1)
+        .plus(w12_0p5, z_y_s_m0)
+        .plus(w22_0p5, yz_s_s_m0)
+        .minus(rho_w1_w2_0p5, z_y_s_m1)
+        .minus(rho_w2_w2_0p5, yz_s_s_m1);
+    let yz_yy_s_m1 = V::mul(p2y, yz_y_s_m1)
+        .minus(rho_w2_ry, yz_y_s_m2)
+        .plus(w12_0p5, z_y_s_m1)
+        .plus(w22_0p5, yz_s_s_m1)
+        .minus(rho_w1_w2_0p5, z_y_s_m2)
+        .minus(rho_w2_w2_0p5, yz_s_s_m2);
+    let yz_yy_x_m0 = V::mul(p3x, yz_yy_s_m0).minus(rho_w3_rx, yz_yy_s_m1);
+    sum[81] += yz_yy_x_m0;
+    let yz_yy_y_m0 = V::mul(p3y, yz_yy_s_m0)
+        .minus(rho_w3_ry, yz_yy_s_m1)
+        .minus(rho_w1_w3_0p5, z_yy_s_m1)
+        .minus(rho_w2_w3, yz_y_s_m1);
+    sum[82] += yz_yy_y_m0;
+    let yz_yy_z_m0 = V::mul(p3z, yz_yy_s_m0)
+        .minus(rho_w3_rz, yz_yy_s_m1)
+        .minus(rho_w1_w3_0p5, y_yy_s_m1);
+    sum[83] += yz_yy_z_m0;
+    let yz_yz_s_m0 = V::mul(p2z, yz_y_s_m0)
+        .minus(rho_w2_rz, yz_y_s_m1)
+        .plus(w12_0p5, y_y_s_m0)
+        .minus(rho_w1_w2_0p5, y_y_s_m1);
+    let yz_yz_s_m1 = V::mul(p2y, yz_z_s_m1)
+        .minus(rho_w2_ry, yz_z_s_m2)
+        .plus(w12_0p5, z_z_s_m1)
+        .minus(rho_w1_w2_0p5, z_z_s_m2);
+    let yz_yz_x_m0 = V::mul(p3x, yz_yz_s_m0).minus(rho_w3_rx, yz_yz_s_m1);
+    sum[84] += yz_yz_x_m0;
+    let yz_yz_y_m0 = V::mul(p3y, yz_yz_s_m0)
+        .minus(rho_w3_ry, yz_yz_s_m1)
+        .minus(rho_w1_w3_0p5, z_yz_s_m1)
+        .minus(rho_w2_w3_0p5, yz_z_s_m1);
+    sum[85] += yz_yz_y_m0;
+    let yz_yz_z_m0 = V::mul(p3z, yz_yz_s_m0)
+        .minus(rho_w3_rz, yz_yz_s_m1)
+        .minus(rho_w1_w3_0p5, y_yz_s_m1)
+        .minus(rho_w2_w3_0p5, yz_y_s_m1);
+    sum[86] += yz_yz_z_m0;
+    let y_z_s_m0 = V::mul(p2z, y_s_s_m0).minus(rho_w2_rz, y_s_s_m1);
+    let yz_zz_s_m0 = V::mul(p2z, yz_z_s_m0)
+        .minus(rho_w2_rz, yz_z_s_m1)
+        .plus(w12_0p5, y_z_s_m0)
+        .plus(w22_0p5, yz_s_s_m0)
+        .minus(rho_w1_w2_0p5, y_z_s_m1)
+        .minus(rho_w2_w2_0p5, yz_s_s_m1);
+    let yz_zz_s_m1 = V::mul(p2z, yz_z_s_m1)
+        .minus(rho_w2_rz, yz_z_s_m2)
+        .plus(w12_0p5, y_z_s_m1)
+        .plus(w22_0p5, yz_s_s_m1)
+        .minus(rho_w1_w2_0p5, y_z_s_m2)
+        .minus(rho_w2_w2_0p5, yz_s_s_m2);
+    let yz_zz_x_m0 = V::mul(p3x, yz_zz_s_m0).minus(rho_w3_rx, yz_zz_s_m1);
+    sum[87] += yz_zz_x_m0;
+    let yz_zz_y_m0 = V::mul(p3y, yz_zz_s_m0)
+        .minus(rho_w3_ry, yz_zz_s_m1)
+        .minus(rho_w1_w3_0p5, z_zz_s_m1);
+    sum[88] += yz_zz_y_m0;
+    let yz_zz_z_m0 = V::mul(p3z, yz_zz_s_m0)
+        .minus(rho_w3_rz, yz_zz_s_m1)
+        .minus(rho_w1_w3_0p5, y_zz_s_m1)
+        .minus(rho_w2_w3, yz_z_s_m1);
+    sum[89] += yz_zz_z_m0;
+    let zz_s_s_m0 = V::mul(p1z, z_s_s_m0)
+        .minus(rho_w1_rz, z_s_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let zz_s_s_m1 = V::mul(p1z, z_s_s_m1)
+        .minus(rho_w1_rz, z_s_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let zz_x_s_m0 = V::mul(p2x, zz_s_s_m0).minus(rho_w2_rx, zz_s_s_m1);
+    let zz_s_s_m2 = V::mul(p1z, z_s_s_m2)
+        .minus(rho_w1_rz, z_s_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let zz_x_s_m1 = V::mul(p2x, zz_s_s_m1).minus(rho_w2_rx, zz_s_s_m2);
+    let zz_xx_s_m0 = V::mul(p2x, zz_x_s_m0)
+        .minus(rho_w2_rx, zz_x_s_m1)
+        .plus(w22_0p5, zz_s_s_m0)
+        .minus(rho_w2_w2_0p5, zz_s_s_m1);
+    let z_s_s_m4 = V::mul(p1z, f4).minus(rho_w1_rz, f5);
+    let zz_s_s_m3 = V::mul(p1z, z_s_s_m3)
+        .minus(rho_w1_rz, z_s_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let zz_x_s_m2 = V::mul(p2x, zz_s_s_m2).minus(rho_w2_rx, zz_s_s_m3);
+    let zz_xx_s_m1 = V::mul(p2x, zz_x_s_m1)
+        .minus(rho_w2_rx, zz_x_s_m2)
+        .plus(w22_0p5, zz_s_s_m1)
+        .minus(rho_w2_w2_0p5, zz_s_s_m2);
+    let zz_xx_x_m0 = V::mul(p3x, zz_xx_s_m0)
+        .minus(rho_w3_rx, zz_xx_s_m1)
+        .minus(rho_w2_w3, zz_x_s_m1);
+    sum[90] += zz_xx_x_m0;
+    let zz_xx_y_m0 = V::mul(p3y, zz_xx_s_m0).minus(rho_w3_ry, zz_xx_s_m1);
+    sum[91] += zz_xx_y_m0;
+    let zz_xx_z_m0 = V::mul(p3z, zz_xx_s_m0)
+        .minus(rho_w3_rz, zz_xx_s_m1)
+        .minus(rho_w1_w3, z_xx_s_m1);
+    sum[92] += zz_xx_z_m0;
+    let zz_xy_s_m0 = V::mul(p2y, zz_x_s_m0).minus(rho_w2_ry, zz_x_s_m1);
+    let zz_xy_s_m1 = V::mul(p2y, zz_x_s_m1).minus(rho_w2_ry, zz_x_s_m2);
+    let zz_y_s_m1 = V::mul(p2y, zz_s_s_m1).minus(rho_w2_ry, zz_s_s_m2);
+    let zz_xy_x_m0 = V::mul(p3x, zz_xy_s_m0)
+        .minus(rho_w3_rx, zz_xy_s_m1)
+        .minus(rho_w2_w3_0p5, zz_y_s_m1);
+    sum[93] += zz_xy_x_m0;
+    let zz_xy_y_m0 = V::mul(p3y, zz_xy_s_m0)
+        .minus(rho_w3_ry, zz_xy_s_m1)
+        .minus(rho_w2_w3_0p5, zz_x_s_m1);
+    sum[94] += zz_xy_y_m0;
+    let zz_xy_z_m0 = V::mul(p3z, zz_xy_s_m0)
+        .minus(rho_w3_rz, zz_xy_s_m1)
+        .minus(rho_w1_w3, z_xy_s_m1);
+    sum[95] += zz_xy_z_m0;
+    let zz_z_s_m0 = V::mul(p2z, zz_s_s_m0)
+        .minus(rho_w2_rz, zz_s_s_m1)
+        .plus(w12, z_s_s_m0)
+        .minus(rho_w1_w2, z_s_s_m1);
+    let zz_z_s_m1 = V::mul(p2z, zz_s_s_m1)
+        .minus(rho_w2_rz, zz_s_s_m2)
+        .plus(w12, z_s_s_m1)
+        .minus(rho_w1_w2, z_s_s_m2);
+    let zz_xz_s_m0 = V::mul(p2x, zz_z_s_m0).minus(rho_w2_rx, zz_z_s_m1);
+    let zz_z_s_m2 = V::mul(p2z, zz_s_s_m2)
+        .minus(rho_w2_rz, zz_s_s_m3)
+        .plus(w12, z_s_s_m2)
+        .minus(rho_w1_w2, z_s_s_m3);
+    let zz_xz_s_m1 = V::mul(p2x, zz_z_s_m1).minus(rho_w2_rx, zz_z_s_m2);
+    let zz_xz_x_m0 = V::mul(p3x, zz_xz_s_m0)
+        .minus(rho_w3_rx, zz_xz_s_m1)
+        .minus(rho_w2_w3_0p5, zz_z_s_m1);
+    sum[96] += zz_xz_x_m0;
+    let zz_xz_y_m0 = V::mul(p3y, zz_xz_s_m0).minus(rho_w3_ry, zz_xz_s_m1);
+    sum[97] += zz_xz_y_m0;
+    let zz_xz_z_m0 = V::mul(p3z, zz_xz_s_m0)
+        .minus(rho_w3_rz, zz_xz_s_m1)
+        .minus(rho_w1_w3, z_xz_s_m1)
+        .minus(rho_w2_w3_0p5, zz_x_s_m1);
+    sum[98] += zz_xz_z_m0;
+    let zz_y_s_m0 = V::mul(p2y, zz_s_s_m0).minus(rho_w2_ry, zz_s_s_m1);
+    let zz_yy_s_m0 = V::mul(p2y, zz_y_s_m0)
+        .minus(rho_w2_ry, zz_y_s_m1)
+        .plus(w22_0p5, zz_s_s_m0)
+        .minus(rho_w2_w2_0p5, zz_s_s_m1);
+    let zz_y_s_m2 = V::mul(p2y, zz_s_s_m2).minus(rho_w2_ry, zz_s_s_m3);
+    let zz_yy_s_m1 = V::mul(p2y, zz_y_s_m1)
+        .minus(rho_w2_ry, zz_y_s_m2)
+        .plus(w22_0p5, zz_s_s_m1)
+        .minus(rho_w2_w2_0p5, zz_s_s_m2);
+    let zz_yy_x_m0 = V::mul(p3x, zz_yy_s_m0).minus(rho_w3_rx, zz_yy_s_m1);
+    sum[99] += zz_yy_x_m0;
+    let zz_yy_y_m0 = V::mul(p3y, zz_yy_s_m0)
+        .minus(rho_w3_ry, zz_yy_s_m1)
+        .minus(rho_w2_w3, zz_y_s_m1);
+    sum[100] += zz_yy_y_m0;
+    let zz_yy_z_m0 = V::mul(p3z, zz_yy_s_m0)
+        .minus(rho_w3_rz, zz_yy_s_m1)
+        .minus(rho_w1_w3, z_yy_s_m1);
+    sum[101] += zz_yy_z_m0;
+    let zz_yz_s_m0 = V::mul(p2y, zz_z_s_m0).minus(rho_w2_ry, zz_z_s_m1);
+    let zz_yz_s_m1 = V::mul(p2y, zz_z_s_m1).minus(rho_w2_ry, zz_z_s_m2);
+    let zz_yz_x_m0 = V::mul(p3x, zz_yz_s_m0).minus(rho_w3_rx, zz_yz_s_m1);
+    sum[102] += zz_yz_x_m0;
+    let zz_yz_y_m0 = V::mul(p3y, zz_yz_s_m0)
+        .minus(rho_w3_ry, zz_yz_s_m1)
+        .minus(rho_w2_w3_0p5, zz_z_s_m1);
+    sum[103] += zz_yz_y_m0;
+    let zz_yz_z_m0 = V::mul(p3z, zz_yz_s_m0)
+        .minus(rho_w3_rz, zz_yz_s_m1)
+        .minus(rho_w1_w3, z_yz_s_m1)
+        .minus(rho_w2_w3_0p5, zz_y_s_m1);
+    sum[104] += zz_yz_z_m0;
+    let z_z_s_m0 = V::mul(p2z, z_s_s_m0)
+        .minus(rho_w2_rz, z_s_s_m1)
+        .plus(w12_0p5, f0)
+        .minus(rho_w1_w2_0p5, f1);
+    let zz_zz_s_m0 = V::mul(p2z, zz_z_s_m0)
+        .minus(rho_w2_rz, zz_z_s_m1)
+        .plus(w12, z_z_s_m0)
+        .plus(w22_0p5, zz_s_s_m0)
+        .minus(rho_w1_w2, z_z_s_m1)
+        .minus(rho_w2_w2_0p5, zz_s_s_m1);
+    let zz_zz_s_m1 = V::mul(p2z, zz_z_s_m1)
+        .minus(rho_w2_rz, zz_z_s_m2)
+        .plus(w12, z_z_s_m1)
+        .plus(w22_0p5, zz_s_s_m1)
+        .minus(rho_w1_w2, z_z_s_m2)
+        .minus(rho_w2_w2_0p5, zz_s_s_m2);
+    let zz_zz_x_m0 = V::mul(p3x, zz_zz_s_m0).minus(rho_w3_rx, zz_zz_s_m1);
+    sum[105] += zz_zz_x_m0;
+    let zz_zz_y_m0 = V::mul(p3y, zz_zz_s_m0).minus(rho_w3_ry, zz_zz_s_m1);
+    sum[106] += zz_zz_y_m0;
+    let zz_zz_z_m0 = V::mul(p3z, zz_zz_s_m0)
+        .minus(rho_w3_rz, zz_zz_s_m1)
+        .minus(rho_w1_w3, z_zz_s_m1)
+        .minus(rho_w2_w3, zz_z_s_m1);
+    sum[107] += zz_zz_z_m0;
+}
+/// Class (dp,ps,ps). Path VVV over centres `[1, 2, 3]`. 942 operations.
+pub(super) fn dp_ps_ps<V: Vector>(
+    sources: &[Source<V>],
+    points: &[Point<V>],
+    sums: &mut [V],
+) {
+    V::vectorize(
+        #[inline(always)]
+        || {
+            for point in points {
+                dp_ps_ps_point(
+                    &sources[point.first],
+                    &sources[point.second],
+                    point,
+                    point.sum(sums),
+                );
+            }
+        },
+    );
+}
+#[inline(always)]
+fn dp_ps_ps_point<V: Vector>(
+    a: &Source<V>,
+    b: &Source<V>,
+    point: &Point<V>,
+    sum: &mut [V; 144],
+) {
+    let f0 = point.fundamentals[0];
+    let p1x = a.p[0][0];
+    let f1 = point.fundamentals[1];
+    let rho = point.rho;
+    let w1 = a.pull[0];
+    let rho_w1 = rho * w1;
+    let rx = point.r[0];
+    let rho_w1_rx = rho_w1 * rx;
+    let x_s_s_m0 = V::mul(p1x, f0).minus(rho_w1_rx, f1);
+    let f2 = point.fundamentals[2];
+    let x_s_s_m1 = V::mul(p1x, f1).minus(rho_w1_rx, f2);
+    let w11 = a.w(0, 0);
+    let c0p5 = V::splat(0.5);
+    let w11_0p5 = w11 * c0p5;
+    let rho_w1_w1 = rho_w1 * w1;
+    let rho_w1_w1_0p5 = rho_w1_w1 * c0p5;
+    let xx_s_s_m0 = V::mul(p1x, x_s_s_m0)
+        .minus(rho_w1_rx, x_s_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let p2x = a.p[1][0];
+    let f3 = point.fundamentals[3];
+    let x_s_s_m2 = V::mul(p1x, f2).minus(rho_w1_rx, f3);
+    let xx_s_s_m1 = V::mul(p1x, x_s_s_m1)
+        .minus(rho_w1_rx, x_s_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let w2 = a.pull[1];
+    let rho_w2 = rho * w2;
+    let rho_w2_rx = rho_w2 * rx;
+    let w12 = a.w(0, 1);
+    let rho_w1_w2 = rho_w1 * w2;
+    let xx_x_s_m0 = V::mul(p2x, xx_s_s_m0)
+        .minus(rho_w2_rx, xx_s_s_m1)
+        .plus(w12, x_s_s_m0)
+        .minus(rho_w1_w2, x_s_s_m1);
+    let p3x = b.p[0][0];
+    let f4 = point.fundamentals[4];
+    let x_s_s_m3 = V::mul(p1x, f3).minus(rho_w1_rx, f4);
+    let xx_s_s_m2 = V::mul(p1x, x_s_s_m2)
+        .minus(rho_w1_rx, x_s_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let xx_x_s_m1 = V::mul(p2x, xx_s_s_m1)
+        .minus(rho_w2_rx, xx_s_s_m2)
+        .plus(w12, x_s_s_m1)
+        .minus(rho_w1_w2, x_s_s_m2);
+    let w3 = -b.pull[0];
+    let rho_w3 = rho * w3;
+    let rho_w3_rx = rho_w3 * rx;
+    let w12_0p5 = w12 * c0p5;
+    let rho_w1_w2_0p5 = rho_w1_w2 * c0p5;
+    let x_x_s_m1 = V::mul(p2x, x_s_s_m1)
+        .minus(rho_w2_rx, x_s_s_m2)
+        .plus(w12_0p5, f1)
+        .minus(rho_w1_w2_0p5, f2);
+    let rho_w1_w3 = rho_w1 * w3;
+    let rho_w2_w3 = rho_w2 * w3;
+    let rho_w2_w3_0p5 = rho_w2_w3 * c0p5;
+    let xx_x_x_m0 = V::mul(p3x, xx_x_s_m0)
+        .minus(rho_w3_rx, xx_x_s_m1)
+        .minus(rho_w1_w3, x_x_s_m1)
+        .minus(rho_w2_w3_0p5, xx_s_s_m1);
+    sum[0] += xx_x_x_m0;
+    let p3y = b.p[0][1];
+    let ry = point.r[1];
+    let rho_w3_ry = rho_w3 * ry;
+    let xx_x_y_m0 = V::mul(p3y, xx_x_s_m0).minus(rho_w3_ry, xx_x_s_m1);
+    sum[1] += xx_x_y_m0;
+    let p3z = b.p[0][2];
+    let rz = point.r[2];
+    let rho_w3_rz = rho_w3 * rz;
+    let xx_x_z_m0 = V::mul(p3z, xx_x_s_m0).minus(rho_w3_rz, xx_x_s_m1);
+    sum[2] += xx_x_z_m0;
+    let p2y = a.p[1][1];
+    let rho_w2_ry = rho_w2 * ry;
+    let xx_y_s_m0 = V::mul(p2y, xx_s_s_m0).minus(rho_w2_ry, xx_s_s_m1);
+    let xx_y_s_m1 = V::mul(p2y, xx_s_s_m1).minus(rho_w2_ry, xx_s_s_m2);
+    let x_y_s_m1 = V::mul(p2y, x_s_s_m1).minus(rho_w2_ry, x_s_s_m2);
+    let xx_y_x_m0 = V::mul(p3x, xx_y_s_m0)
+        .minus(rho_w3_rx, xx_y_s_m1)
+        .minus(rho_w1_w3, x_y_s_m1);
+    sum[3] += xx_y_x_m0;
+    let xx_y_y_m0 = V::mul(p3y, xx_y_s_m0)
+        .minus(rho_w3_ry, xx_y_s_m1)
+        .minus(rho_w2_w3_0p5, xx_s_s_m1);
+    sum[4] += xx_y_y_m0;
+    let xx_y_z_m0 = V::mul(p3z, xx_y_s_m0).minus(rho_w3_rz, xx_y_s_m1);
+    sum[5] += xx_y_z_m0;
+    let p2z = a.p[1][2];
+    let rho_w2_rz = rho_w2 * rz;
+    let xx_z_s_m0 = V::mul(p2z, xx_s_s_m0).minus(rho_w2_rz, xx_s_s_m1);
+    let xx_z_s_m1 = V::mul(p2z, xx_s_s_m1).minus(rho_w2_rz, xx_s_s_m2);
+    let x_z_s_m1 = V::mul(p2z, x_s_s_m1).minus(rho_w2_rz, x_s_s_m2);
+    let xx_z_x_m0 = V::mul(p3x, xx_z_s_m0)
+        .minus(rho_w3_rx, xx_z_s_m1)
+        .minus(rho_w1_w3, x_z_s_m1);
+    sum[6] += xx_z_x_m0;
+    let xx_z_y_m0 = V::mul(p3y, xx_z_s_m0).minus(rho_w3_ry, xx_z_s_m1);
+    sum[7] += xx_z_y_m0;
+    let xx_z_z_m0 = V::mul(p3z, xx_z_s_m0)
+        .minus(rho_w3_rz, xx_z_s_m1)
+        .minus(rho_w2_w3_0p5, xx_s_s_m1);
+    sum[8] += xx_z_z_m0;
+    let p1y = a.p[0][1];
+    let rho_w1_ry = rho_w1 * ry;
+    let xy_s_s_m0 = V::mul(p1y, x_s_s_m0).minus(rho_w1_ry, x_s_s_m1);
+    let xy_s_s_m1 = V::mul(p1y, x_s_s_m1).minus(rho_w1_ry, x_s_s_m2);
+    let y_s_s_m0 = V::mul(p1y, f0).minus(rho_w1_ry, f1);
+    let y_s_s_m1 = V::mul(p1y, f1).minus(rho_w1_ry, f2);
+    let xy_x_s_m0 = V::mul(p2x, xy_s_s_m0)
+        .minus(rho_w2_rx, xy_s_s_m1)
+        .plus(w12_0p5, y_s_s_m0)
+        .minus(rho_w1_w2_0p5, y_s_s_m1);
+    let xy_s_s_m2 = V::mul(p1y, x_s_s_m2).minus(rho_w1_ry, x_s_s_m3);
+    let y_s_s_m2 = V::mul(p1y, f2).minus(rho_w1_ry, f3);
+    let xy_x_s_m1 = V::mul(p2x, xy_s_s_m1)
+        .minus(rho_w2_rx, xy_s_s_m2)
+        .plus(w12_0p5, y_s_s_m1)
+        .minus(rho_w1_w2_0p5, y_s_s_m2);
+    let y_x_s_m1 = V::mul(p2x, y_s_s_m1).minus(rho_w2_rx, y_s_s_m2);
+    let rho_w1_w3_0p5 = rho_w1_w3 * c0p5;
+    let xy_x_x_m0 = V::mul(p3x, xy_x_s_m0)
+        .minus(rho_w3_rx, xy_x_s_m1)
+        .minus(rho_w1_w3_0p5, y_x_s_m1)
+        .minus(rho_w2_w3_0p5, xy_s_s_m1);
+    sum[9] += xy_x_x_m0;
+    let xy_x_y_m0 = V::mul(p3y, xy_x_s_m0)
+        .minus(rho_w3_ry, xy_x_s_m1)
+        .minus(rho_w1_w3_0p5, x_x_s_m1);
+    sum[10] += xy_x_y_m0;
+    let xy_x_z_m0 = V::mul(p3z, xy_x_s_m0).minus(rho_w3_rz, xy_x_s_m1);
+    sum[11] += xy_x_z_m0;
+    let xy_y_s_m0 = V::mul(p2y, xy_s_s_m0)
+        .minus(rho_w2_ry, xy_s_s_m1)
+        .plus(w12_0p5, x_s_s_m0)
+        .minus(rho_w1_w2_0p5, x_s_s_m1);
+    let xy_y_s_m1 = V::mul(p2y, xy_s_s_m1)
+        .minus(rho_w2_ry, xy_s_s_m2)
+        .plus(w12_0p5, x_s_s_m1)
+        .minus(rho_w1_w2_0p5, x_s_s_m2);
+    let y_y_s_m1 = V::mul(p2y, y_s_s_m1)
+        .minus(rho_w2_ry, y_s_s_m2)
+        .plus(w12_0p5, f1)
+        .minus(rho_w1_w2_0p5, f2);
+    let xy_y_x_m0 = V::mul(p3x, xy_y_s_m0)
+        .minus(rho_w3_rx, xy_y_s_m1)
+        .minus(rho_w1_w3_0p5, y_y_s_m1);
+    sum[12] += xy_y_x_m0;
+    let xy_y_y_m0 = V::mul(p3y, xy_y_s_m0)
+        .minus(rho_w3_ry, xy_y_s_m1)
+        .minus(rho_w1_w3_0p5, x_y_s_m1)
+        .minus(rho_w2_w3_0p5, xy_s_s_m1);
+    sum[13] += xy_y_y_m0;
+    let xy_y_z_m0 = V::mul(p3z, xy_y_s_m0).minus(rho_w3_rz, xy_y_s_m1);
+    sum[14] += xy_y_z_m0;
+    let xy_z_s_m0 = V::mul(p2z, xy_s_s_m0).minus(rho_w2_rz, xy_s_s_m1);
+    let xy_z_s_m1 = V::mul(p2z, xy_s_s_m1).minus(rho_w2_rz, xy_s_s_m2);
+    let y_z_s_m1 = V::mul(p2z, y_s_s_m1).minus(rho_w2_rz, y_s_s_m2);
+    let xy_z_x_m0 = V::mul(p3x, xy_z_s_m0)
+        .minus(rho_w3_rx, xy_z_s_m1)
+        .minus(rho_w1_w3_0p5, y_z_s_m1);
+    sum[15] += xy_z_x_m0;
+    let xy_z_y_m0 = V::mul(p3y, xy_z_s_m0)
+        .minus(rho_w3_ry, xy_z_s_m1)
+        .minus(rho_w1_w3_0p5, x_z_s_m1);
+    sum[16] += xy_z_y_m0;
+    let xy_z_z_m0 = V::mul(p3z, xy_z_s_m0)
+        .minus(rho_w3_rz, xy_z_s_m1)
+        .minus(rho_w2_w3_0p5, xy_s_s_m1);
+    sum[17] += xy_z_z_m0;
+    let p1z = a.p[0][2];
+    let rho_w1_rz = rho_w1 * rz;
+    let xz_s_s_m0 = V::mul(p1z, x_s_s_m0).minus(rho_w1_rz, x_s_s_m1);
+    let xz_s_s_m1 = V::mul(p1z, x_s_s_m1).minus(rho_w1_rz, x_s_s_m2);
+    let z_s_s_m0 = V::mul(p1z, f0).minus(rho_w1_rz, f1);
+    let z_s_s_m1 = V::mul(p1z, f1).minus(rho_w1_rz, f2);
+    let xz_x_s_m0 = V::mul(p2x, xz_s_s_m0)
+        .minus(rho_w2_rx, xz_s_s_m1)
+        .plus(w12_0p5, z_s_s_m0)
+        .minus(rho_w1_w2_0p5, z_s_s_m1);
+    let xz_s_s_m2 = V::mul(p1z, x_s_s_m2).minus(rho_w1_rz, x_s_s_m3);
+    let z_s_s_m2 = V::mul(p1z, f2).minus(rho_w1_rz, f3);
+    let xz_x_s_m1 = V::mul(p2x, xz_s_s_m1)
+        .minus(rho_w2_rx, xz_s_s_m2)
+        .plus(w12_0p5, z_s_s_m1)
+        .minus(rho_w1_w2_0p5, z_s_s_m2);
+    let z_x_s_m1 = V::mul(p2x, z_s_s_m1).minus(rho_w2_rx, z_s_s_m2);
+    let xz_x_x_m0 = V::mul(p3x, xz_x_s_m0)
+        .minus(rho_w3_rx, xz_x_s_m1)
+        .minus(rho_w1_w3_0p5, z_x_s_m1)
+        .minus(rho_w2_w3_0p5, xz_s_s_m1);
+    sum[18] += xz_x_x_m0;
+    let xz_x_y_m0 = V::mul(p3y, xz_x_s_m0).minus(rho_w3_ry, xz_x_s_m1);
+    sum[19] += xz_x_y_m0;
+    let xz_x_z_m0 = V::mul(p3z, xz_x_s_m0)
+        .minus(rho_w3_rz, xz_x_s_m1)
+        .minus(rho_w1_w3_0p5, x_x_s_m1);
+    sum[20] += xz_x_z_m0;
+    let xz_y_s_m0 = V::mul(p2y, xz_s_s_m0).minus(rho_w2_ry, xz_s_s_m1);
+    let xz_y_s_m1 = V::mul(p2y, xz_s_s_m1).minus(rho_w2_ry, xz_s_s_m2);
+    let z_y_s_m1 = V::mul(p2y, z_s_s_m1).minus(rho_w2_ry, z_s_s_m2);
+    let xz_y_x_m0 = V::mul(p3x, xz_y_s_m0)
+        .minus(rho_w3_rx, xz_y_s_m1)
+        .minus(rho_w1_w3_0p5, z_y_s_m1);
+    sum[21] += xz_y_x_m0;
+    let xz_y_y_m0 = V::mul(p3y, xz_y_s_m0)
+        .minus(rho_w3_ry, xz_y_s_m1)
+        .minus(rho_w2_w3_0p5, xz_s_s_m1);
+    sum[22] += xz_y_y_m0;
+    let xz_y_z_m0 = V::mul(p3z, xz_y_s_m0)
+        .minus(rho_w3_rz, xz_y_s_m1)
+        .minus(rho_w1_w3_0p5, x_y_s_m1);
+    sum[23] += xz_y_z_m0;
+    let xz_z_s_m0 = V::mul(p2z, xz_s_s_m0)
+        .minus(rho_w2_rz, xz_s_s_m1)
+        .plus(w12_0p5, x_s_s_m0)
+        .minus(rho_w1_w2_0p5, x_s_s_m1);
+    let xz_z_s_m1 = V::mul(p2z, xz_s_s_m1)
+        .minus(rho_w2_rz, xz_s_s_m2)
+        .plus(w12_0p5, x_s_s_m1)
+        .minus(rho_w1_w2_0p5, x_s_s_m2);
+    let z_z_s_m1 = V::mul(p2z, z_s_s_m1)
+        .minus(rho_w2_rz, z_s_s_m2)
+        .plus(w12_0p5, f1)
+        .minus(rho_w1_w2_0p5, f2);
+    let xz_z_x_m0 = V::mul(p3x, xz_z_s_m0)
+        .minus(rho_w3_rx, xz_z_s_m1)
+        .minus(rho_w1_w3_0p5, z_z_s_m1);
+    sum[24] += xz_z_x_m0;
+    let xz_z_y_m0 = V::mul(p3y, xz_z_s_m0).minus(rho_w3_ry, xz_z_s_m1);
+    sum[25] += xz_z_y_m0;
+    let xz_z_z_m0 = V::mul(p3z, xz_z_s_m0)
+        .minus(rho_w3_rz, xz_z_s_m1)
+        .minus(rho_w1_w3_0p5, x_z_s_m1)
+        .minus(rho_w2_w3_0p5, xz_s_s_m1);
+    sum[26] += xz_z_z_m0;
+    let yy_s_s_m0 = V::mul(p1y, y_s_s_m0)
+        .minus(rho_w1_ry, y_s_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let yy_s_s_m1 = V::mul(p1y, y_s_s_m1)
+        .minus(rho_w1_ry, y_s_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let yy_x_s_m0 = V::mul(p2x, yy_s_s_m0).minus(rho_w2_rx, yy_s_s_m1);
+    let y_s_s_m3 = V::mul(p1y, f3).minus(rho_w1_ry, f4);
+    let yy_s_s_m2 = V::mul(p1y, y_s_s_m2)
+        .minus(rho_w1_ry, y_s_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let yy_x_s_m1 = V::mul(p2x, yy_s_s_m1).minus(rho_w2_rx, yy_s_s_m2);
+    let yy_x_x_m0 = V::mul(p3x, yy_x_s_m0)
+        .minus(rho_w3_rx, yy_x_s_m1)
+        .minus(rho_w2_w3_0p5, yy_s_s_m1);
+    sum[27] += yy_x_x_m0;
+    let yy_x_y_m0 = V::mul(p3y, yy_x_s_m0)
+        .minus(rho_w3_ry, yy_x_s_m1)
+        .minus(rho_w1_w3, y_x_s_m1);
+    sum[28] += yy_x_y_m0;
+    let yy_x_z_m0 = V::mul(p3z, yy_x_s_m0).minus(rho_w3_rz, yy_x_s_m1);
+    sum[29] += yy_x_z_m0;
+    let yy_y_s_m0 = V::mul(p2y, yy_s_s_m0)
+        .minus(rho_w2_ry, yy_s_s_m1)
+        .plus(w12, y_s_s_m0)
+        .minus(rho_w1_w2, y_s_s_m1);
+    let yy_y_s_m1 = V::mul(p2y, yy_s_s_m1)
+        .minus(rho_w2_ry, yy_s_s_m2)
+        .plus(w12, y_s_s_m1)
+        .minus(rho_w1_w2, y_s_s_m2);
+    let yy_y_x_m0 = V::mul(p3x, yy_y_s_m0).minus(rho_w3_rx, yy_y_s_m1);
+    sum[30] += yy_y_x_m0;
+    let yy_y_y_m0 = V::mul(p3y, yy_y_s_m0)
+        .minus(rho_w3_ry, yy_y_s_m1)
+        .minus(rho_w1_w3, y_y_s_m1)
+        .minus(rho_w2_w3_0p5, yy_s_s_m1);
+    sum[31] += yy_y_y_m0;
+    let yy_y_z_m0 = V::mul(p3z, yy_y_s_m0).minus(rho_w3_rz, yy_y_s_m1);
+    sum[32] += yy_y_z_m0;
+    let yy_z_s_m0 = V::mul(p2z, yy_s_s_m0).minus(rho_w2_rz, yy_s_s_m1);
+    let yy_z_s_m1 = V::mul(p2z, yy_s_s_m1).minus(rho_w2_rz, yy_s_s_m2);
+    let yy_z_x_m0 = V::mul(p3x, yy_z_s_m0).minus(rho_w3_rx, yy_z_s_m1);
+    sum[33] += yy_z_x_m0;
+    let yy_z_y_m0 = V::mul(p3y, yy_z_s_m0)
+        .minus(rho_w3_ry, yy_z_s_m1)
+        .minus(rho_w1_w3, y_z_s_m1);
+    sum[34] += yy_z_y_m0;
+    let yy_z_z_m0 = V::mul(p3z, yy_z_s_m0)
+        .minus(rho_w3_rz, yy_z_s_m1)
+        .minus(rho_w2_w3_0p5, yy_s_s_m1);
+    sum[35] += yy_z_z_m0;
+    let yz_s_s_m0 = V::mul(p1y, z_s_s_m0).minus(rho_w1_ry, z_s_s_m1);
+    let yz_s_s_m1 = V::mul(p1y, z_s_s_m1).minus(rho_w1_ry, z_s_s_m2);
+    let yz_x_s_m0 = V::mul(p2x, yz_s_s_m0).minus(rho_w2_rx, yz_s_s_m1);
+    let yz_s_s_m2 = V::mul(p1z, y_s_s_m2).minus(rho_w1_rz, y_s_s_m3);
+    let yz_x_s_m1 = V::mul(p2x, yz_s_s_m1).minus(rho_w2_rx, yz_s_s_m2);
+    let yz_x_x_m0 = V::mul(p3x, yz_x_s_m0)
+        .minus(rho_w3_rx, yz_x_s_m1)
+        .minus(rho_w2_w3_0p5, yz_s_s_m1);
+    sum[36] += yz_x_x_m0;
+    let yz_x_y_m0 = V::mul(p3y, yz_x_s_m0)
+        .minus(rho_w3_ry, yz_x_s_m1)
+        .minus(rho_w1_w3_0p5, z_x_s_m1);
+    sum[37] += yz_x_y_m0;
+    let yz_x_z_m0 = V::mul(p3z, yz_x_s_m0)
+        .minus(rho_w3_rz, yz_x_s_m1)
+        .minus(rho_w1_w3_0p5, y_x_s_m1);
+    sum[38] += yz_x_z_m0;
+    let yz_y_s_m0 = V::mul(p2y, yz_s_s_m0)
+        .minus(rho_w2_ry, yz_s_s_m1)
+        .plus(w12_0p5, z_s_s_m0)
+        .minus(rho_w1_w2_0p5, z_s_s_m1);
+    let yz_y_s_m1 = V::mul(p2y, yz_s_s_m1)
+        .minus(rho_w2_ry, yz_s_s_m2)
+        .plus(w12_0p5, z_s_s_m1)
+        .minus(rho_w1_w2_0p5, z_s_s_m2);
+    let yz_y_x_m0 = V::mul(p3x, yz_y_s_m0).minus(rho_w3_rx, yz_y_s_m1);
+    sum[39] += yz_y_x_m0;
+    let yz_y_y_m0 = V::mul(p3y, yz_y_s_m0)
+        .minus(rho_w3_ry, yz_y_s_m1)
+        .minus(rho_w1_w3_0p5, z_y_s_m1)
+        .minus(rho_w2_w3_0p5, yz_s_s_m1);
+    sum[40] += yz_y_y_m0;
+    let yz_y_z_m0 = V::mul(p3z, yz_y_s_m0)
+        .minus(rho_w3_rz, yz_y_s_m1)
+        .minus(rho_w1_w3_0p5, y_y_s_m1);
+    sum[41] += yz_y_z_m0;
+    let yz_z_s_m0 = V::mul(p2z, yz_s_s_m0)
+        .minus(rho_w2_rz, yz_s_s_m1)
+        .plus(w12_0p5, y_s_s_m0)
+        .minus(rho_w1_w2_0p5, y_s_s_m1);
+    let yz_z_s_m1 = V::mul(p2z, yz_s_s_m1)
+        .minus(rho_w2_rz, yz_s_s_m2)
+        .plus(w12_0p5, y_s_s_m1)
+        .minus(rho_w1_w2_0p5, y_s_s_m2);
+    let yz_z_x_m0 = V::mul(p3x, yz_z_s_m0).minus(rho_w3_rx, yz_z_s_m1);
+    sum[42] += yz_z_x_m0;
+    let yz_z_y_m0 = V::mul(p3y, yz_z_s_m0)
+        .minus(rho_w3_ry, yz_z_s_m1)
+        .minus(rho_w1_w3_0p5, z_z_s_m1);
+    sum[43] += yz_z_y_m0;
+    let yz_z_z_m0 = V::mul(p3z, yz_z_s_m0)
+        .minus(rho_w3_rz, yz_z_s_m1)
+        .minus(rho_w1_w3_0p5, y_z_s_m1)
+        .minus(rho_w2_w3_0p5, yz_s_s_m1);
+    sum[44] += yz_z_z_m0;
+    let zz_s_s_m0 = V::mul(p1z, z_s_s_m0)
+        .minus(rho_w1_rz, z_s_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let zz_s_s_m1 = V::mul(p1z, z_s_s_m1)
+        .minus(rho_w1_rz, z_s_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let zz_x_s_m0 = V::mul(p2x, zz_s_s_m0).minus(rho_w2_rx, zz_s_s_m1);
+    let z_s_s_m3 = V::mul(p1z, f3).minus(rho_w1_rz, f4);
+    let zz_s_s_m2 = V::mul(p1z, z_s_s_m2)
+        .minus(rho_w1_rz, z_s_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let zz_x_s_m1 = V::mul(p2x, zz_s_s_m1).minus(rho_w2_rx, zz_s_s_m2);
+    let zz_x_x_m0 = V::mul(p3x, zz_x_s_m0)
+        .minus(rho_w3_rx, zz_x_s_m1)
+        .minus(rho_w2_w3_0p5, zz_s_s_m1);
+    sum[45] += zz_x_x_m0;
+    let zz_x_y_m0 = V::mul(p3y, zz_x_s_m0).minus(rho_w3_ry, zz_x_s_m1);
+    sum[46] += zz_x_y_m0;
+    let zz_x_z_m0 = V::mul(p3z, zz_x_s_m0)
+        .minus(rho_w3_rz, zz_x_s_m1)
+        .minus(rho_w1_w3, z_x_s_m1);
+    sum[47] += zz_x_z_m0;
+    let zz_y_s_m0 = V::mul(p2y, zz_s_s_m0).minus(rho_w2_ry, zz_s_s_m1);
+    let zz_y_s_m1 = V::mul(p2y, zz_s_s_m1).minus(rho_w2_ry, zz_s_s_m2);
+    let zz_y_x_m0 = V::mul(p3x, zz_y_s_m0).minus(rho_w3_rx, zz_y_s_m1);
+    sum[48] += zz_y_x_m0;
+    let zz_y_y_m0 = V::mul(p3y, zz_y_s_m0)
+        .minus(rho_w3_ry, zz_y_s_m1)
+        .minus(rho_w2_w3_0p5, zz_s_s_m1);
+    sum[49] += zz_y_y_m0;
+    let zz_y_z_m0 = V::mul(p3z, zz_y_s_m0)
+        .minus(rho_w3_rz, zz_y_s_m1)
+        .minus(rho_w1_w3, z_y_s_m1);
+    sum[50] += zz_y_z_m0;
+    let zz_z_s_m0 = V::mul(p2z, zz_s_s_m0)
+        .minus(rho_w2_rz, zz_s_s_m1)
+        .plus(w12, z_s_s_m0)
+        .minus(rho_w1_w2, z_s_s_m1);
+    let zz_z_s_m1 = V::mul(p2z, zz_s_s_m1)
+        .minus(rho_w2_rz, zz_s_s_m2)
+        .plus(w12, z_s_s_m1)
+        .minus(rho_w1_w2, z_s_s_m2);
+    let zz_z_x_m0 = V::mul(p3x, zz_z_s_m0).minus(rho_w3_rx, zz_z_s_m1);
+    sum[51] += zz_z_x_m0;
+    let zz_z_y_m0 = V::mul(p3y, zz_z_s_m0).minus(rho_w3_ry, zz_z_s_m1);
+    sum[52] += zz_z_y_m0;
+    let zz_z_z_m0 = V::mul(p3z, zz_z_s_m0)
+        .minus(rho_w3_rz, zz_z_s_m1)
+        .minus(rho_w1_w3, z_z_s_m1)
+        .minus(rho_w2_w3_0p5, zz_s_s_m1);
+    sum[53] += zz_z_z_m0;
+    let xxx_s_s_m0 = V::mul(p1x, xx_s_s_m0)
+        .minus(rho_w1_rx, xx_s_s_m1)
+        .plus(w11, x_s_s_m0)
+        .minus(rho_w1_w1, x_s_s_m1);
+    let xxx_s_s_m1 = V::mul(p1x, xx_s_s_m1)
+        .minus(rho_w1_rx, xx_s_s_m2)
+        .plus(w11, x_s_s_m1)
+        .minus(rho_w1_w1, x_s_s_m2);
+    let c1p5 = V::splat(1.5);
+    let w12_1p5 = w12 * c1p5;
+    let rho_w1_w2_1p5 = rho_w1_w2 * c1p5;
+    let xxx_x_s_m0 = V::mul(p2x, xxx_s_s_m0)
+        .minus(rho_w2_rx, xxx_s_s_m1)
+        .plus(w12_1p5, xx_s_s_m0)
+        .minus(rho_w1_w2_1p5, xx_s_s_m1);
+    let f5 = point.fundamentals[5];
+    let x_s_s_m4 = V::mul(p1x, f4).minus(rho_w1_rx, f5);
+    let xx_s_s_m3 = V::mul(p1x, x_s_s_m3)
+        .minus(rho_w1_rx, x_s_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xxx_s_s_m2 = V::mul(p1x, xx_s_s_m2)
+        .minus(rho_w1_rx, xx_s_s_m3)
+        .plus(w11, x_s_s_m2)
+        .minus(rho_w1_w1, x_s_s_m3);
+    let xxx_x_s_m1 = V::mul(p2x, xxx_s_s_m1)
+        .minus(rho_w2_rx, xxx_s_s_m2)
+        .plus(w12_1p5, xx_s_s_m1)
+        .minus(rho_w1_w2_1p5, xx_s_s_m2);
+    let rho_w1_w3_1p5 = rho_w1_w3 * c1p5;
+    let xxx_x_x_m0 = V::mul(p3x, xxx_x_s_m0)
+        .minus(rho_w3_rx, xxx_x_s_m1)
+        .minus(rho_w1_w3_1p5, xx_x_s_m1)
+        .minus(rho_w2_w3_0p5, xxx_s_s_m1);
+    sum[54] += xxx_x_x_m0;
+    let xxx_x_y_m0 = V::mul(p3y, xxx_x_s_m0).minus(rho_w3_ry, xxx_x_s_m1);
+    sum[55] += xxx_x_y_m0;
+    let xxx_x_z_m0 = V::mul(p3z, xxx_x_s_m0).minus(rho_w3_rz, xxx_x_s_m1);
+    sum[56] += xxx_x_z_m0;
+    let xxx_y_s_m0 = V::mul(p2y, xxx_s_s_m0).minus(rho_w2_ry, xxx_s_s_m1);
+    let xxx_y_s_m1 = V::mul(p2y, xxx_s_s_m1).minus(rho_w2_ry, xxx_s_s_m2);
+    let xxx_y_x_m0 = V::mul(p3x, xxx_y_s_m0)
+        .minus(rho_w3_rx, xxx_y_s_m1)
+        .minus(rho_w1_w3_1p5, xx_y_s_m1);
+    sum[57] += xxx_y_x_m0;
+    let xxx_y_y_m0 = V::mul(p3y, xxx_y_s_m0)
+        .minus(rho_w3_ry, xxx_y_s_m1)
+        .minus(rho_w2_w3_0p5, xxx_s_s_m1);
+    sum[58] += xxx_y_y_m0;
+    let xxx_y_z_m0 = V::mul(p3z, xxx_y_s_m0).minus(rho_w3_rz, xxx_y_s_m1);
+    sum[59] += xxx_y_z_m0;
+    let xxx_z_s_m0 = V::mul(p2z, xxx_s_s_m0).minus(rho_w2_rz, xxx_s_s_m1);
+    let xxx_z_s_m1 = V::mul(p2z, xxx_s_s_m1).minus(rho_w2_rz, xxx_s_s_m2);
+    let xxx_z_x_m0 = V::mul(p3x, xxx_z_s_m0)
+        .minus(rho_w3_rx, xxx_z_s_m1)
+        .minus(rho_w1_w3_1p5, xx_z_s_m1);
+    sum[60] += xxx_z_x_m0;
+    let xxx_z_y_m0 = V::mul(p3y, xxx_z_s_m0).minus(rho_w3_ry, xxx_z_s_m1);
+    sum[61] += xxx_z_y_m0;
+    let xxx_z_z_m0 = V::mul(p3z, xxx_z_s_m0)
+        .minus(rho_w3_rz, xxx_z_s_m1)
+        .minus(rho_w2_w3_0p5, xxx_s_s_m1);
+    sum[62] += xxx_z_z_m0;
+    let xxy_s_s_m0 = V::mul(p1y, xx_s_s_m0).minus(rho_w1_ry, xx_s_s_m1);
+    let xxy_s_s_m1 = V::mul(p1y, xx_s_s_m1).minus(rho_w1_ry, xx_s_s_m2);
+    let xxy_x_s_m0 = V::mul(p2x, xxy_s_s_m0)
+        .minus(rho_w2_rx, xxy_s_s_m1)
+        .plus(w12, xy_s_s_m0)
+        .minus(rho_w1_w2, xy_s_s_m1);
+    let xxy_s_s_m2 = V::mul(p1y, xx_s_s_m2).minus(rho_w1_ry, xx_s_s_m3);
+    let xxy_x_s_m1 = V::mul(p2x, xxy_s_s_m1)
+        .minus(rho_w2_rx, xxy_s_s_m2)
+        .plus(w12, xy_s_s_m1)
+        .minus(rho_w1_w2, xy_s_s_m2);
+    let xxy_x_x_m0 = V::mul(p3x, xxy_x_s_m0)
+        .minus(rho_w3_rx, xxy_x_s_m1)
+        .minus(rho_w1_w3, xy_x_s_m1)
+        .minus(rho_w2_w3_0p5, xxy_s_s_m1);
+    sum[63] += xxy_x_x_m0;
+    let xxy_x_y_m0 = V::mul(p3y, xxy_x_s_m0)
+        .minus(rho_w3_ry, xxy_x_s_m1)
+        .minus(rho_w1_w3_0p5, xx_x_s_m1);
+    sum[64] += xxy_x_y_m0;
+    let xxy_x_z_m0 = V::mul(p3z, xxy_x_s_m0).minus(rho_w3_rz, xxy_x_s_m1);
+    sum[65] += xxy_x_z_m0;
+    let xxy_y_s_m0 = V::mul(p2y, xxy_s_s_m0)
+        .minus(rho_w2_ry, xxy_s_s_m1)
+        .plus(w12_0p5, xx_s_s_m0)
+        .minus(rho_w1_w2_0p5, xx_s_s_m1);
+    let xxy_y_s_m1 = V::mul(p2y, xxy_s_s_m1)
+        .minus(rho_w2_ry, xxy_s_s_m2)
+        .plus(w12_0p5, xx_s_s_m1)
+        .minus(rho_w1_w2_0p5, xx_s_s_m2);
+    let xxy_y_x_m0 = V::mul(p3x, xxy_y_s_m0)
+        .minus(rho_w3_rx, xxy_y_s_m1)
+        .minus(rho_w1_w3, xy_y_s_m1);
+    sum[66] += xxy_y_x_m0;
+    let xxy_y_y_m0 = V::mul(p3y, xxy_y_s_m0)
+        .minus(rho_w3_ry, xxy_y_s_m1)
+        .minus(rho_w1_w3_0p5, xx_y_s_m1)
+        .minus(rho_w2_w3_0p5, xxy_s_s_m1);
+    sum[67] += xxy_y_y_m0;
+    let xxy_y_z_m0 = V::mul(p3z, xxy_y_s_m0).minus(rho_w3_rz, xxy_y_s_m1);
+    sum[68] += xxy_y_z_m0;
+    let xxy_z_s_m0 = V::mul(p2z, xxy_s_s_m0).minus(rho_w2_rz, xxy_s_s_m1);
+    let xxy_z_s_m1 = V::mul(p2z, xxy_s_s_m1).minus(rho_w2_rz, xxy_s_s_m2);
+    let xxy_z_x_m0 = V::mul(p3x, xxy_z_s_m0)
+        .minus(rho_w3_rx, xxy_z_s_m1)
+        .minus(rho_w1_w3, xy_z_s_m1);
+    sum[69] += xxy_z_x_m0;
+    let xxy_z_y_m0 = V::mul(p3y, xxy_z_s_m0)
+        .minus(rho_w3_ry, xxy_z_s_m1)
+        .minus(rho_w1_w3_0p5, xx_z_s_m1);
+    sum[70] += xxy_z_y_m0;
+    let xxy_z_z_m0 = V::mul(p3z, xxy_z_s_m0)
+        .minus(rho_w3_rz, xxy_z_s_m1)
+        .minus(rho_w2_w3_0p5, xxy_s_s_m1);
+    sum[71] += xxy_z_z_m0;
+    let xxz_s_s_m0 = V::mul(p1z, xx_s_s_m0).minus(rho_w1_rz, xx_s_s_m1);
+    let xxz_s_s_m1 = V::mul(p1z, xx_s_s_m1).minus(rho_w1_rz, xx_s_s_m2);
+    let xxz_x_s_m0 = V::mul(p2x, xxz_s_s_m0)
+        .minus(rho_w2_rx, xxz_s_s_m1)
+        .plus(w12, xz_s_s_m0)
+        .minus(rho_w1_w2, xz_s_s_m1);
+    let xxz_s_s_m2 = V::mul(p1z, xx_s_s_m2).minus(rho_w1_rz, xx_s_s_m3);
+    let xxz_x_s_m1 = V::mul(p2x, xxz_s_s_m1)
+        .minus(rho_w2_rx, xxz_s_s_m2)
+        .plus(w12, xz_s_s_m1)
+        .minus(rho_w1_w2, xz_s_s_m2);
+    let xxz_x_x_m0 = V::mul(p3x, xxz_x_s_m0)
+        .minus(rho_w3_rx, xxz_x_s_m1)
+        .minus(rho_w1_w3, xz_x_s_m1)
+        .minus(rho_w2_w3_0p5, xxz_s_s_m1);
+    sum[72] += xxz_x_x_m0;
+    let xxz_x_y_m0 = V::mul(p3y, xxz_x_s_m0).minus(rho_w3_ry, xxz_x_s_m1);
+    sum[73] += xxz_x_y_m0;
+    let xxz_x_z_m0 = V::mul(p3z, xxz_x_s_m0)
+        .minus(rho_w3_rz, xxz_x_s_m1)
+        .minus(rho_w1_w3_0p5, xx_x_s_m1);
+    sum[74] += xxz_x_z_m0;
+    let xxz_y_s_m0 = V::mul(p2y, xxz_s_s_m0).minus(rho_w2_ry, xxz_s_s_m1);
+    let xxz_y_s_m1 = V::mul(p2y, xxz_s_s_m1).minus(rho_w2_ry, xxz_s_s_m2);
+    let xxz_y_x_m0 = V::mul(p3x, xxz_y_s_m0)
+        .minus(rho_w3_rx, xxz_y_s_m1)
+        .minus(rho_w1_w3, xz_y_s_m1);
+    sum[75] += xxz_y_x_m0;
+    let xxz_y_y_m0 = V::mul(p3y, xxz_y_s_m0)
+        .minus(rho_w3_ry, xxz_y_s_m1)
+        .minus(rho_w2_w3_0p5, xxz_s_s_m1);
+    sum[76] += xxz_y_y_m0;
+    let xxz_y_z_m0 = V::mul(p3z, xxz_y_s_m0)
+        .minus(rho_w3_rz, xxz_y_s_m1)
+        .minus(rho_w1_w3_0p5, xx_y_s_m1);
+    sum[77] += xxz_y_z_m0;
+    let xxz_z_s_m0 = V::mul(p2z, xxz_s_s_m0)
+        .minus(rho_w2_rz, xxz_s_s_m1)
+        .plus(w12_0p5, xx_s_s_m0)
+        .minus(rho_w1_w2_0p5, xx_s_s_m1);
+    let xxz_z_s_m1 = V::mul(p2z, xxz_s_s_m1)
+        .minus(rho_w2_rz, xxz_s_s_m2)
+        .plus(w12_0p5, xx_s_s_m1)
+        .minus(rho_w1_w2_0p5, xx_s_s_m2);
+    let xxz_z_x_m0 = V::mul(p3x, xxz_z_s_m0)
+        .minus(rho_w3_rx, xxz_z_s_m1)
+        .minus(rho_w1_w3, xz_z_s_m1);
+    sum[78] += xxz_z_x_m0;
+    let xxz_z_y_m0 = V::mul(p3y, xxz_z_s_m0).minus(rho_w3_ry, xxz_z_s_m1);
+    sum[79] += xxz_z_y_m0;
+    let xxz_z_z_m0 = V::mul(p3z, xxz_z_s_m0)
+        .minus(rho_w3_rz, xxz_z_s_m1)
+        .minus(rho_w1_w3_0p5, xx_z_s_m1)
+        .minus(rho_w2_w3_0p5, xxz_s_s_m1);
+    sum[80] += xxz_z_z_m0;
+    let xyy_s_s_m0 = V::mul(p1x, yy_s_s_m0).minus(rho_w1_rx, yy_s_s_m1);
+    let xyy_s_s_m1 = V::mul(p1x, yy_s_s_m1).minus(rho_w1_rx, yy_s_s_m2);
+    let xyy_x_s_m0 = V::mul(p2x, xyy_s_s_m0)
+        .minus(rho_w2_rx, xyy_s_s_m1)
+        .plus(w12_0p5, yy_s_s_m0)
+        .minus(rho_w1_w2_0p5, yy_s_s_m1);
+    let y_s_s_m4 = V::mul(p1y, f4).minus(rho_w1_ry, f5);
+    let yy_s_s_m3 = V::mul(p1y, y_s_s_m3)
+        .minus(rho_w1_ry, y_s_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xyy_s_s_m2 = V::mul(p1x, yy_s_s_m2).minus(rho_w1_rx, yy_s_s_m3);
+    let xyy_x_s_m1 = V::mul(p2x, xyy_s_s_m1)
+        .minus(rho_w2_rx, xyy_s_s_m2)
+        .plus(w12_0p5, yy_s_s_m1)
+        .minus(rho_w1_w2_0p5, yy_s_s_m2);
+    let xyy_x_x_m0 = V::mul(p3x, xyy_x_s_m0)
+        .minus(rho_w3_rx, xyy_x_s_m1)
+        .minus(rho_w1_w3_0p5, yy_x_s_m1)
+        .minus(rho_w2_w3_0p5, xyy_s_s_m1);
+    sum[81] += xyy_x_x_m0;
+    let xyy_x_y_m0 = V::mul(p3y, xyy_x_s_m0)
+        .minus(rho_w3_ry, xyy_x_s_m1)
+        .minus(rho_w1_w3, xy_x_s_m1);
+    sum[82] += xyy_x_y_m0;
+    let xyy_x_z_m0 = V::mul(p3z, xyy_x_s_m0).minus(rho_w3_rz, xyy_x_s_m1);
+    sum[83] += xyy_x_z_m0;
+    let xyy_y_s_m0 = V::mul(p2y, xyy_s_s_m0)
+        .minus(rho_w2_ry, xyy_s_s_m1)
+        .plus(w12, xy_s_s_m0)
+        .minus(rho_w1_w2, xy_s_s_m1);
+    let xyy_y_s_m1 = V::mul(p2y, xyy_s_s_m1)
+        .minus(rho_w2_ry, xyy_s_s_m2)
+        .plus(w12, xy_s_s_m1)
+        .minus(rho_w1_w2, xy_s_s_m2);
+    let xyy_y_x_m0 = V::mul(p3x, xyy_y_s_m0)
+        .minus(rho_w3_rx, xyy_y_s_m1)
+        .minus(rho_w1_w3_0p5, yy_y_s_m1);
+    sum[84] += xyy_y_x_m0;
+    let xyy_y_y_m0 = V::mul(p3y, xyy_y_s_m0)
+        .minus(rho_w3_ry, xyy_y_s_m1)
+        .minus(rho_w1_w3, xy_y_s_m1)
+        .minus(rho_w2_w3_0p5, xyy_s_s_m1);
+    sum[85] += xyy_y_y_m0;
+    let xyy_y_z_m0 = V::mul(p3z, xyy_y_s_m0).minus(rho_w3_rz, xyy_y_s_m1);
+    sum[86] += xyy_y_z_m0;
+    let xyy_z_s_m0 = V::mul(p2z, xyy_s_s_m0).minus(rho_w2_rz, xyy_s_s_m1);
+    let xyy_z_s_m1 = V::mul(p2z, xyy_s_s_m1).minus(rho_w2_rz, xyy_s_s_m2);
+    let xyy_z_x_m0 = V::mul(p3x, xyy_z_s_m0)
+        .minus(rho_w3_rx, xyy_z_s_m1)
+        .minus(rho_w1_w3_0p5, yy_z_s_m1);
+    sum[87] += xyy_z_x_m0;
+    let xyy_z_y_m0 = V::mul(p3y, xyy_z_s_m0)
+        .minus(rho_w3_ry, xyy_z_s_m1)
+        .minus(rho_w1_w3, xy_z_s_m1);
+    sum[88] += xyy_z_y_m0;
+    let xyy_z_z_m0 = V::mul(p3z, xyy_z_s_m0)
+        .minus(rho_w3_rz, xyy_z_s_m1)
+        .minus(rho_w2_w3_0p5, xyy_s_s_m1);
+    sum[89] += xyy_z_z_m0;
+    let xyz_s_s_m0 = V::mul(p1x, yz_s_s_m0).minus(rho_w1_rx, yz_s_s_m1);
+    let xyz_s_s_m1 = V::mul(p1x, yz_s_s_m1).minus(rho_w1_rx, yz_s_s_m2);
+    let xyz_x_s_m0 = V::mul(p2x, xyz_s_s_m0)
+        .minus(rho_w2_rx, xyz_s_s_m1)
+        .plus(w12_0p5, yz_s_s_m0)
+        .minus(rho_w1_w2_0p5, yz_s_s_m1);
+    let yz_s_s_m3 = V::mul(p1z, y_s_s_m3).minus(rho_w1_rz, y_s_s_m4);
+    let xyz_s_s_m2 = V::mul(p1x, yz_s_s_m2).minus(rho_w1_rx, yz_s_s_m3);
+    let xyz_x_s_m1 = V::mul(p2x, xyz_s_s_m1)
+        .minus(rho_w2_rx, xyz_s_s_m2)
+        .plus(w12_0p5, yz_s_s_m1)
+        .minus(rho_w1_w2_0p5, yz_s_s_m2);
+    let xyz_x_x_m0 = V::mul(p3x, xyz_x_s_m0)
+        .minus(rho_w3_rx, xyz_x_s_m1)
+        .minus(rho_w1_w3_0p5, yz_x_s_m1)
+        .minus(rho_w2_w3_0p5, xyz_s_s_m1);
+    sum[90] += xyz_x_x_m0;
+    let xyz_x_y_m0 = V::mul(p3y, xyz_x_s_m0)
+        .minus(rho_w3_ry, xyz_x_s_m1)
+        .minus(rho_w1_w3_0p5, xz_x_s_m1);
+    sum[91] += xyz_x_y_m0;
+    let xyz_x_z_m0 = V::mul(p3z, xyz_x_s_m0)
+        .minus(rho_w3_rz, xyz_x_s_m1)
+        .minus(rho_w1_w3_0p5, xy_x_s_m1);
+    sum[92] += xyz_x_z_m0;
+    let xyz_y_s_m0 = V::mul(p2y, xyz_s_s_m0)
+        .minus(rho_w2_ry, xyz_s_s_m1)
+        .plus(w12_0p5, xz_s_s_m0)
+        .minus(rho_w1_w2_0p5, xz_s_s_m1);
+    let xyz_y_s_m1 = V::mul(p2y, xyz_s_s_m1)
+        .minus(rho_w2_ry, xyz_s_s_m2)
+        .plus(w12_0p5, xz_s_s_m1)
+        .minus(rho_w1_w2_0p5, xz_s_s_m2);
+    let xyz_y_x_m0 = V::mul(p3x, xyz_y_s_m0)
+        .minus(rho_w3_rx, xyz_y_s_m1)
+        .minus(rho_w1_w3_0p5, yz_y_s_m1);
+    sum[93] += xyz_y_x_m0;
+    let xyz_y_y_m0 = V::mul(p3y, xyz_y_s_m0)
+        .minus(rho_w3_ry, xyz_y_s_m1)
+        .minus(rho_w1_w3_0p5, xz_y_s_m1)
+        .minus(rho_w2_w3_0p5, xyz_s_s_m1);
+    sum[94] += xyz_y_y_m0;
+    let xyz_y_z_m0 = V::mul(p3z, xyz_y_s_m0)
+        .minus(rho_w3_rz, xyz_y_s_m1)
+        .minus(rho_w1_w3_0p5, xy_y_s_m1);
+    sum[95] += xyz_y_z_m0;
+    let xyz_z_s_m0 = V::mul(p2z, xyz_s_s_m0)
+        .minus(rho_w2_rz, xyz_s_s_m1)
+        .plus(w12_0p5, xy_s_s_m0)
+        .minus(rho_w1_w2_0p5, xy_s_s_m1);
+    let xyz_z_s_m1 = V::mul(p2z, xyz_s_s_m1)
+        .minus(rho_w2_rz, xyz_s_s_m2)
+        .plus(w12_0p5, xy_s_s_m1)
+        .minus(rho_w1_w2_0p5, xy_s_s_m2);
+    let xyz_z_x_m0 = V::mul(p3x, xyz_z_s_m0)
+        .minus(rho_w3_rx, xyz_z_s_m1)
+        .minus(rho_w1_w3_0p5, yz_z_s_m1);
+    sum[96] += xyz_z_x_m0;
+    let xyz_z_y_m0 = V::mul(p3y, xyz_z_s_m0)
+        .minus(rho_w3_ry, xyz_z_s_m1)
+        .minus(rho_w1_w3_0p5, xz_z_s_m1);
+    sum[97] += xyz_z_y_m0;
+    let xyz_z_z_m0 = V::mul(p3z, xyz_z_s_m0)
+        .minus(rho_w3_rz, xyz_z_s_m1)
+        .minus(rho_w1_w3_0p5, xy_z_s_m1)
+        .minus(rho_w2_w3_0p5, xyz_s_s_m1);
+    sum[98] += xyz_z_z_m0;
+    let xzz_s_s_m0 = V::mul(p1x, zz_s_s_m0).minus(rho_w1_rx, zz_s_s_m1);
+    let xzz_s_s_m1 = V::mul(p1x, zz_s_s_m1).minus(rho_w1_rx, zz_s_s_m2);
+    let xzz_x_s_m0 = V::mul(p2x, xzz_s_s_m0)
+        .minus(rho_w2_rx, xzz_s_s_m1)
+        .plus(w12_0p5, zz_s_s_m0)
+        .minus(rho_w1_w2_0p5, zz_s_s_m1);
+    let z_s_s_m4 = V::mul(p1z, f4).minus(rho_w1_rz, f5);
+    let zz_s_s_m3 = V::mul(p1z, z_s_s_m3)
+        .minus(rho_w1_rz, z_s_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xzz_s_s_m2 = V::mul(p1x, zz_s_s_m2).minus(rho_w1_rx, zz_s_s_m3);
+    let xzz_x_s_m1 = V::mul(p2x, xzz_s_s_m1)
+        .minus(rho_w2_rx, xzz_s_s_m2)
+        .plus(w12_0p5, zz_s_s_m1)
+        .minus(rho_w1_w2_0p5, zz_s_s_m2);
+    let xzz_x_x_m0 = V::mul(p3x, xzz_x_s_m0)
+        .minus(rho_w3_rx, xzz_x_s_m1)
+        .minus(rho_w1_w3_0p5, zz_x_s_m1)
+        .minus(rho_w2_w3_0p5, xzz_s_s_m1);
+    sum[99] += xzz_x_x_m0;
+    let xzz_x_y_m0 = V::mul(p3y, xzz_x_s_m0).minus(rho_w3_ry, xzz_x_s_m1);
+    sum[100] += xzz_x_y_m0;
+    let xzz_x_z_m0 = V::mul(p3z, xzz_x_s_m0)
+        .minus(rho_w3_rz, xzz_x_s_m1)
+        .minus(rho_w1_w3, xz_x_s_m1);
+    sum[101] += xzz_x_z_m0;
+    let xzz_y_s_m0 = V::mul(p2y, xzz_s_s_m0).minus(rho_w2_ry, xzz_s_s_m1);
+    let xzz_y_s_m1 = V::mul(p2y, xzz_s_s_m1).minus(rho_w2_ry, xzz_s_s_m2);
+    let xzz_y_x_m0 = V::mul(p3x, xzz_y_s_m0)
+        .minus(rho_w3_rx, xzz_y_s_m1)
+        .minus(rho_w1_w3_0p5, zz_y_s_m1);
+    sum[102] += xzz_y_x_m0;
+    let xzz_y_y_m0 = V::mul(p3y, xzz_y_s_m0)
+        .minus(rho_w3_ry, xzz_y_s_m1)
+        .minus(rho_w2_w3_0p5, xzz_s_s_m1);
+    sum[103] += xzz_y_y_m0;
+    let xzz_y_z_m0 = V::mul(p3z, xzz_y_s_m0)
+        .minus(rho_w3_rz, xzz_y_s_m1)
+        .minus(rho_w1_w3, xz_y_s_m1);
+    sum[104] += xzz_y_z_m0;
+    let xzz_z_s_m0 = V::mul(p2z, xzz_s_s_m0)
+        .minus(rho_w2_rz, xzz_s_s_m1)
+        .plus(w12, xz_s_s_m0)
+        .minus(rho_w1_w2, xz_s_s_m1);
+    let xzz_z_s_m1 = V::mul(p2z, xzz_s_s_m1)
+        .minus(rho_w2_rz, xzz_s_s_m2)
+        .plus(w12, xz_s_s_m1)
+        .minus(rho_w1_w2, xz_s_s_m2);
+    let xzz_z_x_m0 = V::mul(p3x, xzz_z_s_m0)
+        .minus(rho_w3_rx, xzz_z_s_m1)
+        .minus(rho_w1_w3_0p5, zz_z_s_m1);
+    sum[105] += xzz_z_x_m0;
+    let xzz_z_y_m0 = V::mul(p3y, xzz_z_s_m0).minus(rho_w3_ry, xzz_z_s_m1);
+    sum[106] += xzz_z_y_m0;
+    let xzz_z_z_m0 = V::mul(p3z, xzz_z_s_m0)
+        .minus(rho_w3_rz, xzz_z_s_m1)
+        .minus(rho_w1_w3, xz_z_s_m1)
+        .minus(rho_w2_w3_0p5, xzz_s_s_m1);
+    sum[107] += xzz_z_z_m0;
+    let yyy_s_s_m0 = V::mul(p1y, yy_s_s_m0)
+        .minus(rho_w1_ry, yy_s_s_m1)
+        .plus(w11, y_s_s_m0)
+        .minus(rho_w1_w1, y_s_s_m1);
+    let yyy_s_s_m1 = V::mul(p1y, yy_s_s_m1)
+        .minus(rho_w1_ry, yy_s_s_m2)
+        .plus(w11, y_s_s_m1)
+        .minus(rho_w1_w1, y_s_s_m2);
+    let yyy_x_s_m0 = V::mul(p2x, yyy_s_s_m0).minus(rho_w2_rx, yyy_s_s_m1);
+    let yyy_s_s_m2 = V::mul(p1y, yy_s_s_m2)
+        .minus(rho_w1_ry, yy_s_s_m3)
+        .plus(w11, y_s_s_m2)
+        .minus(rho_w1_w1, y_s_s_m3);
+    let yyy_x_s_m1 = V::mul(p2x, yyy_s_s_m1).minus(rho_w2_rx, yyy_s_s_m2);
+    let yyy_x_x_m0 = V::mul(p3x, yyy_x_s_m0)
+        .minus(rho_w3_rx, yyy_x_s_m1)
+        .minus(rho_w2_w3_0p5, yyy_s_s_m1);
+    sum[108] += yyy_x_x_m0;
+    let yyy_x_y_m0 = V::mul(p3y, yyy_x_s_m0)
+        .minus(rho_w3_ry, yyy_x_s_m1)
+        .minus(rho_w1_w3_1p5, yy_x_s_m1);
+    sum[109] += yyy_x_y_m0;
+    let yyy_x_z_m0 = V::mul(p3z, yyy_x_s_m0).minus(rho_w3_rz, yyy_x_s_m1);
+    sum[110] += yyy_x_z_m0;
+    let yyy_y_s_m0 = V::mul(p2y, yyy_s_s_m0)
+        .minus(rho_w2_ry, yyy_s_s_m1)
+        .plus(w12_1p5, yy_s_s_m0)
+        .minus(rho_w1_w2_1p5, yy_s_s_m1);
+    let yyy_y_s_m1 = V::mul(p2y, yyy_s_s_m1)
+        .minus(rho_w2_ry, yyy_s_s_m2)
+        .plus(w12_1p5, yy_s_s_m1)
+        .minus(rho_w1_w2_1p5, yy_s_s_m2);
+    let yyy_y_x_m0 = V::mul(p3x, yyy_y_s_m0).minus(rho_w3_rx, yyy_y_s_m1);
+    sum[111] += yyy_y_x_m0;
+    let yyy_y_y_m0 = V::mul(p3y, yyy_y_s_m0)
+        .minus(rho_w3_ry, yyy_y_s_m1)
+        .minus(rho_w1_w3_1p5, yy_y_s_m1)
+        .minus(rho_w2_w3_0p5, yyy_s_s_m1);
+    sum[112] += yyy_y_y_m0;
+    let yyy_y_z_m0 = V::mul(p3z, yyy_y_s_m0).minus(rho_w3_rz, yyy_y_s_m1);
+    sum[113] += yyy_y_z_m0;
+    let yyy_z_s_m0 = V::mul(p2z, yyy_s_s_m0).minus(rho_w2_rz, yyy_s_s_m1);
+    let yyy_z_s_m1 = V::mul(p2z, yyy_s_s_m1).minus(rho_w2_rz, yyy_s_s_m2);
+    let yyy_z_x_m0 = V::mul(p3x, yyy_z_s_m0).minus(rho_w3_rx, yyy_z_s_m1);
+    sum[114] += yyy_z_x_m0;
+    let yyy_z_y_m0 = V::mul(p3y, yyy_z_s_m0)
+        .minus(rho_w3_ry, yyy_z_s_m1)
+        .minus(rho_w1_w3_1p5, yy_z_s_m1);
+    sum[115] += yyy_z_y_m0;
+    let yyy_z_z_m0 = V::mul(p3z, yyy_z_s_m0)
+        .minus(rho_w3_rz, yyy_z_s_m1)
+        .minus(rho_w2_w3_0p5, yyy_s_s_m1);
+    sum[116] += yyy_z_z_m0;
+    let yyz_s_s_m0 = V::mul(p1z, yy_s_s_m0).minus(rho_w1_rz, yy_s_s_m1);
+    let yyz_s_s_m1 = V::mul(p1z, yy_s_s_m1).minus(rho_w1_rz, yy_s_s_m2);
+    let yyz_x_s_m0 = V::mul(p2x, yyz_s_s_m0).minus(rho_w2_rx, yyz_s_s_m1);
+    let yyz_s_s_m2 = V::mul(p1z, yy_s_s_m2).minus(rho_w1_rz, yy_s_s_m3);
+    let yyz_x_s_m1 = V::mul(p2x, yyz_s_s_m1).minus(rho_w2_rx, yyz_s_s_m2);
+    let yyz_x_x_m0 = V::mul(p3x, yyz_x_s_m0)
+        .minus(rho_w3_rx, yyz_x_s_m1)
+        .minus(rho_w2_w3_0p5, yyz_s_s_m1);
+    sum[117] += yyz_x_x_m0;
+    let yyz_x_y_m0 = V::mul(p3y, yyz_x_s_m0)
+        .minus(rho_w3_ry, yyz_x_s_m1)
+        .minus(rho_w1_w3, yz_x_s_m1);
+    sum[118] += yyz_x_y_m0;
+    let yyz_x_z_m0 = V::mul(p3z, yyz_x_s_m0)
+        .minus(rho_w3_rz, yyz_x_s_m1)
+        .minus(rho_w1_w3_0p5, yy_x_s_m1);
+    sum[119] += yyz_x_z_m0;
+    let yyz_y_s_m0 = V::mul(p2y, yyz_s_s_m0)
+        .minus(rho_w2_ry, yyz_s_s_m1)
+        .plus(w12, yz_s_s_m0)
+        .minus(rho_w1_w2, yz_s_s_m1);
+    let yyz_y_s_m1 = V::mul(p2y, yyz_s_s_m1)
+        .minus(rho_w2_ry, yyz_s_s_m2)
+        .plus(w12, yz_s_s_m1)
+        .minus(rho_w1_w2, yz_s_s_m2);
+    let yyz_y_x_m0 = V::mul(p3x, yyz_y_s_m0).minus(rho_w3_rx, yyz_y_s_m1);
+    sum[120] += yyz_y_x_m0;
+    let yyz_y_y_m0 = V::mul(p3y, yyz_y_s_m0)
+        .minus(rho_w3_ry, yyz_y_s_m1)
+        .minus(rho_w1_w3, yz_y_s_m1)
+        .minus(rho_w2_w3_0p5, yyz_s_s_m1);
+    sum[121] += yyz_y_y_m0;
+    let yyz_y_z_m0 = V::mul(p3z, yyz_y_s_m0)
+        .minus(rho_w3_rz, yyz_y_s_m1)
+        .minus(rho_w1_w3_0p5, yy_y_s_m1);
+    sum[122] += yyz_y_z_m0;
+    let yyz_z_s_m0 = V::mul(p2z, yyz_s_s_m0)
+        .minus(rho_w2_rz, yyz_s_s_m1)
+        .plus(w12_0p5, yy_s_s_m0)
+        .minus(rho_w1_w2_0p5, yy_s_s_m1);
+    let yyz_z_s_m1 = V::mul(p2z, yyz_s_s_m1)
+        .minus(rho_w2_rz, yyz_s_s_m2)
+        .plus(w12_0p5, yy_s_s_m1)
+        .minus(rho_w1_w2_0p5, yy_s_s_m2);
+    let yyz_z_x_m0 = V::mul(p3x, yyz_z_s_m0).minus(rho_w3_rx, yyz_z_s_m1);
+    sum[123] += yyz_z_x_m0;
+    let yyz_z_y_m0 = V::mul(p3y, yyz_z_s_m0)
+        .minus(rho_w3_ry, yyz_z_s_m1)
+        .minus(rho_w1_w3, yz_z_s_m1);
+    sum[124] += yyz_z_y_m0;
+    let yyz_z_z_m0 = V::mul(p3z, yyz_z_s_m0)
+        .minus(rho_w3_rz, yyz_z_s_m1)
+        .minus(rho_w1_w3_0p5, yy_z_s_m1)
+        .minus(rho_w2_w3_0p5, yyz_s_s_m1);
+    sum[125] += yyz_z_z_m0;
+    let yzz_s_s_m0 = V::mul(p1y, zz_s_s_m0).minus(rho_w1_ry, zz_s_s_m1);
+    let yzz_s_s_m1 = V::mul(p1y, zz_s_s_m1).minus(rho_w1_ry, zz_s_s_m2);
+    let yzz_x_s_m0 = V::mul(p2x, yzz_s_s_m0).minus(rho_w2_rx, yzz_s_s_m1);
+    let yzz_s_s_m2 = V::mul(p1y, zz_s_s_m2).minus(rho_w1_ry, zz_s_s_m3);
+    let yzz_x_s_m1 = V::mul(p2x, yzz_s_s_m1).minus(rho_w2_rx, yzz_s_s_m2);
+    let yzz_x_x_m0 = V::mul(p3x, yzz_x_s_m0)
+        .minus(rho_w3_rx, yzz_x_s_m1)
+        .minus(rho_w2_w3_0p5, yzz_s_s_m1);
+    sum[126] += yzz_x_x_m0;
+    let yzz_x_y_m0 = V::mul(p3y, yzz_x_s_m0)
+        .minus(rho_w3_ry, yzz_x_s_m1)
+        .minus(rho_w1_w3_0p5, zz_x_s_m1);
+    sum[127] += yzz_x_y_m0;
+    let yzz_x_z_m0 = V::mul(p3z, yzz_x_s_m0)
+        .minus(rho_w3_rz, yzz_x_s_m1)
+        .minus(rho_w1_w3, yz_x_s_m1);
+    sum[128] += yzz_x_z_m0;
+    let yzz_y_s_m0 = V::mul(p2y, yzz_s_s_m0)
+        .minus(rho_w2_ry, yzz_s_s_m1)
+        .plus(w12_0p5, zz_s_s_m0)
+        .minus(rho_w1_w2_0p5, zz_s_s_m1);
+    let yzz_y_s_m1 = V::mul(p2y, yzz_s_s_m1)
+        .minus(rho_w2_ry, yzz_s_s_m2)
+        .plus(w12_0p5, zz_s_s_m1)
+        .minus(rho_w1_w2_0p5, zz_s_s_m2);
+    let yzz_y_x_m0 = V::mul(p3x, yzz_y_s_m0).minus(rho_w3_rx, yzz_y_s_m1);
+    sum[129] += yzz_y_x_m0;
+    let yzz_y_y_m0 = V::mul(p3y, yzz_y_s_m0)
+        .minus(rho_w3_ry, yzz_y_s_m1)
+        .minus(rho_w1_w3_0p5, zz_y_s_m1)
+        .minus(rho_w2_w3_0p5, yzz_s_s_m1);
+    sum[130] += yzz_y_y_m0;
+    let yzz_y_z_m0 = V::mul(p3z, yzz_y_s_m0)
+        .minus(rho_w3_rz, yzz_y_s_m1)
+        .minus(rho_w1_w3, yz_y_s_m1);
+    sum[131] += yzz_y_z_m0;
+    let yzz_z_s_m0 = V::mul(p2z, yzz_s_s_m0)
+        .minus(rho_w2_rz, yzz_s_s_m1)
+        .plus(w12, yz_s_s_m0)
+        .minus(rho_w1_w2, yz_s_s_m1);
+    let yzz_z_s_m1 = V::mul(p2z, yzz_s_s_m1)
+        .minus(rho_w2_rz, yzz_s_s_m2)
+        .plus(w12, yz_s_s_m1)
+        .minus(rho_w1_w2, yz_s_s_m2);
+    let yzz_z_x_m0 = V::mul(p3x, yzz_z_s_m0).minus(rho_w3_rx, yzz_z_s_m1);
+    sum[132] += yzz_z_x_m0;
+    let yzz_z_y_m0 = V::mul(p3y, yzz_z_s_m0)
+        .minus(rho_w3_ry, yzz_z_s_m1)
+        .minus(rho_w1_w3_0p5, zz_z_s_m1);
+    sum[133] += yzz_z_y_m0;
+    let yzz_z_z_m0 = V::mul(p3z, yzz_z_s_m0)
+        .minus(rho_w3_rz, yzz_z_s_m1)
+        .minus(rho_w1_w3, yz_z_s_m1)
+        .minus(rho_w2_w3_0p5, yzz_s_s_m1);
+    sum[134] += yzz_z_z_m0;
+    let zzz_s_s_m0 = V::mul(p1z, zz_s_s_m0)
+        .minus(rho_w1_rz, zz_s_s_m1)
+        .plus(w11, z_s_s_m0)
+        .minus(rho_w1_w1, z_s_s_m1);
+    let zzz_s_s_m1 = V::mul(p1z, zz_s_s_m1)
+        .minus(rho_w1_rz, zz_s_s_m2)
+        .plus(w11, z_s_s_m1)
+        .minus(rho_w1_w1, z_s_s_m2);
+    let zzz_x_s_m0 = V::mul(p2x, zzz_s_s_m0).minus(rho_w2_rx, zzz_s_s_m1);
+    let zzz_s_s_m2 = V::mul(p1z, zz_s_s_m2)
+        .minus(rho_w1_rz, zz_s_s_m3)
+        .plus(w11, z_s_s_m2)
+        .minus(rho_w1_w1, z_s_s_m3);
+    let zzz_x_s_m1 = V::mul(p2x, zzz_s_s_m1).minus(rho_w2_rx, zzz_s_s_m2);
+    let zzz_x_x_m0 = V::mul(p3x, zzz_x_s_m0)
+        .minus(rho_w3_rx, zzz_x_s_m1)
+        .minus(rho_w2_w3_0p5, zzz_s_s_m1);
+    sum[135] += zzz_x_x_m0;
+    let zzz_x_y_m0 = V::mul(p3y, zzz_x_s_m0).minus(rho_w3_ry, zzz_x_s_m1);
+    sum[136] += zzz_x_y_m0;
+    let zzz_x_z_m0 = V::mul(p3z, zzz_x_s_m0)
+        .minus(rho_w3_rz, zzz_x_s_m1)
+        .minus(rho_w1_w3_1p5, zz_x_s_m1);
+    sum[137] += zzz_x_z_m0;
+    let zzz_y_s_m0 = V::mul(p2y, zzz_s_s_m0).minus(rho_w2_ry, zzz_s_s_m1);
+    let zzz_y_s_m1 = V::mul(p2y, zzz_s_s_m1).minus(rho_w2_ry, zzz_s_s_m2);
+    let zzz_y_x_m0 = V::mul(p3x, zzz_y_s_m0).minus(rho_w3_rx, zzz_y_s_m1);
+    sum[138] += zzz_y_x_m0;
+    let zzz_y_y_m0 = V::mul(p3y, zzz_y_s_m0)
+        .minus(rho_w3_ry, zzz_y_s_m1)
+        .minus(rho_w2_w3_0p5, zzz_s_s_m1);
+    sum[139] += zzz_y_y_m0;
+    let zzz_y_z_m0 = V::mul(p3z, zzz_y_s_m0)
+        .minus(rho_w3_rz, zzz_y_s_m1)
+        .minus(rho_w1_w3_1p5, zz_y_s_m1);
+    sum[140] += zzz_y_z_m0;
+    let zzz_z_s_m0 = V::mul(p2z, zzz_s_s_m0)
+        .minus(rho_w2_rz, zzz_s_s_m1)
+        .plus(w12_1p5, zz_s_s_m0)
+        .minus(rho_w1_w2_1p5, zz_s_s_m1);
+    let zzz_z_s_m1 = V::mul(p2z, zzz_s_s_m1)
+        .minus(rho_w2_rz, zzz_s_s_m2)
+        .plus(w12_1p5, zz_s_s_m1)
+        .minus(rho_w1_w2_1p5, zz_s_s_m2);
+    let zzz_z_x_m0 = V::mul(p3x, zzz_z_s_m0).minus(rho_w3_rx, zzz_z_s_m1);
+    sum[141] += zzz_z_x_m0;
+    let zzz_z_y_m0 = V::mul(p3y, zzz_z_s_m0).minus(rho_w3_ry, zzz_z_s_m1);
+    sum[142] += zzz_z_y_m0;
+    let zzz_z_z_m0 = V::mul(p3z, zzz_z_s_m0)
+        .minus(rho_w3_rz, zzz_z_s_m1)
+        .minus(rho_w1_w3_1p5, zz_z_s_m1)
+        .minus(rho_w2_w3_0p5, zzz_s_s_m1);
+    sum[143] += zzz_z_z_m0;
+}
+/// Class (dd,ps,ps). Path VVV over centres `[1, 2, 3]`. 1814 operations.
+pub(super) fn dd_ps_ps<V: Vector>(
+    sources: &[Source<V>],
+    points: &[Point<V>],
+    sums: &mut [V],
+) {
+    V::vectorize(
+        #[inline(always)]
+        || {
+            for point in points {
+                dd_ps_ps_point(
+                    &sources[point.first],
+                    &sources[point.second],
+                    point,
+                    point.sum(sums),
+                );
+            }
+        },
+    );
+}
+#[inline(always)]
+fn dd_ps_ps_point<V: Vector>(
+    a: &Source<V>,
+    b: &Source<V>,
+    point: &Point<V>,
+    sum: &mut [V; 279],
+) {
+    let f0 = point.fundamentals[0];
+    let p1x = a.p[0][0];
+    let f1 = point.fundamentals[1];
+    let rho = point.rho;
+    let w1 = a.pull[0];
+    let rho_w1 = rho * w1;
+    let rx = point.r[0];
+    let rho_w1_rx = rho_w1 * rx;
+    let x_s_s_m0 = V::mul(p1x, f0).minus(rho_w1_rx, f1);
+    let f2 = point.fundamentals[2];
+    let x_s_s_m1 = V::mul(p1x, f1).minus(rho_w1_rx, f2);
+    let w11 = a.w(0, 0);
+    let c0p5 = V::splat(0.5);
+    let w11_0p5 = w11 * c0p5;
+    let rho_w1_w1 = rho_w1 * w1;
+    let rho_w1_w1_0p5 = rho_w1_w1 * c0p5;
+    let xx_s_s_m0 = V::mul(p1x, x_s_s_m0)
+        .minus(rho_w1_rx, x_s_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let p2x = a.p[1][0];
+    let f3 = point.fundamentals[3];
+    let x_s_s_m2 = V::mul(p1x, f2).minus(rho_w1_rx, f3);
+    let xx_s_s_m1 = V::mul(p1x, x_s_s_m1)
+        .minus(rho_w1_rx, x_s_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let w2 = a.pull[1];
+    let rho_w2 = rho * w2;
+    let rho_w2_rx = rho_w2 * rx;
+    let w12 = a.w(0, 1);
+    let rho_w1_w2 = rho_w1 * w2;
+    let xx_x_s_m0 = V::mul(p2x, xx_s_s_m0)
+        .minus(rho_w2_rx, xx_s_s_m1)
+        .plus(w12, x_s_s_m0)
+        .minus(rho_w1_w2, x_s_s_m1);
+    let p3x = b.p[0][0];
+    let f4 = point.fundamentals[4];
+    let x_s_s_m3 = V::mul(p1x, f3).minus(rho_w1_rx, f4);
+    let xx_s_s_m2 = V::mul(p1x, x_s_s_m2)
+        .minus(rho_w1_rx, x_s_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let xx_x_s_m1 = V::mul(p2x, xx_s_s_m1)
+        .minus(rho_w2_rx, xx_s_s_m2)
+        .plus(w12, x_s_s_m1)
+        .minus(rho_w1_w2, x_s_s_m2);
+    let w3 = -b.pull[0];
+    let rho_w3 = rho * w3;
+    let rho_w3_rx = rho_w3 * rx;
+    let w12_0p5 = w12 * c0p5;
+    let rho_w1_w2_0p5 = rho_w1_w2 * c0p5;
+    let x_x_s_m1 = V::mul(p2x, x_s_s_m1)
+        .minus(rho_w2_rx, x_s_s_m2)
+        .plus(w12_0p5, f1)
+        .minus(rho_w1_w2_0p5, f2);
+    let rho_w1_w3 = rho_w1 * w3;
+    let rho_w2_w3 = rho_w2 * w3;
+    let rho_w2_w3_0p5 = rho_w2_w3 * c0p5;
+    let xx_x_x_m0 = V::mul(p3x, xx_x_s_m0)
+        .minus(rho_w3_rx, xx_x_s_m1)
+        .minus(rho_w1_w3, x_x_s_m1)
+        .minus(rho_w2_w3_0p5, xx_s_s_m1);
+    sum[0] += xx_x_x_m0;
+    let p3y = b.p[0][1];
+    let ry = point.r[1];
+    let rho_w3_ry = rho_w3 * ry;
+    let xx_x_y_m0 = V::mul(p3y, xx_x_s_m0).minus(rho_w3_ry, xx_x_s_m1);
+    sum[1] += xx_x_y_m0;
+    let p3z = b.p[0][2];
+    let rz = point.r[2];
+    let rho_w3_rz = rho_w3 * rz;
+    let xx_x_z_m0 = V::mul(p3z, xx_x_s_m0).minus(rho_w3_rz, xx_x_s_m1);
+    sum[2] += xx_x_z_m0;
+    let p2y = a.p[1][1];
+    let rho_w2_ry = rho_w2 * ry;
+    let xx_y_s_m0 = V::mul(p2y, xx_s_s_m0).minus(rho_w2_ry, xx_s_s_m1);
+    let xx_y_s_m1 = V::mul(p2y, xx_s_s_m1).minus(rho_w2_ry, xx_s_s_m2);
+    let x_y_s_m1 = V::mul(p2y, x_s_s_m1).minus(rho_w2_ry, x_s_s_m2);
+    let xx_y_x_m0 = V::mul(p3x, xx_y_s_m0)
+        .minus(rho_w3_rx, xx_y_s_m1)
+        .minus(rho_w1_w3, x_y_s_m1);
+    sum[3] += xx_y_x_m0;
+    let xx_y_y_m0 = V::mul(p3y, xx_y_s_m0)
+        .minus(rho_w3_ry, xx_y_s_m1)
+        .minus(rho_w2_w3_0p5, xx_s_s_m1);
+    sum[4] += xx_y_y_m0;
+    let xx_y_z_m0 = V::mul(p3z, xx_y_s_m0).minus(rho_w3_rz, xx_y_s_m1);
+    sum[5] += xx_y_z_m0;
+    let p2z = a.p[1][2];
+    let rho_w2_rz = rho_w2 * rz;
+    let xx_z_s_m0 = V::mul(p2z, xx_s_s_m0).minus(rho_w2_rz, xx_s_s_m1);
+    let xx_z_s_m1 = V::mul(p2z, xx_s_s_m1).minus(rho_w2_rz, xx_s_s_m2);
+    let x_z_s_m1 = V::mul(p2z, x_s_s_m1).minus(rho_w2_rz, x_s_s_m2);
+    let xx_z_x_m0 = V::mul(p3x, xx_z_s_m0)
+        .minus(rho_w3_rx, xx_z_s_m1)
+        .minus(rho_w1_w3, x_z_s_m1);
+    sum[6] += xx_z_x_m0;
+    let xx_z_y_m0 = V::mul(p3y, xx_z_s_m0).minus(rho_w3_ry, xx_z_s_m1);
+    sum[7] += xx_z_y_m0;
+    let xx_z_z_m0 = V::mul(p3z, xx_z_s_m0)
+        .minus(rho_w3_rz, xx_z_s_m1)
+        .minus(rho_w2_w3_0p5, xx_s_s_m1);
+    sum[8] += xx_z_z_m0;
+    let p1y = a.p[0][1];
+    let rho_w1_ry = rho_w1 * ry;
+    let xy_s_s_m0 = V::mul(p1y, x_s_s_m0).minus(rho_w1_ry, x_s_s_m1);
+    let xy_s_s_m1 = V::mul(p1y, x_s_s_m1).minus(rho_w1_ry, x_s_s_m2);
+    let y_s_s_m0 = V::mul(p1y, f0).minus(rho_w1_ry, f1);
+    let y_s_s_m1 = V::mul(p1y, f1).minus(rho_w1_ry, f2);
+    let xy_x_s_m0 = V::mul(p2x, xy_s_s_m0)
+        .minus(rho_w2_rx, xy_s_s_m1)
+        .plus(w12_0p5, y_s_s_m0)
+        .minus(rho_w1_w2_0p5, y_s_s_m1);
+    let xy_s_s_m2 = V::mul(p1y, x_s_s_m2).minus(rho_w1_ry, x_s_s_m3);
+    let y_s_s_m2 = V::mul(p1y, f2).minus(rho_w1_ry, f3);
+    let xy_x_s_m1 = V::mul(p2x, xy_s_s_m1)
+        .minus(rho_w2_rx, xy_s_s_m2)
+        .plus(w12_0p5, y_s_s_m1)
+        .minus(rho_w1_w2_0p5, y_s_s_m2);
+    let y_x_s_m1 = V::mul(p2x, y_s_s_m1).minus(rho_w2_rx, y_s_s_m2);
+    let rho_w1_w3_0p5 = rho_w1_w3 * c0p5;
+    let xy_x_x_m0 = V::mul(p3x, xy_x_s_m0)
+        .minus(rho_w3_rx, xy_x_s_m1)
+        .minus(rho_w1_w3_0p5, y_x_s_m1)
+        .minus(rho_w2_w3_0p5, xy_s_s_m1);
+    sum[9] += xy_x_x_m0;
+    let xy_x_y_m0 = V::mul(p3y, xy_x_s_m0)
+        .minus(rho_w3_ry, xy_x_s_m1)
+        .minus(rho_w1_w3_0p5, x_x_s_m1);
+    sum[10] += xy_x_y_m0;
+    let xy_x_z_m0 = V::mul(p3z, xy_x_s_m0).minus(rho_w3_rz, xy_x_s_m1);
+    sum[11] += xy_x_z_m0;
+    let xy_y_s_m0 = V::mul(p2y, xy_s_s_m0)
+        .minus(rho_w2_ry, xy_s_s_m1)
+        .plus(w12_0p5, x_s_s_m0)
+        .minus(rho_w1_w2_0p5, x_s_s_m1);
+    let xy_y_s_m1 = V::mul(p2y, xy_s_s_m1)
+        .minus(rho_w2_ry, xy_s_s_m2)
+        .plus(w12_0p5, x_s_s_m1)
+        .minus(rho_w1_w2_0p5, x_s_s_m2);
+    let y_y_s_m1 = V::mul(p2y, y_s_s_m1)
+        .minus(rho_w2_ry, y_s_s_m2)
+        .plus(w12_0p5, f1)
+        .minus(rho_w1_w2_0p5, f2);
+    let xy_y_x_m0 = V::mul(p3x, xy_y_s_m0)
+        .minus(rho_w3_rx, xy_y_s_m1)
+        .minus(rho_w1_w3_0p5, y_y_s_m1);
+    sum[12] += xy_y_x_m0;
+    let xy_y_y_m0 = V::mul(p3y, xy_y_s_m0)
+        .minus(rho_w3_ry, xy_y_s_m1)
+        .minus(rho_w1_w3_0p5, x_y_s_m1)
+        .minus(rho_w2_w3_0p5, xy_s_s_m1);
+    sum[13] += xy_y_y_m0;
+    let xy_y_z_m0 = V::mul(p3z, xy_y_s_m0).minus(rho_w3_rz, xy_y_s_m1);
+    sum[14] += xy_y_z_m0;
+    let xy_z_s_m0 = V::mul(p2z, xy_s_s_m0).minus(rho_w2_rz, xy_s_s_m1);
+    let xy_z_s_m1 = V::mul(p2z, xy_s_s_m1).minus(rho_w2_rz, xy_s_s_m2);
+    let y_z_s_m1 = V::mul(p2z, y_s_s_m1).minus(rho_w2_rz, y_s_s_m2);
+    let xy_z_x_m0 = V::mul(p3x, xy_z_s_m0)
+        .minus(rho_w3_rx, xy_z_s_m1)
+        .minus(rho_w1_w3_0p5, y_z_s_m1);
+    sum[15] += xy_z_x_m0;
+    let xy_z_y_m0 = V::mul(p3y, xy_z_s_m0)
+        .minus(rho_w3_ry, xy_z_s_m1)
+        .minus(rho_w1_w3_0p5, x_z_s_m1);
+    sum[16] += xy_z_y_m0;
+    let xy_z_z_m0 = V::mul(p3z, xy_z_s_m0)
+        .minus(rho_w3_rz, xy_z_s_m1)
+        .minus(rho_w2_w3_0p5, xy_s_s_m1);
+    sum[17] += xy_z_z_m0;
+    let p1z = a.p[0][2];
+    let rho_w1_rz = rho_w1 * rz;
+    let xz_s_s_m0 = V::mul(p1z, x_s_s_m0).minus(rho_w1_rz, x_s_s_m1);
+    let xz_s_s_m1 = V::mul(p1z, x_s_s_m1).minus(rho_w1_rz, x_s_s_m2);
+    let z_s_s_m0 = V::mul(p1z, f0).minus(rho_w1_rz, f1);
+    let z_s_s_m1 = V::mul(p1z, f1).minus(rho_w1_rz, f2);
+    let xz_x_s_m0 = V::mul(p2x, xz_s_s_m0)
+        .minus(rho_w2_rx, xz_s_s_m1)
+        .plus(w12_0p5, z_s_s_m0)
+        .minus(rho_w1_w2_0p5, z_s_s_m1);
+    let xz_s_s_m2 = V::mul(p1z, x_s_s_m2).minus(rho_w1_rz, x_s_s_m3);
+    let z_s_s_m2 = V::mul(p1z, f2).minus(rho_w1_rz, f3);
+    let xz_x_s_m1 = V::mul(p2x, xz_s_s_m1)
+        .minus(rho_w2_rx, xz_s_s_m2)
+        .plus(w12_0p5, z_s_s_m1)
+        .minus(rho_w1_w2_0p5, z_s_s_m2);
+    let z_x_s_m1 = V::mul(p2x, z_s_s_m1).minus(rho_w2_rx, z_s_s_m2);
+    let xz_x_x_m0 = V::mul(p3x, xz_x_s_m0)
+        .minus(rho_w3_rx, xz_x_s_m1)
+        .minus(rho_w1_w3_0p5, z_x_s_m1)
+        .minus(rho_w2_w3_0p5, xz_s_s_m1);
+    sum[18] += xz_x_x_m0;
+    let xz_x_y_m0 = V::mul(p3y, xz_x_s_m0).minus(rho_w3_ry, xz_x_s_m1);
+    sum[19] += xz_x_y_m0;
+    let xz_x_z_m0 = V::mul(p3z, xz_x_s_m0)
+        .minus(rho_w3_rz, xz_x_s_m1)
+        .minus(rho_w1_w3_0p5, x_x_s_m1);
+    sum[20] += xz_x_z_m0;
+    let xz_y_s_m0 = V::mul(p2y, xz_s_s_m0).minus(rho_w2_ry, xz_s_s_m1);
+    let xz_y_s_m1 = V::mul(p2y, xz_s_s_m1).minus(rho_w2_ry, xz_s_s_m2);
+    let z_y_s_m1 = V::mul(p2y, z_s_s_m1).minus(rho_w2_ry, z_s_s_m2);
+    let xz_y_x_m0 = V::mul(p3x, xz_y_s_m0)
+        .minus(rho_w3_rx, xz_y_s_m1)
+        .minus(rho_w1_w3_0p5, z_y_s_m1);
+    sum[21] += xz_y_x_m0;
+    let xz_y_y_m0 = V::mul(p3y, xz_y_s_m0)
+        .minus(rho_w3_ry, xz_y_s_m1)
+        .minus(rho_w2_w3_0p5, xz_s_s_m1);
+    sum[22] += xz_y_y_m0;
+    let xz_y_z_m0 = V::mul(p3z, xz_y_s_m0)
+        .minus(rho_w3_rz, xz_y_s_m1)
+        .minus(rho_w1_w3_0p5, x_y_s_m1);
+    sum[23] += xz_y_z_m0;
+    let xz_z_s_m0 = V::mul(p2z, xz_s_s_m0)
+        .minus(rho_w2_rz, xz_s_s_m1)
+        .plus(w12_0p5, x_s_s_m0)
+        .minus(rho_w1_w2_0p5, x_s_s_m1);
+    let xz_z_s_m1 = V::mul(p2z, xz_s_s_m1)
+        .minus(rho_w2_rz, xz_s_s_m2)
+        .plus(w12_0p5, x_s_s_m1)
+        .minus(rho_w1_w2_0p5, x_s_s_m2);
+    let z_z_s_m1 = V::mul(p2z, z_s_s_m1)
+        .minus(rho_w2_rz, z_s_s_m2)
+        .plus(w12_0p5, f1)
+        .minus(rho_w1_w2_0p5, f2);
+    let xz_z_x_m0 = V::mul(p3x, xz_z_s_m0)
+        .minus(rho_w3_rx, xz_z_s_m1)
+        .minus(rho_w1_w3_0p5, z_z_s_m1);
+    sum[24] += xz_z_x_m0;
+    let xz_z_y_m0 = V::mul(p3y, xz_z_s_m0).minus(rho_w3_ry, xz_z_s_m1);
+    sum[25] += xz_z_y_m0;
+    let xz_z_z_m0 = V::mul(p3z, xz_z_s_m0)
+        .minus(rho_w3_rz, xz_z_s_m1)
+        .minus(rho_w1_w3_0p5, x_z_s_m1)
+        .minus(rho_w2_w3_0p5, xz_s_s_m1);
+    sum[26] += xz_z_z_m0;
+    let yy_s_s_m0 = V::mul(p1y, y_s_s_m0)
+        .minus(rho_w1_ry, y_s_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let yy_s_s_m1 = V::mul(p1y, y_s_s_m1)
+        .minus(rho_w1_ry, y_s_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let yy_x_s_m0 = V::mul(p2x, yy_s_s_m0).minus(rho_w2_rx, yy_s_s_m1);
+    let y_s_s_m3 = V::mul(p1y, f3).minus(rho_w1_ry, f4);
+    let yy_s_s_m2 = V::mul(p1y, y_s_s_m2)
+        .minus(rho_w1_ry, y_s_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let yy_x_s_m1 = V::mul(p2x, yy_s_s_m1).minus(rho_w2_rx, yy_s_s_m2);
+    let yy_x_x_m0 = V::mul(p3x, yy_x_s_m0)
+        .minus(rho_w3_rx, yy_x_s_m1)
+        .minus(rho_w2_w3_0p5, yy_s_s_m1);
+    sum[27] += yy_x_x_m0;
+    let yy_x_y_m0 = V::mul(p3y, yy_x_s_m0)
+        .minus(rho_w3_ry, yy_x_s_m1)
+        .minus(rho_w1_w3, y_x_s_m1);
+    sum[28] += yy_x_y_m0;
+    let yy_x_z_m0 = V::mul(p3z, yy_x_s_m0).minus(rho_w3_rz, yy_x_s_m1);
+    sum[29] += yy_x_z_m0;
+    let yy_y_s_m0 = V::mul(p2y, yy_s_s_m0)
+        .minus(rho_w2_ry, yy_s_s_m1)
+        .plus(w12, y_s_s_m0)
+        .minus(rho_w1_w2, y_s_s_m1);
+    let yy_y_s_m1 = V::mul(p2y, yy_s_s_m1)
+        .minus(rho_w2_ry, yy_s_s_m2)
+        .plus(w12, y_s_s_m1)
+        .minus(rho_w1_w2, y_s_s_m2);
+    let yy_y_x_m0 = V::mul(p3x, yy_y_s_m0).minus(rho_w3_rx, yy_y_s_m1);
+    sum[30] += yy_y_x_m0;
+    let yy_y_y_m0 = V::mul(p3y, yy_y_s_m0)
+        .minus(rho_w3_ry, yy_y_s_m1)
+        .minus(rho_w1_w3, y_y_s_m1)
+        .minus(rho_w2_w3_0p5, yy_s_s_m1);
+    sum[31] += yy_y_y_m0;
+    let yy_y_z_m0 = V::mul(p3z, yy_y_s_m0).minus(rho_w3_rz, yy_y_s_m1);
+    sum[32] += yy_y_z_m0;
+    let yy_z_s_m0 = V::mul(p2z, yy_s_s_m0).minus(rho_w2_rz, yy_s_s_m1);
+    let yy_z_s_m1 = V::mul(p2z, yy_s_s_m1).minus(rho_w2_rz, yy_s_s_m2);
+    let yy_z_x_m0 = V::mul(p3x, yy_z_s_m0).minus(rho_w3_rx, yy_z_s_m1);
+    sum[33] += yy_z_x_m0;
+    let yy_z_y_m0 = V::mul(p3y, yy_z_s_m0)
+        .minus(rho_w3_ry, yy_z_s_m1)
+        .minus(rho_w1_w3, y_z_s_m1);
+    sum[34] += yy_z_y_m0;
+    let yy_z_z_m0 = V::mul(p3z, yy_z_s_m0)
+        .minus(rho_w3_rz, yy_z_s_m1)
+        .minus(rho_w2_w3_0p5, yy_s_s_m1);
+    sum[35] += yy_z_z_m0;
+    let yz_s_s_m0 = V::mul(p1y, z_s_s_m0).minus(rho_w1_ry, z_s_s_m1);
+    let yz_s_s_m1 = V::mul(p1y, z_s_s_m1).minus(rho_w1_ry, z_s_s_m2);
+    let yz_x_s_m0 = V::mul(p2x, yz_s_s_m0).minus(rho_w2_rx, yz_s_s_m1);
+    let yz_s_s_m2 = V::mul(p1z, y_s_s_m2).minus(rho_w1_rz, y_s_s_m3);
+    let yz_x_s_m1 = V::mul(p2x, yz_s_s_m1).minus(rho_w2_rx, yz_s_s_m2);
+    let yz_x_x_m0 = V::mul(p3x, yz_x_s_m0)
+        .minus(rho_w3_rx, yz_x_s_m1)
+        .minus(rho_w2_w3_0p5, yz_s_s_m1);
+    sum[36] += yz_x_x_m0;
+    let yz_x_y_m0 = V::mul(p3y, yz_x_s_m0)
+        .minus(rho_w3_ry, yz_x_s_m1)
+        .minus(rho_w1_w3_0p5, z_x_s_m1);
+    sum[37] += yz_x_y_m0;
+    let yz_x_z_m0 = V::mul(p3z, yz_x_s_m0)
+        .minus(rho_w3_rz, yz_x_s_m1)
+        .minus(rho_w1_w3_0p5, y_x_s_m1);
+    sum[38] += yz_x_z_m0;
+    let yz_y_s_m0 = V::mul(p2y, yz_s_s_m0)
+        .minus(rho_w2_ry, yz_s_s_m1)
+        .plus(w12_0p5, z_s_s_m0)
+        .minus(rho_w1_w2_0p5, z_s_s_m1);
+    let yz_y_s_m1 = V::mul(p2y, yz_s_s_m1)
+        .minus(rho_w2_ry, yz_s_s_m2)
+        .plus(w12_0p5, z_s_s_m1)
+        .minus(rho_w1_w2_0p5, z_s_s_m2);
+    let yz_y_x_m0 = V::mul(p3x, yz_y_s_m0).minus(rho_w3_rx, yz_y_s_m1);
+    sum[39] += yz_y_x_m0;
+    let yz_y_y_m0 = V::mul(p3y, yz_y_s_m0)
+        .minus(rho_w3_ry, yz_y_s_m1)
+        .minus(rho_w1_w3_0p5, z_y_s_m1)
+        .minus(rho_w2_w3_0p5, yz_s_s_m1);
+    sum[40] += yz_y_y_m0;
+    let yz_y_z_m0 = V::mul(p3z, yz_y_s_m0)
+        .minus(rho_w3_rz, yz_y_s_m1)
+        .minus(rho_w1_w3_0p5, y_y_s_m1);
+    sum[41] += yz_y_z_m0;
+    let yz_z_s_m0 = V::mul(p2z, yz_s_s_m0)
+        .minus(rho_w2_rz, yz_s_s_m1)
+        .plus(w12_0p5, y_s_s_m0)
+        .minus(rho_w1_w2_0p5, y_s_s_m1);
+    let yz_z_s_m1 = V::mul(p2z, yz_s_s_m1)
+        .minus(rho_w2_rz, yz_s_s_m2)
+        .plus(w12_0p5, y_s_s_m1)
+        .minus(rho_w1_w2_0p5, y_s_s_m2);
+    let yz_z_x_m0 = V::mul(p3x, yz_z_s_m0).minus(rho_w3_rx, yz_z_s_m1);
+    sum[42] += yz_z_x_m0;
+    let yz_z_y_m0 = V::mul(p3y, yz_z_s_m0)
+        .minus(rho_w3_ry, yz_z_s_m1)
+        .minus(rho_w1_w3_0p5, z_z_s_m1);
+    sum[43] += yz_z_y_m0;
+    let yz_z_z_m0 = V::mul(p3z, yz_z_s_m0)
+        .minus(rho_w3_rz, yz_z_s_m1)
+        .minus(rho_w1_w3_0p5, y_z_s_m1)
+        .minus(rho_w2_w3_0p5, yz_s_s_m1);
+    sum[44] += yz_z_z_m0;
+    let zz_s_s_m0 = V::mul(p1z, z_s_s_m0)
+        .minus(rho_w1_rz, z_s_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let zz_s_s_m1 = V::mul(p1z, z_s_s_m1)
+        .minus(rho_w1_rz, z_s_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let zz_x_s_m0 = V::mul(p2x, zz_s_s_m0).minus(rho_w2_rx, zz_s_s_m1);
+    let z_s_s_m3 = V::mul(p1z, f3).minus(rho_w1_rz, f4);
+    let zz_s_s_m2 = V::mul(p1z, z_s_s_m2)
+        .minus(rho_w1_rz, z_s_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let zz_x_s_m1 = V::mul(p2x, zz_s_s_m1).minus(rho_w2_rx, zz_s_s_m2);
+    let zz_x_x_m0 = V::mul(p3x, zz_x_s_m0)
+        .minus(rho_w3_rx, zz_x_s_m1)
+        .minus(rho_w2_w3_0p5, zz_s_s_m1);
+    sum[45] += zz_x_x_m0;
+    let zz_x_y_m0 = V::mul(p3y, zz_x_s_m0).minus(rho_w3_ry, zz_x_s_m1);
+    sum[46] += zz_x_y_m0;
+    let zz_x_z_m0 = V::mul(p3z, zz_x_s_m0)
+        .minus(rho_w3_rz, zz_x_s_m1)
+        .minus(rho_w1_w3, z_x_s_m1);
+    sum[47] += zz_x_z_m0;
+    let zz_y_s_m0 = V::mul(p2y, zz_s_s_m0).minus(rho_w2_ry, zz_s_s_m1);
+    let zz_y_s_m1 = V::mul(p2y, zz_s_s_m1).minus(rho_w2_ry, zz_s_s_m2);
+    let zz_y_x_m0 = V::mul(p3x, zz_y_s_m0).minus(rho_w3_rx, zz_y_s_m1);
+    sum[48] += zz_y_x_m0;
+    let zz_y_y_m0 = V::mul(p3y, zz_y_s_m0)
+        .minus(rho_w3_ry, zz_y_s_m1)
+        .minus(rho_w2_w3_0p5, zz_s_s_m1);
+    sum[49] += zz_y_y_m0;
+    let zz_y_z_m0 = V::mul(p3z, zz_y_s_m0)
+        .minus(rho_w3_rz, zz_y_s_m1)
+        .minus(rho_w1_w3, z_y_s_m1);
+    sum[50] += zz_y_z_m0;
+    let zz_z_s_m0 = V::mul(p2z, zz_s_s_m0)
+        .minus(rho_w2_rz, zz_s_s_m1)
+        .plus(w12, z_s_s_m0)
+        .minus(rho_w1_w2, z_s_s_m1);
+    let zz_z_s_m1 = V::mul(p2z, zz_s_s_m1)
+        .minus(rho_w2_rz, zz_s_s_m2)
+        .plus(w12, z_s_s_m1)
+        .minus(rho_w1_w2, z_s_s_m2);
+    let zz_z_x_m0 = V::mul(p3x, zz_z_s_m0).minus(rho_w3_rx, zz_z_s_m1);
+    sum[51] += zz_z_x_m0;
+    let zz_z_y_m0 = V::mul(p3y, zz_z_s_m0).minus(rho_w3_ry, zz_z_s_m1);
+    sum[52] += zz_z_y_m0;
+    let zz_z_z_m0 = V::mul(p3z, zz_z_s_m0)
+        .minus(rho_w3_rz, zz_z_s_m1)
+        .minus(rho_w1_w3, z_z_s_m1)
+        .minus(rho_w2_w3_0p5, zz_s_s_m1);
+    sum[53] += zz_z_z_m0;
+    let xxx_s_s_m0 = V::mul(p1x, xx_s_s_m0)
+        .minus(rho_w1_rx, xx_s_s_m1)
+        .plus(w11, x_s_s_m0)
+        .minus(rho_w1_w1, x_s_s_m1);
+    let xxx_s_s_m1 = V::mul(p1x, xx_s_s_m1)
+        .minus(rho_w1_rx, xx_s_s_m2)
+        .plus(w11, x_s_s_m1)
+        .minus(rho_w1_w1, x_s_s_m2);
+    let c1p5 = V::splat(1.5);
+    let w12_1p5 = w12 * c1p5;
+    let rho_w1_w2_1p5 = rho_w1_w2 * c1p5;
+    let xxx_x_s_m0 = V::mul(p2x, xxx_s_s_m0)
+        .minus(rho_w2_rx, xxx_s_s_m1)
+        .plus(w12_1p5, xx_s_s_m0)
+        .minus(rho_w1_w2_1p5, xx_s_s_m1);
+    let f5 = point.fundamentals[5];
+    let x_s_s_m4 = V::mul(p1x, f4).minus(rho_w1_rx, f5);
+    let xx_s_s_m3 = V::mul(p1x, x_s_s_m3)
+        .minus(rho_w1_rx, x_s_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xxx_s_s_m2 = V::mul(p1x, xx_s_s_m2)
+        .minus(rho_w1_rx, xx_s_s_m3)
+        .plus(w11, x_s_s_m2)
+        .minus(rho_w1_w1, x_s_s_m3);
+    let xxx_x_s_m1 = V::mul(p2x, xxx_s_s_m1)
+        .minus(rho_w2_rx, xxx_s_s_m2)
+        .plus(w12_1p5, xx_s_s_m1)
+        .minus(rho_w1_w2_1p5, xx_s_s_m2);
+    let rho_w1_w3_1p5 = rho_w1_w3 * c1p5;
+    let xxx_x_x_m0 = V::mul(p3x, xxx_x_s_m0)
+        .minus(rho_w3_rx, xxx_x_s_m1)
+        .minus(rho_w1_w3_1p5, xx_x_s_m1)
+        .minus(rho_w2_w3_0p5, xxx_s_s_m1);
+    sum[54] += xxx_x_x_m0;
+    let xxx_x_y_m0 = V::mul(p3y, xxx_x_s_m0).minus(rho_w3_ry, xxx_x_s_m1);
+    sum[55] += xxx_x_y_m0;
+    let xxx_x_z_m0 = V::mul(p3z, xxx_x_s_m0).minus(rho_w3_rz, xxx_x_s_m1);
+    sum[56] += xxx_x_z_m0;
+    let xxx_y_s_m0 = V::mul(p2y, xxx_s_s_m0).minus(rho_w2_ry, xxx_s_s_m1);
+    let xxx_y_s_m1 = V::mul(p2y, xxx_s_s_m1).minus(rho_w2_ry, xxx_s_s_m2);
+    let xxx_y_x_m0 = V::mul(p3x, xxx_y_s_m0)
+        .minus(rho_w3_rx, xxx_y_s_m1)
+        .minus(rho_w1_w3_1p5, xx_y_s_m1);
+    sum[57] += xxx_y_x_m0;
+    let xxx_y_y_m0 = V::mul(p3y, xxx_y_s_m0)
+        .minus(rho_w3_ry, xxx_y_s_m1)
+        .minus(rho_w2_w3_0p5, xxx_s_s_m1);
+    sum[58] += xxx_y_y_m0;
+    let xxx_y_z_m0 = V::mul(p3z, xxx_y_s_m0).minus(rho_w3_rz, xxx_y_s_m1);
+    sum[59] += xxx_y_z_m0;
+    let xxx_z_s_m0 = V::mul(p2z, xxx_s_s_m0).minus(rho_w2_rz, xxx_s_s_m1);
+    let xxx_z_s_m1 = V::mul(p2z, xxx_s_s_m1).minus(rho_w2_rz, xxx_s_s_m2);
+    let xxx_z_x_m0 = V::mul(p3x, xxx_z_s_m0)
+        .minus(rho_w3_rx, xxx_z_s_m1)
+        .minus(rho_w1_w3_1p5, xx_z_s_m1);
+    sum[60] += xxx_z_x_m0;
+    let xxx_z_y_m0 = V::mul(p3y, xxx_z_s_m0).minus(rho_w3_ry, xxx_z_s_m1);
+    sum[61] += xxx_z_y_m0;
+    let xxx_z_z_m0 = V::mul(p3z, xxx_z_s_m0)
+        .minus(rho_w3_rz, xxx_z_s_m1)
+        .minus(rho_w2_w3_0p5, xxx_s_s_m1);
+    sum[62] += xxx_z_z_m0;
+    let xxy_s_s_m0 = V::mul(p1y, xx_s_s_m0).minus(rho_w1_ry, xx_s_s_m1);
+    let xxy_s_s_m1 = V::mul(p1y, xx_s_s_m1).minus(rho_w1_ry, xx_s_s_m2);
+    let xxy_x_s_m0 = V::mul(p2x, xxy_s_s_m0)
+        .minus(rho_w2_rx, xxy_s_s_m1)
+        .plus(w12, xy_s_s_m0)
+        .minus(rho_w1_w2, xy_s_s_m1);
+    let xxy_s_s_m2 = V::mul(p1y, xx_s_s_m2).minus(rho_w1_ry, xx_s_s_m3);
+    let xxy_x_s_m1 = V::mul(p2x, xxy_s_s_m1)
+        .minus(rho_w2_rx, xxy_s_s_m2)
+        .plus(w12, xy_s_s_m1)
+        .minus(rho_w1_w2, xy_s_s_m2);
+    let xxy_x_x_m0 = V::mul(p3x, xxy_x_s_m0)
+        .minus(rho_w3_rx, xxy_x_s_m1)
+        .minus(rho_w1_w3, xy_x_s_m1)
+        .minus(rho_w2_w3_0p5, xxy_s_s_m1);
+    sum[63] += xxy_x_x_m0;
+    let xxy_x_y_m0 = V::mul(p3y, xxy_x_s_m0)
+        .minus(rho_w3_ry, xxy_x_s_m1)
+        .minus(rho_w1_w3_0p5, xx_x_s_m1);
+    sum[64] += xxy_x_y_m0;
+    let xxy_x_z_m0 = V::mul(p3z, xxy_x_s_m0).minus(rho_w3_rz, xxy_x_s_m1);
+    sum[65] += xxy_x_z_m0;
+    let xxy_y_s_m0 = V::mul(p2y, xxy_s_s_m0)
+        .minus(rho_w2_ry, xxy_s_s_m1)
+        .plus(w12_0p5, xx_s_s_m0)
+        .minus(rho_w1_w2_0p5, xx_s_s_m1);
+    let xxy_y_s_m1 = V::mul(p2y, xxy_s_s_m1)
+        .minus(rho_w2_ry, xxy_s_s_m2)
+        .plus(w12_0p5, xx_s_s_m1)
+        .minus(rho_w1_w2_0p5, xx_s_s_m2);
+    let xxy_y_x_m0 = V::mul(p3x, xxy_y_s_m0)
+        .minus(rho_w3_rx, xxy_y_s_m1)
+        .minus(rho_w1_w3, xy_y_s_m1);
+    sum[66] += xxy_y_x_m0;
+    let xxy_y_y_m0 = V::mul(p3y, xxy_y_s_m0)
+        .minus(rho_w3_ry, xxy_y_s_m1)
+        .minus(rho_w1_w3_0p5, xx_y_s_m1)
+        .minus(rho_w2_w3_0p5, xxy_s_s_m1);
+    sum[67] += xxy_y_y_m0;
+    let xxy_y_z_m0 = V::mul(p3z, xxy_y_s_m0).minus(rho_w3_rz, xxy_y_s_m1);
+    sum[68] += xxy_y_z_m0;
+    let xxy_z_s_m0 = V::mul(p2z, xxy_s_s_m0).minus(rho_w2_rz, xxy_s_s_m1);
+    let xxy_z_s_m1 = V::mul(p2z, xxy_s_s_m1).minus(rho_w2_rz, xxy_s_s_m2);
+    let xxy_z_x_m0 = V::mul(p3x, xxy_z_s_m0)
+        .minus(rho_w3_rx, xxy_z_s_m1)
+        .minus(rho_w1_w3, xy_z_s_m1);
+    sum[69] += xxy_z_x_m0;
+    let xxy_z_y_m0 = V::mul(p3y, xxy_z_s_m0)
+        .minus(rho_w3_ry, xxy_z_s_m1)
+        .minus(rho_w1_w3_0p5, xx_z_s_m1);
+    sum[70] += xxy_z_y_m0;
+    let xxy_z_z_m0 = V::mul(p3z, xxy_z_s_m0)
+        .minus(rho_w3_rz, xxy_z_s_m1)
+        .minus(rho_w2_w3_0p5, xxy_s_s_m1);
+    sum[71] += xxy_z_z_m0;
+    let xxz_s_s_m0 = V::mul(p1z, xx_s_s_m0).minus(rho_w1_rz, xx_s_s_m1);
+    let xxz_s_s_m1 = V::mul(p1z, xx_s_s_m1).minus(rho_w1_rz, xx_s_s_m2);
+    let xxz_x_s_m0 = V::mul(p2x, xxz_s_s_m0)
+        .minus(rho_w2_rx, xxz_s_s_m1)
+        .plus(w12, xz_s_s_m0)
+        .minus(rho_w1_w2, xz_s_s_m1);
+    let xxz_s_s_m2 = V::mul(p1z, xx_s_s_m2).minus(rho_w1_rz, xx_s_s_m3);
+    let xxz_x_s_m1 = V::mul(p2x, xxz_s_s_m1)
+        .minus(rho_w2_rx, xxz_s_s_m2)
+        .plus(w12, xz_s_s_m1)
+        .minus(rho_w1_w2, xz_s_s_m2);
+    let xxz_x_x_m0 = V::mul(p3x, xxz_x_s_m0)
+        .minus(rho_w3_rx, xxz_x_s_m1)
+        .minus(rho_w1_w3, xz_x_s_m1)
+        .minus(rho_w2_w3_0p5, xxz_s_s_m1);
+    sum[72] += xxz_x_x_m0;
+    let xxz_x_y_m0 = V::mul(p3y, xxz_x_s_m0).minus(rho_w3_ry, xxz_x_s_m1);
+    sum[73] += xxz_x_y_m0;
+    let xxz_x_z_m0 = V::mul(p3z, xxz_x_s_m0)
+        .minus(rho_w3_rz, xxz_x_s_m1)
+        .minus(rho_w1_w3_0p5, xx_x_s_m1);
+    sum[74] += xxz_x_z_m0;
+    let xxz_y_s_m0 = V::mul(p2y, xxz_s_s_m0).minus(rho_w2_ry, xxz_s_s_m1);
+    let xxz_y_s_m1 = V::mul(p2y, xxz_s_s_m1).minus(rho_w2_ry, xxz_s_s_m2);
+    let xxz_y_x_m0 = V::mul(p3x, xxz_y_s_m0)
+        .minus(rho_w3_rx, xxz_y_s_m1)
+        .minus(rho_w1_w3, xz_y_s_m1);
+    sum[75] += xxz_y_x_m0;
+    let xxz_y_y_m0 = V::mul(p3y, xxz_y_s_m0)
+        .minus(rho_w3_ry, xxz_y_s_m1)
+        .minus(rho_w2_w3_0p5, xxz_s_s_m1);
+    sum[76] += xxz_y_y_m0;
+    let xxz_y_z_m0 = V::mul(p3z, xxz_y_s_m0)
+        .minus(rho_w3_rz, xxz_y_s_m1)
+        .minus(rho_w1_w3_0p5, xx_y_s_m1);
+    sum[77] += xxz_y_z_m0;
+    let xxz_z_s_m0 = V::mul(p2z, xxz_s_s_m0)
+        .minus(rho_w2_rz, xxz_s_s_m1)
+        .plus(w12_0p5, xx_s_s_m0)
+        .minus(rho_w1_w2_0p5, xx_s_s_m1);
+    let xxz_z_s_m1 = V::mul(p2z, xxz_s_s_m1)
+        .minus(rho_w2_rz, xxz_s_s_m2)
+        .plus(w12_0p5, xx_s_s_m1)
+        .minus(rho_w1_w2_0p5, xx_s_s_m2);
+    let xxz_z_x_m0 = V::mul(p3x, xxz_z_s_m0)
+        .minus(rho_w3_rx, xxz_z_s_m1)
+        .minus(rho_w1_w3, xz_z_s_m1);
+    sum[78] += xxz_z_x_m0;
+    let xxz_z_y_m0 = V::mul(p3y, xxz_z_s_m0).minus(rho_w3_ry, xxz_z_s_m1);
+    sum[79] += xxz_z_y_m0;
+    let xxz_z_z_m0 = V::mul(p3z, xxz_z_s_m0)
+        .minus(rho_w3_rz, xxz_z_s_m1)
+        .minus(rho_w1_w3_0p5, xx_z_s_m1)
+        .minus(rho_w2_w3_0p5, xxz_s_s_m1);
+    sum[80] += xxz_z_z_m0;
+    let xyy_s_s_m0 = V::mul(p1x, yy_s_s_m0).minus(rho_w1_rx, yy_s_s_m1);
+    let xyy_s_s_m1 = V::mul(p1x, yy_s_s_m1).minus(rho_w1_rx, yy_s_s_m2);
+    let xyy_x_s_m0 = V::mul(p2x, xyy_s_s_m0)
+        .minus(rho_w2_rx, xyy_s_s_m1)
+        .plus(w12_0p5, yy_s_s_m0)
+        .minus(rho_w1_w2_0p5, yy_s_s_m1);
+    let y_s_s_m4 = V::mul(p1y, f4).minus(rho_w1_ry, f5);
+    let yy_s_s_m3 = V::mul(p1y, y_s_s_m3)
+        .minus(rho_w1_ry, y_s_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xyy_s_s_m2 = V::mul(p1x, yy_s_s_m2).minus(rho_w1_rx, yy_s_s_m3);
+    let xyy_x_s_m1 = V::mul(p2x, xyy_s_s_m1)
+        .minus(rho_w2_rx, xyy_s_s_m2)
+        .plus(w12_0p5, yy_s_s_m1)
+        .minus(rho_w1_w2_0p5, yy_s_s_m2);
+    let xyy_x_x_m0 = V::mul(p3x, xyy_x_s_m0)
+        .minus(rho_w3_rx, xyy_x_s_m1)
+        .minus(rho_w1_w3_0p5, yy_x_s_m1)
+        .minus(rho_w2_w3_0p5, xyy_s_s_m1);
+    sum[81] += xyy_x_x_m0;
+    let xyy_x_y_m0 = V::mul(p3y, xyy_x_s_m0)
+        .minus(rho_w3_ry, xyy_x_s_m1)
+        .minus(rho_w1_w3, xy_x_s_m1);
+    sum[82] += xyy_x_y_m0;
+    let xyy_x_z_m0 = V::mul(p3z, xyy_x_s_m0).minus(rho_w3_rz, xyy_x_s_m1);
+    sum[83] += xyy_x_z_m0;
+    let xyy_y_s_m0 = V::mul(p2y, xyy_s_s_m0)
+        .minus(rho_w2_ry, xyy_s_s_m1)
+        .plus(w12, xy_s_s_m0)
+        .minus(rho_w1_w2, xy_s_s_m1);
+    let xyy_y_s_m1 = V::mul(p2y, xyy_s_s_m1)
+        .minus(rho_w2_ry, xyy_s_s_m2)
+        .plus(w12, xy_s_s_m1)
+        .minus(rho_w1_w2, xy_s_s_m2);
+    let xyy_y_x_m0 = V::mul(p3x, xyy_y_s_m0)
+        .minus(rho_w3_rx, xyy_y_s_m1)
+        .minus(rho_w1_w3_0p5, yy_y_s_m1);
+    sum[84] += xyy_y_x_m0;
+    let xyy_y_y_m0 = V::mul(p3y, xyy_y_s_m0)
+        .minus(rho_w3_ry, xyy_y_s_m1)
+        .minus(rho_w1_w3, xy_y_s_m1)
+        .minus(rho_w2_w3_0p5, xyy_s_s_m1);
+    sum[85] += xyy_y_y_m0;
+    let xyy_y_z_m0 = V::mul(p3z, xyy_y_s_m0).minus(rho_w3_rz, xyy_y_s_m1);
+    sum[86] += xyy_y_z_m0;
+    let xyy_z_s_m0 = V::mul(p2z, xyy_s_s_m0).minus(rho_w2_rz, xyy_s_s_m1);
+    let xyy_z_s_m1 = V::mul(p2z, xyy_s_s_m1).minus(rho_w2_rz, xyy_s_s_m2);
+    let xyy_z_x_m0 = V::mul(p3x, xyy_z_s_m0)
+        .minus(rho_w3_rx, xyy_z_s_m1)
+        .minus(rho_w1_w3_0p5, yy_z_s_m1);
+    sum[87] += xyy_z_x_m0;
+    let xyy_z_y_m0 = V::mul(p3y, xyy_z_s_m0)
+        .minus(rho_w3_ry, xyy_z_s_m1)
+        .minus(rho_w1_w3, xy_z_s_m1);
+    sum[88] += xyy_z_y_m0;
+    let xyy_z_z_m0 = V::mul(p3z, xyy_z_s_m0)
+        .minus(rho_w3_rz, xyy_z_s_m1)
+        .minus(rho_w2_w3_0p5, xyy_s_s_m1);
+    sum[89] += xyy_z_z_m0;
+    let xyz_s_s_m0 = V::mul(p1x, yz_s_s_m0).minus(rho_w1_rx, yz_s_s_m1);
+    let xyz_s_s_m1 = V::mul(p1x, yz_s_s_m1).minus(rho_w1_rx, yz_s_s_m2);
+    let xyz_x_s_m0 = V::mul(p2x, xyz_s_s_m0)
+        .minus(rho_w2_rx, xyz_s_s_m1)
+        .plus(w12_0p5, yz_s_s_m0)
+        .minus(rho_w1_w2_0p5, yz_s_s_m1);
+    let yz_s_s_m3 = V::mul(p1z, y_s_s_m3).minus(rho_w1_rz, y_s_s_m4);
+    let xyz_s_s_m2 = V::mul(p1x, yz_s_s_m2).minus(rho_w1_rx, yz_s_s_m3);
+    let xyz_x_s_m1 = V::mul(p2x, xyz_s_s_m1)
+        .minus(rho_w2_rx, xyz_s_s_m2)
+        .plus(w12_0p5, yz_s_s_m1)
+        .minus(rho_w1_w2_0p5, yz_s_s_m2);
+    let xyz_x_x_m0 = V::mul(p3x, xyz_x_s_m0)
+        .minus(rho_w3_rx, xyz_x_s_m1)
+        .minus(rho_w1_w3_0p5, yz_x_s_m1)
+        .minus(rho_w2_w3_0p5, xyz_s_s_m1);
+    sum[90] += xyz_x_x_m0;
+    let xyz_x_y_m0 = V::mul(p3y, xyz_x_s_m0)
+        .minus(rho_w3_ry, xyz_x_s_m1)
+        .minus(rho_w1_w3_0p5, xz_x_s_m1);
+    sum[91] += xyz_x_y_m0;
+    let xyz_x_z_m0 = V::mul(p3z, xyz_x_s_m0)
+        .minus(rho_w3_rz, xyz_x_s_m1)
+        .minus(rho_w1_w3_0p5, xy_x_s_m1);
+    sum[92] += xyz_x_z_m0;
+    let xyz_y_s_m0 = V::mul(p2y, xyz_s_s_m0)
+        .minus(rho_w2_ry, xyz_s_s_m1)
+        .plus(w12_0p5, xz_s_s_m0)
+        .minus(rho_w1_w2_0p5, xz_s_s_m1);
+    let xyz_y_s_m1 = V::mul(p2y, xyz_s_s_m1)
+        .minus(rho_w2_ry, xyz_s_s_m2)
+        .plus(w12_0p5, xz_s_s_m1)
+        .minus(rho_w1_w2_0p5, xz_s_s_m2);
+    let xyz_y_x_m0 = V::mul(p3x, xyz_y_s_m0)
+        .minus(rho_w3_rx, xyz_y_s_m1)
+        .minus(rho_w1_w3_0p5, yz_y_s_m1);
+    sum[93] += xyz_y_x_m0;
+    let xyz_y_y_m0 = V::mul(p3y, xyz_y_s_m0)
+        .minus(rho_w3_ry, xyz_y_s_m1)
+        .minus(rho_w1_w3_0p5, xz_y_s_m1)
+        .minus(rho_w2_w3_0p5, xyz_s_s_m1);
+    sum[94] += xyz_y_y_m0;
+    let xyz_y_z_m0 = V::mul(p3z, xyz_y_s_m0)
+        .minus(rho_w3_rz, xyz_y_s_m1)
+        .minus(rho_w1_w3_0p5, xy_y_s_m1);
+    sum[95] += xyz_y_z_m0;
+    let xyz_z_s_m0 = V::mul(p2z, xyz_s_s_m0)
+        .minus(rho_w2_rz, xyz_s_s_m1)
+        .plus(w12_0p5, xy_s_s_m0)
+        .minus(rho_w1_w2_0p5, xy_s_s_m1);
+    let xyz_z_s_m1 = V::mul(p2z, xyz_s_s_m1)
+        .minus(rho_w2_rz, xyz_s_s_m2)
+        .plus(w12_0p5, xy_s_s_m1)
+        .minus(rho_w1_w2_0p5, xy_s_s_m2);
+    let xyz_z_x_m0 = V::mul(p3x, xyz_z_s_m0)
+        .minus(rho_w3_rx, xyz_z_s_m1)
+        .minus(rho_w1_w3_0p5, yz_z_s_m1);
+    sum[96] += xyz_z_x_m0;
+    let xyz_z_y_m0 = V::mul(p3y, xyz_z_s_m0)
+        .minus(rho_w3_ry, xyz_z_s_m1)
+        .minus(rho_w1_w3_0p5, xz_z_s_m1);
+    sum[97] += xyz_z_y_m0;
+    let xyz_z_z_m0 = V::mul(p3z, xyz_z_s_m0)
+        .minus(rho_w3_rz, xyz_z_s_m1)
+        .minus(rho_w1_w3_0p5, xy_z_s_m1)
+        .minus(rho_w2_w3_0p5, xyz_s_s_m1);
+    sum[98] += xyz_z_z_m0;
+    let xzz_s_s_m0 = V::mul(p1x, zz_s_s_m0).minus(rho_w1_rx, zz_s_s_m1);
+    let xzz_s_s_m1 = V::mul(p1x, zz_s_s_m1).minus(rho_w1_rx, zz_s_s_m2);
+    let xzz_x_s_m0 = V::mul(p2x, xzz_s_s_m0)
+        .minus(rho_w2_rx, xzz_s_s_m1)
+        .plus(w12_0p5, zz_s_s_m0)
+        .minus(rho_w1_w2_0p5, zz_s_s_m1);
+    let z_s_s_m4 = V::mul(p1z, f4).minus(rho_w1_rz, f5);
+    let zz_s_s_m3 = V::mul(p1z, z_s_s_m3)
+        .minus(rho_w1_rz, z_s_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xzz_s_s_m2 = V::mul(p1x, zz_s_s_m2).minus(rho_w1_rx, zz_s_s_m3);
+    let xzz_x_s_m1 = V::mul(p2x, xzz_s_s_m1)
+        .minus(rho_w2_rx, xzz_s_s_m2)
+        .plus(w12_0p5, zz_s_s_m1)
+        .minus(rho_w1_w2_0p5, zz_s_s_m2);
+    let xzz_x_x_m0 = V::mul(p3x, xzz_x_s_m0)
+        .minus(rho_w3_rx, xzz_x_s_m1)
+        .minus(rho_w1_w3_0p5, zz_x_s_m1)
+        .minus(rho_w2_w3_0p5, xzz_s_s_m1);
+    sum[99] += xzz_x_x_m0;
+    let xzz_x_y_m0 = V::mul(p3y, xzz_x_s_m0).minus(rho_w3_ry, xzz_x_s_m1);
+    sum[100] += xzz_x_y_m0;
+    let xzz_x_z_m0 = V::mul(p3z, xzz_x_s_m0)
+        .minus(rho_w3_rz, xzz_x_s_m1)
+        .minus(rho_w1_w3, xz_x_s_m1);
+    sum[101] += xzz_x_z_m0;
+    let xzz_y_s_m0 = V::mul(p2y, xzz_s_s_m0).minus(rho_w2_ry, xzz_s_s_m1);
+    let xzz_y_s_m1 = V::mul(p2y, xzz_s_s_m1).minus(rho_w2_ry, xzz_s_s_m2);
+    let xzz_y_x_m0 = V::mul(p3x, xzz_y_s_m0)
+        .minus(rho_w3_rx, xzz_y_s_m1)
+        .minus(rho_w1_w3_0p5, zz_y_s_m1);
+    sum[102] += xzz_y_x_m0;
+    let xzz_y_y_m0 = V::mul(p3y, xzz_y_s_m0)
+        .minus(rho_w3_ry, xzz_y_s_m1)
+        .minus(rho_w2_w3_0p5, xzz_s_s_m1);
+    sum[103] += xzz_y_y_m0;
+    let xzz_y_z_m0 = V::mul(p3z, xzz_y_s_m0)
+        .minus(rho_w3_rz, xzz_y_s_m1)
+        .minus(rho_w1_w3, xz_y_s_m1);
+    sum[104] += xzz_y_z_m0;
+    let xzz_z_s_m0 = V::mul(p2z, xzz_s_s_m0)
+        .minus(rho_w2_rz, xzz_s_s_m1)
+        .plus(w12, xz_s_s_m0)
+        .minus(rho_w1_w2, xz_s_s_m1);
+    let xzz_z_s_m1 = V::mul(p2z, xzz_s_s_m1)
+        .minus(rho_w2_rz, xzz_s_s_m2)
+        .plus(w12, xz_s_s_m1)
+        .minus(rho_w1_w2, xz_s_s_m2);
+    let xzz_z_x_m0 = V::mul(p3x, xzz_z_s_m0)
+        .minus(rho_w3_rx, xzz_z_s_m1)
+        .minus(rho_w1_w3_0p5, zz_z_s_m1);
+    sum[105] += xzz_z_x_m0;
+    let xzz_z_y_m0 = V::mul(p3y, xzz_z_s_m0).minus(rho_w3_ry, xzz_z_s_m1);
+    sum[106] += xzz_z_y_m0;
+    let xzz_z_z_m0 = V::mul(p3z, xzz_z_s_m0)
+        .minus(rho_w3_rz, xzz_z_s_m1)
+        .minus(rho_w1_w3, xz_z_s_m1)
+        .minus(rho_w2_w3_0p5, xzz_s_s_m1);
+    sum[107] += xzz_z_z_m0;
+    let yyy_s_s_m0 = V::mul(p1y, yy_s_s_m0)
+        .minus(rho_w1_ry, yy_s_s_m1)
+        .plus(w11, y_s_s_m0)
+        .minus(rho_w1_w1, y_s_s_m1);
+    let yyy_s_s_m1 = V::mul(p1y, yy_s_s_m1)
+        .minus(rho_w1_ry, yy_s_s_m2)
+        .plus(w11, y_s_s_m1)
+        .minus(rho_w1_w1, y_s_s_m2);
+    let yyy_x_s_m0 = V::mul(p2x, yyy_s_s_m0).minus(rho_w2_rx, yyy_s_s_m1);
+    let yyy_s_s_m2 = V::mul(p1y, yy_s_s_m2)
+        .minus(rho_w1_ry, yy_s_s_m3)
+        .plus(w11, y_s_s_m2)
+        .minus(rho_w1_w1, y_s_s_m3);
+    let yyy_x_s_m1 = V::mul(p2x, yyy_s_s_m1).minus(rho_w2_rx, yyy_s_s_m2);
+    let yyy_x_x_m0 = V::mul(p3x, yyy_x_s_m0)
+        .minus(rho_w3_rx, yyy_x_s_m1)
+        .minus(rho_w2_w3_0p5, yyy_s_s_m1);
+    sum[108] += yyy_x_x_m0;
+    let yyy_x_y_m0 = V::mul(p3y, yyy_x_s_m0)
+        .minus(rho_w3_ry, yyy_x_s_m1)
+        .minus(rho_w1_w3_1p5, yy_x_s_m1);
+    sum[109] += yyy_x_y_m0;
+    let yyy_x_z_m0 = V::mul(p3z, yyy_x_s_m0).minus(rho_w3_rz, yyy_x_s_m1);
+    sum[110] += yyy_x_z_m0;
+    let yyy_y_s_m0 = V::mul(p2y, yyy_s_s_m0)
+        .minus(rho_w2_ry, yyy_s_s_m1)
+        .plus(w12_1p5, yy_s_s_m0)
+        .minus(rho_w1_w2_1p5, yy_s_s_m1);
+    let yyy_y_s_m1 = V::mul(p2y, yyy_s_s_m1)
+        .minus(rho_w2_ry, yyy_s_s_m2)
+        .plus(w12_1p5, yy_s_s_m1)
+        .minus(rho_w1_w2_1p5, yy_s_s_m2);
+    let yyy_y_x_m0 = V::mul(p3x, yyy_y_s_m0).minus(rho_w3_rx, yyy_y_s_m1);
+    sum[111] += yyy_y_x_m0;
+    let yyy_y_y_m0 = V::mul(p3y, yyy_y_s_m0)
+        .minus(rho_w3_ry, yyy_y_s_m1)
+        .minus(rho_w1_w3_1p5, yy_y_s_m1)
+        .minus(rho_w2_w3_0p5, yyy_s_s_m1);
+    sum[112] += yyy_y_y_m0;
+    let yyy_y_z_m0 = V::mul(p3z, yyy_y_s_m0).minus(rho_w3_rz, yyy_y_s_m1);
+    sum[113] += yyy_y_z_m0;
+    let yyy_z_s_m0 = V::mul(p2z, yyy_s_s_m0).minus(rho_w2_rz, yyy_s_s_m1);
+    let yyy_z_s_m1 = V::mul(p2z, yyy_s_s_m1).minus(rho_w2_rz, yyy_s_s_m2);
+    let yyy_z_x_m0 = V::mul(p3x, yyy_z_s_m0).minus(rho_w3_rx, yyy_z_s_m1);
+    sum[114] += yyy_z_x_m0;
+    let yyy_z_y_m0 = V::mul(p3y, yyy_z_s_m0)
+        .minus(rho_w3_ry, yyy_z_s_m1)
+        .minus(rho_w1_w3_1p5, yy_z_s_m1);
+    sum[115] += yyy_z_y_m0;
+    let yyy_z_z_m0 = V::mul(p3z, yyy_z_s_m0)
+        .minus(rho_w3_rz, yyy_z_s_m1)
+        .minus(rho_w2_w3_0p5, yyy_s_s_m1);
+    sum[116] += yyy_z_z_m0;
+    let yyz_s_s_m0 = V::mul(p1z, yy_s_s_m0).minus(rho_w1_rz, yy_s_s_m1);
+    let yyz_s_s_m1 = V::mul(p1z, yy_s_s_m1).minus(rho_w1_rz, yy_s_s_m2);
+    let yyz_x_s_m0 = V::mul(p2x, yyz_s_s_m0).minus(rho_w2_rx, yyz_s_s_m1);
+    let yyz_s_s_m2 = V::mul(p1z, yy_s_s_m2).minus(rho_w1_rz, yy_s_s_m3);
+    let yyz_x_s_m1 = V::mul(p2x, yyz_s_s_m1).minus(rho_w2_rx, yyz_s_s_m2);
+    let yyz_x_x_m0 = V::mul(p3x, yyz_x_s_m0)
+        .minus(rho_w3_rx, yyz_x_s_m1)
+        .minus(rho_w2_w3_0p5, yyz_s_s_m1);
+    sum[117] += yyz_x_x_m0;
+    let yyz_x_y_m0 = V::mul(p3y, yyz_x_s_m0)
+        .minus(rho_w3_ry, yyz_x_s_m1)
+        .minus(rho_w1_w3, yz_x_s_m1);
+    sum[118] += yyz_x_y_m0;
+    let yyz_x_z_m0 = V::mul(p3z, yyz_x_s_m0)
+        .minus(rho_w3_rz, yyz_x_s_m1)
+        .minus(rho_w1_w3_0p5, yy_x_s_m1);
+    sum[119] += yyz_x_z_m0;
+    let yyz_y_s_m0 = V::mul(p2y, yyz_s_s_m0)
+        .minus(rho_w2_ry, yyz_s_s_m1)
+        .plus(w12, yz_s_s_m0)
+        .minus(rho_w1_w2, yz_s_s_m1);
+    let yyz_y_s_m1 = V::mul(p2y, yyz_s_s_m1)
+        .minus(rho_w2_ry, yyz_s_s_m2)
+        .plus(w12, yz_s_s_m1)
+        .minus(rho_w1_w2, yz_s_s_m2);
+    let yyz_y_x_m0 = V::mul(p3x, yyz_y_s_m0).minus(rho_w3_rx, yyz_y_s_m1);
+    sum[120] += yyz_y_x_m0;
+    let yyz_y_y_m0 = V::mul(p3y, yyz_y_s_m0)
+        .minus(rho_w3_ry, yyz_y_s_m1)
+        .minus(rho_w1_w3, yz_y_s_m1)
+        .minus(rho_w2_w3_0p5, yyz_s_s_m1);
+    sum[121] += yyz_y_y_m0;
+    let yyz_y_z_m0 = V::mul(p3z, yyz_y_s_m0)
+        .minus(rho_w3_rz, yyz_y_s_m1)
+        .minus(rho_w1_w3_0p5, yy_y_s_m1);
+    sum[122] += yyz_y_z_m0;
+    let yyz_z_s_m0 = V::mul(p2z, yyz_s_s_m0)
+        .minus(rho_w2_rz, yyz_s_s_m1)
+        .plus(w12_0p5, yy_s_s_m0)
+        .minus(rho_w1_w2_0p5, yy_s_s_m1);
+    let yyz_z_s_m1 = V::mul(p2z, yyz_s_s_m1)
+        .minus(rho_w2_rz, yyz_s_s_m2)
+        .plus(w12_0p5, yy_s_s_m1)
+        .minus(rho_w1_w2_0p5, yy_s_s_m2);
+    let yyz_z_x_m0 = V::mul(p3x, yyz_z_s_m0).minus(rho_w3_rx, yyz_z_s_m1);
+    sum[123] += yyz_z_x_m0;
+    let yyz_z_y_m0 = V::mul(p3y, yyz_z_s_m0)
+        .minus(rho_w3_ry, yyz_z_s_m1)
+        .minus(rho_w1_w3, yz_z_s_m1);
+    sum[124] += yyz_z_y_m0;
+    let yyz_z_z_m0 = V::mul(p3z, yyz_z_s_m0)
+        .minus(rho_w3_rz, yyz_z_s_m1)
+        .minus(rho_w1_w3_0p5, yy_z_s_m1)
+        .minus(rho_w2_w3_0p5, yyz_s_s_m1);
+    sum[125] += yyz_z_z_m0;
+    let yzz_s_s_m0 = V::mul(p1y, zz_s_s_m0).minus(rho_w1_ry, zz_s_s_m1);
+    let yzz_s_s_m1 = V::mul(p1y, zz_s_s_m1).minus(rho_w1_ry, zz_s_s_m2);
+    let yzz_x_s_m0 = V::mul(p2x, yzz_s_s_m0).minus(rho_w2_rx, yzz_s_s_m1);
+    let yzz_s_s_m2 = V::mul(p1y, zz_s_s_m2).minus(rho_w1_ry, zz_s_s_m3);
+    let yzz_x_s_m1 = V::mul(p2x, yzz_s_s_m1).minus(rho_w2_rx, yzz_s_s_m2);
+    let yzz_x_x_m0 = V::mul(p3x, yzz_x_s_m0)
+        .minus(rho_w3_rx, yzz_x_s_m1)
+        .minus(rho_w2_w3_0p5, yzz_s_s_m1);
+    sum[126] += yzz_x_x_m0;
+    let yzz_x_y_m0 = V::mul(p3y, yzz_x_s_m0)
+        .minus(rho_w3_ry, yzz_x_s_m1)
+        .minus(rho_w1_w3_0p5, zz_x_s_m1);
+    sum[127] += yzz_x_y_m0;
+    let yzz_x_z_m0 = V::mul(p3z, yzz_x_s_m0)
+        .minus(rho_w3_rz, yzz_x_s_m1)
+        .minus(rho_w1_w3, yz_x_s_m1);
+    sum[128] += yzz_x_z_m0;
+    let yzz_y_s_m0 = V::mul(p2y, yzz_s_s_m0)
+        .minus(rho_w2_ry, yzz_s_s_m1)
+        .plus(w12_0p5, zz_s_s_m0)
+        .minus(rho_w1_w2_0p5, zz_s_s_m1);
+    let yzz_y_s_m1 = V::mul(p2y, yzz_s_s_m1)
+        .minus(rho_w2_ry, yzz_s_s_m2)
+        .plus(w12_0p5, zz_s_s_m1)
+        .minus(rho_w1_w2_0p5, zz_s_s_m2);
+    let yzz_y_x_m0 = V::mul(p3x, yzz_y_s_m0).minus(rho_w3_rx, yzz_y_s_m1);
+    sum[129] += yzz_y_x_m0;
+    let yzz_y_y_m0 = V::mul(p3y, yzz_y_s_m0)
+        .minus(rho_w3_ry, yzz_y_s_m1)
+        .minus(rho_w1_w3_0p5, zz_y_s_m1)
+        .minus(rho_w2_w3_0p5, yzz_s_s_m1);
+    sum[130] += yzz_y_y_m0;
+    let yzz_y_z_m0 = V::mul(p3z, yzz_y_s_m0)
+        .minus(rho_w3_rz, yzz_y_s_m1)
+        .minus(rho_w1_w3, yz_y_s_m1);
+    sum[131] += yzz_y_z_m0;
+    let yzz_z_s_m0 = V::mul(p2z, yzz_s_s_m0)
+        .minus(rho_w2_rz, yzz_s_s_m1)
+        .plus(w12, yz_s_s_m0)
+        .minus(rho_w1_w2, yz_s_s_m1);
+    let yzz_z_s_m1 = V::mul(p2z, yzz_s_s_m1)
+        .minus(rho_w2_rz, yzz_s_s_m2)
+        .plus(w12, yz_s_s_m1)
+        .minus(rho_w1_w2, yz_s_s_m2);
+    let yzz_z_x_m0 = V::mul(p3x, yzz_z_s_m0).minus(rho_w3_rx, yzz_z_s_m1);
+    sum[132] += yzz_z_x_m0;
+    let yzz_z_y_m0 = V::mul(p3y, yzz_z_s_m0)
+        .minus(rho_w3_ry, yzz_z_s_m1)
+        .minus(rho_w1_w3_0p5, zz_z_s_m1);
+    sum[133] += yzz_z_y_m0;
+    let yzz_z_z_m0 = V::mul(p3z, yzz_z_s_m0)
+        .minus(rho_w3_rz, yzz_z_s_m1)
+        .minus(rho_w1_w3, yz_z_s_m1)
+        .minus(rho_w2_w3_0p5, yzz_s_s_m1);
+    sum[134] += yzz_z_z_m0;
+    let zzz_s_s_m0 = V::mul(p1z, zz_s_s_m0)
+        .minus(rho_w1_rz, zz_s_s_m1)
+        .plus(w11, z_s_s_m0)
+        .minus(rho_w1_w1, z_s_s_m1);
+    let zzz_s_s_m1 = V::mul(p1z, zz_s_s_m1)
+        .minus(rho_w1_rz, zz_s_s_m2)
+        .plus(w11, z_s_s_m1)
+        .minus(rho_w1_w1, z_s_s_m2);
+    let zzz_x_s_m0 = V::mul(p2x, zzz_s_s_m0).minus(rho_w2_rx, zzz_s_s_m1);
+    let zzz_s_s_m2 = V::mul(p1z, zz_s_s_m2)
+        .minus(rho_w1_rz, zz_s_s_m3)
+        .plus(w11, z_s_s_m2)
+        .minus(rho_w1_w1, z_s_s_m3);
+    let zzz_x_s_m1 = V::mul(p2x, zzz_s_s_m1).minus(rho_w2_rx, zzz_s_s_m2);
+    let zzz_x_x_m0 = V::mul(p3x, zzz_x_s_m0)
+        .minus(rho_w3_rx, zzz_x_s_m1)
+        .minus(rho_w2_w3_0p5, zzz_s_s_m1);
+    sum[135] += zzz_x_x_m0;
+    let zzz_x_y_m0 = V::mul(p3y, zzz_x_s_m0).minus(rho_w3_ry, zzz_x_s_m1);
+    sum[136] += zzz_x_y_m0;
+    let zzz_x_z_m0 = V::mul(p3z, zzz_x_s_m0)
+        .minus(rho_w3_rz, zzz_x_s_m1)
+        .minus(rho_w1_w3_1p5, zz_x_s_m1);
+    sum[137] += zzz_x_z_m0;
+    let zzz_y_s_m0 = V::mul(p2y, zzz_s_s_m0).minus(rho_w2_ry, zzz_s_s_m1);
+    let zzz_y_s_m1 = V::mul(p2y, zzz_s_s_m1).minus(rho_w2_ry, zzz_s_s_m2);
+    let zzz_y_x_m0 = V::mul(p3x, zzz_y_s_m0).minus(rho_w3_rx, zzz_y_s_m1);
+    sum[138] += zzz_y_x_m0;
+    let zzz_y_y_m0 = V::mul(p3y, zzz_y_s_m0)
+        .minus(rho_w3_ry, zzz_y_s_m1)
+        .minus(rho_w2_w3_0p5, zzz_s_s_m1);
+    sum[139] += zzz_y_y_m0;
+    let zzz_y_z_m0 = V::mul(p3z, zzz_y_s_m0)
+        .minus(rho_w3_rz, zzz_y_s_m1)
+        .minus(rho_w1_w3_1p5, zz_y_s_m1);
+    sum[140] += zzz_y_z_m0;
+    let zzz_z_s_m0 = V::mul(p2z, zzz_s_s_m0)
+        .minus(rho_w2_rz, zzz_s_s_m1)
+        .plus(w12_1p5, zz_s_s_m0)
+        .minus(rho_w1_w2_1p5, zz_s_s_m1);
+    let zzz_z_s_m1 = V::mul(p2z, zzz_s_s_m1)
+        .minus(rho_w2_rz, zzz_s_s_m2)
+        .plus(w12_1p5, zz_s_s_m1)
+        .minus(rho_w1_w2_1p5, zz_s_s_m2);
+    let zzz_z_x_m0 = V::mul(p3x, zzz_z_s_m0).minus(rho_w3_rx, zzz_z_s_m1);
+    sum[141] += zzz_z_x_m0;
+    let zzz_z_y_m0 = V::mul(p3y, zzz_z_s_m0).minus(rho_w3_ry, zzz_z_s_m1);
+    sum[142] += zzz_z_y_m0;
+    let zzz_z_z_m0 = V::mul(p3z, zzz_z_s_m0)
+        .minus(rho_w3_rz, zzz_z_s_m1)
+        .minus(rho_w1_w3_1p5, zz_z_s_m1)
+        .minus(rho_w2_w3_0p5, zzz_s_s_m1);
+    sum[143] += zzz_z_z_m0;
+    let w11_1p5 = w11 * c1p5;
+    let rho_w1_w1_1p5 = rho_w1_w1 * c1p5;
+    let xxxx_s_s_m0 = V::mul(p1x, xxx_s_s_m0)
+        .minus(rho_w1_rx, xxx_s_s_m1)
+        .plus(w11_1p5, xx_s_s_m0)
+        .minus(rho_w1_w1_1p5, xx_s_s_m1);
+    let xxxx_s_s_m1 = V::mul(p1x, xxx_s_s_m1)
+        .minus(rho_w1_rx, xxx_s_s_m2)
+        .plus(w11_1p5, xx_s_s_m1)
+        .minus(rho_w1_w1_1p5, xx_s_s_m2);
+    let c2 = V::splat(2.0);
+    let w12_2 = w12 * c2;
+    let rho_w1_w2_2 = rho_w1_w2 * c2;
+    let xxxx_x_s_m0 = V::mul(p2x, xxxx_s_s_m0)
+        .minus(rho_w2_rx, xxxx_s_s_m1)
+        .plus(w12_2, xxx_s_s_m0)
+        .minus(rho_w1_w2_2, xxx_s_s_m1);
+    let f6 = point.fundamentals[6];
+    let x_s_s_m5 = V::mul(p1x, f5).minus(rho_w1_rx, f6);
+    let xx_s_s_m4 = V::mul(p1x, x_s_s_m4)
+        .minus(rho_w1_rx, x_s_s_m5)
+        .plus(w11_0p5, f4)
+        .minus(rho_w1_w1_0p5, f5);
+    let xxx_s_s_m3 = V::mul(p1x, xx_s_s_m3)
+        .minus(rho_w1_rx, xx_s_s_m4)
+        .plus(w11, x_s_s_m3)
+        .minus(rho_w1_w1, x_s_s_m4);
+    let xxxx_s_s_m2 = V::mul(p1x, xxx_s_s_m2)
+        .minus(rho_w1_rx, xxx_s_s_m3)
+        .plus(w11_1p5, xx_s_s_m2)
+        .minus(rho_w1_w1_1p5, xx_s_s_m3);
+    let xxxx_x_s_m1 = V::mul(p2x, xxxx_s_s_m1)
+        .minus(rho_w2_rx, xxxx_s_s_m2)
+        .plus(w12_2, xxx_s_s_m1)
+        .minus(rho_w1_w2_2, xxx_s_s_m2);
+    let rho_w1_w3_2 = rho_w1_w3 * c2;
+    let xxxx_x_x_m0 = V::mul(p3x, xxxx_x_s_m0)
+        .minus(rho_w3_rx, xxxx_x_s_m1)
+        .minus(rho_w1_w3_2, xxx_x_s_m1)
+        .minus(rho_w2_w3_0p5, xxxx_s_s_m1);
+    sum[144] += xxxx_x_x_m0;
+    let xxxx_x_y_m0 = V::mul(p3y, xxxx_x_s_m0).minus(rho_w3_ry, xxxx_x_s_m1);
+    sum[145] += xxxx_x_y_m0;
+    let xxxx_x_z_m0 = V::mul(p3z, xxxx_x_s_m0).minus(rho_w3_rz, xxxx_x_s_m1);
+    sum[146] += xxxx_x_z_m0;
+    let xxxx_y_s_m0 = V::mul(p2y, xxxx_s_s_m0).minus(rho_w2_ry, xxxx_s_s_m1);
+    let xxxx_y_s_m1 = V::mul(p2y, xxxx_s_s_m1).minus(rho_w2_ry, xxxx_s_s_m2);
+    let xxxx_y_x_m0 = V::mul(p3x, xxxx_y_s_m0)
+        .minus(rho_w3_rx, xxxx_y_s_m1)
+        .minus(rho_w1_w3_2, xxx_y_s_m1);
+    sum[147] += xxxx_y_x_m0;
+    let xxxx_y_y_m0 = V::mul(p3y, xxxx_y_s_m0)
+        .minus(rho_w3_ry, xxxx_y_s_m1)
+        .minus(rho_w2_w3_0p5, xxxx_s_s_m1);
+    sum[148] += xxxx_y_y_m0;
+    let xxxx_y_z_m0 = V::mul(p3z, xxxx_y_s_m0).minus(rho_w3_rz, xxxx_y_s_m1);
+    sum[149] += xxxx_y_z_m0;
+    let xxxx_z_s_m0 = V::mul(p2z, xxxx_s_s_m0).minus(rho_w2_rz, xxxx_s_s_m1);
+    let xxxx_z_s_m1 = V::mul(p2z, xxxx_s_s_m1).minus(rho_w2_rz, xxxx_s_s_m2);
+    let xxxx_z_x_m0 = V::mul(p3x, xxxx_z_s_m0)
+        .minus(rho_w3_rx, xxxx_z_s_m1)
+        .minus(rho_w1_w3_2, xxx_z_s_m1);
+    sum[150] += xxxx_z_x_m0;
+    let xxxx_z_y_m0 = V::mul(p3y, xxxx_z_s_m0).minus(rho_w3_ry, xxxx_z_s_m1);
+    sum[151] += xxxx_z_y_m0;
+    let xxxx_z_z_m0 = V::mul(p3z, xxxx_z_s_m0)
+        .minus(rho_w3_rz, xxxx_z_s_m1)
+        .minus(rho_w2_w3_0p5, xxxx_s_s_m1);
+    sum[152] += xxxx_z_z_m0;
+    let xxxy_s_s_m0 = V::mul(p1y, xxx_s_s_m0).minus(rho_w1_ry, xxx_s_s_m1);
+    let xxxy_s_s_m1 = V::mul(p1y, xxx_s_s_m1).minus(rho_w1_ry, xxx_s_s_m2);
+    let xxxy_x_s_m0 = V::mul(p2x, xxxy_s_s_m0)
+        .minus(rho_w2_rx, xxxy_s_s_m1)
+        .plus(w12_1p5, xxy_s_s_m0)
+        .minus(rho_w1_w2_1p5, xxy_s_s_m1);
+    let xxxy_s_s_m2 = V::mul(p1y, xxx_s_s_m2).minus(rho_w1_ry, xxx_s_s_m3);
+    let xxxy_x_s_m1 = V::mul(p2x, xxxy_s_s_m1)
+        .minus(rho_w2_rx, xxxy_s_s_m2)
+        .plus(w12_1p5, xxy_s_s_m1)
+        .minus(rho_w1_w2_1p5, xxy_s_s_m2);
+    let xxxy_x_x_m0 = V::mul(p3x, xxxy_x_s_m0)
+        .minus(rho_w3_rx, xxxy_x_s_m1)
+        .minus(rho_w1_w3_1p5, xxy_x_s_m1)
+        .minus(rho_w2_w3_0p5, xxxy_s_s_m1);
+    sum[153] += xxxy_x_x_m0;
+    let xxxy_x_y_m0 = V::mul(p3y, xxxy_x_s_m0)
+        .minus(rho_w3_ry, xxxy_x_s_m1)
+        .minus(rho_w1_w3_0p5, xxx_x_s_m1);
+    sum[154] += xxxy_x_y_m0;
+    let xxxy_x_z_m0 = V::mul(p3z, xxxy_x_s_m0).minus(rho_w3_rz, xxxy_x_s_m1);
+    sum[155] += xxxy_x_z_m0;
+    let xxxy_y_s_m0 = V::mul(p2y, xxxy_s_s_m0)
+        .minus(rho_w2_ry, xxxy_s_s_m1)
+        .plus(w12_0p5, xxx_s_s_m0)
+        .minus(rho_w1_w2_0p5, xxx_s_s_m1);
+    let xxxy_y_s_m1 = V::mul(p2y, xxxy_s_s_m1)
+        .minus(rho_w2_ry, xxxy_s_s_m2)
+        .plus(w12_0p5, xxx_s_s_m1)
+        .minus(rho_w1_w2_0p5, xxx_s_s_m2);
+    let xxxy_y_x_m0 = V::mul(p3x, xxxy_y_s_m0)
+        .minus(rho_w3_rx, xxxy_y_s_m1)
+        .minus(rho_w1_w3_1p5, xxy_y_s_m1);
+    sum[156] += xxxy_y_x_m0;
+    let xxxy_y_y_m0 = V::mul(p3y, xxxy_y_s_m0)
+        .minus(rho_w3_ry, xxxy_y_s_m1)
+        .minus(rho_w1_w3_0p5, xxx_y_s_m1)
+        .minus(rho_w2_w3_0p5, xxxy_s_s_m1);
+    sum[157] += xxxy_y_y_m0;
+    let xxxy_y_z_m0 = V::mul(p3z, xxxy_y_s_m0).minus(rho_w3_rz, xxxy_y_s_m1);
+    sum[158] += xxxy_y_z_m0;
+    let xxxy_z_s_m0 = V::mul(p2z, xxxy_s_s_m0).minus(rho_w2_rz, xxxy_s_s_m1);
+    let xxxy_z_s_m1 = V::mul(p2z, xxxy_s_s_m1).minus(rho_w2_rz, xxxy_s_s_m2);
+    let xxxy_z_x_m0 = V::mul(p3x, xxxy_z_s_m0)
+        .minus(rho_w3_rx, xxxy_z_s_m1)
+        .minus(rho_w1_w3_1p5, xxy_z_s_m1);
+    sum[159] += xxxy_z_x_m0;
+    let xxxy_z_y_m0 = V::mul(p3y, xxxy_z_s_m0)
+        .minus(rho_w3_ry, xxxy_z_s_m1)
+        .minus(rho_w1_w3_0p5, xxx_z_s_m1);
+    sum[160] += xxxy_z_y_m0;
+    let xxxy_z_z_m0 = V::mul(p3z, xxxy_z_s_m0)
+        .minus(rho_w3_rz, xxxy_z_s_m1)
+        .minus(rho_w2_w3_0p5, xxxy_s_s_m1);
+    sum[161] += xxxy_z_z_m0;
+    let xxxz_s_s_m0 = V::mul(p1z, xxx_s_s_m0).minus(rho_w1_rz, xxx_s_s_m1);
+    let xxxz_s_s_m1 = V::mul(p1z, xxx_s_s_m1).minus(rho_w1_rz, xxx_s_s_m2);
+    let xxxz_x_s_m0 = V::mul(p2x, xxxz_s_s_m0)
+        .minus(rho_w2_rx, xxxz_s_s_m1)
+        .plus(w12_1p5, xxz_s_s_m0)
+        .minus(rho_w1_w2_1p5, xxz_s_s_m1);
+    let xxxz_s_s_m2 = V::mul(p1z, xxx_s_s_m2).minus(rho_w1_rz, xxx_s_s_m3);
+    let xxxz_x_s_m1 = V::mul(p2x, xxxz_s_s_m1)
+        .minus(rho_w2_rx, xxxz_s_s_m2)
+        .plus(w12_1p5, xxz_s_s_m1)
+        .minus(rho_w1_w2_1p5, xxz_s_s_m2);
+    let xxxz_x_x_m0 = V::mul(p3x, xxxz_x_s_m0)
+        .minus(rho_w3_rx, xxxz_x_s_m1)
+        .minus(rho_w1_w3_1p5, xxz_x_s_m1)
+        .minus(rho_w2_w3_0p5, xxxz_s_s_m1);
+    sum[162] += xxxz_x_x_m0;
+    let xxxz_x_y_m0 = V::mul(p3y, xxxz_x_s_m0).minus(rho_w3_ry, xxxz_x_s_m1);
+    sum[163] += xxxz_x_y_m0;
+    let xxxz_x_z_m0 = V::mul(p3z, xxxz_x_s_m0)
+        .minus(rho_w3_rz, xxxz_x_s_m1)
+        .minus(rho_w1_w3_0p5, xxx_x_s_m1);
+    sum[164] += xxxz_x_z_m0;
+    let xxxz_y_s_m0 = V::mul(p2y, xxxz_s_s_m0).minus(rho_w2_ry, xxxz_s_s_m1);
+    let xxxz_y_s_m1 = V::mul(p2y, xxxz_s_s_m1).minus(rho_w2_ry, xxxz_s_s_m2);
+    let xxxz_y_x_m0 = V::mul(p3x, xxxz_y_s_m0)
+        .minus(rho_w3_rx, xxxz_y_s_m1)
+        .minus(rho_w1_w3_1p5, xxz_y_s_m1);
+    sum[165] += xxxz_y_x_m0;
+    let xxxz_y_y_m0 = V::mul(p3y, xxxz_y_s_m0)
+        .minus(rho_w3_ry, xxxz_y_s_m1)
+        .minus(rho_w2_w3_0p5, xxxz_s_s_m1);
+    sum[166] += xxxz_y_y_m0;
+    let xxxz_y_z_m0 = V::mul(p3z, xxxz_y_s_m0)
+        .minus(rho_w3_rz, xxxz_y_s_m1)
+        .minus(rho_w1_w3_0p5, xxx_y_s_m1);
+    sum[167] += xxxz_y_z_m0;
+    let xxxz_z_s_m0 = V::mul(p2z, xxxz_s_s_m0)
+        .minus(rho_w2_rz, xxxz_s_s_m1)
+        .plus(w12_0p5, xxx_s_s_m0)
+        .minus(rho_w1_w2_0p5, xxx_s_s_m1);
+    let xxxz_z_s_m1 = V::mul(p2z, xxxz_s_s_m1)
+        .minus(rho_w2_rz, xxxz_s_s_m2)
+        .plus(w12_0p5, xxx_s_s_m1)
+        .minus(rho_w1_w2_0p5, xxx_s_s_m2);
+    let xxxz_z_x_m0 = V::mul(p3x, xxxz_z_s_m0)
+        .minus(rho_w3_rx, xxxz_z_s_m1)
+        .minus(rho_w1_w3_1p5, xxz_z_s_m1);
+    sum[168] += xxxz_z_x_m0;
+    let xxxz_z_y_m0 = V::mul(p3y, xxxz_z_s_m0).minus(rho_w3_ry, xxxz_z_s_m1);
+    sum[169] += xxxz_z_y_m0;
+    let xxxz_z_z_m0 = V::mul(p3z, xxxz_z_s_m0)
+        .minus(rho_w3_rz, xxxz_z_s_m1)
+        .minus(rho_w1_w3_0p5, xxx_z_s_m1)
+        .minus(rho_w2_w3_0p5, xxxz_s_s_m1);
+    sum[170] += xxxz_z_z_m0;
+    let xxyy_s_s_m0 = V::mul(p1x, xyy_s_s_m0)
+        .minus(rho_w1_rx, xyy_s_s_m1)
+        .plus(w11_0p5, yy_s_s_m0)
+        .minus(rho_w1_w1_0p5, yy_s_s_m1);
+    let xxyy_s_s_m1 = V::mul(p1x, xyy_s_s_m1)
+        .minus(rho_w1_rx, xyy_s_s_m2)
+        .plus(w11_0p5, yy_s_s_m1)
+        .minus(rho_w1_w1_0p5, yy_s_s_m2);
+    let xxyy_x_s_m0 = V::mul(p2x, xxyy_s_s_m0)
+        .minus(rho_w2_rx, xxyy_s_s_m1)
+        .plus(w12, xyy_s_s_m0)
+        .minus(rho_w1_w2, xyy_s_s_m1);
+    let y_s_s_m5 = V::mul(p1y, f5).minus(rho_w1_ry, f6);
+    let yy_s_s_m4 = V::mul(p1y, y_s_s_m4)
+        .minus(rho_w1_ry, y_s_s_m5)
+        .plus(w11_0p5, f4)
+        .minus(rho_w1_w1_0p5, f5);
+    let xyy_s_s_m3 = V::mul(p1x, yy_s_s_m3).minus(rho_w1_rx, yy_s_s_m4);
+    let xxyy_s_s_m2 = V::mul(p1x, xyy_s_s_m2)
+        .minus(rho_w1_rx, xyy_s_s_m3)
+        .plus(w11_0p5, yy_s_s_m2)
+        .minus(rho_w1_w1_0p5, yy_s_s_m3);
+    let xxyy_x_s_m1 = V::mul(p2x, xxyy_s_s_m1)
+        .minus(rho_w2_rx, xxyy_s_s_m2)
+        .plus(w12, xyy_s_s_m1)
+        .minus(rho_w1_w2, xyy_s_s_m2);
+    let xxyy_x_x_m0 = V::mul(p3x, xxyy_x_s_m0)
+        .minus(rho_w3_rx, xxyy_x_s_m1)
+        .minus(rho_w1_w3, xyy_x_s_m1)
+        .minus(rho_w2_w3_0p5, xxyy_s_s_m1);
+    sum[171] += xxyy_x_x_m0;
+    let xxyy_x_y_m0 = V::mul(p3y, xxyy_x_s_m0)
+        .minus(rho_w3_ry, xxyy_x_s_m1)
+        .minus(rho_w1_w3, xxy_x_s_m1);
+    sum[172] += xxyy_x_y_m0;
+    let xxyy_x_z_m0 = V::mul(p3z, xxyy_x_s_m0).minus(rho_w3_rz, xxyy_x_s_m1);
+    sum[173] += xxyy_x_z_m0;
+    let xxyy_y_s_m0 = V::mul(p2y, xxyy_s_s_m0)
+        .minus(rho_w2_ry, xxyy_s_s_m1)
+        .plus(w12, xxy_s_s_m0)
+        .minus(rho_w1_w2, xxy_s_s_m1);
+    let xxyy_y_s_m1 = V::mul(p2y, xxyy_s_s_m1)
+        .minus(rho_w2_ry, xxyy_s_s_m2)
+        .plus(w12, xxy_s_s_m1)
+        .minus(rho_w1_w2, xxy_s_s_m2);
+    let xxyy_y_x_m0 = V::mul(p3x, xxyy_y_s_m0)
+        .minus(rho_w3_rx, xxyy_y_s_m1)
+        .minus(rho_w1_w3, xyy_y_s_m1);
+    sum[174] += xxyy_y_x_m0;
+    let xxyy_y_y_m0 = V::mul(p3y, xxyy_y_s_m0)
+        .minus(rho_w3_ry, xxyy_y_s_m1)
+        .minus(rho_w1_w3, xxy_y_s_m1)
+        .minus(rho_w2_w3_0p5, xxyy_s_s_m1);
+    sum[175] += xxyy_y_y_m0;
+    let xxyy_y_z_m0 = V::mul(p3z, xxyy_y_s_m0).minus(rho_w3_rz, xxyy_y_s_m1);
+    sum[176] += xxyy_y_z_m0;
+    let xxyy_z_s_m0 = V::mul(p2z, xxyy_s_s_m0).minus(rho_w2_rz, xxyy_s_s_m1);
+    let xxyy_z_s_m1 = V::mul(p2z, xxyy_s_s_m1).minus(rho_w2_rz, xxyy_s_s_m2);
+    let xxyy_z_x_m0 = V::mul(p3x, xxyy_z_s_m0)
+        .minus(rho_w3_rx, xxyy_z_s_m1)
+        .minus(rho_w1_w3, xyy_z_s_m1);
+    sum[177] += xxyy_z_x_m0;
+    let xxyy_z_y_m0 = V::mul(p3y, xxyy_z_s_m0)
+        .minus(rho_w3_ry, xxyy_z_s_m1)
+        .minus(rho_w1_w3, xxy_z_s_m1);
+    sum[178] += xxyy_z_y_m0;
+    let xxyy_z_z_m0 = V::mul(p3z, xxyy_z_s_m0)
+        .minus(rho_w3_rz, xxyy_z_s_m1)
+        .minus(rho_w2_w3_0p5, xxyy_s_s_m1);
+    sum[179] += xxyy_z_z_m0;
+    let xxyz_s_s_m0 = V::mul(p1y, xxz_s_s_m0).minus(rho_w1_ry, xxz_s_s_m1);
+    let xxyz_s_s_m1 = V::mul(p1y, xxz_s_s_m1).minus(rho_w1_ry, xxz_s_s_m2);
+    let xxyz_x_s_m0 = V::mul(p2x, xxyz_s_s_m0)
+        .minus(rho_w2_rx, xxyz_s_s_m1)
+        .plus(w12, xyz_s_s_m0)
+        .minus(rho_w1_w2, xyz_s_s_m1);
+    let xxz_s_s_m3 = V::mul(p1z, xx_s_s_m3).minus(rho_w1_rz, xx_s_s_m4);
+    let xxyz_s_s_m2 = V::mul(p1y, xxz_s_s_m2).minus(rho_w1_ry, xxz_s_s_m3);
+    let xxyz_x_s_m1 = V::mul(p2x, xxyz_s_s_m1)
+        .minus(rho_w2_rx, xxyz_s_s_m2)
+        .plus(w12, xyz_s_s_m1)
+        .minus(rho_w1_w2, xyz_s_s_m2);
+    let xxyz_x_x_m0 = V::mul(p3x, xxyz_x_s_m0)
+        .minus(rho_w3_rx, xxyz_x_s_m1)
+        .minus(rho_w1_w3, xyz_x_s_m1)
+        .minus(rho_w2_w3_0p5, xxyz_s_s_m1);
+    sum[180] += xxyz_x_x_m0;
+    let xxyz_x_y_m0 = V::mul(p3y, xxyz_x_s_m0)
+        .minus(rho_w3_ry, xxyz_x_s_m1)
+        .minus(rho_w1_w3_0p5, xxz_x_s_m1);
+    sum[181] += xxyz_x_y_m0;
+    let xxyz_x_z_m0 = V::mul(p3z, xxyz_x_s_m0)
+        .minus(rho_w3_rz, xxyz_x_s_m1)
+        .minus(rho_w1_w3_0p5, xxy_x_s_m1);
+    sum[182] += xxyz_x_z_m0;
+    let xxyz_y_s_m0 = V::mul(p2y, xxyz_s_s_m0)
+        .minus(rho_w2_ry, xxyz_s_s_m1)
+        .plus(w12_0p5, xxz_s_s_m0)
+        .minus(rho_w1_w2_0p5, xxz_s_s_m1);
+    let xxyz_y_s_m1 = V::mul(p2y, xxyz_s_s_m1)
+        .minus(rho_w2_ry, xxyz_s_s_m2)
+        .plus(w12_0p5, xxz_s_s_m1)
+        .minus(rho_w1_w2_0p5, xxz_s_s_m2);
+    let xxyz_y_x_m0 = V::mul(p3x, xxyz_y_s_m0)
+        .minus(rho_w3_rx, xxyz_y_s_m1)
+        .minus(rho_w1_w3, xyz_y_s_m1);
+    sum[183] += xxyz_y_x_m0;
+    let xxyz_y_y_m0 = V::mul(p3y, xxyz_y_s_m0)
+        .minus(rho_w3_ry, xxyz_y_s_m1)
+        .minus(rho_w1_w3_0p5, xxz_y_s_m1)
+        .minus(rho_w2_w3_0p5, xxyz_s_s_m1);
+    sum[184] += xxyz_y_y_m0;
+    let xxyz_y_z_m0 = V::mul(p3z, xxyz_y_s_m0)
+        .minus(rho_w3_rz, xxyz_y_s_m1)
+        .minus(rho_w1_w3_0p5, xxy_y_s_m1);
+    sum[185] += xxyz_y_z_m0;
+    let xxyz_z_s_m0 = V::mul(p2z, xxyz_s_s_m0)
+        .minus(rho_w2_rz, xxyz_s_s_m1)
+        .plus(w12_0p5, xxy_s_s_m0)
+        .minus(rho_w1_w2_0p5, xxy_s_s_m1);
+    let xxyz_z_s_m1 = V::mul(p2z, xxyz_s_s_m1)
+        .minus(rho_w2_rz, xxyz_s_s_m2)
+        .plus(w12_0p5, xxy_s_s_m1)
+        .minus(rho_w1_w2_0p5, xxy_s_s_m2);
+    let xxyz_z_x_m0 = V::mul(p3x, xxyz_z_s_m0)
+        .minus(rho_w3_rx, xxyz_z_s_m1)
+        .minus(rho_w1_w3, xyz_z_s_m1);
+    sum[186] += xxyz_z_x_m0;
+    let xxyz_z_y_m0 = V::mul(p3y, xxyz_z_s_m0)
+        .minus(rho_w3_ry, xxyz_z_s_m1)
+        .minus(rho_w1_w3_0p5, xxz_z_s_m1);
+    sum[187] += xxyz_z_y_m0;
+    let xxyz_z_z_m0 = V::mul(p3z, xxyz_z_s_m0)
+        .minus(rho_w3_rz, xxyz_z_s_m1)
+        .minus(rho_w1_w3_0p5, xxy_z_s_m1)
+        .minus(rho_w2_w3_0p5, xxyz_s_s_m1);
+    sum[188] += xxyz_z_z_m0;
+    let xxzz_s_s_m0 = V::mul(p1x, xzz_s_s_m0)
+        .minus(rho_w1_rx, xzz_s_s_m1)
+        .plus(w11_0p5, zz_s_s_m0)
+        .minus(rho_w1_w1_0p5, zz_s_s_m1);
+    let xxzz_s_s_m1 = V::mul(p1x, xzz_s_s_m1)
+        .minus(rho_w1_rx, xzz_s_s_m2)
+        .plus(w11_0p5, zz_s_s_m1)
+        .minus(rho_w1_w1_0p5, zz_s_s_m2);
+    let xxzz_x_s_m0 = V::mul(p2x, xxzz_s_s_m0)
+        .minus(rho_w2_rx, xxzz_s_s_m1)
+        .plus(w12, xzz_s_s_m0)
+        .minus(rho_w1_w2, xzz_s_s_m1);
+    let xxzz_s_s_m2 = V::mul(p1z, xxz_s_s_m2)
+        .minus(rho_w1_rz, xxz_s_s_m3)
+        .plus(w11_0p5, xx_s_s_m2)
+        .minus(rho_w1_w1_0p5, xx_s_s_m3);
+    let xxzz_x_s_m1 = V::mul(p2x, xxzz_s_s_m1)
+        .minus(rho_w2_rx, xxzz_s_s_m2)
+        .plus(w12, xzz_s_s_m1)
+        .minus(rho_w1_w2, xzz_s_s_m2);
+    let xxzz_x_x_m0 = V::mul(p3x, xxzz_x_s_m0)
+        .minus(rho_w3_rx, xxzz_x_s_m1)
+        .minus(rho_w1_w3, xzz_x_s_m1)
+        .minus(rho_w2_w3_0p5, xxzz_s_s_m1);
+    sum[189] += xxzz_x_x_m0;
+    let xxzz_x_y_m0 = V::mul(p3y, xxzz_x_s_m0).minus(rho_w3_ry, xxzz_x_s_m1);
+    sum[190] += xxzz_x_y_m0;
+    let xxzz_x_z_m0 = V::mul(p3z, xxzz_x_s_m0)
+        .minus(rho_w3_rz, xxzz_x_s_m1)
+        .minus(rho_w1_w3, xxz_x_s_m1);
+    sum[191] += xxzz_x_z_m0;
+    let xxzz_y_s_m0 = V::mul(p2y, xxzz_s_s_m0).minus(rho_w2_ry, xxzz_s_s_m1);
+    let xxzz_y_s_m1 = V::mul(p2y, xxzz_s_s_m1).minus(rho_w2_ry, xxzz_s_s_m2);
+    let xxzz_y_x_m0 = V::mul(p3x, xxzz_y_s_m0)
+        .minus(rho_w3_rx, xxzz_y_s_m1)
+        .minus(rho_w1_w3, xzz_y_s_m1);
+    sum[192] += xxzz_y_x_m0;
+    let xxzz_y_y_m0 = V::mul(p3y, xxzz_y_s_m0)
+        .minus(rho_w3_ry, xxzz_y_s_m1)
+        .minus(rho_w2_w3_0p5, xxzz_s_s_m1);
+    sum[193] += xxzz_y_y_m0;
+    let xxzz_y_z_m0 = V::mul(p3z, xxzz_y_s_m0)
+        .minus(rho_w3_rz, xxzz_y_s_m1)
+        .minus(rho_w1_w3, xxz_y_s_m1);
+    sum[194] += xxzz_y_z_m0;
+    let xxzz_z_s_m0 = V::mul(p2z, xxzz_s_s_m0)
+        .minus(rho_w2_rz, xxzz_s_s_m1)
+        .plus(w12, xxz_s_s_m0)
+        .minus(rho_w1_w2, xxz_s_s_m1);
+    let xxzz_z_s_m1 = V::mul(p2z, xxzz_s_s_m1)
+        .minus(rho_w2_rz, xxzz_s_s_m2)
+        .plus(w12, xxz_s_s_m1)
+        .minus(rho_w1_w2, xxz_s_s_m2);
+    let xxzz_z_x_m0 = V::mul(p3x, xxzz_z_s_m0)
+        .minus(rho_w3_rx, xxzz_z_s_m1)
+        .minus(rho_w1_w3, xzz_z_s_m1);
+    sum[195] += xxzz_z_x_m0;
+    let xxzz_z_y_m0 = V::mul(p3y, xxzz_z_s_m0).minus(rho_w3_ry, xxzz_z_s_m1);
+    sum[196] += xxzz_z_y_m0;
+    let xxzz_z_z_m0 = V::mul(p3z, xxzz_z_s_m0)
+        .minus(rho_w3_rz, xxzz_z_s_m1)
+        .minus(rho_w1_w3, xxz_z_s_m1)
+        .minus(rho_w2_w3_0p5, xxzz_s_s_m1);
+    sum[197] += xxzz_z_z_m0;
+    let xyyy_s_s_m0 = V::mul(p1x, yyy_s_s_m0).minus(rho_w1_rx, yyy_s_s_m1);
+    let xyyy_s_s_m1 = V::mul(p1x, yyy_s_s_m1).minus(rho_w1_rx, yyy_s_s_m2);
+    let xyyy_x_s_m0 = V::mul(p2x, xyyy_s_s_m0)
+        .minus(rho_w2_rx, xyyy_s_s_m1)
+        .plus(w12_0p5, yyy_s_s_m0)
+        .minus(rho_w1_w2_0p5, yyy_s_s_m1);
+    let yyy_s_s_m3 = V::mul(p1y, yy_s_s_m3)
+        .minus(rho_w1_ry, yy_s_s_m4)
+        .plus(w11, y_s_s_m3)
+        .minus(rho_w1_w1, y_s_s_m4);
+    let xyyy_s_s_m2 = V::mul(p1x, yyy_s_s_m2).minus(rho_w1_rx, yyy_s_s_m3);
+    let xyyy_x_s_m1 = V::mul(p2x, xyyy_s_s_m1)
+        .minus(rho_w2_rx, xyyy_s_s_m2)
+        .plus(w12_0p5, yyy_s_s_m1)
+        .minus(rho_w1_w2_0p5, yyy_s_s_m2);
+    let xyyy_x_x_m0 = V::mul(p3x, xyyy_x_s_m0)
+        .minus(rho_w3_rx, xyyy_x_s_m1)
+        .minus(rho_w1_w3_0p5, yyy_x_s_m1)
+        .minus(rho_w2_w3_0p5, xyyy_s_s_m1);
+    sum[198] += xyyy_x_x_m0;
+    let xyyy_x_y_m0 = V::mul(p3y, xyyy_x_s_m0)
+        .minus(rho_w3_ry, xyyy_x_s_m1)
+        .minus(rho_w1_w3_1p5, xyy_x_s_m1);
+    sum[199] += xyyy_x_y_m0;
+    let xyyy_x_z_m0 = V::mul(p3z, xyyy_x_s_m0).minus(rho_w3_rz, xyyy_x_s_m1);
+    sum[200] += xyyy_x_z_m0;
+    let xyyy_y_s_m0 = V::mul(p2y, xyyy_s_s_m0)
+        .minus(rho_w2_ry, xyyy_s_s_m1)
+        .plus(w12_1p5, xyy_s_s_m0)
+        .minus(rho_w1_w2_1p5, xyy_s_s_m1);
+    let xyyy_y_s_m1 = V::mul(p2y, xyyy_s_s_m1)
+        .minus(rho_w2_ry, xyyy_s_s_m2)
+        .plus(w12_1p5, xyy_s_s_m1)
+        .minus(rho_w1_w2_1p5, xyy_s_s_m2);
+    let xyyy_y_x_m0 = V::mul(p3x, xyyy_y_s_m0)
+        .minus(rho_w3_rx, xyyy_y_s_m1)
+        .minus(rho_w1_w3_0p5, yyy_y_s_m1);
+    sum[201] += xyyy_y_x_m0;
+    let xyyy_y_y_m0 = V::mul(p3y, xyyy_y_s_m0)
+        .minus(rho_w3_ry, xyyy_y_s_m1)
+        .minus(rho_w1_w3_1p5, xyy_y_s_m1)
+        .minus(rho_w2_w3_0p5, xyyy_s_s_m1);
+    sum[202] += xyyy_y_y_m0;
+    let xyyy_y_z_m0 = V::mul(p3z, xyyy_y_s_m0).minus(rho_w3_rz, xyyy_y_s_m1);
+    sum[203] += xyyy_y_z_m0;
+    let xyyy_z_s_m0 = V::mul(p2z, xyyy_s_s_m0).minus(rho_w2_rz, xyyy_s_s_m1);
+    let xyyy_z_s_m1 = V::mul(p2z, xyyy_s_s_m1).minus(rho_w2_rz, xyyy_s_s_m2);
+    let xyyy_z_x_m0 = V::mul(p3x, xyyy_z_s_m0)
+        .minus(rho_w3_rx, xyyy_z_s_m1)
+        .minus(rho_w1_w3_0p5, yyy_z_s_m1);
+    sum[204] += xyyy_z_x_m0;
+    let xyyy_z_y_m0 = V::mul(p3y, xyyy_z_s_m0)
+        .minus(rho_w3_ry, xyyy_z_s_m1)
+        .minus(rho_w1_w3_1p5, xyy_z_s_m1);
+    sum[205] += xyyy_z_y_m0;
+    let xyyy_z_z_m0 = V::mul(p3z, xyyy_z_s_m0)
+        .minus(rho_w3_rz, xyyy_z_s_m1)
+        .minus(rho_w2_w3_0p5, xyyy_s_s_m1);
+    sum[206] += xyyy_z_z_m0;
+    let xyyz_s_s_m0 = V::mul(p1x, yyz_s_s_m0).minus(rho_w1_rx, yyz_s_s_m1);
+    let xyyz_s_s_m1 = V::mul(p1x, yyz_s_s_m1).minus(rho_w1_rx, yyz_s_s_m2);
+    let xyyz_x_s_m0 = V::mul(p2x, xyyz_s_s_m0)
+        .minus(rho_w2_rx, xyyz_s_s_m1)
+        .plus(w12_0p5, yyz_s_s_m0)
+        .minus(rho_w1_w2_0p5, yyz_s_s_m1);
+    let xyyz_s_s_m2 = V::mul(p1z, xyy_s_s_m2).minus(rho_w1_rz, xyy_s_s_m3);
+    let xyyz_x_s_m1 = V::mul(p2x, xyyz_s_s_m1)
+        .minus(rho_w2_rx, xyyz_s_s_m2)
+        .plus(w12_0p5, yyz_s_s_m1)
+        .minus(rho_w1_w2_0p5, yyz_s_s_m2);
+    let xyyz_x_x_m0 = V::mul(p3x, xyyz_x_s_m0)
+        .minus(rho_w3_rx, xyyz_x_s_m1)
+        .minus(rho_w1_w3_0p5, yyz_x_s_m1)
+        .minus(rho_w2_w3_0p5, xyyz_s_s_m1);
+    sum[207] += xyyz_x_x_m0;
+    let xyyz_x_y_m0 = V::mul(p3y, xyyz_x_s_m0)
+        .minus(rho_w3_ry, xyyz_x_s_m1)
+        .minus(rho_w1_w3, xyz_x_s_m1);
+    sum[208] += xyyz_x_y_m0;
+    let xyyz_x_z_m0 = V::mul(p3z, xyyz_x_s_m0)
+        .minus(rho_w3_rz, xyyz_x_s_m1)
+        .minus(rho_w1_w3_0p5, xyy_x_s_m1);
+    sum[209] += xyyz_x_z_m0;
+    let xyyz_y_s_m0 = V::mul(p2y, xyyz_s_s_m0)
+        .minus(rho_w2_ry, xyyz_s_s_m1)
+        .plus(w12, xyz_s_s_m0)
+        .minus(rho_w1_w2, xyz_s_s_m1);
+    let xyyz_y_s_m1 = V::mul(p2y, xyyz_s_s_m1)
+        .minus(rho_w2_ry, xyyz_s_s_m2)
+        .plus(w12, xyz_s_s_m1)
+        .minus(rho_w1_w2, xyz_s_s_m2);
+    let xyyz_y_x_m0 = V::mul(p3x, xyyz_y_s_m0)
+        .minus(rho_w3_rx, xyyz_y_s_m1)
+        .minus(rho_w1_w3_0p5, yyz_y_s_m1);
+    sum[210] += xyyz_y_x_m0;
+    let xyyz_y_y_m0 = V::mul(p3y, xyyz_y_s_m0)
+        .minus(rho_w3_ry, xyyz_y_s_m1)
+        .minus(rho_w1_w3, xyz_y_s_m1)
+        .minus(rho_w2_w3_0p5, xyyz_s_s_m1);
+    sum[211] += xyyz_y_y_m0;
+    let xyyz_y_z_m0 = V::mul(p3z, xyyz_y_s_m0)
+        .minus(rho_w3_rz, xyyz_y_s_m1)
+        .minus(rho_w1_w3_0p5, xyy_y_s_m1);
+    sum[212] += xyyz_y_z_m0;
+    let xyyz_z_s_m0 = V::mul(p2z, xyyz_s_s_m0)
+        .minus(rho_w2_rz, xyyz_s_s_m1)
+        .plus(w12_0p5, xyy_s_s_m0)
+        .minus(rho_w1_w2_0p5, xyy_s_s_m1);
+    let xyyz_z_s_m1 = V::mul(p2z, xyyz_s_s_m1)
+        .minus(rho_w2_rz, xyyz_s_s_m2)
+        .plus(w12_0p5, xyy_s_s_m1)
+        .minus(rho_w1_w2_0p5, xyy_s_s_m2);
+    let xyyz_z_x_m0 = V::mul(p3x, xyyz_z_s_m0)
+        .minus(rho_w3_rx, xyyz_z_s_m1)
+        .minus(rho_w1_w3_0p5, yyz_z_s_m1);
+    sum[213] += xyyz_z_x_m0;
+    let xyyz_z_y_m0 = V::mul(p3y, xyyz_z_s_m0)
+        .minus(rho_w3_ry, xyyz_z_s_m1)
+        .minus(rho_w1_w3, xyz_z_s_m1);
+    sum[214] += xyyz_z_y_m0;
+    let xyyz_z_z_m0 = V::mul(p3z, xyyz_z_s_m0)
+        .minus(rho_w3_rz, xyyz_z_s_m1)
+        .minus(rho_w1_w3_0p5, xyy_z_s_m1)
+        .minus(rho_w2_w3_0p5, xyyz_s_s_m1);
+    sum[215] += xyyz_z_z_m0;
+    let xyzz_s_s_m0 = V::mul(p1x, yzz_s_s_m0).minus(rho_w1_rx, yzz_s_s_m1);
+    let xyzz_s_s_m1 = V::mul(p1x, yzz_s_s_m1).minus(rho_w1_rx, yzz_s_s_m2);
+    let xyzz_x_s_m0 = V::mul(p2x, xyzz_s_s_m0)
+        .minus(rho_w2_rx, xyzz_s_s_m1)
+        .plus(w12_0p5, yzz_s_s_m0)
+        .minus(rho_w1_w2_0p5, yzz_s_s_m1);
+    let z_s_s_m5 = V::mul(p1z, f5).minus(rho_w1_rz, f6);
+    let zz_s_s_m4 = V::mul(p1z, z_s_s_m4)
+        .minus(rho_w1_rz, z_s_s_m5)
+        .plus(w11_0p5, f4)
+        .minus(rho_w1_w1_0p5, f5);
+    let yzz_s_s_m3 = V::mul(p1y, zz_s_s_m3).minus(rho_w1_ry, zz_s_s_m4);
+    let xyzz_s_s_m2 = V::mul(p1x, yzz_s_s_m2).minus(rho_w1_rx, yzz_s_s_m3);
+    let xyzz_x_s_m1 = V::mul(p2x, xyzz_s_s_m1)
+        .minus(rho_w2_rx, xyzz_s_s_m2)
+        .plus(w12_0p5, yzz_s_s_m1)
+        .minus(rho_w1_w2_0p5, yzz_s_s_m2);
+    let xyzz_x_x_m0 = V::mul(p3x, xyzz_x_s_m0)
+        .minus(rho_w3_rx, xyzz_x_s_m1)
+        .minus(rho_w1_w3_0p5, yzz_x_s_m1)
+        .minus(rho_w2_w3_0p5, xyzz_s_s_m1);
+    sum[216] += xyzz_x_x_m0;
+    let xyzz_x_y_m0 = V::mul(p3y, xyzz_x_s_m0)
+        .minus(rho_w3_ry, xyzz_x_s_m1)
+        .minus(rho_w1_w3_0p5, xzz_x_s_m1);
+    sum[217] += xyzz_x_y_m0;
+    let xyzz_x_z_m0 = V::mul(p3z, xyzz_x_s_m0)
+        .minus(rho_w3_rz, xyzz_x_s_m1)
+        .minus(rho_w1_w3, xyz_x_s_m1);
+    sum[218] += xyzz_x_z_m0;
+    let xyzz_y_s_m0 = V::mul(p2y, xyzz_s_s_m0)
+        .minus(rho_w2_ry, xyzz_s_s_m1)
+        .plus(w12_0p5, xzz_s_s_m0)
+        .minus(rho_w1_w2_0p5, xzz_s_s_m1);
+    let xyzz_y_s_m1 = V::mul(p2y, xyzz_s_s_m1)
+        .minus(rho_w2_ry, xyzz_s_s_m2)
+        .plus(w12_0p5, xzz_s_s_m1)
+        .minus(rho_w1_w2_0p5, xzz_s_s_m2);
+    let xyzz_y_x_m0 = V::mul(p3x, xyzz_y_s_m0)
+        .minus(rho_w3_rx, xyzz_y_s_m1)
+        .minus(rho_w1_w3_0p5, yzz_y_s_m1);
+    sum[219] += xyzz_y_x_m0;
+    let xyzz_y_y_m0 = V::mul(p3y, xyzz_y_s_m0)
+        .minus(rho_w3_ry, xyzz_y_s_m1)
+        .minus(rho_w1_w3_0p5, xzz_y_s_m1)
+        .minus(rho_w2_w3_0p5, xyzz_s_s_m1);
+    sum[220] += xyzz_y_y_m0;
+    let xyzz_y_z_m0 = V::mul(p3z, xyzz_y_s_m0)
+        .minus(rho_w3_rz, xyzz_y_s_m1)
+        .minus(rho_w1_w3, xyz_y_s_m1);
+    sum[221] += xyzz_y_z_m0;
+    let xyzz_z_s_m0 = V::mul(p2z, xyzz_s_s_m0)
+        .minus(rho_w2_rz, xyzz_s_s_m1)
+        .plus(w12, xyz_s_s_m0)
+        .minus(rho_w1_w2, xyz_s_s_m1);
+    let xyzz_z_s_m1 = V::mul(p2z, xyzz_s_s_m1)
+        .minus(rho_w2_rz, xyzz_s_s_m2)
+        .plus(w12, xyz_s_s_m1)
+        .minus(rho_w1_w2, xyz_s_s_m2);
+    let xyzz_z_x_m0 = V::mul(p3x, xyzz_z_s_m0)
+        .minus(rho_w3_rx, xyzz_z_s_m1)
+        .minus(rho_w1_w3_0p5, yzz_z_s_m1);
+    sum[222] += xyzz_z_x_m0;
+    let xyzz_z_y_m0 = V::mul(p3y, xyzz_z_s_m0)
+        .minus(rho_w3_ry, xyzz_z_s_m1)
+        .minus(rho_w1_w3_0p5, xzz_z_s_m1);
+    sum[223] += xyzz_z_y_m0;
+    let xyzz_z_z_m0 = V::mul(p3z, xyzz_z_s_m0)
+        .minus(rho_w3_rz, xyzz_z_s_m1)
+        .minus(rho_w1_w3, xyz_z_s_m1)
+        .minus(rho_w2_w3_0p5, xyzz_s_s_m1);
+    sum[224] += xyzz_z_z_m0;
+    let xzzz_s_s_m0 = V::mul(p1x, zzz_s_s_m0).minus(rho_w1_rx, zzz_s_s_m1);
+    let xzzz_s_s_m1 = V::mul(p1x, zzz_s_s_m1).minus(rho_w1_rx, zzz_s_s_m2);
+    let xzzz_x_s_m0 = V::mul(p2x, xzzz_s_s_m0)
+        .minus(rho_w2_rx, xzzz_s_s_m1)
+        .plus(w12_0p5, zzz_s_s_m0)
+        .minus(rho_w1_w2_0p5, zzz_s_s_m1);
+    let zzz_s_s_m3 = V::mul(p1z, zz_s_s_m3)
+        .minus(rho_w1_rz, zz_s_s_m4)
+        .plus(w11, z_s_s_m3)
+        .minus(rho_w1_w1, z_s_s_m4);
+    let xzzz_s_s_m2 = V::mul(p1x, zzz_s_s_m2).minus(rho_w1_rx, zzz_s_s_m3);
+    let xzzz_x_s_m1 = V::mul(p2x, xzzz_s_s_m1)
+        .minus(rho_w2_rx, xzzz_s_s_m2)
+        .plus(w12_0p5, zzz_s_s_m1)
+        .minus(rho_w1_w2_0p5, zzz_s_s_m2);
+    let xzzz_x_x_m0 = V::mul(p3x, xzzz_x_s_m0)
+        .minus(rho_w3_rx, xzzz_x_s_m1)
+        .minus(rho_w1_w3_0p5, zzz_x_s_m1)
+        .minus(rho_w2_w3_0p5, xzzz_s_s_m1);
+    sum[225] += xzzz_x_x_m0;
+    let xzzz_x_y_m0 = V::mul(p3y, xzzz_x_s_m0).minus(rho_w3_ry, xzzz_x_s_m1);
+    sum[226] += xzzz_x_y_m0;
+    let xzzz_x_z_m0 = V::mul(p3z, xzzz_x_s_m0)
+        .minus(rho_w3_rz, xzzz_x_s_m1)
+        .minus(rho_w1_w3_1p5, xzz_x_s_m1);
+    sum[227] += xzzz_x_z_m0;
+    let xzzz_y_s_m0 = V::mul(p2y, xzzz_s_s_m0).minus(rho_w2_ry, xzzz_s_s_m1);
+    let xzzz_y_s_m1 = V::mul(p2y, xzzz_s_s_m1).minus(rho_w2_ry, xzzz_s_s_m2);
+    let xzzz_y_x_m0 = V::mul(p3x, xzzz_y_s_m0)
+        .minus(rho_w3_rx, xzzz_y_s_m1)
+        .minus(rho_w1_w3_0p5, zzz_y_s_m1);
+    sum[228] += xzzz_y_x_m0;
+    let xzzz_y_y_m0 = V::mul(p3y, xzzz_y_s_m0)
+        .minus(rho_w3_ry, xzzz_y_s_m1)
+        .minus(rho_w2_w3_0p5, xzzz_s_s_m1);
+    sum[229] += xzzz_y_y_m0;
+    let xzzz_y_z_m0 = V::mul(p3z, xzzz_y_s_m0)
+        .minus(rho_w3_rz, xzzz_y_s_m1)
+        .minus(rho_w1_w3_1p5, xzz_y_s_m1);
+    sum[230] += xzzz_y_z_m0;
+    let xzzz_z_s_m0 = V::mul(p2z, xzzz_s_s_m0)
+        .minus(rho_w2_rz, xzzz_s_s_m1)
+        .plus(w12_1p5, xzz_s_s_m0)
+        .minus(rho_w1_w2_1p5, xzz_s_s_m1);
+    let xzzz_z_s_m1 = V::mul(p2z, xzzz_s_s_m1)
+        .minus(rho_w2_rz, xzzz_s_s_m2)
+        .plus(w12_1p5, xzz_s_s_m1)
+        .minus(rho_w1_w2_1p5, xzz_s_s_m2);
+    let xzzz_z_x_m0 = V::mul(p3x, xzzz_z_s_m0)
+        .minus(rho_w3_rx, xzzz_z_s_m1)
+        .minus(rho_w1_w3_0p5, zzz_z_s_m1);
+    sum[231] += xzzz_z_x_m0;
+    let xzzz_z_y_m0 = V::mul(p3y, xzzz_z_s_m0).minus(rho_w3_ry, xzzz_z_s_m1);
+    sum[232] += xzzz_z_y_m0;
+    let xzzz_z_z_m0 = V::mul(p3z, xzzz_z_s_m0)
+        .minus(rho_w3_rz, xzzz_z_s_m1)
+        .minus(rho_w1_w3_1p5, xzz_z_s_m1)
+        .minus(rho_w2_w3_0p5, xzzz_s_s_m1);
+    sum[233] += xzzz_z_z_m0;
+    let yyyy_s_s_m0 = V::mul(p1y, yyy_s_s_m0)
+        .minus(rho_w1_ry, yyy_s_s_m1)
+        .plus(w11_1p5, yy_s_s_m0)
+        .minus(rho_w1_w1_1p5, yy_s_s_m1);
+    let yyyy_s_s_m1 = V::mul(p1y, yyy_s_s_m1)
+        .minus(rho_w1_ry, yyy_s_s_m2)
+        .plus(w11_1p5, yy_s_s_m1)
+        .minus(rho_w1_w1_1p5, yy_s_s_m2);
+    let yyyy_x_s_m0 = V::mul(p2x, yyyy_s_s_m0).minus(rho_w2_rx, yyyy_s_s_m1);
+    let yyyy_s_s_m2 = V::mul(p1y, yyy_s_s_m2)
+        .minus(rho_w1_ry, yyy_s_s_m3)
+        .plus(w11_1p5, yy_s_s_m2)
+        .minus(rho_w1_w1_1p5, yy_s_s_m3);
+    let yyyy_x_s_m1 = V::mul(p2x, yyyy_s_s_m1).minus(rho_w2_rx, yyyy_s_s_m2);
+    let yyyy_x_x_m0 = V::mul(p3x, yyyy_x_s_m0)
+        .minus(rho_w3_rx, yyyy_x_s_m1)
+        .minus(rho_w2_w3_0p5, yyyy_s_s_m1);
+    sum[234] += yyyy_x_x_m0;
+    let yyyy_x_y_m0 = V::mul(p3y, yyyy_x_s_m0)
+        .minus(rho_w3_ry, yyyy_x_s_m1)
+        .minus(rho_w1_w3_2, yyy_x_s_m1);
+    sum[235] += yyyy_x_y_m0;
+    let yyyy_x_z_m0 = V::mul(p3z, yyyy_x_s_m0).minus(rho_w3_rz, yyyy_x_s_m1);
+    sum[236] += yyyy_x_z_m0;
+    let yyyy_y_s_m0 = V::mul(p2y, yyyy_s_s_m0)
+        .minus(rho_w2_ry, yyyy_s_s_m1)
+        .plus(w12_2, yyy_s_s_m0)
+        .minus(rho_w1_w2_2, yyy_s_s_m1);
+    let yyyy_y_s_m1 = V::mul(p2y, yyyy_s_s_m1)
+        .minus(rho_w2_ry, yyyy_s_s_m2)
+        .plus(w12_2, yyy_s_s_m1)
+        .minus(rho_w1_w2_2, yyy_s_s_m2);
+    let yyyy_y_x_m0 = V::mul(p3x, yyyy_y_s_m0).minus(rho_w3_rx, yyyy_y_s_m1);
+    sum[237] += yyyy_y_x_m0;
+    let yyyy_y_y_m0 = V::mul(p3y, yyyy_y_s_m0)
+        .minus(rho_w3_ry, yyyy_y_s_m1)
+        .minus(rho_w1_w3_2, yyy_y_s_m1)
+        .minus(rho_w2_w3_0p5, yyyy_s_s_m1);
+    sum[238] += yyyy_y_y_m0;
+    let yyyy_y_z_m0 = V::mul(p3z, yyyy_y_s_m0).minus(rho_w3_rz, yyyy_y_s_m1);
+    sum[239] += yyyy_y_z_m0;
+    let yyyy_z_s_m0 = V::mul(p2z, yyyy_s_s_m0).minus(rho_w2_rz, yyyy_s_s_m1);
+    let yyyy_z_s_m1 = V::mul(p2z, yyyy_s_s_m1).minus(rho_w2_rz, yyyy_s_s_m2);
+    let yyyy_z_x_m0 = V::mul(p3x, yyyy_z_s_m0).minus(rho_w3_rx, yyyy_z_s_m1);
+    sum[240] += yyyy_z_x_m0;
+    let yyyy_z_y_m0 = V::mul(p3y, yyyy_z_s_m0)
+        .minus(rho_w3_ry, yyyy_z_s_m1)
+        .minus(rho_w1_w3_2, yyy_z_s_m1);
+    sum[241] += yyyy_z_y_m0;
+    let yyyy_z_z_m0 = V::mul(p3z, yyyy_z_s_m0)
+        .minus(rho_w3_rz, yyyy_z_s_m1)
+        .minus(rho_w2_w3_0p5, yyyy_s_s_m1);
+    sum[242] += yyyy_z_z_m0;
+    let yyyz_s_s_m0 = V::mul(p1z, yyy_s_s_m0).minus(rho_w1_rz, yyy_s_s_m1);
+    let yyyz_s_s_m1 = V::mul(p1z, yyy_s_s_m1).minus(rho_w1_rz, yyy_s_s_m2);
+    let yyyz_x_s_m0 = V::mul(p2x, yyyz_s_s_m0).minus(rho_w2_rx, yyyz_s_s_m1);
+    let yyyz_s_s_m2 = V::mul(p1z, yyy_s_s_m2).minus(rho_w1_rz, yyy_s_s_m3);
+    let yyyz_x_s_m1 = V::mul(p2x, yyyz_s_s_m1).minus(rho_w2_rx, yyyz_s_s_m2);
+    let yyyz_x_x_m0 = V::mul(p3x, yyyz_x_s_m0)
+        .minus(rho_w3_rx, yyyz_x_s_m1)
+        .minus(rho_w2_w3_0p5, yyyz_s_s_m1);
+    sum[243] += yyyz_x_x_m0;
+    let yyyz_x_y_m0 = V::mul(p3y, yyyz_x_s_m0)
+        .minus(rho_w3_ry, yyyz_x_s_m1)
+        .minus(rho_w1_w3_1p5, yyz_x_s_m1);
+    sum[244] += yyyz_x_y_m0;
+    let yyyz_x_z_m0 = V::mul(p3z, yyyz_x_s_m0)
+        .minus(rho_w3_rz, yyyz_x_s_m1)
+        .minus(rho_w1_w3_0p5, yyy_x_s_m1);
+    sum[245] += yyyz_x_z_m0;
+    let yyyz_y_s_m0 = V::mul(p2y, yyyz_s_s_m0)
+        .minus(rho_w2_ry, yyyz_s_s_m1)
+        .plus(w12_1p5, yyz_s_s_m0)
+        .minus(rho_w1_w2_1p5, yyz_s_s_m1);
+    let yyyz_y_s_m1 = V::mul(p2y, yyyz_s_s_m1)
+        .minus(rho_w2_ry, yyyz_s_s_m2)
+        .plus(w12_1p5, yyz_s_s_m1)
+        .minus(rho_w1_w2_1p5, yyz_s_s_m2);
+    let yyyz_y_x_m0 = V::mul(p3x, yyyz_y_s_m0).minus(rho_w3_rx, yyyz_y_s_m1);
+    sum[246] += yyyz_y_x_m0;
+    let yyyz_y_y_m0 = V::mul(p3y, yyyz_y_s_m0)
+        .minus(rho_w3_ry, yyyz_y_s_m1)
+        .minus(rho_w1_w3_1p5, yyz_y_s_m1)
+        .minus(rho_w2_w3_0p5, yyyz_s_s_m1);
+    sum[247] += yyyz_y_y_m0;
+    let yyyz_y_z_m0 = V::mul(p3z, yyyz_y_s_m0)
+        .minus(rho_w3_rz, yyyz_y_s_m1)
+        .minus(rho_w1_w3_0p5, yyy_y_s_m1);
+    sum[248] += yyyz_y_z_m0;
+    let yyyz_z_s_m0 = V::mul(p2z, yyyz_s_s_m0)
+        .minus(rho_w2_rz, yyyz_s_s_m1)
+        .plus(w12_0p5, yyy_s_s_m0)
+        .minus(rho_w1_w2_0p5, yyy_s_s_m1);
+    let yyyz_z_s_m1 = V::mul(p2z, yyyz_s_s_m1)
+        .minus(rho_w2_rz, yyyz_s_s_m2)
+        .plus(w12_0p5, yyy_s_s_m1)
+        .minus(rho_w1_w2_0p5, yyy_s_s_m2);
+    let yyyz_z_x_m0 = V::mul(p3x, yyyz_z_s_m0).minus(rho_w3_rx, yyyz_z_s_m1);
+    sum[249] += yyyz_z_x_m0;
+    let yyyz_z_y_m0 = V::mul(p3y, yyyz_z_s_m0)
+        .minus(rho_w3_ry, yyyz_z_s_m1)
+        .minus(rho_w1_w3_1p5, yyz_z_s_m1);
+    sum[250] += yyyz_z_y_m0;
+    let yyyz_z_z_m0 = V::mul(p3z, yyyz_z_s_m0)
+        .minus(rho_w3_rz, yyyz_z_s_m1)
+        .minus(rho_w1_w3_0p5, yyy_z_s_m1)
+        .minus(rho_w2_w3_0p5, yyyz_s_s_m1);
+    sum[251] += yyyz_z_z_m0;
+    let yyzz_s_s_m0 = V::mul(p1y, yzz_s_s_m0)
+        .minus(rho_w1_ry, yzz_s_s_m1)
+        .plus(w11_0p5, zz_s_s_m0)
+        .minus(rho_w1_w1_0p5, zz_s_s_m1);
+    let yyzz_s_s_m1 = V::mul(p1y, yzz_s_s_m1)
+        .minus(rho_w1_ry, yzz_s_s_m2)
+        .plus(w11_0p5, zz_s_s_m1)
+        .minus(rho_w1_w1_0p5, zz_s_s_m2);
+    let yyzz_x_s_m0 = V::mul(p2x, yyzz_s_s_m0).minus(rho_w2_rx, yyzz_s_s_m1);
+    let yyzz_s_s_m2 = V::mul(p1y, yzz_s_s_m2)
+        .minus(rho_w1_ry, yzz_s_s_m3)
+        .plus(w11_0p5, zz_s_s_m2)
+        .minus(rho_w1_w1_0p5, zz_s_s_m3);
+    let yyzz_x_s_m1 = V::mul(p2x, yyzz_s_s_m1).minus(rho_w2_rx, yyzz_s_s_m2);
+    let yyzz_x_x_m0 = V::mul(p3x, yyzz_x_s_m0)
+        .minus(rho_w3_rx, yyzz_x_s_m1)
+        .minus(rho_w2_w3_0p5, yyzz_s_s_m1);
+    sum[252] += yyzz_x_x_m0;
+    let yyzz_x_y_m0 = V::mul(p3y, yyzz_x_s_m0)
+        .minus(rho_w3_ry, yyzz_x_s_m1)
+        .minus(rho_w1_w3, yzz_x_s_m1);
+    sum[253] += yyzz_x_y_m0;
+    let yyzz_x_z_m0 = V::mul(p3z, yyzz_x_s_m0)
+        .minus(rho_w3_rz, yyzz_x_s_m1)
+        .minus(rho_w1_w3, yyz_x_s_m1);
+    sum[254] += yyzz_x_z_m0;
+    let yyzz_y_s_m0 = V::mul(p2y, yyzz_s_s_m0)
+        .minus(rho_w2_ry, yyzz_s_s_m1)
+        .plus(w12, yzz_s_s_m0)
+        .minus(rho_w1_w2, yzz_s_s_m1);
+    let yyzz_y_s_m1 = V::mul(p2y, yyzz_s_s_m1)
+        .minus(rho_w2_ry, yyzz_s_s_m2)
+        .plus(w12, yzz_s_s_m1)
+        .minus(rho_w1_w2, yzz_s_s_m2);
+    let yyzz_y_x_m0 = V::mul(p3x, yyzz_y_s_m0).minus(rho_w3_rx, yyzz_y_s_m1);
+    sum[255] += yyzz_y_x_m0;
+    let yyzz_y_y_m0 = V::mul(p3y, yyzz_y_s_m0)
+        .minus(rho_w3_ry, yyzz_y_s_m1)
+        .minus(rho_w1_w3, yzz_y_s_m1)
+        .minus(rho_w2_w3_0p5, yyzz_s_s_m1);
+    sum[256] += yyzz_y_y_m0;
+    let yyzz_y_z_m0 = V::mul(p3z, yyzz_y_s_m0)
+        .minus(rho_w3_rz, yyzz_y_s_m1)
+        .minus(rho_w1_w3, yyz_y_s_m1);
+    sum[257] += yyzz_y_z_m0;
+    let yyzz_z_s_m0 = V::mul(p2z, yyzz_s_s_m0)
+        .minus(rho_w2_rz, yyzz_s_s_m1)
+        .plus(w12, yyz_s_s_m0)
+        .minus(rho_w1_w2, yyz_s_s_m1);
+    let yyzz_z_s_m1 = V::mul(p2z, yyzz_s_s_m1)
+        .minus(rho_w2_rz, yyzz_s_s_m2)
+        .plus(w12, yyz_s_s_m1)
+        .minus(rho_w1_w2, yyz_s_s_m2);
+    let yyzz_z_x_m0 = V::mul(p3x, yyzz_z_s_m0).minus(rho_w3_rx, yyzz_z_s_m1);
+    sum[258] += yyzz_z_x_m0;
+    let yyzz_z_y_m0 = V::mul(p3y, yyzz_z_s_m0)
+        .minus(rho_w3_ry, yyzz_z_s_m1)
+        .minus(rho_w1_w3, yzz_z_s_m1);
+    sum[259] += yyzz_z_y_m0;
+    let yyzz_z_z_m0 = V::mul(p3z, yyzz_z_s_m0)
+        .minus(rho_w3_rz, yyzz_z_s_m1)
+        .minus(rho_w1_w3, yyz_z_s_m1)
+        .minus(rho_w2_w3_0p5, yyzz_s_s_m1);
+    sum[260] += yyzz_z_z_m0;
+    let yzzz_s_s_m0 = V::mul(p1y, zzz_s_s_m0).minus(rho_w1_ry, zzz_s_s_m1);
+    let yzzz_s_s_m1 = V::mul(p1y, zzz_s_s_m1).minus(rho_w1_ry, zzz_s_s_m2);
+    let yzzz_x_s_m0 = V::mul(p2x, yzzz_s_s_m0).minus(rho_w2_rx, yzzz_s_s_m1);
+    let yzzz_s_s_m2 = V::mul(p1y, zzz_s_s_m2).minus(rho_w1_ry, zzz_s_s_m3);
+    let yzzz_x_s_m1 = V::mul(p2x, yzzz_s_s_m1).minus(rho_w2_rx, yzzz_s_s_m2);
+    let yzzz_x_x_m0 = V::mul(p3x, yzzz_x_s_m0)
+        .minus(rho_w3_rx, yzzz_x_s_m1)
+        .minus(rho_w2_w3_0p5, yzzz_s_s_m1);
+    sum[261] += yzzz_x_x_m0;
+    let yzzz_x_y_m0 = V::mul(p3y, yzzz_x_s_m0)
+        .minus(rho_w3_ry, yzzz_x_s_m1)
+        .minus(rho_w1_w3_0p5, zzz_x_s_m1);
+    sum[262] += yzzz_x_y_m0;
+    let yzzz_x_z_m0 = V::mul(p3z, yzzz_x_s_m0)
+        .minus(rho_w3_rz, yzzz_x_s_m1)
+        .minus(rho_w1_w3_1p5, yzz_x_s_m1);
+    sum[263] += yzzz_x_z_m0;
+    let yzzz_y_s_m0 = V::mul(p2y, yzzz_s_s_m0)
+        .minus(rho_w2_ry, yzzz_s_s_m1)
+        .plus(w12_0p5, zzz_s_s_m0)
+        .minus(rho_w1_w2_0p5, zzz_s_s_m1);
+    let yzzz_y_s_m1 = V::mul(p2y, yzzz_s_s_m1)
+        .minus(rho_w2_ry, yzzz_s_s_m2)
+        .plus(w12_0p5, zzz_s_s_m1)
+        .minus(rho_w1_w2_0p5, zzz_s_s_m2);
+    let yzzz_y_x_m0 = V::mul(p3x, yzzz_y_s_m0).minus(rho_w3_rx, yzzz_y_s_m1);
+    sum[264] += yzzz_y_x_m0;
+    let yzzz_y_y_m0 = V::mul(p3y, yzzz_y_s_m0)
+        .minus(rho_w3_ry, yzzz_y_s_m1)
+        .minus(rho_w1_w3_0p5, zzz_y_s_m1)
+        .minus(rho_w2_w3_0p5, yzzz_s_s_m1);
+    sum[265] += yzzz_y_y_m0;
+    let yzzz_y_z_m0 = V::mul(p3z, yzzz_y_s_m0)
+        .minus(rho_w3_rz, yzzz_y_s_m1)
+        .minus(rho_w1_w3_1p5, yzz_y_s_m1);
+    sum[266] += yzzz_y_z_m0;
+    let yzzz_z_s_m0 = V::mul(p2z, yzzz_s_s_m0)
+        .minus(rho_w2_rz, yzzz_s_s_m1)
+        .plus(w12_1p5, yzz_s_s_m0)
+        .minus(rho_w1_w2_1p5, yzz_s_s_m1);
+    let yzzz_z_s_m1 = V::mul(p2z, yzzz_s_s_m1)
+        .minus(rho_w2_rz, yzzz_s_s_m2)
+        .plus(w12_1p5, yzz_s_s_m1)
+        .minus(rho_w1_w2_1p5, yzz_s_s_m2);
+    let yzzz_z_x_m0 = V::mul(p3x, yzzz_z_s_m0).minus(rho_w3_rx, yzzz_z_s_m1);
+    sum[267] += yzzz_z_x_m0;
+    let yzzz_z_y_m0 = V::mul(p3y, yzzz_z_s_m0)
+        .minus(rho_w3_ry, yzzz_z_s_m1)
+        .minus(rho_w1_w3_0p5, zzz_z_s_m1);
+    sum[268] += yzzz_z_y_m0;
+    let yzzz_z_z_m0 = V::mul(p3z, yzzz_z_s_m0)
+        .minus(rho_w3_rz, yzzz_z_s_m1)
+        .minus(rho_w1_w3_1p5, yzz_z_s_m1)
+        .minus(rho_w2_w3_0p5, yzzz_s_s_m1);
+    sum[269] += yzzz_z_z_m0;
+    let zzzz_s_s_m0 = V::mul(p1z, zzz_s_s_m0)
+        .minus(rho_w1_rz, zzz_s_s_m1)
+        .plus(w11_1p5, zz_s_s_m0)
+        .minus(rho_w1_w1_1p5, zz_s_s_m1);
+    let zzzz_s_s_m1 = V::mul(p1z, zzz_s_s_m1)
+        .minus(rho_w1_rz, zzz_s_s_m2)
+        .plus(w11_1p5, zz_s_s_m1)
+        .minus(rho_w1_w1_1p5, zz_s_s_m2);
+    let zzzz_x_s_m0 = V::mul(p2x, zzzz_s_s_m0).minus(rho_w2_rx, zzzz_s_s_m1);
+    let zzzz_s_s_m2 = V::mul(p1z, zzz_s_s_m2)
+        .minus(rho_w1_rz, zzz_s_s_m3)
+        .plus(w11_1p5, zz_s_s_m2)
+        .minus(rho_w1_w1_1p5, zz_s_s_m3);
+    let zzzz_x_s_m1 = V::mul(p2x, zzzz_s_s_m1).minus(rho_w2_rx, zzzz_s_s_m2);
+    let zzzz_x_x_m0 = V::mul(p3x, zzzz_x_s_m0)
+        .minus(rho_w3_rx, zzzz_x_s_m1)
+        .minus(rho_w2_w3_0p5, zzzz_s_s_m1);
+    sum[270] += zzzz_x_x_m0;
+    let zzzz_x_y_m0 = V::mul(p3y, zzzz_x_s_m0).minus(rho_w3_ry, zzzz_x_s_m1);
+    sum[271] += zzzz_x_y_m0;
+    let zzzz_x_z_m0 = V::mul(p3z, zzzz_x_s_m0)
+        .minus(rho_w3_rz, zzzz_x_s_m1)
+        .minus(rho_w1_w3_2, zzz_x_s_m1);
+    sum[272] += zzzz_x_z_m0;
+    let zzzz_y_s_m0 = V::mul(p2y, zzzz_s_s_m0).minus(rho_w2_ry, zzzz_s_s_m1);
+    let zzzz_y_s_m1 = V::mul(p2y, zzzz_s_s_m1).minus(rho_w2_ry, zzzz_s_s_m2);
+    let zzzz_y_x_m0 = V::mul(p3x, zzzz_y_s_m0).minus(rho_w3_rx, zzzz_y_s_m1);
+    sum[273] += zzzz_y_x_m0;
+    let zzzz_y_y_m0 = V::mul(p3y, zzzz_y_s_m0)
+        .minus(rho_w3_ry, zzzz_y_s_m1)
+        .minus(rho_w2_w3_0p5, zzzz_s_s_m1);
+    sum[274] += zzzz_y_y_m0;
+    let zzzz_y_z_m0 = V::mul(p3z, zzzz_y_s_m0)
+        .minus(rho_w3_rz, zzzz_y_s_m1)
+        .minus(rho_w1_w3_2, zzz_y_s_m1);
+    sum[275] += zzzz_y_z_m0;
+    let zzzz_z_s_m0 = V::mul(p2z, zzzz_s_s_m0)
+        .minus(rho_w2_rz, zzzz_s_s_m1)
+        .plus(w12_2, zzz_s_s_m0)
+        .minus(rho_w1_w2_2, zzz_s_s_m1);
+    let zzzz_z_s_m1 = V::mul(p2z, zzzz_s_s_m1)
+        .minus(rho_w2_rz, zzzz_s_s_m2)
+        .plus(w12_2, zzz_s_s_m1)
+        .minus(rho_w1_w2_2, zzz_s_s_m2);
+    let zzzz_z_x_m0 = V::mul(p3x, zzzz_z_s_m0).minus(rho_w3_rx, zzzz_z_s_m1);
+    sum[276] += zzzz_z_x_m0;
+    let zzzz_z_y_m0 = V::mul(p3y, zzzz_z_s_m0).minus(rho_w3_ry, zzzz_z_s_m1);
+    sum[277] += zzzz_z_y_m0;
+    let zzzz_z_z_m0 = V::mul(p3z, zzzz_z_s_m0)
+        .minus(rho_w3_rz, zzzz_z_s_m1)
+        .minus(rho_w1_w3_2, zzz_z_s_m1)
+        .minus(rho_w2_w3_0p5, zzzz_s_s_m1);
+    sum[278] += zzzz_z_z_m0;
+}
+/// Class (fs,ps,ps). Path VVV over centres `[1, 2, 3]`. 711 operations.
+pub(super) fn fs_ps_ps<V: Vector>(
+    sources: &[Source<V>],
+    points: &[Point<V>],
+    sums: &mut [V],
+) {
+    V::vectorize(
+        #[inline(always)]
+        || {
+            for point in points {
+                fs_ps_ps_point(
+                    &sources[point.first],
+                    &sources[point.second],
+                    point,
+                    point.sum(sums),
+                );
+            }
+        },
+    );
+}
+#[inline(always)]
+fn fs_ps_ps_point<V: Vector>(
+    a: &Source<V>,
+    b: &Source<V>,
+    point: &Point<V>,
+    sum: &mut [V; 90],
+) {
+    let f0 = point.fundamentals[0];
+    let p1x = a.p[0][0];
+    let f1 = point.fundamentals[1];
+    let rho = point.rho;
+    let w1 = a.pull[0];
+    let rho_w1 = rho * w1;
+    let rx = point.r[0];
+    let rho_w1_rx = rho_w1 * rx;
+    let x_s_s_m0 = V::mul(p1x, f0).minus(rho_w1_rx, f1);
+    let f2 = point.fundamentals[2];
+    let x_s_s_m1 = V::mul(p1x, f1).minus(rho_w1_rx, f2);
+    let w11 = a.w(0, 0);
+    let c0p5 = V::splat(0.5);
+    let w11_0p5 = w11 * c0p5;
+    let rho_w1_w1 = rho_w1 * w1;
+    let rho_w1_w1_0p5 = rho_w1_w1 * c0p5;
+    let xx_s_s_m0 = V::mul(p1x, x_s_s_m0)
+        .minus(rho_w1_rx, x_s_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let f3 = point.fundamentals[3];
+    let x_s_s_m2 = V::mul(p1x, f2).minus(rho_w1_rx, f3);
+    let xx_s_s_m1 = V::mul(p1x, x_s_s_m1)
+        .minus(rho_w1_rx, x_s_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let xxx_s_s_m0 = V::mul(p1x, xx_s_s_m0)
+        .minus(rho_w1_rx, xx_s_s_m1)
+        .plus(w11, x_s_s_m0)
+        .minus(rho_w1_w1, x_s_s_m1);
+    let p2x = a.p[1][0];
+    let f4 = point.fundamentals[4];
+    let x_s_s_m3 = V::mul(p1x, f3).minus(rho_w1_rx, f4);
+    let xx_s_s_m2 = V::mul(p1x, x_s_s_m2)
+        .minus(rho_w1_rx, x_s_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let xxx_s_s_m1 = V::mul(p1x, xx_s_s_m1)
+        .minus(rho_w1_rx, xx_s_s_m2)
+        .plus(w11, x_s_s_m1)
+        .minus(rho_w1_w1, x_s_s_m2);
+    let w2 = a.pull[1];
+    let rho_w2 = rho * w2;
+    let rho_w2_rx = rho_w2 * rx;
+    let w12 = a.w(0, 1);
+    let c1p5 = V::splat(1.5);
+    let w12_1p5 = w12 * c1p5;
+    let rho_w1_w2 = rho_w1 * w2;
+    let rho_w1_w2_1p5 = rho_w1_w2 * c1p5;
+    let xxx_x_s_m0 = V::mul(p2x, xxx_s_s_m0)
+        .minus(rho_w2_rx, xxx_s_s_m1)
+        .plus(w12_1p5, xx_s_s_m0)
+        .minus(rho_w1_w2_1p5, xx_s_s_m1);
+    let p3x = b.p[0][0];
+    let f5 = point.fundamentals[5];
+    let x_s_s_m4 = V::mul(p1x, f4).minus(rho_w1_rx, f5);
+    let xx_s_s_m3 = V::mul(p1x, x_s_s_m3)
+        .minus(rho_w1_rx, x_s_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xxx_s_s_m2 = V::mul(p1x, xx_s_s_m2)
+        .minus(rho_w1_rx, xx_s_s_m3)
+        .plus(w11, x_s_s_m2)
+        .minus(rho_w1_w1, x_s_s_m3);
+    let xxx_x_s_m1 = V::mul(p2x, xxx_s_s_m1)
+        .minus(rho_w2_rx, xxx_s_s_m2)
+        .plus(w12_1p5, xx_s_s_m1)
+        .minus(rho_w1_w2_1p5, xx_s_s_m2);
+    let w3 = -b.pull[0];
+    let rho_w3 = rho * w3;
+    let rho_w3_rx = rho_w3 * rx;
+    let xx_x_s_m1 = V::mul(p2x, xx_s_s_m1)
+        .minus(rho_w2_rx, xx_s_s_m2)
+        .plus(w12, x_s_s_m1)
+        .minus(rho_w1_w2, x_s_s_m2);
+    let rho_w1_w3 = rho_w1 * w3;
+    let rho_w1_w3_1p5 = rho_w1_w3 * c1p5;
+    let rho_w2_w3 = rho_w2 * w3;
+    let rho_w2_w3_0p5 = rho_w2_w3 * c0p5;
+    let xxx_x_x_m0 = V::mul(p3x, xxx_x_s_m0)
+        .minus(rho_w3_rx, xxx_x_s_m1)
+        .minus(rho_w1_w3_1p5, xx_x_s_m1)
+        .minus(rho_w2_w3_0p5, xxx_s_s_m1);
+    sum[0] += xxx_x_x_m0;
+    let p3y = b.p[0][1];
+    let ry = point.r[1];
+    let rho_w3_ry = rho_w3 * ry;
+    let xxx_x_y_m0 = V::mul(p3y, xxx_x_s_m0).minus(rho_w3_ry, xxx_x_s_m1);
+    sum[1] += xxx_x_y_m0;
+    let p3z = b.p[0][2];
+    let rz = point.r[2];
+    let rho_w3_rz = rho_w3 * rz;
+    let xxx_x_z_m0 = V::mul(p3z, xxx_x_s_m0).minus(rho_w3_rz, xxx_x_s_m1);
+    sum[2] += xxx_x_z_m0;
+    let p2y = a.p[1][1];
+    let rho_w2_ry = rho_w2 * ry;
+    let xxx_y_s_m0 = V::mul(p2y, xxx_s_s_m0).minus(rho_w2_ry, xxx_s_s_m1);
+    let xxx_y_s_m1 = V::mul(p2y, xxx_s_s_m1).minus(rho_w2_ry, xxx_s_s_m2);
+    let xx_y_s_m1 = V::mul(p2y, xx_s_s_m1).minus(rho_w2_ry, xx_s_s_m2);
+    let xxx_y_x_m0 = V::mul(p3x, xxx_y_s_m0)
+        .minus(rho_w3_rx, xxx_y_s_m1)
+        .minus(rho_w1_w3_1p5, xx_y_s_m1);
+    sum[3] += xxx_y_x_m0;
+    let xxx_y_y_m0 = V::mul(p3y, xxx_y_s_m0)
+        .minus(rho_w3_ry, xxx_y_s_m1)
+        .minus(rho_w2_w3_0p5, xxx_s_s_m1);
+    sum[4] += xxx_y_y_m0;
+    let xxx_y_z_m0 = V::mul(p3z, xxx_y_s_m0).minus(rho_w3_rz, xxx_y_s_m1);
+    sum[5] += xxx_y_z_m0;
+    let p2z = a.p[1][2];
+    let rho_w2_rz = rho_w2 * rz;
+    let xxx_z_s_m0 = V::mul(p2z, xxx_s_s_m0).minus(rho_w2_rz, xxx_s_s_m1);
+    let xxx_z_s_m1 = V::mul(p2z, xxx_s_s_m1).minus(rho_w2_rz, xxx_s_s_m2);
+    let xx_z_s_m1 = V::mul(p2z, xx_s_s_m1).minus(rho_w2_rz, xx_s_s_m2);
+    let xxx_z_x_m0 = V::mul(p3x, xxx_z_s_m0)
+        .minus(rho_w3_rx, xxx_z_s_m1)
+        .minus(rho_w1_w3_1p5, xx_z_s_m1);
+    sum[6] += xxx_z_x_m0;
+    let xxx_z_y_m0 = V::mul(p3y, xxx_z_s_m0).minus(rho_w3_ry, xxx_z_s_m1);
+    sum[7] += xxx_z_y_m0;
+    let xxx_z_z_m0 = V::mul(p3z, xxx_z_s_m0)
+        .minus(rho_w3_rz, xxx_z_s_m1)
+        .minus(rho_w2_w3_0p5, xxx_s_s_m1);
+    sum[8] += xxx_z_z_m0;
+    let p1y = a.p[0][1];
+    let rho_w1_ry = rho_w1 * ry;
+    let xxy_s_s_m0 = V::mul(p1y, xx_s_s_m0).minus(rho_w1_ry, xx_s_s_m1);
+    let xxy_s_s_m1 = V::mul(p1y, xx_s_s_m1).minus(rho_w1_ry, xx_s_s_m2);
+    let xy_s_s_m0 = V::mul(p1y, x_s_s_m0).minus(rho_w1_ry, x_s_s_m1);
+    let xy_s_s_m1 = V::mul(p1y, x_s_s_m1).minus(rho_w1_ry, x_s_s_m2);
+    let xxy_x_s_m0 = V::mul(p2x, xxy_s_s_m0)
+        .minus(rho_w2_rx, xxy_s_s_m1)
+        .plus(w12, xy_s_s_m0)
+        .minus(rho_w1_w2, xy_s_s_m1);
+    let xxy_s_s_m2 = V::mul(p1y, xx_s_s_m2).minus(rho_w1_ry, xx_s_s_m3);
+    let xy_s_s_m2 = V::mul(p1y, x_s_s_m2).minus(rho_w1_ry, x_s_s_m3);
+    let xxy_x_s_m1 = V::mul(p2x, xxy_s_s_m1)
+        .minus(rho_w2_rx, xxy_s_s_m2)
+        .plus(w12, xy_s_s_m1)
+        .minus(rho_w1_w2, xy_s_s_m2);
+    let y_s_s_m1 = V::mul(p1y, f1).minus(rho_w1_ry, f2);
+    let w12_0p5 = w12 * c0p5;
+    let y_s_s_m2 = V::mul(p1y, f2).minus(rho_w1_ry, f3);
+    let rho_w1_w2_0p5 = rho_w1_w2 * c0p5;
+    let xy_x_s_m1 = V::mul(p2x, xy_s_s_m1)
+        .minus(rho_w2_rx, xy_s_s_m2)
+        .plus(w12_0p5, y_s_s_m1)
+        .minus(rho_w1_w2_0p5, y_s_s_m2);
+    let xxy_x_x_m0 = V::mul(p3x, xxy_x_s_m0)
+        .minus(rho_w3_rx, xxy_x_s_m1)
+        .minus(rho_w1_w3, xy_x_s_m1)
+        .minus(rho_w2_w3_0p5, xxy_s_s_m1);
+    sum[9] += xxy_x_x_m0;
+    let rho_w1_w3_0p5 = rho_w1_w3 * c0p5;
+    let xxy_x_y_m0 = V::mul(p3y, xxy_x_s_m0)
+        .minus(rho_w3_ry, xxy_x_s_m1)
+        .minus(rho_w1_w3_0p5, xx_x_s_m1);
+    sum[10] += xxy_x_y_m0;
+    let xxy_x_z_m0 = V::mul(p3z, xxy_x_s_m0).minus(rho_w3_rz, xxy_x_s_m1);
+    sum[11] += xxy_x_z_m0;
+    let xxy_y_s_m0 = V::mul(p2y, xxy_s_s_m0)
+        .minus(rho_w2_ry, xxy_s_s_m1)
+        .plus(w12_0p5, xx_s_s_m0)
+        .minus(rho_w1_w2_0p5, xx_s_s_m1);
+    let xxy_y_s_m1 = V::mul(p2y, xxy_s_s_m1)
+        .minus(rho_w2_ry, xxy_s_s_m2)
+        .plus(w12_0p5, xx_s_s_m1)
+        .minus(rho_w1_w2_0p5, xx_s_s_m2);
+    let xy_y_s_m1 = V::mul(p2y, xy_s_s_m1)
+        .minus(rho_w2_ry, xy_s_s_m2)
+        .plus(w12_0p5, x_s_s_m1)
+        .minus(rho_w1_w2_0p5, x_s_s_m2);
+    let xxy_y_x_m0 = V::mul(p3x, xxy_y_s_m0)
+        .minus(rho_w3_rx, xxy_y_s_m1)
+        .minus(rho_w1_w3, xy_y_s_m1);
+    sum[12] += xxy_y_x_m0;
+    let xxy_y_y_m0 = V::mul(p3y, xxy_y_s_m0)
+        .minus(rho_w3_ry, xxy_y_s_m1)
+        .minus(rho_w1_w3_0p5, xx_y_s_m1)
+        .minus(rho_w2_w3_0p5, xxy_s_s_m1);
+    sum[13] += xxy_y_y_m0;
+    let xxy_y_z_m0 = V::mul(p3z, xxy_y_s_m0).minus(rho_w3_rz, xxy_y_s_m1);
+    sum[14] += xxy_y_z_m0;
+    let xxy_z_s_m0 = V::mul(p2z, xxy_s_s_m0).minus(rho_w2_rz, xxy_s_s_m1);
+    let xxy_z_s_m1 = V::mul(p2z, xxy_s_s_m1).minus(rho_w2_rz, xxy_s_s_m2);
+    let xy_z_s_m1 = V::mul(p2z, xy_s_s_m1).minus(rho_w2_rz, xy_s_s_m2);
+    let xxy_z_x_m0 = V::mul(p3x, xxy_z_s_m0)
+        .minus(rho_w3_rx, xxy_z_s_m1)
+        .minus(rho_w1_w3, xy_z_s_m1);
+    sum[15] += xxy_z_x_m0;
+    let xxy_z_y_m0 = V::mul(p3y, xxy_z_s_m0)
+        .minus(rho_w3_ry, xxy_z_s_m1)
+        .minus(rho_w1_w3_0p5, xx_z_s_m1);
+    sum[16] += xxy_z_y_m0;
+    let xxy_z_z_m0 = V::mul(p3z, xxy_z_s_m0)
+        .minus(rho_w3_rz, xxy_z_s_m1)
+        .minus(rho_w2_w3_0p5, xxy_s_s_m1);
+    sum[17] += xxy_z_z_m0;
+    let p1z = a.p[0][2];
+    let rho_w1_rz = rho_w1 * rz;
+    let xxz_s_s_m0 = V::mul(p1z, xx_s_s_m0).minus(rho_w1_rz, xx_s_s_m1);
+    let xxz_s_s_m1 = V::mul(p1z, xx_s_s_m1).minus(rho_w1_rz, xx_s_s_m2);
+    let xz_s_s_m0 = V::mul(p1z, x_s_s_m0).minus(rho_w1_rz, x_s_s_m1);
+    let xz_s_s_m1 = V::mul(p1z, x_s_s_m1).minus(rho_w1_rz, x_s_s_m2);
+    let xxz_x_s_m0 = V::mul(p2x, xxz_s_s_m0)
+        .minus(rho_w2_rx, xxz_s_s_m1)
+        .plus(w12, xz_s_s_m0)
+        .minus(rho_w1_w2, xz_s_s_m1);
+    let xxz_s_s_m2 = V::mul(p1z, xx_s_s_m2).minus(rho_w1_rz, xx_s_s_m3);
+    let xz_s_s_m2 = V::mul(p1z, x_s_s_m2).minus(rho_w1_rz, x_s_s_m3);
+    let xxz_x_s_m1 = V::mul(p2x, xxz_s_s_m1)
+        .minus(rho_w2_rx, xxz_s_s_m2)
+        .plus(w12, xz_s_s_m1)
+        .minus(rho_w1_w2, xz_s_s_m2);
+    let z_s_s_m1 = V::mul(p1z, f1).minus(rho_w1_rz, f2);
+    let z_s_s_m2 = V::mul(p1z, f2).minus(rho_w1_rz, f3);
+    let xz_x_s_m1 = V::mul(p2x, xz_s_s_m1)
+        .minus(rho_w2_rx, xz_s_s_m2)
+        .plus(w12_0p5, z_s_s_m1)
+        .minus(rho_w1_w2_0p5, z_s_s_m2);
+    let xxz_x_x_m0 = V::mul(p3x, xxz_x_s_m0)
+        .minus(rho_w3_rx, xxz_x_s_m1)
+        .minus(rho_w1_w3, xz_x_s_m1)
+        .minus(rho_w2_w3_0p5, xxz_s_s_m1);
+    sum[18] += xxz_x_x_m0;
+    let xxz_x_y_m0 = V::mul(p3y, xxz_x_s_m0).minus(rho_w3_ry, xxz_x_s_m1);
+    sum[19] += xxz_x_y_m0;
+    let xxz_x_z_m0 = V::mul(p3z, xxz_x_s_m0)
+        .minus(rho_w3_rz, xxz_x_s_m1)
+        .minus(rho_w1_w3_0p5, xx_x_s_m1);
+    sum[20] += xxz_x_z_m0;
+    let xxz_y_s_m0 = V::mul(p2y, xxz_s_s_m0).minus(rho_w2_ry, xxz_s_s_m1);
+    let xxz_y_s_m1 = V::mul(p2y, xxz_s_s_m1).minus(rho_w2_ry, xxz_s_s_m2);
+    let xz_y_s_m1 = V::mul(p2y, xz_s_s_m1).minus(rho_w2_ry, xz_s_s_m2);
+    let xxz_y_x_m0 = V::mul(p3x, xxz_y_s_m0)
+        .minus(rho_w3_rx, xxz_y_s_m1)
+        .minus(rho_w1_w3, xz_y_s_m1);
+    sum[21] += xxz_y_x_m0;
+    let xxz_y_y_m0 = V::mul(p3y, xxz_y_s_m0)
+        .minus(rho_w3_ry, xxz_y_s_m1)
+        .minus(rho_w2_w3_0p5, xxz_s_s_m1);
+    sum[22] += xxz_y_y_m0;
+    let xxz_y_z_m0 = V::mul(p3z, xxz_y_s_m0)
+        .minus(rho_w3_rz, xxz_y_s_m1)
+        .minus(rho_w1_w3_0p5, xx_y_s_m1);
+    sum[23] += xxz_y_z_m0;
+    let xxz_z_s_m0 = V::mul(p2z, xxz_s_s_m0)
+        .minus(rho_w2_rz, xxz_s_s_m1)
+        .plus(w12_0p5, xx_s_s_m0)
+        .minus(rho_w1_w2_0p5, xx_s_s_m1);
+    let xxz_z_s_m1 = V::mul(p2z, xxz_s_s_m1)
+        .minus(rho_w2_rz, xxz_s_s_m2)
+        .plus(w12_0p5, xx_s_s_m1)
+        .minus(rho_w1_w2_0p5, xx_s_s_m2);
+    let xz_z_s_m1 = V::mul(p2z, xz_s_s_m1)
+        .minus(rho_w2_rz, xz_s_s_m2)
+        .plus(w12_0p5, x_s_s_m1)
+        .minus(rho_w1_w2_0p5, x_s_s_m2);
+    let xxz_z_x_m0 = V::mul(p3x, xxz_z_s_m0)
+        .minus(rho_w3_rx, xxz_z_s_m1)
+        .minus(rho_w1_w3, xz_z_s_m1);
+    sum[24] += xxz_z_x_m0;
+    let xxz_z_y_m0 = V::mul(p3y, xxz_z_s_m0).minus(rho_w3_ry, xxz_z_s_m1);
+    sum[25] += xxz_z_y_m0;
+    let xxz_z_z_m0 = V::mul(p3z, xxz_z_s_m0)
+        .minus(rho_w3_rz, xxz_z_s_m1)
+        .minus(rho_w1_w3_0p5, xx_z_s_m1)
+        .minus(rho_w2_w3_0p5, xxz_s_s_m1);
+    sum[26] += xxz_z_z_m0;
+    let y_s_s_m0 = V::mul(p1y, f0).minus(rho_w1_ry, f1);
+    let yy_s_s_m0 = V::mul(p1y, y_s_s_m0)
+        .minus(rho_w1_ry, y_s_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let yy_s_s_m1 = V::mul(p1y, y_s_s_m1)
+        .minus(rho_w1_ry, y_s_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let xyy_s_s_m0 = V::mul(p1x, yy_s_s_m0).minus(rho_w1_rx, yy_s_s_m1);
+    let y_s_s_m3 = V::mul(p1y, f3).minus(rho_w1_ry, f4);
+    let yy_s_s_m2 = V::mul(p1y, y_s_s_m2)
+        .minus(rho_w1_ry, y_s_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let xyy_s_s_m1 = V::mul(p1x, yy_s_s_m1).minus(rho_w1_rx, yy_s_s_m2);
+    let xyy_x_s_m0 = V::mul(p2x, xyy_s_s_m0)
+        .minus(rho_w2_rx, xyy_s_s_m1)
+        .plus(w12_0p5, yy_s_s_m0)
+        .minus(rho_w1_w2_0p5, yy_s_s_m1);
+    let y_s_s_m4 = V::mul(p1y, f4).minus(rho_w1_ry, f5);
+    let yy_s_s_m3 = V::mul(p1y, y_s_s_m3)
+        .minus(rho_w1_ry, y_s_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xyy_s_s_m2 = V::mul(p1x, yy_s_s_m2).minus(rho_w1_rx, yy_s_s_m3);
+    let xyy_x_s_m1 = V::mul(p2x, xyy_s_s_m1)
+        .minus(rho_w2_rx, xyy_s_s_m2)
+        .plus(w12_0p5, yy_s_s_m1)
+        .minus(rho_w1_w2_0p5, yy_s_s_m2);
+    let yy_x_s_m1 = V::mul(p2x, yy_s_s_m1).minus(rho_w2_rx, yy_s_s_m2);
+    let xyy_x_x_m0 = V::mul(p3x, xyy_x_s_m0)
+        .minus(rho_w3_rx, xyy_x_s_m1)
+        .minus(rho_w1_w3_0p5, yy_x_s_m1)
+        .minus(rho_w2_w3_0p5, xyy_s_s_m1);
+    sum[27] += xyy_x_x_m0;
+    let xyy_x_y_m0 = V::mul(p3y, xyy_x_s_m0)
+        .minus(rho_w3_ry, xyy_x_s_m1)
+        .minus(rho_w1_w3, xy_x_s_m1);
+    sum[28] += xyy_x_y_m0;
+    let xyy_x_z_m0 = V::mul(p3z, xyy_x_s_m0).minus(rho_w3_rz, xyy_x_s_m1);
+    sum[29] += xyy_x_z_m0;
+    let xyy_y_s_m0 = V::mul(p2y, xyy_s_s_m0)
+        .minus(rho_w2_ry, xyy_s_s_m1)
+        .plus(w12, xy_s_s_m0)
+        .minus(rho_w1_w2, xy_s_s_m1);
+    let xyy_y_s_m1 = V::mul(p2y, xyy_s_s_m1)
+        .minus(rho_w2_ry, xyy_s_s_m2)
+        .plus(w12, xy_s_s_m1)
+        .minus(rho_w1_w2, xy_s_s_m2);
+    let yy_y_s_m1 = V::mul(p2y, yy_s_s_m1)
+        .minus(rho_w2_ry, yy_s_s_m2)
+        .plus(w12, y_s_s_m1)
+        .minus(rho_w1_w2, y_s_s_m2);
+    let xyy_y_x_m0 = V::mul(p3x, xyy_y_s_m0)
+        .minus(rho_w3_rx, xyy_y_s_m1)
+        .minus(rho_w1_w3_0p5, yy_y_s_m1);
+    sum[30] += xyy_y_x_m0;
+    let xyy_y_y_m0 = V::mul(p3y, xyy_y_s_m0)
+        .minus(rho_w3_ry, xyy_y_s_m1)
+        .minus(rho_w1_w3, xy_y_s_m1)
+        .minus(rho_w2_w3_0p5, xyy_s_s_m1);
+    sum[31] += xyy_y_y_m0;
+    let xyy_y_z_m0 = V::mul(p3z, xyy_y_s_m0).minus(rho_w3_rz, xyy_y_s_m1);
+    sum[32] += xyy_y_z_m0;
+    let xyy_z_s_m0 = V::mul(p2z, xyy_s_s_m0).minus(rho_w2_rz, xyy_s_s_m1);
+    let xyy_z_s_m1 = V::mul(p2z, xyy_s_s_m1).minus(rho_w2_rz, xyy_s_s_m2);
+    let yy_z_s_m1 = V::mul(p2z, yy_s_s_m1).minus(rho_w2_rz, yy_s_s_m2);
+    let xyy_z_x_m0 = V::mul(p3x, xyy_z_s_m0)
+        .minus(rho_w3_rx, xyy_z_s_m1)
+        .minus(rho_w1_w3_0p5, yy_z_s_m1);
+    sum[33] += xyy_z_x_m0;
+    let xyy_z_y_m0 = V::mul(p3y, xyy_z_s_m0)
+        .minus(rho_w3_ry, xyy_z_s_m1)
+        .minus(rho_w1_w3, xy_z_s_m1);
+    sum[34] += xyy_z_y_m0;
+    let xyy_z_z_m0 = V::mul(p3z, xyy_z_s_m0)
+        .minus(rho_w3_rz, xyy_z_s_m1)
+        .minus(rho_w2_w3_0p5, xyy_s_s_m1);
+    sum[35] += xyy_z_z_m0;
+    let xyz_s_s_m0 = V::mul(p1y, xz_s_s_m0).minus(rho_w1_ry, xz_s_s_m1);
+    let xyz_s_s_m1 = V::mul(p1y, xz_s_s_m1).minus(rho_w1_ry, xz_s_s_m2);
+    let yz_s_s_m0 = V::mul(p1z, y_s_s_m0).minus(rho_w1_rz, y_s_s_m1);
+    let yz_s_s_m1 = V::mul(p1y, z_s_s_m1).minus(rho_w1_ry, z_s_s_m2);
+    let xyz_x_s_m0 = V::mul(p2x, xyz_s_s_m0)
+        .minus(rho_w2_rx, xyz_s_s_m1)
+        .plus(w12_0p5, yz_s_s_m0)
+        .minus(rho_w1_w2_0p5, yz_s_s_m1);
+    let xz_s_s_m3 = V::mul(p1z, x_s_s_m3).minus(rho_w1_rz, x_s_s_m4);
+    let xyz_s_s_m2 = V::mul(p1y, xz_s_s_m2).minus(rho_w1_ry, xz_s_s_m3);
+    let yz_s_s_m2 = V::mul(p1z, y_s_s_m2).minus(rho_w1_rz, y_s_s_m3);
+    let xyz_x_s_m1 = V::mul(p2x, xyz_s_s_m1)
+        .minus(rho_w2_rx, xyz_s_s_m2)
+        .plus(w12_0p5, yz_s_s_m1)
+        .minus(rho_w1_w2_0p5, yz_s_s_m2);
+    let yz_x_s_m1 = V::mul(p2x, yz_s_s_m1).minus(rho_w2_rx, yz_s_s_m2);
+    let xyz_x_x_m0 = V::mul(p3x, xyz_x_s_m0)
+        .minus(rho_w3_rx, xyz_x_s_m1)
+        .minus(rho_w1_w3_0p5, yz_x_s_m1)
+        .minus(rho_w2_w3_0p5, xyz_s_s_m1);
+    sum[36] += xyz_x_x_m0;
+    let xyz_x_y_m0 = V::mul(p3y, xyz_x_s_m0)
+        .minus(rho_w3_ry, xyz_x_s_m1)
+        .minus(rho_w1_w3_0p5, xz_x_s_m1);
+    sum[37] += xyz_x_y_m0;
+    let xyz_x_z_m0 = V::mul(p3z, xyz_x_s_m0)
+        .minus(rho_w3_rz, xyz_x_s_m1)
+        .minus(rho_w1_w3_0p5, xy_x_s_m1);
+    sum[38] += xyz_x_z_m0;
+    let xyz_y_s_m0 = V::mul(p2y, xyz_s_s_m0)
+        .minus(rho_w2_ry, xyz_s_s_m1)
+        .plus(w12_0p5, xz_s_s_m0)
+        .minus(rho_w1_w2_0p5, xz_s_s_m1);
+    let xyz_y_s_m1 = V::mul(p2y, xyz_s_s_m1)
+        .minus(rho_w2_ry, xyz_s_s_m2)
+        .plus(w12_0p5, xz_s_s_m1)
+        .minus(rho_w1_w2_0p5, xz_s_s_m2);
+    let yz_y_s_m1 = V::mul(p2y, yz_s_s_m1)
+        .minus(rho_w2_ry, yz_s_s_m2)
+        .plus(w12_0p5, z_s_s_m1)
+        .minus(rho_w1_w2_0p5, z_s_s_m2);
+    let xyz_y_x_m0 = V::mul(p3x, xyz_y_s_m0)
+        .minus(rho_w3_rx, xyz_y_s_m1)
+        .minus(rho_w1_w3_0p5, yz_y_s_m1);
+    sum[39] += xyz_y_x_m0;
+    let xyz_y_y_m0 = V::mul(p3y, xyz_y_s_m0)
+        .minus(rho_w3_ry, xyz_y_s_m1)
+        .minus(rho_w1_w3_0p5, xz_y_s_m1)
+        .minus(rho_w2_w3_0p5, xyz_s_s_m1);
+    sum[40] += xyz_y_y_m0;
+    let xyz_y_z_m0 = V::mul(p3z, xyz_y_s_m0)
+        .minus(rho_w3_rz, xyz_y_s_m1)
+        .minus(rho_w1_w3_0p5, xy_y_s_m1);
+    sum[41] += xyz_y_z_m0;
+    let xyz_z_s_m0 = V::mul(p2z, xyz_s_s_m0)
+        .minus(rho_w2_rz, xyz_s_s_m1)
+        .plus(w12_0p5, xy_s_s_m0)
+        .minus(rho_w1_w2_0p5, xy_s_s_m1);
+    let xyz_z_s_m1 = V::mul(p2z, xyz_s_s_m1)
+        .minus(rho_w2_rz, xyz_s_s_m2)
+        .plus(w12_0p5, xy_s_s_m1)
+        .minus(rho_w1_w2_0p5, xy_s_s_m2);
+    let yz_z_s_m1 = V::mul(p2z, yz_s_s_m1)
+        .minus(rho_w2_rz, yz_s_s_m2)
+        .plus(w12_0p5, y_s_s_m1)
+        .minus(rho_w1_w2_0p5, y_s_s_m2);
+    let xyz_z_x_m0 = V::mul(p3x, xyz_z_s_m0)
+        .minus(rho_w3_rx, xyz_z_s_m1)
+        .minus(rho_w1_w3_0p5, yz_z_s_m1);
+    sum[42] += xyz_z_x_m0;
+    let xyz_z_y_m0 = V::mul(p3y, xyz_z_s_m0)
+        .minus(rho_w3_ry, xyz_z_s_m1)
+        .minus(rho_w1_w3_0p5, xz_z_s_m1);
+    sum[43] += xyz_z_y_m0;
+    let xyz_z_z_m0 = V::mul(p3z, xyz_z_s_m0)
+        .minus(rho_w3_rz, xyz_z_s_m1)
+        .minus(rho_w1_w3_0p5, xy_z_s_m1)
+        .minus(rho_w2_w3_0p5, xyz_s_s_m1);
+    sum[44] += xyz_z_z_m0;
+    let z_s_s_m0 = V::mul(p1z, f0).minus(rho_w1_rz, f1);
+    let zz_s_s_m0 = V::mul(p1z, z_s_s_m0)
+        .minus(rho_w1_rz, z_s_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let zz_s_s_m1 = V::mul(p1z, z_s_s_m1)
+        .minus(rho_w1_rz, z_s_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let xzz_s_s_m0 = V::mul(p1x, zz_s_s_m0).minus(rho_w1_rx, zz_s_s_m1);
+    let z_s_s_m3 = V::mul(p1z, f3).minus(rho_w1_rz, f4);
+    let zz_s_s_m2 = V::mul(p1z, z_s_s_m2)
+        .minus(rho_w1_rz, z_s_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let xzz_s_s_m1 = V::mul(p1x, zz_s_s_m1).minus(rho_w1_rx, zz_s_s_m2);
+    let xzz_x_s_m0 = V::mul(p2x, xzz_s_s_m0)
+        .minus(rho_w2_rx, xzz_s_s_m1)
+        .plus(w12_0p5, zz_s_s_m0)
+        .minus(rho_w1_w2_0p5, zz_s_s_m1);
+    let z_s_s_m4 = V::mul(p1z, f4).minus(rho_w1_rz, f5);
+    let zz_s_s_m3 = V::mul(p1z, z_s_s_m3)
+        .minus(rho_w1_rz, z_s_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xzz_s_s_m2 = V::mul(p1x, zz_s_s_m2).minus(rho_w1_rx, zz_s_s_m3);
+    let xzz_x_s_m1 = V::mul(p2x, xzz_s_s_m1)
+        .minus(rho_w2_rx, xzz_s_s_m2)
+        .plus(w12_0p5, zz_s_s_m1)
+        .minus(rho_w1_w2_0p5, zz_s_s_m2);
+    let zz_x_s_m1 = V::mul(p2x, zz_s_s_m1).minus(rho_w2_rx, zz_s_s_m2);
+    let xzz_x_x_m0 = V::mul(p3x, xzz_x_s_m0)
+        .minus(rho_w3_rx, xzz_x_s_m1)
+        .minus(rho_w1_w3_0p5, zz_x_s_m1)
+        .minus(rho_w2_w3_0p5, xzz_s_s_m1);
+    sum[45] += xzz_x_x_m0;
+    let xzz_x_y_m0 = V::mul(p3y, xzz_x_s_m0).minus(rho_w3_ry, xzz_x_s_m1);
+    sum[46] += xzz_x_y_m0;
+    let xzz_x_z_m0 = V::mul(p3z, xzz_x_s_m0)
+        .minus(rho_w3_rz, xzz_x_s_m1)
+        .minus(rho_w1_w3, xz_x_s_m1);
+    sum[47] += xzz_x_z_m0;
+    let xzz_y_s_m0 = V::mul(p2y, xzz_s_s_m0).minus(rho_w2_ry, xzz_s_s_m1);
+    let xzz_y_s_m1 = V::mul(p2y, xzz_s_s_m1).minus(rho_w2_ry, xzz_s_s_m2);
+    let zz_y_s_m1 = V::mul(p2y, zz_s_s_m1).minus(rho_w2_ry, zz_s_s_m2);
+    let xzz_y_x_m0 = V::mul(p3x, xzz_y_s_m0)
+        .minus(rho_w3_rx, xzz_y_s_m1)
+        .minus(rho_w1_w3_0p5, zz_y_s_m1);
+    sum[48] += xzz_y_x_m0;
+    let xzz_y_y_m0 = V::mul(p3y, xzz_y_s_m0)
+        .minus(rho_w3_ry, xzz_y_s_m1)
+        .minus(rho_w2_w3_0p5, xzz_s_s_m1);
+    sum[49] += xzz_y_y_m0;
+    let xzz_y_z_m0 = V::mul(p3z, xzz_y_s_m0)
+        .minus(rho_w3_rz, xzz_y_s_m1)
+        .minus(rho_w1_w3, xz_y_s_m1);
+    sum[50] += xzz_y_z_m0;
+    let xzz_z_s_m0 = V::mul(p2z, xzz_s_s_m0)
+        .minus(rho_w2_rz, xzz_s_s_m1)
+        .plus(w12, xz_s_s_m0)
+        .minus(rho_w1_w2, xz_s_s_m1);
+    let xzz_z_s_m1 = V::mul(p2z, xzz_s_s_m1)
+        .minus(rho_w2_rz, xzz_s_s_m2)
+        .plus(w12, xz_s_s_m1)
+        .minus(rho_w1_w2, xz_s_s_m2);
+    let zz_z_s_m1 = V::mul(p2z, zz_s_s_m1)
+        .minus(rho_w2_rz, zz_s_s_m2)
+        .plus(w12, z_s_s_m1)
+        .minus(rho_w1_w2, z_s_s_m2);
+    let xzz_z_x_m0 = V::mul(p3x, xzz_z_s_m0)
+        .minus(rho_w3_rx, xzz_z_s_m1)
+        .minus(rho_w1_w3_0p5, zz_z_s_m1);
+    sum[51] += xzz_z_x_m0;
+    let xzz_z_y_m0 = V::mul(p3y, xzz_z_s_m0).minus(rho_w3_ry, xzz_z_s_m1);
+    sum[52] += xzz_z_y_m0;
+    let xzz_z_z_m0 = V::mul(p3z, xzz_z_s_m0)
+        .minus(rho_w3_rz, xzz_z_s_m1)
+        .minus(rho_w1_w3, xz_z_s_m1)
+        .minus(rho_w2_w3_0p5, xzz_s_s_m1);
+    sum[53] += xzz_z_z_m0;
+    let yyy_s_s_m0 = V::mul(p1y, yy_s_s_m0)
+        .minus(rho_w1_ry, yy_s_s_m1)
+        .plus(w11, y_s_s_m0)
+        .minus(rho_w1_w1, y_s_s_m1);
+    let yyy_s_s_m1 = V::mul(p1y, yy_s_s_m1)
+        .minus(rho_w1_ry, yy_s_s_m2)
+        .plus(w11, y_s_s_m1)
+        .minus(rho_w1_w1, y_s_s_m2);
+    let yyy_x_s_m0 = V::mul(p2x, yyy_s_s_m0).minus(rho_w2_rx, yyy_s_s_m1);
+    let yyy_s_s_m2 = V::mul(p1y, yy_s_s_m2)
+        .minus(rho_w1_ry, yy_s_s_m3)
+        .plus(w11, y_s_s_m2)
+        .minus(rho_w1_w1, y_s_s_m3);
+    let yyy_x_s_m1 = V::mul(p2x, yyy_s_s_m1).minus(rho_w2_rx, yyy_s_s_m2);
+    let yyy_x_x_m0 = V::mul(p3x, yyy_x_s_m0)
+        .minus(rho_w3_rx, yyy_x_s_m1)
+        .minus(rho_w2_w3_0p5, yyy_s_s_m1);
+    sum[54] += yyy_x_x_m0;
+    let yyy_x_y_m0 = V::mul(p3y, yyy_x_s_m0)
+        .minus(rho_w3_ry, yyy_x_s_m1)
+        .minus(rho_w1_w3_1p5, yy_x_s_m1);
+    sum[55] += yyy_x_y_m0;
+    let yyy_x_z_m0 = V::mul(p3z, yyy_x_s_m0).minus(rho_w3_rz, yyy_x_s_m1);
+    sum[56] += yyy_x_z_m0;
+    let yyy_y_s_m0 = V::mul(p2y, yyy_s_s_m0)
+        .minus(rho_w2_ry, yyy_s_s_m1)
+        .plus(w12_1p5, yy_s_s_m0)
+        .minus(rho_w1_w2_1p5, yy_s_s_m1);
+    let yyy_y_s_m1 = V::mul(p2y, yyy_s_s_m1)
+        .minus(rho_w2_ry, yyy_s_s_m2)
+        .plus(w12_1p5, yy_s_s_m1)
+        .minus(rho_w1_w2_1p5, yy_s_s_m2);
+    let yyy_y_x_m0 = V::mul(p3x, yyy_y_s_m0).minus(rho_w3_rx, yyy_y_s_m1);
+    sum[57] += yyy_y_x_m0;
+    let yyy_y_y_m0 = V::mul(p3y, yyy_y_s_m0)
+        .minus(rho_w3_ry, yyy_y_s_m1)
+        .minus(rho_w1_w3_1p5, yy_y_s_m1)
+        .minus(rho_w2_w3_0p5, yyy_s_s_m1);
+    sum[58] += yyy_y_y_m0;
+    let yyy_y_z_m0 = V::mul(p3z, yyy_y_s_m0).minus(rho_w3_rz, yyy_y_s_m1);
+    sum[59] += yyy_y_z_m0;
+    let yyy_z_s_m0 = V::mul(p2z, yyy_s_s_m0).minus(rho_w2_rz, yyy_s_s_m1);
+    let yyy_z_s_m1 = V::mul(p2z, yyy_s_s_m1).minus(rho_w2_rz, yyy_s_s_m2);
+    let yyy_z_x_m0 = V::mul(p3x, yyy_z_s_m0).minus(rho_w3_rx, yyy_z_s_m1);
+    sum[60] += yyy_z_x_m0;
+    let yyy_z_y_m0 = V::mul(p3y, yyy_z_s_m0)
+        .minus(rho_w3_ry, yyy_z_s_m1)
+        .minus(rho_w1_w3_1p5, yy_z_s_m1);
+    sum[61] += yyy_z_y_m0;
+    let yyy_z_z_m0 = V::mul(p3z, yyy_z_s_m0)
+        .minus(rho_w3_rz, yyy_z_s_m1)
+        .minus(rho_w2_w3_0p5, yyy_s_s_m1);
+    sum[62] += yyy_z_z_m0;
+    let yyz_s_s_m0 = V::mul(p1z, yy_s_s_m0).minus(rho_w1_rz, yy_s_s_m1);
+    let yyz_s_s_m1 = V::mul(p1z, yy_s_s_m1).minus(rho_w1_rz, yy_s_s_m2);
+    let yyz_x_s_m0 = V::mul(p2x, yyz_s_s_m0).minus(rho_w2_rx, yyz_s_s_m1);
+    let yyz_s_s_m2 = V::mul(p1z, yy_s_s_m2).minus(rho_w1_rz, yy_s_s_m3);
+    let yyz_x_s_m1 = V::mul(p2x, yyz_s_s_m1).minus(rho_w2_rx, yyz_s_s_m2);
+    let yyz_x_x_m0 = V::mul(p3x, yyz_x_s_m0)
+        .minus(rho_w3_rx, yyz_x_s_m1)
+        .minus(rho_w2_w3_0p5, yyz_s_s_m1);
+    sum[63] += yyz_x_x_m0;
+    let yyz_x_y_m0 = V::mul(p3y, yyz_x_s_m0)
+        .minus(rho_w3_ry, yyz_x_s_m1)
+        .minus(rho_w1_w3, yz_x_s_m1);
+    sum[64] += yyz_x_y_m0;
+    let yyz_x_z_m0 = V::mul(p3z, yyz_x_s_m0)
+        .minus(rho_w3_rz, yyz_x_s_m1)
+        .minus(rho_w1_w3_0p5, yy_x_s_m1);
+    sum[65] += yyz_x_z_m0;
+    let yyz_y_s_m0 = V::mul(p2y, yyz_s_s_m0)
+        .minus(rho_w2_ry, yyz_s_s_m1)
+        .plus(w12, yz_s_s_m0)
+        .minus(rho_w1_w2, yz_s_s_m1);
+    let yyz_y_s_m1 = V::mul(p2y, yyz_s_s_m1)
+        .minus(rho_w2_ry, yyz_s_s_m2)
+        .plus(w12, yz_s_s_m1)
+        .minus(rho_w1_w2, yz_s_s_m2);
+    let yyz_y_x_m0 = V::mul(p3x, yyz_y_s_m0).minus(rho_w3_rx, yyz_y_s_m1);
+    sum[66] += yyz_y_x_m0;
+    let yyz_y_y_m0 = V::mul(p3y, yyz_y_s_m0)
+        .minus(rho_w3_ry, yyz_y_s_m1)
+        .minus(rho_w1_w3, yz_y_s_m1)
+        .minus(rho_w2_w3_0p5, yyz_s_s_m1);
+    sum[67] += yyz_y_y_m0;
+    let yyz_y_z_m0 = V::mul(p3z, yyz_y_s_m0)
+        .minus(rho_w3_rz, yyz_y_s_m1)
+        .minus(rho_w1_w3_0p5, yy_y_s_m1);
+    sum[68] += yyz_y_z_m0;
+    let yyz_z_s_m0 = V::mul(p2z, yyz_s_s_m0)
+        .minus(rho_w2_rz, yyz_s_s_m1)
+        .plus(w12_0p5, yy_s_s_m0)
+        .minus(rho_w1_w2_0p5, yy_s_s_m1);
+    let yyz_z_s_m1 = V::mul(p2z, yyz_s_s_m1)
+        .minus(rho_w2_rz, yyz_s_s_m2)
+        .plus(w12_0p5, yy_s_s_m1)
+        .minus(rho_w1_w2_0p5, yy_s_s_m2);
+    let yyz_z_x_m0 = V::mul(p3x, yyz_z_s_m0).minus(rho_w3_rx, yyz_z_s_m1);
+    sum[69] += yyz_z_x_m0;
+    let yyz_z_y_m0 = V::mul(p3y, yyz_z_s_m0)
+        .minus(rho_w3_ry, yyz_z_s_m1)
+        .minus(rho_w1_w3, yz_z_s_m1);
+    sum[70] += yyz_z_y_m0;
+    let yyz_z_z_m0 = V::mul(p3z, yyz_z_s_m0)
+        .minus(rho_w3_rz, yyz_z_s_m1)
+        .minus(rho_w1_w3_0p5, yy_z_s_m1)
+        .minus(rho_w2_w3_0p5, yyz_s_s_m1);
+    sum[71] += yyz_z_z_m0;
+    let yzz_s_s_m0 = V::mul(p1y, zz_s_s_m0).minus(rho_w1_ry, zz_s_s_m1);
+    let yzz_s_s_m1 = V::mul(p1y, zz_s_s_m1).minus(rho_w1_ry, zz_s_s_m2);
+    let yzz_x_s_m0 = V::mul(p2x, yzz_s_s_m0).minus(rho_w2_rx, yzz_s_s_m1);
+    let yzz_s_s_m2 = V::mul(p1y, zz_s_s_m2).minus(rho_w1_ry, zz_s_s_m3);
+    let yzz_x_s_m1 = V::mul(p2x, yzz_s_s_m1).minus(rho_w2_rx, yzz_s_s_m2);
+    let yzz_x_x_m0 = V::mul(p3x, yzz_x_s_m0)
+        .minus(rho_w3_rx, yzz_x_s_m1)
+        .minus(rho_w2_w3_0p5, yzz_s_s_m1);
+    sum[72] += yzz_x_x_m0;
+    let yzz_x_y_m0 = V::mul(p3y, yzz_x_s_m0)
+        .minus(rho_w3_ry, yzz_x_s_m1)
+        .minus(rho_w1_w3_0p5, zz_x_s_m1);
+    sum[73] += yzz_x_y_m0;
+    let yzz_x_z_m0 = V::mul(p3z, yzz_x_s_m0)
+        .minus(rho_w3_rz, yzz_x_s_m1)
+        .minus(rho_w1_w3, yz_x_s_m1);
+    sum[74] += yzz_x_z_m0;
+    let yzz_y_s_m0 = V::mul(p2y, yzz_s_s_m0)
+        .minus(rho_w2_ry, yzz_s_s_m1)
+        .plus(w12_0p5, zz_s_s_m0)
+        .minus(rho_w1_w2_0p5, zz_s_s_m1);
+    let yzz_y_s_m1 = V::mul(p2y, yzz_s_s_m1)
+        .minus(rho_w2_ry, yzz_s_s_m2)
+        .plus(w12_0p5, zz_s_s_m1)
+        .minus(rho_w1_w2_0p5, zz_s_s_m2);
+    let yzz_y_x_m0 = V::mul(p3x, yzz_y_s_m0).minus(rho_w3_rx, yzz_y_s_m1);
+    sum[75] += yzz_y_x_m0;
+    let yzz_y_y_m0 = V::mul(p3y, yzz_y_s_m0)
+        .minus(rho_w3_ry, yzz_y_s_m1)
+        .minus(rho_w1_w3_0p5, zz_y_s_m1)
+        .minus(rho_w2_w3_0p5, yzz_s_s_m1);
+    sum[76] += yzz_y_y_m0;
+    let yzz_y_z_m0 = V::mul(p3z, yzz_y_s_m0)
+        .minus(rho_w3_rz, yzz_y_s_m1)
+        .minus(rho_w1_w3, yz_y_s_m1);
+    sum[77] += yzz_y_z_m0;
+    let yzz_z_s_m0 = V::mul(p2z, yzz_s_s_m0)
+        .minus(rho_w2_rz, yzz_s_s_m1)
+        .plus(w12, yz_s_s_m0)
+        .minus(rho_w1_w2, yz_s_s_m1);
+    let yzz_z_s_m1 = V::mul(p2z, yzz_s_s_m1)
+        .minus(rho_w2_rz, yzz_s_s_m2)
+        .plus(w12, yz_s_s_m1)
+        .minus(rho_w1_w2, yz_s_s_m2);
+    let yzz_z_x_m0 = V::mul(p3x, yzz_z_s_m0).minus(rho_w3_rx, yzz_z_s_m1);
+    sum[78] += yzz_z_x_m0;
+    let yzz_z_y_m0 = V::mul(p3y, yzz_z_s_m0)
+        .minus(rho_w3_ry, yzz_z_s_m1)
+        .minus(rho_w1_w3_0p5, zz_z_s_m1);
+    sum[79] += yzz_z_y_m0;
+    let yzz_z_z_m0 = V::mul(p3z, yzz_z_s_m0)
+        .minus(rho_w3_rz, yzz_z_s_m1)
+        .minus(rho_w1_w3, yz_z_s_m1)
+        .minus(rho_w2_w3_0p5, yzz_s_s_m1);
+    sum[80] += yzz_z_z_m0;
+    let zzz_s_s_m0 = V::mul(p1z, zz_s_s_m0)
+        .minus(rho_w1_rz, zz_s_s_m1)
+        .plus(w11, z_s_s_m0)
+        .minus(rho_w1_w1, z_s_s_m1);
+    let zzz_s_s_m1 = V::mul(p1z, zz_s_s_m1)
+        .minus(rho_w1_rz, zz_s_s_m2)
+        .plus(w11, z_s_s_m1)
+        .minus(rho_w1_w1, z_s_s_m2);
+    let zzz_x_s_m0 = V::mul(p2x, zzz_s_s_m0).minus(rho_w2_rx, zzz_s_s_m1);
+    let zzz_s_s_m2 = V::mul(p1z, zz_s_s_m2)
+        .minus(rho_w1_rz, zz_s_s_m3)
+        .plus(w11, z_s_s_m2)
+        .minus(rho_w1_w1, z_s_s_m3);
+    let zzz_x_s_m1 = V::mul(p2x, zzz_s_s_m1).minus(rho_w2_rx, zzz_s_s_m2);
+    let zzz_x_x_m0 = V::mul(p3x, zzz_x_s_m0)
+        .minus(rho_w3_rx, zzz_x_s_m1)
+        .minus(rho_w2_w3_0p5, zzz_s_s_m1);
+    sum[81] += zzz_x_x_m0;
+    let zzz_x_y_m0 = V::mul(p3y, zzz_x_s_m0).minus(rho_w3_ry, zzz_x_s_m1);
+    sum[82] += zzz_x_y_m0;
+    let zzz_x_z_m0 = V::mul(p3z, zzz_x_s_m0)
+        .minus(rho_w3_rz, zzz_x_s_m1)
+        .minus(rho_w1_w3_1p5, zz_x_s_m1);
+    sum[83] += zzz_x_z_m0;
+    let zzz_y_s_m0 = V::mul(p2y, zzz_s_s_m0).minus(rho_w2_ry, zzz_s_s_m1);
+    let zzz_y_s_m1 = V::mul(p2y, zzz_s_s_m1).minus(rho_w2_ry, zzz_s_s_m2);
+    let zzz_y_x_m0 = V::mul(p3x, zzz_y_s_m0).minus(rho_w3_rx, zzz_y_s_m1);
+    sum[84] += zzz_y_x_m0;
+    let zzz_y_y_m0 = V::mul(p3y, zzz_y_s_m0)
+        .minus(rho_w3_ry, zzz_y_s_m1)
+        .minus(rho_w2_w3_0p5, zzz_s_s_m1);
+    sum[85] += zzz_y_y_m0;
+    let zzz_y_z_m0 = V::mul(p3z, zzz_y_s_m0)
+        .minus(rho_w3_rz, zzz_y_s_m1)
+        .minus(rho_w1_w3_1p5, zz_y_s_m1);
+    sum[86] += zzz_y_z_m0;
+    let zzz_z_s_m0 = V::mul(p2z, zzz_s_s_m0)
+        .minus(rho_w2_rz, zzz_s_s_m1)
+        .plus(w12_1p5, zz_s_s_m0)
+        .minus(rho_w1_w2_1p5, zz_s_s_m1);
+    let zzz_z_s_m1 = V::mul(p2z, zzz_s_s_m1)
+        .minus(rho_w2_rz, zzz_s_s_m2)
+        .plus(w12_1p5, zz_s_s_m1)
+        .minus(rho_w1_w2_1p5, zz_s_s_m2);
+    let zzz_z_x_m0 = V::mul(p3x, zzz_z_s_m0).minus(rho_w3_rx, zzz_z_s_m1);
+    sum[87] += zzz_z_x_m0;
+    let zzz_z_y_m0 = V::mul(p3y, zzz_z_s_m0).minus(rho_w3_ry, zzz_z_s_m1);
+    sum[88] += zzz_z_y_m0;
+    let zzz_z_z_m0 = V::mul(p3z, zzz_z_s_m0)
+        .minus(rho_w3_rz, zzz_z_s_m1)
+        .minus(rho_w1_w3_1p5, zz_z_s_m1)
+        .minus(rho_w2_w3_0p5, zzz_s_s_m1);
+    sum[89] += zzz_z_z_m0;
 }

@@ -3103,3 +3103,4649 @@ fn ds_ps_ps_point<V: Vector>(a: &Source<V>, point: &Point<V>, sum: &mut [V; 54])
         .minus(rho_w2_w3_0p5, zz_s_s_m1);
     sum[53] += zz_z_z_m0;
 }
+/// Class (ds,pp,ps). Path VVV over centres `[1, 2, 3]`. 1395 operations.
+pub(super) fn ds_pp_ps<V: Vector>(
+    sources: &[Source<V>],
+    points: &[Point<V>],
+    sums: &mut [V],
+) {
+    V::vectorize(
+        #[inline(always)]
+        || {
+            for point in points {
+                ds_pp_ps_point(&sources[point.first], point, point.sum(sums));
+            }
+        },
+    );
+}
+#[inline(always)]
+fn ds_pp_ps_point<V: Vector>(a: &Source<V>, point: &Point<V>, sum: &mut [V; 162]) {
+    let f0 = point.fundamentals[0];
+    let p1x = a.p[0][0];
+    let f1 = point.fundamentals[1];
+    let rho = point.rho;
+    let w1 = a.pull[0];
+    let rho_w1 = rho * w1;
+    let rx = point.r[0];
+    let rho_w1_rx = rho_w1 * rx;
+    let x_s_s_m0 = V::mul(p1x, f0).minus(rho_w1_rx, f1);
+    let f2 = point.fundamentals[2];
+    let x_s_s_m1 = V::mul(p1x, f1).minus(rho_w1_rx, f2);
+    let w11 = a.w(0, 0);
+    let c0p5 = V::splat(0.5);
+    let w11_0p5 = w11 * c0p5;
+    let rho_w1_w1 = rho_w1 * w1;
+    let rho_w1_w1_0p5 = rho_w1_w1 * c0p5;
+    let xx_s_s_m0 = V::mul(p1x, x_s_s_m0)
+        .minus(rho_w1_rx, x_s_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let p2x = a.p[1][0];
+    let f3 = point.fundamentals[3];
+    let x_s_s_m2 = V::mul(p1x, f2).minus(rho_w1_rx, f3);
+    let xx_s_s_m1 = V::mul(p1x, x_s_s_m1)
+        .minus(rho_w1_rx, x_s_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let w2 = a.pull[1];
+    let rho_w2 = rho * w2;
+    let rho_w2_rx = rho_w2 * rx;
+    let w12 = a.w(0, 1);
+    let rho_w1_w2 = rho_w1 * w2;
+    let xx_x_s_m0 = V::mul(p2x, xx_s_s_m0)
+        .minus(rho_w2_rx, xx_s_s_m1)
+        .plus(w12, x_s_s_m0)
+        .minus(rho_w1_w2, x_s_s_m1);
+    let p3x = a.p[2][0];
+    let f4 = point.fundamentals[4];
+    let x_s_s_m3 = V::mul(p1x, f3).minus(rho_w1_rx, f4);
+    let xx_s_s_m2 = V::mul(p1x, x_s_s_m2)
+        .minus(rho_w1_rx, x_s_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let xx_x_s_m1 = V::mul(p2x, xx_s_s_m1)
+        .minus(rho_w2_rx, xx_s_s_m2)
+        .plus(w12, x_s_s_m1)
+        .minus(rho_w1_w2, x_s_s_m2);
+    let w3 = a.pull[2];
+    let rho_w3 = rho * w3;
+    let rho_w3_rx = rho_w3 * rx;
+    let w12_0p5 = w12 * c0p5;
+    let rho_w1_w2_0p5 = rho_w1_w2 * c0p5;
+    let x_x_s_m0 = V::mul(p2x, x_s_s_m0)
+        .minus(rho_w2_rx, x_s_s_m1)
+        .plus(w12_0p5, f0)
+        .minus(rho_w1_w2_0p5, f1);
+    let w13 = a.w(0, 2);
+    let w23 = a.w(1, 2);
+    let w23_0p5 = w23 * c0p5;
+    let x_x_s_m1 = V::mul(p2x, x_s_s_m1)
+        .minus(rho_w2_rx, x_s_s_m2)
+        .plus(w12_0p5, f1)
+        .minus(rho_w1_w2_0p5, f2);
+    let rho_w1_w3 = rho_w1 * w3;
+    let rho_w2_w3 = rho_w2 * w3;
+    let rho_w2_w3_0p5 = rho_w2_w3 * c0p5;
+    let xx_x_x_m0 = V::mul(p3x, xx_x_s_m0)
+        .minus(rho_w3_rx, xx_x_s_m1)
+        .plus(w13, x_x_s_m0)
+        .plus(w23_0p5, xx_s_s_m0)
+        .minus(rho_w1_w3, x_x_s_m1)
+        .minus(rho_w2_w3_0p5, xx_s_s_m1);
+    sum[0] += xx_x_x_m0;
+    let p3y = a.p[2][1];
+    let ry = point.r[1];
+    let rho_w3_ry = rho_w3 * ry;
+    let xx_x_y_m0 = V::mul(p3y, xx_x_s_m0).minus(rho_w3_ry, xx_x_s_m1);
+    sum[1] += xx_x_y_m0;
+    let p3z = a.p[2][2];
+    let rz = point.r[2];
+    let rho_w3_rz = rho_w3 * rz;
+    let xx_x_z_m0 = V::mul(p3z, xx_x_s_m0).minus(rho_w3_rz, xx_x_s_m1);
+    sum[2] += xx_x_z_m0;
+    let p2y = a.p[1][1];
+    let rho_w2_ry = rho_w2 * ry;
+    let xx_y_s_m0 = V::mul(p2y, xx_s_s_m0).minus(rho_w2_ry, xx_s_s_m1);
+    let xx_y_s_m1 = V::mul(p2y, xx_s_s_m1).minus(rho_w2_ry, xx_s_s_m2);
+    let x_y_s_m0 = V::mul(p2y, x_s_s_m0).minus(rho_w2_ry, x_s_s_m1);
+    let x_y_s_m1 = V::mul(p2y, x_s_s_m1).minus(rho_w2_ry, x_s_s_m2);
+    let xx_y_x_m0 = V::mul(p3x, xx_y_s_m0)
+        .minus(rho_w3_rx, xx_y_s_m1)
+        .plus(w13, x_y_s_m0)
+        .minus(rho_w1_w3, x_y_s_m1);
+    sum[3] += xx_y_x_m0;
+    let xx_y_y_m0 = V::mul(p3y, xx_y_s_m0)
+        .minus(rho_w3_ry, xx_y_s_m1)
+        .plus(w23_0p5, xx_s_s_m0)
+        .minus(rho_w2_w3_0p5, xx_s_s_m1);
+    sum[4] += xx_y_y_m0;
+    let xx_y_z_m0 = V::mul(p3z, xx_y_s_m0).minus(rho_w3_rz, xx_y_s_m1);
+    sum[5] += xx_y_z_m0;
+    let p2z = a.p[1][2];
+    let rho_w2_rz = rho_w2 * rz;
+    let xx_z_s_m0 = V::mul(p2z, xx_s_s_m0).minus(rho_w2_rz, xx_s_s_m1);
+    let xx_z_s_m1 = V::mul(p2z, xx_s_s_m1).minus(rho_w2_rz, xx_s_s_m2);
+    let x_z_s_m0 = V::mul(p2z, x_s_s_m0).minus(rho_w2_rz, x_s_s_m1);
+    let x_z_s_m1 = V::mul(p2z, x_s_s_m1).minus(rho_w2_rz, x_s_s_m2);
+    let xx_z_x_m0 = V::mul(p3x, xx_z_s_m0)
+        .minus(rho_w3_rx, xx_z_s_m1)
+        .plus(w13, x_z_s_m0)
+        .minus(rho_w1_w3, x_z_s_m1);
+    sum[6] += xx_z_x_m0;
+    let xx_z_y_m0 = V::mul(p3y, xx_z_s_m0).minus(rho_w3_ry, xx_z_s_m1);
+    sum[7] += xx_z_y_m0;
+    let xx_z_z_m0 = V::mul(p3z, xx_z_s_m0)
+        .minus(rho_w3_rz, xx_z_s_m1)
+        .plus(w23_0p5, xx_s_s_m0)
+        .minus(rho_w2_w3_0p5, xx_s_s_m1);
+    sum[8] += xx_z_z_m0;
+    let w22 = a.w(1, 1);
+    let w22_0p5 = w22 * c0p5;
+    let rho_w2_w2 = rho_w2 * w2;
+    let rho_w2_w2_0p5 = rho_w2_w2 * c0p5;
+    let xx_xx_s_m0 = V::mul(p2x, xx_x_s_m0)
+        .minus(rho_w2_rx, xx_x_s_m1)
+        .plus(w12, x_x_s_m0)
+        .plus(w22_0p5, xx_s_s_m0)
+        .minus(rho_w1_w2, x_x_s_m1)
+        .minus(rho_w2_w2_0p5, xx_s_s_m1);
+    let f5 = point.fundamentals[5];
+    let x_s_s_m4 = V::mul(p1x, f4).minus(rho_w1_rx, f5);
+    let xx_s_s_m3 = V::mul(p1x, x_s_s_m3)
+        .minus(rho_w1_rx, x_s_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xx_x_s_m2 = V::mul(p2x, xx_s_s_m2)
+        .minus(rho_w2_rx, xx_s_s_m3)
+        .plus(w12, x_s_s_m2)
+        .minus(rho_w1_w2, x_s_s_m3);
+    let x_x_s_m2 = V::mul(p2x, x_s_s_m2)
+        .minus(rho_w2_rx, x_s_s_m3)
+        .plus(w12_0p5, f2)
+        .minus(rho_w1_w2_0p5, f3);
+    let xx_xx_s_m1 = V::mul(p2x, xx_x_s_m1)
+        .minus(rho_w2_rx, xx_x_s_m2)
+        .plus(w12, x_x_s_m1)
+        .plus(w22_0p5, xx_s_s_m1)
+        .minus(rho_w1_w2, x_x_s_m2)
+        .minus(rho_w2_w2_0p5, xx_s_s_m2);
+    let s_x_s_m0 = V::mul(p2x, f0).minus(rho_w2_rx, f1);
+    let s_x_s_m1 = V::mul(p2x, f1).minus(rho_w2_rx, f2);
+    let x_xx_s_m0 = V::mul(p2x, x_x_s_m0)
+        .minus(rho_w2_rx, x_x_s_m1)
+        .plus(w12_0p5, s_x_s_m0)
+        .plus(w22_0p5, x_s_s_m0)
+        .minus(rho_w1_w2_0p5, s_x_s_m1)
+        .minus(rho_w2_w2_0p5, x_s_s_m1);
+    let s_x_s_m2 = V::mul(p2x, f2).minus(rho_w2_rx, f3);
+    let x_xx_s_m1 = V::mul(p2x, x_x_s_m1)
+        .minus(rho_w2_rx, x_x_s_m2)
+        .plus(w12_0p5, s_x_s_m1)
+        .plus(w22_0p5, x_s_s_m1)
+        .minus(rho_w1_w2_0p5, s_x_s_m2)
+        .minus(rho_w2_w2_0p5, x_s_s_m2);
+    let xx_xx_x_m0 = V::mul(p3x, xx_xx_s_m0)
+        .minus(rho_w3_rx, xx_xx_s_m1)
+        .plus(w13, x_xx_s_m0)
+        .plus(w23, xx_x_s_m0)
+        .minus(rho_w1_w3, x_xx_s_m1)
+        .minus(rho_w2_w3, xx_x_s_m1);
+    sum[9] += xx_xx_x_m0;
+    let xx_xx_y_m0 = V::mul(p3y, xx_xx_s_m0).minus(rho_w3_ry, xx_xx_s_m1);
+    sum[10] += xx_xx_y_m0;
+    let xx_xx_z_m0 = V::mul(p3z, xx_xx_s_m0).minus(rho_w3_rz, xx_xx_s_m1);
+    sum[11] += xx_xx_z_m0;
+    let xx_xy_s_m0 = V::mul(p2y, xx_x_s_m0).minus(rho_w2_ry, xx_x_s_m1);
+    let xx_xy_s_m1 = V::mul(p2y, xx_x_s_m1).minus(rho_w2_ry, xx_x_s_m2);
+    let x_xy_s_m0 = V::mul(p2y, x_x_s_m0).minus(rho_w2_ry, x_x_s_m1);
+    let x_xy_s_m1 = V::mul(p2y, x_x_s_m1).minus(rho_w2_ry, x_x_s_m2);
+    let xx_xy_x_m0 = V::mul(p3x, xx_xy_s_m0)
+        .minus(rho_w3_rx, xx_xy_s_m1)
+        .plus(w13, x_xy_s_m0)
+        .plus(w23_0p5, xx_y_s_m0)
+        .minus(rho_w1_w3, x_xy_s_m1)
+        .minus(rho_w2_w3_0p5, xx_y_s_m1);
+    sum[12] += xx_xy_x_m0;
+    let xx_xy_y_m0 = V::mul(p3y, xx_xy_s_m0)
+        .minus(rho_w3_ry, xx_xy_s_m1)
+        .plus(w23_0p5, xx_x_s_m0)
+        .minus(rho_w2_w3_0p5, xx_x_s_m1);
+    sum[13] += xx_xy_y_m0;
+    let xx_xy_z_m0 = V::mul(p3z, xx_xy_s_m0).minus(rho_w3_rz, xx_xy_s_m1);
+    sum[14] += xx_xy_z_m0;
+    let xx_xz_s_m0 = V::mul(p2z, xx_x_s_m0).minus(rho_w2_rz, xx_x_s_m1);
+    let xx_xz_s_m1 = V::mul(p2z, xx_x_s_m1).minus(rho_w2_rz, xx_x_s_m2);
+    let x_xz_s_m0 = V::mul(p2z, x_x_s_m0).minus(rho_w2_rz, x_x_s_m1);
+    let x_xz_s_m1 = V::mul(p2z, x_x_s_m1).minus(rho_w2_rz, x_x_s_m2);
+    let xx_xz_x_m0 = V::mul(p3x, xx_xz_s_m0)
+        .minus(rho_w3_rx, xx_xz_s_m1)
+        .plus(w13, x_xz_s_m0)
+        .plus(w23_0p5, xx_z_s_m0)
+        .minus(rho_w1_w3, x_xz_s_m1)
+        .minus(rho_w2_w3_0p5, xx_z_s_m1);
+    sum[15] += xx_xz_x_m0;
+    let xx_xz_y_m0 = V::mul(p3y, xx_xz_s_m0).minus(rho_w3_ry, xx_xz_s_m1);
+    sum[16] += xx_xz_y_m0;
+    let xx_xz_z_m0 = V::mul(p3z, xx_xz_s_m0)
+        .minus(rho_w3_rz, xx_xz_s_m1)
+        .plus(w23_0p5, xx_x_s_m0)
+        .minus(rho_w2_w3_0p5, xx_x_s_m1);
+    sum[17] += xx_xz_z_m0;
+    let xx_yy_s_m0 = V::mul(p2y, xx_y_s_m0)
+        .minus(rho_w2_ry, xx_y_s_m1)
+        .plus(w22_0p5, xx_s_s_m0)
+        .minus(rho_w2_w2_0p5, xx_s_s_m1);
+    let xx_y_s_m2 = V::mul(p2y, xx_s_s_m2).minus(rho_w2_ry, xx_s_s_m3);
+    let xx_yy_s_m1 = V::mul(p2y, xx_y_s_m1)
+        .minus(rho_w2_ry, xx_y_s_m2)
+        .plus(w22_0p5, xx_s_s_m1)
+        .minus(rho_w2_w2_0p5, xx_s_s_m2);
+    let x_yy_s_m0 = V::mul(p2y, x_y_s_m0)
+        .minus(rho_w2_ry, x_y_s_m1)
+        .plus(w22_0p5, x_s_s_m0)
+        .minus(rho_w2_w2_0p5, x_s_s_m1);
+    let x_y_s_m2 = V::mul(p2y, x_s_s_m2).minus(rho_w2_ry, x_s_s_m3);
+    let x_yy_s_m1 = V::mul(p2y, x_y_s_m1)
+        .minus(rho_w2_ry, x_y_s_m2)
+        .plus(w22_0p5, x_s_s_m1)
+        .minus(rho_w2_w2_0p5, x_s_s_m2);
+    let xx_yy_x_m0 = V::mul(p3x, xx_yy_s_m0)
+        .minus(rho_w3_rx, xx_yy_s_m1)
+        .plus(w13, x_yy_s_m0)
+        .minus(rho_w1_w3, x_yy_s_m1);
+    sum[18] += xx_yy_x_m0;
+    let xx_yy_y_m0 = V::mul(p3y, xx_yy_s_m0)
+        .minus(rho_w3_ry, xx_yy_s_m1)
+        .plus(w23, xx_y_s_m0)
+        .minus(rho_w2_w3, xx_y_s_m1);
+    sum[19] += xx_yy_y_m0;
+    let xx_yy_z_m0 = V::mul(p3z, xx_yy_s_m0).minus(rho_w3_rz, xx_yy_s_m1);
+    sum[20] += xx_yy_z_m0;
+    let xx_yz_s_m0 = V::mul(p2y, xx_z_s_m0).minus(rho_w2_ry, xx_z_s_m1);
+    let xx_yz_s_m1 = V::mul(p2z, xx_y_s_m1).minus(rho_w2_rz, xx_y_s_m2);
+    let x_yz_s_m0 = V::mul(p2y, x_z_s_m0).minus(rho_w2_ry, x_z_s_m1);
+    let x_yz_s_m1 = V::mul(p2z, x_y_s_m1).minus(rho_w2_rz, x_y_s_m2);
+    let xx_yz_x_m0 = V::mul(p3x, xx_yz_s_m0)
+        .minus(rho_w3_rx, xx_yz_s_m1)
+        .plus(w13, x_yz_s_m0)
+        .minus(rho_w1_w3, x_yz_s_m1);
+    sum[21] += xx_yz_x_m0;
+    let xx_yz_y_m0 = V::mul(p3y, xx_yz_s_m0)
+        .minus(rho_w3_ry, xx_yz_s_m1)
+        .plus(w23_0p5, xx_z_s_m0)
+        .minus(rho_w2_w3_0p5, xx_z_s_m1);
+    sum[22] += xx_yz_y_m0;
+    let xx_yz_z_m0 = V::mul(p3z, xx_yz_s_m0)
+        .minus(rho_w3_rz, xx_yz_s_m1)
+        .plus(w23_0p5, xx_y_s_m0)
+        .minus(rho_w2_w3_0p5, xx_y_s_m1);
+    sum[23] += xx_yz_z_m0;
+    let xx_zz_s_m0 = V::mul(p2z, xx_z_s_m0)
+        .minus(rho_w2_rz, xx_z_s_m1)
+        .plus(w22_0p5, xx_s_s_m0)
+        .minus(rho_w2_w2_0p5, xx_s_s_m1);
+    let xx_z_s_m2 = V::mul(p2z, xx_s_s_m2).minus(rho_w2_rz, xx_s_s_m3);
+    let xx_zz_s_m1 = V::mul(p2z, xx_z_s_m1)
+        .minus(rho_w2_rz, xx_z_s_m2)
+        .plus(w22_0p5, xx_s_s_m1)
+        .minus(rho_w2_w2_0p5, xx_s_s_m2);
+    let x_zz_s_m0 = V::mul(p2z, x_z_s_m0)
+        .minus(rho_w2_rz, x_z_s_m1)
+        .plus(w22_0p5, x_s_s_m0)
+        .minus(rho_w2_w2_0p5, x_s_s_m1);
+    let x_z_s_m2 = V::mul(p2z, x_s_s_m2).minus(rho_w2_rz, x_s_s_m3);
+    let x_zz_s_m1 = V::mul(p2z, x_z_s_m1)
+        .minus(rho_w2_rz, x_z_s_m2)
+        .plus(w22_0p5, x_s_s_m1)
+        .minus(rho_w2_w2_0p5, x_s_s_m2);
+    let xx_zz_x_m0 = V::mul(p3x, xx_zz_s_m0)
+        .minus(rho_w3_rx, xx_zz_s_m1)
+        .plus(w13, x_zz_s_m0)
+        .minus(rho_w1_w3, x_zz_s_m1);
+    sum[24] += xx_zz_x_m0;
+    let xx_zz_y_m0 = V::mul(p3y, xx_zz_s_m0).minus(rho_w3_ry, xx_zz_s_m1);
+    sum[25] += xx_zz_y_m0;
+    let xx_zz_z_m0 = V::mul(p3z, xx_zz_s_m0)
+        .minus(rho_w3_rz, xx_zz_s_m1)
+        .plus(w23, xx_z_s_m0)
+        .minus(rho_w2_w3, xx_z_s_m1);
+    sum[26] += xx_zz_z_m0;
+    let p1y = a.p[0][1];
+    let rho_w1_ry = rho_w1 * ry;
+    let xy_s_s_m0 = V::mul(p1y, x_s_s_m0).minus(rho_w1_ry, x_s_s_m1);
+    let xy_s_s_m1 = V::mul(p1y, x_s_s_m1).minus(rho_w1_ry, x_s_s_m2);
+    let y_s_s_m0 = V::mul(p1y, f0).minus(rho_w1_ry, f1);
+    let y_s_s_m1 = V::mul(p1y, f1).minus(rho_w1_ry, f2);
+    let xy_x_s_m0 = V::mul(p2x, xy_s_s_m0)
+        .minus(rho_w2_rx, xy_s_s_m1)
+        .plus(w12_0p5, y_s_s_m0)
+        .minus(rho_w1_w2_0p5, y_s_s_m1);
+    let xy_s_s_m2 = V::mul(p1y, x_s_s_m2).minus(rho_w1_ry, x_s_s_m3);
+    let y_s_s_m2 = V::mul(p1y, f2).minus(rho_w1_ry, f3);
+    let xy_x_s_m1 = V::mul(p2x, xy_s_s_m1)
+        .minus(rho_w2_rx, xy_s_s_m2)
+        .plus(w12_0p5, y_s_s_m1)
+        .minus(rho_w1_w2_0p5, y_s_s_m2);
+    let y_x_s_m0 = V::mul(p2x, y_s_s_m0).minus(rho_w2_rx, y_s_s_m1);
+    let w13_0p5 = w13 * c0p5;
+    let y_x_s_m1 = V::mul(p2x, y_s_s_m1).minus(rho_w2_rx, y_s_s_m2);
+    let rho_w1_w3_0p5 = rho_w1_w3 * c0p5;
+    let xy_x_x_m0 = V::mul(p3x, xy_x_s_m0)
+        .minus(rho_w3_rx, xy_x_s_m1)
+        .plus(w13_0p5, y_x_s_m0)
+        .plus(w23_0p5, xy_s_s_m0)
+        .minus(rho_w1_w3_0p5, y_x_s_m1)
+        .minus(rho_w2_w3_0p5, xy_s_s_m1);
+    sum[27] += xy_x_x_m0;
+    let xy_x_y_m0 = V::mul(p3y, xy_x_s_m0)
+        .minus(rho_w3_ry, xy_x_s_m1)
+        .plus(w13_0p5, x_x_s_m0)
+        .minus(rho_w1_w3_0p5, x_x_s_m1);
+    sum[28] += xy_x_y_m0;
+    let xy_x_z_m0 = V::mul(p3z, xy_x_s_m0).minus(rho_w3_rz, xy_x_s_m1);
+    sum[29] += xy_x_z_m0;
+    let xy_y_s_m0 = V::mul(p2y, xy_s_s_m0)
+        .minus(rho_w2_ry, xy_s_s_m1)
+        .plus(w12_0p5, x_s_s_m0)
+        .minus(rho_w1_w2_0p5, x_s_s_m1);
+    let xy_y_s_m1 = V::mul(p2y, xy_s_s_m1)
+        .minus(rho_w2_ry, xy_s_s_m2)
+        .plus(w12_0p5, x_s_s_m1)
+        .minus(rho_w1_w2_0p5, x_s_s_m2);
+    let y_y_s_m0 = V::mul(p2y, y_s_s_m0)
+        .minus(rho_w2_ry, y_s_s_m1)
+        .plus(w12_0p5, f0)
+        .minus(rho_w1_w2_0p5, f1);
+    let y_y_s_m1 = V::mul(p2y, y_s_s_m1)
+        .minus(rho_w2_ry, y_s_s_m2)
+        .plus(w12_0p5, f1)
+        .minus(rho_w1_w2_0p5, f2);
+    let xy_y_x_m0 = V::mul(p3x, xy_y_s_m0)
+        .minus(rho_w3_rx, xy_y_s_m1)
+        .plus(w13_0p5, y_y_s_m0)
+        .minus(rho_w1_w3_0p5, y_y_s_m1);
+    sum[30] += xy_y_x_m0;
+    let xy_y_y_m0 = V::mul(p3y, xy_y_s_m0)
+        .minus(rho_w3_ry, xy_y_s_m1)
+        .plus(w13_0p5, x_y_s_m0)
+        .plus(w23_0p5, xy_s_s_m0)
+        .minus(rho_w1_w3_0p5, x_y_s_m1)
+        .minus(rho_w2_w3_0p5, xy_s_s_m1);
+    sum[31] += xy_y_y_m0;
+    let xy_y_z_m0 = V::mul(p3z, xy_y_s_m0).minus(rho_w3_rz, xy_y_s_m1);
+    sum[32] += xy_y_z_m0;
+    let xy_z_s_m0 = V::mul(p2z, xy_s_s_m0).minus(rho_w2_rz, xy_s_s_m1);
+    let xy_z_s_m1 = V::mul(p2z, xy_s_s_m1).minus(rho_w2_rz, xy_s_s_m2);
+    let y_z_s_m0 = V::mul(p2z, y_s_s_m0).minus(rho_w2_rz, y_s_s_m1);
+    let y_z_s_m1 = V::mul(p2z, y_s_s_m1).minus(rho_w2_rz, y_s_s_m2);
+    let xy_z_x_m0 = V::mul(p3x, xy_z_s_m0)
+        .minus(rho_w3_rx, xy_z_s_m1)
+        .plus(w13_0p5, y_z_s_m0)
+        .minus(rho_w1_w3_0p5, y_z_s_m1);
+    sum[33] += xy_z_x_m0;
+    let xy_z_y_m0 = V::mul(p3y, xy_z_s_m0)
+        .minus(rho_w3_ry, xy_z_s_m1)
+        .plus(w13_0p5, x_z_s_m0)
+        .minus(rho_w1_w3_0p5, x_z_s_m1);
+    sum[34] += xy_z_y_m0;
+    let xy_z_z_m0 = V::mul(p3z, xy_z_s_m0)
+        .minus(rho_w3_rz, xy_z_s_m1)
+        .plus(w23_0p5, xy_s_s_m0)
+        .minus(rho_w2_w3_0p5, xy_s_s_m1);
+    sum[35] += xy_z_z_m0;
+    let xy_xx_s_m0 = V::mul(p2x, xy_x_s_m0)
+        .minus(rho_w2_rx, xy_x_s_m1)
+        .plus(w12_0p5, y_x_s_m0)
+        .plus(w22_0p5, xy_s_s_m0)
+        .minus(rho_w1_w2_0p5, y_x_s_m1)
+        .minus(rho_w2_w2_0p5, xy_s_s_m1);
+    let xy_s_s_m3 = V::mul(p1y, x_s_s_m3).minus(rho_w1_ry, x_s_s_m4);
+    let y_s_s_m3 = V::mul(p1y, f3).minus(rho_w1_ry, f4);
+    let xy_x_s_m2 = V::mul(p2x, xy_s_s_m2)
+        .minus(rho_w2_rx, xy_s_s_m3)
+        .plus(w12_0p5, y_s_s_m2)
+        .minus(rho_w1_w2_0p5, y_s_s_m3);
+    let y_x_s_m2 = V::mul(p2x, y_s_s_m2).minus(rho_w2_rx, y_s_s_m3);
+    let xy_xx_s_m1 = V::mul(p2x, xy_x_s_m1)
+        .minus(rho_w2_rx, xy_x_s_m2)
+        .plus(w12_0p5, y_x_s_m1)
+        .plus(w22_0p5, xy_s_s_m1)
+        .minus(rho_w1_w2_0p5, y_x_s_m2)
+        .minus(rho_w2_w2_0p5, xy_s_s_m2);
+    let y_xx_s_m0 = V::mul(p2x, y_x_s_m0)
+        .minus(rho_w2_rx, y_x_s_m1)
+        .plus(w22_0p5, y_s_s_m0)
+        .minus(rho_w2_w2_0p5, y_s_s_m1);
+    let y_xx_s_m1 = V::mul(p2x, y_x_s_m1)
+        .minus(rho_w2_rx, y_x_s_m2)
+        .plus(w22_0p5, y_s_s_m1)
+        .minus(rho_w2_w2_0p5, y_s_s_m2);
+    let xy_xx_x_m0 = V::mul(p3x, xy_xx_s_m0)
+        .minus(rho_w3_rx, xy_xx_s_m1)
+        .plus(w13_0p5, y_xx_s_m0)
+        .plus(w23, xy_x_s_m0)
+        .minus(rho_w1_w3_0p5, y_xx_s_m1)
+        .minus(rho_w2_w3, xy_x_s_m1);
+    sum[36] += xy_xx_x_m0;
+    let xy_xx_y_m0 = V::mul(p3y, xy_xx_s_m0)
+        .minus(rho_w3_ry, xy_xx_s_m1)
+        .plus(w13_0p5, x_xx_s_m0)
+        .minus(rho_w1_w3_0p5, x_xx_s_m1);
+    sum[37] += xy_xx_y_m0;
+    let xy_xx_z_m0 = V::mul(p3z, xy_xx_s_m0).minus(rho_w3_rz, xy_xx_s_m1);
+    sum[38] += xy_xx_z_m0;
+    let xy_xy_s_m0 = V::mul(p2x, xy_y_s_m0)
+        .minus(rho_w2_rx, xy_y_s_m1)
+        .plus(w12_0p5, y_y_s_m0)
+        .minus(rho_w1_w2_0p5, y_y_s_m1);
+    let xy_xy_s_m1 = V::mul(p2y, xy_x_s_m1)
+        .minus(rho_w2_ry, xy_x_s_m2)
+        .plus(w12_0p5, x_x_s_m1)
+        .minus(rho_w1_w2_0p5, x_x_s_m2);
+    let y_xy_s_m0 = V::mul(p2x, y_y_s_m0).minus(rho_w2_rx, y_y_s_m1);
+    let y_y_s_m2 = V::mul(p2y, y_s_s_m2)
+        .minus(rho_w2_ry, y_s_s_m3)
+        .plus(w12_0p5, f2)
+        .minus(rho_w1_w2_0p5, f3);
+    let y_xy_s_m1 = V::mul(p2x, y_y_s_m1).minus(rho_w2_rx, y_y_s_m2);
+    let xy_xy_x_m0 = V::mul(p3x, xy_xy_s_m0)
+        .minus(rho_w3_rx, xy_xy_s_m1)
+        .plus(w13_0p5, y_xy_s_m0)
+        .plus(w23_0p5, xy_y_s_m0)
+        .minus(rho_w1_w3_0p5, y_xy_s_m1)
+        .minus(rho_w2_w3_0p5, xy_y_s_m1);
+    sum[39] += xy_xy_x_m0;
+    let xy_xy_y_m0 = V::mul(p3y, xy_xy_s_m0)
+        .minus(rho_w3_ry, xy_xy_s_m1)
+        .plus(w13_0p5, x_xy_s_m0)
+        .plus(w23_0p5, xy_x_s_m0)
+        .minus(rho_w1_w3_0p5, x_xy_s_m1)
+        .minus(rho_w2_w3_0p5, xy_x_s_m1);
+    sum[40] += xy_xy_y_m0;
+    let xy_xy_z_m0 = V::mul(p3z, xy_xy_s_m0).minus(rho_w3_rz, xy_xy_s_m1);
+    sum[41] += xy_xy_z_m0;
+    let xy_xz_s_m0 = V::mul(p2z, xy_x_s_m0).minus(rho_w2_rz, xy_x_s_m1);
+    let xy_xz_s_m1 = V::mul(p2z, xy_x_s_m1).minus(rho_w2_rz, xy_x_s_m2);
+    let y_xz_s_m0 = V::mul(p2x, y_z_s_m0).minus(rho_w2_rx, y_z_s_m1);
+    let y_xz_s_m1 = V::mul(p2z, y_x_s_m1).minus(rho_w2_rz, y_x_s_m2);
+    let xy_xz_x_m0 = V::mul(p3x, xy_xz_s_m0)
+        .minus(rho_w3_rx, xy_xz_s_m1)
+        .plus(w13_0p5, y_xz_s_m0)
+        .plus(w23_0p5, xy_z_s_m0)
+        .minus(rho_w1_w3_0p5, y_xz_s_m1)
+        .minus(rho_w2_w3_0p5, xy_z_s_m1);
+    sum[42] += xy_xz_x_m0;
+    let xy_xz_y_m0 = V::mul(p3y, xy_xz_s_m0)
+        .minus(rho_w3_ry, xy_xz_s_m1)
+        .plus(w13_0p5, x_xz_s_m0)
+        .minus(rho_w1_w3_0p5, x_xz_s_m1);
+    sum[43] += xy_xz_y_m0;
+    let xy_xz_z_m0 = V::mul(p3z, xy_xz_s_m0)
+        .minus(rho_w3_rz, xy_xz_s_m1)
+        .plus(w23_0p5, xy_x_s_m0)
+        .minus(rho_w2_w3_0p5, xy_x_s_m1);
+    sum[44] += xy_xz_z_m0;
+    let xy_yy_s_m0 = V::mul(p2y, xy_y_s_m0)
+        .minus(rho_w2_ry, xy_y_s_m1)
+        .plus(w12_0p5, x_y_s_m0)
+        .plus(w22_0p5, xy_s_s_m0)
+        .minus(rho_w1_w2_0p5, x_y_s_m1)
+        .minus(rho_w2_w2_0p5, xy_s_s_m1);
+    let xy_y_s_m2 = V::mul(p2y, xy_s_s_m2)
+        .minus(rho_w2_ry, xy_s_s_m3)
+        .plus(w12_0p5, x_s_s_m2)
+        .minus(rho_w1_w2_0p5, x_s_s_m3);
+    let xy_yy_s_m1 = V::mul(p2y, xy_y_s_m1)
+        .minus(rho_w2_ry, xy_y_s_m2)
+        .plus(w12_0p5, x_y_s_m1)
+        .plus(w22_0p5, xy_s_s_m1)
+        .minus(rho_w1_w2_0p5, x_y_s_m2)
+        .minus(rho_w2_w2_0p5, xy_s_s_m2);
+    let s_y_s_m0 = V::mul(p2y, f0).minus(rho_w2_ry, f1);
+    let s_y_s_m1 = V::mul(p2y, f1).minus(rho_w2_ry, f2);
+    let y_yy_s_m0 = V::mul(p2y, y_y_s_m0)
+        .minus(rho_w2_ry, y_y_s_m1)
+        .plus(w12_0p5, s_y_s_m0)
+        .plus(w22_0p5, y_s_s_m0)
+        .minus(rho_w1_w2_0p5, s_y_s_m1)
+        .minus(rho_w2_w2_0p5, y_s_s_m1);
+    let s_y_s_m2 = V::mul(p2y, f2).minus(rho_w2_ry, f3);
+    let y_yy_s_m1 = V::mul(p2y, y_y_s_m1)
+        .minus(rho_w2_ry, y_y_s_m2)
+        .plus(w12_0p5, s_y_s_m1)
+        .plus(w22_0p5, y_s_s_m1)
+        .minus(rho_w1_w2_0p5, s_y_s_m2)
+        .minus(rho_w2_w2_0p5, y_s_s_m2);
+    let xy_yy_x_m0 = V::mul(p3x, xy_yy_s_m0)
+        .minus(rho_w3_rx, xy_yy_s_m1)
+        .plus(w13_0p5, y_yy_s_m0)
+        .minus(rho_w1_w3_0p5, y_yy_s_m1);
+    sum[45] += xy_yy_x_m0;
+    let xy_yy_y_m0 = V::mul(p3y, xy_yy_s_m0)
+        .minus(rho_w3_ry, xy_yy_s_m1)
+        .plus(w13_0p5, x_yy_s_m0)
+        .plus(w23, xy_y_s_m0)
+        .minus(rho_w1_w3_0p5, x_yy_s_m1)
+        .minus(rho_w2_w3, xy_y_s_m1);
+    sum[46] += xy_yy_y_m0;
+    let xy_yy_z_m0 = V::mul(p3z, xy_yy_s_m0).minus(rho_w3_rz, xy_yy_s_m1);
+    sum[47] += xy_yy_z_m0;
+    let xy_yz_s_m0 = V::mul(p2z, xy_y_s_m0).minus(rho_w2_rz, xy_y_s_m1);
+    let xy_yz_s_m1 = V::mul(p2z, xy_y_s_m1).minus(rho_w2_rz, xy_y_s_m2);
+    let y_yz_s_m0 = V::mul(p2z, y_y_s_m0).minus(rho_w2_rz, y_y_s_m1);
+    let y_yz_s_m1 = V::mul(p2z, y_y_s_m1).minus(rho_w2_rz, y_y_s_m2);
+    let xy_yz_x_m0 = V::mul(p3x, xy_yz_s_m0)
+        .minus(rho_w3_rx, xy_yz_s_m1)
+        .plus(w13_0p5, y_yz_s_m0)
+        .minus(rho_w1_w3_0p5, y_yz_s_m1);
+    sum[48] += xy_yz_x_m0;
+    let xy_yz_y_m0 = V::mul(p3y, xy_yz_s_m0)
+        .minus(rho_w3_ry, xy_yz_s_m1)
+        .plus(w13_0p5, x_yz_s_m0)
+        .plus(w23_0p5, xy_z_s_m0)
+        .minus(rho_w1_w3_0p5, x_yz_s_m1)
+        .minus(rho_w2_w3_0p5, xy_z_s_m1);
+    sum[49] += xy_yz_y_m0;
+    let xy_yz_z_m0 = V::mul(p3z, xy_yz_s_m0)
+        .minus(rho_w3_rz, xy_yz_s_m1)
+        .plus(w23_0p5, xy_y_s_m0)
+        .minus(rho_w2_w3_0p5, xy_y_s_m1);
+    sum[50] += xy_yz_z_m0;
+    let xy_zz_s_m0 = V::mul(p2z, xy_z_s_m0)
+        .minus(rho_w2_rz, xy_z_s_m1)
+        .plus(w22_0p5, xy_s_s_m0)
+        .minus(rho_w2_w2_0p5, xy_s_s_m1);
+    let xy_z_s_m2 = V::mul(p2z, xy_s_s_m2).minus(rho_w2_rz, xy_s_s_m3);
+    let xy_zz_s_m1 = V::mul(p2z, xy_z_s_m1)
+        .minus(rho_w2_rz, xy_z_s_m2)
+        .plus(w22_0p5, xy_s_s_m1)
+        .minus(rho_w2_w2_0p5, xy_s_s_m2);
+    let y_zz_s_m0 = V::mul(p2z, y_z_s_m0)
+        .minus(rho_w2_rz, y_z_s_m1)
+        .plus(w22_0p5, y_s_s_m0)
+        .minus(rho_w2_w2_0p5, y_s_s_m1);
+    let y_z_s_m2 = V::mul(p2z, y_s_s_m2).minus(rho_w2_rz, y_s_s_m3);
+    let y_zz_s_m1 = V::mul(p2z, y_z_s_m1)
+        .minus(rho_w2_rz, y_z_s_m2)
+        .plus(w22_0p5, y_s_s_m1)
+        .minus(rho_w2_w2_0p5, y_s_s_m2);
+    let xy_zz_x_m0 = V::mul(p3x, xy_zz_s_m0)
+        .minus(rho_w3_rx, xy_zz_s_m1)
+        .plus(w13_0p5, y_zz_s_m0)
+        .minus(rho_w1_w3_0p5, y_zz_s_m1);
+    sum[51] += xy_zz_x_m0;
+    let xy_zz_y_m0 = V::mul(p3y, xy_zz_s_m0)
+        .minus(rho_w3_ry, xy_zz_s_m1)
+        .plus(w13_0p5, x_zz_s_m0)
+        .minus(rho_w1_w3_0p5, x_zz_s_m1);
+    sum[52] += xy_zz_y_m0;
+    let xy_zz_z_m0 = V::mul(p3z, xy_zz_s_m0)
+        .minus(rho_w3_rz, xy_zz_s_m1)
+        .plus(w23, xy_z_s_m0)
+        .minus(rho_w2_w3, xy_z_s_m1);
+    sum[53] += xy_zz_z_m0;
+    let p1z = a.p[0][2];
+    let rho_w1_rz = rho_w1 * rz;
+    let xz_s_s_m0 = V::mul(p1z, x_s_s_m0).minus(rho_w1_rz, x_s_s_m1);
+    let xz_s_s_m1 = V::mul(p1z, x_s_s_m1).minus(rho_w1_rz, x_s_s_m2);
+    let z_s_s_m0 = V::mul(p1z, f0).minus(rho_w1_rz, f1);
+    let z_s_s_m1 = V::mul(p1z, f1).minus(rho_w1_rz, f2);
+    let xz_x_s_m0 = V::mul(p2x, xz_s_s_m0)
+        .minus(rho_w2_rx, xz_s_s_m1)
+        .plus(w12_0p5, z_s_s_m0)
+        .minus(rho_w1_w2_0p5, z_s_s_m1);
+    let xz_s_s_m2 = V::mul(p1z, x_s_s_m2).minus(rho_w1_rz, x_s_s_m3);
+    let z_s_s_m2 = V::mul(p1z, f2).minus(rho_w1_rz, f3);
+    let xz_x_s_m1 = V::mul(p2x, xz_s_s_m1)
+        .minus(rho_w2_rx, xz_s_s_m2)
+        .plus(w12_0p5, z_s_s_m1)
+        .minus(rho_w1_w2_0p5, z_s_s_m2);
+    let z_x_s_m0 = V::mul(p2x, z_s_s_m0).minus(rho_w2_rx, z_s_s_m1);
+    let z_x_s_m1 = V::mul(p2x, z_s_s_m1).minus(rho_w2_rx, z_s_s_m2);
+    let xz_x_x_m0 = V::mul(p3x, xz_x_s_m0)
+        .minus(rho_w3_rx, xz_x_s_m1)
+        .plus(w13_0p5, z_x_s_m0)
+        .plus(w23_0p5, xz_s_s_m0)
+        .minus(rho_w1_w3_0p5, z_x_s_m1)
+        .minus(rho_w2_w3_0p5, xz_s_s_m1);
+    sum[54] += xz_x_x_m0;
+    let xz_x_y_m0 = V::mul(p3y, xz_x_s_m0).minus(rho_w3_ry, xz_x_s_m1);
+    sum[55] += xz_x_y_m0;
+    let xz_x_z_m0 = V::mul(p3z, xz_x_s_m0)
+        .minus(rho_w3_rz, xz_x_s_m1)
+        .plus(w13_0p5, x_x_s_m0)
+        .minus(rho_w1_w3_0p5, x_x_s_m1);
+    sum[56] += xz_x_z_m0;
+    let xz_y_s_m0 = V::mul(p2y, xz_s_s_m0).minus(rho_w2_ry, xz_s_s_m1);
+    let xz_y_s_m1 = V::mul(p2y, xz_s_s_m1).minus(rho_w2_ry, xz_s_s_m2);
+    let z_y_s_m0 = V::mul(p2y, z_s_s_m0).minus(rho_w2_ry, z_s_s_m1);
+    let z_y_s_m1 = V::mul(p2y, z_s_s_m1).minus(rho_w2_ry, z_s_s_m2);
+    let xz_y_x_m0 = V::mul(p3x, xz_y_s_m0)
+        .minus(rho_w3_rx, xz_y_s_m1)
+        .plus(w13_0p5, z_y_s_m0)
+        .minus(rho_w1_w3_0p5, z_y_s_m1);
+    sum[57] += xz_y_x_m0;
+    let xz_y_y_m0 = V::mul(p3y, xz_y_s_m0)
+        .minus(rho_w3_ry, xz_y_s_m1)
+        .plus(w23_0p5, xz_s_s_m0)
+        .minus(rho_w2_w3_0p5, xz_s_s_m1);
+    sum[58] += xz_y_y_m0;
+    let xz_y_z_m0 = V::mul(p3z, xz_y_s_m0)
+        .minus(rho_w3_rz, xz_y_s_m1)
+        .plus(w13_0p5, x_y_s_m0)
+        .minus(rho_w1_w3_0p5, x_y_s_m1);
+    sum[59] += xz_y_z_m0;
+    let xz_z_s_m0 = V::mul(p2z, xz_s_s_m0)
+        .minus(rho_w2_rz, xz_s_s_m1)
+        .plus(w12_0p5, x_s_s_m0)
+        .minus(rho_w1_w2_0p5, x_s_s_m1);
+    let xz_z_s_m1 = V::mul(p2z, xz_s_s_m1)
+        .minus(rho_w2_rz, xz_s_s_m2)
+        .plus(w12_0p5, x_s_s_m1)
+        .minus(rho_w1_w2_0p5, x_s_s_m2);
+    let z_z_s_m0 = V::mul(p2z, z_s_s_m0)
+        .minus(rho_w2_rz, z_s_s_m1)
+        .plus(w12_0p5, f0)
+        .minus(rho_w1_w2_0p5, f1);
+    let z_z_s_m1 = V::mul(p2z, z_s_s_m1)
+        .minus(rho_w2_rz, z_s_s_m2)
+        .plus(w12_0p5, f1)
+        .minus(rho_w1_w2_0p5, f2);
+    let xz_z_x_m0 = V::mul(p3x, xz_z_s_m0)
+        .minus(rho_w3_rx, xz_z_s_m1)
+        .plus(w13_0p5, z_z_s_m0)
+        .minus(rho_w1_w3_0p5, z_z_s_m1);
+    sum[60] += xz_z_x_m0;
+    let xz_z_y_m0 = V::mul(p3y, xz_z_s_m0).minus(rho_w3_ry, xz_z_s_m1);
+    sum[61] += xz_z_y_m0;
+    let xz_z_z_m0 = V::mul(p3z, xz_z_s_m0)
+        .minus(rho_w3_rz, xz_z_s_m1)
+        .plus(w13_0p5, x_z_s_m0)
+        .plus(w23_0p5, xz_s_s_m0)
+        .minus(rho_w1_w3_0p5, x_z_s_m1)
+        .minus(rho_w2_w3_0p5, xz_s_s_m1);
+    sum[62] += xz_z_z_m0;
+    let xz_xx_s_m0 = V::mul(p2x, xz_x_s_m0)
+        .minus(rho_w2_rx, xz_x_s_m1)
+        .plus(w12_0p5, z_x_s_m0)
+        .plus(w22_0p5, xz_s_s_m0)
+        .minus(rho_w1_w2_0p5, z_x_s_m1)
+        .minus(rho_w2_w2_0p5, xz_s_s_m1);
+    let xz_s_s_m3 = V::mul(p1z, x_s_s_m3).minus(rho_w1_rz, x_s_s_m4);
+    let z_s_s_m3 = V::mul(p1z, f3).minus(rho_w1_rz, f4);
+    let xz_x_s_m2 = V::mul(p2x, xz_s_s_m2)
+        .minus(rho_w2_rx, xz_s_s_m3)
+        .plus(w12_0p5, z_s_s_m2)
+        .minus(rho_w1_w2_0p5, z_s_s_m3);
+    let z_x_s_m2 = V::mul(p2x, z_s_s_m2).minus(rho_w2_rx, z_s_s_m3);
+    let xz_xx_s_m1 = V::mul(p2x, xz_x_s_m1)
+        .minus(rho_w2_rx, xz_x_s_m2)
+        .plus(w12_0p5, z_x_s_m1)
+        .plus(w22_0p5, xz_s_s_m1)
+        .minus(rho_w1_w2_0p5, z_x_s_m2)
+        .minus(rho_w2_w2_0p5, xz_s_s_m2);
+    let z_xx_s_m0 = V::mul(p2x, z_x_s_m0)
+        .minus(rho_w2_rx, z_x_s_m1)
+        .plus(w22_0p5, z_s_s_m0)
+        .minus(rho_w2_w2_0p5, z_s_s_m1);
+    let z_xx_s_m1 = V::mul(p2x, z_x_s_m1)
+        .minus(rho_w2_rx, z_x_s_m2)
+        .plus(w22_0p5, z_s_s_m1)
+        .minus(rho_w2_w2_0p5, z_s_s_m2);
+    let xz_xx_x_m0 = V::mul(p3x, xz_xx_s_m0)
+        .minus(rho_w3_rx, xz_xx_s_m1)
+        .plus(w13_0p5, z_xx_s_m0)
+        .plus(w23, xz_x_s_m0)
+        .minus(rho_w1_w3_0p5, z_xx_s_m1)
+        .minus(rho_w2_w3, xz_x_s_m1);
+    sum[63] += xz_xx_x_m0;
+    let xz_xx_y_m0 = V::mul(p3y, xz_xx_s_m0).minus(rho_w3_ry, xz_xx_s_m1);
+    sum[64] += xz_xx_y_m0;
+    let xz_xx_z_m0 = V::mul(p3z, xz_xx_s_m0)
+        .minus(rho_w3_rz, xz_xx_s_m1)
+        .plus(w13_0p5, x_xx_s_m0)
+        .minus(rho_w1_w3_0p5, x_xx_s_m1);
+    sum[65] += xz_xx_z_m0;
+    let xz_xy_s_m0 = V::mul(p2y, xz_x_s_m0).minus(rho_w2_ry, xz_x_s_m1);
+    let xz_xy_s_m1 = V::mul(p2y, xz_x_s_m1).minus(rho_w2_ry, xz_x_s_m2);
+    let z_xy_s_m0 = V::mul(p2x, z_y_s_m0).minus(rho_w2_rx, z_y_s_m1);
+    let z_xy_s_m1 = V::mul(p2y, z_x_s_m1).minus(rho_w2_ry, z_x_s_m2);
+    let xz_xy_x_m0 = V::mul(p3x, xz_xy_s_m0)
+        .minus(rho_w3_rx, xz_xy_s_m1)
+        .plus(w13_0p5, z_xy_s_m0)
+        .plus(w23_0p5, xz_y_s_m0)
+        .minus(rho_w1_w3_0p5, z_xy_s_m1)
+        .minus(rho_w2_w3_0p5, xz_y_s_m1);
+    sum[66] += xz_xy_x_m0;
+    let xz_xy_y_m0 = V::mul(p3y, xz_xy_s_m0)
+        .minus(rho_w3_ry, xz_xy_s_m1)
+        .plus(w23_0p5, xz_x_s_m0)
+        .minus(rho_w2_w3_0p5, xz_x_s_m1);
+    sum[67] += xz_xy_y_m0;
+    let xz_xy_z_m0 = V::mul(p3z, xz_xy_s_m0)
+        .minus(rho_w3_rz, xz_xy_s_m1)
+        .plus(w13_0p5, x_xy_s_m0)
+        .minus(rho_w1_w3_0p5, x_xy_s_m1);
+    sum[68] += xz_xy_z_m0;
+    let xz_xz_s_m0 = V::mul(p2x, xz_z_s_m0)
+        .minus(rho_w2_rx, xz_z_s_m1)
+        .plus(w12_0p5, z_z_s_m0)
+        .minus(rho_w1_w2_0p5, z_z_s_m1);
+    let xz_xz_s_m1 = V::mul(p2z, xz_x_s_m1)
+        .minus(rho_w2_rz, xz_x_s_m2)
+        .plus(w12_0p5, x_x_s_m1)
+        .minus(rho_w1_w2_0p5, x_x_s_m2);
+    let z_xz_s_m0 = V::mul(p2x, z_z_s_m0).minus(rho_w2_rx, z_z_s_m1);
+    let z_z_s_m2 = V::mul(p2z, z_s_s_m2)
+        .minus(rho_w2_rz, z_s_s_m3)
+        .plus(w12_0p5, f2)
+        .minus(rho_w1_w2_0p5, f3);
+    let z_xz_s_m1 = V::mul(p2x, z_z_s_m1).minus(rho_w2_rx, z_z_s_m2);
+    let xz_xz_x_m0 = V::mul(p3x, xz_xz_s_m0)
+        .minus(rho_w3_rx, xz_xz_s_m1)
+        .plus(w13_0p5, z_xz_s_m0)
+        .plus(w23_0p5, xz_z_s_m0)
+        .minus(rho_w1_w3_0p5, z_xz_s_m1)
+        .minus(rho_w2_w3_0p5, xz_z_s_m1);
+    sum[69] += xz_xz_x_m0;
+    let xz_xz_y_m0 = V::mul(p3y, xz_xz_s_m0).minus(rho_w3_ry, xz_xz_s_m1);
+    sum[70] += xz_xz_y_m0;
+    let xz_xz_z_m0 = V::mul(p3z, xz_xz_s_m0)
+        .minus(rho_w3_rz, xz_xz_s_m1)
+        .plus(w13_0p5, x_xz_s_m0)
+        .plus(w23_0p5, xz_x_s_m0)
+        .minus(rho_w1_w3_0p5, x_xz_s_m1)
+        .minus(rho_w2_w3_0p5, xz_x_s_m1);
+    sum[71] += xz_xz_z_m0;
+    let xz_yy_s_m0 = V::mul(p2y, xz_y_s_m0)
+        .minus(rho_w2_ry, xz_y_s_m1)
+        .plus(w22_0p5, xz_s_s_m0)
+        .minus(rho_w2_w2_0p5, xz_s_s_m1);
+    let xz_y_s_m2 = V::mul(p2y, xz_s_s_m2).minus(rho_w2_ry, xz_s_s_m3);
+    let xz_yy_s_m1 = V::mul(p2y, xz_y_s_m1)
+        .minus(rho_w2_ry, xz_y_s_m2)
+        .plus(w22_0p5, xz_s_s_m1)
+        .minus(rho_w2_w2_0p5, xz_s_s_m2);
+    let z_yy_s_m0 = V::mul(p2y, z_y_s_m0)
+        .minus(rho_w2_ry, z_y_s_m1)
+        .plus(w22_0p5, z_s_s_m0)
+        .minus(rho_w2_w2_0p5, z_s_s_m1);
+    let z_y_s_m2 = V::mul(p2y, z_s_s_m2).minus(rho_w2_ry, z_s_s_m3);
+    let z_yy_s_m1 = V::mul(p2y, z_y_s_m1)
+        .minus(rho_w2_ry, z_y_s_m2)
+        .plus(w22_0p5, z_s_s_m1)
+        .minus(rho_w2_w2_0p5, z_s_s_m2);
+    let xz_yy_x_m0 = V::mul(p3x, xz_yy_s_m0)
+        .minus(rho_w3_rx, xz_yy_s_m1)
+        .plus(w13_0p5, z_yy_s_m0)
+        .minus(rho_w1_w3_0p5, z_yy_s_m1);
+    sum[72] += xz_yy_x_m0;
+    let xz_yy_y_m0 = V::mul(p3y, xz_yy_s_m0)
+        .minus(rho_w3_ry, xz_yy_s_m1)
+        .plus(w23, xz_y_s_m0)
+        .minus(rho_w2_w3, xz_y_s_m1);
+    sum[73] += xz_yy_y_m0;
+    let xz_yy_z_m0 = V::mul(p3z, xz_yy_s_m0)
+        .minus(rho_w3_rz, xz_yy_s_m1)
+        .plus(w13_0p5, x_yy_s_m0)
+        .minus(rho_w1_w3_0p5, x_yy_s_m1);
+    sum[74] += xz_yy_z_m0;
+    let xz_yz_s_m0 = V::mul(p2y, xz_z_s_m0).minus(rho_w2_ry, xz_z_s_m1);
+    let xz_z_s_m2 = V::mul(p2z, xz_s_s_m2)
+        .minus(rho_w2_rz, xz_s_s_m3)
+        .plus(w12_0p5, x_s_s_m2)
+        .minus(rho_w1_w2_0p5, x_s_s_m3);
+    let xz_yz_s_m1 = V::mul(p2y, xz_z_s_m1).minus(rho_w2_ry, xz_z_s_m2);
+    let z_yz_s_m0 = V::mul(p2y, z_z_s_m0).minus(rho_w2_ry, z_z_s_m1);
+    let z_yz_s_m1 = V::mul(p2y, z_z_s_m1).minus(rho_w2_ry, z_z_s_m2);
+    let xz_yz_x_m0 = V::mul(p3x, xz_yz_s_m0)
+        .minus(rho_w3_rx, xz_yz_s_m1)
+        .plus(w13_0p5, z_yz_s_m0)
+        .minus(rho_w1_w3_0p5, z_yz_s_m1);
+    sum[75] += xz_yz_x_m0;
+    let xz_yz_y_m0 = V::mul(p3y, xz_yz_s_m0)
+        .minus(rho_w3_ry, xz_yz_s_m1)
+        .plus(w23_0p5, xz_z_s_m0)
+        .minus(rho_w2_w3_0p5, xz_z_s_m1);
+    sum[76] += xz_yz_y_m0;
+    let xz_yz_z_m0 = V::mul(p3z, xz_yz_s_m0)
+        .minus(rho_w3_rz, xz_yz_s_m1)
+        .plus(w13_0p5, x_yz_s_m0)
+        .plus(w23_0p5, xz_y_s_m0)
+        .minus(rho_w1_w3_0p5, x_yz_s_m1)
+        .minus(rho_w2_w3_0p5, xz_y_s_m1);
+    sum[77] += xz_yz_z_m0;
+    let xz_zz_s_m0 = V::mul(p2z, xz_z_s_m0)
+        .minus(rho_w2_rz, xz_z_s_m1)
+        .plus(w12_0p5, x_z_s_m0)
+        .plus(w22_0p5, xz_s_s_m0)
+        .minus(rho_w1_w2_0p5, x_z_s_m1)
+        .minus(rho_w2_w2_0p5, xz_s_s_m1);
+    let xz_zz_s_m1 = V::mul(p2z, xz_z_s_m1)
+        .minus(rho_w2_rz, xz_z_s_m2)
+        .plus(w12_0p5, x_z_s_m1)
+        .plus(w22_0p5, xz_s_s_m1)
+        .minus(rho_w1_w2_0p5, x_z_s_m2)
+        .minus(rho_w2_w2_0p5, xz_s_s_m2);
+    let s_z_s_m0 = V::mul(p2z, f0).minus(rho_w2_rz, f1);
+    let s_z_s_m1 = V::mul(p2z, f1).minus(rho_w2_rz, f2);
+    let z_zz_s_m0 = V::mul(p2z, z_z_s_m0)
+        .minus(rho_w2_rz, z_z_s_m1)
+        .plus(w12_0p5, s_z_s_m0)
+        .plus(w22_0p5, z_s_s_m0)
+        .minus(rho_w1_w2_0p5, s_z_s_m1)
+        .minus(rho_w2_w2_0p5, z_s_s_m1);
+    let s_z_s_m2 = V::mul(p2z, f2).minus(rho_w2_rz, f3);
+    let z_zz_s_m1 = V::mul(p2z, z_z_s_m1)
+        .minus(rho_w2_rz, z_z_s_m2)
+        .plus(w12_0p5, s_z_s_m1)
+        .plus(w22_0p5, z_s_s_m1)
+        .minus(rho_w1_w2_0p5, s_z_s_m2)
+        .minus(rho_w2_w2_0p5, z_s_s_m2);
+    let xz_zz_x_m0 = V::mul(p3x, xz_zz_s_m0)
+        .minus(rho_w3_rx, xz_zz_s_m1)
+        .plus(w13_0p5, z_zz_s_m0)
+        .minus(rho_w1_w3_0p5, z_zz_s_m1);
+    sum[78] += xz_zz_x_m0;
+    let xz_zz_y_m0 = V::mul(p3y, xz_zz_s_m0).minus(rho_w3_ry, xz_zz_s_m1);
+    sum[79] += xz_zz_y_m0;
+    let xz_zz_z_m0 = V::mul(p3z, xz_zz_s_m0)
+        .minus(rho_w3_rz, xz_zz_s_m1)
+        .plus(w13_0p5, x_zz_s_m0)
+        .plus(w23, xz_z_s_m0)
+        .minus(rho_w1_w3_0p5, x_zz_s_m1)
+        .minus(rho_w2_w3, xz_z_s_m1);
+    sum[80] += xz_zz_z_m0;
+    let yy_s_s_m0 = V::mul(p1y, y_s_s_m0)
+        .minus(rho_w1_ry, y_s_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let yy_s_s_m1 = V::mul(p1y, y_s_s_m1)
+        .minus(rho_w1_ry, y_s_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let yy_x_s_m0 = V::mul(p2x, yy_s_s_m0).minus(rho_w2_rx, yy_s_s_m1);
+    let yy_s_s_m2 = V::mul(p1y, y_s_s_m2)
+        .minus(rho_w1_ry, y_s_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let yy_x_s_m1 = V::mul(p2x, yy_s_s_m1).minus(rho_w2_rx, yy_s_s_m2);
+    let yy_x_x_m0 = V::mul(p3x, yy_x_s_m0)
+        .minus(rho_w3_rx, yy_x_s_m1)
+        .plus(w23_0p5, yy_s_s_m0)
+        .minus(rho_w2_w3_0p5, yy_s_s_m1);
+    sum[81] += yy_x_x_m0;
+    let yy_x_y_m0 = V::mul(p3y, yy_x_s_m0)
+        .minus(rho_w3_ry, yy_x_s_m1)
+        .plus(w13, y_x_s_m0)
+        .minus(rho_w1_w3, y_x_s_m1);
+    sum[82] += yy_x_y_m0;
+    let yy_x_z_m0 = V::mul(p3z, yy_x_s_m0).minus(rho_w3_rz, yy_x_s_m1);
+    sum[83] += yy_x_z_m0;
+    let yy_y_s_m0 = V::mul(p2y, yy_s_s_m0)
+        .minus(rho_w2_ry, yy_s_s_m1)
+        .plus(w12, y_s_s_m0)
+        .minus(rho_w1_w2, y_s_s_m1);
+    let yy_y_s_m1 = V::mul(p2y, yy_s_s_m1)
+        .minus(rho_w2_ry, yy_s_s_m2)
+        .plus(w12, y_s_s_m1)
+        .minus(rho_w1_w2, y_s_s_m2);
+    let yy_y_x_m0 = V::mul(p3x, yy_y_s_m0).minus(rho_w3_rx, yy_y_s_m1);
+    sum[84] += yy_y_x_m0;
+    let yy_y_y_m0 = V::mul(p3y, yy_y_s_m0)
+        .minus(rho_w3_ry, yy_y_s_m1)
+        .plus(w13, y_y_s_m0)
+        .plus(w23_0p5, yy_s_s_m0)
+        .minus(rho_w1_w3, y_y_s_m1)
+        .minus(rho_w2_w3_0p5, yy_s_s_m1);
+    sum[85] += yy_y_y_m0;
+    let yy_y_z_m0 = V::mul(p3z, yy_y_s_m0).minus(rho_w3_rz, yy_y_s_m1);
+    sum[86] += yy_y_z_m0;
+    let yy_z_s_m0 = V::mul(p2z, yy_s_s_m0).minus(rho_w2_rz, yy_s_s_m1);
+    let yy_z_s_m1 = V::mul(p2z, yy_s_s_m1).minus(rho_w2_rz, yy_s_s_m2);
+    let yy_z_x_m0 = V::mul(p3x, yy_z_s_m0).minus(rho_w3_rx, yy_z_s_m1);
+    sum[87] += yy_z_x_m0;
+    let yy_z_y_m0 = V::mul(p3y, yy_z_s_m0)
+        .minus(rho_w3_ry, yy_z_s_m1)
+        .plus(w13, y_z_s_m0)
+        .minus(rho_w1_w3, y_z_s_m1);
+    sum[88] += yy_z_y_m0;
+    let yy_z_z_m0 = V::mul(p3z, yy_z_s_m0)
+        .minus(rho_w3_rz, yy_z_s_m1)
+        .plus(w23_0p5, yy_s_s_m0)
+        .minus(rho_w2_w3_0p5, yy_s_s_m1);
+    sum[89] += yy_z_z_m0;
+    let yy_xx_s_m0 = V::mul(p2x, yy_x_s_m0)
+        .minus(rho_w2_rx, yy_x_s_m1)
+        .plus(w22_0p5, yy_s_s_m0)
+        .minus(rho_w2_w2_0p5, yy_s_s_m1);
+    let y_s_s_m4 = V::mul(p1y, f4).minus(rho_w1_ry, f5);
+    let yy_s_s_m3 = V::mul(p1y, y_s_s_m3)
+        .minus(rho_w1_ry, y_s_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let yy_x_s_m2 = V::mul(p2x, yy_s_s_m2).minus(rho_w2_rx, yy_s_s_m3);
+    let yy_xx_s_m1 = V::mul(p2x, yy_x_s_m1)
+        .minus(rho_w2_rx, yy_x_s_m2)
+        .plus(w22_0p5, yy_s_s_m1)
+        .minus(rho_w2_w2_0p5, yy_s_s_m2);
+    let yy_xx_x_m0 = V::mul(p3x, yy_xx_s_m0)
+        .minus(rho_w3_rx, yy_xx_s_m1)
+        .plus(w23, yy_x_s_m0)
+        .minus(rho_w2_w3, yy_x_s_m1);
+    sum[90] += yy_xx_x_m0;
+    let yy_xx_y_m0 = V::mul(p3y, yy_xx_s_m0)
+        .minus(rho_w3_ry, yy_xx_s_m1)
+        .plus(w13, y_xx_s_m0)
+        .minus(rho_w1_w3, y_xx_s_m1);
+    sum[91] += yy_xx_y_m0;
+    let yy_xx_z_m0 = V::mul(p3z, yy_xx_s_m0).minus(rho_w3_rz, yy_xx_s_m1);
+    sum[92] += yy_xx_z_m0;
+    let yy_xy_s_m0 = V::mul(p2x, yy_y_s_m0).minus(rho_w2_rx, yy_y_s_m1);
+    let yy_y_s_m2 = V::mul(p2y, yy_s_s_m2)
+        .minus(rho_w2_ry, yy_s_s_m3)
+        .plus(w12, y_s_s_m2)
+        .minus(rho_w1_w2, y_s_s_m3);
+    let yy_xy_s_m1 = V::mul(p2x, yy_y_s_m1).minus(rho_w2_rx, yy_y_s_m2);
+    let yy_xy_x_m0 = V::mul(p3x, yy_xy_s_m0)
+        .minus(rho_w3_rx, yy_xy_s_m1)
+        .plus(w23_0p5, yy_y_s_m0)
+        .minus(rho_w2_w3_0p5, yy_y_s_m1);
+    sum[93] += yy_xy_x_m0;
+    let yy_xy_y_m0 = V::mul(p3y, yy_xy_s_m0)
+        .minus(rho_w3_ry, yy_xy_s_m1)
+        .plus(w13, y_xy_s_m0)
+        .plus(w23_0p5, yy_x_s_m0)
+        .minus(rho_w1_w3, y_xy_s_m1)
+        .minus(rho_w2_w3_0p5, yy_x_s_m1);
+    sum[94] += yy_xy_y_m0;
+    let yy_xy_z_m0 = V::mul(p3z, yy_xy_s_m0).minus(rho_w3_rz, yy_xy_s_m1);
+    sum[95] += yy_xy_z_m0;
+    let yy_xz_s_m0 = V::mul(p2x, yy_z_s_m0).minus(rho_w2_rx, yy_z_s_m1);
+    let yy_xz_s_m1 = V::mul(p2z, yy_x_s_m1).minus(rho_w2_rz, yy_x_s_m2);
+    let yy_xz_x_m0 = V::mul(p3x, yy_xz_s_m0)
+        .minus(rho_w3_rx, yy_xz_s_m1)
+        .plus(w23_0p5, yy_z_s_m0)
+        .minus(rho_w2_w3_0p5, yy_z_s_m1);
+    sum[96] += yy_xz_x_m0;
+    let yy_xz_y_m0 = V::mul(p3y, yy_xz_s_m0)
+        .minus(rho_w3_ry, yy_xz_s_m1)
+        .plus(w13, y_xz_s_m0)
+        .minus(rho_w1_w3, y_xz_s_m1);
+    sum[97] += yy_xz_y_m0;
+    let yy_xz_z_m0 = V::mul(p3z, yy_xz_s_m0)
+        .minus(rho_w3_rz, yy_xz_s_m1)
+        .plus(w23_0p5, yy_x_s_m0)
+        .minus(rho_w2_w3_0p5, yy_x_s_m1);
+    sum[98] += yy_xz_z_m0;
+    let yy_yy_s_m0 = V::mul(p2y, yy_y_s_m0)
+        .minus(rho_w2_ry, yy_y_s_m1)
+        .plus(w12, y_y_s_m0)
+        .plus(w22_0p5, yy_s_s_m0)
+        .minus(rho_w1_w2, y_y_s_m1)
+        .minus(rho_w2_w2_0p5, yy_s_s_m1);
+    let yy_yy_s_m1 = V::mul(p2y, yy_y_s_m1)
+        .minus(rho_w2_ry, yy_y_s_m2)
+        .plus(w12, y_y_s_m1)
+        .plus(w22_0p5, yy_s_s_m1)
+        .minus(rho_w1_w2, y_y_s_m2)
+        .minus(rho_w2_w2_0p5, yy_s_s_m2);
+    let yy_yy_x_m0 = V::mul(p3x, yy_yy_s_m0).minus(rho_w3_rx, yy_yy_s_m1);
+    sum[99] += yy_yy_x_m0;
+    let yy_yy_y_m0 = V::mul(p3y, yy_yy_s_m0)
+        .minus(rho_w3_ry, yy_yy_s_m1)
+        .plus(w13, y_yy_s_m0)
+        .plus(w23, yy_y_s_m0)
+        .minus(rho_w1_w3, y_yy_s_m1)
+        .minus(rho_w2_w3, yy_y_s_m1);
+    sum[100] += yy_yy_y_m0;
+    let yy_yy_z_m0 = V::mul(p3z, yy_yy_s_m0).minus(rho_w3_rz, yy_yy_s_m1);
+    sum[101] += yy_yy_z_m0;
+    let yy_yz_s_m0 = V::mul(p2z, yy_y_s_m0).minus(rho_w2_rz, yy_y_s_m1);
+    let yy_yz_s_m1 = V::mul(p2z, yy_y_s_m1).minus(rho_w2_rz, yy_y_s_m2);
+    let yy_yz_x_m0 = V::mul(p3x, yy_yz_s_m0).minus(rho_w3_rx, yy_yz_s_m1);
+    sum[102] += yy_yz_x_m0;
+    let yy_yz_y_m0 = V::mul(p3y, yy_yz_s_m0)
+        .minus(rho_w3_ry, yy_yz_s_m1)
+        .plus(w13, y_yz_s_m0)
+        .plus(w23_0p5, yy_z_s_m0)
+        .minus(rho_w1_w3, y_yz_s_m1)
+        .minus(rho_w2_w3_0p5, yy_z_s_m1);
+    sum[103] += yy_yz_y_m0;
+    let yy_yz_z_m0 = V::mul(p3z, yy_yz_s_m0)
+        .minus(rho_w3_rz, yy_yz_s_m1)
+        .plus(w23_0p5, yy_y_s_m0)
+        .minus(rho_w2_w3_0p5, yy_y_s_m1);
+    sum[104] += yy_yz_z_m0;
+    let yy_zz_s_m0 = V::mul(p2z, yy_z_s_m0)
+        .minus(rho_w2_rz, yy_z_s_m1)
+        .plus(w22_0p5, yy_s_s_m0)
+        .minus(rho_w2_w2_0p5, yy_s_s_m1);
+    let yy_z_s_m2 = V::mul(p2z, yy_s_s_m2).minus(rho_w2_rz, yy_s_s_m3);
+    let yy_zz_s_m1 = V::mul(p2z, yy_z_s_m1)
+        .minus(rho_w2_rz, yy_z_s_m2)
+        .plus(w22_0p5, yy_s_s_m1)
+        .minus(rho_w2_w2_0p5, yy_s_s_m2);
+    let yy_zz_x_m0 = V::mul(p3x, yy_zz_s_m0).minus(rho_w3_rx, yy_zz_s_m1);
+    sum[105] += yy_zz_x_m0;
+    let yy_zz_y_m0 = V::mul(p3y, yy_zz_s_m0)
+        .minus(rho_w3_ry, yy_zz_s_m1)
+        .plus(w13, y_zz_s_m0)
+        .minus(rho_w1_w3, y_zz_s_m1);
+    sum[106] += yy_zz_y_m0;
+    let yy_zz_z_m0 = V::mul(p3z, yy_zz_s_m0)
+        .minus(rho_w3_rz, yy_zz_s_m1)
+        .plus(w23, yy_z_s_m0)
+        .minus(rho_w2_w3, yy_z_s_m1);
+    sum[107] += yy_zz_z_m0;
+    let yz_s_s_m0 = V::mul(p1y, z_s_s_m0).minus(rho_w1_ry, z_s_s_m1);
+    let yz_s_s_m1 = V::mul(p1y, z_s_s_m1).minus(rho_w1_ry, z_s_s_m2);
+    let yz_x_s_m0 = V::mul(p2x, yz_s_s_m0).minus(rho_w2_rx, yz_s_s_m1);
+    let yz_s_s_m2 = V::mul(p1y, z_s_s_m2).minus(rho_w1_ry, z_s_s_m3);
+    let yz_x_s_m1 = V::mul(p2x, yz_s_s_m1).minus(rho_w2_rx, yz_s_s_m2);
+    let yz_x_x_m0 = V::mul(p3x, yz_x_s_m0)
+        .minus(rho_w3_rx, yz_x_s_m1)
+        .plus(w23_0p5, yz_s_s_m0)
+        .minus(rho_w2_w3_0p5, yz_s_s_m1);
+    sum[108] += yz_x_x_m0;
+    let yz_x_y_m0 = V::mul(p3y, yz_x_s_m0)
+        .minus(rho_w3_ry, yz_x_s_m1)
+        .plus(w13_0p5, z_x_s_m0)
+        .minus(rho_w1_w3_0p5, z_x_s_m1);
+    sum[109] += yz_x_y_m0;
+    let yz_x_z_m0 = V::mul(p3z, yz_x_s_m0)
+        .minus(rho_w3_rz, yz_x_s_m1)
+        .plus(w13_0p5, y_x_s_m0)
+        .minus(rho_w1_w3_0p5, y_x_s_m1);
+    sum[110] += yz_x_z_m0;
+    let yz_y_s_m0 = V::mul(p2y, yz_s_s_m0)
+        .minus(rho_w2_ry, yz_s_s_m1)
+        .plus(w12_0p5, z_s_s_m0)
+        .minus(rho_w1_w2_0p5, z_s_s_m1);
+    let yz_y_s_m1 = V::mul(p2y, yz_s_s_m1)
+        .minus(rho_w2_ry, yz_s_s_m2)
+        .plus(w12_0p5, z_s_s_m1)
+        .minus(rho_w1_w2_0p5, z_s_s_m2);
+    let yz_y_x_m0 = V::mul(p3x, yz_y_s_m0).minus(rho_w3_rx, yz_y_s_m1);
+    sum[111] += yz_y_x_m0;
+    let yz_y_y_m0 = V::mul(p3y, yz_y_s_m0)
+        .minus(rho_w3_ry, yz_y_s_m1)
+        .plus(w13_0p5, z_y_s_m0)
+        .plus(w23_0p5, yz_s_s_m0)
+        .minus(rho_w1_w3_0p5, z_y_s_m1)
+        .minus(rho_w2_w3_0p5, yz_s_s_m1);
+    sum[112] += yz_y_y_m0;
+    let yz_y_z_m0 = V::mul(p3z, yz_y_s_m0)
+        .minus(rho_w3_rz, yz_y_s_m1)
+        .plus(w13_0p5, y_y_s_m0)
+        .minus(rho_w1_w3_0p5, y_y_s_m1);
+    sum[113] += yz_y_z_m0;
+    let yz_z_s_m0 = V::mul(p2z, yz_s_s_m0)
+        .minus(rho_w2_rz, yz_s_s_m1)
+        .plus(w12_0p5, y_s_s_m0)
+        .minus(rho_w1_w2_0p5, y_s_s_m1);
+    let yz_z_s_m1 = V::mul(p2z, yz_s_s_m1)
+        .minus(rho_w2_rz, yz_s_s_m2)
+        .plus(w12_0p5, y_s_s_m1)
+        .minus(rho_w1_w2_0p5, y_s_s_m2);
+    let yz_z_x_m0 = V::mul(p3x, yz_z_s_m0).minus(rho_w3_rx, yz_z_s_m1);
+    sum[114] += yz_z_x_m0;
+    let yz_z_y_m0 = V::mul(p3y, yz_z_s_m0)
+        .minus(rho_w3_ry, yz_z_s_m1)
+        .plus(w13_0p5, z_z_s_m0)
+        .minus(rho_w1_w3_0p5, z_z_s_m1);
+    sum[115] += yz_z_y_m0;
+    let yz_z_z_m0 = V::mul(p3z, yz_z_s_m0)
+        .minus(rho_w3_rz, yz_z_s_m1)
+        .plus(w13_0p5, y_z_s_m0)
+        .plus(w23_0p5, yz_s_s_m0)
+        .minus(rho_w1_w3_0p5, y_z_s_m1)
+        .minus(rho_w2_w3_0p5, yz_s_s_m1);
+    sum[116] += yz_z_z_m0;
+    let yz_xx_s_m0 = V::mul(p2x, yz_x_s_m0)
+        .minus(rho_w2_rx, yz_x_s_m1)
+        .plus(w22_0p5, yz_s_s_m0)
+        .minus(rho_w2_w2_0p5, yz_s_s_m1);
+    let yz_s_s_m3 = V::mul(p1z, y_s_s_m3).minus(rho_w1_rz, y_s_s_m4);
+    let yz_x_s_m2 = V::mul(p2x, yz_s_s_m2).minus(rho_w2_rx, yz_s_s_m3);
+    let yz_xx_s_m1 = V::mul(p2x, yz_x_s_m1)
+        .minus(rho_w2_rx, yz_x_s_m2)
+        .plus(w22_0p5, yz_s_s_m1)
+        .minus(rho_w2_w2_0p5, yz_s_s_m2);
+    let yz_xx_x_m0 = V::mul(p3x, yz_xx_s_m0)
+        .minus(rho_w3_rx, yz_xx_s_m1)
+        .plus(w23, yz_x_s_m0)
+        .minus(rho_w2_w3, yz_x_s_m1);
+    sum[117] += yz_xx_x_m0;
+    let yz_xx_y_m0 = V::mul(p3y, yz_xx_s_m0)
+        .minus(rho_w3_ry, yz_xx_s_m1)
+        .plus(w13_0p5, z_xx_s_m0)
+        .minus(rho_w1_w3_0p5, z_xx_s_m1);
+    sum[118] += yz_xx_y_m0;
+    let yz_xx_z_m0 = V::mul(p3z, yz_xx_s_m0)
+        .minus(rho_w3_rz, yz_xx_s_m1)
+        .plus(w13_0p5, y_xx_s_m0)
+        .minus(rho_w1_w3_0p5, y_xx_s_m1);
+    sum[119] += yz_xx_z_m0;
+    let yz_xy_s_m0 = V::mul(p2x, yz_y_s_m0).minus(rho_w2_rx, yz_y_s_m1);
+    let yz_y_s_m2 = V::mul(p2y, yz_s_s_m2)
+        .minus(rho_w2_ry, yz_s_s_m3)
+        .plus(w12_0p5, z_s_s_m2)
+        .minus(rho_w1_w2_0p5, z_s_s_m3);
+    let yz_xy_s_m1 = V::mul(p2x, yz_y_s_m1).minus(rho_w2_rx, yz_y_s_m2);
+    let yz_xy_x_m0 = V::mul(p3x, yz_xy_s_m0)
+        .minus(rho_w3_rx, yz_xy_s_m1)
+        .plus(w23_0p5, yz_y_s_m0)
+        .minus(rho_w2_w3_0p5, yz_y_s_m1);
+    sum[120] += yz_xy_x_m0;
+    let yz_xy_y_m0 = V::mul(p3y, yz_xy_s_m0)
+        .minus(rho_w3_ry, yz_xy_s_m1)
+        .plus(w13_0p5, z_xy_s_m0)
+        .plus(w23_0p5, yz_x_s_m0)
+        .minus(rho_w1_w3_0p5, z_xy_s_m1)
+        .minus(rho_w2_w3_0p5, yz_x_s_m1);
+    sum[121] += yz_xy_y_m0;
+    let yz_xy_z_m0 = V::mul(p3z, yz_xy_s_m0)
+        .minus(rho_w3_rz, yz_xy_s_m1)
+        .plus(w13_0p5, y_xy_s_m0)
+        .minus(rho_w1_w3_0p5, y_xy_s_m1);
+    sum[122] += yz_xy_z_m0;
+    let yz_xz_s_m0 = V::mul(p2x, yz_z_s_m0).minus(rho_w2_rx, yz_z_s_m1);
+    let yz_z_s_m2 = V::mul(p2z, yz_s_s_m2)
+        .minus(rho_w2_rz, yz_s_s_m3)
+        .plus(w12_0p5, y_s_s_m2)
+        .minus(rho_w1_w2_0p5, y_s_s_m3);
+    let yz_xz_s_m1 = V::mul(p2x, yz_z_s_m1).minus(rho_w2_rx, yz_z_s_m2);
+    let yz_xz_x_m0 = V::mul(p3x, yz_xz_s_m0)
+        .minus(rho_w3_rx, yz_xz_s_m1)
+        .plus(w23_0p5, yz_z_s_m0)
+        .minus(rho_w2_w3_0p5, yz_z_s_m1);
+    sum[123] += yz_xz_x_m0;
+    let yz_xz_y_m0 = V::mul(p3y, yz_xz_s_m0)
+        .minus(rho_w3_ry, yz_xz_s_m1)
+        .plus(w13_0p5, z_xz_s_m0)
+        .minus(rho_w1_w3_0p5, z_xz_s_m1);
+    sum[124] += yz_xz_y_m0;
+    let yz_xz_z_m0 = V::mul(p3z, yz_xz_s_m0)
+        .minus(rho_w3_rz, yz_xz_s_m1)
+        .plus(w13_0p5, y_xz_s_m0)
+        .plus(w23_0p5, yz_x_s_m0)
+        .minus(rho_w1_w3_0p5, y_xz_s_m1)
+        .minus(rho_w2_w3_0p5, yz_x_s_m1);
+    sum[125] += yz_xz_z_m0;
+    let yz_yy_s_m0 = V::mul(p2y, yz_y_s_m0)
+        .minus(rho_w2_ry, yz_y_s_m1)
+        .plus(w12_0p5, z_y_s_m0)
+        .plus(w22_0p5, yz_s_s_m0)
+        .minus(rho_w1_w2_0p5, z_y_s_m1)
+        .minus(rho_w2_w2_0p5, yz_s_s_m1);
+    let yz_yy_s_m1 = V::mul(p2y, yz_y_s_m1)
+        .minus(rho_w2_ry, yz_y_s_m2)
+        .plus(w12_0p5, z_y_s_m1)
+        .plus(w22_0p5, yz_s_s_m1)
+        .minus(rho_w1_w2_0p5, z_y_s_m2)
+        .minus(rho_w2_w2_0p5, yz_s_s_m2);
+    let yz_yy_x_m0 = V::mul(p3x, yz_yy_s_m0).minus(rho_w3_rx, yz_yy_s_m1);
+    sum[126] += yz_yy_x_m0;
+    let yz_yy_y_m0 = V::mul(p3y, yz_yy_s_m0)
+        .minus(rho_w3_ry, yz_yy_s_m1)
+        .plus(w13_0p5, z_yy_s_m0)
+        .plus(w23, yz_y_s_m0)
+        .minus(rho_w1_w3_0p5, z_yy_s_m1)
+        .minus(rho_w2_w3, yz_y_s_m1);
+    sum[127] += yz_yy_y_m0;
+    let yz_yy_z_m0 = V::mul(p3z, yz_yy_s_m0)
+        .minus(rho_w3_rz, yz_yy_s_m1)
+        .plus(w13_0p5, y_yy_s_m0)
+        .minus(rho_w1_w3_0p5, y_yy_s_m1);
+    sum[128] += yz_yy_z_m0;
+    let yz_yz_s_m0 = V::mul(p2y, yz_z_s_m0)
+        .minus(rho_w2_ry, yz_z_s_m1)
+        .plus(w12_0p5, z_z_s_m0)
+        .minus(rho_w1_w2_0p5, z_z_s_m1);
+    let yz_yz_s_m1 = V::mul(p2y, yz_z_s_m1)
+        .minus(rho_w2_ry, yz_z_s_m2)
+        .plus(w12_0p5, z_z_s_m1)
+        .minus(rho_w1_w2_0p5, z_z_s_m2);
+    let yz_yz_x_m0 = V::mul(p3x, yz_yz_s_m0).minus(rho_w3_rx, yz_yz_s_m1);
+    sum[129] += yz_yz_x_m0;
+    let yz_yz_y_m0 = V::mul(p3y, yz_yz_s_m0)
+        .minus(rho_w3_ry, yz_yz_s_m1)
+        .plus(w13_0p5, z_yz_s_m0)
+        .plus(w23_0p5, yz_z_s_m0)
+        .minus(rho_w1_w3_0p5, z_yz_s_m1)
+        .minus(rho_w2_w3_0p5, yz_z_s_m1);
+    sum[130] += yz_yz_y_m0;
+    let yz_yz_z_m0 = V::mul(p3z, yz_yz_s_m0)
+        .minus(rho_w3_rz, yz_yz_s_m1)
+        .plus(w13_0p5, y_yz_s_m0)
+        .plus(w23_0p5, yz_y_s_m0)
+        .minus(rho_w1_w3_0p5, y_yz_s_m1)
+        .minus(rho_w2_w3_0p5, yz_y_s_m1);
+    sum[131] += yz_yz_z_m0;
+    let yz_zz_s_m0 = V::mul(p2z, yz_z_s_m0)
+        .minus(rho_w2_rz, yz_z_s_m1)
+        .plus(w12_0p5, y_z_s_m0)
+        .plus(w22_0p5, yz_s_s_m0)
+        .minus(rho_w1_w2_0p5, y_z_s_m1)
+        .minus(rho_w2_w2_0p5, yz_s_s_m1);
+    let yz_zz_s_m1 = V::mul(p2z, yz_z_s_m1)
+        .minus(rho_w2_rz, yz_z_s_m2)
+        .plus(w12_0p5, y_z_s_m1)
+        .plus(w22_0p5, yz_s_s_m1)
+        .minus(rho_w1_w2_0p5, y_z_s_m2)
+        .minus(rho_w2_w2_0p5, yz_s_s_m2);
+    let yz_zz_x_m0 = V::mul(p3x, yz_zz_s_m0).minus(rho_w3_rx, yz_zz_s_m1);
+    sum[132] += yz_zz_x_m0;
+    let yz_zz_y_m0 = V::mul(p3y, yz_zz_s_m0)
+        .minus(rho_w3_ry, yz_zz_s_m1)
+        .plus(w13_0p5, z_zz_s_m0)
+        .minus(rho_w1_w3_0p5, z_zz_s_m1);
+    sum[133] += yz_zz_y_m0;
+    let yz_zz_z_m0 = V::mul(p3z, yz_zz_s_m0)
+        .minus(rho_w3_rz, yz_zz_s_m1)
+        .plus(w13_0p5, y_zz_s_m0)
+        .plus(w23, yz_z_s_m0)
+        .minus(rho_w1_w3_0p5, y_zz_s_m1)
+        .minus(rho_w2_w3, yz_z_s_m1);
+    sum[134] += yz_zz_z_m0;
+    let zz_s_s_m0 = V::mul(p1z, z_s_s_m0)
+        .minus(rho_w1_rz, z_s_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let zz_s_s_m1 = V::mul(p1z, z_s_s_m1)
+        .minus(rho_w1_rz, z_s_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let zz_x_s_m0 = V::mul(p2x, zz_s_s_m0).minus(rho_w2_rx, zz_s_s_m1);
+    let zz_s_s_m2 = V::mul(p1z, z_s_s_m2)
+        .minus(rho_w1_rz, z_s_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let zz_x_s_m1 = V::mul(p2x, zz_s_s_m1).minus(rho_w2_rx, zz_s_s_m2);
+    let zz_x_x_m0 = V::mul(p3x, zz_x_s_m0)
+        .minus(rho_w3_rx, zz_x_s_m1)
+        .plus(w23_0p5, zz_s_s_m0)
+        .minus(rho_w2_w3_0p5, zz_s_s_m1);
+    sum[135] += zz_x_x_m0;
+    let zz_x_y_m0 = V::mul(p3y, zz_x_s_m0).minus(rho_w3_ry, zz_x_s_m1);
+    sum[136] += zz_x_y_m0;
+    let zz_x_z_m0 = V::mul(p3z, zz_x_s_m0)
+        .minus(rho_w3_rz, zz_x_s_m1)
+        .plus(w13, z_x_s_m0)
+        .minus(rho_w1_w3, z_x_s_m1);
+    sum[137] += zz_x_z_m0;
+    let zz_y_s_m0 = V::mul(p2y, zz_s_s_m0).minus(rho_w2_ry, zz_s_s_m1);
+    let zz_y_s_m1 = V::mul(p2y, zz_s_s_m1).minus(rho_w2_ry, zz_s_s_m2);
+    let zz_y_x_m0 = V::mul(p3x, zz_y_s_m0).minus(rho_w3_rx, zz_y_s_m1);
+    sum[138] += zz_y_x_m0;
+    let zz_y_y_m0 = V::mul(p3y, zz_y_s_m0)
+        .minus(rho_w3_ry, zz_y_s_m1)
+        .plus(w23_0p5, zz_s_s_m0)
+        .minus(rho_w2_w3_0p5, zz_s_s_m1);
+    sum[139] += zz_y_y_m0;
+    let zz_y_z_m0 = V::mul(p3z, zz_y_s_m0)
+        .minus(rho_w3_rz, zz_y_s_m1)
+        .plus(w13, z_y_s_m0)
+        .minus(rho_w1_w3, z_y_s_m1);
+    sum[140] += zz_y_z_m0;
+    let zz_z_s_m0 = V::mul(p2z, zz_s_s_m0)
+        .minus(rho_w2_rz, zz_s_s_m1)
+        .plus(w12, z_s_s_m0)
+        .minus(rho_w1_w2, z_s_s_m1);
+    let zz_z_s_m1 = V::mul(p2z, zz_s_s_m1)
+        .minus(rho_w2_rz, zz_s_s_m2)
+        .plus(w12, z_s_s_m1)
+        .minus(rho_w1_w2, z_s_s_m2);
+    let zz_z_x_m0 = V::mul(p3x, zz_z_s_m0).minus(rho_w3_rx, zz_z_s_m1);
+    sum[141] += zz_z_x_m0;
+    let zz_z_y_m0 = V::mul(p3y, zz_z_s_m0).minus(rho_w3_ry, zz_z_s_m1);
+    sum[142] += zz_z_y_m0;
+    let zz_z_z_m0 = V::mul(p3z, zz_z_s_m0)
+        .minus(rho_w3_rz, zz_z_s_m1)
+        .plus(w13, z_z_s_m0)
+        .plus(w23_0p5, zz_s_s_m0)
+        .minus(rho_w1_w3, z_z_s_m1)
+        .minus(rho_w2_w3_0p5, zz_s_s_m1);
+    sum[143] += zz_z_z_m0;
+    let zz_xx_s_m0 = V::mul(p2x, zz_x_s_m0)
+        .minus(rho_w2_rx, zz_x_s_m1)
+        .plus(w22_0p5, zz_s_s_m0)
+        .minus(rho_w2_w2_0p5, zz_s_s_m1);
+    let z_s_s_m4 = V::mul(p1z, f4).minus(rho_w1_rz, f5);
+    let zz_s_s_m3 = V::mul(p1z, z_s_s_m3)
+        .minus(rho_w1_rz, z_s_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let zz_x_s_m2 = V::mul(p2x, zz_s_s_m2).minus(rho_w2_rx, zz_s_s_m3);
+    let zz_xx_s_m1 = V::mul(p2x, zz_x_s_m1)
+        .minus(rho_w2_rx, zz_x_s_m2)
+        .plus(w22_0p5, zz_s_s_m1)
+        .minus(rho_w2_w2_0p5, zz_s_s_m2);
+    let zz_xx_x_m0 = V::mul(p3x, zz_xx_s_m0)
+        .minus(rho_w3_rx, zz_xx_s_m1)
+        .plus(w23, zz_x_s_m0)
+        .minus(rho_w2_w3, zz_x_s_m1);
+    sum[144] += zz_xx_x_m0;
+    let zz_xx_y_m0 = V::mul(p3y, zz_xx_s_m0).minus(rho_w3_ry, zz_xx_s_m1);
+    sum[145] += zz_xx_y_m0;
+    let zz_xx_z_m0 = V::mul(p3z, zz_xx_s_m0)
+        .minus(rho_w3_rz, zz_xx_s_m1)
+        .plus(w13, z_xx_s_m0)
+        .minus(rho_w1_w3, z_xx_s_m1);
+    sum[146] += zz_xx_z_m0;
+    let zz_xy_s_m0 = V::mul(p2x, zz_y_s_m0).minus(rho_w2_rx, zz_y_s_m1);
+    let zz_xy_s_m1 = V::mul(p2y, zz_x_s_m1).minus(rho_w2_ry, zz_x_s_m2);
+    let zz_xy_x_m0 = V::mul(p3x, zz_xy_s_m0)
+        .minus(rho_w3_rx, zz_xy_s_m1)
+        .plus(w23_0p5, zz_y_s_m0)
+        .minus(rho_w2_w3_0p5, zz_y_s_m1);
+    sum[147] += zz_xy_x_m0;
+    let zz_xy_y_m0 = V::mul(p3y, zz_xy_s_m0)
+        .minus(rho_w3_ry, zz_xy_s_m1)
+        .plus(w23_0p5, zz_x_s_m0)
+        .minus(rho_w2_w3_0p5, zz_x_s_m1);
+    sum[148] += zz_xy_y_m0;
+    let zz_xy_z_m0 = V::mul(p3z, zz_xy_s_m0)
+        .minus(rho_w3_rz, zz_xy_s_m1)
+        .plus(w13, z_xy_s_m0)
+        .minus(rho_w1_w3, z_xy_s_m1);
+    sum[149] += zz_xy_z_m0;
+    let zz_xz_s_m0 = V::mul(p2x, zz_z_s_m0).minus(rho_w2_rx, zz_z_s_m1);
+    let zz_z_s_m2 = V::mul(p2z, zz_s_s_m2)
+        .minus(rho_w2_rz, zz_s_s_m3)
+        .plus(w12, z_s_s_m2)
+        .minus(rho_w1_w2, z_s_s_m3);
+    let zz_xz_s_m1 = V::mul(p2x, zz_z_s_m1).minus(rho_w2_rx, zz_z_s_m2);
+    let zz_xz_x_m0 = V::mul(p3x, zz_xz_s_m0)
+        .minus(rho_w3_rx, zz_xz_s_m1)
+        .plus(w23_0p5, zz_z_s_m0)
+        .minus(rho_w2_w3_0p5, zz_z_s_m1);
+    sum[150] += zz_xz_x_m0;
+    let zz_xz_y_m0 = V::mul(p3y, zz_xz_s_m0).minus(rho_w3_ry, zz_xz_s_m1);
+    sum[151] += zz_xz_y_m0;
+    let zz_xz_z_m0 = V::mul(p3z, zz_xz_s_m0)
+        .minus(rho_w3_rz, zz_xz_s_m1)
+        .plus(w13, z_xz_s_m0)
+        .plus(w23_0p5, zz_x_s_m0)
+        .minus(rho_w1_w3, z_xz_s_m1)
+        .minus(rho_w2_w3_0p5, zz_x_s_m1);
+    sum[152] += zz_xz_z_m0;
+    let zz_yy_s_m0 = V::mul(p2y, zz_y_s_m0)
+        .minus(rho_w2_ry, zz_y_s_m1)
+        .plus(w22_0p5, zz_s_s_m0)
+        .minus(rho_w2_w2_0p5, zz_s_s_m1);
+    let zz_y_s_m2 = V::mul(p2y, zz_s_s_m2).minus(rho_w2_ry, zz_s_s_m3);
+    let zz_yy_s_m1 = V::mul(p2y, zz_y_s_m1)
+        .minus(rho_w2_ry, zz_y_s_m2)
+        .plus(w22_0p5, zz_s_s_m1)
+        .minus(rho_w2_w2_0p5, zz_s_s_m2);
+    let zz_yy_x_m0 = V::mul(p3x, zz_yy_s_m0).minus(rho_w3_rx, zz_yy_s_m1);
+    sum[153] += zz_yy_x_m0;
+    let zz_yy_y_m0 = V::mul(p3y, zz_yy_s_m0)
+        .minus(rho_w3_ry, zz_yy_s_m1)
+        .plus(w23, zz_y_s_m0)
+        .minus(rho_w2_w3, zz_y_s_m1);
+    sum[154] += zz_yy_y_m0;
+    let zz_yy_z_m0 = V::mul(p3z, zz_yy_s_m0)
+        .minus(rho_w3_rz, zz_yy_s_m1)
+        .plus(w13, z_yy_s_m0)
+        .minus(rho_w1_w3, z_yy_s_m1);
+    sum[155] += zz_yy_z_m0;
+    let zz_yz_s_m0 = V::mul(p2y, zz_z_s_m0).minus(rho_w2_ry, zz_z_s_m1);
+    let zz_yz_s_m1 = V::mul(p2y, zz_z_s_m1).minus(rho_w2_ry, zz_z_s_m2);
+    let zz_yz_x_m0 = V::mul(p3x, zz_yz_s_m0).minus(rho_w3_rx, zz_yz_s_m1);
+    sum[156] += zz_yz_x_m0;
+    let zz_yz_y_m0 = V::mul(p3y, zz_yz_s_m0)
+        .minus(rho_w3_ry, zz_yz_s_m1)
+        .plus(w23_0p5, zz_z_s_m0)
+        .minus(rho_w2_w3_0p5, zz_z_s_m1);
+    sum[157] += zz_yz_y_m0;
+    let zz_yz_z_m0 = V::mul(p3z, zz_yz_s_m0)
+        .minus(rho_w3_rz, zz_yz_s_m1)
+        .plus(w13, z_yz_s_m0)
+        .plus(w23_0p5, zz_y_s_m0)
+        .minus(rho_w1_w3, z_yz_s_m1)
+        .minus(rho_w2_w3_0p5, zz_y_s_m1);
+    sum[158] += zz_yz_z_m0;
+    let zz_zz_s_m0 = V::mul(p2z, zz_z_s_m0)
+        .minus(rho_w2_rz, zz_z_s_m1)
+        .plus(w12, z_z_s_m0)
+        .plus(w22_0p5, zz_s_s_m0)
+        .minus(rho_w1_w2, z_z_s_m1)
+        .minus(rho_w2_w2_0p5, zz_s_s_m1);
+    let zz_zz_s_m1 = V::mul(p2z, zz_z_s_m1)
+        .minus(rho_w2_rz, zz_z_s_m2)
+        .plus(w12, z_z_s_m1)
+        .plus(w22_0p5, zz_s_s_m1)
+        .minus(rho_w1_w2, z_z_s_m2)
+        .minus(rho_w2_w2_0p5, zz_s_s_m2);
+    let zz_zz_x_m0 = V::mul(p3x, zz_zz_s_m0).minus(rho_w3_rx, zz_zz_s_m1);
+    sum[159] += zz_zz_x_m0;
+    let zz_zz_y_m0 = V::mul(p3y, zz_zz_s_m0).minus(rho_w3_ry, zz_zz_s_m1);
+    sum[160] += zz_zz_y_m0;
+    let zz_zz_z_m0 = V::mul(p3z, zz_zz_s_m0)
+        .minus(rho_w3_rz, zz_zz_s_m1)
+        .plus(w13, z_zz_s_m0)
+        .plus(w23, zz_z_s_m0)
+        .minus(rho_w1_w3, z_zz_s_m1)
+        .minus(rho_w2_w3, zz_z_s_m1);
+    sum[161] += zz_zz_z_m0;
+}
+/// Class (ds,ds,ps). Path VVV over centres `[1, 2, 3]`. 1197 operations.
+pub(super) fn ds_ds_ps<V: Vector>(
+    sources: &[Source<V>],
+    points: &[Point<V>],
+    sums: &mut [V],
+) {
+    V::vectorize(
+        #[inline(always)]
+        || {
+            for point in points {
+                ds_ds_ps_point(&sources[point.first], point, point.sum(sums));
+            }
+        },
+    );
+}
+#[inline(always)]
+fn ds_ds_ps_point<V: Vector>(a: &Source<V>, point: &Point<V>, sum: &mut [V; 108]) {
+    let f0 = point.fundamentals[0];
+    let p1x = a.p[0][0];
+    let f1 = point.fundamentals[1];
+    let rho = point.rho;
+    let w1 = a.pull[0];
+    let rho_w1 = rho * w1;
+    let rx = point.r[0];
+    let rho_w1_rx = rho_w1 * rx;
+    let x_s_s_m0 = V::mul(p1x, f0).minus(rho_w1_rx, f1);
+    let f2 = point.fundamentals[2];
+    let x_s_s_m1 = V::mul(p1x, f1).minus(rho_w1_rx, f2);
+    let w11 = a.w(0, 0);
+    let c0p5 = V::splat(0.5);
+    let w11_0p5 = w11 * c0p5;
+    let rho_w1_w1 = rho_w1 * w1;
+    let rho_w1_w1_0p5 = rho_w1_w1 * c0p5;
+    let xx_s_s_m0 = V::mul(p1x, x_s_s_m0)
+        .minus(rho_w1_rx, x_s_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let p2x = a.p[1][0];
+    let f3 = point.fundamentals[3];
+    let x_s_s_m2 = V::mul(p1x, f2).minus(rho_w1_rx, f3);
+    let xx_s_s_m1 = V::mul(p1x, x_s_s_m1)
+        .minus(rho_w1_rx, x_s_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let w2 = a.pull[1];
+    let rho_w2 = rho * w2;
+    let rho_w2_rx = rho_w2 * rx;
+    let w12 = a.w(0, 1);
+    let rho_w1_w2 = rho_w1 * w2;
+    let xx_x_s_m0 = V::mul(p2x, xx_s_s_m0)
+        .minus(rho_w2_rx, xx_s_s_m1)
+        .plus(w12, x_s_s_m0)
+        .minus(rho_w1_w2, x_s_s_m1);
+    let f4 = point.fundamentals[4];
+    let x_s_s_m3 = V::mul(p1x, f3).minus(rho_w1_rx, f4);
+    let xx_s_s_m2 = V::mul(p1x, x_s_s_m2)
+        .minus(rho_w1_rx, x_s_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let xx_x_s_m1 = V::mul(p2x, xx_s_s_m1)
+        .minus(rho_w2_rx, xx_s_s_m2)
+        .plus(w12, x_s_s_m1)
+        .minus(rho_w1_w2, x_s_s_m2);
+    let w12_0p5 = w12 * c0p5;
+    let rho_w1_w2_0p5 = rho_w1_w2 * c0p5;
+    let x_x_s_m0 = V::mul(p2x, x_s_s_m0)
+        .minus(rho_w2_rx, x_s_s_m1)
+        .plus(w12_0p5, f0)
+        .minus(rho_w1_w2_0p5, f1);
+    let w22 = a.w(1, 1);
+    let w22_0p5 = w22 * c0p5;
+    let x_x_s_m1 = V::mul(p2x, x_s_s_m1)
+        .minus(rho_w2_rx, x_s_s_m2)
+        .plus(w12_0p5, f1)
+        .minus(rho_w1_w2_0p5, f2);
+    let rho_w2_w2 = rho_w2 * w2;
+    let rho_w2_w2_0p5 = rho_w2_w2 * c0p5;
+    let xx_xx_s_m0 = V::mul(p2x, xx_x_s_m0)
+        .minus(rho_w2_rx, xx_x_s_m1)
+        .plus(w12, x_x_s_m0)
+        .plus(w22_0p5, xx_s_s_m0)
+        .minus(rho_w1_w2, x_x_s_m1)
+        .minus(rho_w2_w2_0p5, xx_s_s_m1);
+    let p3x = a.p[2][0];
+    let f5 = point.fundamentals[5];
+    let x_s_s_m4 = V::mul(p1x, f4).minus(rho_w1_rx, f5);
+    let xx_s_s_m3 = V::mul(p1x, x_s_s_m3)
+        .minus(rho_w1_rx, x_s_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xx_x_s_m2 = V::mul(p2x, xx_s_s_m2)
+        .minus(rho_w2_rx, xx_s_s_m3)
+        .plus(w12, x_s_s_m2)
+        .minus(rho_w1_w2, x_s_s_m3);
+    let x_x_s_m2 = V::mul(p2x, x_s_s_m2)
+        .minus(rho_w2_rx, x_s_s_m3)
+        .plus(w12_0p5, f2)
+        .minus(rho_w1_w2_0p5, f3);
+    let xx_xx_s_m1 = V::mul(p2x, xx_x_s_m1)
+        .minus(rho_w2_rx, xx_x_s_m2)
+        .plus(w12, x_x_s_m1)
+        .plus(w22_0p5, xx_s_s_m1)
+        .minus(rho_w1_w2, x_x_s_m2)
+        .minus(rho_w2_w2_0p5, xx_s_s_m2);
+    let w3 = a.pull[2];
+    let rho_w3 = rho * w3;
+    let rho_w3_rx = rho_w3 * rx;
+    let s_x_s_m0 = V::mul(p2x, f0).minus(rho_w2_rx, f1);
+    let s_x_s_m1 = V::mul(p2x, f1).minus(rho_w2_rx, f2);
+    let x_xx_s_m0 = V::mul(p2x, x_x_s_m0)
+        .minus(rho_w2_rx, x_x_s_m1)
+        .plus(w12_0p5, s_x_s_m0)
+        .plus(w22_0p5, x_s_s_m0)
+        .minus(rho_w1_w2_0p5, s_x_s_m1)
+        .minus(rho_w2_w2_0p5, x_s_s_m1);
+    let w13 = a.w(0, 2);
+    let w23 = a.w(1, 2);
+    let s_x_s_m2 = V::mul(p2x, f2).minus(rho_w2_rx, f3);
+    let x_xx_s_m1 = V::mul(p2x, x_x_s_m1)
+        .minus(rho_w2_rx, x_x_s_m2)
+        .plus(w12_0p5, s_x_s_m1)
+        .plus(w22_0p5, x_s_s_m1)
+        .minus(rho_w1_w2_0p5, s_x_s_m2)
+        .minus(rho_w2_w2_0p5, x_s_s_m2);
+    let rho_w1_w3 = rho_w1 * w3;
+    let rho_w2_w3 = rho_w2 * w3;
+    let xx_xx_x_m0 = V::mul(p3x, xx_xx_s_m0)
+        .minus(rho_w3_rx, xx_xx_s_m1)
+        .plus(w13, x_xx_s_m0)
+        .plus(w23, xx_x_s_m0)
+        .minus(rho_w1_w3, x_xx_s_m1)
+        .minus(rho_w2_w3, xx_x_s_m1);
+    sum[0] += xx_xx_x_m0;
+    let p3y = a.p[2][1];
+    let ry = point.r[1];
+    let rho_w3_ry = rho_w3 * ry;
+    let xx_xx_y_m0 = V::mul(p3y, xx_xx_s_m0).minus(rho_w3_ry, xx_xx_s_m1);
+    sum[1] += xx_xx_y_m0;
+    let p3z = a.p[2][2];
+    let rz = point.r[2];
+    let rho_w3_rz = rho_w3 * rz;
+    let xx_xx_z_m0 = V::mul(p3z, xx_xx_s_m0).minus(rho_w3_rz, xx_xx_s_m1);
+    sum[2] += xx_xx_z_m0;
+    let p2y = a.p[1][1];
+    let rho_w2_ry = rho_w2 * ry;
+    let xx_xy_s_m0 = V::mul(p2y, xx_x_s_m0).minus(rho_w2_ry, xx_x_s_m1);
+    let xx_xy_s_m1 = V::mul(p2y, xx_x_s_m1).minus(rho_w2_ry, xx_x_s_m2);
+    let x_xy_s_m0 = V::mul(p2y, x_x_s_m0).minus(rho_w2_ry, x_x_s_m1);
+    let xx_y_s_m0 = V::mul(p2y, xx_s_s_m0).minus(rho_w2_ry, xx_s_s_m1);
+    let w23_0p5 = w23 * c0p5;
+    let x_xy_s_m1 = V::mul(p2y, x_x_s_m1).minus(rho_w2_ry, x_x_s_m2);
+    let xx_y_s_m1 = V::mul(p2y, xx_s_s_m1).minus(rho_w2_ry, xx_s_s_m2);
+    let rho_w2_w3_0p5 = rho_w2_w3 * c0p5;
+    let xx_xy_x_m0 = V::mul(p3x, xx_xy_s_m0)
+        .minus(rho_w3_rx, xx_xy_s_m1)
+        .plus(w13, x_xy_s_m0)
+        .plus(w23_0p5, xx_y_s_m0)
+        .minus(rho_w1_w3, x_xy_s_m1)
+        .minus(rho_w2_w3_0p5, xx_y_s_m1);
+    sum[3] += xx_xy_x_m0;
+    let xx_xy_y_m0 = V::mul(p3y, xx_xy_s_m0)
+        .minus(rho_w3_ry, xx_xy_s_m1)
+        .plus(w23_0p5, xx_x_s_m0)
+        .minus(rho_w2_w3_0p5, xx_x_s_m1);
+    sum[4] += xx_xy_y_m0;
+    let xx_xy_z_m0 = V::mul(p3z, xx_xy_s_m0).minus(rho_w3_rz, xx_xy_s_m1);
+    sum[5] += xx_xy_z_m0;
+    let p2z = a.p[1][2];
+    let rho_w2_rz = rho_w2 * rz;
+    let xx_xz_s_m0 = V::mul(p2z, xx_x_s_m0).minus(rho_w2_rz, xx_x_s_m1);
+    let xx_xz_s_m1 = V::mul(p2z, xx_x_s_m1).minus(rho_w2_rz, xx_x_s_m2);
+    let x_xz_s_m0 = V::mul(p2z, x_x_s_m0).minus(rho_w2_rz, x_x_s_m1);
+    let xx_z_s_m0 = V::mul(p2z, xx_s_s_m0).minus(rho_w2_rz, xx_s_s_m1);
+    let x_xz_s_m1 = V::mul(p2z, x_x_s_m1).minus(rho_w2_rz, x_x_s_m2);
+    let xx_z_s_m1 = V::mul(p2z, xx_s_s_m1).minus(rho_w2_rz, xx_s_s_m2);
+    let xx_xz_x_m0 = V::mul(p3x, xx_xz_s_m0)
+        .minus(rho_w3_rx, xx_xz_s_m1)
+        .plus(w13, x_xz_s_m0)
+        .plus(w23_0p5, xx_z_s_m0)
+        .minus(rho_w1_w3, x_xz_s_m1)
+        .minus(rho_w2_w3_0p5, xx_z_s_m1);
+    sum[6] += xx_xz_x_m0;
+    let xx_xz_y_m0 = V::mul(p3y, xx_xz_s_m0).minus(rho_w3_ry, xx_xz_s_m1);
+    sum[7] += xx_xz_y_m0;
+    let xx_xz_z_m0 = V::mul(p3z, xx_xz_s_m0)
+        .minus(rho_w3_rz, xx_xz_s_m1)
+        .plus(w23_0p5, xx_x_s_m0)
+        .minus(rho_w2_w3_0p5, xx_x_s_m1);
+    sum[8] += xx_xz_z_m0;
+    let xx_yy_s_m0 = V::mul(p2y, xx_y_s_m0)
+        .minus(rho_w2_ry, xx_y_s_m1)
+        .plus(w22_0p5, xx_s_s_m0)
+        .minus(rho_w2_w2_0p5, xx_s_s_m1);
+    let xx_y_s_m2 = V::mul(p2y, xx_s_s_m2).minus(rho_w2_ry, xx_s_s_m3);
+    let xx_yy_s_m1 = V::mul(p2y, xx_y_s_m1)
+        .minus(rho_w2_ry, xx_y_s_m2)
+        .plus(w22_0p5, xx_s_s_m1)
+        .minus(rho_w2_w2_0p5, xx_s_s_m2);
+    let x_y_s_m0 = V::mul(p2y, x_s_s_m0).minus(rho_w2_ry, x_s_s_m1);
+    let x_y_s_m1 = V::mul(p2y, x_s_s_m1).minus(rho_w2_ry, x_s_s_m2);
+    let x_yy_s_m0 = V::mul(p2y, x_y_s_m0)
+        .minus(rho_w2_ry, x_y_s_m1)
+        .plus(w22_0p5, x_s_s_m0)
+        .minus(rho_w2_w2_0p5, x_s_s_m1);
+    let x_y_s_m2 = V::mul(p2y, x_s_s_m2).minus(rho_w2_ry, x_s_s_m3);
+    let x_yy_s_m1 = V::mul(p2y, x_y_s_m1)
+        .minus(rho_w2_ry, x_y_s_m2)
+        .plus(w22_0p5, x_s_s_m1)
+        .minus(rho_w2_w2_0p5, x_s_s_m2);
+    let xx_yy_x_m0 = V::mul(p3x, xx_yy_s_m0)
+        .minus(rho_w3_rx, xx_yy_s_m1)
+        .plus(w13, x_yy_s_m0)
+        .minus(rho_w1_w3, x_yy_s_m1);
+    sum[9] += xx_yy_x_m0;
+    let xx_yy_y_m0 = V::mul(p3y, xx_yy_s_m0)
+        .minus(rho_w3_ry, xx_yy_s_m1)
+        .plus(w23, xx_y_s_m0)
+        .minus(rho_w2_w3, xx_y_s_m1);
+    sum[10] += xx_yy_y_m0;
+    let xx_yy_z_m0 = V::mul(p3z, xx_yy_s_m0).minus(rho_w3_rz, xx_yy_s_m1);
+    sum[11] += xx_yy_z_m0;
+    let xx_yz_s_m0 = V::mul(p2y, xx_z_s_m0).minus(rho_w2_ry, xx_z_s_m1);
+    let xx_yz_s_m1 = V::mul(p2z, xx_y_s_m1).minus(rho_w2_rz, xx_y_s_m2);
+    let x_yz_s_m0 = V::mul(p2z, x_y_s_m0).minus(rho_w2_rz, x_y_s_m1);
+    let x_yz_s_m1 = V::mul(p2z, x_y_s_m1).minus(rho_w2_rz, x_y_s_m2);
+    let xx_yz_x_m0 = V::mul(p3x, xx_yz_s_m0)
+        .minus(rho_w3_rx, xx_yz_s_m1)
+        .plus(w13, x_yz_s_m0)
+        .minus(rho_w1_w3, x_yz_s_m1);
+    sum[12] += xx_yz_x_m0;
+    let xx_yz_y_m0 = V::mul(p3y, xx_yz_s_m0)
+        .minus(rho_w3_ry, xx_yz_s_m1)
+        .plus(w23_0p5, xx_z_s_m0)
+        .minus(rho_w2_w3_0p5, xx_z_s_m1);
+    sum[13] += xx_yz_y_m0;
+    let xx_yz_z_m0 = V::mul(p3z, xx_yz_s_m0)
+        .minus(rho_w3_rz, xx_yz_s_m1)
+        .plus(w23_0p5, xx_y_s_m0)
+        .minus(rho_w2_w3_0p5, xx_y_s_m1);
+    sum[14] += xx_yz_z_m0;
+    let xx_zz_s_m0 = V::mul(p2z, xx_z_s_m0)
+        .minus(rho_w2_rz, xx_z_s_m1)
+        .plus(w22_0p5, xx_s_s_m0)
+        .minus(rho_w2_w2_0p5, xx_s_s_m1);
+    let xx_z_s_m2 = V::mul(p2z, xx_s_s_m2).minus(rho_w2_rz, xx_s_s_m3);
+    let xx_zz_s_m1 = V::mul(p2z, xx_z_s_m1)
+        .minus(rho_w2_rz, xx_z_s_m2)
+        .plus(w22_0p5, xx_s_s_m1)
+        .minus(rho_w2_w2_0p5, xx_s_s_m2);
+    let x_z_s_m0 = V::mul(p2z, x_s_s_m0).minus(rho_w2_rz, x_s_s_m1);
+    let x_z_s_m1 = V::mul(p2z, x_s_s_m1).minus(rho_w2_rz, x_s_s_m2);
+    let x_zz_s_m0 = V::mul(p2z, x_z_s_m0)
+        .minus(rho_w2_rz, x_z_s_m1)
+        .plus(w22_0p5, x_s_s_m0)
+        .minus(rho_w2_w2_0p5, x_s_s_m1);
+    let x_z_s_m2 = V::mul(p2z, x_s_s_m2).minus(rho_w2_rz, x_s_s_m3);
+    let x_zz_s_m1 = V::mul(p2z, x_z_s_m1)
+        .minus(rho_w2_rz, x_z_s_m2)
+        .plus(w22_0p5, x_s_s_m1)
+        .minus(rho_w2_w2_0p5, x_s_s_m2);
+    let xx_zz_x_m0 = V::mul(p3x, xx_zz_s_m0)
+        .minus(rho_w3_rx, xx_zz_s_m1)
+        .plus(w13, x_zz_s_m0)
+        .minus(rho_w1_w3, x_zz_s_m1);
+    sum[15] += xx_zz_x_m0;
+    let xx_zz_y_m0 = V::mul(p3y, xx_zz_s_m0).minus(rho_w3_ry, xx_zz_s_m1);
+    sum[16] += xx_zz_y_m0;
+    let xx_zz_z_m0 = V::mul(p3z, xx_zz_s_m0)
+        .minus(rho_w3_rz, xx_zz_s_m1)
+        .plus(w23, xx_z_s_m0)
+        .minus(rho_w2_w3, xx_z_s_m1);
+    sum[17] += xx_zz_z_m0;
+    let p1y = a.p[0][1];
+    let rho_w1_ry = rho_w1 * ry;
+    let xy_s_s_m0 = V::mul(p1y, x_s_s_m0).minus(rho_w1_ry, x_s_s_m1);
+    let xy_s_s_m1 = V::mul(p1y, x_s_s_m1).minus(rho_w1_ry, x_s_s_m2);
+    let y_s_s_m0 = V::mul(p1y, f0).minus(rho_w1_ry, f1);
+    let y_s_s_m1 = V::mul(p1y, f1).minus(rho_w1_ry, f2);
+    let xy_x_s_m0 = V::mul(p2x, xy_s_s_m0)
+        .minus(rho_w2_rx, xy_s_s_m1)
+        .plus(w12_0p5, y_s_s_m0)
+        .minus(rho_w1_w2_0p5, y_s_s_m1);
+    let xy_s_s_m2 = V::mul(p1y, x_s_s_m2).minus(rho_w1_ry, x_s_s_m3);
+    let y_s_s_m2 = V::mul(p1y, f2).minus(rho_w1_ry, f3);
+    let xy_x_s_m1 = V::mul(p2x, xy_s_s_m1)
+        .minus(rho_w2_rx, xy_s_s_m2)
+        .plus(w12_0p5, y_s_s_m1)
+        .minus(rho_w1_w2_0p5, y_s_s_m2);
+    let y_x_s_m0 = V::mul(p2x, y_s_s_m0).minus(rho_w2_rx, y_s_s_m1);
+    let y_x_s_m1 = V::mul(p2x, y_s_s_m1).minus(rho_w2_rx, y_s_s_m2);
+    let xy_xx_s_m0 = V::mul(p2x, xy_x_s_m0)
+        .minus(rho_w2_rx, xy_x_s_m1)
+        .plus(w12_0p5, y_x_s_m0)
+        .plus(w22_0p5, xy_s_s_m0)
+        .minus(rho_w1_w2_0p5, y_x_s_m1)
+        .minus(rho_w2_w2_0p5, xy_s_s_m1);
+    let xy_s_s_m3 = V::mul(p1y, x_s_s_m3).minus(rho_w1_ry, x_s_s_m4);
+    let y_s_s_m3 = V::mul(p1y, f3).minus(rho_w1_ry, f4);
+    let xy_x_s_m2 = V::mul(p2x, xy_s_s_m2)
+        .minus(rho_w2_rx, xy_s_s_m3)
+        .plus(w12_0p5, y_s_s_m2)
+        .minus(rho_w1_w2_0p5, y_s_s_m3);
+    let y_x_s_m2 = V::mul(p2x, y_s_s_m2).minus(rho_w2_rx, y_s_s_m3);
+    let xy_xx_s_m1 = V::mul(p2x, xy_x_s_m1)
+        .minus(rho_w2_rx, xy_x_s_m2)
+        .plus(w12_0p5, y_x_s_m1)
+        .plus(w22_0p5, xy_s_s_m1)
+        .minus(rho_w1_w2_0p5, y_x_s_m2)
+        .minus(rho_w2_w2_0p5, xy_s_s_m2);
+    let y_xx_s_m0 = V::mul(p2x, y_x_s_m0)
+        .minus(rho_w2_rx, y_x_s_m1)
+        .plus(w22_0p5, y_s_s_m0)
+        .minus(rho_w2_w2_0p5, y_s_s_m1);
+    let w13_0p5 = w13 * c0p5;
+    let y_xx_s_m1 = V::mul(p2x, y_x_s_m1)
+        .minus(rho_w2_rx, y_x_s_m2)
+        .plus(w22_0p5, y_s_s_m1)
+        .minus(rho_w2_w2_0p5, y_s_s_m2);
+    let rho_w1_w3_0p5 = rho_w1_w3 * c0p5;
+    let xy_xx_x_m0 = V::mul(p3x, xy_xx_s_m0)
+        .minus(rho_w3_rx, xy_xx_s_m1)
+        .plus(w13_0p5, y_xx_s_m0)
+        .plus(w23, xy_x_s_m0)
+        .minus(rho_w1_w3_0p5, y_xx_s_m1)
+        .minus(rho_w2_w3, xy_x_s_m1);
+    sum[18] += xy_xx_x_m0;
+    let xy_xx_y_m0 = V::mul(p3y, xy_xx_s_m0)
+        .minus(rho_w3_ry, xy_xx_s_m1)
+        .plus(w13_0p5, x_xx_s_m0)
+        .minus(rho_w1_w3_0p5, x_xx_s_m1);
+    sum[19] += xy_xx_y_m0;
+    let xy_xx_z_m0 = V::mul(p3z, xy_xx_s_m0).minus(rho_w3_rz, xy_xx_s_m1);
+    sum[20] += xy_xx_z_m0;
+    let xy_xy_s_m0 = V::mul(p2y, xy_x_s_m0)
+        .minus(rho_w2_ry, xy_x_s_m1)
+        .plus(w12_0p5, x_x_s_m0)
+        .minus(rho_w1_w2_0p5, x_x_s_m1);
+    let xy_xy_s_m1 = V::mul(p2y, xy_x_s_m1)
+        .minus(rho_w2_ry, xy_x_s_m2)
+        .plus(w12_0p5, x_x_s_m1)
+        .minus(rho_w1_w2_0p5, x_x_s_m2);
+    let y_y_s_m0 = V::mul(p2y, y_s_s_m0)
+        .minus(rho_w2_ry, y_s_s_m1)
+        .plus(w12_0p5, f0)
+        .minus(rho_w1_w2_0p5, f1);
+    let y_y_s_m1 = V::mul(p2y, y_s_s_m1)
+        .minus(rho_w2_ry, y_s_s_m2)
+        .plus(w12_0p5, f1)
+        .minus(rho_w1_w2_0p5, f2);
+    let y_xy_s_m0 = V::mul(p2x, y_y_s_m0).minus(rho_w2_rx, y_y_s_m1);
+    let xy_y_s_m0 = V::mul(p2y, xy_s_s_m0)
+        .minus(rho_w2_ry, xy_s_s_m1)
+        .plus(w12_0p5, x_s_s_m0)
+        .minus(rho_w1_w2_0p5, x_s_s_m1);
+    let y_y_s_m2 = V::mul(p2y, y_s_s_m2)
+        .minus(rho_w2_ry, y_s_s_m3)
+        .plus(w12_0p5, f2)
+        .minus(rho_w1_w2_0p5, f3);
+    let y_xy_s_m1 = V::mul(p2x, y_y_s_m1).minus(rho_w2_rx, y_y_s_m2);
+    let xy_y_s_m1 = V::mul(p2y, xy_s_s_m1)
+        .minus(rho_w2_ry, xy_s_s_m2)
+        .plus(w12_0p5, x_s_s_m1)
+        .minus(rho_w1_w2_0p5, x_s_s_m2);
+    let xy_xy_x_m0 = V::mul(p3x, xy_xy_s_m0)
+        .minus(rho_w3_rx, xy_xy_s_m1)
+        .plus(w13_0p5, y_xy_s_m0)
+        .plus(w23_0p5, xy_y_s_m0)
+        .minus(rho_w1_w3_0p5, y_xy_s_m1)
+        .minus(rho_w2_w3_0p5, xy_y_s_m1);
+    sum[21] += xy_xy_x_m0;
+    let xy_xy_y_m0 = V::mul(p3y, xy_xy_s_m0)
+        .minus(rho_w3_ry, xy_xy_s_m1)
+        .plus(w13_0p5, x_xy_s_m0)
+        .plus(w23_0p5, xy_x_s_m0)
+        .minus(rho_w1_w3_0p5, x_xy_s_m1)
+        .minus(rho_w2_w3_0p5, xy_x_s_m1);
+    sum[22] += xy_xy_y_m0;
+    let xy_xy_z_m0 = V::mul(p3z, xy_xy_s_m0).minus(rho_w3_rz, xy_xy_s_m1);
+    sum[23] += xy_xy_z_m0;
+    let xy_xz_s_m0 = V::mul(p2z, xy_x_s_m0).minus(rho_w2_rz, xy_x_s_m1);
+    let xy_xz_s_m1 = V::mul(p2z, xy_x_s_m1).minus(rho_w2_rz, xy_x_s_m2);
+    let y_xz_s_m0 = V::mul(p2z, y_x_s_m0).minus(rho_w2_rz, y_x_s_m1);
+    let xy_z_s_m0 = V::mul(p2z, xy_s_s_m0).minus(rho_w2_rz, xy_s_s_m1);
+    let y_xz_s_m1 = V::mul(p2z, y_x_s_m1).minus(rho_w2_rz, y_x_s_m2);
+    let xy_z_s_m1 = V::mul(p2z, xy_s_s_m1).minus(rho_w2_rz, xy_s_s_m2);
+    let xy_xz_x_m0 = V::mul(p3x, xy_xz_s_m0)
+        .minus(rho_w3_rx, xy_xz_s_m1)
+        .plus(w13_0p5, y_xz_s_m0)
+        .plus(w23_0p5, xy_z_s_m0)
+        .minus(rho_w1_w3_0p5, y_xz_s_m1)
+        .minus(rho_w2_w3_0p5, xy_z_s_m1);
+    sum[24] += xy_xz_x_m0;
+    let xy_xz_y_m0 = V::mul(p3y, xy_xz_s_m0)
+        .minus(rho_w3_ry, xy_xz_s_m1)
+        .plus(w13_0p5, x_xz_s_m0)
+        .minus(rho_w1_w3_0p5, x_xz_s_m1);
+    sum[25] += xy_xz_y_m0;
+    let xy_xz_z_m0 = V::mul(p3z, xy_xz_s_m0)
+        .minus(rho_w3_rz, xy_xz_s_m1)
+        .plus(w23_0p5, xy_x_s_m0)
+        .minus(rho_w2_w3_0p5, xy_x_s_m1);
+    sum[26] += xy_xz_z_m0;
+    let xy_yy_s_m0 = V::mul(p2y, xy_y_s_m0)
+        .minus(rho_w2_ry, xy_y_s_m1)
+        .plus(w12_0p5, x_y_s_m0)
+        .plus(w22_0p5, xy_s_s_m0)
+        .minus(rho_w1_w2_0p5, x_y_s_m1)
+        .minus(rho_w2_w2_0p5, xy_s_s_m1);
+    let xy_y_s_m2 = V::mul(p2y, xy_s_s_m2)
+        .minus(rho_w2_ry, xy_s_s_m3)
+        .plus(w12_0p5, x_s_s_m2)
+        .minus(rho_w1_w2_0p5, x_s_s_m3);
+    let xy_yy_s_m1 = V::mul(p2y, xy_y_s_m1)
+        .minus(rho_w2_ry, xy_y_s_m2)
+        .plus(w12_0p5, x_y_s_m1)
+        .plus(w22_0p5, xy_s_s_m1)
+        .minus(rho_w1_w2_0p5, x_y_s_m2)
+        .minus(rho_w2_w2_0p5, xy_s_s_m2);
+    let s_y_s_m0 = V::mul(p2y, f0).minus(rho_w2_ry, f1);
+    let s_y_s_m1 = V::mul(p2y, f1).minus(rho_w2_ry, f2);
+    let y_yy_s_m0 = V::mul(p2y, y_y_s_m0)
+        .minus(rho_w2_ry, y_y_s_m1)
+        .plus(w12_0p5, s_y_s_m0)
+        .plus(w22_0p5, y_s_s_m0)
+        .minus(rho_w1_w2_0p5, s_y_s_m1)
+        .minus(rho_w2_w2_0p5, y_s_s_m1);
+    let s_y_s_m2 = V::mul(p2y, f2).minus(rho_w2_ry, f3);
+    let y_yy_s_m1 = V::mul(p2y, y_y_s_m1)
+        .minus(rho_w2_ry, y_y_s_m2)
+        .plus(w12_0p5, s_y_s_m1)
+        .plus(w22_0p5, y_s_s_m1)
+        .minus(rho_w1_w2_0p5, s_y_s_m2)
+        .minus(rho_w2_w2_0p5, y_s_s_m2);
+    let xy_yy_x_m0 = V::mul(p3x, xy_yy_s_m0)
+        .minus(rho_w3_rx, xy_yy_s_m1)
+        .plus(w13_0p5, y_yy_s_m0)
+        .minus(rho_w1_w3_0p5, y_yy_s_m1);
+    sum[27] += xy_yy_x_m0;
+    let xy_yy_y_m0 = V::mul(p3y, xy_yy_s_m0)
+        .minus(rho_w3_ry, xy_yy_s_m1)
+        .plus(w13_0p5, x_yy_s_m0)
+        .plus(w23, xy_y_s_m0)
+        .minus(rho_w1_w3_0p5, x_yy_s_m1)
+        .minus(rho_w2_w3, xy_y_s_m1);
+    sum[28] += xy_yy_y_m0;
+    let xy_yy_z_m0 = V::mul(p3z, xy_yy_s_m0).minus(rho_w3_rz, xy_yy_s_m1);
+    sum[29] += xy_yy_z_m0;
+    let xy_yz_s_m0 = V::mul(p2z, xy_y_s_m0).minus(rho_w2_rz, xy_y_s_m1);
+    let xy_yz_s_m1 = V::mul(p2z, xy_y_s_m1).minus(rho_w2_rz, xy_y_s_m2);
+    let y_yz_s_m0 = V::mul(p2z, y_y_s_m0).minus(rho_w2_rz, y_y_s_m1);
+    let y_yz_s_m1 = V::mul(p2z, y_y_s_m1).minus(rho_w2_rz, y_y_s_m2);
+    let xy_yz_x_m0 = V::mul(p3x, xy_yz_s_m0)
+        .minus(rho_w3_rx, xy_yz_s_m1)
+        .plus(w13_0p5, y_yz_s_m0)
+        .minus(rho_w1_w3_0p5, y_yz_s_m1);
+    sum[30] += xy_yz_x_m0;
+    let xy_yz_y_m0 = V::mul(p3y, xy_yz_s_m0)
+        .minus(rho_w3_ry, xy_yz_s_m1)
+        .plus(w13_0p5, x_yz_s_m0)
+        .plus(w23_0p5, xy_z_s_m0)
+        .minus(rho_w1_w3_0p5, x_yz_s_m1)
+        .minus(rho_w2_w3_0p5, xy_z_s_m1);
+    sum[31] += xy_yz_y_m0;
+    let xy_yz_z_m0 = V::mul(p3z, xy_yz_s_m0)
+        .minus(rho_w3_rz, xy_yz_s_m1)
+        .plus(w23_0p5, xy_y_s_m0)
+        .minus(rho_w2_w3_0p5, xy_y_s_m1);
+    sum[32] += xy_yz_z_m0;
+    let xy_zz_s_m0 = V::mul(p2z, xy_z_s_m0)
+        .minus(rho_w2_rz, xy_z_s_m1)
+        .plus(w22_0p5, xy_s_s_m0)
+        .minus(rho_w2_w2_0p5, xy_s_s_m1);
+    let xy_z_s_m2 = V::mul(p2z, xy_s_s_m2).minus(rho_w2_rz, xy_s_s_m3);
+    let xy_zz_s_m1 = V::mul(p2z, xy_z_s_m1)
+        .minus(rho_w2_rz, xy_z_s_m2)
+        .plus(w22_0p5, xy_s_s_m1)
+        .minus(rho_w2_w2_0p5, xy_s_s_m2);
+    let y_z_s_m0 = V::mul(p2z, y_s_s_m0).minus(rho_w2_rz, y_s_s_m1);
+    let y_z_s_m1 = V::mul(p2z, y_s_s_m1).minus(rho_w2_rz, y_s_s_m2);
+    let y_zz_s_m0 = V::mul(p2z, y_z_s_m0)
+        .minus(rho_w2_rz, y_z_s_m1)
+        .plus(w22_0p5, y_s_s_m0)
+        .minus(rho_w2_w2_0p5, y_s_s_m1);
+    let y_z_s_m2 = V::mul(p2z, y_s_s_m2).minus(rho_w2_rz, y_s_s_m3);
+    let y_zz_s_m1 = V::mul(p2z, y_z_s_m1)
+        .minus(rho_w2_rz, y_z_s_m2)
+        .plus(w22_0p5, y_s_s_m1)
+        .minus(rho_w2_w2_0p5, y_s_s_m2);
+    let xy_zz_x_m0 = V::mul(p3x, xy_zz_s_m0)
+        .minus(rho_w3_rx, xy_zz_s_m1)
+        .plus(w13_0p5, y_zz_s_m0)
+        .minus(rho_w1_w3_0p5, y_zz_s_m1);
+    sum[33] += xy_zz_x_m0;
+    let xy_zz_y_m0 = V::mul(p3y, xy_zz_s_m0)
+        .minus(rho_w3_ry, xy_zz_s_m1)
+        .plus(w13_0p5, x_zz_s_m0)
+        .minus(rho_w1_w3_0p5, x_zz_s_m1);
+    sum[34] += xy_zz_y_m0;
+    let xy_zz_z_m0 = V::mul(p3z, xy_zz_s_m0)
+        .minus(rho_w3_rz, xy_zz_s_m1)
+        .plus(w23, xy_z_s_m0)
+        .minus(rho_w2_w3, xy_z_s_m1);
+    sum[35] += xy_zz_z_m0;
+    let p1z = a.p[0][2];
+    let rho_w1_rz = rho_w1 * rz;
+    let xz_s_s_m0 = V::mul(p1z, x_s_s_m0).minus(rho_w1_rz, x_s_s_m1);
+    let xz_s_s_m1 = V::mul(p1z, x_s_s_m1).minus(rho_w1_rz, x_s_s_m2);
+    let z_s_s_m0 = V::mul(p1z, f0).minus(rho_w1_rz, f1);
+    let z_s_s_m1 = V::mul(p1z, f1).minus(rho_w1_rz, f2);
+    let xz_x_s_m0 = V::mul(p2x, xz_s_s_m0)
+        .minus(rho_w2_rx, xz_s_s_m1)
+        .plus(w12_0p5, z_s_s_m0)
+        .minus(rho_w1_w2_0p5, z_s_s_m1);
+    let xz_s_s_m2 = V::mul(p1z, x_s_s_m2).minus(rho_w1_rz, x_s_s_m3);
+    let z_s_s_m2 = V::mul(p1z, f2).minus(rho_w1_rz, f3);
+    let xz_x_s_m1 = V::mul(p2x, xz_s_s_m1)
+        .minus(rho_w2_rx, xz_s_s_m2)
+        .plus(w12_0p5, z_s_s_m1)
+        .minus(rho_w1_w2_0p5, z_s_s_m2);
+    let z_x_s_m0 = V::mul(p2x, z_s_s_m0).minus(rho_w2_rx, z_s_s_m1);
+    let z_x_s_m1 = V::mul(p2x, z_s_s_m1).minus(rho_w2_rx, z_s_s_m2);
+    let xz_xx_s_m0 = V::mul(p2x, xz_x_s_m0)
+        .minus(rho_w2_rx, xz_x_s_m1)
+        .plus(w12_0p5, z_x_s_m0)
+        .plus(w22_0p5, xz_s_s_m0)
+        .minus(rho_w1_w2_0p5, z_x_s_m1)
+        .minus(rho_w2_w2_0p5, xz_s_s_m1);
+    let xz_s_s_m3 = V::mul(p1z, x_s_s_m3).minus(rho_w1_rz, x_s_s_m4);
+    let z_s_s_m3 = V::mul(p1z, f3).minus(rho_w1_rz, f4);
+    let xz_x_s_m2 = V::mul(p2x, xz_s_s_m2)
+        .minus(rho_w2_rx, xz_s_s_m3)
+        .plus(w12_0p5, z_s_s_m2)
+        .minus(rho_w1_w2_0p5, z_s_s_m3);
+    let z_x_s_m2 = V::mul(p2x, z_s_s_m2).minus(rho_w2_rx, z_s_s_m3);
+    let xz_xx_s_m1 = V::mul(p2x, xz_x_s_m1)
+        .minus(rho_w2_rx, xz_x_s_m2)
+        .plus(w12_0p5, z_x_s_m1)
+        .plus(w22_0p5, xz_s_s_m1)
+        .minus(rho_w1_w2_0p5, z_x_s_m2)
+        .minus(rho_w2_w2_0p5, xz_s_s_m2);
+    let z_xx_s_m0 = V::mul(p2x, z_x_s_m0)
+        .minus(rho_w2_rx, z_x_s_m1)
+        .plus(w22_0p5, z_s_s_m0)
+        .minus(rho_w2_w2_0p5, z_s_s_m1);
+    let z_xx_s_m1 = V::mul(p2x, z_x_s_m1)
+        .minus(rho_w2_rx, z_x_s_m2)
+        .plus(w22_0p5, z_s_s_m1)
+        .minus(rho_w2_w2_0p5, z_s_s_m2);
+    let xz_xx_x_m0 = V::mul(p3x, xz_xx_s_m0)
+        .minus(rho_w3_rx, xz_xx_s_m1)
+        .plus(w13_0p5, z_xx_s_m0)
+        .plus(w23, xz_x_s_m0)
+        .minus(rho_w1_w3_0p5, z_xx_s_m1)
+        .minus(rho_w2_w3, xz_x_s_m1);
+    sum[36] += xz_xx_x_m0;
+    let xz_xx_y_m0 = V::mul(p3y, xz_xx_s_m0).minus(rho_w3_ry, xz_xx_s_m1);
+    sum[37] += xz_xx_y_m0;
+    let xz_xx_z_m0 = V::mul(p3z, xz_xx_s_m0)
+        .minus(rho_w3_rz, xz_xx_s_m1)
+        .plus(w13_0p5, x_xx_s_m0)
+        .minus(rho_w1_w3_0p5, x_xx_s_m1);
+    sum[38] += xz_xx_z_m0;
+    let xz_xy_s_m0 = V::mul(p2y, xz_x_s_m0).minus(rho_w2_ry, xz_x_s_m1);
+    let xz_xy_s_m1 = V::mul(p2y, xz_x_s_m1).minus(rho_w2_ry, xz_x_s_m2);
+    let z_xy_s_m0 = V::mul(p2y, z_x_s_m0).minus(rho_w2_ry, z_x_s_m1);
+    let xz_y_s_m0 = V::mul(p2y, xz_s_s_m0).minus(rho_w2_ry, xz_s_s_m1);
+    let z_xy_s_m1 = V::mul(p2y, z_x_s_m1).minus(rho_w2_ry, z_x_s_m2);
+    let xz_y_s_m1 = V::mul(p2y, xz_s_s_m1).minus(rho_w2_ry, xz_s_s_m2);
+    let xz_xy_x_m0 = V::mul(p3x, xz_xy_s_m0)
+        .minus(rho_w3_rx, xz_xy_s_m1)
+        .plus(w13_0p5, z_xy_s_m0)
+        .plus(w23_0p5, xz_y_s_m0)
+        .minus(rho_w1_w3_0p5, z_xy_s_m1)
+        .minus(rho_w2_w3_0p5, xz_y_s_m1);
+    sum[39] += xz_xy_x_m0;
+    let xz_xy_y_m0 = V::mul(p3y, xz_xy_s_m0)
+        .minus(rho_w3_ry, xz_xy_s_m1)
+        .plus(w23_0p5, xz_x_s_m0)
+        .minus(rho_w2_w3_0p5, xz_x_s_m1);
+    sum[40] += xz_xy_y_m0;
+    let xz_xy_z_m0 = V::mul(p3z, xz_xy_s_m0)
+        .minus(rho_w3_rz, xz_xy_s_m1)
+        .plus(w13_0p5, x_xy_s_m0)
+        .minus(rho_w1_w3_0p5, x_xy_s_m1);
+    sum[41] += xz_xy_z_m0;
+    let xz_xz_s_m0 = V::mul(p2z, xz_x_s_m0)
+        .minus(rho_w2_rz, xz_x_s_m1)
+        .plus(w12_0p5, x_x_s_m0)
+        .minus(rho_w1_w2_0p5, x_x_s_m1);
+    let xz_xz_s_m1 = V::mul(p2z, xz_x_s_m1)
+        .minus(rho_w2_rz, xz_x_s_m2)
+        .plus(w12_0p5, x_x_s_m1)
+        .minus(rho_w1_w2_0p5, x_x_s_m2);
+    let z_z_s_m0 = V::mul(p2z, z_s_s_m0)
+        .minus(rho_w2_rz, z_s_s_m1)
+        .plus(w12_0p5, f0)
+        .minus(rho_w1_w2_0p5, f1);
+    let z_z_s_m1 = V::mul(p2z, z_s_s_m1)
+        .minus(rho_w2_rz, z_s_s_m2)
+        .plus(w12_0p5, f1)
+        .minus(rho_w1_w2_0p5, f2);
+    let z_xz_s_m0 = V::mul(p2x, z_z_s_m0).minus(rho_w2_rx, z_z_s_m1);
+    let xz_z_s_m0 = V::mul(p2z, xz_s_s_m0)
+        .minus(rho_w2_rz, xz_s_s_m1)
+        .plus(w12_0p5, x_s_s_m0)
+        .minus(rho_w1_w2_0p5, x_s_s_m1);
+    let z_z_s_m2 = V::mul(p2z, z_s_s_m2)
+        .minus(rho_w2_rz, z_s_s_m3)
+        .plus(w12_0p5, f2)
+        .minus(rho_w1_w2_0p5, f3);
+    let z_xz_s_m1 = V::mul(p2x, z_z_s_m1).minus(rho_w2_rx, z_z_s_m2);
+    let xz_z_s_m1 = V::mul(p2z, xz_s_s_m1)
+        .minus(rho_w2_rz, xz_s_s_m2)
+        .plus(w12_0p5, x_s_s_m1)
+        .minus(rho_w1_w2_0p5, x_s_s_m2);
+    let xz_xz_x_m0 = V::mul(p3x, xz_xz_s_m0)
+        .minus(rho_w3_rx, xz_xz_s_m1)
+        .plus(w13_0p5, z_xz_s_m0)
+        .plus(w23_0p5, xz_z_s_m0)
+        .minus(rho_w1_w3_0p5, z_xz_s_m1)
+        .minus(rho_w2_w3_0p5, xz_z_s_m1);
+    sum[42] += xz_xz_x_m0;
+    let xz_xz_y_m0 = V::mul(p3y, xz_xz_s_m0).minus(rho_w3_ry, xz_xz_s_m1);
+    sum[43] += xz_xz_y_m0;
+    let xz_xz_z_m0 = V::mul(p3z, xz_xz_s_m0)
+        .minus(rho_w3_rz, xz_xz_s_m1)
+        .plus(w13_0p5, x_xz_s_m0)
+        .plus(w23_0p5, xz_x_s_m0)
+        .minus(rho_w1_w3_0p5, x_xz_s_m1)
+        .minus(rho_w2_w3_0p5, xz_x_s_m1);
+    sum[44] += xz_xz_z_m0;
+    let xz_yy_s_m0 = V::mul(p2y, xz_y_s_m0)
+        .minus(rho_w2_ry, xz_y_s_m1)
+        .plus(w22_0p5, xz_s_s_m0)
+        .minus(rho_w2_w2_0p5, xz_s_s_m1);
+    let xz_y_s_m2 = V::mul(p2y, xz_s_s_m2).minus(rho_w2_ry, xz_s_s_m3);
+    let xz_yy_s_m1 = V::mul(p2y, xz_y_s_m1)
+        .minus(rho_w2_ry, xz_y_s_m2)
+        .plus(w22_0p5, xz_s_s_m1)
+        .minus(rho_w2_w2_0p5, xz_s_s_m2);
+    let z_y_s_m0 = V::mul(p2y, z_s_s_m0).minus(rho_w2_ry, z_s_s_m1);
+    let z_y_s_m1 = V::mul(p2y, z_s_s_m1).minus(rho_w2_ry, z_s_s_m2);
+    let z_yy_s_m0 = V::mul(p2y, z_y_s_m0)
+        .minus(rho_w2_ry, z_y_s_m1)
+        .plus(w22_0p5, z_s_s_m0)
+        .minus(rho_w2_w2_0p5, z_s_s_m1);
+    let z_y_s_m2 = V::mul(p2y, z_s_s_m2).minus(rho_w2_ry, z_s_s_m3);
+    let z_yy_s_m1 = V::mul(p2y, z_y_s_m1)
+        .minus(rho_w2_ry, z_y_s_m2)
+        .plus(w22_0p5, z_s_s_m1)
+        .minus(rho_w2_w2_0p5, z_s_s_m2);
+    let xz_yy_x_m0 = V::mul(p3x, xz_yy_s_m0)
+        .minus(rho_w3_rx, xz_yy_s_m1)
+        .plus(w13_0p5, z_yy_s_m0)
+        .minus(rho_w1_w3_0p5, z_yy_s_m1);
+    sum[45] += xz_yy_x_m0;
+    let xz_yy_y_m0 = V::mul(p3y, xz_yy_s_m0)
+        .minus(rho_w3_ry, xz_yy_s_m1)
+        .plus(w23, xz_y_s_m0)
+        .minus(rho_w2_w3, xz_y_s_m1);
+    sum[46] += xz_yy_y_m0;
+    let xz_yy_z_m0 = V::mul(p3z, xz_yy_s_m0)
+        .minus(rho_w3_rz, xz_yy_s_m1)
+        .plus(w13_0p5, x_yy_s_m0)
+        .minus(rho_w1_w3_0p5, x_yy_s_m1);
+    sum[47] += xz_yy_z_m0;
+    let xz_yz_s_m0 = V::mul(p2y, xz_z_s_m0).minus(rho_w2_ry, xz_z_s_m1);
+    let xz_z_s_m2 = V::mul(p2z, xz_s_s_m2)
+        .minus(rho_w2_rz, xz_s_s_m3)
+        .plus(w12_0p5, x_s_s_m2)
+        .minus(rho_w1_w2_0p5, x_s_s_m3);
+    let xz_yz_s_m1 = V::mul(p2y, xz_z_s_m1).minus(rho_w2_ry, xz_z_s_m2);
+    let z_yz_s_m0 = V::mul(p2y, z_z_s_m0).minus(rho_w2_ry, z_z_s_m1);
+    let z_yz_s_m1 = V::mul(p2y, z_z_s_m1).minus(rho_w2_ry, z_z_s_m2);
+    let xz_yz_x_m0 = V::mul(p3x, xz_yz_s_m0)
+        .minus(rho_w3_rx, xz_yz_s_m1)
+        .plus(w13_0p5, z_yz_s_m0)
+        .minus(rho_w1_w3_0p5, z_yz_s_m1);
+    sum[48] += xz_yz_x_m0;
+    let xz_yz_y_m0 = V::mul(p3y, xz_yz_s_m0)
+        .minus(rho_w3_ry, xz_yz_s_m1)
+        .plus(w23_0p5, xz_z_s_m0)
+        .minus(rho_w2_w3_0p5, xz_z_s_m1);
+    sum[49] += xz_yz_y_m0;
+    let xz_yz_z_m0 = V::mul(p3z, xz_yz_s_m0)
+        .minus(rho_w3_rz, xz_yz_s_m1)
+        .plus(w13_0p5, x_yz_s_m0)
+        .plus(w23_0p5, xz_y_s_m0)
+        .minus(rho_w1_w3_0p5, x_yz_s_m1)
+        .minus(rho_w2_w3_0p5, xz_y_s_m1);
+    sum[50] += xz_yz_z_m0;
+    let xz_zz_s_m0 = V::mul(p2z, xz_z_s_m0)
+        .minus(rho_w2_rz, xz_z_s_m1)
+        .plus(w12_0p5, x_z_s_m0)
+        .plus(w22_0p5, xz_s_s_m0)
+        .minus(rho_w1_w2_0p5, x_z_s_m1)
+        .minus(rho_w2_w2_0p5, xz_s_s_m1);
+    let xz_zz_s_m1 = V::mul(p2z, xz_z_s_m1)
+        .minus(rho_w2_rz, xz_z_s_m2)
+        .plus(w12_0p5, x_z_s_m1)
+        .plus(w22_0p5, xz_s_s_m1)
+        .minus(rho_w1_w2_0p5, x_z_s_m2)
+        .minus(rho_w2_w2_0p5, xz_s_s_m2);
+    let s_z_s_m0 = V::mul(p2z, f0).minus(rho_w2_rz, f1);
+    let s_z_s_m1 = V::mul(p2z, f1).minus(rho_w2_rz, f2);
+    let z_zz_s_m0 = V::mul(p2z, z_z_s_m0)
+        .minus(rho_w2_rz, z_z_s_m1)
+        .plus(w12_0p5, s_z_s_m0)
+        .plus(w22_0p5, z_s_s_m0)
+        .minus(rho_w1_w2_0p5, s_z_s_m1)
+        .minus(rho_w2_w2_0p5, z_s_s_m1);
+    let s_z_s_m2 = V::mul(p2z, f2).minus(rho_w2_rz, f3);
+    let z_zz_s_m1 = V::mul(p2z, z_z_s_m1)
+        .minus(rho_w2_rz, z_z_s_m2)
+        .plus(w12_0p5, s_z_s_m1)
+        .plus(w22_0p5, z_s_s_m1)
+        .minus(rho_w1_w2_0p5, s_z_s_m2)
+        .minus(rho_w2_w2_0p5, z_s_s_m2);
+    let xz_zz_x_m0 = V::mul(p3x, xz_zz_s_m0)
+        .minus(rho_w3_rx, xz_zz_s_m1)
+        .plus(w13_0p5, z_zz_s_m0)
+        .minus(rho_w1_w3_0p5, z_zz_s_m1);
+    sum[51] += xz_zz_x_m0;
+    let xz_zz_y_m0 = V::mul(p3y, xz_zz_s_m0).minus(rho_w3_ry, xz_zz_s_m1);
+    sum[52] += xz_zz_y_m0;
+    let xz_zz_z_m0 = V::mul(p3z, xz_zz_s_m0)
+        .minus(rho_w3_rz, xz_zz_s_m1)
+        .plus(w13_0p5, x_zz_s_m0)
+        .plus(w23, xz_z_s_m0)
+        .minus(rho_w1_w3_0p5, x_zz_s_m1)
+        .minus(rho_w2_w3, xz_z_s_m1);
+    sum[53] += xz_zz_z_m0;
+    let yy_s_s_m0 = V::mul(p1y, y_s_s_m0)
+        .minus(rho_w1_ry, y_s_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let yy_s_s_m1 = V::mul(p1y, y_s_s_m1)
+        .minus(rho_w1_ry, y_s_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let yy_x_s_m0 = V::mul(p2x, yy_s_s_m0).minus(rho_w2_rx, yy_s_s_m1);
+    let yy_s_s_m2 = V::mul(p1y, y_s_s_m2)
+        .minus(rho_w1_ry, y_s_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let yy_x_s_m1 = V::mul(p2x, yy_s_s_m1).minus(rho_w2_rx, yy_s_s_m2);
+    let yy_xx_s_m0 = V::mul(p2x, yy_x_s_m0)
+        .minus(rho_w2_rx, yy_x_s_m1)
+        .plus(w22_0p5, yy_s_s_m0)
+        .minus(rho_w2_w2_0p5, yy_s_s_m1);
+    let y_s_s_m4 = V::mul(p1y, f4).minus(rho_w1_ry, f5);
+    let yy_s_s_m3 = V::mul(p1y, y_s_s_m3)
+        .minus(rho_w1_ry, y_s_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let yy_x_s_m2 = V::mul(p2x, yy_s_s_m2).minus(rho_w2_rx, yy_s_s_m3);
+    let yy_xx_s_m1 = V::mul(p2x, yy_x_s_m1)
+        .minus(rho_w2_rx, yy_x_s_m2)
+        .plus(w22_0p5, yy_s_s_m1)
+        .minus(rho_w2_w2_0p5, yy_s_s_m2);
+    let yy_xx_x_m0 = V::mul(p3x, yy_xx_s_m0)
+        .minus(rho_w3_rx, yy_xx_s_m1)
+        .plus(w23, yy_x_s_m0)
+        .minus(rho_w2_w3, yy_x_s_m1);
+    sum[54] += yy_xx_x_m0;
+    let yy_xx_y_m0 = V::mul(p3y, yy_xx_s_m0)
+        .minus(rho_w3_ry, yy_xx_s_m1)
+        .plus(w13, y_xx_s_m0)
+        .minus(rho_w1_w3, y_xx_s_m1);
+    sum[55] += yy_xx_y_m0;
+    let yy_xx_z_m0 = V::mul(p3z, yy_xx_s_m0).minus(rho_w3_rz, yy_xx_s_m1);
+    sum[56] += yy_xx_z_m0;
+    let yy_y_s_m0 = V::mul(p2y, yy_s_s_m0)
+        .minus(rho_w2_ry, yy_s_s_m1)
+        .plus(w12, y_s_s_m0)
+        .minus(rho_w1_w2, y_s_s_m1);
+    let yy_y_s_m1 = V::mul(p2y, yy_s_s_m1)
+        .minus(rho_w2_ry, yy_s_s_m2)
+        .plus(w12, y_s_s_m1)
+        .minus(rho_w1_w2, y_s_s_m2);
+    let yy_xy_s_m0 = V::mul(p2x, yy_y_s_m0).minus(rho_w2_rx, yy_y_s_m1);
+    let yy_y_s_m2 = V::mul(p2y, yy_s_s_m2)
+        .minus(rho_w2_ry, yy_s_s_m3)
+        .plus(w12, y_s_s_m2)
+        .minus(rho_w1_w2, y_s_s_m3);
+    let yy_xy_s_m1 = V::mul(p2x, yy_y_s_m1).minus(rho_w2_rx, yy_y_s_m2);
+    let yy_xy_x_m0 = V::mul(p3x, yy_xy_s_m0)
+        .minus(rho_w3_rx, yy_xy_s_m1)
+        .plus(w23_0p5, yy_y_s_m0)
+        .minus(rho_w2_w3_0p5, yy_y_s_m1);
+    sum[57] += yy_xy_x_m0;
+    let yy_xy_y_m0 = V::mul(p3y, yy_xy_s_m0)
+        .minus(rho_w3_ry, yy_xy_s_m1)
+        .plus(w13, y_xy_s_m0)
+        .plus(w23_0p5, yy_x_s_m0)
+        .minus(rho_w1_w3, y_xy_s_m1)
+        .minus(rho_w2_w3_0p5, yy_x_s_m1);
+    sum[58] += yy_xy_y_m0;
+    let yy_xy_z_m0 = V::mul(p3z, yy_xy_s_m0).minus(rho_w3_rz, yy_xy_s_m1);
+    sum[59] += yy_xy_z_m0;
+    let yy_xz_s_m0 = V::mul(p2z, yy_x_s_m0).minus(rho_w2_rz, yy_x_s_m1);
+    let yy_xz_s_m1 = V::mul(p2z, yy_x_s_m1).minus(rho_w2_rz, yy_x_s_m2);
+    let yy_z_s_m0 = V::mul(p2z, yy_s_s_m0).minus(rho_w2_rz, yy_s_s_m1);
+    let yy_z_s_m1 = V::mul(p2z, yy_s_s_m1).minus(rho_w2_rz, yy_s_s_m2);
+    let yy_xz_x_m0 = V::mul(p3x, yy_xz_s_m0)
+        .minus(rho_w3_rx, yy_xz_s_m1)
+        .plus(w23_0p5, yy_z_s_m0)
+        .minus(rho_w2_w3_0p5, yy_z_s_m1);
+    sum[60] += yy_xz_x_m0;
+    let yy_xz_y_m0 = V::mul(p3y, yy_xz_s_m0)
+        .minus(rho_w3_ry, yy_xz_s_m1)
+        .plus(w13, y_xz_s_m0)
+        .minus(rho_w1_w3, y_xz_s_m1);
+    sum[61] += yy_xz_y_m0;
+    let yy_xz_z_m0 = V::mul(p3z, yy_xz_s_m0)
+        .minus(rho_w3_rz, yy_xz_s_m1)
+        .plus(w23_0p5, yy_x_s_m0)
+        .minus(rho_w2_w3_0p5, yy_x_s_m1);
+    sum[62] += yy_xz_z_m0;
+    let yy_yy_s_m0 = V::mul(p2y, yy_y_s_m0)
+        .minus(rho_w2_ry, yy_y_s_m1)
+        .plus(w12, y_y_s_m0)
+        .plus(w22_0p5, yy_s_s_m0)
+        .minus(rho_w1_w2, y_y_s_m1)
+        .minus(rho_w2_w2_0p5, yy_s_s_m1);
+    let yy_yy_s_m1 = V::mul(p2y, yy_y_s_m1)
+        .minus(rho_w2_ry, yy_y_s_m2)
+        .plus(w12, y_y_s_m1)
+        .plus(w22_0p5, yy_s_s_m1)
+        .minus(rho_w1_w2, y_y_s_m2)
+        .minus(rho_w2_w2_0p5, yy_s_s_m2);
+    let yy_yy_x_m0 = V::mul(p3x, yy_yy_s_m0).minus(rho_w3_rx, yy_yy_s_m1);
+    sum[63] += yy_yy_x_m0;
+    let yy_yy_y_m0 = V::mul(p3y, yy_yy_s_m0)
+        .minus(rho_w3_ry, yy_yy_s_m1)
+        .plus(w13, y_yy_s_m0)
+        .plus(w23, yy_y_s_m0)
+        .minus(rho_w1_w3, y_yy_s_m1)
+        .minus(rho_w2_w3, yy_y_s_m1);
+    sum[64] += yy_yy_y_m0;
+    let yy_yy_z_m0 = V::mul(p3z, yy_yy_s_m0).minus(rho_w3_rz, yy_yy_s_m1);
+    sum[65] += yy_yy_z_m0;
+    let yy_yz_s_m0 = V::mul(p2z, yy_y_s_m0).minus(rho_w2_rz, yy_y_s_m1);
+    let yy_yz_s_m1 = V::mul(p2z, yy_y_s_m1).minus(rho_w2_rz, yy_y_s_m2);
+    let yy_yz_x_m0 = V::mul(p3x, yy_yz_s_m0).minus(rho_w3_rx, yy_yz_s_m1);
+    sum[66] += yy_yz_x_m0;
+    let yy_yz_y_m0 = V::mul(p3y, yy_yz_s_m0)
+        .minus(rho_w3_ry, yy_yz_s_m1)
+        .plus(w13, y_yz_s_m0)
+        .plus(w23_0p5, yy_z_s_m0)
+        .minus(rho_w1_w3, y_yz_s_m1)
+        .minus(rho_w2_w3_0p5, yy_z_s_m1);
+    sum[67] += yy_yz_y_m0;
+    let yy_yz_z_m0 = V::mul(p3z, yy_yz_s_m0)
+        .minus(rho_w3_rz, yy_yz_s_m1)
+        .plus(w23_0p5, yy_y_s_m0)
+        .minus(rho_w2_w3_0p5, yy_y_s_m1);
+    sum[68] += yy_yz_z_m0;
+    let yy_zz_s_m0 = V::mul(p2z, yy_z_s_m0)
+        .minus(rho_w2_rz, yy_z_s_m1)
+        .plus(w22_0p5, yy_s_s_m0)
+        .minus(rho_w2_w2_0p5, yy_s_s_m1);
+    let yy_z_s_m2 = V::mul(p2z, yy_s_s_m2).minus(rho_w2_rz, yy_s_s_m3);
+    let yy_zz_s_m1 = V::mul(p2z, yy_z_s_m1)
+        .minus(rho_w2_rz, yy_z_s_m2)
+        .plus(w22_0p5, yy_s_s_m1)
+        .minus(rho_w2_w2_0p5, yy_s_s_m2);
+    let yy_zz_x_m0 = V::mul(p3x, yy_zz_s_m0).minus(rho_w3_rx, yy_zz_s_m1);
+    sum[69] += yy_zz_x_m0;
+    let yy_zz_y_m0 = V::mul(p3y, yy_zz_s_m0)
+        .minus(rho_w3_ry, yy_zz_s_m1)
+        .plus(w13, y_zz_s_m0)
+        .minus(rho_w1_w3, y_zz_s_m1);
+    sum[70] += yy_zz_y_m0;
+    let yy_zz_z_m0 = V::mul(p3z, yy_zz_s_m0)
+        .minus(rho_w3_rz, yy_zz_s_m1)
+        .plus(w23, yy_z_s_m0)
+        .minus(rho_w2_w3, yy_z_s_m1);
+    sum[71] += yy_zz_z_m0;
+    let yz_s_s_m0 = V::mul(p1y, z_s_s_m0).minus(rho_w1_ry, z_s_s_m1);
+    let yz_s_s_m1 = V::mul(p1y, z_s_s_m1).minus(rho_w1_ry, z_s_s_m2);
+    let yz_x_s_m0 = V::mul(p2x, yz_s_s_m0).minus(rho_w2_rx, yz_s_s_m1);
+    let yz_s_s_m2 = V::mul(p1y, z_s_s_m2).minus(rho_w1_ry, z_s_s_m3);
+    let yz_x_s_m1 = V::mul(p2x, yz_s_s_m1).minus(rho_w2_rx, yz_s_s_m2);
+    let yz_xx_s_m0 = V::mul(p2x, yz_x_s_m0)
+        .minus(rho_w2_rx, yz_x_s_m1)
+        .plus(w22_0p5, yz_s_s_m0)
+        .minus(rho_w2_w2_0p5, yz_s_s_m1);
+    let yz_s_s_m3 = V::mul(p1z, y_s_s_m3).minus(rho_w1_rz, y_s_s_m4);
+    let yz_x_s_m2 = V::mul(p2x, yz_s_s_m2).minus(rho_w2_rx, yz_s_s_m3);
+    let yz_xx_s_m1 = V::mul(p2x, yz_x_s_m1)
+        .minus(rho_w2_rx, yz_x_s_m2)
+        .plus(w22_0p5, yz_s_s_m1)
+        .minus(rho_w2_w2_0p5, yz_s_s_m2);
+    let yz_xx_x_m0 = V::mul(p3x, yz_xx_s_m0)
+        .minus(rho_w3_rx, yz_xx_s_m1)
+        .plus(w23, yz_x_s_m0)
+        .minus(rho_w2_w3, yz_x_s_m1);
+    sum[72] += yz_xx_x_m0;
+    let yz_xx_y_m0 = V::mul(p3y, yz_xx_s_m0)
+        .minus(rho_w3_ry, yz_xx_s_m1)
+        .plus(w13_0p5, z_xx_s_m0)
+        .minus(rho_w1_w3_0p5, z_xx_s_m1);
+    sum[73] += yz_xx_y_m0;
+    let yz_xx_z_m0 = V::mul(p3z, yz_xx_s_m0)
+        .minus(rho_w3_rz, yz_xx_s_m1)
+        .plus(w13_0p5, y_xx_s_m0)
+        .minus(rho_w1_w3_0p5, y_xx_s_m1);
+    sum[74] += yz_xx_z_m0;
+    let yz_y_s_m0 = V::mul(p2y, yz_s_s_m0)
+        .minus(rho_w2_ry, yz_s_s_m1)
+        .plus(w12_0p5, z_s_s_m0)
+        .minus(rho_w1_w2_0p5, z_s_s_m1);
+    let yz_y_s_m1 = V::mul(p2y, yz_s_s_m1)
+        .minus(rho_w2_ry, yz_s_s_m2)
+        .plus(w12_0p5, z_s_s_m1)
+        .minus(rho_w1_w2_0p5, z_s_s_m2);
+    let yz_xy_s_m0 = V::mul(p2x, yz_y_s_m0).minus(rho_w2_rx, yz_y_s_m1);
+    let yz_y_s_m2 = V::mul(p2y, yz_s_s_m2)
+        .minus(rho_w2_ry, yz_s_s_m3)
+        .plus(w12_0p5, z_s_s_m2)
+        .minus(rho_w1_w2_0p5, z_s_s_m3);
+    let yz_xy_s_m1 = V::mul(p2x, yz_y_s_m1).minus(rho_w2_rx, yz_y_s_m2);
+    let yz_xy_x_m0 = V::mul(p3x, yz_xy_s_m0)
+        .minus(rho_w3_rx, yz_xy_s_m1)
+        .plus(w23_0p5, yz_y_s_m0)
+        .minus(rho_w2_w3_0p5, yz_y_s_m1);
+    sum[75] += yz_xy_x_m0;
+    let yz_xy_y_m0 = V::mul(p3y, yz_xy_s_m0)
+        .minus(rho_w3_ry, yz_xy_s_m1)
+        .plus(w13_0p5, z_xy_s_m0)
+        .plus(w23_0p5, yz_x_s_m0)
+        .minus(rho_w1_w3_0p5, z_xy_s_m1)
+        .minus(rho_w2_w3_0p5, yz_x_s_m1);
+    sum[76] += yz_xy_y_m0;
+    let yz_xy_z_m0 = V::mul(p3z, yz_xy_s_m0)
+        .minus(rho_w3_rz, yz_xy_s_m1)
+        .plus(w13_0p5, y_xy_s_m0)
+        .minus(rho_w1_w3_0p5, y_xy_s_m1);
+    sum[77] += yz_xy_z_m0;
+    let yz_z_s_m0 = V::mul(p2z, yz_s_s_m0)
+        .minus(rho_w2_rz, yz_s_s_m1)
+        .plus(w12_0p5, y_s_s_m0)
+        .minus(rho_w1_w2_0p5, y_s_s_m1);
+    let yz_z_s_m1 = V::mul(p2z, yz_s_s_m1)
+        .minus(rho_w2_rz, yz_s_s_m2)
+        .plus(w12_0p5, y_s_s_m1)
+        .minus(rho_w1_w2_0p5, y_s_s_m2);
+    let yz_xz_s_m0 = V::mul(p2x, yz_z_s_m0).minus(rho_w2_rx, yz_z_s_m1);
+    let yz_z_s_m2 = V::mul(p2z, yz_s_s_m2)
+        .minus(rho_w2_rz, yz_s_s_m3)
+        .plus(w12_0p5, y_s_s_m2)
+        .minus(rho_w1_w2_0p5, y_s_s_m3);
+    let yz_xz_s_m1 = V::mul(p2x, yz_z_s_m1).minus(rho_w2_rx, yz_z_s_m2);
+    let yz_xz_x_m0 = V::mul(p3x, yz_xz_s_m0)
+        .minus(rho_w3_rx, yz_xz_s_m1)
+        .plus(w23_0p5, yz_z_s_m0)
+        .minus(rho_w2_w3_0p5, yz_z_s_m1);
+    sum[78] += yz_xz_x_m0;
+    let yz_xz_y_m0 = V::mul(p3y, yz_xz_s_m0)
+        .minus(rho_w3_ry, yz_xz_s_m1)
+        .plus(w13_0p5, z_xz_s_m0)
+        .minus(rho_w1_w3_0p5, z_xz_s_m1);
+    sum[79] += yz_xz_y_m0;
+    let yz_xz_z_m0 = V::mul(p3z, yz_xz_s_m0)
+        .minus(rho_w3_rz, yz_xz_s_m1)
+        .plus(w13_0p5, y_xz_s_m0)
+        .plus(w23_0p5, yz_x_s_m0)
+        .minus(rho_w1_w3_0p5, y_xz_s_m1)
+        .minus(rho_w2_w3_0p5, yz_x_s_m1);
+    sum[80] += yz_xz_z_m0;
+    let yz_yy_s_m0 = V::mul(p2y, yz_y_s_m0)
+        .minus(rho_w2_ry, yz_y_s_m1)
+        .plus(w12_0p5, z_y_s_m0)
+        .plus(w22_0p5, yz_s_s_m0)
+        .minus(rho_w1_w2_0p5, z_y_s_m1)
+        .minus(rho_w2_w2_0p5, yz_s_s_m1);
+    let yz_yy_s_m1 = V::mul(p2y, yz_y_s_m1)
+        .minus(rho_w2_ry, yz_y_s_m2)
+        .plus(w12_0p5, z_y_s_m1)
+        .plus(w22_0p5, yz_s_s_m1)
+        .minus(rho_w1_w2_0p5, z_y_s_m2)
+        .minus(rho_w2_w2_0p5, yz_s_s_m2);
+    let yz_yy_x_m0 = V::mul(p3x, yz_yy_s_m0).minus(rho_w3_rx, yz_yy_s_m1);
+    sum[81] += yz_yy_x_m0;
+    let yz_yy_y_m0 = V::mul(p3y, yz_yy_s_m0)
+        .minus(rho_w3_ry, yz_yy_s_m1)
+        .plus(w13_0p5, z_yy_s_m0)
+        .plus(w23, yz_y_s_m0)
+        .minus(rho_w1_w3_0p5, z_yy_s_m1)
+        .minus(rho_w2_w3, yz_y_s_m1);
+    sum[82] += yz_yy_y_m0;
+    let yz_yy_z_m0 = V::mul(p3z, yz_yy_s_m0)
+        .minus(rho_w3_rz, yz_yy_s_m1)
+        .plus(w13_0p5, y_yy_s_m0)
+        .minus(rho_w1_w3_0p5, y_yy_s_m1);
+    sum[83] += yz_yy_z_m0;
+    let yz_yz_s_m0 = V::mul(p2y, yz_z_s_m0)
+        .minus(rho_w2_ry, yz_z_s_m1)
+        .plus(w12_0p5, z_z_s_m0)
+        .minus(rho_w1_w2_0p5, z_z_s_m1);
+    let yz_yz_s_m1 = V::mul(p2y, yz_z_s_m1)
+        .minus(rho_w2_ry, yz_z_s_m2)
+        .plus(w12_0p5, z_z_s_m1)
+        .minus(rho_w1_w2_0p5, z_z_s_m2);
+    let yz_yz_x_m0 = V::mul(p3x, yz_yz_s_m0).minus(rho_w3_rx, yz_yz_s_m1);
+    sum[84] += yz_yz_x_m0;
+    let yz_yz_y_m0 = V::mul(p3y, yz_yz_s_m0)
+        .minus(rho_w3_ry, yz_yz_s_m1)
+        .plus(w13_0p5, z_yz_s_m0)
+        .plus(w23_0p5, yz_z_s_m0)
+        .minus(rho_w1_w3_0p5, z_yz_s_m1)
+        .minus(rho_w2_w3_0p5, yz_z_s_m1);
+    sum[85] += yz_yz_y_m0;
+    let yz_yz_z_m0 = V::mul(p3z, yz_yz_s_m0)
+        .minus(rho_w3_rz, yz_yz_s_m1)
+        .plus(w13_0p5, y_yz_s_m0)
+        .plus(w23_0p5, yz_y_s_m0)
+        .minus(rho_w1_w3_0p5, y_yz_s_m1)
+        .minus(rho_w2_w3_0p5, yz_y_s_m1);
+    sum[86] += yz_yz_z_m0;
+    let yz_zz_s_m0 = V::mul(p2z, yz_z_s_m0)
+        .minus(rho_w2_rz, yz_z_s_m1)
+        .plus(w12_0p5, y_z_s_m0)
+        .plus(w22_0p5, yz_s_s_m0)
+        .minus(rho_w1_w2_0p5, y_z_s_m1)
+        .minus(rho_w2_w2_0p5, yz_s_s_m1);
+    let yz_zz_s_m1 = V::mul(p2z, yz_z_s_m1)
+        .minus(rho_w2_rz, yz_z_s_m2)
+        .plus(w12_0p5, y_z_s_m1)
+        .plus(w22_0p5, yz_s_s_m1)
+        .minus(rho_w1_w2_0p5, y_z_s_m2)
+        .minus(rho_w2_w2_0p5, yz_s_s_m2);
+    let yz_zz_x_m0 = V::mul(p3x, yz_zz_s_m0).minus(rho_w3_rx, yz_zz_s_m1);
+    sum[87] += yz_zz_x_m0;
+    let yz_zz_y_m0 = V::mul(p3y, yz_zz_s_m0)
+        .minus(rho_w3_ry, yz_zz_s_m1)
+        .plus(w13_0p5, z_zz_s_m0)
+        .minus(rho_w1_w3_0p5, z_zz_s_m1);
+    sum[88] += yz_zz_y_m0;
+    let yz_zz_z_m0 = V::mul(p3z, yz_zz_s_m0)
+        .minus(rho_w3_rz, yz_zz_s_m1)
+        .plus(w13_0p5, y_zz_s_m0)
+        .plus(w23, yz_z_s_m0)
+        .minus(rho_w1_w3_0p5, y_zz_s_m1)
+        .minus(rho_w2_w3, yz_z_s_m1);
+    sum[89] += yz_zz_z_m0;
+    let zz_s_s_m0 = V::mul(p1z, z_s_s_m0)
+        .minus(rho_w1_rz, z_s_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let zz_s_s_m1 = V::mul(p1z, z_s_s_m1)
+        .minus(rho_w1_rz, z_s_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let zz_x_s_m0 = V::mul(p2x, zz_s_s_m0).minus(rho_w2_rx, zz_s_s_m1);
+    let zz_s_s_m2 = V::mul(p1z, z_s_s_m2)
+        .minus(rho_w1_rz, z_s_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let zz_x_s_m1 = V::mul(p2x, zz_s_s_m1).minus(rho_w2_rx, zz_s_s_m2);
+    let zz_xx_s_m0 = V::mul(p2x, zz_x_s_m0)
+        .minus(rho_w2_rx, zz_x_s_m1)
+        .plus(w22_0p5, zz_s_s_m0)
+        .minus(rho_w2_w2_0p5, zz_s_s_m1);
+    let z_s_s_m4 = V::mul(p1z, f4).minus(rho_w1_rz, f5);
+    let zz_s_s_m3 = V::mul(p1z, z_s_s_m3)
+        .minus(rho_w1_rz, z_s_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let zz_x_s_m2 = V::mul(p2x, zz_s_s_m2).minus(rho_w2_rx, zz_s_s_m3);
+    let zz_xx_s_m1 = V::mul(p2x, zz_x_s_m1)
+        .minus(rho_w2_rx, zz_x_s_m2)
+        .plus(w22_0p5, zz_s_s_m1)
+        .minus(rho_w2_w2_0p5, zz_s_s_m2);
+    let zz_xx_x_m0 = V::mul(p3x, zz_xx_s_m0)
+        .minus(rho_w3_rx, zz_xx_s_m1)
+        .plus(w23, zz_x_s_m0)
+        .minus(rho_w2_w3, zz_x_s_m1);
+    sum[90] += zz_xx_x_m0;
+    let zz_xx_y_m0 = V::mul(p3y, zz_xx_s_m0).minus(rho_w3_ry, zz_xx_s_m1);
+    sum[91] += zz_xx_y_m0;
+    let zz_xx_z_m0 = V::mul(p3z, zz_xx_s_m0)
+        .minus(rho_w3_rz, zz_xx_s_m1)
+        .plus(w13, z_xx_s_m0)
+        .minus(rho_w1_w3, z_xx_s_m1);
+    sum[92] += zz_xx_z_m0;
+    let zz_xy_s_m0 = V::mul(p2y, zz_x_s_m0).minus(rho_w2_ry, zz_x_s_m1);
+    let zz_xy_s_m1 = V::mul(p2y, zz_x_s_m1).minus(rho_w2_ry, zz_x_s_m2);
+    let zz_y_s_m0 = V::mul(p2y, zz_s_s_m0).minus(rho_w2_ry, zz_s_s_m1);
+    let zz_y_s_m1 = V::mul(p2y, zz_s_s_m1).minus(rho_w2_ry, zz_s_s_m2);
+    let zz_xy_x_m0 = V::mul(p3x, zz_xy_s_m0)
+        .minus(rho_w3_rx, zz_xy_s_m1)
+        .plus(w23_0p5, zz_y_s_m0)
+        .minus(rho_w2_w3_0p5, zz_y_s_m1);
+    sum[93] += zz_xy_x_m0;
+    let zz_xy_y_m0 = V::mul(p3y, zz_xy_s_m0)
+        .minus(rho_w3_ry, zz_xy_s_m1)
+        .plus(w23_0p5, zz_x_s_m0)
+        .minus(rho_w2_w3_0p5, zz_x_s_m1);
+    sum[94] += zz_xy_y_m0;
+    let zz_xy_z_m0 = V::mul(p3z, zz_xy_s_m0)
+        .minus(rho_w3_rz, zz_xy_s_m1)
+        .plus(w13, z_xy_s_m0)
+        .minus(rho_w1_w3, z_xy_s_m1);
+    sum[95] += zz_xy_z_m0;
+    let zz_z_s_m0 = V::mul(p2z, zz_s_s_m0)
+        .minus(rho_w2_rz, zz_s_s_m1)
+        .plus(w12, z_s_s_m0)
+        .minus(rho_w1_w2, z_s_s_m1);
+    let zz_z_s_m1 = V::mul(p2z, zz_s_s_m1)
+        .minus(rho_w2_rz, zz_s_s_m2)
+        .plus(w12, z_s_s_m1)
+        .minus(rho_w1_w2, z_s_s_m2);
+    let zz_xz_s_m0 = V::mul(p2x, zz_z_s_m0).minus(rho_w2_rx, zz_z_s_m1);
+    let zz_z_s_m2 = V::mul(p2z, zz_s_s_m2)
+        .minus(rho_w2_rz, zz_s_s_m3)
+        .plus(w12, z_s_s_m2)
+        .minus(rho_w1_w2, z_s_s_m3);
+    let zz_xz_s_m1 = V::mul(p2x, zz_z_s_m1).minus(rho_w2_rx, zz_z_s_m2);
+    let zz_xz_x_m0 = V::mul(p3x, zz_xz_s_m0)
+        .minus(rho_w3_rx, zz_xz_s_m1)
+        .plus(w23_0p5, zz_z_s_m0)
+        .minus(rho_w2_w3_0p5, zz_z_s_m1);
+    sum[96] += zz_xz_x_m0;
+    let zz_xz_y_m0 = V::mul(p3y, zz_xz_s_m0).minus(rho_w3_ry, zz_xz_s_m1);
+    sum[97] += zz_xz_y_m0;
+    let zz_xz_z_m0 = V::mul(p3z, zz_xz_s_m0)
+        .minus(rho_w3_rz, zz_xz_s_m1)
+        .plus(w13, z_xz_s_m0)
+        .plus(w23_0p5, zz_x_s_m0)
+        .minus(rho_w1_w3, z_xz_s_m1)
+        .minus(rho_w2_w3_0p5, zz_x_s_m1);
+    sum[98] += zz_xz_z_m0;
+    let zz_yy_s_m0 = V::mul(p2y, zz_y_s_m0)
+        .minus(rho_w2_ry, zz_y_s_m1)
+        .plus(w22_0p5, zz_s_s_m0)
+        .minus(rho_w2_w2_0p5, zz_s_s_m1);
+    let zz_y_s_m2 = V::mul(p2y, zz_s_s_m2).minus(rho_w2_ry, zz_s_s_m3);
+    let zz_yy_s_m1 = V::mul(p2y, zz_y_s_m1)
+        .minus(rho_w2_ry, zz_y_s_m2)
+        .plus(w22_0p5, zz_s_s_m1)
+        .minus(rho_w2_w2_0p5, zz_s_s_m2);
+    let zz_yy_x_m0 = V::mul(p3x, zz_yy_s_m0).minus(rho_w3_rx, zz_yy_s_m1);
+    sum[99] += zz_yy_x_m0;
+    let zz_yy_y_m0 = V::mul(p3y, zz_yy_s_m0)
+        .minus(rho_w3_ry, zz_yy_s_m1)
+        .plus(w23, zz_y_s_m0)
+        .minus(rho_w2_w3, zz_y_s_m1);
+    sum[100] += zz_yy_y_m0;
+    let zz_yy_z_m0 = V::mul(p3z, zz_yy_s_m0)
+        .minus(rho_w3_rz, zz_yy_s_m1)
+        .plus(w13, z_yy_s_m0)
+        .minus(rho_w1_w3, z_yy_s_m1);
+    sum[101] += zz_yy_z_m0;
+    let zz_yz_s_m0 = V::mul(p2y, zz_z_s_m0).minus(rho_w2_ry, zz_z_s_m1);
+    let zz_yz_s_m1 = V::mul(p2y, zz_z_s_m1).minus(rho_w2_ry, zz_z_s_m2);
+    let zz_yz_x_m0 = V::mul(p3x, zz_yz_s_m0).minus(rho_w3_rx, zz_yz_s_m1);
+    sum[102] += zz_yz_x_m0;
+    let zz_yz_y_m0 = V::mul(p3y, zz_yz_s_m0)
+        .minus(rho_w3_ry, zz_yz_s_m1)
+        .plus(w23_0p5, zz_z_s_m0)
+        .minus(rho_w2_w3_0p5, zz_z_s_m1);
+    sum[103] += zz_yz_y_m0;
+    let zz_yz_z_m0 = V::mul(p3z, zz_yz_s_m0)
+        .minus(rho_w3_rz, zz_yz_s_m1)
+        .plus(w13, z_yz_s_m0)
+        .plus(w23_0p5, zz_y_s_m0)
+        .minus(rho_w1_w3, z_yz_s_m1)
+        .minus(rho_w2_w3_0p5, zz_y_s_m1);
+    sum[104] += zz_yz_z_m0;
+    let zz_zz_s_m0 = V::mul(p2z, zz_z_s_m0)
+        .minus(rho_w2_rz, zz_z_s_m1)
+        .plus(w12, z_z_s_m0)
+        .plus(w22_0p5, zz_s_s_m0)
+        .minus(rho_w1_w2, z_z_s_m1)
+        .minus(rho_w2_w2_0p5, zz_s_s_m1);
+    let zz_zz_s_m1 = V::mul(p2z, zz_z_s_m1)
+        .minus(rho_w2_rz, zz_z_s_m2)
+        .plus(w12, z_z_s_m1)
+        .plus(w22_0p5, zz_s_s_m1)
+        .minus(rho_w1_w2, z_z_s_m2)
+        .minus(rho_w2_w2_0p5, zz_s_s_m2);
+    let zz_zz_x_m0 = V::mul(p3x, zz_zz_s_m0).minus(rho_w3_rx, zz_zz_s_m1);
+    sum[105] += zz_zz_x_m0;
+    let zz_zz_y_m0 = V::mul(p3y, zz_zz_s_m0).minus(rho_w3_ry, zz_zz_s_m1);
+    sum[106] += zz_zz_y_m0;
+    let zz_zz_z_m0 = V::mul(p3z, zz_zz_s_m0)
+        .minus(rho_w3_rz, zz_zz_s_m1)
+        .plus(w13, z_zz_s_m0)
+        .plus(w23, zz_z_s_m0)
+        .minus(rho_w1_w3, z_zz_s_m1)
+        .minus(rho_w2_w3, zz_z_s_m1);
+    sum[107] += zz_zz_z_m0;
+}
+/// Class (dp,ps,ps). Path VVV over centres `[1, 2, 3]`. 1098 operations.
+pub(super) fn dp_ps_ps<V: Vector>(
+    sources: &[Source<V>],
+    points: &[Point<V>],
+    sums: &mut [V],
+) {
+    V::vectorize(
+        #[inline(always)]
+        || {
+            for point in points {
+                dp_ps_ps_point(&sources[point.first], point, point.sum(sums));
+            }
+        },
+    );
+}
+#[inline(always)]
+fn dp_ps_ps_point<V: Vector>(a: &Source<V>, point: &Point<V>, sum: &mut [V; 144]) {
+    let f0 = point.fundamentals[0];
+    let p1x = a.p[0][0];
+    let f1 = point.fundamentals[1];
+    let rho = point.rho;
+    let w1 = a.pull[0];
+    let rho_w1 = rho * w1;
+    let rx = point.r[0];
+    let rho_w1_rx = rho_w1 * rx;
+    let x_s_s_m0 = V::mul(p1x, f0).minus(rho_w1_rx, f1);
+    let f2 = point.fundamentals[2];
+    let x_s_s_m1 = V::mul(p1x, f1).minus(rho_w1_rx, f2);
+    let w11 = a.w(0, 0);
+    let c0p5 = V::splat(0.5);
+    let w11_0p5 = w11 * c0p5;
+    let rho_w1_w1 = rho_w1 * w1;
+    let rho_w1_w1_0p5 = rho_w1_w1 * c0p5;
+    let xx_s_s_m0 = V::mul(p1x, x_s_s_m0)
+        .minus(rho_w1_rx, x_s_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let p2x = a.p[1][0];
+    let f3 = point.fundamentals[3];
+    let x_s_s_m2 = V::mul(p1x, f2).minus(rho_w1_rx, f3);
+    let xx_s_s_m1 = V::mul(p1x, x_s_s_m1)
+        .minus(rho_w1_rx, x_s_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let w2 = a.pull[1];
+    let rho_w2 = rho * w2;
+    let rho_w2_rx = rho_w2 * rx;
+    let w12 = a.w(0, 1);
+    let rho_w1_w2 = rho_w1 * w2;
+    let xx_x_s_m0 = V::mul(p2x, xx_s_s_m0)
+        .minus(rho_w2_rx, xx_s_s_m1)
+        .plus(w12, x_s_s_m0)
+        .minus(rho_w1_w2, x_s_s_m1);
+    let p3x = a.p[2][0];
+    let f4 = point.fundamentals[4];
+    let x_s_s_m3 = V::mul(p1x, f3).minus(rho_w1_rx, f4);
+    let xx_s_s_m2 = V::mul(p1x, x_s_s_m2)
+        .minus(rho_w1_rx, x_s_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let xx_x_s_m1 = V::mul(p2x, xx_s_s_m1)
+        .minus(rho_w2_rx, xx_s_s_m2)
+        .plus(w12, x_s_s_m1)
+        .minus(rho_w1_w2, x_s_s_m2);
+    let w3 = a.pull[2];
+    let rho_w3 = rho * w3;
+    let rho_w3_rx = rho_w3 * rx;
+    let w12_0p5 = w12 * c0p5;
+    let rho_w1_w2_0p5 = rho_w1_w2 * c0p5;
+    let x_x_s_m0 = V::mul(p2x, x_s_s_m0)
+        .minus(rho_w2_rx, x_s_s_m1)
+        .plus(w12_0p5, f0)
+        .minus(rho_w1_w2_0p5, f1);
+    let w13 = a.w(0, 2);
+    let w23 = a.w(1, 2);
+    let w23_0p5 = w23 * c0p5;
+    let x_x_s_m1 = V::mul(p2x, x_s_s_m1)
+        .minus(rho_w2_rx, x_s_s_m2)
+        .plus(w12_0p5, f1)
+        .minus(rho_w1_w2_0p5, f2);
+    let rho_w1_w3 = rho_w1 * w3;
+    let rho_w2_w3 = rho_w2 * w3;
+    let rho_w2_w3_0p5 = rho_w2_w3 * c0p5;
+    let xx_x_x_m0 = V::mul(p3x, xx_x_s_m0)
+        .minus(rho_w3_rx, xx_x_s_m1)
+        .plus(w13, x_x_s_m0)
+        .plus(w23_0p5, xx_s_s_m0)
+        .minus(rho_w1_w3, x_x_s_m1)
+        .minus(rho_w2_w3_0p5, xx_s_s_m1);
+    sum[0] += xx_x_x_m0;
+    let p3y = a.p[2][1];
+    let ry = point.r[1];
+    let rho_w3_ry = rho_w3 * ry;
+    let xx_x_y_m0 = V::mul(p3y, xx_x_s_m0).minus(rho_w3_ry, xx_x_s_m1);
+    sum[1] += xx_x_y_m0;
+    let p3z = a.p[2][2];
+    let rz = point.r[2];
+    let rho_w3_rz = rho_w3 * rz;
+    let xx_x_z_m0 = V::mul(p3z, xx_x_s_m0).minus(rho_w3_rz, xx_x_s_m1);
+    sum[2] += xx_x_z_m0;
+    let p2y = a.p[1][1];
+    let rho_w2_ry = rho_w2 * ry;
+    let xx_y_s_m0 = V::mul(p2y, xx_s_s_m0).minus(rho_w2_ry, xx_s_s_m1);
+    let xx_y_s_m1 = V::mul(p2y, xx_s_s_m1).minus(rho_w2_ry, xx_s_s_m2);
+    let x_y_s_m0 = V::mul(p2y, x_s_s_m0).minus(rho_w2_ry, x_s_s_m1);
+    let x_y_s_m1 = V::mul(p2y, x_s_s_m1).minus(rho_w2_ry, x_s_s_m2);
+    let xx_y_x_m0 = V::mul(p3x, xx_y_s_m0)
+        .minus(rho_w3_rx, xx_y_s_m1)
+        .plus(w13, x_y_s_m0)
+        .minus(rho_w1_w3, x_y_s_m1);
+    sum[3] += xx_y_x_m0;
+    let xx_y_y_m0 = V::mul(p3y, xx_y_s_m0)
+        .minus(rho_w3_ry, xx_y_s_m1)
+        .plus(w23_0p5, xx_s_s_m0)
+        .minus(rho_w2_w3_0p5, xx_s_s_m1);
+    sum[4] += xx_y_y_m0;
+    let xx_y_z_m0 = V::mul(p3z, xx_y_s_m0).minus(rho_w3_rz, xx_y_s_m1);
+    sum[5] += xx_y_z_m0;
+    let p2z = a.p[1][2];
+    let rho_w2_rz = rho_w2 * rz;
+    let xx_z_s_m0 = V::mul(p2z, xx_s_s_m0).minus(rho_w2_rz, xx_s_s_m1);
+    let xx_z_s_m1 = V::mul(p2z, xx_s_s_m1).minus(rho_w2_rz, xx_s_s_m2);
+    let x_z_s_m0 = V::mul(p2z, x_s_s_m0).minus(rho_w2_rz, x_s_s_m1);
+    let x_z_s_m1 = V::mul(p2z, x_s_s_m1).minus(rho_w2_rz, x_s_s_m2);
+    let xx_z_x_m0 = V::mul(p3x, xx_z_s_m0)
+        .minus(rho_w3_rx, xx_z_s_m1)
+        .plus(w13, x_z_s_m0)
+        .minus(rho_w1_w3, x_z_s_m1);
+    sum[6] += xx_z_x_m0;
+    let xx_z_y_m0 = V::mul(p3y, xx_z_s_m0).minus(rho_w3_ry, xx_z_s_m1);
+    sum[7] += xx_z_y_m0;
+    let xx_z_z_m0 = V::mul(p3z, xx_z_s_m0)
+        .minus(rho_w3_rz, xx_z_s_m1)
+        .plus(w23_0p5, xx_s_s_m0)
+        .minus(rho_w2_w3_0p5, xx_s_s_m1);
+    sum[8] += xx_z_z_m0;
+    let p1y = a.p[0][1];
+    let rho_w1_ry = rho_w1 * ry;
+    let xy_s_s_m0 = V::mul(p1y, x_s_s_m0).minus(rho_w1_ry, x_s_s_m1);
+    let xy_s_s_m1 = V::mul(p1y, x_s_s_m1).minus(rho_w1_ry, x_s_s_m2);
+    let y_s_s_m0 = V::mul(p1y, f0).minus(rho_w1_ry, f1);
+    let y_s_s_m1 = V::mul(p1y, f1).minus(rho_w1_ry, f2);
+    let xy_x_s_m0 = V::mul(p2x, xy_s_s_m0)
+        .minus(rho_w2_rx, xy_s_s_m1)
+        .plus(w12_0p5, y_s_s_m0)
+        .minus(rho_w1_w2_0p5, y_s_s_m1);
+    let xy_s_s_m2 = V::mul(p1y, x_s_s_m2).minus(rho_w1_ry, x_s_s_m3);
+    let y_s_s_m2 = V::mul(p1y, f2).minus(rho_w1_ry, f3);
+    let xy_x_s_m1 = V::mul(p2x, xy_s_s_m1)
+        .minus(rho_w2_rx, xy_s_s_m2)
+        .plus(w12_0p5, y_s_s_m1)
+        .minus(rho_w1_w2_0p5, y_s_s_m2);
+    let y_x_s_m0 = V::mul(p2x, y_s_s_m0).minus(rho_w2_rx, y_s_s_m1);
+    let w13_0p5 = w13 * c0p5;
+    let y_x_s_m1 = V::mul(p2x, y_s_s_m1).minus(rho_w2_rx, y_s_s_m2);
+    let rho_w1_w3_0p5 = rho_w1_w3 * c0p5;
+    let xy_x_x_m0 = V::mul(p3x, xy_x_s_m0)
+        .minus(rho_w3_rx, xy_x_s_m1)
+        .plus(w13_0p5, y_x_s_m0)
+        .plus(w23_0p5, xy_s_s_m0)
+        .minus(rho_w1_w3_0p5, y_x_s_m1)
+        .minus(rho_w2_w3_0p5, xy_s_s_m1);
+    sum[9] += xy_x_x_m0;
+    let xy_x_y_m0 = V::mul(p3y, xy_x_s_m0)
+        .minus(rho_w3_ry, xy_x_s_m1)
+        .plus(w13_0p5, x_x_s_m0)
+        .minus(rho_w1_w3_0p5, x_x_s_m1);
+    sum[10] += xy_x_y_m0;
+    let xy_x_z_m0 = V::mul(p3z, xy_x_s_m0).minus(rho_w3_rz, xy_x_s_m1);
+    sum[11] += xy_x_z_m0;
+    let xy_y_s_m0 = V::mul(p2y, xy_s_s_m0)
+        .minus(rho_w2_ry, xy_s_s_m1)
+        .plus(w12_0p5, x_s_s_m0)
+        .minus(rho_w1_w2_0p5, x_s_s_m1);
+    let xy_y_s_m1 = V::mul(p2y, xy_s_s_m1)
+        .minus(rho_w2_ry, xy_s_s_m2)
+        .plus(w12_0p5, x_s_s_m1)
+        .minus(rho_w1_w2_0p5, x_s_s_m2);
+    let y_y_s_m0 = V::mul(p2y, y_s_s_m0)
+        .minus(rho_w2_ry, y_s_s_m1)
+        .plus(w12_0p5, f0)
+        .minus(rho_w1_w2_0p5, f1);
+    let y_y_s_m1 = V::mul(p2y, y_s_s_m1)
+        .minus(rho_w2_ry, y_s_s_m2)
+        .plus(w12_0p5, f1)
+        .minus(rho_w1_w2_0p5, f2);
+    let xy_y_x_m0 = V::mul(p3x, xy_y_s_m0)
+        .minus(rho_w3_rx, xy_y_s_m1)
+        .plus(w13_0p5, y_y_s_m0)
+        .minus(rho_w1_w3_0p5, y_y_s_m1);
+    sum[12] += xy_y_x_m0;
+    let xy_y_y_m0 = V::mul(p3y, xy_y_s_m0)
+        .minus(rho_w3_ry, xy_y_s_m1)
+        .plus(w13_0p5, x_y_s_m0)
+        .plus(w23_0p5, xy_s_s_m0)
+        .minus(rho_w1_w3_0p5, x_y_s_m1)
+        .minus(rho_w2_w3_0p5, xy_s_s_m1);
+    sum[13] += xy_y_y_m0;
+    let xy_y_z_m0 = V::mul(p3z, xy_y_s_m0).minus(rho_w3_rz, xy_y_s_m1);
+    sum[14] += xy_y_z_m0;
+    let xy_z_s_m0 = V::mul(p2z, xy_s_s_m0).minus(rho_w2_rz, xy_s_s_m1);
+    let xy_z_s_m1 = V::mul(p2z, xy_s_s_m1).minus(rho_w2_rz, xy_s_s_m2);
+    let y_z_s_m0 = V::mul(p2z, y_s_s_m0).minus(rho_w2_rz, y_s_s_m1);
+    let y_z_s_m1 = V::mul(p2z, y_s_s_m1).minus(rho_w2_rz, y_s_s_m2);
+    let xy_z_x_m0 = V::mul(p3x, xy_z_s_m0)
+        .minus(rho_w3_rx, xy_z_s_m1)
+        .plus(w13_0p5, y_z_s_m0)
+        .minus(rho_w1_w3_0p5, y_z_s_m1);
+    sum[15] += xy_z_x_m0;
+    let xy_z_y_m0 = V::mul(p3y, xy_z_s_m0)
+        .minus(rho_w3_ry, xy_z_s_m1)
+        .plus(w13_0p5, x_z_s_m0)
+        .minus(rho_w1_w3_0p5, x_z_s_m1);
+    sum[16] += xy_z_y_m0;
+    let xy_z_z_m0 = V::mul(p3z, xy_z_s_m0)
+        .minus(rho_w3_rz, xy_z_s_m1)
+        .plus(w23_0p5, xy_s_s_m0)
+        .minus(rho_w2_w3_0p5, xy_s_s_m1);
+    sum[17] += xy_z_z_m0;
+    let p1z = a.p[0][2];
+    let rho_w1_rz = rho_w1 * rz;
+    let xz_s_s_m0 = V::mul(p1z, x_s_s_m0).minus(rho_w1_rz, x_s_s_m1);
+    let xz_s_s_m1 = V::mul(p1z, x_s_s_m1).minus(rho_w1_rz, x_s_s_m2);
+    let z_s_s_m0 = V::mul(p1z, f0).minus(rho_w1_rz, f1);
+    let z_s_s_m1 = V::mul(p1z, f1).minus(rho_w1_rz, f2);
+    let xz_x_s_m0 = V::mul(p2x, xz_s_s_m0)
+        .minus(rho_w2_rx, xz_s_s_m1)
+        .plus(w12_0p5, z_s_s_m0)
+        .minus(rho_w1_w2_0p5, z_s_s_m1);
+    let xz_s_s_m2 = V::mul(p1z, x_s_s_m2).minus(rho_w1_rz, x_s_s_m3);
+    let z_s_s_m2 = V::mul(p1z, f2).minus(rho_w1_rz, f3);
+    let xz_x_s_m1 = V::mul(p2x, xz_s_s_m1)
+        .minus(rho_w2_rx, xz_s_s_m2)
+        .plus(w12_0p5, z_s_s_m1)
+        .minus(rho_w1_w2_0p5, z_s_s_m2);
+    let z_x_s_m0 = V::mul(p2x, z_s_s_m0).minus(rho_w2_rx, z_s_s_m1);
+    let z_x_s_m1 = V::mul(p2x, z_s_s_m1).minus(rho_w2_rx, z_s_s_m2);
+    let xz_x_x_m0 = V::mul(p3x, xz_x_s_m0)
+        .minus(rho_w3_rx, xz_x_s_m1)
+        .plus(w13_0p5, z_x_s_m0)
+        .plus(w23_0p5, xz_s_s_m0)
+        .minus(rho_w1_w3_0p5, z_x_s_m1)
+        .minus(rho_w2_w3_0p5, xz_s_s_m1);
+    sum[18] += xz_x_x_m0;
+    let xz_x_y_m0 = V::mul(p3y, xz_x_s_m0).minus(rho_w3_ry, xz_x_s_m1);
+    sum[19] += xz_x_y_m0;
+    let xz_x_z_m0 = V::mul(p3z, xz_x_s_m0)
+        .minus(rho_w3_rz, xz_x_s_m1)
+        .plus(w13_0p5, x_x_s_m0)
+        .minus(rho_w1_w3_0p5, x_x_s_m1);
+    sum[20] += xz_x_z_m0;
+    let xz_y_s_m0 = V::mul(p2y, xz_s_s_m0).minus(rho_w2_ry, xz_s_s_m1);
+    let xz_y_s_m1 = V::mul(p2y, xz_s_s_m1).minus(rho_w2_ry, xz_s_s_m2);
+    let z_y_s_m0 = V::mul(p2y, z_s_s_m0).minus(rho_w2_ry, z_s_s_m1);
+    let z_y_s_m1 = V::mul(p2y, z_s_s_m1).minus(rho_w2_ry, z_s_s_m2);
+    let xz_y_x_m0 = V::mul(p3x, xz_y_s_m0)
+        .minus(rho_w3_rx, xz_y_s_m1)
+        .plus(w13_0p5, z_y_s_m0)
+        .minus(rho_w1_w3_0p5, z_y_s_m1);
+    sum[21] += xz_y_x_m0;
+    let xz_y_y_m0 = V::mul(p3y, xz_y_s_m0)
+        .minus(rho_w3_ry, xz_y_s_m1)
+        .plus(w23_0p5, xz_s_s_m0)
+        .minus(rho_w2_w3_0p5, xz_s_s_m1);
+    sum[22] += xz_y_y_m0;
+    let xz_y_z_m0 = V::mul(p3z, xz_y_s_m0)
+        .minus(rho_w3_rz, xz_y_s_m1)
+        .plus(w13_0p5, x_y_s_m0)
+        .minus(rho_w1_w3_0p5, x_y_s_m1);
+    sum[23] += xz_y_z_m0;
+    let xz_z_s_m0 = V::mul(p2z, xz_s_s_m0)
+        .minus(rho_w2_rz, xz_s_s_m1)
+        .plus(w12_0p5, x_s_s_m0)
+        .minus(rho_w1_w2_0p5, x_s_s_m1);
+    let xz_z_s_m1 = V::mul(p2z, xz_s_s_m1)
+        .minus(rho_w2_rz, xz_s_s_m2)
+        .plus(w12_0p5, x_s_s_m1)
+        .minus(rho_w1_w2_0p5, x_s_s_m2);
+    let z_z_s_m0 = V::mul(p2z, z_s_s_m0)
+        .minus(rho_w2_rz, z_s_s_m1)
+        .plus(w12_0p5, f0)
+        .minus(rho_w1_w2_0p5, f1);
+    let z_z_s_m1 = V::mul(p2z, z_s_s_m1)
+        .minus(rho_w2_rz, z_s_s_m2)
+        .plus(w12_0p5, f1)
+        .minus(rho_w1_w2_0p5, f2);
+    let xz_z_x_m0 = V::mul(p3x, xz_z_s_m0)
+        .minus(rho_w3_rx, xz_z_s_m1)
+        .plus(w13_0p5, z_z_s_m0)
+        .minus(rho_w1_w3_0p5, z_z_s_m1);
+    sum[24] += xz_z_x_m0;
+    let xz_z_y_m0 = V::mul(p3y, xz_z_s_m0).minus(rho_w3_ry, xz_z_s_m1);
+    sum[25] += xz_z_y_m0;
+    let xz_z_z_m0 = V::mul(p3z, xz_z_s_m0)
+        .minus(rho_w3_rz, xz_z_s_m1)
+        .plus(w13_0p5, x_z_s_m0)
+        .plus(w23_0p5, xz_s_s_m0)
+        .minus(rho_w1_w3_0p5, x_z_s_m1)
+        .minus(rho_w2_w3_0p5, xz_s_s_m1);
+    sum[26] += xz_z_z_m0;
+    let yy_s_s_m0 = V::mul(p1y, y_s_s_m0)
+        .minus(rho_w1_ry, y_s_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let yy_s_s_m1 = V::mul(p1y, y_s_s_m1)
+        .minus(rho_w1_ry, y_s_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let yy_x_s_m0 = V::mul(p2x, yy_s_s_m0).minus(rho_w2_rx, yy_s_s_m1);
+    let y_s_s_m3 = V::mul(p1y, f3).minus(rho_w1_ry, f4);
+    let yy_s_s_m2 = V::mul(p1y, y_s_s_m2)
+        .minus(rho_w1_ry, y_s_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let yy_x_s_m1 = V::mul(p2x, yy_s_s_m1).minus(rho_w2_rx, yy_s_s_m2);
+    let yy_x_x_m0 = V::mul(p3x, yy_x_s_m0)
+        .minus(rho_w3_rx, yy_x_s_m1)
+        .plus(w23_0p5, yy_s_s_m0)
+        .minus(rho_w2_w3_0p5, yy_s_s_m1);
+    sum[27] += yy_x_x_m0;
+    let yy_x_y_m0 = V::mul(p3y, yy_x_s_m0)
+        .minus(rho_w3_ry, yy_x_s_m1)
+        .plus(w13, y_x_s_m0)
+        .minus(rho_w1_w3, y_x_s_m1);
+    sum[28] += yy_x_y_m0;
+    let yy_x_z_m0 = V::mul(p3z, yy_x_s_m0).minus(rho_w3_rz, yy_x_s_m1);
+    sum[29] += yy_x_z_m0;
+    let yy_y_s_m0 = V::mul(p2y, yy_s_s_m0)
+        .minus(rho_w2_ry, yy_s_s_m1)
+        .plus(w12, y_s_s_m0)
+        .minus(rho_w1_w2, y_s_s_m1);
+    let yy_y_s_m1 = V::mul(p2y, yy_s_s_m1)
+        .minus(rho_w2_ry, yy_s_s_m2)
+        .plus(w12, y_s_s_m1)
+        .minus(rho_w1_w2, y_s_s_m2);
+    let yy_y_x_m0 = V::mul(p3x, yy_y_s_m0).minus(rho_w3_rx, yy_y_s_m1);
+    sum[30] += yy_y_x_m0;
+    let yy_y_y_m0 = V::mul(p3y, yy_y_s_m0)
+        .minus(rho_w3_ry, yy_y_s_m1)
+        .plus(w13, y_y_s_m0)
+        .plus(w23_0p5, yy_s_s_m0)
+        .minus(rho_w1_w3, y_y_s_m1)
+        .minus(rho_w2_w3_0p5, yy_s_s_m1);
+    sum[31] += yy_y_y_m0;
+    let yy_y_z_m0 = V::mul(p3z, yy_y_s_m0).minus(rho_w3_rz, yy_y_s_m1);
+    sum[32] += yy_y_z_m0;
+    let yy_z_s_m0 = V::mul(p2z, yy_s_s_m0).minus(rho_w2_rz, yy_s_s_m1);
+    let yy_z_s_m1 = V::mul(p2z, yy_s_s_m1).minus(rho_w2_rz, yy_s_s_m2);
+    let yy_z_x_m0 = V::mul(p3x, yy_z_s_m0).minus(rho_w3_rx, yy_z_s_m1);
+    sum[33] += yy_z_x_m0;
+    let yy_z_y_m0 = V::mul(p3y, yy_z_s_m0)
+        .minus(rho_w3_ry, yy_z_s_m1)
+        .plus(w13, y_z_s_m0)
+        .minus(rho_w1_w3, y_z_s_m1);
+    sum[34] += yy_z_y_m0;
+    let yy_z_z_m0 = V::mul(p3z, yy_z_s_m0)
+        .minus(rho_w3_rz, yy_z_s_m1)
+        .plus(w23_0p5, yy_s_s_m0)
+        .minus(rho_w2_w3_0p5, yy_s_s_m1);
+    sum[35] += yy_z_z_m0;
+    let yz_s_s_m0 = V::mul(p1y, z_s_s_m0).minus(rho_w1_ry, z_s_s_m1);
+    let yz_s_s_m1 = V::mul(p1y, z_s_s_m1).minus(rho_w1_ry, z_s_s_m2);
+    let yz_x_s_m0 = V::mul(p2x, yz_s_s_m0).minus(rho_w2_rx, yz_s_s_m1);
+    let yz_s_s_m2 = V::mul(p1z, y_s_s_m2).minus(rho_w1_rz, y_s_s_m3);
+    let yz_x_s_m1 = V::mul(p2x, yz_s_s_m1).minus(rho_w2_rx, yz_s_s_m2);
+    let yz_x_x_m0 = V::mul(p3x, yz_x_s_m0)
+        .minus(rho_w3_rx, yz_x_s_m1)
+        .plus(w23_0p5, yz_s_s_m0)
+        .minus(rho_w2_w3_0p5, yz_s_s_m1);
+    sum[36] += yz_x_x_m0;
+    let yz_x_y_m0 = V::mul(p3y, yz_x_s_m0)
+        .minus(rho_w3_ry, yz_x_s_m1)
+        .plus(w13_0p5, z_x_s_m0)
+        .minus(rho_w1_w3_0p5, z_x_s_m1);
+    sum[37] += yz_x_y_m0;
+    let yz_x_z_m0 = V::mul(p3z, yz_x_s_m0)
+        .minus(rho_w3_rz, yz_x_s_m1)
+        .plus(w13_0p5, y_x_s_m0)
+        .minus(rho_w1_w3_0p5, y_x_s_m1);
+    sum[38] += yz_x_z_m0;
+    let yz_y_s_m0 = V::mul(p2y, yz_s_s_m0)
+        .minus(rho_w2_ry, yz_s_s_m1)
+        .plus(w12_0p5, z_s_s_m0)
+        .minus(rho_w1_w2_0p5, z_s_s_m1);
+    let yz_y_s_m1 = V::mul(p2y, yz_s_s_m1)
+        .minus(rho_w2_ry, yz_s_s_m2)
+        .plus(w12_0p5, z_s_s_m1)
+        .minus(rho_w1_w2_0p5, z_s_s_m2);
+    let yz_y_x_m0 = V::mul(p3x, yz_y_s_m0).minus(rho_w3_rx, yz_y_s_m1);
+    sum[39] += yz_y_x_m0;
+    let yz_y_y_m0 = V::mul(p3y, yz_y_s_m0)
+        .minus(rho_w3_ry, yz_y_s_m1)
+        .plus(w13_0p5, z_y_s_m0)
+        .plus(w23_0p5, yz_s_s_m0)
+        .minus(rho_w1_w3_0p5, z_y_s_m1)
+        .minus(rho_w2_w3_0p5, yz_s_s_m1);
+    sum[40] += yz_y_y_m0;
+    let yz_y_z_m0 = V::mul(p3z, yz_y_s_m0)
+        .minus(rho_w3_rz, yz_y_s_m1)
+        .plus(w13_0p5, y_y_s_m0)
+        .minus(rho_w1_w3_0p5, y_y_s_m1);
+    sum[41] += yz_y_z_m0;
+    let yz_z_s_m0 = V::mul(p2z, yz_s_s_m0)
+        .minus(rho_w2_rz, yz_s_s_m1)
+        .plus(w12_0p5, y_s_s_m0)
+        .minus(rho_w1_w2_0p5, y_s_s_m1);
+    let yz_z_s_m1 = V::mul(p2z, yz_s_s_m1)
+        .minus(rho_w2_rz, yz_s_s_m2)
+        .plus(w12_0p5, y_s_s_m1)
+        .minus(rho_w1_w2_0p5, y_s_s_m2);
+    let yz_z_x_m0 = V::mul(p3x, yz_z_s_m0).minus(rho_w3_rx, yz_z_s_m1);
+    sum[42] += yz_z_x_m0;
+    let yz_z_y_m0 = V::mul(p3y, yz_z_s_m0)
+        .minus(rho_w3_ry, yz_z_s_m1)
+        .plus(w13_0p5, z_z_s_m0)
+        .minus(rho_w1_w3_0p5, z_z_s_m1);
+    sum[43] += yz_z_y_m0;
+    let yz_z_z_m0 = V::mul(p3z, yz_z_s_m0)
+        .minus(rho_w3_rz, yz_z_s_m1)
+        .plus(w13_0p5, y_z_s_m0)
+        .plus(w23_0p5, yz_s_s_m0)
+        .minus(rho_w1_w3_0p5, y_z_s_m1)
+        .minus(rho_w2_w3_0p5, yz_s_s_m1);
+    sum[44] += yz_z_z_m0;
+    let zz_s_s_m0 = V::mul(p1z, z_s_s_m0)
+        .minus(rho_w1_rz, z_s_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let zz_s_s_m1 = V::mul(p1z, z_s_s_m1)
+        .minus(rho_w1_rz, z_s_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let zz_x_s_m0 = V::mul(p2x, zz_s_s_m0).minus(rho_w2_rx, zz_s_s_m1);
+    let z_s_s_m3 = V::mul(p1z, f3).minus(rho_w1_rz, f4);
+    let zz_s_s_m2 = V::mul(p1z, z_s_s_m2)
+        .minus(rho_w1_rz, z_s_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let zz_x_s_m1 = V::mul(p2x, zz_s_s_m1).minus(rho_w2_rx, zz_s_s_m2);
+    let zz_x_x_m0 = V::mul(p3x, zz_x_s_m0)
+        .minus(rho_w3_rx, zz_x_s_m1)
+        .plus(w23_0p5, zz_s_s_m0)
+        .minus(rho_w2_w3_0p5, zz_s_s_m1);
+    sum[45] += zz_x_x_m0;
+    let zz_x_y_m0 = V::mul(p3y, zz_x_s_m0).minus(rho_w3_ry, zz_x_s_m1);
+    sum[46] += zz_x_y_m0;
+    let zz_x_z_m0 = V::mul(p3z, zz_x_s_m0)
+        .minus(rho_w3_rz, zz_x_s_m1)
+        .plus(w13, z_x_s_m0)
+        .minus(rho_w1_w3, z_x_s_m1);
+    sum[47] += zz_x_z_m0;
+    let zz_y_s_m0 = V::mul(p2y, zz_s_s_m0).minus(rho_w2_ry, zz_s_s_m1);
+    let zz_y_s_m1 = V::mul(p2y, zz_s_s_m1).minus(rho_w2_ry, zz_s_s_m2);
+    let zz_y_x_m0 = V::mul(p3x, zz_y_s_m0).minus(rho_w3_rx, zz_y_s_m1);
+    sum[48] += zz_y_x_m0;
+    let zz_y_y_m0 = V::mul(p3y, zz_y_s_m0)
+        .minus(rho_w3_ry, zz_y_s_m1)
+        .plus(w23_0p5, zz_s_s_m0)
+        .minus(rho_w2_w3_0p5, zz_s_s_m1);
+    sum[49] += zz_y_y_m0;
+    let zz_y_z_m0 = V::mul(p3z, zz_y_s_m0)
+        .minus(rho_w3_rz, zz_y_s_m1)
+        .plus(w13, z_y_s_m0)
+        .minus(rho_w1_w3, z_y_s_m1);
+    sum[50] += zz_y_z_m0;
+    let zz_z_s_m0 = V::mul(p2z, zz_s_s_m0)
+        .minus(rho_w2_rz, zz_s_s_m1)
+        .plus(w12, z_s_s_m0)
+        .minus(rho_w1_w2, z_s_s_m1);
+    let zz_z_s_m1 = V::mul(p2z, zz_s_s_m1)
+        .minus(rho_w2_rz, zz_s_s_m2)
+        .plus(w12, z_s_s_m1)
+        .minus(rho_w1_w2, z_s_s_m2);
+    let zz_z_x_m0 = V::mul(p3x, zz_z_s_m0).minus(rho_w3_rx, zz_z_s_m1);
+    sum[51] += zz_z_x_m0;
+    let zz_z_y_m0 = V::mul(p3y, zz_z_s_m0).minus(rho_w3_ry, zz_z_s_m1);
+    sum[52] += zz_z_y_m0;
+    let zz_z_z_m0 = V::mul(p3z, zz_z_s_m0)
+        .minus(rho_w3_rz, zz_z_s_m1)
+        .plus(w13, z_z_s_m0)
+        .plus(w23_0p5, zz_s_s_m0)
+        .minus(rho_w1_w3, z_z_s_m1)
+        .minus(rho_w2_w3_0p5, zz_s_s_m1);
+    sum[53] += zz_z_z_m0;
+    let xxx_s_s_m0 = V::mul(p1x, xx_s_s_m0)
+        .minus(rho_w1_rx, xx_s_s_m1)
+        .plus(w11, x_s_s_m0)
+        .minus(rho_w1_w1, x_s_s_m1);
+    let xxx_s_s_m1 = V::mul(p1x, xx_s_s_m1)
+        .minus(rho_w1_rx, xx_s_s_m2)
+        .plus(w11, x_s_s_m1)
+        .minus(rho_w1_w1, x_s_s_m2);
+    let c1p5 = V::splat(1.5);
+    let w12_1p5 = w12 * c1p5;
+    let rho_w1_w2_1p5 = rho_w1_w2 * c1p5;
+    let xxx_x_s_m0 = V::mul(p2x, xxx_s_s_m0)
+        .minus(rho_w2_rx, xxx_s_s_m1)
+        .plus(w12_1p5, xx_s_s_m0)
+        .minus(rho_w1_w2_1p5, xx_s_s_m1);
+    let f5 = point.fundamentals[5];
+    let x_s_s_m4 = V::mul(p1x, f4).minus(rho_w1_rx, f5);
+    let xx_s_s_m3 = V::mul(p1x, x_s_s_m3)
+        .minus(rho_w1_rx, x_s_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xxx_s_s_m2 = V::mul(p1x, xx_s_s_m2)
+        .minus(rho_w1_rx, xx_s_s_m3)
+        .plus(w11, x_s_s_m2)
+        .minus(rho_w1_w1, x_s_s_m3);
+    let xxx_x_s_m1 = V::mul(p2x, xxx_s_s_m1)
+        .minus(rho_w2_rx, xxx_s_s_m2)
+        .plus(w12_1p5, xx_s_s_m1)
+        .minus(rho_w1_w2_1p5, xx_s_s_m2);
+    let w13_1p5 = w13 * c1p5;
+    let rho_w1_w3_1p5 = rho_w1_w3 * c1p5;
+    let xxx_x_x_m0 = V::mul(p3x, xxx_x_s_m0)
+        .minus(rho_w3_rx, xxx_x_s_m1)
+        .plus(w13_1p5, xx_x_s_m0)
+        .plus(w23_0p5, xxx_s_s_m0)
+        .minus(rho_w1_w3_1p5, xx_x_s_m1)
+        .minus(rho_w2_w3_0p5, xxx_s_s_m1);
+    sum[54] += xxx_x_x_m0;
+    let xxx_x_y_m0 = V::mul(p3y, xxx_x_s_m0).minus(rho_w3_ry, xxx_x_s_m1);
+    sum[55] += xxx_x_y_m0;
+    let xxx_x_z_m0 = V::mul(p3z, xxx_x_s_m0).minus(rho_w3_rz, xxx_x_s_m1);
+    sum[56] += xxx_x_z_m0;
+    let xxx_y_s_m0 = V::mul(p2y, xxx_s_s_m0).minus(rho_w2_ry, xxx_s_s_m1);
+    let xxx_y_s_m1 = V::mul(p2y, xxx_s_s_m1).minus(rho_w2_ry, xxx_s_s_m2);
+    let xxx_y_x_m0 = V::mul(p3x, xxx_y_s_m0)
+        .minus(rho_w3_rx, xxx_y_s_m1)
+        .plus(w13_1p5, xx_y_s_m0)
+        .minus(rho_w1_w3_1p5, xx_y_s_m1);
+    sum[57] += xxx_y_x_m0;
+    let xxx_y_y_m0 = V::mul(p3y, xxx_y_s_m0)
+        .minus(rho_w3_ry, xxx_y_s_m1)
+        .plus(w23_0p5, xxx_s_s_m0)
+        .minus(rho_w2_w3_0p5, xxx_s_s_m1);
+    sum[58] += xxx_y_y_m0;
+    let xxx_y_z_m0 = V::mul(p3z, xxx_y_s_m0).minus(rho_w3_rz, xxx_y_s_m1);
+    sum[59] += xxx_y_z_m0;
+    let xxx_z_s_m0 = V::mul(p2z, xxx_s_s_m0).minus(rho_w2_rz, xxx_s_s_m1);
+    let xxx_z_s_m1 = V::mul(p2z, xxx_s_s_m1).minus(rho_w2_rz, xxx_s_s_m2);
+    let xxx_z_x_m0 = V::mul(p3x, xxx_z_s_m0)
+        .minus(rho_w3_rx, xxx_z_s_m1)
+        .plus(w13_1p5, xx_z_s_m0)
+        .minus(rho_w1_w3_1p5, xx_z_s_m1);
+    sum[60] += xxx_z_x_m0;
+    let xxx_z_y_m0 = V::mul(p3y, xxx_z_s_m0).minus(rho_w3_ry, xxx_z_s_m1);
+    sum[61] += xxx_z_y_m0;
+    let xxx_z_z_m0 = V::mul(p3z, xxx_z_s_m0)
+        .minus(rho_w3_rz, xxx_z_s_m1)
+        .plus(w23_0p5, xxx_s_s_m0)
+        .minus(rho_w2_w3_0p5, xxx_s_s_m1);
+    sum[62] += xxx_z_z_m0;
+    let xxy_s_s_m0 = V::mul(p1y, xx_s_s_m0).minus(rho_w1_ry, xx_s_s_m1);
+    let xxy_s_s_m1 = V::mul(p1y, xx_s_s_m1).minus(rho_w1_ry, xx_s_s_m2);
+    let xxy_x_s_m0 = V::mul(p2x, xxy_s_s_m0)
+        .minus(rho_w2_rx, xxy_s_s_m1)
+        .plus(w12, xy_s_s_m0)
+        .minus(rho_w1_w2, xy_s_s_m1);
+    let xxy_s_s_m2 = V::mul(p1y, xx_s_s_m2).minus(rho_w1_ry, xx_s_s_m3);
+    let xxy_x_s_m1 = V::mul(p2x, xxy_s_s_m1)
+        .minus(rho_w2_rx, xxy_s_s_m2)
+        .plus(w12, xy_s_s_m1)
+        .minus(rho_w1_w2, xy_s_s_m2);
+    let xxy_x_x_m0 = V::mul(p3x, xxy_x_s_m0)
+        .minus(rho_w3_rx, xxy_x_s_m1)
+        .plus(w13, xy_x_s_m0)
+        .plus(w23_0p5, xxy_s_s_m0)
+        .minus(rho_w1_w3, xy_x_s_m1)
+        .minus(rho_w2_w3_0p5, xxy_s_s_m1);
+    sum[63] += xxy_x_x_m0;
+    let xxy_x_y_m0 = V::mul(p3y, xxy_x_s_m0)
+        .minus(rho_w3_ry, xxy_x_s_m1)
+        .plus(w13_0p5, xx_x_s_m0)
+        .minus(rho_w1_w3_0p5, xx_x_s_m1);
+    sum[64] += xxy_x_y_m0;
+    let xxy_x_z_m0 = V::mul(p3z, xxy_x_s_m0).minus(rho_w3_rz, xxy_x_s_m1);
+    sum[65] += xxy_x_z_m0;
+    let xxy_y_s_m0 = V::mul(p2y, xxy_s_s_m0)
+        .minus(rho_w2_ry, xxy_s_s_m1)
+        .plus(w12_0p5, xx_s_s_m0)
+        .minus(rho_w1_w2_0p5, xx_s_s_m1);
+    let xxy_y_s_m1 = V::mul(p2y, xxy_s_s_m1)
+        .minus(rho_w2_ry, xxy_s_s_m2)
+        .plus(w12_0p5, xx_s_s_m1)
+        .minus(rho_w1_w2_0p5, xx_s_s_m2);
+    let xxy_y_x_m0 = V::mul(p3x, xxy_y_s_m0)
+        .minus(rho_w3_rx, xxy_y_s_m1)
+        .plus(w13, xy_y_s_m0)
+        .minus(rho_w1_w3, xy_y_s_m1);
+    sum[66] += xxy_y_x_m0;
+    let xxy_y_y_m0 = V::mul(p3y, xxy_y_s_m0)
+        .minus(rho_w3_ry, xxy_y_s_m1)
+        .plus(w13_0p5, xx_y_s_m0)
+        .plus(w23_0p5, xxy_s_s_m0)
+        .minus(rho_w1_w3_0p5, xx_y_s_m1)
+        .minus(rho_w2_w3_0p5, xxy_s_s_m1);
+    sum[67] += xxy_y_y_m0;
+    let xxy_y_z_m0 = V::mul(p3z, xxy_y_s_m0).minus(rho_w3_rz, xxy_y_s_m1);
+    sum[68] += xxy_y_z_m0;
+    let xxy_z_s_m0 = V::mul(p2z, xxy_s_s_m0).minus(rho_w2_rz, xxy_s_s_m1);
+    let xxy_z_s_m1 = V::mul(p2z, xxy_s_s_m1).minus(rho_w2_rz, xxy_s_s_m2);
+    let xxy_z_x_m0 = V::mul(p3x, xxy_z_s_m0)
+        .minus(rho_w3_rx, xxy_z_s_m1)
+        .plus(w13, xy_z_s_m0)
+        .minus(rho_w1_w3, xy_z_s_m1);
+    sum[69] += xxy_z_x_m0;
+    let xxy_z_y_m0 = V::mul(p3y, xxy_z_s_m0)
+        .minus(rho_w3_ry, xxy_z_s_m1)
+        .plus(w13_0p5, xx_z_s_m0)
+        .minus(rho_w1_w3_0p5, xx_z_s_m1);
+    sum[70] += xxy_z_y_m0;
+    let xxy_z_z_m0 = V::mul(p3z, xxy_z_s_m0)
+        .minus(rho_w3_rz, xxy_z_s_m1)
+        .plus(w23_0p5, xxy_s_s_m0)
+        .minus(rho_w2_w3_0p5, xxy_s_s_m1);
+    sum[71] += xxy_z_z_m0;
+    let xxz_s_s_m0 = V::mul(p1z, xx_s_s_m0).minus(rho_w1_rz, xx_s_s_m1);
+    let xxz_s_s_m1 = V::mul(p1z, xx_s_s_m1).minus(rho_w1_rz, xx_s_s_m2);
+    let xxz_x_s_m0 = V::mul(p2x, xxz_s_s_m0)
+        .minus(rho_w2_rx, xxz_s_s_m1)
+        .plus(w12, xz_s_s_m0)
+        .minus(rho_w1_w2, xz_s_s_m1);
+    let xxz_s_s_m2 = V::mul(p1z, xx_s_s_m2).minus(rho_w1_rz, xx_s_s_m3);
+    let xxz_x_s_m1 = V::mul(p2x, xxz_s_s_m1)
+        .minus(rho_w2_rx, xxz_s_s_m2)
+        .plus(w12, xz_s_s_m1)
+        .minus(rho_w1_w2, xz_s_s_m2);
+    let xxz_x_x_m0 = V::mul(p3x, xxz_x_s_m0)
+        .minus(rho_w3_rx, xxz_x_s_m1)
+        .plus(w13, xz_x_s_m0)
+        .plus(w23_0p5, xxz_s_s_m0)
+        .minus(rho_w1_w3, xz_x_s_m1)
+        .minus(rho_w2_w3_0p5, xxz_s_s_m1);
+    sum[72] += xxz_x_x_m0;
+    let xxz_x_y_m0 = V::mul(p3y, xxz_x_s_m0).minus(rho_w3_ry, xxz_x_s_m1);
+    sum[73] += xxz_x_y_m0;
+    let xxz_x_z_m0 = V::mul(p3z, xxz_x_s_m0)
+        .minus(rho_w3_rz, xxz_x_s_m1)
+        .plus(w13_0p5, xx_x_s_m0)
+        .minus(rho_w1_w3_0p5, xx_x_s_m1);
+    sum[74] += xxz_x_z_m0;
+    let xxz_y_s_m0 = V::mul(p2y, xxz_s_s_m0).minus(rho_w2_ry, xxz_s_s_m1);
+    let xxz_y_s_m1 = V::mul(p2y, xxz_s_s_m1).minus(rho_w2_ry, xxz_s_s_m2);
+    let xxz_y_x_m0 = V::mul(p3x, xxz_y_s_m0)
+        .minus(rho_w3_rx, xxz_y_s_m1)
+        .plus(w13, xz_y_s_m0)
+        .minus(rho_w1_w3, xz_y_s_m1);
+    sum[75] += xxz_y_x_m0;
+    let xxz_y_y_m0 = V::mul(p3y, xxz_y_s_m0)
+        .minus(rho_w3_ry, xxz_y_s_m1)
+        .plus(w23_0p5, xxz_s_s_m0)
+        .minus(rho_w2_w3_0p5, xxz_s_s_m1);
+    sum[76] += xxz_y_y_m0;
+    let xxz_y_z_m0 = V::mul(p3z, xxz_y_s_m0)
+        .minus(rho_w3_rz, xxz_y_s_m1)
+        .plus(w13_0p5, xx_y_s_m0)
+        .minus(rho_w1_w3_0p5, xx_y_s_m1);
+    sum[77] += xxz_y_z_m0;
+    let xxz_z_s_m0 = V::mul(p2z, xxz_s_s_m0)
+        .minus(rho_w2_rz, xxz_s_s_m1)
+        .plus(w12_0p5, xx_s_s_m0)
+        .minus(rho_w1_w2_0p5, xx_s_s_m1);
+    let xxz_z_s_m1 = V::mul(p2z, xxz_s_s_m1)
+        .minus(rho_w2_rz, xxz_s_s_m2)
+        .plus(w12_0p5, xx_s_s_m1)
+        .minus(rho_w1_w2_0p5, xx_s_s_m2);
+    let xxz_z_x_m0 = V::mul(p3x, xxz_z_s_m0)
+        .minus(rho_w3_rx, xxz_z_s_m1)
+        .plus(w13, xz_z_s_m0)
+        .minus(rho_w1_w3, xz_z_s_m1);
+    sum[78] += xxz_z_x_m0;
+    let xxz_z_y_m0 = V::mul(p3y, xxz_z_s_m0).minus(rho_w3_ry, xxz_z_s_m1);
+    sum[79] += xxz_z_y_m0;
+    let xxz_z_z_m0 = V::mul(p3z, xxz_z_s_m0)
+        .minus(rho_w3_rz, xxz_z_s_m1)
+        .plus(w13_0p5, xx_z_s_m0)
+        .plus(w23_0p5, xxz_s_s_m0)
+        .minus(rho_w1_w3_0p5, xx_z_s_m1)
+        .minus(rho_w2_w3_0p5, xxz_s_s_m1);
+    sum[80] += xxz_z_z_m0;
+    let xyy_s_s_m0 = V::mul(p1x, yy_s_s_m0).minus(rho_w1_rx, yy_s_s_m1);
+    let xyy_s_s_m1 = V::mul(p1x, yy_s_s_m1).minus(rho_w1_rx, yy_s_s_m2);
+    let xyy_x_s_m0 = V::mul(p2x, xyy_s_s_m0)
+        .minus(rho_w2_rx, xyy_s_s_m1)
+        .plus(w12_0p5, yy_s_s_m0)
+        .minus(rho_w1_w2_0p5, yy_s_s_m1);
+    let y_s_s_m4 = V::mul(p1y, f4).minus(rho_w1_ry, f5);
+    let yy_s_s_m3 = V::mul(p1y, y_s_s_m3)
+        .minus(rho_w1_ry, y_s_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xyy_s_s_m2 = V::mul(p1x, yy_s_s_m2).minus(rho_w1_rx, yy_s_s_m3);
+    let xyy_x_s_m1 = V::mul(p2x, xyy_s_s_m1)
+        .minus(rho_w2_rx, xyy_s_s_m2)
+        .plus(w12_0p5, yy_s_s_m1)
+        .minus(rho_w1_w2_0p5, yy_s_s_m2);
+    let xyy_x_x_m0 = V::mul(p3x, xyy_x_s_m0)
+        .minus(rho_w3_rx, xyy_x_s_m1)
+        .plus(w13_0p5, yy_x_s_m0)
+        .plus(w23_0p5, xyy_s_s_m0)
+        .minus(rho_w1_w3_0p5, yy_x_s_m1)
+        .minus(rho_w2_w3_0p5, xyy_s_s_m1);
+    sum[81] += xyy_x_x_m0;
+    let xyy_x_y_m0 = V::mul(p3y, xyy_x_s_m0)
+        .minus(rho_w3_ry, xyy_x_s_m1)
+        .plus(w13, xy_x_s_m0)
+        .minus(rho_w1_w3, xy_x_s_m1);
+    sum[82] += xyy_x_y_m0;
+    let xyy_x_z_m0 = V::mul(p3z, xyy_x_s_m0).minus(rho_w3_rz, xyy_x_s_m1);
+    sum[83] += xyy_x_z_m0;
+    let xyy_y_s_m0 = V::mul(p2y, xyy_s_s_m0)
+        .minus(rho_w2_ry, xyy_s_s_m1)
+        .plus(w12, xy_s_s_m0)
+        .minus(rho_w1_w2, xy_s_s_m1);
+    let xyy_y_s_m1 = V::mul(p2y, xyy_s_s_m1)
+        .minus(rho_w2_ry, xyy_s_s_m2)
+        .plus(w12, xy_s_s_m1)
+        .minus(rho_w1_w2, xy_s_s_m2);
+    let xyy_y_x_m0 = V::mul(p3x, xyy_y_s_m0)
+        .minus(rho_w3_rx, xyy_y_s_m1)
+        .plus(w13_0p5, yy_y_s_m0)
+        .minus(rho_w1_w3_0p5, yy_y_s_m1);
+    sum[84] += xyy_y_x_m0;
+    let xyy_y_y_m0 = V::mul(p3y, xyy_y_s_m0)
+        .minus(rho_w3_ry, xyy_y_s_m1)
+        .plus(w13, xy_y_s_m0)
+        .plus(w23_0p5, xyy_s_s_m0)
+        .minus(rho_w1_w3, xy_y_s_m1)
+        .minus(rho_w2_w3_0p5, xyy_s_s_m1);
+    sum[85] += xyy_y_y_m0;
+    let xyy_y_z_m0 = V::mul(p3z, xyy_y_s_m0).minus(rho_w3_rz, xyy_y_s_m1);
+    sum[86] += xyy_y_z_m0;
+    let xyy_z_s_m0 = V::mul(p2z, xyy_s_s_m0).minus(rho_w2_rz, xyy_s_s_m1);
+    let xyy_z_s_m1 = V::mul(p2z, xyy_s_s_m1).minus(rho_w2_rz, xyy_s_s_m2);
+    let xyy_z_x_m0 = V::mul(p3x, xyy_z_s_m0)
+        .minus(rho_w3_rx, xyy_z_s_m1)
+        .plus(w13_0p5, yy_z_s_m0)
+        .minus(rho_w1_w3_0p5, yy_z_s_m1);
+    sum[87] += xyy_z_x_m0;
+    let xyy_z_y_m0 = V::mul(p3y, xyy_z_s_m0)
+        .minus(rho_w3_ry, xyy_z_s_m1)
+        .plus(w13, xy_z_s_m0)
+        .minus(rho_w1_w3, xy_z_s_m1);
+    sum[88] += xyy_z_y_m0;
+    let xyy_z_z_m0 = V::mul(p3z, xyy_z_s_m0)
+        .minus(rho_w3_rz, xyy_z_s_m1)
+        .plus(w23_0p5, xyy_s_s_m0)
+        .minus(rho_w2_w3_0p5, xyy_s_s_m1);
+    sum[89] += xyy_z_z_m0;
+    let xyz_s_s_m0 = V::mul(p1x, yz_s_s_m0).minus(rho_w1_rx, yz_s_s_m1);
+    let xyz_s_s_m1 = V::mul(p1x, yz_s_s_m1).minus(rho_w1_rx, yz_s_s_m2);
+    let xyz_x_s_m0 = V::mul(p2x, xyz_s_s_m0)
+        .minus(rho_w2_rx, xyz_s_s_m1)
+        .plus(w12_0p5, yz_s_s_m0)
+        .minus(rho_w1_w2_0p5, yz_s_s_m1);
+    let yz_s_s_m3 = V::mul(p1z, y_s_s_m3).minus(rho_w1_rz, y_s_s_m4);
+    let xyz_s_s_m2 = V::mul(p1x, yz_s_s_m2).minus(rho_w1_rx, yz_s_s_m3);
+    let xyz_x_s_m1 = V::mul(p2x, xyz_s_s_m1)
+        .minus(rho_w2_rx, xyz_s_s_m2)
+        .plus(w12_0p5, yz_s_s_m1)
+        .minus(rho_w1_w2_0p5, yz_s_s_m2);
+    let xyz_x_x_m0 = V::mul(p3x, xyz_x_s_m0)
+        .minus(rho_w3_rx, xyz_x_s_m1)
+        .plus(w13_0p5, yz_x_s_m0)
+        .plus(w23_0p5, xyz_s_s_m0)
+        .minus(rho_w1_w3_0p5, yz_x_s_m1)
+        .minus(rho_w2_w3_0p5, xyz_s_s_m1);
+    sum[90] += xyz_x_x_m0;
+    let xyz_x_y_m0 = V::mul(p3y, xyz_x_s_m0)
+        .minus(rho_w3_ry, xyz_x_s_m1)
+        .plus(w13_0p5, xz_x_s_m0)
+        .minus(rho_w1_w3_0p5, xz_x_s_m1);
+    sum[91] += xyz_x_y_m0;
+    let xyz_x_z_m0 = V::mul(p3z, xyz_x_s_m0)
+        .minus(rho_w3_rz, xyz_x_s_m1)
+        .plus(w13_0p5, xy_x_s_m0)
+        .minus(rho_w1_w3_0p5, xy_x_s_m1);
+    sum[92] += xyz_x_z_m0;
+    let xyz_y_s_m0 = V::mul(p2y, xyz_s_s_m0)
+        .minus(rho_w2_ry, xyz_s_s_m1)
+        .plus(w12_0p5, xz_s_s_m0)
+        .minus(rho_w1_w2_0p5, xz_s_s_m1);
+    let xyz_y_s_m1 = V::mul(p2y, xyz_s_s_m1)
+        .minus(rho_w2_ry, xyz_s_s_m2)
+        .plus(w12_0p5, xz_s_s_m1)
+        .minus(rho_w1_w2_0p5, xz_s_s_m2);
+    let xyz_y_x_m0 = V::mul(p3x, xyz_y_s_m0)
+        .minus(rho_w3_rx, xyz_y_s_m1)
+        .plus(w13_0p5, yz_y_s_m0)
+        .minus(rho_w1_w3_0p5, yz_y_s_m1);
+    sum[93] += xyz_y_x_m0;
+    let xyz_y_y_m0 = V::mul(p3y, xyz_y_s_m0)
+        .minus(rho_w3_ry, xyz_y_s_m1)
+        .plus(w13_0p5, xz_y_s_m0)
+        .plus(w23_0p5, xyz_s_s_m0)
+        .minus(rho_w1_w3_0p5, xz_y_s_m1)
+        .minus(rho_w2_w3_0p5, xyz_s_s_m1);
+    sum[94] += xyz_y_y_m0;
+    let xyz_y_z_m0 = V::mul(p3z, xyz_y_s_m0)
+        .minus(rho_w3_rz, xyz_y_s_m1)
+        .plus(w13_0p5, xy_y_s_m0)
+        .minus(rho_w1_w3_0p5, xy_y_s_m1);
+    sum[95] += xyz_y_z_m0;
+    let xyz_z_s_m0 = V::mul(p2z, xyz_s_s_m0)
+        .minus(rho_w2_rz, xyz_s_s_m1)
+        .plus(w12_0p5, xy_s_s_m0)
+        .minus(rho_w1_w2_0p5, xy_s_s_m1);
+    let xyz_z_s_m1 = V::mul(p2z, xyz_s_s_m1)
+        .minus(rho_w2_rz, xyz_s_s_m2)
+        .plus(w12_0p5, xy_s_s_m1)
+        .minus(rho_w1_w2_0p5, xy_s_s_m2);
+    let xyz_z_x_m0 = V::mul(p3x, xyz_z_s_m0)
+        .minus(rho_w3_rx, xyz_z_s_m1)
+        .plus(w13_0p5, yz_z_s_m0)
+        .minus(rho_w1_w3_0p5, yz_z_s_m1);
+    sum[96] += xyz_z_x_m0;
+    let xyz_z_y_m0 = V::mul(p3y, xyz_z_s_m0)
+        .minus(rho_w3_ry, xyz_z_s_m1)
+        .plus(w13_0p5, xz_z_s_m0)
+        .minus(rho_w1_w3_0p5, xz_z_s_m1);
+    sum[97] += xyz_z_y_m0;
+    let xyz_z_z_m0 = V::mul(p3z, xyz_z_s_m0)
+        .minus(rho_w3_rz, xyz_z_s_m1)
+        .plus(w13_0p5, xy_z_s_m0)
+        .plus(w23_0p5, xyz_s_s_m0)
+        .minus(rho_w1_w3_0p5, xy_z_s_m1)
+        .minus(rho_w2_w3_0p5, xyz_s_s_m1);
+    sum[98] += xyz_z_z_m0;
+    let xzz_s_s_m0 = V::mul(p1x, zz_s_s_m0).minus(rho_w1_rx, zz_s_s_m1);
+    let xzz_s_s_m1 = V::mul(p1x, zz_s_s_m1).minus(rho_w1_rx, zz_s_s_m2);
+    let xzz_x_s_m0 = V::mul(p2x, xzz_s_s_m0)
+        .minus(rho_w2_rx, xzz_s_s_m1)
+        .plus(w12_0p5, zz_s_s_m0)
+        .minus(rho_w1_w2_0p5, zz_s_s_m1);
+    let z_s_s_m4 = V::mul(p1z, f4).minus(rho_w1_rz, f5);
+    let zz_s_s_m3 = V::mul(p1z, z_s_s_m3)
+        .minus(rho_w1_rz, z_s_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xzz_s_s_m2 = V::mul(p1x, zz_s_s_m2).minus(rho_w1_rx, zz_s_s_m3);
+    let xzz_x_s_m1 = V::mul(p2x, xzz_s_s_m1)
+        .minus(rho_w2_rx, xzz_s_s_m2)
+        .plus(w12_0p5, zz_s_s_m1)
+        .minus(rho_w1_w2_0p5, zz_s_s_m2);
+    let xzz_x_x_m0 = V::mul(p3x, xzz_x_s_m0)
+        .minus(rho_w3_rx, xzz_x_s_m1)
+        .plus(w13_0p5, zz_x_s_m0)
+        .plus(w23_0p5, xzz_s_s_m0)
+        .minus(rho_w1_w3_0p5, zz_x_s_m1)
+        .minus(rho_w2_w3_0p5, xzz_s_s_m1);
+    sum[99] += xzz_x_x_m0;
+    let xzz_x_y_m0 = V::mul(p3y, xzz_x_s_m0).minus(rho_w3_ry, xzz_x_s_m1);
+    sum[100] += xzz_x_y_m0;
+    let xzz_x_z_m0 = V::mul(p3z, xzz_x_s_m0)
+        .minus(rho_w3_rz, xzz_x_s_m1)
+        .plus(w13, xz_x_s_m0)
+        .minus(rho_w1_w3, xz_x_s_m1);
+    sum[101] += xzz_x_z_m0;
+    let xzz_y_s_m0 = V::mul(p2y, xzz_s_s_m0).minus(rho_w2_ry, xzz_s_s_m1);
+    let xzz_y_s_m1 = V::mul(p2y, xzz_s_s_m1).minus(rho_w2_ry, xzz_s_s_m2);
+    let xzz_y_x_m0 = V::mul(p3x, xzz_y_s_m0)
+        .minus(rho_w3_rx, xzz_y_s_m1)
+        .plus(w13_0p5, zz_y_s_m0)
+        .minus(rho_w1_w3_0p5, zz_y_s_m1);
+    sum[102] += xzz_y_x_m0;
+    let xzz_y_y_m0 = V::mul(p3y, xzz_y_s_m0)
+        .minus(rho_w3_ry, xzz_y_s_m1)
+        .plus(w23_0p5, xzz_s_s_m0)
+        .minus(rho_w2_w3_0p5, xzz_s_s_m1);
+    sum[103] += xzz_y_y_m0;
+    let xzz_y_z_m0 = V::mul(p3z, xzz_y_s_m0)
+        .minus(rho_w3_rz, xzz_y_s_m1)
+        .plus(w13, xz_y_s_m0)
+        .minus(rho_w1_w3, xz_y_s_m1);
+    sum[104] += xzz_y_z_m0;
+    let xzz_z_s_m0 = V::mul(p2z, xzz_s_s_m0)
+        .minus(rho_w2_rz, xzz_s_s_m1)
+        .plus(w12, xz_s_s_m0)
+        .minus(rho_w1_w2, xz_s_s_m1);
+    let xzz_z_s_m1 = V::mul(p2z, xzz_s_s_m1)
+        .minus(rho_w2_rz, xzz_s_s_m2)
+        .plus(w12, xz_s_s_m1)
+        .minus(rho_w1_w2, xz_s_s_m2);
+    let xzz_z_x_m0 = V::mul(p3x, xzz_z_s_m0)
+        .minus(rho_w3_rx, xzz_z_s_m1)
+        .plus(w13_0p5, zz_z_s_m0)
+        .minus(rho_w1_w3_0p5, zz_z_s_m1);
+    sum[105] += xzz_z_x_m0;
+    let xzz_z_y_m0 = V::mul(p3y, xzz_z_s_m0).minus(rho_w3_ry, xzz_z_s_m1);
+    sum[106] += xzz_z_y_m0;
+    let xzz_z_z_m0 = V::mul(p3z, xzz_z_s_m0)
+        .minus(rho_w3_rz, xzz_z_s_m1)
+        .plus(w13, xz_z_s_m0)
+        .plus(w23_0p5, xzz_s_s_m0)
+        .minus(rho_w1_w3, xz_z_s_m1)
+        .minus(rho_w2_w3_0p5, xzz_s_s_m1);
+    sum[107] += xzz_z_z_m0;
+    let yyy_s_s_m0 = V::mul(p1y, yy_s_s_m0)
+        .minus(rho_w1_ry, yy_s_s_m1)
+        .plus(w11, y_s_s_m0)
+        .minus(rho_w1_w1, y_s_s_m1);
+    let yyy_s_s_m1 = V::mul(p1y, yy_s_s_m1)
+        .minus(rho_w1_ry, yy_s_s_m2)
+        .plus(w11, y_s_s_m1)
+        .minus(rho_w1_w1, y_s_s_m2);
+    let yyy_x_s_m0 = V::mul(p2x, yyy_s_s_m0).minus(rho_w2_rx, yyy_s_s_m1);
+    let yyy_s_s_m2 = V::mul(p1y, yy_s_s_m2)
+        .minus(rho_w1_ry, yy_s_s_m3)
+        .plus(w11, y_s_s_m2)
+        .minus(rho_w1_w1, y_s_s_m3);
+    let yyy_x_s_m1 = V::mul(p2x, yyy_s_s_m1).minus(rho_w2_rx, yyy_s_s_m2);
+    let yyy_x_x_m0 = V::mul(p3x, yyy_x_s_m0)
+        .minus(rho_w3_rx, yyy_x_s_m1)
+        .plus(w23_0p5, yyy_s_s_m0)
+        .minus(rho_w2_w3_0p5, yyy_s_s_m1);
+    sum[108] += yyy_x_x_m0;
+    let yyy_x_y_m0 = V::mul(p3y, yyy_x_s_m0)
+        .minus(rho_w3_ry, yyy_x_s_m1)
+        .plus(w13_1p5, yy_x_s_m0)
+        .minus(rho_w1_w3_1p5, yy_x_s_m1);
+    sum[109] += yyy_x_y_m0;
+    let yyy_x_z_m0 = V::mul(p3z, yyy_x_s_m0).minus(rho_w3_rz, yyy_x_s_m1);
+    sum[110] += yyy_x_z_m0;
+    let yyy_y_s_m0 = V::mul(p2y, yyy_s_s_m0)
+        .minus(rho_w2_ry, yyy_s_s_m1)
+        .plus(w12_1p5, yy_s_s_m0)
+        .minus(rho_w1_w2_1p5, yy_s_s_m1);
+    let yyy_y_s_m1 = V::mul(p2y, yyy_s_s_m1)
+        .minus(rho_w2_ry, yyy_s_s_m2)
+        .plus(w12_1p5, yy_s_s_m1)
+        .minus(rho_w1_w2_1p5, yy_s_s_m2);
+    let yyy_y_x_m0 = V::mul(p3x, yyy_y_s_m0).minus(rho_w3_rx, yyy_y_s_m1);
+    sum[111] += yyy_y_x_m0;
+    let yyy_y_y_m0 = V::mul(p3y, yyy_y_s_m0)
+        .minus(rho_w3_ry, yyy_y_s_m1)
+        .plus(w13_1p5, yy_y_s_m0)
+        .plus(w23_0p5, yyy_s_s_m0)
+        .minus(rho_w1_w3_1p5, yy_y_s_m1)
+        .minus(rho_w2_w3_0p5, yyy_s_s_m1);
+    sum[112] += yyy_y_y_m0;
+    let yyy_y_z_m0 = V::mul(p3z, yyy_y_s_m0).minus(rho_w3_rz, yyy_y_s_m1);
+    sum[113] += yyy_y_z_m0;
+    let yyy_z_s_m0 = V::mul(p2z, yyy_s_s_m0).minus(rho_w2_rz, yyy_s_s_m1);
+    let yyy_z_s_m1 = V::mul(p2z, yyy_s_s_m1).minus(rho_w2_rz, yyy_s_s_m2);
+    let yyy_z_x_m0 = V::mul(p3x, yyy_z_s_m0).minus(rho_w3_rx, yyy_z_s_m1);
+    sum[114] += yyy_z_x_m0;
+    let yyy_z_y_m0 = V::mul(p3y, yyy_z_s_m0)
+        .minus(rho_w3_ry, yyy_z_s_m1)
+        .plus(w13_1p5, yy_z_s_m0)
+        .minus(rho_w1_w3_1p5, yy_z_s_m1);
+    sum[115] += yyy_z_y_m0;
+    let yyy_z_z_m0 = V::mul(p3z, yyy_z_s_m0)
+        .minus(rho_w3_rz, yyy_z_s_m1)
+        .plus(w23_0p5, yyy_s_s_m0)
+        .minus(rho_w2_w3_0p5, yyy_s_s_m1);
+    sum[116] += yyy_z_z_m0;
+    let yyz_s_s_m0 = V::mul(p1z, yy_s_s_m0).minus(rho_w1_rz, yy_s_s_m1);
+    let yyz_s_s_m1 = V::mul(p1z, yy_s_s_m1).minus(rho_w1_rz, yy_s_s_m2);
+    let yyz_x_s_m0 = V::mul(p2x, yyz_s_s_m0).minus(rho_w2_rx, yyz_s_s_m1);
+    let yyz_s_s_m2 = V::mul(p1z, yy_s_s_m2).minus(rho_w1_rz, yy_s_s_m3);
+    let yyz_x_s_m1 = V::mul(p2x, yyz_s_s_m1).minus(rho_w2_rx, yyz_s_s_m2);
+    let yyz_x_x_m0 = V::mul(p3x, yyz_x_s_m0)
+        .minus(rho_w3_rx, yyz_x_s_m1)
+        .plus(w23_0p5, yyz_s_s_m0)
+        .minus(rho_w2_w3_0p5, yyz_s_s_m1);
+    sum[117] += yyz_x_x_m0;
+    let yyz_x_y_m0 = V::mul(p3y, yyz_x_s_m0)
+        .minus(rho_w3_ry, yyz_x_s_m1)
+        .plus(w13, yz_x_s_m0)
+        .minus(rho_w1_w3, yz_x_s_m1);
+    sum[118] += yyz_x_y_m0;
+    let yyz_x_z_m0 = V::mul(p3z, yyz_x_s_m0)
+        .minus(rho_w3_rz, yyz_x_s_m1)
+        .plus(w13_0p5, yy_x_s_m0)
+        .minus(rho_w1_w3_0p5, yy_x_s_m1);
+    sum[119] += yyz_x_z_m0;
+    let yyz_y_s_m0 = V::mul(p2y, yyz_s_s_m0)
+        .minus(rho_w2_ry, yyz_s_s_m1)
+        .plus(w12, yz_s_s_m0)
+        .minus(rho_w1_w2, yz_s_s_m1);
+    let yyz_y_s_m1 = V::mul(p2y, yyz_s_s_m1)
+        .minus(rho_w2_ry, yyz_s_s_m2)
+        .plus(w12, yz_s_s_m1)
+        .minus(rho_w1_w2, yz_s_s_m2);
+    let yyz_y_x_m0 = V::mul(p3x, yyz_y_s_m0).minus(rho_w3_rx, yyz_y_s_m1);
+    sum[120] += yyz_y_x_m0;
+    let yyz_y_y_m0 = V::mul(p3y, yyz_y_s_m0)
+        .minus(rho_w3_ry, yyz_y_s_m1)
+        .plus(w13, yz_y_s_m0)
+        .plus(w23_0p5, yyz_s_s_m0)
+        .minus(rho_w1_w3, yz_y_s_m1)
+        .minus(rho_w2_w3_0p5, yyz_s_s_m1);
+    sum[121] += yyz_y_y_m0;
+    let yyz_y_z_m0 = V::mul(p3z, yyz_y_s_m0)
+        .minus(rho_w3_rz, yyz_y_s_m1)
+        .plus(w13_0p5, yy_y_s_m0)
+        .minus(rho_w1_w3_0p5, yy_y_s_m1);
+    sum[122] += yyz_y_z_m0;
+    let yyz_z_s_m0 = V::mul(p2z, yyz_s_s_m0)
+        .minus(rho_w2_rz, yyz_s_s_m1)
+        .plus(w12_0p5, yy_s_s_m0)
+        .minus(rho_w1_w2_0p5, yy_s_s_m1);
+    let yyz_z_s_m1 = V::mul(p2z, yyz_s_s_m1)
+        .minus(rho_w2_rz, yyz_s_s_m2)
+        .plus(w12_0p5, yy_s_s_m1)
+        .minus(rho_w1_w2_0p5, yy_s_s_m2);
+    let yyz_z_x_m0 = V::mul(p3x, yyz_z_s_m0).minus(rho_w3_rx, yyz_z_s_m1);
+    sum[123] += yyz_z_x_m0;
+    let yyz_z_y_m0 = V::mul(p3y, yyz_z_s_m0)
+        .minus(rho_w3_ry, yyz_z_s_m1)
+        .plus(w13, yz_z_s_m0)
+        .minus(rho_w1_w3, yz_z_s_m1);
+    sum[124] += yyz_z_y_m0;
+    let yyz_z_z_m0 = V::mul(p3z, yyz_z_s_m0)
+        .minus(rho_w3_rz, yyz_z_s_m1)
+        .plus(w13_0p5, yy_z_s_m0)
+        .plus(w23_0p5, yyz_s_s_m0)
+        .minus(rho_w1_w3_0p5, yy_z_s_m1)
+        .minus(rho_w2_w3_0p5, yyz_s_s_m1);
+    sum[125] += yyz_z_z_m0;
+    let yzz_s_s_m0 = V::mul(p1y, zz_s_s_m0).minus(rho_w1_ry, zz_s_s_m1);
+    let yzz_s_s_m1 = V::mul(p1y, zz_s_s_m1).minus(rho_w1_ry, zz_s_s_m2);
+    let yzz_x_s_m0 = V::mul(p2x, yzz_s_s_m0).minus(rho_w2_rx, yzz_s_s_m1);
+    let yzz_s_s_m2 = V::mul(p1y, zz_s_s_m2).minus(rho_w1_ry, zz_s_s_m3);
+    let yzz_x_s_m1 = V::mul(p2x, yzz_s_s_m1).minus(rho_w2_rx, yzz_s_s_m2);
+    let yzz_x_x_m0 = V::mul(p3x, yzz_x_s_m0)
+        .minus(rho_w3_rx, yzz_x_s_m1)
+        .plus(w23_0p5, yzz_s_s_m0)
+        .minus(rho_w2_w3_0p5, yzz_s_s_m1);
+    sum[126] += yzz_x_x_m0;
+    let yzz_x_y_m0 = V::mul(p3y, yzz_x_s_m0)
+        .minus(rho_w3_ry, yzz_x_s_m1)
+        .plus(w13_0p5, zz_x_s_m0)
+        .minus(rho_w1_w3_0p5, zz_x_s_m1);
+    sum[127] += yzz_x_y_m0;
+    let yzz_x_z_m0 = V::mul(p3z, yzz_x_s_m0)
+        .minus(rho_w3_rz, yzz_x_s_m1)
+        .plus(w13, yz_x_s_m0)
+        .minus(rho_w1_w3, yz_x_s_m1);
+    sum[128] += yzz_x_z_m0;
+    let yzz_y_s_m0 = V::mul(p2y, yzz_s_s_m0)
+        .minus(rho_w2_ry, yzz_s_s_m1)
+        .plus(w12_0p5, zz_s_s_m0)
+        .minus(rho_w1_w2_0p5, zz_s_s_m1);
+    let yzz_y_s_m1 = V::mul(p2y, yzz_s_s_m1)
+        .minus(rho_w2_ry, yzz_s_s_m2)
+        .plus(w12_0p5, zz_s_s_m1)
+        .minus(rho_w1_w2_0p5, zz_s_s_m2);
+    let yzz_y_x_m0 = V::mul(p3x, yzz_y_s_m0).minus(rho_w3_rx, yzz_y_s_m1);
+    sum[129] += yzz_y_x_m0;
+    let yzz_y_y_m0 = V::mul(p3y, yzz_y_s_m0)
+        .minus(rho_w3_ry, yzz_y_s_m1)
+        .plus(w13_0p5, zz_y_s_m0)
+        .plus(w23_0p5, yzz_s_s_m0)
+        .minus(rho_w1_w3_0p5, zz_y_s_m1)
+        .minus(rho_w2_w3_0p5, yzz_s_s_m1);
+    sum[130] += yzz_y_y_m0;
+    let yzz_y_z_m0 = V::mul(p3z, yzz_y_s_m0)
+        .minus(rho_w3_rz, yzz_y_s_m1)
+        .plus(w13, yz_y_s_m0)
+        .minus(rho_w1_w3, yz_y_s_m1);
+    sum[131] += yzz_y_z_m0;
+    let yzz_z_s_m0 = V::mul(p2z, yzz_s_s_m0)
+        .minus(rho_w2_rz, yzz_s_s_m1)
+        .plus(w12, yz_s_s_m0)
+        .minus(rho_w1_w2, yz_s_s_m1);
+    let yzz_z_s_m1 = V::mul(p2z, yzz_s_s_m1)
+        .minus(rho_w2_rz, yzz_s_s_m2)
+        .plus(w12, yz_s_s_m1)
+        .minus(rho_w1_w2, yz_s_s_m2);
+    let yzz_z_x_m0 = V::mul(p3x, yzz_z_s_m0).minus(rho_w3_rx, yzz_z_s_m1);
+    sum[132] += yzz_z_x_m0;
+    let yzz_z_y_m0 = V::mul(p3y, yzz_z_s_m0)
+        .minus(rho_w3_ry, yzz_z_s_m1)
+        .plus(w13_0p5, zz_z_s_m0)
+        .minus(rho_w1_w3_0p5, zz_z_s_m1);
+    sum[133] += yzz_z_y_m0;
+    let yzz_z_z_m0 = V::mul(p3z, yzz_z_s_m0)
+        .minus(rho_w3_rz, yzz_z_s_m1)
+        .plus(w13, yz_z_s_m0)
+        .plus(w23_0p5, yzz_s_s_m0)
+        .minus(rho_w1_w3, yz_z_s_m1)
+        .minus(rho_w2_w3_0p5, yzz_s_s_m1);
+    sum[134] += yzz_z_z_m0;
+    let zzz_s_s_m0 = V::mul(p1z, zz_s_s_m0)
+        .minus(rho_w1_rz, zz_s_s_m1)
+        .plus(w11, z_s_s_m0)
+        .minus(rho_w1_w1, z_s_s_m1);
+    let zzz_s_s_m1 = V::mul(p1z, zz_s_s_m1)
+        .minus(rho_w1_rz, zz_s_s_m2)
+        .plus(w11, z_s_s_m1)
+        .minus(rho_w1_w1, z_s_s_m2);
+    let zzz_x_s_m0 = V::mul(p2x, zzz_s_s_m0).minus(rho_w2_rx, zzz_s_s_m1);
+    let zzz_s_s_m2 = V::mul(p1z, zz_s_s_m2)
+        .minus(rho_w1_rz, zz_s_s_m3)
+        .plus(w11, z_s_s_m2)
+        .minus(rho_w1_w1, z_s_s_m3);
+    let zzz_x_s_m1 = V::mul(p2x, zzz_s_s_m1).minus(rho_w2_rx, zzz_s_s_m2);
+    let zzz_x_x_m0 = V::mul(p3x, zzz_x_s_m0)
+        .minus(rho_w3_rx, zzz_x_s_m1)
+        .plus(w23_0p5, zzz_s_s_m0)
+        .minus(rho_w2_w3_0p5, zzz_s_s_m1);
+    sum[135] += zzz_x_x_m0;
+    let zzz_x_y_m0 = V::mul(p3y, zzz_x_s_m0).minus(rho_w3_ry, zzz_x_s_m1);
+    sum[136] += zzz_x_y_m0;
+    let zzz_x_z_m0 = V::mul(p3z, zzz_x_s_m0)
+        .minus(rho_w3_rz, zzz_x_s_m1)
+        .plus(w13_1p5, zz_x_s_m0)
+        .minus(rho_w1_w3_1p5, zz_x_s_m1);
+    sum[137] += zzz_x_z_m0;
+    let zzz_y_s_m0 = V::mul(p2y, zzz_s_s_m0).minus(rho_w2_ry, zzz_s_s_m1);
+    let zzz_y_s_m1 = V::mul(p2y, zzz_s_s_m1).minus(rho_w2_ry, zzz_s_s_m2);
+    let zzz_y_x_m0 = V::mul(p3x, zzz_y_s_m0).minus(rho_w3_rx, zzz_y_s_m1);
+    sum[138] += zzz_y_x_m0;
+    let zzz_y_y_m0 = V::mul(p3y, zzz_y_s_m0)
+        .minus(rho_w3_ry, zzz_y_s_m1)
+        .plus(w23_0p5, zzz_s_s_m0)
+        .minus(rho_w2_w3_0p5, zzz_s_s_m1);
+    sum[139] += zzz_y_y_m0;
+    let zzz_y_z_m0 = V::mul(p3z, zzz_y_s_m0)
+        .minus(rho_w3_rz, zzz_y_s_m1)
+        .plus(w13_1p5, zz_y_s_m0)
+        .minus(rho_w1_w3_1p5, zz_y_s_m1);
+    sum[140] += zzz_y_z_m0;
+    let zzz_z_s_m0 = V::mul(p2z, zzz_s_s_m0)
+        .minus(rho_w2_rz, zzz_s_s_m1)
+        .plus(w12_1p5, zz_s_s_m0)
+        .minus(rho_w1_w2_1p5, zz_s_s_m1);
+    let zzz_z_s_m1 = V::mul(p2z, zzz_s_s_m1)
+        .minus(rho_w2_rz, zzz_s_s_m2)
+        .plus(w12_1p5, zz_s_s_m1)
+        .minus(rho_w1_w2_1p5, zz_s_s_m2);
+    let zzz_z_x_m0 = V::mul(p3x, zzz_z_s_m0).minus(rho_w3_rx, zzz_z_s_m1);
+    sum[141] += zzz_z_x_m0;
+    let zzz_z_y_m0 = V::mul(p3y, zzz_z_s_m0).minus(rho_w3_ry, zzz_z_s_m1);
+    sum[142] += zzz_z_y_m0;
+    let zzz_z_z_m0 = V::mul(p3z, zzz_z_s_m0)
+        .minus(rho_w3_rz, zzz_z_s_m1)
+        .plus(w13_1p5, zz_z_s_m0)
+        .plus(w23_0p5, zzz_s_s_m0)
+        .minus(rho_w1_w3_1p5, zz_z_s_m1)
+        .minus(rho_w2_w3_0p5, zzz_s_s_m1);
+    sum[143] += zzz_z_z_m0;
+}
+/// Class (fs,ps,ps). Path VVV over centres `[1, 2, 3]`. 852 operations.
+pub(super) fn fs_ps_ps<V: Vector>(
+    sources: &[Source<V>],
+    points: &[Point<V>],
+    sums: &mut [V],
+) {
+    V::vectorize(
+        #[inline(always)]
+        || {
+            for point in points {
+                fs_ps_ps_point(&sources[point.first], point, point.sum(sums));
+            }
+        },
+    );
+}
+#[inline(always)]
+fn fs_ps_ps_point<V: Vector>(a: &Source<V>, point: &Point<V>, sum: &mut [V; 90]) {
+    let f0 = point.fundamentals[0];
+    let p1x = a.p[0][0];
+    let f1 = point.fundamentals[1];
+    let rho = point.rho;
+    let w1 = a.pull[0];
+    let rho_w1 = rho * w1;
+    let rx = point.r[0];
+    let rho_w1_rx = rho_w1 * rx;
+    let x_s_s_m0 = V::mul(p1x, f0).minus(rho_w1_rx, f1);
+    let f2 = point.fundamentals[2];
+    let x_s_s_m1 = V::mul(p1x, f1).minus(rho_w1_rx, f2);
+    let w11 = a.w(0, 0);
+    let c0p5 = V::splat(0.5);
+    let w11_0p5 = w11 * c0p5;
+    let rho_w1_w1 = rho_w1 * w1;
+    let rho_w1_w1_0p5 = rho_w1_w1 * c0p5;
+    let xx_s_s_m0 = V::mul(p1x, x_s_s_m0)
+        .minus(rho_w1_rx, x_s_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let f3 = point.fundamentals[3];
+    let x_s_s_m2 = V::mul(p1x, f2).minus(rho_w1_rx, f3);
+    let xx_s_s_m1 = V::mul(p1x, x_s_s_m1)
+        .minus(rho_w1_rx, x_s_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let xxx_s_s_m0 = V::mul(p1x, xx_s_s_m0)
+        .minus(rho_w1_rx, xx_s_s_m1)
+        .plus(w11, x_s_s_m0)
+        .minus(rho_w1_w1, x_s_s_m1);
+    let p2x = a.p[1][0];
+    let f4 = point.fundamentals[4];
+    let x_s_s_m3 = V::mul(p1x, f3).minus(rho_w1_rx, f4);
+    let xx_s_s_m2 = V::mul(p1x, x_s_s_m2)
+        .minus(rho_w1_rx, x_s_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let xxx_s_s_m1 = V::mul(p1x, xx_s_s_m1)
+        .minus(rho_w1_rx, xx_s_s_m2)
+        .plus(w11, x_s_s_m1)
+        .minus(rho_w1_w1, x_s_s_m2);
+    let w2 = a.pull[1];
+    let rho_w2 = rho * w2;
+    let rho_w2_rx = rho_w2 * rx;
+    let w12 = a.w(0, 1);
+    let c1p5 = V::splat(1.5);
+    let w12_1p5 = w12 * c1p5;
+    let rho_w1_w2 = rho_w1 * w2;
+    let rho_w1_w2_1p5 = rho_w1_w2 * c1p5;
+    let xxx_x_s_m0 = V::mul(p2x, xxx_s_s_m0)
+        .minus(rho_w2_rx, xxx_s_s_m1)
+        .plus(w12_1p5, xx_s_s_m0)
+        .minus(rho_w1_w2_1p5, xx_s_s_m1);
+    let p3x = a.p[2][0];
+    let f5 = point.fundamentals[5];
+    let x_s_s_m4 = V::mul(p1x, f4).minus(rho_w1_rx, f5);
+    let xx_s_s_m3 = V::mul(p1x, x_s_s_m3)
+        .minus(rho_w1_rx, x_s_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xxx_s_s_m2 = V::mul(p1x, xx_s_s_m2)
+        .minus(rho_w1_rx, xx_s_s_m3)
+        .plus(w11, x_s_s_m2)
+        .minus(rho_w1_w1, x_s_s_m3);
+    let xxx_x_s_m1 = V::mul(p2x, xxx_s_s_m1)
+        .minus(rho_w2_rx, xxx_s_s_m2)
+        .plus(w12_1p5, xx_s_s_m1)
+        .minus(rho_w1_w2_1p5, xx_s_s_m2);
+    let w3 = a.pull[2];
+    let rho_w3 = rho * w3;
+    let rho_w3_rx = rho_w3 * rx;
+    let xx_x_s_m0 = V::mul(p2x, xx_s_s_m0)
+        .minus(rho_w2_rx, xx_s_s_m1)
+        .plus(w12, x_s_s_m0)
+        .minus(rho_w1_w2, x_s_s_m1);
+    let w13 = a.w(0, 2);
+    let w13_1p5 = w13 * c1p5;
+    let w23 = a.w(1, 2);
+    let w23_0p5 = w23 * c0p5;
+    let xx_x_s_m1 = V::mul(p2x, xx_s_s_m1)
+        .minus(rho_w2_rx, xx_s_s_m2)
+        .plus(w12, x_s_s_m1)
+        .minus(rho_w1_w2, x_s_s_m2);
+    let rho_w1_w3 = rho_w1 * w3;
+    let rho_w1_w3_1p5 = rho_w1_w3 * c1p5;
+    let rho_w2_w3 = rho_w2 * w3;
+    let rho_w2_w3_0p5 = rho_w2_w3 * c0p5;
+    let xxx_x_x_m0 = V::mul(p3x, xxx_x_s_m0)
+        .minus(rho_w3_rx, xxx_x_s_m1)
+        .plus(w13_1p5, xx_x_s_m0)
+        .plus(w23_0p5, xxx_s_s_m0)
+        .minus(rho_w1_w3_1p5, xx_x_s_m1)
+        .minus(rho_w2_w3_0p5, xxx_s_s_m1);
+    sum[0] += xxx_x_x_m0;
+    let p3y = a.p[2][1];
+    let ry = point.r[1];
+    let rho_w3_ry = rho_w3 * ry;
+    let xxx_x_y_m0 = V::mul(p3y, xxx_x_s_m0).minus(rho_w3_ry, xxx_x_s_m1);
+    sum[1] += xxx_x_y_m0;
+    let p3z = a.p[2][2];
+    let rz = point.r[2];
+    let rho_w3_rz = rho_w3 * rz;
+    let xxx_x_z_m0 = V::mul(p3z, xxx_x_s_m0).minus(rho_w3_rz, xxx_x_s_m1);
+    sum[2] += xxx_x_z_m0;
+    let p2y = a.p[1][1];
+    let rho_w2_ry = rho_w2 * ry;
+    let xxx_y_s_m0 = V::mul(p2y, xxx_s_s_m0).minus(rho_w2_ry, xxx_s_s_m1);
+    let xxx_y_s_m1 = V::mul(p2y, xxx_s_s_m1).minus(rho_w2_ry, xxx_s_s_m2);
+    let xx_y_s_m0 = V::mul(p2y, xx_s_s_m0).minus(rho_w2_ry, xx_s_s_m1);
+    let xx_y_s_m1 = V::mul(p2y, xx_s_s_m1).minus(rho_w2_ry, xx_s_s_m2);
+    let xxx_y_x_m0 = V::mul(p3x, xxx_y_s_m0)
+        .minus(rho_w3_rx, xxx_y_s_m1)
+        .plus(w13_1p5, xx_y_s_m0)
+        .minus(rho_w1_w3_1p5, xx_y_s_m1);
+    sum[3] += xxx_y_x_m0;
+    let xxx_y_y_m0 = V::mul(p3y, xxx_y_s_m0)
+        .minus(rho_w3_ry, xxx_y_s_m1)
+        .plus(w23_0p5, xxx_s_s_m0)
+        .minus(rho_w2_w3_0p5, xxx_s_s_m1);
+    sum[4] += xxx_y_y_m0;
+    let xxx_y_z_m0 = V::mul(p3z, xxx_y_s_m0).minus(rho_w3_rz, xxx_y_s_m1);
+    sum[5] += xxx_y_z_m0;
+    let p2z = a.p[1][2];
+    let rho_w2_rz = rho_w2 * rz;
+    let xxx_z_s_m0 = V::mul(p2z, xxx_s_s_m0).minus(rho_w2_rz, xxx_s_s_m1);
+    let xxx_z_s_m1 = V::mul(p2z, xxx_s_s_m1).minus(rho_w2_rz, xxx_s_s_m2);
+    let xx_z_s_m0 = V::mul(p2z, xx_s_s_m0).minus(rho_w2_rz, xx_s_s_m1);
+    let xx_z_s_m1 = V::mul(p2z, xx_s_s_m1).minus(rho_w2_rz, xx_s_s_m2);
+    let xxx_z_x_m0 = V::mul(p3x, xxx_z_s_m0)
+        .minus(rho_w3_rx, xxx_z_s_m1)
+        .plus(w13_1p5, xx_z_s_m0)
+        .minus(rho_w1_w3_1p5, xx_z_s_m1);
+    sum[6] += xxx_z_x_m0;
+    let xxx_z_y_m0 = V::mul(p3y, xxx_z_s_m0).minus(rho_w3_ry, xxx_z_s_m1);
+    sum[7] += xxx_z_y_m0;
+    let xxx_z_z_m0 = V::mul(p3z, xxx_z_s_m0)
+        .minus(rho_w3_rz, xxx_z_s_m1)
+        .plus(w23_0p5, xxx_s_s_m0)
+        .minus(rho_w2_w3_0p5, xxx_s_s_m1);
+    sum[8] += xxx_z_z_m0;
+    let p1y = a.p[0][1];
+    let rho_w1_ry = rho_w1 * ry;
+    let xxy_s_s_m0 = V::mul(p1y, xx_s_s_m0).minus(rho_w1_ry, xx_s_s_m1);
+    let xxy_s_s_m1 = V::mul(p1y, xx_s_s_m1).minus(rho_w1_ry, xx_s_s_m2);
+    let xy_s_s_m0 = V::mul(p1y, x_s_s_m0).minus(rho_w1_ry, x_s_s_m1);
+    let xy_s_s_m1 = V::mul(p1y, x_s_s_m1).minus(rho_w1_ry, x_s_s_m2);
+    let xxy_x_s_m0 = V::mul(p2x, xxy_s_s_m0)
+        .minus(rho_w2_rx, xxy_s_s_m1)
+        .plus(w12, xy_s_s_m0)
+        .minus(rho_w1_w2, xy_s_s_m1);
+    let xxy_s_s_m2 = V::mul(p1y, xx_s_s_m2).minus(rho_w1_ry, xx_s_s_m3);
+    let xy_s_s_m2 = V::mul(p1y, x_s_s_m2).minus(rho_w1_ry, x_s_s_m3);
+    let xxy_x_s_m1 = V::mul(p2x, xxy_s_s_m1)
+        .minus(rho_w2_rx, xxy_s_s_m2)
+        .plus(w12, xy_s_s_m1)
+        .minus(rho_w1_w2, xy_s_s_m2);
+    let y_s_s_m0 = V::mul(p1y, f0).minus(rho_w1_ry, f1);
+    let w12_0p5 = w12 * c0p5;
+    let y_s_s_m1 = V::mul(p1y, f1).minus(rho_w1_ry, f2);
+    let rho_w1_w2_0p5 = rho_w1_w2 * c0p5;
+    let xy_x_s_m0 = V::mul(p2x, xy_s_s_m0)
+        .minus(rho_w2_rx, xy_s_s_m1)
+        .plus(w12_0p5, y_s_s_m0)
+        .minus(rho_w1_w2_0p5, y_s_s_m1);
+    let y_s_s_m2 = V::mul(p1y, f2).minus(rho_w1_ry, f3);
+    let xy_x_s_m1 = V::mul(p2x, xy_s_s_m1)
+        .minus(rho_w2_rx, xy_s_s_m2)
+        .plus(w12_0p5, y_s_s_m1)
+        .minus(rho_w1_w2_0p5, y_s_s_m2);
+    let xxy_x_x_m0 = V::mul(p3x, xxy_x_s_m0)
+        .minus(rho_w3_rx, xxy_x_s_m1)
+        .plus(w13, xy_x_s_m0)
+        .plus(w23_0p5, xxy_s_s_m0)
+        .minus(rho_w1_w3, xy_x_s_m1)
+        .minus(rho_w2_w3_0p5, xxy_s_s_m1);
+    sum[9] += xxy_x_x_m0;
+    let w13_0p5 = w13 * c0p5;
+    let rho_w1_w3_0p5 = rho_w1_w3 * c0p5;
+    let xxy_x_y_m0 = V::mul(p3y, xxy_x_s_m0)
+        .minus(rho_w3_ry, xxy_x_s_m1)
+        .plus(w13_0p5, xx_x_s_m0)
+        .minus(rho_w1_w3_0p5, xx_x_s_m1);
+    sum[10] += xxy_x_y_m0;
+    let xxy_x_z_m0 = V::mul(p3z, xxy_x_s_m0).minus(rho_w3_rz, xxy_x_s_m1);
+    sum[11] += xxy_x_z_m0;
+    let xxy_y_s_m0 = V::mul(p2y, xxy_s_s_m0)
+        .minus(rho_w2_ry, xxy_s_s_m1)
+        .plus(w12_0p5, xx_s_s_m0)
+        .minus(rho_w1_w2_0p5, xx_s_s_m1);
+    let xxy_y_s_m1 = V::mul(p2y, xxy_s_s_m1)
+        .minus(rho_w2_ry, xxy_s_s_m2)
+        .plus(w12_0p5, xx_s_s_m1)
+        .minus(rho_w1_w2_0p5, xx_s_s_m2);
+    let xy_y_s_m0 = V::mul(p2y, xy_s_s_m0)
+        .minus(rho_w2_ry, xy_s_s_m1)
+        .plus(w12_0p5, x_s_s_m0)
+        .minus(rho_w1_w2_0p5, x_s_s_m1);
+    let xy_y_s_m1 = V::mul(p2y, xy_s_s_m1)
+        .minus(rho_w2_ry, xy_s_s_m2)
+        .plus(w12_0p5, x_s_s_m1)
+        .minus(rho_w1_w2_0p5, x_s_s_m2);
+    let xxy_y_x_m0 = V::mul(p3x, xxy_y_s_m0)
+        .minus(rho_w3_rx, xxy_y_s_m1)
+        .plus(w13, xy_y_s_m0)
+        .minus(rho_w1_w3, xy_y_s_m1);
+    sum[12] += xxy_y_x_m0;
+    let xxy_y_y_m0 = V::mul(p3y, xxy_y_s_m0)
+        .minus(rho_w3_ry, xxy_y_s_m1)
+        .plus(w13_0p5, xx_y_s_m0)
+        .plus(w23_0p5, xxy_s_s_m0)
+        .minus(rho_w1_w3_0p5, xx_y_s_m1)
+        .minus(rho_w2_w3_0p5, xxy_s_s_m1);
+    sum[13] += xxy_y_y_m0;
+    let xxy_y_z_m0 = V::mul(p3z, xxy_y_s_m0).minus(rho_w3_rz, xxy_y_s_m1);
+    sum[14] += xxy_y_z_m0;
+    let xxy_z_s_m0 = V::mul(p2z, xxy_s_s_m0).minus(rho_w2_rz, xxy_s_s_m1);
+    let xxy_z_s_m1 = V::mul(p2z, xxy_s_s_m1).minus(rho_w2_rz, xxy_s_s_m2);
+    let xy_z_s_m0 = V::mul(p2z, xy_s_s_m0).minus(rho_w2_rz, xy_s_s_m1);
+    let xy_z_s_m1 = V::mul(p2z, xy_s_s_m1).minus(rho_w2_rz, xy_s_s_m2);
+    let xxy_z_x_m0 = V::mul(p3x, xxy_z_s_m0)
+        .minus(rho_w3_rx, xxy_z_s_m1)
+        .plus(w13, xy_z_s_m0)
+        .minus(rho_w1_w3, xy_z_s_m1);
+    sum[15] += xxy_z_x_m0;
+    let xxy_z_y_m0 = V::mul(p3y, xxy_z_s_m0)
+        .minus(rho_w3_ry, xxy_z_s_m1)
+        .plus(w13_0p5, xx_z_s_m0)
+        .minus(rho_w1_w3_0p5, xx_z_s_m1);
+    sum[16] += xxy_z_y_m0;
+    let xxy_z_z_m0 = V::mul(p3z, xxy_z_s_m0)
+        .minus(rho_w3_rz, xxy_z_s_m1)
+        .plus(w23_0p5, xxy_s_s_m0)
+        .minus(rho_w2_w3_0p5, xxy_s_s_m1);
+    sum[17] += xxy_z_z_m0;
+    let p1z = a.p[0][2];
+    let rho_w1_rz = rho_w1 * rz;
+    let xxz_s_s_m0 = V::mul(p1z, xx_s_s_m0).minus(rho_w1_rz, xx_s_s_m1);
+    let xxz_s_s_m1 = V::mul(p1z, xx_s_s_m1).minus(rho_w1_rz, xx_s_s_m2);
+    let xz_s_s_m0 = V::mul(p1z, x_s_s_m0).minus(rho_w1_rz, x_s_s_m1);
+    let xz_s_s_m1 = V::mul(p1z, x_s_s_m1).minus(rho_w1_rz, x_s_s_m2);
+    let xxz_x_s_m0 = V::mul(p2x, xxz_s_s_m0)
+        .minus(rho_w2_rx, xxz_s_s_m1)
+        .plus(w12, xz_s_s_m0)
+        .minus(rho_w1_w2, xz_s_s_m1);
+    let xxz_s_s_m2 = V::mul(p1z, xx_s_s_m2).minus(rho_w1_rz, xx_s_s_m3);
+    let xz_s_s_m2 = V::mul(p1z, x_s_s_m2).minus(rho_w1_rz, x_s_s_m3);
+    let xxz_x_s_m1 = V::mul(p2x, xxz_s_s_m1)
+        .minus(rho_w2_rx, xxz_s_s_m2)
+        .plus(w12, xz_s_s_m1)
+        .minus(rho_w1_w2, xz_s_s_m2);
+    let z_s_s_m0 = V::mul(p1z, f0).minus(rho_w1_rz, f1);
+    let z_s_s_m1 = V::mul(p1z, f1).minus(rho_w1_rz, f2);
+    let xz_x_s_m0 = V::mul(p2x, xz_s_s_m0)
+        .minus(rho_w2_rx, xz_s_s_m1)
+        .plus(w12_0p5, z_s_s_m0)
+        .minus(rho_w1_w2_0p5, z_s_s_m1);
+    let z_s_s_m2 = V::mul(p1z, f2).minus(rho_w1_rz, f3);
+    let xz_x_s_m1 = V::mul(p2x, xz_s_s_m1)
+        .minus(rho_w2_rx, xz_s_s_m2)
+        .plus(w12_0p5, z_s_s_m1)
+        .minus(rho_w1_w2_0p5, z_s_s_m2);
+    let xxz_x_x_m0 = V::mul(p3x, xxz_x_s_m0)
+        .minus(rho_w3_rx, xxz_x_s_m1)
+        .plus(w13, xz_x_s_m0)
+        .plus(w23_0p5, xxz_s_s_m0)
+        .minus(rho_w1_w3, xz_x_s_m1)
+        .minus(rho_w2_w3_0p5, xxz_s_s_m1);
+    sum[18] += xxz_x_x_m0;
+    let xxz_x_y_m0 = V::mul(p3y, xxz_x_s_m0).minus(rho_w3_ry, xxz_x_s_m1);
+    sum[19] += xxz_x_y_m0;
+    let xxz_x_z_m0 = V::mul(p3z, xxz_x_s_m0)
+        .minus(rho_w3_rz, xxz_x_s_m1)
+        .plus(w13_0p5, xx_x_s_m0)
+        .minus(rho_w1_w3_0p5, xx_x_s_m1);
+    sum[20] += xxz_x_z_m0;
+    let xxz_y_s_m0 = V::mul(p2y, xxz_s_s_m0).minus(rho_w2_ry, xxz_s_s_m1);
+    let xxz_y_s_m1 = V::mul(p2y, xxz_s_s_m1).minus(rho_w2_ry, xxz_s_s_m2);
+    let xz_y_s_m0 = V::mul(p2y, xz_s_s_m0).minus(rho_w2_ry, xz_s_s_m1);
+    let xz_y_s_m1 = V::mul(p2y, xz_s_s_m1).minus(rho_w2_ry, xz_s_s_m2);
+    let xxz_y_x_m0 = V::mul(p3x, xxz_y_s_m0)
+        .minus(rho_w3_rx, xxz_y_s_m1)
+        .plus(w13, xz_y_s_m0)
+        .minus(rho_w1_w3, xz_y_s_m1);
+    sum[21] += xxz_y_x_m0;
+    let xxz_y_y_m0 = V::mul(p3y, xxz_y_s_m0)
+        .minus(rho_w3_ry, xxz_y_s_m1)
+        .plus(w23_0p5, xxz_s_s_m0)
+        .minus(rho_w2_w3_0p5, xxz_s_s_m1);
+    sum[22] += xxz_y_y_m0;
+    let xxz_y_z_m0 = V::mul(p3z, xxz_y_s_m0)
+        .minus(rho_w3_rz, xxz_y_s_m1)
+        .plus(w13_0p5, xx_y_s_m0)
+        .minus(rho_w1_w3_0p5, xx_y_s_m1);
+    sum[23] += xxz_y_z_m0;
+    let xxz_z_s_m0 = V::mul(p2z, xxz_s_s_m0)
+        .minus(rho_w2_rz, xxz_s_s_m1)
+        .plus(w12_0p5, xx_s_s_m0)
+        .minus(rho_w1_w2_0p5, xx_s_s_m1);
+    let xxz_z_s_m1 = V::mul(p2z, xxz_s_s_m1)
+        .minus(rho_w2_rz, xxz_s_s_m2)
+        .plus(w12_0p5, xx_s_s_m1)
+        .minus(rho_w1_w2_0p5, xx_s_s_m2);
+    let xz_z_s_m0 = V::mul(p2z, xz_s_s_m0)
+        .minus(rho_w2_rz, xz_s_s_m1)
+        .plus(w12_0p5, x_s_s_m0)
+        .minus(rho_w1_w2_0p5, x_s_s_m1);
+    let xz_z_s_m1 = V::mul(p2z, xz_s_s_m1)
+        .minus(rho_w2_rz, xz_s_s_m2)
+        .plus(w12_0p5, x_s_s_m1)
+        .minus(rho_w1_w2_0p5, x_s_s_m2);
+    let xxz_z_x_m0 = V::mul(p3x, xxz_z_s_m0)
+        .minus(rho_w3_rx, xxz_z_s_m1)
+        .plus(w13, xz_z_s_m0)
+        .minus(rho_w1_w3, xz_z_s_m1);
+    sum[24] += xxz_z_x_m0;
+    let xxz_z_y_m0 = V::mul(p3y, xxz_z_s_m0).minus(rho_w3_ry, xxz_z_s_m1);
+    sum[25] += xxz_z_y_m0;
+    let xxz_z_z_m0 = V::mul(p3z, xxz_z_s_m0)
+        .minus(rho_w3_rz, xxz_z_s_m1)
+        .plus(w13_0p5, xx_z_s_m0)
+        .plus(w23_0p5, xxz_s_s_m0)
+        .minus(rho_w1_w3_0p5, xx_z_s_m1)
+        .minus(rho_w2_w3_0p5, xxz_s_s_m1);
+    sum[26] += xxz_z_z_m0;
+    let yy_s_s_m0 = V::mul(p1y, y_s_s_m0)
+        .minus(rho_w1_ry, y_s_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let yy_s_s_m1 = V::mul(p1y, y_s_s_m1)
+        .minus(rho_w1_ry, y_s_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let xyy_s_s_m0 = V::mul(p1x, yy_s_s_m0).minus(rho_w1_rx, yy_s_s_m1);
+    let y_s_s_m3 = V::mul(p1y, f3).minus(rho_w1_ry, f4);
+    let yy_s_s_m2 = V::mul(p1y, y_s_s_m2)
+        .minus(rho_w1_ry, y_s_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let xyy_s_s_m1 = V::mul(p1x, yy_s_s_m1).minus(rho_w1_rx, yy_s_s_m2);
+    let xyy_x_s_m0 = V::mul(p2x, xyy_s_s_m0)
+        .minus(rho_w2_rx, xyy_s_s_m1)
+        .plus(w12_0p5, yy_s_s_m0)
+        .minus(rho_w1_w2_0p5, yy_s_s_m1);
+    let y_s_s_m4 = V::mul(p1y, f4).minus(rho_w1_ry, f5);
+    let yy_s_s_m3 = V::mul(p1y, y_s_s_m3)
+        .minus(rho_w1_ry, y_s_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xyy_s_s_m2 = V::mul(p1x, yy_s_s_m2).minus(rho_w1_rx, yy_s_s_m3);
+    let xyy_x_s_m1 = V::mul(p2x, xyy_s_s_m1)
+        .minus(rho_w2_rx, xyy_s_s_m2)
+        .plus(w12_0p5, yy_s_s_m1)
+        .minus(rho_w1_w2_0p5, yy_s_s_m2);
+    let yy_x_s_m0 = V::mul(p2x, yy_s_s_m0).minus(rho_w2_rx, yy_s_s_m1);
+    let yy_x_s_m1 = V::mul(p2x, yy_s_s_m1).minus(rho_w2_rx, yy_s_s_m2);
+    let xyy_x_x_m0 = V::mul(p3x, xyy_x_s_m0)
+        .minus(rho_w3_rx, xyy_x_s_m1)
+        .plus(w13_0p5, yy_x_s_m0)
+        .plus(w23_0p5, xyy_s_s_m0)
+        .minus(rho_w1_w3_0p5, yy_x_s_m1)
+        .minus(rho_w2_w3_0p5, xyy_s_s_m1);
+    sum[27] += xyy_x_x_m0;
+    let xyy_x_y_m0 = V::mul(p3y, xyy_x_s_m0)
+        .minus(rho_w3_ry, xyy_x_s_m1)
+        .plus(w13, xy_x_s_m0)
+        .minus(rho_w1_w3, xy_x_s_m1);
+    sum[28] += xyy_x_y_m0;
+    let xyy_x_z_m0 = V::mul(p3z, xyy_x_s_m0).minus(rho_w3_rz, xyy_x_s_m1);
+    sum[29] += xyy_x_z_m0;
+    let xyy_y_s_m0 = V::mul(p2y, xyy_s_s_m0)
+        .minus(rho_w2_ry, xyy_s_s_m1)
+        .plus(w12, xy_s_s_m0)
+        .minus(rho_w1_w2, xy_s_s_m1);
+    let xyy_y_s_m1 = V::mul(p2y, xyy_s_s_m1)
+        .minus(rho_w2_ry, xyy_s_s_m2)
+        .plus(w12, xy_s_s_m1)
+        .minus(rho_w1_w2, xy_s_s_m2);
+    let yy_y_s_m0 = V::mul(p2y, yy_s_s_m0)
+        .minus(rho_w2_ry, yy_s_s_m1)
+        .plus(w12, y_s_s_m0)
+        .minus(rho_w1_w2, y_s_s_m1);
+    let yy_y_s_m1 = V::mul(p2y, yy_s_s_m1)
+        .minus(rho_w2_ry, yy_s_s_m2)
+        .plus(w12, y_s_s_m1)
+        .minus(rho_w1_w2, y_s_s_m2);
+    let xyy_y_x_m0 = V::mul(p3x, xyy_y_s_m0)
+        .minus(rho_w3_rx, xyy_y_s_m1)
+        .plus(w13_0p5, yy_y_s_m0)
+        .minus(rho_w1_w3_0p5, yy_y_s_m1);
+    sum[30] += xyy_y_x_m0;
+    let xyy_y_y_m0 = V::mul(p3y, xyy_y_s_m0)
+        .minus(rho_w3_ry, xyy_y_s_m1)
+        .plus(w13, xy_y_s_m0)
+        .plus(w23_0p5, xyy_s_s_m0)
+        .minus(rho_w1_w3, xy_y_s_m1)
+        .minus(rho_w2_w3_0p5, xyy_s_s_m1);
+    sum[31] += xyy_y_y_m0;
+    let xyy_y_z_m0 = V::mul(p3z, xyy_y_s_m0).minus(rho_w3_rz, xyy_y_s_m1);
+    sum[32] += xyy_y_z_m0;
+    let xyy_z_s_m0 = V::mul(p2z, xyy_s_s_m0).minus(rho_w2_rz, xyy_s_s_m1);
+    let xyy_z_s_m1 = V::mul(p2z, xyy_s_s_m1).minus(rho_w2_rz, xyy_s_s_m2);
+    let yy_z_s_m0 = V::mul(p2z, yy_s_s_m0).minus(rho_w2_rz, yy_s_s_m1);
+    let yy_z_s_m1 = V::mul(p2z, yy_s_s_m1).minus(rho_w2_rz, yy_s_s_m2);
+    let xyy_z_x_m0 = V::mul(p3x, xyy_z_s_m0)
+        .minus(rho_w3_rx, xyy_z_s_m1)
+        .plus(w13_0p5, yy_z_s_m0)
+        .minus(rho_w1_w3_0p5, yy_z_s_m1);
+    sum[33] += xyy_z_x_m0;
+    let xyy_z_y_m0 = V::mul(p3y, xyy_z_s_m0)
+        .minus(rho_w3_ry, xyy_z_s_m1)
+        .plus(w13, xy_z_s_m0)
+        .minus(rho_w1_w3, xy_z_s_m1);
+    sum[34] += xyy_z_y_m0;
+    let xyy_z_z_m0 = V::mul(p3z, xyy_z_s_m0)
+        .minus(rho_w3_rz, xyy_z_s_m1)
+        .plus(w23_0p5, xyy_s_s_m0)
+        .minus(rho_w2_w3_0p5, xyy_s_s_m1);
+    sum[35] += xyy_z_z_m0;
+    let xyz_s_s_m0 = V::mul(p1y, xz_s_s_m0).minus(rho_w1_ry, xz_s_s_m1);
+    let xyz_s_s_m1 = V::mul(p1y, xz_s_s_m1).minus(rho_w1_ry, xz_s_s_m2);
+    let yz_s_s_m0 = V::mul(p1y, z_s_s_m0).minus(rho_w1_ry, z_s_s_m1);
+    let yz_s_s_m1 = V::mul(p1y, z_s_s_m1).minus(rho_w1_ry, z_s_s_m2);
+    let xyz_x_s_m0 = V::mul(p2x, xyz_s_s_m0)
+        .minus(rho_w2_rx, xyz_s_s_m1)
+        .plus(w12_0p5, yz_s_s_m0)
+        .minus(rho_w1_w2_0p5, yz_s_s_m1);
+    let xz_s_s_m3 = V::mul(p1z, x_s_s_m3).minus(rho_w1_rz, x_s_s_m4);
+    let xyz_s_s_m2 = V::mul(p1y, xz_s_s_m2).minus(rho_w1_ry, xz_s_s_m3);
+    let yz_s_s_m2 = V::mul(p1z, y_s_s_m2).minus(rho_w1_rz, y_s_s_m3);
+    let xyz_x_s_m1 = V::mul(p2x, xyz_s_s_m1)
+        .minus(rho_w2_rx, xyz_s_s_m2)
+        .plus(w12_0p5, yz_s_s_m1)
+        .minus(rho_w1_w2_0p5, yz_s_s_m2);
+    let yz_x_s_m0 = V::mul(p2x, yz_s_s_m0).minus(rho_w2_rx, yz_s_s_m1);
+    let yz_x_s_m1 = V::mul(p2x, yz_s_s_m1).minus(rho_w2_rx, yz_s_s_m2);
+    let xyz_x_x_m0 = V::mul(p3x, xyz_x_s_m0)
+        .minus(rho_w3_rx, xyz_x_s_m1)
+        .plus(w13_0p5, yz_x_s_m0)
+        .plus(w23_0p5, xyz_s_s_m0)
+        .minus(rho_w1_w3_0p5, yz_x_s_m1)
+        .minus(rho_w2_w3_0p5, xyz_s_s_m1);
+    sum[36] += xyz_x_x_m0;
+    let xyz_x_y_m0 = V::mul(p3y, xyz_x_s_m0)
+        .minus(rho_w3_ry, xyz_x_s_m1)
+        .plus(w13_0p5, xz_x_s_m0)
+        .minus(rho_w1_w3_0p5, xz_x_s_m1);
+    sum[37] += xyz_x_y_m0;
+    let xyz_x_z_m0 = V::mul(p3z, xyz_x_s_m0)
+        .minus(rho_w3_rz, xyz_x_s_m1)
+        .plus(w13_0p5, xy_x_s_m0)
+        .minus(rho_w1_w3_0p5, xy_x_s_m1);
+    sum[38] += xyz_x_z_m0;
+    let xyz_y_s_m0 = V::mul(p2y, xyz_s_s_m0)
+        .minus(rho_w2_ry, xyz_s_s_m1)
+        .plus(w12_0p5, xz_s_s_m0)
+        .minus(rho_w1_w2_0p5, xz_s_s_m1);
+    let xyz_y_s_m1 = V::mul(p2y, xyz_s_s_m1)
+        .minus(rho_w2_ry, xyz_s_s_m2)
+        .plus(w12_0p5, xz_s_s_m1)
+        .minus(rho_w1_w2_0p5, xz_s_s_m2);
+    let yz_y_s_m0 = V::mul(p2y, yz_s_s_m0)
+        .minus(rho_w2_ry, yz_s_s_m1)
+        .plus(w12_0p5, z_s_s_m0)
+        .minus(rho_w1_w2_0p5, z_s_s_m1);
+    let yz_y_s_m1 = V::mul(p2y, yz_s_s_m1)
+        .minus(rho_w2_ry, yz_s_s_m2)
+        .plus(w12_0p5, z_s_s_m1)
+        .minus(rho_w1_w2_0p5, z_s_s_m2);
+    let xyz_y_x_m0 = V::mul(p3x, xyz_y_s_m0)
+        .minus(rho_w3_rx, xyz_y_s_m1)
+        .plus(w13_0p5, yz_y_s_m0)
+        .minus(rho_w1_w3_0p5, yz_y_s_m1);
+    sum[39] += xyz_y_x_m0;
+    let xyz_y_y_m0 = V::mul(p3y, xyz_y_s_m0)
+        .minus(rho_w3_ry, xyz_y_s_m1)
+        .plus(w13_0p5, xz_y_s_m0)
+        .plus(w23_0p5, xyz_s_s_m0)
+        .minus(rho_w1_w3_0p5, xz_y_s_m1)
+        .minus(rho_w2_w3_0p5, xyz_s_s_m1);
+    sum[40] += xyz_y_y_m0;
+    let xyz_y_z_m0 = V::mul(p3z, xyz_y_s_m0)
+        .minus(rho_w3_rz, xyz_y_s_m1)
+        .plus(w13_0p5, xy_y_s_m0)
+        .minus(rho_w1_w3_0p5, xy_y_s_m1);
+    sum[41] += xyz_y_z_m0;
+    let xyz_z_s_m0 = V::mul(p2z, xyz_s_s_m0)
+        .minus(rho_w2_rz, xyz_s_s_m1)
+        .plus(w12_0p5, xy_s_s_m0)
+        .minus(rho_w1_w2_0p5, xy_s_s_m1);
+    let xyz_z_s_m1 = V::mul(p2z, xyz_s_s_m1)
+        .minus(rho_w2_rz, xyz_s_s_m2)
+        .plus(w12_0p5, xy_s_s_m1)
+        .minus(rho_w1_w2_0p5, xy_s_s_m2);
+    let yz_z_s_m0 = V::mul(p2z, yz_s_s_m0)
+        .minus(rho_w2_rz, yz_s_s_m1)
+        .plus(w12_0p5, y_s_s_m0)
+        .minus(rho_w1_w2_0p5, y_s_s_m1);
+    let yz_z_s_m1 = V::mul(p2z, yz_s_s_m1)
+        .minus(rho_w2_rz, yz_s_s_m2)
+        .plus(w12_0p5, y_s_s_m1)
+        .minus(rho_w1_w2_0p5, y_s_s_m2);
+    let xyz_z_x_m0 = V::mul(p3x, xyz_z_s_m0)
+        .minus(rho_w3_rx, xyz_z_s_m1)
+        .plus(w13_0p5, yz_z_s_m0)
+        .minus(rho_w1_w3_0p5, yz_z_s_m1);
+    sum[42] += xyz_z_x_m0;
+    let xyz_z_y_m0 = V::mul(p3y, xyz_z_s_m0)
+        .minus(rho_w3_ry, xyz_z_s_m1)
+        .plus(w13_0p5, xz_z_s_m0)
+        .minus(rho_w1_w3_0p5, xz_z_s_m1);
+    sum[43] += xyz_z_y_m0;
+    let xyz_z_z_m0 = V::mul(p3z, xyz_z_s_m0)
+        .minus(rho_w3_rz, xyz_z_s_m1)
+        .plus(w13_0p5, xy_z_s_m0)
+        .plus(w23_0p5, xyz_s_s_m0)
+        .minus(rho_w1_w3_0p5, xy_z_s_m1)
+        .minus(rho_w2_w3_0p5, xyz_s_s_m1);
+    sum[44] += xyz_z_z_m0;
+    let zz_s_s_m0 = V::mul(p1z, z_s_s_m0)
+        .minus(rho_w1_rz, z_s_s_m1)
+        .plus(w11_0p5, f0)
+        .minus(rho_w1_w1_0p5, f1);
+    let zz_s_s_m1 = V::mul(p1z, z_s_s_m1)
+        .minus(rho_w1_rz, z_s_s_m2)
+        .plus(w11_0p5, f1)
+        .minus(rho_w1_w1_0p5, f2);
+    let xzz_s_s_m0 = V::mul(p1x, zz_s_s_m0).minus(rho_w1_rx, zz_s_s_m1);
+    let z_s_s_m3 = V::mul(p1z, f3).minus(rho_w1_rz, f4);
+    let zz_s_s_m2 = V::mul(p1z, z_s_s_m2)
+        .minus(rho_w1_rz, z_s_s_m3)
+        .plus(w11_0p5, f2)
+        .minus(rho_w1_w1_0p5, f3);
+    let xzz_s_s_m1 = V::mul(p1x, zz_s_s_m1).minus(rho_w1_rx, zz_s_s_m2);
+    let xzz_x_s_m0 = V::mul(p2x, xzz_s_s_m0)
+        .minus(rho_w2_rx, xzz_s_s_m1)
+        .plus(w12_0p5, zz_s_s_m0)
+        .minus(rho_w1_w2_0p5, zz_s_s_m1);
+    let z_s_s_m4 = V::mul(p1z, f4).minus(rho_w1_rz, f5);
+    let zz_s_s_m3 = V::mul(p1z, z_s_s_m3)
+        .minus(rho_w1_rz, z_s_s_m4)
+        .plus(w11_0p5, f3)
+        .minus(rho_w1_w1_0p5, f4);
+    let xzz_s_s_m2 = V::mul(p1x, zz_s_s_m2).minus(rho_w1_rx, zz_s_s_m3);
+    let xzz_x_s_m1 = V::mul(p2x, xzz_s_s_m1)
+        .minus(rho_w2_rx, xzz_s_s_m2)
+        .plus(w12_0p5, zz_s_s_m1)
+        .minus(rho_w1_w2_0p5, zz_s_s_m2);
+    let zz_x_s_m0 = V::mul(p2x, zz_s_s_m0).minus(rho_w2_rx, zz_s_s_m1);
+    let zz_x_s_m1 = V::mul(p2x, zz_s_s_m1).minus(rho_w2_rx, zz_s_s_m2);
+    let xzz_x_x_m0 = V::mul(p3x, xzz_x_s_m0)
+        .minus(rho_w3_rx, xzz_x_s_m1)
+        .plus(w13_0p5, zz_x_s_m0)
+        .plus(w23_0p5, xzz_s_s_m0)
+        .minus(rho_w1_w3_0p5, zz_x_s_m1)
+        .minus(rho_w2_w3_0p5, xzz_s_s_m1);
+    sum[45] += xzz_x_x_m0;
+    let xzz_x_y_m0 = V::mul(p3y, xzz_x_s_m0).minus(rho_w3_ry, xzz_x_s_m1);
+    sum[46] += xzz_x_y_m0;
+    let xzz_x_z_m0 = V::mul(p3z, xzz_x_s_m0)
+        .minus(rho_w3_rz, xzz_x_s_m1)
+        .plus(w13, xz_x_s_m0)
+        .minus(rho_w1_w3, xz_x_s_m1);
+    sum[47] += xzz_x_z_m0;
+    let xzz_y_s_m0 = V::mul(p2y, xzz_s_s_m0).minus(rho_w2_ry, xzz_s_s_m1);
+    let xzz_y_s_m1 = V::mul(p2y, xzz_s_s_m1).minus(rho_w2_ry, xzz_s_s_m2);
+    let zz_y_s_m0 = V::mul(p2y, zz_s_s_m0).minus(rho_w2_ry, zz_s_s_m1);
+    let zz_y_s_m1 = V::mul(p2y, zz_s_s_m1).minus(rho_w2_ry, zz_s_s_m2);
+    let xzz_y_x_m0 = V::mul(p3x, xzz_y_s_m0)
+        .minus(rho_w3_rx, xzz_y_s_m1)
+        .plus(w13_0p5, zz_y_s_m0)
+        .minus(rho_w1_w3_0p5, zz_y_s_m1);
+    sum[48] += xzz_y_x_m0;
+    let xzz_y_y_m0 = V::mul(p3y, xzz_y_s_m0)
+        .minus(rho_w3_ry, xzz_y_s_m1)
+        .plus(w23_0p5, xzz_s_s_m0)
+        .minus(rho_w2_w3_0p5, xzz_s_s_m1);
+    sum[49] += xzz_y_y_m0;
+    let xzz_y_z_m0 = V::mul(p3z, xzz_y_s_m0)
+        .minus(rho_w3_rz, xzz_y_s_m1)
+        .plus(w13, xz_y_s_m0)
+        .minus(rho_w1_w3, xz_y_s_m1);
+    sum[50] += xzz_y_z_m0;
+    let xzz_z_s_m0 = V::mul(p2z, xzz_s_s_m0)
+        .minus(rho_w2_rz, xzz_s_s_m1)
+        .plus(w12, xz_s_s_m0)
+        .minus(rho_w1_w2, xz_s_s_m1);
+    let xzz_z_s_m1 = V::mul(p2z, xzz_s_s_m1)
+        .minus(rho_w2_rz, xzz_s_s_m2)
+        .plus(w12, xz_s_s_m1)
+        .minus(rho_w1_w2, xz_s_s_m2);
+    let zz_z_s_m0 = V::mul(p2z, zz_s_s_m0)
+        .minus(rho_w2_rz, zz_s_s_m1)
+        .plus(w12, z_s_s_m0)
+        .minus(rho_w1_w2, z_s_s_m1);
+    let zz_z_s_m1 = V::mul(p2z, zz_s_s_m1)
+        .minus(rho_w2_rz, zz_s_s_m2)
+        .plus(w12, z_s_s_m1)
+        .minus(rho_w1_w2, z_s_s_m2);
+    let xzz_z_x_m0 = V::mul(p3x, xzz_z_s_m0)
+        .minus(rho_w3_rx, xzz_z_s_m1)
+        .plus(w13_0p5, zz_z_s_m0)
+        .minus(rho_w1_w3_0p5, zz_z_s_m1);
+    sum[51] += xzz_z_x_m0;
+    let xzz_z_y_m0 = V::mul(p3y, xzz_z_s_m0).minus(rho_w3_ry, xzz_z_s_m1);
+    sum[52] += xzz_z_y_m0;
+    let xzz_z_z_m0 = V::mul(p3z, xzz_z_s_m0)
+        .minus(rho_w3_rz, xzz_z_s_m1)
+        .plus(w13, xz_z_s_m0)
+        .plus(w23_0p5, xzz_s_s_m0)
+        .minus(rho_w1_w3, xz_z_s_m1)
+        .minus(rho_w2_w3_0p5, xzz_s_s_m1);
+    sum[53] += xzz_z_z_m0;
+    let yyy_s_s_m0 = V::mul(p1y, yy_s_s_m0)
+        .minus(rho_w1_ry, yy_s_s_m1)
+        .plus(w11, y_s_s_m0)
+        .minus(rho_w1_w1, y_s_s_m1);
+    let yyy_s_s_m1 = V::mul(p1y, yy_s_s_m1)
+        .minus(rho_w1_ry, yy_s_s_m2)
+        .plus(w11, y_s_s_m1)
+        .minus(rho_w1_w1, y_s_s_m2);
+    let yyy_x_s_m0 = V::mul(p2x, yyy_s_s_m0).minus(rho_w2_rx, yyy_s_s_m1);
+    let yyy_s_s_m2 = V::mul(p1y, yy_s_s_m2)
+        .minus(rho_w1_ry, yy_s_s_m3)
+        .plus(w11, y_s_s_m2)
+        .minus(rho_w1_w1, y_s_s_m3);
+    let yyy_x_s_m1 = V::mul(p2x, yyy_s_s_m1).minus(rho_w2_rx, yyy_s_s_m2);
+    let yyy_x_x_m0 = V::mul(p3x, yyy_x_s_m0)
+        .minus(rho_w3_rx, yyy_x_s_m1)
+        .plus(w23_0p5, yyy_s_s_m0)
+        .minus(rho_w2_w3_0p5, yyy_s_s_m1);
+    sum[54] += yyy_x_x_m0;
+    let yyy_x_y_m0 = V::mul(p3y, yyy_x_s_m0)
+        .minus(rho_w3_ry, yyy_x_s_m1)
+        .plus(w13_1p5, yy_x_s_m0)
+        .minus(rho_w1_w3_1p5, yy_x_s_m1);
+    sum[55] += yyy_x_y_m0;
+    let yyy_x_z_m0 = V::mul(p3z, yyy_x_s_m0).minus(rho_w3_rz, yyy_x_s_m1);
+    sum[56] += yyy_x_z_m0;
+    let yyy_y_s_m0 = V::mul(p2y, yyy_s_s_m0)
+        .minus(rho_w2_ry, yyy_s_s_m1)
+        .plus(w12_1p5, yy_s_s_m0)
+        .minus(rho_w1_w2_1p5, yy_s_s_m1);
+    let yyy_y_s_m1 = V::mul(p2y, yyy_s_s_m1)
+        .minus(rho_w2_ry, yyy_s_s_m2)
+        .plus(w12_1p5, yy_s_s_m1)
+        .minus(rho_w1_w2_1p5, yy_s_s_m2);
+    let yyy_y_x_m0 = V::mul(p3x, yyy_y_s_m0).minus(rho_w3_rx, yyy_y_s_m1);
+    sum[57] += yyy_y_x_m0;
+    let yyy_y_y_m0 = V::mul(p3y, yyy_y_s_m0)
+        .minus(rho_w3_ry, yyy_y_s_m1)
+        .plus(w13_1p5, yy_y_s_m0)
+        .plus(w23_0p5, yyy_s_s_m0)
+        .minus(rho_w1_w3_1p5, yy_y_s_m1)
+        .minus(rho_w2_w3_0p5, yyy_s_s_m1);
+    sum[58] += yyy_y_y_m0;
+    let yyy_y_z_m0 = V::mul(p3z, yyy_y_s_m0).minus(rho_w3_rz, yyy_y_s_m1);
+    sum[59] += yyy_y_z_m0;
+    let yyy_z_s_m0 = V::mul(p2z, yyy_s_s_m0).minus(rho_w2_rz, yyy_s_s_m1);
+    let yyy_z_s_m1 = V::mul(p2z, yyy_s_s_m1).minus(rho_w2_rz, yyy_s_s_m2);
+    let yyy_z_x_m0 = V::mul(p3x, yyy_z_s_m0).minus(rho_w3_rx, yyy_z_s_m1);
+    sum[60] += yyy_z_x_m0;
+    let yyy_z_y_m0 = V::mul(p3y, yyy_z_s_m0)
+        .minus(rho_w3_ry, yyy_z_s_m1)
+        .plus(w13_1p5, yy_z_s_m0)
+        .minus(rho_w1_w3_1p5, yy_z_s_m1);
+    sum[61] += yyy_z_y_m0;
+    let yyy_z_z_m0 = V::mul(p3z, yyy_z_s_m0)
+        .minus(rho_w3_rz, yyy_z_s_m1)
+        .plus(w23_0p5, yyy_s_s_m0)
+        .minus(rho_w2_w3_0p5, yyy_s_s_m1);
+    sum[62] += yyy_z_z_m0;
+    let yyz_s_s_m0 = V::mul(p1z, yy_s_s_m0).minus(rho_w1_rz, yy_s_s_m1);
+    let yyz_s_s_m1 = V::mul(p1z, yy_s_s_m1).minus(rho_w1_rz, yy_s_s_m2);
+    let yyz_x_s_m0 = V::mul(p2x, yyz_s_s_m0).minus(rho_w2_rx, yyz_s_s_m1);
+    let yyz_s_s_m2 = V::mul(p1z, yy_s_s_m2).minus(rho_w1_rz, yy_s_s_m3);
+    let yyz_x_s_m1 = V::mul(p2x, yyz_s_s_m1).minus(rho_w2_rx, yyz_s_s_m2);
+    let yyz_x_x_m0 = V::mul(p3x, yyz_x_s_m0)
+        .minus(rho_w3_rx, yyz_x_s_m1)
+        .plus(w23_0p5, yyz_s_s_m0)
+        .minus(rho_w2_w3_0p5, yyz_s_s_m1);
+    sum[63] += yyz_x_x_m0;
+    let yyz_x_y_m0 = V::mul(p3y, yyz_x_s_m0)
+        .minus(rho_w3_ry, yyz_x_s_m1)
+        .plus(w13, yz_x_s_m0)
+        .minus(rho_w1_w3, yz_x_s_m1);
+    sum[64] += yyz_x_y_m0;
+    let yyz_x_z_m0 = V::mul(p3z, yyz_x_s_m0)
+        .minus(rho_w3_rz, yyz_x_s_m1)
+        .plus(w13_0p5, yy_x_s_m0)
+        .minus(rho_w1_w3_0p5, yy_x_s_m1);
+    sum[65] += yyz_x_z_m0;
+    let yyz_y_s_m0 = V::mul(p2y, yyz_s_s_m0)
+        .minus(rho_w2_ry, yyz_s_s_m1)
+        .plus(w12, yz_s_s_m0)
+        .minus(rho_w1_w2, yz_s_s_m1);
+    let yyz_y_s_m1 = V::mul(p2y, yyz_s_s_m1)
+        .minus(rho_w2_ry, yyz_s_s_m2)
+        .plus(w12, yz_s_s_m1)
+        .minus(rho_w1_w2, yz_s_s_m2);
+    let yyz_y_x_m0 = V::mul(p3x, yyz_y_s_m0).minus(rho_w3_rx, yyz_y_s_m1);
+    sum[66] += yyz_y_x_m0;
+    let yyz_y_y_m0 = V::mul(p3y, yyz_y_s_m0)
+        .minus(rho_w3_ry, yyz_y_s_m1)
+        .plus(w13, yz_y_s_m0)
+        .plus(w23_0p5, yyz_s_s_m0)
+        .minus(rho_w1_w3, yz_y_s_m1)
+        .minus(rho_w2_w3_0p5, yyz_s_s_m1);
+    sum[67] += yyz_y_y_m0;
+    let yyz_y_z_m0 = V::mul(p3z, yyz_y_s_m0)
+        .minus(rho_w3_rz, yyz_y_s_m1)
+        .plus(w13_0p5, yy_y_s_m0)
+        .minus(rho_w1_w3_0p5, yy_y_s_m1);
+    sum[68] += yyz_y_z_m0;
+    let yyz_z_s_m0 = V::mul(p2z, yyz_s_s_m0)
+        .minus(rho_w2_rz, yyz_s_s_m1)
+        .plus(w12_0p5, yy_s_s_m0)
+        .minus(rho_w1_w2_0p5, yy_s_s_m1);
+    let yyz_z_s_m1 = V::mul(p2z, yyz_s_s_m1)
+        .minus(rho_w2_rz, yyz_s_s_m2)
+        .plus(w12_0p5, yy_s_s_m1)
+        .minus(rho_w1_w2_0p5, yy_s_s_m2);
+    let yyz_z_x_m0 = V::mul(p3x, yyz_z_s_m0).minus(rho_w3_rx, yyz_z_s_m1);
+    sum[69] += yyz_z_x_m0;
+    let yyz_z_y_m0 = V::mul(p3y, yyz_z_s_m0)
+        .minus(rho_w3_ry, yyz_z_s_m1)
+        .plus(w13, yz_z_s_m0)
+        .minus(rho_w1_w3, yz_z_s_m1);
+    sum[70] += yyz_z_y_m0;
+    let yyz_z_z_m0 = V::mul(p3z, yyz_z_s_m0)
+        .minus(rho_w3_rz, yyz_z_s_m1)
+        .plus(w13_0p5, yy_z_s_m0)
+        .plus(w23_0p5, yyz_s_s_m0)
+        .minus(rho_w1_w3_0p5, yy_z_s_m1)
+        .minus(rho_w2_w3_0p5, yyz_s_s_m1);
+    sum[71] += yyz_z_z_m0;
+    let yzz_s_s_m0 = V::mul(p1y, zz_s_s_m0).minus(rho_w1_ry, zz_s_s_m1);
+    let yzz_s_s_m1 = V::mul(p1y, zz_s_s_m1).minus(rho_w1_ry, zz_s_s_m2);
+    let yzz_x_s_m0 = V::mul(p2x, yzz_s_s_m0).minus(rho_w2_rx, yzz_s_s_m1);
+    let yzz_s_s_m2 = V::mul(p1y, zz_s_s_m2).minus(rho_w1_ry, zz_s_s_m3);
+    let yzz_x_s_m1 = V::mul(p2x, yzz_s_s_m1).minus(rho_w2_rx, yzz_s_s_m2);
+    let yzz_x_x_m0 = V::mul(p3x, yzz_x_s_m0)
+        .minus(rho_w3_rx, yzz_x_s_m1)
+        .plus(w23_0p5, yzz_s_s_m0)
+        .minus(rho_w2_w3_0p5, yzz_s_s_m1);
+    sum[72] += yzz_x_x_m0;
+    let yzz_x_y_m0 = V::mul(p3y, yzz_x_s_m0)
+        .minus(rho_w3_ry, yzz_x_s_m1)
+        .plus(w13_0p5, zz_x_s_m0)
+        .minus(rho_w1_w3_0p5, zz_x_s_m1);
+    sum[73] += yzz_x_y_m0;
+    let yzz_x_z_m0 = V::mul(p3z, yzz_x_s_m0)
+        .minus(rho_w3_rz, yzz_x_s_m1)
+        .plus(w13, yz_x_s_m0)
+        .minus(rho_w1_w3, yz_x_s_m1);
+    sum[74] += yzz_x_z_m0;
+    let yzz_y_s_m0 = V::mul(p2y, yzz_s_s_m0)
+        .minus(rho_w2_ry, yzz_s_s_m1)
+        .plus(w12_0p5, zz_s_s_m0)
+        .minus(rho_w1_w2_0p5, zz_s_s_m1);
+    let yzz_y_s_m1 = V::mul(p2y, yzz_s_s_m1)
+        .minus(rho_w2_ry, yzz_s_s_m2)
+        .plus(w12_0p5, zz_s_s_m1)
+        .minus(rho_w1_w2_0p5, zz_s_s_m2);
+    let yzz_y_x_m0 = V::mul(p3x, yzz_y_s_m0).minus(rho_w3_rx, yzz_y_s_m1);
+    sum[75] += yzz_y_x_m0;
+    let yzz_y_y_m0 = V::mul(p3y, yzz_y_s_m0)
+        .minus(rho_w3_ry, yzz_y_s_m1)
+        .plus(w13_0p5, zz_y_s_m0)
+        .plus(w23_0p5, yzz_s_s_m0)
+        .minus(rho_w1_w3_0p5, zz_y_s_m1)
+        .minus(rho_w2_w3_0p5, yzz_s_s_m1);
+    sum[76] += yzz_y_y_m0;
+    let yzz_y_z_m0 = V::mul(p3z, yzz_y_s_m0)
+        .minus(rho_w3_rz, yzz_y_s_m1)
+        .plus(w13, yz_y_s_m0)
+        .minus(rho_w1_w3, yz_y_s_m1);
+    sum[77] += yzz_y_z_m0;
+    let yzz_z_s_m0 = V::mul(p2z, yzz_s_s_m0)
+        .minus(rho_w2_rz, yzz_s_s_m1)
+        .plus(w12, yz_s_s_m0)
+        .minus(rho_w1_w2, yz_s_s_m1);
+    let yzz_z_s_m1 = V::mul(p2z, yzz_s_s_m1)
+        .minus(rho_w2_rz, yzz_s_s_m2)
+        .plus(w12, yz_s_s_m1)
+        .minus(rho_w1_w2, yz_s_s_m2);
+    let yzz_z_x_m0 = V::mul(p3x, yzz_z_s_m0).minus(rho_w3_rx, yzz_z_s_m1);
+    sum[78] += yzz_z_x_m0;
+    let yzz_z_y_m0 = V::mul(p3y, yzz_z_s_m0)
+        .minus(rho_w3_ry, yzz_z_s_m1)
+        .plus(w13_0p5, zz_z_s_m0)
+        .minus(rho_w1_w3_0p5, zz_z_s_m1);
+    sum[79] += yzz_z_y_m0;
+    let yzz_z_z_m0 = V::mul(p3z, yzz_z_s_m0)
+        .minus(rho_w3_rz, yzz_z_s_m1)
+        .plus(w13, yz_z_s_m0)
+        .plus(w23_0p5, yzz_s_s_m0)
+        .minus(rho_w1_w3, yz_z_s_m1)
+        .minus(rho_w2_w3_0p5, yzz_s_s_m1);
+    sum[80] += yzz_z_z_m0;
+    let zzz_s_s_m0 = V::mul(p1z, zz_s_s_m0)
+        .minus(rho_w1_rz, zz_s_s_m1)
+        .plus(w11, z_s_s_m0)
+        .minus(rho_w1_w1, z_s_s_m1);
+    let zzz_s_s_m1 = V::mul(p1z, zz_s_s_m1)
+        .minus(rho_w1_rz, zz_s_s_m2)
+        .plus(w11, z_s_s_m1)
+        .minus(rho_w1_w1, z_s_s_m2);
+    let zzz_x_s_m0 = V::mul(p2x, zzz_s_s_m0).minus(rho_w2_rx, zzz_s_s_m1);
+    let zzz_s_s_m2 = V::mul(p1z, zz_s_s_m2)
+        .minus(rho_w1_rz, zz_s_s_m3)
+        .plus(w11, z_s_s_m2)
+        .minus(rho_w1_w1, z_s_s_m3);
+    let zzz_x_s_m1 = V::mul(p2x, zzz_s_s_m1).minus(rho_w2_rx, zzz_s_s_m2);
+    let zzz_x_x_m0 = V::mul(p3x, zzz_x_s_m0)
+        .minus(rho_w3_rx, zzz_x_s_m1)
+        .plus(w23_0p5, zzz_s_s_m0)
+        .minus(rho_w2_w3_0p5, zzz_s_s_m1);
+    sum[81] += zzz_x_x_m0;
+    let zzz_x_y_m0 = V::mul(p3y, zzz_x_s_m0).minus(rho_w3_ry, zzz_x_s_m1);
+    sum[82] += zzz_x_y_m0;
+    let zzz_x_z_m0 = V::mul(p3z, zzz_x_s_m0)
+        .minus(rho_w3_rz, zzz_x_s_m1)
+        .plus(w13_1p5, zz_x_s_m0)
+        .minus(rho_w1_w3_1p5, zz_x_s_m1);
+    sum[83] += zzz_x_z_m0;
+    let zzz_y_s_m0 = V::mul(p2y, zzz_s_s_m0).minus(rho_w2_ry, zzz_s_s_m1);
+    let zzz_y_s_m1 = V::mul(p2y, zzz_s_s_m1).minus(rho_w2_ry, zzz_s_s_m2);
+    let zzz_y_x_m0 = V::mul(p3x, zzz_y_s_m0).minus(rho_w3_rx, zzz_y_s_m1);
+    sum[84] += zzz_y_x_m0;
+    let zzz_y_y_m0 = V::mul(p3y, zzz_y_s_m0)
+        .minus(rho_w3_ry, zzz_y_s_m1)
+        .plus(w23_0p5, zzz_s_s_m0)
+        .minus(rho_w2_w3_0p5, zzz_s_s_m1);
+    sum[85] += zzz_y_y_m0;
+    let zzz_y_z_m0 = V::mul(p3z, zzz_y_s_m0)
+        .minus(rho_w3_rz, zzz_y_s_m1)
+        .plus(w13_1p5, zz_y_s_m0)
+        .minus(rho_w1_w3_1p5, zz_y_s_m1);
+    sum[86] += zzz_y_z_m0;
+    let zzz_z_s_m0 = V::mul(p2z, zzz_s_s_m0)
+        .minus(rho_w2_rz, zzz_s_s_m1)
+        .plus(w12_1p5, zz_s_s_m0)
+        .minus(rho_w1_w2_1p5, zz_s_s_m1);
+    let zzz_z_s_m1 = V::mul(p2z, zzz_s_s_m1)
+        .minus(rho_w2_rz, zzz_s_s_m2)
+        .plus(w12_1p5, zz_s_s_m1)
+        .minus(rho_w1_w2_1p5, zz_s_s_m2);
+    let zzz_z_x_m0 = V::mul(p3x, zzz_z_s_m0).minus(rho_w3_rx, zzz_z_s_m1);
+    sum[87] += zzz_z_x_m0;
+    let zzz_z_y_m0 = V::mul(p3y, zzz_z_s_m0).minus(rho_w3_ry, zzz_z_s_m1);
+    sum[88] += zzz_z_y_m0;
+    let zzz_z_z_m0 = V::mul(p3z, zzz_z_s_m0)
+        .minus(rho_w3_rz, zzz_z_s_m1)
+        .plus(w13_1p5, zz_z_s_m0)
+        .plus(w23_0p5, zzz_s_s_m0)
+        .minus(rho_w1_w3_1p5, zz_z_s_m1)
+        .minus(rho_w2_w3_0p5, zzz_s_s_m1);
+    sum[89] += zzz_z_z_m0;
+}

@@ -50,14 +50,20 @@ pub(crate) fn find<V: Vector>(
         (false, [PairClass(2, 2), PairClass(1, 0)], []) => Some(geminal_2::dd_ps),
         (false, [PairClass(2, 2), PairClass(1, 1)], []) => Some(geminal_2::dd_pp),
         (false, [PairClass(2, 2), PairClass(2, 0)], []) => Some(geminal_2::dd_ds),
+        (false, [PairClass(2, 2), PairClass(2, 1)], []) => Some(geminal_2::dd_dp),
         (false, [PairClass(3, 0), PairClass(1, 0)], []) => Some(geminal_2::fs_ps),
         (false, [PairClass(3, 0), PairClass(1, 1)], []) => Some(geminal_2::fs_pp),
         (false, [PairClass(3, 0), PairClass(2, 0)], []) => Some(geminal_2::fs_ds),
         (false, [PairClass(3, 0), PairClass(2, 1)], []) => Some(geminal_2::fs_dp),
+        (false, [PairClass(3, 0), PairClass(2, 2)], []) => Some(geminal_2::fs_dd),
         (false, [PairClass(3, 0), PairClass(3, 0)], []) => Some(geminal_2::fs_fs),
         (false, [PairClass(3, 1), PairClass(1, 0)], []) => Some(geminal_2::fp_ps),
+        (false, [PairClass(3, 1), PairClass(1, 1)], []) => Some(geminal_2::fp_pp),
         (false, [PairClass(3, 1), PairClass(2, 0)], []) => Some(geminal_2::fp_ds),
+        (false, [PairClass(3, 1), PairClass(3, 0)], []) => Some(geminal_2::fp_fs),
         (false, [PairClass(3, 2), PairClass(1, 0)], []) => Some(geminal_2::fd_ps),
+        (false, [PairClass(3, 2), PairClass(1, 1)], []) => Some(geminal_2::fd_pp),
+        (false, [PairClass(3, 2), PairClass(2, 0)], []) => Some(geminal_2::fd_ds),
         (false, [PairClass(3, 3), PairClass(1, 0)], []) => Some(geminal_2::ff_ps),
         (false, [PairClass(1, 0), PairClass(1, 0), PairClass(1, 0)], []) => {
             Some(geminal_3::ps_ps_ps)
@@ -77,11 +83,44 @@ pub(crate) fn find<V: Vector>(
         (false, [PairClass(2, 0), PairClass(1, 1), PairClass(1, 0)], []) => {
             Some(geminal_3::ds_pp_ps)
         }
+        (false, [PairClass(2, 0), PairClass(1, 1), PairClass(1, 1)], []) => {
+            Some(geminal_3::ds_pp_pp)
+        }
         (false, [PairClass(2, 0), PairClass(2, 0), PairClass(1, 0)], []) => {
             Some(geminal_3::ds_ds_ps)
         }
+        (false, [PairClass(2, 0), PairClass(2, 0), PairClass(1, 1)], []) => {
+            Some(geminal_3::ds_ds_pp)
+        }
+        (false, [PairClass(2, 0), PairClass(2, 0), PairClass(2, 0)], []) => {
+            Some(geminal_3::ds_ds_ds)
+        }
         (false, [PairClass(2, 1), PairClass(1, 0), PairClass(1, 0)], []) => {
             Some(geminal_3::dp_ps_ps)
+        }
+        (false, [PairClass(2, 1), PairClass(1, 1), PairClass(1, 0)], []) => {
+            Some(geminal_3::dp_pp_ps)
+        }
+        (false, [PairClass(2, 1), PairClass(2, 0), PairClass(1, 0)], []) => {
+            Some(geminal_3::dp_ds_ps)
+        }
+        (false, [PairClass(2, 2), PairClass(1, 0), PairClass(1, 0)], []) => {
+            Some(geminal_3::dd_ps_ps)
+        }
+        (false, [PairClass(2, 2), PairClass(2, 0), PairClass(1, 0)], []) => {
+            Some(geminal_3::dd_ds_ps)
+        }
+        (false, [PairClass(3, 0), PairClass(1, 0), PairClass(1, 0)], []) => {
+            Some(geminal_3::fs_ps_ps)
+        }
+        (false, [PairClass(3, 0), PairClass(1, 1), PairClass(1, 0)], []) => {
+            Some(geminal_3::fs_pp_ps)
+        }
+        (false, [PairClass(3, 0), PairClass(2, 0), PairClass(1, 0)], []) => {
+            Some(geminal_3::fs_ds_ps)
+        }
+        (false, [PairClass(3, 1), PairClass(1, 0), PairClass(1, 0)], []) => {
+            Some(geminal_3::fp_ps_ps)
         }
         (true, [], []) => Some(coulomb_0::ss),
         (true, [PairClass(1, 0)], []) => Some(coulomb_1::ps),
@@ -103,7 +142,13 @@ pub(crate) fn find<V: Vector>(
         (true, [PairClass(2, 1), PairClass(1, 1)], []) => Some(coulomb_2::dp_pp),
         (true, [PairClass(2, 1), PairClass(2, 0)], []) => Some(coulomb_2::dp_ds),
         (true, [PairClass(2, 2), PairClass(1, 0)], []) => Some(coulomb_2::dd_ps),
+        (true, [PairClass(2, 2), PairClass(1, 1)], []) => Some(coulomb_2::dd_pp),
+        (true, [PairClass(2, 2), PairClass(2, 0)], []) => Some(coulomb_2::dd_ds),
         (true, [PairClass(3, 0), PairClass(1, 0)], []) => Some(coulomb_2::fs_ps),
+        (true, [PairClass(3, 0), PairClass(1, 1)], []) => Some(coulomb_2::fs_pp),
+        (true, [PairClass(3, 0), PairClass(2, 0)], []) => Some(coulomb_2::fs_ds),
+        (true, [PairClass(3, 1), PairClass(1, 0)], []) => Some(coulomb_2::fp_ps),
+        (true, [PairClass(3, 2), PairClass(1, 0)], []) => Some(coulomb_2::fd_ps),
         (true, [PairClass(1, 0), PairClass(1, 0), PairClass(1, 0)], []) => {
             Some(coulomb_3::ps_ps_ps)
         }
@@ -115,6 +160,18 @@ pub(crate) fn find<V: Vector>(
         }
         (true, [PairClass(2, 0), PairClass(1, 0), PairClass(1, 0)], []) => {
             Some(coulomb_3::ds_ps_ps)
+        }
+        (true, [PairClass(2, 0), PairClass(1, 1), PairClass(1, 0)], []) => {
+            Some(coulomb_3::ds_pp_ps)
+        }
+        (true, [PairClass(2, 0), PairClass(2, 0), PairClass(1, 0)], []) => {
+            Some(coulomb_3::ds_ds_ps)
+        }
+        (true, [PairClass(2, 1), PairClass(1, 0), PairClass(1, 0)], []) => {
+            Some(coulomb_3::dp_ps_ps)
+        }
+        (true, [PairClass(3, 0), PairClass(1, 0), PairClass(1, 0)], []) => {
+            Some(coulomb_3::fs_ps_ps)
         }
         (
             true,
@@ -161,17 +218,50 @@ pub(crate) fn find<V: Vector>(
         (true, [PairClass(1, 0), PairClass(1, 0)], [PairClass(2, 0)]) => {
             Some(coulomb_2_1::ps_ps_ds)
         }
+        (true, [PairClass(1, 0), PairClass(1, 0)], [PairClass(2, 1)]) => {
+            Some(coulomb_2_1::ps_ps_dp)
+        }
+        (true, [PairClass(1, 0), PairClass(1, 0)], [PairClass(2, 2)]) => {
+            Some(coulomb_2_1::ps_ps_dd)
+        }
+        (true, [PairClass(1, 0), PairClass(1, 0)], [PairClass(3, 0)]) => {
+            Some(coulomb_2_1::ps_ps_fs)
+        }
         (true, [PairClass(1, 1), PairClass(1, 0)], [PairClass(1, 0)]) => {
             Some(coulomb_2_1::pp_ps_ps)
         }
         (true, [PairClass(1, 1), PairClass(1, 0)], [PairClass(1, 1)]) => {
             Some(coulomb_2_1::pp_ps_pp)
         }
+        (true, [PairClass(1, 1), PairClass(1, 0)], [PairClass(2, 0)]) => {
+            Some(coulomb_2_1::pp_ps_ds)
+        }
         (true, [PairClass(1, 1), PairClass(1, 1)], [PairClass(1, 0)]) => {
             Some(coulomb_2_1::pp_pp_ps)
         }
         (true, [PairClass(2, 0), PairClass(1, 0)], [PairClass(1, 0)]) => {
             Some(coulomb_2_1::ds_ps_ps)
+        }
+        (true, [PairClass(2, 0), PairClass(1, 0)], [PairClass(1, 1)]) => {
+            Some(coulomb_2_1::ds_ps_pp)
+        }
+        (true, [PairClass(2, 0), PairClass(1, 0)], [PairClass(2, 0)]) => {
+            Some(coulomb_2_1::ds_ps_ds)
+        }
+        (true, [PairClass(2, 0), PairClass(1, 1)], [PairClass(1, 0)]) => {
+            Some(coulomb_2_1::ds_pp_ps)
+        }
+        (true, [PairClass(2, 0), PairClass(2, 0)], [PairClass(1, 0)]) => {
+            Some(coulomb_2_1::ds_ds_ps)
+        }
+        (true, [PairClass(2, 1), PairClass(1, 0)], [PairClass(1, 0)]) => {
+            Some(coulomb_2_1::dp_ps_ps)
+        }
+        (true, [PairClass(2, 2), PairClass(1, 0)], [PairClass(1, 0)]) => {
+            Some(coulomb_2_1::dd_ps_ps)
+        }
+        (true, [PairClass(3, 0), PairClass(1, 0)], [PairClass(1, 0)]) => {
+            Some(coulomb_2_1::fs_ps_ps)
         }
         (
             true,
@@ -200,9 +290,15 @@ pub(crate) fn find<V: Vector>(
         (true, [PairClass(2, 1)], [PairClass(1, 0)]) => Some(coulomb_1_1::dp_ps),
         (true, [PairClass(2, 1)], [PairClass(1, 1)]) => Some(coulomb_1_1::dp_pp),
         (true, [PairClass(2, 1)], [PairClass(2, 0)]) => Some(coulomb_1_1::dp_ds),
+        (true, [PairClass(2, 1)], [PairClass(2, 1)]) => Some(coulomb_1_1::dp_dp),
         (true, [PairClass(2, 2)], [PairClass(1, 0)]) => Some(coulomb_1_1::dd_ps),
+        (true, [PairClass(2, 2)], [PairClass(1, 1)]) => Some(coulomb_1_1::dd_pp),
+        (true, [PairClass(2, 2)], [PairClass(2, 0)]) => Some(coulomb_1_1::dd_ds),
         (true, [PairClass(3, 0)], [PairClass(1, 0)]) => Some(coulomb_1_1::fs_ps),
+        (true, [PairClass(3, 0)], [PairClass(1, 1)]) => Some(coulomb_1_1::fs_pp),
+        (true, [PairClass(3, 0)], [PairClass(2, 0)]) => Some(coulomb_1_1::fs_ds),
         (true, [PairClass(3, 1)], [PairClass(1, 0)]) => Some(coulomb_1_1::fp_ps),
+        (true, [PairClass(3, 2)], [PairClass(1, 0)]) => Some(coulomb_1_1::fd_ps),
         _ => None,
     }
 }

@@ -24,6 +24,16 @@ impl Cost {
 }
 
 impl Sides {
+    /// The primitive tuplets of a block, times its combinations of terms.
+    pub(super) fn points(&self, pairs: [&ShellPair; MAX_ELECTRONS]) -> f64 {
+        let lengths = self
+            .order
+            .iter()
+            .map(|&e| pairs[e].primitives())
+            .chain(self.terms.iter().map(Vec::len));
+        lengths.map(|length| length as f64).product()
+    }
+
     /// The operations of one point of a class.
     pub(super) fn point_cost(&self, class: &Class) -> f64 {
         let built: f64 = class.electrons.iter().map(|electron| electron.built() as f64).product();
@@ -38,12 +48,7 @@ impl Sides {
     /// The cost of the block of these pairs, whose bound is `excess` times the cutoff.
     pub fn cost(&self, pairs: [&ShellPair; MAX_ELECTRONS], form: Form, excess: f64) -> Cost {
         let class = Class::new(self, pairs.map(|pair| pair.kind), [false; MAX_ELECTRONS]);
-        let lengths = self
-            .order
-            .iter()
-            .map(|&e| pairs[e].primitives())
-            .chain(self.terms.iter().map(Vec::len));
-        let points: f64 = lengths.map(|length| length as f64).product();
+        let points = self.points(pairs);
         let integrals: f64 =
             class.electrons.iter().map(|e| (e.kind.products() * e.finished(form)) as f64).product();
         // The closer a block is to the cutoff, the more of its points are skipped.

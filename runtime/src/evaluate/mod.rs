@@ -7,6 +7,7 @@
 mod contract;
 mod cost;
 mod layout;
+mod loss;
 mod pack;
 mod sides;
 mod skip;
@@ -32,6 +33,9 @@ pub const BLOCK_MEMORY_LIMIT: u64 = 4 << 30;
 /// A class that would take more bytes than this in all lanes is computed in one.
 const VECTOR_MEMORY_LIMIT: u128 = 256 << 20;
 
+/// A block of this many points repays a probe.
+const PROBED_POINTS: f64 = 256.0;
+
 /// Tuplets whose pairs are of the same kinds, by electron.
 pub(crate) struct Batch<'a> {
     pub tuplets: &'a [[&'a ShellPair; MAX_ELECTRONS]],
@@ -55,11 +59,19 @@ impl<'a> Values<'a> {
     }
 }
 
+/// How much of a batch is computed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Extent {
+    Whole,
+    /// One point in each lane, to foresee the HRR's loss.
+    Probe,
+}
+
 /// A [`Worker`] of any vector type.
 trait Evaluate: Send {
-    /// Computes as many of the batch's tuplets as there are lanes. Returns false if the HRR cost
-    /// one of them too many digits.
-    fn evaluate(&mut self, class: &Class, batch: &Batch<'_>) -> Result<bool, Error>;
+    /// Computes as many of the batch's tuplets as there are lanes. Returns the HRR's largest error
+    /// over what is allowed.
+    fn evaluate(&mut self, class: &Class, batch: &Batch<'_>, extent: Extent) -> Result<f64, Error>;
     fn values(&self) -> Values<'_>;
 }
 
@@ -79,39 +91,64 @@ pub(crate) struct Evaluator {
     /// The engine's level, and one lane.
     levels: [Level; 2],
     workers: [Option<Box<dyn Evaluate>>; 2],
+    /// The latest class, and which worker takes it.
+    latest: (Class, usize),
 }
 
 impl Evaluator {
     pub fn new(sides: Arc<Sides>, form: Form, level: Level) -> Self {
-        Self { sides, form, levels: [level, Level::ONE_LANE], workers: [None, None] }
+        Self {
+            sides,
+            form,
+            levels: [level, Level::ONE_LANE],
+            workers: [None, None],
+            latest: Default::default(),
+        }
     }
 
     /// Computes at least the first of the batch's tuplets.
     pub fn evaluate(&mut self, batch: &Batch<'_>) -> Result<Values<'_>, Error> {
         let mut class =
             Class::new(&self.sides, batch.tuplets[0].map(|pair| pair.kind), batch.swapped);
-        let bytes = class.checked_bytes(self.form)?;
-        let mut width = self.width(bytes);
-        if !self.worker(width).evaluate(&class, batch)? {
-            // Build on both centres of each pair, which needs no HRR, as far as memory allows.
-            for e in 0..self.sides.electrons() {
-                let wider = class.with_two_centers(e);
-                if let Ok(bytes) = wider.checked_bytes(self.form) {
-                    (class, width) = (wider, self.width(bytes));
-                }
-            }
-            self.worker(width).evaluate(&class, batch)?;
+        if loss::is_likely(&class, batch.budgets[0])
+            && self.sides.points(batch.tuplets[0]) >= PROBED_POINTS
+        {
+            let excess = self.worker(&class)?.evaluate(&class, batch, Extent::Probe)?;
+            class = self.relieved(class, batch, excess);
         }
-        Ok(self.worker(width).values())
+        loop {
+            let excess = self.worker(&class)?.evaluate(&class, batch, Extent::Whole)?;
+            let next = if excess > 1.0 { self.relieved(class, batch, excess) } else { class };
+            if next == class {
+                return Ok(self.worker(&class)?.values());
+            }
+            class = next;
+        }
     }
 
-    fn width(&self, bytes_per_lane: u128) -> usize {
-        usize::from(bytes_per_lane * self.levels[0].lanes() as u128 > VECTOR_MEMORY_LIMIT)
+    /// The class with enough electrons built on both centres to remove the HRR's `excess`, as far
+    /// as memory allows.
+    fn relieved(&self, mut class: Class, batch: &Batch<'_>, excess: f64) -> Class {
+        // An excess of 1 is a loss of about this factor, which the electrons share.
+        const LOSS_AT_LIMIT: f64 = 250.0;
+        let mut left = 2.0 * excess;
+        for (depth, share) in loss::suspects(&class, &self.sides.order, batch) {
+            let wider = class.with_two_centers(depth);
+            if left > 1.0 && share > 0.0 && wider.checked_bytes(self.form).is_ok() {
+                (class, left) = (wider, left / (excess * LOSS_AT_LIMIT).powf(share));
+            }
+        }
+        class
     }
 
-    fn worker(&mut self, width: usize) -> &mut dyn Evaluate {
+    fn worker(&mut self, class: &Class) -> Result<&mut dyn Evaluate, Error> {
+        if self.latest.0 != *class {
+            let bytes = class.checked_bytes(self.form)? * self.levels[0].lanes() as u128;
+            self.latest = (*class, usize::from(bytes > VECTOR_MEMORY_LIMIT));
+        }
+        let width = self.latest.1;
         let new = || self.levels[width].dispatch(NewWorker(Arc::clone(&self.sides), self.form));
-        self.workers[width].get_or_insert_with(new).as_mut()
+        Ok(self.workers[width].get_or_insert_with(new).as_mut())
     }
 }
 

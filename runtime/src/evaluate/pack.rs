@@ -25,6 +25,8 @@ pub(super) struct Packed<V> {
     pub split: Split,
     pub pairs: [PackedPairs<V>; MAX_ELECTRONS],
     pub terms: [Vec<Terms<V>>; 2],
+    /// The split that `terms` is whole for.
+    terms_split: Option<Split>,
 }
 
 /// Columns `start..start + 8` of a row for each lane.
@@ -52,7 +54,26 @@ impl<V: Vector> Packed<V> {
             shifts: [point; 2],
             separation: point,
         });
-        Self { blocks: 0, split: Split::default(), pairs, terms: [Vec::new(), Vec::new()] }
+        Self {
+            blocks: 0,
+            split: Split::default(),
+            pairs,
+            terms: [Vec::new(), Vec::new()],
+            terms_split: None,
+        }
+    }
+
+    /// Cuts each lane down to one point: its first terms, and primitives of middling weight.
+    pub fn keep_one_point(&mut self, sides: &Sides) {
+        for pairs in &mut self.pairs[..sides.electrons()] {
+            let (middle, products) =
+                (pairs.primitives.len() / 2, pairs.coefficients.len() / pairs.primitives.len());
+            pairs.primitives.swap(0, middle);
+            pairs.primitives.truncate(1);
+            pairs.coefficients.copy_within(middle * products..(middle + 1) * products, 0);
+        }
+        self.terms.iter_mut().for_each(|terms| terms.truncate(1));
+        self.terms_split = None;
     }
 
     /// The number of points in each lane.
@@ -80,7 +101,7 @@ impl<V: Vector> Packed<V> {
             });
             self.pairs[depth].assign(&lanes, lengths[depth], split.ways[depth]);
         }
-        if split != self.split {
+        if self.terms_split.replace(split) != Some(split) {
             for side in 0..2 {
                 pack_terms(&sides.terms[side], &split, MAX_ELECTRONS + side, &mut self.terms[side]);
             }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use gemint_kernels::{
     AxisPlan, Center, Coulomb, Fundamentals, Kernel, MAX_ELECTRONS, PairClass, SOFTENING, Side,
-    Vector, cartesians,
+    Vector,
 };
 
 use super::contract::{LoopScratch, Loops, Scheme, clear};
@@ -14,16 +14,10 @@ use super::pack::Packed;
 use super::skip::Skip;
 use super::transfer::{Register, Transfer};
 use super::unpack::Unpacked;
-use super::{Batch, Evaluate, Sides, Values, room};
-use crate::harmonics::binomial;
+use super::{Batch, Evaluate, Extent, Sides, Values, loss, room};
+
 use crate::instrument::{Stage, enter};
 use crate::{Error, Form};
-
-/// The HRR may add terms this many times larger than a block's largest integral.
-const HRR_LOSS_LIMIT: f64 = 250.0;
-
-/// The error that the HRR leaves, as a share of its largest term.
-const HRR_ROUNDING: f64 = 2e-15;
 
 pub(super) struct Worker<V> {
     sides: Arc<Sides>,
@@ -43,27 +37,35 @@ pub(super) struct Worker<V> {
 }
 
 impl<V: Vector> Evaluate for Worker<V> {
-    fn evaluate(&mut self, class: &Class, batch: &Batch<'_>) -> Result<bool, Error> {
+    fn evaluate(&mut self, class: &Class, batch: &Batch<'_>, extent: Extent) -> Result<f64, Error> {
         enter(Stage::Setup);
         if self.class != *class {
             self.prepare(class)?;
         }
         self.packed.assign(&self.sides, batch);
+        if extent == Extent::Probe {
+            self.packed.keep_one_point(&self.sides);
+        }
         self.skip.assign(&self.sides, &self.packed, batch);
         let length = self.class.size_below(0) * self.class.electrons[0].kind.products();
         #[cfg(feature = "instrument")]
         self.count_lanes(batch);
         self.integrate(length);
         enter(Stage::Transforms);
-        let terms = self.largest_hrr_term(length);
+        let [sums, spare] = &mut self.buffers;
+        let terms = loss::largest_term(class, &self.order, &self.packed, &sums[..length], spare);
         let (buffer, ways) = (self.finish(length)?, self.packed.split.lanes());
         let largest = self.unpacked.fill(&self.buffers[buffer], self.packed.blocks, ways)?;
-        let is_accurate = |(block, terms): (usize, &[f64])| {
-            terms.iter().sum::<f64>()
-                <= (HRR_LOSS_LIMIT * largest[block])
-                    .max(batch.budgets[block].rounding() / HRR_ROUNDING)
+        let excess = |(k, terms): (usize, &[f64])| {
+            loss::excess(terms.iter().sum(), largest[k], batch.budgets[k])
         };
-        Ok(terms.lanes().chunks(ways).take(self.packed.blocks).enumerate().all(is_accurate))
+        Ok(terms
+            .lanes()
+            .chunks(ways)
+            .take(self.packed.blocks)
+            .enumerate()
+            .map(excess)
+            .fold(0.0, f64::max))
     }
 
     fn values(&self) -> Values<'_> {
@@ -120,15 +122,14 @@ impl<V: Vector> Worker<V> {
         if !crate::instrument::WATCHING.load(std::sync::atomic::Ordering::Relaxed) {
             return;
         }
-        let terms: usize = self.sides.terms.iter().map(Vec::len).product();
-        let points = |tuplet: &[&crate::pair::ShellPair; MAX_ELECTRONS]| {
-            self.sides.order.iter().map(|&e| tuplet[e].primitives()).product::<usize>()
-        };
-        let useful = terms * batch.tuplets[..self.packed.blocks].iter().map(points).sum::<usize>();
+        let useful: f64 = batch.tuplets[..self.packed.blocks]
+            .iter()
+            .map(|&tuplet| self.sides.points(tuplet))
+            .sum();
         let all = V::LANES as f64 * self.packed.steps(&self.sides);
         let (cost, mut lanes) =
             (self.sides.point_cost(&self.class), crate::instrument::LANES.lock().unwrap());
-        *lanes = [lanes[0] + cost * useful as f64, lanes[1] + cost * all];
+        *lanes = [lanes[0] + cost * useful, lanes[1] + cost * all];
     }
 
     fn side(&self, side: usize) -> Side<V> {
@@ -194,58 +195,9 @@ impl<V: Vector> Worker<V> {
             queued: 0,
         };
         loops.run(sums, waiting);
-    }
-
-    /// The largest term that the HRRs of all electrons together will add: an integral k degrees
-    /// below the top is multiplied by up to C(b, k) |AB|^k. Its rounding error stays in the result.
-    fn largest_hrr_term(&mut self, mut length: usize) -> V {
-        let moves = |depth: usize| {
-            self.class.electrons[depth].needs_hrr()
-                && self.packed.pairs[depth]
-                    .separation
-                    .iter()
-                    .any(|x| x.lanes().iter().any(|&lane| lane != 0.0))
-        };
-        if !self.order.iter().any(moves) {
-            return V::zero();
+        if let Scheme::PerAxis(plan) = scheme {
+            plan.sort(&mut self.scratch.axis, &mut sums[..length]);
         }
-        let [sums, reduced] = &mut self.buffers;
-        V::vectorize(
-            #[inline(always)]
-            || {
-                for (pass, depth) in self.order.iter().rev().enumerate() {
-                    let electron = self.class.electrons[depth];
-                    let ([a, b], built) = (electron.kind.momenta(), electron.built());
-                    let [x, y, z] = self.packed.pairs[depth].separation;
-                    let distance = x.abs().max(y.abs()).max(z.abs());
-                    let mut runs = [(built, V::splat(1.0)); crate::MAX_L + 1];
-                    let degrees = if electron.needs_hrr() { b + 1 } else { 1 };
-                    let mut power = V::splat(1.0);
-                    for k in (0..degrees).filter(|_| electron.needs_hrr()) {
-                        runs[b - k] = (cartesians(a + b - k), power * V::splat(binomial(b, k)));
-                        power = power * distance;
-                    }
-                    length /= built;
-                    for row in 0..length {
-                        let mut values =
-                            &(if pass == 0 { &*sums } else { &*reduced })[row * built..];
-                        let mut largest = V::zero();
-                        for &(count, growth) in &runs[..degrees] {
-                            for value in &values[..count] {
-                                largest = largest.max(value.abs() * growth);
-                            }
-                            values = &values[count..];
-                        }
-                        reduced[row] = largest;
-                    }
-                }
-                let mut largest = V::zero();
-                for &value in &reduced[..length] {
-                    largest = largest.max(value);
-                }
-                largest
-            },
-        )
     }
 
     /// Applies each electron's HRR and spherical transform. Returns the buffer with the result.

@@ -319,6 +319,8 @@ impl Walker<'_> {
         least: f64,
         list: &mut Vec<Entry>,
     ) -> f64 {
+        // Two electrons can always be exchanged, so the greater pair is the parent.
+        let greatest = if self.tree.quick { parent } else { u32::MAX };
         let parent = &self.tree.stages[link.parent].roles[parent as usize];
         let decay = parent.decay(link, stage.softest[1]);
         let mut effort = 0.0;
@@ -326,7 +328,10 @@ impl Walker<'_> {
             self.grid.near(&parent.ball, ((stage.strongest / least).ln().max(0.0) / decay).sqrt())
         {
             let damping = (-decay * self.grid.cells[cell].ball.gap(&parent.ball).powi(2)).exp();
-            for entry in surviving(&stage.cells[cell], damping, least) {
+            for entry in surviving(&stage.cells[cell], damping, least)
+                .iter()
+                .filter(|entry| entry.pairs[0] <= greatest)
+            {
                 let child = &stage.roles[entry.pairs[0] as usize];
                 let mut key = child.quick_key(link, parent);
                 effort += 25.0;

@@ -158,7 +158,7 @@ pub fn run(table: &mut Table) {
     for operator in ["C12G13", "G13G23", "C12G13G23"] {
         whole_job(table, "water", WATER, "cc-pVDZ", operator);
     }
-    for operator in ["C12G14G23", "C12G13G34", "C12G13G14", "C12G13G14G23G34"] {
+    for operator in ["C12G14G23", "C12G13G34", "C12G13G14"] {
         whole_job(table, "H2", H2, "cc-pVDZ", operator);
     }
     whole_job(table, "benzene", &benzene(), "cc-pVDZ", "C12");
@@ -167,4 +167,9 @@ pub fn run(table: &mut Table) {
     uncontracted_lanes(table);
     levels(table);
     threads(table);
+}
+
+/// The master operator has 1,296 combinations of terms, and takes minutes.
+pub fn master(table: &mut Table) {
+    whole_job(table, "H2", H2, "cc-pVDZ", "C12G13G14G23G34");
 }

@@ -11,7 +11,7 @@ use std::process::ExitCode;
 
 use table::Table;
 
-const USAGE: &str = "usage: cargo xtask bench [--json] [--peers] [kernels] [plans] [jobs]";
+const USAGE: &str = "usage: cargo xtask bench [--json] [--peers] [kernels] [plans] [jobs] [master]";
 
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -21,7 +21,7 @@ fn main() -> ExitCode {
         jobs::child(basis, atoms, operator);
         return ExitCode::SUCCESS;
     }
-    let sections = ["kernels", "plans", "jobs"];
+    let sections = ["kernels", "plans", "jobs", "master"];
     if arguments
         .iter()
         .any(|word| !sections.contains(&&word[..]) && word != "--json" && word != "--peers")
@@ -41,6 +41,9 @@ fn main() -> ExitCode {
         }
         if wants("jobs") {
             jobs::run(&mut table);
+        }
+        if has("master") {
+            jobs::master(&mut table);
         }
         if has("--peers") { peers::run(&mut table) } else { Ok(()) }
     });

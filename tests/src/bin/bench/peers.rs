@@ -53,7 +53,14 @@ fn build_libint_driver() -> Result<PathBuf, String> {
     let modified = |path: &PathBuf| path.metadata().and_then(|data| data.modified()).ok();
     if modified(&program) < modified(&source) {
         let mut compiler = Command::new(std::env::var_os("CXX").unwrap_or("c++".into()));
-        compiler.args(["-O3", "-march=native", "-std=c++17", "-DNDEBUG", "-w", "-I/usr/include/eigen3"]);
+        compiler.args([
+            "-O3",
+            "-march=native",
+            "-std=c++17",
+            "-DNDEBUG",
+            "-w",
+            "-I/usr/include/eigen3",
+        ]);
         call(compiler.arg(&source).arg("-o").arg(&program).arg("-lint2"), "")?;
     }
     Ok(program)
