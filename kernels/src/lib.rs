@@ -12,6 +12,7 @@
 mod axis;
 #[rustfmt::skip]
 mod generated;
+mod inverse;
 mod point;
 mod simd;
 mod source;

@@ -58,23 +58,25 @@ pub enum Fundamentals {
     Boys(usize),
 }
 
-/// Completes points whose sources and target are set.
+/// Completes points whose sources and target are set. Lanes whose bound is below `allowance` become zero.
 pub fn couple<V: Vector>(
     sources: &[Source<V>],
     points: &mut [Point<V>],
     fundamentals: Fundamentals,
+    allowance: V,
 ) {
     V::vectorize(
         #[inline(always)]
         || {
             for point in points.iter_mut() {
                 let (a, b) = (&sources[point.first], &sources[point.second]);
-                point.fundamentals[0] = a.weight * b.weight;
+                let weight = (a.bound * b.bound).if_less(allowance, V::zero(), a.weight * b.weight);
+                point.fundamentals[0] = weight;
                 if fundamentals != Fundamentals::Geminal {
                     let root = (a.spread + b.spread).rsqrt();
                     point.rho = root * root;
                     point.r = [a.mean[0] - b.mean[0], a.mean[1] - b.mean[1], a.mean[2] - b.mean[2]];
-                    point.fundamentals[0] = a.weight * b.weight * V::splat(FRAC_2_SQRT_PI) * root;
+                    point.fundamentals[0] = weight * V::splat(FRAC_2_SQRT_PI) * root;
                 }
             }
             if let Fundamentals::Boys(order) = fundamentals {

@@ -1,17 +1,22 @@
 //! Integrates the geminals of one side of an operator, for one primitive tuplet.
 //!
 //! With M = diag(ζ) + Laplacian(λ), the electrons form a Gaussian of covariance W/2, W = M⁻¹, and
-//! of mass Π S · (πⁿ / det M)^(3/2) · exp(-Σ ζi Wij ζj |Zi - Zj|²). W and det M come from an
-//! elimination that adds only positive numbers, and positions enter only as differences.
+//! of mass Π S · (πⁿ / det M)^(3/2) · exp(-Σ ζi Wij ζj |Zi - Zj|²). Positions enter only as differences.
 
-use std::f64::consts::{FRAC_2_PI, FRAC_2_SQRT_PI};
+use std::f64::consts::{E, FRAC_2_PI, FRAC_2_SQRT_PI};
 
+use crate::inverse::{Inverse, invert};
 use crate::special::{exp_minus, exp_minus_bound};
 use crate::{MAX_ELECTRONS, Vector};
 
 /// The largest σ of an envelope h exp(-(1 - σ) ζ |r - Z|²) behind [`Primitive::bound`].
 pub const SOFTENING: f64 = 0.2;
 
+/// The slots of a source: four electrons, or three and two gradients.
+pub(crate) const SLOTS: usize = 5;
+/// Where a product of gradients keeps u = λ01 (r0 - r1) and v = λ02 (r0 - r2).
+pub(crate) const GRADIENT_SLOTS: [usize; 2] = [3, 4];
+const COVARIANCES: usize = SLOTS * (SLOTS + 1) / 2;
 const EDGES: usize = MAX_ELECTRONS * (MAX_ELECTRONS - 1) / 2;
 
 /// The position of the edge between electrons `i < j` in [`Terms::exponents`].
@@ -51,6 +56,15 @@ pub enum Coulomb {
     Within,
     /// It joins the side's first electron to the other side.
     Across,
+    /// It joins the side's first electron to point charges, which are the other side.
+    Charges,
+}
+
+impl Coulomb {
+    #[inline(always)]
+    pub(crate) fn is_external(self) -> bool {
+        matches!(self, Self::Across | Self::Charges)
+    }
 }
 
 /// The Gaussian that one side's primitives and geminal terms make. Arrays are by kernel slot.
@@ -65,10 +79,10 @@ pub struct Source<V> {
     /// The side's share of R.
     pub mean: [V; 3],
     /// P.
-    pub p: [[V; 3]; MAX_ELECTRONS],
+    pub p: [[V; 3]; SLOTS],
     /// w: how far the Coulomb factor moves each electron.
-    pub pull: [V; MAX_ELECTRONS],
-    covariance: [V; EDGES + MAX_ELECTRONS],
+    pub pull: [V; SLOTS],
+    covariance: [V; COVARIANCES],
     /// Y0.
     exponent: V,
 }
@@ -83,10 +97,22 @@ impl<V: Vector> Source<V> {
             spread: zero,
             exponent: zero,
             mean: [zero; 3],
-            p: [[zero; 3]; MAX_ELECTRONS],
-            pull: [zero; MAX_ELECTRONS],
-            covariance: [zero; EDGES + MAX_ELECTRONS],
+            p: [[zero; 3]; SLOTS],
+            pull: [zero; SLOTS],
+            covariance: [zero; COVARIANCES],
         }
+    }
+
+    /// Becomes a point charge: a Gaussian without width.
+    pub fn set_charge(&mut self, charge: V, position: [V; 3], origin: [V; 3]) {
+        V::vectorize(
+            #[inline(always)]
+            || {
+                (self.weight, self.bound) = (charge, charge.abs());
+                self.mean =
+                    [position[0] - origin[0], position[1] - origin[1], position[2] - origin[2]];
+            },
+        );
     }
 
     /// W between slots `i <= j`.
@@ -101,6 +127,8 @@ impl<V: Vector> Source<V> {
 pub struct Side<V> {
     /// Where the Coulomb factor touches it.
     pub coulomb: Coulomb,
+    /// Whether its geminals, from its first electron to two others, are a product of gradients.
+    pub gradient: bool,
     /// Each electron's slot in the kernel. An electron with two s shells has none.
     pub slots: [Option<u8>; MAX_ELECTRONS],
     /// The centre that each electron's primitives are measured from.
@@ -111,72 +139,6 @@ pub struct Side<V> {
     pub origin: [V; 3],
     /// The least 1 - σ of its envelopes, if the sources are to have bounds.
     pub decay: Option<f64>,
-}
-
-/// W, w and 1/√det M.
-struct Inverse<V, const N: usize> {
-    /// The lower triangle.
-    w: [[V; N]; N],
-    pull: [V; N],
-    root: V,
-}
-
-#[inline(always)]
-fn invert<V: Vector, const N: usize>(
-    mut zeta: [V; N],
-    terms: &Terms<V>,
-    coulomb: Coulomb,
-) -> Inverse<V, N> {
-    let (mut w, mut pull) = ([[V::zero(); N]; N], [V::zero(); N]);
-    if N == 1 {
-        let root = zeta[0].rsqrt();
-        (w[0][0], pull[0]) = (root * root, root * root);
-        return Inverse { w, pull, root };
-    }
-    let mut lambda = terms.exponents;
-    let (mut share, mut roots) = (w, pull);
-    for k in (2..N).rev() {
-        let mut pivot = zeta[k];
-        for j in 0..k {
-            pivot += lambda[edge_index(j, k)];
-        }
-        roots[k] = pivot.rsqrt();
-        w[k][k] = roots[k] * roots[k];
-        for j in 0..k {
-            share[k][j] = lambda[edge_index(j, k)] * w[k][k];
-            zeta[j] = zeta[j].plus(share[k][j], zeta[k]);
-            for i in 0..j {
-                lambda[edge_index(i, j)] =
-                    lambda[edge_index(i, j)].plus(share[k][i], lambda[edge_index(j, k)]);
-            }
-        }
-    }
-    let mut root = (zeta[0] * zeta[1]).plus(lambda[0], zeta[0] + zeta[1]).rsqrt();
-    let inverse = root * root;
-    w[0][0] = (zeta[1] + lambda[0]) * inverse;
-    w[1][0] = lambda[0] * inverse;
-    w[1][1] = (zeta[0] + lambda[0]) * inverse;
-    (pull[0], pull[1]) = (zeta[1] * inverse, -zeta[0] * inverse);
-    for k in 2..N {
-        root = root * roots[k];
-        pull[k] = share[k][0] * pull[0];
-        for j in 0..k {
-            w[k][j] = share[k][0] * w[j][0];
-            for i in 1..k {
-                w[k][j] = w[k][j].plus(share[k][i], w[i.max(j)][i.min(j)]);
-            }
-            w[k][k] = w[k][k].plus(share[k][j], w[k][j]);
-            if j > 0 {
-                pull[k] = pull[k].plus(share[k][j], pull[j]);
-            }
-        }
-    }
-    if coulomb == Coulomb::Across {
-        for k in 0..N {
-            pull[k] = w[k][0];
-        }
-    }
-    Inverse { w, pull, root }
 }
 
 impl<V: Vector> Side<V> {
@@ -237,9 +199,12 @@ impl<V: Vector> Side<V> {
                     }
                     source.exponent = exponent;
                     self.place(&primitives, &apart, &inverse, source);
+                    if N == 3 && self.gradient {
+                        self.place_gradients(&zeta, &apart, &inverse.w, source);
+                    }
                 }
                 if let Some(decay) = self.decay {
-                    for source in &mut sources[..terms.len()] {
+                    for (terms, source) in terms.iter().zip(sources.iter_mut()) {
                         // Softening every ζ by 1 - σ shrinks the exponent by no more than that factor.
                         let damping = if N > 1 {
                             exp_minus_bound(source.exponent * V::splat(decay))
@@ -250,6 +215,19 @@ impl<V: Vector> Side<V> {
                             * source.weight.abs()
                             * damping
                             * self.coulomb_share(source.spread);
+                        if N == 3 && self.gradient {
+                            // λ r ≤ √(λ / 2eσ) exp(σ λ r²), and each softer λ lowers det M by at most 1 - σ.
+                            const FACTOR: f64 = 1.0
+                                / (2.0
+                                    * E
+                                    * SOFTENING
+                                    * (1.0 - SOFTENING)
+                                    * (1.0 - SOFTENING)
+                                    * (1.0 - SOFTENING));
+                            let lambdas = (terms.exponents[0] * terms.exponents[1])
+                                .max(V::splat(f64::MIN_POSITIVE));
+                            source.bound = source.bound * lambdas.sqrt() * V::splat(FACTOR);
+                        }
                     }
                 }
                 for source in &mut sources[..terms.len()] {
@@ -265,9 +243,41 @@ impl<V: Vector> Side<V> {
     fn coulomb_share(&self, spread: V) -> V {
         match self.coulomb {
             Coulomb::Absent => V::splat(1.0),
-            Coulomb::Within => spread.rsqrt() * V::splat(FRAC_2_SQRT_PI),
+            Coulomb::Within | Coulomb::Charges => spread.rsqrt() * V::splat(FRAC_2_SQRT_PI),
             Coulomb::Across => (spread.rsqrt() * V::splat(FRAC_2_PI.sqrt())).sqrt(),
         }
+    }
+
+    /// Writes the means and covariances of u and v. For a leaf j, M W = 1 turns each difference
+    /// W0x - Wjx into sums of like sign, so that a tight geminal costs no digits.
+    #[inline(always)]
+    fn place_gradients<const N: usize>(
+        &self,
+        zeta: &[V; N],
+        apart: &[[[V; 3]; N]; N],
+        w: &[[V; N]; N],
+        source: &mut Source<V>,
+    ) {
+        for (j, slot) in [(1, GRADIENT_SLOTS[0]), (2, GRADIENT_SLOTS[1])] {
+            let other = 3 - j;
+            let (from_center, from_other) = (w[j][0] * zeta[0], w[2][1] * zeta[other]);
+            for x in 0..3 {
+                let to_other = if j == 1 { apart[2][1][x] } else { -apart[2][1][x] };
+                source.p[slot][x] =
+                    zeta[j] * (from_other * to_other).minus(from_center, apart[j][0][x]);
+            }
+            for (e, covariance) in [
+                (0, zeta[j] * w[j][0]),
+                (other, zeta[j] * w[2][1]),
+                (j, -(from_center + from_other)),
+            ] {
+                if let Some(own) = self.slots[e] {
+                    source.covariance[edge_index(own.into(), slot + 1)] = covariance;
+                }
+            }
+        }
+        source.covariance[edge_index(GRADIENT_SLOTS[0], GRADIENT_SLOTS[1] + 1)] =
+            zeta[1] * zeta[2] * w[2][1];
     }
 
     /// Writes the means and the covariances.
@@ -280,7 +290,7 @@ impl<V: Vector> Side<V> {
         source: &mut Source<V>,
     ) {
         for i in 0..N {
-            let is_end = i == 0 && self.coulomb == Coulomb::Across;
+            let is_end = i == 0 && self.coulomb.is_external();
             if self.slots[i].is_none() && !is_end {
                 continue;
             }

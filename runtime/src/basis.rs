@@ -25,6 +25,15 @@ impl Form {
             Self::Cartesian => cartesians(l),
         }
     }
+
+    /// Each function of angular momentum `l` as a sum of Cartesian ones, by position and coefficient.
+    pub fn expansion(self, l: usize) -> Result<Vec<Vec<(usize, f64)>>, Error> {
+        if l > crate::MAX_L {
+            Err(Error::AngularMomentum(l))
+        } else {
+            Ok(crate::harmonics::expansion(l, self))
+        }
+    }
 }
 
 /// Shells in order. Functions are numbered by shell, by contraction, by component.

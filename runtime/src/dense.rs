@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use gemint_kernels::MAX_ELECTRONS;
 
+use crate::contraction::zeros;
 use crate::{Block, Engine, Error};
 
 impl Engine {
@@ -14,11 +15,8 @@ impl Engine {
 
     /// The whole tensor, row-major over `[a1..an, b1..bn]`.
     pub fn dense(&self) -> Result<Vec<f64>, Error> {
-        let too_large = || Error::OutOfMemory(self.dense_len().saturating_mul(8));
-        let length = usize::try_from(self.dense_len()).map_err(|_| too_large())?;
-        let mut tensor = Vec::new();
-        tensor.try_reserve_exact(length).map_err(|_| too_large())?;
-        tensor.resize(length, 0.0);
+        let mut tensor =
+            zeros(std::iter::repeat_n(self.basis().functions(), 2 * self.operator().electrons()))?;
         self.fill_dense(&mut tensor, |_| Ok::<_, Error>(()))?;
         Ok(tensor)
     }
@@ -68,26 +66,40 @@ impl Engine {
                 let starts =
                     block.shells().iter().map(|&shell| self.basis().functions_of(shell).start);
                 let corner: usize = starts.zip(strides).map(|(start, stride)| start * stride).sum();
-                copy(block.values(), block.shape(), &strides, &cells[corner..]);
+                copy(block.values(), 1.0, block.shape(), &strides, &cells[corner..]);
             }
         }
     }
 }
 
-fn copy(values: &[f64], shape: &[usize], strides: &[usize], cells: &[AtomicU64]) {
-    if let [_] = shape {
-        for (k, value) in values.iter().enumerate() {
-            cells[k * strides[0]].store(value.to_bits(), Ordering::Relaxed);
+/// Stores a row-major array, times `scale`, at the given strides.
+pub(crate) fn copy(
+    values: &[f64],
+    scale: f64,
+    shape: &[usize],
+    strides: &[usize],
+    cells: &[AtomicU64],
+) {
+    // The innermost loop is over the last index that is longer than 1.
+    let last = shape.iter().rposition(|&length| length > 1).unwrap_or(0);
+    let (mut indices, mut offset) = ([0; 2 * MAX_ELECTRONS], 0);
+    for row in values.chunks_exact(shape[last]) {
+        for (k, value) in row.iter().enumerate() {
+            cells[offset + k * strides[last]].store((value * scale).to_bits(), Ordering::Relaxed);
         }
-    } else {
-        for (k, part) in values.chunks_exact(values.len() / shape[0]).enumerate() {
-            copy(part, &shape[1..], &strides[1..], &cells[k * strides[0]..]);
+        for axis in (0..last).rev() {
+            indices[axis] += 1;
+            offset += strides[axis];
+            if indices[axis] < shape[axis] {
+                break;
+            }
+            (indices[axis], offset) = (0, offset - shape[axis] * strides[axis]);
         }
     }
 }
 
 /// The same memory as cells that several threads may write.
-fn shared(tensor: &mut [f64]) -> &[AtomicU64] {
+pub(crate) fn shared(tensor: &mut [f64]) -> &[AtomicU64] {
     assert!(tensor.is_empty() || tensor.as_ptr().cast::<AtomicU64>().is_aligned());
     // SAFETY: the two types have one size and no invalid values, the alignment was just checked,
     // and the exclusive borrow keeps every other access away while the cells live.

@@ -10,7 +10,7 @@ use crate::operator::Permutation;
 use crate::pair::ShellPair;
 use crate::screen::Screen;
 use crate::threshold::Budget;
-use crate::{Basis, Block, Error, Operator, Simd, Threshold};
+use crate::{Basis, Block, Error, Monitor, Operator, Shard, Simd, Threshold};
 
 /// Computes the integrals of one operator over one basis. Clones share their data, and any number
 /// of threads may use one engine.
@@ -18,6 +18,8 @@ use crate::{Basis, Block, Error, Operator, Simd, Threshold};
 pub struct Engine {
     pub(crate) job: Arc<Job>,
     simd: Simd,
+    pub(crate) shard: Shard,
+    pub(crate) monitor: Monitor,
 }
 
 /// What does not change while an engine lives.
@@ -42,13 +44,36 @@ impl Engine {
             threshold,
             screen: OnceLock::new(),
         };
-        Ok(Self { job: Arc::new(job), simd: Simd::best() })
+        Ok(Self {
+            job: Arc::new(job),
+            simd: Simd::best(),
+            shard: Shard::WHOLE,
+            monitor: Monitor::new(),
+        })
     }
 
     /// The same engine on another instruction set.
     #[must_use]
     pub fn with_simd(self, simd: Simd) -> Self {
         Self { simd, ..self }
+    }
+
+    /// The same engine for one shard of each job: streams deliver its blocks alone, and dense and
+    /// contracted tensors are its part of the sum. Counts and bounds still describe the whole job.
+    #[must_use]
+    pub fn with_shard(self, shard: Shard) -> Self {
+        Self { shard, ..self }
+    }
+
+    /// The same engine, reporting to `monitor` and obeying it.
+    #[must_use]
+    pub fn with_monitor(self, monitor: &Monitor) -> Self {
+        Self { monitor: monitor.clone(), ..self }
+    }
+
+    /// An engine like this one, with its threshold, shard and monitor, for another job.
+    pub fn for_job(&self, basis: &Basis, operator: &Operator) -> Result<Self, Error> {
+        Ok(Self { job: Self::new(basis, operator, self.threshold())?.job, ..self.clone() })
     }
 
     /// The basis.
@@ -73,6 +98,7 @@ impl Engine {
                 self.basis(),
                 self.operator(),
                 Budget(self.threshold().value()),
+                Default::default(),
                 self.simd.0,
             );
             self.job.screen.get_or_init(|| screen)
@@ -90,7 +116,12 @@ impl Engine {
     }
 
     pub(crate) fn evaluator(&self) -> Evaluator {
-        Evaluator::new(Arc::clone(&self.job.sides), self.basis().form(), self.simd.0)
+        Evaluator::new(
+            Arc::clone(&self.job.sides),
+            self.basis().form(),
+            self.simd.0,
+            self.monitor.clone(),
+        )
     }
 
     /// Checks that `bra` and `ket` name a shell for each electron.

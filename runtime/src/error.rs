@@ -24,6 +24,8 @@ pub enum Error {
     OutOfMemory(u128),
     /// A value is outside the range of `f64`.
     Overflow,
+    /// A [`Monitor`](crate::Monitor) stopped the work.
+    Cancelled,
 }
 
 fn gibibytes(bytes: u128) -> f64 {
@@ -56,6 +58,7 @@ impl fmt::Display for Error {
                     gibibytes(*bytes)
                 )
             }
+            Self::Cancelled => f.write_str("the work was cancelled"),
             Self::Overflow => f.write_str(
                 "a value overflows: exponents, distances or coefficients are too extreme",
             ),

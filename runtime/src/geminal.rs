@@ -79,6 +79,30 @@ impl Geminal {
         )
     }
 
+    /// The product of two geminals, such as f².
+    pub fn product(&self, other: &Self) -> Result<Self, Error> {
+        let times = |a: &Term, b: &Term| Term {
+            coefficient: a.coefficient * b.coefficient,
+            exponent: a.exponent + b.exponent,
+        };
+        Self::new(self.terms.iter().flat_map(|a| other.terms.iter().map(move |b| times(a, b))))
+    }
+
+    /// The geminal times a number.
+    pub fn scaled(&self, factor: f64) -> Result<Self, Error> {
+        Self::new(
+            self.terms.iter().map(|term| Term { coefficient: factor * term.coefficient, ..*term }),
+        )
+    }
+
+    /// Its value at a distance in bohr.
+    pub fn value(&self, distance: f64) -> f64 {
+        self.terms
+            .iter()
+            .map(|term| term.coefficient * (-term.exponent * distance * distance).exp())
+            .sum()
+    }
+
     /// The terms, by ascending exponent. Those that were given with equal exponents are one.
     pub fn terms(&self) -> &[Term] {
         &self.terms

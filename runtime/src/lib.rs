@@ -1,7 +1,8 @@
 //! Exact two-, three- and four-electron integrals over Gaussian geminals.
 //!
 //! A [`Basis`], an [`Operator`] and a [`Threshold`] make an [`Engine`]. It gives one block through a
-//! [`Workspace`], streams every significant block, or fills the dense tensor.
+//! [`Workspace`], streams every significant block, fills the dense tensor, or
+//! [contracts](Engine::contract) the integrals with densities and orbitals.
 //!
 //! ```
 //! use gemint::{Basis, Engine, Form, Geminal, Operator, Shell, Threshold};
@@ -33,21 +34,27 @@
 //! molecules and named basis sets.
 
 mod basis;
+mod batches;
 mod block;
+mod contraction;
 mod dense;
 mod engine;
 mod error;
 mod evaluate;
 mod geminal;
+mod graph;
 mod harmonics;
 #[cfg(feature = "instrument")]
 #[doc(hidden)]
 pub mod instrument;
 #[cfg(not(feature = "instrument"))]
 mod instrument;
+mod monitor;
 mod operator;
+mod ordered;
 mod pair;
 mod screen;
+mod shard;
 mod shell;
 mod simd;
 mod stream;
@@ -55,12 +62,15 @@ mod threshold;
 
 pub use basis::{Basis, Form};
 pub use block::Block;
+pub use contraction::{Fold, Tensor};
 pub use engine::{Engine, Workspace};
 pub use error::Error;
 pub use evaluate::BLOCK_MEMORY_LIMIT;
 pub use geminal::{Geminal, Geminals, Term};
-pub use operator::Operator;
+pub use monitor::Monitor;
+pub use operator::{Operator, PointCharge};
 pub use screen::{Census, LevelCount};
+pub use shard::Shard;
 pub use shell::{MAX_L, Shell};
 pub use simd::Simd;
 pub use threshold::Threshold;

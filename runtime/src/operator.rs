@@ -1,13 +1,26 @@
-//! An operator as a graph on electrons: geminal edges, and at most one Coulomb edge.
+//! An operator as a graph on electrons: geminal edges, and at most one factor of another kind.
 
 use std::fmt;
 
 use gemint_kernels::MAX_ELECTRONS;
 
+use crate::graph::Graph;
+use crate::shell::FARTHEST;
 use crate::{Error, Geminal, Geminals};
 
 /// A relabelling: electron `i` takes the place of electron `self[i]`.
 pub(crate) type Permutation = [usize; MAX_ELECTRONS];
+
+const MAX_CHARGES: usize = 100_000;
+
+/// A charge at rest, such as a nucleus.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct PointCharge {
+    /// q.
+    pub charge: f64,
+    /// Its position, in bohr.
+    pub center: [f64; 3],
+}
 
 /// A product of factors on up to four electrons.
 #[derive(Clone, Debug, PartialEq)]
@@ -17,12 +30,18 @@ pub struct Operator {
     /// Electrons count from 0 here, and the lower end of an edge is first.
     pub(crate) coulomb: Option<[usize; 2]>,
     pub(crate) geminals: Vec<([usize; 2], Geminal)>,
+    /// The electron that the charges attract.
+    pub(crate) attracted: Option<usize>,
+    charges: Vec<PointCharge>,
+    /// The electron by which both geminals are differentiated.
+    pub(crate) gradient: Option<usize>,
 }
 
 impl Operator {
     /// Reads a name such as `C12G13G23`, where `Cij` is 1/rij and `Gij` is a geminal of rij.
     ///
-    /// Any graph on electrons 1 to 4 with at most one Coulomb factor is accepted.
+    /// Any graph on electrons 1 to 4 with at most one Coulomb factor is accepted. So is `DijDik`,
+    /// which is ∇i f(rij) · ∇i f(rik).
     ///
     /// ```
     /// use gemint::{Geminal, Geminals, Operator};
@@ -35,41 +54,68 @@ impl Operator {
     /// # Ok::<(), gemint::Error>(())
     /// ```
     pub fn parse(name: &str, geminals: impl Into<Geminals>) -> Result<Self, Error> {
-        let fail = |cause: String| Error::Operator(format!("malformed operator `{name}`: {cause}"));
-        let (mut coulomb, mut edges) = (None, Vec::new());
-        for (letter, ends) in factors(name).map_err(fail)? {
-            let (&[i, j], 'C' | 'G') = (&ends[..], letter) else {
-                return Err(fail(
-                    "a factor is C or G with two electron numbers, as in C12G13".into(),
-                ));
-            };
-            let edge = [i.min(j), i.max(j)];
-            if i == j {
-                return Err(fail(format!("{letter}{i}{j} joins an electron to itself")));
-            } else if letter == 'C' && coulomb.replace(edge).is_some() {
-                return Err(fail("at most one Coulomb factor is supported".into()));
-            } else if letter == 'G' && edges.contains(&edge) {
-                return Err(fail(format!(
-                    "G{i}{j} is repeated; multiply the two geminals into one"
-                )));
-            } else if letter == 'G' {
-                edges.push(edge);
-            }
-        }
-        let ends: Vec<usize> = edges.iter().chain(&coulomb).flatten().copied().collect();
-        let electrons = *ends.iter().max().ok_or_else(|| fail("it has no factor".into()))?;
-        if let Some(idle) = (1..electrons).find(|electron| !ends.contains(electron)) {
-            return Err(fail(format!("no factor acts on electron {idle}")));
-        }
+        Self::parse_with_charges(name, geminals, &[])
+    }
+
+    /// Like [`Operator::parse`], and also takes `Ni` = Σ q / |ri - C| in place of a Coulomb factor.
+    /// Without that factor, the charges are not used.
+    pub fn parse_with_charges(
+        name: &str,
+        geminals: impl Into<Geminals>,
+        charges: &[PointCharge],
+    ) -> Result<Self, Error> {
+        let graph = Graph::parse(name)
+            .map_err(|cause| Error::Operator(format!("malformed operator `{name}`: {cause}")))?;
         let name = name.to_ascii_uppercase();
-        let geminals = geminals.into().assign(&name, &edges)?;
+        let geminals = geminals.into().assign(&name, &graph.edges)?;
+        let charges = if graph.attracted.is_some() { charges } else { &[] };
+        if graph.attracted.is_some() && !(1..=MAX_CHARGES).contains(&charges.len()) {
+            return Err(Error::Operator(format!(
+                "{name} needs between 1 and {MAX_CHARGES} point charges, not {}",
+                charges.len()
+            )));
+        } else if let Some(bad) = charges.iter().find(|q| {
+            !q.charge.is_finite() || q.center.iter().any(|x| !x.is_finite() || x.abs() > FARTHEST)
+        }) {
+            return Err(Error::Operator(format!(
+                "point charge {} at {:?} is not finite, or too far away",
+                bad.charge, bad.center
+            )));
+        }
         let from_zero = |edge: [usize; 2]| edge.map(|electron| electron - 1);
         Ok(Self {
             name,
-            electrons,
-            coulomb: coulomb.map(from_zero),
-            geminals: edges.into_iter().map(from_zero).zip(geminals).collect(),
+            electrons: graph.electrons,
+            coulomb: graph.coulomb.map(from_zero),
+            geminals: graph.edges.into_iter().map(from_zero).zip(geminals).collect(),
+            attracted: graph.attracted.map(|electron| electron - 1),
+            charges: charges.to_vec(),
+            gradient: graph.gradient.map(|electron| electron - 1),
         })
+    }
+
+    /// 1, on one electron.
+    pub(crate) fn identity() -> Self {
+        let (geminals, charges) = Default::default();
+        Self {
+            name: "1".into(),
+            electrons: 1,
+            coulomb: None,
+            geminals,
+            attracted: None,
+            charges,
+            gradient: None,
+        }
+    }
+
+    /// The point charges of its factor `N`.
+    pub fn charges(&self) -> &[PointCharge] {
+        &self.charges
+    }
+
+    /// The ends of its 1/r. An electron that charges attract counts as both.
+    pub(crate) fn ends(&self) -> Option<[usize; 2]> {
+        self.coulomb.or(self.attracted.map(|electron| [electron; 2]))
     }
 
     /// The number of electrons.
@@ -122,6 +168,7 @@ impl Operator {
         };
         let is_symmetry = |p: &Permutation| {
             (0..n).all(|e| p.contains(&e))
+                && self.attracted.or(self.gradient).is_none_or(|e| p[e] == e)
                 && self.coulomb.is_none_or(|[i, j]| [p[i].min(p[j]), p[i].max(p[j])] == [i, j])
                 && self
                     .geminals
@@ -130,21 +177,6 @@ impl Operator {
         };
         (0..n.pow(n as u32)).map(decode).filter(is_symmetry).collect()
     }
-}
-
-/// Splits a name into letters, each with the electron numbers that follow it.
-fn factors(name: &str) -> Result<Vec<(char, Vec<usize>)>, String> {
-    let mut factors: Vec<(char, Vec<usize>)> = Vec::new();
-    for character in name.chars() {
-        match (character.to_digit(10), factors.last_mut()) {
-            (Some(digit @ 1..=4), Some((_, ends))) => ends.push(digit as usize),
-            (Some(digit), Some(_)) => {
-                return Err(format!("electrons are numbered 1 to 4, not {digit}"));
-            }
-            _ => factors.push((character.to_ascii_uppercase(), Vec::new())),
-        }
-    }
-    Ok(factors)
 }
 
 impl fmt::Display for Operator {

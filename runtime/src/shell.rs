@@ -9,7 +9,7 @@ use crate::Error;
 pub const MAX_L: usize = 6;
 
 const EXPONENTS: RangeInclusive<f64> = 1e-10..=1e14;
-const FARTHEST: f64 = 1e9;
+pub(crate) const FARTHEST: f64 = 1e9;
 const MAX_PRIMITIVES: usize = 256;
 
 /// Gaussians of one centre and angular momentum, with one or more contractions of them.

@@ -59,10 +59,15 @@ impl Budget {
     }
 
     pub fn skipped_points(self) -> f64 {
-        self.0 * 0.75
+        self.0 * 0.5
     }
 
     pub fn rounding(self) -> f64 {
-        self.cutoff() - self.skipped_points()
+        self.0 / 8.0
+    }
+
+    /// A computed value below this may be left out of a sparse list.
+    pub fn omitted_values(self) -> f64 {
+        self.cutoff() - self.skipped_points() - self.rounding()
     }
 }

@@ -4,11 +4,13 @@
 //! Coulomb factor makes it a sum over Rys roots t², with Pi - t² ρ wi R and Wij - t² ρ wi wj. One
 //! root of one point is a *sheet*. Several sheets are built together and summed in one pass.
 
+mod gradient;
 mod plan;
 
 use plan::Offsets;
 pub use plan::{AxisPlan, Center};
 
+use crate::source::SLOTS;
 use crate::special::RysRule;
 use crate::{MAX_ELECTRONS, Point, Source, Vector};
 
@@ -24,7 +26,7 @@ pub struct AxisScratch<V> {
     /// P by centre and axis.
     means: [[[V; SHEETS]; 3]; MAX_CENTERS],
     /// W by [`plan::coupling_index`].
-    couplings: [[V; SHEETS]; MAX_ELECTRONS * (MAX_ELECTRONS + 1) / 2],
+    couplings: [[V; SHEETS]; SLOTS * (SLOTS + 1) / 2],
     nodes: [V; RysRule::BUFFER],
     tables: Vec<V>,
     unsorted: Vec<V>,
@@ -67,7 +69,8 @@ impl AxisPlan {
         V::vectorize(
             #[inline(always)]
             || {
-                let mut filled = 0;
+                let (mut filled, capacity) =
+                    (0, if self.gradient { gradient::SHEETS } else { SHEETS });
                 for (k, point) in points.iter().enumerate() {
                     let sides = [&sources[point.first], &sources[point.second]];
                     let roots = self.rule.map_or(1, RysRule::roots);
@@ -77,10 +80,10 @@ impl AxisPlan {
                     let is_last = points.get(k + 1).is_none_or(|next| next.target != point.target);
                     let mut done = 0;
                     while done < roots {
-                        let count = (roots - done).min(SHEETS - filled);
+                        let count = (roots - done).min(capacity - filled);
                         self.fill(sides, point, done..done + count, filled, scratch);
                         (done, filled) = (done + count, filled + count);
-                        if filled == SHEETS || (is_last && done == roots) {
+                        if filled == capacity || (is_last && done == roots) {
                             self.flush(filled, scratch, &mut sums[point.target..]);
                             filled = 0;
                         }
@@ -102,7 +105,7 @@ impl AxisPlan {
     ) {
         let nodes = &scratch.nodes.as_chunks::<2>().0[roots];
         let coulomb = self.rule.is_some();
-        let mut pulls = [V::zero(); MAX_ELECTRONS];
+        let mut pulls = [V::zero(); SLOTS];
         for (i, &(side, slot)) in self.electrons.iter().enumerate() {
             pulls[i] = if side == 0 { sides[0].pull[slot] } else { -sides[1].pull[slot] };
             for (j, &(other_side, other_slot)) in self.electrons[..=i].iter().enumerate() {
@@ -180,7 +183,11 @@ impl AxisPlan {
                     let xs = &tables[outer.entries[0] as usize..entries];
                     let ys = &tables[entries + outer.entries[1] as usize..2 * entries];
                     let zs = &tables[2 * entries + outer.entries[2] as usize..];
-                    self.multiply(xs, ys, zs, sums);
+                    if R <= gradient::SHEETS && self.gradient {
+                        self.multiply_gradients([xs, ys, zs], entries / 3 * 2, sums);
+                    } else {
+                        self.multiply(xs, ys, zs, sums);
+                    }
                 }
             },
         );

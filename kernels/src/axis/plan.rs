@@ -59,6 +59,8 @@ pub(super) struct Group {
 
 /// The per-axis recurrence for one class.
 pub struct AxisPlan {
+    /// Whether the tables go on with those of two gradients.
+    pub(super) gradient: bool,
     pub(super) rule: Option<&'static RysRule>,
     /// Side and slot of each electron with momentum.
     pub(super) electrons: Vec<(usize, usize)>,
@@ -75,6 +77,13 @@ pub struct AxisPlan {
 #[inline(always)]
 pub(super) fn coupling_index(i: usize, j: usize) -> usize {
     edge_index(i.min(j), i.max(j) + 1)
+}
+
+/// How far apart the powers of each centre are in a table.
+pub(super) fn strides(centers: &[Center]) -> Vec<usize> {
+    (0..centers.len())
+        .map(|c| centers[c + 1..].iter().map(|center| center.highest + 1).product())
+        .collect()
 }
 
 /// The sum of each offset of `left` with each of `right`.
@@ -102,6 +111,7 @@ impl AxisPlan {
             center_electrons.push(electrons.len() - 1);
         }
         let mut plan = Self {
+            gradient: false,
             rule: coulomb.then(|| {
                 RysRule::with_roots(total / 2 + 1).expect("there is a rule for four ii pairs")
             }),
@@ -113,9 +123,7 @@ impl AxisPlan {
             outer: vec![Offsets::default()],
             groups: vec![Group { yz: vec![Offsets::default()], x: vec![Offsets::default()] }],
         };
-        let stride =
-            |c: usize| centers[c + 1..].iter().map(|center| center.highest + 1).product::<usize>();
-        let strides: Vec<usize> = (0..centers.len()).map(stride).collect();
+        let strides = strides(centers);
         plan.list_steps(centers, &strides);
         for (c, center) in centers.iter().enumerate() {
             let spacing: usize = centers[c + 1..].iter().map(Center::components).product();
@@ -136,15 +144,26 @@ impl AxisPlan {
             let raised = raised.expect("only entry 0 has no momentum");
             let source = entry - strides[raised];
             let before = self.terms.len();
-            self.terms.extend((0..centers.len()).filter(|&c| power(source, c) > 0).map(|c| Term {
-                scale: power(source, c) as f64 / 2.0,
-                source: (source - strides[c]) as u32,
-                coupling: coupling_index(self.center_electrons[raised], self.center_electrons[c])
-                    as u8,
-            }));
+            self.list_terms(centers, strides, self.center_electrons[raised], source);
             let terms = before as u32..self.terms.len() as u32;
             self.steps.push(Step { source: source as u32, center: raised as u8, terms });
         }
+    }
+
+    /// The terms (aj/2) Wij I(a - 1j) of a step on `electron` from the entry `source`.
+    pub(super) fn list_terms(
+        &mut self,
+        centers: &[Center],
+        strides: &[usize],
+        electron: usize,
+        source: usize,
+    ) {
+        let power = |c: usize| source / strides[c] % (centers[c].highest + 1);
+        self.terms.extend((0..centers.len()).filter(|&c| power(c) > 0).map(|c| Term {
+            scale: power(c) as f64 / 2.0,
+            source: (source - strides[c]) as u32,
+            coupling: coupling_index(electron, self.center_electrons[c]) as u8,
+        }));
     }
 
     /// Adds one centre, whose powers are `stride` apart in a table and whose components are

@@ -4,13 +4,14 @@
 use std::ops::Range;
 
 use gemint_kernels::{
-    AxisPlan, AxisScratch, Fundamentals, Kernel, MAX_ELECTRONS, Point, Primitive, Side, Source,
-    Vector, couple,
+    AxisPlan, AxisScratch, Coulomb, Fundamentals, Kernel, MAX_ELECTRONS, Point, Primitive, Side,
+    Source, Terms, Vector, couple,
 };
 
 use super::layout::{Class, MAX_RANK};
 use super::pack::Packed;
 use super::skip::Skip;
+use crate::Monitor;
 use crate::instrument::{Stage, enter};
 
 /// The points that go to a kernel together.
@@ -52,6 +53,7 @@ pub(super) struct Loops<'a, V> {
     pub class: &'a Class,
     pub packed: &'a Packed<V>,
     pub skip: &'a Skip<V>,
+    pub monitor: &'a Monitor,
     /// The outer and the inner side.
     pub sides: [Side<V>; 2],
     /// The first depth of the inner side, and the number of depths.
@@ -62,7 +64,7 @@ pub(super) struct Loops<'a, V> {
     pub scratch: &'a mut LoopScratch<V>,
     /// The current primitive of each depth.
     pub chosen: [usize; MAX_ELECTRONS],
-    /// The bound of one point from the loops around each depth.
+    /// The largest bound of a point from the loops around each depth.
     pub above: [V; MAX_ELECTRONS],
     pub queued: usize,
 }
@@ -75,6 +77,14 @@ impl<'a, V: Vector> Loops<'a, V> {
         let sources = &mut self.scratch.sources;
         if sources.len() < outer + QUEUE.max(lone.len()) {
             sources.resize(outer + QUEUE.max(lone.len()), Source::unit());
+        }
+        if self.sides[0].coulomb == Coulomb::Charges {
+            for (source, &Terms { coefficient, exponents: [x, y, z, ..] }) in
+                sources.iter_mut().zip(&self.packed.terms[0])
+            {
+                source.set_charge(coefficient, [x, y, z], self.sides[0].origin);
+            }
+            self.above[0] = self.skip.envelopes[0].coefficient;
         }
         if self.depths[0] == last {
             // A lone inner electron has the same sources for every outer primitive.
@@ -120,7 +130,9 @@ impl<'a, V: Vector> Loops<'a, V> {
         sums: &mut [V],
         waiting: &mut [V],
     ) {
-        if depth + 1 == self.depths[1] {
+        if self.monitor.is_cancelled() {
+            return;
+        } else if depth + 1 == self.depths[1] {
             return self.innermost(primitives, stride, sums);
         }
         V::vectorize(
@@ -153,11 +165,11 @@ impl<'a, V: Vector> Loops<'a, V> {
         }
         self.make_sources(0, 0..terms, 0);
         if self.skip.active {
-            let mut sum = V::zero();
+            let mut largest = V::zero();
             for source in &self.scratch.sources[..terms] {
-                sum += source.bound;
+                largest = largest.max(source.bound);
             }
-            self.above[inner] = sum * V::splat(1.0 / terms as f64);
+            self.above[inner] = largest;
         }
         true
     }
@@ -175,10 +187,14 @@ impl<'a, V: Vector> Loops<'a, V> {
         (primitives, end - first)
     }
 
-    /// A bound on the mean of a side's sources, where that may save making them.
+    /// A bound on each of a side's sources, where that may save making them.
     #[inline(always)]
     fn probe(&mut self, side: usize) -> Option<V> {
-        if !self.skip.active || self.packed.terms[side].len() < PROBED_TERMS {
+        // The softest geminal lies above the others, but its gradient does not.
+        if !self.skip.active
+            || self.packed.terms[side].len() < PROBED_TERMS
+            || self.sides[side].gradient
+        {
             return None;
         }
         let (primitives, count) = self.primitives(side);
@@ -259,7 +275,10 @@ impl<'a, V: Vector> Loops<'a, V> {
     fn flush(&mut self, sums: &mut [V]) {
         let LoopScratch { sources, points, axis, .. } = &mut *self.scratch;
         let points = &mut points[..std::mem::take(&mut self.queued)];
-        couple(sources, points, self.fundamentals);
+        if points.is_empty() || self.monitor.is_cancelled() {
+            return;
+        }
+        couple(sources, points, self.fundamentals, self.skip.allowance);
         enter(Stage::Recurrence);
         match self.scheme {
             Scheme::Unrolled(kernel) => kernel(sources, points, sums),

@@ -20,13 +20,14 @@ use std::sync::Arc;
 
 use gemint_kernels::{Level, MAX_ELECTRONS, MAX_LANES, Task, Vector};
 
+pub(crate) use cost::{ClassCost, seconds};
 use layout::Class;
 pub(crate) use sides::Sides;
 use worker::Worker;
 
 use crate::pair::ShellPair;
 use crate::threshold::Budget;
-use crate::{Error, Form};
+use crate::{Error, Form, Monitor};
 
 /// The most memory, in bytes, that one thread uses for one block: 4 GiB.
 pub const BLOCK_MEMORY_LIMIT: u64 = 4 << 30;
@@ -75,12 +76,12 @@ trait Evaluate: Send {
     fn values(&self) -> Values<'_>;
 }
 
-struct NewWorker(Arc<Sides>, Form);
+struct NewWorker(Arc<Sides>, Form, Monitor);
 
 impl Task for NewWorker {
     type Output = Box<dyn Evaluate>;
     fn run<V: Vector>(self) -> Self::Output {
-        Box::new(Worker::<V>::new(self.0, self.1))
+        Box::new(Worker::<V>::new(self.0, self.1, self.2))
     }
 }
 
@@ -88,6 +89,7 @@ impl Task for NewWorker {
 pub(crate) struct Evaluator {
     sides: Arc<Sides>,
     form: Form,
+    monitor: Monitor,
     /// The engine's level, and one lane.
     levels: [Level; 2],
     workers: [Option<Box<dyn Evaluate>>; 2],
@@ -96,8 +98,9 @@ pub(crate) struct Evaluator {
 }
 
 impl Evaluator {
-    pub fn new(sides: Arc<Sides>, form: Form, level: Level) -> Self {
+    pub fn new(sides: Arc<Sides>, form: Form, level: Level, monitor: Monitor) -> Self {
         Self {
+            monitor,
             sides,
             form,
             levels: [level, Level::ONE_LANE],
@@ -147,13 +150,23 @@ impl Evaluator {
             self.latest = (*class, usize::from(bytes > VECTOR_MEMORY_LIMIT));
         }
         let width = self.latest.1;
-        let new = || self.levels[width].dispatch(NewWorker(Arc::clone(&self.sides), self.form));
+        let new = || {
+            self.levels[width].dispatch(NewWorker(
+                Arc::clone(&self.sides),
+                self.form,
+                self.monitor.clone(),
+            ))
+        };
         Ok(self.workers[width].get_or_insert_with(new).as_mut())
     }
 }
 
 /// The first `length` elements of a buffer that only grows, and by no more than is asked.
-fn room<T: Copy>(buffer: &mut Vec<T>, length: usize, filler: T) -> Result<&mut [T], Error> {
+pub(crate) fn room<T: Copy>(
+    buffer: &mut Vec<T>,
+    length: usize,
+    filler: T,
+) -> Result<&mut [T], Error> {
     if buffer.len() < length {
         *buffer = Vec::new();
         buffer

@@ -77,6 +77,7 @@ impl<V: Vector> Packed<V> {
     }
 
     /// The number of points in each lane.
+    #[cfg(feature = "instrument")]
     pub fn steps(&self, sides: &Sides) -> f64 {
         let primitives = self.pairs[..sides.electrons()].iter().map(|pairs| pairs.primitives.len());
         primitives.chain(self.terms.iter().map(Vec::len)).map(|length| length as f64).product()

@@ -7,13 +7,14 @@ use gemint_kernels::{Coulomb, MAX_ELECTRONS, edge_index};
 
 use super::layout::Class;
 use crate::pair::PairKind;
-use crate::screen::model::{Weight, envelope_terms, total};
-use crate::{Error, Form, Operator};
+use crate::screen::model::{Weight, charge_share, envelope_terms, total};
+use crate::{Error, Form, Operator, PointCharge};
 
 /// The most combinations of geminal terms on one side.
 const MAX_COMBINATIONS: usize = 1 << 18;
 
-/// The product of coefficients, then λ by `edge_index`, padded to whole vectors.
+/// The product of coefficients, then λ by `edge_index`, padded to whole vectors. Point charges
+/// take the place of the outer side's terms, each as q, x, y and z.
 pub(super) type TermRow = [f64; 8];
 
 /// An operator in the order of the loops.
@@ -23,6 +24,8 @@ pub(crate) struct Sides {
     /// How many of them are on the outer side.
     pub(super) outer: usize,
     pub(super) coulomb: Coulomb,
+    /// Whether the geminals are a product of gradients.
+    pub(super) gradient: bool,
     /// Each combination of one term from each geminal, for the outer and the inner side.
     pub(super) terms: [Vec<TermRow>; 2],
     /// The Coulomb factor's weight on the primitives of each depth.
@@ -33,23 +36,45 @@ pub(crate) struct Sides {
 
 impl Sides {
     pub fn new(operator: &Operator) -> Result<Self, Error> {
-        let (coulomb, (outer, inner)) = match (operator.cut(), operator.coulomb) {
-            (Some(sides), _) => (Coulomb::Across, sides),
-            (None, ends) => {
+        let (coulomb, (outer, inner)) = match operator.cut() {
+            Some(sides) => (Coulomb::Across, sides),
+            None => {
+                let first = operator.ends().or(operator.gradient.map(|center| [center; 2]));
                 let mut all: Vec<usize> = (0..operator.electrons()).collect();
-                all.sort_by_key(|e| !ends.is_some_and(|ends| ends.contains(e)));
-                (if ends.is_some() { Coulomb::Within } else { Coulomb::Absent }, (Vec::new(), all))
+                all.sort_by_key(|e| !first.is_some_and(|first| first.contains(e)));
+                let coulomb = operator
+                    .coulomb
+                    .map(|_| Coulomb::Within)
+                    .or(operator.attracted.map(|_| Coulomb::Charges));
+                (coulomb.unwrap_or(Coulomb::Absent), (Vec::new(), all))
             }
         };
-        let terms = [combinations(operator, &outer)?, combinations(operator, &inner)?];
+        let mut terms = [combinations(operator, &outer)?, combinations(operator, &inner)?];
+        if coulomb == Coulomb::Charges {
+            let row = |&PointCharge { charge, center: [x, y, z] }: &PointCharge| {
+                [charge, x, y, z, 0.0, 0.0, 0.0, 0.0]
+            };
+            terms[0] = operator.charges().iter().map(row).collect();
+        }
         let height = |electrons: &Vec<usize>| {
             let own = operator.geminals.iter().filter(|(edge, _)| electrons.contains(&edge[0]));
-            own.map(|(edge, geminal)| total(&envelope_terms(operator, *edge, geminal))).product()
+            charge_share(operator)
+                * own
+                    .map(|(edge, geminal)| total(&envelope_terms(operator, *edge, geminal)))
+                    .product::<f64>()
         };
         let heights = [&outer, &inner].map(height);
         let order = [&outer[..], &inner].concat();
         let weights = order.iter().map(|&e| Weight::of_electron(operator, e)).collect();
-        Ok(Self { outer: outer.len(), order, coulomb, terms, weights, heights })
+        Ok(Self {
+            outer: outer.len(),
+            order,
+            coulomb,
+            terms,
+            weights,
+            heights,
+            gradient: operator.gradient.is_some(),
+        })
     }
 
     pub fn electrons(&self) -> usize {
@@ -68,7 +93,16 @@ impl Sides {
 }
 
 fn combinations(operator: &Operator, electrons: &[usize]) -> Result<Vec<TermRow>, Error> {
-    let mut rows = vec![[1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]];
+    let mut rows = vec![[
+        if operator.gradient.is_some() && !electrons.is_empty() { 4.0 } else { 1.0 },
+        0.0,
+        0.0,
+        0.0,
+        0.0,
+        0.0,
+        0.0,
+        0.0,
+    ]];
     for j in 1..electrons.len() {
         for i in 0..j {
             let Some(geminal) = operator.geminal(electrons[i], electrons[j]) else { continue };

@@ -1,7 +1,8 @@
 //! Decides which primitives and geminal terms of a kept block are skipped.
 //!
-//! Each point of a lane is allowed an equal share of its block's budget. A range of points is
-//! skipped if the mean of their bounds is below that share in every lane.
+//! Each point is allowed an equal share of its block's budget, and counts as zero if its bound is
+//! below that. So a block's value does not depend on the blocks in the other lanes. The loops save
+//! the work wherever the largest bound of a range is below the share in every lane.
 
 use std::f64::consts::FRAC_2_PI;
 
@@ -9,12 +10,17 @@ use gemint_kernels::{MAX_ELECTRONS, Terms, Vector};
 
 use super::pack::Packed;
 use super::{Batch, Sides};
+use crate::screen::model::Weight;
+
+/// How far a source's bound can pass the product of masses: by its rough exponential, and again
+/// by the wider geminals that lie above gradients.
+const ROUGHNESS: [f64; 2] = [1.42, 2.8];
 
 /// The bounds of one depth's primitives, which ignore the distances between electrons.
 pub(super) struct Strengths<V> {
     /// Each primitive's mass, with its Coulomb weight.
     pub own: Vec<V>,
-    /// The mean over the primitives from each on, times the means of all deeper loops.
+    /// The largest from each primitive on, times the largest of all deeper loops.
     tails: Vec<V>,
 }
 
@@ -24,7 +30,7 @@ pub(super) struct Skip<V> {
     /// The share of one point.
     pub allowance: V,
     pub depths: [Strengths<V>; MAX_ELECTRONS],
-    /// For each side, one combination of terms that lies above the mean of all.
+    /// For each side, one combination of terms that lies above each of the others.
     pub envelopes: [Terms<V>; 2],
 }
 
@@ -32,7 +38,10 @@ impl<V: Vector> Skip<V> {
     pub fn new(sides: &Sides) -> Self {
         // Terms are sorted, so the first combination has the least exponent on every edge.
         let envelope = |side: usize| Terms {
-            coefficient: V::zero(),
+            coefficient: V::splat(
+                sides.terms[side].iter().map(|row| row[0].abs()).fold(0.0, f64::max)
+                    * (1.0 + 1e-12),
+            ),
             exponents: std::array::from_fn(|edge| V::splat(sides.terms[side][0][1 + edge])),
         };
         let depths = std::array::from_fn(|_| Strengths { own: Vec::new(), tails: Vec::new() });
@@ -40,11 +49,9 @@ impl<V: Vector> Skip<V> {
     }
 
     pub fn assign(&mut self, sides: &Sides, packed: &Packed<V>, batch: &Batch<'_>) {
-        let (pairs, ways) = (&packed.pairs[..sides.electrons()], packed.split.lanes());
-        let share = 1.0 / (ways as f64 * packed.steps(sides));
-        for (block, lanes) in self.allowance.lanes_mut().chunks_mut(ways).enumerate() {
-            lanes.fill(if block < packed.blocks {
-                batch.budgets[block].skipped_points() * share
+        for (k, lanes) in self.allowance.lanes_mut().chunks_mut(packed.split.lanes()).enumerate() {
+            lanes.fill(if k < packed.blocks {
+                batch.budgets[k].skipped_points() / sides.points(batch.tuplets[k])
             } else {
                 f64::INFINITY
             });
@@ -58,20 +65,16 @@ impl<V: Vector> Skip<V> {
             || {
                 let mut deeper = V::splat(1.0);
                 for side in [1, 0] {
-                    let steps = packed.terms[side].len() as f64;
-                    let mut magnitude = V::zero();
-                    for terms in &packed.terms[side] {
-                        magnitude += terms.coefficient.abs();
-                    }
-                    self.envelopes[side].coefficient = magnitude * V::splat(1.0 / steps);
-                    deeper = deeper * V::splat(sides.heights[side] / steps);
+                    deeper = deeper
+                        * V::splat(sides.heights[side] * ROUGHNESS[usize::from(sides.gradient)]);
                     for depth in sides.depths(side).rev() {
-                        let Strengths { own, tails } = &mut self.depths[depth];
+                        let (Strengths { own, tails }, Weight { ends, offset }) =
+                            (&mut self.depths[depth], sides.weights[depth]);
                         own.clear();
-                        for primitive in &pairs[depth].primitives {
+                        for primitive in &packed.pairs[depth].primitives {
                             let root = primitive.zeta.rsqrt();
                             let mut mass = primitive.bound * root * (root * root);
-                            if let Some(offset) = sides.weights[depth].offset {
+                            for _ in 0..ends {
                                 mass = mass
                                     * ((primitive.zeta + V::splat(offset)) * V::splat(FRAC_2_PI))
                                         .rsqrt()
@@ -80,11 +83,10 @@ impl<V: Vector> Skip<V> {
                             own.push(mass);
                         }
                         tails.resize(own.len(), V::zero());
-                        let mut sum = V::zero();
-                        for (count, (tail, &mass)) in tails.iter_mut().zip(&*own).rev().enumerate()
-                        {
-                            sum += mass;
-                            *tail = sum * deeper * V::splat(1.0 / (count + 1) as f64);
+                        let mut largest = V::zero();
+                        for (tail, &mass) in tails.iter_mut().zip(&*own).rev() {
+                            largest = largest.max(mass);
+                            *tail = largest * deeper;
                         }
                         deeper = tails[0];
                     }

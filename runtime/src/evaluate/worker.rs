@@ -17,11 +17,12 @@ use super::unpack::Unpacked;
 use super::{Batch, Evaluate, Extent, Sides, Values, loss, room};
 
 use crate::instrument::{Stage, enter};
-use crate::{Error, Form};
+use crate::{Error, Form, Monitor};
 
 pub(super) struct Worker<V> {
     sides: Arc<Sides>,
     form: Form,
+    monitor: Monitor,
     /// The latest class, for which `order`, `kernel` and `unpacked` are set up.
     class: Class,
     order: KernelOrder,
@@ -51,6 +52,7 @@ impl<V: Vector> Evaluate for Worker<V> {
         #[cfg(feature = "instrument")]
         self.count_lanes(batch);
         self.integrate(length);
+        self.monitor.check()?;
         enter(Stage::Transforms);
         let [sums, spare] = &mut self.buffers;
         let terms = loss::largest_term(class, &self.order, &self.packed, &sums[..length], spare);
@@ -74,8 +76,9 @@ impl<V: Vector> Evaluate for Worker<V> {
 }
 
 impl<V: Vector> Worker<V> {
-    pub fn new(sides: Arc<Sides>, form: Form) -> Self {
+    pub fn new(sides: Arc<Sides>, form: Form, monitor: Monitor) -> Self {
         Self {
+            monitor,
             skip: Skip::new(&sides),
             sides,
             form,
@@ -108,10 +111,16 @@ impl<V: Vector> Worker<V> {
             crate::instrument::Plan::PerAxis => None,
             crate::instrument::Plan::Trial(number) => V::trial(coulomb, first, second, number),
         };
-        self.kernel = kernel.filter(|_| class.electrons.iter().all(|e| !e.two_centers));
+        self.kernel = kernel
+            .filter(|_| !self.sides.gradient && class.electrons.iter().all(|e| !e.two_centers));
         if self.kernel.is_none() && !self.axis_plans.contains_key(&self.order.centers) {
-            self.axis_plans
-                .insert(self.order.centers.clone(), AxisPlan::new(&self.order.centers, coulomb));
+            let centers = &self.order.centers;
+            let plan = if self.sides.gradient {
+                AxisPlan::for_gradients(centers)
+            } else {
+                AxisPlan::new(centers, coulomb)
+            };
+            self.axis_plans.insert(centers.clone(), plan);
         }
         self.class = *class;
         Ok(())
@@ -134,15 +143,16 @@ impl<V: Vector> Worker<V> {
 
     fn side(&self, side: usize) -> Side<V> {
         let point = [V::zero(); 3];
-        let has_momentum =
-            self.sides.depths(side).any(|depth| self.class.electrons[depth].has_momentum());
+        let is_softened = self.sides.gradient
+            || self.sides.depths(side).any(|depth| self.class.electrons[depth].has_momentum());
         let mut geometry = Side {
             coulomb: self.sides.coulomb,
+            gradient: self.sides.gradient,
             slots: [None; MAX_ELECTRONS],
             anchors: [point; MAX_ELECTRONS],
             shifts: [point; MAX_ELECTRONS],
             origin: self.packed.pairs[0].anchor,
-            decay: self.skip.active.then_some(if has_momentum { 1.0 - SOFTENING } else { 1.0 }),
+            decay: self.skip.active.then_some(if is_softened { 1.0 - SOFTENING } else { 1.0 }),
         };
         for (k, depth) in self.sides.depths(side).enumerate() {
             geometry.slots[k] = self.order.slot(depth);
@@ -164,11 +174,13 @@ impl<V: Vector> Worker<V> {
                     &self.packed.pairs[depth].shifts
                         [..1 + usize::from(self.class.electrons[depth].two_centers)]
                 });
+                // The gradients follow the centres, and have no shift.
+                let none = [[V::zero(); 3]; 2];
                 self.scratch
                     .axis
                     .shifts
                     .iter_mut()
-                    .zip(shifts)
+                    .zip(shifts.chain(&none))
                     .for_each(|(slot, shift)| *slot = *shift);
                 (Scheme::PerAxis(&self.axis_plans[&self.order.centers]), Fundamentals::Rys)
             }
@@ -180,6 +192,7 @@ impl<V: Vector> Worker<V> {
             class: &self.class,
             packed: &self.packed,
             skip: &self.skip,
+            monitor: &self.monitor,
             above: [V::splat(1.0); MAX_ELECTRONS],
             sides,
             depths: [self.sides.outer, self.sides.electrons()],

@@ -19,7 +19,7 @@ impl Engine {
             let mut lightest = 1.0;
             for level in tree {
                 pair.outline(self.basis(), bra[level.electron], ket[level.electron]);
-                let role = Role::new(pair.blobs(), level);
+                let role = Role::new(pair.blobs(), level, 1.0);
                 bound *= level.link.as_ref().map_or(role.strength, |link| {
                     role.full_key(link, &roles[link.parent], self.simd().0)
                 });

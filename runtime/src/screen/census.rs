@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::tree::{sample, scramble};
 use super::{Sampling, Screen};
 use crate::Engine;
+use crate::evaluate::seconds;
 use crate::operator::Permutation;
 
 const LEVEL_NAMES: [&str; MAX_ELECTRONS] = ["pairs", "quartets", "sextets", "octets"];
@@ -49,7 +50,7 @@ struct Totals {
     blocks: u128,
     effort: f64,
     integrals: f64,
-    seconds: f64,
+    operations: f64,
 }
 
 /// The number of tuplets of `electrons` that differ under `symmetries`, by Burnside's lemma.
@@ -66,34 +67,41 @@ fn orbits(pairs: u128, electrons: &[usize], symmetries: &[Permutation]) -> u128 
 impl Engine {
     /// The exact number of blocks that [`Engine::for_each_block`] visits.
     pub fn count_blocks(&self) -> u128 {
+        let screen = self.screen();
         if self.threshold().value() == 0.0 {
-            self.total(self.operator().electrons())
+            self.total(screen, self.operator().electrons())
         } else {
-            self.count(Sampling::ALL).blocks
+            self.count(screen, Sampling::ALL).blocks
         }
     }
 
     /// Counts the survivors of each level, and estimates the job's size. It takes seconds at most:
     /// where [`Engine::count_blocks`] would take longer, it samples.
     pub fn census(&self) -> Census {
-        let pairs = self.screen().pairs.len();
-        let sampling =
-            |roots: usize, breadth| Sampling { root_stride: pairs.div_ceil(roots).max(1), breadth };
-        let pilot = self.count(sampling(128, 16));
+        self.census_of(self.screen())
+    }
+
+    /// A quick estimate of a job's modelled cost.
+    pub(super) fn pilot_operations(&self, screen: &Screen) -> f64 {
+        self.count(screen, Sampling::of(screen, 32, 8)).operations
+    }
+
+    pub(crate) fn census_of(&self, screen: &Screen) -> Census {
+        let pilot = self.count(screen, Sampling::of(screen, 128, 16));
         let screens = self.threshold().value() > 0.0;
         let is_estimate = screens && pilot.effort > EXACT_EFFORT;
         let totals = match (screens, is_estimate) {
             (false, _) => pilot,
-            (true, false) => self.count(Sampling::ALL),
-            (true, true) => self.count(sampling(1024, 48)),
+            (true, false) => self.count(screen, Sampling::ALL),
+            (true, true) => self.count(screen, Sampling::of(screen, 1024, 48)),
         };
         let n = self.operator().electrons();
         let level = |k: usize| {
-            let total = self.total(k + 1);
+            let total = self.total(screen, k + 1);
             let kept = match k {
                 _ if !screens => total,
-                0 => pairs as u128,
                 _ if k + 1 == n && !is_estimate => totals.blocks,
+                0 => screen.pairs.len() as u128,
                 _ => (totals.kept[k] as u128).min(total),
             };
             LevelCount { name: LEVEL_NAMES[k], total, kept }
@@ -107,28 +115,25 @@ impl Engine {
             blocks,
             is_estimate,
             integrals: sampled.integrals * scale,
-            seconds: sampled.seconds * scale,
+            seconds: seconds(sampled.operations * scale, self.simd().lanes()),
         }
     }
 
     /// All tuplets of the first `count` levels, with the symmetry that the walk removes there.
-    fn total(&self, count: usize) -> u128 {
-        let (screen, shells) = (self.screen(), self.basis().shells().len() as u128);
-        let stages =
-            screen.outer.stages.iter().chain(screen.inner.iter().flat_map(|tree| &tree.stages));
-        let electrons: Vec<usize> = stages.map(|stage| stage.level.electron).take(count).collect();
+    fn total(&self, screen: &Screen, count: usize) -> u128 {
+        let (shells, electrons) =
+            (self.basis().shells().len() as u128, &screen.electrons()[..count]);
         let is_reduced = count == self.operator().electrons()
             || (count == screen.outer.stages.len() && screen.crossing.len() == 1);
         let symmetries = &self.job.symmetries;
         orbits(
             shells * (shells + 1) / 2,
-            &electrons,
+            electrons,
             if is_reduced { symmetries } else { &symmetries[..1] },
         )
     }
 
-    fn count(&self, sampling: Sampling) -> Totals {
-        let screen: &Screen = self.screen();
+    fn count(&self, screen: &Screen, sampling: Sampling) -> Totals {
         let (inner, inner_effort) = screen.sampled_inner(sampling);
         let of_cell = |cell: usize| {
             let (mut totals, mut runs) = (Totals::default(), 0);
@@ -139,16 +144,21 @@ impl Engine {
                     let (chosen, stride) = sample(run.entries, 1, scramble(cell, runs));
                     for (_, entry) in chosen {
                         let pairs = run.tuplet(entry).map(|pair| &screen.pairs[pair as usize]);
-                        let cost = self.job.sides.cost(
-                            pairs,
-                            self.basis().form(),
-                            run.factor * entry.key / screen.cutoff,
-                        );
+                        let (sides, excess) =
+                            (&self.job.sides, run.factor * entry.key / screen.cutoff);
+                        let cost =
+                            sides.class_cost(pairs.map(|pair| pair.kind), self.basis().form());
                         totals.integrals += run.weight * stride * cost.integrals;
-                        totals.seconds += run.weight * stride * cost.seconds(self.simd().lanes());
+                        totals.operations += run.weight
+                            * stride
+                            * cost.operations(sides.primitive_tuplets(pairs), excess);
                     }
                 }
-                ControlFlow::Continue(())
+                if self.monitor.is_cancelled() {
+                    ControlFlow::Break(())
+                } else {
+                    ControlFlow::Continue(())
+                }
             });
 
             Totals { kept: tally.kept, effort: tally.effort, ..totals }
@@ -160,7 +170,7 @@ impl Engine {
                 blocks: sum.blocks + cell.blocks,
                 effort: sum.effort + cell.effort,
                 integrals: sum.integrals + cell.integrals,
-                seconds: sum.seconds + cell.seconds,
+                operations: sum.operations + cell.operations,
             }
         })
     }

@@ -37,7 +37,7 @@ impl<'a> Join<'a> {
             .outer
             .stages
             .iter()
-            .find(|stage| stage.level.weight.offset.is_some())
+            .find(|stage| stage.level.weight.ends > 0)
             .expect("a side has an end");
         let lightest = end.level.weight.at(end.softest[0]);
         let strongest = screen.outer.strongest();

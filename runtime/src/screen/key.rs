@@ -55,13 +55,18 @@ pub(super) fn round_up(key: f64) -> f64 {
 }
 
 impl Role {
-    pub fn new<'a>(blobs: impl Iterator<Item = &'a Blob> + Clone, level: &Level) -> Self {
+    pub fn new<'a>(
+        blobs: impl Iterator<Item = &'a Blob> + Clone,
+        level: &Level,
+        importance: f64,
+    ) -> Self {
         let mass = weighted_mass(blobs.clone(), level.weight).max(f64::MIN_POSITIVE);
         let share =
             |blob: &Blob| Blob { mass: blob.mass * level.weight.at(blob.zeta) / mass, ..*blob };
         let blobs: Vec<Blob> = blobs.map(share).collect();
         let softest = blobs.iter().map(|blob| blob.zeta).fold(f64::INFINITY, f64::min);
         let ball = Ball::around(blobs.iter().map(|blob| Ball::point(blob.center)));
+        let mass = mass * importance;
         let mut role = Self {
             blobs,
             fields: Vec::new(),

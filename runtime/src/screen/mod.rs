@@ -6,8 +6,10 @@
 
 mod bound;
 mod census;
+mod deal;
 pub(crate) mod envelope;
 mod grid;
+mod importance;
 mod join;
 mod key;
 pub(crate) mod model;
@@ -22,6 +24,7 @@ use rayon::prelude::*;
 pub use census::{Census, LevelCount};
 use envelope::Ball;
 use grid::Grid;
+pub(crate) use importance::Importance;
 use join::Join;
 use model::Model;
 use tree::{Entry, Run, Tally, Tree, Walker, sample, scramble};
@@ -48,6 +51,11 @@ struct Sampling {
 
 impl Sampling {
     const ALL: Self = Self { root_stride: 1, breadth: usize::MAX };
+
+    /// A sample of about so many first pairs.
+    fn of(screen: &Screen, roots: usize, breadth: usize) -> Self {
+        Self { root_stride: screen.pairs.len().div_ceil(roots).max(1), breadth }
+    }
 }
 
 /// A tuplet of the inner side.
@@ -78,14 +86,24 @@ pub(crate) struct Screen {
     twins: bool,
     /// The least product of keys that survives.
     cutoff: f64,
+    budget: Budget,
+    importance: Importance,
+    electrons: usize,
     simd: Simd,
 }
 
 impl Screen {
-    pub fn new(basis: &Basis, operator: &Operator, budget: Budget, simd: Simd) -> Self {
+    pub fn new(
+        basis: &Basis,
+        operator: &Operator,
+        budget: Budget,
+        importance: Importance,
+        simd: Simd,
+    ) -> Self {
         let model = Model::new(operator);
         let negligible = budget.pair_primitives() / operator.electrons() as f64;
-        let pairs = pairs::significant_pairs(basis, &model, budget.cutoff(), negligible);
+        let pairs =
+            pairs::significant_pairs(basis, &model, &importance, budget.cutoff(), negligible);
         let balls: Vec<Ball> = pairs
             .iter()
             .map(|pair| Ball::around(pair.blobs().map(|blob| Ball::point(blob.center))))
@@ -100,15 +118,36 @@ impl Screen {
         let (within, crossing) =
             if crosses { (identity.clone(), all) } else { (all, identity.clone()) };
         Self {
-            outer: Tree::new(outer, within, operator.electrons() == 2, &pairs, &grid),
-            inner: (!inner.is_empty()).then(|| Tree::new(inner, identity, false, &pairs, &grid)),
+            outer: Tree::new(outer, within, operator.electrons() == 2, &importance, &pairs, &grid),
+            inner: (!inner.is_empty())
+                .then(|| Tree::new(inner, identity, false, &importance, &pairs, &grid)),
             cutoff: if budget.cutoff() > 0.0 { budget.cutoff() / model.scale } else { 0.0 },
             pairs,
             grid,
             crossing,
             twins,
             simd,
+            budget,
+            importance,
+            electrons: operator.electrons(),
         }
+    }
+
+    /// The error allowed in the block of these pairs.
+    pub fn budget(&self, pairs: [&ShellPair; MAX_ELECTRONS]) -> Budget {
+        let importance: f64 =
+            (0..self.electrons).map(|e| self.importance.of(e, pairs[e].shells)).product();
+        Budget(self.budget.0 / importance.max(1e-200))
+    }
+
+    /// The electrons in the order of the walk.
+    pub fn electrons(&self) -> Vec<usize> {
+        [&self.outer]
+            .into_iter()
+            .chain(&self.inner)
+            .flat_map(|tree| &tree.stages)
+            .map(|stage| stage.level.electron)
+            .collect()
     }
 
     /// The number of cells. Each can be walked apart from the others.
@@ -192,21 +231,6 @@ impl Screen {
     fn inner_electrons(&self) -> [usize; 2] {
         let stages = self.inner.as_ref().map_or(&[][..], |tree| &tree.stages);
         [stages.first(), stages.last()].map(|stage| stage.map_or(0, |stage| stage.level.electron))
-    }
-
-    /// Calls `visit` with each significant unique tuplet that starts in `cell`, and its bound over
-    /// the cutoff, in a fixed order.
-    pub fn for_each(
-        &self,
-        inner: &Inner,
-        cell: usize,
-        mut visit: impl FnMut(Tuplet, f64) -> ControlFlow<()>,
-    ) {
-        self.walk(inner, cell, Sampling::ALL, &mut |run| {
-            run.entries.iter().try_for_each(|entry| {
-                visit(run.tuplet(entry), run.factor * entry.key / self.cutoff)
-            })
-        });
     }
 
     fn walk(

@@ -4,7 +4,9 @@
 //! remains is covered by a forest of geminals, whose electrons are *levels*: a block's bound is the
 //! product of one key for each level, which depends on that level's pair and its parent's.
 
-use std::f64::consts::FRAC_2_PI;
+use std::f64::consts::{E, FRAC_2_PI, SQRT_2};
+
+use gemint_kernels::SOFTENING;
 
 use crate::{Geminal, Operator, Term};
 
@@ -17,26 +19,35 @@ const TIGHT_TERM: f64 = 3.0;
 /// (2k/π)^(1/4) of 2 √(ρ/π). With a typical λ₀ for each edge, k ≤ (ζ + Σ λ₀) Π max(1, λ/λ₀).
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Weight {
-    /// Σ λ₀ at an end of the Coulomb factor, and `None` elsewhere.
-    pub offset: Option<f64>,
+    /// How many shares the electron has. One that charges attract has both.
+    pub ends: usize,
+    /// Σ λ₀ at an end.
+    pub offset: f64,
 }
 
 impl Weight {
     pub fn of_electron(operator: &Operator, e: usize) -> Self {
-        let offset = |ends: [usize; 2]| {
-            // A geminal parallel to the Coulomb factor adds to ρ in full.
-            let own = operator.geminals.iter().filter(|(edge, _)| edge.contains(&e));
-            own.map(|(edge, geminal)| {
-                typical_exponent(geminal) * if *edge == ends { 2.0 } else { 1.0 }
-            })
-            .sum()
-        };
-        Self { offset: operator.coulomb.filter(|ends| ends.contains(&e)).map(offset) }
+        let ends = operator.ends().map_or(0, |ends| ends.iter().filter(|&&end| end == e).count());
+        // A geminal parallel to the Coulomb factor adds to ρ in full.
+        let own = operator.geminals.iter().filter(|(edge, _)| ends > 0 && edge.contains(&e));
+        let offset = own.map(|(edge, geminal)| {
+            typical_exponent(geminal) * if Some(*edge) == operator.coulomb { 2.0 } else { 1.0 }
+        });
+        Self { ends, offset: offset.sum() }
     }
 
     pub fn at(self, zeta: f64) -> f64 {
-        self.offset.map_or(1.0, |offset| (FRAC_2_PI * (zeta + offset)).sqrt().sqrt())
+        if self.ends == 0 {
+            1.0
+        } else {
+            (FRAC_2_PI * (zeta + self.offset)).sqrt().sqrt().powi(self.ends as i32)
+        }
     }
+}
+
+/// A point charge has no width, so ρ ≤ k, and 2 √(ρ/π) is at most √2 times two shares.
+pub(crate) fn charge_share(operator: &Operator) -> f64 {
+    if operator.attracted.is_some() { SQRT_2 } else { 1.0 }
 }
 
 fn typical_exponent(geminal: &Geminal) -> f64 {
@@ -51,16 +62,22 @@ pub(crate) fn envelope_terms(
     geminal: &Geminal,
 ) -> Vec<Term> {
     let ends =
-        operator.coulomb.map_or(0, |ends| ends.iter().filter(|end| edge.contains(end)).count());
+        operator.ends().map_or(0, |ends| ends.iter().filter(|end| edge.contains(end)).count());
     let mut terms: Vec<Term> = Vec::new();
     for term in geminal.terms() {
         let share = (term.exponent / typical_exponent(geminal)).max(1.0).sqrt().sqrt();
-        let coefficient = term.coefficient.abs() * share.powi(ends as i32);
+        let (mut coefficient, mut exponent) =
+            (term.coefficient.abs() * share.powi(ends as i32), term.exponent);
+        if operator.gradient.is_some() {
+            // The gradient's magnitude is 2 λ r exp(-λ r²).
+            coefficient *= (2.0 * exponent / (E * SOFTENING)).sqrt();
+            exponent *= 1.0 - SOFTENING;
+        }
         match terms.last_mut() {
             Some(last) if last.exponent > TIGHT_TERM.max(10.0 * geminal.terms()[0].exponent) => {
                 last.coefficient += coefficient
             }
-            _ => terms.push(Term { coefficient, ..*term }),
+            _ => terms.push(Term { coefficient, exponent }),
         }
     }
     terms
@@ -94,7 +111,7 @@ pub(super) struct Level {
 pub(super) struct Model {
     /// The outer side's levels, parents first, and the inner side's if the Coulomb factor cuts the graph.
     pub trees: [Vec<Level>; 2],
-    /// Bounds the geminals that are no link.
+    /// Bounds the geminals that are no link, and the charges.
     pub scale: f64,
 }
 
@@ -112,9 +129,13 @@ impl Model {
             })
         };
         let unused = operator.geminals.iter().filter(|(edge, _)| !is_link(*edge));
-        let scale = unused
+        let mut scale = unused
             .map(|(edge, geminal)| total(&envelope_terms(operator, *edge, geminal)))
             .product();
+        if operator.attracted.is_some() {
+            scale *= charge_share(operator)
+                * operator.charges().iter().map(|point| point.charge.abs()).sum::<f64>();
+        }
         Self { trees, scale }
     }
 

@@ -4,10 +4,11 @@ use std::cmp::Reverse;
 
 use rayon::prelude::*;
 
+use super::Importance;
 use super::envelope::{Ball, distance_squared, half_power};
 use super::grid::Grid;
 use super::key::{Role, weighted_mass};
-use super::model::{Model, Weight, total};
+use super::model::{Level, Model, Weight, total};
 use crate::pair::ShellPair;
 use crate::{Basis, Shell};
 
@@ -20,11 +21,11 @@ struct Outline {
 impl Outline {
     /// Every pair has a weighted mass of at most the two heights times exp(-αβ|AB|²/(α + β)). That
     /// is σ = 1/2 in the paper's envelope, with ζ ≥ 2√(αβ) and ζ + x ≤ (α + x + 1)(β + 1).
-    fn new(shell: &Shell, offset: f64) -> Self {
+    fn new(shell: &Shell, weight: Weight) -> Self {
         let l = shell.l();
         let height = |(k, &alpha): (usize, &f64)| {
             let coefficient = shell.scaled_contractions().map(|c| c[k].abs()).fold(0.0, f64::max);
-            let weight = (alpha + offset + 1.0).powf(0.25);
+            let weight = (alpha + weight.offset + 1.0).powf(0.25 * weight.ends as f64);
             coefficient
                 * half_power(l as f64 / (std::f64::consts::E * alpha), l)
                 * (std::f64::consts::PI / alpha).powf(0.75)
@@ -35,13 +36,19 @@ impl Outline {
     }
 }
 
-/// For each level, its weight and the most that the other factors of a block can multiply its mass by.
-fn amplifications(basis: &Basis, model: &Model) -> Vec<(Weight, f64)> {
+/// For each level, the most that the other factors of a block can multiply its mass by.
+fn amplifications(basis: &Basis, model: &Model, importance: &Importance) -> Vec<f64> {
     // |ab| ≤ (a² + b²)/2, so no pair's integrals exceed the bounds of all the pairs aa.
+    let largest: Vec<f64> =
+        model.levels().map(|level| importance.largest(level.electron)).collect();
     let strengths = |shell: usize| {
         let mut pair = ShellPair::default();
         pair.outline(basis, shell, shell);
-        model.levels().map(|level| Role::new(pair.blobs(), level).strength).collect::<Vec<_>>()
+        model
+            .levels()
+            .zip(&largest)
+            .map(|(level, &importance)| Role::new(pair.blobs(), level, importance).strength)
+            .collect::<Vec<_>>()
     };
     let larger = |a: Vec<f64>, b: Vec<f64>| a.into_iter().zip(b).map(|(a, b)| a.max(b)).collect();
     let maxima = (0..basis.shells().len())
@@ -49,17 +56,14 @@ fn amplifications(basis: &Basis, model: &Model) -> Vec<(Weight, f64)> {
         .map(strengths)
         .reduce_with(larger)
         .expect("a basis has a shell");
-    let amplification = |(k, level): (usize, &super::model::Level)| {
+    let amplification = |(k, level): (usize, &Level)| {
         let others: f64 = maxima
             .iter()
             .enumerate()
             .filter(|&(j, _)| j != k)
             .map(|(_, maximum)| maximum)
             .product();
-        (
-            level.weight,
-            model.scale * others * level.link.as_ref().map_or(1.0, |link| total(&link.terms)),
-        )
+        model.scale * others * level.link.as_ref().map_or(1.0, |link| total(&link.terms))
     };
     model.levels().enumerate().map(amplification).collect()
 }
@@ -69,14 +73,22 @@ fn amplifications(basis: &Basis, model: &Model) -> Vec<(Weight, f64)> {
 pub(super) fn significant_pairs(
     basis: &Basis,
     model: &Model,
+    importance: &Importance,
     cutoff: f64,
     negligible: f64,
 ) -> Vec<ShellPair> {
-    let amplifications = amplifications(basis, model);
-    let largest = amplifications.iter().map(|&(_, factor)| factor).fold(0.0, f64::max);
-    let offset = amplifications.iter().filter_map(|(weight, _)| weight.offset).fold(0.0, f64::max);
+    let amplifications = amplifications(basis, model, importance);
+    let largest = model
+        .levels()
+        .zip(&amplifications)
+        .map(|(level, factor)| factor * importance.largest(level.electron))
+        .fold(0.0, f64::max);
+    let heaviest = model.levels().fold(Weight { ends: 0, offset: 0.0 }, |most, level| Weight {
+        ends: most.ends.max(level.weight.ends),
+        offset: most.offset.max(level.weight.offset),
+    });
     let outlines: Vec<Outline> =
-        basis.shells().iter().map(|shell| Outline::new(shell, offset)).collect();
+        basis.shells().iter().map(|shell| Outline::new(shell, heaviest)).collect();
     let extreme = outlines.iter().fold(
         Outline { height: 0.0, exponent: f64::INFINITY },
         |extreme, outline| Outline {
@@ -108,10 +120,12 @@ pub(super) fn significant_pairs(
             }
             pair.outline(basis, a, b);
             let from = |first: usize| {
-                let in_role = |&(weight, factor): &(Weight, f64)| {
-                    weighted_mass(pair.blobs().skip(first), weight) * factor
+                let in_role = |(level, factor): (&Level, &f64)| {
+                    weighted_mass(pair.blobs().skip(first), level.weight)
+                        * factor
+                        * importance.of(level.electron, [a, b])
                 };
-                amplifications.iter().map(in_role).fold(0.0, f64::max)
+                model.levels().zip(&amplifications).map(in_role).fold(0.0, f64::max)
             };
             if from(0) < cutoff {
                 return None;

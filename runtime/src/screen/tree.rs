@@ -8,10 +8,10 @@ use std::ops::ControlFlow;
 use gemint_kernels::{Level as Simd, MAX_ELECTRONS};
 use rayon::prelude::*;
 
-use super::Tuplet;
 use super::grid::Grid;
 use super::key::Role;
 use super::model::{Level, Link};
+use super::{Importance, Tuplet};
 use crate::operator::Permutation;
 use crate::pair::ShellPair;
 
@@ -105,9 +105,11 @@ pub(super) struct Stage {
 }
 
 impl Stage {
-    fn new(level: &Level, pairs: &[ShellPair], grid: &Grid) -> Self {
-        let roles: Vec<Role> =
-            pairs.par_iter().map(|pair| Role::new(pair.blobs(), level)).collect();
+    fn new(level: &Level, importance: &Importance, pairs: &[ShellPair], grid: &Grid) -> Self {
+        let roles: Vec<Role> = pairs
+            .par_iter()
+            .map(|pair| Role::new(pair.blobs(), level, importance.of(level.electron, pair.shells)))
+            .collect();
         let sorted = |items: &[u32]| {
             let mut entries: Vec<_> = items
                 .iter()
@@ -144,6 +146,7 @@ impl Tree {
         levels: &[Level],
         symmetries: Vec<Permutation>,
         quick: bool,
+        importance: &Importance,
         pairs: &[ShellPair],
         grid: &Grid,
     ) -> Self {
@@ -157,7 +160,7 @@ impl Tree {
             _ => false,
         };
         Self {
-            stages: levels.iter().map(|level| Stage::new(level, pairs, grid)).collect(),
+            stages: levels.iter().map(|level| Stage::new(level, importance, pairs, grid)).collect(),
             symmetries,
             twins,
             quick,
@@ -227,6 +230,7 @@ impl Walker<'_> {
             weight,
         };
         if self.tree.stages.len() == 1 {
+            self.tally.kept[0] += weight * roots.len() as f64;
             sink(run)
         } else {
             roots.iter().try_for_each(|root| self.enter(0, &run, root, 0, sink))
@@ -319,8 +323,12 @@ impl Walker<'_> {
         least: f64,
         list: &mut Vec<Entry>,
     ) -> f64 {
-        // Two electrons can always be exchanged, so the greater pair is the parent.
-        let greatest = if self.tree.quick { parent } else { u32::MAX };
+        // Of two electrons that can be exchanged, the greater pair is the parent.
+        let greatest = if self.tree.stages.len() == 2 && self.tree.symmetries.len() == 2 {
+            parent
+        } else {
+            u32::MAX
+        };
         let parent = &self.tree.stages[link.parent].roles[parent as usize];
         let decay = parent.decay(link, stage.softest[1]);
         let mut effort = 0.0;

@@ -1,6 +1,6 @@
 //! Single blocks described in JSON, as `gemint eval` takes them.
 
-use gemint::{Basis, Form, Operator, Shell};
+use gemint::{Basis, Form, Operator, PointCharge, Shell};
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
@@ -32,6 +32,13 @@ struct ShellJson {
 }
 
 #[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct ChargeJson {
+    charge: f64,
+    center: [f64; 3],
+}
+
+#[derive(Deserialize)]
 #[serde(untagged, expecting = "coefficients must be a list of numbers, or a list of such lists")]
 enum Coefficients {
     One(Vec<f64>),
@@ -45,6 +52,8 @@ struct CaseJson {
     operator: String,
     #[serde(default)]
     geminals: GeminalsJson,
+    #[serde(default)]
+    charges: Vec<ChargeJson>,
     spherical: Option<bool>,
     bra: Vec<ShellJson>,
     ket: Vec<ShellJson>,
@@ -83,7 +92,15 @@ impl ShellJson {
 
 impl CaseJson {
     fn convert(self) -> Result<Case, Error> {
-        let operator = Operator::parse(&self.operator, self.geminals.0)?;
+        let charges: Vec<_> = self
+            .charges
+            .iter()
+            .map(|&ChargeJson { charge, center }| PointCharge { charge, center })
+            .collect();
+        let operator = Operator::parse_with_charges(&self.operator, self.geminals.0, &charges)?;
+        if operator.charges().len() != charges.len() {
+            return Err(Error::new(format!("there are charges, but {operator} has no factor N")));
+        }
         let n = operator.electrons();
         let mut shells = Vec::new();
         for (field, list) in [("bra", self.bra), ("ket", self.ket)] {

@@ -13,9 +13,12 @@
 
 mod basis_set;
 mod cases;
+mod convention;
 mod elements;
 mod error;
 mod geminal;
+mod libcint;
+mod molden;
 mod molecule;
 mod npy;
 mod output;
@@ -24,10 +27,13 @@ mod xyz;
 
 pub use basis_set::BasisSet;
 pub use cases::{Case, read_cases};
+pub use convention::{Convention, Function};
 pub use error::Error;
 pub use geminal::read_geminals;
+pub use libcint::Libcint;
+pub use molden::{Molden, Orbitals};
 pub use molecule::{Atom, BOHR_IN_ANGSTROM, Molecule};
-pub use npy::write_npy;
+pub use npy::Npy;
 pub use output::OutputFile;
 pub use text::Text;
 pub use xyz::{Unit, XyzOptions};

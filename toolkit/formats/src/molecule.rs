@@ -1,5 +1,7 @@
 //! Atoms, and what their labels mean.
 
+use gemint::{PointCharge, Shell};
+
 use crate::text::quoted;
 use crate::{Error, elements};
 
@@ -49,9 +51,8 @@ impl Atom {
         if !suffix_is_plain || (element.is_none() && !is_dummy) {
             return Err(Error::new(format!("{} is not an element", quoted(label))));
         }
-        if let Some(x) = position.iter().find(|x| !x.is_finite()) {
-            return Err(Error::new(format!("coordinate {x} is not a finite number")));
-        }
+        // An atom may stand wherever a shell may.
+        Shell::new(0, position, &[1.0], &[1.0])?;
         Ok(Self {
             label: label.into(),
             bare: bare.into(),
@@ -99,6 +100,14 @@ impl Molecule {
     /// A molecule of these atoms.
     pub fn new(atoms: Vec<Atom>) -> Self {
         Self { atoms }
+    }
+
+    /// The nuclei, for an operator's factor `N`.
+    pub fn charges(&self) -> Vec<PointCharge> {
+        self.atoms
+            .iter()
+            .map(|atom| PointCharge { charge: atom.charge() as f64, center: atom.position })
+            .collect()
     }
 
     /// The atoms.

@@ -1,7 +1,7 @@
 //! Output that appears only when it is complete.
 
 use std::fs::File;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
@@ -47,12 +47,24 @@ impl OutputFile {
         Ok(Self { path, writer: BufWriter::new(file) })
     }
 
+    /// Where the data is until it is committed. A signal handler may remove that file.
+    pub fn temporary_path(&self) -> &Path {
+        self.writer.get_ref().path()
+    }
+
+    /// Waits until all that was written is on the disk. A full disk shows here at the latest.
+    pub fn sync(&mut self) -> Result<(), Error> {
+        let synced = self.writer.flush().and_then(|()| self.writer.get_ref().as_file().sync_all());
+        synced.map_err(|cause| Error::at_path(&self.path, format!("cannot write it: {cause}")))
+    }
+
     /// Flushes the data to the disk and gives the file its name.
-    pub fn commit(self) -> Result<(), Error> {
+    pub fn commit(mut self) -> Result<(), Error> {
+        self.sync()?;
         let fail =
             |cause: io::Error| Error::at_path(&self.path, format!("cannot write it: {cause}"));
         let file = self.writer.into_inner().map_err(|error| fail(error.into_error()))?;
-        file.as_file().sync_all().map_err(fail)?;
+
         file.persist(&self.path).map(drop).map_err(|error| fail(error.error))
     }
 }
@@ -64,5 +76,11 @@ impl Write for OutputFile {
 
     fn flush(&mut self) -> io::Result<()> {
         self.writer.flush()
+    }
+}
+
+impl Seek for OutputFile {
+    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
+        self.writer.seek(position)
     }
 }

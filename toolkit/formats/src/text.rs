@@ -109,6 +109,19 @@ impl Text {
         }
     }
 
+    /// The lines that hold more than a comment, without it.
+    pub(crate) fn content_lines(&self, marks: &'static [char]) -> Result<Lines<'_>, Error> {
+        let lines = self
+            .lines()?
+            .map(|line| line.without_comment(marks))
+            .filter(|line| !line.text.is_empty());
+        Ok((Box::new(lines) as Box<dyn Iterator<Item = _>>).peekable())
+    }
+
+    pub(crate) fn is_json(&self) -> bool {
+        self.content.trim_start().starts_with('{')
+    }
+
     /// The content as JSON.
     pub(crate) fn json<T: serde::de::DeserializeOwned>(&self) -> Result<T, Error> {
         serde_json::from_str(&self.content).map_err(|error| {
@@ -130,6 +143,8 @@ impl Text {
         })
     }
 }
+
+pub(crate) type Lines<'a> = std::iter::Peekable<Box<dyn Iterator<Item = Line<'a>> + 'a>>;
 
 /// One line of a [`Text`].
 #[derive(Clone, Copy, Debug)]
@@ -153,22 +168,29 @@ impl<'a> Line<'a> {
         self.text.split_whitespace().collect()
     }
 
-    /// A finite number, which may have Fortran's `D` exponent or a typographic minus.
     pub fn number(&self, word: &str) -> Result<f64, Error> {
-        match word.replace(['D', 'd'], "e").replace('\u{2212}', "-").parse::<f64>() {
-            Ok(value) if value.is_finite() => Ok(value),
-            Ok(_) => Err(self.error(format!("{} is not a finite number", quoted(word)))),
-            Err(_) if word.contains(',') => Err(self.error(format!(
-                "{} is not a number: use a decimal point, and spaces between columns",
-                quoted(word)
-            ))),
-            Err(_) => Err(self.error(format!("{} is not a number", quoted(word)))),
-        }
+        number(word).map_err(|cause| self.error(cause))
     }
 
     /// Every word as a number.
     pub fn numbers(&self) -> Result<Vec<f64>, Error> {
         self.text.split_whitespace().map(|word| self.number(word)).collect()
+    }
+}
+
+/// A finite number, which may have Fortran's `D` exponent or a typographic minus.
+pub(crate) fn number(word: &str) -> Result<f64, String> {
+    match word
+        .parse::<f64>()
+        .or_else(|_| word.replace(['D', 'd'], "e").replace('\u{2212}', "-").parse())
+    {
+        Ok(value) if value.is_finite() => Ok(value),
+        Ok(_) => Err(format!("{} is not a finite number", quoted(word))),
+        Err(_) if word.contains(',') => Err(format!(
+            "{} is not a number: use a decimal point, and spaces between columns",
+            quoted(word)
+        )),
+        Err(_) => Err(format!("{} is not a number", quoted(word))),
     }
 }
 

@@ -4,12 +4,8 @@ use super::{BasisSet, table};
 use crate::text::{Line, quoted};
 use crate::{Atom, Error, Text};
 
-/// More rows than any shell may have, at which reading stops.
-const MAX_ROWS: usize = 1024;
-
 pub(super) fn read(text: &Text, set: &mut BasisSet) -> Result<(), Error> {
-    let lines = text.lines()?.map(|line| line.without_comment(&['#', '!']));
-    let mut lines = lines.filter(|line| !line.text.is_empty()).peekable();
+    let mut lines = text.content_lines(&['#', '!'])?;
     let mut open: Option<Line<'_>> = None;
     let mut finished: Vec<String> = Vec::new();
     while let Some(line) = lines.next() {
@@ -24,10 +20,7 @@ pub(super) fn read(text: &Text, set: &mut BasisSet) -> Result<(), Error> {
                 lines
                     .find(|line| line.text.eq_ignore_ascii_case("end"))
                     .ok_or_else(|| line.error("the block has no END"))?;
-                set.warnings.push(
-                    line.error("skipped an ECP block: gemint has no use for core potentials")
-                        .to_string(),
-                );
+                set.skipped_potential(&line);
             }
             (_, [library, ..]) if library.eq_ignore_ascii_case("library") => {
                 return Err(line.error(
@@ -42,13 +35,11 @@ pub(super) fn read(text: &Text, set: &mut BasisSet) -> Result<(), Error> {
                         words[0]
                     )));
                 }
-                let rows =
-                    std::iter::from_fn(|| lines.next_if(|row| table::starts_with_number(row.text)));
                 for shell in table::shells(
                     text,
                     &line,
                     letters,
-                    &rows.take(MAX_ROWS).collect::<Vec<_>>(),
+                    &table::numeric_rows(&line, &mut lines)?,
                     true,
                 )? {
                     set.add(tag, shell)?;

@@ -1,8 +1,10 @@
 //! What the text formats share: a shell's letter, and its rows of an exponent and coefficients.
 
 use super::Template;
-use crate::text::{Line, quoted};
+use crate::text::{Line, Lines, quoted};
 use crate::{Error, Text};
+
+const MAX_ROWS: usize = 256;
 
 /// The angular momenta that a shell's letters stand for. `L` is the old name of `SP`, and also
 /// l = 8; the number of coefficients in a row tells which. Both `J` and `K` are in use for l = 7.
@@ -26,6 +28,76 @@ pub(super) fn starts_with_number(text: &str) -> bool {
         || word.parse::<f64>().is_ok()
 }
 
+/// The rows that come next, as far as one shell can have them.
+pub(super) fn numeric_rows<'a>(
+    header: &Line<'_>,
+    lines: &mut Lines<'a>,
+) -> Result<Vec<Line<'a>>, Error> {
+    // `2 0` opens an atom in a Molden file, and `3 s` a shell in Turbomole's.
+    let opens_more = |line: &Line<'_>| match line.words()[..] {
+        [whole] | [whole, "0"] => whole.parse::<usize>().is_ok(),
+        [whole, letter] => whole.parse::<usize>().is_ok() && !starts_with_number(letter),
+        _ => false,
+    };
+    let is_row = |line: &Line<'_>| {
+        starts_with_number(line.text)
+            && !opens_more(line)
+            && super::gaussian::tags(line).is_none()
+            && line.text != "++++"
+    };
+    let rows: Vec<_> = std::iter::from_fn(|| lines.next_if(is_row)).take(MAX_ROWS + 1).collect();
+    if rows.len() > MAX_ROWS {
+        Err(header.error(format!("the shell has more primitives than the limit of {MAX_ROWS}")))
+    } else {
+        Ok(rows)
+    }
+}
+
+/// The rows of a shell whose header gives their `count`.
+pub(super) fn rows<'a>(
+    header: &Line<'_>,
+    count: &str,
+    lines: &mut Lines<'a>,
+) -> Result<Vec<Line<'a>>, Error> {
+    let rows = numeric_rows(header, lines)?;
+    if count.parse() != Ok(rows.len()) {
+        return Err(header.error(format!(
+            "the shell should have {} primitives, but {} rows follow",
+            quoted(count),
+            rows.len()
+        )));
+    }
+    Ok(rows)
+}
+
+/// The shells under a header such as `SP 3 1.00`, whose last number scales lengths.
+pub(crate) fn counted_shells(
+    text: &Text,
+    header: &Line<'_>,
+    lines: &mut Lines<'_>,
+) -> Result<Vec<Template>, Error> {
+    let (letters, count, scale) = match header.words()[..] {
+        [letters, count] => (letters, count, 1.0),
+        [letters, count, scale] => (letters, count, header.number(scale)?),
+        [letters, count, scale, unused] if header.number(unused) == Ok(0.0) => {
+            (letters, count, header.number(scale)?)
+        }
+        _ => {
+            return Err(header.error(format!(
+                "expected a shell such as `S 3 1.00`, but found {}",
+                quoted(header.text)
+            )));
+        }
+    };
+    let mut shells = shells(text, header, letters, &rows(header, count, lines)?, false)?;
+    // Some programs write a scale of zero for none.
+    shells
+        .iter_mut()
+        .flat_map(|shell| &mut shell.exponents)
+        .for_each(|exponent| *exponent *= if scale == 0.0 { 1.0 } else { scale * scale });
+    Ok(shells)
+}
+
 /// The shells of one table. With `general`, a row may have a coefficient for each of several
 /// contractions.
 pub(super) fn shells(
@@ -38,10 +110,8 @@ pub(super) fn shells(
     let table = rows.iter().map(Line::numbers).collect::<Result<Vec<_>, _>>()?;
     // The most common width is taken as meant, so that the error falls on the odd row.
     let frequency = |width: usize| table.iter().filter(|row| row.len() == width).count();
-    let widths = table.iter().take(16).rev().map(Vec::len);
-    let usual = widths
-        .max_by_key(|&width| frequency(width))
-        .ok_or_else(|| header.error("the shell has no primitives"))?;
+    let usual = table.iter().rev().map(Vec::len).max_by_key(|&width| frequency(width));
+    let usual = usual.ok_or_else(|| header.error("the shell has no primitives"))?;
     let momenta = momenta(header, letters, usual - 1)?;
     let width = if general && momenta.len() == 1 {
         usual.clamp(2, table.len() + 1)

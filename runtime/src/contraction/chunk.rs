@@ -1,0 +1,115 @@
+//! Collects blocks until the work space is full, each in the place where the reduction reads it.
+//!
+//! Leaves are sorted by their pairs from the root's electron on. A leaf's values run over the
+//! products of the last electron, most slowly, up to those of the first. So the leaves of one
+//! branch are together one matrix, with a row for each product of the last electron.
+
+use gemint_kernels::MAX_ELECTRONS;
+
+use super::{Plan, reduce};
+use crate::Error;
+use crate::batches::{Batcher, CHUNK, Item};
+use crate::dense::{copy, shared};
+use crate::evaluate::room;
+use crate::screen::Tuplet;
+
+/// The numbers that a chunk holds: 128 MiB, or one block if that is more.
+const CAPACITY: usize = 1 << 24;
+
+/// One image of a block.
+#[derive(Clone, Copy)]
+pub(super) struct Leaf {
+    /// Its pair at each depth of the tree.
+    pub pairs: Tuplet,
+    /// Where its values start.
+    pub start: usize,
+    /// Its block's number in the chunk, times the number of images, plus its image's.
+    number: usize,
+}
+
+#[derive(Default)]
+pub(super) struct Chunk {
+    items: Vec<Item>,
+    /// What each block is multiplied by.
+    weights: Vec<f64>,
+    leaves: Vec<Leaf>,
+    size: usize,
+    values: Vec<f64>,
+}
+
+impl Plan<'_> {
+    /// The numbers of functions in a pair's two shells.
+    fn functions(&self, pair: u32) -> [usize; 2] {
+        self.screen.pairs[pair as usize].shells.map(|shell| self.basis.functions_of(shell).len())
+    }
+
+    pub(super) fn products(&self, pair: u32) -> usize {
+        self.functions(pair).iter().product()
+    }
+
+    fn size(&self, pairs: &Tuplet) -> usize {
+        pairs[..self.order.len()].iter().map(|&pair| self.products(pair)).product()
+    }
+}
+
+impl Chunk {
+    /// Adds a tuplet, and returns whether the chunk is full.
+    pub fn push(
+        &mut self,
+        plan: &Plan<'_>,
+        batcher: &Batcher<'_>,
+        tuplet: Tuplet,
+        excess: f64,
+        weight: f64,
+    ) -> bool {
+        self.items.push(batcher.item(tuplet, excess, self.items.len() as u32));
+        self.weights.push(weight);
+        for image in &plan.images {
+            let pairs =
+                std::array::from_fn(|depth| plan.order.get(depth).map_or(0, |&e| tuplet[image[e]]));
+            self.leaves.push(Leaf { pairs, start: 0, number: self.leaves.len() });
+        }
+        self.size += plan.images.len() * plan.size(&tuplet);
+        self.size >= CAPACITY || self.items.len() >= 2 * CHUNK
+    }
+
+    /// Computes the blocks, adds their contraction to `sums`, and empties the chunk.
+    pub fn flush(
+        &mut self,
+        plan: &Plan<'_>,
+        batcher: &Batcher<'_>,
+        sums: &mut [f64],
+    ) -> Result<(), Error> {
+        self.leaves.sort_unstable_by_key(|leaf| (leaf.pairs, leaf.number));
+        let (mut starts, mut next) = (vec![0; self.leaves.len()], 0);
+        for leaf in &mut self.leaves {
+            (leaf.start, starts[leaf.number]) = (next, next);
+            next += plan.size(&leaf.pairs);
+        }
+        let values = room(&mut self.values, self.size, 0.0)?;
+        let (cells, n) = (shared(values), plan.order.len());
+        batcher.compute(&mut self.items, &|tuplet: Tuplet, tag: u32, block: &[f64]| {
+            let (mut shape, mut strides) = ([0; 2 * MAX_ELECTRONS], [0; 2 * MAX_ELECTRONS]);
+            for (image, &start) in
+                plan.images.iter().zip(&starts[tag as usize * plan.images.len()..])
+            {
+                let mut stride = 1;
+                for e in plan.order.iter().map(|&e| image[e]) {
+                    let [bra, ket] = plan.functions(tuplet[e]);
+                    (shape[e], shape[n + e], strides[e], strides[n + e]) =
+                        (bra, ket, stride * ket, stride);
+                    stride *= bra * ket;
+                }
+                copy(block, self.weights[tag as usize], &shape[..2 * n], &strides, &cells[start..]);
+            }
+            Ok::<_, Error>(())
+        })?;
+        if !self.leaves.is_empty() {
+            reduce::add(plan, &self.leaves, values, sums);
+        }
+        self.weights.clear();
+        self.leaves.clear();
+        self.size = 0;
+        Ok(())
+    }
+}

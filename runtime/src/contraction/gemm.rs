@@ -1,0 +1,47 @@
+//! The one matrix product that contraction needs, from the `matrixmultiply` crate.
+
+/// A matrix within a slice, whose columns are adjacent and whose rows are `stride` apart.
+#[derive(Clone, Copy)]
+pub(super) struct Rows<'a> {
+    pub values: &'a [f64],
+    pub stride: usize,
+    pub columns: usize,
+}
+
+impl<'a> Rows<'a> {
+    pub fn dense(values: &'a [f64], columns: usize) -> Self {
+        Self { values, stride: columns, columns }
+    }
+
+    fn holds(&self, rows: usize) -> bool {
+        rows == 0 || (rows - 1) * self.stride + self.columns <= self.values.len()
+    }
+}
+
+/// out += aᵀ b, over the first `rows` rows of both. `out` is dense.
+pub(super) fn add_product(rows: usize, a: Rows<'_>, b: Rows<'_>, out: &mut [f64]) {
+    assert!(a.holds(rows) && b.holds(rows) && out.len() == a.columns * b.columns);
+    let (a_stride, b_stride, out_stride) =
+        (a.stride as isize, b.stride as isize, b.columns as isize);
+    let (a_start, b_start) = (a.values.as_ptr(), b.values.as_ptr());
+    // SAFETY: the assertion keeps every element that these sizes and strides name inside its slice,
+    // and `out` is borrowed exclusively.
+    unsafe {
+        matrixmultiply::dgemm(
+            a.columns,
+            rows,
+            b.columns,
+            1.0,
+            a_start,
+            1,
+            a_stride,
+            b_start,
+            b_stride,
+            1,
+            1.0,
+            out.as_mut_ptr(),
+            out_stride,
+            1,
+        );
+    }
+}

@@ -1,0 +1,173 @@
+//! Contracts the integrals with densities and orbitals as they are made.
+//!
+//! Each electron's [`Fold`] is a linear map from its pair functions to a few outputs. A [`chunk`]
+//! of blocks is laid out as a tree by electron, and [`reduce`] applies the maps from the leaves
+//! up, as matrix products. Symmetries that keep the folds are applied to the [`result`] alone.
+
+mod chunk;
+mod fold;
+mod gemm;
+mod reduce;
+mod result;
+
+use std::ops::ControlFlow;
+
+use chunk::Chunk;
+pub use fold::Fold;
+use fold::Map;
+pub use result::Tensor;
+
+use crate::batches::Batcher;
+use crate::operator::Permutation;
+use crate::screen::{Importance, Screen};
+use crate::threshold::Budget;
+use crate::{Basis, Engine, Error, Operator, Threshold};
+
+/// The maps of one contraction, and the order in which they nest.
+struct Plan<'a> {
+    basis: &'a Basis,
+    screen: &'a Screen,
+    maps: Vec<Map<'a>>,
+    /// The electrons from the root of the tree. The last is contracted first.
+    order: Vec<usize>,
+    /// The number of outputs at each depth.
+    outputs: Vec<usize>,
+    /// The symmetries that keep every fold.
+    keeping: Vec<Permutation>,
+    /// Those and `keeping` together make every symmetry once.
+    images: Vec<Permutation>,
+}
+
+impl Engine {
+    /// The tensor with each electron's pair of indices folded as `folds` says.
+    ///
+    /// Its indices are the bra or only index of each electron in order, and then the ket index of
+    /// each that has two. Every element is within the threshold of its exact value, and does not
+    /// depend on the number of threads. No block is stored beyond a work space of about 300 MB and
+    /// twice the result. With a [shard](Engine::with_shard), the results of all shards add up to the whole.
+    ///
+    /// ```
+    /// use gemint::{Basis, Engine, Fold, Form, Geminal, Operator, Shell, Threshold};
+    ///
+    /// let shells = [0.3, 1.2].map(|exponent| Shell::new(0, [0.0; 3], &[exponent], &[1.0]).unwrap());
+    /// let basis = Basis::new(shells.to_vec(), Form::Spherical)?;
+    /// let operator = Operator::parse("C12G13", Geminal::slater(1.0)?)?;
+    /// let engine = Engine::new(&basis, &operator, Threshold::DEFAULT)?;
+    ///
+    /// // A Fock-like matrix: electrons 2 and 3 see a density, and electron 1 stays in the basis.
+    /// let density = Fold::Densities(&[0.5, 0.3, 0.3, 0.2]);
+    /// let matrix = engine.contract(&[Fold::Atomic, density, density])?;
+    /// assert_eq!(matrix.shape(), [2, 1, 1, 2]);
+    /// # Ok::<(), gemint::Error>(())
+    /// ```
+    pub fn contract(&self, folds: &[Fold<'_>]) -> Result<Tensor, Error> {
+        let maps = self.maps(folds)?;
+        let n = self.operator().electrons();
+        let mut sums = zeros(maps.iter().map(Map::outputs))?;
+        let screen = self.weighted_screen(&maps);
+        let plan = self.plan(maps, &screen);
+        let batcher = Batcher::new(self, &screen)?;
+        let (mut chunk, mut result) = (Chunk::default(), Ok(()));
+        self.for_each_tuplet(&screen, &screen.inner(), 0..screen.cells(), |tuplet, excess| {
+            let fixed = self
+                .job
+                .symmetries
+                .iter()
+                .filter(|p| (0..n).all(|e| tuplet[p[e]] == tuplet[e]))
+                .count();
+            if chunk.push(&plan, &batcher, tuplet, excess, 1.0 / fixed as f64) {
+                result = chunk.flush(&plan, &batcher, &mut sums);
+            }
+            if result.is_ok() && !batcher.has_stopped() {
+                ControlFlow::Continue(())
+            } else {
+                ControlFlow::Break(())
+            }
+        });
+        result.and_then(|()| chunk.flush(&plan, &batcher, &mut sums))?;
+        drop(chunk);
+        self.monitor.check()?;
+        result::unfold(&plan, &sums)
+    }
+
+    /// The shape that [`Engine::contract`] would return.
+    pub fn contracted_shape(&self, folds: &[Fold<'_>]) -> Result<Vec<usize>, Error> {
+        Ok(result::axes(&self.maps(folds)?).map(|(_, _, length)| length).collect())
+    }
+
+    fn maps<'a>(&self, folds: &[Fold<'a>]) -> Result<Vec<Map<'a>>, Error> {
+        let (operator, n) = (self.operator(), self.operator().electrons());
+        if folds.len() != n {
+            return Err(Error::Argument(format!(
+                "{operator} has {n} electrons, but there are {} folds",
+                folds.len()
+            )));
+        }
+        let map = |(e, &fold): (usize, &Fold<'a>)| {
+            Map::new(fold, self.basis().functions())
+                .map_err(|cause| Error::Argument(format!("electron {}: {cause}", e + 1)))
+        };
+        folds.iter().enumerate().map(map).collect()
+    }
+
+    /// A screen whose errors, summed over every block that reaches an element, keep the threshold.
+    fn weighted_screen(&self, maps: &[Map<'_>]) -> Screen {
+        let shells = self.basis().shells().len() as f64;
+        let summed = maps.iter().filter(|map| !map.is_atomic()).count();
+        let budget =
+            Budget(self.threshold().value() / (shells * (shells + 1.0) / 2.0).powi(summed as i32));
+        let own: Vec<_> = maps.iter().map(|map| map.importance(self.basis())).collect();
+        // A block stands for its images, so electrons that may be exchanged share the larger factors.
+        let mut importance = Importance::default();
+        for (e, table) in importance.tables[..maps.len()].iter_mut().enumerate() {
+            let larger =
+                |a: Vec<f64>, b: &Vec<f64>| a.into_iter().zip(b).map(|(a, &b)| a.max(b)).collect();
+            *table =
+                Some(self.job.symmetries.iter().map(|p| &own[p[e]]).fold(own[e].clone(), larger));
+        }
+        Screen::new(self.basis(), self.operator(), budget, importance, self.simd().0)
+    }
+
+    fn plan<'a>(&'a self, maps: Vec<Map<'a>>, screen: &'a Screen) -> Plan<'a> {
+        // Maps that shrink most go first. Among equals, the walk's order keeps a chunk's branches whole.
+        let mut order = screen.electrons();
+        order.sort_by_key(|&e| (!maps[e].is_atomic(), std::cmp::Reverse(maps[e].outputs())));
+        let all = &self.job.symmetries;
+        let keeping: Vec<Permutation> = all
+            .iter()
+            .copied()
+            .filter(|p| (0..maps.len()).all(|e| maps[p[e]] == maps[e]))
+            .collect();
+        let mut images: Vec<Permutation> = Vec::new();
+        for p in all {
+            if !images.iter().any(|image| keeping.iter().any(|h| h.map(|e| image[e]) == *p)) {
+                images.push(*p);
+            }
+        }
+        let outputs = order.iter().map(|&e| maps[e].outputs()).collect();
+        Plan { basis: self.basis(), screen, outputs, maps, order, keeping, images }
+    }
+}
+
+impl Basis {
+    /// The overlap matrix, row-major.
+    pub fn overlap(&self) -> Result<Vec<f64>, Error> {
+        self.contracted_overlap(Fold::Atomic).map(Tensor::into_values)
+    }
+
+    /// The overlap matrix, folded as one electron is in [`Engine::contract`].
+    pub fn contracted_overlap(&self, fold: Fold<'_>) -> Result<Tensor, Error> {
+        Engine::new(self, &Operator::identity(), Threshold::new(1e-16)?)?.contract(&[fold])
+    }
+}
+
+/// A tensor of zeros, or an error if there is no memory for it.
+pub(crate) fn zeros(shape: impl Iterator<Item = usize>) -> Result<Vec<f64>, Error> {
+    let length = shape.fold(1, |length: u128, more| length.saturating_mul(more as u128));
+    let too_large = || Error::OutOfMemory(length.saturating_mul(8));
+    let length = usize::try_from(length).map_err(|_| too_large())?;
+    let mut values = Vec::new();
+    values.try_reserve_exact(length).map_err(|_| too_large())?;
+    values.resize(length, 0.0);
+    Ok(values)
+}

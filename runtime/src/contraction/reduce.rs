@@ -1,0 +1,224 @@
+//! Applies the maps to a chunk's tree of blocks, from the leaves up.
+//!
+//! A branch at some depth yields an array over the products of the electrons above it, the nearest
+//! slowest, and then over the outputs from the last electron to its own. Its siblings' arrays are
+//! the rows of a matrix, so each step is one product: (rest × rows) (rows × outputs). The sums have
+//! the atomic electrons first, in the tree's order, and then the others in reverse.
+
+use rayon::prelude::*;
+
+use super::Plan;
+use super::chunk::Leaf;
+use super::fold::{Map, packed};
+use super::gemm::{Rows, add_product};
+
+/// The numbers that one step holds at a time, of its rows and of its map.
+const TILE: usize = 1 << 21;
+/// The multiply-adds that are worth a task of their own.
+const TASK: usize = 1 << 22;
+
+/// Adds the contraction of all `leaves` to the sums.
+pub(super) fn add(plan: &Plan<'_>, leaves: &[Leaf], values: &[f64], sums: &mut [f64]) {
+    let atomic = plan.order.iter().take_while(|&&e| plan.maps[e].is_atomic()).count();
+    let reduction = Reduction { plan, values };
+    if atomic == 0 {
+        return reduction.branch(0, leaves, sums);
+    }
+    let branches: Vec<&[Leaf]> =
+        leaves.chunk_by(|a, b| a.pairs[..atomic] == b.pairs[..atomic]).collect();
+    reduction.in_tiles(atomic, &branches, |branches, mut arrays| {
+        for branch in branches {
+            let own;
+            (own, arrays) = arrays.split_at(reduction.size(atomic, &branch[0]));
+            reduction.scatter(&branch[0].pairs[..atomic], own, 0, sums);
+        }
+    });
+}
+
+struct Reduction<'a> {
+    plan: &'a Plan<'a>,
+    values: &'a [f64],
+}
+
+impl Reduction<'_> {
+    fn map(&self, depth: usize) -> &Map<'_> {
+        &self.plan.maps[self.plan.order[depth]]
+    }
+
+    fn shells(&self, pair: u32) -> [usize; 2] {
+        self.plan.screen.pairs[pair as usize].shells
+    }
+
+    /// The size of the array of a branch in which the electrons from `depth` on are contracted.
+    fn size(&self, depth: usize, leaf: &Leaf) -> usize {
+        let products: usize =
+            leaf.pairs[..depth].iter().map(|&pair| self.plan.products(pair)).product();
+        products * self.plan.outputs[depth..].iter().product::<usize>()
+    }
+
+    /// Hands `consume` a few of `branches` at a time, with their arrays one after another.
+    fn in_tiles(
+        &self,
+        depth: usize,
+        mut branches: &[&[Leaf]],
+        mut consume: impl FnMut(&[&[Leaf]], &[f64]),
+    ) {
+        let mut buffer = Vec::new();
+        while let Some(first) = branches.first() {
+            let sizes = branches.iter().scan(0, |total, branch| {
+                *total += self.size(depth, &branch[0]);
+                Some(*total)
+            });
+            let (count, total) = (1..)
+                .zip(sizes)
+                .take_while(|&(count, total)| count == 1 || total <= TILE)
+                .last()
+                .expect("there is a first");
+            let tile;
+            (tile, branches) = branches.split_at(count);
+            if depth == self.plan.order.len() && tile.iter().all(|branch| branch.len() == 1) {
+                consume(tile, &self.values[first[0].start..][..total]);
+                continue;
+            }
+            buffer.clear();
+            buffer.resize(total, 0.0);
+            let mut rest = &mut buffer[..];
+            let parts: Vec<_> = tile
+                .iter()
+                .filter_map(|branch| rest.split_off_mut(..self.size(depth, &branch[0])))
+                .collect();
+            parts
+                .into_par_iter()
+                .zip(tile)
+                .for_each(|(part, branch)| self.branch(depth, branch, part));
+            consume(tile, &buffer);
+        }
+    }
+
+    /// Adds the array of one branch to `out`.
+    fn branch(&self, depth: usize, leaves: &[Leaf], out: &mut [f64]) {
+        if depth == self.plan.order.len() {
+            // Images of a block with equal pairs share a place in the tree.
+            for leaf in leaves {
+                out.iter_mut()
+                    .zip(&self.values[leaf.start..])
+                    .for_each(|(sum, value)| *sum += value);
+            }
+            return;
+        }
+        let children: Vec<&[Leaf]> =
+            leaves.chunk_by(|a, b| a.pairs[depth] == b.pairs[depth]).collect();
+        let rest = out.len() / self.plan.outputs[depth];
+        self.in_tiles(depth + 1, &children, |children, arrays| {
+            let pairs: Vec<u32> = children.iter().map(|child| child[0].pairs[depth]).collect();
+            let (map, rows) = (self.map(depth), arrays.len() / rest);
+            let n = map.functions;
+            match map.orbitals() {
+                Some(sets @ [bra, ket])
+                    if 2 * (bra.len() * n + bra.len() * ket.len() / n)
+                        < rows * self.plan.outputs[depth] =>
+                {
+                    self.apply_by_index(depth, sets, &pairs, Rows::dense(arrays, rest), out);
+                }
+                _ => self.apply_by_pair(depth, &pairs, Rows::dense(arrays, rest), out),
+            }
+        });
+    }
+
+    /// Multiplies by the map's rows for these pairs.
+    fn apply_by_pair(
+        &self,
+        depth: usize,
+        mut pairs: &[u32],
+        mut arrays: Rows<'_>,
+        out: &mut [f64],
+    ) {
+        let (map, outputs) = (self.map(depth), self.plan.outputs[depth]);
+        let (is_packed, mut table) = (map.is_packed(), Vec::new());
+        while !pairs.is_empty() {
+            table.clear();
+            while table.len() < TILE
+                && let Some(&pair) = pairs.split_off_first()
+            {
+                let start = table.len();
+                table.resize(start + self.plan.products(pair) * outputs, 0.0);
+                map.fill_rows(
+                    self.plan.basis,
+                    self.shells(pair),
+                    outputs,
+                    is_packed,
+                    &mut table[start..],
+                );
+            }
+            let rows = table.len() / outputs;
+            let width = (TASK / table.len()).max(64);
+            out.par_chunks_mut(width * outputs).enumerate().for_each(|(k, out)| {
+                let part = Rows {
+                    values: &arrays.values[k * width..],
+                    columns: out.len() / outputs,
+                    ..arrays
+                };
+                add_product(rows, part, Rows::dense(&table, outputs), out);
+            });
+            arrays.values = &arrays.values[rows * arrays.stride..];
+        }
+    }
+
+    /// Transforms the bra and then the ket, which is cheaper with many orbitals and most pairs there.
+    fn apply_by_index(
+        &self,
+        depth: usize,
+        [bra, ket]: [&[f64]; 2],
+        pairs: &[u32],
+        arrays: Rows<'_>,
+        out: &mut [f64],
+    ) {
+        let (basis, outputs) = (self.plan.basis, self.plan.outputs[depth]);
+        let (n, is_packed) = (basis.functions(), self.map(depth).is_packed());
+        let (ps, qs, width) = (bra.len() / n, ket.len() / n, (TILE / 8 / (n * n)).max(1));
+        out.par_chunks_mut(width * outputs).enumerate().for_each(|(k, out)| {
+            let count = out.len() / outputs;
+            let mut square = vec![0.0; n * n * count];
+            let mut rows = arrays.values[k * width..].chunks(arrays.stride);
+            for [first, second] in pairs.iter().map(|&pair| self.shells(pair)) {
+                let products = basis
+                    .functions_of(first)
+                    .flat_map(|a| basis.functions_of(second).map(move |b| (a, b)));
+                for ((a, b), row) in products.zip(&mut rows) {
+                    square[(a * n + b) * count..][..count].copy_from_slice(&row[..count]);
+                    if first != second {
+                        square[(b * n + a) * count..][..count].copy_from_slice(&row[..count]);
+                    }
+                }
+            }
+            // [a][b][rest] → [b][rest][p] → [rest][p][q].
+            let (mut half, mut whole) = (vec![0.0; n * count * ps], vec![0.0; count * ps * qs]);
+            add_product(n, Rows::dense(&square, n * count), Rows::dense(bra, ps), &mut half);
+            add_product(n, Rows::dense(&half, count * ps), Rows::dense(ket, qs), &mut whole);
+            let wanted = whole
+                .chunks_exact(qs)
+                .enumerate()
+                .flat_map(|(row, all)| &all[..if is_packed { row % ps + 1 } else { qs }]);
+            out.iter_mut().zip(wanted).for_each(|(sum, value)| *sum += value);
+        });
+    }
+
+    /// Adds a branch's array to the sums, where `pairs` are those of its atomic electrons that are
+    /// still to be placed, and `offset` is the place that the others gave.
+    fn scatter(&self, pairs: &[u32], array: &[f64], offset: usize, sums: &mut [f64]) {
+        let Some((&pair, above)) = pairs.split_last() else {
+            return sums[offset..].iter_mut().zip(array).for_each(|(sum, value)| *sum += value);
+        };
+        let ([first, second], basis) = (self.shells(pair), self.plan.basis);
+        let stride: usize = self.plan.outputs[pairs.len()..].iter().product();
+        let products =
+            basis.functions_of(first).flat_map(|a| basis.functions_of(second).map(move |b| (a, b)));
+        for ((a, b), part) in
+            products.zip(array.chunks_exact(array.len() / self.plan.products(pair)))
+        {
+            if first != second || a >= b {
+                self.scatter(above, part, offset + packed(a, b) * stride, sums);
+            }
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! Progress and cancellation, across threads.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+
+use crate::Error;
+
+/// Lets another thread follow an engine's work, or stop it. Clones are the same monitor.
+#[derive(Clone, Debug, Default)]
+pub struct Monitor(Arc<State>);
+
+#[derive(Debug, Default)]
+struct State {
+    cancelled: AtomicBool,
+    counts: bool,
+    done: AtomicU64,
+    total: AtomicU64,
+}
+
+impl Monitor {
+    /// A monitor that can stop the work, and knows no total.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// A monitor for which each job first counts its blocks, which may take some seconds.
+    pub fn counting() -> Self {
+        Self(Arc::new(State { counts: true, ..State::default() }))
+    }
+
+    /// Makes running and later work end promptly with [`Error::Cancelled`].
+    pub fn cancel(&self) {
+        self.0.cancelled.store(true, Relaxed);
+    }
+
+    /// The blocks computed so far.
+    pub fn done(&self) -> u64 {
+        self.0.done.load(Relaxed)
+    }
+
+    /// The blocks of all jobs started so far, or an estimate. It is 0 unless [counting](Self::counting).
+    pub fn total(&self) -> u64 {
+        self.0.total.load(Relaxed)
+    }
+
+    #[inline]
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.0.cancelled.load(Relaxed)
+    }
+
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        if self.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
+    pub(crate) fn start(&self, blocks: impl FnOnce() -> u128) {
+        if self.0.counts {
+            self.0.total.store(
+                self.total().saturating_add(blocks().try_into().unwrap_or(u64::MAX)),
+                Relaxed,
+            );
+        }
+    }
+
+    pub(crate) fn advance(&self, blocks: usize) {
+        self.0.done.fetch_add(blocks as u64, Relaxed);
+    }
+}

@@ -1,0 +1,81 @@
+//! The three-body integrals of the transcorrelated Hamiltonian, for a pair Jastrow factor u:
+//! -⟨abc| L |ijk⟩/3, with L = ∇1u12·∇1u13 + ∇2u21·∇2u23 + ∇3u31·∇3u32.
+
+use std::io::{self, Write};
+
+use gemint::{Error, Fold, Geminal, Operator, Tensor};
+use gemint_formats::Orbitals;
+
+use crate::settings::{Settings, check_closed_shell};
+
+/// Which of the 48 equal integrals of a class are listed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Listing {
+    /// One, as NECI and Quantum Package expect.
+    #[default]
+    Unique,
+    /// All that exchanging electrons cannot make from each other, as pymes needs.
+    Pymes,
+}
+
+/// The integrals over all orbitals.
+#[derive(Clone, Debug)]
+pub struct ThreeBody {
+    orbitals: usize,
+    /// ⟨∇1u12·∇1u13⟩ by each electron's packed pair of orbitals.
+    gradients: Tensor,
+}
+
+impl ThreeBody {
+    /// Computes them for the Jastrow factor `geminal`. For n orbitals, that takes 2 n⁶ bytes.
+    pub fn new(orbitals: &Orbitals, geminal: &Geminal, settings: &Settings) -> Result<Self, Error> {
+        check_closed_shell(orbitals)?;
+        let all: Vec<usize> = (0..orbitals.occupations().len()).collect();
+        let engine =
+            settings.engine(orbitals.basis(), &Operator::parse("D12D13", geminal.clone())?)?;
+        Ok(Self {
+            orbitals: all.len(),
+            gradients: engine.contract(&[Fold::OrbitalPairs(&orbitals.coefficients(&all)); 3])?,
+        })
+    }
+
+    /// The number of orbitals.
+    pub fn orbitals(&self) -> usize {
+        self.orbitals
+    }
+
+    /// -⟨abc| L |ijk⟩/3 for `[a, b, c, i, j, k]`, which count from 0.
+    ///
+    /// # Panics
+    /// If one of them is not the number of an orbital.
+    pub fn value(&self, indices: [usize; 6]) -> f64 {
+        let pair = |e: usize| (indices[e].max(indices[e + 3]), indices[e].min(indices[e + 3]));
+        let [p, q, r] = [0, 1, 2].map(pair).map(|(high, low)| high * (high + 1) / 2 + low);
+        -(self.gradients[[p, q, r]] + self.gradients[[q, p, r]] + self.gradients[[r, p, q]]) / 3.0
+    }
+
+    /// The listed indices, from 0, with their values.
+    pub fn entries(&self, listing: Listing) -> impl Iterator<Item = ([usize; 6], f64)> + '_ {
+        let n = self.orbitals;
+        let pairs = move || {
+            (0..n).flat_map(move |a| {
+                (0..if listing == Listing::Unique { a + 1 } else { n }).map(move |i| (a, i))
+            })
+        };
+        let up_to = move |last| pairs().take_while(move |&pair| pair <= last);
+        let triples = pairs().flat_map(move |p| {
+            up_to(p).flat_map(move |q| up_to(q).map(move |r| [p.0, q.0, r.0, p.1, q.1, r.1]))
+        });
+        triples.map(|indices| (indices, self.value(indices)))
+    }
+
+    /// Writes a TCDUMP: the number of orbitals, and then lines `value a b c i j k` that count from 1.
+    pub fn write_text(&self, mut output: impl Write, listing: Listing) -> io::Result<()> {
+        writeln!(output, "{}", self.orbitals)?;
+        self.entries(listing).try_for_each(|(indices, value)| {
+            let [a, b, c, i, j, k] = indices.map(|index| index + 1);
+            writeln!(output, "{value:.15e} {a} {b} {c} {i} {j} {k}")
+        })
+    }
+}
