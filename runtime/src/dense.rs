@@ -15,35 +15,36 @@ impl Engine {
 
     /// The whole tensor, row-major over `[a1..an, b1..bn]`.
     pub fn dense(&self) -> Result<Vec<f64>, Error> {
+        self.dense_with(|_| {})
+    }
+
+    /// Like [`Engine::dense`], and shows each unique block to `observe`.
+    pub fn dense_with(&self, observe: impl Fn(&Block<'_>) + Sync) -> Result<Vec<f64>, Error> {
         let mut tensor =
             zeros(std::iter::repeat_n(self.basis().functions(), 2 * self.operator().electrons()))?;
-        self.fill_dense(&mut tensor, |_| Ok::<_, Error>(()))?;
+        self.spread(&mut tensor, observe)?;
         Ok(tensor)
     }
 
-    /// Writes the whole tensor to the caller's memory. `observe` sees each unique block, to show
-    /// progress or to stop the work with an error.
-    pub fn fill_dense<E>(
-        &self,
-        tensor: &mut [f64],
-        observe: impl Fn(&Block<'_>) -> Result<(), E> + Sync,
-    ) -> Result<(), E>
-    where
-        E: From<Error> + Send,
-    {
+    /// Writes the whole tensor to the caller's memory.
+    pub fn fill_dense(&self, tensor: &mut [f64]) -> Result<(), Error> {
         if tensor.len() as u128 != self.dense_len() {
             let cause = format!(
                 "the tensor has {} elements, but there is room for {}",
                 self.dense_len(),
                 tensor.len()
             );
-            return Err(Error::Argument(cause).into());
+            return Err(Error::Argument(cause));
         }
         tensor.fill(0.0);
+        self.spread(tensor, |_| {})
+    }
+
+    fn spread(&self, tensor: &mut [f64], observe: impl Fn(&Block<'_>) + Sync) -> Result<(), Error> {
         let cells = shared(tensor);
-        self.try_for_each_block(|block| {
+        self.for_each_block(|block| {
             self.scatter(block, cells);
-            observe(block)
+            observe(block);
         })
     }
 

@@ -71,11 +71,6 @@ impl Engine {
         Self { monitor: monitor.clone(), ..self }
     }
 
-    /// An engine like this one, with its threshold, shard and monitor, for another job.
-    pub fn for_job(&self, basis: &Basis, operator: &Operator) -> Result<Self, Error> {
-        Ok(Self { job: Self::new(basis, operator, self.threshold())?.job, ..self.clone() })
-    }
-
     /// The basis.
     pub fn basis(&self) -> &Basis {
         &self.job.basis

@@ -124,6 +124,11 @@ impl Geminals {
         Self { every: None, by_edge: edges.into_iter().map(ordered).collect() }
     }
 
+    /// The geminal, if one was given for every edge alike.
+    pub fn for_every_edge(&self) -> Option<&Geminal> {
+        self.every.as_ref()
+    }
+
     /// The geminal of each of an operator's `edges`.
     pub(crate) fn assign(
         &self,

@@ -15,6 +15,7 @@ struct State {
     counts: bool,
     done: AtomicU64,
     total: AtomicU64,
+    plan: AtomicU64,
 }
 
 impl Monitor {
@@ -41,6 +42,16 @@ impl Monitor {
     /// The blocks of all jobs started so far, or an estimate. It is 0 unless [counting](Self::counting).
     pub fn total(&self) -> u64 {
         self.0.total.load(Relaxed)
+    }
+
+    /// A hash of how the latest sharded job was dealt. Shards belong together only if theirs are
+    /// equal, which another version of gemint, or in rare cases of the system's libm, can spoil.
+    pub fn plan(&self) -> u64 {
+        self.0.plan.load(Relaxed)
+    }
+
+    pub(crate) fn set_plan(&self, hash: u64) {
+        self.0.plan.store(hash, Relaxed);
     }
 
     #[inline]

@@ -8,7 +8,7 @@ pub mod systems;
 
 use std::path::{Path, PathBuf};
 
-use gemint::{Basis, Engine, Form, Operator, Shell, Simd, Threshold};
+use gemint::{Basis, Engine, Fold, Form, Operator, Shell, Simd, Threshold};
 use gemint_formats::{BasisSet, Molecule, Text, XyzOptions};
 
 /// The operators with a spec.
@@ -79,6 +79,82 @@ impl Tensor {
             .zip(&self.shape)
             .fold(0, |position, (index, length)| position * length + index)]
     }
+}
+
+/// Folds a dense tensor over `functions` by plain loops, one electron at a time.
+pub fn fold_dense(dense: &[f64], functions: usize, folds: &[Fold<'_>]) -> Tensor {
+    let (n, square) = (folds.len(), functions * functions);
+    let physicists = Tensor { shape: vec![functions; 2 * n], values: dense.to_vec() };
+    let by_electron = |position: usize| {
+        let indices = physicists.indices(position);
+        physicists.at(&[0, 1]
+            .into_iter()
+            .flat_map(|half| indices.iter().copied().skip(half).step_by(2))
+            .collect::<Vec<_>>())
+    };
+    let (mut values, mut lengths): (Vec<f64>, Vec<Vec<usize>>) =
+        ((0..dense.len()).map(by_electron).collect(), Vec::new());
+    let outer = |bra: &[f64], ket: &[f64], p: usize, q: usize| -> Vec<f64> {
+        (0..square)
+            .map(|ab| {
+                bra[ab / functions * (bra.len() / functions) + p]
+                    * ket[ab % functions * (ket.len() / functions) + q]
+            })
+            .collect()
+    };
+    for fold in folds.iter().rev() {
+        let (own, matrices): (_, Vec<Vec<f64>>) = match *fold {
+            Fold::Densities(all) => {
+                (vec![all.len() / square], all.chunks(square).map(<[f64]>::to_vec).collect())
+            }
+            Fold::Orbitals { bra, ket } => {
+                let (ps, qs) = (bra.len() / functions, ket.len() / functions);
+                (vec![ps, qs], (0..ps * qs).map(|k| outer(bra, ket, k / qs, k % qs)).collect())
+            }
+            Fold::OrbitalPairs(both) => {
+                let all: Vec<_> = (0..both.len() / functions)
+                    .flat_map(|p| (0..=p).map(move |q| outer(both, both, p, q)))
+                    .collect();
+                (vec![all.len()], all)
+            }
+            _ => (
+                vec![functions; 2],
+                (0..square)
+                    .map(|k| (0..square).map(|ab| f64::from(u8::from(ab == k))).collect())
+                    .collect(),
+            ),
+        };
+        // Contracts the last pair of indices, and puts the new ones first.
+        values = matrices
+            .iter()
+            .flat_map(|matrix| {
+                values
+                    .chunks(square)
+                    .map(move |row| row.iter().zip(matrix).map(|(x, y)| x * y).sum())
+            })
+            .collect();
+        lengths.insert(0, own);
+    }
+    let grouped = Tensor { shape: lengths.concat(), values };
+    let mut result = Tensor {
+        shape: [0, 1]
+            .into_iter()
+            .flat_map(|half| lengths.iter().filter_map(move |own| own.get(half).copied()))
+            .collect(),
+        values: Vec::new(),
+    };
+    for position in 0..grouped.values.len() {
+        let indices = result.indices(position);
+        let mut kets = indices[n..].iter().copied();
+        let own: Vec<usize> = (0..n)
+            .flat_map(|e| {
+                [Some(indices[e]), if lengths[e].len() == 2 { kets.next() } else { None }]
+            })
+            .flatten()
+            .collect();
+        result.values.push(grouped.at(&own));
+    }
+    result
 }
 
 /// The largest magnitude.

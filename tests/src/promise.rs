@@ -9,8 +9,20 @@ use crate::random::{Random, moved};
 use crate::{OPERATORS, assert_within, exact_engine, largest};
 
 /// Operators with every shape of tree and of symmetry that screening treats apart.
-pub const OTHER_GRAPHS: [&str; 7] =
-    ["C12G12G13", "G12G13G23", "G12G23G34", "G12G13G14", "C24G12G13G34", "C12G34", "G12G34"];
+pub const OTHER_GRAPHS: [&str; 12] = [
+    "N1G12",
+    "N1G12G13",
+    "N2G12G13",
+    "D12D13",
+    "D31D32",
+    "C12G12G13",
+    "G12G13G23",
+    "G12G23G34",
+    "G12G13G14",
+    "C24G12G13G34",
+    "C12G34",
+    "G12G34",
+];
 
 /// Shells of l up to `highest_l` with exponents from 1e-3 to 1e7: on one centre, near, or far apart.
 fn harsh_basis(count: usize, highest_l: usize, random: &mut Random) -> Basis {
@@ -34,7 +46,7 @@ fn harsh_operator(random: &mut Random) -> Operator {
     if random.rng.bool() {
         random.operator(name, terms)
     } else {
-        Operator::parse(name, random.geminal(terms)).unwrap()
+        random.symmetric_operator(name, terms)
     }
 }
 

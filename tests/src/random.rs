@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use gemint::{Geminal, Geminals, Operator, Shell, Term};
+use gemint::{Geminal, Geminals, Operator, PointCharge, Shell, Term};
 
 /// A source of inputs, with the ranges that it draws from.
 pub struct Random {
@@ -79,11 +79,17 @@ impl Random {
         Geminal::new((0..terms).map(term)).unwrap()
     }
 
-    /// The operator `name`, with its own geminal on each edge.
+    /// The operator `name`, with one geminal on every edge, and three charges.
+    pub fn symmetric_operator(&mut self, name: &str, terms: usize) -> Operator {
+        let charges = [8.0, 1.0, -2.0].map(|charge| PointCharge { charge, center: self.point() });
+        Operator::parse_with_charges(name, self.geminal(terms), &charges).unwrap()
+    }
+
+    /// The same with its own geminal on each edge.
     pub fn operator(&mut self, name: &str, terms: usize) -> Operator {
-        let plain = Operator::parse(name, Geminal::gaussian(1.0).unwrap()).unwrap();
+        let plain = self.symmetric_operator(name, 1);
         let edges: Vec<_> = plain.geminals().map(|(edge, _)| (edge, self.geminal(terms))).collect();
-        Operator::parse(name, Geminals::by_edge(edges)).unwrap()
+        Operator::parse_with_charges(name, Geminals::by_edge(edges), plain.charges()).unwrap()
     }
 }
 

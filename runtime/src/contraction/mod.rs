@@ -166,8 +166,9 @@ pub(crate) fn zeros(shape: impl Iterator<Item = usize>) -> Result<Vec<f64>, Erro
     let length = shape.fold(1, |length: u128, more| length.saturating_mul(more as u128));
     let too_large = || Error::OutOfMemory(length.saturating_mul(8));
     let length = usize::try_from(length).map_err(|_| too_large())?;
-    let mut values = Vec::new();
-    values.try_reserve_exact(length).map_err(|_| too_large())?;
-    values.resize(length, 0.0);
-    Ok(values)
+    // `vec!` gets zeroed pages without touching them, but cannot report failure; so ask first.
+    let mut trial = Vec::<f64>::new();
+    trial.try_reserve_exact(length).map_err(|_| too_large())?;
+    drop(std::hint::black_box(trial));
+    Ok(vec![0.0; length])
 }

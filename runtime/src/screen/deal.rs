@@ -32,6 +32,8 @@ struct Dealer<'a> {
     kinds: usize,
     runs: u64,
     largest_piece: u64,
+    /// Of every piece and its shard.
+    hash: u64,
     loads: BinaryHeap<Reverse<(u64, usize)>>,
 }
 
@@ -57,6 +59,7 @@ impl<'a> Dealer<'a> {
             classes: vec![Default::default(); kinds * kinds],
             kinds,
             runs: 0,
+            hash: 0,
             largest_piece,
             loads,
         }
@@ -95,6 +98,11 @@ impl<'a> Dealer<'a> {
             if cost >= self.largest_piece || k + 1 == run.entries.len() {
                 let mut least = self.loads.peek_mut().expect("there is a shard");
                 least.0.0 = least.0.0.saturating_add(cost);
+                let words =
+                    run.tuplet(entry).map(u64::from).into_iter().chain([cost, least.0.1 as u64]);
+                self.hash = words.fold(self.hash, |hash, word| {
+                    (hash.rotate_left(23) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+                });
                 take(least.0.1, Run { entries: &run.entries[start..=k], ..*run })?;
                 (start, cost) = (k + 1, 0);
             }
@@ -142,6 +150,9 @@ impl Engine {
             Some(dealer) => dealer.deal(&run, &mut take),
             None => take(0, run),
         });
+        if let Some(dealer) = dealer {
+            self.monitor.set_plan(dealer.hash);
+        }
     }
 
     /// The modelled cost of each of `shards`, for the study of their balance.

@@ -40,6 +40,10 @@ fn each_fault_of_an_operator_has_its_message() {
         ("G11", "to itself"),
         ("C12C13", "at most one Coulomb"),
         ("G12G21", "repeated"),
+        ("D12", "one product"),
+        ("D12D23", "one product"),
+        ("N1C12", "at most one Coulomb"),
+        ("N1G12", "point charges"),
         ("G13", "no factor acts on electron 2"),
     ];
     for (name, cause) in faults {
@@ -61,7 +65,7 @@ fn a_request_that_does_not_fit_the_engine_is_refused() {
     let engine = exact_engine(&basis("He 0 0 0", "6-31G"), &Operator::parse("C12", None).unwrap());
     assert_fails(engine.workspace().block(&[0], &[0, 0]), "needs 2 bra and 2 ket shells");
     assert_fails(engine.workspace().block(&[0, 2], &[0, 0]), "no shell 2");
-    assert_fails(engine.fill_dense(&mut [0.0; 3], |_| Ok(())), "has 16 elements");
+    assert_fails(engine.fill_dense(&mut [0.0; 3]), "has 16 elements");
 }
 
 #[test]

@@ -2,8 +2,10 @@
 
 mod allocation;
 mod blocks;
+mod contraction;
 mod errors;
 mod generator;
+mod methods;
 mod paths;
 mod properties;
 mod reference;

@@ -220,3 +220,35 @@ fn a_geminal_is_the_sum_of_its_terms() {
         (0..parts[0].len()).map(|k| parts.iter().map(|part| part[k]).sum()).collect();
     assert_close(&with(slater), &sum, "C12G13");
 }
+
+#[test]
+fn gradients_of_tight_geminals_agree_with_integration_by_parts() {
+    // Moving each gradient to a one-centre s pair turns that pair into -2ζ times a p pair.
+    let mut random = Random::new(10);
+    for (exponents, lambdas) in
+        [(0.3..3.0, 0.1..4.0), (0.01..0.1, 1e3..1e4), (1e2..1e3, 1e-2..1e-1)]
+    {
+        (random.reach, random.exponents, random.lambdas) =
+            (0.5 / f64::sqrt(exponents.start), exponents, lambdas);
+        let gradients = random.operator("D12D13", 2);
+        let plain = Operator::parse(
+            "G12G13",
+            Geminals::by_edge(gradients.geminals().map(|(edge, f)| (edge, f.clone()))),
+        )
+        .unwrap();
+        let [a, b, c, d] = [2, 1, 0, 0].map(|l| random.shell(l, 1, 1));
+        let raised = |s: &Shell| {
+            Shell::new(1, s.center(), s.exponents(), s.contractions().next().unwrap()).unwrap()
+        };
+        let whole = block(&plain, &[&a, &raised(&c), &raised(&d), &b, &c, &d].map(Shell::clone));
+        let factor = 4.0 * (c.exponents()[0] * d.exponents()[0]).sqrt();
+        let traces: Vec<f64> = (0..15)
+            .map(|k| factor * (0..3).map(|x| whole.at(&[k / 3, x, x, k % 3, 0, 0])).sum::<f64>())
+            .collect();
+        assert_close(
+            &block(&gradients, &[&a, &c, &d, &b, &c, &d].map(Shell::clone)).values,
+            &traces,
+            "D12D13",
+        );
+    }
+}

@@ -46,3 +46,8 @@ fn shells_up_to_i_match_the_reference() {
 fn extreme_exponents_and_centres_match_the_reference() {
     check("extremes.json");
 }
+
+#[test]
+fn other_graphs_charges_and_gradients_match_the_reference() {
+    check("general.json");
+}

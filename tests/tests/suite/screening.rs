@@ -90,8 +90,9 @@ fn real_molecules_keep_the_promise() {
 #[test]
 fn jobs_that_span_many_cells_keep_the_promise() {
     let mut random = Random::new(1);
+    random.lambdas = 0.015..0.03;
     for name in OPERATORS.into_iter().chain(OTHER_GRAPHS) {
-        let operator = Operator::parse(name, Geminal::gaussian(0.02).unwrap()).unwrap();
+        let operator = random.symmetric_operator(name, 1);
         let (count, spacing) = [(40, 4.0), (11, 7.0), (6, 13.0)][operator.electrons() - 2];
         let shell = |k: usize| {
             Shell::new(

@@ -8,7 +8,7 @@ use gemint::{Engine, Threshold};
 use gemint_formats::{Case, Text, read_cases};
 use serde::Serialize;
 
-use crate::input::SimdChoice;
+use crate::options::SimdChoice;
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -1,62 +1,19 @@
-//! The arguments that several commands share, and what they load.
+//! The molecule, basis and operator of `integrals` and `screen`.
 
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow, ensure};
-use gemint::{Basis, Engine, Form, Geminal, Geminals, Operator, Simd, Threshold};
-use gemint_formats::{BasisSet, Molecule, Text, XyzOptions, read_geminals};
+use anyhow::{Result, anyhow, ensure};
+use gemint::{Engine, Form, Geminal, Geminals, Monitor, Operator};
+use gemint_formats::{Molden, Molecule, Orbitals, Text, Unit, XyzOptions, read_geminals};
 
-use crate::report::complain;
-
-const MAX_THREADS: usize = 4096;
-
-#[derive(clap::Args)]
-pub struct SimdChoice {
-    /// The instruction set: avx512, avx2, portable or scalar [default: the widest here]
-    #[arg(long, value_name = "LEVEL")]
-    simd: Option<String>,
-}
-
-impl SimdChoice {
-    pub fn resolve(&self) -> Result<Simd> {
-        let Some(wanted) = &self.simd else { return Ok(Simd::best()) };
-        let key = |name: &str| name.to_lowercase().replace('-', "").replace("+fma", "");
-        let levels = Simd::available();
-        let names = || levels.iter().map(|level| key(level.name())).collect::<Vec<_>>().join(", ");
-        let level = levels.iter().find(|level| key(level.name()) == key(wanted));
-        level.copied().ok_or_else(|| {
-            anyhow!("--simd {wanted} is not available; this processor has {}", names())
-        })
-    }
-}
-
-/// How the work is run.
-#[derive(clap::Args)]
-pub struct Machine {
-    /// The number of threads [default: one for each core]
-    #[arg(long, value_name = "N")]
-    threads: Option<NonZeroUsize>,
-    #[command(flatten)]
-    simd: SimdChoice,
-}
-
-impl Machine {
-    /// Starts the threads, and returns the instruction set.
-    pub fn start(&self) -> Result<Simd> {
-        let threads = self.threads.map_or(0, NonZeroUsize::get);
-        ensure!(threads <= MAX_THREADS, "--threads {threads} is above the limit of {MAX_THREADS}");
-        rayon::ThreadPoolBuilder::new()
-            .num_threads(threads)
-            .build_global()
-            .context("cannot start the threads")?;
-        self.simd.resolve()
-    }
-}
+use crate::cluster::Cluster;
+use crate::options::{Work, basis_set};
+use crate::report;
 
 #[derive(clap::Args)]
 #[group(multiple = false)]
-pub struct GeminalChoice {
+struct GeminalChoice {
     /// Use the six-term fit of exp(-GAMMA r) as every geminal
     #[arg(long, value_name = "GAMMA", allow_hyphen_values = true)]
     slater: Option<f64>,
@@ -69,41 +26,46 @@ pub struct GeminalChoice {
 }
 
 impl GeminalChoice {
-    fn operator(&self, name: &str) -> Result<Operator> {
-        let geminals: Geminals = match (self.slater, self.gaussian, &self.geminal) {
-            (Some(gamma), ..) => Geminal::slater(gamma)?.into(),
-            (_, Some(lambda), _) => Geminal::gaussian(lambda)?.into(),
-            (.., Some(path)) => read_geminals(&Text::read(path)?)?,
-            _ => {
-                return Operator::parse(name, None).map_err(|error| match error {
-                    gemint::Error::Geminal(_) => {
-                        anyhow!("{error}; give --slater, --gaussian or --geminal")
-                    }
-                    _ => error.into(),
-                });
-            }
+    fn operator(&self, name: &str, molecule: &Molecule) -> Result<Operator> {
+        let geminals: Option<Geminals> = match (self.slater, self.gaussian, &self.geminal) {
+            (Some(gamma), ..) => Some(Geminal::slater(gamma)?.into()),
+            (_, Some(lambda), _) => Some(Geminal::gaussian(lambda)?.into()),
+            (.., Some(path)) => Some(read_geminals(&Text::read(path)?)?),
+            _ => None,
         };
-        let operator = Operator::parse(name, geminals)?;
-        if operator.geminals().len() == 0 {
-            complain(
-                "warning",
-                format_args!("{operator} has no geminal, so the one given is not used"),
-            );
+        let is_given = geminals.is_some();
+        match Operator::parse_with_charges(name, geminals.unwrap_or_default(), &molecule.charges())
+        {
+            Err(error @ gemint::Error::Geminal(_)) if !is_given => {
+                Err(anyhow!("{error}; give --slater, --gaussian or --geminal"))
+            }
+            Ok(operator) if is_given && operator.geminals().len() == 0 => {
+                report::warn(&[format!("{operator} has no geminal, so the one given is not used")]);
+                Ok(operator)
+            }
+            result => Ok(result?),
         }
-        Ok(operator)
     }
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum UnitName {
+    #[value(alias = "ang")]
+    Angstrom,
+    #[value(alias = "au")]
+    Bohr,
 }
 
 /// An operator over a molecule's basis.
 #[derive(clap::Args)]
 pub struct Job {
-    /// The geometry, in ångström
-    #[arg(value_name = "MOLECULE.xyz")]
+    /// An XYZ file, or a Molden file, which brings its basis
+    #[arg(value_name = "MOLECULE")]
     molecule: PathBuf,
-    /// A built-in basis set such as cc-pVDZ, or a file
+    /// A built-in basis set such as cc-pVDZ, or a file. Repeat it as H=STO-3G for one element or label
     #[arg(long, value_name = "NAME_OR_FILE")]
-    basis: PathBuf,
-    /// A product of Coulomb and geminal factors, such as C12G13G23
+    pub basis: Vec<String>,
+    /// A product of factors, such as C12G13G23, N1G12 or D12D13
     #[arg(long, value_name = "OP")]
     operator: String,
     #[command(flatten)]
@@ -111,24 +73,61 @@ pub struct Job {
     /// Use Cartesian functions, not spherical ones
     #[arg(long)]
     cartesian: bool,
-    /// The largest error in any integral. 0 screens nothing
-    #[arg(long, default_value = "1e-12", allow_hyphen_values = true)]
-    threshold: f64,
+    /// The unit of the XYZ file [default: angstrom]
+    #[arg(long, ignore_case = true)]
+    unit: Option<UnitName>,
+    /// The frame of an XYZ file that has several, from 1
+    #[arg(long, value_name = "K")]
+    frame: Option<NonZeroUsize>,
     #[command(flatten)]
-    machine: Machine,
+    work: Work,
+}
+
+/// A job, ready to run.
+pub struct Loaded {
+    pub engine: Engine,
+    pub monitor: Monitor,
+    /// The orbitals of a Molden file.
+    pub orbitals: Option<Orbitals>,
+}
+
+fn parse_molden(text: &Text) -> Result<Molden> {
+    let molden = Molden::parse(text)?;
+    report::warn(&molden.warnings);
+    Ok(molden)
+}
+
+pub fn read_molden(path: &Path) -> Result<Molden> {
+    parse_molden(&Text::read(path)?)
 }
 
 impl Job {
-    fn basis(&self) -> Result<Basis> {
-        let molecule = Molecule::from_xyz(&Text::read(&self.molecule)?, XyzOptions::default())?;
-        let set = BasisSet::load(&self.basis)?;
-        set.warnings().iter().for_each(|warning| complain("warning", warning));
-        Ok(set.basis(&molecule, if self.cartesian { Form::Cartesian } else { Form::Spherical })?)
-    }
-
-    pub fn engine(&self) -> Result<Engine> {
-        let operator = self.geminal.operator(&self.operator)?;
-        let simd = self.machine.start()?;
-        Ok(Engine::new(&self.basis()?, &operator, Threshold::new(self.threshold)?)?.with_simd(simd))
+    pub fn load(&self, cluster: &Cluster) -> Result<Loaded> {
+        let (settings, text) = (self.work.start(cluster)?, Text::read(&self.molecule)?);
+        let (molecule, basis, orbitals) = if Molden::recognizes(&text) {
+            let is_bare = self.basis.is_empty()
+                && !self.cartesian
+                && self.unit.is_none()
+                && self.frame.is_none();
+            ensure!(
+                is_bare,
+                "a Molden file has its own basis and unit: leave out --basis, --cartesian, --unit and --frame"
+            );
+            let Molden { molecule, orbitals, .. } = parse_molden(&text)?;
+            (molecule, orbitals.basis().clone(), Some(orbitals))
+        } else {
+            let unit =
+                if let Some(UnitName::Bohr) = self.unit { Unit::Bohr } else { Unit::Angstrom };
+            let molecule = Molecule::from_xyz(
+                &text,
+                XyzOptions::default().unit(unit).frame(self.frame.map(NonZeroUsize::get)),
+            )?;
+            ensure!(!self.basis.is_empty(), "an XYZ file needs --basis");
+            let basis = basis_set(&self.basis)?
+                .basis(&molecule, if self.cartesian { Form::Cartesian } else { Form::Spherical })?;
+            (molecule, basis, None)
+        };
+        let engine = settings.engine(&basis, &self.geminal.operator(&self.operator, &molecule)?)?;
+        Ok(Loaded { engine, monitor: settings.monitor, orbitals })
     }
 }

@@ -1,29 +1,40 @@
-//! `gemint integrals`: every unique integral of a molecule, and the dense tensor if asked.
+//! `gemint integrals`: a molecule's integrals as a summary, a dense tensor or sparse records.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
-use gemint::{Block, Engine};
-use gemint_formats::{OutputFile, write_npy};
+use gemint::{Block, Engine, Fold, Shard};
+use gemint_formats::{Npy, check_memory};
 
-use crate::input::Job;
-use crate::report;
+use crate::cluster::Cluster;
+use crate::description::{Content, Description, Part, Subject};
+use crate::input::{Job, Loaded};
+use crate::output::Output;
+use crate::{report, selection, sparse};
 
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
     job: Job,
+    /// Give the tensor over these orbitals of a Molden file: 1-5,8 or occupied, virtual or all
+    #[arg(long, value_name = "LIST")]
+    orbitals: Option<String>,
     /// Write the dense float64 tensor [a1..an, b1..bn] here. Without it, only the summary is printed
     #[arg(long, value_name = "OUT.npy")]
     output: Option<PathBuf>,
+    /// Write records of the unique significant integrals, not the dense tensor
+    #[arg(long, requires = "output", conflicts_with = "orbitals")]
+    sparse: bool,
+    /// Compute only part I, from 1, of N. `gemint merge` joins the parts
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
 }
 
 /// What has been computed. Squares are summed in fixed point, so their order does not matter.
 #[derive(Default)]
 struct Tally {
-    blocks: u64,
     integrals: u64,
     squares: u128,
 }
@@ -31,22 +42,37 @@ struct Tally {
 impl Tally {
     const ONE: f64 = (1_u128 << 80) as f64;
 
-    fn of(block: &Block<'_>) -> Self {
+    fn of(values: &[f64], multiplicity: usize) -> Self {
         // Several partial sums let the compiler use vectors.
-        let (rows, rest) = block.values().as_chunks::<8>();
+        let (rows, rest) = values.as_chunks::<8>();
         let sums = rows
             .iter()
             .fold([0.0; 8], |sums, row| std::array::from_fn(|k| sums[k] + row[k] * row[k]));
         let squares =
             sums.iter().sum::<f64>() + rest.iter().map(|value| value * value).sum::<f64>();
-        let squares = (squares * block.multiplicity() as f64 * Self::ONE) as u128;
-        Self { blocks: 1, integrals: block.values().len() as u64, squares }
+        Self {
+            integrals: values.len() as u64,
+            squares: (squares * multiplicity as f64 * Self::ONE) as u128,
+        }
     }
 
     fn add(&mut self, other: &Self) {
-        self.blocks += other.blocks;
         self.integrals += other.integrals;
         self.squares = self.squares.saturating_add(other.squares);
+    }
+
+    fn over_all_ranks(&self, cluster: &Cluster) -> Self {
+        let [integrals, high, low] =
+            [self.integrals, (self.squares >> 64) as u64, self.squares as u64]
+                .map(|own| cluster.gather(own));
+        let mut total = Self::default();
+        for rank in 0..cluster.size() {
+            total.add(&Self {
+                integrals: integrals[rank],
+                squares: u128::from(high[rank]) << 64 | u128::from(low[rank]),
+            });
+        }
+        total
     }
 
     fn norm(&self) -> f64 {
@@ -54,77 +80,124 @@ impl Tally {
     }
 }
 
-fn available_memory() -> Option<u64> {
-    let mut system = sysinfo::System::new();
-    system.refresh_memory();
-    let container = system.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory);
-    Some(system.available_memory().min(container)).filter(|&bytes| bytes > 0)
-}
-
-fn allocate(engine: &Engine) -> Result<Vec<f64>> {
-    let bytes = engine.dense_len() as f64 * 8.0;
-    let (functions, indices) = (engine.basis().functions(), 2 * engine.operator().electrons());
-    let too_large = format!(
-        "the dense tensor of {functions}^{indices} values takes {}, too large for memory",
-        report::size(bytes)
-    );
-    if let Some(available) = available_memory() {
+impl Arguments {
+    fn shard(&self, cluster: &Cluster) -> Result<Shard> {
         ensure!(
-            bytes <= available as f64,
-            "{too_large}: {} is available",
-            report::size(available as f64)
+            self.shard.is_none() || cluster.size() == 1,
+            "--shard cannot be used on several MPI ranks, which are shards already"
         );
+        Ok(self.shard.map_or_else(|| Shard::new(cluster.rank() + 1, cluster.size()), Ok)?)
     }
-    let length = usize::try_from(engine.dense_len()).unwrap_or(usize::MAX);
-    let mut tensor = Vec::new();
-    tensor.try_reserve_exact(length).context(too_large)?;
-    tensor.resize(length, 0.0);
-    Ok(tensor)
+
+    /// Does this process's share, and returns its part of the dense tensor if one is wanted.
+    fn compute(
+        &self,
+        engine: &Engine,
+        orbitals: Option<&[f64]>,
+        output: Option<&mut Output>,
+        cluster: &Cluster,
+        tally: &Mutex<Tally>,
+    ) -> Result<Option<Vec<f64>>> {
+        let observe = |block: &Block<'_>| {
+            let own = Tally::of(block.values(), block.multiplicity());
+            tally.lock().unwrap_or_else(PoisonError::into_inner).add(&own);
+        };
+        match (orbitals, &self.output) {
+            (Some(orbitals), _) => {
+                let folds = vec![
+                    Fold::Orbitals { bra: orbitals, ket: orbitals };
+                    engine.operator().electrons()
+                ];
+                return Ok(Some(engine.contract(&folds)?.into_values()));
+            }
+            (None, Some(path)) if self.sparse => sparse::stream(
+                engine,
+                output,
+                path.parent().unwrap_or(Path::new("")),
+                cluster,
+                observe,
+            )?,
+            (None, Some(_)) => return Ok(Some(engine.dense_with(observe)?)),
+            (None, None) => engine.for_each_block(observe)?,
+        }
+        Ok(None)
+    }
 }
 
-pub fn run(arguments: &Arguments) -> Result<()> {
-    let start = Instant::now();
-    let engine = arguments.job.engine()?;
-    let (basis, operator) = (engine.basis(), engine.operator());
-    let mut dense = match &arguments.output {
-        Some(path) => Some((path, OutputFile::create(path)?, allocate(&engine)?)),
-        None => None,
+pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
+    let (start, shard) = (Instant::now(), arguments.shard(cluster)?);
+    let Loaded { engine, monitor, orbitals } = arguments.job.load(cluster)?;
+    let engine = engine.with_shard(shard);
+    let choose = |list: &String| {
+        let orbitals = orbitals.as_ref().context("--orbitals needs a Molden file")?;
+        selection::select(list, orbitals).map(|numbers| (orbitals.coefficients(&numbers), numbers))
     };
-    let bar = report::progress(&engine);
-    let tally = Mutex::new(Tally::default());
-    let observe = |block: &Block<'_>| {
-        let own = Tally::of(block);
-        tally.lock().unwrap_or_else(PoisonError::into_inner).add(&own);
-        bar.inc(1);
-        Ok::<_, gemint::Error>(())
-    };
-    match &mut dense {
-        Some((.., tensor)) => engine.fill_dense(tensor, observe)?,
-        None => engine.try_for_each_block(observe)?,
+    let chosen = arguments.orbitals.as_ref().map(choose).transpose()?;
+    let content = if arguments.sparse { Content::Sparse } else { Content::Dense };
+    let subject = Subject::new(
+        &engine,
+        content,
+        chosen.as_ref().map(|(coefficients, numbers)| (&numbers[..], &coefficients[..])),
+    );
+    let own = twox_hash::XxHash64::oneshot(0, &serde_json::to_vec(&subject)?);
+    ensure!(
+        cluster.gather(own).iter().all(|&other| other == own),
+        "the ranks were given different jobs"
+    );
+    if chosen.is_some() || (arguments.output.is_some() && !arguments.sparse) {
+        let hint = if chosen.is_some() { "" } else { "; --sparse needs no such memory" };
+        check_memory(&subject.shape, cluster.neighbours())
+            .map_err(|error| anyhow::anyhow!("{error}{hint}"))?;
     }
-    bar.finish_and_clear();
-    let tally = tally.into_inner().unwrap_or_else(PoisonError::into_inner);
+    let path = arguments.output.as_ref().filter(|_| cluster.rank() == 0);
+    let mut output = path
+        .map(|path| Output::create(path, Description::new(subject, &arguments.job.basis)))
+        .transpose()?;
+
+    let (tally, coefficients) =
+        (Mutex::default(), chosen.as_ref().map(|(coefficients, _)| &coefficients[..]));
+    let mut tensor = report::with_progress(&monitor, || {
+        arguments.compute(&engine, coefficients, output.as_mut(), cluster, &tally)
+    })?;
+    let plans = cluster.gather(monitor.plan());
+    ensure!(
+        plans.iter().all(|&plan| plan == plans[0]),
+        "the ranks cut the job differently: use one build on like machines"
+    );
+    tensor.iter_mut().for_each(|tensor| cluster.sum(tensor));
+    let mut tally =
+        tally.into_inner().unwrap_or_else(PoisonError::into_inner).over_all_ranks(cluster);
+    let blocks: u64 = cluster.gather(monitor.done()).iter().sum();
+    if cluster.rank() > 0 {
+        return Ok(());
+    }
+
     let mut rows = report::job(&engine);
-    rows.extend([
-        ("blocks", format!("{} (unique, with {} integrals)", tally.blocks, tally.integrals)),
-        ("checksum", format!("{:.14e} (norm of the whole tensor)", tally.norm())),
-        ("time", format!("{:.3} s", start.elapsed().as_secs_f64())),
-        ("threads", rayon::current_num_threads().to_string()),
-        ("SIMD", engine.simd().to_string()),
-    ]);
-    if let Some((path, mut file, tensor)) = dense {
-        let shape = vec![basis.functions(); 2 * operator.electrons()];
-        write_npy(&mut file, &shape, &tensor)
-            .with_context(|| format!("{}: cannot write it", path.display()))?;
-        file.commit()?;
-        rows.push((
-            "output",
-            format!(
-                "{} (shape {shape:?}, {})",
-                path.display(),
-                report::size(tensor.len() as f64 * 8.0)
-            ),
-        ));
+    rows.extend(arguments.shard.map(|shard| ("shard", shard.to_string())));
+    if let (Some((_, numbers)), Some(tensor)) = (&chosen, &tensor) {
+        tensor.chunks(4096).for_each(|values| tally.add(&Tally::of(values, 1)));
+        rows.extend([
+            ("orbitals", numbers.len().to_string()),
+            ("blocks", format!("{blocks} (unique)")),
+        ]);
+    } else {
+        rows.push(("blocks", format!("{blocks} (unique, with {} integrals)", tally.integrals)));
     }
+    rows.push(("checksum", format!("{:.14e} (norm of the tensor)", tally.norm())));
+    if let Some(mut output) = output {
+        tensor
+            .iter()
+            .try_for_each(|tensor| Npy::write_values(&mut output, tensor))
+            .with_context(output.context())?;
+        output.description.shard = arguments.shard.map(|shard| Part {
+            number: shard.number(),
+            count: shard.count(),
+            plan: format!("{:016x}", plans[0]),
+        });
+        rows.push(report::output(&output));
+        output.commit()?;
+    }
+    rows.extend(report::effort(start, engine.simd()));
+    rows.extend((cluster.size() > 1).then(|| ("ranks", cluster.size().to_string())));
     Ok(report::summary(&rows)?)
 }

@@ -6,6 +6,7 @@ use anyhow::Result;
 use indicatif::HumanFloatCount;
 use serde::Serialize;
 
+use crate::cluster::Cluster;
 use crate::input::Job;
 use crate::report;
 
@@ -43,8 +44,8 @@ fn grouped(count: u128) -> String {
     )
 }
 
-pub fn run(arguments: &Arguments) -> Result<()> {
-    let engine = arguments.job.engine()?;
+pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
+    let engine = arguments.job.load(cluster)?.engine;
     let (census, threads) = (engine.census(), rayon::current_num_threads());
     let outcome = Outcome {
         levels: census
@@ -76,7 +77,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     }
     writeln!(output)?;
     let how = if outcome.estimate { "an estimate, from a sample" } else { "exact" };
-    let sizes = [outcome.estimated_integrals * 8.0, outcome.dense_bytes].map(report::size);
+    let sizes =
+        [outcome.estimated_integrals * 8.0, outcome.dense_bytes].map(gemint_formats::format_size);
     Ok(report::summary(&[
         ("blocks", format!("{} ({how})", outcome.blocks)),
         ("integrals", format!("about {}", HumanFloatCount(outcome.estimated_integrals))),

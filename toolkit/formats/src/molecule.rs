@@ -102,6 +102,14 @@ impl Molecule {
         Self { atoms }
     }
 
+    /// The number of orbitals in the atoms' noble-gas cores.
+    pub fn core_orbitals(&self) -> usize {
+        let core = |atom: &Atom| {
+            [2, 10, 18, 36, 54, 86].into_iter().rfind(|&noble| noble < atom.charge()).unwrap_or(0)
+        };
+        self.atoms.iter().map(core).sum::<usize>() / 2
+    }
+
     /// The nuclei, for an operator's factor `N`.
     pub fn charges(&self) -> Vec<PointCharge> {
         self.atoms

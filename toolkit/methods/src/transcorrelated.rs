@@ -4,7 +4,7 @@
 use std::io::{self, Write};
 
 use gemint::{Error, Fold, Geminal, Operator, Tensor};
-use gemint_formats::Orbitals;
+use gemint_formats::{Orbitals, check_memory};
 
 use crate::settings::{Settings, check_closed_shell};
 
@@ -32,6 +32,8 @@ impl ThreeBody {
     pub fn new(orbitals: &Orbitals, geminal: &Geminal, settings: &Settings) -> Result<Self, Error> {
         check_closed_shell(orbitals)?;
         let all: Vec<usize> = (0..orbitals.occupations().len()).collect();
+        check_memory(&[all.len() * (all.len() + 1) / 2; 3], 2)
+            .map_err(|_| Error::OutOfMemory(2 * (all.len() as u128).pow(6)))?;
         let engine =
             settings.engine(orbitals.basis(), &Operator::parse("D12D13", geminal.clone())?)?;
         Ok(Self {

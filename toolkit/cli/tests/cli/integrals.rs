@@ -56,7 +56,7 @@ fn bad_arguments_name_their_cause_and_leave_an_earlier_file_whole() {
     let folder = Folder::new();
     folder.write("out.npy", "earlier");
     let faults = [
-        ("--basis cc-pVQZ --operator C12G13 --slater 1", "115^6 values takes 18.5 TB"),
+        ("--basis cc-pVQZ --operator C12G13 --slater 1", "takes 18.5 TB: too large for memory"),
         ("--basis cc-pVDZZ --operator C12", "did you mean cc-pVDZ?"),
         ("--basis none.nw --operator C12", "none.nw: cannot read it"),
         ("--basis STO-3G --operator C12G13", "give --slater, --gaussian or --geminal"),

@@ -2,6 +2,8 @@
 
 mod eval;
 mod integrals;
+mod large_jobs;
+mod methods;
 mod screen;
 
 use std::path::PathBuf;

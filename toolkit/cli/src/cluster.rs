@@ -1,0 +1,173 @@
+//! The ranks of an MPI job. Without the `mpi` feature, or without a launcher, there is one.
+
+use crate::report::complain;
+
+/// The values that go in one message.
+const MESSAGE: usize = 1 << 20;
+
+fn launched_ranks() -> Option<usize> {
+    ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE"]
+        .into_iter()
+        .find_map(|name| std::env::var(name).ok()?.parse().ok())
+}
+
+#[cfg(not(feature = "mpi"))]
+mod world {
+    /// There is never a world without the feature.
+    pub enum World {}
+
+    impl World {
+        pub fn join() -> Option<Self> {
+            if super::launched_ranks().is_some_and(|ranks| ranks > 1) {
+                super::complain(
+                    "warning",
+                    "this gemint was built without `--features mpi`, so each rank runs on its own",
+                );
+            }
+            None
+        }
+        pub fn place(&self) -> [usize; 3] {
+            match *self {}
+        }
+        pub fn gather(&self, _: u64) -> Vec<u64> {
+            match *self {}
+        }
+        pub fn sum(&self, _: &mut [f64]) {}
+        pub fn send(&self, _: &[u8]) {}
+        pub fn receive(&self, _: usize) -> Vec<u8> {
+            match *self {}
+        }
+        pub fn abort(&self) {}
+    }
+}
+
+#[cfg(feature = "mpi")]
+mod world {
+    use mpi::collective::SystemOperation;
+    use mpi::environment::Universe;
+    use mpi::traits::*;
+
+    pub struct World {
+        universe: Universe,
+        place: [usize; 3],
+    }
+
+    impl World {
+        pub fn join() -> Option<Self> {
+            let is_launched = super::launched_ranks().is_some()
+                || ["PMIX_RANK", "PMI_RANK"].iter().any(|name| std::env::var_os(name).is_some());
+            let (universe, _) =
+                is_launched.then(|| mpi::initialize_with_threading(mpi::Threading::Funneled))??;
+            let world = universe.world();
+            let place = [world.rank(), world.size(), world.split_shared(0).size()]
+                .map(|number| number as usize);
+            Some(Self { universe, place })
+        }
+
+        /// This rank, the number of ranks, and the number on this machine.
+        pub fn place(&self) -> [usize; 3] {
+            self.place
+        }
+
+        pub fn gather(&self, own: u64) -> Vec<u64> {
+            let mut all = vec![0; self.place[1]];
+            self.universe.world().all_gather_into(&own, &mut all[..]);
+            all
+        }
+
+        pub fn sum(&self, values: &mut [f64]) {
+            let (world, own) = (self.universe.world(), values.to_vec());
+            match world.rank() {
+                0 => world.process_at_rank(0).reduce_into_root(
+                    &own[..],
+                    values,
+                    SystemOperation::sum(),
+                ),
+                _ => world.process_at_rank(0).reduce_into(&own[..], SystemOperation::sum()),
+            }
+        }
+
+        /// Waits for the first rank to take the bytes, so that they do not pile up there.
+        pub fn send(&self, bytes: &[u8]) {
+            self.universe.world().process_at_rank(0).synchronous_send(bytes);
+        }
+
+        pub fn receive(&self, rank: usize) -> Vec<u8> {
+            self.universe.world().process_at_rank(rank as i32).receive_vec().0
+        }
+
+        pub fn abort(&self) {
+            self.universe.world().abort(1);
+        }
+    }
+}
+
+pub struct Cluster(Option<world::World>);
+
+impl Cluster {
+    pub fn join() -> Self {
+        Self(world::World::join())
+    }
+
+    fn place(&self) -> [usize; 3] {
+        self.0.as_ref().map_or([0, 1, 1], world::World::place)
+    }
+
+    /// This process's rank. Rank 0 writes the output.
+    pub fn rank(&self) -> usize {
+        self.place()[0]
+    }
+
+    pub fn size(&self) -> usize {
+        self.place()[1]
+    }
+
+    /// The number of ranks that share this machine.
+    pub fn neighbours(&self) -> usize {
+        self.place()[2]
+    }
+
+    /// Every rank's number, on every rank.
+    pub fn gather(&self, own: u64) -> Vec<u64> {
+        self.0.as_ref().map_or(vec![own], |world| world.gather(own))
+    }
+
+    /// Leaves the sum of all ranks' values on rank 0.
+    pub fn sum(&self, values: &mut [f64]) {
+        self.0.iter().for_each(|world| values.chunks_mut(MESSAGE).for_each(|part| world.sum(part)));
+    }
+
+    /// Sends what `input` holds to rank 0.
+    pub fn send(&self, mut input: impl std::io::Read) -> std::io::Result<()> {
+        let mut buffer = vec![0; MESSAGE];
+        while let Some(world) = &self.0 {
+            let length = input.read(&mut buffer)?;
+            world.send(&buffer[..length]);
+            if length == 0 {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Writes what every other rank sends, in their order.
+    pub fn receive(&self, output: &mut impl std::io::Write) -> std::io::Result<()> {
+        let Some(world) = &self.0 else { return Ok(()) };
+        let messages = |rank| {
+            std::iter::repeat_with(move || world.receive(rank))
+                .take_while(|bytes| !bytes.is_empty())
+        };
+        (1..self.size()).flat_map(messages).try_for_each(|bytes| output.write_all(&bytes))
+    }
+
+    /// Reports an error, and ends the other ranks, which may be waiting for this one.
+    pub fn fail(&self, message: &str) {
+        match &self.0 {
+            Some(world) if self.size() > 1 => {
+                complain(&format!("error on rank {}", self.rank()), message);
+                world.abort();
+            }
+            _ => complain("error", message),
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! The JSON file beside each output. `docs/files.md` specifies it.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use gemint::{Engine, Form};
+use gemint_formats::Npy;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+const FORMAT: &str = "gemint-output";
+const VERSION: u64 = 1;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Content {
+    Dense,
+    Sparse,
+    Tcdump,
+}
+
+/// What was computed. The parts of one job agree in all of it.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Subject {
+    pub program: String,
+    pub content: Content,
+    pub operator: String,
+    geminal: BTreeMap<String, Value>,
+    charges: Value,
+    threshold: f64,
+    /// The shape of the whole tensor.
+    pub shape: Vec<usize>,
+    /// The orbitals that the indices run over, if they do not run over the basis.
+    orbitals: Value,
+    pub conventions: Value,
+    pub symmetry: Value,
+    basis: Value,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Part {
+    pub number: usize,
+    pub count: usize,
+    /// A hash of how the job was dealt to its shards.
+    pub plan: String,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Data {
+    /// The number of records of a sparse output.
+    pub records: Option<u64>,
+    /// The XXH64 hash of the file after its header.
+    pub xxh64: String,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Description {
+    format: String,
+    version: u64,
+    /// The basis as the command line named it.
+    pub basis_name: Vec<String>,
+    pub shard: Option<Part>,
+    pub data: Data,
+    #[serde(flatten)]
+    pub subject: Subject,
+}
+
+impl Subject {
+    /// Describes a job over the basis, or over orbitals given by their numbers and coefficients.
+    pub fn new(engine: &Engine, content: Content, orbitals: Option<(&[usize], &[f64])>) -> Self {
+        let (basis, operator) = (engine.basis(), engine.operator());
+        let terms = |geminal: &gemint::Geminal| {
+            geminal
+                .terms()
+                .iter()
+                .map(|t| json!({"coefficient": t.coefficient, "exponent": t.exponent}))
+                .collect()
+        };
+        let shell = |shell: &gemint::Shell| json!({"l": shell.l(), "center": shell.center(), "exponents": shell.exponents(), "coefficients": shell.contractions().collect::<Vec<_>>()});
+        let is_spherical = basis.form() == Form::Spherical;
+        Self {
+            program: concat!("gemint ", env!("CARGO_PKG_VERSION")).into(),
+            content,
+            operator: operator.to_string(),
+            geminal: operator.geminals().map(|([i, j], geminal)| (format!("{i}{j}"), terms(geminal))).collect(),
+            charges: operator.charges().iter().map(|point| json!({"charge": point.charge, "center": point.center})).collect(),
+            threshold: engine.threshold().value(),
+            shape: vec![orbitals.map_or(basis.functions(), |(numbers, _)| numbers.len()); 2 * operator.electrons()],
+            orbitals: orbitals.map_or(Value::Null, |(numbers, coefficients)| {
+                let bytes: Vec<u8> = coefficients.iter().flat_map(|value| value.to_le_bytes()).collect();
+                json!({"numbers": numbers.iter().map(|k| k + 1).collect::<Vec<_>>(), "xxh64": format!("{:016x}", twox_hash::XxHash64::oneshot(0, &bytes))})
+            }),
+            conventions: json!({
+                "units": "atomic",
+                "indices": "[a1..an, b1..bn] from 0; electron i has ai and bi",
+                "functions": "by shell, by contraction, by component",
+                "components": if is_spherical { "x, y, z for p and m = -l..l above; unit norm" } else { "xx, xy, xz, yy, yz, zz; x^l has unit norm" },
+            }),
+            symmetry: json!({"bra_ket": true, "electron_permutations": engine.symmetries().collect::<Vec<_>>()}),
+            basis: json!({"spherical": is_spherical, "functions": basis.functions(), "shells": basis.shells().iter().map(shell).collect::<Vec<_>>()}),
+        }
+    }
+
+    /// The name of the first field in which the two differ.
+    pub fn difference(&self, other: &Self) -> Option<String> {
+        let [own, other] = [self, other].map(|subject| json!(subject));
+        own.as_object()?
+            .iter()
+            .find(|(name, value)| other[name] != **value)
+            .map(|(name, _)| name.clone())
+    }
+}
+
+impl Description {
+    pub fn new(subject: Subject, basis_name: &[String]) -> Self {
+        Self {
+            format: FORMAT.into(),
+            version: VERSION,
+            basis_name: basis_name.to_vec(),
+            shard: None,
+            data: Data::default(),
+            subject,
+        }
+    }
+
+    /// The path of the description of the output at `path`.
+    pub fn path(output: &Path) -> PathBuf {
+        let mut path = output.as_os_str().to_owned();
+        path.push(".json");
+        path.into()
+    }
+
+    pub fn read(output: &Path) -> Result<Self> {
+        let path = Self::path(output);
+        let read = || {
+            let json: Value =
+                serde_json::from_reader(std::io::BufReader::new(std::fs::File::open(&path)?))?;
+            ensure!(json["format"] == FORMAT, "it is not one of gemint's");
+            ensure!(
+                json["version"] == VERSION,
+                "it has version {}, and this gemint reads {VERSION}",
+                json["version"]
+            );
+            Ok(serde_json::from_value(json)?)
+        };
+        read().with_context(|| {
+            format!("{}: cannot read the description of {}", path.display(), output.display())
+        })
+    }
+
+    /// The array that a dense or sparse output holds.
+    pub fn array(&self) -> Npy {
+        match self.subject.content {
+            Content::Sparse => Npy::Records {
+                indices: self.subject.shape.len(),
+                count: self.data.records.unwrap_or(0),
+            },
+            _ => Npy::Dense(self.subject.shape.clone()),
+        }
+    }
+}

@@ -1,0 +1,90 @@
+//! The `gemint` command, as a function that its binary and the Python package both call.
+
+mod cluster;
+mod description;
+mod eval;
+mod f12;
+mod fit;
+mod input;
+mod integrals;
+mod merge;
+mod options;
+mod output;
+mod report;
+mod screen;
+mod selection;
+mod sparse;
+mod tcdump;
+
+use std::ffi::OsString;
+use std::io::ErrorKind;
+
+use anyhow::{Result, ensure};
+use clap::Parser;
+use cluster::Cluster;
+
+/// Exact two-, three- and four-electron integrals over Gaussian geminals.
+#[derive(Parser)]
+#[command(name = "gemint", bin_name = "gemint", version)]
+enum Command {
+    /// Compute the integrals of a molecule, over its basis or its orbitals
+    Integrals(integrals::Arguments),
+    /// Count the integrals that survive screening, and compute none
+    Screen(screen::Arguments),
+    /// Join the outputs of a job's shards
+    Merge(merge::Arguments),
+    /// Compute the MP2-F12 intermediates V and X with no resolution of the identity
+    F12(f12::Arguments),
+    /// Write the three-body integrals of the transcorrelated Hamiltonian
+    Tcdump(tcdump::Arguments),
+    /// Fit Gaussians to a Slater function, and print the terms file
+    Fit(fit::Arguments),
+    /// Compute single blocks that a JSON file describes, with no screening
+    Eval(eval::Arguments),
+}
+
+fn dispatch(command: &Command, cluster: &Cluster) -> Result<()> {
+    ensure!(
+        cluster.size() == 1 || matches!(command, Command::Integrals(_)),
+        "only `gemint integrals` runs on several MPI ranks"
+    );
+    match command {
+        Command::Integrals(arguments) => integrals::run(arguments, cluster),
+        Command::Screen(arguments) => screen::run(arguments, cluster),
+        Command::Merge(arguments) => merge::run(arguments),
+        Command::F12(arguments) => f12::run(arguments, cluster),
+        Command::Tcdump(arguments) => tcdump::run(arguments, cluster),
+        Command::Fit(arguments) => fit::run(arguments),
+        Command::Eval(arguments) => eval::run(arguments),
+    }
+}
+
+/// Runs a command line, whose first word is the program's name, and returns the exit status. It
+/// sets up the process's threads and signal handlers, and so runs once in a process.
+#[doc(hidden)]
+pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let command = match Command::try_parse_from(arguments) {
+        Ok(command) => command,
+        Err(usage) => {
+            let _ = usage.print();
+            return usage.exit_code() as u8;
+        }
+    };
+    let cluster = Cluster::join();
+    output::handle_signals();
+    match dispatch(&command, &cluster) {
+        Ok(()) => 0,
+        // Whoever read our output has all that they wanted.
+        Err(error)
+            if error
+                .downcast_ref::<std::io::Error>()
+                .is_some_and(|e| e.kind() == ErrorKind::BrokenPipe) =>
+        {
+            0
+        }
+        Err(error) => {
+            cluster.fail(&format!("{error:#}"));
+            1
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! An output file with its description. Both appear only when both are complete.
+
+use std::hash::Hasher;
+use std::io::{self, Seek, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use anyhow::{Context, Result};
+use gemint_formats::OutputFile;
+use twox_hash::XxHash64;
+
+use crate::description::{Content, Description};
+use crate::report::complain;
+
+/// The exit status of a run that a signal stopped.
+const INTERRUPTED: i32 = 130;
+
+/// The files that are being written. Whoever holds the lock is not interrupted.
+fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
+    static PATHS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+    PATHS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Makes Ctrl-C and a polite kill remove unfinished files.
+pub fn handle_signals() {
+    // Without a handler a signal still leaves earlier files whole, so failing to set one is harmless.
+    let _ = ctrlc::try_set_handler(|| {
+        let paths = unfinished();
+        paths.iter().for_each(|path| _ = std::fs::remove_file(path));
+        complain("error", "interrupted");
+        std::process::exit(INTERRUPTED);
+    });
+}
+
+/// What is written to this goes to the data file, after any header.
+pub struct Output {
+    path: PathBuf,
+    data: OutputFile,
+    beside: OutputFile,
+    hash: XxHash64,
+    pub description: Description,
+}
+
+impl Output {
+    /// Fails at once if either file cannot be written.
+    pub fn create(path: &Path, description: Description) -> Result<Self> {
+        let mut unfinished = unfinished();
+        let (data, beside) =
+            (OutputFile::create(path)?, OutputFile::create(Description::path(path))?);
+        unfinished.extend([&data, &beside].map(|file| file.temporary_path().to_owned()));
+        let mut output =
+            Self { path: path.to_owned(), data, beside, hash: XxHash64::with_seed(0), description };
+        output.write_header().with_context(output.context())?;
+        Ok(output)
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Names the file in an error.
+    pub fn context(&self) -> impl Fn() -> String + use<> {
+        let path = self.path.clone();
+        move || format!("{}: cannot write it", path.display())
+    }
+
+    fn write_header(&mut self) -> io::Result<()> {
+        if self.description.subject.content == Content::Tcdump {
+            return Ok(());
+        }
+        self.data.rewind()?;
+        self.data.write_all(&self.description.array().header())
+    }
+
+    pub fn commit(mut self) -> Result<()> {
+        self.description.data.xxh64 = format!("{:016x}", self.hash.finish());
+        self.write_header().with_context(self.context())?;
+        writeln!(self.beside, "{}", serde_json::to_string_pretty(&self.description)?)
+            .with_context(self.context())?;
+        self.data.sync()?;
+        self.beside.sync()?;
+        let mut unfinished = unfinished();
+        self.data.commit()?;
+        self.beside.commit()?;
+        unfinished.clear();
+        Ok(())
+    }
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let written = self.data.write(bytes)?;
+        self.hash.write(&bytes[..written]);
+        Ok(written)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.data.flush()
+    }
+}

@@ -1,0 +1,113 @@
+//! Molden files, and their known variants.
+
+use std::f64::consts::PI;
+
+use gemint::Form;
+use gemint_formats::Molden;
+
+use crate::{assert_fails, text};
+
+pub const LIH: &str = include_str!("../../../../tests/data/lih.molden");
+
+/// One atom with one shell of two primitives, and an orbital for each list of (function, value).
+fn atom(letter: char, flags: &str, coefficients: [f64; 2], orbitals: &[&[(usize, f64)]]) -> String {
+    let [c, d] = coefficients;
+    let orbital = |own: &&[(usize, f64)]| {
+        "Occup= 2\n".to_owned() + &own.iter().map(|(k, x)| format!("{k} {x}\n")).collect::<String>()
+    };
+    let orbitals: String = orbitals.iter().map(orbital).collect();
+    format!(
+        "[Molden Format]\n[Atoms] Angs\nNe 1 10 0 0 0\n[GTO]\n1 0\n{letter} 2 1.00\n2.0 {c}\n0.5 {d}\n\n{flags}\n[MO]\n{orbitals}"
+    )
+}
+
+#[test]
+fn a_file_gives_its_atoms_basis_and_occupations() {
+    let molden = Molden::parse(&text(LIH)).unwrap();
+    assert_eq!(
+        (molden.molecule.atoms()[1].position(), molden.orbitals.basis().functions()),
+        ([1.654, 1.897, 1.646], 7)
+    );
+    assert_eq!((molden.orbitals.occupied(), molden.warnings), (vec![0, 1], vec![]));
+    let shouted =
+        Molden::parse(&text(&LIH.to_uppercase().replace("E-", "D-").replace('\n', "\r\n")))
+            .unwrap();
+    assert_eq!(shouted.orbitals, molden.orbitals);
+}
+
+#[test]
+fn functions_are_taken_in_moldens_order_and_norm() {
+    // Molden's second d function is m = +1, and its fourth Cartesian one is xy.
+    let spherical = Molden::parse(&text(&atom('d', "[5D]", [0.5, 0.6], &[&[(2, 1.0)]]))).unwrap();
+    assert_eq!(spherical.orbitals.coefficients(&[0]), [0.0, 0.0, 0.0, 1.0, 0.0]);
+    let cartesian = Molden::parse(&text(&atom('d', "", [0.5, 0.6], &[&[(4, 1.0)]]))).unwrap();
+    assert!(
+        (cartesian.orbitals.coefficients(&[0])[1] - 3_f64.sqrt()).abs() < 1e-15
+            && cartesian.warnings.is_empty()
+    );
+    for (flags, form) in [
+        ("[5D]", Form::Spherical),
+        ("[7F]", Form::Spherical),
+        ("[5D10F]", Form::Cartesian),
+        ("", Form::Cartesian),
+    ] {
+        assert_eq!(
+            Molden::parse(&text(&atom('f', flags, [0.5, 0.6], &[&[(1, 1.0)]])))
+                .unwrap()
+                .orbitals
+                .basis()
+                .form(),
+            form
+        );
+    }
+}
+
+#[test]
+fn cartesian_d_that_is_off_by_root_three_is_mended() {
+    let molden =
+        Molden::parse(&text(&atom('d', "", [0.5, 0.6], &[&[(1, 1.0)], &[(4, 3_f64.sqrt())]])))
+            .unwrap();
+    assert!(molden.warnings[0].contains("Psi4"));
+    assert!((molden.orbitals.coefficients(&[1])[1] - 3_f64.sqrt()).abs() < 1e-15);
+}
+
+#[test]
+fn primitive_norms_in_the_coefficients_are_mended() {
+    // A contraction and the part of a lone primitive that is orthogonal to it.
+    let overlap = (2.0_f64 * 1.0 / 2.5).powf(1.5);
+    let norm = (0.25 + 0.36 + 0.6 * overlap).sqrt();
+    let along = (0.5 * overlap + 0.6) / norm;
+    let rest = (1.0 - along * along).sqrt();
+    let file = |coefficients| {
+        atom(
+            's',
+            "s 1 1.00\n0.5 1.0",
+            coefficients,
+            &[&[(1, 1.0)], &[(1, -along / rest), (2, 1.0 / rest)]],
+        )
+    };
+    let clean = Molden::parse(&text(&file([0.5, 0.6]))).unwrap();
+    let folded =
+        Molden::parse(&text(&file([0.5 * (4.0 / PI).powf(0.75), 0.6 * (1.0 / PI).powf(0.75)])))
+            .unwrap();
+    assert!(clean.warnings.is_empty() && folded.warnings[0].contains("ORCA"));
+    let first =
+        |molden: &Molden| molden.orbitals.basis().shells()[0].contractions().next().unwrap()[0];
+    assert!((first(&folded) - first(&clean)).abs() < 1e-15);
+}
+
+#[test]
+fn each_fault_has_its_line_and_cause() {
+    for (old, new, message) in [
+        ("0.78503413363259", "0.88503413363259", "not orthonormal"),
+        ("[Atoms] (AU)", "[Atoms]", "file:3: [Atoms] must name its unit"),
+        ("[GTO]", "[STO]", "there is no [GTO] section"),
+        ("2 0\n", "3 0\n", "file:17: expected a shell, or one of the atoms 1 to 2"),
+        ("   7    0.0023", "   8    0.0023", "file:34: function `8`"),
+        ("0.28808367661208", "NaN", "file:28: `NaN` is not a finite number"),
+        (" Occup=    2.00000\n", "", "file:24: the orbital has no `Occup=`"),
+    ] {
+        assert!(LIH.contains(old));
+        assert_fails(Molden::parse(&text(&LIH.replacen(old, new, 1))), message);
+    }
+}
