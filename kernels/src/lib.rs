@@ -1,4 +1,4 @@
-//! The vectorised core of [gemint](https://docs.rs/gemint). This crate is an implementation detail:
+//! The vectorised core of `gemint`. This crate is an implementation detail:
 //! its interface changes with any version, and `gemint` pins the one it needs.
 //!
 //! Every lane of a [`Vector`] holds an independent primitive tuplet. The steps are:

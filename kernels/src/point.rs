@@ -2,7 +2,7 @@
 
 use std::f64::consts::FRAC_2_SQRT_PI;
 
-use crate::special::{MAX_BOYS_ORDER, boys};
+use crate::special::{MAX_BOYS_ORDER, boys_downward, boys_highest};
 use crate::{Source, Vector};
 
 /// One primitive tuplet with one term of each geminal, in every lane.
@@ -16,6 +16,10 @@ pub struct Point<V> {
     pub target: usize,
     pub(crate) rho: V,
     pub(crate) r: [V; 3],
+    /// ρ R².
+    pub(crate) t: V,
+    /// What multiplies the Boys function or the Rys weights.
+    pub(crate) scale: V,
     pub(crate) fundamentals: [V; MAX_BOYS_ORDER + 1],
 }
 
@@ -28,6 +32,8 @@ impl<V: Vector> Default for Point<V> {
             target: 0,
             rho: zero,
             r: [zero; 3],
+            t: zero,
+            scale: zero,
             fundamentals: [zero; MAX_BOYS_ORDER + 1],
         }
     }
@@ -37,13 +43,6 @@ impl<V: Vector> Point<V> {
     #[inline(always)]
     pub(crate) fn sum<'a, const N: usize>(&self, sums: &'a mut [V]) -> &'a mut [V; N] {
         sums[self.target..].first_chunk_mut().expect("the sums have room for the class")
-    }
-
-    /// ρ R².
-    #[inline(always)]
-    pub(crate) fn boys_argument(&self) -> V {
-        let [x, y, z] = self.r;
-        self.rho * (x * x).plus(y, y).plus(z, z)
     }
 }
 
@@ -71,23 +70,38 @@ pub fn couple<V: Vector>(
             for point in points.iter_mut() {
                 let (a, b) = (&sources[point.first], &sources[point.second]);
                 let weight = (a.bound * b.bound).if_less(allowance, V::zero(), a.weight * b.weight);
-                point.fundamentals[0] = weight;
-                if fundamentals != Fundamentals::Geminal {
-                    let root = (a.spread + b.spread).rsqrt();
-                    point.rho = root * root;
-                    point.r = [a.mean[0] - b.mean[0], a.mean[1] - b.mean[1], a.mean[2] - b.mean[2]];
-                    point.fundamentals[0] = weight * V::splat(FRAC_2_SQRT_PI) * root;
+                if fundamentals == Fundamentals::Geminal {
+                    point.fundamentals[0] = weight;
+                    continue;
                 }
+                let root = (a.spread + b.spread).rsqrt();
+                let [x, y, z] =
+                    [a.mean[0] - b.mean[0], a.mean[1] - b.mean[1], a.mean[2] - b.mean[2]];
+                (point.rho, point.r) = (root * root, [x, y, z]);
+                point.t = root * root * (x * x).plus(y, y).plus(z, z);
+                point.scale = weight * V::splat(FRAC_2_SQRT_PI) * root;
             }
-            if let Fundamentals::Boys(order) = fundamentals {
-                for point in points {
-                    boys(
-                        point.boys_argument(),
-                        point.fundamentals[0],
-                        &mut point.fundamentals[..=order],
-                    );
-                }
+            // The common orders get loops of their own, in which the recursion is unrolled.
+            match fundamentals {
+                Fundamentals::Geminal | Fundamentals::Rys => {}
+                Fundamentals::Boys(0) => add_boys(points, 0),
+                Fundamentals::Boys(1) => add_boys(points, 1),
+                Fundamentals::Boys(2) => add_boys(points, 2),
+                Fundamentals::Boys(3) => add_boys(points, 3),
+                Fundamentals::Boys(4) => add_boys(points, 4),
+                Fundamentals::Boys(order) => add_boys(points, order),
             }
         },
     );
+}
+
+/// Two short loops overlap more of their points than one long one does.
+#[inline(always)]
+fn add_boys<V: Vector>(points: &mut [Point<V>], order: usize) {
+    for point in points.iter_mut() {
+        point.fundamentals[order] = boys_highest(point.t, order);
+    }
+    for point in points {
+        boys_downward(point.t, point.scale, &mut point.fundamentals[..=order]);
+    }
 }

@@ -108,7 +108,7 @@ impl<V: Vector> Source<V> {
         V::vectorize(
             #[inline(always)]
             || {
-                (self.weight, self.bound) = (charge, charge.abs());
+                (self.weight, self.bound, self.spread) = (charge, charge.abs(), V::zero());
                 self.mean =
                     [position[0] - origin[0], position[1] - origin[1], position[2] - origin[2]];
             },

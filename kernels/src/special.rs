@@ -21,6 +21,18 @@ fn nearest<V: Vector>(x: V) -> (V, [usize; MAX_LANES]) {
     (shifted - V::splat(ROUNDER), indices)
 }
 
+/// A polynomial of an even number of coefficients, highest power first. Two interleaved Horner
+/// chains halve the latency.
+#[inline(always)]
+fn polynomial<V: Vector, const N: usize>(coefficients: &[V; N], x: V) -> V {
+    let (square, mut odd, mut even) = (x * x, coefficients[0], coefficients[1]);
+    for k in 1..N / 2 {
+        (odd, even) =
+            (coefficients[2 * k].plus(odd, square), coefficients[2 * k + 1].plus(even, square));
+    }
+    even.plus(odd, x)
+}
+
 /// exp(-x) for x ≥ 0. It is 0 from x = 700 on, which keeps subnormal numbers out.
 #[inline(always)]
 pub fn exp_minus<V: Vector>(x: V) -> V {
@@ -28,14 +40,15 @@ pub fn exp_minus<V: Vector>(x: V) -> V {
     let biased = rounder.minus(x, V::splat(std::f64::consts::LOG2_E));
     let twos = rounder - biased;
     let rest = (-x).plus(twos, V::splat(exp::LN_2[0])).plus(twos, V::splat(exp::LN_2[1]));
-    // Two interleaved Horner chains halve the latency.
-    let square = rest * rest;
-    let (mut odd, mut even) = (V::splat(exp::POLYNOMIAL[0]), V::splat(exp::POLYNOMIAL[1]));
-    for k in 1..exp::POLYNOMIAL.len() / 2 {
-        odd = V::splat(exp::POLYNOMIAL[2 * k]).plus(odd, square);
-        even = V::splat(exp::POLYNOMIAL[2 * k + 1]).plus(even, square);
+    let mut coefficients = [V::zero(); exp::POLYNOMIAL.len()];
+    for k in 0..exp::POLYNOMIAL.len() {
+        coefficients[k] = V::splat(exp::POLYNOMIAL[k]);
     }
-    x.if_less(V::splat(700.0), even.plus(odd, rest) * biased.low_bits_as_exponent(), V::zero())
+    x.if_less(
+        V::splat(700.0),
+        polynomial(&coefficients, rest) * biased.low_bits_as_exponent(),
+        V::zero(),
+    )
 }
 
 /// A number between exp(-x) and twice that, or at least 2⁻¹⁰⁰⁰, in a few operations.
@@ -58,18 +71,16 @@ impl BoysTable {
         let t = t.min(V::splat(self.far));
         let (row, indices) = nearest(t * V::splat(boys::ROWS_PER_UNIT));
         let offset = t.minus(row, V::splat(1.0 / boys::ROWS_PER_UNIT));
-        let mut value = V::zero();
+        let mut all = [V::zero(); boys::COEFFICIENTS];
         for group in 0..boys::COEFFICIENTS / V::LANES {
             let mut columns = [V::zero(); MAX_LANES];
             for lane in 0..V::LANES {
                 columns[lane] = V::load(&self.rows[indices[lane]][group * V::LANES..]);
             }
             V::transpose(&mut columns);
-            for k in 0..V::LANES {
-                value = if group + k == 0 { columns[0] } else { columns[k].plus(value, offset) };
-            }
+            all[group * V::LANES..][..V::LANES].copy_from_slice(&columns[..V::LANES]);
         }
-        value
+        polynomial(&all, offset)
     }
 }
 
@@ -81,6 +92,32 @@ pub fn boys_branch_point(order: usize) -> f64 {
 /// Fills `values[m]` with `scale` · F_m(t), for t ≥ 0 and m up to at most [`MAX_BOYS_ORDER`].
 #[inline(always)]
 pub fn boys<V: Vector>(t: V, scale: V, values: &mut [V]) {
+    let order = values.len() - 1;
+    values[order] = boys_highest(t, order);
+    boys_downward(t, scale, values);
+}
+
+/// F_order(t).
+#[inline(always)]
+pub(crate) fn boys_highest<V: Vector>(t: V, order: usize) -> V {
+    let table = &boys::TABLES[order];
+    let far = V::splat(table.far);
+    let near = t.less(far);
+    let mut value = if near == 0 { V::zero() } else { table.near(t) };
+    if near != (1 << V::LANES) - 1 {
+        let root = t.max(far).rsqrt();
+        let mut limit = root * V::splat(table.limit);
+        for _ in 0..order {
+            limit = limit * (root * root);
+        }
+        value = t.if_less(far, value, limit);
+    }
+    value
+}
+
+/// Scales the last of `values`, which is [`boys_highest`], and fills the lower orders from it.
+#[inline(always)]
+pub(crate) fn boys_downward<V: Vector>(t: V, scale: V, values: &mut [V]) {
     const INVERSE_ODD: [f64; MAX_BOYS_ORDER + 1] = {
         let (mut inverses, mut m) = ([0.0; MAX_BOYS_ORDER + 1], 0);
         while m <= MAX_BOYS_ORDER {
@@ -90,25 +127,12 @@ pub fn boys<V: Vector>(t: V, scale: V, values: &mut [V]) {
         inverses
     };
     let order = values.len() - 1;
-    let table = &boys::TABLES[order];
-    let far = V::splat(table.far);
-    let root = t.max(far).rsqrt();
-    let mut value = root * V::splat(table.limit);
-    for _ in 0..order {
-        value = value * (root * root);
-    }
-    let mut decay = V::zero();
-    if t.less(far) != 0 {
-        value = t.if_less(far, table.near(t), value);
-        if order > 0 {
-            decay = exp_minus(t) * scale;
-        }
-    }
-    value = value * scale;
+    let decay = if order > 0 { exp_minus(t) * scale } else { V::zero() };
+    let mut value = values[order] * scale;
     values[order] = value;
     // Downward, F_m = (2t F_(m+1) + exp(-t)) / (2m + 1) adds only positive numbers.
     for m in (0..order).rev() {
-        value = decay.plus(t + t, value) * V::splat(INVERSE_ODD[m]);
+        value = (decay * V::splat(INVERSE_ODD[m])).plus(t * V::splat(2.0 * INVERSE_ODD[m]), value);
         values[m] = value;
     }
 }

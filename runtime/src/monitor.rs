@@ -59,7 +59,8 @@ impl Monitor {
         self.0.cancelled.load(Relaxed)
     }
 
-    pub(crate) fn check(&self) -> Result<(), Error> {
+    /// Fails with [`Error::Cancelled`] once it has been cancelled.
+    pub fn check(&self) -> Result<(), Error> {
         if self.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
     }
 

@@ -22,6 +22,9 @@ pub(crate) mod field {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct PairKind {
     pub class: PairClass,
+    /// Whether both shells have momentum and one centre. Their products are then the components
+    /// of one degree, and need no HRR.
+    pub concentric: bool,
     pub contractions: [u32; 2],
 }
 
@@ -33,7 +36,14 @@ impl PairKind {
         let swapped = rank(b) > rank(a);
         let [a, b] = if swapped { [b, a] } else { [a, b] };
         let contractions = [a, b].map(|shell| shell.contractions().len() as u32);
-        (Self { class: PairClass(a.l() as u8, b.l() as u8), contractions }, swapped)
+        (
+            Self {
+                class: PairClass(a.l() as u8, b.l() as u8),
+                concentric: b.l() > 0 && a.center() == b.center(),
+                contractions,
+            },
+            swapped,
+        )
     }
 
     /// The number of pairs of contractions.

@@ -33,7 +33,8 @@ class Job:
             atoms.setdefault(center, []).append([momentum, *table.T.tolist()])
         # The elements matter only to integration grids, and a core exponent tells O from H.
         labels = [
-            f"{'O' if shells[0][1][0] > 1000 else 'H'}{k}" for k, shells in enumerate(atoms.values())
+            f"{'O' if shells[0][1][0] > 1000 else 'H'}{k}"
+            for k, shells in enumerate(atoms.values())
         ]
         basis = dict(zip(labels, atoms.values(), strict=True))
         return gto.M(atom=list(zip(labels, atoms, strict=True)), basis=basis, unit="bohr")

@@ -19,7 +19,9 @@ def main() -> None:
     # The loosest screening that libcint allows, exp(-40), is nearest to the others' 1e-14.
     job.mol._env[gto.PTR_EXPCUTOFF] = 40
     values = job.mol.intor("int2e", aosym="s8")
-    times = timeit.repeat(lambda: job.mol.intor("int2e", aosym="s8", out=values), number=1, repeat=3)
+    times = timeit.repeat(
+        lambda: job.mol.intor("int2e", aosym="s8", out=values), number=1, repeat=3
+    )
     print(min(times), *values[packed(packed(a, b), packed(c, d))])
 
 

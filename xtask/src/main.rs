@@ -19,6 +19,12 @@ enum Task {
     Gen(Gen),
     /// Show the candidate recurrence paths for one operator and class
     Paths(Paths),
+    /// Rewrite the C header
+    Header {
+        /// Write nothing, and fail if it is stale
+        #[arg(long)]
+        check: bool,
+    },
     /// Measure speed against the targets; --peers adds libcint and libint2, and --json prints JSON
     #[command(disable_help_flag = true)]
     Bench(Forwarded),
@@ -135,12 +141,32 @@ fn paths(task: Paths) -> Result<String> {
     })
 }
 
+fn header(check: bool) -> Result<String> {
+    let folder = workspace().join("toolkit/c");
+    let config =
+        cbindgen::Config::from_file(folder.join("cbindgen.toml")).map_err(anyhow::Error::msg)?;
+    let (path, mut text) = (folder.join("include/gemint.h"), Vec::new());
+    cbindgen::Builder::new()
+        .with_config(config)
+        .with_src(folder.join("src/lib.rs"))
+        .generate()?
+        .write(&mut text);
+    if std::fs::read(&path).is_ok_and(|found| found == text) {
+        return Ok("The C header is up to date.\n".into());
+    }
+    ensure!(!check, "{} is stale; run `cargo xtask header`", path.display());
+    std::fs::write(&path, text).with_context(|| path.display().to_string())?;
+    Ok("The C header changed.\n".into())
+}
+
 fn ci() -> Result<String> {
     for arguments in [
         "fmt --all --check",
-        "clippy --workspace --all-targets --locked -- -D warnings",
+        "clippy --workspace --all-targets --all-features --locked -- -D warnings",
+        "clippy --locked -- -D warnings",
         "doc --workspace --no-deps --locked",
         "xtask gen --check",
+        "xtask header --check",
     ] {
         let status = cargo().args(arguments.split(' ')).env("RUSTDOCFLAGS", "-D warnings").status();
         ensure!(status.context("cannot start cargo")?.success(), "`cargo {arguments}` failed");
@@ -152,6 +178,7 @@ fn main() -> ExitCode {
     let text = match Task::parse() {
         Task::Gen(task) => generate(task),
         Task::Paths(task) => paths(task),
+        Task::Header { check } => header(check),
         Task::Bench(task) => forward("bench", &task),
         Task::Study(task) => forward("study", &task),
         Task::Ci => ci(),

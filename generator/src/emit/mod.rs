@@ -15,6 +15,9 @@ use crate::class::Pair;
 use crate::plan::{Plan, Search, Shape};
 use crate::spec::Relations;
 
+/// The Boys function is tabulated at least to this order, which the SIMD base names itself.
+const LEAST_BOYS_ORDER: u8 = 4;
+
 /// The name and the source of each module, `mod` included.
 pub(crate) fn modules(
     relations: &Relations,
@@ -29,7 +32,8 @@ pub(crate) fn modules(
         .iter()
         .chain(trials.iter().map(|(_, plan)| &plan.search))
         .filter(|search| search.shape.coupling.coulomb);
-    let boys_order = with_coulomb.map(|search| search.shape.class.total()).max().unwrap_or(0);
+    let boys_order =
+        with_coulomb.map(|search| search.shape.class.total()).fold(LEAST_BOYS_ORDER, u8::max);
     let mut modules = vec![
         ("mod".into(), root(families.keys(), kernels)),
         ("hrr".into(), hrr::module(&relations.hrr)),

@@ -75,7 +75,7 @@ impl AxisPlan {
                     let sides = [&sources[point.first], &sources[point.second]];
                     let roots = self.rule.map_or(1, RysRule::roots);
                     if let Some(rule) = self.rule {
-                        rule.evaluate(point.boys_argument(), &mut scratch.nodes);
+                        rule.evaluate(point.t, &mut scratch.nodes);
                     }
                     let is_last = points.get(k + 1).is_none_or(|next| next.target != point.target);
                     let mut done = 0;
@@ -124,7 +124,7 @@ impl AxisPlan {
             }
         }
         for (sheet, &[_, weight]) in scratch.weights[first_sheet..].iter_mut().zip(nodes) {
-            *sheet = if coulomb { point.fundamentals[0] * weight } else { point.fundamentals[0] };
+            *sheet = if coulomb { point.scale * weight } else { point.fundamentals[0] };
         }
     }
 
@@ -172,8 +172,8 @@ impl AxisPlan {
                                 entry[r] = entry[r].plus(w[r] * V::splat(term.scale), lower[r]);
                             }
                         }
-                        for r in 0..R {
-                            table[k + 1][r] = entry[r];
+                        for (slot, value) in table[k + 1].iter_mut().zip(&entry) {
+                            *slot = *value;
                         }
                     }
                 }

@@ -15,7 +15,7 @@ use crate::Monitor;
 use crate::instrument::{Stage, enter};
 
 /// The points that go to a kernel together.
-pub(super) const QUEUE: usize = 16;
+pub(super) const QUEUE: usize = 24;
 
 /// A side with this many combinations of terms first tries to skip them all at once.
 const PROBED_TERMS: usize = 5;
@@ -58,6 +58,8 @@ pub(super) struct Loops<'a, V> {
     pub sides: [Side<V>; 2],
     /// The first depth of the inner side, and the number of depths.
     pub depths: [usize; 2],
+    /// For each depth, how many primitives are held apart, and the sums of each.
+    pub held: [(usize, usize); MAX_ELECTRONS],
     pub inner_first: bool,
     pub fundamentals: Fundamentals,
     pub scheme: Scheme<'a, V>,
@@ -108,7 +110,7 @@ impl<'a, V: Vector> Loops<'a, V> {
         if products == 1 {
             return self.visit(depth, 0..count, 0, sums, waiting);
         }
-        let (rank, size) = (self.class.rank(depth), self.class.size_below(depth));
+        let (rank, size) = self.held[depth];
         let (held, waiting) = waiting.split_at_mut(rank * size);
         for start in (0..count).step_by(rank) {
             let end = count.min(start + rank);
@@ -257,18 +259,24 @@ impl<'a, V: Vector> Loops<'a, V> {
     /// Queues one inner source with each outer one, where their point is needed.
     #[inline(always)]
     fn enqueue(&mut self, inner: usize, target: usize, sums: &mut [V]) {
-        let bound = self.scratch.sources[inner].bound;
-        for outer in 0..self.packed.terms[0].len() {
-            if self.queued == QUEUE {
+        let (terms, mut done) = (self.packed.terms[0].len(), 0);
+        while done < terms {
+            // Locals stay in registers, where fields would be stored and read again for each point.
+            let (LoopScratch { sources, points, .. }, mut queued) =
+                (&mut *self.scratch, self.queued);
+            let (bound, allowance, end) =
+                (sources[inner].bound, self.skip.allowance, terms.min(done + QUEUE - queued));
+            for (outer, source) in (done..end).zip(&sources[done..end]) {
+                let point = &mut points[queued];
+                (point.first, point.second) =
+                    if self.inner_first { (inner, outer) } else { (outer, inner) };
+                point.target = target;
+                queued += usize::from(!(bound * source.bound).all_less(allowance));
+            }
+            (self.queued, done) = (queued, end);
+            if queued == QUEUE {
                 self.flush(sums);
             }
-            let point = &mut self.scratch.points[self.queued];
-            (point.first, point.second) =
-                if self.inner_first { (inner, outer) } else { (outer, inner) };
-            point.target = target;
-            self.queued += usize::from(
-                !(bound * self.scratch.sources[outer].bound).all_less(self.skip.allowance),
-            );
         }
     }
 

@@ -23,9 +23,16 @@ pub(super) struct Electron {
 }
 
 impl Electron {
+    /// The pair that the recurrence sees.
+    pub fn recurrence_class(self) -> PairClass {
+        let PairClass(a, b) = self.kind.class;
+        if self.kind.concentric { PairClass(a + b, 0) } else { PairClass(a, b) }
+    }
+
     /// The number of components that the recurrence delivers.
     pub fn built(self) -> usize {
-        let [a, b] = self.kind.momenta();
+        let PairClass(a, b) = self.recurrence_class();
+        let [a, b] = [a, b].map(usize::from);
         if self.two_centers {
             cartesians(a) * cartesians(b)
         } else {
@@ -43,7 +50,7 @@ impl Electron {
     }
 
     pub fn needs_hrr(self) -> bool {
-        self.kind.class.1 > 0 && !self.two_centers
+        self.recurrence_class().1 > 0 && !self.two_centers
     }
 }
 
@@ -61,7 +68,7 @@ impl Class {
         swapped: [bool; MAX_ELECTRONS],
     ) -> Self {
         let unused = Electron {
-            kind: PairKind { class: PairClass(0, 0), contractions: [1; 2] },
+            kind: PairKind { class: PairClass(0, 0), concentric: false, contractions: [1; 2] },
             ..Electron::default()
         };
         let electron =
@@ -72,7 +79,7 @@ impl Class {
     }
 
     pub fn with_two_centers(mut self, depth: usize) -> Self {
-        self.electrons[depth].two_centers = self.electrons[depth].kind.class.1 > 0;
+        self.electrons[depth].two_centers = self.electrons[depth].recurrence_class().1 > 0;
         self
     }
 
@@ -150,11 +157,12 @@ impl KernelOrder {
             depths.clear();
             depths
                 .extend(sides.depths(side).filter(|&depth| class.electrons[depth].has_momentum()));
-            depths
-                .sort_unstable_by_key(|&depth| (Reverse(class.electrons[depth].kind.class), depth));
+            depths.sort_unstable_by_key(|&depth| {
+                (Reverse(class.electrons[depth].recurrence_class()), depth)
+            });
             self.classes[side].clear();
             self.classes[side]
-                .extend(depths.iter().map(|&depth| class.electrons[depth].kind.class));
+                .extend(depths.iter().map(|&depth| class.electrons[depth].recurrence_class()));
         }
         let [outer, inner] = &self.classes;
         self.inner_first = (inner.len(), inner) >= (outer.len(), outer);
@@ -166,8 +174,13 @@ impl KernelOrder {
         for (side, depths) in self.depths.iter().enumerate() {
             for (slot, &depth) in depths.iter().enumerate() {
                 let electron = class.electrons[depth];
-                let [a, b] = electron.kind.momenta();
-                let center = |lowest, highest| Center { side, slot, lowest, highest };
+                let PairClass(a, b) = electron.recurrence_class();
+                let center = |lowest: u8, highest: u8| Center {
+                    side,
+                    slot,
+                    lowest: lowest.into(),
+                    highest: highest.into(),
+                };
                 if electron.two_centers {
                     self.centers.extend([center(a, a), center(b, b)]);
                 } else {

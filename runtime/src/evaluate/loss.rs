@@ -26,7 +26,7 @@ pub(super) fn excess(term: f64, integral: f64, budget: Budget) -> f64 {
 
 /// Whether a class is so large and its budget so small that a first try with the HRR may be wasted.
 pub(super) fn is_likely(class: &Class, budget: Budget) -> bool {
-    let moved: u8 = class.electrons.iter().map(|electron| electron.kind.class.1).sum();
+    let moved: u8 = class.electrons.iter().map(|electron| electron.recurrence_class().1).sum();
     moved > 4 && budget.rounding() < ROUNDING
 }
 

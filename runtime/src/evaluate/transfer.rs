@@ -41,6 +41,8 @@ impl Transfer {
         let products = components(la).flat_map(|a| components(lb).map(move |b| (a, b)));
         let cartesian: Vec<u32> = if electron.two_centers {
             (0..transfer.inputs as u32).collect()
+        } else if electron.kind.concentric {
+            products.map(|(a, b)| cartesian_index([0, 1, 2].map(|x| a[x] + b[x])) as u32).collect()
         } else {
             products.map(|(a, b)| transfer.shifted(a, b, la, &mut known)).collect()
         };
@@ -98,7 +100,7 @@ impl Transfer {
     }
 
     pub fn is_identity(&self) -> bool {
-        self.registers() == self.inputs
+        self.outputs.iter().copied().eq(0..self.inputs as u32)
     }
 
     /// Maps `from[outer][built][inner]` to `to[outer][finished][inner]`.

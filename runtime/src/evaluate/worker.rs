@@ -28,7 +28,7 @@ pub(super) struct Worker<V> {
     order: KernelOrder,
     kernel: Option<Kernel<V>>,
     axis_plans: HashMap<Vec<Center>, AxisPlan>,
-    transfers: HashMap<(PairClass, bool), Transfer>,
+    transfers: HashMap<(PairClass, [bool; 2]), Transfer>,
     packed: Packed<V>,
     skip: Skip<V>,
     scratch: LoopScratch<V>,
@@ -196,6 +196,9 @@ impl<V: Vector> Worker<V> {
             above: [V::splat(1.0); MAX_ELECTRONS],
             sides,
             depths: [self.sides.outer, self.sides.electrons()],
+            held: std::array::from_fn(|depth| {
+                (self.class.rank(depth), self.class.size_below(depth))
+            }),
             inner_first: self.order.inner_first,
             fundamentals: if self.sides.coulomb == Coulomb::Absent {
                 Fundamentals::Geminal
@@ -224,7 +227,9 @@ impl<V: Vector> Worker<V> {
         let mut current = 0;
         for depth in depths.into_iter().filter(|&depth| electrons[depth].has_momentum()) {
             let electron = electrons[depth];
-            let transfer = self.transfers.entry((electron.kind.class, electron.two_centers));
+            let transfer = self
+                .transfers
+                .entry((electron.kind.class, [electron.kind.concentric, electron.two_centers]));
             let transfer = transfer.or_insert_with(|| Transfer::new(electron, form));
             if transfer.is_identity() {
                 continue;

@@ -133,3 +133,17 @@ fn i_shells_work_for_two_three_and_four_electrons() {
         check_on(&[Simd::best()], &random.operator(name, 1), &shells, 4, &mut random);
     }
 }
+
+#[test]
+fn pairs_on_one_centre_match_quadrature() {
+    let mut random = Random::new(8);
+    for name in OPERATORS {
+        let operator = random.operator(name, 1);
+        let n = operator.electrons();
+        let mut shells = random.shells(2 * n, 6 - n, 1);
+        (1..n).for_each(|e| {
+            shells[n + e] = gemint_tests::random::moved(&shells[n + e], shells[e].center())
+        });
+        check(&operator, &shells, 6, &mut random);
+    }
+}

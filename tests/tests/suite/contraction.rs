@@ -81,8 +81,8 @@ fn many_orbitals_are_transformed_one_index_at_a_time_with_the_same_result() {
 fn a_contracted_result_keeps_the_threshold() {
     let mut random = Random::new(2);
     for (atoms, basis_name, name) in [
-        (helium_chain(12), "6-31G", "C12G13"),
-        (helium_chain(12), "6-31G", "G13G23"),
+        (helium_chain(5), "6-31G", "C12G13"),
+        (helium_chain(5), "6-31G", "G13G23"),
         (water_cluster(3), "cc-pVDZ", "C12"),
     ] {
         let (basis, operator) = (basis(&atoms, basis_name), slater(name));

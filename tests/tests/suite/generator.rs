@@ -125,3 +125,11 @@ fn a_bad_spec_is_reported_with_its_file_and_field() {
         );
     }
 }
+
+#[test]
+fn the_generated_files_take_at_most_10_mb() {
+    let files = ["src/generated", "paths"]
+        .into_iter()
+        .flat_map(|folder| fs::read_dir(repository("kernels").join(folder)).unwrap());
+    assert!(files.map(|file| file.unwrap().metadata().unwrap().len()).sum::<u64>() <= 10_000_000);
+}

@@ -9,8 +9,12 @@ use gemint_tests::{OPERATORS, Tensor, assert_close, assert_within, basis, exact_
 
 /// Each operator with equal geminals, which has every symmetry, and with unequal ones.
 fn operators(random: &mut Random) -> Vec<Operator> {
-    let both = |name| [Operator::parse(name, random.geminal(2)).unwrap(), random.operator(name, 2)];
-    OPERATORS.into_iter().chain(["G12G13G23", "G12G34"]).flat_map(both).collect()
+    let both = |name| [random.symmetric_operator(name, 2), random.operator(name, 2)];
+    OPERATORS
+        .into_iter()
+        .chain(["G12G13G23", "G12G34", "N1G12", "N2G12G13", "D12D13"])
+        .flat_map(both)
+        .collect()
 }
 
 fn small_basis(electrons: usize, random: &mut Random) -> Basis {

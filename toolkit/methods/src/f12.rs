@@ -36,6 +36,11 @@ impl Intermediates {
     pub fn x(&self) -> &[f64] {
         &self.x
     }
+
+    /// V and X, without a copy.
+    pub fn into_values(self) -> [Vec<f64>; 2] {
+        [self.v, self.x]
+    }
 }
 
 /// The operator g to the left of Q.

@@ -1,5 +1,6 @@
 //! `cargo xtask bench`: one table of figures and targets, all from one run.
 
+mod contractions;
 mod jobs;
 mod kernels;
 mod measure;
@@ -11,7 +12,8 @@ use std::process::ExitCode;
 
 use table::Table;
 
-const USAGE: &str = "usage: cargo xtask bench [--json] [--peers] [kernels] [plans] [jobs] [master]";
+const USAGE: &str =
+    "usage: cargo xtask bench [--json] [--peers] [kernels] [plans] [jobs] [contractions] [master]";
 
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -21,7 +23,7 @@ fn main() -> ExitCode {
         jobs::child(basis, atoms, operator);
         return ExitCode::SUCCESS;
     }
-    let sections = ["kernels", "plans", "jobs", "master"];
+    let sections = ["kernels", "plans", "jobs", "contractions", "master"];
     if arguments
         .iter()
         .any(|word| !sections.contains(&&word[..]) && word != "--json" && word != "--peers")
@@ -41,6 +43,9 @@ fn main() -> ExitCode {
         }
         if wants("jobs") {
             jobs::run(&mut table);
+        }
+        if wants("contractions") {
+            contractions::run(&mut table);
         }
         if has("master") {
             jobs::master(&mut table);

@@ -10,7 +10,8 @@ use gemint::{Basis, Engine, Geminal};
 use gemint_tests::systems::{WATER, benzene};
 use gemint_tests::{basis, repository};
 
-use crate::jobs::{compute, engine};
+use crate::contractions::{GRID_THRESHOLD, over_orbitals};
+use crate::jobs::{compute, engine, peak_memory};
 use crate::measure::best_seconds;
 use crate::table::{Table, Target};
 
@@ -105,6 +106,38 @@ fn samples(engine: &Engine) -> (String, Vec<f64>) {
     (text, values)
 }
 
+fn difference(ours: &[f64], theirs: &[f64]) -> f64 {
+    ours.iter().zip(theirs).map(|(a, b)| (a - b).abs()).max_by(f64::total_cmp).unwrap()
+}
+
+/// C12G13 over the occupied orbitals of water, against PySCF's grids.
+fn grid(table: &mut Table) -> Result<(), String> {
+    const OCCUPIED: usize = 5;
+    let basis = basis(WATER, "cc-pVDZ");
+    let theirs = call(&mut python("grid.py"), &describe(&basis))?;
+    if theirs.len() != 1 + basis.functions() * OCCUPIED + 2 * OCCUPIED.pow(6) {
+        return Err(format!("the grid driver printed {} numbers", theirs.len()));
+    }
+    let (orbitals, tensors) = theirs[1..].split_at(basis.functions() * OCCUPIED);
+    let (coarse, fine) = tensors.split_at(OCCUPIED.pow(6));
+    let mut ours = Vec::new();
+    let time = best_seconds(5.0, || {
+        ours = over_orbitals(&engine(&basis, "C12G13", GRID_THRESHOLD), orbitals)
+    });
+    table.row("peers water cc-pVDZ C12G13, occupied: gemint", time, "s", Target::None);
+    table.row("  peak memory of the whole benchmark", peak_memory(), "MB", Target::AtMost(500.0));
+    table.row("  PySCF grid, level 3", theirs[0], "s", Target::None);
+    table.row("  speed over PySCF grid", theirs[0] / time, "x", Target::AtLeast(3.0));
+    table.row("  largest difference from level 3", difference(&ours, coarse), "", Target::None);
+    table.row(
+        "  largest difference from level 9",
+        difference(&ours, fine),
+        "",
+        Target::AtMost(1e-9),
+    );
+    Ok(())
+}
+
 pub fn run(table: &mut Table) -> Result<(), String> {
     let libint = build_libint_driver()?;
     let jobs = [
@@ -127,12 +160,7 @@ pub fn run(table: &mut Table) -> Result<(), String> {
             if theirs.len() != SAMPLES + 1 {
                 return Err(format!("the {peer} driver printed {} numbers", theirs.len()));
             }
-            let difference = values
-                .iter()
-                .zip(&theirs[1..])
-                .map(|(a, b)| (a - b).abs())
-                .max_by(f64::total_cmp)
-                .unwrap();
+            let difference = difference(&values, &theirs[1..]);
             table.row(format!("  {peer}"), theirs[0], "s", Target::None);
             table.row(
                 format!("  speed over {peer}"),
@@ -148,5 +176,5 @@ pub fn run(table: &mut Table) -> Result<(), String> {
             );
         }
     }
-    Ok(())
+    grid(table)
 }

@@ -19,9 +19,6 @@ pub fn run(table: &mut Table) {
             times[k] = times[k].min(time_per_point(name, class, Simd::best()));
         }
         *PLAN.lock().unwrap() = Plan::Chosen;
-        if std::env::var_os("PLANS").is_some() {
-            println!("{:?}", times.iter().map(|t| (t * 1e9).round()).collect::<Vec<_>>());
-        }
         let fastest = times.iter().copied().fold(f64::INFINITY, f64::min);
         let label = format!("plan {name} ({class}): chosen over best of {}", trials + 1);
         table.row(label, times[0] / fastest, "x", Target::AtMost(1.1));

@@ -1,13 +1,13 @@
 //! The measurements behind the figures in `docs/`. Each prints a table.
 
 mod screening;
+mod shards;
 
 use std::process::ExitCode;
 
 use gemint_tests::systems;
 
-const USAGE: &str =
-    "usage: cargo xtask study scaling | strength | promise | xyz (helium | alkane | water) SIZE";
+const USAGE: &str = "usage: cargo xtask study scaling | strength | promise | shards | xyz (helium | alkane | water) SIZE";
 
 /// A model molecule by name.
 fn system(name: &str, size: usize) -> Option<String> {
@@ -31,6 +31,7 @@ fn main() -> ExitCode {
         (["scaling"], _) => screening::scaling(),
         (["strength"], _) => screening::strength(),
         (["promise"], _) => screening::promise(),
+        (["shards"], _) => shards::run(),
         (_, Some(atoms)) => print!("{atoms}"),
         _ => {
             eprintln!("{USAGE}");

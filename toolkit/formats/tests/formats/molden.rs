@@ -103,9 +103,9 @@ fn each_fault_has_its_line_and_cause() {
         ("[Atoms] (AU)", "[Atoms]", "file:3: [Atoms] must name its unit"),
         ("[GTO]", "[STO]", "there is no [GTO] section"),
         ("2 0\n", "3 0\n", "file:17: expected a shell, or one of the atoms 1 to 2"),
-        ("   7    0.0023", "   8    0.0023", "file:34: function `8`"),
-        ("0.28808367661208", "NaN", "file:28: `NaN` is not a finite number"),
-        (" Occup=    2.00000\n", "", "file:24: the orbital has no `Occup=`"),
+        ("   7    0.0023", "   8    0.0023", "file:35: function `8`"),
+        ("0.28808367661208", "NaN", "file:29: `NaN` is not a finite number"),
+        (" Occup=    2.00000\n", "", "file:25: the orbital has no `Occup=`"),
     ] {
         assert!(LIH.contains(old));
         assert_fails(Molden::parse(&text(&LIH.replacen(old, new, 1))), message);

@@ -1,0 +1,242 @@
+//! Bases, in the caller's order and normalisation.
+
+use std::ffi::{c_char, c_int};
+use std::ops::Range;
+
+use gemint::{Basis, Form, PointCharge, Shell};
+use gemint_formats::{Atom, BasisSet, Convention, Function, Libcint, Molecule};
+
+use crate::boundary::{Result, answer, bad_input, create, free, handle, slice, text};
+
+/// gemint's own order and normalisation of a shell's functions.
+pub const GEMINT_CONVENTION_GEMINT: c_int = 0;
+/// That of PySCF and libcint.
+pub const GEMINT_CONVENTION_PYSCF: c_int = 1;
+/// That of libint, with spherical p shells as y, z, x.
+pub const GEMINT_CONVENTION_LIBINT: c_int = 2;
+/// That of libint's basis reader, with p shells always as x, y, z.
+pub const GEMINT_CONVENTION_LIBINT_CARTESIAN_P: c_int = 3;
+/// That of Psi4.
+pub const GEMINT_CONVENTION_PSI4: c_int = 4;
+/// That of Molden files.
+pub const GEMINT_CONVENTION_MOLDEN: c_int = 5;
+
+/// Shells, the convention of their functions, and the nuclei. Any number of threads may use one.
+#[derive(Clone)]
+pub struct GemintBasis {
+    pub(crate) shells: Basis,
+    /// The caller's functions in terms of gemint's.
+    pub(crate) functions: Vec<Function>,
+    pub(crate) charges: Vec<PointCharge>,
+}
+
+/// One shell, for `gemint_basis_from_shells`.
+#[repr(C)]
+pub struct GemintShell {
+    /// The angular momentum.
+    pub l: usize,
+    /// The centre.
+    pub center: [f64; 3],
+    /// The number of exponents.
+    pub primitives: usize,
+    /// The number of contractions.
+    pub contractions: usize,
+    /// The exponents.
+    pub exponents: *const f64,
+    /// One contraction after another, over normalised primitives. Each is renormalised.
+    pub coefficients: *const f64,
+}
+
+fn form(cartesian: bool) -> Form {
+    if cartesian { Form::Cartesian } else { Form::Spherical }
+}
+
+impl GemintBasis {
+    fn new(shells: Basis, charges: Vec<PointCharge>, convention: c_int) -> Result<Self> {
+        let convention = match convention {
+            GEMINT_CONVENTION_GEMINT => Convention::Gemint,
+            GEMINT_CONVENTION_PYSCF => Convention::Pyscf,
+            GEMINT_CONVENTION_LIBINT => Convention::Libint,
+            GEMINT_CONVENTION_LIBINT_CARTESIAN_P => Convention::LibintCartesianP,
+            GEMINT_CONVENTION_PSI4 => Convention::Psi4,
+            GEMINT_CONVENTION_MOLDEN => Convention::Molden,
+            other => return Err(bad_input(format!("there is no convention {other}"))),
+        };
+        Ok(Self { functions: convention.functions(&shells)?, shells, charges })
+    }
+
+    pub(crate) fn functions_of(&self, shell: usize) -> Result<Range<usize>> {
+        let count = self.shells.shells().len();
+        if shell < count {
+            Ok(self.shells.functions_of(shell))
+        } else {
+            Err(bad_input(format!("there is no shell {shell}: the basis has {count}")))
+        }
+    }
+
+    pub(crate) fn largest_scale(&self, functions: Range<usize>) -> f64 {
+        self.functions[functions].iter().map(|function| function.scale).fold(0.0, f64::max)
+    }
+
+    /// Turns one axis of an array, which runs over whole shells, to the caller's convention.
+    /// `stride` is the distance between its elements.
+    pub(crate) fn convert(&self, values: &mut [f64], functions: Range<usize>, stride: usize) {
+        let (own, first) = (&self.functions[functions.clone()], functions.start);
+        if own
+            .iter()
+            .zip(functions)
+            .all(|(function, index)| *function == Function { index, scale: 1.0 })
+        {
+            return;
+        }
+        let mut old = vec![0.0; own.len()];
+        for slab in values.chunks_exact_mut(own.len() * stride) {
+            for start in 0..stride {
+                old.iter_mut()
+                    .zip(slab[start..].iter().step_by(stride))
+                    .for_each(|(old, value)| *old = *value);
+                let new = own.iter().map(|function| function.scale * old[function.index - first]);
+                slab[start..]
+                    .iter_mut()
+                    .step_by(stride)
+                    .zip(new)
+                    .for_each(|(value, new)| *value = new);
+            }
+        }
+    }
+}
+
+/// A basis from libcint's arrays: `natm` rows of 6, `nbas` rows of 8, and `nenv` numbers. Its shells
+/// are the rows of `bas`. With `GEMINT_CONVENTION_PYSCF`, its functions are exactly libcint's.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gemint_basis_from_libcint(
+    atm: *const c_int,
+    natm: usize,
+    bas: *const c_int,
+    nbas: usize,
+    env: *const f64,
+    nenv: usize,
+    cartesian: bool,
+    convention: c_int,
+    result: *mut *mut GemintBasis,
+) -> c_int {
+    create(result, || {
+        let (atm, bas) = (slice(atm.cast(), natm, "atm")?, slice(bas.cast(), nbas, "bas")?);
+        let Libcint { basis, norms, charges, .. } =
+            Libcint::read(atm, bas, slice(env, nenv, "env")?, form(cartesian))?;
+        let mut basis = GemintBasis::new(basis, charges, convention)?;
+        if convention == GEMINT_CONVENTION_PYSCF {
+            basis
+                .functions
+                .iter_mut()
+                .zip(norms)
+                .for_each(|(function, norm)| function.scale *= norm);
+        }
+        Ok(basis)
+    })
+}
+
+/// A built-in basis set or a basis file, on `atoms` atoms with three `coordinates` each. A negative
+/// atomic number makes a ghost. Functions are by atom, by l, by contraction, by component.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gemint_basis_named(
+    name_or_file: *const c_char,
+    atoms: usize,
+    atomic_numbers: *const c_int,
+    coordinates: *const f64,
+    cartesian: bool,
+    convention: c_int,
+    result: *mut *mut GemintBasis,
+) -> c_int {
+    create(result, || {
+        let atom = |(&number, &position): (&c_int, &[f64; 3])| {
+            let atom = Atom::new(&number.unsigned_abs().to_string(), position)?;
+            if number < 0 {
+                Atom::new(&format!("ghost-{}", atom.symbol().unwrap_or_default()), position)
+            } else {
+                Ok(atom)
+            }
+        };
+        let all = slice(atomic_numbers, atoms, "atomic_numbers")?.iter().zip(slice(
+            coordinates.cast(),
+            atoms,
+            "coordinates",
+        )?);
+        let molecule = Molecule::new(all.map(atom).collect::<std::result::Result<_, _>>()?);
+        let shells = BasisSet::load(text(name_or_file, "name_or_file")?)?
+            .basis(&molecule, form(cartesian))?;
+        GemintBasis::new(shells, molecule.charges(), convention)
+    })
+}
+
+/// A basis of exactly these shells. It has no nuclei, and so serves no operator with a factor N.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gemint_basis_from_shells(
+    shells: *const GemintShell,
+    count: usize,
+    cartesian: bool,
+    convention: c_int,
+    result: *mut *mut GemintBasis,
+) -> c_int {
+    create(result, || {
+        let shell = |shell: &GemintShell| {
+            let coefficients = slice(
+                shell.coefficients,
+                shell.primitives.saturating_mul(shell.contractions),
+                "coefficients",
+            )?;
+            Ok(Shell::new(
+                shell.l,
+                shell.center,
+                slice(shell.exponents, shell.primitives, "exponents")?,
+                coefficients,
+            )?)
+        };
+        let shells = slice(shells, count, "shells")?.iter().map(shell).collect::<Result<_>>()?;
+        GemintBasis::new(Basis::new(shells, form(cartesian))?, Vec::new(), convention)
+    })
+}
+
+/// The number of functions.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gemint_basis_functions(
+    basis: *const GemintBasis,
+    result: *mut usize,
+) -> c_int {
+    answer(result, || Ok(handle(basis, "basis")?.functions.len()))
+}
+
+/// The number of shells.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gemint_basis_shells(
+    basis: *const GemintBasis,
+    result: *mut usize,
+) -> c_int {
+    answer(result, || Ok(handle(basis, "basis")?.shells.shells().len()))
+}
+
+/// The number of a shell's first function.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gemint_basis_shell_start(
+    basis: *const GemintBasis,
+    shell: usize,
+    result: *mut usize,
+) -> c_int {
+    answer(result, || Ok(handle(basis, "basis")?.functions_of(shell)?.start))
+}
+
+/// The number of functions in a shell.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gemint_basis_shell_size(
+    basis: *const GemintBasis,
+    shell: usize,
+    result: *mut usize,
+) -> c_int {
+    answer(result, || Ok(handle(basis, "basis")?.functions_of(shell)?.len()))
+}
+
+/// Frees a basis, or does nothing with null. Engines made from it stay valid.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gemint_basis_free(basis: *mut GemintBasis) {
+    free(basis);
+}

@@ -1,0 +1,172 @@
+//! Dense and contracted tensors.
+
+use std::ffi::c_int;
+
+use gemint::{Error, Fold};
+
+use crate::basis::GemintBasis;
+use crate::boundary::{Result, answer, bad_input, buffer, handle, on_threads, slice, status};
+use crate::engine::GemintEngine;
+
+/// The electron stays in the atomic basis, with two indices.
+pub const GEMINT_FOLD_ATOMIC: c_int = 0;
+/// It is contracted with a stack of square matrices, which leaves one index.
+pub const GEMINT_FOLD_DENSITIES: c_int = 1;
+/// It is transformed to two sets of orbitals, with two indices.
+pub const GEMINT_FOLD_ORBITALS: c_int = 2;
+
+/// What happens to one electron's two indices.
+#[repr(C)]
+pub struct GemintFold {
+    /// One of `GEMINT_FOLD_*`.
+    pub kind: c_int,
+    /// The densities, or the bra's orbitals as [function][orbital].
+    pub first: *const f64,
+    /// How many they are.
+    pub first_count: usize,
+    /// The ket's orbitals.
+    pub second: *const f64,
+    /// How many they are.
+    pub second_count: usize,
+}
+
+impl GemintBasis {
+    /// Rows of `width` coefficients of the caller's functions, as rows for gemint's.
+    fn import(&self, rows: &[f64], width: usize) -> Vec<f64> {
+        let mut own = vec![0.0; rows.len()];
+        for (k, row) in rows.chunks_exact(width.max(1)).enumerate() {
+            let (function, first) =
+                (self.functions[k % self.functions.len()], k - k % self.functions.len());
+            own[(first + function.index) * width..]
+                .iter_mut()
+                .zip(row)
+                .for_each(|(own, value)| *own = function.scale * value);
+        }
+        own
+    }
+
+    /// A fold's arrays over gemint's functions.
+    unsafe fn arrays(&self, fold: &GemintFold) -> Result<Vec<Vec<f64>>> {
+        let n = self.functions.len();
+        let orbitals = |pointer, count: usize, name| {
+            slice(pointer, n.saturating_mul(count), name).map(|rows| self.import(rows, count))
+        };
+        match fold.kind {
+            GEMINT_FOLD_ATOMIC => Ok(Vec::new()),
+            GEMINT_FOLD_DENSITIES => Ok(vec![self.import(
+                &self.import(
+                    slice(fold.first, (n * n).saturating_mul(fold.first_count), "first")?,
+                    n,
+                ),
+                1,
+            )]),
+            GEMINT_FOLD_ORBITALS => Ok(vec![
+                orbitals(fold.first, fold.first_count, "first")?,
+                orbitals(fold.second, fold.second_count, "second")?,
+            ]),
+            other => Err(bad_input(format!("there is no kind of fold {other}"))),
+        }
+    }
+}
+
+fn size(shape: &[usize]) -> Result<usize> {
+    let bytes = shape.iter().fold(8_u128, |bytes, &length| bytes.saturating_mul(length as u128));
+    if bytes > isize::MAX as u128 {
+        Err(Error::OutOfMemory(bytes).into())
+    } else {
+        Ok(bytes as usize / 8)
+    }
+}
+
+impl GemintEngine {
+    unsafe fn with_folds<T>(
+        &self,
+        folds: *const GemintFold,
+        work: impl FnOnce(&[Fold<'_>]) -> Result<T>,
+    ) -> Result<T> {
+        let given = slice(folds, self.whole.operator().electrons(), "folds")?;
+        let arrays =
+            given.iter().map(|fold| self.basis.arrays(fold)).collect::<Result<Vec<_>>>()?;
+        let folds = arrays.iter().map(|arrays| match &arrays[..] {
+            [] => Fold::Atomic,
+            [densities] => Fold::Densities(densities),
+            [bra, ket, ..] => Fold::Orbitals { bra, ket },
+        });
+        work(&folds.collect::<Vec<_>>())
+    }
+
+    /// Turns the atomic axes of a result to the caller's convention.
+    fn convert(&self, folds: &[Fold<'_>], shape: &[usize], values: &mut [f64]) {
+        let axes =
+            folds.iter().chain(folds.iter().filter(|fold| !matches!(fold, Fold::Densities(_))));
+        for (axis, _) in axes.enumerate().filter(|(_, fold)| matches!(fold, Fold::Atomic)) {
+            self.basis.convert(values, 0..shape[axis], shape[axis + 1..].iter().product());
+        }
+    }
+
+    fn dense_shape(&self) -> Vec<usize> {
+        vec![self.basis.functions.len(); 2 * self.whole.operator().electrons()]
+    }
+}
+
+/// The number of values in the whole tensor.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gemint_engine_dense_size(
+    engine: *const GemintEngine,
+    result: *mut usize,
+) -> c_int {
+    answer(result, || size(&handle(engine, "engine")?.dense_shape()))
+}
+
+/// Computes the whole tensor [a1..an, b1..bn] into `values`, which has room for `capacity`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gemint_engine_dense(
+    engine: *const GemintEngine,
+    values: *mut f64,
+    capacity: usize,
+) -> c_int {
+    status(|| {
+        let engine = handle(engine, "engine")?;
+        let shape = engine.dense_shape();
+        let values = buffer(values, capacity, size(&shape)?)?;
+        on_threads(engine.threads, || Ok(engine.whole.fill_dense(values)?))?;
+        engine.convert(&vec![Fold::Atomic; shape.len() / 2], &shape, values);
+        Ok(())
+    })
+}
+
+/// The number of values that `gemint_engine_contract` gives for these n folds.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gemint_engine_contract_size(
+    engine: *const GemintEngine,
+    folds: *const GemintFold,
+    result: *mut usize,
+) -> c_int {
+    answer(result, || {
+        let engine = handle(engine, "engine")?;
+        engine.with_folds(folds, |folds| size(&engine.whole.contracted_shape(folds)?))
+    })
+}
+
+/// Contracts the integrals with a fold for each electron, and never stores them. The result has each
+/// electron's first index in order, and then the second ones. Every element is within the threshold.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gemint_engine_contract(
+    engine: *const GemintEngine,
+    folds: *const GemintFold,
+    values: *mut f64,
+    capacity: usize,
+) -> c_int {
+    status(|| {
+        let engine = handle(engine, "engine")?;
+        engine.with_folds(folds, |folds| {
+            let shape = engine.whole.contracted_shape(folds)?;
+            let values = buffer(values, capacity, size(&shape)?)?;
+            values.copy_from_slice(
+                on_threads(engine.threads, || Ok(engine.whole.contract(folds)?))?.values(),
+            );
+            engine.convert(folds, &shape, values);
+            Ok(())
+        })
+    })
+}

@@ -1,0 +1,38 @@
+"""Exact two-, three- and four-electron integrals over Gaussian geminals.
+
+>>> import gemint
+>>> basis = gemint.Basis.from_atoms([("H", (0, 0, 0)), ("H", (0, 0, 0.74))], "6-31G")
+>>> gemint.integrals(basis, "C12G13", geminal=gemint.Geminal.slater(1.0)).shape
+(4, 4, 4, 4, 4, 4)
+
+A PySCF ``Mole`` serves wherever a ``Basis`` does. Units are atomic, and tensors are indexed
+``[a1..an, b1..bn]``, where electron i has the functions ai and bi.
+"""
+
+from gemint import _native
+from gemint._basis import Basis, Molden, read_molden
+from gemint._engine import Block, Census, Engine, Level, Orbitals, contract, integrals
+from gemint._geminal import Fit, Geminal
+from gemint._methods import Intermediates, f12, tcdump
+from gemint._output import Output, load
+
+__version__ = _native.VERSION
+__all__ = [
+    "Basis",
+    "Block",
+    "Census",
+    "Engine",
+    "Fit",
+    "Geminal",
+    "Intermediates",
+    "Level",
+    "Molden",
+    "Orbitals",
+    "Output",
+    "contract",
+    "f12",
+    "integrals",
+    "load",
+    "read_molden",
+    "tcdump",
+]

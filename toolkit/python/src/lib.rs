@@ -1,0 +1,30 @@
+//! `gemint._native`: flat arrays in, flat arrays out. The Python package checks shapes and types,
+//! and gives the interface that users see.
+
+mod basis;
+mod engine;
+mod geminal;
+mod methods;
+mod run;
+
+use std::ffi::OsString;
+
+use pyo3::prelude::*;
+
+/// Runs the `gemint` command, and returns its exit status.
+#[pyfunction]
+fn command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+    py.detach(|| gemint_cli::run(arguments))
+}
+
+#[pymodule]
+fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<basis::Basis>()?;
+    module.add_class::<engine::Engine>()?;
+    module.add_class::<geminal::Geminal>()?;
+    module.add_class::<methods::ThreeBody>()?;
+    module.add_function(wrap_pyfunction!(command, module)?)?;
+    module.add_function(wrap_pyfunction!(methods::f12, module)?)?;
+    module.add_function(wrap_pyfunction!(run::check_memory, module)?)
+}

@@ -1,0 +1,78 @@
+"""Real MPI ranks against one process. GEMINT_MPI names a gemint built with the mpi feature."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+from conftest import DATA, ROOT
+from numpy.testing import assert_allclose
+
+import gemint
+
+BINARY = os.environ.get("GEMINT_MPI")
+pytestmark = pytest.mark.skipif(not BINARY, reason="GEMINT_MPI is not set")
+WATER = (
+    f"{ROOT}/examples/water.xyz --basis STO-3G --operator C12G13G23 --gaussian 1 --threshold 1e-9"
+)
+JOBS = [
+    WATER,
+    WATER + " --sparse",
+    f"{DATA}/lih.molden --orbitals 1-4 --operator C12G13 --slater 1",
+]
+
+SCRIPT = """
+import numpy as np, gemint
+from mpi4py import MPI
+comm, f = MPI.COMM_WORLD, gemint.Geminal.slater(1.0)
+basis = gemint.Basis.from_atoms([("Li", (0, 0, 0)), ("H", (0, 0, 1.6))], "STO-3G")
+for orbitals in (None, np.eye(6)[:, :2] + 0.1):
+    shared = gemint.integrals(basis, "C12G13", f, orbitals, comm=comm, threads=2)
+    assert np.abs(shared - gemint.integrals(basis, "C12G13", f, orbitals)).max() < 1e-13
+try:
+    gemint.integrals(basis, "C12", orbitals=np.full((6, 1), np.nan if comm.rank else 1), comm=comm)
+except (ValueError, RuntimeError) as error:
+    print("raised", error)
+"""
+
+
+def mpirun(ranks, *command):
+    allowed = ["OMPI_ALLOW_RUN_AS_ROOT", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM"]
+    settings = dict.fromkeys([*allowed, "OMPI_MCA_rmaps_base_oversubscribe"], "1")
+    # All ranks are on this machine, and talk through shared memory.
+    settings |= {"OMPI_MCA_btl": "self,vader", "OMPI_MCA_oob_tcp_if_include": "lo"}
+    arguments = ["mpirun", "-n", str(ranks), *map(str, command)]
+    environment = os.environ | settings
+    return subprocess.run(arguments, env=environment, capture_output=True, text=True, timeout=120)
+
+
+@pytest.mark.parametrize("job", JOBS, ids=["dense", "sparse", "orbitals"])
+@pytest.mark.parametrize("ranks", [1, 2, 4])
+def test_ranks_agree_with_one_process(tmp_path, job, ranks):
+    command = [BINARY, "integrals", *job.split(), "--threads", "2", "--output"]
+    subprocess.run([*command, tmp_path / "one.npy"], check=True)
+    run = mpirun(ranks, *command, tmp_path / "many.npy")
+    assert run.returncode == 0, run.stderr
+    assert run.stdout.count("checksum") == 1 and ("ranks" in run.stdout) == (ranks > 1)
+    one, many = (gemint.load(tmp_path / name) for name in ("one.npy", "many.npy"))
+    assert one.data.shape == many.data.shape
+    assert_allclose(many.dense(), one.dense(), rtol=0, atol=1e-13)
+
+
+@pytest.mark.parametrize("failing", [0, 1])
+def test_an_error_on_one_rank_ends_all(tmp_path, failing):
+    endless = "--basis cc-pVQZ --operator C12G13G23 --slater 1 --sparse --output".split()
+    good = [BINARY, "integrals", ROOT / "examples" / "water.xyz", *endless, tmp_path / "out.npy"]
+    commands = [good, good]
+    commands[failing] = (
+        [*good[:-1], "/nowhere/out.npy"] if failing == 0 else [*good[:2], "none.xyz", *good[3:]]
+    )
+    run = mpirun(1, *commands[0], ":", "-n", 1, *commands[1])
+    assert run.returncode != 0 and f"error on rank {failing}" in run.stderr
+    assert not (tmp_path / "out.npy").exists()
+
+
+def test_python_takes_a_communicator():
+    run = mpirun(3, sys.executable, "-c", SCRIPT)
+    assert run.returncode == 0, run.stderr
+    assert run.stdout.count("raised") == 3
