@@ -1,10 +1,11 @@
 //! A list of shells, and the numbering of their functions.
 
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use gemint_kernels::cartesians;
 
-use crate::shell::used_exponents;
+use crate::shell::{MAX_COEFFICIENTS, used_exponents};
 use crate::{Error, Shell};
 
 /// The angular part of the functions.
@@ -74,14 +75,20 @@ impl Basis {
                 .iter()
                 .flat_map(|shell| shell.contractions().map(move |c| (shell, c)))
                 .collect();
-            let share = |i: usize, j: usize| {
-                used_exponents(all[i]).any(|a| used_exponents(all[j]).any(|b| a == b))
-            };
+            let exponents = |k: usize| used_exponents(all[k]).map(f64::to_bits);
+            let last_user: HashMap<u64, usize> =
+                (0..all.len()).flat_map(|k| exponents(k).map(move |bits| (bits, k))).collect();
             let (mut start, mut end) = (0, 0);
             for k in 0..all.len() {
-                end = (end + 1..all.len()).rfind(|&later| share(k, later)).unwrap_or(end);
+                end = exponents(k).map(|bits| last_user[&bits]).fold(end, usize::max);
                 if k == end {
-                    shells.push(Shell::merged(&all[start..=end]));
+                    let primitives =
+                        (start..=end).flat_map(exponents).collect::<HashSet<_>>().len();
+                    shells.extend(
+                        all[start..=end]
+                            .chunks((MAX_COEFFICIENTS / primitives).max(1))
+                            .map(Shell::merged),
+                    );
                     (start, end) = (k + 1, k + 1);
                 }
             }

@@ -9,6 +9,7 @@ use crate::evaluate::{Batch, Evaluator, Sides};
 use crate::operator::Permutation;
 use crate::pair::ShellPair;
 use crate::screen::Screen;
+use crate::shell::MAX_COEFFICIENTS;
 use crate::threshold::Budget;
 use crate::{Basis, Block, Error, Monitor, Operator, Shard, Simd, Threshold};
 
@@ -36,6 +37,16 @@ pub(crate) struct Job {
 impl Engine {
     /// Prepares to compute `operator` over `basis`, with the processor's widest vectors.
     pub fn new(basis: &Basis, operator: &Operator, threshold: Threshold) -> Result<Self, Error> {
+        if basis
+            .shells()
+            .iter()
+            .any(|shell| shell.exponents().len() * shell.contractions().len() > MAX_COEFFICIENTS)
+        {
+            let cause = format!(
+                "a shell has more than {MAX_COEFFICIENTS} primitives times contractions; regroup or split it"
+            );
+            return Err(Error::Basis(cause));
+        }
         let job = Job {
             basis: basis.clone(),
             operator: operator.clone(),

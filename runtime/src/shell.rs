@@ -11,6 +11,8 @@ pub const MAX_L: usize = 6;
 const EXPONENTS: RangeInclusive<f64> = 1e-10..=1e14;
 pub(crate) const FARTHEST: f64 = 1e9;
 const MAX_PRIMITIVES: usize = 256;
+/// The most primitives times contractions in a shell that an engine takes. A pair stores the square.
+pub(crate) const MAX_COEFFICIENTS: usize = 2048;
 
 /// Gaussians of one centre and angular momentum, with one or more contractions of them.
 #[derive(Clone, Debug, PartialEq)]

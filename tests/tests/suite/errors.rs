@@ -1,6 +1,6 @@
 //! Bad input to the library gets an error that names the cause.
 
-use gemint::{Basis, Error, Form, Geminal, Geminals, Operator, Shell, Term};
+use gemint::{Basis, Engine, Error, Form, Geminal, Geminals, Operator, Shell, Term, Threshold};
 use gemint_tests::random::Random;
 use gemint_tests::{OPERATORS, basis, exact_engine};
 
@@ -110,4 +110,19 @@ fn inputs_at_the_limits_give_finite_values_or_an_error() {
     let engine =
         exact_engine(&basis("He 0 0 0", "STO-3G"), &Operator::parse("G13G23", huge).unwrap());
     assert_eq!(engine.dense(), Err(Error::Overflow));
+}
+
+#[test]
+fn a_shell_too_wide_to_pair_is_refused_until_it_is_regrouped() {
+    let exponents: Vec<f64> = (0..64).map(|k| 1.4_f64.powi(k)).collect();
+    let coefficients: Vec<f64> = (0..64 * 64).map(|k| 1.0 + f64::from(k % 65)).collect();
+    let basis = Basis::new(
+        vec![Shell::new(0, [0.0; 3], &exponents, &coefficients).unwrap()],
+        Form::Spherical,
+    )
+    .unwrap();
+    let engine =
+        |basis: &Basis| Engine::new(basis, &Operator::parse("C12", None).unwrap(), Threshold::ZERO);
+    assert_fails(engine(&basis), "more than 2048 primitives times contractions");
+    assert_eq!(engine(&basis.regrouped()).unwrap().basis().functions(), 64);
 }

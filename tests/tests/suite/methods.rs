@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
-use gemint::{Form, Geminal};
-use gemint_formats::{BasisSet, Molden, Orbitals, Text, read_geminals};
+use gemint::{Basis, Form, Geminal, Shell};
+use gemint_formats::{Molden, Orbitals, Text, read_geminals};
 use gemint_methods::{F12, Fit, Listing, Settings, ThreeBody};
 use gemint_tests::{assert_within, largest, repository};
 use serde_json::Value;
@@ -52,12 +52,18 @@ fn the_cabs_approximation_converges_to_the_exact_values() {
     let (molden, geminal) = lithium_hydride();
     let f12 = F12::new(&molden.orbitals, &geminal, 0, &Settings::default()).unwrap();
     let exact = f12.exact().unwrap();
-    let errors = ["6-31G", "cc-pVDZ-F12", "aug-cc-pVQZ"].map(|name| {
-        let cabs = f12
-            .with_cabs(
-                &BasisSet::named(name).unwrap().basis(&molden.molecule, Form::Spherical).unwrap(),
-            )
-            .unwrap();
+    // Even-tempered sets on both atoms, by their highest l and the ratio of their exponents.
+    let errors = [(1, 6.0_f64), (2, 3.5), (3, 2.3)].map(|(highest, ratio)| {
+        let exponents = (0..).map(|k| 0.05 * ratio.powi(k)).take_while(|&exponent| exponent < 40.0);
+        let places = molden
+            .molecule
+            .atoms()
+            .iter()
+            .flat_map(|atom| (0..=highest).map(move |l| (l, atom.position())));
+        let shells = places.flat_map(|(l, center)| {
+            exponents.clone().map(move |x| Shell::new(l, center, &[x], &[1.0]).unwrap())
+        });
+        let cabs = f12.with_cabs(&Basis::new(shells.collect(), Form::Spherical).unwrap()).unwrap();
         let differences: Vec<f64> = [cabs.v(), cabs.x()]
             .concat()
             .iter()
@@ -67,7 +73,7 @@ fn the_cabs_approximation_converges_to_the_exact_values() {
         largest(&differences)
     });
     assert!(
-        errors[1] < errors[0] / 5.0 && errors[2] < errors[0] / 20.0 && errors[2] < 1e-4,
+        errors[1] < errors[0] / 5.0 && errors[2] < errors[1] / 5.0 && errors[2] < 2e-5,
         "{errors:?}"
     );
 }

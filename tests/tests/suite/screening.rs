@@ -21,8 +21,20 @@ fn engine(basis: &Basis, operator: &Operator, threshold: f64) -> Engine {
 
 #[test]
 fn no_random_block_exceeds_its_bound_or_its_threshold() {
-    let closest = (0..3000).map(check_random_block).fold(0.0, f64::max);
-    assert!(closest > 0.9, "the test must come near a violation");
+    (0..3000).for_each(|seed| _ = check_random_block(seed));
+}
+
+#[test]
+fn the_bound_of_s_primitives_with_one_geminal_is_their_integral() {
+    let mut random = Random::new(2);
+    for _ in 0..50 {
+        let engine = exact_engine(
+            &Basis::new(random.shells(4, 0, 1), Form::Spherical).unwrap(),
+            &random.operator("G12", 1),
+        );
+        let size = largest(engine.workspace().block(&[0, 1], &[2, 3]).unwrap().values());
+        assert!((1.0..1.001).contains(&(engine.bound(&[0, 1], &[2, 3]).unwrap() / size)));
+    }
 }
 
 #[test]

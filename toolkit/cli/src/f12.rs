@@ -32,8 +32,8 @@ pub struct Arguments {
     file: PathBuf,
     #[command(flatten)]
     factor: Factor,
-    /// Leave the first N occupied orbitals out of the indices. Without =N, those of the atoms' noble-gas cores
-    #[arg(long, value_name = "N", num_args = 0..=1, alias = "frozen")]
+    /// Leave the first N occupied orbitals out of the indices. Without N, those of the atoms' noble-gas cores
+    #[arg(long, value_name = "N", num_args = 0..=1)]
     frozen_core: Option<Option<usize>>,
     /// Also give the CABS approximation with this auxiliary basis, and its error
     #[arg(long, value_name = "NAME_OR_FILE")]

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use gemint::{Block, Engine, Fold, Shard};
 use gemint_formats::{Npy, check_memory};
 
@@ -133,25 +133,35 @@ pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
         selection::select(list, orbitals).map(|numbers| (orbitals.coefficients(&numbers), numbers))
     };
     let chosen = arguments.orbitals.as_ref().map(choose).transpose()?;
-    let content = if arguments.sparse { Content::Sparse } else { Content::Dense };
-    let subject = Subject::new(
-        &engine,
-        content,
-        chosen.as_ref().map(|(coefficients, numbers)| (&numbers[..], &coefficients[..])),
-    );
-    let own = twox_hash::XxHash64::oneshot(0, &serde_json::to_vec(&subject)?);
-    ensure!(
-        cluster.gather(own).iter().all(|&other| other == own),
-        "the ranks were given different jobs"
-    );
     if chosen.is_some() || (arguments.output.is_some() && !arguments.sparse) {
-        let hint = if chosen.is_some() { "" } else { "; --sparse needs no such memory" };
-        check_memory(&subject.shape, cluster.neighbours())
-            .map_err(|error| anyhow::anyhow!("{error}{hint}"))?;
+        let (length, hint) = match &chosen {
+            Some((_, numbers)) => (numbers.len(), ""),
+            None => (engine.basis().functions(), "; --sparse needs no such memory"),
+        };
+        check_memory(&vec![length; 2 * engine.operator().electrons()], cluster.neighbours())
+            .map_err(|error| anyhow!("{error}{hint}"))?;
+    }
+    let content = if arguments.sparse { Content::Sparse } else { Content::Dense };
+    let subject = || {
+        Subject::new(
+            &engine,
+            content,
+            chosen.as_ref().map(|(coefficients, numbers)| (&numbers[..], &coefficients[..])),
+        )
+    };
+    if cluster.size() > 1 {
+        let own = twox_hash::XxHash64::oneshot(
+            arguments.output.is_some().into(),
+            &serde_json::to_vec(&subject())?,
+        );
+        ensure!(
+            cluster.gather(own).iter().all(|&other| other == own),
+            "the ranks were given different jobs"
+        );
     }
     let path = arguments.output.as_ref().filter(|_| cluster.rank() == 0);
     let mut output = path
-        .map(|path| Output::create(path, Description::new(subject, &arguments.job.basis)))
+        .map(|path| Output::create(path, Description::new(subject(), &arguments.job.basis)))
         .transpose()?;
 
     let (tally, coefficients) =

@@ -10,10 +10,6 @@ use gemint_formats::OutputFile;
 use twox_hash::XxHash64;
 
 use crate::description::{Content, Description};
-use crate::report::complain;
-
-/// The exit status of a run that a signal stopped.
-const INTERRUPTED: i32 = 130;
 
 /// The files that are being written. Whoever holds the lock is not interrupted.
 fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
@@ -21,15 +17,22 @@ fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
     PATHS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Makes Ctrl-C and a polite kill remove unfinished files.
+/// Makes Ctrl-C and a polite kill remove unfinished files. Without this, they still leave earlier
+/// files whole, so failing to set it up is harmless.
 pub fn handle_signals() {
-    // Without a handler a signal still leaves earlier files whole, so failing to set one is harmless.
-    let _ = ctrlc::try_set_handler(|| {
-        let paths = unfinished();
-        paths.iter().for_each(|path| _ = std::fs::remove_file(path));
-        complain("error", "interrupted");
-        std::process::exit(INTERRUPTED);
-    });
+    #[cfg(unix)]
+    if let Ok(mut signals) = signal_hook::iterator::Signals::new([
+        signal_hook::consts::SIGINT,
+        signal_hook::consts::SIGTERM,
+    ]) {
+        let _ = std::thread::Builder::new().spawn(move || {
+            let Some(signal) = signals.forever().next() else { return };
+            let paths = unfinished();
+            paths.iter().for_each(|path| _ = std::fs::remove_file(path));
+            crate::report::complain("error", "interrupted");
+            std::process::exit(128 + signal);
+        });
+    }
 }
 
 /// What is written to this goes to the data file, after any header.

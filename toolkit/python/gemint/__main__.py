@@ -8,7 +8,7 @@ from gemint import _native
 
 def main() -> None:
     """Runs the command on this process's arguments, and exits with its status."""
-    # The command sets its own handler, and will not replace Python's.
+    # The command handles Ctrl-C itself.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     sys.exit(_native.command(["gemint", *sys.argv[1:]]))
 

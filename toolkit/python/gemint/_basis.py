@@ -113,7 +113,7 @@ class Basis:
         array = real_array(coefficients, "orbitals")
         if array.ndim != 2 or array.shape[0] != self.functions or array.size == 0:
             raise ValueError(f"orbitals must have shape ({self.functions}, n), not {array.shape}")
-        return array * self._scales[:, None]
+        return np.asarray(array * self._scales[:, None])
 
     def __repr__(self) -> str:
         return f"<gemint.Basis of {self.functions} functions in {len(self._starts) - 1} shells>"

@@ -178,8 +178,8 @@ class Engine:
 
     def census(self) -> Census:
         """The survivors of each level of screening. A very large job is sampled."""
-        levels, *rest = self._native.census(options(self._threads, False))
-        return Census([Level(*level) for level in levels], *rest)
+        census = self._native.census(options(self._threads, False))
+        return Census([Level(*level) for level in census[0]], *census[1:])
 
 
 def integrals(

@@ -2,7 +2,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from pyscf import gto, scf
+from pyscf import gto, lib, scf
 
 import gemint
 
@@ -11,6 +11,9 @@ DATA = ROOT / "tests" / "data"
 WATER = "O 0 0 0.1173; H 0 0.7572 -0.4692; H 0.1 -0.7572 -0.4692"
 COMMAND = [sys.executable, "-m", "gemint"]
 SLATER = gemint.Geminal.slater(1.0)
+
+# PySCF's threads spin, and slow these small jobs down badly on a busy machine.
+lib.num_threads(1)
 
 # The grid reference is shared with the benchmark.
 sys.path.append(str(ROOT / "tests" / "peers"))

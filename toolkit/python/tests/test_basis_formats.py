@@ -16,7 +16,7 @@ STO-3G STO-6G 3-21G 6-31G 6-31G** 6-31++G* 6-311G** 6-311++G(2d,2p) cc-pVDZ cc-p
 aug-cc-pVDZ aug-cc-pVQZ cc-pVDZ-F12 cc-pVDZ-F12-OPTRI cc-pVTZ-RIFIT def2-SVP def2-TZVPP def2-QZVP
 def2-universal-JKFIT LANL2DZ pc-2 pcseg-1 ANO-RCC-VDZP Sapporo-DZP UGBS""".split()
 FORMATS = ["nwchem", "gaussian94", "psi4", "turbomole", "json"]
-ATOMS = [("H", (0.1, 0.2, 1.3)), ("O", (0, 0, 0)), ("S", (0.9, -1.1, 0.3))]
+ATOMS = [("C", (0.1, 0.2, 1.3)), ("O", (0, 0, 0)), ("S", (0.9, -1.1, 0.3))]
 
 
 def read(path, name, form):

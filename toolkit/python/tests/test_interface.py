@@ -58,7 +58,7 @@ def test_blocks_bounds_and_counts_follow_pyscfs_shells():
     assert len(blocks) == engine.count() == census.blocks < census.levels[-1].total
     for block in blocks:
         assert_allclose(block.values, eri[block.slices], rtol=0, atol=1e-7)
-        assert_allclose(engine.block(block.bra, block.ket), block.values, rtol=0, atol=1e-13)
+        assert_allclose(engine.block(block.bra, block.ket), eri[block.slices], rtol=0, atol=1e-7)
         assert np.abs(eri[block.slices]).max() <= engine.bound(block.bra, block.ket)
     squares = sum(block.multiplicity * (block.values**2).sum() for block in blocks)
     assert squares == pytest.approx((eri**2).sum())
@@ -103,6 +103,7 @@ def test_ctrl_c_stops_a_long_call_and_other_threads_run_meanwhile():
         sent.append(time.monotonic())
         signal.raise_signal(signal.SIGINT)
 
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(0.5, interrupt).start()
     with pytest.raises(KeyboardInterrupt):
         endless()

@@ -53,7 +53,7 @@ def test_ranks_agree_with_one_process(tmp_path, job, ranks):
     subprocess.run([*command, tmp_path / "one.npy"], check=True)
     run = mpirun(ranks, *command, tmp_path / "many.npy")
     assert run.returncode == 0, run.stderr
-    assert run.stdout.count("checksum") == 1 and ("ranks" in run.stdout) == (ranks > 1)
+    assert run.stdout.count("checksum") == 1 and ("\nranks" in run.stdout) == (ranks > 1)
     one, many = (gemint.load(tmp_path / name) for name in ("one.npy", "many.npy"))
     assert one.data.shape == many.data.shape
     assert_allclose(many.dense(), one.dense(), rtol=0, atol=1e-13)

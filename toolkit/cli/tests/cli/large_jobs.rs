@@ -120,7 +120,7 @@ mod unix {
 
     #[test]
     fn a_signal_leaves_an_earlier_file_whole() {
-        for (signal, status) in [("-INT", Some(130)), ("-TERM", Some(130)), ("-KILL", None)] {
+        for (signal, status) in [("-INT", Some(130)), ("-TERM", Some(143)), ("-KILL", None)] {
             let folder = Folder::new();
             folder.write("out.npy", "earlier");
             let mut child = folder
