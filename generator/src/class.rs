@@ -79,6 +79,11 @@ impl Class {
         self.0.iter().map(|pair| pair.high + pair.low).sum()
     }
 
+    /// The number of [`Class::targets`].
+    pub fn size(&self) -> usize {
+        self.0.iter().map(|pair| pair.degrees().flat_map(components).count()).product()
+    }
+
     /// The Cartesian integrals that the recurrence delivers, row-major over the electrons.
     pub fn targets(&self) -> Vec<[Component; MAX_ELECTRONS]> {
         self.product(|pair| pair.degrees().flat_map(components).collect())

@@ -159,7 +159,10 @@ impl Search {
         let (chosen, best) = stable
             .min_by_key(|(_, c)| (c.operations.unwrap_or(usize::MAX), c.intermediates))
             .expect("there is always a VRR path");
-        let unrolled = best.operations.is_some_and(|count| count <= unrolling.limit(&shape.class));
+        // Without Rys roots, the per-axis scheme adds to the sums once for eight points, and a kernel for each.
+        let additions = if shape.coupling.coulomb { 0 } else { shape.class.size() - 1 };
+        let unrolled =
+            best.operations.is_some_and(|count| count + additions <= unrolling.limit(&shape.class));
         Self { shape, candidates, chosen, unrolled }
     }
 
@@ -230,8 +233,7 @@ impl<'a> Planner<'a> {
                 (0..n).map(|e| pairs[code / pairs.len().pow(e as u32) % pairs.len()]).collect(),
             );
             // A class takes at least two operations for each target, which rules out most classes unsearched.
-            let targets = class.0.iter().map(|pair| pair.degrees().flat_map(components).count());
-            if 2 * targets.product::<usize>() <= self.unrolling.operations.max(2) {
+            if 2 * class.size() <= self.unrolling.operations.max(2) {
                 let plan = self.plan(operator, class);
                 if plan.search.unrolled
                     && !plans.iter().any(|p| Rc::ptr_eq(&p.search, &plan.search))

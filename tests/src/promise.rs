@@ -50,14 +50,14 @@ fn harsh_operator(random: &mut Random) -> Operator {
     }
 }
 
-/// Checks one random block's bound, and the block at a threshold near its size. Returns the
-/// block's largest integral over its bound.
-pub fn check_random_block(seed: u64) -> f64 {
+/// Checks one random block's bound, and the block at a threshold near its size. Its shells have at
+/// most `total_l` together. Returns the block's largest integral over its bound.
+pub fn check_random_block(seed: u64, total_l: usize) -> f64 {
     let mut random = Random::new(seed);
     let operator = harsh_operator(&mut random);
     let n = operator.electrons();
     let mut basis = harsh_basis(2 * n, 4, &mut random);
-    while basis.shells().iter().map(|shell| shell.l()).sum::<usize>() > 16 - n {
+    while basis.shells().iter().map(|shell| shell.l()).sum::<usize>() > total_l {
         basis = harsh_basis(2 * n, 4, &mut random);
     }
     let shells: Vec<usize> = (0..2 * n).collect();

@@ -55,14 +55,11 @@ pub(crate) fn find<V: Vector>(
         (false, [PairClass(3, 0), PairClass(1, 1)], []) => Some(geminal_2::fs_pp),
         (false, [PairClass(3, 0), PairClass(2, 0)], []) => Some(geminal_2::fs_ds),
         (false, [PairClass(3, 0), PairClass(2, 1)], []) => Some(geminal_2::fs_dp),
-        (false, [PairClass(3, 0), PairClass(2, 2)], []) => Some(geminal_2::fs_dd),
         (false, [PairClass(3, 0), PairClass(3, 0)], []) => Some(geminal_2::fs_fs),
         (false, [PairClass(3, 1), PairClass(1, 0)], []) => Some(geminal_2::fp_ps),
         (false, [PairClass(3, 1), PairClass(1, 1)], []) => Some(geminal_2::fp_pp),
         (false, [PairClass(3, 1), PairClass(2, 0)], []) => Some(geminal_2::fp_ds),
-        (false, [PairClass(3, 1), PairClass(3, 0)], []) => Some(geminal_2::fp_fs),
         (false, [PairClass(3, 2), PairClass(1, 0)], []) => Some(geminal_2::fd_ps),
-        (false, [PairClass(3, 2), PairClass(1, 1)], []) => Some(geminal_2::fd_pp),
         (false, [PairClass(3, 2), PairClass(2, 0)], []) => Some(geminal_2::fd_ds),
         (false, [PairClass(3, 3), PairClass(1, 0)], []) => Some(geminal_2::ff_ps),
         (false, [PairClass(1, 0), PairClass(1, 0), PairClass(1, 0)], []) => {
@@ -73,9 +70,6 @@ pub(crate) fn find<V: Vector>(
         }
         (false, [PairClass(1, 1), PairClass(1, 1), PairClass(1, 0)], []) => {
             Some(geminal_3::pp_pp_ps)
-        }
-        (false, [PairClass(1, 1), PairClass(1, 1), PairClass(1, 1)], []) => {
-            Some(geminal_3::pp_pp_pp)
         }
         (false, [PairClass(2, 0), PairClass(1, 0), PairClass(1, 0)], []) => {
             Some(geminal_3::ds_ps_ps)
@@ -107,14 +101,8 @@ pub(crate) fn find<V: Vector>(
         (false, [PairClass(2, 2), PairClass(1, 0), PairClass(1, 0)], []) => {
             Some(geminal_3::dd_ps_ps)
         }
-        (false, [PairClass(2, 2), PairClass(2, 0), PairClass(1, 0)], []) => {
-            Some(geminal_3::dd_ds_ps)
-        }
         (false, [PairClass(3, 0), PairClass(1, 0), PairClass(1, 0)], []) => {
             Some(geminal_3::fs_ps_ps)
-        }
-        (false, [PairClass(3, 0), PairClass(1, 1), PairClass(1, 0)], []) => {
-            Some(geminal_3::fs_pp_ps)
         }
         (false, [PairClass(3, 0), PairClass(2, 0), PairClass(1, 0)], []) => {
             Some(geminal_3::fs_ds_ps)

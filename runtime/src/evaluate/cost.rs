@@ -57,6 +57,16 @@ impl Sides {
         (setup + built * (4.0 + 2.0 * roots as f64)) * if self.gradient { 3.0 } else { 1.0 }
     }
 
+    /// The operations of a batch outside its loops.
+    pub(super) fn batch_cost(&self, class: &Class) -> f64 {
+        let sums: f64 = class
+            .electrons
+            .iter()
+            .map(|electron| (electron.kind.products() * electron.built()) as f64)
+            .product();
+        4000.0 + 12.0 * sums
+    }
+
     pub fn class_cost(&self, kinds: [PairKind; MAX_ELECTRONS], form: Form) -> ClassCost {
         let class = Class::new(self, kinds, [false; MAX_ELECTRONS]);
         let integrals =

@@ -92,6 +92,7 @@ pub(crate) struct Evaluator {
     monitor: Monitor,
     /// The engine's level, and one lane.
     levels: [Level; 2],
+    lanes: usize,
     workers: [Option<Box<dyn Evaluate>>; 2],
     /// The latest class, and which worker takes it.
     latest: (Class, usize),
@@ -104,6 +105,7 @@ impl Evaluator {
             sides,
             form,
             levels: [level, Level::ONE_LANE],
+            lanes: level.lanes(),
             workers: [None, None],
             latest: Default::default(),
         }
@@ -113,6 +115,8 @@ impl Evaluator {
     pub fn evaluate(&mut self, batch: &Batch<'_>) -> Result<Values<'_>, Error> {
         let mut class =
             Class::new(&self.sides, batch.tuplets[0].map(|pair| pair.kind), batch.swapped);
+        let count = split::best_count(&self.sides, &class, batch.tuplets, self.lanes);
+        let batch = &Batch { tuplets: &batch.tuplets[..count], ..*batch };
         if loss::is_likely(&class, batch.budgets[0])
             && self.sides.points(batch.tuplets[0]) >= PROBED_POINTS
         {
@@ -146,7 +150,7 @@ impl Evaluator {
 
     fn worker(&mut self, class: &Class) -> Result<&mut dyn Evaluate, Error> {
         if self.latest.0 != *class {
-            let bytes = class.checked_bytes(self.form)? * self.levels[0].lanes() as u128;
+            let bytes = class.checked_bytes(self.form)? * self.lanes as u128;
             self.latest = (*class, usize::from(bytes > VECTOR_MEMORY_LIMIT));
         }
         let width = self.latest.1;

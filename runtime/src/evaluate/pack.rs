@@ -26,7 +26,7 @@ pub(super) struct Packed<V> {
     pub pairs: [PackedPairs<V>; MAX_ELECTRONS],
     pub terms: [Vec<Terms<V>>; 2],
     /// The split that `terms` is whole for.
-    terms_split: Option<Split>,
+    terms_split: Option<[usize; LOOPS]>,
 }
 
 /// Columns `start..start + 8` of a row for each lane.
@@ -76,22 +76,9 @@ impl<V: Vector> Packed<V> {
         self.terms_split = None;
     }
 
-    /// The number of points in each lane.
-    #[cfg(feature = "instrument")]
-    pub fn steps(&self, sides: &Sides) -> f64 {
-        let primitives = self.pairs[..sides.electrons()].iter().map(|pairs| pairs.primitives.len());
-        primitives.chain(self.terms.iter().map(Vec::len)).map(|length| length as f64).product()
-    }
-
     pub fn assign(&mut self, sides: &Sides, batch: &Batch<'_>) {
         let tuplets = &batch.tuplets[..batch.tuplets.len().min(V::LANES)];
-        let mut lengths = [1; LOOPS];
-        for (depth, &e) in sides.order.iter().enumerate() {
-            lengths[depth] =
-                tuplets.iter().map(|tuplet| tuplet[e].primitives()).fold(1, usize::max);
-        }
-        lengths[MAX_ELECTRONS..].copy_from_slice(&[sides.terms[0].len(), sides.terms[1].len()]);
-        let split = Split::new(lengths, V::LANES / tuplets.len());
+        let split = Split::new(sides, tuplets, V::LANES);
         for (depth, &e) in sides.order.iter().enumerate() {
             // Spare lanes repeat the last tuplet, and are never read.
             let lanes = std::array::from_fn(|lane| {
@@ -100,9 +87,9 @@ impl<V: Vector> Packed<V> {
                     split.first_item(depth, lane),
                 )
             });
-            self.pairs[depth].assign(&lanes, lengths[depth], split.ways[depth]);
+            self.pairs[depth].assign(&lanes, split.lengths[depth], split.ways[depth]);
         }
-        if self.terms_split.replace(split) != Some(split) {
+        if self.terms_split.replace(split.ways) != Some(split.ways) {
             for side in 0..2 {
                 pack_terms(&sides.terms[side], &split, MAX_ELECTRONS + side, &mut self.terms[side]);
             }

@@ -135,7 +135,7 @@ impl<V: Vector> Worker<V> {
             .iter()
             .map(|&tuplet| self.sides.points(tuplet))
             .sum();
-        let all = V::LANES as f64 * self.packed.steps(&self.sides);
+        let all = V::LANES as f64 * self.packed.split.steps();
         let (cost, mut lanes) =
             (self.sides.point_cost(&self.class), crate::instrument::LANES.lock().unwrap());
         *lanes = [lanes[0] + cost * useful, lanes[1] + cost * all];

@@ -263,6 +263,12 @@ impl Walker<'_> {
                 let least = if self.cutoff > 0.0 { self.cutoff / (factor * others) } else { 0.0 };
                 self.tally.effort +=
                     run.weight * self.list(level, entry.pairs[0], least, &mut list);
+                if self.tree.quick {
+                    // With two electrons the whole list is one run, whose order does not matter.
+                    list.retain(|entry| entry.key * factor >= self.cutoff);
+                } else {
+                    sort(&mut list);
+                }
             }
             self.lists[level] = list;
         }
@@ -311,7 +317,6 @@ impl Walker<'_> {
                 0.0
             }
         };
-        sort(list);
         effort + 60.0 * list.len() as f64
     }
 

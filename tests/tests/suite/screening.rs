@@ -21,7 +21,7 @@ fn engine(basis: &Basis, operator: &Operator, threshold: f64) -> Engine {
 
 #[test]
 fn no_random_block_exceeds_its_bound_or_its_threshold() {
-    (0..3000).for_each(|seed| _ = check_random_block(seed));
+    (0..3000).for_each(|seed| _ = check_random_block(seed, 13));
 }
 
 #[test]

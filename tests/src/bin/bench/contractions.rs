@@ -20,13 +20,13 @@ pub fn over_orbitals(engine: &Engine, orbitals: &[f64]) -> Vec<f64> {
         .into_values()
 }
 
-/// Each four-electron operator of LiH with a fold of every kind, against its dense tensor.
+/// Each four-electron operator of H2 with a fold of every kind, against its dense tensor.
 pub fn run(table: &mut Table) {
-    let basis = basis("Li 0 0 0\nH 0 0 1.6", "STO-3G");
-    let orbitals = [0.991, -0.167, 0.033, 0.454, 0.0, 0.0, 0.0, 0.0, -0.006, 0.346, 0.004, 0.549];
+    let basis = basis("H 0 0 0\nH 0 0 0.74", "6-31G");
+    let orbitals = [0.327, 0.123, 0.272, 1.709, 0.327, -0.123, 0.272, -1.709];
     let density: Vec<f64> = orbitals
         .chunks(2)
-        .flat_map(|a| orbitals.chunks(2).map(move |b| 2.0 * (a[0] * b[0] + a[1] * b[1])))
+        .flat_map(|a| orbitals.chunks(2).map(move |b| 2.0 * a[0] * b[0]))
         .collect();
     let folds = [
         Fold::Atomic,
@@ -43,7 +43,7 @@ pub fn run(table: &mut Table) {
             &folds,
         );
         let differences: Vec<f64> = found.iter().zip(expected.values).map(|(a, b)| a - b).collect();
-        table.row(format!("contraction LiH STO-3G {operator}"), time, "s", Target::None);
+        table.row(format!("contraction H2 6-31G {operator}"), time, "s", Target::None);
         table.row(
             "  largest difference from the dense tensor",
             largest(&differences),

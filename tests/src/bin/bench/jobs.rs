@@ -98,7 +98,7 @@ fn uncontracted_lanes(table: &mut Table) {
         )
         .unwrap()
     };
-    for (operator, shells) in [("C12", 12), ("C12G13", 3)] {
+    for (operator, shells) in [("C12", 12), ("C12G13", 4)] {
         let engine = engine(
             &Basis::new((0..shells).map(shell).collect(), Form::Spherical).unwrap(),
             operator,

@@ -21,7 +21,7 @@ const TARGETS: [(&str, &str, f64); 8] = [
 
 /// Seconds for each primitive tuplet and combination of terms. Every shell has its own centre and
 /// three primitives, or two in classes above p and with four electrons.
-pub fn time_per_point(name: &str, class: &str, simd: Simd) -> f64 {
+pub fn time_per_point(name: &str, class: &str, budget: f64) -> f64 {
     let operator = Operator::parse(name, Geminal::slater(1.0).unwrap()).unwrap();
     let n = operator.electrons();
     let primitives = if n == 4 || (n == 3 && class.contains("dd")) { 2 } else { 3 };
@@ -35,9 +35,10 @@ pub fn time_per_point(name: &str, class: &str, simd: Simd) -> f64 {
     };
     let basis = Basis::new(letters.enumerate().map(shell).collect(), Form::Spherical).unwrap();
     let shells: Vec<usize> = (0..2 * n).collect();
-    let mut workspace = exact_engine(&basis, &operator).with_simd(simd).workspace();
-    let time =
-        best_seconds(0.25, || _ = black_box(workspace.block(&shells[..n], &shells[n..]).unwrap()));
+    let mut workspace = exact_engine(&basis, &operator).workspace();
+    let time = best_seconds(budget, || {
+        _ = black_box(workspace.block(&shells[..n], &shells[n..]).unwrap())
+    });
     time / (primitives.pow(2 * n as u32) * 6_usize.pow(operator.geminals().len() as u32)) as f64
 }
 
@@ -47,7 +48,7 @@ pub fn run(table: &mut Table) {
     for (name, class, limit) in TARGETS {
         table.row(
             format!("kernel {name} ({class})"),
-            time_per_point(name, class, Simd::best()) * peak,
+            time_per_point(name, class, 0.5) * peak,
             "slots",
             Target::AtMost(limit),
         );

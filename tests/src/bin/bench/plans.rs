@@ -1,6 +1,5 @@
 //! The generator's choice against the alternatives: other paths, and the other scheme.
 
-use gemint::Simd;
 use gemint::instrument::{PLAN, Plan};
 use gemint_kernels::TRIALS;
 
@@ -13,10 +12,9 @@ pub fn run(table: &mut Table) {
             [Plan::Chosen, Plan::PerAxis].into_iter().chain((0..trials).map(Plan::Trial)).collect();
         let mut times = vec![f64::INFINITY; plans.len()];
         // Rounds in turn spread the machine's noise over all plans.
-        for (k, &plan) in [plans.iter().enumerate(), plans.iter().enumerate()].into_iter().flatten()
-        {
+        for (k, &plan) in plans.iter().enumerate().cycle().take(12 * plans.len()) {
             *PLAN.lock().unwrap() = plan;
-            times[k] = times[k].min(time_per_point(name, class, Simd::best()));
+            times[k] = times[k].min(time_per_point(name, class, 0.02));
         }
         *PLAN.lock().unwrap() = Plan::Chosen;
         let fastest = times.iter().copied().fold(f64::INFINITY, f64::min);

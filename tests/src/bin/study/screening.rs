@@ -98,7 +98,9 @@ pub fn strength() {
 
 /// The property tests of the bounds, on a million tuplets.
 pub fn promise() {
-    let closest = (0..1_000_000).into_par_iter().map(check_random_block).reduce(|| 0.0, f64::max);
+    // Large classes take most of the time, and are a share of the sample.
+    let check = |seed: u64| check_random_block(seed, if seed.is_multiple_of(32) { 13 } else { 6 });
+    let closest = (0..1_000_000).into_par_iter().map(check).reduce(|| 0.0, f64::max);
     println!("1000000 single blocks: no violation; the closest reaches {closest:.6} of its bound");
     let blocks: u128 = (0..2000).into_par_iter().map(|seed| check_random_job(seed)[1]).sum();
     println!("2000 jobs of {blocks} blocks in all: no violation");
