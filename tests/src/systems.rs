@@ -65,4 +65,4 @@ pub fn benzene() -> String {
 }
 
 /// The water of the README.
-pub const WATER: &str = include_str!("../../examples/water.xyz");
+pub const WATER: &str = "O 0 0 0.1173\nH 0 0.7572 -0.4692\nH 0 -0.7572 -0.4692";

@@ -5,15 +5,22 @@ use std::ops::ControlFlow;
 use gemint_kernels::MAX_ELECTRONS;
 use rayon::prelude::*;
 
+use super::model::Model;
 use super::tree::{sample, scramble};
 use super::{Sampling, Screen};
 use crate::Engine;
 use crate::evaluate::seconds;
 use crate::operator::Permutation;
+use crate::pair::ShellPair;
 
 const LEVEL_NAMES: [&str; MAX_ELECTRONS] = ["pairs", "quartets", "sextets", "octets"];
 /// The effort, in about nanoseconds, beyond which a census samples.
 const EXACT_EFFORT: f64 = 2e10;
+
+/// How many first pairs a sample follows, and how many entries of each later list.
+const ROUGH_SAMPLE: [usize; 2] = [32, 8];
+const PILOT_SAMPLE: [usize; 2] = [128, 16];
+const FINE_SAMPLE: [usize; 2] = [1024, 48];
 
 /// The tuplets of one size.
 #[derive(Clone, Debug, PartialEq)]
@@ -67,70 +74,122 @@ fn orbits(pairs: u128, electrons: &[usize], symmetries: &[Permutation]) -> u128 
 impl Engine {
     /// The exact number of blocks that [`Engine::for_each_block`] visits.
     pub fn count_blocks(&self) -> u128 {
-        let screen = self.screen();
-        if self.threshold().value() == 0.0 {
-            self.total(screen, self.operator().electrons())
+        if self.screens() {
+            self.count(self.screen(), Sampling::ALL).blocks
         } else {
-            self.count(screen, Sampling::ALL).blocks
+            self.unscreened_census().blocks
         }
     }
 
-    /// Counts the survivors of each level, and estimates the job's size. It takes seconds at most:
-    /// where [`Engine::count_blocks`] would take longer, it samples.
+    /// Counts the survivors of each level, and estimates the job's size. It takes seconds: where
+    /// [`Engine::count_blocks`] would take much longer, it samples.
     pub fn census(&self) -> Census {
-        self.census_of(self.screen())
+        if self.screens() { self.census_of(self.screen()) } else { self.unscreened_census() }
+    }
+
+    /// The count that a census gives when it samples, to test it where the exact one is known.
+    #[cfg(feature = "instrument")]
+    #[doc(hidden)]
+    pub fn sampled_blocks(&self) -> f64 {
+        self.count(self.screen(), Sampling::of(self.screen(), FINE_SAMPLE)).kept
+            [self.operator().electrons() - 1]
+    }
+
+    fn screens(&self) -> bool {
+        self.threshold().value() > 0.0
     }
 
     /// A quick estimate of a job's modelled cost.
     pub(super) fn pilot_operations(&self, screen: &Screen) -> f64 {
-        self.count(screen, Sampling::of(screen, 32, 8)).operations
+        self.count(screen, Sampling::of(screen, ROUGH_SAMPLE)).operations
     }
 
     pub(crate) fn census_of(&self, screen: &Screen) -> Census {
-        let pilot = self.count(screen, Sampling::of(screen, 128, 16));
-        let screens = self.threshold().value() > 0.0;
-        let is_estimate = screens && pilot.effort > EXACT_EFFORT;
-        let totals = match (screens, is_estimate) {
-            (false, _) => pilot,
-            (true, false) => self.count(screen, Sampling::ALL),
-            (true, true) => self.count(screen, Sampling::of(screen, 1024, 48)),
-        };
-        let n = self.operator().electrons();
-        let level = |k: usize| {
-            let total = self.total(screen, k + 1);
-            let kept = match k {
-                _ if !screens => total,
-                _ if k + 1 == n && !is_estimate => totals.blocks,
+        if !self.screens() {
+            return self.unscreened_census();
+        }
+        let pilot = self.count(screen, Sampling::of(screen, PILOT_SAMPLE));
+        let is_estimate = pilot.effort > EXACT_EFFORT;
+        let totals = self.count(
+            screen,
+            if is_estimate { Sampling::of(screen, FINE_SAMPLE) } else { Sampling::ALL },
+        );
+        let mut levels = self.all_tuplets();
+        let last = levels.len() - 1;
+        for (k, level) in levels.iter_mut().enumerate() {
+            level.kept = match k {
+                _ if k == last && !is_estimate => totals.blocks,
                 0 => screen.pairs.len() as u128,
-                _ => (totals.kept[k] as u128).min(total),
+                _ => (totals.kept[k] as u128).min(level.total),
             };
-            LevelCount { name: LEVEL_NAMES[k], total, kept }
-        };
-        let levels: Vec<LevelCount> = (0..n).map(level).collect();
-        let blocks = levels[n - 1].kept;
+        }
         let sampled = if is_estimate { totals } else { pilot };
-        let scale = blocks as f64 / sampled.kept[n - 1].max(1.0);
+        self.scaled(
+            levels,
+            is_estimate,
+            [sampled.kept[last], sampled.integrals, sampled.operations],
+        )
+    }
+
+    /// A census from its levels, and from the blocks, integrals and operations of a sample.
+    fn scaled(
+        &self,
+        levels: Vec<LevelCount>,
+        is_estimate: bool,
+        [sample, integrals, operations]: [f64; 3],
+    ) -> Census {
+        let blocks = levels[levels.len() - 1].kept;
+        let scale = blocks as f64 / sample.max(1.0);
         Census {
             levels,
             blocks,
             is_estimate,
-            integrals: sampled.integrals * scale,
-            seconds: seconds(sampled.operations * scale, self.simd().lanes()),
+            integrals: integrals * scale,
+            seconds: seconds(operations * scale, self.simd().lanes()),
         }
     }
 
-    /// All tuplets of the first `count` levels, with the symmetry that the walk removes there.
-    fn total(&self, screen: &Screen, count: usize) -> u128 {
-        let (shells, electrons) =
-            (self.basis().shells().len() as u128, &screen.electrons()[..count]);
-        let is_reduced = count == self.operator().electrons()
-            || (count == screen.outer.stages.len() && screen.crossing.len() == 1);
-        let symmetries = &self.job.symmetries;
-        orbits(
-            shells * (shells + 1) / 2,
-            electrons,
-            if is_reduced { symmetries } else { &symmetries[..1] },
-        )
+    /// Without screening, no list is needed: there would be N² pairs in it.
+    fn unscreened_census(&self) -> Census {
+        const DRAWS: u32 = 1000;
+        let (mut pairs, mut sums): ([ShellPair; MAX_ELECTRONS], _) =
+            (Default::default(), [DRAWS.into(), 0.0, 0.0]);
+        let (sides, mut seed) = (&self.job.sides, 0);
+        for draw in 0..DRAWS {
+            for pair in &mut pairs {
+                let [a, b] = [0, 1].map(|_| {
+                    seed = scramble(seed, draw);
+                    seed % self.basis().shells().len()
+                });
+                pair.outline(self.basis(), a, b);
+            }
+            let cost =
+                sides.class_cost(pairs.each_ref().map(|pair| pair.kind), self.basis().form());
+            sums[1] += cost.integrals;
+            sums[2] += cost.operations(sides.primitive_tuplets(pairs.each_ref()), f64::INFINITY);
+        }
+        self.scaled(self.all_tuplets(), false, sums)
+    }
+
+    /// Every level with all its tuplets kept, less the symmetry that the walk removes there.
+    fn all_tuplets(&self) -> Vec<LevelCount> {
+        let (model, symmetries, shells) = (
+            Model::new(self.operator()),
+            &self.job.symmetries,
+            self.basis().shells().len() as u128,
+        );
+        let electrons: Vec<usize> = model.levels().map(|level| level.electron).collect();
+        let level = |count: usize| {
+            let is_reduced = count == electrons.len()
+                || (count == model.trees[0].len() && !model.is_crossed_by(symmetries));
+            let total = orbits(
+                shells * (shells + 1) / 2,
+                &electrons[..count],
+                if is_reduced { symmetries } else { &symmetries[..1] },
+            );
+            LevelCount { name: LEVEL_NAMES[count - 1], total, kept: total }
+        };
+        (1..=electrons.len()).map(level).collect()
     }
 
     fn count(&self, screen: &Screen, sampling: Sampling) -> Totals {

@@ -53,7 +53,7 @@ impl Sampling {
     const ALL: Self = Self { root_stride: 1, breadth: usize::MAX };
 
     /// A sample of about so many first pairs.
-    fn of(screen: &Screen, roots: usize, breadth: usize) -> Self {
+    fn of(screen: &Screen, [roots, breadth]: [usize; 2]) -> Self {
         Self { root_stride: screen.pairs.len().div_ceil(roots).max(1), breadth }
     }
 }
@@ -112,8 +112,7 @@ impl Screen {
         let [outer, inner] = &model.trees;
         let all = operator.symmetries();
         let identity = vec![all[0]];
-        let crosses =
-            all.iter().any(|p| inner.iter().any(|level| p[level.electron] != level.electron));
+        let crosses = model.is_crossed_by(&all);
         let twins = crosses && all.len() == 2 && outer.len() == inner.len();
         let (within, crossing) =
             if crosses { (identity.clone(), all) } else { (all, identity.clone()) };

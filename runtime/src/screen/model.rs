@@ -8,6 +8,7 @@ use std::f64::consts::{E, FRAC_2_PI, SQRT_2};
 
 use gemint_kernels::SOFTENING;
 
+use crate::operator::Permutation;
 use crate::{Geminal, Operator, Term};
 
 /// Beyond this exponent, and ten times the lowest, a geminal's terms are bounded together.
@@ -137,6 +138,13 @@ impl Model {
                 * operator.charges().iter().map(|point| point.charge.abs()).sum::<f64>();
         }
         Self { trees, scale }
+    }
+
+    /// Whether one of the symmetries moves an electron of the inner side.
+    pub fn is_crossed_by(&self, symmetries: &[Permutation]) -> bool {
+        symmetries
+            .iter()
+            .any(|p| self.trees[1].iter().any(|level| p[level.electron] != level.electron))
     }
 
     pub fn levels(&self) -> impl Iterator<Item = &Level> + Clone {

@@ -163,3 +163,13 @@ fn blocks_grow_linearly_without_a_free_coulomb_end_and_quadratically_with_one() 
         assert!(exponent <= limit && exponent > limit - 0.5, "{name}: {exponent}");
     }
 }
+
+#[test]
+fn a_sampled_count_is_near_the_exact_one() {
+    let basis = basis(&water_cluster(7), "6-31G");
+    for name in ["G13G23", "C12G13", "C12G14G23", "C12G13G34"] {
+        let engine = engine(&basis, &slater(name), if name.len() > 6 { 1e-4 } else { 1e-8 });
+        let ratio = engine.sampled_blocks() / engine.count_blocks() as f64;
+        assert!((ratio - 1.0).abs() < 0.1 && ratio != 1.0, "{name}: {ratio}");
+    }
+}

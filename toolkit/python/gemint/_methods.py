@@ -91,6 +91,7 @@ def tcdump(
     if hdf5:
         import h5py
     reference = _reference(mf)
+    # Making the folder also shows an unwritable path before the work.
     with tempfile.TemporaryDirectory(prefix=".gemint-", dir=os.path.dirname(target)) as folder:
         how = options(threads, progress)
         result = _native.ThreeBody(reference, unwrap(geminal), pymes, threshold, how)

@@ -7,6 +7,8 @@ use gemint::{Engine, Geminal, Operator, Shard, Threshold};
 use gemint_tests::basis;
 use gemint_tests::systems::water_cluster;
 
+const ROUNDS: usize = 6;
+
 /// Starts from nothing, as a process of its own would.
 fn engine(shard: Shard) -> Engine {
     let operator = Operator::parse("C12G13", Geminal::slater(1.0).unwrap()).unwrap();
@@ -32,9 +34,11 @@ pub fn run() {
         engine(Shard::WHOLE).count_blocks()
     );
     let time = |k| seconds(|| engine(Shard::new(k, 64).unwrap()).for_each_block(|_| {}).unwrap());
-    // The better of two rounds, so that the machine's noise is not taken for imbalance.
-    let first: Vec<f64> = (1..=64).map(time).collect();
-    let times: Vec<f64> = (1..=64).map(|k| time(k).min(first[k - 1])).collect();
+    // The best of several rounds, so that the machine's noise is not taken for imbalance.
+    let mut times = [f64::INFINITY; 64];
+    for k in (0..64).cycle().take(ROUNDS * 64) {
+        times[k] = times[k].min(time(k + 1));
+    }
     println!(
         "64 shards: {:.1} s in all; slowest over mean {:.3} by time",
         times.iter().sum::<f64>(),

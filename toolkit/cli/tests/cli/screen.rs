@@ -33,7 +33,7 @@ fn screen_counts_the_blocks_that_integrals_computes() {
 
 #[test]
 fn counts_past_64_bits_do_not_overflow() {
-    let output = helium(200)
+    let output = helium(2000)
         .run("screen he.xyz --basis 6-31G --operator C12G13G34 --slater 1 --threshold 0 --json");
-    assert!(output.contains(&format!("\"blocks\": {}", 80_200_u128.pow(4))), "{output}");
+    assert!(output.contains(&format!("\"blocks\": {}", 8_002_000_u128.pow(4))), "{output}");
 }
