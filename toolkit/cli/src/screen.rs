@@ -77,8 +77,10 @@ pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
     }
     writeln!(output)?;
     let how = if outcome.estimate { "an estimate, from a sample" } else { "exact" };
-    let sizes =
-        [outcome.estimated_integrals * 8.0, outcome.dense_bytes].map(gemint_formats::format_size);
+    // A sparse record is a value and two indices for each electron.
+    let record = size_of::<f64>() + 2 * engine.operator().electrons() * size_of::<u32>();
+    let sizes = [outcome.estimated_integrals * record as f64, outcome.dense_bytes]
+        .map(gemint_formats::format_size);
     Ok(report::summary(&[
         ("blocks", format!("{} ({how})", outcome.blocks)),
         ("integrals", format!("about {}", HumanFloatCount(outcome.estimated_integrals))),
@@ -86,6 +88,6 @@ pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
             "time",
             format!("about {} on {threads} threads", report::duration(outcome.estimated_seconds)),
         ),
-        ("output", format!("about {} of unique values; {} as a dense tensor", sizes[0], sizes[1])),
+        ("output", format!("about {} with --sparse; {} as a dense tensor", sizes[0], sizes[1])),
     ])?)
 }
