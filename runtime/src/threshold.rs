@@ -14,14 +14,17 @@ impl Threshold {
     /// Screens nothing.
     pub const ZERO: Self = Self(0.0);
 
-    /// A threshold of zero or more.
+    /// No bound is below this: the factors of a smaller one may have underflowed.
+    pub(crate) const LEAST: f64 = 1e-200;
+
+    /// A threshold of zero or more. One below 1e-200 counts as zero.
     pub fn new(value: f64) -> Result<Self, Error> {
         if !value.is_finite() {
             Err(Error::Argument(format!("threshold {value} is not a finite number")))
         } else if value < 0.0 {
             Err(Error::Argument(format!("threshold {value:e} is negative")))
         } else {
-            Ok(Self(value.abs()))
+            Ok(if value < Self::LEAST { Self::ZERO } else { Self(value) })
         }
     }
 

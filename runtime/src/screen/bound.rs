@@ -4,7 +4,7 @@ use super::envelope::Ball;
 use super::key::Role;
 use super::model::Model;
 use crate::pair::ShellPair;
-use crate::{Engine, Error};
+use crate::{Engine, Error, Threshold};
 
 impl Engine {
     /// A number that no integral of the block exceeds in magnitude. It does not depend on the threshold.
@@ -31,6 +31,6 @@ impl Engine {
         if let [(a, a_ball), (b, b_ball)] = ends[..] {
             bound /= (a * b * a_ball.gap(&b_ball)).max(1.0);
         }
-        Ok(bound.max(f64::MIN_POSITIVE))
+        Ok(bound.max(Threshold::LEAST))
     }
 }

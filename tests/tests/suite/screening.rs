@@ -25,6 +25,13 @@ fn no_random_block_exceeds_its_bound_or_its_threshold() {
 }
 
 #[test]
+fn blocks_at_the_edge_of_underflow_keep_the_promise() {
+    for seed in [814_468, 894_266] {
+        check_random_block(seed, 6);
+    }
+}
+
+#[test]
 fn the_bound_of_s_primitives_with_one_geminal_is_their_integral() {
     let mut random = Random::new(2);
     for _ in 0..50 {
