@@ -148,6 +148,9 @@ pub(crate) fn on_threads<T: Send>(
     });
     let result = pool.build().map(|pool| pool.install(work));
     workers.into_iter().for_each(|worker| _ = worker.join());
+    // rayon's collector lists ended threads behind tagged pointers, which leak checkers take for
+    // lost memory. This takes them off that list.
+    crossbeam_epoch::pin().flush();
     result.map_err(|error| {
         Failure(GEMINT_ERROR_INTERNAL, format!("cannot start the threads: {error}"))
     })?
