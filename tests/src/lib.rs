@@ -185,3 +185,10 @@ pub fn assert_close(found: &[f64], expected: &[f64], what: impl std::fmt::Displa
     assert!(largest(expected) > 0.0, "{what}: nothing to compare with");
     assert_within(found, expected, 1e-12 * largest(expected), what);
 }
+
+/// The time that `work` takes.
+pub fn seconds(work: impl FnOnce()) -> f64 {
+    let start = std::time::Instant::now();
+    work();
+    start.elapsed().as_secs_f64()
+}

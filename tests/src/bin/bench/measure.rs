@@ -4,12 +4,7 @@ use std::hint::black_box;
 use std::time::Instant;
 
 use gemint_kernels::{Level, Task, Vector};
-
-pub fn seconds(work: impl FnOnce()) -> f64 {
-    let start = Instant::now();
-    work();
-    start.elapsed().as_secs_f64()
-}
+pub use gemint_tests::seconds;
 
 /// The shortest time of as many runs as fit in `budget` seconds, and of at least two.
 pub fn best_seconds(budget: f64, mut work: impl FnMut()) -> f64 {

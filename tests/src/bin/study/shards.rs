@@ -1,11 +1,10 @@
 //! How evenly a job divides into shards, and how much of it every shard repeats.
 
 use std::ops::ControlFlow;
-use std::time::Instant;
 
 use gemint::{Engine, Geminal, Operator, Shard, Threshold};
-use gemint_tests::basis;
 use gemint_tests::systems::water_cluster;
+use gemint_tests::{basis, seconds};
 
 const ROUNDS: usize = 6;
 
@@ -15,12 +14,6 @@ fn engine(shard: Shard) -> Engine {
     Engine::new(&basis(&water_cluster(3), "6-31G"), &operator, Threshold::new(1e-8).unwrap())
         .unwrap()
         .with_shard(shard)
-}
-
-fn seconds(work: impl FnOnce()) -> f64 {
-    let start = Instant::now();
-    work();
-    start.elapsed().as_secs_f64()
 }
 
 fn slowest_over_mean(values: &[f64]) -> f64 {
