@@ -8,7 +8,7 @@ use std::sync::{Mutex, PoisonError};
 use gemint_kernels::{MAX_ELECTRONS, MAX_LANES};
 use rayon::prelude::*;
 
-use crate::evaluate::{Batch, Evaluator};
+use crate::evaluate::{Batch, Computed, Evaluator};
 use crate::instrument::{Stage, enter};
 use crate::screen::{Screen, Tuplet};
 use crate::{Engine, Error};
@@ -77,7 +77,7 @@ impl<'a> Batcher<'a> {
     pub fn compute<E, F>(&self, chunk: &mut Vec<Item>, deliver: &F) -> Result<(), E>
     where
         E: From<Error> + Send,
-        F: Fn(Tuplet, u32, &[f64]) -> Result<(), E> + Sync,
+        F: Fn(Tuplet, u32, Computed<'_>) -> Result<(), E> + Sync,
     {
         enter(Stage::Setup);
         // The largest classes go first, which leaves small ones to even out the threads.
@@ -111,7 +111,7 @@ impl<'a> Batcher<'a> {
         &self,
         evaluator: &mut Evaluator,
         mut batch: &[Item],
-        deliver: &impl Fn(Tuplet, u32, &[f64]) -> Result<(), E>,
+        deliver: &impl Fn(Tuplet, u32, Computed<'_>) -> Result<(), E>,
     ) -> Result<(), E> {
         while !batch.is_empty() && !self.failed.load(Ordering::Relaxed) {
             let in_lane = |lane: usize| batch[lane.min(batch.len() - 1)].tuplet;

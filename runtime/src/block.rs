@@ -3,6 +3,7 @@
 use gemint_kernels::MAX_ELECTRONS;
 
 use crate::Basis;
+use crate::evaluate::Computed;
 
 /// The integrals ⟨a1..an| operator |b1..bn⟩ over one shell for each index.
 #[derive(Clone, Copy, Debug)]
@@ -12,6 +13,7 @@ pub struct Block<'a> {
     shape: [usize; 2 * MAX_ELECTRONS],
     multiplicity: usize,
     values: &'a [f64],
+    loss: Option<f64>,
 }
 
 impl<'a> Block<'a> {
@@ -20,7 +22,7 @@ impl<'a> Block<'a> {
         basis: &Basis,
         pairs: impl ExactSizeIterator<Item = [usize; 2]>,
         multiplicity: usize,
-        values: &'a [f64],
+        Computed { values, loss }: Computed<'a>,
     ) -> Self {
         let electrons = pairs.len();
         let mut shells = [0; 2 * MAX_ELECTRONS];
@@ -28,7 +30,7 @@ impl<'a> Block<'a> {
             (shells[electron], shells[electrons + electron]) = (bra, ket);
         }
         let shape = shells.map(|shell| basis.functions_of(shell).len());
-        Self { electrons, shells, shape, multiplicity, values }
+        Self { electrons, shells, shape, multiplicity, values, loss }
     }
 
     /// The shells `[a1..an, b1..bn]`.
@@ -54,6 +56,12 @@ impl<'a> Block<'a> {
     /// The integrals, row-major over [`Block::shape`].
     pub fn values(&self) -> &'a [f64] {
         self.values
+    }
+
+    /// An estimate of the integrals' error, in the rare case that rounding has made it larger than
+    /// both 12 digits of the largest and the threshold allow. See [`Loss`](crate::Loss).
+    pub fn loss(&self) -> Option<f64> {
+        self.loss
     }
 
     /// How many blocks of the whole tensor are this one by symmetry, itself included.

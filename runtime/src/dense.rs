@@ -13,7 +13,8 @@ impl Engine {
         (self.basis().functions() as u128).saturating_pow(2 * self.operator().electrons() as u32)
     }
 
-    /// The whole tensor, row-major over `[a1..an, b1..bn]`.
+    /// The whole tensor, row-major over `[a1..an, b1..bn]`. With high shells on several centres,
+    /// ask the [monitor](Engine::monitor) afterwards for any [loss](crate::Monitor::loss).
     pub fn dense(&self) -> Result<Vec<f64>, Error> {
         self.dense_with(|_| {})
     }

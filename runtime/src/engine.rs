@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use gemint_kernels::{MAX_ELECTRONS, MAX_LANES};
 
-use crate::evaluate::{Batch, Evaluator, Sides};
+use crate::evaluate::{BLOCK_MEMORY_LIMIT, Batch, Computed, Evaluator, Sides};
 use crate::operator::Permutation;
 use crate::pair::ShellPair;
 use crate::screen::Screen;
@@ -21,6 +21,7 @@ pub struct Engine {
     simd: Simd,
     pub(crate) shard: Shard,
     pub(crate) monitor: Monitor,
+    spare_memory: u64,
 }
 
 /// What does not change while an engine lives.
@@ -60,6 +61,7 @@ impl Engine {
             simd: Simd::best(),
             shard: Shard::WHOLE,
             monitor: Monitor::new(),
+            spare_memory: BLOCK_MEMORY_LIMIT,
         })
     }
 
@@ -80,6 +82,11 @@ impl Engine {
     #[must_use]
     pub fn with_monitor(self, monitor: &Monitor) -> Self {
         Self { monitor: monitor.clone(), ..self }
+    }
+
+    /// The monitor that it reports to. After a job, that knows of any [loss](Monitor::loss).
+    pub fn monitor(&self) -> &Monitor {
+        &self.monitor
     }
 
     /// The basis.
@@ -122,12 +129,23 @@ impl Engine {
     }
 
     pub(crate) fn evaluator(&self) -> Evaluator {
-        Evaluator::new(
-            Arc::clone(&self.job.sides),
-            self.basis().form(),
-            self.simd.0,
-            self.monitor.clone(),
-        )
+        let (sides, monitor) = (Arc::clone(&self.job.sides), self.monitor.clone());
+        let mut evaluator = Evaluator::new(sides, self.basis().form(), self.simd.0, monitor);
+        evaluator.spare_memory = self.spare_memory.into();
+        evaluator
+    }
+
+    /// The same engine with less memory for avoiding the HRR, so that tests can see a [`Loss`](crate::Loss).
+    #[cfg(feature = "instrument")]
+    #[doc(hidden)]
+    pub fn with_spare_memory(self, spare_memory: u64) -> Self {
+        Self { spare_memory, ..self }
+    }
+
+    /// A block for the caller, from each electron's shells. The monitor hears of its loss.
+    pub(crate) fn block<'a>(&self, pairs: &[[usize; 2]], computed: Computed<'a>) -> Block<'a> {
+        computed.loss.inspect(|&error| self.monitor.record_loss(error));
+        Block::new(self.basis(), pairs.iter().copied(), self.job.multiplicity(pairs), computed)
     }
 
     /// Checks that `bra` and `ket` name a shell for each electron.
@@ -199,12 +217,7 @@ impl Workspace {
             swapped,
             budgets: [Budget(job.threshold.value()); MAX_LANES],
         })?;
-        Ok(Block::new(
-            &job.basis,
-            shells.iter().copied(),
-            job.multiplicity(shells),
-            values.block(0),
-        ))
+        Ok(self.engine.block(shells, values.block(0)))
     }
 }
 

@@ -33,6 +33,7 @@
 //! functions `ai` and `bi`. This crate reads no files and prints nothing; `gemint-formats` has
 //! molecules and named basis sets.
 
+mod accuracy;
 mod basis;
 mod batches;
 mod block;
@@ -60,6 +61,7 @@ mod simd;
 mod stream;
 mod threshold;
 
+pub use accuracy::{Accuracy, Loss, Suspect};
 pub use basis::{Basis, Form};
 pub use block::Block;
 pub use contraction::{Fold, Tensor};

@@ -1,9 +1,10 @@
 //! Progress and cancellation, across threads.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
-use crate::Error;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use crate::{Error, Loss};
 
 /// Lets another thread follow an engine's work, or stop it. Clones are the same monitor.
 #[derive(Clone, Debug, Default)]
@@ -16,6 +17,7 @@ struct State {
     done: AtomicU64,
     total: AtomicU64,
     plan: AtomicU64,
+    loss: Mutex<Option<Loss>>,
 }
 
 impl Monitor {
@@ -48,6 +50,17 @@ impl Monitor {
     /// equal, which another version of gemint, or in rare cases of the system's libm, can spoil.
     pub fn plan(&self) -> u64 {
         self.0.plan.load(Relaxed)
+    }
+
+    /// The blocks delivered so far that are less exact than promised, if there are any.
+    pub fn loss(&self) -> Option<Loss> {
+        *self.0.loss.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(crate) fn record_loss(&self, error: f64) {
+        let mut loss = self.0.loss.lock().unwrap_or_else(PoisonError::into_inner);
+        let earlier = loss.unwrap_or(Loss { blocks: 0, error });
+        *loss = Some(Loss { blocks: earlier.blocks + 1, error: earlier.error.max(error) });
     }
 
     pub(crate) fn set_plan(&self, hash: u64) {

@@ -6,7 +6,7 @@ use gemint_kernels::MAX_ELECTRONS;
 
 use crate::graph::Graph;
 use crate::shell::FARTHEST;
-use crate::{Error, Geminal, Geminals};
+use crate::{Error, Geminal, Geminals, Term};
 
 /// A relabelling: electron `i` takes the place of electron `self[i]`.
 pub(crate) type Permutation = [usize; MAX_ELECTRONS];
@@ -106,6 +106,27 @@ impl Operator {
             charges,
             gradient: None,
         }
+    }
+
+    /// The same with positive coefficients and charges, whose integrals set the scale of rounding.
+    pub(crate) fn with_magnitudes(&self) -> Result<Self, Error> {
+        let mut positive = self.clone();
+        positive.charges.iter_mut().for_each(|point| point.charge = point.charge.abs());
+        for (_, geminal) in &mut positive.geminals {
+            // Terms that cancel have unrelated errors, which add as squares.
+            let coefficients = || geminal.terms().iter().map(|term| term.coefficient);
+            let size = coefficients().fold(0.0, f64::hypot).max(coefficients().sum::<f64>().abs());
+            let scale = size / coefficients().map(f64::abs).sum::<f64>().max(f64::MIN_POSITIVE);
+            let magnitude =
+                |term: &Term| Term { coefficient: term.coefficient.abs() * scale, ..*term };
+            *geminal = Geminal::new(geminal.terms().iter().map(magnitude))?;
+        }
+        Ok(positive)
+    }
+
+    /// Whether it has a factor `C`.
+    pub fn has_coulomb_factor(&self) -> bool {
+        self.coulomb.is_some()
     }
 
     /// The point charges of its factor `N`.

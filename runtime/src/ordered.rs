@@ -1,13 +1,15 @@
 //! Delivers blocks on the caller's thread in a fixed order, and lists the unique integrals in them.
 
+use std::collections::HashMap;
 use std::ops::ControlFlow;
 use std::sync::atomic::Ordering;
+use std::sync::{Mutex, PoisonError};
 
 use gemint_kernels::MAX_ELECTRONS;
 
 use crate::batches::{Batcher, CHUNK, Item};
 use crate::dense::shared;
-use crate::evaluate::room;
+use crate::evaluate::{Computed, room};
 use crate::screen::Tuplet;
 use crate::threshold::Budget;
 use crate::{Block, Engine, Error};
@@ -44,22 +46,21 @@ impl Engine {
         let mut flush = |waiting: &mut Waiting| -> Result<(), E> {
             let values = room(&mut waiting.values, std::mem::take(&mut waiting.size), 0.0)?;
             let cells = shared(values);
-            batcher.compute(&mut waiting.items, &|_, tag: u32, block: &[f64]| {
+            let losses = Mutex::new(HashMap::new());
+            batcher.compute(&mut waiting.items, &|_, tag: u32, block: Computed<'_>| {
                 let cells = &cells[waiting.tuplets[tag as usize].1..];
-                block
-                    .iter()
-                    .zip(cells)
-                    .for_each(|(value, cell)| cell.store(value.to_bits(), Ordering::Relaxed));
+                for (value, cell) in block.values.iter().zip(cells) {
+                    cell.store(value.to_bits(), Ordering::Relaxed);
+                }
+                if let Some(loss) = block.loss {
+                    losses.lock().unwrap_or_else(PoisonError::into_inner).insert(tag, loss);
+                }
                 Ok::<_, Error>(())
             })?;
-            waiting.tuplets.drain(..).try_for_each(|(tuplet, start)| {
-                let pairs = &shells(tuplet)[..n];
-                visit(&Block::new(
-                    self.basis(),
-                    pairs.iter().copied(),
-                    self.job.multiplicity(pairs),
-                    &values[start..][..size(tuplet)],
-                ))
+            let losses = losses.into_inner().unwrap_or_else(PoisonError::into_inner);
+            (0..).zip(waiting.tuplets.drain(..)).try_for_each(|(tag, (tuplet, start))| {
+                let (values, loss) = (&values[start..][..size(tuplet)], losses.get(&tag).copied());
+                visit(&self.block(&shells(tuplet)[..n], Computed { values, loss }))
             })
         };
         let (mut waiting, mut result) = (Waiting::default(), Ok(()));

@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use rayon::prelude::*;
 
 use crate::batches::{Batcher, CHUNK};
+use crate::evaluate::Computed;
 use crate::screen::Tuplet;
 use crate::{Block, Engine, Error};
 
@@ -29,12 +30,11 @@ impl Engine {
     where
         E: From<Error> + Send,
     {
-        let (screen, job) = (self.screen(), &self.job);
+        let screen = self.screen();
         let batcher = Batcher::new(self, screen)?;
-        let deliver = |tuplet: Tuplet, _, values: &[f64]| {
-            let shells =
-                &tuplet.map(|pair| screen.pairs[pair as usize].shells)[..job.operator.electrons()];
-            visit(&Block::new(&job.basis, shells.iter().copied(), job.multiplicity(shells), values))
+        let deliver = |tuplet: Tuplet, _, computed: Computed<'_>| {
+            let shells = tuplet.map(|pair| screen.pairs[pair as usize].shells);
+            visit(&self.block(&shells[..self.operator().electrons()], computed))
         };
         let inner = screen.inner();
         let compute = |cells: std::ops::Range<usize>| {

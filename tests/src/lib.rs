@@ -4,6 +4,7 @@ pub mod paper;
 pub mod promise;
 pub mod quadrature;
 pub mod random;
+pub mod rounding;
 pub mod systems;
 
 use std::path::{Path, PathBuf};

@@ -4,13 +4,15 @@
 //! products of the last electron, most slowly, up to those of the first. So the leaves of one
 //! branch are together one matrix, with a row for each product of the last electron.
 
+use std::sync::{Mutex, PoisonError};
+
 use gemint_kernels::MAX_ELECTRONS;
 
 use super::{Plan, reduce};
 use crate::Error;
 use crate::batches::{Batcher, CHUNK, Item};
 use crate::dense::{copy, shared};
-use crate::evaluate::room;
+use crate::evaluate::{Computed, room};
 use crate::screen::Tuplet;
 
 /// The numbers that a chunk holds: 128 MiB, or one block if that is more.
@@ -35,6 +37,8 @@ pub(super) struct Chunk {
     leaves: Vec<Leaf>,
     size: usize,
     values: Vec<f64>,
+    /// The most that the HRR's rounding in any block so far adds to an element of the result.
+    pub loss: f64,
 }
 
 impl Plan<'_> {
@@ -88,7 +92,13 @@ impl Chunk {
         }
         let values = room(&mut self.values, self.size, 0.0)?;
         let (cells, n) = (shared(values), plan.order.len());
-        batcher.compute(&mut self.items, &|tuplet: Tuplet, tag: u32, block: &[f64]| {
+        let loss = Mutex::new(&mut self.loss);
+        batcher.compute(&mut self.items, &|tuplet: Tuplet, tag: u32, block: Computed<'_>| {
+            if let Some(error) = block.loss {
+                let pairs = tuplet.map(|pair| &plan.screen.pairs[pair as usize]);
+                let mut loss = loss.lock().unwrap_or_else(PoisonError::into_inner);
+                **loss = loss.max(error * plan.screen.importance(pairs));
+            }
             let (mut shape, mut strides) = ([0; 2 * MAX_ELECTRONS], [0; 2 * MAX_ELECTRONS]);
             for (image, &start) in
                 plan.images.iter().zip(&starts[tag as usize * plan.images.len()..])
@@ -100,7 +110,13 @@ impl Chunk {
                         (bra, ket, stride * ket, stride);
                     stride *= bra * ket;
                 }
-                copy(block, self.weights[tag as usize], &shape[..2 * n], &strides, &cells[start..]);
+                copy(
+                    block.values,
+                    self.weights[tag as usize],
+                    &shape[..2 * n],
+                    &strides,
+                    &cells[start..],
+                );
             }
             Ok::<_, Error>(())
         })?;

@@ -9,6 +9,7 @@ mod fold;
 mod gemm;
 mod reduce;
 mod result;
+mod rounding;
 
 use std::ops::ControlFlow;
 
@@ -16,12 +17,16 @@ use chunk::Chunk;
 pub use fold::Fold;
 use fold::Map;
 pub use result::Tensor;
+use rounding::Rounding;
 
 use crate::batches::Batcher;
 use crate::operator::Permutation;
 use crate::screen::{Importance, Screen};
 use crate::threshold::Budget;
-use crate::{Basis, Engine, Error, Operator, Threshold};
+use crate::{Accuracy, Basis, Engine, Error, Operator, Threshold};
+
+/// The share of the threshold that screening may use. The rest is left for rounding.
+const SCREENING_SHARE: f64 = 0.875;
 
 /// The maps of one contraction, and the order in which they nest.
 struct Plan<'a> {
@@ -42,8 +47,9 @@ impl Engine {
     /// The tensor with each electron's pair of indices folded as `folds` says.
     ///
     /// Its indices are the bra or only index of each electron in order, and then the ket index of
-    /// each that has two. Every element is within the threshold of its exact value, and does not
-    /// depend on the number of threads. No block is stored beyond a work space of about 300 MB and
+    /// each that has two. Screening leaves every element within the threshold of its exact value.
+    /// Rounding grows with the coefficients, and may pass that: see [`Tensor::accuracy`]. Nothing
+    /// depends on the number of threads. No block is stored beyond a work space of about 300 MB and
     /// twice the result. With a [shard](Engine::with_shard), the results of all shards add up to the whole.
     ///
     /// ```
@@ -66,6 +72,7 @@ impl Engine {
         let mut sums = zeros(maps.iter().map(Map::outputs))?;
         let screen = self.weighted_screen(&maps);
         let plan = self.plan(maps, &screen);
+        let rounding = Rounding::new(self, &plan)?;
         let batcher = Batcher::new(self, &screen)?;
         let (mut chunk, mut result) = (Chunk::default(), Ok(()));
         self.for_each_tuplet(&screen, &screen.inner(), 0..screen.cells(), |tuplet, excess| {
@@ -85,14 +92,36 @@ impl Engine {
             }
         });
         result.and_then(|()| chunk.flush(&plan, &batcher, &mut sums))?;
+        let accuracy = self.accuracy(&plan, &rounding, chunk.loss);
         drop(chunk);
         self.monitor.check()?;
-        result::unfold(&plan, &sums)
+        result::unfold(&plan, &sums, accuracy)
+    }
+
+    /// `loss` is the most that the HRR's rounding in one block adds to an element.
+    fn accuracy(&self, plan: &Plan<'_>, rounding: &Rounding, loss: f64) -> Accuracy {
+        let threshold = self.threshold().value();
+        let mut accuracy = Accuracy {
+            threshold,
+            screening: SCREENING_SHARE * threshold,
+            rounding: rounding.error + loss,
+            suspects: Vec::new(),
+        };
+        accuracy.suspects = rounding.suspects(&plan.maps, accuracy.limit() - accuracy.screening);
+        accuracy
     }
 
     /// The shape that [`Engine::contract`] would return.
     pub fn contracted_shape(&self, folds: &[Fold<'_>]) -> Result<Vec<usize>, Error> {
         Ok(result::axes(&self.maps(folds)?).map(|(_, _, length)| length).collect())
+    }
+
+    /// The bytes that [`Engine::contract`] holds at once: the result, and the sums that it is made
+    /// from. Its work space comes on top. It saturates and does not overflow.
+    pub fn contracted_bytes(&self, folds: &[Fold<'_>]) -> Result<u128, Error> {
+        let maps = self.maps(folds)?;
+        let result = bytes(result::axes(&maps).map(|(_, _, length)| length));
+        Ok(result.saturating_add(bytes(maps.iter().map(Map::outputs))))
     }
 
     fn maps<'a>(&self, folds: &[Fold<'a>]) -> Result<Vec<Map<'a>>, Error> {
@@ -114,8 +143,8 @@ impl Engine {
     fn weighted_screen(&self, maps: &[Map<'_>]) -> Screen {
         let shells = self.basis().shells().len() as f64;
         let summed = maps.iter().filter(|map| !map.is_atomic()).count();
-        let budget =
-            Budget(self.threshold().value() / (shells * (shells + 1.0) / 2.0).powi(summed as i32));
+        let tuplets = (shells * (shells + 1.0) / 2.0).powi(summed as i32);
+        let budget = Budget(SCREENING_SHARE * self.threshold().value() / tuplets);
         let own: Vec<_> = maps.iter().map(|map| map.importance(self.basis())).collect();
         // A block stands for its images, so electrons that may be exchanged share the larger factors.
         let mut importance = Importance::default();
@@ -161,11 +190,16 @@ impl Basis {
     }
 }
 
+/// The bytes of a tensor.
+fn bytes(shape: impl Iterator<Item = usize>) -> u128 {
+    shape.fold(size_of::<f64>() as u128, |bytes, length| bytes.saturating_mul(length as u128))
+}
+
 /// A tensor of zeros, or an error if there is no memory for it.
 pub(crate) fn zeros(shape: impl Iterator<Item = usize>) -> Result<Vec<f64>, Error> {
-    let length = shape.fold(1, |length: u128, more| length.saturating_mul(more as u128));
-    let too_large = || Error::OutOfMemory(length.saturating_mul(8));
-    let length = usize::try_from(length).map_err(|_| too_large())?;
+    let bytes = bytes(shape);
+    let too_large = || Error::OutOfMemory(bytes);
+    let length = usize::try_from(bytes / size_of::<f64>() as u128).map_err(|_| too_large())?;
     // `vec!` gets zeroed pages without touching them, but cannot report failure; so ask first.
     let mut trial = Vec::<f64>::new();
     trial.try_reserve_exact(length).map_err(|_| too_large())?;

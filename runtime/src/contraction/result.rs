@@ -5,13 +5,14 @@ use rayon::prelude::*;
 
 use super::fold::{Map, packed};
 use super::{Plan, zeros};
-use crate::Error;
+use crate::{Accuracy, Error};
 
-/// A row-major array.
+/// A row-major array, with an estimate of its error.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Tensor {
     shape: Vec<usize>,
     values: Vec<f64>,
+    accuracy: Accuracy,
 }
 
 impl Tensor {
@@ -23,6 +24,12 @@ impl Tensor {
     /// The values.
     pub fn values(&self) -> &[f64] {
         &self.values
+    }
+
+    /// How far the values may be from the exact ones. Show its [warning](Accuracy::warning), if it
+    /// has one: large coefficients can cost every digit.
+    pub fn accuracy(&self) -> &Accuracy {
+        &self.accuracy
     }
 
     /// The values, without a copy.
@@ -51,7 +58,7 @@ pub(super) fn axes<'a>(maps: &'a [Map<'_>]) -> impl Iterator<Item = (usize, usiz
     bras.chain(maps.iter().enumerate().filter_map(|(e, map)| Some((e, 1, map.lengths().1?))))
 }
 
-pub(super) fn unfold(plan: &Plan<'_>, sums: &[f64]) -> Result<Tensor, Error> {
+pub(super) fn unfold(plan: &Plan<'_>, sums: &[f64], accuracy: Accuracy) -> Result<Tensor, Error> {
     let axes: Vec<_> = axes(&plan.maps).collect();
     let shape: Vec<usize> = axes.iter().map(|axis| axis.2).collect();
     let mut values = zeros(shape.iter().copied())?;
@@ -86,5 +93,5 @@ pub(super) fn unfold(plan: &Plan<'_>, sums: &[f64]) -> Result<Tensor, Error> {
     if values.par_iter().any(|value| !value.is_finite()) {
         return Err(Error::Overflow);
     }
-    Ok(Tensor { shape, values })
+    Ok(Tensor { shape, values, accuracy })
 }

@@ -19,9 +19,14 @@ const TOLERANCE: f64 = 7.5e-13;
 /// Each step above d adds terms to the spherical transform, and multiplies the error by about this.
 const GROWTH_WITH_L: f64 = 1.35;
 
-/// The HRR's error over what is allowed, in a block with this largest term and integral.
-pub(super) fn excess(term: f64, integral: f64, budget: Budget) -> f64 {
-    term * ROUNDING / (TOLERANCE * integral).max(budget.rounding()).max(f64::MIN_POSITIVE)
+/// The HRR's error in a block with this largest term.
+pub(super) fn error(term: f64) -> f64 {
+    term * ROUNDING
+}
+
+/// That error over what is allowed, in a block with this largest integral.
+pub(super) fn excess(error: f64, integral: f64, budget: Budget) -> f64 {
+    error / (TOLERANCE * integral).max(budget.rounding()).max(f64::MIN_POSITIVE)
 }
 
 /// Whether a class is so large and its budget so small that a first try with the HRR may be wasted.

@@ -46,17 +46,26 @@ pub(crate) struct Batch<'a> {
     pub budgets: [Budget; MAX_LANES],
 }
 
+/// The integrals of one tuplet.
+#[derive(Clone, Copy)]
+pub(crate) struct Computed<'a> {
+    pub values: &'a [f64],
+    /// Their error, if the HRR made it larger than is allowed.
+    pub loss: Option<f64>,
+}
+
 /// The blocks of the first tuplets of a batch.
 pub(crate) struct Values<'a> {
     pub blocks: usize,
     size: usize,
     stride: usize,
     values: &'a [f64],
+    losses: &'a [Option<f64>; MAX_LANES],
 }
 
 impl<'a> Values<'a> {
-    pub fn block(&self, k: usize) -> &'a [f64] {
-        &self.values[k * self.stride..][..self.size]
+    pub fn block(&self, k: usize) -> Computed<'a> {
+        Computed { values: &self.values[k * self.stride..][..self.size], loss: self.losses[k] }
     }
 }
 
@@ -96,6 +105,8 @@ pub(crate) struct Evaluator {
     workers: [Option<Box<dyn Evaluate>>; 2],
     /// The latest class, and which worker takes it.
     latest: (Class, usize),
+    /// The bytes that a class may take in order to do without the HRR.
+    pub spare_memory: u128,
 }
 
 impl Evaluator {
@@ -108,6 +119,7 @@ impl Evaluator {
             lanes: level.lanes(),
             workers: [None, None],
             latest: Default::default(),
+            spare_memory: BLOCK_MEMORY_LIMIT.into(),
         }
     }
 
@@ -141,7 +153,8 @@ impl Evaluator {
         let mut left = 2.0 * excess;
         for (depth, share) in loss::suspects(&class, &self.sides.order, batch) {
             let wider = class.with_two_centers(depth);
-            if left > 1.0 && share > 0.0 && wider.checked_bytes(self.form).is_ok() {
+            let fits = wider.checked_bytes(self.form).is_ok_and(|bytes| bytes <= self.spare_memory);
+            if left > 1.0 && share > 0.0 && fits {
                 (class, left) = (wider, left / (excess * LOSS_AT_LIMIT).powf(share));
             }
         }

@@ -13,6 +13,8 @@ pub(super) struct Unpacked {
     positions: [Vec<usize>; 2],
     values: Vec<f64>,
     blocks: usize,
+    /// The error of each block that the HRR left less exact than is allowed.
+    pub losses: [Option<f64>; MAX_LANES],
 }
 
 impl Unpacked {
@@ -70,6 +72,7 @@ impl Unpacked {
             size,
             stride: size.next_multiple_of(MAX_LANES),
             values: &self.values,
+            losses: &self.losses,
         }
     }
 

@@ -58,16 +58,14 @@ impl<V: Vector> Evaluate for Worker<V> {
         let terms = loss::largest_term(class, &self.order, &self.packed, &sums[..length], spare);
         let (buffer, ways) = (self.finish(length)?, self.packed.split.lanes());
         let largest = self.unpacked.fill(&self.buffers[buffer], self.packed.blocks, ways)?;
-        let excess = |(k, terms): (usize, &[f64])| {
-            loss::excess(terms.iter().sum(), largest[k], batch.budgets[k])
-        };
-        Ok(terms
-            .lanes()
-            .chunks(ways)
-            .take(self.packed.blocks)
-            .enumerate()
-            .map(excess)
-            .fold(0.0, f64::max))
+        let mut worst = 0.0;
+        for (k, terms) in terms.lanes().chunks(ways).take(self.packed.blocks).enumerate() {
+            let error = loss::error(terms.iter().sum());
+            let excess = loss::excess(error, largest[k], batch.budgets[k]);
+            self.unpacked.losses[k] = (excess > 1.0).then_some(error);
+            worst = excess.max(worst);
+        }
+        Ok(worst)
     }
 
     fn values(&self) -> Values<'_> {

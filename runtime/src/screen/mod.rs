@@ -132,11 +132,14 @@ impl Screen {
         }
     }
 
-    /// The error allowed in the block of these pairs.
+    /// The most that an error in the block of these pairs is multiplied by.
+    pub fn importance(&self, pairs: [&ShellPair; MAX_ELECTRONS]) -> f64 {
+        (0..self.electrons).map(|e| self.importance.of(e, pairs[e].shells)).product()
+    }
+
+    /// The error allowed in that block.
     pub fn budget(&self, pairs: [&ShellPair; MAX_ELECTRONS]) -> Budget {
-        let importance: f64 =
-            (0..self.electrons).map(|e| self.importance.of(e, pairs[e].shells)).product();
-        Budget(self.budget.0 / importance.max(1e-200))
+        Budget(self.budget.0 / self.importance(pairs).max(1e-200))
     }
 
     /// The electrons in the order of the walk.

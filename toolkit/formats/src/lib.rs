@@ -13,6 +13,7 @@
 
 mod basis_set;
 mod cases;
+mod cgroup;
 mod convention;
 mod elements;
 mod error;
@@ -32,7 +33,7 @@ pub use convention::{Convention, Function};
 pub use error::Error;
 pub use geminal::read_geminals;
 pub use libcint::Libcint;
-pub use memory::{check_memory, format_size};
+pub use memory::{check_contraction_memory, check_memory, format_size};
 pub use molden::{Molden, Orbitals};
 pub use molecule::{Atom, BOHR_IN_ANGSTROM, Molecule};
 pub use npy::Npy;

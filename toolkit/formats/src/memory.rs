@@ -1,9 +1,13 @@
 //! Whether a tensor fits in this machine, which an allocation alone does not tell.
 
-use crate::Error;
+use std::path::Path;
+
+use gemint::{Engine, Fold};
+
+use crate::{Error, cgroup};
 
 /// Tensors smaller than this are not worth asking the system about.
-const SMALL: f64 = 1e8;
+const SMALL: f64 = 1e7;
 
 /// A number of bytes in the unit that suits it, such as `18.5 TB`.
 pub fn format_size(bytes: f64) -> String {
@@ -15,24 +19,46 @@ pub fn format_size(bytes: f64) -> String {
     }
 }
 
+/// The bytes that the machine, and the control groups of a batch job or a container, have left.
 fn available() -> Option<u64> {
     let mut system = sysinfo::System::new();
     system.refresh_memory();
-    let container = system.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory);
-    Some(system.available_memory().min(container)).filter(|&bytes| bytes > 0)
+    let machine = Some(system.available_memory()).filter(|&bytes| bytes > 0);
+    machine.into_iter().chain(cgroup::free_memory(Path::new("/"))).min()
 }
 
-/// Fails, with the size, unless so many `copies` of a `float64` tensor fit in the free memory.
-pub fn check_memory(shape: &[usize], copies: usize) -> Result<(), Error> {
-    let bytes = shape.iter().fold(8.0, |bytes, &length| bytes * length as f64);
-    let needed = bytes * copies as f64;
+fn tensor_bytes(shape: &[usize]) -> f64 {
+    shape.iter().fold(size_of::<f64>() as f64, |bytes, &length| bytes * length as f64)
+}
+
+/// Fails unless `needed` bytes are free. `besides` says what they hold beyond one tensor.
+fn check(shape: &[usize], needed: f64, besides: &str) -> Result<(), Error> {
     let free = if needed < SMALL { SMALL } else { available().unwrap_or(isize::MAX as u64) as f64 };
     if needed <= free {
         return Ok(());
     }
-    let times = if copies > 1 { format!(", {copies} times over") } else { String::new() };
-    let [bytes, free] = [bytes, free].map(format_size);
+    let [bytes, free] = [tensor_bytes(shape), free].map(format_size);
     Err(Error::new(format!(
-        "the tensor of shape {shape:?} takes {bytes}{times}: too large for memory, of which {free} is available"
+        "the tensor of shape {shape:?} takes {bytes}{besides}: too large for memory, of which {free} is available"
     )))
+}
+
+fn times_over(copies: usize) -> String {
+    if copies > 1 { format!(", {copies} times over") } else { String::new() }
+}
+
+/// Fails, with the size, unless so many `copies` of a `float64` tensor fit in the free memory.
+pub fn check_memory(shape: &[usize], copies: usize) -> Result<(), Error> {
+    check(shape, tensor_bytes(shape) * copies as f64, &times_over(copies))
+}
+
+/// Fails, with the size, unless so many `processes` can all run this contraction in the free memory.
+pub fn check_contraction_memory(
+    engine: &Engine,
+    folds: &[Fold<'_>],
+    processes: usize,
+) -> Result<(), Error> {
+    let each = engine.contracted_bytes(folds)? as f64;
+    let besides = format!(", and {} while it is made{}", format_size(each), times_over(processes));
+    check(&engine.contracted_shape(folds)?, each * processes as f64, &besides)
 }

@@ -4,6 +4,8 @@
 use gemint::{Basis, Error};
 use nalgebra::DMatrix;
 
+use crate::step::Space;
+
 /// Directions whose overlap eigenvalue is below this are dropped as linearly dependent.
 const DEPENDENT: f64 = 1e-8;
 
@@ -18,11 +20,8 @@ fn orthonormal(vectors: &DMatrix<f64>, overlap: &DMatrix<f64>) -> DMatrix<f64> {
     vectors * DMatrix::from_fn(vectors.ncols(), kept.len(), scaled)
 }
 
-/// The two bases as one, and orthonormal orbitals that span it, as [`gemint::Fold`] takes them.
-pub(crate) fn complete_space(
-    orbital: &Basis,
-    auxiliary: &Basis,
-) -> Result<(Basis, Vec<f64>), Error> {
+/// The two bases as one, and orthonormal orbitals that span it.
+pub(crate) fn complete_space(orbital: &Basis, auxiliary: &Basis) -> Result<(Basis, Space), Error> {
     if orbital.form() != auxiliary.form() {
         return Err(Error::Argument(
             "the orbital and auxiliary bases must both be spherical, or both Cartesian".into(),
@@ -38,5 +37,6 @@ pub(crate) fn complete_space(
     let row = |a: usize| {
         orbitals.row(a).iter().chain(complement.row(a).iter()).copied().collect::<Vec<_>>()
     };
-    Ok((union, (0..all).flat_map(row).collect()))
+    let numbers = vec![None; orbitals.ncols() + complement.ncols()];
+    Ok((union, Space { coefficients: (0..all).flat_map(row).collect(), numbers }))
 }

@@ -4,14 +4,24 @@
 //! the hard ones: ⟨ij| g O1 f |kl⟩ = Σ_m ⟨i j m| g12 f23 |m l k⟩ has three electrons. Each term of
 //! Q is a method of [`F12`], so that further intermediates can be put together from the same parts.
 
-use gemint::{Basis, Error, Fold, Geminal, Geminals, Operator, Tensor};
+use gemint::{Accuracy, Basis, Error, Geminal, Operator};
 use gemint_formats::Orbitals;
 
 use crate::cabs;
 use crate::settings::{Settings, check_closed_shell};
+use crate::step::{Space, Step, scaled, total};
 
 /// The most elements of a three-electron tensor that are held at once.
 const BATCH: usize = 1 << 26;
+
+/// The shares of the threshold for the terms of Q: 1, O1 or O2, and each sum over two spaces, of
+/// which the CABS approximation has four.
+const PLAIN_SHARE: f64 = 1.0 / 8.0;
+const ONE_PROJECTOR_SHARE: f64 = 1.0 / 4.0;
+const TWO_PROJECTOR_SHARE: f64 = 1.0 / 32.0;
+
+/// No pair of orbitals up to krypton's core has a larger root mean square of 1/r12.
+const LARGEST_REPULSION: f64 = 32.0;
 
 /// V and X, each row-major over `[i][j][k][l]` of the active orbitals.
 #[derive(Clone, Debug, PartialEq)]
@@ -19,6 +29,7 @@ pub struct Intermediates {
     orbitals: usize,
     v: Vec<f64>,
     x: Vec<f64>,
+    accuracy: Accuracy,
 }
 
 impl Intermediates {
@@ -37,30 +48,43 @@ impl Intermediates {
         &self.x
     }
 
+    /// How far any element of V or X may be from its exact value for these orbitals. That of the
+    /// CABS approximation leaves out the error of the approximation itself.
+    pub fn accuracy(&self) -> &Accuracy {
+        &self.accuracy
+    }
+
     /// V and X, without a copy.
     pub fn into_values(self) -> [Vec<f64>; 2] {
         [self.v, self.x]
     }
 }
 
-/// The operator g to the left of Q.
-#[derive(Clone, Copy)]
-enum Left {
-    Coulomb,
-    Geminal,
+/// ⟨ij| g P f |kl⟩ for one g and one term P of Q, row-major over `[i][j][k][l]`.
+struct Part {
+    values: Vec<f64>,
+    accuracy: Accuracy,
+}
+
+/// The contractions for Σ_pq ⟨ij| g |pq⟩⟨pq| f |kl⟩, with p and q in two spaces.
+struct TwoProjectors<'a> {
+    spaces: [&'a Space; 2],
+    /// ⟨ij| r⁻¹ |pq⟩ and ⟨ij| f |pq⟩.
+    steps: [Step<'a>; 2],
 }
 
 /// A closed-shell reference with a correlation factor f.
 #[derive(Clone, Debug)]
 pub struct F12<'a> {
-    orbitals: &'a Orbitals,
+    basis: &'a Basis,
     geminal: Geminal,
     settings: Settings,
-    occupied: Vec<usize>,
-    virtuals: Vec<usize>,
-    /// The coefficients of the occupied orbitals that are not frozen, and their number.
-    active: Vec<f64>,
-    count: usize,
+    occupied: Space,
+    /// The occupied orbitals again, as few at a time as three-electron tensors allow.
+    batches: Vec<Space>,
+    /// The occupied orbitals that are not frozen.
+    active: Space,
+    virtuals: Space,
 }
 
 impl<'a> F12<'a> {
@@ -74,6 +98,9 @@ impl<'a> F12<'a> {
     ) -> Result<Self, Error> {
         check_closed_shell(orbitals)?;
         let occupied = orbitals.occupied();
+        let virtuals: Vec<usize> =
+            (0..orbitals.occupations().len()).filter(|k| !occupied.contains(k)).collect();
+        let virtuals = Space::of(orbitals, &virtuals);
         let active =
             occupied.get(frozen..).filter(|active| !active.is_empty()).ok_or_else(|| {
                 Error::Argument(format!(
@@ -81,119 +108,155 @@ impl<'a> F12<'a> {
                     occupied.len()
                 ))
             })?;
+        let at_once = (BATCH / active.len().pow(4)).isqrt().max(1);
         Ok(Self {
-            virtuals: (0..orbitals.occupations().len()).filter(|k| !occupied.contains(k)).collect(),
-            active: orbitals.coefficients(active),
-            count: active.len(),
-            orbitals,
+            basis: orbitals.basis(),
             geminal: geminal.clone(),
             settings: settings.clone(),
-            occupied,
+            occupied: Space::of(orbitals, &occupied),
+            batches: occupied.chunks(at_once).map(|batch| Space::of(orbitals, batch)).collect(),
+            active: Space::of(orbitals, active),
+            virtuals,
         })
     }
 
     /// V and X from three-electron integrals, with no resolution of the identity.
     pub fn exact(&self) -> Result<Intermediates, Error> {
-        self.assemble([self.one_projector(Left::Coulomb)?, self.one_projector(Left::Geminal)?])
+        let [coulomb, geminal] = self.one_projector_steps()?;
+        self.assemble([self.one_projector(&coulomb)?, self.one_projector(&geminal)?])
     }
 
     /// V and X in the CABS approximation: the electron that O1 leaves alone is resolved in the
     /// orbital basis and `auxiliary` together. The two must have the same form.
     pub fn with_cabs(&self, auxiliary: &Basis) -> Result<Intermediates, Error> {
-        let (union, complete) = cabs::complete_space(self.orbitals.basis(), auxiliary)?;
-        let extended = |mut orbitals: Vec<f64>| {
-            orbitals.resize(
-                orbitals.len() / self.orbitals.basis().functions() * union.functions(),
-                0.0,
-            );
-            orbitals
-        };
-        let (active, occupied) =
-            (extended(self.active.clone()), extended(self.orbitals.coefficients(&self.occupied)));
-        self.assemble(self.two_projectors(&union, &active, [&occupied, &complete])?)
+        let (union, complete) = cabs::complete_space(self.basis, auxiliary)?;
+        let [active, occupied] =
+            [&self.active, &self.occupied].map(|space| space.extended(union.functions()));
+        let with_o1 = self.two_projector_steps(&union, &active, [&occupied, &complete])?;
+        self.assemble(self.two_projectors(&with_o1)?)
     }
 
     /// Adds the terms of Q that need only two-electron integrals to those with O1.
-    fn assemble(&self, with_o1: [Vec<f64>; 2]) -> Result<Intermediates, Error> {
-        let (basis, n) = (self.orbitals.basis(), self.count);
-        let in_space = |orbitals: &[usize]| match &self.orbitals.coefficients(orbitals)[..] {
-            [] => Ok([0; 2].map(|_| vec![0.0; n.pow(4)])),
-            space => self.two_projectors(basis, &self.active, [space; 2]),
-        };
-        let (occupied, virtuals) = (in_space(&self.occupied)?, in_space(&self.virtuals)?);
-        let products = [
-            Operator::parse("C12G12", self.geminal.clone())?,
-            Operator::parse("G12", self.geminal.product(&self.geminal)?)?,
-        ];
-        let mut both = [Vec::new(), Vec::new()];
-        for (k, operator) in products.iter().enumerate() {
-            let plain = self.contract(
-                basis,
-                operator,
-                &[Fold::Orbitals { bra: &self.active, ket: &self.active }; 2],
-            )?;
-            let element = |at: usize| {
-                let exchanged =
-                    (at / (n * n) % n * n + at / (n * n * n)) * n * n + at % n * n + at / n % n;
-                plain.values()[at] - with_o1[k][at] - with_o1[k][exchanged] + occupied[k][at]
-                    - virtuals[k][at]
-            };
-            both[k] = (0..n.pow(4)).map(element).collect();
+    fn assemble(&self, with_o1: [Part; 2]) -> Result<Intermediates, Error> {
+        let n = self.active.len();
+        // O1 O2 is added, and V1 V2 is taken away.
+        let mut projected = Vec::new();
+        for (sign, steps) in [1.0, -1.0].into_iter().zip(self.projected_steps()?) {
+            projected.push((sign, self.two_projectors(&steps)?));
         }
-        let [v, x] = both;
-        Ok(Intermediates { orbitals: n, v, x })
+        let mut both = Vec::new();
+        for (k, (plain, with_o1)) in self.plain_steps()?.iter().zip(with_o1).enumerate() {
+            let (plain, accuracy) = plain.run()?;
+            let mut values = plain.into_values();
+            for (value, [i, j, k, l]) in values.iter_mut().zip(quadruples(n)) {
+                // The term with O2 is that with O1, with the electrons exchanged.
+                let o1 = |i, j, k, l| with_o1.values[((i * n + j) * n + k) * n + l];
+                *value = *value - o1(i, j, k, l) - o1(j, i, l, k);
+            }
+            let mut errors = vec![accuracy, scaled(&with_o1.accuracy, 2.0, 2.0)];
+            for (sign, parts) in &projected {
+                values.iter_mut().zip(&parts[k].values).for_each(|(sum, term)| *sum += sign * term);
+                errors.push(parts[k].accuracy.clone());
+            }
+            both.push(Part { values, accuracy: total(&errors, self.settings.threshold) });
+        }
+        let (x, v) = (both.remove(1), both.remove(0));
+        let accuracy =
+            std::cmp::max_by(v.accuracy, x.accuracy, |a, b| a.error().total_cmp(&b.error()));
+        Ok(Intermediates { orbitals: n, v: v.values, x: x.values, accuracy })
     }
 
-    fn contract(
-        &self,
-        basis: &Basis,
-        operator: &Operator,
-        folds: &[Fold<'_>],
-    ) -> Result<Tensor, Error> {
-        self.settings.engine(basis, operator)?.contract(folds)
-    }
-
-    /// Σ_pq ⟨ij| g |pq⟩⟨pq| f |kl⟩ for both g, with p and q in the two `spaces`.
-    fn two_projectors(
-        &self,
-        basis: &Basis,
-        active: &[f64],
-        spaces: [&[f64]; 2],
-    ) -> Result<[Vec<f64>; 2], Error> {
-        let folds = spaces.map(|ket| Fold::Orbitals { bra: active, ket });
-        let coulomb = self.contract(basis, &Operator::parse("C12", None)?, &folds)?;
-        let geminal =
-            self.contract(basis, &Operator::parse("G12", self.geminal.clone())?, &folds)?;
-        let length = geminal.values().len() / (self.count * self.count);
-        let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(x, y)| x * y).sum();
-        let with_geminal = |left: &Tensor| {
-            left.values()
-                .chunks(length)
-                .flat_map(|ij| geminal.values().chunks(length).map(move |kl| dot(ij, kl)))
-                .collect()
+    /// ⟨ij| g f |kl⟩ for both g.
+    fn plain_steps(&self) -> Result<[Step<'_>; 2], Error> {
+        let step = |operator: Operator| {
+            Step::new(&self.settings, PLAIN_SHARE, self.basis, &operator, &[[&self.active; 2]; 2])
         };
-        Ok([with_geminal(&coulomb), with_geminal(&geminal)])
+        Ok([
+            step(Operator::parse("C12G12", self.geminal.clone())?)?,
+            step(Operator::parse("G12", self.geminal.product(&self.geminal)?)?)?,
+        ])
+    }
+
+    /// The steps for O1 O2, and for V1 V2 if there are virtual orbitals.
+    fn projected_steps(&self) -> Result<Vec<TwoProjectors<'_>>, Error> {
+        let spaces = [&self.occupied, &self.virtuals].into_iter().filter(|space| space.len() > 0);
+        spaces.map(|space| self.two_projector_steps(self.basis, &self.active, [space; 2])).collect()
+    }
+
+    fn two_projector_steps<'b>(
+        &self,
+        basis: &Basis,
+        active: &'b Space,
+        spaces: [&'b Space; 2],
+    ) -> Result<TwoProjectors<'b>, Error> {
+        // An error in one factor is multiplied by the sum of the other's magnitudes over pq.
+        let height: f64 = self.geminal.terms().iter().map(|term| term.coefficient.abs()).sum();
+        let pairs = (spaces[0].len() * spaces[1].len()) as f64;
+        let share = TWO_PROJECTOR_SHARE / ((LARGEST_REPULSION + 2.0 * height) * pairs.sqrt());
+        let step = |operator: Operator| {
+            Step::new(&self.settings, share, basis, &operator, &spaces.map(|ket| [active, ket]))
+        };
+        let steps = [
+            step(Operator::parse("C12", None)?)?,
+            step(Operator::parse("G12", self.geminal.clone())?)?,
+        ];
+        Ok(TwoProjectors { spaces, steps })
+    }
+
+    /// Σ_pq ⟨ij| g |pq⟩⟨pq| f |kl⟩ for both g.
+    fn two_projectors(&self, job: &TwoProjectors<'_>) -> Result<[Part; 2], Error> {
+        let factors = [job.steps[0].run()?, job.steps[1].run()?];
+        let pairs = job.spaces[0].len() * job.spaces[1].len();
+        let rows = |k: usize| factors[k].0.values().chunks(pairs);
+        // Only the pair with the largest coefficients has a factor's whole rounding error.
+        let [first, second] = job.spaces.map(Space::relative_lengths);
+        let shares = || first.iter().flat_map(|p| second.iter().map(move |q| p * q));
+        let error_times = |faulty: usize, other: usize| {
+            let sum = |row: &[f64]| row.iter().map(|value| value.abs()).sum::<f64>();
+            let norm = |row: &[f64]| {
+                row.iter().zip(shares()).map(|(x, share)| (x * share).powi(2)).sum::<f64>().sqrt()
+            };
+            let screening = rows(other).map(sum).fold(0.0, f64::max);
+            scaled(&factors[faulty].1, screening, rows(other).map(norm).fold(0.0, f64::max))
+        };
+        let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(x, y)| x * y).sum();
+        Ok([0, 1].map(|left| Part {
+            values: rows(left).flat_map(|ij| rows(1).map(move |kl| dot(ij, kl))).collect(),
+            accuracy: total(&[error_times(left, 1), error_times(1, left)], self.settings.threshold),
+        }))
+    }
+
+    /// For both g, ⟨ijk| g12 f23 |m l m'⟩ over each batch of occupied orbitals.
+    fn one_projector_steps(&self) -> Result<[Vec<Step<'_>>; 2], Error> {
+        let share = ONE_PROJECTOR_SHARE / self.occupied.len() as f64;
+        let steps = |name: &str| {
+            let (operator, active) = (Operator::parse(name, self.geminal.clone())?, &self.active);
+            let step = |batch| {
+                let spaces = [[active, batch], [active, active], [active, batch]];
+                Step::new(&self.settings, share, self.basis, &operator, &spaces)
+            };
+            self.batches.iter().map(step).collect::<Result<Vec<_>, _>>()
+        };
+        Ok([steps("C12G23")?, steps("G12G23")?])
     }
 
     /// ⟨ij| g O1 f |kl⟩.
-    fn one_projector(&self, left: Left) -> Result<Vec<f64>, Error> {
-        let geminals = Geminals::from(self.geminal.clone());
-        let operator =
-            Operator::parse(if let Left::Coulomb = left { "C12G23" } else { "G12G23" }, geminals)?;
-        let (n, active) = (self.count, &self.active[..]);
-        let mut sums = vec![0.0; n.pow(4)];
-        for batch in self.occupied.chunks((BATCH / n.pow(4)).isqrt().max(1)) {
-            let projected = Fold::Orbitals { bra: active, ket: &self.orbitals.coefficients(batch) };
-            let tensor = self.contract(
-                self.orbitals.basis(),
-                &operator,
-                &[projected, Fold::Orbitals { bra: active, ket: active }, projected],
-            )?;
-            for (at, sum) in sums.iter_mut().enumerate() {
-                let [i, j, k, l] = [3, 2, 1, 0].map(|power| at / n.pow(power) % n);
+    fn one_projector(&self, steps: &[Step<'_>]) -> Result<Part, Error> {
+        let n = self.active.len();
+        let (mut values, mut errors) = (vec![0.0; n.pow(4)], Vec::new());
+        for (step, batch) in steps.iter().zip(&self.batches) {
+            let (tensor, accuracy) = step.run()?;
+            for (sum, [i, j, k, l]) in values.iter_mut().zip(quadruples(n)) {
                 *sum += (0..batch.len()).map(|m| tensor[[i, j, k, m, l, m]]).sum::<f64>();
             }
+            errors.push(scaled(&accuracy, batch.len() as f64, (batch.len() as f64).sqrt()));
         }
-        Ok(sums)
+        Ok(Part { values, accuracy: total(&errors, self.settings.threshold) })
     }
+}
+
+/// Every `[i, j, k, l]` below `n`, in row-major order.
+fn quadruples(n: usize) -> impl Iterator<Item = [usize; 4]> {
+    let pairs = move || (0..n).flat_map(move |i| (0..n).map(move |j| (i, j)));
+    pairs().flat_map(move |(i, j)| pairs().map(move |(k, l)| [i, j, k, l]))
 }

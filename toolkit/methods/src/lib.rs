@@ -19,6 +19,7 @@ mod cabs;
 mod f12;
 mod fit;
 mod settings;
+mod step;
 mod transcorrelated;
 
 pub use f12::{F12, Intermediates};

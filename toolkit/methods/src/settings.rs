@@ -7,7 +7,7 @@ use gemint_formats::Orbitals;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Settings {
-    /// The largest error in any tensor over orbitals.
+    /// The most that screening may change any element of a result.
     pub threshold: Threshold,
     /// The instruction set.
     pub simd: Simd,

@@ -3,10 +3,11 @@
 
 use std::io::{self, Write};
 
-use gemint::{Error, Fold, Geminal, Operator, Tensor};
-use gemint_formats::{Orbitals, check_memory};
+use gemint::{Accuracy, Error, Fold, Geminal, Operator, Tensor};
+use gemint_formats::Orbitals;
 
 use crate::settings::{Settings, check_closed_shell};
+use crate::step::check_fit;
 
 /// Which of the 48 equal integrals of a class are listed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -32,14 +33,18 @@ impl ThreeBody {
     pub fn new(orbitals: &Orbitals, geminal: &Geminal, settings: &Settings) -> Result<Self, Error> {
         check_closed_shell(orbitals)?;
         let all: Vec<usize> = (0..orbitals.occupations().len()).collect();
-        check_memory(&[all.len() * (all.len() + 1) / 2; 3], 2)
-            .map_err(|_| Error::OutOfMemory(2 * (all.len() as u128).pow(6)))?;
+        let coefficients = orbitals.coefficients(&all);
+        let folds = [Fold::OrbitalPairs(&coefficients); 3];
         let engine =
             settings.engine(orbitals.basis(), &Operator::parse("D12D13", geminal.clone())?)?;
-        Ok(Self {
-            orbitals: all.len(),
-            gradients: engine.contract(&[Fold::OrbitalPairs(&orbitals.coefficients(&all)); 3])?,
-        })
+        check_fit(&engine, &folds)?;
+        Ok(Self { orbitals: all.len(), gradients: engine.contract(&folds)? })
+    }
+
+    /// How far any value may be from the exact one.
+    pub fn accuracy(&self) -> &Accuracy {
+        // A value is the mean of three of these.
+        self.gradients.accuracy()
     }
 
     /// The number of orbitals.

@@ -1,5 +1,6 @@
 //! The measurements behind the figures in `docs/`. Each prints a table.
 
+mod rounding;
 mod screening;
 mod shards;
 
@@ -7,7 +8,7 @@ use std::process::ExitCode;
 
 use gemint_tests::systems;
 
-const USAGE: &str = "usage: cargo xtask study scaling | strength | promise | shards | xyz (helium | alkane | water) SIZE";
+const USAGE: &str = "usage: cargo xtask study scaling | strength | promise | rounding | shards | xyz (helium | alkane | water) SIZE";
 
 /// A model molecule by name.
 fn system(name: &str, size: usize) -> Option<String> {
@@ -32,6 +33,7 @@ fn main() -> ExitCode {
         (["strength"], _) => screening::strength(),
         (["promise"], _) => screening::promise(),
         (["shards"], _) => shards::run(),
+        (["rounding"], _) => rounding::run(),
         (_, Some(atoms)) => print!("{atoms}"),
         _ => {
             eprintln!("{USAGE}");

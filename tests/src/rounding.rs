@@ -1,0 +1,117 @@
+//! Contractions whose exact result is known, and whose error is all rounding.
+//!
+//! A contracted function less its own primitives is zero. Any multiple of that can be added to an
+//! orbital: the result stays what it is, and its rounding error grows as in a nearly dependent basis.
+
+use gemint::{Basis, Fold, Form, Operator, Shell};
+
+use crate::promise::OTHER_GRAPHS;
+use crate::random::{Random, moved};
+use crate::{OPERATORS, exact_engine};
+
+/// One contraction's error, and gemint's estimate of it.
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    /// What was contracted.
+    pub name: String,
+    /// The largest error in any element.
+    pub error: f64,
+    /// The estimate.
+    pub estimate: f64,
+}
+
+/// A basis with dependent functions, and the combinations of them that are zero.
+fn dependent_basis(electrons: usize, random: &mut Random) -> (Basis, Vec<Vec<f64>>) {
+    let form = if random.rng.bool() { Form::Spherical } else { Form::Cartesian };
+    let (count, highest_l) = [(6, 4), (3, 2), (2, 1)][electrons - 2];
+    let centers: Vec<_> = (0..random.rng.usize(1..=count)).map(|_| random.point()).collect();
+    let (mut shells, mut zeros, mut start) = (Vec::new(), Vec::new(), 0);
+    for k in 0..random.rng.usize(1..=count) {
+        let l = random.rng.usize(..=if k < count - 1 { highest_l } else { 0 });
+        let shell = moved(&random.shell(l, 2, 1), centers[k % centers.len()]);
+        let (width, coefficients) = (form.components(l), shell.contractions().next().unwrap());
+        for component in start..start + width {
+            let parts = [-1.0, coefficients[0], coefficients[1]];
+            zeros.push([0, 1, 2].map(|part| (component + part * width, parts[part])));
+        }
+        let primitive = |&exponent| Shell::new(l, shell.center(), &[exponent], &[1.0]).unwrap();
+        shells.push(shell.clone());
+        shells.extend(shell.exponents().iter().map(primitive));
+        start += 3 * width;
+    }
+    let dense = |parts: [(usize, f64); 3]| {
+        let mut vector = vec![0.0; start];
+        parts.into_iter().for_each(|(function, value)| vector[function] = value);
+        vector
+    };
+    (Basis::new(shells, form).unwrap(), zeros.into_iter().map(dense).collect())
+}
+
+/// Contracts a random operator with orbitals, densities and functions, of which some have large
+/// coefficients, and compares that with the same result from small ones.
+pub fn random_contraction(seed: u64) -> Outcome {
+    const ORBITALS: usize = 3;
+    let mut random = Random::new(seed);
+    let low = random.log_uniform(0.01..10.0);
+    (random.exponents, random.lambdas) = (low..low * 30.0, 1e-3..1e2);
+    random.reach = random.log_uniform(0.1..1.5) / low.sqrt();
+    let names: Vec<&str> = OPERATORS.into_iter().chain(OTHER_GRAPHS).collect();
+    let (name, terms) = (names[seed as usize % names.len()], random.rng.usize(1..=2));
+    let operator: Operator = random.symmetric_operator(name, terms);
+    let n = operator.electrons();
+    let (basis, zeros) = std::iter::repeat_with(|| dependent_basis(n, &mut random))
+        .find(|(basis, _)| basis.functions() <= [60, 18, 9][n - 2])
+        .unwrap();
+    let functions = basis.functions();
+
+    // Positive coefficients make the errors of a benign electron add up, as in a real density.
+    let bias = if random.rng.bool() { 0.0 } else { 1.5 };
+    let small: Vec<f64> = (0..functions * ORBITALS)
+        .map(|_| (bias + random.signed()) / (functions as f64).sqrt())
+        .collect();
+    let (mut large, size) = (small.clone(), random.log_uniform(1e2..1e3));
+    for zero in &zeros {
+        let factors = [0; ORBITALS].map(|_| size * random.signed());
+        for (at, coefficient) in large.iter_mut().enumerate() {
+            *coefficient += factors[at % ORBITALS] * zero[at / ORBITALS];
+        }
+    }
+    let stack = |orbitals: &[f64]| -> Vec<f64> {
+        let element = |at: usize| {
+            let (k, a, b) = (at / functions.pow(2), at / functions % functions, at % functions);
+            orbitals[a * ORBITALS + k] * orbitals[b * ORBITALS + k]
+        };
+        (0..ORBITALS * functions * functions).map(element).collect()
+    };
+    let (small_stack, large_stack) = (stack(&small), stack(&large));
+    // Each fold with large coefficients, and with small ones. The first three differ.
+    let choices = [
+        [&large, &small].map(|both| Fold::OrbitalPairs(both)),
+        [&large, &small].map(|ket| Fold::Orbitals { bra: &small, ket }),
+        [&large_stack, &small_stack].map(|stack| Fold::Densities(stack)),
+        [Fold::Densities(&small_stack); 2],
+        [Fold::OrbitalPairs(&small); 2],
+        [Fold::Atomic; 2],
+    ];
+    let mut chosen: Vec<usize> = (0..n).map(|_| random.rng.usize(..choices.len())).collect();
+    // More than one electron in the atomic basis would take long.
+    chosen[1..].iter_mut().for_each(|choice| *choice %= choices.len() - 1);
+    random.rng.shuffle(&mut chosen);
+    chosen[random.rng.usize(..n)] = random.rng.usize(..3);
+    if random.rng.u8(..3) == 0 {
+        chosen.fill(0);
+    }
+    let engine = exact_engine(&basis, &operator);
+    let [found, exact] = [0, 1].map(|k| {
+        engine
+            .contract(&chosen.iter().map(|&choice| choices[choice][k]).collect::<Vec<_>>())
+            .unwrap()
+    });
+    let errors = found.values().iter().zip(exact.values()).map(|(a, b)| (a - b).abs());
+    let momenta: Vec<usize> = basis.shells().iter().step_by(3).map(Shell::l).collect();
+    Outcome {
+        name: format!("seed {seed}: {name}, l = {momenta:?}, folds {chosen:?}"),
+        error: errors.fold(0.0, f64::max),
+        estimate: found.accuracy().error(),
+    }
+}
