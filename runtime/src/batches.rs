@@ -8,7 +8,9 @@ use std::sync::{Mutex, PoisonError};
 use gemint_kernels::{MAX_ELECTRONS, MAX_LANES};
 use rayon::prelude::*;
 
+use crate::clock::{Clock, on_all_threads};
 use crate::evaluate::{Batch, Computed, Evaluator};
+use crate::forecast::Aftermath;
 use crate::instrument::{Stage, enter};
 use crate::screen::{Screen, Tuplet};
 use crate::{Engine, Error};
@@ -30,6 +32,16 @@ pub(crate) struct Item {
     tag: u32,
 }
 
+/// The bits of an `f64` below its exponent.
+const MANTISSA_BITS: u32 = f64::MANTISSA_DIGITS - 1;
+
+impl Item {
+    /// Its bound over the cutoff, rounded down to a power of two.
+    fn excess(&self) -> f64 {
+        f64::from_bits(u64::from(self.size) << MANTISSA_BITS)
+    }
+}
+
 pub(crate) struct Batcher<'a> {
     engine: &'a Engine,
     screen: &'a Screen,
@@ -37,11 +49,23 @@ pub(crate) struct Batcher<'a> {
     keys: Vec<[u16; 2]>,
     idle: Mutex<Vec<Evaluator>>,
     failed: AtomicBool,
+    /// The forecast seconds of one modelled operation, if the monitor times.
+    pace: Option<f64>,
+}
+
+impl Drop for Batcher<'_> {
+    fn drop(&mut self) {
+        self.engine.monitor.clock(Clock::finish);
+    }
 }
 
 impl<'a> Batcher<'a> {
     /// Starts a job, unless one of its classes is too large.
-    pub fn new(engine: &'a Engine, screen: &'a Screen) -> Result<Self, Error> {
+    pub fn new(
+        engine: &'a Engine,
+        screen: &'a Screen,
+        aftermath: Aftermath<'_>,
+    ) -> Result<Self, Error> {
         let mut keys = Vec::new();
         for (rank, alike) in screen.pairs.chunk_by(|a, b| a.kind == b.kind).enumerate() {
             engine.job.sides.check_memory([alike[0].kind; MAX_ELECTRONS], engine.basis().form())?;
@@ -51,8 +75,15 @@ impl<'a> Batcher<'a> {
                 alike.iter().map(|pair| [rank, pair.primitives().min(u16::MAX.into()) as u16]),
             );
         }
-        engine.monitor.start(|| engine.census_of(screen).blocks / engine.shard.count() as u128);
-        Ok(Self { engine, screen, keys, idle: Mutex::default(), failed: AtomicBool::new(false) })
+        let pace = engine.monitor.is_timing().then(|| {
+            let forecast = engine.forecast(screen, aftermath);
+            let seconds = on_all_threads(forecast.seconds);
+            engine.monitor.clock(|clock| clock.start(seconds));
+            seconds / forecast.operations.max(1.0)
+        });
+        engine.monitor.count(|| engine.quick_count(screen) / engine.shard.count() as u128);
+        let (idle, failed) = Default::default();
+        Ok(Self { engine, screen, keys, idle, failed, pace })
     }
 
     /// An item for a tuplet whose bound is `excess` times the cutoff.
@@ -63,7 +94,7 @@ impl<'a> Batcher<'a> {
         Item {
             class: pack(0),
             lengths: pack(1),
-            size: (excess.to_bits() >> 52) as u16,
+            size: (excess.to_bits() >> MANTISSA_BITS) as u16,
             tuplet,
             tag,
         }
@@ -98,13 +129,24 @@ impl<'a> Batcher<'a> {
             if result.is_err() {
                 self.failed.store(true, Ordering::Relaxed);
             }
-            self.engine.monitor.advance(batches.iter().map(|batch| batch.len()).sum());
+            self.report(&batches[0][0], batches.iter().map(|batch| batch.len()).sum());
             idle().push(evaluator);
             result
         });
         chunk.clear();
         enter(Stage::Screening);
         result
+    }
+
+    /// Tells the monitor that so many blocks like this one are done.
+    fn report(&self, item: &Item, blocks: usize) {
+        self.engine.monitor.advance(blocks);
+        let Some(pace) = self.pace else { return };
+        let (sides, form) = (&self.engine.job.sides, self.engine.basis().form());
+        let pairs = item.tuplet.map(|pair| &self.screen.pairs[pair as usize]);
+        let (cost, excess) = (sides.class_cost(pairs.map(|pair| pair.kind), form), item.excess());
+        let operations = cost.operations(sides.primitive_tuplets(pairs), excess) * blocks as f64;
+        self.engine.monitor.clock(|clock| clock.advance(pace * operations));
     }
 
     fn compute_batch<E: From<Error>>(

@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use gemint_kernels::{MAX_ELECTRONS, MAX_LANES};
 
+use crate::clock::Clock;
 use crate::evaluate::{BLOCK_MEMORY_LIMIT, Batch, Computed, Evaluator, Sides};
 use crate::operator::Permutation;
 use crate::pair::ShellPair;
@@ -212,12 +213,17 @@ impl Workspace {
             (shells[e], swapped[e]) = ([a, b], self.pairs[e].shells[0] != a);
         }
         let shells = &shells[..bra.len()];
+        if self.engine.monitor.is_timing() {
+            let seconds = self.engine.block_seconds(bra, ket)?;
+            self.engine.monitor.clock(|clock| clock.start(seconds));
+        }
         let values = self.evaluator.evaluate(&Batch {
             tuplets: &[self.pairs.each_ref()],
             swapped,
             budgets: [Budget(job.threshold.value()); MAX_LANES],
-        })?;
-        Ok(self.engine.block(shells, values.block(0)))
+        });
+        self.engine.monitor.clock(Clock::finish);
+        Ok(self.engine.block(shells, values?.block(0)))
     }
 }
 

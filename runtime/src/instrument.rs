@@ -35,10 +35,23 @@ mod active {
     pub static WATCHING: AtomicBool = AtomicBool::new(false);
     /// The current [`Stage`](super::Stage), for another thread to sample.
     pub static STAGE: AtomicUsize = AtomicUsize::new(0);
-    /// The modelled work of the lanes that held a primitive tuplet, and of all lanes.
-    pub static LANES: Mutex<[f64; 2]> = Mutex::new([0.0; 2]);
+    pub static LANES: Mutex<Lanes> =
+        Mutex::new(Lanes { dealt: 0.0, filled: 0.0, computed: 0.0, useful: 0.0 });
     /// Overrides the plan of classes that are met from now on.
     pub static PLAN: Mutex<Plan> = Mutex::new(Plan::Chosen);
+
+    /// The modelled work of lanes.
+    #[derive(Clone, Copy, Debug, Default)]
+    pub struct Lanes {
+        /// All lanes of all loops, before primitive tuplets are screened.
+        pub dealt: f64,
+        /// Those that were given a primitive tuplet.
+        pub filled: f64,
+        /// All lanes that went through a kernel.
+        pub computed: f64,
+        /// Those that were neither padding nor set to zero by screening.
+        pub useful: f64,
+    }
 
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
     pub enum Plan {

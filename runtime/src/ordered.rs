@@ -34,7 +34,7 @@ impl Engine {
         mut visit: impl FnMut(&Block<'_>) -> Result<(), E>,
     ) -> Result<(), E> {
         let (screen, n) = (self.screen(), self.operator().electrons());
-        let batcher = Batcher::new(self, screen)?;
+        let batcher = Batcher::new(self, screen, &|_| 0.0)?;
         let shells = |tuplet: Tuplet| tuplet.map(|pair| screen.pairs[pair as usize].shells);
         let size = |tuplet| {
             shells(tuplet)[..n]

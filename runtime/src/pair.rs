@@ -178,6 +178,15 @@ impl ShellPair {
         }
     }
 
+    /// Keeps at most `most` of a filled pair's primitives, evenly spaced. `phase` varies the first.
+    pub fn thin(&mut self, most: usize, phase: usize) {
+        let (stride, width) = (self.primitives().div_ceil(most.max(1)), self.kind.row_width());
+        let rows = self.rows.chunks(width).skip(phase % stride).step_by(stride);
+        self.rows = rows.flatten().copied().collect();
+        self.primitives =
+            self.primitives.iter().skip(phase % stride).step_by(stride).copied().collect();
+    }
+
     pub fn primitives(&self) -> usize {
         self.primitives.len()
     }

@@ -31,7 +31,7 @@ impl Engine {
         E: From<Error> + Send,
     {
         let screen = self.screen();
-        let batcher = Batcher::new(self, screen)?;
+        let batcher = Batcher::new(self, screen, &|_| 0.0)?;
         let deliver = |tuplet: Tuplet, _, computed: Computed<'_>| {
             let shells = tuplet.map(|pair| screen.pairs[pair as usize].shells);
             visit(&self.block(&shells[..self.operator().electrons()], computed))

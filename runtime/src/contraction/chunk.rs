@@ -16,7 +16,7 @@ use crate::evaluate::{Computed, room};
 use crate::screen::Tuplet;
 
 /// The numbers that a chunk holds: 128 MiB, or one block if that is more.
-const CAPACITY: usize = 1 << 24;
+pub(super) const CAPACITY: usize = 1 << 24;
 
 /// One image of a block.
 #[derive(Clone, Copy)]

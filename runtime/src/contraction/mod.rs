@@ -5,6 +5,7 @@
 //! up, as matrix products. Symmetries that keep the folds are applied to the [`result`] alone.
 
 mod chunk;
+mod cost;
 mod fold;
 mod gemm;
 mod reduce;
@@ -23,7 +24,7 @@ use crate::batches::Batcher;
 use crate::operator::Permutation;
 use crate::screen::{Importance, Screen};
 use crate::threshold::Budget;
-use crate::{Accuracy, Basis, Engine, Error, Operator, Threshold};
+use crate::{Accuracy, Basis, Census, Engine, Error, Operator, Threshold};
 
 /// The share of the threshold that screening may use. The rest is left for rounding.
 const SCREENING_SHARE: f64 = 0.875;
@@ -73,7 +74,7 @@ impl Engine {
         let screen = self.weighted_screen(&maps);
         let plan = self.plan(maps, &screen);
         let rounding = Rounding::new(self, &plan)?;
-        let batcher = Batcher::new(self, &screen)?;
+        let batcher = Batcher::new(self, &screen, &|sample| plan.fold_seconds(sample))?;
         let (mut chunk, mut result) = (Chunk::default(), Ok(()));
         self.for_each_tuplet(&screen, &screen.inner(), 0..screen.cells(), |tuplet, excess| {
             let fixed = self
@@ -114,6 +115,24 @@ impl Engine {
     /// The shape that [`Engine::contract`] would return.
     pub fn contracted_shape(&self, folds: &[Fold<'_>]) -> Result<Vec<usize>, Error> {
         Ok(result::axes(&self.maps(folds)?).map(|(_, _, length)| length).collect())
+    }
+
+    /// The [census](Engine::census) of [`Engine::contract`], which screens by the folds too, and has
+    /// the time of applying them and the accuracy of its result.
+    pub fn contracted_census(&self, folds: &[Fold<'_>]) -> Result<Census, Error> {
+        let maps = self.maps(folds)?;
+        let screen = self.weighted_screen(&maps);
+        let plan = self.plan(maps, &screen);
+        let accuracy = Some(self.accuracy(&plan, &Rounding::new(self, &plan)?, 0.0));
+        Ok(Census { accuracy, ..self.census_of(&screen, &|sample| plan.fold_seconds(sample)) })
+    }
+
+    /// Like [`Engine::seconds`], for [`Engine::contract`]. Below a second, it is only a rough guess.
+    pub fn contracted_seconds(&self, folds: &[Fold<'_>]) -> Result<f64, Error> {
+        let maps = self.maps(folds)?;
+        let screen = self.weighted_screen(&maps);
+        let plan = self.plan(maps, &screen);
+        Ok(self.forecast(&screen, &|sample| plan.fold_seconds(sample)).seconds)
     }
 
     /// The bytes that [`Engine::contract`] holds at once: the result, and the sums that it is made

@@ -35,6 +35,9 @@ pub(super) struct LoopScratch<V> {
     probe: [Source<V>; 1],
     points: [Point<V>; QUEUE],
     pub axis: AxisScratch<V>,
+    /// The points that went to a kernel while the benchmark watched, and their lanes that counted.
+    #[cfg(feature = "instrument")]
+    pub tally: (usize, usize),
 }
 
 impl<V: Vector> LoopScratch<V> {
@@ -44,6 +47,8 @@ impl<V: Vector> LoopScratch<V> {
             probe: [Source::unit()],
             points: [Point::default(); QUEUE],
             axis: AxisScratch::default(),
+            #[cfg(feature = "instrument")]
+            tally: (0, 0),
         }
     }
 }
@@ -280,7 +285,29 @@ impl<'a, V: Vector> Loops<'a, V> {
         }
     }
 
+    #[cfg(feature = "instrument")]
+    fn count_useful_lanes(&mut self) {
+        let LoopScratch { sources, points, tally, .. } = &mut *self.scratch;
+        V::vectorize(
+            #[inline(always)]
+            || {
+                let (mut useful, one) = (V::zero(), V::splat(1.0));
+                for point in &points[..self.queued] {
+                    let (a, b) = (&sources[point.first], &sources[point.second]);
+                    let filled = V::zero().if_less((a.weight * b.weight).abs(), one, V::zero());
+                    useful += (a.bound * b.bound).if_less(self.skip.allowance, V::zero(), filled);
+                }
+                tally.0 += self.queued;
+                tally.1 += useful.lanes().iter().sum::<f64>() as usize;
+            },
+        );
+    }
+
     fn flush(&mut self, sums: &mut [V]) {
+        #[cfg(feature = "instrument")]
+        if crate::instrument::WATCHING.load(std::sync::atomic::Ordering::Relaxed) {
+            self.count_useful_lanes();
+        }
         let LoopScratch { sources, points, axis, .. } = &mut *self.scratch;
         let points = &mut points[..std::mem::take(&mut self.queued)];
         if points.is_empty() || self.monitor.is_cancelled() {

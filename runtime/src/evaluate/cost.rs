@@ -1,4 +1,4 @@
-//! A model of the time that a block takes, for estimates and for balancing shards. Its unit is one
+//! A model of the time that a block takes, for sampling a job and for balancing shards. Its unit is one
 //! operation on one lane.
 
 use gemint_kernels::{Coulomb, MAX_ELECTRONS};

@@ -20,7 +20,7 @@ pub(super) type TermRow = [f64; 8];
 /// An operator in the order of the loops.
 pub(crate) struct Sides {
     /// The operator's electron at each depth of the loops. Coulomb ends lead their sides.
-    pub(super) order: Vec<usize>,
+    pub(crate) order: Vec<usize>,
     /// How many of them are on the outer side.
     pub(super) outer: usize,
     pub(super) coulomb: Coulomb,

@@ -49,9 +49,9 @@ impl<V: Vector> Evaluate for Worker<V> {
         }
         self.skip.assign(&self.sides, &self.packed, batch);
         let length = self.class.size_below(0) * self.class.electrons[0].kind.products();
+        self.integrate(length);
         #[cfg(feature = "instrument")]
         self.count_lanes(batch);
-        self.integrate(length);
         self.monitor.check()?;
         enter(Stage::Transforms);
         let [sums, spare] = &mut self.buffers;
@@ -125,18 +125,21 @@ impl<V: Vector> Worker<V> {
     }
 
     #[cfg(feature = "instrument")]
-    fn count_lanes(&self, batch: &Batch<'_>) {
+    fn count_lanes(&mut self, batch: &Batch<'_>) {
         if !crate::instrument::WATCHING.load(std::sync::atomic::Ordering::Relaxed) {
             return;
         }
-        let useful: f64 = batch.tuplets[..self.packed.blocks]
+        let filled: f64 = batch.tuplets[..self.packed.blocks]
             .iter()
             .map(|&tuplet| self.sides.points(tuplet))
             .sum();
-        let all = V::LANES as f64 * self.packed.split.steps();
+        let (points, useful) = std::mem::take(&mut self.scratch.tally);
         let (cost, mut lanes) =
             (self.sides.point_cost(&self.class), crate::instrument::LANES.lock().unwrap());
-        *lanes = [lanes[0] + cost * useful, lanes[1] + cost * all];
+        lanes.dealt += cost * V::LANES as f64 * self.packed.split.steps();
+        lanes.filled += cost * filled;
+        lanes.computed += cost * (V::LANES * points) as f64;
+        lanes.useful += cost * useful as f64;
     }
 
     fn side(&self, side: usize) -> Side<V> {

@@ -1,26 +1,22 @@
 //! Counts the surviving tuplets without computing an integral, by the lengths of sorted ranges.
 
-use std::ops::ControlFlow;
-
 use gemint_kernels::MAX_ELECTRONS;
 use rayon::prelude::*;
 
 use super::model::Model;
-use super::tree::{sample, scramble};
 use super::{Sampling, Screen};
-use crate::Engine;
-use crate::evaluate::seconds;
+use crate::forecast::{Aftermath, Sample};
 use crate::operator::Permutation;
-use crate::pair::ShellPair;
+use crate::{Accuracy, Engine};
 
 const LEVEL_NAMES: [&str; MAX_ELECTRONS] = ["pairs", "quartets", "sextets", "octets"];
-/// The effort, in about nanoseconds, beyond which a census samples.
+/// The effort, in about nanoseconds, beyond which a census samples, and beyond which the count
+/// for a progress display does.
 const EXACT_EFFORT: f64 = 2e10;
+const DISPLAY_EFFORT: f64 = 1e9;
 
-/// How many first pairs a sample follows, and how many entries of each later list.
-const ROUGH_SAMPLE: [usize; 2] = [32, 8];
-const PILOT_SAMPLE: [usize; 2] = [128, 16];
-const FINE_SAMPLE: [usize; 2] = [1024, 48];
+/// How many first pairs a sampled count follows, and how many entries of each later list.
+const COUNTING_SAMPLE: [usize; 2] = [1024, 48];
 
 /// The tuplets of one size.
 #[derive(Clone, Debug, PartialEq)]
@@ -46,8 +42,10 @@ pub struct Census {
     pub is_estimate: bool,
     /// An estimate of the number of integrals in those blocks.
     pub integrals: f64,
-    /// A rough estimate of the time that one thread takes to compute them.
+    /// An estimate of the time that one thread takes for the job, from timing a sample of it.
     pub seconds: f64,
+    /// The accuracy that the result of a contraction will have.
+    pub accuracy: Option<Accuracy>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -56,8 +54,6 @@ struct Totals {
     /// The blocks, in whole numbers. Meaningful only without sampling.
     blocks: u128,
     effort: f64,
-    integrals: f64,
-    operations: f64,
 }
 
 /// The number of tuplets of `electrons` that differ under `symmetries`, by Burnside's lemma.
@@ -77,42 +73,46 @@ impl Engine {
         if self.screens() {
             self.count(self.screen(), Sampling::ALL).blocks
         } else {
-            self.unscreened_census().blocks
+            self.all_tuplets()[self.operator().electrons() - 1].total
         }
     }
 
     /// Counts the survivors of each level, and estimates the job's size. It takes seconds: where
     /// [`Engine::count_blocks`] would take much longer, it samples.
     pub fn census(&self) -> Census {
-        if self.screens() { self.census_of(self.screen()) } else { self.unscreened_census() }
+        match self.screens() {
+            true => self.census_of(self.screen(), &|_| 0.0),
+            false => self.summary(self.all_tuplets(), false, &self.unscreened_sample(), &|_| 0.0),
+        }
     }
 
     /// The count that a census gives when it samples, to test it where the exact one is known.
     #[cfg(feature = "instrument")]
     #[doc(hidden)]
     pub fn sampled_blocks(&self) -> f64 {
-        self.count(self.screen(), Sampling::of(self.screen(), FINE_SAMPLE)).kept
+        self.count(self.screen(), Sampling::of(self.screen(), COUNTING_SAMPLE)).kept
             [self.operator().electrons() - 1]
     }
 
-    fn screens(&self) -> bool {
+    pub(crate) fn screens(&self) -> bool {
         self.threshold().value() > 0.0
     }
 
-    /// A quick estimate of a job's modelled cost.
-    pub(super) fn pilot_operations(&self, screen: &Screen) -> f64 {
-        self.count(screen, Sampling::of(screen, ROUGH_SAMPLE)).operations
+    /// The number of blocks, or an estimate if counting them would delay the job.
+    pub(crate) fn quick_count(&self, screen: &Screen) -> u128 {
+        let pilot = self.count(screen, Sampling::of(screen, Sample::FINE));
+        match pilot.effort > DISPLAY_EFFORT {
+            true => pilot.kept[self.operator().electrons() - 1] as u128,
+            false => self.count(screen, Sampling::ALL).blocks,
+        }
     }
 
-    pub(crate) fn census_of(&self, screen: &Screen) -> Census {
-        if !self.screens() {
-            return self.unscreened_census();
-        }
-        let pilot = self.count(screen, Sampling::of(screen, PILOT_SAMPLE));
+    pub(crate) fn census_of(&self, screen: &Screen, aftermath: Aftermath<'_>) -> Census {
+        let pilot = self.count(screen, Sampling::of(screen, Sample::FINE));
         let is_estimate = pilot.effort > EXACT_EFFORT;
         let totals = self.count(
             screen,
-            if is_estimate { Sampling::of(screen, FINE_SAMPLE) } else { Sampling::ALL },
+            if is_estimate { Sampling::of(screen, COUNTING_SAMPLE) } else { Sampling::ALL },
         );
         let mut levels = self.all_tuplets();
         let last = levels.len() - 1;
@@ -123,52 +123,27 @@ impl Engine {
                 _ => (totals.kept[k] as u128).min(level.total),
             };
         }
-        let sampled = if is_estimate { totals } else { pilot };
-        self.scaled(
-            levels,
-            is_estimate,
-            [sampled.kept[last], sampled.integrals, sampled.operations],
-        )
+        self.summary(levels, is_estimate, &self.sample(screen, Sample::FINE), aftermath)
     }
 
-    /// A census from its levels, and from the blocks, integrals and operations of a sample.
-    fn scaled(
+    /// A census from its levels, with the size and the time of a block from a sample.
+    fn summary(
         &self,
         levels: Vec<LevelCount>,
         is_estimate: bool,
-        [sample, integrals, operations]: [f64; 3],
+        sample: &Sample,
+        aftermath: Aftermath<'_>,
     ) -> Census {
         let blocks = levels[levels.len() - 1].kept;
-        let scale = blocks as f64 / sample.max(1.0);
+        let scale = blocks as f64 / sample.blocks().max(1.0);
         Census {
             levels,
             blocks,
             is_estimate,
-            integrals: integrals * scale,
-            seconds: seconds(operations * scale, self.simd().lanes()),
+            integrals: sample.integrals() * scale,
+            seconds: (self.timed(sample) + aftermath(sample)) * scale,
+            accuracy: None,
         }
-    }
-
-    /// Without screening, no list is needed: there would be N² pairs in it.
-    fn unscreened_census(&self) -> Census {
-        const DRAWS: u32 = 1000;
-        let (mut pairs, mut sums): ([ShellPair; MAX_ELECTRONS], _) =
-            (Default::default(), [DRAWS.into(), 0.0, 0.0]);
-        let (sides, mut seed) = (&self.job.sides, 0);
-        for draw in 0..DRAWS {
-            for pair in &mut pairs {
-                let [a, b] = [0, 1].map(|_| {
-                    seed = scramble(seed, draw);
-                    seed % self.basis().shells().len()
-                });
-                pair.outline(self.basis(), a, b);
-            }
-            let cost =
-                sides.class_cost(pairs.each_ref().map(|pair| pair.kind), self.basis().form());
-            sums[1] += cost.integrals;
-            sums[2] += cost.operations(sides.primitive_tuplets(pairs.each_ref()), f64::INFINITY);
-        }
-        self.scaled(self.all_tuplets(), false, sums)
     }
 
     /// Every level with all its tuplets kept, less the symmetry that the walk removes there.
@@ -195,32 +170,12 @@ impl Engine {
     fn count(&self, screen: &Screen, sampling: Sampling) -> Totals {
         let (inner, inner_effort) = screen.sampled_inner(sampling);
         let of_cell = |cell: usize| {
-            let (mut totals, mut runs) = (Totals::default(), 0);
+            let mut blocks = 0;
             let tally = screen.walk(&inner, cell, sampling, &mut |run| {
-                totals.blocks += run.entries.len() as u128;
-                if sampling.breadth < usize::MAX {
-                    runs += 1;
-                    let (chosen, stride) = sample(run.entries, 1, scramble(cell, runs));
-                    for (_, entry) in chosen {
-                        let pairs = run.tuplet(entry).map(|pair| &screen.pairs[pair as usize]);
-                        let (sides, excess) =
-                            (&self.job.sides, run.factor * entry.key / screen.cutoff);
-                        let cost =
-                            sides.class_cost(pairs.map(|pair| pair.kind), self.basis().form());
-                        totals.integrals += run.weight * stride * cost.integrals;
-                        totals.operations += run.weight
-                            * stride
-                            * cost.operations(sides.primitive_tuplets(pairs), excess);
-                    }
-                }
-                if self.monitor.is_cancelled() {
-                    ControlFlow::Break(())
-                } else {
-                    ControlFlow::Continue(())
-                }
+                blocks += run.entries.len() as u128;
+                self.monitor.flow()
             });
-
-            Totals { kept: tally.kept, effort: tally.effort, ..totals }
+            Totals { kept: tally.kept, effort: tally.effort, blocks }
         };
         let cells: Vec<Totals> = (0..screen.cells()).into_par_iter().map(of_cell).collect();
         cells.into_iter().fold(Totals { effort: inner_effort, ..Totals::default() }, |sum, cell| {
@@ -228,8 +183,6 @@ impl Engine {
                 kept: std::array::from_fn(|k| sum.kept[k] + cell.kept[k]),
                 blocks: sum.blocks + cell.blocks,
                 effort: sum.effort + cell.effort,
-                integrals: sum.integrals + cell.integrals,
-                operations: sum.operations + cell.operations,
             }
         })
     }

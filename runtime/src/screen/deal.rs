@@ -11,6 +11,7 @@ use super::tree::{Entry, Run};
 use super::{Inner, Sampling, Screen, Tuplet};
 use crate::Engine;
 use crate::evaluate::ClassCost;
+use crate::forecast::Sample;
 
 /// A piece is at most this share of a shard.
 const PIECES_IN_SHARD: f64 = 256.0;
@@ -47,8 +48,8 @@ impl<'a> Dealer<'a> {
             .collect();
         let kinds = sizes.last().map_or(0, |size| size.kind + 1);
         // A power of two, so that the last digits of the estimate do not matter.
-        let largest_piece = ((engine.pilot_operations(screen) / (PIECES_IN_SHARD * shards as f64))
-            as u64)
+        let largest_piece = ((engine.sample(screen, Sample::ROUGH).operations()
+            / (PIECES_IN_SHARD * shards as f64)) as u64)
             .min(1 << 50)
             .next_power_of_two();
         let loads = (0..shards).map(|shard| Reverse((0, shard))).collect();

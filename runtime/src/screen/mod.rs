@@ -27,12 +27,13 @@ use grid::Grid;
 pub(crate) use importance::Importance;
 use join::Join;
 use model::Model;
-use tree::{Entry, Run, Tally, Tree, Walker, sample, scramble};
+pub(crate) use tree::scramble;
+use tree::{Entry, Run, Tally, Tree, Walker, sample};
 
 use crate::operator::Permutation;
 use crate::pair::ShellPair;
 use crate::threshold::Budget;
-use crate::{Basis, Operator};
+use crate::{Basis, Monitor, Operator};
 
 /// The edge of a neighbour cell, in bohr.
 const CELL_EDGE: f64 = 12.0;
@@ -233,6 +234,34 @@ impl Screen {
     fn inner_electrons(&self) -> [usize; 2] {
         let stages = self.inner.as_ref().map_or(&[][..], |tree| &tree.stages);
         [stages.first(), stages.last()].map(|stage| stage.map_or(0, |stage| stage.level.electron))
+    }
+
+    /// What `describe` makes of a sample of the tuplets: their pairs, their bound over the cutoff,
+    /// and how many each stands for. `size` is as for a [`Sampling`].
+    pub fn sampled_tuplets<T: Send>(
+        &self,
+        size: [usize; 2],
+        monitor: &Monitor,
+        describe: impl Fn([&ShellPair; MAX_ELECTRONS], f64, f64) -> T + Sync,
+    ) -> Vec<T> {
+        let sampling = Sampling::of(self, size);
+        let inner = self.sampled_inner(sampling).0;
+        // With few electrons there are few lists, so each must give more.
+        let from_each = if self.electrons > 2 { 1 } else { sampling.breadth };
+        let of_cell = |cell: usize| {
+            let (mut found, mut runs) = (Vec::new(), 0);
+            self.walk(&inner, cell, sampling, &mut |run| {
+                runs += 1;
+                let (chosen, stride) = sample(run.entries, from_each, scramble(cell, runs));
+                found.extend(chosen.map(|(_, entry)| {
+                    let pairs = run.tuplet(entry).map(|pair| &self.pairs[pair as usize]);
+                    describe(pairs, run.factor * entry.key / self.cutoff, run.weight * stride)
+                }));
+                monitor.flow()
+            });
+            found
+        };
+        (0..self.cells()).into_par_iter().flat_map_iter(of_cell).collect()
     }
 
     fn walk(

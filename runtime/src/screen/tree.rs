@@ -88,7 +88,7 @@ pub(super) fn sample<T>(
 }
 
 /// A number that looks random, for the phase of a sample.
-pub(super) fn scramble(seed: usize, more: u32) -> usize {
+pub(crate) fn scramble(seed: usize, more: u32) -> usize {
     ((seed as u64 ^ u64::from(more)).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 33)
         as usize
 }

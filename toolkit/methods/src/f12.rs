@@ -122,6 +122,7 @@ impl<'a> F12<'a> {
 
     /// V and X from three-electron integrals, with no resolution of the identity.
     pub fn exact(&self) -> Result<Intermediates, Error> {
+        self.settings.monitor.expect(|| self.exact_seconds())?;
         let [coulomb, geminal] = self.one_projector_steps()?;
         self.assemble([self.one_projector(&coulomb)?, self.one_projector(&geminal)?])
     }
@@ -129,11 +130,45 @@ impl<'a> F12<'a> {
     /// V and X in the CABS approximation: the electron that O1 leaves alone is resolved in the
     /// orbital basis and `auxiliary` together. The two must have the same form.
     pub fn with_cabs(&self, auxiliary: &Basis) -> Result<Intermediates, Error> {
+        self.on_cabs(auxiliary, |with_o1| {
+            self.settings.monitor.expect(|| self.seconds(&with_o1.steps))?;
+            self.assemble(self.two_projectors(with_o1)?)
+        })
+    }
+
+    /// [`F12::exact`] and [`F12::with_cabs`] as one job for the monitor.
+    pub fn exact_and_cabs(&self, auxiliary: &Basis) -> Result<[Intermediates; 2], Error> {
+        self.on_cabs(auxiliary, |with_o1| {
+            let both = || Ok::<_, Error>(self.exact_seconds()? + self.seconds(&with_o1.steps)?);
+            self.settings.monitor.expect(both)?;
+            Ok([self.exact()?, self.assemble(self.two_projectors(with_o1)?)?])
+        })
+    }
+
+    /// Hands `work` the steps for the CABS approximation of the term with O1.
+    fn on_cabs<T>(
+        &self,
+        auxiliary: &Basis,
+        work: impl FnOnce(&TwoProjectors<'_>) -> Result<T, Error>,
+    ) -> Result<T, Error> {
         let (union, complete) = cabs::complete_space(self.basis, auxiliary)?;
         let [active, occupied] =
             [&self.active, &self.occupied].map(|space| space.extended(union.functions()));
-        let with_o1 = self.two_projector_steps(&union, &active, [&occupied, &complete])?;
-        self.assemble(self.two_projectors(&with_o1)?)
+        work(&self.two_projector_steps(&union, &active, [&occupied, &complete])?)
+    }
+
+    fn exact_seconds(&self) -> Result<f64, Error> {
+        // Batches differ only in their orbitals, so the first stands for all.
+        let [coulomb, geminal] = self.one_projector_steps()?;
+        let each = coulomb[0].seconds()? + geminal[0].seconds()?;
+        Ok(self.seconds(&[])? + each * self.batches.len() as f64)
+    }
+
+    /// The time of these steps for the term with O1, and of all other terms.
+    fn seconds(&self, with_o1: &[Step<'_>]) -> Result<f64, Error> {
+        let (plain, projected) = (self.plain_steps()?, self.projected_steps()?);
+        let others = plain.iter().chain(projected.iter().flat_map(|job| &job.steps));
+        others.map(Step::seconds).chain(with_o1.iter().map(Step::seconds)).sum()
     }
 
     /// Adds the terms of Q that need only two-electron integrals to those with O1.

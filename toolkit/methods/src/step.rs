@@ -71,6 +71,11 @@ impl<'a> Step<'a> {
         self.spaces.iter().map(fold).collect()
     }
 
+    /// Its time on one thread.
+    pub fn seconds(&self) -> Result<f64, Error> {
+        self.engine.contracted_seconds(&self.folds())
+    }
+
     /// The tensor, and its accuracy with the suspects under the user's numbers.
     pub fn run(&self) -> Result<(Tensor, Accuracy), Error> {
         check_fit(&self.engine, &self.folds())?;

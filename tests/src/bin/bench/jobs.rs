@@ -5,7 +5,7 @@ use std::process::Command;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-use gemint::instrument::{LANES, STAGE, WATCHING};
+use gemint::instrument::{LANES, Lanes, STAGE, WATCHING};
 use gemint::{Basis, Engine, Form, Geminal, Operator, Shell, Simd, Threshold};
 use gemint_tests::basis;
 use gemint_tests::systems::{WATER, benzene, helium_chain, water_cluster};
@@ -16,7 +16,7 @@ use crate::table::{Table, Target};
 /// Makes the program run one job and print its figures, so that its peak memory is that job's.
 pub const CHILD_FLAG: &str = "--one-job";
 const STAGES: [&str; 5] = ["screening", "set-up", "recurrence", "contraction", "transforms"];
-const H2: &str = "H 0 0 0\nH 0 0 0.74";
+pub const H2: &str = "H 0 0 0\nH 0 0 0.74";
 
 pub fn engine(basis: &Basis, operator: &str, threshold: f64) -> Engine {
     let operator = Operator::parse(operator, Geminal::slater(1.0).unwrap()).unwrap();
@@ -37,9 +37,9 @@ pub fn peak_memory() -> f64 {
 }
 
 /// Runs `work` while another thread samples its stage. Returns the percentage of each stage, and
-/// then that of the lanes in use.
+/// then those of the lanes that are filled, and that hold a primitive tuplet which is not screened.
 fn watch(work: impl FnOnce()) -> Vec<f64> {
-    *LANES.lock().unwrap() = [0.0; 2];
+    *LANES.lock().unwrap() = Lanes::default();
     STAGE.store(0, Relaxed);
     WATCHING.store(true, Relaxed);
     let sampler = std::thread::spawn(|| {
@@ -52,11 +52,11 @@ fn watch(work: impl FnOnce()) -> Vec<f64> {
     });
     work();
     WATCHING.store(false, Relaxed);
-    let (counts, [useful, all]) = (sampler.join().unwrap(), *LANES.lock().unwrap());
+    let (counts, lanes) = (sampler.join().unwrap(), *LANES.lock().unwrap());
     counts
         .iter()
         .map(|count| count / counts.iter().sum::<f64>())
-        .chain([useful / all])
+        .chain([lanes.filled / lanes.dealt, lanes.useful / lanes.computed])
         .map(|share| 100.0 * share)
         .collect()
 }
@@ -85,7 +85,8 @@ fn whole_job(table: &mut Table, label: &str, atoms: &str, basis: &str, operator:
             if *stage == "screening" { Target::AtMost(5.0) } else { Target::None },
         );
     }
-    table.row("  lanes in use", figures[7], "%", Target::AtLeast(85.0));
+    table.row("  lanes filled", figures[7], "%", Target::AtLeast(85.0));
+    table.row("  lanes doing useful work", figures[8], "%", Target::None);
 }
 
 fn uncontracted_lanes(table: &mut Table) {
@@ -106,7 +107,7 @@ fn uncontracted_lanes(table: &mut Table) {
         );
         let lanes = watch(|| compute(&engine))[STAGES.len()];
         table.row(
-            format!("lanes in use, {shells} uncontracted d and f shells, {operator}"),
+            format!("lanes filled, {shells} uncontracted d and f shells, {operator}"),
             lanes,
             "%",
             Target::AtLeast(85.0),
@@ -154,16 +155,23 @@ fn threads(table: &mut Table) {
     assert!(one == two, "the results depend on the threads");
 }
 
+/// The label, atoms, basis set and operator of each.
+pub fn whole_jobs() -> Vec<(&'static str, String, &'static str, &'static str)> {
+    let water =
+        ["C12G13", "G13G23", "C12G13G23"].map(|name| ("water", WATER.into(), "cc-pVDZ", name));
+    let h2 = ["C12G14G23", "C12G13G34", "C12G13G14"].map(|name| ("H2", H2.into(), "cc-pVDZ", name));
+    let large = [
+        ("benzene", benzene(), "cc-pVDZ", "C12"),
+        ("6 waters", water_cluster(6), "cc-pVDZ", "G12"),
+        ("100 He", helium_chain(100), "6-31G", "G13G23"),
+    ];
+    [water, h2, large].concat()
+}
+
 pub fn run(table: &mut Table) {
-    for operator in ["C12G13", "G13G23", "C12G13G23"] {
-        whole_job(table, "water", WATER, "cc-pVDZ", operator);
+    for (label, atoms, basis, operator) in whole_jobs() {
+        whole_job(table, label, &atoms, basis, operator);
     }
-    for operator in ["C12G14G23", "C12G13G34", "C12G13G14"] {
-        whole_job(table, "H2", H2, "cc-pVDZ", operator);
-    }
-    whole_job(table, "benzene", &benzene(), "cc-pVDZ", "C12");
-    whole_job(table, "6 waters", &water_cluster(6), "cc-pVDZ", "G12");
-    whole_job(table, "100 He", &helium_chain(100), "6-31G", "G13G23");
     uncontracted_lanes(table);
     levels(table);
     threads(table);

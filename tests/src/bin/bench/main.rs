@@ -1,6 +1,7 @@
 //! `cargo xtask bench`: one table of figures and targets, all from one run.
 
 mod contractions;
+mod estimates;
 mod jobs;
 mod kernels;
 mod measure;
@@ -12,8 +13,7 @@ use std::process::ExitCode;
 
 use table::Table;
 
-const USAGE: &str =
-    "usage: cargo xtask bench [--json] [--peers] [kernels] [plans] [jobs] [contractions] [master]";
+const USAGE: &str = "usage: cargo xtask bench [--json] [--peers] [kernels] [plans] [jobs] [contractions] [estimates] [master]";
 
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -23,7 +23,7 @@ fn main() -> ExitCode {
         jobs::child(basis, atoms, operator);
         return ExitCode::SUCCESS;
     }
-    let sections = ["kernels", "plans", "jobs", "contractions", "master"];
+    let sections = ["kernels", "plans", "jobs", "contractions", "estimates", "master"];
     if arguments
         .iter()
         .any(|word| !sections.contains(&&word[..]) && word != "--json" && word != "--peers")
@@ -46,6 +46,13 @@ fn main() -> ExitCode {
         }
         if wants("contractions") {
             contractions::run(&mut table);
+        }
+        if wants("estimates") {
+            estimates::run(&mut table);
+        }
+        if has("estimates") {
+            // This one takes minutes.
+            estimates::water_orbitals(&mut table, "cc-pVTZ");
         }
         if has("master") {
             jobs::master(&mut table);

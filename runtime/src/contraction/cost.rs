@@ -1,0 +1,61 @@
+//! The time that a contraction spends on its blocks after they are computed.
+
+use std::time::Instant;
+
+use super::Plan;
+use super::chunk::CAPACITY;
+use super::gemm::{Rows, add_product};
+use crate::forecast::Sample;
+
+/// What moving data costs, in multiply-adds of a matrix product: listing and sorting a block,
+/// copying or packing a number, and working out an element of a map or of the result.
+const PER_BLOCK: f64 = 3000.0;
+const PER_MOVE: f64 = 25.0;
+const PER_ELEMENT: f64 = 40.0;
+
+/// The seconds of one multiply-add in a matrix product on this machine.
+fn multiply_add_seconds() -> f64 {
+    const SIDE: usize = 96;
+    let (ones, mut out) = (vec![1.0; SIDE * SIDE], vec![0.0; SIDE * SIDE]);
+    let time = |_| {
+        let start = Instant::now();
+        add_product(SIDE, Rows::dense(&ones, SIDE), Rows::dense(&ones, SIDE), &mut out);
+        start.elapsed().as_secs_f64()
+    };
+    (0..3).map(time).fold(f64::INFINITY, f64::min) / SIDE.pow(3) as f64
+}
+
+impl Plan<'_> {
+    /// The seconds on one thread for folding the blocks that `sample` stands for.
+    pub(super) fn fold_seconds(&self, sample: &Sample) -> f64 {
+        let (n, images) = (self.order.len(), self.images.len() as f64);
+        let (blocks, values) = (images * sample.blocks(), images * sample.integrals());
+        if blocks == 0.0 {
+            return 0.0;
+        }
+        let outputs = |depths: &[usize]| depths.iter().map(|&count| count as f64).product::<f64>();
+        let mut work = PER_BLOCK * blocks + PER_MOVE * values;
+        for (depth, &e) in self.order.iter().enumerate() {
+            // The tree is taken to branch alike at every depth. Each chunk has a path to its root.
+            let up_to = |total: f64, depth: usize| total.powf(depth as f64 / n as f64);
+            let per_branch = up_to(values / blocks, depth);
+            let rows = up_to(values, depth + 1)
+                .max(values / CAPACITY as f64 * up_to(values / blocks, depth + 1));
+            let (own, rest) = (self.outputs[depth] as f64, outputs(&self.outputs[depth + 1..]));
+            work += PER_MOVE * rows * rest;
+            if self.maps[e].is_atomic() {
+                continue;
+            }
+            let by_pair = rows * own * (rest + PER_ELEMENT / per_branch);
+            let functions = self.maps[e].functions as f64;
+            let by_index = self.maps[e].orbitals().map_or(f64::INFINITY, |[bra, ket]| {
+                let products = bra.len() as f64 * (functions + ket.len() as f64 / functions);
+                up_to(values, depth) * rest * (products + 2.0 * PER_MOVE * functions * functions)
+            });
+            work += by_pair.min(by_index);
+        }
+        let lengths = super::result::axes(&self.maps).map(|(_, _, length)| length as f64);
+        work += 2.0 * PER_ELEMENT * self.keeping.len() as f64 * lengths.product::<f64>();
+        work * multiply_add_seconds()
+    }
+}
