@@ -57,6 +57,15 @@ impl Accuracy {
         self.screening + self.rounding
     }
 
+    /// The accuracy for a caller who asked for `threshold`, and whose values are up to `factor`
+    /// times the result's, as in another normalisation.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn rescaled(&self, factor: f64, threshold: f64) -> Self {
+        let (screening, rounding) = (factor * self.screening, factor * self.rounding);
+        Self { threshold, screening, rounding, suspects: self.suspects.clone() }
+    }
+
     /// The error above which there is a warning: 1e-9, or the threshold if that is larger.
     pub fn limit(&self) -> f64 {
         self.threshold.max(HARMLESS)
@@ -96,6 +105,13 @@ pub struct Loss {
     pub blocks: u64,
     /// An estimate of the largest error in any of their integrals.
     pub error: f64,
+}
+
+impl Loss {
+    /// That of one block with this [error](crate::Block::loss).
+    pub fn of_block(error: f64) -> Self {
+        Self { blocks: 1, error }
+    }
 }
 
 impl fmt::Display for Loss {

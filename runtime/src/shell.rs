@@ -83,6 +83,22 @@ impl Shell {
         Ok(Self::assemble(l, center, exponents.to_vec(), coefficients))
     }
 
+    /// A shell from the [contractions](Shell::contractions) of another, with exactly their bits.
+    #[doc(hidden)]
+    pub fn restored(
+        l: usize,
+        center: [f64; 3],
+        exponents: &[f64],
+        coefficients: &[f64],
+    ) -> Result<Self, Error> {
+        let renormalised = Self::new(l, center, exponents, coefficients)?;
+        let is_same = |(a, b): (&f64, &f64)| (a - b).abs() <= 1e-6 * a.abs();
+        Ok(match renormalised.coefficients.iter().zip(coefficients).all(is_same) {
+            true => Self::assemble(l, center, exponents.to_vec(), coefficients.to_vec()),
+            false => renormalised,
+        })
+    }
+
     fn assemble(l: usize, center: [f64; 3], exponents: Vec<f64>, coefficients: Vec<f64>) -> Self {
         let scaled = coefficients
             .iter()

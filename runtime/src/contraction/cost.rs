@@ -5,13 +5,15 @@ use std::time::Instant;
 use super::Plan;
 use super::chunk::CAPACITY;
 use super::gemm::{Rows, add_product};
+use super::reduce::TILE;
 use crate::forecast::Sample;
 
 /// What moving data costs, in multiply-adds of a matrix product: listing and sorting a block,
-/// copying or packing a number, and working out an element of a map or of the result.
+/// copying or packing a number, working out an element of a map, and unpacking one of the result.
 const PER_BLOCK: f64 = 3000.0;
 const PER_MOVE: f64 = 25.0;
 const PER_ELEMENT: f64 = 40.0;
+const PER_RESULT: f64 = 120.0;
 
 /// The seconds of one multiply-add in a matrix product on this machine.
 fn multiply_add_seconds() -> f64 {
@@ -46,16 +48,20 @@ impl Plan<'_> {
             if self.maps[e].is_atomic() {
                 continue;
             }
-            let by_pair = rows * own * (rest + PER_ELEMENT / per_branch);
-            let functions = self.maps[e].functions as f64;
-            let by_index = self.maps[e].orbitals().map_or(f64::INFINITY, |[bra, ket]| {
-                let products = bra.len() as f64 * (functions + ket.len() as f64 / functions);
-                up_to(values, depth) * rest * (products + 2.0 * PER_MOVE * functions * functions)
-            });
-            work += by_pair.min(by_index);
+            // A step takes as many of a branch's rows at once as fit in a tile, and passes over its
+            // whole output.
+            let (map, of_pair) = (&self.maps[e], up_to(values / blocks, 1));
+            let at_once = (rows / up_to(values, depth)).min((TILE as f64 / rest).max(of_pair));
+            let square = (map.functions as f64).powi(2);
+            let step = map
+                .work_by_index(at_once)
+                .map_or(at_once * own * (rest + PER_ELEMENT / per_branch), |work| {
+                    rest * (work + 2.0 * PER_MOVE * square)
+                });
+            work += rows / at_once * (step + PER_MOVE * rest * own);
         }
         let lengths = super::result::axes(&self.maps).map(|(_, _, length)| length as f64);
-        work += 2.0 * PER_ELEMENT * self.keeping.len() as f64 * lengths.product::<f64>();
+        work += PER_RESULT * (1 + self.keeping.len()) as f64 * lengths.product::<f64>();
         work * multiply_add_seconds()
     }
 }

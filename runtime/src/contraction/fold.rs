@@ -95,6 +95,14 @@ impl<'a> Map<'a> {
         }
     }
 
+    /// The multiply-adds for transforming the bra and then the ket, if that is clearly cheaper than
+    /// a row of outputs for each of so many products.
+    pub fn work_by_index(&self, products: f64) -> Option<f64> {
+        let ([bra, ket], n) = (self.orbitals()?, self.functions);
+        let work = (bra.len() * n + bra.len() * (ket.len() / n)) as f64;
+        (2.0 * work < products * self.outputs() as f64).then_some(work)
+    }
+
     /// Writes a row of outputs for each product of the two shells' functions. The product ab of
     /// different shells also stands for ba.
     pub fn fill_rows(

@@ -73,8 +73,8 @@ impl Engine {
         let mut sums = zeros(maps.iter().map(Map::outputs))?;
         let screen = self.weighted_screen(&maps);
         let plan = self.plan(maps, &screen);
-        let rounding = Rounding::new(self, &plan)?;
         let batcher = Batcher::new(self, &screen, &|sample| plan.fold_seconds(sample))?;
+        let rounding = Rounding::new(self, &plan)?;
         let (mut chunk, mut result) = (Chunk::default(), Ok(()));
         self.for_each_tuplet(&screen, &screen.inner(), 0..screen.cells(), |tuplet, excess| {
             let fixed = self

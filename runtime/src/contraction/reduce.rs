@@ -13,7 +13,7 @@ use super::fold::{Map, packed};
 use super::gemm::{Rows, add_product};
 
 /// The numbers that one step holds at a time, of its rows and of its map.
-const TILE: usize = 1 << 21;
+pub(super) const TILE: usize = 1 << 21;
 /// The multiply-adds that are worth a task of their own.
 const TASK: usize = 1 << 22;
 
@@ -112,12 +112,8 @@ impl Reduction<'_> {
         self.in_tiles(depth + 1, &children, |children, arrays| {
             let pairs: Vec<u32> = children.iter().map(|child| child[0].pairs[depth]).collect();
             let (map, rows) = (self.map(depth), arrays.len() / rest);
-            let n = map.functions;
             match map.orbitals() {
-                Some(sets @ [bra, ket])
-                    if 2 * (bra.len() * n + bra.len() * ket.len() / n)
-                        < rows * self.plan.outputs[depth] =>
-                {
+                Some(sets) if map.work_by_index(rows as f64).is_some() => {
                     self.apply_by_index(depth, sets, &pairs, Rows::dense(arrays, rest), out);
                 }
                 _ => self.apply_by_pair(depth, &pairs, Rows::dense(arrays, rest), out),

@@ -21,6 +21,8 @@ const SHORT_JOB: f64 = 1.0;
 /// The share of a job's modelled time that its trials take, within the limits in seconds.
 const TRIAL_SHARE: f64 = 0.01;
 const TRIAL_SECONDS: [f64; 2] = [0.05, 0.8];
+/// A rough sample that takes longer than this is not followed by a fine one.
+const QUICK_SAMPLE: Duration = Duration::from_millis(100);
 /// The trials that their time is planned for.
 const TRIALS: u32 = 64;
 
@@ -61,10 +63,13 @@ impl Engine {
 
     /// This shard's part of a job. Only a long one is timed, so that a short one is not delayed.
     pub(crate) fn forecast(&self, screen: &Screen, aftermath: Aftermath<'_>) -> Forecast {
-        let (shards, mut sample) = (self.shard.count() as f64, self.sample(screen, Sample::ROUGH));
+        let (shards, start) = (self.shard.count() as f64, Instant::now());
+        let mut sample = self.sample(screen, Sample::ROUGH);
         let mut seconds = self.modelled(sample.operations()) + aftermath(&sample);
         if seconds >= SHORT_JOB * shards {
-            sample = self.sample(screen, Sample::FINE);
+            if start.elapsed() < QUICK_SAMPLE {
+                sample = self.sample(screen, Sample::FINE);
+            }
             seconds = self.timed(&sample) + aftermath(&sample);
         }
         Forecast { seconds: seconds / shards, operations: sample.operations() / shards }
