@@ -24,6 +24,18 @@ impl Error {
         Self::in_file(&path.display().to_string(), None, cause)
     }
 
+    /// The same in this file, unless it has one.
+    pub(crate) fn or_in(mut self, file: &str) -> Self {
+        self.file.get_or_insert_with(|| file.into());
+        self
+    }
+
+    /// The same with a further remark.
+    pub(crate) fn and(mut self, remark: &str) -> Self {
+        self.cause += &format!("; {remark}");
+        self
+    }
+
     /// The line, from 1, where there is one.
     pub fn line(&self) -> Option<usize> {
         self.line

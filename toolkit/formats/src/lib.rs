@@ -13,6 +13,7 @@
 
 mod basis_set;
 mod cases;
+mod caveats;
 mod cgroup;
 mod convention;
 mod elements;
@@ -23,20 +24,25 @@ mod memory;
 mod molden;
 mod molecule;
 mod npy;
+mod orbitals;
 mod output;
+mod progress;
 mod text;
 mod xyz;
 
 pub use basis_set::BasisSet;
 pub use cases::{Case, read_cases};
+pub use caveats::Caveats;
 pub use convention::{Convention, Function};
 pub use error::Error;
 pub use geminal::read_geminals;
 pub use libcint::Libcint;
 pub use memory::{check_contraction_memory, check_memory, format_size};
-pub use molden::{Molden, Orbitals};
+pub use molden::Molden;
 pub use molecule::{Atom, BOHR_IN_ANGSTROM, Molecule};
 pub use npy::Npy;
+pub use orbitals::Orbitals;
 pub use output::OutputFile;
+pub use progress::{Announcer, format_duration};
 pub use text::Text;
 pub use xyz::{Unit, XyzOptions};

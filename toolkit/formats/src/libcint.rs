@@ -4,8 +4,15 @@ use std::f64::consts::PI;
 
 use gemint::{Basis, Form, PointCharge, Shell};
 
-use crate::Error;
 use crate::convention::contraction_norms;
+use crate::{Caveats, Error};
+
+/// The place in `env` of the ω that separates the Coulomb operator's ranges.
+const OMEGA: usize = 8;
+/// Nuclear models in `atm`. The last is PySCF's mark for an atom with a core potential.
+const GAUSSIAN_NUCLEUS: i32 = 2;
+const FRACTIONAL_CHARGE: i32 = 3;
+const CORE_POTENTIAL: i32 = 4;
 
 /// What libcint's arrays describe.
 #[derive(Clone, Debug)]
@@ -18,6 +25,8 @@ pub struct Libcint {
     pub norms: Vec<f64>,
     /// The nuclei, ghosts included.
     pub charges: Vec<PointCharge>,
+    /// What the arrays ask for and gemint does not compute. Check it for each operator.
+    pub caveats: Caveats,
 }
 
 fn slice(env: &[f64], start: i32, length: usize) -> Result<&[f64], String> {
@@ -37,10 +46,12 @@ fn nucleus(
     &[charge, coordinates, model, _, fraction, _]: &[i32; 6],
     env: &[f64],
 ) -> Result<PointCharge, String> {
-    const FRACTIONAL_CHARGE: i32 = 3;
     let center = slice(env, coordinates, 3)?;
-    let charge =
-        if model == FRACTIONAL_CHARGE { slice(env, fraction, 1)?[0] } else { charge.into() };
+    let charge = if model == FRACTIONAL_CHARGE {
+        slice(env, fraction, 1)?[0]
+    } else {
+        f64::from(charge).abs()
+    };
     Ok(PointCharge { charge, center: [center[0], center[1], center[2]] })
 }
 
@@ -69,6 +80,20 @@ fn shell(row: &[i32; 8], nuclei: &[PointCharge], env: &[f64]) -> Result<(Shell, 
     Ok((shell, norms))
 }
 
+fn caveats(atm: &[[i32; 6]], bas: &[[i32; 8]], env: &[f64]) -> Caveats {
+    // Arrays that were packed for gemint alone may have their data where libcint has its settings.
+    let starts = atm.iter().map(|row| row[1]).chain(bas.iter().flat_map(|row| [row[5], row[6]]));
+    let has_settings = starts.into_iter().all(|start| start > OMEGA as i32);
+    let is_gaussian = |&[_, _, model, zeta, ..]: &[i32; 6]| {
+        model == GAUSSIAN_NUCLEUS && slice(env, zeta, 1).is_ok_and(|zeta| zeta[0] > 0.0)
+    };
+    Caveats {
+        omega: env.get(OMEGA).copied().filter(|_| has_settings).unwrap_or(0.0),
+        gaussian_nucleus: atm.iter().position(is_gaussian),
+        core_potential: atm.iter().position(|row| row[2] == CORE_POTENTIAL),
+    }
+}
+
 impl Libcint {
     /// Reads the arrays. Every position in them is checked.
     pub fn read(
@@ -91,6 +116,11 @@ impl Libcint {
             );
             shells.push(shell);
         }
-        Ok(Self { basis: Basis::new(shells, form)?, norms, charges })
+        Ok(Self {
+            basis: Basis::new(shells, form)?,
+            norms,
+            charges,
+            caveats: caveats(atm, bas, env),
+        })
     }
 }

@@ -3,7 +3,7 @@
 use gemint::{PointCharge, Shell};
 
 use crate::text::quoted;
-use crate::{Error, elements};
+use crate::{Caveats, Error, elements};
 
 /// The bohr in ångström. This is PySCF's value, so that geometries agree with it to the last digit.
 pub const BOHR_IN_ANGSTROM: f64 = 0.529_177_210_92;
@@ -16,6 +16,8 @@ pub struct Atom {
     bare: String,
     element: Option<usize>,
     ghost: bool,
+    /// The electrons that a core potential replaces.
+    core: usize,
     position: [f64; 3],
 }
 
@@ -33,7 +35,7 @@ fn without_ghost_mark(label: &str) -> Option<&str> {
 impl Atom {
     /// An atom at `position`, in bohr.
     ///
-    /// The label is a symbol in any letter case, perhaps with a suffix (`H1`, `C_a`), or an atomic
+    /// The label is a symbol or a name in any letter case, perhaps with a suffix (`H1`, `C_a`), or an atomic
     /// number. `ghost-O`, `X-O`, `Gh(O)`, `@O`, `O:` and `O-Bq` are ghosts with oxygen's functions.
     /// `X`, `Bq` and `ghost` are ghosts of no element, which need a basis under their own label.
     pub fn new(label: &str, position: [f64; 3]) -> Result<Self, Error> {
@@ -58,6 +60,7 @@ impl Atom {
             bare: bare.into(),
             element,
             ghost: marked.is_some() || is_dummy,
+            core: 0,
             position,
         })
     }
@@ -72,9 +75,22 @@ impl Atom {
         self.element.and_then(elements::symbol)
     }
 
-    /// The nuclear charge, which is 0 for a ghost.
+    /// The nuclear charge, less the electrons of a core potential. It is 0 for a ghost.
     pub fn charge(&self) -> usize {
+        self.element() - self.core
+    }
+
+    /// The atomic number, or 0 for a ghost.
+    pub(crate) fn element(&self) -> usize {
         self.element.filter(|_| !self.ghost).unwrap_or(0)
+    }
+
+    pub(crate) fn core_electrons(&self) -> usize {
+        self.core
+    }
+
+    pub(crate) fn with_core(self, electrons: usize) -> Self {
+        Self { core: electrons.min(self.element()), ..self }
     }
 
     /// The position, in bohr.
@@ -102,12 +118,21 @@ impl Molecule {
         Self { atoms }
     }
 
-    /// The number of orbitals in the atoms' noble-gas cores.
+    /// The number of orbitals in the atoms' noble-gas cores, less those that core potentials replace.
     pub fn core_orbitals(&self) -> usize {
         let core = |atom: &Atom| {
-            [2, 10, 18, 36, 54, 86].into_iter().rfind(|&noble| noble < atom.charge()).unwrap_or(0)
+            let noble = [2, 10, 18, 36, 54, 86].into_iter().rfind(|&noble| noble < atom.element());
+            noble.unwrap_or(0).saturating_sub(atom.core) / 2
         };
-        self.atoms.iter().map(core).sum::<usize>() / 2
+        self.atoms.iter().map(core).sum()
+    }
+
+    /// What gemint's operators leave out of this molecule.
+    pub fn caveats(&self) -> Caveats {
+        Caveats {
+            core_potential: self.atoms.iter().position(|atom| atom.core > 0),
+            ..Caveats::default()
+        }
     }
 
     /// The nuclei, for an operator's factor `N`.

@@ -111,11 +111,13 @@ impl Text {
 
     /// The lines that hold more than a comment, without it.
     pub(crate) fn content_lines(&self, marks: &'static [char]) -> Result<Lines<'_>, Error> {
-        let lines = self
-            .lines()?
-            .map(|line| line.without_comment(marks))
-            .filter(|line| !line.text.is_empty());
-        Ok((Box::new(lines) as Box<dyn Iterator<Item = _>>).peekable())
+        self.lines().map(|_| Lines {
+            file: &self.name,
+            rest: self.content.lines().enumerate(),
+            marks,
+            end: None,
+            returned: Vec::new(),
+        })
     }
 
     pub(crate) fn is_json(&self) -> bool {
@@ -123,12 +125,23 @@ impl Text {
     }
 
     /// The content as JSON.
-    pub(crate) fn json<T: serde::de::DeserializeOwned>(&self) -> Result<T, Error> {
-        serde_json::from_str(&self.content).map_err(|error| {
+    pub(crate) fn json<'a, T: serde::Deserialize<'a>>(&'a self) -> Result<T, Error> {
+        self.json_part(&self.content)
+    }
+
+    /// A slice of the content as JSON.
+    pub(crate) fn json_part<'a, T: serde::Deserialize<'a>>(
+        &self,
+        part: &'a str,
+    ) -> Result<T, Error> {
+        serde_json::from_str(part).map_err(|error| {
+            let before = &self.content[..part.as_ptr().addr() - self.content.as_ptr().addr()];
+            let indent = before.len() - before.rfind('\n').map_or(0, |end| end + 1);
+            let column = error.column() + if error.line() == 1 { indent } else { 0 };
             let message = error.to_string();
             let mut cause =
                 message.rsplit_once(" at line ").map_or(&message[..], |(cause, _)| cause);
-            let line = self.content.lines().nth(error.line().saturating_sub(1)).unwrap_or_default();
+            let line = part.lines().nth(error.line().saturating_sub(1)).unwrap_or_default();
             let from_fault = line.get(error.column().saturating_sub(1)..).unwrap_or_default();
             if error.is_syntax()
                 && ["NaN", "Infinity", "nan", "inf"].iter().any(|word| from_fault.starts_with(word))
@@ -137,14 +150,63 @@ impl Text {
             }
             Error::in_file(
                 &self.name,
-                Some(error.line()),
-                format!("{cause} (column {})", error.column()),
+                Some(before.matches('\n').count() + error.line()),
+                format!("{cause} (column {column})"),
             )
         })
     }
 }
 
-pub(crate) type Lines<'a> = std::iter::Peekable<Box<dyn Iterator<Item = Line<'a>> + 'a>>;
+/// The lines of a [`Text`] that hold more than a comment, without it.
+#[derive(Clone)]
+pub(crate) struct Lines<'a> {
+    file: &'a str,
+    rest: std::iter::Enumerate<std::str::Lines<'a>>,
+    /// What starts a comment.
+    marks: &'static [char],
+    /// What starts the line before which they end.
+    end: Option<char>,
+    /// Lines that were looked at, the next one last.
+    returned: Vec<Line<'a>>,
+}
+
+impl<'a> Iterator for Lines<'a> {
+    type Item = Line<'a>;
+
+    fn next(&mut self) -> Option<Line<'a>> {
+        let line = self.returned.pop().or_else(|| {
+            let lines = self.rest.by_ref().map(|(index, text)| {
+                Line { file: self.file, number: index + 1, text: text.trim() }
+                    .without_comment(self.marks)
+            });
+            lines.into_iter().find(|line| !line.text.is_empty())
+        })?;
+        if self.end.is_some_and(|end| line.text.starts_with(end)) {
+            self.put_back(line);
+            return None;
+        }
+        Some(line)
+    }
+}
+
+impl<'a> Lines<'a> {
+    /// The same up to the first that starts with `end`.
+    pub fn until(self, end: char) -> Self {
+        Self { end: Some(end), ..self }
+    }
+
+    pub fn put_back(&mut self, line: Line<'a>) {
+        self.returned.push(line);
+    }
+
+    pub fn peek(&mut self) -> Option<Line<'a>> {
+        self.next().inspect(|&line| self.put_back(line))
+    }
+
+    pub fn next_if(&mut self, is_wanted: impl FnOnce(&Line<'a>) -> bool) -> Option<Line<'a>> {
+        self.peek().filter(is_wanted).and_then(|_| self.next())
+    }
+}
 
 /// One line of a [`Text`].
 #[derive(Clone, Copy, Debug)]

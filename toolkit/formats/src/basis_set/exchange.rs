@@ -1,17 +1,43 @@
 //! The JSON of the Basis Set Exchange.
 
-use std::collections::BTreeMap;
+use std::fmt;
 
-use serde::Deserialize;
-use serde::de::IgnoredAny;
+use serde::de::{IgnoredAny, MapAccess, Visitor};
+use serde::{Deserialize, Deserializer};
+use serde_json::value::RawValue;
 
-use super::{BasisSet, Template};
+use super::listing::{Listing, Template};
 use crate::text::{number, quoted};
 use crate::{Error, Text, elements};
 
 #[derive(Deserialize)]
-struct FileJson {
-    elements: BTreeMap<String, ElementJson>,
+struct FileJson<'a> {
+    #[serde(borrow)]
+    elements: Elements<'a>,
+}
+
+/// Every key with its text. Each is parsed alone, and a key may be there twice.
+struct Elements<'a>(Vec<(String, &'a RawValue)>);
+
+impl<'de> Visitor<'de> for Elements<'de> {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("an object of elements")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(mut self, mut object: A) -> Result<Self, A::Error> {
+        while let Some(entry) = object.next_entry()? {
+            self.0.push(entry);
+        }
+        Ok(self)
+    }
+}
+
+impl<'de: 'a, 'a> Deserialize<'de> for Elements<'a> {
+    fn deserialize<D: Deserializer<'de>>(json: D) -> Result<Self, D::Error> {
+        json.deserialize_map(Elements(Vec::new()))
+    }
 }
 
 #[derive(Deserialize)]
@@ -54,13 +80,17 @@ struct ShellJson {
 
 #[derive(Deserialize)]
 #[serde(try_from = "ShellJson")]
-struct Shells(Vec<Template>);
+struct Shells {
+    templates: Vec<Template>,
+    is_cartesian: bool,
+}
 
 impl TryFrom<ShellJson> for Shells {
     type Error = String;
 
     fn try_from(json: ShellJson) -> Result<Self, String> {
         let (momenta, contractions) = (json.angular_momentum, json.coefficients);
+        let is_cartesian = json.function_type.as_deref() == Some("gto_cartesian");
         if let Some(kind) = json.function_type.filter(|kind| !kind.starts_with("gto")) {
             return Err(format!("functions of type {} are not Gaussians", quoted(&kind)));
         } else if let Some(odd) =
@@ -93,20 +123,26 @@ impl TryFrom<ShellJson> for Shells {
             .zip(contractions.chunks(contractions.len() / momenta.len()))
             .map(template)
             .collect::<Result<_, _>>()
-            .map(Self)
+            .map(|templates| Self { templates, is_cartesian })
     }
 }
 
-pub(super) fn read(text: &Text, set: &mut BasisSet) -> Result<(), Error> {
-    for (key, element) in text.json::<FileJson>()?.elements {
+pub(super) fn read(text: &Text, set: &mut Listing) -> Result<(), Error> {
+    for (key, json) in text.json::<FileJson<'_>>()?.elements.0 {
         let symbol = key.parse().ok().or(elements::number(&key)).and_then(elements::symbol);
-        let symbol =
-            symbol.ok_or_else(|| text.error(format!("{} is not an element", quoted(&key))))?;
-        if element.ecp_potentials.is_some() && set.warnings.is_empty() {
-            set.warnings.push(text.error(super::SKIPPED_POTENTIAL).to_string());
+        let tag = symbol.unwrap_or(&key);
+        set.open(tag, |fault| text.error(fault));
+        let element = text.json_part::<ElementJson>(json.get());
+        let Ok(element) = element.map_err(|fault| set.blame(tag, fault)) else { continue };
+        if element.ecp_potentials.is_some() {
+            set.skip_potential(|warning| text.error(warning));
         }
-        for shell in element.electron_shells.into_iter().flat_map(|shells| shells.0) {
-            set.add(symbol, Template { file: text.name().into(), ..shell })?;
+        for Shells { templates, is_cartesian } in element.electron_shells {
+            let named = |shell| Template { file: text.name().into(), ..shell };
+            set.add(tag, Ok(templates.into_iter().map(named).collect()))?;
+            if is_cartesian {
+                set.call_cartesian(tag, |warning| text.error(warning));
+            }
         }
     }
     Ok(())

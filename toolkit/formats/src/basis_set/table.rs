@@ -1,22 +1,27 @@
 //! What the text formats share: a shell's letter, and its rows of an exponent and coefficients.
 
-use super::Template;
-use crate::text::{Line, Lines, quoted};
+use super::listing::Template;
+use crate::text::{Line, Lines, number, quoted};
 use crate::{Error, Text};
 
 const MAX_ROWS: usize = 256;
 
 /// The angular momenta that a shell's letters stand for. `L` is the old name of `SP`, and also
-/// l = 8; the number of coefficients in a row tells which. Both `J` and `K` are in use for l = 7.
+/// l = 8; the number of coefficients in a row tells which. Both `J` and `K` are in use for l = 7,
+/// and so is `L=7`.
 fn momenta(header: &Line<'_>, letters: &str, coefficients: usize) -> Result<Vec<usize>, Error> {
+    let unknown = || header.error(format!("{} is not a type of shell", quoted(letters)));
     match &letters.to_lowercase()[..] {
         "sp" => Ok(vec![0, 1]),
         "spd" => Ok(vec![0, 1, 2]),
         "l" if coefficients == 2 => Ok(vec![0, 1]),
         "j" => Ok(vec![7]),
+        numbered if numbered.starts_with("l=") => {
+            numbered[2..].parse::<u8>().map(|l| vec![l.into()]).map_err(|_| unknown())
+        }
         letter => match "spdfghiklmno".find(letter).filter(|_| letter.len() == 1) {
             Some(l) => Ok(vec![l]),
-            None => Err(header.error(format!("{} is not a type of shell", quoted(letters)))),
+            None => Err(unknown()),
         },
     }
 }
@@ -28,24 +33,28 @@ pub(super) fn starts_with_number(text: &str) -> bool {
         || word.parse::<f64>().is_ok()
 }
 
-/// The rows that come next, as far as one shell can have them.
+pub(super) fn has_number(line: &Line<'_>) -> bool {
+    line.words().into_iter().any(|word| number(word).is_ok())
+}
+
+/// Whether the next line could be an exponent with its coefficients.
+pub(super) fn are_rows_next(lines: &mut Lines<'_>) -> bool {
+    lines.peek().is_some_and(|line| line.numbers().is_ok_and(|numbers| numbers.len() > 1))
+}
+
+/// The rows that come next, as far as one shell can have them. `ends` is shown a line that starts
+/// like a row, and the rows before it, and says whether it is something else.
 pub(super) fn numeric_rows<'a>(
     header: &Line<'_>,
     lines: &mut Lines<'a>,
+    ends: impl Fn(&Line<'a>, &[Line<'a>]) -> bool,
 ) -> Result<Vec<Line<'a>>, Error> {
-    // `2 0` opens an atom in a Molden file, and `3 s` a shell in Turbomole's.
-    let opens_more = |line: &Line<'_>| match line.words()[..] {
-        [whole] | [whole, "0"] => whole.parse::<usize>().is_ok(),
-        [whole, letter] => whole.parse::<usize>().is_ok() && !starts_with_number(letter),
-        _ => false,
-    };
-    let is_row = |line: &Line<'_>| {
-        starts_with_number(line.text)
-            && !opens_more(line)
-            && super::gaussian::tags(line).is_none()
-            && line.text != "++++"
-    };
-    let rows: Vec<_> = std::iter::from_fn(|| lines.next_if(is_row)).take(MAX_ROWS + 1).collect();
+    let mut rows = Vec::new();
+    while rows.len() <= MAX_ROWS
+        && let Some(row) = lines.next_if(|line| starts_with_number(line.text) && !ends(line, &rows))
+    {
+        rows.push(row);
+    }
     if rows.len() > MAX_ROWS {
         Err(header.error(format!("the shell has more primitives than the limit of {MAX_ROWS}")))
     } else {
@@ -58,8 +67,9 @@ pub(super) fn rows<'a>(
     header: &Line<'_>,
     count: &str,
     lines: &mut Lines<'a>,
+    ends: impl Fn(&Line<'a>, &[Line<'a>]) -> bool,
 ) -> Result<Vec<Line<'a>>, Error> {
-    let rows = numeric_rows(header, lines)?;
+    let rows = numeric_rows(header, lines, ends)?;
     if count.parse() != Ok(rows.len()) {
         return Err(header.error(format!(
             "the shell should have {} primitives, but {} rows follow",
@@ -71,10 +81,11 @@ pub(super) fn rows<'a>(
 }
 
 /// The shells under a header such as `SP 3 1.00`, whose last number scales lengths.
-pub(crate) fn counted_shells(
+pub(crate) fn counted_shells<'a>(
     text: &Text,
     header: &Line<'_>,
-    lines: &mut Lines<'_>,
+    lines: &mut Lines<'a>,
+    ends: impl Fn(&Line<'a>, &[Line<'a>]) -> bool,
 ) -> Result<Vec<Template>, Error> {
     let (letters, count, scale) = match header.words()[..] {
         [letters, count] => (letters, count, 1.0),
@@ -89,7 +100,7 @@ pub(crate) fn counted_shells(
             )));
         }
     };
-    let mut shells = shells(text, header, letters, &rows(header, count, lines)?, false)?;
+    let mut shells = shells(text, header, letters, &rows(header, count, lines, ends)?, false)?;
     // Some programs write a scale of zero for none.
     shells
         .iter_mut()

@@ -1,53 +1,64 @@
 //! Turbomole's format: `$basis`, then for each element its name between `*` lines, and `$end`.
 
-use super::{BasisSet, table};
-use crate::text::quoted;
-use crate::{Atom, Error, Text};
+use super::listing::Listing;
+use super::table;
+use crate::text::{Line, quoted};
+use crate::{Error, Text, elements};
 
+/// The orbital basis, and then the auxiliary ones.
 const GROUPS: [&str; 5] = ["$basis", "$cbas", "$jbas", "$jkbas", "$cabs"];
 
-pub(super) fn opens_group(line: &str) -> bool {
-    line.split_whitespace()
-        .next()
-        .is_some_and(|word| GROUPS.iter().any(|group| word.eq_ignore_ascii_case(group)))
+/// The kind of basis that a line opens.
+pub(super) fn group(line: &Line<'_>) -> Option<&'static str> {
+    let word = line.text.split_whitespace().next()?;
+    GROUPS.into_iter().find(|group| word.eq_ignore_ascii_case(group))
 }
 
-pub(super) fn read(text: &Text, set: &mut BasisSet) -> Result<(), Error> {
+/// The count and the letters of a line such as `3 s`.
+fn shell_header<'a>(line: &Line<'a>) -> Option<[&'a str; 2]> {
+    let [count, letters] = line.words()[..] else { return None };
+    (count.parse::<usize>().is_ok() && !table::starts_with_number(letters))
+        .then_some([count, letters])
+}
+
+pub(super) fn read(text: &Text, set: &mut Listing) -> Result<(), Error> {
+    let has_orbital_basis = text.lines()?.any(|line| group(&line) == Some(GROUPS[0]));
     let mut lines = text.content_lines(&['#'])?;
-    let (mut current, mut has_ended) = (None, false);
+    // The latest element, and whether its shells are still being read.
+    let (mut current, mut is_open, mut has_ended) = (None, false, false);
     while let Some(line) = lines.next() {
-        let words = line.words();
         if line.text.starts_with('$') {
             (current, has_ended) = (None, line.text.eq_ignore_ascii_case("$end"));
+            let is_wanted = group(&line).is_some_and(|own| own == GROUPS[0] || !has_orbital_basis);
             if line.text.eq_ignore_ascii_case("$ecp") {
-                set.skipped_potential(&line);
+                set.skip_potential(|warning| line.error(warning));
+            } else if let Some(own) = group(&line).filter(|_| !is_wanted) {
+                set.warnings.push(line.error(format!("skipped {own}; $basis is used")).to_string());
             }
-            while !opens_group(line.text)
-                && !has_ended
-                && lines.next_if(|line| !line.text.starts_with('$')).is_some()
-            {}
-        } else if let (Some(tag), [count, letters]) = (current, &words[..])
-            && count.parse::<usize>().is_ok()
-            && !table::starts_with_number(letters)
-        {
-            let rows = table::rows(&line, count, &mut lines)?;
-            table::shells(text, &line, letters, &rows, false)?
-                .into_iter()
-                .try_for_each(|shell| set.add(tag, shell))?;
-        } else if !has_ended
-            && !table::starts_with_number(line.text)
-            && lines.next_if(|next| line.text != "*" && next.text == "*").is_some()
-        {
-            Atom::new(words[0], [0.0; 3]).map_err(|cause| line.error(cause))?;
-            set.check_new(words[0], &line)?;
-            current = Some(words[0]);
+            while !is_wanted && lines.next_if(|line| !line.text.starts_with('$')).is_some() {}
         } else if line.text == "*" {
-            current = None;
+            is_open = false;
+        } else if let (Some(tag), true, Some([count, letters])) =
+            (current, is_open, shell_header(&line))
+        {
+            let rows =
+                table::rows(&line, count, &mut lines, |line, _| shell_header(line).is_some());
+            set.add(tag, rows.and_then(|rows| table::shells(text, &line, letters, &rows, false)))?;
+        } else if !table::starts_with_number(line.text)
+            && !(is_open && table::has_number(&line) && elements::number(line.words()[0]).is_none())
+            && lines.next_if(|next| next.text == "*").is_some()
+        {
+            let tag = elements::tag(line.words()[0]);
+            set.open(tag, |fault| line.error(fault));
+            (current, is_open) = (Some(tag), true);
         } else {
-            return Err(line.error(format!(
-                "expected an element or a shell such as `3 s`, but found {}",
-                quoted(line.text)
-            )));
+            if let Some(tag) = current.filter(|_| is_open || table::starts_with_number(line.text)) {
+                let found = quoted(line.text);
+                let cause =
+                    format!("expected an element or a shell such as `3 s`, but found {found}");
+                set.blame(tag, line.error(cause));
+            }
+            set.pass_over(&line);
         }
     }
     if has_ended { Ok(()) } else { Err(text.error("there is no $end; is the file cut short?")) }

@@ -3,64 +3,27 @@
 //! Programs disagree on what the coefficients in these files refer to. The orbitals must be
 //! orthonormal, CᵀSC = 1, and that tells the [`variant`]s apart.
 
+mod atoms;
+mod diagnosis;
 mod parse;
+mod sections;
 mod variant;
 
-use gemint::Basis;
+use parse::File;
 
-use crate::{Error, Molecule, Text};
+use crate::{Error, Molecule, Orbitals, Text};
 
-/// Orbitals over a basis.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Orbitals {
-    basis: Basis,
-    /// A row for each function, and a column for each orbital.
-    coefficients: Vec<f64>,
-    occupations: Vec<f64>,
-}
-
-impl Orbitals {
-    /// Takes row-major `coefficients`, with a row for each function and a column for each occupation.
-    pub fn new(basis: Basis, coefficients: Vec<f64>, occupations: Vec<f64>) -> Result<Self, Error> {
-        let (functions, count) = (basis.functions(), occupations.len());
-        if count == 0 || coefficients.len() != functions * count {
-            return Err(Error::new(format!(
-                "{} coefficients are not {count} orbitals over {functions} functions",
-                coefficients.len()
-            )));
-        } else if coefficients.iter().chain(&occupations).any(|value| !value.is_finite()) {
-            return Err(Error::new(
-                "an orbital's coefficient or occupation is not a finite number",
-            ));
-        }
-        Ok(Self { basis, coefficients, occupations })
-    }
-
-    /// The basis.
-    pub fn basis(&self) -> &Basis {
-        &self.basis
-    }
-
-    /// The number of electrons in each orbital.
-    pub fn occupations(&self) -> &[f64] {
-        &self.occupations
-    }
-
-    /// The numbers, from 0, of the orbitals that hold electrons.
-    pub fn occupied(&self) -> Vec<usize> {
-        (0..self.occupations.len()).filter(|&k| self.occupations[k] > 1e-6).collect()
-    }
-
-    /// The coefficients of some orbitals, as [`gemint::Fold`] takes them.
-    ///
-    /// # Panics
-    /// If one of the numbers, which count from 0, is not that of an orbital.
-    pub fn coefficients(&self, orbitals: &[usize]) -> Vec<f64> {
-        self.coefficients
-            .chunks(self.occupations.len())
-            .flat_map(|row| orbitals.iter().map(|&k| row[k]))
-            .collect()
-    }
+/// Q-Chem and CFOUR give each orbital of a closed shell the occupation of one spin. Doubles them
+/// where that makes the molecule neutral, and says whether it did.
+fn double_occupations(file: &mut File, nuclear_charge: f64) -> bool {
+    let is_of_one_spin = file
+        .orbitals
+        .iter()
+        .all(|orbital| !orbital.is_beta && [0.0, 1.0].contains(&orbital.occupation));
+    let electrons: f64 = file.orbitals.iter().map(|orbital| orbital.occupation).sum();
+    let is_half = is_of_one_spin && electrons > 0.0 && 2.0 * electrons == nuclear_charge;
+    file.orbitals.iter_mut().filter(|_| is_half).for_each(|orbital| orbital.occupation *= 2.0);
+    is_half
 }
 
 /// The content of a Molden file.
@@ -87,9 +50,23 @@ impl Molden {
 
     /// Reads a file, and mends the known variants of the format.
     pub fn parse(text: &Text) -> Result<Self, Error> {
-        let file = parse::File::read(text)?;
-        let (orbitals, mended) = variant::resolve(&file, text)?;
-        let warnings = file.warnings.into_iter().chain(mended).collect();
-        Ok(Self { molecule: Molecule::new(file.atoms), orbitals, warnings })
+        let mut file = File::read(text)?;
+        let nuclear_charge = file.atoms.iter().map(|atom| atom.charge() as f64).sum();
+        let is_doubled = double_occupations(&mut file, nuclear_charge);
+        let reading = variant::best_reading(&file).map_err(|error| error.or_in(text.name()))?;
+        if reading.error > variant::TOLERATED {
+            return Err(diagnosis::refusal(&file, text, &reading));
+        }
+        let mut warnings = reading.warnings(&file);
+        warnings.extend(is_doubled.then(|| {
+            "the occupations are 1 and hold half of the electrons, so they are read as those of a \
+             closed shell, as Q-Chem and CFOUR write them"
+                .into()
+        }));
+        Ok(Self {
+            molecule: Molecule::new(file.atoms),
+            orbitals: reading.orbitals.expecting_electrons(nuclear_charge),
+            warnings: warnings.into_iter().map(|warning| text.error(warning).to_string()).collect(),
+        })
     }
 }

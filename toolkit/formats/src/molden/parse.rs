@@ -1,142 +1,166 @@
 //! Reads the sections of a Molden file, and leaves the meaning of its coefficients open.
 
-use gemint::Form;
+use gemint::{Form, MAX_L};
 
+use super::atoms;
+use super::sections::{MAX_FUNCTIONS, Section, Sections};
 use crate::basis_set::{Template, counted_shells};
-use crate::text::{Line, Lines, quoted};
-use crate::{Atom, Error, Text, Unit, elements};
+use crate::text::{Line, quoted};
+use crate::{Atom, Error, Text, Unit};
 
-const MAX_FUNCTIONS: usize = 5000;
-const HIGHEST_L: usize = 4;
+/// The form of the shells of each l.
+pub(super) type Forms = [Form; MAX_L + 1];
 
+/// The format orders Cartesian functions up to g.
+const HIGHEST_CARTESIAN: usize = 4;
+
+#[derive(Clone)]
 pub(super) struct Orbital {
     pub occupation: f64,
     pub is_beta: bool,
     /// By function of the file, from 0. Functions that are not listed have zero.
     pub coefficients: Vec<(usize, f64)>,
+    /// The number of its first line.
+    pub line: usize,
 }
 
+#[derive(Clone)]
 pub(super) struct File {
     pub atoms: Vec<Atom>,
+    pub unit: Unit,
     /// Each shell with its atom, in the file's order.
     pub shells: Vec<(usize, Template)>,
-    /// The form of the shells of each l.
-    pub forms: [Form; HIGHEST_L + 1],
+    /// What the flags say.
+    pub flagged: Forms,
     pub orbitals: Vec<Orbital>,
-    pub warnings: Vec<String>,
+    /// Whether the title says that ORCA wrote it.
+    pub is_from_orca: bool,
 }
 
-/// A section's name in lower case, and what follows it on the line.
-fn heading(line: &Line<'_>) -> Option<(String, String)> {
-    let (name, rest) = line.text.strip_prefix('[')?.split_once(']')?;
-    Some((name.trim().to_lowercase(), rest.to_lowercase()))
-}
-
-/// The heading and the lines of the one section called `name`.
-fn section<'a>(text: &'a Text, name: &str) -> Result<(Line<'a>, Lines<'a>), Error> {
-    let is_wanted =
-        |line: &Line<'_>| heading(line).is_some_and(|(own, _)| own.eq_ignore_ascii_case(name));
-    let mut lines = text.lines()?.filter(|line| !line.text.is_empty());
-    let start =
-        lines.find(is_wanted).ok_or_else(|| text.error(format!("there is no [{name}] section")))?;
-    if let Some(again) = lines.clone().find(is_wanted) {
-        return Err(again.error(format!("there is a second [{name}] section")));
-    }
-    let own: Box<dyn Iterator<Item = Line<'a>>> =
-        Box::new(lines.take_while(|line| !line.text.starts_with('[')));
-    Ok((start, own.peekable()))
+fn flagged_forms(sections: &Sections<'_>) -> Forms {
+    let has = |flags: &[&str]| flags.iter().any(|flag| sections.has(flag));
+    let is_spherical = |l: usize| match l {
+        0 | 1 => false,
+        2 => has(&["5d", "5d7f", "5d10f"]),
+        // [5D] makes f spherical too, unless a flag says otherwise.
+        3 => has(&["7f", "5d7f"]) || (has(&["5d"]) && !has(&["10f"])),
+        4 => has(&["9g"]),
+        _ => has(&["9g", "11h"]),
+    };
+    std::array::from_fn(|l| if is_spherical(l) { Form::Spherical } else { Form::Cartesian })
 }
 
 impl File {
     pub fn read(text: &Text) -> Result<Self, Error> {
-        let (mut forms, mut warnings) = ([Form::Cartesian; HIGHEST_L + 1], Vec::new());
-        let headings: Vec<_> =
-            text.lines()?.filter_map(|line| Some((line, heading(&line)?.0))).take(1000).collect();
-        let has = |flag: &str| headings.iter().any(|(_, name)| name == flag);
-        // [5D] makes f spherical too, unless a flag says otherwise.
-        let spherical_f = has("7f") || has("5d7f") || (has("5d") && !has("10f"));
-        for (l, spherical) in
-            [(2, has("5d") || has("5d7f") || has("5d10f")), (3, spherical_f), (4, has("9g"))]
-        {
-            forms[l] = if spherical { Form::Spherical } else { Form::Cartesian };
-        }
-        for (line, _) in headings.iter().filter(|(_, name)| name == "pseudo" || name == "core") {
-            warnings.push(
-                line.error("skipped core potentials: the nuclei keep their full charges")
-                    .to_string(),
-            );
-        }
-        let atoms = atoms(text)?;
-        let shells = shells(text, atoms.len())?;
-        let functions: usize =
-            shells.iter().map(|(_, shell)| forms[shell.l].components(shell.l)).sum();
+        let sections = Sections::new(text)?;
+        let unit = atoms::unit(&sections.one("Atoms")?.heading)?;
+        let atoms = atoms::read(&sections, unit)?;
+        let title = sections.all("title").flat_map(|title| title.lines().chain([title.heading]));
+        let mut file = Self {
+            shells: shells(text, sections.one("GTO")?, atoms.len())?,
+            flagged: flagged_forms(&sections),
+            orbitals: Vec::new(),
+            is_from_orca: title
+                .into_iter()
+                .any(|line| line.text.to_lowercase().contains("orca_2mkl")),
+            atoms,
+            unit,
+        };
+        let functions = file.functions(&file.flagged);
         if functions > MAX_FUNCTIONS {
             return Err(text.error(format!(
                 "there are {functions} functions, above the limit of {MAX_FUNCTIONS}"
             )));
         }
-        Ok(Self { atoms, shells, forms, orbitals: orbitals(text, functions)?, warnings })
+        let most = file.functions(&[Form::Cartesian; MAX_L + 1]);
+        sections.first("MO")?;
+        // Molpro appends the second spin as a file of its own.
+        for section in sections.all("MO") {
+            read_orbitals(section, most, &mut file.orbitals)?;
+        }
+        Ok(file)
+    }
+
+    pub fn functions(&self, forms: &Forms) -> usize {
+        self.shells.iter().map(|(_, shell)| forms[shell.l].components(shell.l)).sum()
+    }
+
+    /// Whether any shell of at least `lowest` has this form.
+    pub fn has(&self, forms: &Forms, form: Form, lowest: usize) -> bool {
+        self.shells.iter().any(|(_, shell)| shell.l >= lowest && forms[shell.l] == form)
+    }
+
+    /// The last function, from 1, that has a coefficient.
+    pub fn last_function(&self) -> usize {
+        let ends = self.orbitals.iter().filter_map(|orbital| orbital.coefficients.last());
+        ends.map(|&(function, _)| function + 1).max().unwrap_or(0)
+    }
+
+    /// The forms that the coefficients may refer to, the most likely first. Writers forget flags.
+    pub fn possible_forms(&self) -> Vec<Forms> {
+        let (last, mut all) = (self.last_function(), Vec::<Forms>::new());
+        for forms in [self.flagged, [Form::Spherical; MAX_L + 1], [Form::Cartesian; MAX_L + 1]] {
+            if last <= self.functions(&forms)
+                && !self.has(&forms, Form::Cartesian, HIGHEST_CARTESIAN + 1)
+                && all.iter().all(|known| self.functions(known) != self.functions(&forms))
+                // Flags are forgotten, but seldom made up.
+                && (self.functions(&forms) <= self.functions(&self.flagged) || all.is_empty())
+            {
+                all.push(forms);
+            }
+        }
+        // A writer that lists every coefficient shows how many functions there are.
+        if self.orbitals.iter().all(|orbital| orbital.coefficients.len() == last) {
+            all.sort_by_key(|forms| self.functions(forms) != last);
+        }
+        all
+    }
+
+    /// The numbers of the orbitals of one spin.
+    pub fn of_spin(&self, is_beta: bool) -> Vec<usize> {
+        (0..self.orbitals.len()).filter(|&k| self.orbitals[k].is_beta == is_beta).collect()
     }
 }
 
-fn atoms(text: &Text) -> Result<Vec<Atom>, Error> {
-    let (start, lines) = section(text, "Atoms")?;
-    let unit = match heading(&start).unwrap_or_default().1 {
-        rest if rest.contains("angs") => Unit::Angstrom,
-        rest if ["au", "a.u.", "bohr"].iter().any(|name| rest.contains(name)) => Unit::Bohr,
-        _ => return Err(start.error("[Atoms] must name its unit, AU or Angs")),
-    };
-    let atom = |(k, line): (usize, Line<'_>)| {
-        let [label, number, charge, x, y, z] = line.words()[..] else {
-            return Err(line.error(
-                "an atom has six columns: a label, its number, its atomic number, x, y and z",
-            ));
-        };
-        if number.parse() != Ok(k + 1) || k == MAX_FUNCTIONS {
-            return Err(line.error(format!(
-                "expected atom number {}, of at most {MAX_FUNCTIONS}, but found {}",
-                k + 1,
-                quoted(number)
-            )));
-        }
-        let (charge, position) = (
-            line.number(charge)?,
-            [line.number(x)?, line.number(y)?, line.number(z)?].map(|x| unit.to_bohr(x)),
-        );
-        let by_number = |error| {
-            elements::symbol(charge as usize)
-                .map_or(Err(error), |symbol| Atom::new(symbol, position))
-        };
-        let atom =
-            Atom::new(label, position).or_else(by_number).map_err(|error| line.error(error))?;
-        if charge == 0.0 && atom.charge() > 0 {
-            Atom::new(&format!("ghost-{}", atom.label()), position)
-        } else {
-            Ok(atom)
-        }
-    };
-    lines.enumerate().map(atom).collect()
+/// The number on a line such as `2 0`, which opens an atom.
+fn atom_number(line: &Line<'_>) -> Option<usize> {
+    match line.words()[..] {
+        [number] | [number, "0"] => number.parse().ok(),
+        _ => None,
+    }
 }
 
-fn shells(text: &Text, atoms: usize) -> Result<Vec<(usize, Template)>, Error> {
-    let (start, mut lines) = section(text, "GTO")?;
-    let (mut shells, mut atom) = (Vec::new(), None);
+fn shells(
+    text: &Text,
+    section: &Section<'_>,
+    atoms: usize,
+) -> Result<Vec<(usize, Template)>, Error> {
+    let (mut lines, mut shells, mut atom) = (section.lines(), Vec::new(), None);
     while let Some(line) = lines.next() {
         let words = line.words();
-        if let Ok(number) = words[0].parse::<usize>() {
-            if !(1..=atoms).contains(&number) || !matches!(words[1..], [] | ["0"]) {
-                return Err(line.error(format!(
-                    "expected a shell, or one of the atoms 1 to {atoms}, but found {}",
-                    quoted(line.text)
-                )));
-            }
-            atom = Some(number - 1);
+        if words[0].parse::<usize>().is_ok() {
+            let number = atom_number(&line).filter(|number| (1..=atoms).contains(number));
+            atom = Some(
+                number.ok_or_else(|| {
+                    let found = quoted(line.text);
+                    line.error(format!(
+                        "expected a shell, or one of the atoms 1 to {atoms}, but found {found}"
+                    ))
+                })? - 1,
+            );
             continue;
         }
         let atom = atom.ok_or_else(|| line.error("a shell comes before the number of its atom"))?;
-        for shell in counted_shells(text, &line, &mut lines)? {
-            if shell.l > HIGHEST_L {
-                return Err(line.error("Molden's format has no shells above g"));
+        // `40 0` is also a row with a zero coefficient. Rows are counted, and follow without a gap.
+        let count = words.get(1).and_then(|count| count.parse().ok()).unwrap_or(0);
+        let ends = |next: &Line<'_>, rows: &[Line<'_>]| {
+            let has_gap = next.number > rows.last().unwrap_or(&line).number + 1;
+            atom_number(next)
+                .is_some_and(|number| rows.len() >= count || (has_gap && number <= atoms))
+        };
+        for shell in counted_shells(text, &line, &mut lines, ends)? {
+            if shell.l > MAX_L {
+                return Err(line.error(gemint::Error::AngularMomentum(shell.l)));
             } else if shells.len() == MAX_FUNCTIONS {
                 return Err(line
                     .error(format!("there are more functions than the limit of {MAX_FUNCTIONS}")));
@@ -144,13 +168,21 @@ fn shells(text: &Text, atoms: usize) -> Result<Vec<(usize, Template)>, Error> {
             shells.push((atom, shell));
         }
     }
-    if shells.is_empty() { Err(start.error("there are no shells")) } else { Ok(shells) }
+    if shells.is_empty() { Err(section.heading.error("there are no shells")) } else { Ok(shells) }
 }
 
-fn orbitals(text: &Text, functions: usize) -> Result<Vec<Orbital>, Error> {
-    let (start, mut lines) = section(text, "MO")?;
-    let mut orbitals = Vec::new();
-    while let Some(&first) = lines.peek() {
+/// Adds a section's orbitals, whose shells can have at most so many `functions`.
+fn read_orbitals(
+    section: &Section<'_>,
+    functions: usize,
+    orbitals: &mut Vec<Orbital>,
+) -> Result<(), Error> {
+    const DROPPED: &str = "its writer may have dropped shells from [GTO]";
+    let mut lines = section.lines();
+    if lines.peek().is_none() {
+        return Err(section.heading.error("there are no orbitals"));
+    }
+    while let Some(first) = lines.peek() {
         let (mut occupation, mut is_beta) = (None, false);
         while let Some(line) = lines.next_if(|line| line.text.contains('=')) {
             let (key, value) = line.text.split_once('=').unwrap_or_default();
@@ -174,18 +206,29 @@ fn orbitals(text: &Text, functions: usize) -> Result<Vec<Orbital>, Error> {
             let [index, value] = line.words()[..] else {
                 return Err(line.error("a coefficient has two columns: its function and its value"));
             };
-            let after = coefficients.last().map_or(0, |last| last.0 + 1);
-            let index = index.parse().ok().filter(|index| (after + 1..=functions).contains(index)).ok_or_else(|| {
-                line.error(format!("function {} is out of order, or not one of the {functions} that [GTO] and the flags such as [5D] give", quoted(index)))
-            })?;
-            coefficients.push((index - 1, line.number(value)?));
+            let (after, name) =
+                (coefficients.last().map_or(0, |last| last.0 + 1), || quoted(index));
+            match index.parse::<usize>() {
+                Ok(index) if index > functions => {
+                    let cause = format!(
+                        "function {} is past the {functions} that the shells can have",
+                        name()
+                    );
+                    return Err(line.error(cause).and(DROPPED));
+                }
+                Ok(index) if index > after => coefficients.push((index - 1, line.number(value)?)),
+                _ => {
+                    return Err(
+                        line.error(format!("function {} is not a number above {after}", name()))
+                    );
+                }
+            }
         }
         if orbitals.len() == 2 * functions {
-            return Err(
-                first.error(format!("there are more orbitals than {functions} functions can make"))
-            );
+            let cause = format!("there are more orbitals than {functions} functions can make");
+            return Err(first.error(cause).and(&format!("{DROPPED}, or listed several sets")));
         }
-        orbitals.push(Orbital { occupation, is_beta, coefficients });
+        orbitals.push(Orbital { occupation, is_beta, coefficients, line: first.number });
     }
-    if orbitals.is_empty() { Err(start.error("there are no orbitals")) } else { Ok(orbitals) }
+    Ok(())
 }

@@ -1,16 +1,17 @@
 //! Tries each known reading of a Molden file's coefficients, and keeps the one with CᵀSC = 1.
 
-use gemint::{Basis, Fold, Form, Shell};
+use gemint::{Basis, Form, Shell};
 
-use super::Orbitals;
-use super::parse::File;
+use super::parse::{File, Forms};
 use crate::convention::{cartesian_norm_squared, contraction_norms};
-use crate::{Convention, Error, Text};
+use crate::{Convention, Error, Orbitals};
 
 /// An error that only the right reading reaches.
 const EXACT: f64 = 1e-7;
 /// The largest error that is put down to few printed digits.
-const TOLERATED: f64 = 2e-4;
+pub(super) const TOLERATED: f64 = 2e-4;
+/// A later reading must be this many times better, since rounding alone can favour one.
+const CLEARLY: f64 = 4.0;
 
 /// What a Cartesian coefficient multiplies.
 #[derive(Clone, Copy, PartialEq)]
@@ -21,73 +22,107 @@ enum Cartesians {
     ByFirst,
     /// A function of norm² (2l - 1)!!.
     Enlarged,
+    /// Both of these: xⁱ yʲ zᵏ has norm² (2i - 1)!! (2j - 1)!! (2k - 1)!!.
+    Cfour,
+    /// The same as `Enlarged`, except that xx, yy and zz have norm 1.5.
+    Nwchem,
+}
+
+impl Cartesians {
+    const ALL: [Self; 5] =
+        [Self::Normalized, Self::ByFirst, Self::Enlarged, Self::Cfour, Self::Nwchem];
+
+    /// The norm of gemint's component `index`.
+    fn norm(self, l: usize, index: usize) -> f64 {
+        let by_first = cartesian_norm_squared(l, index).sqrt();
+        let enlarged = (0..l).map(|k| (2 * k + 1) as f64).product::<f64>().sqrt();
+        match self {
+            Self::Normalized => 1.0,
+            Self::ByFirst => by_first,
+            Self::Nwchem if l == 2 && by_first == 1.0 => 1.5,
+            Self::Enlarged | Self::Nwchem => enlarged,
+            Self::Cfour => by_first * enlarged,
+        }
+    }
+
+    fn fault(self) -> Option<&'static str> {
+        Some(match self {
+            Self::Normalized => return None,
+            Self::ByFirst => {
+                "Cartesian functions such as xy are not normalised, as some Psi4 versions write them"
+            }
+            Self::Enlarged => {
+                "Cartesian shells are too large by √3 for d, √15 for f and √105 for g"
+            }
+            Self::Cfour => "Cartesian functions such as xx are too large, as CFOUR writes them",
+            Self::Nwchem => {
+                "Cartesian d functions are too large by 1.5 and √3, as NWChem writes them"
+            }
+        })
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
-struct Variant {
+pub(super) struct Variant {
+    pub forms: Forms,
     /// The shells' coefficients include the norms of their primitives.
     folded: bool,
     /// The orbitals refer to the contractions as printed, not renormalised.
     unnormalized: bool,
     cartesians: Cartesians,
-    /// Spherical functions with |m| ≥ 3 have the other sign.
+    /// Spherical functions with |m| of 3 or 4 have the other sign.
     flipped: bool,
 }
 
 impl Variant {
-    /// The format's own reading first, and the others that could differ from it in this file.
-    fn all(file: &File) -> Vec<Self> {
-        let has = |form: Form, lowest: usize| {
-            file.shells.iter().any(|(_, shell)| shell.l >= lowest && file.forms[shell.l] == form)
+    /// The likeliest reading first, and the others that could differ from it in this file.
+    fn all(file: &File, forms: Forms) -> Vec<Self> {
+        let kinds = if file.has(&forms, Form::Cartesian, 2) { Cartesians::ALL.len() } else { 1 };
+        // In an atom, CᵀSC is the same with either sign, and only the title tells.
+        let signs = match file.has(&forms, Form::Spherical, 3) {
+            true => vec![file.is_from_orca, !file.is_from_orca],
+            false => vec![false],
         };
-        let kinds = [Cartesians::Normalized, Cartesians::ByFirst, Cartesians::Enlarged];
         let mut all = Vec::new();
         for (folded, unnormalized) in [(false, false), (true, false), (false, true)] {
-            for &cartesians in &kinds[..if has(Form::Cartesian, 2) { 3 } else { 1 }] {
-                let signs = [false].into_iter().chain(has(Form::Spherical, 3).then_some(true));
-                all.extend(signs.map(|flipped| Self { folded, unnormalized, cartesians, flipped }));
+            for &cartesians in &Cartesians::ALL[..kinds] {
+                let variant = |&flipped| Self { forms, folded, unnormalized, cartesians, flipped };
+                all.extend(signs.iter().map(variant));
             }
         }
         all
     }
 
-    fn faults(self) -> Vec<&'static str> {
+    fn faults(self, file: &File) -> impl Iterator<Item = &'static str> {
+        let [own, flagged] = [self.forms, file.flagged].map(|forms| file.functions(&forms));
         let faults = [
+            (
+                own < flagged,
+                "the coefficients fit only spherical shells, though flags such as [5D] are missing",
+            ),
+            (
+                own > flagged,
+                "the coefficients fit only Cartesian shells, in spite of flags such as [5D]",
+            ),
             (self.folded, "primitive norms are folded into the coefficients, as ORCA writes them"),
             (self.unnormalized, "contractions are not normalised"),
-            (
-                self.cartesians == Cartesians::ByFirst,
-                "Cartesian functions such as xy are not normalised, as some Psi4 versions write them",
-            ),
-            (
-                self.cartesians == Cartesians::Enlarged,
-                "Cartesian shells are too large by √3 for d, √15 for f and √105 for g",
-            ),
-            (
-                self.flipped,
-                "f and g functions with |m| of 3 or 4 have the other sign, as ORCA writes them",
-            ),
+            (self.flipped, "functions with |m| of 3 or 4 have the other sign, as ORCA writes them"),
         ];
-        faults.into_iter().filter_map(|(applies, fault)| applies.then_some(fault)).collect()
+        let faults = faults.into_iter().filter_map(|(applies, fault)| applies.then_some(fault));
+        faults.chain(self.cartesians.fault())
     }
 
     /// What the file's function, which is gemint's `index` in its shell, is multiplied by.
-    fn factor(self, l: usize, form: Form, index: usize) -> f64 {
-        match (form, self.cartesians) {
-            (Form::Spherical, _) if self.flipped && index.abs_diff(l) >= 3 => -1.0,
-            (Form::Cartesian, Cartesians::ByFirst) => cartesian_norm_squared(l, index).sqrt(),
-            (Form::Cartesian, Cartesians::Enlarged) => {
-                (0..l).map(|k| (2 * k + 1) as f64).product::<f64>().sqrt()
-            }
-            _ => 1.0,
+    fn factor(self, l: usize, index: usize) -> f64 {
+        match self.forms[l] {
+            Form::Cartesian => self.cartesians.norm(l, index),
+            Form::Spherical if self.flipped && matches!(index.abs_diff(l), 3 | 4) => -1.0,
+            Form::Spherical => 1.0,
         }
     }
 
     fn read(self, file: &File) -> Result<Orbitals, Error> {
-        let is_cartesian = file
-            .shells
-            .iter()
-            .any(|(_, shell)| shell.l > 1 && file.forms[shell.l] == Form::Cartesian);
+        let is_cartesian = file.has(&self.forms, Form::Cartesian, 2);
         let form = if is_cartesian { Form::Cartesian } else { Form::Spherical };
         let mut order: Vec<usize> = (0..file.shells.len()).collect();
         order.sort_by_key(|&k| (file.shells[k].0, file.shells[k].1.l));
@@ -96,7 +131,7 @@ impl Variant {
         let (mut shells, mut start): (Vec<Shell>, _) = (Vec::new(), 0);
         for k in order {
             let (atom, mut template) = file.shells[k].clone();
-            let (l, own_form) = (template.l, file.forms[template.l]);
+            let (l, own_form) = (template.l, self.forms[template.l]);
             if self.folded {
                 template
                     .coefficients
@@ -115,7 +150,7 @@ impl Variant {
                 (0..=2 * l).map(|index| vec![(index, 1.0)]).collect()
             };
             for function in Convention::Molden.shell(l, own_form)? {
-                let scale = norm * function.scale * self.factor(l, own_form, function.index);
+                let scale = norm * function.scale * self.factor(l, function.index);
                 expansions[k].push(
                     parts[function.index]
                         .iter()
@@ -143,65 +178,70 @@ impl Variant {
     }
 }
 
-impl Orbitals {
-    /// The largest element of CᵀSC - 1 among these orbitals, which count from 0.
-    ///
-    /// # Panics
-    /// If one of the numbers is not that of an orbital.
-    pub fn orthonormality_error(&self, orbitals: &[usize]) -> Result<f64, Error> {
-        if orbitals.is_empty() {
-            return Ok(0.0);
-        }
-        let products =
-            self.basis.contracted_overlap(Fold::OrbitalPairs(&self.coefficients(orbitals)))?;
-        let identity =
-            (0..orbitals.len()).flat_map(|p| (0..=p).map(move |q| f64::from(u8::from(p == q))));
-        Ok(products
-            .values()
-            .iter()
-            .zip(identity)
-            .map(|(found, expected)| (found - expected).abs())
-            .fold(0.0, f64::max))
+/// A file's orbitals in one variant.
+pub(super) struct Reading {
+    pub variant: Variant,
+    pub orbitals: Orbitals,
+    /// The largest element of CᵀSC - 1 within a spin.
+    pub error: f64,
+}
+
+impl Reading {
+    fn new(file: &File, variant: Variant) -> Result<Self, Error> {
+        let orbitals = variant.read(file)?;
+        let error = |is_beta| orbitals.orthonormality_error(&file.of_spin(is_beta));
+        Ok(Self { error: error(false)?.max(error(true)?), variant, orbitals })
+    }
+
+    /// Whether the file has ORCA's norms without its title, and orbitals that leave the signs open.
+    fn has_doubtful_signs(&self, file: &File) -> bool {
+        let other = || Self::new(file, Variant { flipped: !self.variant.flipped, ..self.variant });
+        self.variant.folded
+            && !file.is_from_orca
+            && other().is_ok_and(|other| {
+                other.error < (CLEARLY * self.error).max(EXACT) && other.orbitals != self.orbitals
+            })
+    }
+
+    /// What was mended, and what is left in doubt.
+    pub fn warnings(&self, file: &File) -> Vec<String> {
+        let faults = self.variant.faults(file);
+        let mut warnings: Vec<_> =
+            faults.map(|fault| format!("mended the orbitals: {fault}")).collect();
+        warnings.extend(self.has_doubtful_signs(file).then(|| {
+            "CᵀSC does not tell the signs of functions with |m| of 3 or 4; if ORCA wrote this file, \
+             its [Title] must name orca_2mkl".into()
+        }));
+        warnings.extend((self.error > EXACT).then(|| {
+            format!("the orbitals are orthonormal only to {:.0e}, which limits results", self.error)
+        }));
+        warnings
     }
 }
 
-/// The file's orbitals, and warnings of what was mended.
-pub(super) fn resolve(file: &File, text: &Text) -> Result<(Orbitals, Vec<String>), Error> {
-    let of_spin = |is_beta: bool| {
-        (0..file.orbitals.len())
-            .filter(|&k| file.orbitals[k].is_beta == is_beta)
-            .collect::<Vec<_>>()
-    };
-    let try_out = |variant: Variant| {
-        let orbitals = variant.read(file)?;
-        let error = |is_beta| {
-            orbitals.orthonormality_error(&of_spin(is_beta)).map_err(|cause| text.error(cause))
-        };
-        Ok::<_, Error>((error(false)?.max(error(true)?), variant, orbitals))
-    };
-    let variants = Variant::all(file);
-    let mut best = try_out(variants[0])?;
-    let as_written = best.0;
-    for &variant in &variants[1..] {
-        // A later reading must be clearly better, since rounding alone can favour one.
-        if best.0 > EXACT
-            && let Ok(other) = try_out(variant)
-            && other.0 < best.0 / 4.0
-        {
-            best = other;
+/// The reading that comes nearest to CᵀSC = 1.
+pub(super) fn best_reading(file: &File) -> Result<Reading, Error> {
+    let mut best: Option<Reading> = None;
+    for forms in file.possible_forms() {
+        for variant in Variant::all(file, forms) {
+            best = Some(match best {
+                None => Reading::new(file, variant)?,
+                Some(best) if best.error <= EXACT => best,
+                Some(best) => Reading::new(file, variant)
+                    .ok()
+                    .filter(|other| CLEARLY * other.error < best.error)
+                    .unwrap_or(best),
+            });
+        }
+        if best.as_ref().is_some_and(|best| best.error <= TOLERATED) {
+            break;
         }
     }
-    let (error, variant, orbitals) = best;
-    if error > TOLERATED {
-        let cause = format!(
-            "the orbitals are not orthonormal: CᵀSC differs from 1 by {as_written:.1e}, and no known variant of the format mends that"
-        );
-        return Err(text.error(cause));
-    }
-    let mut warnings: Vec<String> =
-        variant.faults().into_iter().map(|fault| format!("mended the orbitals: {fault}")).collect();
-    warnings.extend((error > EXACT).then(|| {
-        format!("the orbitals are orthonormal only to {error:.0e}, which limits results")
-    }));
-    Ok((orbitals, warnings.into_iter().map(|warning| text.error(warning).to_string()).collect()))
+    best.ok_or_else(|| {
+        Error::new(format!(
+            "there are coefficients for {} functions, which only Cartesian shells could give, and the \
+             format has no order for those above g",
+            file.last_function()
+        ))
+    })
 }

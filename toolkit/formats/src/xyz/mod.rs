@@ -1,5 +1,7 @@
 //! XYZ files: a count, a comment, and a line for each atom; or the atom lines alone.
 
+mod columns;
+
 use crate::text::{Line, quoted};
 use crate::{Atom, BOHR_IN_ANGSTROM, Error, Molecule, Text};
 
@@ -106,44 +108,9 @@ fn next_frame<'a>(
     }
 }
 
-/// Where the label and x stand in an atom's line, and how many columns it has.
-struct Columns {
-    label: usize,
-    x: usize,
-    total: usize,
-}
-
-/// The columns that an extended-XYZ comment declares, as `Properties=species:S:1:pos:R:3`.
-fn declared_columns(comment: &Line<'_>) -> Result<Option<Columns>, Error> {
-    let lower = comment.text.to_lowercase();
-    let Some(list) = lower.split_whitespace().find_map(|word| word.strip_prefix("properties="))
-    else {
-        return Ok(None);
-    };
-    let fields: Vec<&str> = list.trim_matches(['"', '\'']).split(':').collect();
-    let malformed =
-        || comment.error("`Properties` must be name:type:count triples, with species and pos");
-    let (mut species, mut number, mut x, mut total) = (None, None, None, 0);
-    for property in fields.chunks(3) {
-        let &[name, _, width] = property else { return Err(malformed()) };
-        match (name, width) {
-            ("species", "1") => species = Some(total),
-            ("z", "1") => number = Some(total),
-            ("pos", "3") => x = Some(total),
-            _ => {}
-        }
-        total += usize::from(width.parse::<u16>().map_err(|_| malformed())?);
-    }
-    let (label, x) = species.or(number).zip(x).ok_or_else(malformed)?;
-    Ok(Some(Columns { label, x, total }))
-}
-
 fn atoms(frame: &Frame<'_>, unit: Unit) -> Result<Vec<Atom>, Error> {
-    let declared = frame.comment.as_ref().map(declared_columns).transpose()?.flatten();
-    let first = frame.atoms[0];
-    let is_declared = declared.is_some();
-    let columns = declared.unwrap_or(Columns { label: 0, x: 1, total: first.words().len().max(4) });
-    let mut x_is_charge = !is_declared && columns.total == 5;
+    let declared = frame.comment.as_ref().map(columns::declared).transpose()?.flatten();
+    let columns = declared.map_or_else(|| columns::inferred(&frame.atoms), Ok)?;
     let mut atoms = Vec::new();
     for line in &frame.atoms {
         let words = line.words();
@@ -159,13 +126,7 @@ fn atoms(frame: &Frame<'_>, unit: Unit) -> Result<Vec<Atom>, Error> {
         }
         let atom = Atom::new(words[columns.label], position.map(|x| unit.to_bohr(x)))
             .map_err(|error| line.error(error))?;
-        x_is_charge &= position[0] == atom.charge() as f64;
         atoms.push(atom);
-    }
-    if x_is_charge {
-        return Err(first.error(
-            "the second column could be x or the nuclear charge; keep only the label, x, y and z",
-        ));
     }
     Ok(atoms)
 }

@@ -123,6 +123,15 @@ fn each_fault_has_its_line_and_cause() {
         (NWCHEM, "H S", "H K", "file:3: angular momentum l = 7"),
         (NWCHEM, "H S", "He S", "has no element H"),
         (NWCHEM, "0.7\nEND", "0.7", "file:2: the BASIS block has no END"),
+        (NWCHEM, "END\nECP", "H P\n1.0 1.0\nEND\nECP", "file:9: H is listed twice"),
+        (NWCHEM, "Li SP", "H P\n1 1\nH P\n1 1\nLi SP", "file:8: this shell of H is listed twice"),
+        (NWCHEM, "0.8 1.0", "0.8 1.0\nO.1 0.1 0.1", "file:6: expected a shell"),
+        (NWCHEM, "Li SP", "Li SP now", "file:6: expected a shell"),
+        (GAUSSIAN, "S 1 0.50", "****\nS 1 0.50", "file:7: expected an element"),
+        (GAUSSIAN, "LI 0", "LI; 0", "has no element Li"),
+        (TURBOMOLE, "li made", "h made", "file:12: h is listed twice"),
+        (TURBOMOLE, " 1 s", "*\n 1 s", "file:10: expected an element"),
+        (EXCHANGE, "\"3\":", "\"1\":", "H is listed twice"),
         (GAUSSIAN, "5.0D-01 0.8", "5.0D-01 0.8 0.1", "file:5: a surplus column"),
         (GAUSSIAN, "S 2", "S 3", "file:3: the shell should have `3` primitives, but 2"),
         (GAUSSIAN, "S 2", "S 1", "file:3: the shell should have `1` primitives, but 2"),
@@ -146,8 +155,50 @@ fn each_fault_has_its_line_and_cause() {
 }
 
 #[test]
-fn a_shell_above_i_matters_only_where_it_is_used() {
-    assert_eq!(read(&NWCHEM.replace("H S", "Ne K\n1.0 1.0\nH S")), read(NWCHEM));
+fn faults_and_oddities_of_other_elements_are_harmless() {
+    for (clean, old, new) in [
+        (NWCHEM, "H S", "Ne K\n1.0 1.0\nH S"),
+        (NWCHEM, "H S", "Ne S\n1.0 0.0\n-2.0\nUuo S\n1.0 1.0\nAr library x\nNe P\n1 1\nH S"),
+        (NWCHEM, "Li SP", "Lithium follows next\nlithium SP"),
+        (NWCHEM, "BASIS", "geometry\nH 0 0 0\nend\nBASIS"),
+        (GAUSSIAN, "H 0", "Ne 0\nL=7 1 1.00\n1.0 1.0\n****\nUuq 0\nS 2 1.00\n1.0\n****\nH 0"),
+        (GAUSSIAN, "LI-ECP", "LI"),
+        (GAUSSIAN, "LI-ECP 0 2\ns potential", "E 0 2"),
+        (GAUSSIAN, "H 0\nS 2 1.00", "1 0\nS 2 1"),
+        (GAUSSIAN, "LI 0\nSP", "2 7 0\nSP"),
+        (TURBOMOLE, "h made-up", "uun old\n*\n2 s\n1.0 1.0\nrubbish\n1 q\n1 1\n*\nh made-up"),
+        (TURBOMOLE, "$ecp", "$cbas\n*\nh other\n*\n1 s\n2.0 1.0\n*\n$ecp"),
+        (EXCHANGE, "\"1\":", r#""Uuo": {}, "9": {"electron_shells": [{"exponents": "x"}]}, "1":"#),
+    ] {
+        assert!(clean.contains(old));
+        assert_eq!(read(&clean.replacen(old, new, 1)), read(clean), "{new}");
+    }
+}
+
+#[test]
+fn a_whole_exponent_with_a_zero_coefficient_is_a_row_in_every_format() {
+    let expected = Shell::new(0, [0.0; 3], &[1.0], &[1.0]).unwrap();
+    for content in [
+        "H S\n40 0\n1.0 1",
+        "H 0\nS 2 1.00\n40 0\n1.0 1\n****",
+        "$basis\n*\nh x\n*\n2 s\n40 0\n1.0 1\n*\n$end",
+    ] {
+        let basis = on(&BasisSet::parse(&text(content)).unwrap(), "H 0 0 0").unwrap();
+        assert_eq!(basis.shells(), std::slice::from_ref(&expected), "{content}");
+    }
+}
+
+#[test]
+fn a_numbered_centre_adds_to_its_element() {
+    let set = BasisSet::parse(&text("H 0\nS 1 1.0\n1 1\n****\n2 0\nL=1 1 1.0\n1 1\n****")).unwrap();
+    let basis = on(&set, "H 0 0 0\n1 0 0 1").unwrap();
+    assert_eq!(basis.shells().iter().map(Shell::l).collect::<Vec<_>>(), [0, 0, 1]);
+}
+
+#[test]
+fn a_misspelt_tag_is_a_warning() {
+    let set = BasisSet::parse(&text("H S\n1.0 1.0\nHx P\n1.0 1.0")).unwrap();
+    assert!(set.warnings()[0].contains("file:3: `Hx` is not an element"));
 }
 
 #[test]

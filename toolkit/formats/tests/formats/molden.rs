@@ -111,3 +111,83 @@ fn each_fault_has_its_line_and_cause() {
         assert_fails(Molden::parse(&text(&LIH.replacen(old, new, 1))), message);
     }
 }
+
+#[test]
+fn cartesian_d_of_cfour_and_nwchem_is_mended() {
+    let root = 3_f64.sqrt();
+    for (writer, xx, xy) in [("CFOUR", root, 1.0), ("NWChem", 1.5, root)] {
+        let file = atom('d', "", [0.5, 0.6], &[&[(1, 1.0 / xx)], &[(4, 1.0 / xy)]]);
+        let molden = Molden::parse(&text(&file)).unwrap();
+        let found = molden.orbitals.coefficients(&[0, 1]);
+        assert!(molden.warnings[0].contains(writer));
+        assert!((found[0] - 1.0).abs() < 1e-15 && (found[3] - root).abs() < 1e-15);
+    }
+}
+
+#[test]
+fn coefficients_that_fit_only_spherical_shells_need_no_flag() {
+    let sparse: [&[(usize, f64)]; 2] = [&[(1, 1.0)], &[(2, 1.0)]];
+    let listed: [&[(usize, f64)]; 1] = [&[(1, 1.0), (2, 0.0), (3, 0.0), (4, 0.0), (5, 0.0)]];
+    for (letter, orbitals) in [('d', &sparse[..]), ('d', &listed), ('h', &sparse)] {
+        let [bare, flagged] = ["", "[5D]\n[9G]"]
+            .map(|flags| Molden::parse(&text(&atom(letter, flags, [0.5, 0.6], orbitals))).unwrap());
+        assert_eq!(bare.orbitals, flagged.orbitals);
+        assert!(bare.warnings[0].contains("[5D]") && flagged.warnings.is_empty());
+    }
+}
+
+#[test]
+fn orca_has_the_other_sign_for_m_of_3_and_4_alone() {
+    let each: Vec<[(usize, f64); 1]> = (1..=11).map(|k| [(k, 1.0)]).collect();
+    let file = atom(
+        'h',
+        "[9G]\n[Title]\norca_2mkl",
+        [0.5, 0.6],
+        &Vec::from_iter(each.iter().map(|one| &one[..])),
+    );
+    let orbitals = Molden::parse(&text(&file)).unwrap().orbitals;
+    let signs: Vec<f64> = (0..11).map(|k| orbitals.coefficients(&[k]).iter().sum()).collect();
+    assert_eq!(signs, [1.0, 1.0, 1.0, 1.0, 1.0, -1.0, -1.0, -1.0, -1.0, 1.0, 1.0]);
+}
+
+#[test]
+fn the_third_column_decides_the_element() {
+    let read = |atom: &str| {
+        let file = self::atom('s', "", [0.5, 0.6], &[&[(1, 1.0)]]).replace("Ne 1 10", atom);
+        Molden::parse(&text(&file)).map(|molden| molden.molecule)
+    };
+    for (line, symbol, charge, core) in [
+        ("NE 1 7", "N", 7, 1),
+        ("HG12 1 1", "H", 1, 0),
+        ("OD1 1 8", "O", 8, 1),
+        ("Na 1 11.0", "Na", 11, 5),
+        ("I 1 25", "I", 25, 4),
+        ("Bi 1 5", "Bi", 5, 0),
+        ("CA 1 0", "Ca", 0, 0),
+    ] {
+        let molecule = read(line).unwrap();
+        let atom = &molecule.atoms()[0];
+        assert_eq!(
+            (atom.symbol(), atom.charge(), molecule.core_orbitals()),
+            (Some(symbol), charge, core)
+        );
+    }
+    assert_fails(read("C 1 8"), "file:3: the label `C` and the atomic number 8");
+    assert_fails(read("C 1 5.5"), "not a whole number");
+}
+
+#[test]
+fn a_refusal_names_the_likely_cause() {
+    let (start, orbitals) = LIH.split_once("[MO]\n").unwrap();
+    let short = LIH.trim_end().rsplitn(5, '\n').last().unwrap();
+    let dropped = atom('p', "", [0.5, 0.6], &[&[(1, 0.9)], &[(2, 1.0)], &[(3, 1.0)], &[(1, 0.4)]]);
+    for (content, cause) in [
+        (&LIH.replace("(AU)", "Angs")[..], "the wrong one of AU and Angs"),
+        (&format!("{start}[MO]\n{orbitals}{orbitals}"), "two sets"),
+        (short, "only orbital 7 is at fault: the file may be cut short"),
+        (&dropped, "there are 4 for 3 functions: its writer may have dropped shells"),
+        (&format!("{LIH}{}", LIH.replace("1.654", "1.655")), "another job appended"),
+    ] {
+        assert_fails(Molden::parse(&text(content)), cause);
+    }
+}

@@ -1,0 +1,120 @@
+//! Orbitals and their occupations.
+
+use gemint::{Basis, Fold};
+
+use crate::Error;
+
+/// Coefficients that differ by less than this are those of one orbital.
+const SAME: f64 = 1e-9;
+
+/// Orbitals over a basis.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Orbitals {
+    basis: Basis,
+    /// A row for each function, and a column for each orbital.
+    coefficients: Vec<f64>,
+    occupations: Vec<f64>,
+    electrons: Option<f64>,
+}
+
+impl Orbitals {
+    /// Takes row-major `coefficients`, with a row for each function and a column for each occupation.
+    pub fn new(basis: Basis, coefficients: Vec<f64>, occupations: Vec<f64>) -> Result<Self, Error> {
+        let (functions, count) = (basis.functions(), occupations.len());
+        if count == 0 || coefficients.len() != functions * count {
+            return Err(Error::new(format!(
+                "{} coefficients are not {count} orbitals over {functions} functions",
+                coefficients.len()
+            )));
+        } else if coefficients.iter().chain(&occupations).any(|value| !value.is_finite()) {
+            return Err(Error::new(
+                "an orbital's coefficient or occupation is not a finite number",
+            ));
+        }
+        Ok(Self { basis, coefficients, occupations, electrons: None })
+    }
+
+    /// The same for a molecule that is thought to have so many electrons, by which a method can
+    /// tell that occupied orbitals are missing.
+    #[must_use]
+    pub fn expecting_electrons(self, electrons: f64) -> Self {
+        Self { electrons: Some(electrons), ..self }
+    }
+
+    /// That number. For a Molden file it is that of the neutral molecule.
+    pub fn expected_electrons(&self) -> Option<f64> {
+        self.electrons
+    }
+
+    /// The basis.
+    pub fn basis(&self) -> &Basis {
+        &self.basis
+    }
+
+    /// The number of electrons in each orbital.
+    pub fn occupations(&self) -> &[f64] {
+        &self.occupations
+    }
+
+    /// The numbers, from 0, of the orbitals that hold electrons.
+    pub fn occupied(&self) -> Vec<usize> {
+        (0..self.occupations.len()).filter(|&k| self.occupations[k] > 1e-6).collect()
+    }
+
+    /// The coefficients of some orbitals, as [`gemint::Fold`] takes them.
+    ///
+    /// # Panics
+    /// If one of the numbers, which count from 0, is not that of an orbital.
+    pub fn coefficients(&self, orbitals: &[usize]) -> Vec<f64> {
+        self.coefficients
+            .chunks(self.occupations.len())
+            .flat_map(|row| orbitals.iter().map(|&k| row[k]))
+            .collect()
+    }
+
+    /// The lower triangle of CᵀSC for these orbitals.
+    pub(crate) fn overlaps(&self, orbitals: &[usize]) -> Result<Vec<f64>, Error> {
+        let coefficients = self.coefficients(orbitals);
+        Ok(self.basis.contracted_overlap(Fold::OrbitalPairs(&coefficients))?.into_values())
+    }
+
+    /// The largest element of CᵀSC - 1 among these orbitals, which count from 0.
+    ///
+    /// # Panics
+    /// If one of the numbers is not that of an orbital.
+    pub fn orthonormality_error(&self, orbitals: &[usize]) -> Result<f64, Error> {
+        if orbitals.is_empty() {
+            return Ok(0.0);
+        }
+        let identity =
+            (0..orbitals.len()).flat_map(|p| (0..=p).map(move |q| f64::from(u8::from(p == q))));
+        let errors = self.overlaps(orbitals)?.into_iter().zip(identity).map(|(a, b)| (a - b).abs());
+        Ok(errors.fold(0.0, f64::max))
+    }
+
+    /// Restricted orbitals that are listed once for each spin, as one set with the occupations of
+    /// both. Any others stay as they are.
+    #[must_use]
+    pub fn spin_summed(self) -> Self {
+        let count = self.occupations.len();
+        let is_twin = |k: usize, other: usize| {
+            let rows = || self.coefficients.chunks(count);
+            [1.0, -1.0]
+                .iter()
+                .any(|sign| rows().all(|row| (row[k] - sign * row[other]).abs() < SAME))
+        };
+        let (mut left, mut kept, mut occupations) =
+            (Vec::from_iter(0..count), Vec::new(), Vec::new());
+        while !left.is_empty() {
+            let first = left.remove(0);
+            let Some(twin) = left.iter().position(|&other| is_twin(first, other)) else {
+                return self;
+            };
+            // A writer that gives each spin the occupation of both has said all with the first.
+            let both = self.occupations[first] + self.occupations[left.remove(twin)];
+            occupations.push(if both > 2.0 + SAME { self.occupations[first] } else { both });
+            kept.push(first);
+        }
+        Self { coefficients: self.coefficients(&kept), occupations, ..self }
+    }
+}
