@@ -105,25 +105,67 @@ fn three_body_integrals_match_the_reference_and_are_listed_once() {
 }
 
 #[test]
-fn an_open_shell_is_refused() {
-    let (molden, geminal) = lithium_hydride();
-    let open = Orbitals::new(
-        molden.orbitals.basis().clone(),
-        molden.orbitals.coefficients(&[0, 1]),
-        vec![2.0, 1.0],
-    )
-    .unwrap();
-    let errors = [
-        F12::new(&open, &geminal, 0, &Settings::default()).err(),
-        ThreeBody::new(&open, &geminal, &Settings::default()).err(),
-    ];
-    assert!(
-        errors.iter().all(|error| error
-            .as_ref()
-            .unwrap()
-            .to_string()
-            .contains("orbital 2 has occupation 1"))
-    );
+fn an_open_shell_is_refused_by_f12_and_is_the_same_to_the_three_body_integrals() {
+    let ((molden, geminal), settings) = (lithium_hydride(), Settings::default());
+    let [open, closed] = [1.0, 2.0].map(|occupation| {
+        let (basis, coefficients) =
+            (molden.orbitals.basis(), molden.orbitals.coefficients(&[0, 1]));
+        Orbitals::new(basis.clone(), coefficients, vec![2.0, occupation]).unwrap()
+    });
+    let error = F12::new(&open, &geminal, 0, &settings).unwrap_err();
+    assert!(error.to_string().contains("orbital 2 has occupation 1"));
+    let value = |own| ThreeBody::new(own, &geminal, &settings).unwrap().value([1, 0, 1, 1, 0, 1]);
+    assert_eq!(value(&open), value(&closed));
+}
+
+#[test]
+fn orbitals_or_an_ri_basis_of_another_geometry_are_refused() {
+    let ((molden, geminal), settings) = (lithium_hydride(), Settings::default());
+    let hydrogen = molden.molecule.atoms()[1].position();
+    let shift = |shell: &Shell| match shell.center() == hydrogen {
+        true => gemint_tests::random::moved(shell, hydrogen.map(|x| x + 0.01)),
+        false => shell.clone(),
+    };
+    let shells = molden.orbitals.basis().shells().iter().map(shift).collect();
+    let moved = Basis::new(shells, molden.orbitals.basis().form()).unwrap();
+    let coefficients = molden.orbitals.coefficients(&[0, 1]);
+    let stale = Orbitals::new(moved.clone(), coefficients, vec![2.0; 2]).unwrap();
+    let f12 = F12::new(&molden.orbitals, &geminal, 0, &settings).unwrap();
+    for (error, cause) in [
+        (F12::new(&stale, &geminal, 0, &settings).err(), "not orthonormal"),
+        (ThreeBody::new(&stale, &geminal, &settings).err(), "not orthonormal"),
+        (f12.with_cabs(&moved).err(), "on other atoms"),
+    ] {
+        assert!(error.unwrap().to_string().contains(cause), "{cause}");
+    }
+}
+
+#[test]
+fn missing_virtual_orbitals_change_nothing() {
+    let ((molden, geminal), expected) = (lithium_hydride(), json("lih-f12.json"));
+    for kept in [&[0, 1][..], &[0, 1, 2, 5]] {
+        let occupations = kept.iter().map(|&k| molden.orbitals.occupations()[k]).collect();
+        let (basis, coefficients) = (molden.orbitals.basis(), molden.orbitals.coefficients(kept));
+        let few = Orbitals::new(basis.clone(), coefficients, occupations).unwrap();
+        let found = F12::new(&few, &geminal, 0, &Settings::default()).unwrap().exact().unwrap();
+        assert_within(found.v(), &flat(&expected["V"]), 1e-11, "V");
+        assert_within(found.x(), &flat(&expected["X"]), 1e-11, "X");
+    }
+}
+
+#[test]
+fn spherical_orbitals_over_cartesian_shells_keep_a_spherical_virtual_space() {
+    let shells = [0, 2].map(|l| Shell::new(l, [0.0; 3], &[0.8], &[1.0]).unwrap());
+    let v = |form: Form, coefficients: Vec<f64>| {
+        let basis = Basis::new(shells.to_vec(), form).unwrap();
+        let orbitals = Orbitals::new(basis, coefficients, vec![2.0]).unwrap();
+        let geminal = Geminal::gaussian(1.0).unwrap();
+        F12::new(&orbitals, &geminal, 0, &Settings::default()).unwrap().exact().unwrap().v()[0]
+    };
+    // 0.8 s + 0.6 d(z²), where d(z²) = zz - (xx + yy)/2.
+    let spherical = v(Form::Spherical, vec![0.8, 0.0, 0.0, 0.6, 0.0, 0.0]);
+    let cartesian = v(Form::Cartesian, vec![0.8, -0.3, 0.0, 0.0, -0.3, 0.0, 0.6]);
+    assert_within(&[cartesian], &[spherical], 1e-12, "V");
 }
 
 #[test]

@@ -1,23 +1,23 @@
 //! The complementary auxiliary basis set, in Valeev's CABS+ form: the orbital basis, and what the
 //! auxiliary basis adds to it.
 
-use gemint::{Basis, Error};
+use gemint::{Basis, Error, Shell};
 use nalgebra::DMatrix;
 
+use crate::span::{columns, complement, orthonormal, rows};
 use crate::step::Space;
 
-/// Directions whose overlap eigenvalue is below this are dropped as linearly dependent.
-const DEPENDENT: f64 = 1e-8;
+/// Centres closer than this, in bohr, are one atom printed to different lengths.
+const SAME_PLACE: f64 = 1e-4;
 
-/// An orthonormal set with the span of the columns of `vectors`.
-fn orthonormal(vectors: &DMatrix<f64>, overlap: &DMatrix<f64>) -> DMatrix<f64> {
-    let eigen = (vectors.transpose() * overlap * vectors).symmetric_eigen();
-    let kept: Vec<usize> =
-        (0..vectors.ncols()).filter(|&k| eigen.eigenvalues[k] > DEPENDENT).collect();
-    let scaled = |row: usize, k: usize| {
-        eigen.eigenvectors[(row, kept[k])] / eigen.eigenvalues[kept[k]].sqrt()
+/// A centre of `own` that `other` has no shell on.
+fn lone_centre(own: &Basis, other: &Basis) -> Option<[f64; 3]> {
+    let is_shared = |center: &[f64; 3]| {
+        let is_there =
+            |shell: &Shell| (0..3).all(|x| (shell.center()[x] - center[x]).abs() < SAME_PLACE);
+        other.shells().iter().any(is_there)
     };
-    vectors * DMatrix::from_fn(vectors.ncols(), kept.len(), scaled)
+    own.shells().iter().map(Shell::center).find(|center| !is_shared(center))
 }
 
 /// The two bases as one, and orthonormal orbitals that span it.
@@ -27,16 +27,19 @@ pub(crate) fn complete_space(orbital: &Basis, auxiliary: &Basis) -> Result<(Basi
             "the orbital and auxiliary bases must both be spherical, or both Cartesian".into(),
         ));
     }
+    // Further centres alone may be bond functions, and a bare atom alone may be meant.
+    if let Some((bare, stray)) =
+        lone_centre(orbital, auxiliary).zip(lone_centre(auxiliary, orbital))
+    {
+        return Err(Error::Argument(format!(
+            "the RI basis is on other atoms: it has functions at {stray:.4?} bohr, and none at {bare:.4?}"
+        )));
+    }
     let union = Basis::new([orbital.shells(), auxiliary.shells()].concat(), orbital.form())?;
     let (all, own) = (union.functions(), orbital.functions());
-    let (overlap, identity) =
-        (DMatrix::from_vec(all, all, union.overlap()?), DMatrix::identity(all, all));
-    let orbitals = orthonormal(&identity.columns(0, own).into(), &overlap);
-    let projector = &identity - &orbitals * (orbitals.transpose() * &overlap);
-    let complement = orthonormal(&projector.columns(own, all - own).into(), &overlap);
-    let row = |a: usize| {
-        orbitals.row(a).iter().chain(complement.row(a).iter()).copied().collect::<Vec<_>>()
-    };
-    let numbers = vec![None; orbitals.ncols() + complement.ncols()];
-    Ok((union, Space { coefficients: (0..all).flat_map(row).collect(), numbers }))
+    let (overlap, identity) = (columns(all, &union.overlap()?), DMatrix::identity(all, all));
+    let orbitals = orthonormal(&identity.columns(0, own).into(), &overlap).0;
+    let further = complement(&identity.columns(own, all - own).into(), &orbitals, &overlap).0;
+    let numbers = vec![None; orbitals.ncols() + further.ncols()];
+    Ok((union, Space { coefficients: rows(&[&orbitals, &further]), numbers }))
 }

@@ -7,9 +7,9 @@
 use gemint::{Accuracy, Basis, Error, Geminal, Operator};
 use gemint_formats::Orbitals;
 
-use crate::cabs;
-use crate::settings::{Settings, check_closed_shell};
+use crate::reference::{check_closed_shell, check_orthonormal, virtual_space};
 use crate::step::{Space, Step, scaled, total};
+use crate::{Settings, cabs};
 
 /// The most elements of a three-electron tensor that are held at once.
 const BATCH: usize = 1 << 26;
@@ -85,11 +85,13 @@ pub struct F12<'a> {
     /// The occupied orbitals that are not frozen.
     active: Space,
     virtuals: Space,
+    warnings: Vec<String>,
 }
 
 impl<'a> F12<'a> {
     /// Takes f itself as `geminal`. The first `frozen` occupied orbitals stay in the projector O,
-    /// and are left out of the indices.
+    /// and are left out of the indices. V projects on all the rest of the basis, so virtual orbitals
+    /// need not be given.
     pub fn new(
         orbitals: &'a Orbitals,
         geminal: &Geminal,
@@ -97,10 +99,8 @@ impl<'a> F12<'a> {
         settings: &Settings,
     ) -> Result<Self, Error> {
         check_closed_shell(orbitals)?;
-        let occupied = orbitals.occupied();
-        let virtuals: Vec<usize> =
-            (0..orbitals.occupations().len()).filter(|k| !occupied.contains(k)).collect();
-        let virtuals = Space::of(orbitals, &virtuals);
+        check_orthonormal(orbitals)?;
+        let (occupied, (virtuals, warnings)) = (orbitals.occupied(), virtual_space(orbitals)?);
         let active =
             occupied.get(frozen..).filter(|active| !active.is_empty()).ok_or_else(|| {
                 Error::Argument(format!(
@@ -117,7 +117,13 @@ impl<'a> F12<'a> {
             batches: occupied.chunks(at_once).map(|batch| Space::of(orbitals, batch)).collect(),
             active: Space::of(orbitals, active),
             virtuals,
+            warnings,
         })
+    }
+
+    /// What was assumed about the orbitals, for the user to see.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// V and X from three-electron integrals, with no resolution of the identity.
@@ -128,7 +134,7 @@ impl<'a> F12<'a> {
     }
 
     /// V and X in the CABS approximation: the electron that O1 leaves alone is resolved in the
-    /// orbital basis and `auxiliary` together. The two must have the same form.
+    /// orbital basis and `auxiliary` together. The two must have the same form and atoms.
     pub fn with_cabs(&self, auxiliary: &Basis) -> Result<Intermediates, Error> {
         self.on_cabs(auxiliary, |with_o1| {
             self.settings.monitor.expect(|| self.seconds(&with_o1.steps))?;

@@ -1,4 +1,4 @@
-//! Methods on top of [`gemint`]'s contraction, for closed shells: the MP2-F12 intermediates with no
+//! Methods on top of [`gemint`]'s contraction: the MP2-F12 intermediates of a closed shell with no
 //! resolution of the identity, the three-body integrals of the transcorrelated Hamiltonian, and
 //! fits of geminals.
 //!
@@ -18,7 +18,9 @@
 mod cabs;
 mod f12;
 mod fit;
+mod reference;
 mod settings;
+mod span;
 mod step;
 mod transcorrelated;
 

@@ -1,7 +1,6 @@
-//! What the methods share: how their integrals are computed, and the demand for a closed shell.
+//! What the methods share: how their integrals are computed.
 
 use gemint::{Basis, Engine, Error, Monitor, Operator, Simd, Threshold};
-use gemint_formats::Orbitals;
 
 /// How a method computes its integrals.
 #[derive(Clone, Debug)]
@@ -27,17 +26,5 @@ impl Settings {
         Ok(Engine::new(basis, operator, self.threshold)?
             .with_simd(self.simd)
             .with_monitor(&self.monitor))
-    }
-}
-
-pub(crate) fn check_closed_shell(orbitals: &Orbitals) -> Result<(), Error> {
-    let is_open = |occupation: &f64| occupation.abs() > 1e-6 && (occupation - 2.0).abs() > 1e-6;
-    match orbitals.occupations().iter().position(is_open) {
-        Some(k) => Err(Error::Argument(format!(
-            "orbital {} has occupation {}: this is an open shell, and the method needs a closed shell with occupations 2 and 0",
-            k + 1,
-            orbitals.occupations()[k]
-        ))),
-        None => Ok(()),
     }
 }

@@ -6,14 +6,15 @@ use std::io::{self, Write};
 use gemint::{Accuracy, Error, Fold, Geminal, Operator, Tensor};
 use gemint_formats::Orbitals;
 
-use crate::settings::{Settings, check_closed_shell};
+use crate::Settings;
+use crate::reference::check_orthonormal;
 use crate::step::check_fit;
 
 /// Which of the 48 equal integrals of a class are listed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Listing {
-    /// One, as NECI and Quantum Package expect.
+    /// One, as NECI expects.
     #[default]
     Unique,
     /// All that exchanging electrons cannot make from each other, as pymes needs.
@@ -30,8 +31,9 @@ pub struct ThreeBody {
 
 impl ThreeBody {
     /// Computes them for the Jastrow factor `geminal`. For n orbitals, that takes 2 n⁶ bytes.
+    /// The orbitals must be orthonormal, and their occupations are not used.
     pub fn new(orbitals: &Orbitals, geminal: &Geminal, settings: &Settings) -> Result<Self, Error> {
-        check_closed_shell(orbitals)?;
+        check_orthonormal(orbitals)?;
         let all: Vec<usize> = (0..orbitals.occupations().len()).collect();
         let coefficients = orbitals.coefficients(&all);
         let folds = [Fold::OrbitalPairs(&coefficients); 3];
