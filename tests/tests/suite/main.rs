@@ -8,6 +8,7 @@ mod errors;
 mod generator;
 mod methods;
 mod paths;
+mod printed_bounds;
 mod properties;
 mod reference;
 mod screening;

@@ -4,8 +4,7 @@ use std::collections::HashSet;
 use std::ops::ControlFlow;
 use std::sync::Mutex;
 
-use gemint::{Basis, Engine, Form, Geminal, Geminals, Operator, Shell, Threshold};
-use gemint_tests::paper::{self, PairBound};
+use gemint::{Basis, Engine, Form, Geminal, Operator, Shell, Threshold};
 use gemint_tests::promise::{OTHER_GRAPHS, check_job, check_random_block, check_random_job};
 use gemint_tests::random::Random;
 use gemint_tests::systems::{WATER, helium_chain, water_cluster};
@@ -50,44 +49,6 @@ fn no_level_drops_a_significant_block_of_a_random_job() {
         .map(check_random_job)
         .fold([0; 2], |sum, counts| [sum[0] + counts[0], sum[1] + counts[1]]);
     assert!(kept > all / 50 && kept < all * 3 / 4, "{kept} of {all}");
-}
-
-#[test]
-fn the_counterexamples_to_the_printed_bounds_are_bounded() {
-    type Example = (&'static str, &'static [f64], &'static [f64], usize, Option<f64>);
-    let examples: [Example; 5] = [
-        ("C12G13G23", &[10.0; 3], &[1.0; 2], 0, Some(2.756)),
-        ("C12G13G34", &[10.0, 0.1, 10.0, 10.0], &[1.0; 2], 0, Some(0.3785)),
-        ("C12G14G23", &[100.0, 100.0, 100.0, 0.1], &[1.0, 10.0], 0, None),
-        ("C12G13G14G34", &[0.01; 4], &[1.0; 3], 0, None),
-        ("G12", &[1.0; 2], &[100.0], 1, None),
-    ];
-    for (name, alphas, lambdas, l, known) in examples {
-        let edges: Vec<_> = slater(name)
-            .geminals()
-            .zip(lambdas)
-            .map(|((edge, _), &x)| (edge, Geminal::gaussian(x).unwrap()))
-            .collect();
-        let operator = Operator::parse(name, Geminals::by_edge(edges)).unwrap();
-        let shells: Vec<Shell> = alphas
-            .iter()
-            .map(|&alpha| Shell::new(l, [0.0; 3], &[alpha], &[1.0]).unwrap())
-            .collect();
-        let pairs: Vec<PairBound> =
-            shells.iter().map(|shell| PairBound::new(shell, shell)).collect();
-        let (all, basis) =
-            ((0..shells.len()).collect::<Vec<_>>(), Basis::new(shells, Form::Spherical).unwrap());
-        let exact = exact_engine(&basis, &operator);
-        let size = largest(exact.workspace().block(&all, &all).unwrap().values());
-        assert!(known.is_none_or(|known| (size / known - 1.0).abs() < 2e-4), "{name}: {size}");
-        assert!(size <= exact.bound(&all, &all).unwrap(), "{name}");
-        assert!(
-            size <= paper::bound(&operator, &pairs.iter().collect::<Vec<_>>()) * (1.0 + 1e-12),
-            "{name}"
-        );
-        // With the threshold just under the integral, no level may drop its block.
-        check_job(&basis, &operator, 0.99 * size);
-    }
 }
 
 #[test]
