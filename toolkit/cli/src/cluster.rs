@@ -5,12 +5,6 @@ use crate::report::complain;
 /// The values that go in one message.
 const MESSAGE: usize = 1 << 20;
 
-fn launched_ranks() -> Option<usize> {
-    ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE"]
-        .into_iter()
-        .find_map(|name| std::env::var(name).ok()?.parse().ok())
-}
-
 #[cfg(not(feature = "mpi"))]
 mod world {
     /// There is never a world without the feature.
@@ -18,7 +12,7 @@ mod world {
 
     impl World {
         pub fn join() -> Option<Self> {
-            if super::launched_ranks().is_some_and(|ranks| ranks > 1) {
+            if crate::launcher::ranks().is_some_and(|ranks| ranks > 1) {
                 super::complain(
                     "warning",
                     "this gemint was built without `--features mpi`, so each rank runs on its own",
@@ -54,7 +48,7 @@ mod world {
 
     impl World {
         pub fn join() -> Option<Self> {
-            let is_launched = super::launched_ranks().is_some()
+            let is_launched = crate::launcher::ranks().is_some()
                 || ["PMIX_RANK", "PMI_RANK"].iter().any(|name| std::env::var_os(name).is_some());
             let (universe, _) =
                 is_launched.then(|| mpi::initialize_with_threading(mpi::Threading::Funneled))??;
@@ -158,6 +152,16 @@ impl Cluster {
                 .take_while(|bytes| !bytes.is_empty())
         };
         (1..self.size()).flat_map(messages).try_for_each(|bytes| output.write_all(&bytes))
+    }
+
+    /// Hands rank 0 the text that one of the ranks may have.
+    pub fn to_first(&self, text: Option<String>) -> std::io::Result<Option<String>> {
+        let mut bytes = text.unwrap_or_default().into_bytes();
+        match self.rank() {
+            0 => self.receive(&mut bytes)?,
+            _ => self.send(&bytes[..])?,
+        }
+        Ok((!bytes.is_empty()).then(|| String::from_utf8_lossy(&bytes).into_owned()))
     }
 
     /// Reports an error, and ends the other ranks, which may be waiting for this one.

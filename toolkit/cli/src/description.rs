@@ -9,6 +9,8 @@ use gemint_formats::Npy;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+use crate::selection::Selection;
+
 const FORMAT: &str = "gemint-output";
 const VERSION: u64 = 1;
 
@@ -62,13 +64,19 @@ pub struct Description {
     pub basis_name: Vec<String>,
     pub shard: Option<Part>,
     pub data: Data,
+    /// An estimate of the largest error in any element, where that may differ from the promise.
+    #[serde(default)]
+    pub error: Option<f64>,
+    /// What the user was told about that error.
+    #[serde(default)]
+    pub warnings: Vec<String>,
     #[serde(flatten)]
     pub subject: Subject,
 }
 
 impl Subject {
-    /// Describes a job over the basis, or over orbitals given by their numbers and coefficients.
-    pub fn new(engine: &Engine, content: Content, orbitals: Option<(&[usize], &[f64])>) -> Self {
+    /// Describes a job over the basis, or over orbitals.
+    pub fn new(engine: &Engine, content: Content, orbitals: Option<&Selection>) -> Self {
         let (basis, operator) = (engine.basis(), engine.operator());
         let terms = |geminal: &gemint::Geminal| {
             geminal
@@ -86,8 +94,8 @@ impl Subject {
             geminal: operator.geminals().map(|([i, j], geminal)| (format!("{i}{j}"), terms(geminal))).collect(),
             charges: operator.charges().iter().map(|point| json!({"charge": point.charge, "center": point.center})).collect(),
             threshold: engine.threshold().value(),
-            shape: vec![orbitals.map_or(basis.functions(), |(numbers, _)| numbers.len()); 2 * operator.electrons()],
-            orbitals: orbitals.map_or(Value::Null, |(numbers, coefficients)| {
+            shape: vec![orbitals.map_or(basis.functions(), |chosen| chosen.numbers.len()); 2 * operator.electrons()],
+            orbitals: orbitals.map_or(Value::Null, |Selection { numbers, coefficients }| {
                 let bytes: Vec<u8> = coefficients.iter().flat_map(|value| value.to_le_bytes()).collect();
                 json!({"numbers": numbers.iter().map(|k| k + 1).collect::<Vec<_>>(), "xxh64": format!("{:016x}", twox_hash::XxHash64::oneshot(0, &bytes))})
             }),
@@ -120,6 +128,8 @@ impl Description {
             basis_name: basis_name.to_vec(),
             shard: None,
             data: Data::default(),
+            error: None,
+            warnings: Vec::new(),
             subject,
         }
     }

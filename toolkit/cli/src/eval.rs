@@ -4,11 +4,12 @@ use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use gemint::{Engine, Threshold};
+use gemint::{Engine, Monitor, Threshold};
 use gemint_formats::{Case, Text, read_cases};
 use serde::Serialize;
 
 use crate::options::SimdChoice;
+use crate::report;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -25,6 +26,9 @@ struct Outcome<'a> {
     shape: Vec<usize>,
     norm: f64,
     values: Vec<f64>,
+    /// An estimate of the error, if rounding has cost the block its twelfth digit.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    error: Option<f64>,
 }
 
 /// The Frobenius norm, scaled so that the squares neither overflow nor underflow.
@@ -34,29 +38,52 @@ fn norm(values: &[f64]) -> f64 {
     largest * values.chunks(1024).map(squares).sum::<f64>().sqrt()
 }
 
-fn evaluate<'a>(case: &'a Case, simd: &SimdChoice) -> Result<Outcome<'a>> {
-    let engine =
-        Engine::new(&case.basis, &case.operator, Threshold::ZERO)?.with_simd(simd.resolve()?);
-    let shells: Vec<usize> = (0..case.basis.shells().len()).collect();
-    let (bra, ket) = shells.split_at(case.operator.electrons());
-    let mut workspace = engine.workspace();
-    let block = workspace.block(bra, ket)?;
+fn engine(case: &Case, simd: &SimdChoice) -> Result<Engine> {
+    Ok(Engine::new(&case.basis, &case.operator, Threshold::ZERO)?.with_simd(simd.resolve()?))
+}
+
+/// The shells of a case's bra and ket.
+fn shells(case: &Case) -> [Vec<usize>; 2] {
+    let n = case.operator.electrons();
+    [(0..n).collect(), (n..2 * n).collect()]
+}
+
+fn evaluate<'a>(case: &'a Case, engine: &Engine) -> Result<Outcome<'a>> {
+    let ([bra, ket], mut workspace) = (shells(case), engine.workspace());
+    let block = workspace.block(&bra, &ket)?;
     let all = block.values();
     let values = case
         .elements
         .as_ref()
         .map_or_else(|| all.to_vec(), |wanted| wanted.iter().map(|&k| all[k]).collect());
-    Ok(Outcome { name: &case.name, shape: block.shape().to_vec(), norm: norm(all), values })
+    let (shape, error) = (block.shape().to_vec(), block.loss());
+    Ok(Outcome { name: &case.name, shape, norm: norm(all), values, error })
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let cases = read_cases(&Text::read(&arguments.cases)?)?;
+    let place =
+        |k: usize| format!("{}: case {} `{}`", arguments.cases.display(), k + 1, cases[k].name);
+    let monitor = Monitor::timing();
+    let engine = |k: usize| engine(&cases[k], &arguments.simd).with_context(|| place(k));
+    let seconds = |k: usize| {
+        let [bra, ket] = shells(&cases[k]);
+        engine(k)?.block_seconds(&bra, &ket).with_context(|| place(k))
+    };
     // Nothing is printed until every case has succeeded.
-    let outcomes = cases.iter().enumerate().map(|(index, case)| {
-        let place = || format!("{}: case {} `{}`", arguments.cases.display(), index + 1, case.name);
-        evaluate(case, &arguments.simd).with_context(place)
-    });
-    let outcomes = outcomes.collect::<Result<Vec<_>>>()?;
+    let compute = || {
+        monitor.expect(|| (0..cases.len()).map(seconds).sum())?;
+        let outcome = |k: usize| {
+            evaluate(&cases[k], &engine(k)?.with_monitor(&monitor)).with_context(|| place(k))
+        };
+        (0..cases.len()).map(outcome).collect::<Result<Vec<_>>>()
+    };
+    let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build()?;
+    let outcomes = report::with_progress(&monitor, || one_thread.install(compute))?;
+    if let Some(loss) = monitor.loss() {
+        let first = outcomes.iter().position(|outcome| outcome.error.is_some()).unwrap_or(0);
+        report::warn([format!("{}: {loss}", place(first))]);
+    }
     let mut output = BufWriter::new(std::io::stdout().lock());
     write!(output, "[")?;
     for (index, outcome) in outcomes.iter().enumerate() {

@@ -11,13 +11,13 @@ use serde_json::{Value, json};
 
 use crate::cluster::Cluster;
 use crate::input::read_molden;
-use crate::options::{Work, basis_set, single_geminal};
+use crate::options::{self, Work, single_geminal};
 use crate::report;
 
 #[derive(clap::Args)]
 #[group(required = true, multiple = false)]
 struct Factor {
-    /// Use the six-term fit of f = -exp(-GAMMA r)/GAMMA
+    /// Use f = -exp(-GAMMA r)/GAMMA: the six-term fit of `integrals --slater`, times -1/GAMMA. Psi4's fit has more digits, which moves integrals by 3e-5
     #[arg(long, value_name = "GAMMA", allow_hyphen_values = true)]
     slater: Option<f64>,
     /// Read the terms of f itself from a file
@@ -55,7 +55,8 @@ fn nested(values: &[f64], length: usize, depth: u32) -> Value {
 
 fn to_json(intermediates: &Intermediates) -> Value {
     let n = intermediates.orbitals();
-    json!({"V": nested(intermediates.v(), n, 4), "X": nested(intermediates.x(), n, 4)})
+    let [v, x] = [intermediates.v(), intermediates.x()].map(|values| nested(values, n, 4));
+    json!({"V": v, "X": x, "error": intermediates.accuracy().error()})
 }
 
 fn largest_errors(cabs: &Intermediates, exact: &Intermediates) -> [f64; 2] {
@@ -108,17 +109,18 @@ pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
     let frozen =
         arguments.frozen_core.map_or(0, |count| count.unwrap_or(molden.molecule.core_orbitals()));
     let f12 = F12::new(&molden.orbitals, &geminal, frozen, &settings)?;
+    report::warn(molden.molecule.caveats().check_f12()?.iter().chain(f12.warnings()));
     let auxiliary = match &arguments.ri_basis[..] {
         [] => None,
-        names => Some(basis_set(names)?.basis(&molden.molecule, molden.orbitals.basis().form())?),
+        names => Some(options::basis(names, &molden.molecule, molden.orbitals.basis().form())?),
     };
-    let both = || {
-        Ok::<_, gemint::Error>((
-            f12.exact()?,
-            auxiliary.as_ref().map(|basis| f12.with_cabs(basis)).transpose()?,
-        ))
-    };
-    let (exact, cabs) = report::with_progress(&settings.monitor, both)?;
+    let (exact, cabs) = report::with_progress(&settings.monitor, || match &auxiliary {
+        Some(basis) => f12.exact_and_cabs(basis).map(|[exact, cabs]| (exact, Some(cabs))),
+        None => f12.exact().map(|exact| (exact, None)),
+    })?;
+    report::warn(exact.accuracy().warning());
+    let cabs_warning = cabs.as_ref().and_then(|cabs| cabs.accuracy().warning());
+    report::warn(cabs_warning.map(|warning| format!("in the CABS approximation, {warning}")));
     if arguments.json {
         let mut json = to_json(&exact);
         if let Some((cabs, basis)) = cabs.as_ref().zip(auxiliary) {
@@ -132,6 +134,7 @@ pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
     let mut rows = vec![
         ("functions", molden.orbitals.basis().functions().to_string()),
         ("orbitals", format!("{} active, {frozen} frozen", exact.orbitals())),
+        report::error(exact.accuracy().error()),
     ];
     if let Some((cabs, basis)) = cabs.as_ref().zip(auxiliary) {
         let [v, x] = largest_errors(cabs, &exact);

@@ -3,18 +3,19 @@
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, anyhow, ensure};
-use gemint::{Engine, Form, Geminal, Geminals, Monitor, Operator};
-use gemint_formats::{Molden, Molecule, Orbitals, Text, Unit, XyzOptions, read_geminals};
+use anyhow::{Context, Result, anyhow, ensure};
+use gemint::{Engine, Form, Geminal, Geminals, Operator};
+use gemint_formats::{Molden, Molecule, Text, Unit, XyzOptions, read_geminals};
 
 use crate::cluster::Cluster;
-use crate::options::{Work, basis_set};
+use crate::options::{self, Work};
 use crate::report;
+use crate::selection::Selection;
 
 #[derive(clap::Args)]
 #[group(multiple = false)]
 struct GeminalChoice {
-    /// Use the six-term fit of exp(-GAMMA r) as every geminal
+    /// Use the six-term fit of exp(-GAMMA r) as every geminal, without the factor -1/GAMMA of `f12`
     #[arg(long, value_name = "GAMMA", allow_hyphen_values = true)]
     slater: Option<f64>,
     /// Use exp(-LAMBDA r²) as every geminal
@@ -40,7 +41,7 @@ impl GeminalChoice {
                 Err(anyhow!("{error}; give --slater, --gaussian or --geminal"))
             }
             Ok(operator) if is_given && operator.geminals().len() == 0 => {
-                report::warn(&[format!("{operator} has no geminal, so the one given is not used")]);
+                report::warn([format!("{operator} has no geminal, so the one given is not used")]);
                 Ok(operator)
             }
             result => Ok(result?),
@@ -70,6 +71,9 @@ pub struct Job {
     operator: String,
     #[command(flatten)]
     geminal: GeminalChoice,
+    /// Give the tensor over these orbitals of a Molden file: 1-5,8 or occupied, virtual or all
+    #[arg(long, value_name = "LIST")]
+    orbitals: Option<String>,
     /// Use Cartesian functions, not spherical ones
     #[arg(long)]
     cartesian: bool,
@@ -86,9 +90,8 @@ pub struct Job {
 /// A job, ready to run.
 pub struct Loaded {
     pub engine: Engine,
-    pub monitor: Monitor,
-    /// The orbitals of a Molden file.
-    pub orbitals: Option<Orbitals>,
+    /// The orbitals that the tensor is over, if it is not over the basis.
+    pub selection: Option<Selection>,
 }
 
 fn parse_molden(text: &Text) -> Result<Molden> {
@@ -97,8 +100,11 @@ fn parse_molden(text: &Text) -> Result<Molden> {
     Ok(molden)
 }
 
+/// A Molden file for a method, which takes each spatial orbital once.
 pub fn read_molden(path: &Path) -> Result<Molden> {
-    parse_molden(&Text::read(path)?)
+    let mut molden = parse_molden(&Text::read(path)?)?;
+    molden.orbitals = molden.orbitals.spin_summed();
+    Ok(molden)
 }
 
 impl Job {
@@ -123,11 +129,16 @@ impl Job {
                 XyzOptions::default().unit(unit).frame(self.frame.map(NonZeroUsize::get)),
             )?;
             ensure!(!self.basis.is_empty(), "an XYZ file needs --basis");
-            let basis = basis_set(&self.basis)?
-                .basis(&molecule, if self.cartesian { Form::Cartesian } else { Form::Spherical })?;
+            let form = if self.cartesian { Form::Cartesian } else { Form::Spherical };
+            let basis = options::basis(&self.basis, &molecule, form)?;
             (molecule, basis, None)
         };
-        let engine = settings.engine(&basis, &self.geminal.operator(&self.operator, &molecule)?)?;
-        Ok(Loaded { engine, monitor: settings.monitor, orbitals })
+        let operator = self.geminal.operator(&self.operator, &molecule)?;
+        report::warn(molecule.caveats().check(&operator)?);
+        let choose = |list: &String| {
+            Selection::new(list, orbitals.as_ref().context("--orbitals needs a Molden file")?)
+        };
+        let selection = self.orbitals.as_ref().map(choose).transpose()?;
+        Ok(Loaded { engine: settings.engine(&basis, &operator)?, selection })
     }
 }

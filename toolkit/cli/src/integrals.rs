@@ -5,22 +5,21 @@ use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
 use anyhow::{Context, Result, anyhow, ensure};
-use gemint::{Block, Engine, Fold, Shard};
-use gemint_formats::{Npy, check_memory};
+use gemint::{Block, Engine, Shard};
+use gemint_formats::{Npy, check_contraction_memory, check_memory};
 
+use crate::checksum::{Checksum, Squares};
 use crate::cluster::Cluster;
 use crate::description::{Content, Description, Part, Subject};
 use crate::input::{Job, Loaded};
 use crate::output::Output;
-use crate::{report, selection, sparse};
+use crate::selection::Selection;
+use crate::{report, sparse};
 
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
     job: Job,
-    /// Give the tensor over these orbitals of a Molden file: 1-5,8 or occupied, virtual or all
-    #[arg(long, value_name = "LIST")]
-    orbitals: Option<String>,
     /// Write the dense float64 tensor [a1..an, b1..bn] here. Without it, only the summary is printed
     #[arg(long, value_name = "OUT.npy")]
     output: Option<PathBuf>,
@@ -29,55 +28,19 @@ pub struct Arguments {
     sparse: bool,
     /// Compute only part I, from 1, of N. `gemint merge` joins the parts
     #[arg(long, value_name = "I/N")]
-    shard: Option<Shard>,
+    pub shard: Option<Shard>,
 }
 
-/// What has been computed. Squares are summed in fixed point, so their order does not matter.
+/// One process's share of a job.
 #[derive(Default)]
-struct Tally {
-    integrals: u64,
-    squares: u128,
-}
-
-impl Tally {
-    const ONE: f64 = (1_u128 << 80) as f64;
-
-    fn of(values: &[f64], multiplicity: usize) -> Self {
-        // Several partial sums let the compiler use vectors.
-        let (rows, rest) = values.as_chunks::<8>();
-        let sums = rows
-            .iter()
-            .fold([0.0; 8], |sums, row| std::array::from_fn(|k| sums[k] + row[k] * row[k]));
-        let squares =
-            sums.iter().sum::<f64>() + rest.iter().map(|value| value * value).sum::<f64>();
-        Self {
-            integrals: values.len() as u64,
-            squares: (squares * multiplicity as f64 * Self::ONE) as u128,
-        }
-    }
-
-    fn add(&mut self, other: &Self) {
-        self.integrals += other.integrals;
-        self.squares = self.squares.saturating_add(other.squares);
-    }
-
-    fn over_all_ranks(&self, cluster: &Cluster) -> Self {
-        let [integrals, high, low] =
-            [self.integrals, (self.squares >> 64) as u64, self.squares as u64]
-                .map(|own| cluster.gather(own));
-        let mut total = Self::default();
-        for rank in 0..cluster.size() {
-            total.add(&Self {
-                integrals: integrals[rank],
-                squares: u128::from(high[rank]) << 64 | u128::from(low[rank]),
-            });
-        }
-        total
-    }
-
-    fn norm(&self) -> f64 {
-        (self.squares as f64 / Self::ONE).sqrt()
-    }
+struct Outcome {
+    /// Its part of the dense tensor, if one is wanted.
+    tensor: Option<Vec<f64>>,
+    /// That of its blocks, unless they were contracted.
+    checksum: Checksum,
+    /// An estimate of the error, where that may differ from the promise.
+    error: Option<f64>,
+    warning: Option<String>,
 }
 
 impl Arguments {
@@ -89,66 +52,67 @@ impl Arguments {
         Ok(self.shard.map_or_else(|| Shard::new(cluster.rank() + 1, cluster.size()), Ok)?)
     }
 
-    /// Does this process's share, and returns its part of the dense tensor if one is wanted.
-    fn compute(
+    fn check_memory(
         &self,
         engine: &Engine,
-        orbitals: Option<&[f64]>,
+        selection: Option<&Selection>,
+        ranks: usize,
+    ) -> Result<()> {
+        if let Some(selection) = selection {
+            check_contraction_memory(engine, &selection.folds(engine), ranks)?;
+        } else if self.output.is_some() && !self.sparse {
+            check_memory(
+                &vec![engine.basis().functions(); 2 * engine.operator().electrons()],
+                ranks,
+            )
+            .map_err(|error| anyhow!("{error}; --sparse needs no such memory"))?;
+        }
+        Ok(())
+    }
+
+    fn over_basis(
+        &self,
+        engine: &Engine,
         output: Option<&mut Output>,
         cluster: &Cluster,
-        tally: &Mutex<Tally>,
-    ) -> Result<Option<Vec<f64>>> {
+    ) -> Result<Outcome> {
+        let (checksum, mut tensor) = (Mutex::new(Checksum::default()), None);
         let observe = |block: &Block<'_>| {
-            let own = Tally::of(block.values(), block.multiplicity());
-            tally.lock().unwrap_or_else(PoisonError::into_inner).add(&own);
+            let squares = Squares::of(block.values(), block.multiplicity());
+            checksum.lock().unwrap_or_else(PoisonError::into_inner).add(&squares);
         };
-        match (orbitals, &self.output) {
-            (Some(orbitals), _) => {
-                let folds = vec![
-                    Fold::Orbitals { bra: orbitals, ket: orbitals };
-                    engine.operator().electrons()
-                ];
-                return Ok(Some(engine.contract(&folds)?.into_values()));
+        match &self.output {
+            Some(path) if self.sparse => {
+                let folder = path.parent().unwrap_or(Path::new(""));
+                sparse::stream(engine, output, folder, cluster, observe)?
             }
-            (None, Some(path)) if self.sparse => sparse::stream(
-                engine,
-                output,
-                path.parent().unwrap_or(Path::new("")),
-                cluster,
-                observe,
-            )?,
-            (None, Some(_)) => return Ok(Some(engine.dense_with(observe)?)),
-            (None, None) => engine.for_each_block(observe)?,
+            Some(_) => tensor = Some(engine.dense_with(observe)?),
+            None => engine.for_each_block(observe)?,
         }
-        Ok(None)
+        let loss = engine.monitor().loss();
+        Ok(Outcome {
+            tensor,
+            checksum: checksum.into_inner().unwrap_or_else(PoisonError::into_inner),
+            error: loss.map(|loss| loss.error),
+            warning: loss.map(|loss| loss.to_string()),
+        })
     }
+}
+
+fn over_orbitals(engine: &Engine, selection: &Selection) -> Result<Outcome> {
+    let tensor = engine.contract(&selection.folds(engine))?;
+    let accuracy = selection.renumbered(tensor.accuracy());
+    let (error, warning) = (Some(accuracy.error()), accuracy.warning());
+    Ok(Outcome { tensor: Some(tensor.into_values()), error, warning, ..Outcome::default() })
 }
 
 pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
     let (start, shard) = (Instant::now(), arguments.shard(cluster)?);
-    let Loaded { engine, monitor, orbitals } = arguments.job.load(cluster)?;
-    let engine = engine.with_shard(shard);
-    let choose = |list: &String| {
-        let orbitals = orbitals.as_ref().context("--orbitals needs a Molden file")?;
-        selection::select(list, orbitals).map(|numbers| (orbitals.coefficients(&numbers), numbers))
-    };
-    let chosen = arguments.orbitals.as_ref().map(choose).transpose()?;
-    if chosen.is_some() || (arguments.output.is_some() && !arguments.sparse) {
-        let (length, hint) = match &chosen {
-            Some((_, numbers)) => (numbers.len(), ""),
-            None => (engine.basis().functions(), "; --sparse needs no such memory"),
-        };
-        check_memory(&vec![length; 2 * engine.operator().electrons()], cluster.neighbours())
-            .map_err(|error| anyhow!("{error}{hint}"))?;
-    }
+    let Loaded { engine, selection } = arguments.job.load(cluster)?;
+    let (engine, selection) = (engine.with_shard(shard), selection.as_ref());
+    arguments.check_memory(&engine, selection, cluster.neighbours())?;
     let content = if arguments.sparse { Content::Sparse } else { Content::Dense };
-    let subject = || {
-        Subject::new(
-            &engine,
-            content,
-            chosen.as_ref().map(|(coefficients, numbers)| (&numbers[..], &coefficients[..])),
-        )
-    };
+    let subject = || Subject::new(&engine, content, selection);
     if cluster.size() > 1 {
         let own = twox_hash::XxHash64::oneshot(
             arguments.output.is_some().into(),
@@ -164,47 +128,57 @@ pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
         .map(|path| Output::create(path, Description::new(subject(), &arguments.job.basis)))
         .transpose()?;
 
-    let (tally, coefficients) =
-        (Mutex::default(), chosen.as_ref().map(|(coefficients, _)| &coefficients[..]));
-    let mut tensor = report::with_progress(&monitor, || {
-        arguments.compute(&engine, coefficients, output.as_mut(), cluster, &tally)
-    })?;
-    let plans = cluster.gather(monitor.plan());
+    let Outcome { mut tensor, mut checksum, error, mut warning } =
+        report::with_progress(engine.monitor(), || match selection {
+            Some(selection) => over_orbitals(&engine, selection),
+            None => arguments.over_basis(&engine, output.as_mut(), cluster),
+        })?;
+    let plans = cluster.gather(engine.monitor().plan());
     ensure!(
         plans.iter().all(|&plan| plan == plans[0]),
         "the ranks cut the job differently: use one build on like machines"
     );
     tensor.iter_mut().for_each(|tensor| cluster.sum(tensor));
-    let mut tally =
-        tally.into_inner().unwrap_or_else(PoisonError::into_inner).over_all_ranks(cluster);
-    let blocks: u64 = cluster.gather(monitor.done()).iter().sum();
+    let gather = |own: f64| cluster.gather(own.to_bits()).into_iter().map(f64::from_bits);
+    let mut norm = gather(checksum.norm()).fold(0.0, f64::hypot);
+    let errors: Vec<f64> = gather(error.unwrap_or(-1.0)).collect();
+    let error = errors.iter().copied().reduce(f64::max).filter(|&error| error >= 0.0);
+    // The rank with the largest error has the warning that counts.
+    let is_worst = errors.iter().position(|&own| Some(own) == error) == Some(cluster.rank());
+    warning = cluster.to_first(warning.filter(|_| is_worst))?;
+    let [blocks, integrals] = [engine.monitor().done(), checksum.integrals]
+        .map(|own| cluster.gather(own).iter().sum::<u64>());
     if cluster.rank() > 0 {
         return Ok(());
     }
 
+    report::warn(&warning);
     let mut rows = report::job(&engine);
     rows.extend(arguments.shard.map(|shard| ("shard", shard.to_string())));
-    if let (Some((_, numbers)), Some(tensor)) = (&chosen, &tensor) {
-        tensor.chunks(4096).for_each(|values| tally.add(&Tally::of(values, 1)));
+    if let (Some(selection), Some(tensor)) = (selection, &tensor) {
+        tensor.chunks(4096).for_each(|values| checksum.add(&Squares::of(values, 1)));
+        norm = checksum.norm();
         rows.extend([
-            ("orbitals", numbers.len().to_string()),
+            ("orbitals", selection.numbers.len().to_string()),
             ("blocks", format!("{blocks} (unique)")),
         ]);
     } else {
-        rows.push(("blocks", format!("{blocks} (unique, with {} integrals)", tally.integrals)));
+        rows.push(("blocks", format!("{blocks} (unique, with {integrals} integrals)")));
     }
-    rows.push(("checksum", format!("{:.14e} (norm of the tensor)", tally.norm())));
+    rows.push(("checksum", format!("{norm:.14e} (norm of the tensor)")));
+    rows.extend(error.map(report::error));
     if let Some(mut output) = output {
         tensor
             .iter()
             .try_for_each(|tensor| Npy::write_values(&mut output, tensor))
             .with_context(output.context())?;
+        (output.description.error, output.description.warnings) = (error, Vec::from_iter(warning));
         output.description.shard = arguments.shard.map(|shard| Part {
             number: shard.number(),
             count: shard.count(),
             plan: format!("{:016x}", plans[0]),
         });
-        rows.push(report::output(&output));
+        rows.push(output.row());
         output.commit()?;
     }
     rows.extend(report::effort(start, engine.simd()));

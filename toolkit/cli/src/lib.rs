@@ -1,5 +1,6 @@
 //! The `gemint` command, as a function that its binary and the Python package both call.
 
+mod checksum;
 mod cluster;
 mod description;
 mod eval;
@@ -7,21 +8,24 @@ mod f12;
 mod fit;
 mod input;
 mod integrals;
+mod launcher;
 mod merge;
 mod options;
 mod output;
 mod report;
 mod screen;
 mod selection;
+mod signals;
 mod sparse;
 mod tcdump;
 
 use std::ffi::OsString;
 use std::io::ErrorKind;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 use clap::Parser;
 use cluster::Cluster;
+pub use launcher::repeated_job;
 
 /// Exact two-, three- and four-electron integrals over Gaussian geminals.
 #[derive(Parser)]
@@ -48,6 +52,19 @@ fn dispatch(command: &Command, cluster: &Cluster) -> Result<()> {
         cluster.size() == 1 || matches!(command, Command::Integrals(_)),
         "only `gemint integrals` runs on several MPI ranks"
     );
+    let is_one_job = match command {
+        Command::Integrals(arguments) => arguments.shard.is_none(),
+        Command::F12(_) | Command::Tcdump(_) => true,
+        _ => false,
+    };
+    if let Some(cause) = repeated_job().filter(|_| is_one_job && cluster.size() == 1) {
+        let build = if cfg!(feature = "mpi") {
+            ""
+        } else {
+            ". This gemint was built without `--features mpi`"
+        };
+        bail!("{cause}{build}. `gemint integrals --shard I/N` needs no MPI");
+    }
     match command {
         Command::Integrals(arguments) => integrals::run(arguments, cluster),
         Command::Screen(arguments) => screen::run(arguments, cluster),
@@ -71,7 +88,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         }
     };
     let cluster = Cluster::join();
-    output::handle_signals();
+    signals::handle();
     match dispatch(&command, &cluster) {
         Ok(()) => 0,
         // Whoever read our output has all that they wanted.

@@ -60,13 +60,13 @@ impl Piece<'_> {
     }
 }
 
-/// The description of the first part, and every part by its number.
+/// The description of the whole, and every part by its number.
 fn survey(paths: &[PathBuf]) -> Result<(Description, Vec<Piece<'_>>)> {
     // A pattern such as `part*` also matches the descriptions.
     let beside: std::collections::HashSet<PathBuf> =
         paths.iter().map(|path| Description::path(path)).collect();
     let paths: Vec<&PathBuf> = paths.iter().filter(|path| !beside.contains(*path)).collect();
-    let (first, mut pieces) = (Description::read(paths[0])?, Vec::<Piece<'_>>::new());
+    let (mut first, mut pieces) = (Description::read(paths[0])?, Vec::<Piece<'_>>::new());
     for &path in &paths {
         let own = Description::read(path)?;
         let part = own.shard.clone().with_context(|| {
@@ -91,7 +91,12 @@ fn survey(paths: &[PathBuf]) -> Result<(Description, Vec<Piece<'_>>)> {
             part.number,
             part.count
         );
-        pieces.push(Piece { path, part, array: own.array(), hash: own.data.xxh64 });
+        let array = own.array();
+        // Each part has the estimate for the whole job, with what its own blocks lost.
+        if own.error > first.error {
+            (first.error, first.warnings) = (own.error, own.warnings);
+        }
+        pieces.push(Piece { path, part, array, hash: own.data.xxh64 });
     }
     pieces.sort_by_key(|piece| piece.part.number);
     let count = pieces[0].part.count;
@@ -149,11 +154,13 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         }
         Npy::write_values(&mut output, &tensor).with_context(context)?;
     }
-    let rows = [
+    let mut rows = vec![
         ("operator", output.description.subject.operator.clone()),
         ("parts", pieces.len().to_string()),
-        report::output(&output),
     ];
+    rows.extend(output.description.error.map(report::error));
+    rows.push(output.row());
+    report::warn(&output.description.warnings);
     output.commit()?;
     Ok(report::summary(&rows)?)
 }

@@ -4,8 +4,8 @@ use std::num::NonZeroUsize;
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, ensure};
-use gemint::{Geminal, Geminals, Simd, Threshold};
-use gemint_formats::{BasisSet, Text, read_geminals};
+use gemint::{Basis, Form, Geminal, Geminals, Monitor, Simd, Threshold};
+use gemint_formats::{BasisSet, Molecule, Text, read_geminals};
 use gemint_methods::Settings;
 
 use crate::cluster::Cluster;
@@ -36,7 +36,7 @@ impl SimdChoice {
 /// How the work is run.
 #[derive(clap::Args)]
 pub struct Work {
-    /// The largest error in any integral. 0 screens nothing
+    /// The most that screening may change any integral or element of a result. 0 screens nothing
     #[arg(long, default_value = "1e-12", allow_hyphen_values = true)]
     threshold: f64,
     /// The number of threads [default: one for each core]
@@ -68,8 +68,10 @@ impl Work {
             .build_global()
             .context("cannot start the threads")?;
         let mut settings = Settings::default();
+        // One rank speaks for all.
+        let monitor = if cluster.rank() == 0 { Monitor::timing() } else { Monitor::new() };
         (settings.threshold, settings.simd, settings.monitor) =
-            (Threshold::new(self.threshold)?, self.simd.resolve()?, report::monitor());
+            (Threshold::new(self.threshold)?, self.simd.resolve()?, monitor);
         Ok(settings)
     }
 }
@@ -82,8 +84,8 @@ pub fn single_geminal(path: &Path) -> Result<Geminal> {
     })
 }
 
-/// The basis set that values such as `cc-pVDZ`, `file.nw` or `O=cc-pVTZ,H=cc-pVDZ` make together.
-pub fn basis_set(values: &[String]) -> Result<BasisSet> {
+/// The basis that values such as `cc-pVDZ`, `file.nw` or `O=cc-pVTZ,H=cc-pVDZ` make together.
+pub fn basis(values: &[String], molecule: &Molecule, form: Form) -> Result<Basis> {
     let is_file = |value: &str| Path::new(value).is_file();
     let parts = values.iter().flat_map(|value| {
         value.splitn(if value.contains('=') && !is_file(value) { usize::MAX } else { 1 }, ',')
@@ -102,6 +104,6 @@ pub fn basis_set(values: &[String]) -> Result<BasisSet> {
     let set = exceptions
         .into_iter()
         .try_fold(defaults.pop().unwrap_or_default(), |set, (tag, other)| set.with(tag, other))?;
-    report::warn(set.warnings());
-    Ok(set)
+    report::warn(set.warnings_for(molecule, form));
+    Ok(set.basis(molecule, form)?)
 }

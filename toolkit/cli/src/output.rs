@@ -3,37 +3,13 @@
 use std::hash::Hasher;
 use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Context, Result};
-use gemint_formats::OutputFile;
+use gemint_formats::{OutputFile, format_size};
 use twox_hash::XxHash64;
 
 use crate::description::{Content, Description};
-
-/// The files that are being written. Whoever holds the lock is not interrupted.
-fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
-    static PATHS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
-    PATHS.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Makes Ctrl-C and a polite kill remove unfinished files. Without this, they still leave earlier
-/// files whole, so failing to set it up is harmless.
-pub fn handle_signals() {
-    #[cfg(unix)]
-    if let Ok(mut signals) = signal_hook::iterator::Signals::new([
-        signal_hook::consts::SIGINT,
-        signal_hook::consts::SIGTERM,
-    ]) {
-        let _ = std::thread::Builder::new().spawn(move || {
-            let Some(signal) = signals.forever().next() else { return };
-            let paths = unfinished();
-            paths.iter().for_each(|path| _ = std::fs::remove_file(path));
-            crate::report::complain("error", "interrupted");
-            std::process::exit(128 + signal);
-        });
-    }
-}
+use crate::signals::unfinished;
 
 /// What is written to this goes to the data file, after any header.
 pub struct Output {
@@ -57,8 +33,17 @@ impl Output {
         Ok(output)
     }
 
-    pub fn path(&self) -> &Path {
-        &self.path
+    /// The row of a summary that describes a `.npy` file.
+    pub fn row(&self) -> (&'static str, String) {
+        let (description, path) = (&self.description, self.path.display());
+        let what = match description.data.records {
+            Some(count) => format!("{count} records"),
+            None => format!("shape {:?}", description.subject.shape),
+        };
+        (
+            "output",
+            format!("{path} ({what}, {})", format_size(description.array().data_bytes() as f64)),
+        )
     }
 
     /// Names the file in an error.

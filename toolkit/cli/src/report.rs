@@ -1,15 +1,13 @@
 //! What the user sees: messages, sizes, summaries and the progress bar.
 
 use std::fmt::Display;
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, Write};
 use std::sync::mpsc::RecvTimeoutError;
 use std::time::{Duration, Instant};
 
 use gemint::{Engine, Form, Monitor, Simd};
-use gemint_formats::format_size;
+use gemint_formats::{Announcer, format_duration};
 use indicatif::{ProgressBar, ProgressStyle};
-
-use crate::output::Output;
 
 /// Writes an error or a warning. If standard error is closed, there is no one to tell.
 pub fn complain(kind: &str, message: impl Display) {
@@ -36,13 +34,9 @@ pub fn job(engine: &Engine) -> Vec<(&'static str, String)> {
     ]
 }
 
-/// A time in the unit that suits it.
-pub fn duration(seconds: f64) -> String {
-    let units =
-        [("years", 3.156e7), ("days", 86400.0), ("hours", 3600.0), ("minutes", 60.0), ("s", 1.0)];
-    let (unit, length) =
-        units.into_iter().find(|&(_, length)| seconds >= 2.0 * length).unwrap_or(("ms", 1e-3));
-    format!("{:.0} {unit}", (seconds / length).max(1.0))
+/// The row that gives a result's error estimate.
+pub fn error(estimate: f64) -> (&'static str, String) {
+    ("error", format!("{estimate:.1e} (an estimate, with rounding)"))
 }
 
 /// The rows that close a summary.
@@ -55,41 +49,31 @@ pub fn effort(start: Instant, simd: Simd) -> [(&'static str, String); 3] {
     ]
 }
 
-/// The row that describes a `.npy` file.
-pub fn output(output: &Output) -> (&'static str, String) {
-    let (description, path) = (&output.description, output.path().display());
-    let what = description
-        .data
-        .records
-        .map_or(format!("shape {:?}", description.subject.shape), |count| {
-            format!("{count} records")
-        });
-    ("output", format!("{path} ({what}, {})", format_size(description.array().data_bytes() as f64)))
+pub fn warn(warnings: impl IntoIterator<Item = impl Display>) {
+    warnings.into_iter().for_each(|warning| complain("warning", warning));
 }
 
-pub fn warn(warnings: &[String]) {
-    warnings.iter().for_each(|warning| complain("warning", warning));
-}
-
-/// A monitor that knows its total, if there is a terminal to show it on.
-pub fn monitor() -> Monitor {
-    if io::stderr().is_terminal() { Monitor::counting() } else { Monitor::new() }
-}
-
-/// Runs `work` under a bar on standard error, if that is a terminal.
+/// Runs `work`, and says on standard error how long it will take if that is long. A terminal also
+/// gets a bar, and a log a line now and then.
 pub fn with_progress<T>(monitor: &Monitor, work: impl FnOnce() -> T) -> T {
-    if !io::stderr().is_terminal() {
-        return work();
-    }
-    let style =
-        ProgressStyle::with_template("{wide_bar} {percent:>3}% of {human_len} blocks, {elapsed}");
-    let bar = ProgressBar::new(1).with_style(style.expect("the template is valid"));
+    const STEPS: u64 = 1000;
+    let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%, {elapsed}{msg}");
+    let bar = ProgressBar::new(STEPS).with_style(style.expect("the template is valid"));
+    let (mut announcer, mut is_announced) = (Announcer::default(), false);
     std::thread::scope(|scope| {
         let (_working, ended) = std::sync::mpsc::channel::<()>();
         scope.spawn(move || {
             while ended.recv_timeout(Duration::from_millis(100)) == Err(RecvTimeoutError::Timeout) {
-                bar.set_length(monitor.total().max(monitor.done()).max(1));
-                bar.set_position(monitor.done());
+                if let Some(line) =
+                    announcer.poll(monitor).filter(|_| !is_announced || bar.is_hidden())
+                {
+                    bar.suspend(|| complain("gemint", line));
+                    is_announced = true;
+                }
+                if let Some(left) = monitor.seconds_left() {
+                    bar.set_message(format!(", about {} left", format_duration(left.max(2.0))));
+                }
+                bar.set_position((monitor.share_done() * STEPS as f64) as u64);
             }
             bar.finish_and_clear();
         });

@@ -3,11 +3,13 @@
 use std::io::Write;
 
 use anyhow::Result;
+use gemint::Accuracy;
+use gemint_formats::{format_duration, format_size};
 use indicatif::HumanFloatCount;
 use serde::Serialize;
 
 use crate::cluster::Cluster;
-use crate::input::Job;
+use crate::input::{Job, Loaded};
 use crate::report;
 
 #[derive(clap::Args)]
@@ -35,6 +37,9 @@ struct Outcome {
     estimated_integrals: f64,
     estimated_seconds: f64,
     dense_bytes: f64,
+    /// The estimate of the error in a tensor over orbitals.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    error: Option<f64>,
 }
 
 fn grouped(count: u128) -> String {
@@ -45,8 +50,15 @@ fn grouped(count: u128) -> String {
 }
 
 pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
-    let engine = arguments.job.load(cluster)?.engine;
-    let (census, threads) = (engine.census(), rayon::current_num_threads());
+    let Loaded { engine, selection } = arguments.job.load(cluster)?;
+    let (census, length) = match &selection {
+        Some(chosen) => (engine.contracted_census(&chosen.folds(&engine))?, chosen.numbers.len()),
+        None => (engine.census(), engine.basis().functions()),
+    };
+    let accuracy = selection.as_ref().zip(census.accuracy.as_ref());
+    let accuracy = accuracy.map(|(selection, accuracy)| selection.renumbered(accuracy));
+    report::warn(accuracy.as_ref().and_then(Accuracy::warning));
+    let (threads, n) = (rayon::current_num_threads(), engine.operator().electrons());
     let outcome = Outcome {
         levels: census
             .levels
@@ -57,7 +69,8 @@ pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
         estimate: census.is_estimate,
         estimated_integrals: census.integrals.round(),
         estimated_seconds: census.seconds / threads as f64,
-        dense_bytes: engine.dense_len() as f64 * 8.0,
+        dense_bytes: (length as f64).powi(2 * n as i32) * size_of::<f64>() as f64,
+        error: accuracy.as_ref().map(Accuracy::error),
     };
     let mut output = std::io::stdout();
     if arguments.json {
@@ -78,16 +91,23 @@ pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
     writeln!(output)?;
     let how = if outcome.estimate { "an estimate, from a sample" } else { "exact" };
     // A sparse record is a value and two indices for each electron.
-    let record = size_of::<f64>() + 2 * engine.operator().electrons() * size_of::<u32>();
-    let sizes = [outcome.estimated_integrals * record as f64, outcome.dense_bytes]
-        .map(gemint_formats::format_size);
-    Ok(report::summary(&[
+    let record = size_of::<f64>() + 2 * n * size_of::<u32>();
+    let sparse = match selection {
+        Some(_) => String::new(),
+        None => format!(
+            "about {} with --sparse; ",
+            format_size(outcome.estimated_integrals * record as f64)
+        ),
+    };
+    let mut rows = vec![
         ("blocks", format!("{} ({how})", outcome.blocks)),
         ("integrals", format!("about {}", HumanFloatCount(outcome.estimated_integrals))),
         (
             "time",
-            format!("about {} on {threads} threads", report::duration(outcome.estimated_seconds)),
+            format!("about {} on {threads} threads", format_duration(outcome.estimated_seconds)),
         ),
-        ("output", format!("about {} with --sparse; {} as a dense tensor", sizes[0], sizes[1])),
-    ])?)
+        ("output", format!("{sparse}{} as a dense tensor", format_size(outcome.dense_bytes))),
+    ];
+    rows.extend(outcome.error.map(report::error));
+    Ok(report::summary(&rows)?)
 }

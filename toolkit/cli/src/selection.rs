@@ -1,10 +1,41 @@
 //! Lists of orbitals such as `1-5,8`, `occupied` or `all`.
 
 use anyhow::{Context, Result, ensure};
+use gemint::{Accuracy, Engine, Fold, Suspect};
 use gemint_formats::Orbitals;
 
-/// The chosen orbitals, from 0.
-pub fn select(text: &str, orbitals: &Orbitals) -> Result<Vec<usize>> {
+/// Some of a file's orbitals.
+pub struct Selection {
+    /// From 0.
+    pub numbers: Vec<usize>,
+    pub coefficients: Vec<f64>,
+}
+
+impl Selection {
+    pub fn new(list: &str, orbitals: &Orbitals) -> Result<Self> {
+        let numbers = select(list, orbitals)?;
+        Ok(Self { coefficients: orbitals.coefficients(&numbers), numbers })
+    }
+
+    /// These orbitals at every index.
+    pub fn folds(&self, engine: &Engine) -> Vec<Fold<'_>> {
+        let fold = Fold::Orbitals { bra: &self.coefficients, ket: &self.coefficients };
+        vec![fold; engine.operator().electrons()]
+    }
+
+    /// The accuracy of a tensor over them, with its suspects under the file's numbers.
+    pub fn renumbered(&self, accuracy: &Accuracy) -> Accuracy {
+        let mut accuracy = accuracy.clone();
+        for suspect in &mut accuracy.suspects {
+            if let Suspect::Orbital(number) = suspect {
+                *number = self.numbers[*number];
+            }
+        }
+        accuracy
+    }
+}
+
+fn select(text: &str, orbitals: &Orbitals) -> Result<Vec<usize>> {
     let (count, occupied) = (orbitals.occupations().len(), orbitals.occupied());
     let range = |part: &str| {
         let (first, last) = part.split_once('-').unwrap_or((part, part));

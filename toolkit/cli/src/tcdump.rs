@@ -14,10 +14,11 @@ use crate::input::read_molden;
 use crate::options::{Work, single_geminal};
 use crate::output::Output;
 use crate::report;
+use crate::selection::Selection;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The orbitals of a closed shell
+    /// Restricted orbitals, with any occupations
     #[arg(value_name = "FILE.molden")]
     file: PathBuf,
     /// The terms of the pair Jastrow factor u
@@ -38,9 +39,8 @@ pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
     let (geminal, orbitals) =
         (single_geminal(&arguments.geminal)?, read_molden(&arguments.file)?.orbitals);
     let engine = settings.engine(orbitals.basis(), &Operator::parse("D12D13", geminal.clone())?)?;
-    let all: Vec<usize> = (0..orbitals.occupations().len()).collect();
-    let mut subject =
-        Subject::new(&engine, Content::Tcdump, Some((&all, &orbitals.coefficients(&all))));
+    let all = Selection::new("all", &orbitals)?;
+    let mut subject = Subject::new(&engine, Content::Tcdump, Some(&all));
     subject.conventions["indices"] =
         "a b c i j k from 1; the value is -<abc|D12D13 + D21D23 + D31D32|ijk>/3".into();
     subject.symmetry = serde_json::json!({"bra_ket": !arguments.pymes, "electron_permutations": [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]]});
@@ -53,9 +53,14 @@ pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
     let mut text = BufWriter::new(&mut output);
     integrals.write_text(&mut text, listing).and_then(|()| text.flush()).with_context(context)?;
     drop(text);
+    let accuracy = integrals.accuracy();
+    report::warn(accuracy.warning());
+    output.description.error = Some(accuracy.error());
+    output.description.warnings.extend(accuracy.warning());
     output.commit()?;
     let mut rows = vec![
-        ("orbitals", all.len().to_string()),
+        ("orbitals", all.numbers.len().to_string()),
+        report::error(accuracy.error()),
         ("output", arguments.output.display().to_string()),
     ];
     rows.extend(report::effort(start, settings.simd));

@@ -1,4 +1,4 @@
-//! Sparse output, shards, and what is left after a failure.
+//! Sparse output, shards, and their merging.
 
 use serde_json::Value;
 
@@ -106,67 +106,4 @@ fn an_unwritable_path_fails_before_the_work() {
     let folder = Folder::new();
     folder.fails(&format!("{ENDLESS} nowhere/out.npy"), "nowhere/out.npy: cannot write it");
     folder.fails(&format!("{ENDLESS} ."), "not a regular file");
-}
-
-#[cfg(unix)]
-mod unix {
-    use std::process::{Command, Stdio};
-
-    use super::{ENDLESS, Folder, JOB};
-
-    fn files(folder: &Folder) -> usize {
-        std::fs::read_dir(folder.path("")).unwrap().count()
-    }
-
-    #[test]
-    fn a_signal_leaves_an_earlier_file_whole() {
-        for (signal, status) in [("-INT", Some(130)), ("-TERM", Some(143)), ("-KILL", None)] {
-            let folder = Folder::new();
-            folder.write("out.npy", "earlier");
-            let mut child = folder
-                .command(&format!("{ENDLESS} out.npy"))
-                .stderr(Stdio::null())
-                .spawn()
-                .unwrap();
-            while files(&folder) < 5 && child.try_wait().unwrap().is_none() {
-                std::thread::yield_now();
-            }
-            Command::new("sh")
-                .arg("-c")
-                .arg(format!("kill {signal} {}", child.id()))
-                .status()
-                .unwrap();
-            assert_eq!(child.wait().unwrap().code(), status);
-            assert_eq!(folder.read("out.npy"), b"earlier");
-            assert!(status.is_none() || files(&folder) == 3);
-        }
-    }
-
-    #[test]
-    fn a_full_disk_leaves_an_earlier_file_whole() {
-        let folder = Folder::new();
-        folder.write("out.npy", "earlier");
-        for sparse in ["", "--sparse"] {
-            // A limit on the size of files fails a write as a full disk does.
-            let script =
-                format!("trap '' XFSZ; ulimit -f 32; exec \"$0\" {JOB} {sparse} --output out.npy");
-            let output = Command::new("sh")
-                .args(["-c", &script, env!("CARGO_BIN_EXE_gemint")])
-                .current_dir(folder.path(""))
-                .output()
-                .unwrap();
-            assert_eq!(output.status.code(), Some(1));
-            assert!(String::from_utf8_lossy(&output.stderr).contains("out.npy: cannot write it"));
-            assert_eq!((folder.read("out.npy"), files(&folder)), (b"earlier".to_vec(), 3));
-        }
-    }
-
-    #[test]
-    fn a_closed_pipe_is_no_panic() {
-        let (reader, writer) = std::io::pipe().unwrap();
-        drop(reader);
-        let folder = Folder::new();
-        let output = folder.command(JOB).stdout(writer).output().unwrap();
-        assert!(output.status.success() && output.stderr.is_empty());
-    }
 }

@@ -1,6 +1,9 @@
 //! The command, run as a user runs it.
 
+mod accuracy;
+mod batch;
 mod eval;
+mod inputs;
 mod integrals;
 mod large_jobs;
 mod methods;
@@ -34,6 +37,13 @@ impl Folder {
         std::fs::read(self.path(name)).unwrap()
     }
 
+    #[track_caller]
+    fn edit(&self, name: &str, old: &str, new: &str) {
+        let content = String::from_utf8(self.read(name)).unwrap();
+        assert!(content.contains(old));
+        self.write(name, content.replacen(old, new, 1));
+    }
+
     fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_gemint"));
         command.args(arguments.split_whitespace()).current_dir(self.0.path());
@@ -43,9 +53,33 @@ impl Folder {
     /// The standard output of a run that succeeds.
     #[track_caller]
     fn run(&self, arguments: &str) -> String {
+        self.both(arguments).0
+    }
+
+    /// That and the warnings.
+    #[track_caller]
+    fn both(&self, arguments: &str) -> (String, String) {
         let output = self.command(arguments).output().unwrap();
-        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-        String::from_utf8(output.stdout).unwrap()
+        let messages = String::from_utf8(output.stderr).unwrap();
+        assert!(output.status.success(), "{arguments}: {messages}");
+        let warnings = messages.lines().filter(|line| line.starts_with("warning: ")).collect();
+        (String::from_utf8(output.stdout).unwrap(), warnings)
+    }
+
+    /// The standard output of a run that has no warning.
+    #[track_caller]
+    fn quiet(&self, arguments: &str) -> String {
+        let (output, warnings) = self.both(arguments);
+        assert_eq!(warnings, "", "{arguments}");
+        output
+    }
+
+    /// The standard output of a run that has `cause` in a warning.
+    #[track_caller]
+    fn warns(&self, arguments: &str, cause: &str) -> String {
+        let (output, warnings) = self.both(arguments);
+        assert!(warnings.contains(cause), "{arguments}: {warnings}");
+        output
     }
 
     /// Checks that a run fails cleanly, with `cause` in its message.

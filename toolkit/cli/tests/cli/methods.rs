@@ -73,11 +73,18 @@ fn tcdump_lists_each_class_with_its_reference_value() {
 }
 
 #[test]
-fn an_open_shell_gets_a_clear_error() {
+fn an_open_shell_gets_a_clear_error_where_occupations_matter() {
     let folder = folder();
-    folder.write("lih.molden", LIH.replacen("2.00000", "1.00000", 1));
+    folder.run("tcdump lih.molden --geminal f.json --output closed");
+    folder.edit("lih.molden", "2.00000", "1.00000");
     folder.fails("f12 lih.molden --slater 1", "open shell");
-    folder.fails("tcdump lih.molden --geminal f.json --output TCDUMP", "open shell");
+    folder.run("tcdump lih.molden --geminal f.json --output open");
+    assert!(folder.read("open") == folder.read("closed"));
+
+    // The first orbital again, as one of an unrestricted second spin.
+    let second = LIH.split(" Sym=").nth(1).unwrap().replace("Alpha", "Beta");
+    folder.write("lih.molden", format!("{LIH} Sym={second}"));
+    folder.fails("tcdump lih.molden --geminal f.json --output TCDUMP", "unrestricted open shell");
     assert!(!folder.path("TCDUMP").exists());
 }
 
