@@ -116,6 +116,7 @@ extern "C" {
 
 // A basis from libcint's arrays: `natm` rows of 6, `nbas` rows of 8, and `nenv` numbers. Its shells
 // are the rows of `bas`. With `GEMINT_CONVENTION_PYSCF`, its functions are exactly libcint's.
+// An engine refuses a factor C if `env[8]` separates ranges, and a factor N with Gaussian nuclei.
 int gemint_basis_from_libcint(const int *atm,
                               size_t natm,
                               const int *bas,
@@ -158,6 +159,11 @@ int gemint_basis_shell_size(const struct GemintBasis *basis, size_t shell, size_
 // Frees a basis, or does nothing with null. Engines made from it stay valid.
 void gemint_basis_free(struct GemintBasis *basis);
 
+// What the user should be told of this thread's latest call that read a basis set, made an engine
+// or computed integrals, or "". It tells of digits that rounding may have cost. Look at it after
+// each such call: the text lasts until the next one.
+const char *gemint_last_warning(void);
+
 // The cause of this thread's latest failure. The text lasts until its next one.
 const char *gemint_last_error(void);
 
@@ -176,11 +182,25 @@ int gemint_engine_contract_size(const struct GemintEngine *engine,
                                 size_t *result);
 
 // Contracts the integrals with a fold for each electron, and never stores them. The result has each
-// electron's first index in order, and then the second ones. Every element is within the threshold.
+// electron's first index in order, and then the second ones. Screening leaves every element within
+// the threshold. If rounding may have passed both that and 1e-9, `gemint_last_warning` says so.
 int gemint_engine_contract(const struct GemintEngine *engine,
                            const struct GemintFold *folds,
                            double *values,
                            size_t capacity);
+
+// The same, and stores an estimate of the largest error in any value, rounding included.
+int gemint_engine_contract_with_error(const struct GemintEngine *engine,
+                                      const struct GemintFold *folds,
+                                      double *values,
+                                      size_t capacity,
+                                      double *result);
+
+// An estimate of the seconds that one thread takes for `gemint_engine_contract` with these n folds,
+// or for all blocks if `folds` is null. It times a sample, which takes up to a few seconds.
+int gemint_engine_seconds(const struct GemintEngine *engine,
+                          const struct GemintFold *folds,
+                          double *result);
 
 // A geminal of `terms` terms.
 int gemint_geminal_new(size_t terms,

@@ -4,9 +4,9 @@ use std::ffi::{c_char, c_int};
 use std::ops::Range;
 
 use gemint::{Basis, Form, PointCharge, Shell};
-use gemint_formats::{Atom, BasisSet, Convention, Function, Libcint, Molecule};
+use gemint_formats::{Atom, BasisSet, Caveats, Convention, Function, Libcint, Molecule};
 
-use crate::boundary::{Result, answer, bad_input, create, free, handle, slice, text};
+use crate::boundary::{Result, answer, bad_input, create, free, handle, set_warning, slice, text};
 
 /// gemint's own order and normalisation of a shell's functions.
 pub const GEMINT_CONVENTION_GEMINT: c_int = 0;
@@ -28,6 +28,7 @@ pub struct GemintBasis {
     /// The caller's functions in terms of gemint's.
     pub(crate) functions: Vec<Function>,
     pub(crate) charges: Vec<PointCharge>,
+    pub(crate) caveats: Caveats,
 }
 
 /// One shell, for `gemint_basis_from_shells`.
@@ -62,7 +63,12 @@ impl GemintBasis {
             GEMINT_CONVENTION_MOLDEN => Convention::Molden,
             other => return Err(bad_input(format!("there is no convention {other}"))),
         };
-        Ok(Self { functions: convention.functions(&shells)?, shells, charges })
+        Ok(Self {
+            functions: convention.functions(&shells)?,
+            shells,
+            charges,
+            caveats: Caveats::default(),
+        })
     }
 
     pub(crate) fn functions_of(&self, shell: usize) -> Result<Range<usize>> {
@@ -108,6 +114,7 @@ impl GemintBasis {
 
 /// A basis from libcint's arrays: `natm` rows of 6, `nbas` rows of 8, and `nenv` numbers. Its shells
 /// are the rows of `bas`. With `GEMINT_CONVENTION_PYSCF`, its functions are exactly libcint's.
+/// An engine refuses a factor C if `env[8]` separates ranges, and a factor N with Gaussian nuclei.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gemint_basis_from_libcint(
     atm: *const c_int,
@@ -122,9 +129,9 @@ pub unsafe extern "C" fn gemint_basis_from_libcint(
 ) -> c_int {
     create(result, || {
         let (atm, bas) = (slice(atm.cast(), natm, "atm")?, slice(bas.cast(), nbas, "bas")?);
-        let Libcint { basis, norms, charges, .. } =
+        let Libcint { basis, norms, charges, caveats, .. } =
             Libcint::read(atm, bas, slice(env, nenv, "env")?, form(cartesian))?;
-        let mut basis = GemintBasis::new(basis, charges, convention)?;
+        let mut basis = GemintBasis { caveats, ..GemintBasis::new(basis, charges, convention)? };
         if convention == GEMINT_CONVENTION_PYSCF {
             basis
                 .functions
@@ -163,9 +170,9 @@ pub unsafe extern "C" fn gemint_basis_named(
             "coordinates",
         )?);
         let molecule = Molecule::new(all.map(atom).collect::<std::result::Result<_, _>>()?);
-        let shells = BasisSet::load(text(name_or_file, "name_or_file")?)?
-            .basis(&molecule, form(cartesian))?;
-        GemintBasis::new(shells, molecule.charges(), convention)
+        let set = BasisSet::load(text(name_or_file, "name_or_file")?)?;
+        set_warning(set.warnings_for(&molecule, form(cartesian)));
+        GemintBasis::new(set.basis(&molecule, form(cartesian))?, molecule.charges(), convention)
     })
 }
 

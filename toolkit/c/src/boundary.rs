@@ -39,7 +39,30 @@ impl From<gemint_formats::Error> for Failure {
     }
 }
 
-thread_local!(static LAST_ERROR: RefCell<CString> = RefCell::default());
+thread_local! {
+    static LAST_ERROR: RefCell<CString> = RefCell::default();
+    static LAST_WARNING: RefCell<CString> = RefCell::default();
+}
+
+fn c_string(message: &str) -> CString {
+    CString::new(message.replace('\0', " ")).unwrap_or_default()
+}
+
+/// Replaces this thread's warning with these, a line each.
+pub(crate) fn set_warning(warnings: impl IntoIterator<Item = impl ToString>) {
+    let lines: Vec<String> = warnings.into_iter().map(|warning| warning.to_string()).collect();
+    if !lines.is_empty() || LAST_WARNING.with_borrow(|earlier| !earlier.is_empty()) {
+        LAST_WARNING.set(c_string(&lines.join("\n")));
+    }
+}
+
+/// What the user should be told of this thread's latest call that read a basis set, made an engine
+/// or computed integrals, or "". It tells of digits that rounding may have cost. Look at it after
+/// each such call: the text lasts until the next one.
+#[unsafe(no_mangle)]
+pub extern "C" fn gemint_last_warning() -> *const c_char {
+    LAST_WARNING.with_borrow(|message| message.as_ptr())
+}
 
 /// The cause of this thread's latest failure. The text lasts until its next one.
 #[unsafe(no_mangle)]
@@ -60,7 +83,7 @@ pub(crate) fn status(work: impl FnOnce() -> Result<()>) -> c_int {
     else {
         return GEMINT_OK;
     };
-    LAST_ERROR.set(CString::new(message.replace('\0', " ")).unwrap_or_default());
+    LAST_ERROR.set(c_string(&message));
     code
 }
 

@@ -2,10 +2,14 @@
 
 use std::ffi::c_int;
 
-use gemint::{Error, Fold};
+use gemint::{Error, Fold, Monitor};
+use gemint_formats::check_contraction_memory;
 
 use crate::basis::GemintBasis;
-use crate::boundary::{Result, answer, bad_input, buffer, handle, on_threads, slice, status};
+use crate::boundary::{
+    Failure, GEMINT_ERROR_MEMORY, Result, answer, bad_input, buffer, handle, on_threads,
+    set_warning, slice, status,
+};
 use crate::engine::GemintEngine;
 
 /// The electron stays in the atomic basis, with two indices.
@@ -129,7 +133,9 @@ pub unsafe extern "C" fn gemint_engine_dense(
         let engine = handle(engine, "engine")?;
         let shape = engine.dense_shape();
         let values = buffer(values, capacity, size(&shape)?)?;
-        on_threads(engine.threads, || Ok(engine.whole.fill_dense(values)?))?;
+        let watched = engine.whole.clone().with_monitor(&Monitor::new());
+        on_threads(engine.threads, || Ok(watched.fill_dense(values)?))?;
+        set_warning(watched.monitor().loss());
         engine.convert(&vec![Fold::Atomic; shape.len() / 2], &shape, values);
         Ok(())
     })
@@ -149,7 +155,8 @@ pub unsafe extern "C" fn gemint_engine_contract_size(
 }
 
 /// Contracts the integrals with a fold for each electron, and never stores them. The result has each
-/// electron's first index in order, and then the second ones. Every element is within the threshold.
+/// electron's first index in order, and then the second ones. Screening leaves every element within
+/// the threshold. If rounding may have passed both that and 1e-9, `gemint_last_warning` says so.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gemint_engine_contract(
     engine: *const GemintEngine,
@@ -157,16 +164,53 @@ pub unsafe extern "C" fn gemint_engine_contract(
     values: *mut f64,
     capacity: usize,
 ) -> c_int {
-    status(|| {
+    gemint_engine_contract_with_error(engine, folds, values, capacity, &mut 0.0)
+}
+
+/// The same, and stores an estimate of the largest error in any value, rounding included.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gemint_engine_contract_with_error(
+    engine: *const GemintEngine,
+    folds: *const GemintFold,
+    values: *mut f64,
+    capacity: usize,
+    result: *mut f64,
+) -> c_int {
+    answer(result, || {
         let engine = handle(engine, "engine")?;
         engine.with_folds(folds, |folds| {
             let shape = engine.whole.contracted_shape(folds)?;
             let values = buffer(values, capacity, size(&shape)?)?;
-            values.copy_from_slice(
-                on_threads(engine.threads, || Ok(engine.whole.contract(folds)?))?.values(),
-            );
+            check_contraction_memory(&engine.whole, folds, 1)
+                .map_err(|error| Failure(GEMINT_ERROR_MEMORY, error.to_string()))?;
+            let tensor = on_threads(engine.threads, || Ok(engine.whole.contract(folds)?))?;
+            values.copy_from_slice(tensor.values());
             engine.convert(folds, &shape, values);
-            Ok(())
+            let atomic = folds.iter().filter(|fold| matches!(fold, Fold::Atomic)).count();
+            let scale = engine.basis.largest_scale(0..engine.basis.functions.len());
+            let accuracy =
+                tensor.accuracy().rescaled(scale.powi(2 * atomic as i32), engine.threshold);
+            set_warning(accuracy.warning());
+            Ok(accuracy.error())
+        })
+    })
+}
+
+/// An estimate of the seconds that one thread takes for `gemint_engine_contract` with these n folds,
+/// or for all blocks if `folds` is null. It times a sample, which takes up to a few seconds.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gemint_engine_seconds(
+    engine: *const GemintEngine,
+    folds: *const GemintFold,
+    result: *mut f64,
+) -> c_int {
+    answer(result, || {
+        let engine = handle(engine, "engine")?;
+        if folds.is_null() {
+            return on_threads(engine.threads, || Ok(engine.whole.seconds()));
+        }
+        engine.with_folds(folds, |folds| {
+            on_threads(engine.threads, || Ok(engine.whole.contracted_seconds(folds)?))
         })
     })
 }

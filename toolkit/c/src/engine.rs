@@ -3,12 +3,12 @@
 use std::ffi::{c_char, c_int, c_void};
 use std::sync::Arc;
 
-use gemint::{Engine, Geminal, Geminals, Operator, Term, Threshold, Workspace};
+use gemint::{Engine, Geminal, Geminals, Loss, Monitor, Operator, Term, Threshold, Workspace};
 
 use crate::basis::GemintBasis;
 use crate::boundary::{
     Failure, GEMINT_ERROR_STOPPED, Result, answer, bad_input, buffer, create, free, handle,
-    handle_mut, on_threads, slice, status, text,
+    handle_mut, on_threads, set_warning, slice, status, text,
 };
 
 const MAX_THREADS: usize = 4096;
@@ -24,6 +24,8 @@ pub struct GemintEngine {
     /// Over the same functions in the fastest shells.
     pub(crate) whole: Engine,
     pub(crate) threads: usize,
+    /// As the caller gave it.
+    pub(crate) threshold: f64,
 }
 
 /// Memory for single blocks. One thread at a time may use one.
@@ -115,6 +117,7 @@ pub unsafe extern "C" fn gemint_engine_new(
             .iter()
             .map(|&geminal| Ok(handle(geminal, "geminals")?.0.clone()));
         let operator = operator(text(name, "name")?, geminals.collect::<Result<_>>()?, basis)?;
+        set_warning(basis.caveats.check(&operator)?);
         if threads > MAX_THREADS {
             return Err(bad_input(format!(
                 "{threads} threads are above the limit of {MAX_THREADS}"
@@ -125,13 +128,14 @@ pub unsafe extern "C" fn gemint_engine_new(
             .largest_scale(0..basis.functions.len())
             .max(1.0)
             .powi(2 * operator.electrons() as i32);
-        let threshold = Threshold::new(Threshold::new(threshold)?.value() / growth)?;
-        let engine = |shells| Engine::new(shells, &operator, threshold);
+        let own = Threshold::new(Threshold::new(threshold)?.value() / growth)?;
+        let engine = |shells| Engine::new(shells, &operator, own);
         Ok(GemintEngine {
             by_shell: engine(&basis.shells)?,
             whole: engine(&basis.shells.regrouped())?,
             basis: Arc::new(basis.clone()),
             threads,
+            threshold,
         })
     })
 }
@@ -246,7 +250,10 @@ pub unsafe extern "C" fn gemint_engine_for_each_block(
                 code => Err(Failure(GEMINT_ERROR_STOPPED, format!("the visitor returned {code}"))),
             }
         };
-        on_threads(engine.threads, || engine.by_shell.try_for_each_block_in_order(visit))
+        let watched = engine.by_shell.clone().with_monitor(&Monitor::new());
+        let outcome = on_threads(engine.threads, || watched.try_for_each_block_in_order(visit));
+        set_warning(watched.monitor().loss());
+        outcome
     })
 }
 
@@ -278,9 +285,9 @@ pub unsafe extern "C" fn gemint_workspace_block(
         let GemintWorkspace { basis, electrons, workspace } = handle_mut(workspace, "workspace")?;
         let shells = slice(shells, 2 * *electrons, "shells")?;
         let values = buffer(values, capacity, basis.block_size(shells)?)?;
-        values.copy_from_slice(
-            workspace.block(&shells[..*electrons], &shells[*electrons..])?.values(),
-        );
+        let block = workspace.block(&shells[..*electrons], &shells[*electrons..])?;
+        values.copy_from_slice(block.values());
+        set_warning(block.loss().map(Loss::of_block));
         basis.convert_block(shells, values);
         Ok(())
     })

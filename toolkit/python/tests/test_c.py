@@ -138,3 +138,31 @@ def test_the_examples_compute_water(tmp_path, script):
     basis = gemint.Basis.from_atoms(atoms, "STO-3G", unit="bohr")
     norm = np.linalg.norm(gemint.integrals(basis, "C12G13", SLATER))
     assert float(run.stdout.splitlines()[0].split()[-1]) == pytest.approx(norm, abs=1e-9)
+
+
+def test_a_contraction_gives_its_error_and_warns_of_rounding(lib):
+    lib.gemint_last_warning.restype = c.c_char_p
+    mol = molecule({"He": [[0, [1.0, 1]], [0, [1.001, 1]]]}, "He 0 0 0")
+    engine, value, error = coulomb_engine(lib, mol, PYSCF), c.c_double(), c.c_double()
+    for orbital, is_warned in [([1e3, -1e3], True), ([0.5, 0.5], False)]:
+        p = np.array(orbital)
+        folds = (Fold * 2)(*[Fold(2, p.ctypes.data, 1, p.ctypes.data, 1)] * 2)
+        result = [c.byref(value), size(1), c.byref(error)]
+        assert lib.gemint_engine_contract_with_error(engine, folds, *result) == 0
+        assert (b"rounding" in lib.gemint_last_warning()) == is_warned == (error.value > 1e-9)
+        assert abs(value.value - np.einsum("abcd,a,b,c,d", coulomb(mol), p, p, p, p)) < error.value
+    assert lib.gemint_engine_seconds(engine, None, c.byref(value)) == 0 and value.value > 0
+    lib.gemint_engine_free(engine)
+
+
+def test_arrays_that_mean_another_operator_are_refused(lib):
+    separated, engine = molecule("sto-3g"), c.c_void_p()
+    separated.omega = 0.3
+    for mol, name, cause in [
+        (separated, b"C12", b"range-separated"),
+        (molecule("sto-3g", nucmod="G"), b"N1", b"Gaussian nucleus"),
+    ]:
+        basis, options = from_libcint(lib, mol, PYSCF)[1], [None, size(0), c.c_double(0), size(0)]
+        assert lib.gemint_engine_new(basis, name, *options, c.byref(engine)) == 1
+        assert cause in lib.gemint_last_error()
+        lib.gemint_basis_free(basis)
