@@ -11,10 +11,11 @@ A PySCF ``Mole`` serves wherever a ``Basis`` does. Units are atomic, and tensors
 
 from gemint import _native
 from gemint._basis import Basis, Molden, read_molden
-from gemint._engine import Block, Census, Engine, Level, Orbitals, contract, integrals
+from gemint._engine import Block, Census, Engine, Level, Orbitals
 from gemint._geminal import Fit, Geminal
 from gemint._methods import Intermediates, f12, tcdump
 from gemint._output import Output, load
+from gemint._tensors import contract, integrals
 
 __version__ = _native.VERSION
 __all__ = [

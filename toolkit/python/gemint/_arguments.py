@@ -3,8 +3,10 @@
 import operator
 import os
 import sys
+import warnings
 from collections.abc import Callable
-from typing import TypeAlias
+from types import FrameType
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,9 +14,26 @@ from numpy.typing import ArrayLike, NDArray
 Array: TypeAlias = NDArray[np.float64]
 Path: TypeAlias = str | os.PathLike[str]
 Progress: TypeAlias = bool | Callable[[int, int], object]
-Options: TypeAlias = tuple[int | None, Callable[[int, int], object] | None]
 
 _MAX_THREADS = 4096
+
+
+class Options(NamedTuple):
+    """How a native call is run."""
+
+    threads: int | None
+    progress: Callable[[int, int, str | None], object] | None
+    announce: Callable[[str], object] | None
+
+
+def warn(*messages: str | None) -> None:
+    """Issues each message as a warning, from the line that called gemint."""
+    level = 1
+    frame: FrameType | None = sys._getframe()
+    while frame and frame.f_globals.get("__package__") == __package__:
+        level, frame = level + 1, frame.f_back
+    for message in filter(None, messages):
+        warnings.warn(message, stacklevel=level)
 
 
 def real_array(values: ArrayLike, name: str) -> Array:
@@ -38,16 +57,24 @@ def existing(path: Path) -> str:
     return os.fspath(path)
 
 
-def _print_progress(done: int, total: int) -> None:
+def _print_progress(done: int, total: int, left: str | None) -> None:
     share = done / total if total else 1.0
-    end = "\n" if done == total else ""
-    print(f"\rgemint: {share:4.0%} of {total:,} blocks", end=end, file=sys.stderr, flush=True)
+    line = f"gemint: {share:4.0%} of {total:,} blocks"
+    if left and done < total:
+        line += f", about {left} left"
+    # The padding covers the end of a longer line before it.
+    print(f"\r{line:<72}", end="\n" if done == total else "", file=sys.stderr, flush=True)
 
 
-def options(threads: int | None, progress: Progress) -> Options:
-    """How a native call is run."""
+def _announce(line: str) -> None:
+    print(f"gemint: {line}", file=sys.stderr, flush=True)
+
+
+def options(threads: int | None, progress: Progress = False, *, speaks: bool = True) -> Options:
+    """How a native call is run. One that ``speaks`` says how long a long job will take."""
     if threads is not None:
         threads = whole_number(threads, "threads", 1, _MAX_THREADS)
+    announce = _announce if speaks else None
     if callable(progress):
-        return threads, progress
-    return threads, _print_progress if progress else None
+        return Options(threads, lambda done, total, _left: progress(done, total), announce)
+    return Options(threads, _print_progress if progress else None, announce)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import itertools
 import os
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -13,9 +12,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gemint import _native
-from gemint._arguments import Array, Path, existing, real_array, whole_number
+from gemint._arguments import Array, Path, existing, real_array, warn, whole_number
 
 BasisNames: TypeAlias = Path | Mapping[str, Path]
+
+PICKLE_VERSION = 1
+
+
+def known_version(state: dict[str, Any]) -> dict[str, Any]:
+    """The state of a pickled object, unless a later gemint wrote it."""
+    if state["version"] > PICKLE_VERSION:
+        raise ValueError(f"this pickle has version {state['version']}; upgrade gemint")
+    return state
 
 
 def _names(basis: BasisNames) -> tuple[str | None, list[tuple[str, str]]]:
@@ -42,8 +50,15 @@ class Basis:
         self._native = native
         self._starts = native.starts()
         self._scales = np.array(native.scales)
-        for warning in native.warnings:
-            warnings.warn(warning, stacklevel=3)
+        self._doubts = native.doubts
+        warn(*native.warnings)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"version": PICKLE_VERSION, "doubts": self._doubts, **self._native.state()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        Basis.__init__(self, _native.Basis.from_state(known_version(state)))
+        self._doubts = state["doubts"]
 
     @classmethod
     def from_pyscf(cls, mol: Any) -> Basis:
@@ -56,7 +71,10 @@ class Basis:
             raise ValueError("the Mole has no shells: call its build() first")
         atm, bas, env = (np.asarray(array).tolist() for array in (mol._atm, mol._bas, mol._env))
         labels = [str(atom[0]) for atom in mol._atom]
-        return cls(_native.Basis.from_libcint(atm, bas, env, bool(mol.cart), labels))
+        # A pseudopotential leaves no mark in the arrays.
+        has_cores = getattr(mol, "has_ecp", bool)()
+        core = next((k for k in range(len(atm)) if has_cores and mol.atom_nelec_core(k)), None)
+        return cls(_native.Basis.from_libcint(atm, bas, env, bool(mol.cart), labels, core))
 
     @classmethod
     def from_atoms(
@@ -98,7 +116,7 @@ class Basis:
 
     def overlap(self) -> Array:
         """The overlap matrix."""
-        matrix = self._native.overlap().reshape(self.functions, self.functions)
+        matrix = as_basis(self)._native.overlap().reshape(self.functions, self.functions)
         self._rescale(matrix, [(0, slice(None)), (1, slice(None))])
         return matrix
 
@@ -120,8 +138,10 @@ class Basis:
 
 
 def as_basis(mol: Basis | Any) -> Basis:
-    """A ``Basis`` as it is, or that of a PySCF ``Mole``."""
-    return mol if isinstance(mol, Basis) else Basis.from_pyscf(mol)
+    """A ``Basis``, or that of a PySCF ``Mole``, that is about to be used for integrals."""
+    basis = mol if isinstance(mol, Basis) else Basis.from_pyscf(mol)
+    warn(*basis._doubts)
+    return basis
 
 
 @dataclass(frozen=True)

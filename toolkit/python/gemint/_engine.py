@@ -1,19 +1,19 @@
-"""Tensors, contractions and blocks."""
+"""One operator over one basis: contractions, blocks, bounds and counts."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gemint import _native
-from gemint._arguments import Array, Progress, options, real_array
-from gemint._basis import Basis, as_basis
+from gemint._arguments import Array, Progress, options, real_array, warn
+from gemint._basis import PICKLE_VERSION, Basis, as_basis, known_version
 from gemint._geminal import Geminal, unwrap
-from gemint._parallel import summed_over_ranks
+from gemint._parallel import Ranks
 
 Geminals: TypeAlias = Geminal | Mapping[str, Geminal] | None
 Charges: TypeAlias = Iterable[tuple[float, ArrayLike]] | None
@@ -53,7 +53,10 @@ class Level:
 
 @dataclass(frozen=True)
 class Census:
-    """What a job would compute. ``integrals`` and one thread's ``seconds`` are estimates."""
+    """What a job would compute. ``integrals`` and one thread's ``seconds`` are estimates.
+
+    The time comes from timing a sample of the job on this machine.
+    """
 
     levels: list[Level]
     blocks: int
@@ -99,6 +102,22 @@ class Engine:
         self._native = _native.Engine(
             self.basis._native, operator, _geminals(geminal), points, threshold
         )
+        if isinstance(geminal, Mapping):
+            geminal = dict(sorted(("".join(sorted(str(e))), own) for e, own in geminal.items()))
+        self._arguments: dict[str, Any] = {
+            "operator": operator.upper(),
+            "geminal": geminal,
+            "threshold": float(threshold),
+            "charges": points and [(float(q), center) for q, center in points],
+        }
+        warn(self._native.warning)
+
+    def __getstate__(self) -> dict[str, Any]:
+        arguments = {"mol": self.basis, "threads": self._threads, **self._arguments}
+        return {"version": PICKLE_VERSION, "arguments": arguments}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        Engine.__init__(self, **known_version(state)["arguments"])
 
     @property
     def electrons(self) -> int:
@@ -119,24 +138,61 @@ class Engine:
             raise ValueError(f"densities must have shape ([k,] {n}, {n}), not {stack.shape}")
         return [(stack * np.outer(scales, scales)).ravel()], stack.shape[:-2]
 
+    @overload
     def contract(
-        self, folds: Sequence[Fold], *, progress: Progress = False, comm: Any = None
-    ) -> Array:
+        self,
+        folds: Sequence[Fold],
+        *,
+        progress: Progress = ...,
+        comm: Any = ...,
+        return_error: Literal[False] = ...,
+    ) -> Array: ...
+    @overload
+    def contract(
+        self,
+        folds: Sequence[Fold],
+        *,
+        progress: Progress = ...,
+        comm: Any = ...,
+        return_error: Literal[True],
+    ) -> tuple[Array, float]: ...
+    def contract(
+        self,
+        folds: Sequence[Fold],
+        *,
+        progress: Progress = False,
+        comm: Any = None,
+        return_error: bool = False,
+    ) -> Array | tuple[Array, float]:
         """The tensor with each electron folded, as in `gemint.contract`."""
-        if len(folds) != self.electrons:
-            raise ValueError(f"there are {len(folds)} folds for {self.electrons} electrons")
-        arrays, lengths = zip(*map(self._fold, folds), strict=True)
+        tensor, error = self._contract(folds, progress, Ranks(comm))
+        return (tensor, error) if return_error else tensor
+
+    def _contract(
+        self, folds: Sequence[Fold], progress: Progress, ranks: Ranks
+    ) -> tuple[Array, float]:
+        with ranks.failing_together():
+            if len(folds) != self.electrons:
+                raise ValueError(f"there are {len(folds)} folds for {self.electrons} electrons")
+            arrays, lengths = zip(*map(self._fold, folds), strict=True)
+            how = options(self._threads, progress, speaks=ranks.rank == 0)
+        inputs = [self.basis._native.state(), self._arguments, lengths] if ranks.size > 1 else []
+        neighbours = ranks.agree(inputs, (array for own in arrays for array in own))
+        with ranks.failing_together():
+            shard = ranks.rank + 1, ranks.size
+            values, *outcome = self._native.contract(list(arrays), shard, neighbours, how)
+        outcomes = ranks.gather(tuple(outcome))
+        if len({plan for plan, _, _ in outcomes}) > 1:
+            raise ValueError("the ranks cut the job differently: use one build on like machines")
+        ranks.sum(values)
+        _, error, warning = max(outcomes, key=lambda outcome: outcome[1])
+        warn(warning)
+
         axes = [(e, own[k]) for k in (0, 1) for e, own in enumerate(lengths) if k < len(own)]
-        shape = [length for _, length in axes]
-
-        def compute(shard: tuple[int, int]) -> tuple[Array, int]:
-            _native.check_memory(shape)
-            return self._native.contract(list(arrays), shard, options(self._threads, progress))
-
-        tensor = summed_over_ranks(comm, compute).reshape(shape)
+        tensor = values.reshape([length for _, length in axes])
         atomic = [axis for axis, (e, _) in enumerate(axes) if folds[e] is None]
         self.basis._rescale(tensor, [(axis, slice(None)) for axis in atomic])
-        return tensor
+        return tensor, error
 
     def _slices(self, shells: Sequence[int]) -> tuple[slice, ...]:
         for shell in shells:
@@ -152,7 +208,9 @@ class Engine:
     def block(self, bra: Sequence[int], ket: Sequence[int]) -> Array:
         """The block with shells ``bra[i]`` and ``ket[i]`` on electron i + 1."""
         slices = self._slices([*bra, *ket])
-        return self._shaped(self._native.block(list(bra), list(ket)), slices)
+        flat, warning = self._native.block(list(bra), list(ket), options(None))
+        warn(warning)
+        return self._shaped(flat, slices)
 
     def bound(self, bra: Sequence[int], ket: Sequence[int]) -> float:
         """A number that no integral of that block exceeds in magnitude."""
@@ -162,84 +220,24 @@ class Engine:
     def blocks(self) -> Iterator[Block]:
         """Each significant unique block, in a fixed order. Other threads compute ahead."""
         n = self.electrons
-        for shells, multiplicity, flat in self._native.blocks(True, options(self._threads, False)):
+        stream = self._native.blocks(True, options(self._threads))
+        for shells, multiplicity, flat, warning in stream:
+            if warning:
+                warn(warning)
             slices = self._slices(shells)
             bra, ket = tuple(shells[:n]), tuple(shells[n:])
             yield Block(bra, ket, slices, multiplicity, self._shaped(flat, slices))
 
     def significant(self) -> Iterator[tuple[tuple[int, ...], tuple[int, ...]]]:
         """The bra and ket shells of those blocks, with no integral computed."""
-        for shells, _, _ in self._native.blocks(False, options(self._threads, False)):
+        for shells, *_ in self._native.blocks(False, options(self._threads)):
             yield tuple(shells[: self.electrons]), tuple(shells[self.electrons :])
 
     def count(self) -> int:
         """The exact number of those blocks."""
-        return self._native.count(options(self._threads, False))
+        return self._native.count(options(self._threads))
 
     def census(self) -> Census:
         """The survivors of each level of screening. A very large job is sampled."""
-        census = self._native.census(options(self._threads, False))
+        census = self._native.census(options(self._threads))
         return Census([Level(*level) for level in census[0]], *census[1:])
-
-
-def integrals(
-    mol: Basis | Any,
-    operator: str,
-    geminal: Geminals = None,
-    orbitals: ArrayLike | None = None,
-    threshold: float = 1e-12,
-    *,
-    charges: Charges = None,
-    threads: int | None = None,
-    progress: Progress = False,
-    comm: Any = None,
-) -> Array:
-    """The tensor ``[a1..an, b1..bn]`` of an operator, over the basis or over orbitals.
-
-    Args:
-        mol: A PySCF ``Mole``, whose order and normalisation are kept, or a `Basis`.
-        operator: A product of factors, such as ``"C12G13"``, ``"N1G12"`` or ``"D12D13"``.
-        geminal: The geminal of every edge, or a dict such as ``{"13": f, "23": g}``.
-        orbitals: Coefficients with a column for each orbital, such as ``mo_coeff``.
-        threshold: The largest error in any element. 0 screens nothing.
-        charges: ``(q, (x, y, z))`` in bohr, for a factor N. The nuclei by default.
-        threads: One for each core by default.
-        progress: True to print it, or a function of the blocks done and their total.
-        comm: An mpi4py communicator whose ranks all make this call, and all get the result.
-
-    Raises:
-        TypeError: For complex input.
-        ValueError: For a wrong shape, operator, geminal or threshold.
-        MemoryError: If the result is too large for memory.
-    """
-    engine = Engine(mol, operator, geminal, threshold, charges=charges, threads=threads)
-    fold = None if orbitals is None else Orbitals(orbitals)
-    return engine.contract([fold] * engine.electrons, progress=progress, comm=comm)
-
-
-def contract(
-    mol: Basis | Any,
-    operator: str,
-    folds: Sequence[Fold],
-    geminal: Geminals = None,
-    threshold: float = 1e-12,
-    *,
-    charges: Charges = None,
-    threads: int | None = None,
-    progress: Progress = False,
-    comm: Any = None,
-) -> Array:
-    """Contracts the integrals as they are made, and never stores them.
-
-    ``folds`` says for each electron what happens to its two indices:
-
-    - ``None`` keeps both in the atomic basis.
-    - A density matrix removes them, and a stack of them leaves one index.
-    - `Orbitals` transforms both.
-
-    The result has each electron's first index in order, and then the second ones. So
-    ``contract(mol, "C12", [None, density])`` is the Coulomb matrix. Every element is within the
-    threshold. The other arguments are those of `integrals`.
-    """
-    engine = Engine(mol, operator, geminal, threshold, charges=charges, threads=threads)
-    return engine.contract(folds, progress=progress, comm=comm)

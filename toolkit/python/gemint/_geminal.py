@@ -32,7 +32,10 @@ class Geminal:
 
     @classmethod
     def slater(cls, gamma: float) -> Geminal:
-        """Tew and Klopper's six-term fit of exp(-γ r)."""
+        """Tew and Klopper's six-term fit of exp(-γ r), with no sign or factor.
+
+        Psi4 has the same fit to more digits, which moves integrals by 3e-5.
+        """
         return cls._wrap(_native.Geminal.slater(gamma))
 
     @classmethod
@@ -80,6 +83,14 @@ class Geminal:
 
     def __neg__(self) -> Geminal:
         return self * -1.0
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Geminal):
+            return NotImplemented
+        return self._native.terms() == other._native.terms()
+
+    def __hash__(self) -> int:
+        return hash(tuple(self._native.terms()))
 
     def __reduce__(self) -> tuple[type[Geminal], tuple[Array, Array]]:
         return Geminal, (self.coefficients, self.exponents)

@@ -1,27 +1,28 @@
 from collections.abc import Callable, Iterator, Sequence
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gemint._arguments import Options
+
 _Array: TypeAlias = NDArray[np.float64]
-_Options: TypeAlias = tuple[int | None, Callable[[int, int], object] | None]
 _Names: TypeAlias = tuple[str | None, list[tuple[str, str]]]
-_Reference: TypeAlias = tuple[Basis, _Array, list[float]]
 _Point: TypeAlias = Sequence[float]
 
 VERSION: str
 
 def command(arguments: list[str]) -> int: ...
+def repeated_job() -> str | None: ...
 def check_memory(shape: Sequence[int]) -> None: ...
 def f12(
-    reference: _Reference,
+    orbitals: Orbitals,
     geminal: Geminal,
     frozen: int,
     auxiliary: Basis | None,
     threshold: float,
-    options: _Options,
-) -> tuple[int, _Array, _Array]: ...
+    options: Options,
+) -> tuple[int, _Array, _Array, float, list[str]]: ...
 
 class Geminal:
     def __init__(self, terms: Sequence[tuple[float, float]]) -> None: ...
@@ -40,6 +41,7 @@ class Basis:
     scales: list[float]
     atoms: list[tuple[str, _Point]]
     warnings: list[str]
+    doubts: list[str]
     cartesian: bool
     @staticmethod
     def from_libcint(
@@ -48,6 +50,7 @@ class Basis:
         env: list[float],
         cartesian: bool,
         labels: list[str],
+        core_potential: int | None,
     ) -> Basis: ...
     @staticmethod
     def from_atoms(
@@ -59,11 +62,17 @@ class Basis:
     ) -> Basis: ...
     @staticmethod
     def from_molden(path: str) -> tuple[Basis, _Array, list[float]]: ...
+    @staticmethod
+    def from_state(state: dict[str, Any]) -> Basis: ...
+    def state(self) -> dict[str, Any]: ...
+    def elements(self) -> list[tuple[str | None, bool, _Point]]: ...
+    def check_f12(self) -> str | None: ...
     def starts(self) -> list[int]: ...
     def overlap(self) -> _Array: ...
 
 class Engine:
     electrons: int
+    warning: str | None
     def __init__(
         self,
         basis: Basis,
@@ -73,26 +82,46 @@ class Engine:
         threshold: float,
     ) -> None: ...
     def contract(
-        self, folds: list[list[_Array]], shard: tuple[int, int], options: _Options
-    ) -> tuple[_Array, int]: ...
-    def block(self, bra: list[int], ket: list[int]) -> _Array: ...
+        self, folds: list[list[_Array]], shard: tuple[int, int], processes: int, options: Options
+    ) -> tuple[_Array, int, float, str | None]: ...
+    def block(
+        self, bra: list[int], ket: list[int], options: Options
+    ) -> tuple[_Array, str | None]: ...
     def bound(self, bra: list[int], ket: list[int]) -> float: ...
     def blocks(
-        self, with_values: bool, options: _Options
-    ) -> Iterator[tuple[list[int], int, _Array]]: ...
-    def count(self, options: _Options) -> int: ...
+        self, with_values: bool, options: Options
+    ) -> Iterator[tuple[list[int], int, _Array, str | None]]: ...
+    def count(self, options: Options) -> int: ...
     def census(
-        self, options: _Options
+        self, options: Options
     ) -> tuple[list[tuple[str, int, int]], int, bool, float, float]: ...
 
-class ThreeBody:
+class Orbitals:
     def __init__(
         self,
-        reference: _Reference,
+        basis: Basis,
+        coefficients: _Array,
+        occupations: list[float],
+        electrons: float | None,
+        is_file: bool,
+    ) -> None: ...
+
+class OutputFile:
+    temporary_path: str
+    def __init__(self, path: str) -> None: ...
+    def commit(self) -> None: ...
+    def discard(self) -> None: ...
+
+class ThreeBody:
+    orbitals: int
+    def __init__(
+        self,
+        orbitals: Orbitals,
         geminal: Geminal,
         pymes: bool,
         threshold: float,
-        options: _Options,
+        options: Options,
     ) -> None: ...
+    def accuracy(self) -> tuple[float, str | None]: ...
     def write_text(self, path: str) -> None: ...
     def entries(self) -> tuple[NDArray[np.int64], _Array]: ...

@@ -1,30 +1,69 @@
 """Spreads a job over the ranks of an mpi4py communicator."""
 
-from collections.abc import Callable
+from __future__ import annotations
+
+import hashlib
+import socket
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
+from gemint import _native
 from gemint._arguments import Array
 
 _MESSAGE = 1 << 20
 
 
-def summed_over_ranks(comm: Any, compute: Callable[[tuple[int, int]], tuple[Array, int]]) -> Array:
-    """Has each rank ``compute`` its shard, and gives all of them the sum."""
-    if comm is None:
-        return compute((1, 1))[0]
-    try:
-        values, plan = compute((comm.Get_rank() + 1, comm.Get_size()))
-    except BaseException as error:
-        # The other ranks are on their way to this call, and must not wait there for ever.
-        comm.allgather(f"{type(error).__name__}: {error}")
-        raise
-    outcomes = comm.allgather((values.size, plan))
-    for rank, outcome in enumerate(outcomes):
-        if isinstance(outcome, str):
-            raise RuntimeError(f"rank {rank} failed with {outcome}")
-    if len(set(outcomes)) > 1:
-        raise ValueError("the ranks were given different jobs, or run different builds")
-    for start in range(0, values.size, _MESSAGE):
-        part = values[start : start + _MESSAGE]
-        comm.Allreduce(part.copy(), part)
-    return values
+class Ranks:
+    """The ranks of a communicator, or this process alone."""
+
+    def __init__(self, comm: Any) -> None:
+        self._comm = comm
+        self.rank: int = 0 if comm is None else comm.Get_rank()
+        self.size: int = 1 if comm is None else comm.Get_size()
+        mpi = sys.modules.get("mpi4py.MPI")
+        is_alone = self.size == 1 and (mpi is None or mpi.COMM_WORLD.Get_size() == 1)
+        if comm is not None and is_alone and (cause := _native.repeated_job()):
+            raise RuntimeError(cause)
+
+    @contextmanager
+    def failing_together(self) -> Iterator[None]:
+        """Tells an error to the other ranks, which would wait in their next `gather` for ever."""
+        try:
+            yield
+        except BaseException as error:
+            if self.size > 1:
+                self._comm.allgather(f"{type(error).__name__}: {error}")
+            raise
+
+    def gather(self, own: tuple[Any, ...]) -> list[tuple[Any, ...]]:
+        """Every rank's tuple, unless one of them has failed."""
+        outcomes: list[Any] = self._comm.allgather(own) if self.size > 1 else [own]
+        for rank, outcome in enumerate(outcomes):
+            if isinstance(outcome, str):
+                raise RuntimeError(f"rank {rank} failed with {outcome}")
+        return outcomes
+
+    def agree(self, inputs: Iterable[object], arrays: Iterable[Array]) -> int:
+        """Checks that all have the same job, and returns the number of them on this machine."""
+        if self.size == 1:
+            return 1
+        digest, host = hashlib.sha256(repr(list(inputs)).encode()), socket.gethostname()
+        for array in arrays:
+            # Adding zero takes the sign off a zero.
+            digest.update((array + 0.0).tobytes())
+        digests, hosts = zip(*self.gather((digest.digest(), host)), strict=True)
+        if others := [rank for rank, own in enumerate(digests) if own != digests[0]]:
+            raise ValueError(
+                f"the ranks were given different jobs: the inputs of rank {others[0]} differ from "
+                "those of rank 0. Orbitals from separate SCF runs differ, if only in sign, so "
+                "compute them on one rank and broadcast them"
+            )
+        return hosts.count(host)
+
+    def sum(self, values: Array) -> None:
+        """Gives every rank the sum of all ranks' values, in place."""
+        for start in range(0, values.size if self.size > 1 else 0, _MESSAGE):
+            part = values[start : start + _MESSAGE]
+            self._comm.Allreduce(part.copy(), part)

@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
-use gemint::{Form, PointCharge};
+use gemint::{Form, PointCharge, Shell};
 use gemint_formats::{
-    Atom, BOHR_IN_ANGSTROM, BasisSet, Convention, Libcint, Molden, Molecule, Text, Unit, XyzOptions,
+    Atom, BOHR_IN_ANGSTROM, BasisSet, Caveats, Convention, Libcint, Molden, Molecule, Text, Unit,
+    XyzOptions,
 };
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
@@ -18,15 +19,34 @@ pub struct Basis {
     #[pyo3(get)]
     scales: Vec<f64>,
     pub charges: Vec<PointCharge>,
+    pub caveats: Caveats,
     /// Each atom's label and position, where known.
     #[pyo3(get)]
     atoms: Vec<(String, [f64; 3])>,
     #[pyo3(get)]
     warnings: Vec<String>,
+    /// Those that concern the integrals and not the file.
+    #[pyo3(get)]
+    doubts: Vec<String>,
 }
 
 /// A basis set for every atom, and exceptions by element or label.
 type Names = (Option<PathBuf>, Vec<(String, PathBuf)>);
+
+/// All that a basis holds, in plain values.
+#[derive(FromPyObject, IntoPyObject)]
+#[pyo3(from_item_all)]
+struct State {
+    /// Each shell's l, centre, exponents and coefficients.
+    shells: Vec<(usize, [f64; 3], Vec<f64>, Vec<f64>)>,
+    cartesian: bool,
+    scales: Vec<f64>,
+    charges: Vec<(f64, [f64; 3])>,
+    atoms: Vec<(String, [f64; 3])>,
+    omega: f64,
+    gaussian_nucleus: Option<usize>,
+    core_potential: Option<usize>,
+}
 
 fn form(cartesian: bool) -> Form {
     if cartesian { Form::Cartesian } else { Form::Spherical }
@@ -47,8 +67,10 @@ impl Basis {
             scales: vec![1.0; shells.functions()],
             shells,
             charges: molecule.charges(),
+            caveats: molecule.caveats(),
             atoms,
             warnings,
+            doubts: Vec::new(),
         }
     }
 
@@ -61,7 +83,11 @@ impl Basis {
         let set = exceptions
             .into_iter()
             .try_fold(set, |set, (tag, name)| set.with(&tag, BasisSet::load(name)?))?;
-        Ok(Self::new(set.basis(molecule, form(cartesian))?, molecule, set.warnings().to_vec()))
+        let form = form(cartesian);
+        let of_file = set.warnings_for(molecule, Form::Cartesian);
+        let mut doubts = set.warnings_for(molecule, form);
+        doubts.retain(|warning| !of_file.contains(warning));
+        Ok(Self { doubts, ..Self::new(set.basis(molecule, form)?, molecule, of_file) })
     }
 }
 
@@ -74,14 +100,24 @@ impl Basis {
         env: Vec<f64>,
         cartesian: bool,
         labels: Vec<String>,
+        core_potential: Option<usize>,
     ) -> PyResult<Self> {
-        let Libcint { basis, norms, charges, .. } =
+        let Libcint { basis, norms, charges, mut caveats, .. } =
             Libcint::read(&atm, &bas, &env, form(cartesian)).map_err(value_error)?;
         let functions = Convention::Pyscf.functions(&basis).map_err(value_error)?;
         let scales =
             functions.iter().zip(norms).map(|(function, norm)| function.scale * norm).collect();
         let atoms = labels.into_iter().zip(charges.iter().map(|point| point.center)).collect();
-        Ok(Self { shells: basis, scales, charges, atoms, warnings: Vec::new() })
+        caveats.core_potential = caveats.core_potential.or(core_potential);
+        Ok(Self {
+            shells: basis,
+            scales,
+            charges,
+            caveats,
+            atoms,
+            warnings: Vec::new(),
+            doubts: Vec::new(),
+        })
     }
 
     #[staticmethod]
@@ -126,6 +162,59 @@ impl Basis {
             coefficients.into_pyarray(py),
             occupations,
         ))
+    }
+
+    #[staticmethod]
+    fn from_state(state: State) -> PyResult<Self> {
+        let shells =
+            state.shells.iter().map(|(l, center, x, c)| Shell::restored(*l, *center, x, c));
+        let shells = shells.collect::<Result<_, _>>().map_err(exception)?;
+        let shells = gemint::Basis::new(shells, form(state.cartesian)).map_err(exception)?;
+        let charges = state.charges.iter().map(|&(charge, center)| PointCharge { charge, center });
+        let mut caveats = Caveats::default();
+        (caveats.omega, caveats.gaussian_nucleus, caveats.core_potential) =
+            (state.omega, state.gaussian_nucleus, state.core_potential);
+        let State { scales, atoms, .. } = state;
+        Ok(Self {
+            shells,
+            scales,
+            charges: charges.collect(),
+            caveats,
+            atoms,
+            warnings: Vec::new(),
+            doubts: Vec::new(),
+        })
+    }
+
+    fn state(&self) -> State {
+        let shell = |shell: &Shell| {
+            let coefficients = shell.contractions().flatten().copied().collect();
+            (shell.l(), shell.center(), shell.exponents().to_vec(), coefficients)
+        };
+        State {
+            shells: self.shells.shells().iter().map(shell).collect(),
+            cartesian: self.cartesian(),
+            scales: self.scales.clone(),
+            charges: self.charges.iter().map(|point| (point.charge, point.center)).collect(),
+            atoms: self.atoms.clone(),
+            omega: self.caveats.omega,
+            gaussian_nucleus: self.caveats.gaussian_nucleus,
+            core_potential: self.caveats.core_potential,
+        }
+    }
+
+    /// Each atom's symbol if it has one, whether it is a ghost, and its position.
+    fn elements(&self) -> Vec<(Option<&'static str>, bool, [f64; 3])> {
+        let element = |((label, position), nucleus): (&(String, [f64; 3]), &PointCharge)| {
+            let symbol = Atom::new(label, *position).ok().and_then(|atom| atom.symbol());
+            (symbol, nucleus.charge == 0.0, *position)
+        };
+        self.atoms.iter().zip(&self.charges).map(element).collect()
+    }
+
+    /// Fails if F12 would mean something else than the molecule, or gives a warning.
+    fn check_f12(&self) -> PyResult<Option<String>> {
+        self.caveats.check_f12().map_err(value_error)
     }
 
     #[getter]

@@ -3,13 +3,18 @@
 use std::ops::ControlFlow;
 use std::sync::Mutex;
 
-use gemint::{Fold, Geminals, Monitor, Operator, PointCharge, Shard, Threshold, Workspace};
+use gemint::{
+    Block, Fold, Geminals, Loss, Monitor, Operator, PointCharge, Shard, Threshold, Workspace,
+};
+use gemint_formats::{check_contraction_memory, check_memory};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
 use crate::basis::Basis;
 use crate::geminal::Geminal;
-use crate::run::{Array, Input, Options, Task, exception, owned, run, send};
+use crate::run::{
+    Array, Input, Options, Task, exception, memory_error, owned, run, send, value_error,
+};
 
 #[pyclass(frozen, module = "gemint._native")]
 pub struct Engine {
@@ -18,6 +23,11 @@ pub struct Engine {
     /// Over the same functions in the fastest shells.
     whole: gemint::Engine,
     idle: Mutex<Option<(Workspace, Monitor)>>,
+    /// The caller's threshold, and the most that its functions are larger than gemint's.
+    threshold: f64,
+    scale: f64,
+    #[pyo3(get)]
+    warning: Option<String>,
 }
 
 #[derive(FromPyObject)]
@@ -26,13 +36,16 @@ enum GeminalChoice<'py> {
     ByEdge(Vec<([usize; 2], PyRef<'py, Geminal>)>),
 }
 
-/// Shells, bras and then kets, with their multiplicity and values where they were computed.
-type Item = (Vec<usize>, usize, Vec<f64>);
+/// Shells, bras and then kets; and where they were computed, their multiplicity, their values, and a
+/// warning if these have lost digits.
+type Item<Values> = (Vec<usize>, usize, Values, Option<String>);
+/// The values, the hash of how the job was dealt, an estimate of the error, and a warning about it.
+type Contracted<'py> = (Array<'py>, u64, f64, Option<String>);
 /// Each level's name, total and survivors; the blocks; whether that is an estimate; integrals; seconds.
 type CensusTuple = (Vec<(&'static str, u128, u128)>, u128, bool, f64, f64);
 
 #[pyclass(frozen, module = "gemint._native")]
-pub struct Stream(Task<Item>);
+pub struct Stream(Task<Item<Vec<f64>>>);
 
 #[pymethods]
 impl Stream {
@@ -40,11 +53,10 @@ impl Stream {
         stream
     }
 
-    fn __next__<'py>(&self, py: Python<'py>) -> PyResult<Option<(Vec<usize>, usize, Array<'py>)>> {
-        Ok(self
-            .0
-            .next(py)?
-            .map(|(shells, multiplicity, values)| (shells, multiplicity, values.into_pyarray(py))))
+    fn __next__<'py>(&self, py: Python<'py>) -> PyResult<Option<Item<Array<'py>>>> {
+        Ok(self.0.next(py)?.map(|(shells, count, values, warning)| {
+            (shells, count, values.into_pyarray(py), warning)
+        }))
     }
 }
 
@@ -55,6 +67,14 @@ fn fold(arrays: &[Vec<f64>]) -> Fold<'_> {
         [densities] => Fold::Densities(densities),
         [bra, ket, ..] => Fold::Orbitals { bra, ket },
     }
+}
+
+/// The share of its largest integral that a block is exact to, where nothing else is reported.
+const TWELVE_DIGITS: f64 = 1e-12;
+
+/// The warning for a block that has lost digits.
+fn loss_warning(block: &Block<'_>) -> Option<String> {
+    Some(format!("shells {:?}: {}", block.shells(), Loss::of_block(block.loss()?)))
 }
 
 #[pymethods]
@@ -76,22 +96,30 @@ impl Engine {
         let charges: Option<Vec<_>> = charges.map(|all| {
             all.into_iter().map(|(charge, center)| PointCharge { charge, center }).collect()
         });
+        let operator = Operator::parse_with_charges(
+            name,
+            geminals,
+            charges.as_ref().unwrap_or(&basis.charges),
+        )
+        .map_err(exception)?;
+        let mut caveats = basis.caveats;
+        if charges.is_some() {
+            (caveats.gaussian_nucleus, caveats.core_potential) = (None, None);
+        }
+        let (warning, scale) =
+            (caveats.check(&operator).map_err(value_error)?, basis.largest_scale());
         let build = || {
-            let operator = Operator::parse_with_charges(
-                name,
-                geminals,
-                charges.as_ref().unwrap_or(&basis.charges),
-            )?;
             // The caller's functions may be larger than gemint's, and their errors with them.
-            let threshold = Threshold::new(
-                Threshold::new(threshold)?.value()
-                    / basis.largest_scale().powi(2 * operator.electrons() as i32),
-            )?;
-            let engine = |shells| gemint::Engine::new(shells, &operator, threshold);
+            let growth = scale.powi(2 * operator.electrons() as i32);
+            let own = Threshold::new(Threshold::new(threshold)?.value() / growth)?;
+            let engine = |shells| gemint::Engine::new(shells, &operator, own);
             Ok(Self {
                 by_shell: engine(&basis.shells)?,
                 whole: engine(&basis.shells.regrouped())?,
                 idle: Mutex::new(None),
+                threshold,
+                scale,
+                warning,
             })
         };
         build().map_err(exception)
@@ -102,53 +130,67 @@ impl Engine {
         self.whole.operator().electrons()
     }
 
-    /// The dense tensor if every fold is empty, and the hash of how the job was dealt.
+    /// A shard of the tensor, which is the dense one if every fold is empty. So many `processes`
+    /// share this machine's memory.
     fn contract<'py>(
         &self,
         py: Python<'py>,
         folds: Vec<Vec<Input<'py>>>,
         shard: (usize, usize),
+        processes: usize,
         options: Options,
-    ) -> PyResult<(Array<'py>, u64)> {
-        let folds: Vec<Vec<Vec<f64>>> =
+    ) -> PyResult<Contracted<'py>> {
+        let arrays: Vec<Vec<Vec<f64>>> =
             folds.iter().map(|arrays| arrays.iter().map(owned).collect()).collect();
         let engine =
             self.whole.clone().with_shard(Shard::new(shard.0, shard.1).map_err(exception)?);
-        let (values, plan) = run(py, options, move |monitor| {
+        let atomic = arrays.iter().filter(|arrays| arrays.is_empty()).count();
+        let (growth, threshold) = (self.scale.powi(2 * atomic as i32), self.threshold);
+        let (values, plan, error, warning) = run(py, options, move |monitor| {
             let engine = engine.with_monitor(monitor);
-            let values = match folds.iter().all(Vec::is_empty) {
-                true => engine.dense(),
-                false => engine
-                    .contract(&folds.iter().map(|arrays| fold(arrays)).collect::<Vec<_>>())
-                    .map(gemint::Tensor::into_values),
-            };
-            Ok((values.map_err(exception)?, monitor.plan()))
+            let folds: Vec<Fold<'_>> = arrays.iter().map(|arrays| fold(arrays)).collect();
+            let shape = engine.contracted_shape(&folds).map_err(exception)?;
+            if atomic == folds.len() {
+                check_memory(&shape, processes).map_err(memory_error)?;
+                let (values, loss) = (engine.dense().map_err(exception)?, monitor.loss());
+                let rounding = TWELVE_DIGITS * values.iter().fold(0.0, |most, x| x.abs().max(most));
+                let error =
+                    threshold + growth * loss.map_or(rounding, |loss| loss.error.max(rounding));
+                return Ok((values, monitor.plan(), error, loss.map(|loss| loss.to_string())));
+            }
+            check_contraction_memory(&engine, &folds, processes).map_err(memory_error)?;
+            let tensor = engine.contract(&folds).map_err(exception)?;
+            let accuracy = tensor.accuracy().rescaled(growth, threshold);
+            Ok((tensor.into_values(), monitor.plan(), accuracy.error(), accuracy.warning()))
         })?;
-        Ok((values.into_pyarray(py), plan))
+        Ok((values.into_pyarray(py), plan, error, warning))
     }
 
+    /// The values, and a warning if they have lost digits.
     fn block<'py>(
         &self,
         py: Python<'py>,
         bra: Vec<usize>,
         ket: Vec<usize>,
-    ) -> PyResult<Array<'py>> {
+        options: Options,
+    ) -> PyResult<(Array<'py>, Option<String>)> {
         let fresh = |monitor| (self.by_shell.clone().with_monitor(&monitor).workspace(), monitor);
         let (mut workspace, monitor) = self
             .idle
             .lock()
             .ok()
             .and_then(|mut idle| idle.take())
-            .unwrap_or_else(|| fresh(Monitor::new()));
-        let task = Task::spawn(monitor.clone(), move |sender| {
-            let values = workspace.block(&bra, &ket).map_err(exception)?.values().to_vec();
-            send(sender, (values, workspace)).map_err(exception)
+            .unwrap_or_else(|| fresh(options.monitor()));
+        let task = Task::spawn(monitor.clone(), options, move |sender| {
+            let block = workspace.block(&bra, &ket).map_err(exception)?;
+            let (values, warning) = (block.values().to_vec(), loss_warning(&block));
+            send(sender, (values, warning, workspace)).map_err(exception)
         });
-        let (values, workspace) = task?.finish(py)?;
+        let (values, warning, workspace) = task?.finish(py)?;
         if let Ok(mut idle) = self.idle.lock() {
             *idle = Some((workspace, monitor));
         }
-        Ok(values.into_pyarray(py))
+        Ok((values.into_pyarray(py), warning))
     }
 
     fn bound(&self, bra: Vec<usize>, ket: Vec<usize>) -> PyResult<f64> {
@@ -160,15 +202,16 @@ impl Engine {
         let task = Task::parallel(options, move |monitor, sender| {
             let engine = engine.with_monitor(monitor);
             if with_values {
-                let item = |block: &gemint::Block<'_>| {
-                    (block.shells().to_vec(), block.multiplicity(), block.values().to_vec())
+                let item = |block: &Block<'_>| {
+                    let (shells, values) = (block.shells().to_vec(), block.values().to_vec());
+                    (shells, block.multiplicity(), values, loss_warning(block))
                 };
                 return engine
                     .try_for_each_block_in_order(|block| send(sender, item(block)))
                     .map_err(exception);
             }
             engine.for_each_significant(|bra, ket| {
-                match send(sender, ([bra, ket].concat(), 0, Vec::new())) {
+                match send(sender, ([bra, ket].concat(), 0, Vec::new(), None)) {
                     Ok(()) => ControlFlow::Continue(()),
                     Err(_) => ControlFlow::Break(()),
                 }

@@ -5,6 +5,7 @@ mod basis;
 mod engine;
 mod geminal;
 mod methods;
+mod output;
 mod run;
 
 use std::ffi::OsString;
@@ -17,13 +18,22 @@ fn command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
     py.detach(|| gemint_cli::run(arguments))
 }
 
+/// The error, if `srun` started several tasks and this one knows of no others.
+#[pyfunction]
+fn repeated_job() -> Option<String> {
+    gemint_cli::repeated_job()
+}
+
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<basis::Basis>()?;
     module.add_class::<engine::Engine>()?;
     module.add_class::<geminal::Geminal>()?;
+    module.add_class::<methods::Orbitals>()?;
     module.add_class::<methods::ThreeBody>()?;
+    module.add_class::<output::OutputFile>()?;
+    module.add_function(wrap_pyfunction!(repeated_job, module)?)?;
     module.add_function(wrap_pyfunction!(command, module)?)?;
     module.add_function(wrap_pyfunction!(methods::f12, module)?)?;
     module.add_function(wrap_pyfunction!(run::check_memory, module)?)

@@ -1,26 +1,43 @@
 //! F12 intermediates and transcorrelated integrals.
 
-use std::io::{Error as IoError, Write};
+use std::fs::File;
+use std::io::{BufWriter, Error as IoError, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use gemint::{Monitor, Threshold};
-use gemint_formats::{Orbitals, OutputFile};
+use gemint_formats::check_memory;
 use gemint_methods::{F12, Listing, Settings};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 
 use crate::basis::Basis;
 use crate::geminal::Geminal;
-use crate::run::{Array, Input, Options, exception, owned, run, value_error};
+use crate::run::{Array, Input, Options, exception, memory_error, owned, run, value_error};
 
-/// A basis, coefficients and occupations.
-#[derive(FromPyObject)]
-pub struct Reference<'py>(PyRef<'py, Basis>, Input<'py>, Vec<f64>);
+#[pyclass(frozen, module = "gemint._native")]
+pub struct Orbitals(gemint_formats::Orbitals);
 
-impl Reference<'_> {
-    fn orbitals(self) -> PyResult<Orbitals> {
-        Orbitals::new(self.0.shells.regrouped(), owned(&self.1), self.2).map_err(value_error)
+#[pymethods]
+impl Orbitals {
+    /// Without a number of `electrons`, the molecule is neutral. A file may list both spins.
+    #[new]
+    fn new(
+        basis: &Basis,
+        coefficients: Input<'_>,
+        occupations: Vec<f64>,
+        electrons: Option<f64>,
+        is_file: bool,
+    ) -> PyResult<Self> {
+        let neutral = || basis.charges.iter().map(|nucleus| nucleus.charge).sum();
+        let orbitals = gemint_formats::Orbitals::new(
+            basis.shells.regrouped(),
+            owned(&coefficients),
+            occupations,
+        )
+        .map_err(value_error)?
+        .expecting_electrons(electrons.unwrap_or_else(neutral));
+        Ok(Self(if is_file { orbitals.spin_summed() } else { orbitals }))
     }
 }
 
@@ -30,33 +47,38 @@ fn settings(threshold: f64, monitor: &Monitor) -> Result<Settings, gemint::Error
     Ok(settings)
 }
 
-/// The number of active orbitals, V and X.
+/// The number of active orbitals, V, X, an estimate of their error, and warnings.
 #[pyfunction]
 pub fn f12<'py>(
     py: Python<'py>,
-    reference: Reference<'py>,
+    orbitals: &Orbitals,
     geminal: &Geminal,
     frozen: usize,
     auxiliary: Option<&Basis>,
     threshold: f64,
     options: Options,
-) -> PyResult<(usize, Array<'py>, Array<'py>)> {
+) -> PyResult<(usize, Array<'py>, Array<'py>, f64, Vec<String>)> {
     let (orbitals, geminal, auxiliary) =
-        (reference.orbitals()?, geminal.0.clone(), auxiliary.map(|basis| basis.shells.regrouped()));
+        (orbitals.0.clone(), geminal.0.clone(), auxiliary.map(|basis| basis.shells.regrouped()));
     let compute = move |monitor: &Monitor| {
         let f12 = F12::new(&orbitals, &geminal, frozen, &settings(threshold, monitor)?)?;
-        auxiliary.map_or_else(|| f12.exact(), |auxiliary| f12.with_cabs(&auxiliary))
+        let result =
+            auxiliary.map_or_else(|| f12.exact(), |auxiliary| f12.with_cabs(&auxiliary))?;
+        Ok((result, f12.warnings().to_vec()))
     };
-    let result = run(py, options, move |monitor| compute(monitor).map_err(exception))?;
-    let (count, [v, x]) = (result.orbitals(), result.into_values());
-    Ok((count, v.into_pyarray(py), x.into_pyarray(py)))
+    let (result, mut warnings) =
+        run(py, options, move |monitor| compute(monitor).map_err(exception))?;
+    warnings.extend(result.accuracy().warning());
+    let (count, error, [v, x]) =
+        (result.orbitals(), result.accuracy().error(), result.into_values());
+    Ok((count, v.into_pyarray(py), x.into_pyarray(py), error, warnings))
 }
 
 #[pyclass(frozen, module = "gemint._native")]
 pub struct ThreeBody(Arc<gemint_methods::ThreeBody>, Listing);
 
 /// A writer that fails once its work is cancelled.
-struct Cancellable<'a>(OutputFile, &'a Monitor);
+struct Cancellable<'a>(File, &'a Monitor);
 
 impl Write for Cancellable<'_> {
     fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
@@ -74,13 +96,13 @@ impl ThreeBody {
     #[new]
     fn new(
         py: Python<'_>,
-        reference: Reference<'_>,
+        orbitals: &Orbitals,
         geminal: &Geminal,
         pymes: bool,
         threshold: f64,
         options: Options,
     ) -> PyResult<Self> {
-        let (orbitals, geminal) = (reference.orbitals()?, geminal.0.clone());
+        let (orbitals, geminal) = (orbitals.0.clone(), geminal.0.clone());
         let compute = move |monitor: &Monitor| {
             gemint_methods::ThreeBody::new(&orbitals, &geminal, &settings(threshold, monitor)?)
         };
@@ -88,25 +110,41 @@ impl ThreeBody {
         Ok(Self(Arc::new(integrals), if pymes { Listing::Pymes } else { Listing::Unique }))
     }
 
+    #[getter]
+    fn orbitals(&self) -> usize {
+        self.0.orbitals()
+    }
+
+    /// An estimate of the error, and a warning about it.
+    fn accuracy(&self) -> (f64, Option<String>) {
+        (self.0.accuracy().error(), self.0.accuracy().warning())
+    }
+
+    /// Fills a file that exists.
     fn write_text(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
         let (integrals, listing) = (Arc::clone(&self.0), self.1);
         run(py, Options::default(), move |monitor| {
-            let mut file = Cancellable(OutputFile::create(path).map_err(IoError::other)?, monitor);
+            let mut file =
+                BufWriter::new(Cancellable(File::options().write(true).open(path)?, monitor));
             integrals.write_text(&mut file, listing)?;
-            Ok(file.0.commit().map_err(IoError::other)?)
+            Ok(file.flush()?)
         })
     }
 
     /// The indices from 1, six for each value, and the values.
     fn entries<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyArray1<i64>>, Array<'py>)> {
         let (integrals, listing) = (Arc::clone(&self.0), self.1);
-        let (indices, values): (Vec<[i64; 6]>, Vec<f64>) =
-            run(py, Options::default(), move |_| {
-                Ok(integrals
-                    .entries(listing)
-                    .map(|(indices, value)| (indices.map(|index| index as i64 + 1), value))
-                    .unzip())
-            })?;
+        let n = integrals.orbitals();
+        let pairs = if listing == Listing::Pymes { n * n } else { n * (n + 1) / 2 };
+        let count = pairs * (pairs + 1) * (pairs + 2) / 6;
+        check_memory(&[count, 7], 1).map_err(memory_error)?;
+        let (indices, values) = run(py, Options::default(), move |_| {
+            let mut both: (Vec<[i64; 6]>, Vec<f64>) =
+                (Vec::with_capacity(count), Vec::with_capacity(count));
+            let entries = integrals.entries(listing);
+            both.extend(entries.map(|(indices, value)| (indices.map(|k| k as i64 + 1), value)));
+            Ok(both)
+        })?;
         Ok((indices.into_flattened().into_pyarray(py), values.into_pyarray(py)))
     }
 }

@@ -5,6 +5,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
 use std::time::Duration;
 
 use gemint::{Error, Monitor};
+use gemint_formats::{Announcer, format_duration};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::{PyMemoryError, PyOverflowError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
@@ -22,9 +23,7 @@ pub fn owned(input: &Input<'_>) -> Vec<f64> {
 
 pub fn exception(error: Error) -> PyErr {
     match error {
-        Error::OutOfMemory(_) | Error::BlockTooLarge(_) => {
-            PyMemoryError::new_err(error.to_string())
-        }
+        Error::OutOfMemory(_) | Error::BlockTooLarge(_) => memory_error(error),
         Error::Overflow => PyOverflowError::new_err(error.to_string()),
         _ => value_error(error),
     }
@@ -34,22 +33,46 @@ pub fn value_error(error: impl ToString) -> PyErr {
     PyValueError::new_err(error.to_string())
 }
 
+pub fn memory_error(error: impl ToString) -> PyErr {
+    PyMemoryError::new_err(error.to_string())
+}
+
 /// Raises `MemoryError` unless a tensor fits.
 #[pyfunction]
 pub fn check_memory(shape: Vec<usize>) -> PyResult<()> {
-    gemint_formats::check_memory(&shape, 1)
-        .map_err(|error| PyMemoryError::new_err(error.to_string()))
+    gemint_formats::check_memory(&shape, 1).map_err(memory_error)
 }
 
-/// The number of threads, and a function to call with the blocks done and their total.
+/// How a call is run.
 #[derive(Default, FromPyObject)]
-pub struct Options(Option<usize>, Option<Py<PyAny>>);
+pub struct Options {
+    threads: Option<usize>,
+    /// Takes the blocks done, their total, and the time left if it is known.
+    progress: Option<Py<PyAny>>,
+    /// Takes the line that says how long a long job will take.
+    announce: Option<Py<PyAny>>,
+}
+
+impl Options {
+    /// A monitor that knows no more than is asked.
+    pub fn monitor(&self) -> Monitor {
+        match (&self.progress, &self.announce) {
+            (Some(_), _) => Monitor::counting(),
+            (None, Some(_)) => Monitor::timing(),
+            (None, None) => Monitor::new(),
+        }
+    }
+}
 
 /// Work on another thread. Dropping this cancels it, and does not wait for it.
 pub struct Task<T> {
     monitor: Monitor,
-    results: Mutex<Receiver<PyResult<T>>>,
-    progress: Option<Py<PyAny>>,
+    results: Option<Mutex<Receiver<PyResult<T>>>>,
+    options: Options,
+    /// Until the job has been announced.
+    announcer: Mutex<Option<Announcer>>,
+    /// The process whose threads do the work.
+    process: u32,
     has_ended: bool,
 }
 
@@ -57,6 +80,7 @@ impl<T: Send + 'static> Task<T> {
     /// Starts `work` alone on a thread. It may send several results.
     pub fn spawn(
         monitor: Monitor,
+        options: Options,
         work: impl FnOnce(&SyncSender<PyResult<T>>) -> PyResult<()> + Send + 'static,
     ) -> PyResult<Self> {
         let (sender, results) = sync_channel(256);
@@ -69,35 +93,58 @@ impl<T: Send + 'static> Task<T> {
                 let _ = sender.send(Err(error));
             }
         })?;
-        Ok(Self { monitor, results: Mutex::new(results), progress: None, has_ended: false })
+        Ok(Self {
+            monitor,
+            results: Some(Mutex::new(results)),
+            options,
+            announcer: Mutex::new(Some(Announcer::default())),
+            process: std::process::id(),
+            has_ended: false,
+        })
     }
 
     /// Starts `work` in a pool of its own. A shared pool would not survive a fork.
     pub fn parallel(
-        Options(threads, progress): Options,
+        options: Options,
         work: impl FnOnce(&Monitor, &SyncSender<PyResult<T>>) -> PyResult<()> + Send + 'static,
     ) -> PyResult<Self> {
-        let monitor = if progress.is_some() { Monitor::counting() } else { Monitor::new() };
-        let mut task = Self::spawn(monitor.clone(), move |sender| {
+        let (monitor, threads) = (options.monitor(), options.threads);
+        Self::spawn(monitor.clone(), options, move |sender| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).build();
             pool.map_err(|error| PyRuntimeError::new_err(error.to_string()))?
                 .install(|| work(&monitor, sender))
-        })?;
-        task.progress = progress;
-        Ok(task)
+        })
     }
 
     fn report(&self, py: Python<'_>, total: u64) -> PyResult<()> {
-        self.progress
-            .iter()
-            .try_for_each(|progress| progress.call1(py, (self.monitor.done(), total)).map(drop))
+        let Some(progress) = &self.options.progress else { return Ok(()) };
+        let left = self.monitor.seconds_left().map(|left| format_duration(left.max(2.0)));
+        progress.call1(py, (self.monitor.done(), total, left)).map(drop)
+    }
+
+    fn announce(&self, py: Python<'_>) -> PyResult<()> {
+        let line = self.announcer.lock().ok().and_then(|mut announcer| {
+            announcer.as_mut()?.poll(&self.monitor).inspect(|_| *announcer = None)
+        });
+        let Some((announce, line)) = self.options.announce.as_ref().zip(line) else {
+            return Ok(());
+        };
+        announce.call1(py, (line,)).map(drop)
     }
 
     /// The next result, or `None` once the work has ended.
     pub fn next(&self, py: Python<'_>) -> PyResult<Option<T>> {
+        let results = self.results.as_ref().filter(|_| self.process == std::process::id());
+        let results = results.ok_or_else(|| {
+            PyRuntimeError::new_err(
+                "this iterator was started before a fork, and its threads stayed in the parent \
+                 process; start a new one here",
+            )
+        })?;
         loop {
+            self.announce(py)?;
             match py.detach(|| {
-                self.results.lock().map_or(Err(RecvTimeoutError::Disconnected), |results| {
+                results.lock().map_or(Err(RecvTimeoutError::Disconnected), |results| {
                     results.recv_timeout(POLL)
                 })
             }) {
@@ -122,7 +169,10 @@ impl<T: Send + 'static> Task<T> {
 
 impl<T> Drop for Task<T> {
     fn drop(&mut self) {
-        if !self.has_ended {
+        if self.process != std::process::id() {
+            // A thread of the parent may have held the channel's lock at the fork.
+            std::mem::forget(self.results.take());
+        } else if !self.has_ended {
             self.monitor.cancel();
         }
     }

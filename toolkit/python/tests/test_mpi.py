@@ -1,6 +1,7 @@
 """Real MPI ranks against one process. GEMINT_MPI names a gemint built with the mpi feature."""
 
 import os
+import re
 import subprocess
 import sys
 
@@ -33,6 +34,19 @@ try:
     gemint.integrals(basis, "C12", orbitals=np.full((6, 1), np.nan if comm.rank else 1), comm=comm)
 except (ValueError, RuntimeError) as error:
     print("raised", error)
+c = np.eye(6)[:, :2] + 0.1
+for inputs in (
+    {"orbitals": c * [1, -1 if comm.rank == 2 else 1]},
+    {"geminal": f * (1 + comm.rank // 2)},
+    {"threshold": 1e-12 * (1 + 1e-9 * comm.rank)},
+    {"mol": gemint.Basis.from_atoms([("Li", (0, 0, 0)), ("H", (0, 0, 1 + comm.rank))], "STO-3G")},
+    {"orbitals": c[: 6 - comm.rank // 2]},
+    {"operator": "G12" if comm.rank else "G1"},
+):
+    try:
+        gemint.integrals(**{"mol": basis, "operator": "G12", "geminal": f} | inputs, comm=comm)
+    except (ValueError, RuntimeError) as error:
+        print("differ" if "different jobs" in str(error) else "failed")
 """
 
 
@@ -75,4 +89,13 @@ def test_an_error_on_one_rank_ends_all(tmp_path, failing):
 def test_python_takes_a_communicator():
     run = mpirun(3, sys.executable, "-c", SCRIPT)
     assert run.returncode == 0, run.stderr
-    assert run.stdout.count("raised") == 3
+    assert [run.stdout.count(word) for word in ("raised", "differ")] == [3, 4 * 3]
+    assert len(re.findall("failed(?! with)", run.stdout)) == 2 * 3
+
+
+def test_ranks_give_the_warning_of_rounding_once(tmp_path):
+    job = "--orbitals 11 --operator G12G13 --gaussian 1e-14 --output".split()
+    run = mpirun(2, BINARY, "integrals", DATA / "h2-aug-cc-pvtz.molden", *job, tmp_path / "out.npy")
+    assert run.stderr.count("rounding") == 1 and "orbital 11" in run.stderr
+    output = gemint.load(tmp_path / "out.npy")
+    assert abs(output.data.item() - 1) < output.description["error"]

@@ -1,0 +1,91 @@
+"""Takes the orbitals of a mean-field object, after checking that they mean what a method needs."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from gemint import _native
+from gemint._arguments import real_array, warn
+from gemint._basis import Basis, Molden, as_basis
+
+# Orbitals in memory are orthonormal to rounding, and those from a file to its digits.
+_DOUBTFUL, _WRONG = 1e-7, 1e-5
+# Atoms closer than this, in bohr, are one atom printed to different lengths.
+_SAME_PLACE = 1e-4
+
+
+def _is_a(mf: Any, *names: str) -> bool:
+    """Whether it is of one of PySCF's classes, which need not be installed."""
+    return any(kind.__name__ in names for kind in type(mf).__mro__)
+
+
+def _check_kind(mf: Any) -> None:
+    if not all(hasattr(mf, name) for name in ("mol", "mo_coeff", "mo_occ")):
+        raise TypeError(f"expected a PySCF RHF object or a Molden, not {type(mf).__name__}")
+    if hasattr(mf, "ncas"):
+        raise ValueError(
+            "this is a CASSCF or CASCI object, whose state is not one determinant; "
+            "the method takes restricted Hartree-Fock orbitals"
+        )
+    if _is_a(mf, "GHF", "DHF"):
+        raise ValueError(
+            "this is a GHF or Dirac object, whose orbitals mix the spins; "
+            "the method takes restricted Hartree-Fock orbitals"
+        )
+    if mf.mo_coeff is None or mf.mo_occ is None:
+        raise ValueError("there are no orbitals yet: run the mean-field calculation first")
+
+
+def _check_orthonormal(basis: Basis, coefficients: Any) -> None:
+    c = real_array(coefficients, "orbitals")
+    error = np.abs(c.T @ basis.overlap() @ c - np.eye(c.shape[1])).max()
+    if error > _WRONG:
+        raise ValueError(
+            f"the orbitals are not orthonormal: CᵀSC differs from 1 by {error:.1e}; "
+            "was the molecule moved, or its basis changed, after the SCF?"
+        )
+    if error > _DOUBTFUL:
+        warn(f"the orbitals are orthonormal only to {error:.0e}, which limits results")
+
+
+def reference(mf: Molden | Any) -> tuple[Basis, _native.Orbitals]:
+    """The basis and the restricted orbitals of a PySCF object or a Molden file."""
+    _check_kind(mf)
+    occupations = real_array(mf.mo_occ, "occupations")
+    if occupations.ndim != 1:
+        raise ValueError(
+            "these are the unrestricted orbitals of an open shell (UHF); the method takes one set"
+        )
+    basis, is_file = as_basis(mf.mol), isinstance(mf, Molden)
+    coefficients = basis._orbitals(mf.mo_coeff).ravel()
+    electrons = getattr(mf.mol, "nelectron", None)
+    orbitals = _native.Orbitals(
+        basis._native, coefficients, occupations.tolist(), electrons, is_file
+    )
+    if is_file:
+        return basis, orbitals
+    _check_orthonormal(basis, mf.mo_coeff)
+    scf = getattr(mf, "_scf", mf)
+    if not getattr(mf, "converged", True) or not getattr(scf, "converged", True):
+        warn("the SCF has not converged, so these are not its final orbitals")
+    if _is_a(scf, "KohnShamDFT"):
+        warn("these are Kohn-Sham orbitals, not Hartree-Fock ones")
+    return basis, orbitals
+
+
+def check_same_atoms(orbital: Basis, auxiliary: Basis) -> None:
+    """Fails unless each nucleus of either basis is an atom, or a ghost, of the other."""
+    for own, other, name in [(auxiliary, orbital, "RI"), (orbital, auxiliary, "orbital")]:
+        places = other._native.elements()
+        for symbol, is_ghost, position in own._native.elements():
+            if not is_ghost and not any(
+                (symbol == theirs or theirs is None or symbol is None)
+                and np.abs(np.subtract(position, place)).max() < _SAME_PLACE
+                for theirs, _, place in places
+            ):
+                raise ValueError(
+                    f"the RI basis is on other atoms: only the {name} basis has "
+                    f"{symbol or 'an atom'} at {np.round(position, 4).tolist()} bohr"
+                )

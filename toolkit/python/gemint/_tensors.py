@@ -1,0 +1,148 @@
+"""Whole and contracted tensors, each in one call."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, Literal, overload
+
+from numpy.typing import ArrayLike
+
+from gemint._arguments import Array, Progress
+from gemint._basis import Basis
+from gemint._engine import Charges, Engine, Fold, Geminals, Orbitals
+from gemint._parallel import Ranks
+
+
+@overload
+def integrals(
+    mol: Basis | Any,
+    operator: str,
+    geminal: Geminals = ...,
+    orbitals: ArrayLike | None = ...,
+    threshold: float = ...,
+    *,
+    charges: Charges = ...,
+    threads: int | None = ...,
+    progress: Progress = ...,
+    comm: Any = ...,
+    return_error: Literal[False] = ...,
+) -> Array: ...
+@overload
+def integrals(
+    mol: Basis | Any,
+    operator: str,
+    geminal: Geminals = ...,
+    orbitals: ArrayLike | None = ...,
+    threshold: float = ...,
+    *,
+    charges: Charges = ...,
+    threads: int | None = ...,
+    progress: Progress = ...,
+    comm: Any = ...,
+    return_error: Literal[True],
+) -> tuple[Array, float]: ...
+def integrals(
+    mol: Basis | Any,
+    operator: str,
+    geminal: Geminals = None,
+    orbitals: ArrayLike | None = None,
+    threshold: float = 1e-12,
+    *,
+    charges: Charges = None,
+    threads: int | None = None,
+    progress: Progress = False,
+    comm: Any = None,
+    return_error: bool = False,
+) -> Array | tuple[Array, float]:
+    """The tensor ``[a1..an, b1..bn]`` of an operator, over the basis or over orbitals.
+
+    Args:
+        mol: A PySCF ``Mole``, whose order and normalisation are kept, or a `Basis`.
+        operator: A product of factors, such as ``"C12G13"``, ``"N1G12"`` or ``"D12D13"``.
+        geminal: The geminal of every edge, or a dict such as ``{"13": f, "23": g}``.
+        orbitals: Coefficients with a column for each orbital, such as ``mo_coeff``.
+        threshold: The most that screening may change any element. 0 screens nothing.
+        charges: ``(q, (x, y, z))`` in bohr, for a factor N. The nuclei by default.
+        threads: One for each core by default.
+        progress: True to print it, or a function of the blocks done and their total.
+        comm: An mpi4py communicator whose ranks all make this call with the same inputs, and
+            all get the result.
+        return_error: Whether to return the tensor and an estimate of the largest error in any of
+            its elements, rounding included.
+
+    Warns:
+        UserWarning: If rounding may have left an error above both 1e-9 and the threshold, as it
+            does for orbitals with large coefficients.
+
+    Raises:
+        TypeError: For complex input.
+        ValueError: For a wrong shape, operator, geminal or threshold; for a factor C if the
+            ``Mole`` has an ``omega``; and for a factor N if it has Gaussian nuclei.
+        MemoryError: If the result is too large for memory.
+    """
+    ranks = Ranks(comm)
+    with ranks.failing_together():
+        engine = Engine(mol, operator, geminal, threshold, charges=charges, threads=threads)
+    fold = None if orbitals is None else Orbitals(orbitals)
+    tensor, error = engine._contract([fold] * engine.electrons, progress, ranks)
+    return (tensor, error) if return_error else tensor
+
+
+@overload
+def contract(
+    mol: Basis | Any,
+    operator: str,
+    folds: Sequence[Fold],
+    geminal: Geminals = ...,
+    threshold: float = ...,
+    *,
+    charges: Charges = ...,
+    threads: int | None = ...,
+    progress: Progress = ...,
+    comm: Any = ...,
+    return_error: Literal[False] = ...,
+) -> Array: ...
+@overload
+def contract(
+    mol: Basis | Any,
+    operator: str,
+    folds: Sequence[Fold],
+    geminal: Geminals = ...,
+    threshold: float = ...,
+    *,
+    charges: Charges = ...,
+    threads: int | None = ...,
+    progress: Progress = ...,
+    comm: Any = ...,
+    return_error: Literal[True],
+) -> tuple[Array, float]: ...
+def contract(
+    mol: Basis | Any,
+    operator: str,
+    folds: Sequence[Fold],
+    geminal: Geminals = None,
+    threshold: float = 1e-12,
+    *,
+    charges: Charges = None,
+    threads: int | None = None,
+    progress: Progress = False,
+    comm: Any = None,
+    return_error: bool = False,
+) -> Array | tuple[Array, float]:
+    """Contracts the integrals as they are made, and never stores them.
+
+    ``folds`` says for each electron what happens to its two indices:
+
+    - ``None`` keeps both in the atomic basis.
+    - A density matrix removes them, and a stack of them leaves one index.
+    - `Orbitals` transforms both.
+
+    The result has each electron's first index in order, and then the second ones. So
+    ``contract(mol, "C12", [None, density])`` is the Coulomb matrix. The other arguments, and the
+    warning about rounding, are those of `integrals`.
+    """
+    ranks = Ranks(comm)
+    with ranks.failing_together():
+        engine = Engine(mol, operator, geminal, threshold, charges=charges, threads=threads)
+    tensor, error = engine._contract(folds, progress, ranks)
+    return (tensor, error) if return_error else tensor
