@@ -62,28 +62,27 @@ fn rules<'a>(sections: &Sections<'a>) -> Result<Vec<Rule<'a>>, Error> {
     Ok(rules)
 }
 
-/// The atom of a label and a charge that need not agree.
-fn atom(label: &str, charge: usize, position: [f64; 3], has_rule: bool) -> Result<Atom, Error> {
-    let by_number = || Atom::new(elements::symbol(charge).unwrap_or(label), position);
-    let Ok(atom) = Atom::new(label, position) else {
-        return if charge == 0 { Atom::new("X", position) } else { by_number() };
-    };
+/// The atom of a label and a charge that need not agree, and whether they contradict each other.
+fn atom(
+    label: &str,
+    charge: usize,
+    position: [f64; 3],
+    has_rule: bool,
+) -> Result<(Atom, bool), Error> {
+    let by_number = || Atom::new(elements::symbol(charge).unwrap_or("X"), position);
+    let Ok(atom) = Atom::new(label, position) else { return Ok((by_number()?, false)) };
     // `CA 1 6` is a carbon atom with a name.
-    let is_initial = elements::number(&label[..1]) == Some(charge);
-    match atom.charge() {
-        own if own == charge || own == 0 => Ok(atom),
+    let is_initial = label.get(..1).and_then(elements::number) == Some(charge);
+    let core = atom.charge().saturating_sub(charge);
+    let is_likely_core = has_rule || is_core(atom.charge(), core) || (!is_initial && core % 2 == 0);
+    Ok(match atom.charge() {
+        own if own == charge || own == 0 => (atom, false),
         _ if charge == 0 => {
-            Atom::new(&format!("ghost-{}", atom.symbol().unwrap_or(label)), position)
+            (Atom::new(&format!("ghost-{}", atom.symbol().unwrap_or(label)), position)?, false)
         }
-        own if own > charge && (has_rule || is_core(own, own - charge)) => {
-            Ok(atom.with_core(own - charge))
-        }
-        _ if is_initial => by_number(),
-        _ => Err(Error::new(format!(
-            "the label {} and the atomic number {charge} are not one element, with or without a core potential",
-            quoted(label)
-        ))),
-    }
+        _ if core > 0 && is_likely_core => (atom.with_core(core), false),
+        _ => (by_number()?, !is_initial),
+    })
 }
 
 pub(super) fn unit(heading: &Line<'_>) -> Result<Unit, Error> {
@@ -94,7 +93,11 @@ pub(super) fn unit(heading: &Line<'_>) -> Result<Unit, Error> {
     }
 }
 
-pub(super) fn read(sections: &Sections<'_>, unit: Unit) -> Result<Vec<Atom>, Error> {
+pub(super) fn read(
+    sections: &Sections<'_>,
+    unit: Unit,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Atom>, Error> {
     let rules = rules(sections)?;
     let read_line = |(k, line): (usize, Line<'_>)| {
         let [label, number, charge, x, y, z] = line.words()[..] else {
@@ -121,8 +124,13 @@ pub(super) fn read(sections: &Sections<'_>, unit: Unit) -> Result<Vec<Atom>, Err
                 .filter(|_| atom.charge() > 0)
         };
         let has_rule = Atom::new(label, position).is_ok_and(|atom| rule_for(&atom).is_some());
-        let atom =
+        let (atom, is_contradicted) =
             atom(label, whole(&line, charge)?, position, has_rule).map_err(|e| line.error(e))?;
+        if is_contradicted && warnings.is_empty() {
+            let warning =
+                format!("the label {} is not element {charge}; the number is used", quoted(label));
+            warnings.push(line.error(warning).to_string());
+        }
         let Some(rule) = rule_for(&atom) else { return Ok(atom) };
         let core = match rule.potential {
             Potential::Core(count) => Some(count).filter(|&count| count < atom.element()),

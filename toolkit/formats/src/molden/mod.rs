@@ -63,10 +63,11 @@ impl Molden {
              closed shell, as Q-Chem and CFOUR write them"
                 .into()
         }));
+        let placed = warnings.into_iter().map(|warning| text.error(warning).to_string());
         Ok(Self {
             molecule: Molecule::new(file.atoms),
             orbitals: reading.orbitals.expecting_electrons(nuclear_charge),
-            warnings: warnings.into_iter().map(|warning| text.error(warning).to_string()).collect(),
+            warnings: file.warnings.into_iter().chain(placed).collect(),
         })
     }
 }

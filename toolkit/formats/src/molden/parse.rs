@@ -35,6 +35,7 @@ pub(super) struct File {
     pub orbitals: Vec<Orbital>,
     /// Whether the title says that ORCA wrote it.
     pub is_from_orca: bool,
+    pub warnings: Vec<String>,
 }
 
 fn flagged_forms(sections: &Sections<'_>) -> Forms {
@@ -54,7 +55,8 @@ impl File {
     pub fn read(text: &Text) -> Result<Self, Error> {
         let sections = Sections::new(text)?;
         let unit = atoms::unit(&sections.one("Atoms")?.heading)?;
-        let atoms = atoms::read(&sections, unit)?;
+        let mut warnings = Vec::new();
+        let atoms = atoms::read(&sections, unit, &mut warnings)?;
         let title = sections.all("title").flat_map(|title| title.lines().chain([title.heading]));
         let mut file = Self {
             shells: shells(text, sections.one("GTO")?, atoms.len())?,
@@ -65,6 +67,7 @@ impl File {
                 .any(|line| line.text.to_lowercase().contains("orca_2mkl")),
             atoms,
             unit,
+            warnings,
         };
         let functions = file.functions(&file.flagged);
         if functions > MAX_FUNCTIONS {

@@ -162,6 +162,8 @@ fn the_third_column_decides_the_element() {
         ("OD1 1 8", "O", 8, 1),
         ("Na 1 11.0", "Na", 11, 5),
         ("I 1 25", "I", 25, 4),
+        ("Fe 1 14", "Fe", 14, 3),
+        ("\u{212a} 1 19", "K", 19, 9),
         ("Bi 1 5", "Bi", 5, 0),
         ("CA 1 0", "Ca", 0, 0),
     ] {
@@ -172,7 +174,9 @@ fn the_third_column_decides_the_element() {
             (Some(symbol), charge, core)
         );
     }
-    assert_fails(read("C 1 8"), "file:3: the label `C` and the atomic number 8");
+    let contradictory = Molden::parse(&text(&LIH.replacen("Li ", "H ", 1))).unwrap();
+    assert_eq!(contradictory.molecule.atoms()[0].symbol(), Some("Li"));
+    assert!(contradictory.warnings[0].contains("file:4: the label `H` is not element 3"));
     assert_fails(read("C 1 5.5"), "not a whole number");
 }
 
