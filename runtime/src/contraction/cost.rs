@@ -13,7 +13,7 @@ use crate::forecast::Sample;
 const PER_BLOCK: f64 = 3000.0;
 const PER_MOVE: f64 = 25.0;
 const PER_ELEMENT: f64 = 40.0;
-const PER_RESULT: f64 = 120.0;
+const PER_RESULT: f64 = 280.0;
 
 /// The seconds of one multiply-add in a matrix product on this machine.
 fn multiply_add_seconds() -> f64 {

@@ -7,6 +7,7 @@
 //! unrelated. None of this needs the integrals, and every shard of a job finds the same.
 
 use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 
 use super::Plan;
 use super::fold::{Fold, Map};
@@ -75,18 +76,21 @@ impl<'a> Sizes<'a> {
             for contraction in shell.contractions() {
                 let exponent = typical_exponent(shell, contraction);
                 let key = (exponent.to_bits(), center.map(f64::to_bits));
-                if !known.contains_key(&key) {
-                    let alone = vec![Shell::new(0, center, &[exponent], &[1.0])?];
-                    let alone = Basis::new(alone, Form::Spherical)?;
-                    let mut workspace =
-                        Engine::new(&alone, &operator, Threshold::ZERO)?.workspace();
-                    let integral = workspace.block(&vec![0; n], &vec![0; n])?.values()[0];
-                    known.insert(key, integral.abs().powf(1.0 / n as f64));
-                }
+                let square = match known.entry(key) {
+                    Entry::Occupied(known) => *known.get(),
+                    Entry::Vacant(unknown) => {
+                        let alone = vec![Shell::new(0, center, &[exponent], &[1.0])?];
+                        let alone = Basis::new(alone, Form::Spherical)?;
+                        let mut workspace =
+                            Engine::new(&alone, &operator, Threshold::ZERO)?.workspace();
+                        let integral = workspace.block(&vec![0; n], &vec![0; n])?.values()[0];
+                        *unknown.insert(integral.abs().powf(1.0 / n as f64))
+                    }
+                };
                 // Primitives that cancel are large coefficients like any others.
                 let cancelling = contraction.iter().map(|c| c * c).sum::<f64>().max(1.0);
                 let components = basis.form().components(shell.l());
-                squares.extend(std::iter::repeat_n(known[&key] * cancelling, components));
+                squares.extend(std::iter::repeat_n(square * cancelling, components));
             }
         }
         let mass = |pair: &ShellPair| pair.blobs().map(|blob| blob.mass).sum::<f64>();

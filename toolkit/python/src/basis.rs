@@ -33,12 +33,14 @@ pub struct Basis {
 /// A basis set for every atom, and exceptions by element or label.
 type Names = (Option<PathBuf>, Vec<(String, PathBuf)>);
 
+/// A shell's l, centre, exponents and coefficients.
+type ShellState = (usize, [f64; 3], Vec<f64>, Vec<f64>);
+
 /// All that a basis holds, in plain values.
 #[derive(FromPyObject, IntoPyObject)]
 #[pyo3(from_item_all)]
 struct State {
-    /// Each shell's l, centre, exponents and coefficients.
-    shells: Vec<(usize, [f64; 3], Vec<f64>, Vec<f64>)>,
+    shells: Vec<ShellState>,
     cartesian: bool,
     scales: Vec<f64>,
     charges: Vec<(f64, [f64; 3])>,

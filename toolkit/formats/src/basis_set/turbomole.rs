@@ -44,10 +44,7 @@ pub(super) fn read(text: &Text, set: &mut Listing) -> Result<(), Error> {
             let rows =
                 table::rows(&line, count, &mut lines, |line, _| shell_header(line).is_some());
             set.add(tag, rows.and_then(|rows| table::shells(text, &line, letters, &rows, false)))?;
-        } else if !table::starts_with_number(line.text)
-            && !(is_open && table::has_number(&line) && elements::number(line.words()[0]).is_none())
-            && lines.next_if(|next| next.text == "*").is_some()
-        {
+        } else if !is_row(&line, is_open) && lines.next_if(|next| next.text == "*").is_some() {
             let tag = elements::tag(line.words()[0]);
             set.open(tag, |fault| line.error(fault));
             (current, is_open) = (Some(tag), true);
@@ -62,4 +59,10 @@ pub(super) fn read(text: &Text, set: &mut Listing) -> Result<(), Error> {
         }
     }
     if has_ended { Ok(()) } else { Err(text.error("there is no $end; is the file cut short?")) }
+}
+
+/// Whether a line is a row of numbers, perhaps a damaged one, and so names no element.
+fn is_row(line: &Line<'_>, is_open: bool) -> bool {
+    table::starts_with_number(line.text)
+        || (is_open && table::has_number(line) && elements::number(line.words()[0]).is_none())
 }
