@@ -34,7 +34,9 @@ fn dependent_basis(electrons: usize, random: &mut Random) -> (Basis, Vec<Vec<f64
             let parts = [-1.0, coefficients[0], coefficients[1]];
             zeros.push([0, 1, 2].map(|part| (component + part * width, parts[part])));
         }
-        let primitive = |&exponent| Shell::new(l, shell.center(), &[exponent], &[1.0]).unwrap();
+        // With exactly the same exponents, most rounding errors would be the same, and cancel too.
+        let primitive =
+            |exponent: &f64| Shell::new(l, shell.center(), &[exponent.next_up()], &[1.0]).unwrap();
         shells.push(shell.clone());
         shells.extend(shell.exponents().iter().map(primitive));
         start += 3 * width;
@@ -48,11 +50,12 @@ fn dependent_basis(electrons: usize, random: &mut Random) -> (Basis, Vec<Vec<f64
 }
 
 /// Contracts a random operator with orbitals, densities and functions, of which some have large
-/// coefficients, and compares that with the same result from small ones.
-pub fn random_contraction(seed: u64) -> Outcome {
+/// coefficients, and compares that with the same result from small ones. Each `draw` is the same job
+/// with exponents that differ in the ninth digit, and so with other rounding errors.
+pub fn random_contraction(seed: u64, draw: u32) -> Outcome {
     const ORBITALS: usize = 3;
     let mut random = Random::new(seed);
-    let low = random.log_uniform(0.01..10.0);
+    let low = random.log_uniform(0.01..10.0) * (1.0 + 1e-9 * f64::from(draw));
     (random.exponents, random.lambdas) = (low..low * 30.0, 1e-3..1e2);
     random.reach = random.log_uniform(0.1..1.5) / low.sqrt();
     let names: Vec<&str> = OPERATORS.into_iter().chain(OTHER_GRAPHS).collect();

@@ -16,8 +16,9 @@ use crate::screen::Screen;
 use crate::{Basis, Engine, Error, Form, Shell, Suspect, Threshold};
 
 /// The error of an element whose gains are all 1. It is several standard deviations of the error
-/// that is seen, so that it covers the worst of many elements.
-const UNIT_ERROR: f64 = 20.0 * f64::EPSILON;
+/// that is seen, so that it covers the worst of many elements, and stays within a thousand times the
+/// error of the luckiest jobs.
+const UNIT_ERROR: f64 = 12.0 * f64::EPSILON;
 
 /// An orbital whose gain is below this many times that of a single function is named only if
 /// nothing else is.

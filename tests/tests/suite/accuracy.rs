@@ -3,7 +3,7 @@
 use gemint::{Basis, Engine, Error, Fold, Form, Geminal, Operator, Shell, Suspect, Threshold};
 use gemint_formats::{Molden, Orbitals, Text};
 use gemint_methods::{F12, Settings, ThreeBody};
-use gemint_tests::rounding::random_contraction;
+use gemint_tests::rounding::{Outcome, random_contraction};
 use gemint_tests::{exact_engine, largest, repository};
 
 fn orbitals(name: &str) -> Orbitals {
@@ -21,8 +21,15 @@ fn assert_covers(estimate: f64, error: f64, what: impl std::fmt::Display) {
 
 #[test]
 fn the_estimate_covers_the_error_of_any_operator_and_fold_within_a_thousand() {
-    for outcome in (0..92).map(random_contraction) {
-        assert_covers(outcome.estimate, outcome.error, outcome.name);
+    for seed in 0..92 {
+        // An error is a random number, which differs between processors and can be near zero by
+        // chance. So a job whose error is that small is drawn again. Every draw must be covered.
+        let is_near = |draw: u32| {
+            let Outcome { name, error, estimate } = random_contraction(seed, draw);
+            assert!(error <= estimate, "{name}: {estimate:e} for {error:e}");
+            estimate <= 1000.0 * error
+        };
+        assert!((0..3).any(is_near), "seed {seed}");
     }
 }
 

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 const JOBS: u64 = 920;
 
 pub fn run() {
-    let outcomes = (0..JOBS).into_par_iter().map(random_contraction);
+    let outcomes = (0..JOBS).into_par_iter().map(|seed| random_contraction(seed, 0));
     let mut ratios: Vec<_> = outcomes.map(|job| (job.estimate / job.error, job.name)).collect();
     ratios.sort_by(|a, b| a.0.total_cmp(&b.0));
     println!("the estimate over the error, in {JOBS} contractions");
