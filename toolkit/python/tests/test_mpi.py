@@ -1,7 +1,6 @@
 """Real MPI ranks against one process. GEMINT_MPI names a gemint built with the mpi feature."""
 
 import os
-import re
 import subprocess
 import sys
 
@@ -32,8 +31,8 @@ for orbitals in (None, np.eye(6)[:, :2] + 0.1):
     assert np.abs(shared - gemint.integrals(basis, "C12G13", f, orbitals)).max() < 1e-13
 try:
     gemint.integrals(basis, "C12", orbitals=np.full((6, 1), np.nan if comm.rank else 1), comm=comm)
-except (ValueError, RuntimeError) as error:
-    print("raised", error)
+except (ValueError, RuntimeError):
+    print("raised")
 c = np.eye(6)[:, :2] + 0.1
 for inputs in (
     {"orbitals": c * [1, -1 if comm.rank == 2 else 1]},
@@ -89,8 +88,7 @@ def test_an_error_on_one_rank_ends_all(tmp_path, failing):
 def test_python_takes_a_communicator():
     run = mpirun(3, sys.executable, "-c", SCRIPT)
     assert run.returncode == 0, run.stderr
-    assert [run.stdout.count(word) for word in ("raised", "differ")] == [3, 4 * 3]
-    assert len(re.findall("failed(?! with)", run.stdout)) == 2 * 3
+    assert [run.stdout.count(word) for word in ("raised", "differ", "failed")] == [3, 4 * 3, 2 * 3]
 
 
 def test_ranks_give_the_warning_of_rounding_once(tmp_path):
