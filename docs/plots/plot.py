@@ -1,11 +1,13 @@
-"""Draws the plots of the docs from standard input.
+"""Draws the plots of the docs. Those of measurements read standard input.
 
 cargo xtask study scaling | python docs/plots/plot.py scaling docs/plots/scaling.svg
 cargo xtask bench --peers --json | python docs/plots/plot.py speed docs/plots/speed.svg
+python docs/plots/plot.py operators docs/plots/operators.svg
 """
 
 import csv
 import json
+import re
 import sys
 
 import matplotlib.pyplot as plt
@@ -39,9 +41,8 @@ def speed() -> Figure:
     rows = json.load(sys.stdin)
     figure, (left, right) = plt.subplots(1, 2, figsize=(11, 3.6), layout="constrained")
     kernels = [row for row in rows if row["name"].startswith("kernel")]
-    left.barh([row["name"][7:] for row in kernels], [row["ratio"] for row in kernels])
-    left.axvline(1, color="gray", linestyle="--")
-    left.set_xlabel("time over its limit")
+    left.barh([row["name"][7:] for row in kernels], [row["figure"] for row in kernels], log=True)
+    left.set_xlabel("slots for each primitive tuplet")
     job = ""
     for row in rows:
         if row["name"].startswith("peers"):
@@ -54,8 +55,33 @@ def speed() -> Figure:
     return figure
 
 
+def operators() -> Figure:
+    names = "C12 C12G12 N1G12 C12G13 G13G23 C12G13G23 D12D13 C12G14G23 C12G13G34 C12G13G14".split()
+    places = {"1": (0.0, 1.0), "2": (1.0, 1.0), "3": (1.0, 0.0), "4": (0.0, 0.0), "": (0.0, 0.0)}
+    edges = {
+        "C": ("C: 1/r", "C3", "--"),
+        "G": ("G: geminal", "C0", "-"),
+        "D": ("D: gradient of a geminal", "C2", "-."),
+        "N": ("N: to the nuclei", "gray", ":"),
+    }
+    figure, panels = plt.subplots(2, 5, figsize=(9, 4.2), layout="constrained")
+    lines = {}
+    for axes, name in zip(panels.flat, names, strict=True):
+        for letter, i, j in re.findall(r"([CGDN])(\d)(\d?)", name):
+            label, color, style = edges[letter]
+            shift = {"C": 0.05, "G": -0.05}[letter] if name == "C12G12" else 0
+            x, y = zip(places[i], places[j], strict=True)
+            (lines[label],) = axes.plot(x, [own + shift for own in y], style, color=color, lw=2)
+        for electron in sorted(set(filter(str.isdigit, name))):
+            circle = {"boxstyle": "circle", "facecolor": "white"}
+            axes.text(*places[electron], electron, ha="center", va="center", bbox=circle)
+        axes.set(title=name, xlim=(-0.3, 1.3), ylim=(-0.3, 1.2), aspect="equal")
+        axes.set_axis_off()
+    figure.legend(lines.values(), lines.keys(), loc="outside lower center", ncols=4)
+    return figure
+
+
 if __name__ == "__main__":
     plt.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "gemint"})
-    {"scaling": scaling, "speed": speed}[sys.argv[1]]().savefig(
-        sys.argv[2], metadata={"Date": None}
-    )
+    draw = {"scaling": scaling, "speed": speed, "operators": operators}[sys.argv[1]]
+    draw().savefig(sys.argv[2], metadata={"Date": None})

@@ -2,53 +2,29 @@
 
 use std::fmt;
 
-use crate::Error;
+use gemint_algebra::{MAX_VARIABLES, PairClass, components};
 
-/// The most electrons that an operator has.
-pub const MAX_ELECTRONS: usize = 4;
-const LETTERS: [char; 7] = ['s', 'p', 'd', 'f', 'g', 'h', 'i'];
+use crate::error::Error;
+
+/// The highest shell of a class: i.
+pub(crate) const MAX_L: u8 = 6;
 
 /// The exponents of x, y and z in a Cartesian component.
 pub type Component = [u8; 3];
 
-/// The components of degree `l`, in the order xx, xy, xz, yy, yz, zz.
-pub fn components(l: u8) -> impl Iterator<Item = Component> {
-    (0..=l).flat_map(move |yz| (0..=yz).map(move |z| [l - yz, yz - z, z]))
-}
+/// Something for each electron, and then for each factor of a polynomial.
+pub type ByVariable<T> = [T; MAX_VARIABLES];
 
-/// The shells of one electron. Momentum is built on the higher one, from `high` to `high + low`,
-/// and the HRR later moves `low` units to the other.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Pair {
-    /// The higher angular momentum.
-    pub high: u8,
-    /// The lower angular momentum.
-    pub low: u8,
-}
-
-impl Pair {
-    /// The degrees that the vertical recurrence must deliver.
-    pub fn degrees(self) -> std::ops::RangeInclusive<u8> {
-        self.high..=self.high + self.low
-    }
-}
-
-impl fmt::Display for Pair {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}{}", LETTERS[usize::from(self.high)], LETTERS[usize::from(self.low)])
-    }
-}
-
-/// One [`Pair`] for each electron, written `pp,ps,ss`.
+/// One pair for each electron, written `pp,ps,ss`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Class(pub Vec<Pair>);
+pub struct Class(pub Vec<PairClass>);
 
 impl Class {
     /// Reads `pp,ps,ds`, or the paper's short form `ppd` in which every ket is s.
     pub fn parse(text: &str, electrons: usize) -> Result<Self, Error> {
         let fail = |message: String| Error::Class { text: text.into(), message };
         let letter = |c: char| {
-            let l = LETTERS.iter().position(|&known| known == c.to_ascii_lowercase());
+            let l = PairClass::LETTERS[..=MAX_L.into()].find(c.to_ascii_lowercase());
             l.map(|l| l as u8)
                 .ok_or_else(|| fail(format!("`{c}` is none of s, p, d, f, g, h and i")))
         };
@@ -65,43 +41,55 @@ impl Class {
             )));
         }
         let pair = |group: &Vec<char>| match group[..] {
-            [a] => Ok(Pair { high: letter(a)?, low: 0 }),
-            [a, b] => {
-                Ok(Pair { high: letter(a)?.max(letter(b)?), low: letter(a)?.min(letter(b)?) })
-            }
+            [a] => Ok(PairClass::new(letter(a)?, 0)),
+            [a, b] => Ok(PairClass::new(letter(a)?, letter(b)?)),
             _ => Err(fail("an electron has one or two shells, as in `pp,ps,d`".into())),
         };
         groups.iter().map(pair).collect::<Result<_, _>>().map(Self)
     }
 
-    /// The sum of all angular momenta, which is the highest Boys order.
-    pub fn total(&self) -> u8 {
-        self.0.iter().map(|pair| pair.high + pair.low).sum()
+    /// Every class of so many electrons with these pairs. The first electron's changes fastest.
+    pub fn all(pairs: &[PairClass], electrons: usize) -> impl Iterator<Item = Self> {
+        let count = |electrons: usize| pairs.len().pow(electrons as u32);
+        let class = move |code: usize| {
+            Self((0..electrons).map(|e| pairs[code / count(e) % pairs.len()]).collect())
+        };
+        (0..count(electrons)).map(class)
+    }
+
+    /// The sum of all angular momenta.
+    pub fn total(&self) -> usize {
+        self.0.iter().map(|pair| pair.total()).sum()
     }
 
     /// The number of [`Class::targets`].
     pub fn size(&self) -> usize {
-        self.0.iter().map(|pair| pair.degrees().flat_map(components).count()).product()
+        self.0.iter().map(|pair| pair.components()).product()
     }
 
     /// The Cartesian integrals that the recurrence delivers, row-major over the electrons.
-    pub fn targets(&self) -> Vec<[Component; MAX_ELECTRONS]> {
-        self.product(|pair| pair.degrees().flat_map(components).collect())
+    pub fn targets(&self) -> Vec<ByVariable<Component>> {
+        self.product(|pair| {
+            pair.degrees()
+                .flat_map(components)
+                .map(|powers| powers.map(|power| power as u8))
+                .collect()
+        })
     }
 
     /// The total degrees of those integrals.
-    pub fn target_degrees(&self) -> Vec<[u8; MAX_ELECTRONS]> {
-        self.product(|pair| pair.degrees().collect())
+    pub fn target_degrees(&self) -> Vec<ByVariable<u8>> {
+        self.product(|pair| (pair.high..=pair.high + pair.low).collect())
     }
 
     fn product<T: Copy + Default>(
         &self,
-        choices: impl Fn(Pair) -> Vec<T>,
-    ) -> Vec<[T; MAX_ELECTRONS]> {
-        let mut all = vec![[T::default(); MAX_ELECTRONS]];
+        choices: impl Fn(PairClass) -> Vec<T>,
+    ) -> Vec<ByVariable<T>> {
+        let mut all = vec![ByVariable::default()];
         for (electron, &pair) in self.0.iter().enumerate() {
             let choices = choices(pair);
-            let extend = |mut tuple: [T; MAX_ELECTRONS]| {
+            let extend = |mut tuple: ByVariable<T>| {
                 choices.iter().map(move |&choice| {
                     tuple[electron] = choice;
                     tuple
@@ -115,6 +103,24 @@ impl Class {
 
 impl fmt::Display for Class {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0.iter().map(Pair::to_string).collect::<Vec<_>>().join(","))
+        f.write_str(&self.0.iter().map(PairClass::to_string).collect::<Vec<_>>().join(","))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_class_is_read_in_both_forms_and_printed_with_the_higher_shell_first() {
+        assert_eq!(Class::parse("(pd,s,fs)", 3).unwrap().to_string(), "dp,ss,fs");
+        let class = Class::parse("[pP]", 2).unwrap();
+        assert_eq!(
+            (class.to_string(), class.size(), class.targets().len()),
+            ("ps,ps".into(), 9, 9)
+        );
+        for (text, cause) in [("pk", "`k` is none"), ("ppp", "names 3"), ("ppp,s", "one or two")] {
+            assert!(Class::parse(text, 2).unwrap_err().to_string().contains(cause), "{text}");
+        }
     }
 }

@@ -1,29 +1,35 @@
-//! The generated files as a set, which is written to the kernels crate or compared with it.
+//! The generated files as a set, which is written under `kernels/` or compared with what is there.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::Error;
+use crate::error::Error;
 
-/// Folders of the kernels crate that hold generated files and nothing else.
-const OWNED_FOLDERS: [&str; 2] = ["paths", "src/generated"];
-
-/// Generated text by path within the kernels crate.
+/// Generated files by their paths under `kernels/`. Their folders hold nothing else.
 #[derive(Debug, Default, PartialEq)]
 pub struct Output {
-    files: BTreeMap<PathBuf, String>,
+    files: BTreeMap<PathBuf, Vec<u8>>,
 }
 
 impl Output {
-    pub(crate) fn add(&mut self, path: impl Into<PathBuf>, text: String) {
-        self.files.insert(path.into(), text);
+    pub(crate) fn add(&mut self, path: impl Into<PathBuf>, content: impl Into<Vec<u8>>) {
+        self.files.insert(path.into(), content.into());
     }
 
-    /// Brings the crate at `root` up to date and returns how many files changed. A file that is
+    /// Each file's path and content.
+    pub fn files(&self) -> impl Iterator<Item = (&Path, &[u8])> {
+        self.files.iter().map(|(path, content)| (path.as_path(), content.as_slice()))
+    }
+
+    fn folders(&self) -> BTreeSet<&Path> {
+        self.files.keys().filter_map(|path| path.parent()).collect()
+    }
+
+    /// Brings the folder `root` up to date and returns how many files changed. A file that is
     /// already right is left alone, so that cargo does not rebuild it.
     pub fn write(&self, root: &Path) -> Result<usize, Error> {
-        for folder in OWNED_FOLDERS.map(|folder| root.join(folder)) {
+        for folder in self.folders().into_iter().map(|folder| root.join(folder)) {
             fs::create_dir_all(&folder).map_err(Error::io(&folder))?;
         }
         let faults = self.faults(root)?;
@@ -40,7 +46,7 @@ impl Output {
         Ok(faults.len())
     }
 
-    /// Fails, naming each file, unless the crate at `root` holds exactly this output.
+    /// Fails, naming each file, unless the folder `root` holds exactly this output.
     pub fn check(&self, root: &Path) -> Result<(), Error> {
         let faults = self.faults(root)?;
         let describe =
@@ -56,19 +62,22 @@ impl Output {
         let mut faults = Vec::new();
         for (name, text) in &self.files {
             match fs::read(root.join(name)) {
-                Ok(found) if found == text.as_bytes() => {}
+                Ok(found) if found == *text => {}
+                Ok(_) if str::from_utf8(text).is_err() => {
+                    faults.push((name.clone(), "differs".into()))
+                }
                 Ok(found) => {
-                    let same = text.bytes().zip(found).take_while(|(a, b)| a == b);
+                    let same = text.iter().copied().zip(found).take_while(|(a, b)| a == b);
                     let line = 1 + same.filter(|&(byte, _)| byte == b'\n').count();
                     faults.push((name.clone(), format!("differs from line {line}")));
                 }
                 Err(_) => faults.push((name.clone(), "is missing".into())),
             }
         }
-        for folder in OWNED_FOLDERS {
+        for folder in self.folders() {
             let path = root.join(folder);
             for entry in fs::read_dir(&path).into_iter().flatten() {
-                let name = Path::new(folder).join(entry.map_err(Error::io(&path))?.file_name());
+                let name = folder.join(entry.map_err(Error::io(&path))?.file_name());
                 if !self.files.contains_key(&name) {
                     faults.push((name, "is left over".into()));
                 }

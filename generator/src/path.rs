@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
 use petgraph::visit::EdgeRef;
 
-use crate::class::{Class, MAX_ELECTRONS};
+use crate::class::{ByVariable, Class};
 use crate::spec::{Coupling, Relation, Relations};
 
 /// The recurrence that a step uses.
@@ -47,6 +47,14 @@ pub struct Step {
     pub terms: usize,
 }
 
+/// A step with the centres that its terms may reach.
+pub(crate) struct Stage {
+    pub rule: Rule,
+    pub center: usize,
+    /// Those built so far, itself included.
+    pub built: Vec<usize>,
+}
+
 /// Steps in build order.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Path(pub Vec<Step>);
@@ -69,7 +77,7 @@ impl PathGraph {
             for center in (0..n).filter(|center| set >> center & 1 == 0) {
                 let next = set | 1 << center;
                 let built: Vec<usize> = members(next).collect();
-                let last = built.len() == n && n > 1;
+                let last = built.len() == n && n > 1 && coupling.is_translation_invariant;
                 for rule in [Rule::Vertical].into_iter().chain(last.then_some(Rule::Transfer)) {
                     let terms = rule.relation(relations).expand(coupling, center, &built).count();
                     graph.add_edge(
@@ -126,6 +134,20 @@ impl Path {
         self.0.iter().map(|step| step.center).collect()
     }
 
+    /// Its steps, and then a vertical one for each factor of the operator's polynomial.
+    pub(crate) fn stages(&self, coupling: &Coupling) -> Vec<Stage> {
+        let electrons = self.0.iter().map(|step| (step.rule, step.center));
+        let mut built = Vec::new();
+        let stage = |(rule, center)| {
+            built.push(center);
+            Stage { rule, center, built: built.clone() }
+        };
+        electrons
+            .chain(coupling.factors().map(|factor| (Rule::Vertical, factor)))
+            .map(stage)
+            .collect()
+    }
+
     /// Whether the last centre is built with the TRR.
     pub fn transfers(&self) -> bool {
         self.0.iter().any(|step| step.rule == Rule::Transfer)
@@ -138,18 +160,21 @@ impl Path {
         class: &Class,
         coupling: &Coupling,
         relations: &Relations,
-    ) -> BTreeSet<([u8; MAX_ELECTRONS], u8)> {
-        let centers = self.centers();
+    ) -> BTreeSet<(ByVariable<u8>, u8)> {
+        let stages = self.stages(coupling);
         let mut open: Vec<_> =
             class.target_degrees().into_iter().map(|degrees| (degrees, 0)).collect();
+        open.iter_mut().for_each(|(degrees, _)| degrees[coupling.factors()].fill(1));
         let mut needed = BTreeSet::new();
         while let Some((mut degrees, m)) = open.pop() {
             if !needed.insert((degrees, m)) {
                 continue;
             }
-            let Some(step) = self.0.iter().rfind(|step| degrees[step.center] > 0) else { continue };
+            let Some(step) = stages.iter().rfind(|step| degrees[step.center] > 0) else { continue };
             degrees[step.center] -= 1;
-            for (term, j) in step.rule.relation(relations).expand(coupling, step.center, &centers) {
+            for (term, j) in
+                step.rule.relation(relations).expand(coupling, step.center, &step.built)
+            {
                 if let Some(degree) = degrees[j].checked_add_signed(term.momentum) {
                     let mut source = degrees;
                     source[j] = degree;
@@ -158,5 +183,23 @@ impl Path {
             }
         }
         needed
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::spec::Specs;
+
+    #[test]
+    fn every_order_is_a_path_with_and_without_a_transfer_unless_there_are_point_charges() {
+        let specs = Specs::committed();
+        let names = |name: &str| {
+            let graph = PathGraph::new(&specs.operator(name).unwrap().coupling(), &specs.relations);
+            graph.paths().iter().map(|path| (path.name(), path.0[1].terms)).collect::<Vec<_>>()
+        };
+        let path = |name: &str, terms| (name.to_owned(), terms);
+        assert_eq!(names("C12"), [path("VV", 5), path("VV", 5), path("VT", 4), path("VT", 4)]);
+        assert_eq!(names("N1G12"), [path("VV", 6), path("VV", 6)]);
     }
 }

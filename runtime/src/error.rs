@@ -2,7 +2,9 @@
 
 use std::fmt;
 
-use crate::{BLOCK_MEMORY_LIMIT, MAX_L};
+use gemint_kernels::Fault;
+
+use crate::limits::{BLOCK_MEMORY_LIMIT, MAX_L};
 
 /// An input that gemint cannot use, or a result that it cannot hold.
 #[derive(Clone, Debug, PartialEq)]
@@ -26,6 +28,16 @@ pub enum Error {
     Overflow,
     /// A [`Monitor`](crate::Monitor) stopped the work.
     Cancelled,
+}
+
+impl Error {
+    pub(crate) fn of_kernel(fault: Fault) -> Self {
+        match fault {
+            Fault::OutOfMemory(bytes) => Self::OutOfMemory(bytes),
+            Fault::Overflow => Self::Overflow,
+            Fault::Cancelled => Self::Cancelled,
+        }
+    }
 }
 
 fn gibibytes(bytes: u128) -> f64 {

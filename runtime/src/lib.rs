@@ -33,48 +33,25 @@
 //! functions `ai` and `bi`. This crate reads no files and prints nothing; `gemint-formats` has
 //! molecules and named basis sets.
 
-mod accuracy;
 mod basis;
 mod batches;
-mod block;
-mod clock;
 mod contraction;
-mod dense;
+mod control;
+mod dispatch;
 mod engine;
 mod error;
-mod evaluate;
-mod forecast;
-mod geminal;
-mod graph;
-mod harmonics;
-#[cfg(feature = "instrument")]
-#[doc(hidden)]
-pub mod instrument;
-#[cfg(not(feature = "instrument"))]
-mod instrument;
-mod monitor;
+mod limits;
+mod memory;
 mod operator;
-mod ordered;
-mod pair;
-mod screen;
-mod shard;
-mod shell;
-mod simd;
-mod stream;
-mod threshold;
+mod pairs;
+mod screening;
 
-pub use accuracy::{Accuracy, Loss, Suspect};
-pub use basis::{Basis, Form};
-pub use block::Block;
+pub use basis::{Basis, Form, Shell};
+pub use batches::Workspace;
 pub use contraction::{Fold, Tensor};
-pub use engine::{Engine, Workspace};
+pub use control::{Accuracy, Loss, Monitor, Suspect, Threshold};
+pub use dispatch::Simd;
+pub use engine::{Block, Census, Engine, LevelCount, Shard};
 pub use error::Error;
-pub use evaluate::BLOCK_MEMORY_LIMIT;
-pub use geminal::{Geminal, Geminals, Term};
-pub use monitor::Monitor;
-pub use operator::{Operator, PointCharge};
-pub use screen::{Census, LevelCount};
-pub use shard::Shard;
-pub use shell::{MAX_L, Shell};
-pub use simd::Simd;
-pub use threshold::Threshold;
+pub use limits::{BLOCK_MEMORY_LIMIT, MAX_L};
+pub use operator::{Geminal, Geminals, Operator, PointCharge, Term};

@@ -25,7 +25,7 @@ enum Task {
         #[arg(long)]
         check: bool,
     },
-    /// Measure speed against the targets; --peers adds libcint and libint2, and --json prints JSON
+    /// Measure speed against the targets; also --peers, --against REVISION and --json
     #[command(disable_help_flag = true)]
     Bench(Forwarded),
     /// Repeat one of the measurements that the docs report
@@ -40,7 +40,7 @@ struct Input {
     /// The folder of specs [default: recurrence-specs]
     #[arg(long, value_name = "FOLDER")]
     specs: Option<PathBuf>,
-    /// Unroll classes of up to this many operations, or a half or a quarter of it for the rarest
+    /// Unroll classes of up to this many operations, or a fraction of it for the rarest
     #[arg(long, value_name = "OPERATIONS", default_value_t = Unrolling::DEFAULT.operations)]
     unroll: usize,
 }
@@ -55,7 +55,7 @@ struct Gen {
     /// Only these operators, separated by commas [default: all]
     #[arg(long, value_delimiter = ',', value_name = "NAMES")]
     operators: Vec<String>,
-    /// The kernels crate [default: kernels]
+    /// The folder of the kernels [default: kernels]
     #[arg(long, value_name = "FOLDER")]
     output: Option<PathBuf>,
 }
@@ -89,14 +89,46 @@ fn cargo() -> Command {
     cargo
 }
 
-/// Runs a program of the tests crate. It links the kernels, which this one must build without.
-fn forward(program: &str, task: &Forwarded) -> Result<String> {
-    let run = ["run", "--quiet", "--release", "--package", "gemint-tests", "--bin", program, "--"];
-    ensure!(
-        cargo().args(run).args(&task.arguments).status().context("cannot start cargo")?.success(),
-        "{program} failed"
-    );
+/// The command that runs the benchmark or a study. Those link the kernels, which this one must
+/// build without.
+fn measuring(program: &str, task: &Forwarded) -> Command {
+    let mut cargo = cargo();
+    cargo.args([
+        "run",
+        "--quiet",
+        "--release",
+        "--package",
+        "gemint-measure",
+        "--bin",
+        program,
+        "--",
+    ]);
+    cargo.args(&task.arguments);
+    cargo
+}
+
+fn run(program: &str, command: &mut Command) -> Result<String> {
+    ensure!(command.status().context("cannot start cargo")?.success(), "{program} failed");
     Ok(String::new())
+}
+
+fn bench(task: &Forwarded) -> Result<String> {
+    let mut command = measuring("bench", task);
+    if task.arguments.iter().any(|word| word == "plans") {
+        let source = gemint_generator::rivals(&Specs::load(&workspace().join("recurrence-specs"))?);
+        let path = std::env::current_exe()?.with_file_name("rivals.rs");
+        // A file that is left alone needs no new build.
+        if !std::fs::read_to_string(&path).is_ok_and(|found| found == source) {
+            std::fs::write(&path, source).with_context(|| path.display().to_string())?;
+        }
+        command.env("GEMINT_RIVALS", path);
+    }
+    run("bench", &mut command)
+}
+
+fn header(check: bool) -> Result<String> {
+    let arguments = ["run", "--quiet", "--package", "xtask-header", "--"];
+    run("header", cargo().args(arguments).args(check.then_some("--check")))
 }
 
 fn workspace() -> PathBuf {
@@ -132,31 +164,13 @@ fn generate(task: Gen) -> Result<String> {
 fn paths(task: Paths) -> Result<String> {
     let (specs, unrolling) = task.input.load()?;
     let operator = specs.operator(&task.operator)?;
-    let class = Class::parse(&task.class, operator.electrons)?;
+    let class = Class::parse(&task.class, operator.graph.electrons)?;
     let survey = Survey::new(operator, class, &specs.relations, unrolling);
     Ok(match (task.dot, task.json) {
         (true, _) => survey.dot(),
         (_, true) => survey.json(),
         _ => survey.text(),
     })
-}
-
-fn header(check: bool) -> Result<String> {
-    let folder = workspace().join("toolkit/c");
-    let config =
-        cbindgen::Config::from_file(folder.join("cbindgen.toml")).map_err(anyhow::Error::msg)?;
-    let (path, mut text) = (folder.join("include/gemint.h"), Vec::new());
-    cbindgen::Builder::new()
-        .with_config(config)
-        .with_src(folder.join("src/lib.rs"))
-        .generate()?
-        .write(&mut text);
-    if std::fs::read(&path).is_ok_and(|found| found == text) {
-        return Ok("The C header is up to date.\n".into());
-    }
-    ensure!(!check, "{} is stale; run `cargo xtask header`", path.display());
-    std::fs::write(&path, text).with_context(|| path.display().to_string())?;
-    Ok("The C header changed.\n".into())
 }
 
 fn ci() -> Result<String> {
@@ -179,8 +193,8 @@ fn main() -> ExitCode {
         Task::Gen(task) => generate(task),
         Task::Paths(task) => paths(task),
         Task::Header { check } => header(check),
-        Task::Bench(task) => forward("bench", &task),
-        Task::Study(task) => forward("study", &task),
+        Task::Bench(task) => bench(&task),
+        Task::Study(task) => run("study", &mut measuring("study", &task)),
         Task::Ci => ci(),
     };
     let printed = text.and_then(|text| match std::io::stdout().write_all(text.as_bytes()) {

@@ -1,161 +1,92 @@
-//! Emits the polynomial tables behind exp, the Boys function and the Rys roots.
+//! Emits the tables behind exp, the Boys function and the Rys rules: a few lines of Rust, and the
+//! polynomials as little-endian `f64`.
 
 use proc_macro2::{Literal, TokenStream};
-use quote::{format_ident, quote};
+use quote::quote;
 
-use super::index;
-use crate::precise::{self, Double, Interpolation, Node, Rys};
-
-/// A table ends where the large-argument form is this close, relatively.
-const ASYMPTOTIC_ERROR: f64 = 4e-16;
-const BOYS_PER_UNIT: f64 = 8.0;
-const BOYS_COEFFICIENTS: usize = 8;
-const RYS_WIDTH: f64 = 2.0;
-const RYS_COEFFICIENTS: usize = 15;
-/// A rule with spare roots is still exact, so the rare large rules come in steps. Four pairs of
-/// i shells need 25.
-const RYS_ROOTS: [usize; 13] = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 13, 19, 25];
+use super::tokens::{index, render};
+use crate::precise::{self, Piecewise};
 
 fn number(value: f64) -> Literal {
     format!("{value:e}").parse().expect("a float is a literal")
 }
 
-/// The coefficients, highest power first, without the digits that cannot reach a result.
-fn trimmed(polynomial: &[f64], half_width: f64) -> Vec<Literal> {
-    let mut negligible = 2e-18 * polynomial[polynomial.len() - 1].abs();
-    let mut literals = Vec::new();
-    for &exact in polynomial.iter().rev() {
-        let rounded =
-            (0..17).map(|digits| format!("{exact:.digits$e}").parse().expect("a float parses"));
-        let shortest = [0.0]
-            .into_iter()
-            .chain(rounded)
-            .find(|short: &f64| (short - exact).abs() <= negligible);
-        literals.push(number(shortest.unwrap_or(exact)));
-        negligible /= half_width;
-    }
-    literals.reverse();
-    literals
+pub(crate) fn special_functions() -> String {
+    render(quote! {
+        #![doc = " The tables of the special functions."]
+        #![allow(clippy::approx_constant, long_running_const_eval)]
+        pub(crate) mod boys;
+        pub(crate) mod exp;
+        pub(crate) mod rys;
+    })
 }
 
-fn close(limit: Double, exact: Double) -> bool {
-    (limit / exact - 1.0).value().abs() < ASYMPTOTIC_ERROR
-}
-
-pub(super) fn exp() -> TokenStream {
-    let fit = Interpolation::new(12, 0.3467);
-    let polynomial = fit.polynomial(fit.nodes.iter().map(|&r| Double::from(r).exp()));
+pub(crate) fn exp() -> String {
+    let (polynomial, [high, low]) = (precise::exp_polynomial(), precise::split_ln_2().map(number));
     let (count, coefficients) = (index(polynomial.len()), polynomial.into_iter().map(number));
-    let high = f64::from_bits(Double::LN_2.value().to_bits() & !0xff_ffff);
-    let (low, high) = (number((Double::LN_2 - high).value()), number(high));
-    quote! {
+    render(quote! {
         #![doc = " Constants of the exponential."]
         #[doc = " exp(r) for |r| ≤ ln 2 / 2, highest power first."]
         pub(crate) const POLYNOMIAL: [f64; #count] = [#(#coefficients),*];
         #[doc = " ln 2 in two parts. The first is short, so that its multiples are exact."]
-        #[allow(clippy::approx_constant)]
         pub(crate) const LN_2: [f64; 2] = [#high, #low];
-    }
+    })
 }
 
-pub(super) fn boys(highest_order: usize) -> TokenStream {
-    let half_width = 0.5 / BOYS_PER_UNIT;
-    let fit = Interpolation::new(BOYS_COEFFICIENTS, half_width);
-    let (mut statics, mut tables) = (Vec::new(), Vec::new());
-    for m in 0..=highest_order {
-        let limit = precise::boys_limit(m);
-        let is_far = |t: Double| close(limit / (t.powi(m) * t.sqrt()), precise::boys(m, t));
-        let far = (1..).map(f64::from).find(|&t| is_far(t.into())).expect("the limit is reached");
-        let rows = (far * BOYS_PER_UNIT) as usize + 1;
-        let row = |k: usize| {
-            let center = Double::from(k as f64 / BOYS_PER_UNIT);
-            let values = fit.nodes.iter().map(|&offset| precise::boys(m, center + offset));
-            let coefficients = trimmed(&fit.polynomial(values), half_width);
-            quote!([#(#coefficients),*])
-        };
-        let (name, count, rows) = (format_ident!("ORDER_{m}"), index(rows), (0..rows).map(row));
-        let (far, limit) = (number(far), number(limit.value()));
-        statics.push(
-            quote!(static #name: Aligned<[[f64; COEFFICIENTS]; #count]> = Aligned([#(#rows),*]);),
-        );
-        tables.push(quote!(BoysTable { far: #far, limit: #limit, rows: &#name.0 }));
+/// The items that read `file` into the array `name`, and that file's content.
+fn stored(name: TokenStream, file: &str, tables: &[Piecewise]) -> (TokenStream, Vec<u8>) {
+    /// Each table starts on a cache line, and a row may be read in whole vectors of up to this length.
+    const LINE: usize = 8;
+    let (mut numbers, mut entries) = (Vec::new(), Vec::new());
+    for table in tables {
+        let start = numbers.len();
+        numbers.extend(&table.pieces);
+        numbers.resize((numbers.len() + LINE - 1).next_multiple_of(LINE), 0.0);
+        let (far, limits) = (number(table.far), table.limits.iter().copied().map(number));
+        let (length, start) = (index(numbers.len() - start), index(start));
+        entries.push(quote!(Piecewise { far: #far, limits: &[#(#limits),*], pieces: NUMBERS.part(#start, #length) }));
     }
-    let (order, per_unit, coefficients) =
-        (index(highest_order), number(BOYS_PER_UNIT), index(BOYS_COEFFICIENTS));
-    quote! {
+    let (total, count) = (index(numbers.len()), index(tables.len()));
+    let items = quote! {
+        static NUMBERS: Numbers<#total> = Numbers::from_le_bytes(include_bytes!(#file));
+        pub(crate) static #name: [Piecewise; #count] = [#(#entries),*];
+    };
+    (items, numbers.into_iter().flat_map(f64::to_le_bytes).collect())
+}
+
+pub(crate) fn boys(highest_order: usize) -> (String, Vec<u8>) {
+    let tables: Vec<Piecewise> = (0..=highest_order).map(precise::boys_table).collect();
+    let (items, bytes) = stored(quote!(ORDERS), "boys.bin", &tables);
+    let (order, per_unit) = (index(highest_order), number(1.0 / precise::BOYS_PIECES.width));
+    let coefficients = index(precise::BOYS_PIECES.coefficients);
+    let source = render(quote! {
         #![doc = " Piecewise polynomials for the Boys function, one table for each order."]
-        #![allow(clippy::approx_constant)]
-        use crate::simd::Aligned;
-        use crate::special::BoysTable;
+        use crate::tabulated::{Numbers, Piecewise};
 
         #[doc = " The highest order that an unrolled kernel needs."]
         pub const MAX_BOYS_ORDER: usize = #order;
-        pub(crate) const ROWS_PER_UNIT: f64 = #per_unit;
+        pub(crate) const PIECES_PER_UNIT: f64 = #per_unit;
         pub(crate) const COEFFICIENTS: usize = #coefficients;
-        pub(crate) static TABLES: [BoysTable; MAX_BOYS_ORDER + 1] = [#(#tables),*];
-        #(#statics)*
-    }
+        #items
+    });
+    (source, bytes)
 }
 
-fn flatten(rule: Vec<Node>) -> Vec<Double> {
-    rule.into_iter().flat_map(|node| [node.root, node.weight]).collect()
-}
-
-pub(super) fn rys() -> TokenStream {
-    let rys = Rys::default();
-    let fit = Interpolation::new(RYS_COEFFICIENTS, RYS_WIDTH / 2.0);
-    let (mut statics, mut tables) = (Vec::new(), Vec::new());
-    for roots in RYS_ROOTS {
-        let limit = Rys::limit(roots);
-        let is_far = |t: Double| {
-            let mut nodes = limit.iter().zip(rys.rule(roots, t));
-            nodes.all(|(far, node)| {
-                close(far.root / t, node.root) && close(far.weight / t.sqrt(), node.weight)
-            })
-        };
-        // The last piece is centred on the branch point.
-        let last = (1..)
-            .find(|&k| is_far((f64::from(k) * RYS_WIDTH).into()))
-            .expect("the limit is reached");
-        let mut numbers = Vec::new();
-        for piece in 0..=last {
-            let center = Double::from(f64::from(piece) * RYS_WIDTH);
-            let samples: Vec<_> =
-                fit.nodes.iter().map(|&offset| flatten(rys.rule(roots, center + offset))).collect();
-            let column = |k: usize| {
-                trimmed(&fit.polynomial(samples.iter().map(|sample| sample[k])), RYS_WIDTH / 2.0)
-            };
-            let columns: Vec<_> = (0..2 * roots).map(column).collect();
-            numbers.extend(
-                (0..RYS_COEFFICIENTS)
-                    .flat_map(|power| columns.iter().map(move |c| c[power].clone())),
-            );
-        }
-        // Rows are read in whole vectors, which may reach past the last one.
-        numbers.extend(std::iter::repeat_n(number(0.0), 7));
-        let (name, count, far) = (
-            format_ident!("ROOTS_{roots}"),
-            index(numbers.len()),
-            number(f64::from(last) * RYS_WIDTH),
-        );
-        let limit = flatten(limit).into_iter().map(|value| number(value.value()));
-        statics.push(quote!(static #name: Aligned<[f64; #count]> = Aligned([#(#numbers),*]);));
-        tables.push(quote!(RysRule { far: #far, limit: &[#(#limit),*], pieces: &#name.0 }));
-    }
-    let (count, width, coefficients) =
-        (index(tables.len()), number(RYS_WIDTH), index(RYS_COEFFICIENTS));
-    let most = index(RYS_ROOTS[RYS_ROOTS.len() - 1]);
-    quote! {
+pub(crate) fn rys() -> (String, Vec<u8>) {
+    let tables = precise::rys_tables();
+    let (items, bytes) = stored(quote!(RULES), "rys.bin", &tables);
+    let most = index(tables.last().map_or(0, |table| table.limits.len() / 2));
+    let (width, coefficients) =
+        (number(precise::RYS_PIECES.width), index(precise::RYS_PIECES.coefficients));
+    let source = render(quote! {
         #![doc = " Piecewise polynomials for the roots and weights of the Rys rules."]
-        #![allow(clippy::approx_constant)]
-        use crate::simd::Aligned;
-        use crate::special::RysRule;
+        use crate::tabulated::{Numbers, Piecewise};
 
         #[doc = " The size of the largest rule."]
         pub const MAX_RYS_ROOTS: usize = #most;
         pub(crate) const WIDTH: f64 = #width;
         pub(crate) const COEFFICIENTS: usize = #coefficients;
-        pub(crate) static RULES: [RysRule; #count] = [#(#tables),*];
-        #(#statics)*
-    }
+        #items
+    });
+    (source, bytes)
 }

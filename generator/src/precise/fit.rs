@@ -1,9 +1,9 @@
 //! Near-minimax polynomials, by interpolation at Chebyshev nodes.
 
-use super::Double;
+use super::double::Double;
 
 /// Interpolation on `[-half_width, half_width]` with a fixed number of coefficients.
-pub(crate) struct Interpolation {
+pub(super) struct Interpolation {
     /// Where the function must be sampled.
     pub nodes: Vec<f64>,
 }

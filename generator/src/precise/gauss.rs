@@ -3,9 +3,14 @@
 //! The monic orthogonal polynomials obey p(k+1) = u p(k) - β(k) p(k-1). For the Rys weight, the β
 //! come from Stieltjes' procedure on a fine Gauss-Legendre grid, which is stable at any order.
 
-use nalgebra::DMatrix;
+use super::double::Double;
 
-use super::Double;
+/// Bisection gives a node to about eight digits, and each of Newton's steps doubles them. The weight
+/// comes from the start of the last.
+const BISECTIONS: usize = 34;
+const NEWTON_STEPS: usize = 3;
+/// The positive nodes of the grid, which integrates the polynomials of 25 roots times exp(-300 u²).
+const GRID_POINTS: u32 = 128;
 
 /// One point of a rule.
 #[derive(Clone, Copy, Debug)]
@@ -16,19 +21,34 @@ pub struct Node {
     pub weight: Double,
 }
 
+/// The positive eigenvalues of the Jacobi matrix, whose off-diagonal is √β, in ascending order.
+fn rough_nodes(beta: &[Double]) -> Vec<f64> {
+    let beta: Vec<f64> = beta[1..].iter().map(|b| b.value()).collect();
+    // By Sturm's theorem, as many eigenvalues are above u as p(k+1) / p(k) is negative.
+    let above = |u: f64| {
+        let ratios = beta.iter().scan(u, |ratio, b| {
+            *ratio = u - b / *ratio;
+            Some(*ratio)
+        });
+        ratios.filter(|&ratio| ratio < 0.0).count()
+    };
+    let largest = 2.0 * beta.iter().copied().fold(0.0, f64::max).sqrt();
+    let bisect = |higher: usize| {
+        let halve = |(low, high): (f64, f64), _| {
+            let middle = (low + high) / 2.0;
+            if above(middle) > higher { (middle, high) } else { (low, middle) }
+        };
+        (0..BISECTIONS).fold((0.0, largest), halve).1
+    };
+    (0..beta.len().div_ceil(2)).rev().map(bisect).collect()
+}
+
 /// The rule with `beta.len() / 2` positive nodes; `beta[0]` is the mass of the positive half.
-fn rule(beta: &[Double]) -> Vec<Node> {
-    let n = beta.len();
-    let jacobi = DMatrix::from_fn(n, n, |i, j| {
-        if i.abs_diff(j) == 1 { beta[i.max(j)].value().sqrt() } else { 0.0 }
-    });
-    let mut guesses: Vec<f64> =
-        jacobi.symmetric_eigenvalues().iter().copied().filter(|&u| u > 0.0).collect();
-    guesses.sort_by(f64::total_cmp);
+pub(super) fn rule(beta: &[Double]) -> Vec<Node> {
     let norm = beta.iter().fold(Double::from(2.0), |product, &b| product * b);
     let polish = |guess: f64| {
         let (mut u, mut weight) = (Double::from(guess), Double::default());
-        for _ in 0..3 {
+        for _ in 0..NEWTON_STEPS {
             let (mut p, mut slope) =
                 ([Double::default(), Double::from(1.0)], [Double::default(); 2]);
             for &b in beta {
@@ -40,7 +60,7 @@ fn rule(beta: &[Double]) -> Vec<Node> {
         }
         Node { root: u * u, weight }
     };
-    guesses.into_iter().map(polish).collect()
+    rough_nodes(beta).into_iter().map(polish).collect()
 }
 
 /// Makes Rys rules: Σ weight · root^m = F_m(t) for every m below twice the number of roots.
@@ -54,13 +74,18 @@ impl Default for Rys {
             0.0 => Double::from(1.0),
             square => Double::from(square) / (4.0 * square - 1.0),
         };
-        Self { grid: rule(&(0..256).map(legendre).collect::<Vec<_>>()) }
+        Self { grid: rule(&(0..2 * GRID_POINTS).map(legendre).collect::<Vec<_>>()) }
     }
 }
 
 impl Rys {
     /// The rule with `roots` points, for up to 25 of them and t up to 300.
     pub fn rule(&self, roots: usize, t: Double) -> Vec<Node> {
+        rule(&self.betas(roots, t))
+    }
+
+    /// The β of that rule. Those of a smaller one are the first of them.
+    pub(super) fn betas(&self, roots: usize, t: Double) -> Vec<Double> {
         // Each grid point carries u and two successive polynomials times the root of its weight.
         let start = |node: &Node| {
             (node.root.sqrt(), Double::default(), node.weight.sqrt() * (-t * node.root * 0.5).exp())
@@ -77,7 +102,7 @@ impl Rys {
             beta.push(b);
             previous_norm = norm;
         }
-        rule(&beta)
+        beta
     }
 
     /// The limits of root · t and weight · √t for large t: half of a Gauss-Hermite rule.
@@ -85,5 +110,28 @@ impl Rys {
         let hermite =
             |k: usize| if k == 0 { Double::PI.sqrt() * 0.5 } else { Double::from(k as f64 / 2.0) };
         rule(&(0..2 * roots).map(hermite).collect::<Vec<_>>())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use nalgebra::DMatrix;
+
+    use super::*;
+
+    #[test]
+    fn the_nodes_are_the_eigenvalues_of_the_jacobi_matrix() {
+        let beta = Rys::default().betas(25, 40.0.into());
+        let element = |i: usize, j: usize| {
+            if i.abs_diff(j) == 1 { beta[i.max(j)].value().sqrt() } else { 0.0 }
+        };
+        let mut expected =
+            DMatrix::from_fn(50, 50, element).symmetric_eigenvalues().as_slice().to_vec();
+        expected.sort_by(f64::total_cmp);
+        let found = rule(&beta);
+        assert_eq!(found.len(), 25);
+        for (node, u) in found.iter().zip(&expected[25..]) {
+            assert!((node.root.value().sqrt() - u).abs() < 1e-14);
+        }
     }
 }

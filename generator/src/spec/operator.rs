@@ -1,90 +1,61 @@
-//! An operator as a graph on electrons, and the zeros of W and w that follow from it.
+//! One file of `recurrence-specs/operators`. Its name is read by the grammar that the runtime uses.
 
 use std::path::Path;
 
-use petgraph::unionfind::UnionFind;
+use gemint_algebra::{Edge, Graph};
 use serde::Deserialize;
 
-use super::{check_version, fault, first_version, read};
-use crate::Error;
-use crate::class::MAX_ELECTRONS;
+use super::coupling::Coupling;
+use super::json::{check_version, fault, first_version, read};
+use crate::error::Error;
 
-/// One file of `recurrence-specs/operators`. Electrons are numbered from 1 here.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Operator {
+struct File {
     #[serde(default = "first_version")]
     version: u32,
+    name: String,
+    #[serde(default)]
+    description: String,
+    /// These may spell the name out, with electrons from 1.
+    electrons: Option<usize>,
+    coulomb: Option<Edge>,
+    geminals: Option<Vec<Edge>>,
+}
+
+/// An operator that gets kernels and a path table.
+#[derive(Clone, Debug)]
+pub struct Operator {
     /// The product of factors, such as `C12G13`.
     pub name: String,
     /// A sentence for the path table.
-    #[serde(default)]
     pub description: String,
-    /// How many electrons it acts on.
-    pub electrons: usize,
-    /// The ends of the Coulomb factor.
-    pub coulomb: Option<[usize; 2]>,
-    /// The ends of each geminal.
-    pub geminals: Vec<[usize; 2]>,
-}
-
-/// All that a recurrence needs to know of an operator. Electrons are numbered from 0.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Coupling {
-    /// Whether there is a Coulomb factor. Graphs are connected, so it reaches every side.
-    pub coulomb: bool,
-    /// The side of each electron, 0 or 1: two electrons share a side if geminals connect them.
-    pub sides: Vec<usize>,
+    /// What the name says.
+    pub graph: Graph,
 }
 
 impl Operator {
-    pub(super) fn load(file: &Path) -> Result<Self, Error> {
-        let operator: Self = read(file)?;
-        check_version(file, operator.version)?;
-        let n = operator.electrons;
-        if !(2..=MAX_ELECTRONS).contains(&n) {
-            return Err(fault(file, "electrons", format!("is {n}, but must be 2, 3 or 4")));
+    pub(super) fn load(path: &Path) -> Result<Self, Error> {
+        let File { version, name, description, electrons, coulomb, geminals } = read(path)?;
+        check_version(path, version)?;
+        let graph = Graph::parse(&name).map_err(|cause| fault(path, "name", cause))?;
+        let from_one = |edge: &Edge| edge.map(|electron| electron + 1);
+        let edges: Vec<Edge> = graph.geminals.iter().map(from_one).collect();
+        let disagrees = [
+            ("electrons", electrons.is_some_and(|given| given != graph.electrons)),
+            ("coulomb", coulomb.is_some() && coulomb != graph.coulomb.as_ref().map(from_one)),
+            ("geminals", geminals.is_some_and(|given| given != edges)),
+        ];
+        if let Some((field, _)) = disagrees.into_iter().find(|&(_, disagrees)| disagrees) {
+            return Err(fault(path, field, format!("does not agree with the name {name}")));
+        } else if path.file_stem().is_none_or(|stem| stem != name.as_str()) {
+            return Err(fault(path, "name", format!("is {name}, so the file must be {name}.json")));
         }
-        let coulomb = operator.coulomb.iter().map(|edge| ("coulomb".to_owned(), 'C', edge));
-        let geminals = operator.geminals.iter().enumerate();
-        let geminals = geminals.map(|(k, edge)| (format!("geminals[{k}]"), 'G', edge));
-        let mut name = String::new();
-        let mut joined = UnionFind::new(n);
-        for (field, letter, &[i, j]) in coulomb.chain(geminals) {
-            if !(1 <= i && i < j && j <= n) {
-                return Err(fault(file, field, format!("[{i}, {j}] must have 1 <= i < j <= {n}")));
-            }
-            let factor = format!("{letter}{i}{j}");
-            if name.contains(&factor) {
-                return Err(fault(file, field, format!("repeats the factor {factor}")));
-            }
-            name += &factor;
-            joined.union(i - 1, j - 1);
-        }
-        if let Some(lone) = (1..n).find(|&electron| !joined.equiv(0, electron)) {
-            let message = format!("nothing joins electron {} to electron 1", lone + 1);
-            return Err(fault(file, "geminals", message));
-        }
-        if operator.name != name {
-            return Err(fault(
-                file,
-                "name",
-                format!("is {}, but the graph is {name}", operator.name),
-            ));
-        }
-        if file.file_stem().is_none_or(|stem| stem != name.as_str()) {
-            return Err(fault(file, "name", format!("is {name}, so the file must be {name}.json")));
-        }
-        Ok(operator)
+        Ok(Self { name, description, graph })
     }
 
     /// Which electrons the geminals connect.
     pub fn coupling(&self) -> Coupling {
-        let mut joined = UnionFind::new(self.electrons);
-        for [i, j] in &self.geminals {
-            joined.union(i - 1, j - 1);
-        }
-        let sides = (0..self.electrons).map(|electron| usize::from(!joined.equiv(0, electron)));
-        Coupling { coulomb: self.coulomb.is_some(), sides: sides.collect() }
+        Coupling::of(&self.graph)
     }
 }

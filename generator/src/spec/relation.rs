@@ -5,8 +5,9 @@ use std::path::Path;
 
 use serde::Deserialize;
 
-use super::{Coupling, check_version, fault, first_version, read};
-use crate::Error;
+use super::coupling::Coupling;
+use super::json::{check_version, fault, first_version, read};
+use crate::error::Error;
 
 /// A symbol in a term. Vectors stand for their component along the axis being raised.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
@@ -17,11 +18,11 @@ pub enum Factor {
     #[serde(rename = "P_i")]
     P,
     #[serde(rename = "W_ij")]
-    W,
+    Wij,
     #[serde(rename = "w_i")]
-    PullI,
+    Wi,
     #[serde(rename = "w_j")]
-    PullJ,
+    Wj,
     #[serde(rename = "rho")]
     Rho,
     #[serde(rename = "R")]
@@ -39,8 +40,8 @@ pub enum Factor {
 impl Factor {
     fn vanishes(self, coupling: &Coupling, i: usize, j: usize) -> bool {
         match self {
-            Self::W => coupling.sides[i] != coupling.sides[j],
-            Self::PullI | Self::PullJ | Self::Rho | Self::R => !coupling.coulomb,
+            Self::Wij => coupling.side(i) != coupling.side(j),
+            Self::Wi | Self::Wj | Self::Rho | Self::R => !coupling.family.coulomb,
             _ => false,
         }
     }
@@ -71,6 +72,17 @@ pub struct Term {
     pub m: u8,
 }
 
+impl Term {
+    /// Whether it has a part for a centre j that is i, or for one that is another.
+    pub fn reaches(&self, is_same_center: bool) -> bool {
+        match self.sum {
+            None => is_same_center,
+            Some(Sum::All) => true,
+            Some(Sum::Others) => !is_same_center,
+        }
+    }
+}
+
 fn one() -> f64 {
     1.0
 }
@@ -94,6 +106,30 @@ struct Grammar {
     raises: Option<Option<Sum>>,
     highest_m: u8,
     sums: bool,
+    /// What a term must be for the other schemes to follow from it: its fault, if any.
+    shape: fn(&Term) -> Option<(&'static str, &'static str)>,
+}
+
+/// Along one axis, the VRR is a mean times I(a), and covariances times aj I(a - 1j).
+fn has_no_axis_form(term: &Term) -> Option<(&'static str, &'static str)> {
+    let exponents = term.factors.iter().filter(|&&factor| factor == Factor::Exponent).count();
+    let has_vector = term.factors.iter().any(|factor| matches!(factor, Factor::P | Factor::R));
+    match term.momentum {
+        0 if term.sum.is_some() => {
+            Some(("sum", "only a term that lowers momentum runs over centres"))
+        }
+        0 if exponents > 0 => Some(("factors", "only a term that lowers momentum has a_j")),
+        -1 if exponents > 1 || has_vector => {
+            Some(("factors", "a term that lowers momentum has a_j once, and neither P_i nor R"))
+        }
+        _ => None,
+    }
+}
+
+/// A pair on one centre is built in its highest degree alone.
+fn needs_lower_degrees(term: &Term) -> Option<(&'static str, &'static str)> {
+    (term.momentum == 0 && term.factors.is_empty())
+        .then_some(("factors", "a term that keeps the momentum must vanish with AB_i"))
 }
 
 impl Relation {
@@ -132,8 +168,19 @@ impl Relation {
                 -1 => return fail("momentum", "a term that lowers momentum needs the factor a_j"),
                 _ => return fail("momentum", "this relation cannot shift momentum that way"),
             }
+            if let Some((field, message)) = (grammar.shape)(term) {
+                return fail(field, message);
+            }
         }
         Ok(relation)
+    }
+
+    /// What the HRR multiplies ⟨a + 1|b⟩ by where AB is zero.
+    pub fn concentric_scale(&self) -> f64 {
+        self.terms
+            .iter()
+            .filter(|term| term.factors.is_empty())
+            .fold(0.0, |sum, term| sum + term.scale)
     }
 
     /// The terms that survive when centre `i` is raised, each with its centre j, taken in the
@@ -146,12 +193,8 @@ impl Relation {
     ) -> impl Iterator<Item = (&'a Term, usize)> {
         let all = self.terms.iter().flat_map(move |term| centers.iter().map(move |&j| (term, j)));
         all.filter(move |&(term, j)| {
-            let in_sum = match term.sum {
-                None => j == i,
-                Some(Sum::All) => true,
-                Some(Sum::Others) => j != i,
-            };
-            in_sum && !term.factors.iter().any(|factor| factor.vanishes(coupling, i, j))
+            term.reaches(j == i)
+                && !term.factors.iter().any(|factor| factor.vanishes(coupling, i, j))
         })
     }
 }
@@ -169,18 +212,26 @@ impl Relations {
     pub(super) fn load(folder: &Path) -> Result<Self, Error> {
         use Factor::*;
         let vrr = Grammar {
-            factors: &[Exponent, P, W, PullI, PullJ, Rho, R],
+            factors: &[Exponent, P, Wij, Wi, Wj, Rho, R],
             raises: None,
             highest_m: 1,
             sums: true,
+            shape: has_no_axis_form,
         };
         let trr = Grammar {
             factors: &[Exponent, InverseZetaI, ZetaJ, KetShift],
             raises: Some(Some(Sum::Others)),
             highest_m: 0,
             sums: true,
+            shape: |_| None,
         };
-        let hrr = Grammar { factors: &[Separation], raises: Some(None), highest_m: 0, sums: false };
+        let hrr = Grammar {
+            factors: &[Separation],
+            raises: Some(None),
+            highest_m: 0,
+            sums: false,
+            shape: needs_lower_degrees,
+        };
         Ok(Self {
             vrr: Relation::load(&folder.join("vrr.json"), &vrr)?,
             trr: Relation::load(&folder.join("trr.json"), &trr)?,

@@ -6,28 +6,18 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use gemint_kernels::MAX_ELECTRONS;
+use gemint_algebra::MAX_ELECTRONS;
 
-use super::{Plan, reduce};
-use crate::Error;
+use super::plan::Plan;
+use super::reduce::{self, Leaf};
 use crate::batches::{Batcher, CHUNK, Item};
-use crate::dense::{copy, shared};
-use crate::evaluate::{Computed, room};
-use crate::screen::Tuplet;
+use crate::dispatch::Computed;
+use crate::error::Error;
+use crate::memory::{copy, room, shared};
+use crate::screening::Tuplet;
 
 /// The numbers that a chunk holds: 128 MiB, or one block if that is more.
 pub(super) const CAPACITY: usize = 1 << 24;
-
-/// One image of a block.
-#[derive(Clone, Copy)]
-pub(super) struct Leaf {
-    /// Its pair at each depth of the tree.
-    pub pairs: Tuplet,
-    /// Where its values start.
-    pub start: usize,
-    /// Its block's number in the chunk, times the number of images, plus its image's.
-    number: usize,
-}
 
 #[derive(Default)]
 pub(super) struct Chunk {
@@ -39,21 +29,6 @@ pub(super) struct Chunk {
     values: Vec<f64>,
     /// The most that the HRR's rounding in any block so far adds to an element of the result.
     pub loss: f64,
-}
-
-impl Plan<'_> {
-    /// The numbers of functions in a pair's two shells.
-    fn functions(&self, pair: u32) -> [usize; 2] {
-        self.screen.pairs[pair as usize].shells.map(|shell| self.basis.functions_of(shell).len())
-    }
-
-    pub(super) fn products(&self, pair: u32) -> usize {
-        self.functions(pair).iter().product()
-    }
-
-    fn size(&self, pairs: &Tuplet) -> usize {
-        pairs[..self.order.len()].iter().map(|&pair| self.products(pair)).product()
-    }
 }
 
 impl Chunk {
@@ -90,7 +65,7 @@ impl Chunk {
             (leaf.start, starts[leaf.number]) = (next, next);
             next += plan.size(&leaf.pairs);
         }
-        let values = room(&mut self.values, self.size, 0.0)?;
+        let values = room(&mut self.values, self.size)?;
         let (cells, n) = (shared(values), plan.order.len());
         let loss = Mutex::new(&mut self.loss);
         batcher.compute(&mut self.items, &|tuplet: Tuplet, tag: u32, block: Computed<'_>| {
@@ -118,7 +93,7 @@ impl Chunk {
                     &cells[start..],
                 );
             }
-            Ok::<_, Error>(())
+            Ok(())
         })?;
         if !self.leaves.is_empty() {
             reduce::add(plan, &self.leaves, values, sums);

@@ -2,11 +2,11 @@
 
 use std::time::Instant;
 
-use super::Plan;
 use super::chunk::CAPACITY;
 use super::gemm::{Rows, add_product};
+use super::plan::Plan;
 use super::reduce::TILE;
-use crate::forecast::Sample;
+use crate::engine::Sample;
 
 /// What moving data costs, in multiply-adds of a matrix product: listing and sorting a block,
 /// copying or packing a number, working out an element of a map, and unpacking one of the result.

@@ -1,6 +1,8 @@
 //! What can be done with one electron's pair of indices.
 
-use crate::Basis;
+use gemint_algebra::triangle;
+
+use crate::basis::Basis;
 
 /// How one electron's functions a and b are contracted. Matrices are row-major, with a row for each
 /// function of the basis, as PySCF's `mo_coeff` is.
@@ -27,11 +29,6 @@ pub enum Fold<'a> {
 pub(super) struct Map<'a> {
     pub fold: Fold<'a>,
     pub functions: usize,
-}
-
-/// The position of (i, j) in a lower triangle.
-pub(super) fn packed(i: usize, j: usize) -> usize {
-    i.max(j) * (i.max(j) + 1) / 2 + i.min(j)
 }
 
 impl<'a> Map<'a> {
@@ -77,7 +74,7 @@ impl<'a> Map<'a> {
             Fold::Atomic => (n, Some(n)),
             Fold::Densities(values) => (values.len() / (n * n), None),
             Fold::Orbitals { bra, ket } => (bra.len() / n, Some(ket.len() / n)),
-            Fold::OrbitalPairs(both) => (packed(both.len() / n, 0), None),
+            Fold::OrbitalPairs(both) => (triangle(both.len() / n), None),
         }
     }
 
@@ -90,7 +87,7 @@ impl<'a> Map<'a> {
     /// The number of its outputs in the sums.
     pub fn outputs(&self) -> usize {
         match self.lengths() {
-            (length, Some(_)) if self.is_packed() => packed(length, 0),
+            (length, Some(_)) if self.is_packed() => triangle(length),
             (length, other) => length * other.unwrap_or(1),
         }
     }

@@ -45,3 +45,16 @@ pub(super) fn add_product(rows: usize, a: Rows<'_>, b: Rows<'_>, out: &mut [f64]
         );
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_first_matrix_is_transposed_and_the_product_is_added() {
+        let a = Rows { values: &[1.0, 2.0, f64::NAN, 3.0, 4.0], stride: 3, columns: 2 };
+        let mut out = [0.5; 2];
+        add_product(2, a, Rows::dense(&[10.0, 100.0], 1), &mut out);
+        assert_eq!(out, [310.5, 420.5]);
+    }
+}

@@ -5,17 +5,33 @@
 //! the rows of a matrix, so each step is one product: (rest × rows) (rows × outputs). The sums have
 //! the atomic electrons first, in the tree's order, and then the others in reverse.
 
+use gemint_algebra::packed;
 use rayon::prelude::*;
 
-use super::Plan;
-use super::chunk::Leaf;
-use super::fold::{Map, packed};
+use super::fold::Map;
 use super::gemm::{Rows, add_product};
+use super::plan::Plan;
+use crate::screening::Tuplet;
 
 /// The numbers that one step holds at a time, of its rows and of its map.
 pub(super) const TILE: usize = 1 << 21;
 /// The multiply-adds that are worth a task of their own.
 const TASK: usize = 1 << 22;
+/// A matrix product of fewer columns than this spends its time on packing.
+const NARROWEST: usize = 64;
+/// The numbers in the squares that each thread transforms by index.
+const SQUARES: usize = TILE / 8;
+
+/// One image of a block.
+#[derive(Clone, Copy)]
+pub(super) struct Leaf {
+    /// Its pair at each depth of the tree.
+    pub pairs: Tuplet,
+    /// Where its values start.
+    pub start: usize,
+    /// Its block's number in the chunk, times the number of images, plus its image's.
+    pub number: usize,
+}
 
 /// Adds the contraction of all `leaves` to the sums.
 pub(super) fn add(plan: &Plan<'_>, leaves: &[Leaf], values: &[f64], sums: &mut [f64]) {
@@ -147,7 +163,7 @@ impl Reduction<'_> {
                 );
             }
             let rows = table.len() / outputs;
-            let width = (TASK / table.len()).max(64);
+            let width = (TASK / table.len()).max(NARROWEST);
             out.par_chunks_mut(width * outputs).enumerate().for_each(|(k, out)| {
                 let part = Rows {
                     values: &arrays.values[k * width..],
@@ -171,7 +187,7 @@ impl Reduction<'_> {
     ) {
         let (basis, outputs) = (self.plan.basis, self.plan.outputs[depth]);
         let (n, is_packed) = (basis.functions(), self.map(depth).is_packed());
-        let (ps, qs, width) = (bra.len() / n, ket.len() / n, (TILE / 8 / (n * n)).max(1));
+        let (ps, qs, width) = (bra.len() / n, ket.len() / n, (SQUARES / (n * n)).max(1));
         out.par_chunks_mut(width * outputs).enumerate().for_each(|(k, out)| {
             let count = out.len() / outputs;
             let mut square = vec![0.0; n * n * count];

@@ -1,11 +1,13 @@
 //! Turns the sums into the caller's tensor: unpacks triangles, and adds the images under symmetry.
 
-use gemint_kernels::MAX_ELECTRONS;
+use gemint_algebra::{MAX_ELECTRONS, packed};
 use rayon::prelude::*;
 
-use super::fold::{Map, packed};
-use super::{Plan, zeros};
-use crate::{Accuracy, Error};
+use super::fold::Map;
+use super::plan::Plan;
+use crate::control::Accuracy;
+use crate::error::Error;
+use crate::memory::zeros;
 
 /// A row-major array, with an estimate of its error.
 #[derive(Clone, Debug, PartialEq)]

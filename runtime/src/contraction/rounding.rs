@@ -9,11 +9,14 @@
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
-use super::Plan;
 use super::fold::{Fold, Map};
-use crate::pair::ShellPair;
-use crate::screen::Screen;
-use crate::{Basis, Engine, Error, Form, Shell, Suspect, Threshold};
+use super::plan::Plan;
+use crate::basis::{Basis, Form, Shell};
+use crate::control::{Suspect, Threshold};
+use crate::engine::Engine;
+use crate::error::Error;
+use crate::pairs::ShellPair;
+use crate::screening::Screen;
 
 /// The error of an element whose gains are all 1. It is several standard deviations of the error
 /// that is seen, so that it covers the worst of many elements, and stays within a thousand times the
@@ -94,7 +97,7 @@ impl<'a> Sizes<'a> {
                 squares.extend(std::iter::repeat_n(square * cancelling, components));
             }
         }
-        let mass = |pair: &ShellPair| pair.blobs().map(|blob| blob.mass).sum::<f64>();
+        let mass = |pair: &ShellPair| pair.envelopes().map(|envelope| envelope.mass).sum::<f64>();
         let mut alone = ShellPair::default();
         let masses: Vec<f64> = (0..basis.shells().len())
             .map(|shell| {

@@ -4,7 +4,7 @@ use std::ffi::{c_char, c_int};
 use std::ops::Range;
 
 use gemint::{Basis, Form, PointCharge, Shell};
-use gemint_formats::{Atom, BasisSet, Caveats, Convention, Function, Libcint, Molecule};
+use gemint_formats::{Atom, BasisSet, Caveats, Convention, Libcint, Molecule, Translation};
 
 use crate::boundary::{Result, answer, bad_input, create, free, handle, set_warning, slice, text};
 
@@ -25,8 +25,7 @@ pub const GEMINT_CONVENTION_MOLDEN: c_int = 5;
 #[derive(Clone)]
 pub struct GemintBasis {
     pub(crate) shells: Basis,
-    /// The caller's functions in terms of gemint's.
-    pub(crate) functions: Vec<Function>,
+    pub(crate) translation: Translation,
     pub(crate) charges: Vec<PointCharge>,
     pub(crate) caveats: Caveats,
 }
@@ -52,23 +51,22 @@ fn form(cartesian: bool) -> Form {
     if cartesian { Form::Cartesian } else { Form::Spherical }
 }
 
+fn known(convention: c_int) -> Result<Convention> {
+    Ok(match convention {
+        GEMINT_CONVENTION_GEMINT => Convention::Gemint,
+        GEMINT_CONVENTION_PYSCF => Convention::Pyscf,
+        GEMINT_CONVENTION_LIBINT => Convention::Libint,
+        GEMINT_CONVENTION_LIBINT_CARTESIAN_P => Convention::LibintCartesianP,
+        GEMINT_CONVENTION_PSI4 => Convention::Psi4,
+        GEMINT_CONVENTION_MOLDEN => Convention::Molden,
+        other => return Err(bad_input(format!("there is no convention {other}"))),
+    })
+}
+
 impl GemintBasis {
     fn new(shells: Basis, charges: Vec<PointCharge>, convention: c_int) -> Result<Self> {
-        let convention = match convention {
-            GEMINT_CONVENTION_GEMINT => Convention::Gemint,
-            GEMINT_CONVENTION_PYSCF => Convention::Pyscf,
-            GEMINT_CONVENTION_LIBINT => Convention::Libint,
-            GEMINT_CONVENTION_LIBINT_CARTESIAN_P => Convention::LibintCartesianP,
-            GEMINT_CONVENTION_PSI4 => Convention::Psi4,
-            GEMINT_CONVENTION_MOLDEN => Convention::Molden,
-            other => return Err(bad_input(format!("there is no convention {other}"))),
-        };
-        Ok(Self {
-            functions: convention.functions(&shells)?,
-            shells,
-            charges,
-            caveats: Caveats::default(),
-        })
+        let translation = Translation::new(known(convention)?, &shells)?;
+        Ok(Self { translation, shells, charges, caveats: Caveats::default() })
     }
 
     pub(crate) fn functions_of(&self, shell: usize) -> Result<Range<usize>> {
@@ -77,37 +75,6 @@ impl GemintBasis {
             Ok(self.shells.functions_of(shell))
         } else {
             Err(bad_input(format!("there is no shell {shell}: the basis has {count}")))
-        }
-    }
-
-    pub(crate) fn largest_scale(&self, functions: Range<usize>) -> f64 {
-        self.functions[functions].iter().map(|function| function.scale).fold(0.0, f64::max)
-    }
-
-    /// Turns one axis of an array, which runs over whole shells, to the caller's convention.
-    /// `stride` is the distance between its elements.
-    pub(crate) fn convert(&self, values: &mut [f64], functions: Range<usize>, stride: usize) {
-        let (own, first) = (&self.functions[functions.clone()], functions.start);
-        if own
-            .iter()
-            .zip(functions)
-            .all(|(function, index)| *function == Function { index, scale: 1.0 })
-        {
-            return;
-        }
-        let mut old = vec![0.0; own.len()];
-        for slab in values.chunks_exact_mut(own.len() * stride) {
-            for start in 0..stride {
-                old.iter_mut()
-                    .zip(slab[start..].iter().step_by(stride))
-                    .for_each(|(old, value)| *old = *value);
-                let new = own.iter().map(|function| function.scale * old[function.index - first]);
-                slab[start..]
-                    .iter_mut()
-                    .step_by(stride)
-                    .zip(new)
-                    .for_each(|(value, new)| *value = new);
-            }
         }
     }
 }
@@ -129,17 +96,10 @@ pub unsafe extern "C" fn gemint_basis_from_libcint(
 ) -> c_int {
     create(result, || {
         let (atm, bas) = (slice(atm.cast(), natm, "atm")?, slice(bas.cast(), nbas, "bas")?);
-        let Libcint { basis, norms, charges, caveats, .. } =
-            Libcint::read(atm, bas, slice(env, nenv, "env")?, form(cartesian))?;
-        let mut basis = GemintBasis { caveats, ..GemintBasis::new(basis, charges, convention)? };
-        if convention == GEMINT_CONVENTION_PYSCF {
-            basis
-                .functions
-                .iter_mut()
-                .zip(norms)
-                .for_each(|(function, norm)| function.scale *= norm);
-        }
-        Ok(basis)
+        let libcint = Libcint::read(atm, bas, slice(env, nenv, "env")?, form(cartesian))?;
+        let translation = Translation::of_libcint(known(convention)?, &libcint)?;
+        let Libcint { basis, charges, caveats, .. } = libcint;
+        Ok(GemintBasis { shells: basis, translation, charges, caveats })
     })
 }
 
@@ -210,7 +170,7 @@ pub unsafe extern "C" fn gemint_basis_functions(
     basis: *const GemintBasis,
     result: *mut usize,
 ) -> c_int {
-    answer(result, || Ok(handle(basis, "basis")?.functions.len()))
+    answer(result, || Ok(handle(basis, "basis")?.shells.functions()))
 }
 
 /// The number of shells.

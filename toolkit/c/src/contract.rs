@@ -35,35 +35,19 @@ pub struct GemintFold {
 }
 
 impl GemintBasis {
-    /// Rows of `width` coefficients of the caller's functions, as rows for gemint's.
-    fn import(&self, rows: &[f64], width: usize) -> Vec<f64> {
-        let mut own = vec![0.0; rows.len()];
-        for (k, row) in rows.chunks_exact(width.max(1)).enumerate() {
-            let (function, first) =
-                (self.functions[k % self.functions.len()], k - k % self.functions.len());
-            own[(first + function.index) * width..]
-                .iter_mut()
-                .zip(row)
-                .for_each(|(own, value)| *own = function.scale * value);
-        }
-        own
-    }
-
     /// A fold's arrays over gemint's functions.
     unsafe fn arrays(&self, fold: &GemintFold) -> Result<Vec<Vec<f64>>> {
-        let n = self.functions.len();
+        let n = self.shells.functions();
         let orbitals = |pointer, count: usize, name| {
-            slice(pointer, n.saturating_mul(count), name).map(|rows| self.import(rows, count))
+            slice(pointer, n.saturating_mul(count), name)
+                .map(|rows| self.translation.import_orbitals(rows))
         };
         match fold.kind {
             GEMINT_FOLD_ATOMIC => Ok(Vec::new()),
-            GEMINT_FOLD_DENSITIES => Ok(vec![self.import(
-                &self.import(
-                    slice(fold.first, (n * n).saturating_mul(fold.first_count), "first")?,
-                    n,
-                ),
-                1,
-            )]),
+            GEMINT_FOLD_DENSITIES => {
+                let stack = slice(fold.first, (n * n).saturating_mul(fold.first_count), "first")?;
+                Ok(vec![self.translation.import_densities(stack)])
+            }
             GEMINT_FOLD_ORBITALS => Ok(vec![
                 orbitals(fold.first, fold.first_count, "first")?,
                 orbitals(fold.second, fold.second_count, "second")?,
@@ -99,17 +83,8 @@ impl GemintEngine {
         work(&folds.collect::<Vec<_>>())
     }
 
-    /// Turns the atomic axes of a result to the caller's convention.
-    fn convert(&self, folds: &[Fold<'_>], shape: &[usize], values: &mut [f64]) {
-        let axes =
-            folds.iter().chain(folds.iter().filter(|fold| !matches!(fold, Fold::Densities(_))));
-        for (axis, _) in axes.enumerate().filter(|(_, fold)| matches!(fold, Fold::Atomic)) {
-            self.basis.convert(values, 0..shape[axis], shape[axis + 1..].iter().product());
-        }
-    }
-
     fn dense_shape(&self) -> Vec<usize> {
-        vec![self.basis.functions.len(); 2 * self.whole.operator().electrons()]
+        vec![self.basis.shells.functions(); 2 * self.whole.operator().electrons()]
     }
 }
 
@@ -136,7 +111,7 @@ pub unsafe extern "C" fn gemint_engine_dense(
         let watched = engine.whole.clone().with_monitor(&Monitor::new());
         on_threads(engine.threads, || Ok(watched.fill_dense(values)?))?;
         set_warning(watched.monitor().loss());
-        engine.convert(&vec![Fold::Atomic; shape.len() / 2], &shape, values);
+        engine.basis.translation.export(&vec![Fold::Atomic; shape.len() / 2], &shape, values);
         Ok(())
     })
 }
@@ -185,11 +160,9 @@ pub unsafe extern "C" fn gemint_engine_contract_with_error(
                 .map_err(|error| Failure(GEMINT_ERROR_MEMORY, error.to_string()))?;
             let tensor = on_threads(engine.threads, || Ok(engine.whole.contract(folds)?))?;
             values.copy_from_slice(tensor.values());
-            engine.convert(folds, &shape, values);
-            let atomic = folds.iter().filter(|fold| matches!(fold, Fold::Atomic)).count();
-            let scale = engine.basis.largest_scale(0..engine.basis.functions.len());
-            let accuracy =
-                tensor.accuracy().rescaled(scale.powi(2 * atomic as i32), engine.threshold);
+            let translation = &engine.basis.translation;
+            translation.export(folds, &shape, values);
+            let accuracy = translation.accuracy(tensor.accuracy(), folds, engine.threshold);
             set_warning(accuracy.warning());
             Ok(accuracy.error())
         })

@@ -3,7 +3,7 @@
 use std::ffi::{c_char, c_int, c_void};
 use std::sync::Arc;
 
-use gemint::{Engine, Geminal, Geminals, Loss, Monitor, Operator, Term, Threshold, Workspace};
+use gemint::{Engine, Geminal, Geminals, Loss, Monitor, Operator, Term, Workspace};
 
 use crate::basis::GemintBasis;
 use crate::boundary::{
@@ -123,12 +123,7 @@ pub unsafe extern "C" fn gemint_engine_new(
                 "{threads} threads are above the limit of {MAX_THREADS}"
             )));
         }
-        // The caller's functions may be larger than gemint's, and their errors with them.
-        let growth = basis
-            .largest_scale(0..basis.functions.len())
-            .max(1.0)
-            .powi(2 * operator.electrons() as i32);
-        let own = Threshold::new(Threshold::new(threshold)?.value() / growth)?;
+        let own = basis.translation.threshold(threshold, &operator)?;
         let engine = |shells| Engine::new(shells, &operator, own);
         Ok(GemintEngine {
             by_shell: engine(&basis.shells)?,
@@ -169,11 +164,7 @@ impl GemintBasis {
     }
 
     fn convert_block(&self, shells: &[usize], values: &mut [f64]) {
-        let mut stride = values.len();
-        for functions in shells.iter().map(|&shell| self.shells.functions_of(shell)) {
-            stride /= functions.len();
-            self.convert(values, functions, stride);
-        }
+        self.translation.export_block(&self.shells, shells, values);
     }
 }
 
@@ -201,9 +192,7 @@ pub unsafe extern "C" fn gemint_engine_bound(
         let shells = engine.shells(shells)?;
         let (bra, ket) = shells.split_at(shells.len() / 2);
         let bound = engine.by_shell.bound(bra, ket)?;
-        shells.iter().try_fold(bound, |bound, &shell| {
-            Ok(bound * engine.basis.largest_scale(engine.basis.functions_of(shell)?))
-        })
+        Ok(engine.basis.translation.bound(&engine.basis.shells, shells, bound))
     })
 }
 

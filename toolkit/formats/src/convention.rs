@@ -3,6 +3,7 @@
 use std::f64::consts::PI;
 
 use gemint::{Basis, Form};
+use gemint_algebra::{cartesian_index, components};
 
 use crate::Error;
 
@@ -44,9 +45,8 @@ pub struct Function {
 /// The norm² of a Cartesian component where xˡ has 1.
 pub(crate) fn cartesian_norm_squared(l: usize, index: usize) -> f64 {
     let odd_factorial = |n: usize| (0..n).map(|k| (2 * k + 1) as f64).product::<f64>();
-    let yz = (0..=l).rfind(|yz| yz * (yz + 1) / 2 <= index).unwrap_or(0);
-    let z = index - yz * (yz + 1) / 2;
-    odd_factorial(l - yz) * odd_factorial(yz - z) * odd_factorial(z) / odd_factorial(l)
+    let powers = components(l).nth(index).unwrap_or([l, 0, 0]);
+    powers.into_iter().map(odd_factorial).product::<f64>() / odd_factorial(l)
 }
 
 impl Convention {
@@ -63,10 +63,8 @@ impl Convention {
                 let names = MOLDEN_CARTESIANS.get(l - 2).ok_or_else(|| {
                     Error::new("Molden has no order for Cartesian shells above g")
                 })?;
-                let index = |name: &str| {
-                    let (y, z) = (name.matches('y').count(), name.matches('z').count());
-                    (y + z) * (y + z + 1) / 2 + z
-                };
+                let index =
+                    |name: &str| cartesian_index(['x', 'y', 'z'].map(|x| name.matches(x).count()));
                 names.split(' ').map(index).collect()
             }
             _ => (0..form.components(l)).collect(),

@@ -28,6 +28,7 @@ mod orbitals;
 mod output;
 mod progress;
 mod text;
+mod translation;
 mod xyz;
 
 pub use basis_set::BasisSet;
@@ -45,4 +46,6 @@ pub use orbitals::Orbitals;
 pub use output::OutputFile;
 pub use progress::{Announcer, format_duration};
 pub use text::Text;
+#[doc(hidden)]
+pub use translation::Translation;
 pub use xyz::{Unit, XyzOptions};

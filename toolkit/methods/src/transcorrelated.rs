@@ -4,6 +4,7 @@
 use std::io::{self, Write};
 
 use gemint::{Accuracy, Error, Fold, Geminal, Operator, Tensor};
+use gemint_algebra::packed;
 use gemint_formats::Orbitals;
 
 use crate::Settings;
@@ -59,8 +60,7 @@ impl ThreeBody {
     /// # Panics
     /// If one of them is not the number of an orbital.
     pub fn value(&self, indices: [usize; 6]) -> f64 {
-        let pair = |e: usize| (indices[e].max(indices[e + 3]), indices[e].min(indices[e + 3]));
-        let [p, q, r] = [0, 1, 2].map(pair).map(|(high, low)| high * (high + 1) / 2 + low);
+        let [p, q, r] = [0, 1, 2].map(|e| packed(indices[e], indices[e + 3]));
         -(self.gradients[[p, q, r]] + self.gradients[[q, p, r]] + self.gradients[[r, p, q]]) / 3.0
     }
 

@@ -49,7 +49,6 @@ class Basis:
     def __init__(self, native: _native.Basis) -> None:
         self._native = native
         self._starts = native.starts()
-        self._scales = np.array(native.scales)
         self._doubts = native.doubts
         warn(*native.warnings)
 
@@ -116,22 +115,14 @@ class Basis:
 
     def overlap(self) -> Array:
         """The overlap matrix."""
-        matrix = as_basis(self)._native.overlap().reshape(self.functions, self.functions)
-        self._rescale(matrix, [(0, slice(None)), (1, slice(None))])
-        return matrix
-
-    def _rescale(self, tensor: Array, axes: Iterable[tuple[int, slice]]) -> None:
-        """Gives some axes, each over some functions, the caller's normalisation."""
-        for axis, functions in axes:
-            if (self._scales[functions] != 1).any():
-                np.moveaxis(tensor, axis, -1)[...] *= self._scales[functions]
+        return as_basis(self)._native.overlap().reshape(self.functions, self.functions)
 
     def _orbitals(self, coefficients: ArrayLike) -> Array:
         """Checked coefficients over gemint's functions."""
         array = real_array(coefficients, "orbitals")
         if array.ndim != 2 or array.shape[0] != self.functions or array.size == 0:
             raise ValueError(f"orbitals must have shape ({self.functions}, n), not {array.shape}")
-        return np.asarray(array * self._scales[:, None])
+        return self._native.import_orbitals(array.ravel()).reshape(array.shape)
 
     def __repr__(self) -> str:
         return f"<gemint.Basis of {self.functions} functions in {len(self._starts) - 1} shells>"

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias, overload
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from gemint import _native
@@ -126,7 +125,7 @@ class Engine:
 
     def _fold(self, fold: Fold) -> tuple[list[Array], tuple[int, ...]]:
         """A fold's arrays over gemint's functions, and the lengths of its indices."""
-        n, scales = self.basis.functions, self.basis._scales
+        n = self.basis.functions
         if fold is None:
             return [], (n, n)
         if isinstance(fold, Orbitals):
@@ -136,7 +135,7 @@ class Engine:
         stack = real_array(fold, "densities")
         if stack.ndim not in (2, 3) or stack.shape[-2:] != (n, n) or stack.size == 0:
             raise ValueError(f"densities must have shape ([k,] {n}, {n}), not {stack.shape}")
-        return [(stack * np.outer(scales, scales)).ravel()], stack.shape[:-2]
+        return [self.basis._native.import_densities(stack.ravel())], stack.shape[:-2]
 
     @overload
     def contract(
@@ -188,11 +187,8 @@ class Engine:
         _, error, warning = max(outcomes, key=lambda outcome: outcome[1])
         warn(warning)
 
-        axes = [(e, own[k]) for k in (0, 1) for e, own in enumerate(lengths) if k < len(own)]
-        tensor = values.reshape([length for _, length in axes])
-        atomic = [axis for axis, (e, _) in enumerate(axes) if folds[e] is None]
-        self.basis._rescale(tensor, [(axis, slice(None)) for axis in atomic])
-        return tensor, error
+        shape = [own[half] for half in (0, 1) for own in lengths if half < len(own)]
+        return values.reshape(shape), error
 
     def _slices(self, shells: Sequence[int]) -> tuple[slice, ...]:
         for shell in shells:
@@ -201,9 +197,7 @@ class Engine:
         return tuple(self._shells[shell] for shell in shells)
 
     def _shaped(self, values: Array, slices: tuple[slice, ...]) -> Array:
-        block = values.reshape([own.stop - own.start for own in slices])
-        self.basis._rescale(block, enumerate(slices))
-        return block
+        return values.reshape([own.stop - own.start for own in slices])
 
     def block(self, bra: Sequence[int], ket: Sequence[int]) -> Array:
         """The block with shells ``bra[i]`` and ``ket[i]`` on electron i + 1."""
@@ -214,8 +208,8 @@ class Engine:
 
     def bound(self, bra: Sequence[int], ket: Sequence[int]) -> float:
         """A number that no integral of that block exceeds in magnitude."""
-        scales = [self.basis._scales[own].max() for own in self._slices([*bra, *ket])]
-        return self._native.bound(list(bra), list(ket)) * float(np.prod(scales))
+        self._slices([*bra, *ket])
+        return self._native.bound(list(bra), list(ket))
 
     def blocks(self) -> Iterator[Block]:
         """Each significant unique block, in a fixed order. Other threads compute ahead."""

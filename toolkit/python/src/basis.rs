@@ -1,23 +1,22 @@
 //! Bases from PySCF's arrays, from atoms and names, and from files.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
-use gemint::{Form, PointCharge, Shell};
+use gemint::{Fold, Form, PointCharge, Shell};
 use gemint_formats::{
-    Atom, BOHR_IN_ANGSTROM, BasisSet, Caveats, Convention, Libcint, Molden, Molecule, Text, Unit,
-    XyzOptions,
+    Atom, BOHR_IN_ANGSTROM, BasisSet, Caveats, Convention, Libcint, Molden, Molecule, Text,
+    Translation, Unit, XyzOptions,
 };
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
-use crate::run::{Array, Options, exception, run, value_error};
+use crate::run::{Array, Input, Options, exception, owned, run, value_error};
 
 #[pyclass(frozen, module = "gemint._native")]
 pub struct Basis {
     pub shells: gemint::Basis,
-    /// The caller's functions over gemint's.
-    #[pyo3(get)]
-    scales: Vec<f64>,
+    pub translation: Arc<Translation>,
     pub charges: Vec<PointCharge>,
     pub caveats: Caveats,
     /// Each atom's label and position, where known.
@@ -55,10 +54,6 @@ fn form(cartesian: bool) -> Form {
 }
 
 impl Basis {
-    pub fn largest_scale(&self) -> f64 {
-        self.scales.iter().copied().fold(1.0, f64::max)
-    }
-
     fn new(shells: gemint::Basis, molecule: &Molecule, warnings: Vec<String>) -> Self {
         let atoms = molecule
             .atoms()
@@ -66,7 +61,7 @@ impl Basis {
             .map(|atom| (atom.label().to_owned(), atom.position()))
             .collect();
         Self {
-            scales: vec![1.0; shells.functions()],
+            translation: Arc::new(Translation::from_scales(vec![1.0; shells.functions()])),
             shells,
             charges: molecule.charges(),
             caveats: molecule.caveats(),
@@ -104,16 +99,15 @@ impl Basis {
         labels: Vec<String>,
         core_potential: Option<usize>,
     ) -> PyResult<Self> {
-        let Libcint { basis, norms, charges, mut caveats, .. } =
-            Libcint::read(&atm, &bas, &env, form(cartesian)).map_err(value_error)?;
-        let functions = Convention::Pyscf.functions(&basis).map_err(value_error)?;
-        let scales =
-            functions.iter().zip(norms).map(|(function, norm)| function.scale * norm).collect();
+        let libcint = Libcint::read(&atm, &bas, &env, form(cartesian)).map_err(value_error)?;
+        let translation =
+            Translation::of_libcint(Convention::Pyscf, &libcint).map_err(value_error)?;
+        let Libcint { basis, charges, mut caveats, .. } = libcint;
         let atoms = labels.into_iter().zip(charges.iter().map(|point| point.center)).collect();
         caveats.core_potential = caveats.core_potential.or(core_potential);
         Ok(Self {
             shells: basis,
-            scales,
+            translation: Arc::new(translation),
             charges,
             caveats,
             atoms,
@@ -177,9 +171,12 @@ impl Basis {
         (caveats.omega, caveats.gaussian_nucleus, caveats.core_potential) =
             (state.omega, state.gaussian_nucleus, state.core_potential);
         let State { scales, atoms, .. } = state;
+        if scales.len() != shells.functions() {
+            return Err(value_error("the pickle is damaged: it lacks a scale for each function"));
+        }
         Ok(Self {
             shells,
-            scales,
+            translation: Arc::new(Translation::from_scales(scales)),
             charges: charges.collect(),
             caveats,
             atoms,
@@ -196,7 +193,7 @@ impl Basis {
         State {
             shells: self.shells.shells().iter().map(shell).collect(),
             cartesian: self.cartesian(),
-            scales: self.scales.clone(),
+            scales: self.translation.scales().collect(),
             charges: self.charges.iter().map(|point| (point.charge, point.center)).collect(),
             atoms: self.atoms.clone(),
             omega: self.caveats.omega,
@@ -232,9 +229,20 @@ impl Basis {
             .collect()
     }
 
+    /// Orbitals, with a row for each function, over gemint's functions.
+    fn import_orbitals<'py>(&self, py: Python<'py>, coefficients: Input<'py>) -> Array<'py> {
+        self.translation.import_orbitals(&owned(&coefficients)).into_pyarray(py)
+    }
+
+    /// The same for a stack of square matrices.
+    fn import_densities<'py>(&self, py: Python<'py>, densities: Input<'py>) -> Array<'py> {
+        self.translation.import_densities(&owned(&densities)).into_pyarray(py)
+    }
+
     fn overlap<'py>(&self, py: Python<'py>) -> PyResult<Array<'py>> {
         let basis = self.shells.clone();
-        Ok(run(py, Options::default(), move |_| basis.overlap().map_err(exception))?
-            .into_pyarray(py))
+        let mut matrix = run(py, Options::default(), move |_| basis.overlap().map_err(exception))?;
+        self.translation.export(&[Fold::Atomic], &[self.shells.functions(); 2], &mut matrix);
+        Ok(matrix.into_pyarray(py))
     }
 }

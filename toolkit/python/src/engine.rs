@@ -1,12 +1,10 @@
 //! An operator over a basis.
 
 use std::ops::ControlFlow;
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
-use gemint::{
-    Block, Fold, Geminals, Loss, Monitor, Operator, PointCharge, Shard, Threshold, Workspace,
-};
-use gemint_formats::{check_contraction_memory, check_memory};
+use gemint::{Block, Fold, Geminals, Loss, Monitor, Operator, PointCharge, Shard, Workspace};
+use gemint_formats::{Translation, check_contraction_memory, check_memory};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
@@ -23,9 +21,9 @@ pub struct Engine {
     /// Over the same functions in the fastest shells.
     whole: gemint::Engine,
     idle: Mutex<Option<(Workspace, Monitor)>>,
-    /// The caller's threshold, and the most that its functions are larger than gemint's.
+    /// As the caller gave it.
     threshold: f64,
-    scale: f64,
+    translation: Arc<Translation>,
     #[pyo3(get)]
     warning: Option<String>,
 }
@@ -106,19 +104,16 @@ impl Engine {
         if charges.is_some() {
             (caveats.gaussian_nucleus, caveats.core_potential) = (None, None);
         }
-        let (warning, scale) =
-            (caveats.check(&operator).map_err(value_error)?, basis.largest_scale());
+        let warning = caveats.check(&operator).map_err(value_error)?;
         let build = || {
-            // The caller's functions may be larger than gemint's, and their errors with them.
-            let growth = scale.powi(2 * operator.electrons() as i32);
-            let own = Threshold::new(Threshold::new(threshold)?.value() / growth)?;
+            let own = basis.translation.threshold(threshold, &operator)?;
             let engine = |shells| gemint::Engine::new(shells, &operator, own);
             Ok(Self {
                 by_shell: engine(&basis.shells)?,
                 whole: engine(&basis.shells.regrouped())?,
                 idle: Mutex::new(None),
                 threshold,
-                scale,
+                translation: Arc::clone(&basis.translation),
                 warning,
             })
         };
@@ -145,23 +140,26 @@ impl Engine {
         let engine =
             self.whole.clone().with_shard(Shard::new(shard.0, shard.1).map_err(exception)?);
         let atomic = arrays.iter().filter(|arrays| arrays.is_empty()).count();
-        let (growth, threshold) = (self.scale.powi(2 * atomic as i32), self.threshold);
+        let (translation, threshold) = (Arc::clone(&self.translation), self.threshold);
         let (values, plan, error, warning) = run(py, options, move |monitor| {
             let engine = engine.with_monitor(monitor);
             let folds: Vec<Fold<'_>> = arrays.iter().map(|arrays| fold(arrays)).collect();
             let shape = engine.contracted_shape(&folds).map_err(exception)?;
             if atomic == folds.len() {
                 check_memory(&shape, processes).map_err(memory_error)?;
-                let (values, loss) = (engine.dense().map_err(exception)?, monitor.loss());
+                let (mut values, loss) = (engine.dense().map_err(exception)?, monitor.loss());
                 let rounding = TWELVE_DIGITS * values.iter().fold(0.0, |most, x| x.abs().max(most));
-                let error =
-                    threshold + growth * loss.map_or(rounding, |loss| loss.error.max(rounding));
+                let rounding = loss.map_or(rounding, |loss| loss.error.max(rounding));
+                let error = threshold + translation.growth(atomic) * rounding;
+                translation.export(&folds, &shape, &mut values);
                 return Ok((values, monitor.plan(), error, loss.map(|loss| loss.to_string())));
             }
             check_contraction_memory(&engine, &folds, processes).map_err(memory_error)?;
             let tensor = engine.contract(&folds).map_err(exception)?;
-            let accuracy = tensor.accuracy().rescaled(growth, threshold);
-            Ok((tensor.into_values(), monitor.plan(), accuracy.error(), accuracy.warning()))
+            let accuracy = translation.accuracy(tensor.accuracy(), &folds, threshold);
+            let mut values = tensor.into_values();
+            translation.export(&folds, &shape, &mut values);
+            Ok((values, monitor.plan(), accuracy.error(), accuracy.warning()))
         })?;
         Ok((values.into_pyarray(py), plan, error, warning))
     }
@@ -181,12 +179,14 @@ impl Engine {
             .ok()
             .and_then(|mut idle| idle.take())
             .unwrap_or_else(|| fresh(options.monitor()));
+        let shells = [&bra[..], &ket].concat();
         let task = Task::spawn(monitor.clone(), options, move |sender| {
             let block = workspace.block(&bra, &ket).map_err(exception)?;
             let (values, warning) = (block.values().to_vec(), loss_warning(&block));
             send(sender, (values, warning, workspace)).map_err(exception)
         });
-        let (values, warning, workspace) = task?.finish(py)?;
+        let (mut values, warning, workspace) = task?.finish(py)?;
+        self.translation.export_block(self.by_shell.basis(), &shells, &mut values);
         if let Ok(mut idle) = self.idle.lock() {
             *idle = Some((workspace, monitor));
         }
@@ -194,16 +194,18 @@ impl Engine {
     }
 
     fn bound(&self, bra: Vec<usize>, ket: Vec<usize>) -> PyResult<f64> {
-        self.by_shell.bound(&bra, &ket).map_err(exception)
+        let bound = self.by_shell.bound(&bra, &ket).map_err(exception)?;
+        Ok(self.translation.bound(self.by_shell.basis(), &[bra, ket].concat(), bound))
     }
 
     fn blocks(&self, with_values: bool, options: Options) -> PyResult<Stream> {
-        let engine = self.by_shell.clone();
+        let (engine, translation) = (self.by_shell.clone(), Arc::clone(&self.translation));
         let task = Task::parallel(options, move |monitor, sender| {
             let engine = engine.with_monitor(monitor);
             if with_values {
                 let item = |block: &Block<'_>| {
-                    let (shells, values) = (block.shells().to_vec(), block.values().to_vec());
+                    let (shells, mut values) = (block.shells().to_vec(), block.values().to_vec());
+                    translation.export_block(engine.basis(), &shells, &mut values);
                     (shells, block.multiplicity(), values, loss_warning(block))
                 };
                 return engine

@@ -135,7 +135,7 @@ impl ThreeBody {
     fn entries<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyArray1<i64>>, Array<'py>)> {
         let (integrals, listing) = (Arc::clone(&self.0), self.1);
         let n = integrals.orbitals();
-        let pairs = if listing == Listing::Pymes { n * n } else { n * (n + 1) / 2 };
+        let pairs = if listing == Listing::Pymes { n * n } else { gemint_algebra::triangle(n) };
         let count = pairs * (pairs + 1) * (pairs + 2) / 6;
         check_memory(&[count, 7], 1).map_err(memory_error)?;
         let (indices, values) = run(py, Options::default(), move |_| {

@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use crate::{Folder, field};
 
-const FLAT: &str = "h2.molden --operator G12G13 --gaussian 1e-14";
+const FLAT: &str = "h2.molden --gaussian 1e-14 --operator G12";
 
 fn folder() -> Folder {
     let folder = Folder::new();
@@ -20,14 +20,21 @@ fn stored(folder: &Folder, name: &str) -> Value {
 fn rounding_is_estimated_stored_and_blamed_on_the_files_orbital() {
     let folder = folder();
     let summary =
-        folder.warns(&format!("integrals {FLAT} --orbitals 11 --output out.npy"), "orbital 11 ");
+        folder.warns(&format!("integrals {FLAT}G13 --orbitals 11 --output out.npy"), "orbital 11 ");
     let (description, error) =
         (stored(&folder, "out.npy"), (folder.npy("out.npy").1[0] - 1.0).abs());
     let estimate = description["error"].as_f64().unwrap();
     assert!((error..1000.0 * error).contains(&estimate), "{estimate} for {error}");
     assert_eq!(field(&summary, "error"), format!("{estimate:.1e}"));
     assert!(description["warnings"][0].as_str().unwrap().contains("rounding"));
+}
 
+#[test]
+fn screen_foresees_the_estimate_and_merge_keeps_it() {
+    let folder = folder();
+    let summary =
+        folder.warns(&format!("integrals {FLAT} --orbitals 11 --output out.npy"), "orbital 11 ");
+    let description = stored(&folder, "out.npy");
     let foreseen = folder.warns(&format!("screen {FLAT} --orbitals 11 --json"), "orbital 11 ");
     let foreseen: Value = serde_json::from_str(&foreseen).unwrap();
     assert_eq!(

@@ -1,0 +1,11 @@
+//! Searches the path graph for each class, and decides which scheme runs it.
+
+mod names;
+mod planner;
+mod search;
+mod straight;
+
+pub use names::{crate_folder, function_name, hrr_name, kernel_name, module_name, table_name};
+pub use planner::{Example, Plan, Planner};
+pub use search::{Candidate, LOWERING_LIMIT, Search, Unrolling, candidates};
+pub use straight::{has_straight_hrr, straight_hrr_layouts};

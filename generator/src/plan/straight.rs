@@ -1,0 +1,40 @@
+//! Which per-axis tables and which pairs' HRR are emitted as straight code. The others run by rule.
+
+use gemint_algebra::horizontal::{Built, Layout};
+use gemint_algebra::{Angular, Monomials, PairClass, Shape, Table};
+
+/// The highest shell of the common classes: f.
+pub(super) const HIGHEST_COMMON: u8 = 3;
+/// The entries of (pp,pp,pp,pp). In larger classes, the products take far longer than the tables.
+const LARGEST_TABLE: usize = 81;
+
+/// The highest powers in the table of a shape, if that is straight code.
+pub(super) fn straight_table(shape: &Shape) -> Option<Vec<usize>> {
+    let degrees: Vec<usize> = shape.pairs().iter().map(|pair| pair.total()).collect();
+    let degrees: Vec<usize> =
+        Table::order(&degrees).into_iter().map(|center| degrees[center]).collect();
+    let is_common = (1..=2 * usize::from(HIGHEST_COMMON)).contains(degrees.first()?);
+    (is_common && Table::new(&degrees, Monomials::One).entries() <= LARGEST_TABLE)
+        .then_some(degrees)
+}
+
+/// Whether a pair is finished by straight code.
+pub fn has_straight_hrr(layout: Layout) -> bool {
+    layout.class.high <= HIGHEST_COMMON && layout.built != Built::OnBoth && !layout.is_finished()
+}
+
+/// All those pairs.
+pub fn straight_hrr_layouts() -> Vec<Layout> {
+    let mut layouts = Vec::new();
+    for class in PairClass::up_to(HIGHEST_COMMON) {
+        for built in [Built::OnFirst, Built::Concentric] {
+            for angular in [Angular::Spherical, Angular::Cartesian] {
+                let layout = Layout::new(class, built, angular);
+                if has_straight_hrr(layout) && !layouts.contains(&layout) {
+                    layouts.push(layout);
+                }
+            }
+        }
+    }
+    layouts
+}

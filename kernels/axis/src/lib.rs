@@ -1,0 +1,20 @@
+//! The vertical recurrence for each axis alone, for classes that have no unrolled kernel.
+//!
+//! A geminal integral is Ix · Iy · Iz, where each factor is an entry of a one-dimensional
+//! [`Table`](gemint_algebra::Table). A Coulomb factor makes it a sum over Rys roots t². An operator
+//! without one counts as having a single root. Several roots are built together and summed in one pass.
+//!
+//! `cargo xtask gen` derives the tables' coefficients from `vrr.json`, and emits the small tables as
+//! straight code. This crate is an implementation detail of `gemint`, and its interface changes with
+//! any version.
+
+mod center;
+mod coefficients;
+#[rustfmt::skip]
+mod generated;
+mod products;
+mod recurrence;
+mod tables;
+
+pub use center::{Center, Variable};
+pub use recurrence::{AxisRecurrence, AxisScratch, table_size};

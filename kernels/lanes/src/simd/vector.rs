@@ -1,0 +1,90 @@
+//! What kernels can do with a vector.
+
+use std::ops::{Add, AddAssign, Mul, Neg, Sub};
+
+/// The lanes of the widest vector.
+pub const MAX_LANES: usize = 8;
+
+/// The instructions that a vector type needs beyond those of its architecture.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs, reason = "the names are the vendors'")]
+pub enum Extension {
+    None,
+    Avx2,
+    Avx512,
+}
+
+/// Keeps other crates from making a vector type, whose [`Vector::EXTENSION`] nobody has detected.
+pub trait Sealed {}
+
+/// A SIMD vector of `f64`. Arithmetic is fast only where it is inlined into
+/// [`vectorize!`](crate::vectorize).
+pub trait Vector:
+    Sealed
+    + Copy
+    + Send
+    + Sync
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Neg<Output = Self>
+    + AddAssign
+    + 'static
+{
+    /// The number of lanes.
+    const LANES: usize;
+    /// The instructions that it uses.
+    const EXTENSION: Extension;
+
+    /// The same value in every lane.
+    fn splat(value: f64) -> Self;
+    /// The first `LANES` of `values`.
+    fn load(values: &[f64]) -> Self;
+    /// The lanes.
+    fn lanes(&self) -> &[f64];
+    /// The lanes, to write.
+    fn lanes_mut(&mut self) -> &mut [f64];
+
+    /// `self + a b`, fused where the processor can.
+    fn plus(self, a: Self, b: Self) -> Self;
+    /// `self - a b`, fused where the processor can.
+    fn minus(self, a: Self, b: Self) -> Self;
+    /// The smaller value, or `other` where `self` is NaN.
+    fn min(self, other: Self) -> Self;
+    /// The larger value, or `other` where `self` is NaN.
+    fn max(self, other: Self) -> Self;
+    /// 1/√x, for normal positive x.
+    fn rsqrt(self) -> Self;
+    /// The lowest 12 bits of each lane, moved to the sign and exponent.
+    fn low_bits_as_exponent(self) -> Self;
+    /// `then` where `self < limit`, and `otherwise` elsewhere.
+    fn if_less(self, limit: Self, then: Self, otherwise: Self) -> Self;
+    /// A bit for each lane where `self < limit`.
+    fn less(self, limit: Self) -> u32;
+    /// Transposes the square of the first `LANES` rows.
+    fn transpose(rows: &mut [Self; MAX_LANES]);
+
+    /// Zero.
+    #[inline(always)]
+    fn zero() -> Self {
+        Self::splat(0.0)
+    }
+
+    /// √x, for normal positive x.
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        self * self.rsqrt()
+    }
+
+    /// Whether `self < limit` in every lane.
+    #[inline(always)]
+    fn all_less(self, limit: Self) -> bool {
+        self.less(limit) == (1 << Self::LANES) - 1
+    }
+
+    /// The absolute value.
+    #[inline(always)]
+    fn abs(self) -> Self {
+        self.max(-self)
+    }
+}

@@ -1,0 +1,31 @@
+//! What a worker is asked for.
+
+use std::sync::atomic::AtomicBool;
+
+use gemint_algebra::MAX_ELECTRONS;
+use gemint_lanes::MAX_LANES;
+
+use super::pair::PairRows;
+
+/// A pair of shells for each electron. Those past the operator's electrons are not read.
+pub type Tuplet<'a> = [&'a PairRows; MAX_ELECTRONS];
+
+/// Tuplets whose pairs are of the same kinds.
+#[derive(Clone, Copy)]
+pub struct Batch<'a> {
+    /// At most as many as there are lanes.
+    pub tuplets: &'a [Tuplet<'a>],
+    /// For each, the most that skipped primitives may add up to. All or none are zero.
+    pub allowances: [f64; MAX_LANES],
+    /// Ends the work early once it is true.
+    pub cancelled: &'a AtomicBool,
+}
+
+/// How much of a batch is computed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Extent {
+    /// All of it.
+    Whole,
+    /// One fundamental in each lane, to foresee the HRR's loss.
+    Probe,
+}

@@ -1,0 +1,221 @@
+//! One run of the nested loops over a batch.
+
+use std::ops::Range;
+
+use gemint_algebra::{BySide, MAX_ELECTRONS, Side};
+use gemint_lanes::{Vector, vectorize};
+
+use super::queue::{QUEUE, Queue};
+use super::skip::Skip;
+use super::sums::{add_primitives, clear};
+use crate::batch::{Packed, Primitive};
+use crate::instrument::{Stage, enter};
+use crate::setup::{Geometry, place_charges};
+
+/// With this many combinations of terms, one more Gaussian to bound them all pays for itself.
+const PROBED_TERMS: usize = 5;
+
+/// How the primitives of one depth wait to be added to its pairs of contractions.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Held {
+    /// How many wait together. With one pair of contractions, none does.
+    pub primitives: usize,
+    /// The number of sums of each.
+    pub size: usize,
+    /// The number of pairs of contractions.
+    pub products: usize,
+}
+
+/// Where the loops are.
+struct Position<V> {
+    /// The current primitive of each depth.
+    primitives: [usize; MAX_ELECTRONS],
+    /// The largest bound of a fundamental from the loops around each depth.
+    above: [V; MAX_ELECTRONS],
+}
+
+pub(crate) struct Nest<'a, V> {
+    packed: &'a Packed<V>,
+    skip: &'a Skip<V>,
+    held: &'a [Held; MAX_ELECTRONS],
+    depths: BySide<Range<usize>>,
+    geometry: BySide<Geometry<'a, V>>,
+    queue: Queue<'a, V>,
+    at: Position<V>,
+}
+
+impl<'a, V: Vector> Nest<'a, V> {
+    pub fn new(
+        packed: &'a Packed<V>,
+        skip: &'a Skip<V>,
+        held: &'a [Held; MAX_ELECTRONS],
+        depths: BySide<Range<usize>>,
+        geometry: BySide<Geometry<'a, V>>,
+        queue: Queue<'a, V>,
+    ) -> Self {
+        let at = Position { primitives: [0; _], above: [V::splat(1.0); _] };
+        Self { packed, skip, held, depths, geometry, queue, at }
+    }
+
+    /// Adds the batch's integrals over contracted shells to `sums`. `waiting` is work space.
+    pub fn run(&mut self, sums: &mut [V], waiting: &mut [V]) {
+        if !self.packed.charges.is_empty() {
+            place_charges(&self.packed.charges, &self.geometry.outer.origin, self.queue.gaussians);
+            self.at.above[0] = self.skip.largest_charge;
+        }
+        if self.depths.inner.len() == 1 {
+            // A lone inner electron has the same Gaussians for every outer primitive.
+            let lone = &self.packed.pairs[self.depths.inner.start].primitives;
+            let gaussians = self.queue.gaussians[self.queue.outer..].chunks_mut(1);
+            for (primitive, gaussian) in lone.iter().zip(gaussians) {
+                self.geometry.inner.integrate(&[primitive], &self.packed.terms.inner, gaussian);
+            }
+        }
+        self.descend(0, sums, waiting);
+        self.queue.finish(sums);
+    }
+
+    fn descend(&mut self, depth: usize, sums: &mut [V], waiting: &mut [V]) {
+        let pairs = &self.packed.pairs[depth];
+        let count = match self.skip.active {
+            true => vectorize!(V, self.skip.needed(depth, self.at.above[depth])),
+            false => pairs.primitives.len(),
+        };
+        let Held { primitives, size, products } = self.held[depth];
+        if primitives == 0 {
+            return self.visit(depth, 0..count, 0, sums, waiting);
+        }
+        let (held, waiting) = waiting.split_at_mut(primitives * size);
+        for start in (0..count).step_by(primitives) {
+            let end = count.min(start + primitives);
+            let held = &mut held[..(end - start) * size];
+            clear(held);
+            self.visit(depth, start..end, size, held, waiting);
+            enter(Stage::PrimitiveSums);
+            add_primitives(held, &pairs.coefficients[start * products..end * products], size, sums);
+            enter(Stage::Setup);
+        }
+    }
+
+    /// Adds what is below each of `primitives` to `sums`, each `stride` after the one before.
+    fn visit(
+        &mut self,
+        depth: usize,
+        primitives: Range<usize>,
+        stride: usize,
+        sums: &mut [V],
+        waiting: &mut [V],
+    ) {
+        if self.queue.is_cancelled() {
+            return;
+        } else if depth + 1 == self.depths.inner.end {
+            return self.innermost(primitives, stride, sums);
+        }
+        vectorize!(V, {
+            for (k, primitive) in primitives.enumerate() {
+                self.at.primitives[depth] = primitive;
+                if depth + 1 == self.depths.inner.start {
+                    if !self.enter_inner_side() {
+                        continue;
+                    }
+                } else if self.skip.active {
+                    self.at.above[depth + 1] =
+                        self.at.above[depth] * self.skip.mass(depth, primitive);
+                }
+                self.descend(depth + 1, &mut sums[k * stride..], waiting);
+            }
+        });
+    }
+
+    /// Makes the outer side's Gaussians, unless all can be skipped.
+    #[inline(always)]
+    fn enter_inner_side(&mut self) -> bool {
+        let (depth, terms) = (self.depths.inner.start, self.queue.outer);
+        if let Some(bound) = self.probe(Side::Outer)
+            && self.skip.skips_all(depth, bound)
+        {
+            return false;
+        }
+        self.integrate(Side::Outer, 0..terms, 0);
+        if self.skip.active {
+            let mut largest = V::zero();
+            for gaussian in &self.queue.gaussians[..terms] {
+                largest = largest.max(gaussian.bound);
+            }
+            self.at.above[depth] = largest;
+        }
+        true
+    }
+
+    /// The current primitives of a side, and how many they are.
+    #[inline(always)]
+    fn primitives(&self, side: Side) -> ([&'a Primitive<V>; MAX_ELECTRONS], usize) {
+        let Range { start, end } = self.depths[side];
+        let primitive =
+            |depth: usize| &self.packed.pairs[depth].primitives[self.at.primitives[depth]];
+        let mut primitives = [primitive(start); MAX_ELECTRONS];
+        for depth in start + 1..end {
+            primitives[depth - start] = primitive(depth);
+        }
+        (primitives, end - start)
+    }
+
+    /// A bound on each of a side's Gaussians, where that may save making them.
+    #[inline(always)]
+    fn probe(&mut self, side: Side) -> Option<V> {
+        // The softest geminal lies above the others, but not once a factor λ r is in front.
+        if !self.skip.active
+            || self.packed.terms[side].len() < PROBED_TERMS
+            || !self.geometry[side].factors.is_empty()
+        {
+            return None;
+        }
+        let (primitives, count) = self.primitives(side);
+        let envelope = std::slice::from_ref(&self.skip.envelopes[side]);
+        self.geometry[side].integrate(&primitives[..count], envelope, self.queue.probe);
+        Some(self.queue.probe[0].bound)
+    }
+
+    /// Makes a side's Gaussians for its current primitives and some of its terms.
+    #[inline(always)]
+    fn integrate(&mut self, side: Side, terms: Range<usize>, position: usize) {
+        let (primitives, count) = self.primitives(side);
+        let (terms, gaussians) =
+            (&self.packed.terms[side][terms], &mut self.queue.gaussians[position..]);
+        self.geometry[side].integrate(&primitives[..count], terms, gaussians);
+    }
+
+    fn innermost(&mut self, primitives: Range<usize>, stride: usize, sums: &mut [V]) {
+        let terms = self.packed.terms.inner.len();
+        let (first, last) = (self.depths.inner.start, self.depths.inner.end - 1);
+        vectorize!(V, {
+            let mut made = 0;
+            for (k, primitive) in primitives.enumerate() {
+                if first == last {
+                    self.queue.push(primitive, k * stride, sums);
+                    continue;
+                }
+                self.at.primitives[last] = primitive;
+                if let Some(bound) = self.probe(Side::Inner)
+                    && (bound * self.at.above[first]).all_less(self.skip.allowance)
+                {
+                    continue;
+                }
+                let mut done = 0;
+                while done < terms {
+                    if made == QUEUE {
+                        self.queue.flush(sums);
+                        made = 0;
+                    }
+                    let count = (terms - done).min(QUEUE - made);
+                    self.integrate(Side::Inner, done..done + count, self.queue.outer + made);
+                    for inner in made..made + count {
+                        self.queue.push(inner, k * stride, sums);
+                    }
+                    (done, made) = (done + count, made + count);
+                }
+            }
+        });
+        self.queue.flush(sums);
+    }
+}

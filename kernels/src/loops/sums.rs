@@ -1,0 +1,48 @@
+//! Adds a few primitives of one electron to each of its pairs of contractions.
+
+use gemint_lanes::{Vector, vectorize};
+
+use crate::batch::MAX_HELD;
+
+pub(crate) fn clear<V: Vector>(values: &mut [V]) {
+    vectorize!(V, values.fill(V::zero()));
+}
+
+/// sums\[product\] += Σ coefficients\[primitive\]\[product\] · held\[primitive\], for rows of `size`.
+pub(super) fn add_primitives<V: Vector>(
+    held: &[V],
+    coefficients: &[V],
+    size: usize,
+    sums: &mut [V],
+) {
+    match held.len() / size {
+        1 => add::<V, 1>(held, coefficients, sums),
+        2 => add::<V, 2>(held, coefficients, sums),
+        3 => add::<V, 3>(held, coefficients, sums),
+        4 => add::<V, 4>(held, coefficients, sums),
+        5 => add::<V, 5>(held, coefficients, sums),
+        6 => add::<V, 6>(held, coefficients, sums),
+        7 => add::<V, 7>(held, coefficients, sums),
+        _ => add::<V, MAX_HELD>(held, coefficients, sums),
+    }
+}
+
+fn add<V: Vector, const N: usize>(held: &[V], coefficients: &[V], sums: &mut [V]) {
+    let (size, products) = (held.len() / N, coefficients.len() / N);
+    vectorize!(V, {
+        let rows: [&[V]; N] = std::array::from_fn(|k| &held[k * size..][..size]);
+        for product in 0..products {
+            let mut factors = [V::zero(); N];
+            for k in 0..N {
+                factors[k] = coefficients[k * products + product];
+            }
+            for (i, sum) in sums[product * size..][..size].iter_mut().enumerate() {
+                let mut total = *sum;
+                for k in 0..N {
+                    total = total.plus(factors[k], rows[k][i]);
+                }
+                *sum = total;
+            }
+        }
+    });
+}

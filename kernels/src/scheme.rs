@@ -1,0 +1,158 @@
+//! Finds the code that builds a class's angular momentum: its unrolled kernel if the generator made
+//! one, and otherwise the per-axis recurrence.
+
+use std::collections::HashMap;
+
+use gemint_algebra::horizontal::Built;
+use gemint_algebra::{KernelOrder, Shape};
+use gemint_axis::{AxisRecurrence, AxisScratch, Center, Variable};
+use gemint_lanes::{CorrelatedGaussian, Fundamental, Kernel, Named, Vector};
+
+use crate::batch::{Class, Packed};
+use crate::instrument::{self, Plan};
+use crate::setup::Start;
+
+enum Code<'a, V> {
+    Unrolled(Kernel<V>),
+    PerAxis(&'a AxisRecurrence<V>, &'a mut AxisScratch<V>),
+}
+
+/// That code, ready for one batch.
+pub(crate) struct Scheme<'a, V> {
+    pub start: Start,
+    /// Whether a fundamental's first Gaussian is the inner side's.
+    pub inner_first: bool,
+    code: Code<'a, V>,
+}
+
+impl<V: Vector> Scheme<'_, V> {
+    #[inline(always)]
+    pub fn run(
+        &mut self,
+        gaussians: &[CorrelatedGaussian<V>],
+        fundamentals: &[Fundamental<V>],
+        sums: &mut [V],
+    ) {
+        match &mut self.code {
+            Code::Unrolled(kernel) => kernel(gaussians, fundamentals, sums),
+            Code::PerAxis(recurrence, scratch) => {
+                recurrence.run(gaussians, fundamentals, scratch, sums)
+            }
+        }
+    }
+
+    /// Makes the finished sums row-major in the kernel's order.
+    pub fn sort(&mut self, sums: &mut [V]) {
+        if let Code::PerAxis(recurrence, scratch) = &mut self.code {
+            recurrence.sort(scratch, sums);
+        }
+    }
+}
+
+/// One of the two shells of a depth.
+#[derive(Clone, Copy)]
+struct ShellAt {
+    depth: usize,
+    shell: usize,
+}
+
+/// The scheme of the latest class, and the per-axis recurrences of all so far.
+pub(crate) struct Schemes<V> {
+    kernel: Option<Kernel<V>>,
+    start: Start,
+    inner_first: bool,
+    /// Without a kernel: the centres, the shell of each, and the position of their recurrence.
+    centers: Vec<Center>,
+    shells: Vec<ShellAt>,
+    latest: usize,
+    known: HashMap<Vec<Center>, usize>,
+    recurrences: Vec<AxisRecurrence<V>>,
+    scratch: AxisScratch<V>,
+}
+
+fn unrolled<V: Vector>(shape: &Shape) -> Option<Named<Kernel<V>>> {
+    let mut rival = None;
+    match instrument::plan() {
+        Plan::Chosen => {
+            let crates = [gemint_vrr_geminal::find, gemint_vrr_coulomb::find, gemint_vrr_cut::find];
+            return crates.into_iter().find_map(|find| find(shape));
+        }
+        Plan::PerAxis => {}
+        Plan::Rival(compiled) => compiled(shape, &mut rival),
+    }
+    rival
+}
+
+impl<V: Vector> Schemes<V> {
+    pub fn new() -> Self {
+        Self {
+            kernel: None,
+            start: Start::Geminal,
+            inner_first: false,
+            centers: Vec::new(),
+            shells: Vec::new(),
+            latest: 0,
+            known: HashMap::new(),
+            recurrences: Vec::new(),
+            scratch: AxisScratch::default(),
+        }
+    }
+
+    /// Prepares for batches of `class`.
+    pub fn assign(&mut self, class: &Class, order: &KernelOrder) {
+        let family = order.shape.family;
+        let has_one_center_each = class.electrons.iter().all(|e| e.on != Built::OnBoth);
+        let kernel = unrolled(&order.shape).filter(|_| has_one_center_each);
+        (self.kernel, self.inner_first) = (kernel.map(|kernel| kernel.run), order.inner_first);
+        self.start = match kernel {
+            _ if !family.coulomb => Start::Geminal,
+            Some(_) => Start::Boys(class.total() + family.monomials.factors()),
+            None => Start::Rys,
+        };
+        if let Some(kernel) = kernel {
+            return instrument::reach(kernel.name);
+        }
+        self.list_centers(class, order);
+        self.latest = self.known.get(&self.centers).copied().unwrap_or_else(|| {
+            self.known.insert(self.centers.clone(), self.recurrences.len());
+            self.recurrences.push(AxisRecurrence::new(&self.centers, family));
+            self.recurrences.len() - 1
+        });
+        instrument::reach(self.recurrences[self.latest].name());
+    }
+
+    fn list_centers(&mut self, class: &Class, order: &KernelOrder) {
+        self.centers.clear();
+        self.shells.clear();
+        for &depth in order.electrons() {
+            let (side, slot) = order.place(depth).expect("the order lists it");
+            let center =
+                |lowest, highest| Center { variable: Variable { side, slot }, lowest, highest };
+            let [a, b] = class.electrons[depth].recurrence_class().momenta();
+            if class.electrons[depth].on == Built::OnBoth {
+                self.centers.extend([center(a, a), center(b, b)]);
+                self.shells.extend([0, 1].map(|shell| ShellAt { depth, shell }));
+            } else {
+                self.centers.push(center(a, a + b));
+                self.shells.push(ShellAt { depth, shell: 0 });
+            }
+        }
+    }
+
+    /// Whether the Gaussians must carry P from each pair's first centre, and not from its anchor.
+    pub fn is_unrolled(&self) -> bool {
+        self.kernel.is_some()
+    }
+
+    pub fn scheme(&mut self, packed: &Packed<V>) -> Scheme<'_, V> {
+        let code = self.kernel.map(Code::Unrolled).unwrap_or_else(|| {
+            let recurrence = &self.recurrences[self.latest];
+            recurrence.prepare(&mut self.scratch, |center| {
+                let ShellAt { depth, shell } = self.shells[center];
+                packed.pairs[depth].shifts[shell]
+            });
+            Code::PerAxis(recurrence, &mut self.scratch)
+        });
+        Scheme { start: self.start, inner_first: self.inner_first, code }
+    }
+}

@@ -1,0 +1,62 @@
+//! The means and covariances of a polynomial's factors u = λ (r_from - rj).
+//!
+//! The electron j has no other geminal. So its row of M W = 1 turns each difference into products, or
+//! sums of like sign, and a tight geminal costs no digits:
+//!
+//! mean u = ζj Σ_k Wjk ζk (Zk - Zj),  W(u, k) = ζj Wjk,  W(u, j) = -Σ_{k≠j} Wjk ζk,
+//!
+//! and W(u, v) = ζk W(u, k) for a factor v with another leaf k.
+
+use gemint_algebra::{MAX_ELECTRONS, packed};
+use gemint_lanes::{CorrelatedGaussian, Vector};
+
+/// A factor of the polynomial, among the electrons of its side.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Factor {
+    /// The electron j.
+    pub leaf: usize,
+    /// The position of its λ in [`Terms::exponents`](crate::Terms::exponents).
+    pub edge: usize,
+    /// Its slot in the kernel.
+    pub slot: usize,
+}
+
+/// Writes every factor's slot. `matrix` is the lower triangle of W, and `apart` that of Zi - Zj.
+#[inline(always)]
+pub(super) fn place<V: Vector, const N: usize>(
+    factors: &[Factor],
+    slots: &[Option<u8>; MAX_ELECTRONS],
+    zeta: &[V; N],
+    apart: &[[[V; 3]; N]; N],
+    matrix: &[[V; N]; N],
+    gaussian: &mut CorrelatedGaussian<V>,
+) {
+    // The loops over electrons are unrolled, so that W stays in registers.
+    for j in 0..N {
+        for factor in factors.iter().filter(|factor| factor.leaf == j) {
+            let (mut mean, mut with) = ([V::zero(); 3], [V::zero(); N]);
+            for k in 0..N {
+                if k == j {
+                    continue;
+                }
+                let (high, low) = (j.max(k), j.min(k));
+                let weight = matrix[high][low] * zeta[k];
+                for x in 0..3 {
+                    let own = apart[high][low][x];
+                    mean[x] =
+                        if k > j { mean[x].plus(weight, own) } else { mean[x].minus(weight, own) };
+                }
+                (with[k], with[j]) = (zeta[j] * matrix[high][low], with[j] - weight);
+            }
+            gaussian.p[factor.slot] = [zeta[j] * mean[0], zeta[j] * mean[1], zeta[j] * mean[2]];
+            for k in 0..N {
+                if let Some(slot) = slots[k] {
+                    gaussian.w_matrix[packed(factor.slot, slot.into())] = with[k];
+                }
+                for other in factors.iter().filter(|other| k < j && other.leaf == k) {
+                    gaussian.w_matrix[packed(factor.slot, other.slot)] = zeta[k] * with[k];
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,17 @@
+//! The work for each primitive tuplet before the recurrence.
+//!
+//! With M = diag(ζ) + Laplacian(λ), the electrons of one side form a correlated Gaussian of covariance
+//! W/2, W = M⁻¹, and of mass Π S · (πⁿ / det M)^(3/2) · exp(-Σ ζi Wij ζj |Zi - Zj|²). The Coulomb
+//! factor then couples the two sides.
+
+mod bound;
+mod couple;
+mod factors;
+mod geometry;
+mod inverse;
+
+pub use bound::SOFTENING;
+pub(crate) use bound::roughness;
+pub(crate) use couple::{Start, couple};
+pub(crate) use factors::Factor;
+pub(crate) use geometry::{Geometry, place_charges};

@@ -1,0 +1,199 @@
+//! Takes a batch through every stage with one vector type, and keeps the plans and the memory.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+use gemint_algebra::{BySide, KernelOrder, MAX_ELECTRONS, Side, edge_index};
+use gemint_lanes::{InstructionSet, Task, Vector};
+
+use crate::batch::{Batch, Class, Extent, Packed, Sides};
+use crate::fault::{Fault, room};
+use crate::finish::{Blocks, Transforms, Unpacked, largest_hrr_term};
+use crate::instrument::{self, Stage, enter};
+use crate::loops::{Held, Nest, QueueScratch, Skip, clear};
+use crate::scheme::Schemes;
+use crate::setup::{Factor, Geometry, SOFTENING};
+
+/// One thread's means to compute batches of one operator. It allocates when it meets a new or larger
+/// class, and not otherwise.
+pub struct Worker(Box<dyn AnyStages>);
+
+impl Worker {
+    /// A worker with the vectors of one instruction set.
+    pub fn new(set: InstructionSet, sides: Arc<Sides>) -> Self {
+        struct New(Arc<Sides>);
+        impl Task for New {
+            type Output = Box<dyn AnyStages>;
+            fn run<V: Vector>(self) -> Self::Output {
+                Box::new(Stages::<V>::new(self.0))
+            }
+        }
+        Self(set.dispatch(New(sides)))
+    }
+
+    /// Computes a block for each of the batch's tuplets.
+    pub fn compute(
+        &mut self,
+        class: &Class,
+        batch: &Batch<'_>,
+        extent: Extent,
+    ) -> Result<&Blocks, Fault> {
+        self.0.compute(class, batch, extent)?;
+        Ok(self.blocks())
+    }
+
+    /// Those of the latest batch.
+    pub fn blocks(&self) -> &Blocks {
+        self.0.blocks()
+    }
+}
+
+/// [`Stages`] of any vector type.
+trait AnyStages: Send {
+    fn compute(&mut self, class: &Class, batch: &Batch<'_>, extent: Extent) -> Result<(), Fault>;
+    fn blocks(&self) -> &Blocks;
+}
+
+/// What follows from a class alone.
+#[derive(Default)]
+struct Prepared {
+    class: Class,
+    order: KernelOrder,
+    /// The number of its sums.
+    length: usize,
+    held: [Held; MAX_ELECTRONS],
+    factors: Vec<Factor>,
+}
+
+struct Stages<V> {
+    sides: Arc<Sides>,
+    /// The latest class, for which the schemes, transforms and positions are set up too.
+    prepared: Prepared,
+    packed: Packed<V>,
+    skip: Skip<V>,
+    queue: QueueScratch<V>,
+    schemes: Schemes<V>,
+    buffers: [Vec<V>; 2],
+    transforms: Transforms<V>,
+    unpacked: Unpacked,
+}
+
+impl<V: Vector> AnyStages for Stages<V> {
+    fn compute(&mut self, class: &Class, batch: &Batch<'_>, extent: Extent) -> Result<(), Fault> {
+        enter(Stage::Setup);
+        if self.prepared.class != *class {
+            self.prepare(class)?;
+        }
+        self.packed.assign(&self.sides, batch.tuplets);
+        if extent == Extent::Probe {
+            self.packed.keep_one_fundamental(&self.sides);
+        }
+        self.skip.assign(&self.sides, &self.packed, batch);
+        if instrument::is_watching() {
+            self.count_lanes(batch);
+        }
+        self.sum(batch);
+        if batch.cancelled.load(Relaxed) {
+            return Err(Fault::Cancelled);
+        }
+        enter(Stage::Transforms);
+        let (Prepared { order, length, .. }, [sums, spare]) = (&self.prepared, &mut self.buffers);
+        let hrr_terms = largest_hrr_term(class, order, &self.packed, &sums[..*length], spare);
+        let finished = self.transforms.apply(&self.packed, &mut self.buffers);
+        self.unpacked.fill(finished, hrr_terms, self.packed.blocks, self.packed.split.lanes())
+    }
+
+    fn blocks(&self) -> &Blocks {
+        &self.unpacked.blocks
+    }
+}
+
+impl<V: Vector> Stages<V> {
+    fn new(sides: Arc<Sides>) -> Self {
+        Self {
+            prepared: Prepared::default(),
+            packed: Packed::new(),
+            skip: Skip::new(&sides),
+            queue: QueueScratch::new(),
+            schemes: Schemes::new(),
+            buffers: [Vec::new(), Vec::new()],
+            transforms: Transforms::new(),
+            unpacked: Unpacked::default(),
+            sides,
+        }
+    }
+
+    fn prepare(&mut self, class: &Class) -> Result<(), Fault> {
+        let (prepared, sides) = (&mut self.prepared, &*self.sides);
+        prepared.class = Class::default();
+        for (buffer, length) in self.buffers.iter_mut().zip(class.buffers()) {
+            room(buffer, length as usize, V::zero())?;
+        }
+        prepared.order = class.kernel_order(sides);
+        prepared.held = std::array::from_fn(|depth| Held {
+            primitives: class.held(depth),
+            size: class.size_below(depth),
+            products: class.electrons[depth].kind.products(),
+        });
+        prepared.length = prepared.held[0].size * prepared.held[0].products;
+        let slots = prepared.order.electrons().len()..;
+        prepared.factors.clear();
+        prepared.factors.extend(sides.polynomial.factors.iter().zip(slots).map(
+            |(factor, slot)| {
+                let [from, leaf] =
+                    [factor.from, factor.leaf].map(|e| sides.depth_of(e) - sides.outer);
+                Factor { leaf, edge: edge_index(from.min(leaf), from.max(leaf)), slot }
+            },
+        ));
+        self.schemes.assign(class, &prepared.order);
+        self.transforms.assign(class, &prepared.order, prepared.length);
+        self.unpacked.assign(sides, class, &prepared.order);
+        prepared.class = *class;
+        Ok(())
+    }
+
+    /// Leaves the integrals over contracted shells and built components in the first buffer.
+    fn sum(&mut self, batch: &Batch<'_>) {
+        let Self { sides, prepared, packed, skip, .. } = self;
+        let geometry = BySide::from_fn(|side| {
+            let (point, factors) = ([V::zero(); 3], &prepared.factors[..]);
+            let mut geometry = Geometry {
+                coulomb: sides.coulomb,
+                factors: if side == Side::Inner { factors } else { &[] },
+                slots: [None; _],
+                anchors: [point; _],
+                shifts: [point; _],
+                origin: packed.pairs[0].anchor,
+                decay: None,
+            };
+            for (k, depth) in sides.depths(side).enumerate() {
+                geometry.slots[k] = prepared.order.place(depth).map(|(_, slot)| slot as u8);
+                geometry.anchors[k] = packed.pairs[depth].anchor;
+                if self.schemes.is_unrolled() {
+                    geometry.shifts[k] = packed.pairs[depth].shifts[0];
+                }
+            }
+            let is_softened = !geometry.factors.is_empty() || geometry.slots != [None; _];
+            geometry.decay = skip.active.then_some(if is_softened { 1.0 - SOFTENING } else { 1.0 });
+            geometry
+        });
+        let outer = packed.terms.outer.len().max(packed.charges.len());
+        let inner = packed.pairs[sides.electrons() - 1].primitives.len();
+        let scheme = self.schemes.scheme(packed);
+        let queue = self.queue.queue(outer, inner, scheme, skip.allowance, batch.cancelled);
+        let [sums, waiting] = &mut self.buffers;
+        let (sums, depths) =
+            (&mut sums[..prepared.length], BySide::from_fn(|side| sides.depths(side)));
+        clear(sums);
+        Nest::new(packed, skip, &prepared.held, depths, geometry, queue).run(sums, waiting);
+    }
+
+    #[cold]
+    fn count_lanes(&self, batch: &Batch<'_>) {
+        /// Setting up a fundamental takes about as long as so many of its components.
+        const SETUP: usize = 25;
+        let filled = batch.tuplets.iter().map(|&tuplet| self.sides.fundamentals(tuplet)).sum();
+        let weight = SETUP + self.prepared.held[MAX_ELECTRONS - 1].size;
+        instrument::count_batch(weight as f64, V::LANES as f64 * self.packed.split.steps(), filled);
+    }
+}

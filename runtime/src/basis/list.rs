@@ -1,0 +1,108 @@
+//! A list of shells, and the numbering of their functions.
+
+use std::collections::{HashMap, HashSet};
+use std::ops::Range;
+
+use super::form::Form;
+use super::shell::{Shell, used_exponents};
+use crate::error::Error;
+use crate::limits::MAX_COEFFICIENTS;
+
+/// Shells in order. Functions are numbered by shell, by contraction, by component.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Basis {
+    shells: Vec<Shell>,
+    form: Form,
+    /// The first function of each shell, and then the total.
+    starts: Vec<usize>,
+}
+
+impl Basis {
+    /// A basis of exactly these shells.
+    pub fn new(shells: Vec<Shell>, form: Form) -> Result<Self, Error> {
+        if shells.is_empty() {
+            return Err(Error::Basis("a basis needs at least one shell".into()));
+        }
+        Ok(Self::number(shells, form))
+    }
+
+    fn number(shells: Vec<Shell>, form: Form) -> Self {
+        let mut starts = vec![0];
+        for (k, shell) in shells.iter().enumerate() {
+            starts.push(starts[k] + shell.contractions().len() * form.components(shell.l()));
+        }
+        Self { shells, form, starts }
+    }
+
+    /// The same functions in the same order, in the shells that are fastest to compute.
+    ///
+    /// Neighbouring contractions of one centre and angular momentum become one shell where they
+    /// share primitives, which are then computed once. Those that share none are parted.
+    #[must_use]
+    pub fn regrouped(&self) -> Self {
+        let mut shells = Vec::new();
+        for alike in self.shells.chunk_by(|a, b| a.l() == b.l() && a.center() == b.center()) {
+            let all: Vec<_> = alike
+                .iter()
+                .flat_map(|shell| shell.contractions().map(move |c| (shell, c)))
+                .collect();
+            let exponents = |k: usize| used_exponents(all[k]).map(f64::to_bits);
+            let last_user: HashMap<u64, usize> =
+                (0..all.len()).flat_map(|k| exponents(k).map(move |bits| (bits, k))).collect();
+            let (mut start, mut end) = (0, 0);
+            for k in 0..all.len() {
+                end = exponents(k).map(|bits| last_user[&bits]).fold(end, usize::max);
+                if k == end {
+                    let primitives =
+                        (start..=end).flat_map(exponents).collect::<HashSet<_>>().len();
+                    shells.extend(
+                        all[start..=end]
+                            .chunks((MAX_COEFFICIENTS / primitives).max(1))
+                            .map(Shell::merged),
+                    );
+                    (start, end) = (k + 1, k + 1);
+                }
+            }
+        }
+        Self::number(shells, self.form)
+    }
+
+    /// The shells.
+    pub fn shells(&self) -> &[Shell] {
+        &self.shells
+    }
+
+    /// Whether the functions are spherical or Cartesian.
+    pub fn form(&self) -> Form {
+        self.form
+    }
+
+    /// The number of functions.
+    pub fn functions(&self) -> usize {
+        self.starts[self.shells.len()]
+    }
+
+    /// The numbers of a shell's functions.
+    ///
+    /// # Panics
+    /// If there is no such shell.
+    pub fn functions_of(&self, shell: usize) -> Range<usize> {
+        self.starts[shell]..self.starts[shell + 1]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn regrouping_joins_contractions_that_share_primitives_and_parts_the_others() {
+        let shell = |exponents: &[f64], c: &[f64]| Shell::new(1, [0.0; 3], exponents, c).unwrap();
+        let shells =
+            vec![shell(&[4.0, 1.0], &[0.3, 0.8]), shell(&[1.0, 0.2], &[1.0, 0.0, 0.0, 1.0])];
+        let regrouped = Basis::new(shells, Form::Spherical).unwrap().regrouped();
+        let exponents: Vec<&[f64]> = regrouped.shells().iter().map(Shell::exponents).collect();
+        assert_eq!(exponents, [&[4.0, 1.0][..], &[0.2]]);
+        assert_eq!([0, 1].map(|shell| regrouped.functions_of(shell)), [0..6, 6..9]);
+    }
+}

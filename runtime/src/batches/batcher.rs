@@ -1,0 +1,191 @@
+//! Sorts a chunk of tuplets into batches of one class, and computes them on all threads.
+//!
+//! Chunks and batches are cut without regard to the threads, so values do not depend on them.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, PoisonError};
+
+use gemint_algebra::MAX_ELECTRONS;
+use gemint_kernels::MAX_LANES;
+use gemint_kernels::instrument::{Stage, enter};
+use rayon::prelude::*;
+
+use crate::control::{Clock, on_all_threads};
+use crate::dispatch::{ClassCost, Computed, Evaluator, Request, check_memory, primitive_tuplets};
+use crate::engine::{Aftermath, Engine};
+use crate::error::Error;
+use crate::screening::{Screen, Tuplet};
+
+/// The most tuplets that are sorted into batches together.
+pub(crate) const CHUNK: usize = 1 << 17;
+/// A thread takes up to so many batches at a time, as long as that leaves enough tasks to even out.
+const BATCHES_PER_TASK: usize = 8;
+const TASKS_PER_THREAD: usize = 64;
+
+/// What orders a pair among others.
+#[derive(Clone, Copy)]
+struct PairKey {
+    /// The rank of its kind.
+    kind: u16,
+    primitives: u16,
+}
+
+/// A tuplet, behind the keys that bring like ones together.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Item {
+    /// The ranks of its pairs' kinds.
+    class: u64,
+    /// Their numbers of primitives. Lanes run as long as the longest.
+    lengths: u64,
+    /// The binary exponent of its bound. Lanes skip only what all can skip.
+    size: u16,
+    tuplet: Tuplet,
+    /// The caller's number for it.
+    tag: u32,
+}
+
+/// The bits of an `f64` below its exponent.
+const MANTISSA_BITS: u32 = f64::MANTISSA_DIGITS - 1;
+
+impl Item {
+    /// Its bound over the cutoff, rounded down to a power of two.
+    fn excess(&self) -> f64 {
+        f64::from_bits(u64::from(self.size) << MANTISSA_BITS)
+    }
+}
+
+/// Takes a tuplet, its tag and its block. It is not generic, so that callers compile no batching.
+type Deliver<'a> = &'a (dyn Fn(Tuplet, u32, Computed<'_>) -> Result<(), Error> + Sync);
+
+pub(crate) struct Batcher<'a> {
+    engine: &'a Engine,
+    screen: &'a Screen,
+    keys: Vec<PairKey>,
+    idle: Mutex<Vec<Evaluator>>,
+    failed: AtomicBool,
+    /// The forecast seconds of one modelled operation, if the monitor times.
+    pace: Option<f64>,
+}
+
+impl Drop for Batcher<'_> {
+    fn drop(&mut self) {
+        self.engine.monitor.clock(Clock::finish);
+    }
+}
+
+impl<'a> Batcher<'a> {
+    /// Starts a job, unless one of its classes is too large.
+    pub fn new(
+        engine: &'a Engine,
+        screen: &'a Screen,
+        aftermath: Aftermath<'_>,
+    ) -> Result<Self, Error> {
+        let mut keys = Vec::new();
+        for (rank, alike) in screen.pairs.chunk_by(|a, b| a.kind() == b.kind()).enumerate() {
+            check_memory(&engine.job.sides, alike[0].kind(), engine.basis().form())?;
+            let rank = u16::try_from(rank)
+                .map_err(|_| Error::Basis("the basis has too many kinds of shell".into()))?;
+            keys.extend(alike.iter().map(|pair| PairKey {
+                kind: rank,
+                primitives: pair.primitives().min(u16::MAX.into()) as u16,
+            }));
+        }
+        let pace = engine.monitor.is_timing().then(|| {
+            let forecast = engine.forecast(screen, aftermath);
+            let seconds = on_all_threads(forecast.seconds);
+            engine.monitor.clock(|clock| clock.start(seconds));
+            seconds / forecast.operations.max(1.0)
+        });
+        engine.monitor.count(|| engine.quick_count(screen) / engine.shard.count() as u128);
+        let (idle, failed) = Default::default();
+        Ok(Self { engine, screen, keys, idle, failed, pace })
+    }
+
+    /// An item for a tuplet whose bound is `excess` times the cutoff.
+    pub fn item(&self, tuplet: Tuplet, excess: f64, tag: u32) -> Item {
+        let pack = |part: fn(PairKey) -> u16| {
+            tuplet
+                .iter()
+                .fold(0, |key, &pair| key << u16::BITS | u64::from(part(self.keys[pair as usize])))
+        };
+        Item {
+            class: pack(|key| key.kind),
+            lengths: pack(|key| key.primitives),
+            size: (excess.to_bits() >> MANTISSA_BITS) as u16,
+            tuplet,
+            tag,
+        }
+    }
+
+    pub fn has_stopped(&self) -> bool {
+        self.failed.load(Ordering::Relaxed) || self.engine.monitor.is_cancelled()
+    }
+
+    /// Hands each item's tuplet, tag and block to `deliver`, and empties the chunk.
+    pub fn compute(&self, chunk: &mut Vec<Item>, deliver: Deliver<'_>) -> Result<(), Error> {
+        enter(Stage::Setup);
+        // The largest classes go first, which leaves small ones to even out the threads.
+        chunk.par_sort_unstable_by(|a, b| b.cmp(a));
+        let lanes = self.engine.simd().lanes();
+        let batches: Vec<&[Item]> = chunk
+            .chunk_by(|a, b| a.class == b.class)
+            .flat_map(|class| class.chunks(lanes))
+            .collect();
+        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        let together = (batches.len() / (TASKS_PER_THREAD * rayon::current_num_threads()))
+            .clamp(1, BATCHES_PER_TASK);
+        let result = batches.par_chunks(together).with_max_len(1).try_for_each(|batches| {
+            let evaluator = idle().pop();
+            let mut evaluator = evaluator.unwrap_or_else(|| self.engine.evaluator());
+            let result = batches
+                .iter()
+                .try_for_each(|batch| self.compute_batch(&mut evaluator, batch, deliver));
+            if result.is_err() {
+                self.failed.store(true, Ordering::Relaxed);
+            }
+            self.report(&batches[0][0], batches.iter().map(|batch| batch.len()).sum());
+            idle().push(evaluator);
+            result
+        });
+        chunk.clear();
+        enter(Stage::Screening);
+        result
+    }
+
+    /// Tells the monitor that so many blocks like this one are done.
+    fn report(&self, item: &Item, blocks: usize) {
+        self.engine.monitor.advance(blocks);
+        let Some(pace) = self.pace else { return };
+        let (sides, form) = (&self.engine.job.sides, self.engine.basis().form());
+        let pairs = item.tuplet.map(|pair| &self.screen.pairs[pair as usize]);
+        let (cost, excess) =
+            (ClassCost::new(sides, pairs.map(|pair| pair.kind()), form), item.excess());
+        let operations = cost.operations(primitive_tuplets(sides, pairs), excess) * blocks as f64;
+        self.engine.monitor.clock(|clock| clock.advance(pace * operations));
+    }
+
+    fn compute_batch(
+        &self,
+        evaluator: &mut Evaluator,
+        mut batch: &[Item],
+        deliver: Deliver<'_>,
+    ) -> Result<(), Error> {
+        while !batch.is_empty() && !self.failed.load(Ordering::Relaxed) {
+            let in_lane = |lane: usize| batch[lane.min(batch.len() - 1)].tuplet;
+            let tuplets: [_; MAX_LANES] = std::array::from_fn(|lane| {
+                in_lane(lane).map(|pair| &self.screen.pairs[pair as usize])
+            });
+            let budgets = tuplets.map(|pairs| self.screen.budget(pairs));
+            let values = evaluator.evaluate(&Request {
+                tuplets: &tuplets.map(|pairs| pairs.map(|pair| &pair.rows))[..batch.len()],
+                swapped: [false; MAX_ELECTRONS],
+                budgets,
+            })?;
+            for (k, item) in batch[..values.count].iter().enumerate() {
+                deliver(item.tuplet, item.tag, values.block(k))?;
+            }
+            batch = &batch[values.count..];
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,175 @@
+//! Deals a job's tuplets to its shards.
+//!
+//! Every shard walks the same sorted ranges, cuts them into pieces of small modelled cost, and gives
+//! each piece to the shard with the least work so far. Costs are whole numbers, so all agree.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::ops::{ControlFlow, Range};
+
+use crate::dispatch::ClassCost;
+use crate::engine::{Engine, Sample};
+use crate::screening::{Entry, Inner, Run, Sampling, Screen, Tuplet};
+
+/// A piece is at most this share of a shard.
+const PIECES_IN_SHARD: f64 = 256.0;
+/// Nor is it larger than this, about half a day, so that the loads of long jobs fit 64 bits.
+const LARGEST_PIECE: u64 = 1 << 50;
+
+/// Adds a word to a hash, by a rotation and a multiplication with 2⁶⁴ over the golden ratio.
+fn mix(hash: u64, word: u64) -> u64 {
+    (hash.rotate_left(23) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+}
+
+/// What the model needs of a pair.
+#[derive(Clone, Copy)]
+struct Size {
+    /// The rank of its kind.
+    kind: usize,
+    primitives: f64,
+}
+
+struct Dealer<'a> {
+    engine: &'a Engine,
+    screen: &'a Screen,
+    sizes: Vec<Size>,
+    /// For the kinds of a run's last two electrons, the cost of the class, and the run it was made for.
+    classes: Vec<(u64, ClassCost)>,
+    kinds: usize,
+    runs: u64,
+    largest_piece: u64,
+    /// Of every piece and its shard.
+    hash: u64,
+    loads: BinaryHeap<Reverse<(u64, usize)>>,
+}
+
+impl<'a> Dealer<'a> {
+    fn new(engine: &'a Engine, screen: &'a Screen, shards: usize) -> Self {
+        let groups = screen.pairs.chunk_by(|a, b| a.kind() == b.kind()).enumerate();
+        let sizes: Vec<Size> = groups
+            .flat_map(|(kind, alike)| {
+                alike.iter().map(move |pair| Size { kind, primitives: pair.primitives() as f64 })
+            })
+            .collect();
+        let kinds = sizes.last().map_or(0, |size| size.kind + 1);
+        // A power of two, so that the last digits of the estimate do not matter.
+        let largest_piece = ((engine.sample(screen, Sample::ROUGH).operations()
+            / (PIECES_IN_SHARD * shards as f64)) as u64)
+            .min(LARGEST_PIECE)
+            .next_power_of_two();
+        let loads = (0..shards).map(|shard| Reverse((0, shard))).collect();
+        Self {
+            engine,
+            screen,
+            sizes,
+            classes: vec![Default::default(); kinds * kinds],
+            kinds,
+            runs: 0,
+            hash: 0,
+            largest_piece,
+            loads,
+        }
+    }
+
+    fn cost(&mut self, run: &Run<'_>, entry: &Entry, fixed_primitives: f64) -> u64 {
+        let [first, last] = entry.pairs.map(|pair| self.sizes[pair as usize]);
+        let class = &mut self.classes[first.kind * self.kinds + last.kind];
+        if class.0 != self.runs {
+            let kinds = run.tuplet(entry).map(|pair| self.screen.pairs[pair as usize].kind());
+            *class = (
+                self.runs,
+                ClassCost::new(&self.engine.job.sides, kinds, self.engine.basis().form()),
+            );
+        }
+        let own = if run.electrons[0] == run.electrons[1] {
+            first.primitives
+        } else {
+            first.primitives * last.primitives
+        };
+        class.1.operations(fixed_primitives * own, run.factor * entry.key / self.screen.cutoff)
+            as u64
+    }
+
+    /// Calls `take` with each piece of a run and its shard, from 0.
+    fn deal(
+        &mut self,
+        run: &Run<'_>,
+        take: &mut impl FnMut(usize, Run<'_>) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        self.runs += 1;
+        let fixed = (0..self.engine.operator().electrons()).filter(|e| !run.electrons.contains(e));
+        let fixed_primitives =
+            fixed.map(|e| self.sizes[run.start[e] as usize].primitives).product();
+        let (mut start, mut cost) = (0, 0_u64);
+        for (k, entry) in run.entries.iter().enumerate() {
+            cost = cost.saturating_add(self.cost(run, entry, fixed_primitives));
+            if cost >= self.largest_piece || k + 1 == run.entries.len() {
+                let mut least = self.loads.peek_mut().expect("there is a shard");
+                least.0.0 = least.0.0.saturating_add(cost);
+                let words =
+                    run.tuplet(entry).map(u64::from).into_iter().chain([cost, least.0.1 as u64]);
+                self.hash = words.fold(self.hash, mix);
+                take(least.0.1, Run { entries: &run.entries[start..=k], ..*run })?;
+                (start, cost) = (k + 1, 0);
+            }
+        }
+        ControlFlow::Continue(())
+    }
+}
+
+fn walk(
+    screen: &Screen,
+    inner: &Inner,
+    mut cells: Range<usize>,
+    mut sink: impl FnMut(Run<'_>) -> ControlFlow<()>,
+) {
+    let _ = cells.try_for_each(|cell| {
+        let mut flow = ControlFlow::Continue(());
+        screen.walk(inner, cell, Sampling::ALL, &mut |run| {
+            flow = sink(run);
+            flow
+        });
+        flow
+    });
+}
+
+impl Engine {
+    /// Calls `visit` with each of this shard's significant unique tuplets, and its bound over the
+    /// cutoff, in a fixed order. Only a whole job may be walked a few cells at a time.
+    pub(crate) fn for_each_tuplet(
+        &self,
+        screen: &Screen,
+        inner: &Inner,
+        cells: Range<usize>,
+        mut visit: impl FnMut(Tuplet, f64) -> ControlFlow<()>,
+    ) {
+        let mut take = |shard: usize, run: Run<'_>| match shard + 1 == self.shard.number() {
+            true => run.entries.iter().try_for_each(|entry| {
+                visit(run.tuplet(entry), run.factor * entry.key / screen.cutoff)
+            }),
+            false if self.monitor.is_cancelled() => ControlFlow::Break(()),
+            false => ControlFlow::Continue(()),
+        };
+        let mut dealer =
+            (self.shard.count() > 1).then(|| Dealer::new(self, screen, self.shard.count()));
+        walk(screen, inner, cells, |run| match &mut dealer {
+            Some(dealer) => dealer.deal(&run, &mut take),
+            None => take(0, run),
+        });
+        if let Some(dealer) = dealer {
+            self.monitor.set_plan(dealer.hash);
+        }
+    }
+
+    /// The modelled cost of each of `shards`, for the study of their balance.
+    #[cfg(feature = "instrument")]
+    #[doc(hidden)]
+    pub fn shard_costs(&self, shards: usize) -> Vec<u64> {
+        let screen = self.screen();
+        let mut dealer = Dealer::new(self, screen, shards);
+        walk(screen, &screen.inner(), 0..screen.cells(), |run| {
+            dealer.deal(&run, &mut |_, _| ControlFlow::Continue(()))
+        });
+        dealer.loads.into_iter().map(|load| load.0.0).collect()
+    }
+}

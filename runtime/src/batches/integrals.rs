@@ -1,0 +1,59 @@
+//! Lists the unique integrals of a unique block.
+
+use gemint_algebra::MAX_ELECTRONS;
+
+use crate::control::Budget;
+use crate::engine::{Block, Engine};
+
+impl Engine {
+    /// Calls `visit` with the functions `[a1..an, b1..bn]` and the value of each integral of one of
+    /// this engine's unique blocks. It leaves out those that symmetry repeats, and those that are
+    /// within the threshold of zero with room to spare.
+    ///
+    /// The functions have ai ≥ bi, and of their images under [`Engine::symmetries`] are the one
+    /// whose list of pairs (ai, bi) is greatest.
+    pub fn for_each_integral(&self, block: &Block<'_>, mut visit: impl FnMut(&[usize], f64)) {
+        let (n, symmetries) = (self.operator().electrons(), &self.job.symmetries[1..]);
+        let negligible = Budget(self.threshold().value()).omitted_values();
+        let (shape, shells) = (block.shape(), block.shells());
+        let pair = |e: usize| [shells[e].max(shells[n + e]), shells[e].min(shells[n + e])];
+        let fixes_block = |p: &[usize; MAX_ELECTRONS]| (0..n).all(|e| pair(p[e]) == pair(e));
+        let repeats = symmetries.iter().any(fixes_block);
+        let mut functions = [0; 2 * MAX_ELECTRONS];
+        functions
+            .iter_mut()
+            .zip(shells)
+            .for_each(|(function, &shell)| *function = self.basis().functions_of(shell).start);
+        let starts = functions;
+        for &value in block.values() {
+            let is_first =
+                || (0..n).all(|e| shells[e] != shells[n + e] || functions[e] >= functions[n + e]);
+            if value.abs() >= negligible && is_first() {
+                let own = |e: usize| {
+                    if e < n {
+                        [functions[e].max(functions[n + e]), functions[e].min(functions[n + e])]
+                    } else {
+                        [0; 2]
+                    }
+                };
+                let pairs: [_; MAX_ELECTRONS] = std::array::from_fn(own);
+                if !repeats
+                    || symmetries.iter().all(|p| !fixes_block(p) || p.map(|e| pairs[e]) <= pairs)
+                {
+                    let greatest =
+                        symmetries.iter().map(|p| p.map(|e| pairs[e])).fold(pairs, Ord::max);
+                    let mut indices = [0; 2 * MAX_ELECTRONS];
+                    (0..n).for_each(|e| [indices[e], indices[n + e]] = greatest[e]);
+                    visit(&indices[..2 * n], value);
+                }
+            }
+            for axis in (0..2 * n).rev() {
+                functions[axis] += 1;
+                if functions[axis] < starts[axis] + shape[axis] {
+                    break;
+                }
+                functions[axis] = starts[axis];
+            }
+        }
+    }
+}

@@ -1,0 +1,34 @@
+//! The report of blocks to which the horizontal recurrence did harm.
+
+use std::fmt;
+
+/// Blocks that are less exact than promised. The horizontal recurrence cost them digits, and the
+/// recurrence that avoids it would have passed the [memory limit](crate::BLOCK_MEMORY_LIMIT).
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Loss {
+    /// How many they are.
+    pub blocks: u64,
+    /// An estimate of the largest error in any of their integrals.
+    pub error: f64,
+}
+
+impl Loss {
+    /// That of one block with this [error](crate::Block::loss).
+    pub fn of_block(error: f64) -> Self {
+        Self { blocks: 1, error }
+    }
+}
+
+impl fmt::Display for Loss {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "rounding in the horizontal recurrence (HRR) may leave an error of {:.1e} in {} block{}, \
+             more than 12 digits and the threshold allow; avoiding it would take too much memory",
+            self.error,
+            self.blocks,
+            if self.blocks == 1 { "" } else { "s" }
+        )
+    }
+}

@@ -1,0 +1,139 @@
+//! Progress and cancellation, across threads.
+
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::clock::{Clock, on_all_threads};
+use super::loss::Loss;
+use crate::error::Error;
+
+/// Lets another thread follow an engine's work, or stop it. Clones are the same monitor.
+#[derive(Clone, Debug, Default)]
+pub struct Monitor(Arc<State>);
+
+#[derive(Debug, Default)]
+struct State {
+    cancelled: AtomicBool,
+    counts: bool,
+    /// Only a monitor that times has one.
+    clock: Option<Mutex<Clock>>,
+    done: AtomicU64,
+    total: AtomicU64,
+    plan: AtomicU64,
+    loss: Mutex<Option<Loss>>,
+}
+
+impl Monitor {
+    /// A monitor that can stop the work, and knows no total.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// A monitor that knows the [time left](Self::seconds_left). Each long job first times a sample
+    /// of its blocks, which takes about a hundredth of its time, and a few seconds at most.
+    pub fn timing() -> Self {
+        Self(Arc::new(State { clock: Some(Mutex::default()), ..State::default() }))
+    }
+
+    /// A [timing](Self::timing) monitor for which each job also counts its blocks first.
+    pub fn counting() -> Self {
+        Self(Arc::new(State { counts: true, clock: Some(Mutex::default()), ..State::default() }))
+    }
+
+    /// What `read` makes of the clock, if there is one.
+    pub(crate) fn clock<T>(&self, read: impl FnOnce(&mut Clock) -> T) -> Option<T> {
+        Some(read(&mut self.0.clock.as_ref()?.lock().unwrap_or_else(PoisonError::into_inner)))
+    }
+
+    pub(crate) fn is_timing(&self) -> bool {
+        self.0.clock.is_some()
+    }
+
+    /// An estimate of the seconds until the work ends, once a job has started or is expected.
+    pub fn seconds_left(&self) -> Option<f64> {
+        self.clock(|clock| clock.seconds_left()).flatten()
+    }
+
+    /// The share of the work's time that has passed, from 0 to 1.
+    pub fn share_done(&self) -> f64 {
+        self.clock(|clock| clock.share_done()).unwrap_or(0.0)
+    }
+
+    /// Announces several jobs, so that the time left covers them all. `seconds` gives their time on
+    /// one thread. It is not called unless this monitor times, nor within an earlier announcement.
+    pub fn expect<E>(&self, seconds: impl FnOnce() -> Result<f64, E>) -> Result<(), E> {
+        if self.clock(|clock| clock.is_expecting()) == Some(false) {
+            let seconds = on_all_threads(seconds()?);
+            self.clock(|clock| clock.expect(seconds));
+        }
+        Ok(())
+    }
+
+    /// Makes running and later work end promptly with [`Error::Cancelled`].
+    pub fn cancel(&self) {
+        self.0.cancelled.store(true, Relaxed);
+    }
+
+    /// The blocks computed so far.
+    pub fn done(&self) -> u64 {
+        self.0.done.load(Relaxed)
+    }
+
+    /// The blocks of all jobs started so far, or an estimate. It is 0 unless [counting](Self::counting).
+    pub fn total(&self) -> u64 {
+        self.0.total.load(Relaxed)
+    }
+
+    /// A hash of how the latest sharded job was dealt. Shards belong together only if theirs are
+    /// equal, which another version of gemint, or in rare cases of the system's libm, can spoil.
+    pub fn plan(&self) -> u64 {
+        self.0.plan.load(Relaxed)
+    }
+
+    /// The blocks delivered so far that are less exact than promised, if there are any.
+    pub fn loss(&self) -> Option<Loss> {
+        *self.0.loss.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(crate) fn record_loss(&self, error: f64) {
+        let mut loss = self.0.loss.lock().unwrap_or_else(PoisonError::into_inner);
+        let earlier = loss.unwrap_or(Loss { blocks: 0, error });
+        *loss = Some(Loss { blocks: earlier.blocks + 1, error: earlier.error.max(error) });
+    }
+
+    pub(crate) fn set_plan(&self, hash: u64) {
+        self.0.plan.store(hash, Relaxed);
+    }
+
+    #[inline]
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.0.cancelled.load(Relaxed)
+    }
+
+    pub(crate) fn cancellation_flag(&self) -> &AtomicBool {
+        &self.0.cancelled
+    }
+
+    pub(crate) fn flow(&self) -> ControlFlow<()> {
+        if self.is_cancelled() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+
+    /// Fails with [`Error::Cancelled`] once it has been cancelled.
+    pub fn check(&self) -> Result<(), Error> {
+        if self.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
+    pub(crate) fn count(&self, blocks: impl FnOnce() -> u128) {
+        if self.0.counts {
+            self.0.total.store(
+                self.total().saturating_add(blocks().try_into().unwrap_or(u64::MAX)),
+                Relaxed,
+            );
+        }
+    }
+
+    pub(crate) fn advance(&self, blocks: usize) {
+        self.0.done.fetch_add(blocks as u64, Relaxed);
+    }
+}

@@ -1,0 +1,105 @@
+//! A model of the time that a block takes, for filling lanes, sampling a job and balancing shards. Its
+//! unit is one operation on one lane. The constants were fitted to the benchmark's jobs.
+
+use gemint_algebra::{Coulomb, MAX_ELECTRONS};
+use gemint_kernels::{Class, PairKind, Sides, Split, Tuplet};
+
+use crate::basis::Form;
+use crate::pairs::ShellPair;
+
+/// The time of an operation with this many lanes or more: wider vectors wait for memory.
+const SECONDS_PER_OPERATION: f64 = 3.5e-11;
+const SATURATED_LANES: f64 = 4.0;
+
+/// Screening, sorting and delivering a block, and unpacking one of its integrals.
+const PER_BLOCK: f64 = 8000.0;
+const PER_INTEGRAL: f64 = 40.0;
+/// Packing a batch, and clearing and transforming one of its sums.
+const PER_BATCH: f64 = 4000.0;
+const PER_SUM: f64 = 12.0;
+/// Setting up a fundamental: from two sides that are ready, or else for each electron.
+const PER_COUPLING: f64 = 150.0;
+const PER_ELECTRON: f64 = 80.0;
+/// Building one component on it, and more for each Rys root.
+const PER_COMPONENT: f64 = 4.0;
+const PER_ROOT: f64 = 2.0;
+
+/// A block at the cutoff computes this share of its fundamentals, and each doubling of its bound adds
+/// this much.
+const SHARE_AT_CUTOFF: f64 = 0.4;
+const SHARE_PER_DOUBLING: f64 = 0.02;
+/// A batch that fills this share of its lanes is not worth cutting.
+const WELL_FILLED: f64 = 0.9;
+
+pub(crate) fn seconds(operations: f64, lanes: usize) -> f64 {
+    operations * SECONDS_PER_OPERATION * (SATURATED_LANES / lanes as f64).max(1.0)
+}
+
+pub(crate) fn primitive_tuplets(sides: &Sides, pairs: [&ShellPair; MAX_ELECTRONS]) -> f64 {
+    sides.order.iter().map(|&e| pairs[e].primitives() as f64).product()
+}
+
+/// What the blocks of one class cost.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct ClassCost {
+    pub integrals: f64,
+    per_primitive_tuplet: f64,
+}
+
+impl ClassCost {
+    pub fn new(sides: &Sides, kinds: [PairKind; MAX_ELECTRONS], form: Form) -> Self {
+        let class = Class::new(sides, kinds, [false; MAX_ELECTRONS], form.angular());
+        let per_primitive_tuplet = sides.combinations() * per_fundamental(sides, &class);
+        Self { integrals: class.integrals() as f64, per_primitive_tuplet }
+    }
+
+    /// The cost of a block of so many primitive tuplets, whose bound is `excess` times the cutoff.
+    pub fn operations(&self, primitive_tuplets: f64, excess: f64) -> f64 {
+        // Whole doublings are the same on every machine, so that shards agree.
+        let exponent = |x: f64| x.to_bits() >> (f64::MANTISSA_DIGITS - 1);
+        let doublings = exponent(excess).saturating_sub(exponent(1.0));
+        let share = (SHARE_AT_CUTOFF + SHARE_PER_DOUBLING * doublings as f64).min(1.0);
+        PER_BLOCK
+            + PER_INTEGRAL * self.integrals
+            + share * primitive_tuplets * self.per_primitive_tuplet
+    }
+}
+
+fn per_fundamental(sides: &Sides, class: &Class) -> f64 {
+    let built: f64 = class.electrons.iter().map(|electron| electron.built() as f64).product();
+    let roots = if sides.family.coulomb { class.total() / 2 + 1 } else { 1 };
+    let setup = match sides.coulomb {
+        Coulomb::Across => PER_COUPLING,
+        _ => PER_ELECTRON * sides.electrons() as f64,
+    };
+    let monomials = sides.family.monomials.axes().len() as f64;
+    (setup + built * (PER_COMPONENT + PER_ROOT * roots as f64)) * monomials
+}
+
+/// How many of the tuplets to take at once. Fewer leave more lanes to each, which pays where they
+/// do not fill the lanes or differ in length, and the work for each batch is small beside the loops.
+pub(super) fn best_count(
+    sides: &Sides,
+    class: &Class,
+    tuplets: &[Tuplet<'_>],
+    lanes: usize,
+) -> usize {
+    let all = tuplets.len().min(lanes);
+    let sums: f64 =
+        class.electrons.iter().map(|e| (e.kind.products() * e.built()) as f64).product();
+    let overhead = (PER_BATCH + PER_SUM * sums) / per_fundamental(sides, class);
+    if all == 1 || sides.fundamentals(tuplets[0]) < overhead {
+        return all;
+    }
+    let rate = |count: usize| {
+        let useful: f64 = tuplets[..count].iter().map(|&tuplet| sides.fundamentals(tuplet)).sum();
+        useful / (Split::new(sides, &tuplets[..count], lanes).steps() + overhead)
+    };
+    let mut best = (all, rate(all));
+    for count in [4, 2, 1].into_iter().filter(|&count| count < all) {
+        if best.1 < WELL_FILLED * lanes as f64 {
+            best = std::cmp::max_by((count, rate(count)), best, |a, b| a.1.total_cmp(&b.1));
+        }
+    }
+    best.0
+}

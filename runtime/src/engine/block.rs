@@ -1,0 +1,71 @@
+//! The integrals of one shell tuplet, as the caller sees them.
+
+use gemint_algebra::MAX_ELECTRONS;
+
+use crate::basis::Basis;
+use crate::dispatch::Computed;
+
+/// The integrals ⟨a1..an| operator |b1..bn⟩ over one shell for each index.
+#[derive(Clone, Copy, Debug)]
+pub struct Block<'a> {
+    electrons: usize,
+    shells: [usize; 2 * MAX_ELECTRONS],
+    shape: [usize; 2 * MAX_ELECTRONS],
+    multiplicity: usize,
+    values: &'a [f64],
+    loss: Option<f64>,
+}
+
+impl<'a> Block<'a> {
+    /// A block from the bra and the ket shell of each electron.
+    pub(crate) fn new(
+        basis: &Basis,
+        pairs: impl ExactSizeIterator<Item = [usize; 2]>,
+        multiplicity: usize,
+        Computed { values, loss }: Computed<'a>,
+    ) -> Self {
+        let electrons = pairs.len();
+        let mut shells = [0; 2 * MAX_ELECTRONS];
+        for (electron, [bra, ket]) in pairs.enumerate() {
+            (shells[electron], shells[electrons + electron]) = (bra, ket);
+        }
+        let shape = shells.map(|shell| basis.functions_of(shell).len());
+        Self { electrons, shells, shape, multiplicity, values, loss }
+    }
+
+    /// The shells `[a1..an, b1..bn]`.
+    pub fn shells(&self) -> &[usize] {
+        &self.shells[..2 * self.electrons]
+    }
+
+    /// The shells `a1..an`.
+    pub fn bra(&self) -> &[usize] {
+        &self.shells()[..self.electrons]
+    }
+
+    /// The shells `b1..bn`.
+    pub fn ket(&self) -> &[usize] {
+        &self.shells()[self.electrons..]
+    }
+
+    /// The number of functions in each of [`Block::shells`].
+    pub fn shape(&self) -> &[usize] {
+        &self.shape[..2 * self.electrons]
+    }
+
+    /// The integrals, row-major over [`Block::shape`].
+    pub fn values(&self) -> &'a [f64] {
+        self.values
+    }
+
+    /// An estimate of the integrals' error, in the rare case that rounding has made it larger than
+    /// both 12 digits of the largest and the threshold allow. See [`Loss`](crate::Loss).
+    pub fn loss(&self) -> Option<f64> {
+        self.loss
+    }
+
+    /// How many blocks of the whole tensor are this one by symmetry, itself included.
+    pub fn multiplicity(&self) -> usize {
+        self.multiplicity
+    }
+}

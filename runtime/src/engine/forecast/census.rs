@@ -1,0 +1,214 @@
+//! Counts the surviving tuplets without computing an integral, by the lengths of sorted ranges.
+
+use gemint_algebra::{MAX_ELECTRONS, triangle};
+use rayon::prelude::*;
+
+use super::sample::Sample;
+use super::seconds::Aftermath;
+use crate::control::Accuracy;
+use crate::engine::job::Engine;
+use crate::operator::Permutation;
+use crate::screening::{Model, SampleSize, Sampling, Screen};
+
+const LEVEL_NAMES: [&str; MAX_ELECTRONS] = ["pairs", "quartets", "sextets", "octets"];
+/// The effort, in about nanoseconds, beyond which a census samples, and beyond which the count
+/// for a progress display does.
+const EXACT_EFFORT: f64 = 2e10;
+const DISPLAY_EFFORT: f64 = 1e9;
+
+/// A sample that counts to about a percent.
+const COUNTING_SAMPLE: SampleSize = SampleSize { roots: 1024, breadth: 48 };
+
+/// The tuplets of one size.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct LevelCount {
+    /// `pairs`, `quartets`, `sextets` or `octets` of shells.
+    pub name: &'static str,
+    /// How many there are.
+    pub total: u128,
+    /// How many survive.
+    pub kept: u128,
+}
+
+/// What a job would compute.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Census {
+    /// From pairs to whole blocks.
+    pub levels: Vec<LevelCount>,
+    /// The number of unique blocks.
+    pub blocks: u128,
+    /// Whether the counts above the pairs come from a sample, because counting would take too long.
+    pub is_estimate: bool,
+    /// An estimate of the number of integrals in those blocks.
+    pub integrals: f64,
+    /// An estimate of the time that one thread takes for the job, from timing a sample of it.
+    pub seconds: f64,
+    /// The accuracy that the result of a contraction will have.
+    pub accuracy: Option<Accuracy>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Totals {
+    kept: [f64; MAX_ELECTRONS],
+    /// The blocks, in whole numbers. Meaningful only without sampling.
+    blocks: u128,
+    effort: f64,
+}
+
+/// The number of tuplets of `electrons` that differ under `symmetries`, by Burnside's lemma.
+fn orbits(pairs: u128, electrons: &[usize], symmetries: &[Permutation]) -> u128 {
+    let fixed = symmetries.iter().map(|p| {
+        let leads_cycle = |&&e: &&usize| {
+            std::iter::successors(Some(e), |&f| Some(p[f])).take(MAX_ELECTRONS).all(|f| f >= e)
+        };
+        pairs.saturating_pow(electrons.iter().filter(leads_cycle).count() as u32)
+    });
+    fixed.fold(0, u128::saturating_add) / symmetries.len() as u128
+}
+
+impl Engine {
+    /// The exact number of blocks that [`Engine::for_each_block`] visits.
+    pub fn count_blocks(&self) -> u128 {
+        if self.screens() {
+            self.count(self.screen(), Sampling::ALL).blocks
+        } else {
+            self.all_tuplets()[self.operator().electrons() - 1].total
+        }
+    }
+
+    /// Counts the survivors of each level, and estimates the job's size. It takes seconds: where
+    /// [`Engine::count_blocks`] would take much longer, it samples.
+    pub fn census(&self) -> Census {
+        match self.screens() {
+            true => self.census_of(self.screen(), &|_| 0.0),
+            false => {
+                let sample = self.unscreened_sample(self.count_blocks());
+                self.summary(self.all_tuplets(), false, &sample, &|_| 0.0)
+            }
+        }
+    }
+
+    /// An estimate of the time that one thread takes for all significant blocks, or for this
+    /// engine's shard of them. It comes from timing a sample, which takes up to a few seconds.
+    pub fn seconds(&self) -> f64 {
+        let sample = match self.screens() {
+            true => self.sample(self.screen(), Sample::FINE),
+            false => self.unscreened_sample(self.count_blocks()),
+        };
+        self.timed(&sample) / self.shard.count() as f64
+    }
+
+    /// The count that a census gives when it samples, to test it where the exact one is known.
+    #[cfg(feature = "instrument")]
+    #[doc(hidden)]
+    pub fn sampled_blocks(&self) -> f64 {
+        self.count(self.screen(), Sampling::of(self.screen().pairs.len(), COUNTING_SAMPLE)).kept
+            [self.operator().electrons() - 1]
+    }
+
+    pub(crate) fn screens(&self) -> bool {
+        self.threshold().value() > 0.0
+    }
+
+    /// The number of blocks, or an estimate if counting them would delay the job.
+    pub(crate) fn quick_count(&self, screen: &Screen) -> u128 {
+        let pilot = self.count(screen, Sampling::of(screen.pairs.len(), Sample::FINE));
+        match pilot.effort > DISPLAY_EFFORT {
+            true => pilot.kept[self.operator().electrons() - 1] as u128,
+            false => self.count(screen, Sampling::ALL).blocks,
+        }
+    }
+
+    pub(crate) fn census_of(&self, screen: &Screen, aftermath: Aftermath<'_>) -> Census {
+        let pilot = self.count(screen, Sampling::of(screen.pairs.len(), Sample::FINE));
+        let is_estimate = pilot.effort > EXACT_EFFORT;
+        let totals = self.count(
+            screen,
+            if is_estimate {
+                Sampling::of(screen.pairs.len(), COUNTING_SAMPLE)
+            } else {
+                Sampling::ALL
+            },
+        );
+        let mut levels = self.all_tuplets();
+        let last = levels.len() - 1;
+        for (k, level) in levels.iter_mut().enumerate() {
+            level.kept = match k {
+                _ if k == last && !is_estimate => totals.blocks,
+                0 => screen.pairs.len() as u128,
+                _ => (totals.kept[k] as u128).min(level.total),
+            };
+        }
+        self.summary(levels, is_estimate, &self.sample(screen, Sample::FINE), aftermath)
+    }
+
+    /// A census from its levels, with the size and the time of a block from a sample.
+    fn summary(
+        &self,
+        levels: Vec<LevelCount>,
+        is_estimate: bool,
+        sample: &Sample,
+        aftermath: Aftermath<'_>,
+    ) -> Census {
+        let blocks = levels[levels.len() - 1].kept;
+        let scale = blocks as f64 / sample.blocks().max(1.0);
+        Census {
+            levels,
+            blocks,
+            is_estimate,
+            integrals: sample.integrals() * scale,
+            seconds: (self.timed(sample) + aftermath(sample)) * scale,
+            accuracy: None,
+        }
+    }
+
+    /// Every level with all its tuplets kept, less the symmetry that the walk removes there.
+    fn all_tuplets(&self) -> Vec<LevelCount> {
+        let (model, symmetries, shells) =
+            (Model::new(self.operator()), &self.job.symmetries, self.basis().shells().len());
+        let electrons: Vec<usize> = model.levels().map(|level| level.electron).collect();
+        let level = |count: usize| {
+            let is_reduced = count == electrons.len()
+                || (count == model.trees.outer.len() && !model.is_crossed_by(symmetries));
+            let total = orbits(
+                triangle(shells) as u128,
+                &electrons[..count],
+                if is_reduced { symmetries } else { &symmetries[..1] },
+            );
+            LevelCount { name: LEVEL_NAMES[count - 1], total, kept: total }
+        };
+        (1..=electrons.len()).map(level).collect()
+    }
+
+    fn count(&self, screen: &Screen, sampling: Sampling) -> Totals {
+        let (inner, inner_effort) = screen.sampled_inner(sampling);
+        let of_cell = |cell: usize| {
+            let mut blocks = 0;
+            let tally = screen.walk(&inner, cell, sampling, &mut |run| {
+                blocks += run.entries.len() as u128;
+                self.monitor.flow()
+            });
+            Totals { kept: tally.kept, effort: tally.effort, blocks }
+        };
+        let cells: Vec<Totals> = (0..screen.cells()).into_par_iter().map(of_cell).collect();
+        cells.into_iter().fold(Totals { effort: inner_effort, ..Totals::default() }, |sum, cell| {
+            Totals {
+                kept: std::array::from_fn(|k| sum.kept[k] + cell.kept[k]),
+                blocks: sum.blocks + cell.blocks,
+                effort: sum.effort + cell.effort,
+            }
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::orbits;
+
+    #[test]
+    fn exchanging_two_of_three_electrons_leaves_a_triangle_of_their_pairs() {
+        assert_eq!(orbits(10, &[0, 1, 2], &[[0, 1, 2, 3], [1, 0, 2, 3]]), 55 * 10);
+    }
+}

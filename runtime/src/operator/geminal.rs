@@ -1,0 +1,171 @@
+//! Contracted Gaussian geminals: f(r) = Σ c exp(-λ r²).
+
+use crate::error::Error;
+
+const MAX_TERMS: usize = 1024;
+const LARGEST_EXPONENT: f64 = 1e14;
+
+/// The fit of exp(-r) by Tew and Klopper, J. Chem. Phys. 123, 074101 (2005), as (c, λ).
+const SLATER_FIT: [(f64, f64); 6] = [
+    (0.3144, 0.2209),
+    (0.3037, 1.004),
+    (0.1681, 3.622),
+    (0.09811, 12.16),
+    (0.06024, 45.87),
+    (0.03726, 254.4),
+];
+
+/// c exp(-λ r²).
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Term {
+    /// c.
+    pub coefficient: f64,
+    /// λ, in bohr⁻².
+    pub exponent: f64,
+}
+
+/// A function of the distance between two electrons, as a sum of Gaussians.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Geminal {
+    terms: Vec<Term>,
+}
+
+impl Geminal {
+    /// The sum of `terms`.
+    pub fn new(terms: impl IntoIterator<Item = Term>) -> Result<Self, Error> {
+        let fail = |cause: String| Err(Error::Geminal(cause));
+        let mut terms: Vec<Term> = terms.into_iter().take(MAX_TERMS + 1).collect();
+        if !(1..=MAX_TERMS).contains(&terms.len()) {
+            return fail(format!("a geminal needs between 1 and {MAX_TERMS} terms"));
+        }
+        for &Term { coefficient, exponent } in &terms {
+            if !coefficient.is_finite() {
+                return fail(format!("geminal coefficient {coefficient} is not a finite number"));
+            } else if !exponent.is_finite() {
+                return fail(format!("geminal exponent {exponent} is not a finite number"));
+            } else if exponent <= 0.0 {
+                return fail(format!("geminal exponent {exponent} is not positive"));
+            } else if exponent > LARGEST_EXPONENT {
+                return fail(format!(
+                    "geminal exponent {exponent:e} is above the limit of {LARGEST_EXPONENT:e}"
+                ));
+            }
+        }
+        terms.sort_by(|a, b| a.exponent.total_cmp(&b.exponent));
+        let merge = |alike: &[Term]| Term {
+            coefficient: alike.iter().map(|term| term.coefficient).sum(),
+            ..alike[0]
+        };
+        Ok(Self { terms: terms.chunk_by(|a, b| a.exponent == b.exponent).map(merge).collect() })
+    }
+
+    /// The one term exp(-λ r²).
+    pub fn gaussian(lambda: f64) -> Result<Self, Error> {
+        Self::new([Term { coefficient: 1.0, exponent: lambda }])
+    }
+
+    /// Tew and Klopper's six-term fit of exp(-γ r). It is off by 0.018 at r = 0.
+    pub fn slater(gamma: f64) -> Result<Self, Error> {
+        if !(gamma.is_finite() && gamma > 0.0) {
+            return Err(Error::Geminal(format!(
+                "Slater exponent {gamma} is not a positive finite number"
+            )));
+        }
+        Self::new(
+            SLATER_FIT.map(|(coefficient, lambda)| Term {
+                coefficient,
+                exponent: gamma * gamma * lambda,
+            }),
+        )
+    }
+
+    /// The product of two geminals, such as f².
+    pub fn product(&self, other: &Self) -> Result<Self, Error> {
+        let times = |a: &Term, b: &Term| Term {
+            coefficient: a.coefficient * b.coefficient,
+            exponent: a.exponent + b.exponent,
+        };
+        Self::new(self.terms.iter().flat_map(|a| other.terms.iter().map(move |b| times(a, b))))
+    }
+
+    /// The geminal times a number.
+    pub fn scaled(&self, factor: f64) -> Result<Self, Error> {
+        Self::new(
+            self.terms.iter().map(|term| Term { coefficient: factor * term.coefficient, ..*term }),
+        )
+    }
+
+    /// Its value at a distance in bohr.
+    pub fn value(&self, distance: f64) -> f64 {
+        self.terms
+            .iter()
+            .map(|term| term.coefficient * (-term.exponent * distance * distance).exp())
+            .sum()
+    }
+
+    /// The terms, by ascending exponent. Those that were given with equal exponents are one.
+    pub fn terms(&self) -> &[Term] {
+        &self.terms
+    }
+}
+
+/// The geminals of an operator's edges. A [`Geminal`] converts to the same one on every edge, and
+/// `None` to no geminal.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Geminals {
+    every: Option<Geminal>,
+    by_edge: Vec<([usize; 2], Geminal)>,
+}
+
+impl Geminals {
+    /// A geminal for each edge, which is named by its two electrons from 1.
+    pub fn by_edge(edges: impl IntoIterator<Item = ([usize; 2], Geminal)>) -> Self {
+        let ordered = |([i, j], geminal): ([usize; 2], Geminal)| ([i.min(j), i.max(j)], geminal);
+        Self { every: None, by_edge: edges.into_iter().map(ordered).collect() }
+    }
+
+    /// The geminal, if one was given for every edge alike.
+    pub fn for_every_edge(&self) -> Option<&Geminal> {
+        self.every.as_ref()
+    }
+
+    /// The geminal of each of an operator's `edges`.
+    pub(crate) fn assign(
+        &self,
+        operator: &str,
+        edges: &[[usize; 2]],
+    ) -> Result<Vec<Geminal>, Error> {
+        let on = |edge: [usize; 2]| {
+            self.by_edge.iter().filter(move |(own, _)| *own == edge).map(|(_, geminal)| geminal)
+        };
+        let find = |&[i, j]: &[usize; 2]| {
+            let geminal = self.every.as_ref().or(on([i, j]).next()).cloned();
+            geminal.ok_or_else(|| {
+                Error::Geminal(format!("the geminal for edge {i}{j} of {operator} is missing"))
+            })
+        };
+        let assigned = edges.iter().map(find).collect::<Result<_, _>>()?;
+        for &([i, j], _) in &self.by_edge {
+            if !edges.contains(&[i, j]) {
+                return Err(Error::Geminal(format!(
+                    "there is a geminal for edge {i}{j}, which {operator} does not have"
+                )));
+            } else if on([i, j]).count() > 1 {
+                return Err(Error::Geminal(format!("there are two geminals for edge {i}{j}")));
+            }
+        }
+        Ok(assigned)
+    }
+}
+
+impl From<Option<Geminal>> for Geminals {
+    fn from(every: Option<Geminal>) -> Self {
+        Self { every, by_edge: Vec::new() }
+    }
+}
+
+impl From<Geminal> for Geminals {
+    fn from(geminal: Geminal) -> Self {
+        Some(geminal).into()
+    }
+}

@@ -1,0 +1,7 @@
+//! Each electron's two shells as one list of Gaussians, with the envelopes that screening needs.
+
+mod envelope;
+mod shell_pair;
+
+pub(crate) use envelope::{distance_squared, half_power};
+pub(crate) use shell_pair::ShellPair;

@@ -1,0 +1,88 @@
+//! Lists the tuplets on the inner side of a Coulomb factor.
+
+use std::ops::ControlFlow;
+
+use rayon::prelude::*;
+
+use super::ball::Ball;
+use super::run::Entry;
+use super::sampling::{Sampling, scramble};
+use super::screen::Screen;
+
+/// No pair has more neighbours than about this, so a sample's stride need not grow with the molecule.
+const MOST_NEIGHBOURS: usize = 4096;
+/// A sample keeps this many times its breadth of each last list, because every outer tuplet meets them.
+const OVERSAMPLING: usize = 4;
+
+/// A tuplet of the inner side.
+pub(super) struct Cluster {
+    pub(super) entry: Entry,
+    pub(super) ball: Ball,
+    /// The least Coulomb weight of its end.
+    pub(super) lightest: f64,
+}
+
+/// The inner side's tuplets, by the cell of their first pair and by falling key.
+#[derive(Default)]
+pub(crate) struct Inner {
+    pub(super) cells: Vec<Vec<Cluster>>,
+    /// How many each stands for.
+    pub(super) weight: f64,
+}
+
+impl Screen {
+    /// Lists the inner side.
+    pub fn inner(&self) -> Inner {
+        self.sampled_inner(Sampling::ALL).0
+    }
+
+    /// The same for a sample, and the effort of listing all.
+    pub fn sampled_inner(&self, sampling: Sampling) -> (Inner, f64) {
+        let Some(tree) = &self.inner else { return (Inner::default(), 0.0) };
+        // Lone pairs are few, and all are listed.
+        let sampling = if tree.levels.len() == 1 { Sampling::ALL } else { sampling };
+        let stride = if sampling.breadth == usize::MAX {
+            1
+        } else {
+            self.pairs.len().min(MOST_NEIGHBOURS).div_ceil(OVERSAMPLING * sampling.breadth)
+        };
+        let end = &tree.levels[0];
+        let electrons = self.inner_electrons();
+        let list = |cell: usize| {
+            let mut walker = self.walker(tree, self.outer.strongest(), sampling);
+            let mut clusters = Vec::new();
+            let _ = walker.walk(
+                &self.roots(&walker, cell, sampling),
+                sampling.root_stride as f64,
+                &mut |run| {
+                    let chosen = run
+                        .entries
+                        .iter()
+                        .skip(run.start.into_iter().fold(0, scramble) % stride)
+                        .step_by(stride);
+                    clusters.extend(chosen.map(|entry| {
+                        let pairs = electrons.map(|e| run.tuplet(entry)[e]);
+                        Cluster {
+                            entry: Entry { key: run.factor * entry.key, pairs },
+                            ball: Ball::around(
+                                pairs.iter().map(|&pair| end.bounds[pair as usize].ball),
+                            ),
+                            lightest: end
+                                .level
+                                .weight
+                                .at(end.bounds[pairs[0] as usize].softest.envelope),
+                        }
+                    }));
+                    ControlFlow::Continue(())
+                },
+            );
+            clusters.sort_unstable_by(|a, b| {
+                b.entry.key.total_cmp(&a.entry.key).then(a.entry.pairs.cmp(&b.entry.pairs))
+            });
+            (clusters, walker.tally.effort)
+        };
+        let (cells, efforts): (Vec<_>, Vec<f64>) =
+            (0..self.cells()).into_par_iter().map(list).unzip();
+        (Inner { cells, weight: (sampling.root_stride * stride) as f64 }, efforts.iter().sum())
+    }
+}

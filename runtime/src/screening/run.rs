@@ -1,0 +1,63 @@
+//! Tuplets as a walk hands them on: ranges of lists that are sorted by falling key.
+
+use std::ops::ControlFlow;
+
+use gemint_algebra::MAX_ELECTRONS;
+
+use crate::operator::Permutation;
+
+/// A position in the list of pairs for each electron.
+pub(crate) type Tuplet = [u32; MAX_ELECTRONS];
+
+/// One or two pairs, and the factor that they bring to a bound.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Entry {
+    pub key: f64,
+    pub pairs: [u32; 2],
+}
+
+pub(super) fn sort(entries: &mut [Entry]) {
+    entries.sort_unstable_by(|a, b| b.key.total_cmp(&a.key).then(a.pairs.cmp(&b.pairs)));
+}
+
+/// The start of a sorted list whose keys, times `factor`, reach `cutoff`.
+pub(super) fn surviving(entries: &[Entry], factor: f64, cutoff: f64) -> &[Entry] {
+    &entries[..entries.partition_point(|entry| entry.key * factor >= cutoff)]
+}
+
+/// Tuplets that differ only in their last electron or two.
+#[derive(Clone, Copy)]
+pub(crate) struct Run<'a> {
+    pub start: Tuplet,
+    /// The product of the keys of `start`.
+    pub factor: f64,
+    /// The electrons that the entries' pairs belong to. With one, it is named twice.
+    pub electrons: [usize; 2],
+    pub entries: &'a [Entry],
+    /// How many tuplets each stands for, when the walk samples.
+    pub weight: f64,
+}
+
+impl Run<'_> {
+    pub fn tuplet(&self, entry: &Entry) -> Tuplet {
+        let mut tuplet = self.start;
+        (tuplet[self.electrons[1]], tuplet[self.electrons[0]]) = (entry.pairs[1], entry.pairs[0]);
+        tuplet
+    }
+
+    /// Hands on the tuplets that are the greatest of their images under `symmetries`.
+    pub(super) fn unique(
+        &self,
+        symmetries: &[Permutation],
+        sink: &mut impl FnMut(Run<'_>) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        if symmetries.len() <= 1 {
+            return sink(*self);
+        }
+        let is_image = |entry: &Entry| {
+            let tuplet = self.tuplet(entry);
+            symmetries.iter().any(|p| p.map(|e| tuplet[e]) > tuplet)
+        };
+        self.entries.split(is_image).try_for_each(|entries| sink(Run { entries, ..*self }))
+    }
+}

@@ -1,0 +1,134 @@
+//! The significant pairs of a job, and the trees that join them.
+
+use gemint_algebra::{BySide, MAX_ELECTRONS};
+use gemint_kernels::InstructionSet;
+
+use super::ball::Ball;
+use super::grid::Grid;
+use super::importance::Importance;
+use super::model::Model;
+use super::run::Entry;
+use super::sampling::{Sampling, scramble};
+use super::significant::significant_pairs;
+use super::tree::Tree;
+use super::walker::Walker;
+use crate::basis::Basis;
+use crate::control::{Budget, Threshold};
+use crate::operator::{Operator, Permutation};
+use crate::pairs::ShellPair;
+
+/// The significant pairs of a job, and the means to join them.
+pub(crate) struct Screen {
+    pub pairs: Vec<ShellPair>,
+    pub(super) grid: Grid,
+    pub(super) outer: Tree,
+    pub(super) inner: Option<Tree>,
+    /// The symmetries that move an inner electron, or just the identity.
+    pub(super) crossing: Vec<Permutation>,
+    /// Whether the one symmetry exchanges the two sides, which then share their lists.
+    pub(super) twins: bool,
+    /// The least product of keys that survives.
+    pub cutoff: f64,
+    budget: Budget,
+    importance: Importance,
+    pub(super) electrons: usize,
+    simd: InstructionSet,
+}
+
+impl Screen {
+    pub fn new(
+        basis: &Basis,
+        operator: &Operator,
+        budget: Budget,
+        importance: Importance,
+        simd: InstructionSet,
+    ) -> Self {
+        let model = Model::new(operator);
+        let negligible = budget.pair_primitives() / operator.electrons() as f64;
+        let pairs = significant_pairs(basis, &model, &importance, budget.cutoff(), negligible);
+        let balls: Vec<Ball> = pairs
+            .iter()
+            .map(|pair| Ball::around(pair.envelopes().map(|envelope| Ball::point(envelope.center))))
+            .collect();
+        let grid = Grid::new(&balls);
+        let BySide { outer, inner } = &model.trees;
+        let all = operator.symmetries();
+        let identity = vec![all[0]];
+        let crosses = model.is_crossed_by(&all);
+        let twins = crosses && all.len() == 2 && outer.len() == inner.len();
+        let (within, crossing) =
+            if crosses { (identity.clone(), all) } else { (all, identity.clone()) };
+        Self {
+            outer: Tree::new(outer, within, operator.electrons() == 2, &importance, &pairs, &grid),
+            inner: (!inner.is_empty())
+                .then(|| Tree::new(inner, identity, false, &importance, &pairs, &grid)),
+            cutoff: if budget.cutoff() > 0.0 { budget.cutoff() / model.scale } else { 0.0 },
+            pairs,
+            grid,
+            crossing,
+            twins,
+            simd,
+            budget,
+            importance,
+            electrons: operator.electrons(),
+        }
+    }
+
+    /// The most that an error in the block of these pairs is multiplied by.
+    pub fn importance(&self, pairs: [&ShellPair; MAX_ELECTRONS]) -> f64 {
+        (0..self.electrons).map(|e| self.importance.of(e, pairs[e].shells)).product()
+    }
+
+    /// The error allowed in that block.
+    pub fn budget(&self, pairs: [&ShellPair; MAX_ELECTRONS]) -> Budget {
+        Budget(self.budget.0 / self.importance(pairs).max(Threshold::LEAST))
+    }
+
+    /// The electrons in the order of the walk.
+    pub fn electrons(&self) -> Vec<usize> {
+        [&self.outer]
+            .into_iter()
+            .chain(&self.inner)
+            .flat_map(|tree| &tree.levels)
+            .map(|listed| listed.level.electron)
+            .collect()
+    }
+
+    /// The number of cells. Each can be walked apart from the others.
+    pub fn cells(&self) -> usize {
+        self.grid.cells.len()
+    }
+
+    /// A walk over `tree`, whose tuplets will be multiplied by at most `other`.
+    pub(super) fn walker<'a>(
+        &'a self,
+        tree: &'a Tree,
+        other: f64,
+        sampling: Sampling,
+    ) -> Walker<'a> {
+        let cutoff = if self.cutoff > 0.0 { self.cutoff / other } else { 0.0 };
+        let (lists, tally) = Default::default();
+        Walker {
+            tree,
+            grid: &self.grid,
+            simd: self.simd,
+            cutoff,
+            breadth: sampling.breadth,
+            lists,
+            tally,
+        }
+    }
+
+    /// The first pairs of a cell that a walk follows.
+    pub(super) fn roots(&self, walker: &Walker<'_>, cell: usize, sampling: Sampling) -> Vec<Entry> {
+        let roots = walker.tree.roots(cell, walker.cutoff).iter().copied();
+        roots.skip(scramble(cell, 1) % sampling.root_stride).step_by(sampling.root_stride).collect()
+    }
+
+    /// The inner side's Coulomb end and its last electron.
+    pub(super) fn inner_electrons(&self) -> [usize; 2] {
+        let levels = self.inner.as_ref().map_or(&[][..], |tree| &tree.levels);
+        [levels.first(), levels.last()]
+            .map(|listed| listed.map_or(0, |listed| listed.level.electron))
+    }
+}

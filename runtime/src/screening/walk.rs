@@ -1,0 +1,83 @@
+//! Walks the surviving tuplets of a whole operator, one cell at a time.
+
+use std::ops::ControlFlow;
+
+use gemint_algebra::MAX_ELECTRONS;
+use rayon::prelude::*;
+
+use super::inner::Inner;
+use super::join::Join;
+use super::run::Run;
+use super::sampling::{SampleSize, Sampling, sample, scramble};
+use super::screen::Screen;
+use super::tree::Tree;
+use super::walker::Tally;
+use crate::control::Monitor;
+use crate::pairs::ShellPair;
+
+impl Screen {
+    /// What `describe` makes of a sample of the tuplets: their pairs, their bound over the cutoff,
+    /// and how many each stands for.
+    pub fn sampled_tuplets<T: Send>(
+        &self,
+        size: SampleSize,
+        monitor: &Monitor,
+        describe: impl Fn([&ShellPair; MAX_ELECTRONS], f64, f64) -> T + Sync,
+    ) -> Vec<T> {
+        let sampling = Sampling::of(self.pairs.len(), size);
+        let inner = self.sampled_inner(sampling).0;
+        // With few electrons there are few lists, so each must give more.
+        let from_each = if self.electrons > 2 { 1 } else { sampling.breadth };
+        let of_cell = |cell: usize| {
+            let (mut found, mut runs) = (Vec::new(), 0);
+            self.walk(&inner, cell, sampling, &mut |run| {
+                runs += 1;
+                let (chosen, stride) = sample(run.entries, from_each, scramble(cell, runs));
+                found.extend(chosen.map(|(_, entry)| {
+                    let pairs = run.tuplet(entry).map(|pair| &self.pairs[pair as usize]);
+                    describe(pairs, run.factor * entry.key / self.cutoff, run.weight * stride)
+                }));
+                monitor.flow()
+            });
+            found
+        };
+        (0..self.cells()).into_par_iter().flat_map_iter(of_cell).collect()
+    }
+
+    /// Hands on the tuplets whose first pair is in `cell`.
+    pub fn walk(
+        &self,
+        inner: &Inner,
+        cell: usize,
+        sampling: Sampling,
+        sink: &mut impl FnMut(Run<'_>) -> ControlFlow<()>,
+    ) -> Tally {
+        let mut walker =
+            self.walker(&self.outer, self.inner.as_ref().map_or(1.0, Tree::strongest), sampling);
+        let (roots, weight) = (self.roots(&walker, cell, sampling), sampling.root_stride as f64);
+        if self.inner.is_none() || (roots.is_empty() && !self.twins) {
+            let _ = walker.walk(&roots, weight, sink);
+            return walker.tally;
+        }
+        let mut join = Join::new(self, inner, cell, walker.cutoff);
+        if self.twins {
+            let _ = join.twins(&inner.cells[cell], sink);
+        } else {
+            let _ = walker.walk(&roots, weight, &mut |run| {
+                let (mut chosen, stride) =
+                    sample(run.entries, sampling.breadth, run.start.into_iter().fold(0, scramble));
+                chosen.try_for_each(|(_, entry)| {
+                    join.cluster(
+                        run.tuplet(entry),
+                        run.factor * entry.key,
+                        run.weight * stride,
+                        &[],
+                        sink,
+                    )
+                })
+            });
+        }
+        let kept = std::array::from_fn(|k| walker.tally.kept[k] + join.tally.kept[k]);
+        Tally { kept, effort: walker.tally.effort + join.tally.effort }
+    }
+}

@@ -1,0 +1,177 @@
+//! `--against REVISION`: builds that revision aside, and times the same jobs with both, in turn.
+
+use std::fs;
+use std::io::{BufRead, BufReader, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+
+use gemint::{Basis, Shell};
+use gemint_tests::systems::{WATER, benzene};
+use gemint_tests::{basis, repository};
+use serde_json::{Value, json};
+
+use crate::contractions::{GRID_THRESHOLD, water_orbitals};
+use crate::jobs::whole_jobs;
+use crate::kernels::{TARGETS, shells_of_class};
+use crate::table::{Table, Target};
+
+/// Makes the program a [timer](crate::timer).
+pub const TIMER_FLAG: &str = "--timer";
+
+/// Each revision runs a job at least so many times, and until so many seconds have passed.
+const ROUNDS: usize = 3;
+const SECONDS: f64 = 3.0;
+/// The seconds for which a single block is repeated in one round.
+const BLOCK_SECONDS: f64 = 0.1;
+/// The most that a job may have slowed, and that its sum of squares may differ.
+const SLOWER: f64 = 1.05;
+const DIFFERENT: f64 = 1e-9;
+
+/// A crate in the other revision's `toolkit`, all of whose folders belong to its workspace.
+const MANIFEST: &str = r#"[package]
+name = "timer"
+edition.workspace = true
+
+[dependencies]
+gemint.workspace = true
+rayon.workspace = true
+serde_json.workspace = true
+"#;
+
+fn output(command: &mut Command) -> Result<String, String> {
+    let output = command
+        .stderr(Stdio::inherit())
+        .output()
+        .map_err(|cause| format!("{command:?}: {cause}"))?;
+    match output.status.success() {
+        true => Ok(String::from_utf8_lossy(&output.stdout).trim().to_owned()),
+        false => Err(format!("{command:?} failed")),
+    }
+}
+
+/// Another revision's timer.
+pub struct Revision {
+    name: String,
+    program: PathBuf,
+}
+
+impl Revision {
+    /// Builds it beside this program, where it stays for the next time.
+    pub fn build(name: &str) -> Result<Self, String> {
+        let git = |arguments: &[&str]| {
+            let mut git = Command::new("git");
+            git.current_dir(repository("")).args(arguments);
+            git
+        };
+        let commit = format!("{name}^{{commit}}");
+        let commit =
+            output(&mut git(&["rev-parse", "--quiet", "--verify", "--end-of-options", &commit]))
+                .map_err(|_| format!("git knows no revision `{name}`"))?;
+        let folder = std::env::current_exe().unwrap().with_file_name("against").join(&commit);
+        let (timer, io) =
+            (folder.join("toolkit/timer"), |cause| format!("{}: {cause}", folder.display()));
+        if !timer.exists() {
+            fs::create_dir_all(&folder).map_err(io)?;
+            output(git(&["archive", &commit, "--output"]).arg(folder.join("source.tar")))?;
+            output(Command::new("tar").args(["-xf", "source.tar"]).current_dir(&folder))?;
+            fs::create_dir_all(timer.join("src")).map_err(io)?;
+        }
+        let main = format!("{}\nfn main() {{ serve() }}\n", include_str!("timer.rs"));
+        fs::write(timer.join("Cargo.toml"), MANIFEST).map_err(io)?;
+        fs::write(timer.join("src/main.rs"), main).map_err(io)?;
+        let mut cargo = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
+        output(
+            cargo
+                .args(["build", "--quiet", "--release", "--target-dir", "../../target"])
+                .current_dir(&timer),
+        )?;
+        Ok(Self { name: name.into(), program: folder.join("target/release/timer") })
+    }
+}
+
+/// A running timer, which ends with its input.
+struct Timer(Child);
+
+impl Timer {
+    fn start(program: &Path) -> Result<Self, String> {
+        let child = Command::new(program)
+            .arg(TIMER_FLAG)
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn();
+        child.map(Self).map_err(|cause| format!("{}: {cause}", program.display()))
+    }
+
+    /// The job's seconds and its sum of squares.
+    fn time(&mut self, job: &Value) -> Option<[f64; 2]> {
+        writeln!(self.0.stdin.as_mut()?, "{job}").ok()?;
+        serde_json::from_str(&BufReader::new(self.0.stdout.as_mut()?).lines().next()?.ok()?).ok()
+    }
+}
+
+fn job(basis: &Basis, operator: &str, threshold: f64) -> Value {
+    let shell = |own: &Shell| {
+        json!([
+            own.l(),
+            own.center(),
+            own.exponents(),
+            Vec::from_iter(own.contractions().flatten())
+        ])
+    };
+    json!({"shells": Vec::from_iter(basis.shells().iter().map(shell)), "operator": operator, "threshold": threshold})
+}
+
+fn jobs() -> Vec<(String, Value)> {
+    let mut jobs = Vec::new();
+    for (name, class, _) in TARGETS {
+        let mut own = job(&shells_of_class(class), name, 0.0);
+        own["repeat_block"] = BLOCK_SECONDS.into();
+        jobs.push((format!("kernel {name} ({class})"), own));
+    }
+    let more = [
+        ("water", WATER.into(), "cc-pVDZ", "D12D13"),
+        ("water", WATER.into(), "cc-pVTZ", "N1G12"),
+        ("water", WATER.into(), "cc-pVQZ", "C12"),
+        ("benzene", benzene(), "6-31G", "C12"),
+    ];
+    for (label, atoms, name, operator) in whole_jobs().into_iter().chain(more) {
+        jobs.push((
+            format!("{label} {name} {operator}"),
+            job(&basis(&atoms, name), operator, 1e-12),
+        ));
+    }
+    let (water, occupied) = water_orbitals("cc-pVDZ");
+    let mut own = job(&water, "C12G13", GRID_THRESHOLD);
+    own["orbitals"] = occupied.into();
+    jobs.push(("water cc-pVDZ C12G13 occupied".into(), own));
+    jobs
+}
+
+pub fn run(table: &mut Table, other: &Revision) -> Result<(), String> {
+    let mut timers =
+        [Timer::start(&std::env::current_exe().unwrap())?, Timer::start(&other.program)?];
+    for (label, job) in jobs() {
+        let (start, mut best, mut sums) = (std::time::Instant::now(), [f64::INFINITY; 2], [0.0; 2]);
+        for _ in
+            (0..).take_while(|&round| round < ROUNDS || start.elapsed().as_secs_f64() < SECONDS)
+        {
+            for (k, timer) in timers.iter_mut().enumerate() {
+                let [seconds, sum] = timer.time(&job).ok_or_else(|| format!("{label} failed"))?;
+                (best[k], sums[k]) = (best[k].min(seconds), sum);
+            }
+        }
+        if (sums[0] / sums[1] - 1.0).abs() > DIFFERENT {
+            return Err(format!(
+                "{label}: the sum of squares is {:e}, and {:e} in {}",
+                sums[0], sums[1], other.name
+            ));
+        }
+        table.row(
+            format!("{label}: time over {}", other.name),
+            best[0] / best[1],
+            "x",
+            Target::AtMost(SLOWER),
+        );
+    }
+    Ok(())
+}

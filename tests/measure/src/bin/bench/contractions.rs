@@ -1,0 +1,62 @@
+//! Contractions of real molecules.
+
+use gemint::{Basis, Engine, Fold};
+use gemint_formats::{Molden, Text};
+use gemint_tests::{basis, fold_dense, largest, repository};
+
+use crate::jobs::engine;
+use crate::measure::seconds;
+use crate::table::{Table, Target};
+
+/// The threshold of the comparison with PySCF's grids.
+pub const GRID_THRESHOLD: f64 = 1e-10;
+
+/// Water's basis and occupied orbitals in a basis set.
+pub fn water_orbitals(name: &str) -> (Basis, Vec<f64>) {
+    let path = repository(&format!("tests/data/water-{}.molden", name.to_lowercase()));
+    let orbitals = Molden::parse(&Text::read(path).unwrap()).unwrap().orbitals;
+    (orbitals.basis().clone(), orbitals.coefficients(&orbitals.occupied()))
+}
+
+pub fn over_orbitals(engine: &Engine, orbitals: &[f64]) -> Vec<f64> {
+    engine
+        .contract(&vec![
+            Fold::Orbitals { bra: orbitals, ket: orbitals };
+            engine.operator().electrons()
+        ])
+        .unwrap()
+        .into_values()
+}
+
+/// Each four-electron operator of H2 with a fold of every kind, against its dense tensor.
+pub fn run(table: &mut Table) {
+    let basis = basis("H 0 0 0\nH 0 0 0.74", "6-31G");
+    let orbitals = [0.327, 0.123, 0.272, 1.709, 0.327, -0.123, 0.272, -1.709];
+    let density: Vec<f64> = orbitals
+        .chunks(2)
+        .flat_map(|a| orbitals.chunks(2).map(move |b| 2.0 * a[0] * b[0]))
+        .collect();
+    let folds = [
+        Fold::Atomic,
+        Fold::Orbitals { bra: &orbitals, ket: &orbitals },
+        Fold::Densities(&density),
+        Fold::Densities(&density),
+    ];
+    for operator in ["C12G14G23", "C12G13G34", "C12G13G14"] {
+        let (engine, mut found) = (engine(&basis, operator, 1e-12), Vec::new());
+        let time = seconds(|| found = engine.contract(&folds).unwrap().into_values());
+        let expected = fold_dense(
+            &crate::jobs::engine(&basis, operator, 0.0).dense().unwrap(),
+            basis.functions(),
+            &folds,
+        );
+        let differences: Vec<f64> = found.iter().zip(expected.values).map(|(a, b)| a - b).collect();
+        table.row(format!("contraction H2 6-31G {operator}"), time, "s", Target::None);
+        table.row(
+            "  largest difference from the dense tensor",
+            largest(&differences),
+            "",
+            Target::AtMost(1e-12),
+        );
+    }
+}

@@ -1,0 +1,83 @@
+//! `cargo xtask bench`: one table of figures and targets, all from one run.
+
+mod against;
+mod contractions;
+mod estimates;
+mod jobs;
+mod kernels;
+mod measure;
+mod peers;
+mod plans;
+mod table;
+mod timer;
+
+use std::process::ExitCode;
+
+use table::Table;
+
+const USAGE: &str = "usage: cargo xtask bench [--json] [--peers] [--against REVISION] [kernels] [jobs] [contractions] [estimates] [plans] [master]";
+const SECTIONS: [&str; 6] = ["kernels", "jobs", "contractions", "estimates", "plans", "master"];
+
+fn main() -> ExitCode {
+    let mut arguments: Vec<String> = std::env::args().skip(1).collect();
+    match &arguments[..] {
+        [flag, basis, atoms, operator] if flag == jobs::CHILD_FLAG => {
+            jobs::child(basis, atoms, operator)
+        }
+        [flag] if flag == against::TIMER_FLAG => timer::serve(),
+        _ => {
+            let at = arguments.iter().position(|word| word == "--against");
+            let at = at.filter(|at| at + 1 < arguments.len());
+            let revision = at.and_then(|at| arguments.drain(at..at + 2).next_back());
+            let is_known = |word: &String| {
+                SECTIONS.contains(&&word[..]) || word == "--json" || word == "--peers"
+            };
+            if !arguments.iter().all(is_known) {
+                eprintln!("{USAGE}");
+                return ExitCode::FAILURE;
+            } else if let Err(cause) =
+                measure::on_threads(1, || run(&arguments, revision.as_deref()))
+            {
+                eprintln!("error: {cause}");
+                return ExitCode::FAILURE;
+            }
+        }
+    }
+    ExitCode::SUCCESS
+}
+
+fn run(arguments: &[String], revision: Option<&str>) -> Result<(), String> {
+    let has = |word: &str| arguments.iter().any(|given| given == word);
+    let wants =
+        |section: &str| has(section) || !(SECTIONS.into_iter().any(has) || revision.is_some());
+    let other = revision.map(against::Revision::build).transpose()?;
+    let mut table = Table::new(has("--json"));
+    if wants("kernels") {
+        kernels::run(&mut table);
+    }
+    if wants("jobs") {
+        jobs::run(&mut table);
+    }
+    if wants("contractions") {
+        contractions::run(&mut table);
+    }
+    if wants("estimates") {
+        estimates::run(&mut table);
+    }
+    // These take minutes, or a build of their own.
+    if has("estimates") {
+        estimates::water_orbitals(&mut table, "cc-pVTZ");
+    }
+    if has("master") {
+        jobs::master(&mut table);
+    }
+    let mut result = if has("plans") { plans::run(&mut table) } else { Ok(()) };
+    if let Some(other) = other {
+        result = result.and_then(|()| against::run(&mut table, &other));
+    }
+    if has("--peers") {
+        result = result.and_then(|()| peers::run(&mut table));
+    }
+    table.finish();
+    result
+}

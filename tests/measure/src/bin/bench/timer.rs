@@ -1,0 +1,70 @@
+//! Times jobs for the comparison of two revisions. It is built against each of them, so it uses only
+//! what gemint's first release had.
+//!
+//! Each line of input is a job as JSON. The answer is a line with its seconds, on one thread, and the
+//! sum of the squares of its values.
+
+use std::sync::Mutex;
+use std::time::Instant;
+
+use gemint::{Basis, Engine, Fold, Form, Geminal, Operator, PointCharge, Shell, Threshold};
+use serde_json::{Value, from_value};
+
+fn engine(job: &Value) -> Engine {
+    let shell = |shell: &Value| {
+        let (l, center, exponents, coefficients): (_, _, Vec<f64>, Vec<f64>) =
+            from_value(shell.clone()).unwrap();
+        Shell::new(l, center, &exponents, &coefficients).unwrap()
+    };
+    let shells: Vec<Shell> = job["shells"].as_array().unwrap().iter().map(shell).collect();
+    let mut charges: Vec<_> =
+        shells.iter().map(|own| PointCharge { charge: 1.0, center: own.center() }).collect();
+    charges.dedup();
+    let (name, geminal) = (job["operator"].as_str().unwrap(), Geminal::slater(1.0).unwrap());
+    let operator = Operator::parse_with_charges(name, geminal, &charges).unwrap();
+    let threshold = Threshold::new(job["threshold"].as_f64().unwrap()).unwrap();
+    Engine::new(&Basis::new(shells, Form::Spherical).unwrap(), &operator, threshold).unwrap()
+}
+
+fn squares(values: &[f64]) -> f64 {
+    values.iter().map(|value| value * value).sum()
+}
+
+/// The seconds, and the sum of squares.
+fn time(job: &Value) -> (f64, f64) {
+    let (engine, start) = (engine(job), Instant::now());
+    let n = engine.operator().electrons();
+    if let Some(budget) = job["repeat_block"].as_f64() {
+        let (mut workspace, shells) = (engine.workspace(), Vec::from_iter(0..2 * n));
+        let (mut best, mut sum) = (f64::INFINITY, 0.0);
+        while start.elapsed().as_secs_f64() < budget {
+            let own = Instant::now();
+            let block = workspace.block(&shells[..n], &shells[n..]).unwrap();
+            best = best.min(own.elapsed().as_secs_f64());
+            sum = squares(block.values());
+        }
+        return (best, sum);
+    }
+    let sum = match from_value::<Option<Vec<f64>>>(job["orbitals"].clone()).unwrap() {
+        Some(own) => squares(
+            engine.contract(&vec![Fold::Orbitals { bra: &own, ket: &own }; n]).unwrap().values(),
+        ),
+        None => {
+            // The first integral of each block is enough to compare, and costs no time.
+            let sum = Mutex::new(0.0);
+            engine
+                .for_each_block(|block| *sum.lock().unwrap() += block.values()[0].powi(2))
+                .unwrap();
+            sum.into_inner().unwrap()
+        }
+    };
+    (start.elapsed().as_secs_f64(), sum)
+}
+
+pub fn serve() {
+    rayon::ThreadPoolBuilder::new().num_threads(1).build_global().unwrap();
+    for line in std::io::stdin().lines() {
+        let (seconds, sum) = time(&serde_json::from_str(&line.unwrap()).unwrap());
+        println!("[{seconds:e}, {sum:e}]");
+    }
+}

@@ -1,0 +1,133 @@
+//! The estimate of a contraction's error against the error, and the report of the HRR's loss.
+
+use gemint::{Basis, Engine, Error, Fold, Form, Geminal, Operator, Shell, Suspect, Threshold};
+use gemint_formats::{Molden, Orbitals, Text};
+use gemint_methods::{F12, Settings, ThreeBody};
+use gemint_tests::rounding::{Outcome, random_contraction};
+use gemint_tests::{exact_engine, largest, repository};
+
+fn orbitals(name: &str) -> Orbitals {
+    Molden::parse(&Text::read(repository(&format!("tests/data/{name}"))).unwrap()).unwrap().orbitals
+}
+
+fn difference(a: &[f64], b: &[f64]) -> f64 {
+    largest(&a.iter().zip(b).map(|(a, b)| a - b).collect::<Vec<_>>())
+}
+
+#[track_caller]
+fn assert_covers(estimate: f64, error: f64, what: impl std::fmt::Display) {
+    assert!((error..=1000.0 * error).contains(&estimate), "{what}: {estimate:e} for {error:e}");
+}
+
+#[test]
+fn the_estimate_covers_the_error_of_any_operator_and_fold_within_a_thousand() {
+    for seed in 0..46 {
+        // An error is a random number, which differs between processors and can be near zero by
+        // chance. So a job whose error is that small is drawn again. Every draw must be covered.
+        let is_near = |draw: u32| {
+            let Outcome { name, error, estimate } = random_contraction(seed, draw);
+            assert!(error <= estimate, "{name}: {estimate:e} for {error:e}");
+            estimate <= 1000.0 * error
+        };
+        assert!((0..3).any(is_near), "seed {seed}");
+    }
+}
+
+#[test]
+fn a_nearly_dependent_orbital_of_h2_is_named_and_the_others_are_not() {
+    let orbitals = orbitals("h2-aug-cc-pvtz.molden");
+    let flat = Operator::parse("G12", Geminal::gaussian(1e-16).unwrap()).unwrap();
+    let engine = Engine::new(orbitals.basis(), &flat, Threshold::DEFAULT).unwrap();
+    let contract = |chosen: &[usize]| {
+        engine.contract(&[Fold::OrbitalPairs(&orbitals.coefficients(chosen)); 2]).unwrap()
+    };
+    // A flat geminal leaves a product of norms.
+    let (both, occupied) = (contract(&[0, 10]), contract(&[0]));
+    assert_covers(both.accuracy().error(), (both[[2; 2]] - 1.0).abs(), "orbital 11");
+    assert_eq!(both.accuracy().suspects, [Suspect::Orbital(1)]);
+    let warning = both.accuracy().warning().unwrap();
+    assert!(warning.contains("rounding") && warning.contains("orbital 2 "), "{warning}");
+    assert!((occupied[[0; 2]] - 1.0).abs() <= occupied.accuracy().error());
+    assert!(occupied.accuracy().error() < 1e-12 && occupied.accuracy().warning().is_none());
+}
+
+#[test]
+fn a_larger_threshold_is_kept_without_a_warning() {
+    let (orbitals, geminal) = (orbitals("lih.molden"), Geminal::slater(1.0).unwrap());
+    let run = |threshold: f64| {
+        let mut settings = Settings::default();
+        settings.threshold = Threshold::new(threshold).unwrap();
+        let f12 = F12::new(&orbitals, &geminal, 0, &settings).unwrap();
+        [f12.exact().unwrap(), f12.with_cabs(orbitals.basis()).unwrap()]
+    };
+    for (coarse, exact) in run(1e-3).iter().zip(run(0.0)) {
+        let error = difference(coarse.v(), exact.v()).max(difference(coarse.x(), exact.x()));
+        assert!(0.0 < error && error <= coarse.accuracy().error());
+        assert!(coarse.accuracy().error() < 1e-3 && coarse.accuracy().warning().is_none());
+    }
+}
+
+/// Helium in two s functions, and again with a third that is a combination of them. The second
+/// has the same orbitals, and `size` times a zero in the one with this `number`.
+fn helium(number: usize, size: f64) -> [Orbitals; 2] {
+    let shell = |exponents: &[f64], c: &[f64]| Shell::new(0, [0.0; 3], exponents, c).unwrap();
+    let shells = [shell(&[2.0], &[1.0]), shell(&[0.4], &[1.0]), shell(&[2.0, 0.4], &[0.5, 0.6])];
+    let overlap = (2.0 * 0.8_f64.sqrt() / 2.4).powf(1.5);
+    let [even, odd] = [1.0, -1.0].map(|sign| (2.0 + 2.0 * sign * overlap).sqrt().recip());
+    let plain = [even, odd, even, -odd];
+    let zero = [shells[2].contractions().next().unwrap(), &[-1.0]].concat();
+    let mut large = [&plain[..], &[0.0; 2]].concat();
+    (0..3).for_each(|function| large[2 * function + number] += size * zero[function]);
+    [(&shells[..2], plain.to_vec()), (&shells[..], large)].map(|(shells, coefficients)| {
+        let basis = Basis::new(shells.to_vec(), Form::Spherical).unwrap();
+        Orbitals::new(basis, coefficients, vec![2.0, 0.0]).unwrap()
+    })
+}
+
+#[test]
+fn f12_and_three_body_integrals_carry_the_error_of_occupied_and_virtual_orbitals() {
+    let (geminal, mut settings) = (Geminal::slater(1.0).unwrap(), Settings::default());
+    settings.threshold = Threshold::ZERO;
+    for (number, size) in [(0, 1e2), (1, 3e4)] {
+        let both = helium(number, size);
+        let [exact, found] =
+            [0, 1].map(|k| F12::new(&both[k], &geminal, 0, &settings).unwrap().exact().unwrap());
+        let error = difference(found.v(), exact.v()).max(difference(found.x(), exact.x()));
+        assert_covers(found.accuracy().error(), error, format!("F12, orbital {number}"));
+        assert_eq!(found.accuracy().suspects, [Suspect::Orbital(number)]);
+        assert!(found.accuracy().warning().is_some() && exact.accuracy().warning().is_none());
+
+        let [exact, found] = [0, 1].map(|k| ThreeBody::new(&both[k], &geminal, &settings).unwrap());
+        let error = (found.value([number; 6]) - exact.value([number; 6])).abs();
+        assert_covers(found.accuracy().error(), error, format!("TCDUMP, orbital {number}"));
+        assert_eq!(found.accuracy().suspects, [Suspect::Orbital(number)]);
+    }
+}
+
+#[test]
+fn a_loss_that_there_is_no_memory_to_avoid_is_reported_on_every_path() {
+    let shell = |center| Shell::new(2, center, &[30.0, 0.15], &[1.0, 0.02]).unwrap();
+    let basis = Basis::new(vec![shell([0.0; 3]), shell([4.1, 2.3, 1.9])], Form::Spherical).unwrap();
+    let operator = Operator::parse("G12", Geminal::gaussian(0.7).unwrap()).unwrap();
+    let (roomy, cramped) =
+        (exact_engine(&basis, &operator), || exact_engine(&basis, &operator).with_spare_memory(0));
+    let (mut good, mut bad) = (roomy.workspace(), cramped().workspace());
+    let [good, bad] = [&mut good, &mut bad].map(|own| own.block(&[0, 0], &[1, 1]).unwrap());
+    assert_eq!(good.loss(), None);
+    assert_covers(bad.loss().unwrap(), difference(good.values(), bad.values()), "one block");
+
+    let (dense, ordered, mut flagged) = (cramped(), cramped(), 0);
+    let error = difference(&dense.dense().unwrap(), &roomy.dense().unwrap());
+    let loss = dense.monitor().loss().unwrap();
+    assert!(error <= loss.error && loss.to_string().contains("rounding"));
+    let count = |block: &gemint::Block<'_>| {
+        flagged += u64::from(block.loss().is_some());
+        Ok::<_, Error>(())
+    };
+    ordered.try_for_each_block_in_order(count).unwrap();
+    assert_eq!((flagged, roomy.monitor().loss()), (loss.blocks, None));
+
+    let rounding =
+        |engine: &Engine| engine.contract(&[Fold::Atomic; 2]).unwrap().accuracy().rounding;
+    assert!(rounding(&cramped()) >= rounding(&roomy) + 0.99 * loss.error);
+}
