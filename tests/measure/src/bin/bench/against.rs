@@ -4,6 +4,7 @@ use std::fs;
 use std::io::{BufRead, BufReader, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
+use std::time::Instant;
 
 use gemint::{Basis, Shell};
 use gemint_tests::systems::{WATER, benzene};
@@ -22,7 +23,7 @@ pub const TIMER_FLAG: &str = "--timer";
 const ROUNDS: usize = 3;
 const SECONDS: f64 = 3.0;
 /// The seconds for which a single block is repeated in one round.
-const BLOCK_SECONDS: f64 = 0.1;
+const BLOCK_SECONDS: f64 = 0.03;
 /// The most that a job may have slowed, and that its sum of squares may differ.
 const SLOWER: f64 = 1.05;
 const DIFFERENT: f64 = 1e-9;
@@ -151,27 +152,21 @@ pub fn run(table: &mut Table, other: &Revision) -> Result<(), String> {
     let mut timers =
         [Timer::start(&std::env::current_exe().unwrap())?, Timer::start(&other.program)?];
     for (label, job) in jobs() {
-        let (start, mut best, mut sums) = (std::time::Instant::now(), [f64::INFINITY; 2], [0.0; 2]);
-        for _ in
-            (0..).take_while(|&round| round < ROUNDS || start.elapsed().as_secs_f64() < SECONDS)
-        {
-            for (k, timer) in timers.iter_mut().enumerate() {
-                let [seconds, sum] = timer.time(&job).ok_or_else(|| format!("{label} failed"))?;
-                (best[k], sums[k]) = (best[k].min(seconds), sum);
+        let (start, mut ratios) = (Instant::now(), Vec::new());
+        while ratios.len() < ROUNDS || start.elapsed().as_secs_f64() < SECONDS {
+            let mut time = |k: usize| timers[k].time(&job).ok_or_else(|| format!("{label} failed"));
+            let ([seconds, sum], [their_seconds, their_sum]) = (time(0)?, time(1)?);
+            if (sum / their_sum - 1.0).abs() > DIFFERENT {
+                return Err(format!(
+                    "{label}: the sum of squares is {sum:e}, and was {their_sum:e}"
+                ));
             }
+            ratios.push(seconds / their_seconds);
         }
-        if (sums[0] / sums[1] - 1.0).abs() > DIFFERENT {
-            return Err(format!(
-                "{label}: the sum of squares is {:e}, and {:e} in {}",
-                sums[0], sums[1], other.name
-            ));
-        }
-        table.row(
-            format!("{label}: time over {}", other.name),
-            best[0] / best[1],
-            "x",
-            Target::AtMost(SLOWER),
-        );
+        // Neighbours in time share the machine's speed, which two best times need not.
+        ratios.sort_by(f64::total_cmp);
+        let label = format!("{label}: time over {}", other.name);
+        table.row(label, ratios[ratios.len() / 2], "x", Target::AtMost(SLOWER));
     }
     Ok(())
 }
