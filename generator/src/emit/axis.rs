@@ -11,7 +11,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::tokens::{Module, accumulate, ident, index, look_up, product, splat, vectorized};
-use crate::plan::{Example, table_name};
+use crate::plan::{Example, table_name, table_operations};
 use crate::spec::{Factor, Relation, Term};
 
 pub(crate) fn per_axis(vrr: &Relation, tables: &BTreeMap<Vec<usize>, Example>) -> Vec<Module> {
@@ -116,7 +116,7 @@ fn straight(degrees: &[usize], example: &Example) -> TokenStream {
     };
     let mean = |center: usize| ident(&format!("p{}", center + 1));
     let covariance = |[i, j, power]: [usize; 3]| ident(&format!("c{}{}_{power}", i + 1, j + 1));
-    let (mut used, mut statements, mut operations) = (BTreeSet::new(), Vec::new(), 0);
+    let (mut used, mut statements) = (BTreeSet::new(), Vec::new());
     for step in table.plain_steps() {
         let (mean, source) = (mean(step.raised), entry(step.source));
         let mut sum = accumulate(None, false, Some(quote!(#mean)), quote!(#source));
@@ -126,7 +126,6 @@ fn straight(degrees: &[usize], example: &Example) -> TokenStream {
             sum = accumulate(Some(sum), false, Some(quote!(#coefficient)), quote!(#source));
             used.insert(key);
         }
-        operations += 1 + step.lowered.len();
         let (name, position) = (entry(step.entry), index(step.entry));
         statements.push(quote!(let #name = #sum; table.set(#position, #name);));
     }
@@ -153,7 +152,7 @@ fn straight(degrees: &[usize], example: &Example) -> TokenStream {
             }
         }
     };
-    let Example { operator, class } = example;
+    let (Example { operator, class }, operations) = (example, table_operations(&table));
     let heading = format!(
         "Powers up to `{degrees:?}`, as in {operator} ({class}). {operations} operations for each axis and root."
     );

@@ -8,4 +8,4 @@ mod straight;
 pub use names::{crate_folder, function_name, hrr_name, kernel_name, module_name, table_name};
 pub use planner::{Example, Plan, Planner};
 pub use search::{Candidate, LOWERING_LIMIT, Search, Unrolling, candidates};
-pub use straight::{has_straight_hrr, straight_hrr_layouts};
+pub use straight::{has_straight_hrr, straight_hrr_layouts, table_operations};

@@ -18,6 +18,11 @@ pub(super) fn straight_table(shape: &Shape) -> Option<Vec<usize>> {
         .then_some(degrees)
 }
 
+/// The multiplications and multiply-adds in a straight table, for one axis and root.
+pub fn table_operations(table: &Table) -> usize {
+    table.plain_steps().map(|step| 1 + step.lowered.len()).sum()
+}
+
 /// Whether a pair is finished by straight code.
 pub fn has_straight_hrr(layout: Layout) -> bool {
     layout.class.high <= HIGHEST_COMMON && layout.built != Built::OnBoth && !layout.is_finished()
