@@ -164,6 +164,13 @@ pub(crate) fn on_threads<T: Send>(
     threads: usize,
     work: impl FnOnce() -> Result<T> + Send,
 ) -> Result<T> {
+    let (mut work, mut result) = (Some(work), None);
+    in_pool(threads, &mut || result = work.take().map(|work| work()))?;
+    result.expect("the work has run")
+}
+
+/// It is not generic, so that it is compiled once.
+fn in_pool(threads: usize, work: &mut (dyn FnMut() + Send)) -> Result<()> {
     let mut workers = Vec::new();
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).spawn_handler(|thread| {
         workers.push(std::thread::Builder::new().spawn(|| thread.run())?);
@@ -176,5 +183,5 @@ pub(crate) fn on_threads<T: Send>(
     crossbeam_epoch::pin().flush();
     result.map_err(|error| {
         Failure(GEMINT_ERROR_INTERNAL, format!("cannot start the threads: {error}"))
-    })?
+    })
 }

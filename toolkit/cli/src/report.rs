@@ -56,6 +56,13 @@ pub fn warn(warnings: impl IntoIterator<Item = impl Display>) {
 /// Runs `work`, and says on standard error how long it will take if that is long. A terminal also
 /// gets a bar, and a log a line now and then.
 pub fn with_progress<T>(monitor: &Monitor, work: impl FnOnce() -> T) -> T {
+    let (mut work, mut result) = (Some(work), None);
+    show_progress(monitor, &mut || result = work.take().map(|work| work()));
+    result.expect("the work has run")
+}
+
+/// It is not generic, so that it is compiled once.
+fn show_progress(monitor: &Monitor, work: &mut dyn FnMut()) {
     const STEPS: u64 = 1000;
     let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%, {elapsed}{msg}");
     let bar = ProgressBar::new(STEPS).with_style(style.expect("the template is valid"));
