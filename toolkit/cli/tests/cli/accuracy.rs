@@ -21,10 +21,14 @@ fn rounding_is_estimated_stored_and_blamed_on_the_files_orbital() {
     let folder = folder();
     let summary =
         folder.warns(&format!("integrals {FLAT}G13 --orbitals 11 --output out.npy"), "orbital 11 ");
-    let (description, error) =
-        (stored(&folder, "out.npy"), (folder.npy("out.npy").1[0] - 1.0).abs());
-    let estimate = description["error"].as_f64().unwrap();
-    assert!((error..1000.0 * error).contains(&estimate), "{estimate} for {error}");
+    let (description, error) = (stored(&folder, "out.npy"), || folder.npy("out.npy").1[0] - 1.0);
+    let (estimate, mut worst) = (description["error"].as_f64().unwrap(), error().abs());
+    // One element's errors may cancel by chance. Other lanes round it otherwise.
+    if estimate > 1000.0 * worst {
+        folder.run(&format!("integrals {FLAT}G13 --orbitals 11 --output out.npy --simd portable"));
+        worst = worst.max(error().abs());
+    }
+    assert!((worst..1000.0 * worst).contains(&estimate), "{estimate} for {worst}");
     assert_eq!(field(&summary, "error"), format!("{estimate:.1e}"));
     assert!(description["warnings"][0].as_str().unwrap().contains("rounding"));
 }
