@@ -7,6 +7,8 @@
 //! 4. The `scheme` of the class, generated from the specs, builds angular momentum on those.
 //! 5. `finish` applies the HRR and the spherical transform to the sums, and unpacks the lanes.
 //!
+//! [`points`] has other loops around the same schemes, in which a lane is a point in space.
+//!
 //! This crate is an implementation detail of `gemint`, and its interface changes with any version.
 
 mod batch;
@@ -15,6 +17,7 @@ mod finish;
 pub mod instrument;
 mod loops;
 mod norm;
+pub mod points;
 mod scheme;
 mod setup;
 mod worker;
@@ -27,5 +30,5 @@ pub use fault::{Fault, room};
 pub use finish::Blocks;
 pub use gemint_lanes::{InstructionSet, MAX_LANES};
 pub use norm::{Convolutions, DEEPEST, Envelope, nth_root};
-pub use setup::SOFTENING;
+pub use setup::{SOFTENING, gradient_envelope};
 pub use worker::Worker;

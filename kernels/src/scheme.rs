@@ -8,7 +8,7 @@ use gemint_algebra::{KernelOrder, Shape};
 use gemint_axis::{AxisRecurrence, AxisScratch, Center, Variable};
 use gemint_lanes::{CorrelatedGaussian, Fundamental, Kernel, Named, Vector};
 
-use crate::batch::{Class, Packed};
+use crate::batch::{Class, PackedPairs};
 use crate::instrument::{self, Plan};
 use crate::setup::Start;
 
@@ -144,12 +144,12 @@ impl<V: Vector> Schemes<V> {
         self.kernel.is_some()
     }
 
-    pub fn scheme(&mut self, packed: &Packed<V>) -> Scheme<'_, V> {
+    pub fn scheme(&mut self, pairs: &[PackedPairs<V>]) -> Scheme<'_, V> {
         let code = self.kernel.map(Code::Unrolled).unwrap_or_else(|| {
             let recurrence = &self.recurrences[self.latest];
             recurrence.prepare(&mut self.scratch, |center| {
                 let ShellAt { depth, shell } = self.shells[center];
-                packed.pairs[depth].shifts[shell]
+                pairs[depth].shifts[shell]
             });
             Code::PerAxis(recurrence, &mut self.scratch)
         });

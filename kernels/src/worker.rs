@@ -12,7 +12,7 @@ use crate::finish::{Blocks, Transforms, Unpacked, largest_hrr_term};
 use crate::instrument::{self, Stage, enter};
 use crate::loops::{Held, Nest, QueueScratch, Skip, clear};
 use crate::scheme::Schemes;
-use crate::setup::{Factor, Geometry, SOFTENING};
+use crate::setup::{Factor, Geometry, SOFTENING, factor_share};
 
 /// One thread's means to compute batches of one operator. It allocates when it meets a new or larger
 /// class, and not otherwise.
@@ -98,8 +98,8 @@ impl<V: Vector> AnyStages for Stages<V> {
         }
         enter(Stage::Transforms);
         let (Prepared { order, length, .. }, [sums, spare]) = (&self.prepared, &mut self.buffers);
-        let hrr_terms = largest_hrr_term(class, order, &self.packed, &sums[..*length], spare);
-        let finished = self.transforms.apply(&self.packed, &mut self.buffers);
+        let hrr_terms = largest_hrr_term(class, order, &self.packed.pairs, &sums[..*length], spare);
+        let finished = self.transforms.apply(&self.packed.pairs, &mut self.buffers);
         self.unpacked.fill(finished, hrr_terms, self.packed.blocks, self.packed.split.lanes())
     }
 
@@ -129,22 +129,21 @@ impl<V: Vector> Stages<V> {
         for (buffer, length) in self.buffers.iter_mut().zip(class.buffers()) {
             room(buffer, length as usize, V::zero())?;
         }
-        prepared.order = class.kernel_order(sides);
-        prepared.held = std::array::from_fn(|depth| Held {
-            primitives: class.held(depth),
-            size: class.size_below(depth),
-            products: class.electrons[depth].kind.products(),
-        });
+        prepared.order = class.kernel_order(sides.family, sides.outer);
+        prepared.held = Held::all(class);
         prepared.length = prepared.held[0].size * prepared.held[0].products;
-        let slots = prepared.order.electrons().len()..;
+        let (factors, first) = (&sides.polynomial.factors, prepared.order.electrons().len());
         prepared.factors.clear();
-        prepared.factors.extend(sides.polynomial.factors.iter().zip(slots).map(
-            |(factor, slot)| {
-                let [from, leaf] =
-                    [factor.from, factor.leaf].map(|e| sides.depth_of(e) - sides.outer);
-                Factor { leaf, edge: edge_index(from.min(leaf), from.max(leaf)), slot }
-            },
-        ));
+        prepared.factors.extend(factors.iter().enumerate().map(|(k, factor)| {
+            let [from, leaf] = [factor.from, factor.leaf].map(|e| sides.depth_of(e) - sides.outer);
+            Factor {
+                leaf,
+                edge: edge_index(from.min(leaf), from.max(leaf)),
+                slot: first + k,
+                repeats: factors[..k].iter().position(|own| own == factor).map(|k| first + k),
+                share: factor_share(sides.polynomial.degree_on(factor.edge())),
+            }
+        }));
         self.schemes.assign(class, &prepared.order);
         self.transforms.assign(class, &prepared.order, prepared.length);
         self.unpacked.assign(sides, class, &prepared.order);
@@ -179,7 +178,7 @@ impl<V: Vector> Stages<V> {
         });
         let outer = packed.terms.outer.len().max(packed.charges.len());
         let inner = packed.pairs[sides.electrons() - 1].primitives.len();
-        let scheme = self.schemes.scheme(packed);
+        let scheme = self.schemes.scheme(&packed.pairs);
         let queue = self.queue.queue(outer, inner, scheme, skip.allowance, batch.cancelled);
         let [sums, waiting] = &mut self.buffers;
         let (sums, depths) =

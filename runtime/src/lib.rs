@@ -2,7 +2,9 @@
 //!
 //! A [`Basis`], an [`Operator`] and a [`Threshold`] make an [`Engine`]. It gives one block through a
 //! [`Workspace`], streams every significant block, fills the dense tensor, or
-//! [contracts](Engine::contract) the integrals with densities and orbitals.
+//! [contracts](Engine::contract) the integrals with densities and orbitals. Each index may have
+//! [its own basis](Engine::mixed), or the [derivative](Basis::derivative) of one. [`Potentials`] fixes
+//! one electron at points, and [`OneElectron`] has the overlap, kinetic and nuclear matrices.
 //!
 //! ```
 //! use gemint::{Basis, Engine, Form, Geminal, Operator, Shell, Threshold};
@@ -44,14 +46,16 @@ mod limits;
 mod memory;
 mod operator;
 mod pairs;
+mod potentials;
 mod screening;
 
-pub use basis::{Basis, Form, Shell};
+pub use basis::{Basis, Derivative, Form, Shell};
 pub use batches::Workspace;
-pub use contraction::{Fold, Tensor};
+pub use contraction::{Fold, OneElectron, Tensor};
 pub use control::{Accuracy, Loss, Monitor, Suspect, Threshold};
 pub use dispatch::Simd;
 pub use engine::{Block, Census, Engine, LevelCount, Shard};
 pub use error::Error;
 pub use limits::{BLOCK_MEMORY_LIMIT, MAX_L};
 pub use operator::{Geminal, Geminals, Operator, PointCharge, Term};
+pub use potentials::Potentials;

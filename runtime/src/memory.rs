@@ -1,6 +1,7 @@
 //! Large arrays: making them without an abort, and filling them from several threads.
 
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 use gemint_algebra::MAX_ELECTRONS;
 
@@ -26,6 +27,32 @@ pub(crate) fn zeros(shape: impl Iterator<Item = usize>) -> Result<Vec<f64>, Erro
 /// The first `length` numbers of a buffer that only grows.
 pub(crate) fn room(buffer: &mut Vec<f64>, length: usize) -> Result<&mut [f64], Error> {
     gemint_kernels::room(buffer, length, 0.0).map_err(Error::of_kernel)
+}
+
+/// Work space that tasks borrow, so that there is only as much as runs at once.
+pub(crate) struct Pool<T>(Mutex<Vec<T>>);
+
+impl<T> Default for Pool<T> {
+    fn default() -> Self {
+        Self(Mutex::default())
+    }
+}
+
+impl<T> Pool<T> {
+    /// Lends `work` an idle one, or else a `new` one.
+    pub fn with<R>(&self, new: impl FnOnce() -> T, work: impl FnOnce(&mut T) -> R) -> R {
+        let idle = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let taken = idle().pop();
+        let mut own = taken.unwrap_or_else(new);
+        let result = work(&mut own);
+        idle().push(own);
+        result
+    }
+}
+
+/// The largest magnitude.
+pub(crate) fn largest(values: &[f64]) -> f64 {
+    values.iter().fold(0.0, |largest, value| value.abs().max(largest))
 }
 
 /// Stores a row-major array, times `scale`, at the given strides.

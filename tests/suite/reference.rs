@@ -51,3 +51,8 @@ fn extreme_exponents_and_centres_match_the_reference() {
 fn other_graphs_charges_and_gradients_match_the_reference() {
     check("general.json");
 }
+
+#[test]
+fn derivatives_and_the_squared_gradient_match_the_reference() {
+    check("derivatives.json");
+}

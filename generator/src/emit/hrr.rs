@@ -15,10 +15,10 @@ pub(crate) fn horizontal(hrr: &Relation) -> Vec<Module> {
     let layouts = straight_hrr_layouts();
     let entry = |&layout: &Layout| {
         let (class, function) = (pair_pattern(layout.class), ident(&hrr_name(layout)));
-        let (built, angular) =
-            (ident(&format!("{:?}", layout.built)), ident(&format!("{:?}", layout.angular)));
+        let built = ident(&format!("{:?}", layout.built));
+        let angular = layout.angular.map(|own| ident(&format!("{own:?}")));
         (
-            quote!((#class, Built::#built, Angular::#angular)),
+            quote!((#class, Built::#built, [#(Angular::#angular),*])),
             format!("hrr::{function}"),
             quote!(pairs::#function),
         )

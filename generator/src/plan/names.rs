@@ -44,6 +44,6 @@ pub fn table_name(degrees: &[usize]) -> String {
 /// The straight HRR and spherical transform of a pair.
 pub fn hrr_name(layout: Layout) -> String {
     let built = if layout.built == Built::Concentric { "_concentric" } else { "" };
-    let angular = if layout.angular == Angular::Spherical { "_spherical" } else { "" };
+    let angular = if layout.angular[0] == Angular::Spherical { "_spherical" } else { "" };
     format!("{}{built}{angular}", layout.class)
 }

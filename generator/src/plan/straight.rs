@@ -25,7 +25,10 @@ pub fn table_operations(table: &Table) -> usize {
 
 /// Whether a pair is finished by straight code.
 pub fn has_straight_hrr(layout: Layout) -> bool {
-    layout.class.high <= HIGHEST_COMMON && layout.built != Built::OnBoth && !layout.is_finished()
+    layout.class.high <= HIGHEST_COMMON
+        && layout.built != Built::OnBoth
+        && layout.angular[0] == layout.angular[1]
+        && !layout.is_finished()
 }
 
 /// All those pairs.

@@ -32,7 +32,7 @@ fn polynomial(factors: &[Factor]) -> Result<Polynomial, String> {
         [u, v] if u.from == v.from && factors.len() == 2 => Monomials::Dot,
         _ => {
             return Err(
-                "gradients come as one product on one electron, with no other factor, as in D12D13"
+                "gradients come as one product on one electron, with no other factor, as in D12D13 or D12D12"
                     .into(),
             );
         }
@@ -52,7 +52,9 @@ impl Graph {
                 ('C', [_, _]) | ('N', [_]) if graph.ends().is_some() => {
                     return Err("at most one Coulomb factor, C or N, is supported".into());
                 }
-                ('G' | 'D', &[i, j]) if graph.geminal(i, j).is_some() => {
+                // A gradient's square has one geminal. `polynomial` refuses any other repeat with a D.
+                ('D', &[i, j]) if graph.geminal(i, j).is_some() => {}
+                ('G', &[i, j]) if graph.geminal(i, j).is_some() => {
                     let (i, j) = (i + 1, j + 1);
                     return Err(format!(
                         "the edge {i}{j} is repeated; multiply the two geminals into one"
@@ -88,6 +90,8 @@ mod tests {
         assert_eq!(graph.geminals, [[0, 2], [1, 2]]);
         let gradients = Graph::parse("D21D23").unwrap().polynomial;
         assert_eq!(gradients.factors, [0, 2].map(|leaf| Difference { from: 1, leaf }));
+        let square = Graph::parse("D12D12").unwrap();
+        assert_eq!((square.geminals.len(), square.polynomial.degree_on([0, 1])), (1, 2));
     }
 
     #[test]
@@ -100,6 +104,8 @@ mod tests {
             ("G15", "not 5"),
             ("G13", "electron 2"),
             ("D12D23", "one product"),
+            ("D12D21", "one product"),
+            ("G12D12", "one product"),
             ("D12D13C23", "one product"),
             ("X12", "a factor is"),
         ] {

@@ -42,22 +42,29 @@ impl Built {
 pub struct Layout {
     pub class: PairClass,
     pub built: Built,
-    pub angular: Angular,
+    pub angular: [Angular; 2],
 }
 
 impl Layout {
     /// The layout of a pair. Those with the same program are equal.
     pub fn new(class: PairClass, built: Built, angular: Angular) -> Self {
+        Self::mixed(class, built, [angular; 2])
+    }
+
+    /// The same where each shell has its own angular part.
+    pub fn mixed(class: PairClass, built: Built, [first, second]: [Angular; 2]) -> Self {
+        let first = if class.high < 2 { Angular::Cartesian } else { first };
         Self {
             class,
             built: if class.low == 0 { Built::OnFirst } else { built },
-            angular: if class.high < 2 { Angular::Cartesian } else { angular },
+            angular: [first, if class.low < 2 { first } else { second }],
         }
     }
 
     /// Whether the built components are the finished functions already.
     pub fn is_finished(self) -> bool {
-        self.angular == Angular::Cartesian && (self.class.low == 0 || self.built == Built::OnBoth)
+        self.angular == [Angular::Cartesian; 2]
+            && (self.class.low == 0 || self.built == Built::OnBoth)
     }
 }
 
@@ -119,12 +126,12 @@ impl Program {
             }
         };
         let mut half = Vec::new();
-        for bra in angular.expansion(la) {
+        for bra in angular[0].expansion(la) {
             for b in 0..cartesians(lb) {
                 half.push(program.sum(&bra, 1.0, |a| cartesian[a * cartesians(lb) + b]));
             }
         }
-        let kets = angular.expansion(lb);
+        let kets = angular[1].expansion(lb);
         for (row, ket) in
             half.chunks(cartesians(lb)).flat_map(|row| kets.iter().map(move |ket| (row, ket)))
         {

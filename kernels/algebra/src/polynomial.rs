@@ -83,8 +83,13 @@ impl Polynomial {
 
     /// Whether it stays the same when each electron `e` becomes `image[e]`.
     pub fn is_kept_by(&self, image: &[usize]) -> bool {
-        let moved = |own: &Difference| Difference { from: image[own.from], leaf: image[own.leaf] };
-        self.factors.iter().all(|factor| self.factors.contains(&moved(factor)))
+        let has = |from: usize, leaf: usize| {
+            self.factors.contains(&Difference { from: image[from], leaf: image[leaf] })
+        };
+        // Reversing a difference changes its sign.
+        self.factors.iter().all(|own| has(own.from, own.leaf))
+            || (self.factors.len().is_multiple_of(2)
+                && self.factors.iter().all(|own| has(own.leaf, own.from)))
     }
 }
 

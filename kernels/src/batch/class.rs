@@ -2,7 +2,7 @@
 //! and then over the Cartesian components of each electron in the kernel's order.
 
 use gemint_algebra::horizontal::{Built, Layout};
-use gemint_algebra::{Angular, KernelOrder, MAX_ELECTRONS, PairClass, Side};
+use gemint_algebra::{Family, KernelOrder, MAX_ELECTRONS, PairClass, Side};
 
 use super::pair::PairKind;
 use super::sides::Sides;
@@ -17,8 +17,6 @@ const CACHED_SUMS: usize = 4096;
 pub struct Electron {
     /// The kind of its pair.
     pub kind: PairKind,
-    /// Whether the caller's bra is the pair's second shell.
-    pub swapped: bool,
     /// Where its momentum is built.
     pub on: Built,
 }
@@ -48,28 +46,22 @@ impl Electron {
 pub struct Class {
     /// By depth. Unused depths hold one ss product.
     pub electrons: [Electron; MAX_ELECTRONS],
-    /// The angular part of the functions.
-    pub angular: Angular,
 }
 
 impl Class {
-    /// The class of pairs of these kinds. The arrays are by the operator's electron.
+    /// The class of pairs of these kinds, which are by the operator's electron.
     #[inline]
-    pub fn new(
-        sides: &Sides,
-        kinds: [PairKind; MAX_ELECTRONS],
-        swapped: [bool; MAX_ELECTRONS],
-        angular: Angular,
-    ) -> Self {
-        let kind = PairKind { contractions: [1; 2], ..PairKind::default() };
-        let unused = Electron { kind, ..Electron::default() };
-        let electron = |&e: &usize| {
-            let on = if kinds[e].concentric { Built::Concentric } else { Built::OnFirst };
-            Electron { kind: kinds[e], swapped: swapped[e], on }
+    pub fn new(sides: &Sides, kinds: [PairKind; MAX_ELECTRONS]) -> Self {
+        Self::by_depth(std::array::from_fn(|depth| sides.order.get(depth).map(|&e| kinds[e])))
+    }
+
+    #[inline]
+    pub(crate) fn by_depth(kinds: [Option<PairKind>; MAX_ELECTRONS]) -> Self {
+        let electron = |kind: Option<PairKind>| {
+            let kind = kind.unwrap_or(PairKind { contractions: [1; 2], ..PairKind::default() });
+            Electron { kind, on: if kind.concentric { Built::Concentric } else { Built::OnFirst } }
         };
-        let electrons =
-            std::array::from_fn(|depth| sides.order.get(depth).map_or(unused, electron));
-        Self { electrons, angular }
+        Self { electrons: kinds.map(electron) }
     }
 
     /// The same with one depth built on both its centres, if it would need the HRR.
@@ -84,13 +76,7 @@ impl Class {
     /// The number of products of the two shells' components at a depth.
     #[inline]
     pub fn finished(&self, depth: usize) -> usize {
-        self.electrons[depth]
-            .kind
-            .class
-            .momenta()
-            .map(|l| self.angular.functions(l))
-            .iter()
-            .product()
+        self.electrons[depth].kind.components().iter().product()
     }
 
     /// The sum of all angular momenta.
@@ -111,14 +97,15 @@ impl Class {
     }
 
     pub(crate) fn layout(&self, depth: usize) -> Layout {
-        Layout::new(self.electrons[depth].kind.class, self.electrons[depth].on, self.angular)
+        let Electron { kind, on } = self.electrons[depth];
+        Layout::mixed(kind.class, on, kind.angular)
     }
 
-    /// The order of its depths in the kernel.
-    pub(crate) fn kernel_order(&self, sides: &Sides) -> KernelOrder {
-        let side = |depth: usize| if depth < sides.outer { Side::Outer } else { Side::Inner };
+    /// The order of its depths in the kernel, where so many are on the `outer` side.
+    pub(crate) fn kernel_order(&self, family: Family, outer: usize) -> KernelOrder {
+        let side = |depth: usize| if depth < outer { Side::Outer } else { Side::Inner };
         let pairs = self.electrons.iter().map(|electron| electron.recurrence_class());
-        KernelOrder::new(sides.family, (0..MAX_ELECTRONS).map(side).zip(pairs))
+        KernelOrder::new(family, (0..MAX_ELECTRONS).map(side).zip(pairs))
     }
 
     /// The sums below `depth`: those of one of its primitives.
@@ -171,12 +158,13 @@ mod tests {
     #[test]
     fn a_dd_pair_has_31_components_apart_15_on_one_centre_and_36_on_both() {
         let electron = |on| {
-            let kind = PairKind { class: PairClass::DD, concentric: false, contractions: [1, 2] };
-            Electron { kind, swapped: false, on }
+            let kind =
+                PairKind { class: PairClass::DD, contractions: [1, 2], ..PairKind::default() };
+            Electron { kind, on }
         };
         let electrons =
             [Built::OnFirst, Built::Concentric, Built::OnFirst, Built::OnBoth].map(electron);
-        let class = Class { electrons, angular: Angular::Spherical };
+        let class = Class { electrons };
         let wider = class.on_both_centers(1).on_both_centers(2);
         assert_eq!(wider.electrons.map(Electron::built), [31, 15, 36, 36]);
         assert_eq!(wider.integrals(), 50_u128.pow(4));

@@ -12,7 +12,7 @@ mod split;
 
 pub(crate) use class::MAX_HELD;
 pub use class::{Class, Electron};
-pub(crate) use pack::Packed;
+pub(crate) use pack::{Packed, PackedPairs};
 pub use pair::{PairKind, PairRows, Primitive};
 pub use request::{Batch, Extent, Tuplet};
 pub use sides::{Charge, CoulombWeight, Sides, Terms};

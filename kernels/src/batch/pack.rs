@@ -48,18 +48,10 @@ fn columns<V: Vector>(rows: &[&[f64]; MAX_LANES], start: usize) -> [V; MAX_LANES
 
 impl<V: Vector> Packed<V> {
     pub fn new() -> Self {
-        let point = [V::zero(); 3];
-        let pairs = std::array::from_fn(|_| PackedPairs {
-            primitives: Vec::new(),
-            coefficients: Vec::new(),
-            anchor: point,
-            shifts: [point; 2],
-            separation: point,
-        });
         Self {
             blocks: 0,
             split: Split::default(),
-            pairs,
+            pairs: std::array::from_fn(|_| PackedPairs::new()),
             terms: BySide::from_fn(|_| Vec::new()),
             charges: Vec::new(),
             has_terms: false,
@@ -164,6 +156,29 @@ struct Share<'a> {
 }
 
 impl<V: Vector> PackedPairs<V> {
+    pub fn new() -> Self {
+        let (point, (primitives, coefficients)) = ([V::zero(); 3], Default::default());
+        Self { primitives, coefficients, anchor: point, shifts: [point; 2], separation: point }
+    }
+
+    /// Puts one pair's centres and coefficients in every lane. Its primitives stay in its rows.
+    pub fn repeat(&mut self, pair: &PairRows) {
+        let ([a, b], anchor) = (pair.centers, pair.anchor);
+        vectorize!(V, {
+            for x in 0..3 {
+                (self.anchor[x], self.separation[x]) = (V::splat(anchor[x]), V::splat(a[x] - b[x]));
+                self.shifts[0][x] = V::splat(anchor[x] - a[x]);
+                self.shifts[1][x] = V::splat(anchor[x] - b[x]);
+            }
+            self.coefficients.clear();
+            for primitive in 0..pair.primitives() {
+                for &coefficient in pair.coefficients(primitive) {
+                    self.coefficients.push(V::splat(coefficient));
+                }
+            }
+        });
+    }
+
     fn assign(&mut self, lanes: &[Share<'_>; MAX_LANES], items: impl Iterator<Item = usize>) {
         for (lane, Share { pair, .. }) in lanes[..V::LANES].iter().enumerate() {
             let ([a, b], anchor) = (pair.centers, pair.anchor);

@@ -1,6 +1,6 @@
 //! A pair of shells, stored so that the rows of several pairs can be transposed into lanes.
 
-use gemint_algebra::PairClass;
+use gemint_algebra::{Angular, PairClass};
 use gemint_lanes::MAX_LANES;
 
 /// What pairs must share to be computed in one batch.
@@ -13,9 +13,19 @@ pub struct PairKind {
     pub concentric: bool,
     /// The number of contractions in each shell.
     pub contractions: [u32; 2],
+    /// The angular part of each shell's functions.
+    pub angular: [Angular; 2],
+    /// Whether the caller's bra is the second shell.
+    pub swapped: bool,
 }
 
 impl PairKind {
+    /// The number of functions in one contraction of each shell.
+    #[inline]
+    pub fn components(self) -> [usize; 2] {
+        [0, 1].map(|shell| self.angular[shell].functions(self.class.momenta()[shell]))
+    }
+
     /// The number of pairs of contractions.
     #[inline]
     pub fn products(self) -> usize {
@@ -106,6 +116,19 @@ impl PairRows {
     #[inline]
     pub fn primitives(&self) -> usize {
         self.primitives
+    }
+
+    #[inline]
+    pub(crate) fn primitive(&self, primitive: usize) -> Primitive<f64> {
+        let row = &self.rows[primitive * self.kind.row_width()..];
+        Primitive::from_head(*row.first_chunk().expect("a row has a head"))
+    }
+
+    /// A primitive's coefficient in each pair of contractions, if there is more than one.
+    #[inline]
+    pub(super) fn coefficients(&self, primitive: usize) -> &[f64] {
+        let count = if self.kind.products() > 1 { self.kind.products() } else { 0 };
+        &self.rows[primitive * self.kind.row_width() + MAX_LANES..][..count]
     }
 
     #[inline]

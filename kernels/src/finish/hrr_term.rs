@@ -5,7 +5,7 @@
 use gemint_algebra::{KernelOrder, PairClass, binomial, cartesians};
 use gemint_lanes::{Vector, vectorize};
 
-use crate::batch::{Class, Packed};
+use crate::batch::{Class, PackedPairs};
 
 /// No pair has more degrees than there are letters for shells.
 const MOST_DEGREES: usize = PairClass::LETTERS.len();
@@ -21,12 +21,12 @@ struct Degree<V> {
 pub(crate) fn largest_hrr_term<V: Vector>(
     class: &Class,
     order: &KernelOrder,
-    packed: &Packed<V>,
+    pairs: &[PackedPairs<V>],
     sums: &[V],
     reduced: &mut [V],
 ) -> V {
     let moves = |&depth: &usize| {
-        let separation = &packed.pairs[depth].separation;
+        let separation = &pairs[depth].separation;
         class.electrons[depth].needs_hrr()
             && separation.iter().any(|x| x.lanes().iter().any(|&lane| lane != 0.0))
     };
@@ -38,7 +38,7 @@ pub(crate) fn largest_hrr_term<V: Vector>(
         for (pass, &depth) in order.electrons().iter().rev().enumerate() {
             let electron = class.electrons[depth];
             let ([a, b], built) = (electron.kind.class.momenta(), electron.built());
-            let [x, y, z] = packed.pairs[depth].separation;
+            let [x, y, z] = pairs[depth].separation;
             let (distance, mut power) = (x.abs().max(y.abs()).max(z.abs()), V::splat(1.0));
             let mut degrees = [Degree { components: built, growth: power }; MOST_DEGREES];
             let count = if electron.needs_hrr() { b + 1 } else { 1 };

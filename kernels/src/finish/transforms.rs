@@ -7,7 +7,7 @@ use gemint_algebra::{KernelOrder, MAX_ELECTRONS};
 use gemint_hrr::Transform;
 use gemint_lanes::Vector;
 
-use crate::batch::{Class, Packed};
+use crate::batch::{Class, PackedPairs};
 use crate::instrument;
 
 /// The work on one electron.
@@ -57,12 +57,12 @@ impl<V: Vector> Transforms<V> {
     /// Finishes the sums in the first buffer, and returns the buffer that has the result.
     pub fn apply<'a>(
         &mut self,
-        packed: &Packed<V>,
+        pairs: &[PackedPairs<V>],
         [first, second]: &'a mut [Vec<V>; 2],
     ) -> &'a [V] {
         let (mut from, mut to) = (first, second);
         for &Pass { depth, transform, length, inner } in &self.passes {
-            self.all[transform].apply(&packed.pairs[depth].separation, inner, &from[..length], to);
+            self.all[transform].apply(&pairs[depth].separation, inner, &from[..length], to);
             (from, to) = (to, from);
         }
         from

@@ -1,8 +1,9 @@
 //! Moves finished integrals from lanes into blocks in the caller's order.
 
-use gemint_algebra::{KernelOrder, MAX_ELECTRONS};
+use gemint_algebra::KernelOrder;
 use gemint_lanes::{MAX_LANES, Vector, vectorize};
 
+use super::strides::Strides;
 use crate::batch::{Class, Sides};
 use crate::fault::{Fault, room};
 
@@ -41,39 +42,12 @@ pub(crate) struct Unpacked {
 impl Unpacked {
     /// Prepares for batches of `class`.
     pub fn assign(&mut self, sides: &Sides, class: &Class, order: &KernelOrder) {
-        let (mut component_strides, mut contraction_strides) =
-            ([0; MAX_ELECTRONS], [0; MAX_ELECTRONS]);
-        let mut stride = 1;
-        for &depth in order.electrons().iter().rev() {
-            component_strides[depth] = stride;
-            stride *= class.finished(depth);
-        }
-        for depth in (0..MAX_ELECTRONS).rev() {
-            contraction_strides[depth] = stride;
-            stride *= class.electrons[depth].kind.products();
-        }
+        let strides = Strides::new(class, order);
         for (half, positions) in self.positions.iter_mut().enumerate() {
             positions.clear();
             positions.push(0);
             for e in (0..sides.electrons()).rev() {
-                let depth = sides.depth_of(e);
-                let electron = class.electrons[depth];
-                let components = electron.kind.class.momenta().map(|l| class.angular.functions(l));
-                let contractions = electron.kind.contractions.map(|count| count as usize);
-                let shell = half ^ usize::from(electron.swapped);
-                let [by_contraction, by_component] =
-                    if shell == 0 { [contractions[1], components[1]] } else { [1, 1] };
-                let faster = positions.len();
-                for function in 1..contractions[shell] * components[shell] {
-                    let offset = function / components[shell]
-                        * by_contraction
-                        * contraction_strides[depth]
-                        + function % components[shell] * by_component * component_strides[depth];
-                    positions.extend_from_within(..faster);
-                    positions[function * faster..]
-                        .iter_mut()
-                        .for_each(|position| *position += offset);
-                }
+                strides.prepend(positions, sides.depth_of(e), half);
             }
         }
         self.blocks.size = self.positions[0].len() * self.positions[1].len();

@@ -6,7 +6,7 @@ mod queue;
 mod skip;
 mod sums;
 
-pub(crate) use nest::{Held, Nest};
-pub(crate) use queue::QueueScratch;
+pub(crate) use nest::Nest;
+pub(crate) use queue::{QUEUE, QueueScratch};
 pub(crate) use skip::Skip;
-pub(crate) use sums::clear;
+pub(crate) use sums::{Held, add_primitives, clear};

@@ -7,24 +7,13 @@ use gemint_lanes::{Vector, vectorize};
 
 use super::queue::{QUEUE, Queue};
 use super::skip::Skip;
-use super::sums::{add_primitives, clear};
+use super::sums::{Held, add_primitives, clear};
 use crate::batch::{Packed, Primitive};
 use crate::instrument::{Stage, enter};
 use crate::setup::{Geometry, place_charges};
 
 /// With this many combinations of terms, one more Gaussian to bound them all pays for itself.
 const PROBED_TERMS: usize = 5;
-
-/// How the primitives of one depth wait to be added to its pairs of contractions.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Held {
-    /// How many wait together. With one pair of contractions, none does.
-    pub primitives: usize,
-    /// The number of sums of each.
-    pub size: usize,
-    /// The number of pairs of contractions.
-    pub products: usize,
-}
 
 /// Where the loops are.
 struct Position<V> {

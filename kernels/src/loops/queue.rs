@@ -9,7 +9,7 @@ use crate::scheme::Scheme;
 use crate::setup::couple;
 
 /// The fundamentals that go to a kernel together. With their Gaussians they fit the first-level cache.
-pub(super) const QUEUE: usize = 24;
+pub(crate) const QUEUE: usize = 24;
 
 /// Memory that queues reuse.
 pub(crate) struct QueueScratch<V> {

@@ -1,15 +1,37 @@
 //! Adds a few primitives of one electron to each of its pairs of contractions.
 
+use gemint_algebra::MAX_ELECTRONS;
 use gemint_lanes::{Vector, vectorize};
 
-use crate::batch::MAX_HELD;
+use crate::batch::{Class, MAX_HELD};
+
+/// How the primitives of one depth wait to be added to its pairs of contractions.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Held {
+    /// How many wait together. With one pair of contractions, none does.
+    pub primitives: usize,
+    /// The number of sums of each.
+    pub size: usize,
+    /// The number of pairs of contractions.
+    pub products: usize,
+}
+
+impl Held {
+    pub fn all(class: &Class) -> [Self; MAX_ELECTRONS] {
+        std::array::from_fn(|depth| Self {
+            primitives: class.held(depth),
+            size: class.size_below(depth),
+            products: class.electrons[depth].kind.products(),
+        })
+    }
+}
 
 pub(crate) fn clear<V: Vector>(values: &mut [V]) {
     vectorize!(V, values.fill(V::zero()));
 }
 
 /// sums\[product\] += Σ coefficients\[primitive\]\[product\] · held\[primitive\], for rows of `size`.
-pub(super) fn add_primitives<V: Vector>(
+pub(crate) fn add_primitives<V: Vector>(
     held: &[V],
     coefficients: &[V],
     size: usize,

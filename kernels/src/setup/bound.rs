@@ -29,8 +29,12 @@ pub(super) fn coulomb_share<V: Vector>(coulomb: Coulomb, inverse_rho: V) -> V {
     }
 }
 
-/// The square of a polynomial factor's share, from λ r ≤ √(λ / 2eσ) exp(σ λ r²).
-#[inline(always)]
-pub(super) fn factor_share_squared<V: Vector>(lambda: V) -> V {
-    lambda * V::splat(WIDENING_SQUARED / (2.0 * E * SOFTENING))
+/// The number s with (λ r)^d ≤ (s λ)^(d/2) exp(σ λ r²), for `degree` factors on one geminal.
+pub fn gradient_envelope(degree: usize) -> f64 {
+    degree as f64 / (2.0 * E * SOFTENING)
+}
+
+/// The square of one such factor's share of a Gaussian's bound, over λ.
+pub(crate) fn factor_share(degree: usize) -> f64 {
+    gradient_envelope(degree) * WIDENING_SQUARED.powf(1.0 / degree as f64)
 }

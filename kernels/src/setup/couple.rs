@@ -38,15 +38,24 @@ pub(crate) fn couple<V: Vector>(
             own.t = root * root * (x * x).plus(y, y).plus(z, z);
             own.scale = weight * V::splat(FRAC_2_SQRT_PI) * root;
         }
-        // The common orders get loops of their own, in which the recursion is unrolled.
-        match start {
-            Start::Geminal | Start::Rys => {}
-            Start::Boys(0) => add_boys(fundamentals, 0),
-            Start::Boys(1) => add_boys(fundamentals, 1),
-            Start::Boys(2) => add_boys(fundamentals, 2),
-            Start::Boys(3) => add_boys(fundamentals, 3),
-            Start::Boys(4) => add_boys(fundamentals, 4),
-            Start::Boys(order) => add_boys(fundamentals, order),
+    });
+    if let Start::Boys(order) = start {
+        fill_orders(fundamentals, order);
+    }
+}
+
+/// Makes \[0\]^m up to `order` from each fundamental's argument and scale.
+#[inline(never)]
+pub(crate) fn fill_orders<V: Vector>(fundamentals: &mut [Fundamental<V>], order: usize) {
+    // The common orders get loops of their own, in which the recursion is unrolled.
+    vectorize!(V, {
+        match order {
+            0 => add_boys(fundamentals, 0),
+            1 => add_boys(fundamentals, 1),
+            2 => add_boys(fundamentals, 2),
+            3 => add_boys(fundamentals, 3),
+            4 => add_boys(fundamentals, 4),
+            _ => add_boys(fundamentals, order),
         }
     });
 }

@@ -5,10 +5,13 @@
 //!
 //! mean u = ζj Σ_k Wjk ζk (Zk - Zj),  W(u, k) = ζj Wjk,  W(u, j) = -Σ_{k≠j} Wjk ζk,
 //!
-//! and W(u, v) = ζk W(u, k) for a factor v with another leaf k.
+//! and W(u, v) = ζk W(u, k) for a factor v with another leaf k. In a square, W(u, u) is
+//! λ (W(u, from) - W(u, j)), whose terms have one sign too.
 
 use gemint_algebra::{MAX_ELECTRONS, packed};
 use gemint_lanes::{CorrelatedGaussian, Vector};
+
+use crate::batch::Terms;
 
 /// A factor of the polynomial, among the electrons of its side.
 #[derive(Clone, Copy, Debug)]
@@ -19,12 +22,17 @@ pub(crate) struct Factor {
     pub edge: usize,
     /// Its slot in the kernel.
     pub slot: usize,
+    /// The slot of an earlier factor that is the same one.
+    pub repeats: Option<usize>,
+    /// Its [share](super::factor_share) of a bound.
+    pub share: f64,
 }
 
 /// Writes every factor's slot. `matrix` is the lower triangle of W, and `apart` that of Zi - Zj.
 #[inline(always)]
 pub(super) fn place<V: Vector, const N: usize>(
     factors: &[Factor],
+    terms: &Terms<V>,
     slots: &[Option<u8>; MAX_ELECTRONS],
     zeta: &[V; N],
     apart: &[[[V; 3]; N]; N],
@@ -49,6 +57,11 @@ pub(super) fn place<V: Vector, const N: usize>(
                 (with[k], with[j]) = (zeta[j] * matrix[high][low], with[j] - weight);
             }
             gaussian.p[factor.slot] = [zeta[j] * mean[0], zeta[j] * mean[1], zeta[j] * mean[2]];
+            // Only an operator of two electrons has a square.
+            if let Some(other) = factor.repeats.filter(|_| N == 2) {
+                gaussian.w_matrix[packed(factor.slot, other)] =
+                    terms.exponents[factor.edge] * (with[N - 1 - j] - with[j]);
+            }
             for k in 0..N {
                 if let Some(slot) = slots[k] {
                     gaussian.w_matrix[packed(factor.slot, slot.into())] = with[k];

@@ -4,7 +4,7 @@ use gemint_algebra::{Coulomb, MAX_ELECTRONS, packed};
 use gemint_lanes::special::{exp_minus, exp_minus_bound};
 use gemint_lanes::{CorrelatedGaussian, Vector, vectorize};
 
-use super::bound::{coulomb_share, factor_share_squared};
+use super::bound::coulomb_share;
 use super::factors::{self, Factor};
 use super::inverse::{Inverse, invert};
 use crate::batch::{Charge, Primitive, Terms};
@@ -97,7 +97,15 @@ impl<V: Vector> Geometry<'_, V> {
                 own.y0 = y0;
                 self.place(&primitives, &apart, &inverse, own);
                 if HAS_FACTORS {
-                    factors::place(self.factors, &self.slots, &zeta, &apart, &inverse.matrix, own);
+                    factors::place(
+                        self.factors,
+                        terms,
+                        &self.slots,
+                        &zeta,
+                        &apart,
+                        &inverse.matrix,
+                        own,
+                    );
                 }
             }
             if let Some(decay) = self.decay {
@@ -113,7 +121,7 @@ impl<V: Vector> Geometry<'_, V> {
                     if HAS_FACTORS {
                         let mut square = V::splat(1.0);
                         for factor in self.factors {
-                            square = square * factor_share_squared(terms.exponents[factor.edge]);
+                            square = square * terms.exponents[factor.edge] * V::splat(factor.share);
                         }
                         own.bound = own.bound * square.max(V::splat(f64::MIN_POSITIVE)).sqrt();
                     }

@@ -10,8 +10,8 @@ mod factors;
 mod geometry;
 mod inverse;
 
-pub use bound::SOFTENING;
-pub(crate) use bound::roughness;
-pub(crate) use couple::{Start, couple};
+pub use bound::{SOFTENING, gradient_envelope};
+pub(crate) use bound::{factor_share, roughness};
+pub(crate) use couple::{Start, couple, fill_orders};
 pub(crate) use factors::Factor;
 pub(crate) use geometry::{Geometry, place_charges};

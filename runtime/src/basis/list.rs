@@ -3,7 +3,9 @@
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
+use super::derivative::Derivative;
 use super::form::Form;
+use super::part::Part;
 use super::shell::{Shell, used_exponents};
 use crate::error::Error;
 use crate::limits::MAX_COEFFICIENTS;
@@ -15,6 +17,7 @@ pub struct Basis {
     form: Form,
     /// The first function of each shell, and then the total.
     starts: Vec<usize>,
+    parts: Vec<Vec<Part>>,
 }
 
 impl Basis {
@@ -31,7 +34,29 @@ impl Basis {
         for (k, shell) in shells.iter().enumerate() {
             starts.push(starts[k] + shell.contractions().len() * form.components(shell.l()));
         }
-        Self { shells, form, starts }
+        Self { parts: Part::of_shells(&shells, form), shells, form, starts }
+    }
+
+    /// The [derivative](Shell::derivative) of every function, as a basis like any other.
+    pub fn derivative(&self, derivative: Derivative) -> Result<Self, Error> {
+        let shells = self.shells.iter().map(|shell| shell.derivative(derivative));
+        Ok(Self::number(shells.collect::<Result<_, _>>()?, self.form))
+    }
+
+    /// Some of its shells alone.
+    pub fn slice(&self, shells: Range<usize>) -> Result<Self, Error> {
+        let own = self.shells.get(shells.clone()).ok_or_else(|| {
+            Error::Basis(format!(
+                "there are no shells {shells:?}: the basis has {}",
+                self.shells.len()
+            ))
+        })?;
+        Self::new(own.to_vec(), self.form)
+    }
+
+    /// The shells that the kernels compute in place of one of these.
+    pub(crate) fn parts(&self, shell: usize) -> &[Part] {
+        &self.parts[shell]
     }
 
     /// The same functions in the same order, in the shells that are fastest to compute.
@@ -41,7 +66,10 @@ impl Basis {
     #[must_use]
     pub fn regrouped(&self) -> Self {
         let mut shells = Vec::new();
-        for alike in self.shells.chunk_by(|a, b| a.l() == b.l() && a.center() == b.center()) {
+        let is_alike = |a: &Shell, b: &Shell| {
+            (a.l(), a.center(), a.derivatives()) == (b.l(), b.center(), b.derivatives())
+        };
+        for alike in self.shells.chunk_by(is_alike) {
             let all: Vec<_> = alike
                 .iter()
                 .flat_map(|shell| shell.contractions().map(move |c| (shell, c)))

@@ -3,6 +3,7 @@
 use std::f64::consts::PI;
 use std::ops::RangeInclusive;
 
+use super::derivative::Derivative;
 use crate::error::Error;
 use crate::limits::{FARTHEST, MAX_L};
 
@@ -21,8 +22,7 @@ pub struct Shell {
     center: [f64; 3],
     exponents: Vec<f64>,
     coefficients: Vec<f64>,
-    /// The coefficients times the norms of their primitives.
-    scaled: Vec<f64>,
+    derivatives: Vec<Derivative>,
 }
 
 impl Shell {
@@ -100,12 +100,45 @@ impl Shell {
     }
 
     fn assemble(l: usize, center: [f64; 3], exponents: Vec<f64>, coefficients: Vec<f64>) -> Self {
-        let scaled = coefficients
-            .iter()
-            .zip(exponents.iter().cycle())
-            .map(|(c, &alpha)| c * primitive_norm(l, alpha))
-            .collect();
-        Self { l, center, exponents, coefficients, scaled }
+        Self { l, center, exponents, coefficients, derivatives: Vec::new() }
+    }
+
+    /// The shell whose functions are the derivatives of this one's, in their order and not normalised
+    /// again. Its angular momentum and the [orders](Derivative::order) of all its derivatives may add
+    /// up to [`MAX_L`].
+    pub fn derivative(&self, derivative: Derivative) -> Result<Self, Error> {
+        let own = self.any_derivative(derivative);
+        if own.l + own.order() <= MAX_L {
+            return Ok(own);
+        }
+        Err(Error::Basis(format!(
+            "derivatives of order {} are supported up to l = {}, but a shell has l = {}",
+            own.order(),
+            MAX_L as isize - own.order() as isize,
+            own.l
+        )))
+    }
+
+    /// The same without the limit, which a matrix of one electron does not need.
+    pub(crate) fn any_derivative(&self, derivative: Derivative) -> Self {
+        let mut own = self.clone();
+        own.derivatives.push(derivative);
+        own.derivatives.sort_unstable();
+        own
+    }
+
+    /// The derivatives that were taken of it. Its other methods describe the functions before them.
+    pub fn derivatives(&self) -> &[Derivative] {
+        &self.derivatives
+    }
+
+    /// Their total order.
+    pub(crate) fn order(&self) -> usize {
+        self.derivatives.iter().map(|own| own.order()).sum()
+    }
+
+    pub(crate) fn tightest(&self) -> f64 {
+        self.exponents.iter().copied().fold(0.0, f64::max)
     }
 
     /// The angular momentum.
@@ -128,12 +161,13 @@ impl Shell {
         self.coefficients.chunks_exact(self.exponents.len())
     }
 
-    /// Each contraction's coefficients of the bare primitives.
-    pub(crate) fn scaled_contractions(&self) -> std::slice::ChunksExact<'_, f64> {
-        self.scaled.chunks_exact(self.exponents.len())
+    /// The coefficients times the norms of their primitives.
+    pub(super) fn bare_coefficients(&self) -> Vec<f64> {
+        let all = self.coefficients.iter().zip(self.exponents.iter().cycle());
+        all.map(|(c, &alpha)| c * primitive_norm(self.l, alpha)).collect()
     }
 
-    /// One shell of contractions that have the same centre and l, with each exponent once.
+    /// One shell of contractions that have the same centre, l and derivatives, with each exponent once.
     pub(crate) fn merged(contractions: &[(&Self, &[f64])]) -> Self {
         let mut exponents: Vec<f64> =
             contractions.iter().flat_map(|&c| used_exponents(c)).collect();
@@ -153,7 +187,7 @@ impl Shell {
             .flat_map(|&c| exponents.iter().map(move |&e| coefficient(c, e)))
             .collect();
         let first = contractions[0].0;
-        Self::assemble(first.l, first.center, exponents, coefficients)
+        Self { exponents, coefficients, derivatives: first.derivatives.clone(), ..*first }
     }
 }
 

@@ -3,9 +3,7 @@
 //! Chunks and batches are cut without regard to the threads, so values do not depend on them.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, PoisonError};
 
-use gemint_algebra::MAX_ELECTRONS;
 use gemint_kernels::MAX_LANES;
 use gemint_kernels::instrument::{Stage, enter};
 use rayon::prelude::*;
@@ -14,6 +12,7 @@ use crate::control::{Clock, on_all_threads};
 use crate::dispatch::{ClassCost, Computed, Evaluator, Request, check_memory, primitive_tuplets};
 use crate::engine::{Aftermath, Engine};
 use crate::error::Error;
+use crate::memory::Pool;
 use crate::screening::{Screen, Tuplet};
 
 /// The most tuplets that are sorted into batches together.
@@ -61,7 +60,7 @@ pub(crate) struct Batcher<'a> {
     engine: &'a Engine,
     screen: &'a Screen,
     keys: Vec<PairKey>,
-    idle: Mutex<Vec<Evaluator>>,
+    idle: Pool<Evaluator>,
     failed: AtomicBool,
     /// The forecast seconds of one modelled operation, if the monitor times.
     pace: Option<f64>,
@@ -80,9 +79,12 @@ impl<'a> Batcher<'a> {
         screen: &'a Screen,
         aftermath: Aftermath<'_>,
     ) -> Result<Self, Error> {
+        check_memory(&engine.job.sides, |e| {
+            let own = screen.pairs[screen.ranges[e].clone()].chunk_by(|a, b| a.kind == b.kind);
+            own.map(|alike| alike[0].kind.highest)
+        })?;
         let mut keys = Vec::new();
-        for (rank, alike) in screen.pairs.chunk_by(|a, b| a.kind() == b.kind()).enumerate() {
-            check_memory(&engine.job.sides, alike[0].kind(), engine.basis().form())?;
+        for (rank, alike) in screen.pairs.chunk_by(|a, b| a.kind == b.kind).enumerate() {
             let rank = u16::try_from(rank)
                 .map_err(|_| Error::Basis("the basis has too many kinds of shell".into()))?;
             keys.extend(alike.iter().map(|pair| PairKey {
@@ -131,20 +133,17 @@ impl<'a> Batcher<'a> {
             .chunk_by(|a, b| a.class == b.class)
             .flat_map(|class| class.chunks(lanes))
             .collect();
-        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let together = (batches.len() / (TASKS_PER_THREAD * rayon::current_num_threads()))
             .clamp(1, BATCHES_PER_TASK);
         let result = batches.par_chunks(together).with_max_len(1).try_for_each(|batches| {
-            let evaluator = idle().pop();
-            let mut evaluator = evaluator.unwrap_or_else(|| self.engine.evaluator());
-            let result = batches
-                .iter()
-                .try_for_each(|batch| self.compute_batch(&mut evaluator, batch, deliver));
+            let compute = |evaluator: &mut Evaluator| {
+                batches.iter().try_for_each(|batch| self.compute_batch(evaluator, batch, deliver))
+            };
+            let result = self.idle.with(|| self.engine.evaluator(), compute);
             if result.is_err() {
                 self.failed.store(true, Ordering::Relaxed);
             }
             self.report(&batches[0][0], batches.iter().map(|batch| batch.len()).sum());
-            idle().push(evaluator);
             result
         });
         chunk.clear();
@@ -156,10 +155,8 @@ impl<'a> Batcher<'a> {
     fn report(&self, item: &Item, blocks: usize) {
         self.engine.monitor.advance(blocks);
         let Some(pace) = self.pace else { return };
-        let (sides, form) = (&self.engine.job.sides, self.engine.basis().form());
-        let pairs = item.tuplet.map(|pair| &self.screen.pairs[pair as usize]);
-        let (cost, excess) =
-            (ClassCost::new(sides, pairs.map(|pair| pair.kind()), form), item.excess());
+        let (sides, pairs) = (&self.engine.job.sides, self.screen.pairs_of(item.tuplet));
+        let (cost, excess) = (ClassCost::new(sides, pairs), item.excess());
         let operations = cost.operations(primitive_tuplets(sides, pairs), excess) * blocks as f64;
         self.engine.monitor.clock(|clock| clock.advance(pace * operations));
     }
@@ -172,17 +169,13 @@ impl<'a> Batcher<'a> {
     ) -> Result<(), Error> {
         while !batch.is_empty() && !self.failed.load(Ordering::Relaxed) {
             let in_lane = |lane: usize| batch[lane.min(batch.len() - 1)].tuplet;
-            let tuplets: [_; MAX_LANES] = std::array::from_fn(|lane| {
-                in_lane(lane).map(|pair| &self.screen.pairs[pair as usize])
-            });
+            let tuplets: [_; MAX_LANES] =
+                std::array::from_fn(|lane| self.screen.pairs_of(in_lane(lane)));
             let budgets = tuplets.map(|pairs| self.screen.budget(pairs));
-            let values = evaluator.evaluate(&Request {
-                tuplets: &tuplets.map(|pairs| pairs.map(|pair| &pair.rows))[..batch.len()],
-                swapped: [false; MAX_ELECTRONS],
-                budgets,
-            })?;
+            let values =
+                evaluator.evaluate(&Request { tuplets: &tuplets[..batch.len()], budgets })?;
             for (k, item) in batch[..values.count].iter().enumerate() {
-                deliver(item.tuplet, item.tag, values.block(k))?;
+                deliver(item.tuplet, item.tag, values.blocks[k])?;
             }
             batch = &batch[values.count..];
         }

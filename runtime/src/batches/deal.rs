@@ -45,7 +45,7 @@ struct Dealer<'a> {
 
 impl<'a> Dealer<'a> {
     fn new(engine: &'a Engine, screen: &'a Screen, shards: usize) -> Self {
-        let groups = screen.pairs.chunk_by(|a, b| a.kind() == b.kind()).enumerate();
+        let groups = screen.pairs.chunk_by(|a, b| a.kind == b.kind).enumerate();
         let sizes: Vec<Size> = groups
             .flat_map(|(kind, alike)| {
                 alike.iter().map(move |pair| Size { kind, primitives: pair.primitives() as f64 })
@@ -75,11 +75,8 @@ impl<'a> Dealer<'a> {
         let [first, last] = entry.pairs.map(|pair| self.sizes[pair as usize]);
         let class = &mut self.classes[first.kind * self.kinds + last.kind];
         if class.0 != self.runs {
-            let kinds = run.tuplet(entry).map(|pair| self.screen.pairs[pair as usize].kind());
-            *class = (
-                self.runs,
-                ClassCost::new(&self.engine.job.sides, kinds, self.engine.basis().form()),
-            );
+            let pairs = self.screen.pairs_of(run.tuplet(entry));
+            *class = (self.runs, ClassCost::new(&self.engine.job.sides, pairs));
         }
         let own = if run.electrons[0] == run.electrons[1] {
             first.primitives

@@ -4,14 +4,15 @@ use std::sync::atomic::AtomicU64;
 
 use gemint_algebra::MAX_ELECTRONS;
 
+use crate::basis::Basis;
 use crate::engine::{Block, Engine};
 use crate::error::Error;
 use crate::memory::{copy, shared, zeros};
 
 impl Engine {
-    /// The number of elements of the whole tensor, N^2n. It saturates and does not overflow.
+    /// The number of elements of the whole tensor, N^2n in one basis. It saturates and does not overflow.
     pub fn dense_len(&self) -> u128 {
-        (self.basis().functions() as u128).saturating_pow(2 * self.operator().electrons() as u32)
+        self.bases().map(|basis| basis.functions() as u128).fold(1, u128::saturating_mul)
     }
 
     /// The whole tensor, row-major over `[a1..an, b1..bn]`. With high shells on several centres,
@@ -22,8 +23,7 @@ impl Engine {
 
     /// Like [`Engine::dense`], and shows each unique block to `observe`.
     pub fn dense_with(&self, observe: impl Fn(&Block<'_>) + Sync) -> Result<Vec<f64>, Error> {
-        let mut tensor =
-            zeros(std::iter::repeat_n(self.basis().functions(), 2 * self.operator().electrons()))?;
+        let mut tensor = zeros(self.bases().map(Basis::functions))?;
         self.spread(&mut tensor, observe)?;
         Ok(tensor)
     }
@@ -52,16 +52,17 @@ impl Engine {
 
     /// Writes every image of a block. No two unique blocks share an element.
     fn scatter(&self, block: &Block<'_>, cells: &[AtomicU64]) {
-        let (n, functions) = (self.operator().electrons(), self.basis().functions());
+        let n = self.operator().electrons();
         let (mut of_axis, mut starts) = ([1; 2 * MAX_ELECTRONS], [0; 2 * MAX_ELECTRONS]);
-        for (axis, &shell) in block.shells().iter().enumerate() {
-            of_axis[..axis].iter_mut().for_each(|stride| *stride *= functions);
-            starts[axis] = self.basis().functions_of(shell).start;
+        for (axis, (&shell, basis)) in block.shells().iter().zip(self.bases()).enumerate() {
+            of_axis[..axis].iter_mut().for_each(|stride| *stride *= basis.functions());
+            starts[axis] = basis.functions_of(shell).start;
         }
-        // As bits, the electrons whose bra and ket are one shell, and need no exchange.
-        let diagonal: usize = (0..n).map(|e| usize::from(starts[e] == starts[n + e]) << e).sum();
+        // As bits, the electrons whose bra and ket are one shell or in two bases, and are not exchanged.
+        let stays = |e: usize| starts[e] == starts[n + e] || !self.job.bases.of(e).is_symmetric();
+        let fixed: usize = (0..n).map(|e| usize::from(stays(e)) << e).sum();
         for p in &self.job.symmetries {
-            for exchanged in (0..1_usize << n).filter(|exchanged| exchanged & diagonal == 0) {
+            for exchanged in (0..1_usize << n).filter(|exchanged| exchanged & fixed == 0) {
                 let (mut strides, mut corner) = ([0; 2 * MAX_ELECTRONS], 0);
                 for e in 0..n {
                     let (bra, ket) = (of_axis[p[e]], of_axis[n + p[e]]);

@@ -10,31 +10,35 @@ impl Engine {
     /// this engine's unique blocks. It leaves out those that symmetry repeats, and those that are
     /// within the threshold of zero with room to spare.
     ///
-    /// The functions have ai ≥ bi, and of their images under [`Engine::symmetries`] are the one
-    /// whose list of pairs (ai, bi) is greatest.
+    /// The functions have ai ≥ bi where those have one basis, and of their images under
+    /// [`Engine::symmetries`] are the one whose list of pairs (ai, bi) is greatest.
     pub fn for_each_integral(&self, block: &Block<'_>, mut visit: impl FnMut(&[usize], f64)) {
         let (n, symmetries) = (self.operator().electrons(), &self.job.symmetries[1..]);
         let negligible = Budget(self.threshold().value()).omitted_values();
         let (shape, shells) = (block.shape(), block.shells());
-        let pair = |e: usize| [shells[e].max(shells[n + e]), shells[e].min(shells[n + e])];
+        let is_symmetric: [bool; MAX_ELECTRONS] =
+            std::array::from_fn(|e| e < n && self.job.bases.of(e).is_symmetric());
+        let ordered = |e: usize, indices: &[usize]| match [indices[e], indices[n + e]] {
+            [a, b] if is_symmetric[e] => [a.max(b), a.min(b)],
+            both => both,
+        };
+        let pair = |e: usize| ordered(e, shells);
         let fixes_block = |p: &[usize; MAX_ELECTRONS]| (0..n).all(|e| pair(p[e]) == pair(e));
         let repeats = symmetries.iter().any(fixes_block);
         let mut functions = [0; 2 * MAX_ELECTRONS];
-        functions
-            .iter_mut()
-            .zip(shells)
-            .for_each(|(function, &shell)| *function = self.basis().functions_of(shell).start);
+        for ((function, &shell), basis) in functions.iter_mut().zip(shells).zip(self.bases()) {
+            *function = basis.functions_of(shell).start;
+        }
         let starts = functions;
         for &value in block.values() {
-            let is_first =
-                || (0..n).all(|e| shells[e] != shells[n + e] || functions[e] >= functions[n + e]);
+            let is_first = || {
+                (0..n).all(|e| {
+                    shells[e] != shells[n + e] || ordered(e, &functions)[0] == functions[e]
+                })
+            };
             if value.abs() >= negligible && is_first() {
                 let own = |e: usize| {
-                    if e < n {
-                        [functions[e].max(functions[n + e]), functions[e].min(functions[n + e])]
-                    } else {
-                        [0; 2]
-                    }
+                    if e < n { ordered(e, &functions) } else { [0; 2] }
                 };
                 let pairs: [_; MAX_ELECTRONS] = std::array::from_fn(own);
                 if !repeats

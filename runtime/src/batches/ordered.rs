@@ -49,14 +49,8 @@ impl Engine {
     ) -> Result<(), Error> {
         let (screen, n) = (self.screen(), self.operator().electrons());
         let batcher = Batcher::new(self, screen, &|_| 0.0)?;
-        let shells = |tuplet: Tuplet| tuplet.map(|pair| screen.pairs[pair as usize].shells);
-        let size = |tuplet| {
-            shells(tuplet)[..n]
-                .iter()
-                .flatten()
-                .map(|&shell| self.basis().functions_of(shell).len())
-                .product::<usize>()
-        };
+        let size =
+            |tuplet| screen.pairs_of(tuplet)[..n].iter().map(|pair| pair.size()).product::<usize>();
         let mut flush = |waiting: &mut Waiting| -> Result<(), Error> {
             let values = room(&mut waiting.values, std::mem::take(&mut waiting.size))?;
             let cells = shared(values);
@@ -74,7 +68,7 @@ impl Engine {
             let losses = losses.into_inner().unwrap_or_else(PoisonError::into_inner);
             (0..).zip(waiting.tuplets.drain(..)).try_for_each(|(tag, (tuplet, start))| {
                 let (values, loss) = (&values[start..][..size(tuplet)], losses.get(&tag).copied());
-                visit(&self.block(&shells(tuplet)[..n], Computed { values, loss }))
+                visit(&self.block(screen.pairs_of(tuplet), Computed { values, loss }))
             })
         };
         let (mut waiting, mut result) = (Waiting::default(), Ok(()));

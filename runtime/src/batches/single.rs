@@ -31,24 +31,19 @@ impl Workspace {
     pub fn block(&mut self, bra: &[usize], ket: &[usize]) -> Result<Block<'_>, Error> {
         self.engine.check_shells(bra, ket)?;
         let job = &self.engine.job;
-        let mut shells = [[0; 2]; MAX_ELECTRONS];
-        let mut swapped = [false; MAX_ELECTRONS];
         for (e, (&a, &b)) in bra.iter().zip(ket).enumerate() {
-            self.pairs[e].assign(&job.basis, a, b);
-            (shells[e], swapped[e]) = ([a, b], self.pairs[e].shells[0] != a);
+            self.pairs[e].assign(job.bases.of(e), [a, b]);
         }
-        let shells = &shells[..bra.len()];
         if self.engine.monitor.is_timing() {
             let seconds = self.engine.block_seconds(bra, ket)?;
             self.engine.monitor.clock(|clock| clock.start(seconds));
         }
         let values = self.evaluator.evaluate(&Request {
-            tuplets: &[self.pairs.each_ref().map(|pair| &pair.rows)],
-            swapped,
+            tuplets: &[self.pairs.each_ref()],
             budgets: [Budget(job.threshold.value()); MAX_LANES],
         });
         self.engine.monitor.clock(Clock::finish);
-        Ok(self.engine.block(shells, values?.block(0)))
+        Ok(self.engine.block(self.pairs.each_ref(), values?.blocks[0]))
     }
 }
 

@@ -19,7 +19,7 @@ impl Engine {
     /// current rayon pool and in no set order. The values are the same for any number of threads.
     ///
     /// Blocks are equal by symmetry if they differ by exchanging an electron's bra and ket, or by
-    /// a relabelling of electrons that leaves the operator as it is.
+    /// a relabelling of electrons that leaves the operator as it is, as far as their bases are equal.
     pub fn for_each_block(&self, visit: impl Fn(&Block<'_>) + Sync) -> Result<(), Error> {
         self.try_for_each_block(|block| {
             visit(block);
@@ -54,8 +54,7 @@ impl Engine {
         let screen = self.screen();
         let batcher = Batcher::new(self, screen, &|_| 0.0)?;
         let deliver = |tuplet: Tuplet, _, computed: Computed<'_>| {
-            let shells = tuplet.map(|pair| screen.pairs[pair as usize].shells);
-            visit(&self.block(&shells[..self.operator().electrons()], computed))
+            visit(&self.block(screen.pairs_of(tuplet), computed))
         };
         let inner = screen.inner();
         let compute = |cells: std::ops::Range<usize>| {

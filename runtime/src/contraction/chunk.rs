@@ -70,7 +70,7 @@ impl Chunk {
         let loss = Mutex::new(&mut self.loss);
         batcher.compute(&mut self.items, &|tuplet: Tuplet, tag: u32, block: Computed<'_>| {
             if let Some(error) = block.loss {
-                let pairs = tuplet.map(|pair| &plan.screen.pairs[pair as usize]);
+                let pairs = plan.screen.pairs_of(tuplet);
                 let mut loss = loss.lock().unwrap_or_else(PoisonError::into_inner);
                 **loss = loss.max(error * plan.screen.importance(pairs));
             }
@@ -80,7 +80,7 @@ impl Chunk {
             {
                 let mut stride = 1;
                 for e in plan.order.iter().map(|&e| image[e]) {
-                    let [bra, ket] = plan.functions(tuplet[e]);
+                    let [bra, ket] = plan.pair(tuplet[e]).lengths();
                     (shape[e], shape[n + e], strides[e], strides[n + e]) =
                         (bra, ket, stride * ket, stride);
                     stride *= bra * ket;

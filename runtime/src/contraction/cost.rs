@@ -52,7 +52,7 @@ impl Plan<'_> {
             // whole output.
             let (map, of_pair) = (&self.maps[e], up_to(values / blocks, 1));
             let at_once = (rows / up_to(values, depth)).min((TILE as f64 / rest).max(of_pair));
-            let square = (map.functions as f64).powi(2);
+            let square = map.functions().map(|count| count as f64).iter().product::<f64>();
             let step = map
                 .work_by_index(at_once)
                 .map_or(at_once * own * (rest + PER_ELEMENT / per_branch), |work| {

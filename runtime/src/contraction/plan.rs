@@ -1,14 +1,13 @@
 //! The order in which the folds of one contraction nest, and the symmetries that they keep.
 
 use super::fold::Map;
-use crate::basis::Basis;
 use crate::engine::Engine;
 use crate::operator::Permutation;
-use crate::screening::{Screen, Tuplet};
+use crate::pairs::ShellPair;
+use crate::screening::Screen;
 
 /// The maps of one contraction, and the order in which they nest.
-pub(super) struct Plan<'a> {
-    pub basis: &'a Basis,
+pub(crate) struct Plan<'a> {
     pub screen: &'a Screen,
     pub maps: Vec<Map<'a>>,
     /// The electrons from the root of the tree. The last is contracted first.
@@ -19,10 +18,12 @@ pub(super) struct Plan<'a> {
     pub keeping: Vec<Permutation>,
     /// Those and `keeping` together make every symmetry once.
     pub images: Vec<Permutation>,
+    /// The numbers that stand in place of each integral: 1, or its values at a batch of points.
+    pub width: usize,
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(engine: &'a Engine, maps: Vec<Map<'a>>, screen: &'a Screen) -> Self {
+    pub fn new(engine: &Engine, maps: Vec<Map<'a>>, screen: &'a Screen) -> Self {
         // Maps that shrink most go first. Among equals, the walk's order keeps a chunk's branches whole.
         let mut order = screen.electrons();
         order.sort_by_key(|&e| (!maps[e].is_atomic(), std::cmp::Reverse(maps[e].outputs())));
@@ -39,19 +40,16 @@ impl<'a> Plan<'a> {
             }
         }
         let outputs = order.iter().map(|&e| maps[e].outputs()).collect();
-        Self { basis: engine.basis(), screen, outputs, maps, order, keeping, images }
+        Self { screen, outputs, maps, order, keeping, images, width: 1 }
     }
 
-    /// The numbers of functions in a pair's two shells.
-    pub fn functions(&self, pair: u32) -> [usize; 2] {
-        self.screen.pairs[pair as usize].shells.map(|shell| self.basis.functions_of(shell).len())
+    pub fn pair(&self, pair: u32) -> &'a ShellPair {
+        &self.screen.pairs[pair as usize]
     }
 
-    pub fn products(&self, pair: u32) -> usize {
-        self.functions(pair).iter().product()
-    }
-
-    pub fn size(&self, pairs: &Tuplet) -> usize {
-        pairs[..self.order.len()].iter().map(|&pair| self.products(pair)).product()
+    /// The numbers in the block of some pairs.
+    pub fn size(&self, pairs: &[u32]) -> usize {
+        let own = pairs.iter().take(self.order.len());
+        self.width * own.map(|&pair| self.pair(pair).size()).product::<usize>()
     }
 }

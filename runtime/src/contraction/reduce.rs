@@ -3,9 +3,9 @@
 //! A branch at some depth yields an array over the products of the electrons above it, the nearest
 //! slowest, and then over the outputs from the last electron to its own. Its siblings' arrays are
 //! the rows of a matrix, so each step is one product: (rest × rows) (rows × outputs). The sums have
-//! the atomic electrons first, in the tree's order, and then the others in reverse.
+//! the atomic electrons first, in the tree's order, and then the others in reverse. With potentials,
+//! the points are like the products of one more electron above the root.
 
-use gemint_algebra::packed;
 use rayon::prelude::*;
 
 use super::fold::Map;
@@ -24,7 +24,7 @@ const SQUARES: usize = TILE / 8;
 
 /// One image of a block.
 #[derive(Clone, Copy)]
-pub(super) struct Leaf {
+pub(crate) struct Leaf {
     /// Its pair at each depth of the tree.
     pub pairs: Tuplet,
     /// Where its values start.
@@ -34,7 +34,7 @@ pub(super) struct Leaf {
 }
 
 /// Adds the contraction of all `leaves` to the sums.
-pub(super) fn add(plan: &Plan<'_>, leaves: &[Leaf], values: &[f64], sums: &mut [f64]) {
+pub(crate) fn add(plan: &Plan<'_>, leaves: &[Leaf], values: &[f64], sums: &mut [f64]) {
     let atomic = plan.order.iter().take_while(|&&e| plan.maps[e].is_atomic()).count();
     let reduction = Reduction { plan, values };
     if atomic == 0 {
@@ -61,15 +61,9 @@ impl Reduction<'_> {
         &self.plan.maps[self.plan.order[depth]]
     }
 
-    fn shells(&self, pair: u32) -> [usize; 2] {
-        self.plan.screen.pairs[pair as usize].shells
-    }
-
     /// The size of the array of a branch in which the electrons from `depth` on are contracted.
     fn size(&self, depth: usize, leaf: &Leaf) -> usize {
-        let products: usize =
-            leaf.pairs[..depth].iter().map(|&pair| self.plan.products(pair)).product();
-        products * self.plan.outputs[depth..].iter().product::<usize>()
+        self.plan.size(&leaf.pairs[..depth]) * self.plan.outputs[depth..].iter().product::<usize>()
     }
 
     /// Hands `consume` a few of `branches` at a time, with their arrays one after another.
@@ -153,14 +147,8 @@ impl Reduction<'_> {
                 && let Some(&pair) = pairs.split_off_first()
             {
                 let start = table.len();
-                table.resize(start + self.plan.products(pair) * outputs, 0.0);
-                map.fill_rows(
-                    self.plan.basis,
-                    self.shells(pair),
-                    outputs,
-                    is_packed,
-                    &mut table[start..],
-                );
+                table.resize(start + self.plan.pair(pair).size() * outputs, 0.0);
+                map.fill_rows(self.plan.pair(pair), outputs, is_packed, &mut table[start..]);
             }
             let rows = table.len() / outputs;
             let width = (TASK / table.len()).max(NARROWEST);
@@ -185,28 +173,26 @@ impl Reduction<'_> {
         arrays: Rows<'_>,
         out: &mut [f64],
     ) {
-        let (basis, outputs) = (self.plan.basis, self.plan.outputs[depth]);
-        let (n, is_packed) = (basis.functions(), self.map(depth).is_packed());
-        let (ps, qs, width) = (bra.len() / n, ket.len() / n, (SQUARES / (n * n)).max(1));
+        let (map, outputs) = (self.map(depth), self.plan.outputs[depth]);
+        let ([bras, kets], is_packed) = (map.functions(), map.is_packed());
+        let (ps, qs, width) =
+            (bra.len() / bras, ket.len() / kets, (SQUARES / (bras * kets)).max(1));
         out.par_chunks_mut(width * outputs).enumerate().for_each(|(k, out)| {
             let count = out.len() / outputs;
-            let mut square = vec![0.0; n * n * count];
+            let mut square = vec![0.0; bras * kets * count];
             let mut rows = arrays.values[k * width..].chunks(arrays.stride);
-            for [first, second] in pairs.iter().map(|&pair| self.shells(pair)) {
-                let products = basis
-                    .functions_of(first)
-                    .flat_map(|a| basis.functions_of(second).map(move |b| (a, b)));
-                for ((a, b), row) in products.zip(&mut rows) {
-                    square[(a * n + b) * count..][..count].copy_from_slice(&row[..count]);
-                    if first != second {
-                        square[(b * n + a) * count..][..count].copy_from_slice(&row[..count]);
+            for pair in pairs.iter().map(|&pair| self.plan.pair(pair)) {
+                for ((a, b), row) in pair.products().zip(&mut rows) {
+                    square[(a * kets + b) * count..][..count].copy_from_slice(&row[..count]);
+                    if pair.is_mirrored() {
+                        square[(b * kets + a) * count..][..count].copy_from_slice(&row[..count]);
                     }
                 }
             }
             // [a][b][rest] → [b][rest][p] → [rest][p][q].
-            let (mut half, mut whole) = (vec![0.0; n * count * ps], vec![0.0; count * ps * qs]);
-            add_product(n, Rows::dense(&square, n * count), Rows::dense(bra, ps), &mut half);
-            add_product(n, Rows::dense(&half, count * ps), Rows::dense(ket, qs), &mut whole);
+            let (mut half, mut whole) = (vec![0.0; kets * count * ps], vec![0.0; count * ps * qs]);
+            add_product(bras, Rows::dense(&square, kets * count), Rows::dense(bra, ps), &mut half);
+            add_product(kets, Rows::dense(&half, count * ps), Rows::dense(ket, qs), &mut whole);
             let wanted = whole
                 .chunks_exact(qs)
                 .enumerate()
@@ -221,15 +207,11 @@ impl Reduction<'_> {
         let Some((&pair, above)) = pairs.split_last() else {
             return sums[offset..].iter_mut().zip(array).for_each(|(sum, value)| *sum += value);
         };
-        let ([first, second], basis) = (self.shells(pair), self.plan.basis);
-        let stride: usize = self.plan.outputs[pairs.len()..].iter().product();
-        let products =
-            basis.functions_of(first).flat_map(|a| basis.functions_of(second).map(move |b| (a, b)));
-        for ((a, b), part) in
-            products.zip(array.chunks_exact(array.len() / self.plan.products(pair)))
-        {
-            if first != second || a >= b {
-                self.scatter(above, part, offset + packed(a, b) * stride, sums);
+        let (pair, map) = (self.plan.pair(pair), self.map(above.len()));
+        let stride = self.plan.width * self.plan.outputs[pairs.len()..].iter().product::<usize>();
+        for (product, part) in pair.products().zip(array.chunks_exact(array.len() / pair.size())) {
+            if let Some(output) = map.atomic_output(pair, product) {
+                self.scatter(above, part, offset + output * stride, sums);
             }
         }
     }

@@ -8,6 +8,7 @@ use super::plan::Plan;
 use crate::control::Accuracy;
 use crate::error::Error;
 use crate::memory::zeros;
+use crate::operator::Permutation;
 
 /// A row-major array, with an estimate of its error.
 #[derive(Clone, Debug, PartialEq)]
@@ -18,6 +19,10 @@ pub struct Tensor {
 }
 
 impl Tensor {
+    pub(crate) fn new(shape: Vec<usize>, values: Vec<f64>, accuracy: Accuracy) -> Self {
+        Self { shape, values, accuracy }
+    }
+
     /// The length of each index.
     pub fn shape(&self) -> &[usize] {
         &self.shape
@@ -55,41 +60,77 @@ impl<const N: usize> std::ops::Index<[usize; N]> for Tensor {
 }
 
 /// For each index of the result: its electron, 0 for a bra or 1 for a ket, and its length.
-pub(super) fn axes<'a>(maps: &'a [Map<'_>]) -> impl Iterator<Item = (usize, usize, usize)> + 'a {
+pub(crate) fn axes<'a>(maps: &'a [Map<'_>]) -> impl Iterator<Item = (usize, usize, usize)> + 'a {
     let bras = maps.iter().enumerate().map(|(e, map)| (e, 0, map.lengths().0));
     bras.chain(maps.iter().enumerate().filter_map(|(e, map)| Some((e, 1, map.lengths().1?))))
 }
 
-pub(super) fn unfold(plan: &Plan<'_>, sums: &[f64], accuracy: Accuracy) -> Result<Tensor, Error> {
-    let axes: Vec<_> = axes(&plan.maps).collect();
-    let shape: Vec<usize> = axes.iter().map(|axis| axis.2).collect();
-    let mut values = zeros(shape.iter().copied())?;
-    let (atomic, others): (Vec<usize>, Vec<usize>) =
-        plan.order.iter().partition(|&&e| plan.maps[e].is_atomic());
-    let (mut strides, mut stride) = ([0; MAX_ELECTRONS], 1);
-    for &e in others.iter().chain(atomic.iter().rev()) {
-        strides[e] = stride;
-        stride *= plan.maps[e].outputs();
+/// For each electron, its indices in the result.
+type Indices = [[usize; 2]; MAX_ELECTRONS];
+
+/// Where the sums have each element of the result.
+pub(crate) struct Places {
+    axes: Vec<(usize, usize, usize)>,
+    strides: [usize; MAX_ELECTRONS],
+    /// For each electron, the length of its ket if it has one, and whether it is packed.
+    forms: Vec<(Option<usize>, bool)>,
+    /// How far apart the [`Plan::width`] numbers of an element are.
+    pub spacing: usize,
+}
+
+impl Places {
+    pub fn new(plan: &Plan<'_>) -> Self {
+        let (atomic, others): (Vec<usize>, Vec<usize>) =
+            plan.order.iter().partition(|&&e| plan.maps[e].is_atomic());
+        let (mut strides, mut stride) = ([0; MAX_ELECTRONS], 1);
+        for &e in others.iter().chain(atomic.iter().rev()) {
+            strides[e] = stride * if plan.maps[e].is_atomic() { plan.width } else { 1 };
+            stride *= plan.maps[e].outputs();
+        }
+        Self {
+            axes: axes(&plan.maps).collect(),
+            strides,
+            forms: plan.maps.iter().map(|map| (map.lengths().1, map.is_packed())).collect(),
+            spacing: others.iter().map(|&e| plan.maps[e].outputs()).product(),
+        }
     }
-    let forms: Vec<_> = plan.maps.iter().map(|map| (map.lengths().1, map.is_packed())).collect();
-    let (last_electron, last_half, row_length) = axes[axes.len() - 1];
-    values.par_chunks_mut(row_length).enumerate().for_each(|(mut number, row)| {
-        let mut indices = [[0; 2]; MAX_ELECTRONS];
-        for &(e, half, length) in axes.iter().rev().skip(1) {
+
+    /// The number of elements.
+    pub fn elements(&self) -> usize {
+        self.axes.iter().map(|axis| axis.2).product()
+    }
+
+    /// The indices of an element, by its row-major number.
+    pub fn indices(&self, mut number: usize) -> Indices {
+        let mut indices = Indices::default();
+        for &(e, half, length) in self.axes.iter().rev() {
             (indices[e][half], number) = (number % length, number / length);
         }
+        indices
+    }
+
+    /// The place of an element's image under a symmetry.
+    #[inline]
+    pub fn of(&self, indices: &Indices, image: &Permutation) -> usize {
+        let output = |e: usize| match (indices[e], self.forms[e]) {
+            ([only, _], (None, _)) => only,
+            ([p, q], (Some(_), true)) => packed(p, q),
+            ([p, q], (Some(kets), false)) => p * kets + q,
+        };
+        (0..self.forms.len()).map(|e| output(e) * self.strides[image[e]]).sum()
+    }
+}
+
+pub(super) fn unfold(plan: &Plan<'_>, sums: &[f64], accuracy: Accuracy) -> Result<Tensor, Error> {
+    let places = Places::new(plan);
+    let shape: Vec<usize> = places.axes.iter().map(|axis| axis.2).collect();
+    let mut values = zeros(shape.iter().copied())?;
+    let (last_electron, last_half, row_length) = places.axes[shape.len() - 1];
+    values.par_chunks_mut(row_length).enumerate().for_each(|(number, row)| {
+        let mut indices = places.indices(number * row_length);
         for (k, value) in row.iter_mut().enumerate() {
             indices[last_electron][last_half] = k;
-            let output = |e: usize| match (indices[e], forms[e]) {
-                ([only, _], (None, _)) => only,
-                ([p, q], (Some(_), true)) => packed(p, q),
-                ([p, q], (Some(kets), false)) => p * kets + q,
-            };
-            *value = plan
-                .keeping
-                .iter()
-                .map(|h| sums[(0..forms.len()).map(|e| output(e) * strides[h[e]]).sum::<usize>()])
-                .sum();
+            *value = plan.keeping.iter().map(|image| sums[places.of(&indices, image)]).sum();
         }
     });
     if values.par_iter().any(|value| !value.is_finite()) {

@@ -2,26 +2,21 @@
 
 use std::ops::ControlFlow;
 
-use gemint_algebra::triangle;
-
 use super::chunk::Chunk;
 use super::fold::{Fold, Map};
 use super::plan::Plan;
 use super::result::{self, Tensor};
 use super::rounding::Rounding;
-use crate::basis::Basis;
+use super::sizes::Measure;
 use crate::batches::Batcher;
-use crate::control::{Accuracy, Budget, Threshold};
+use crate::control::{Accuracy, Budget};
 use crate::engine::{Census, Engine};
 use crate::error::Error;
 use crate::memory::{bytes, zeros};
-use crate::operator::Operator;
 use crate::screening::{Importance, Screen};
 
 /// The share of the threshold that screening may use. The rest is left for rounding.
-const SCREENING_SHARE: f64 = 0.875;
-/// The threshold of overlap integrals: below the last digit of one that is 1.
-const OVERLAP_THRESHOLD: f64 = 1e-16;
+pub(crate) const SCREENING_SHARE: f64 = 0.875;
 
 impl Engine {
     /// The tensor with each electron's pair of indices folded as `folds` says.
@@ -50,10 +45,10 @@ impl Engine {
         let maps = self.maps(folds)?;
         let n = self.operator().electrons();
         let mut sums = zeros(maps.iter().map(Map::outputs))?;
-        let screen = self.weighted_screen(&maps);
+        let screen = self.weighted_screen(&maps, self.threshold().value());
         let plan = Plan::new(self, maps, &screen);
         let batcher = Batcher::new(self, &screen, &|sample| plan.fold_seconds(sample))?;
-        let rounding = Rounding::new(self, &plan)?;
+        let rounding = Rounding::new(self, &plan, Measure::Integral)?;
         let (mut chunk, mut result) = (Chunk::default(), Ok(()));
         self.for_each_tuplet(&screen, &screen.inner(), 0..screen.cells(), |tuplet, excess| {
             let fixed = self
@@ -100,16 +95,17 @@ impl Engine {
     /// the time of applying them and the accuracy of its result.
     pub fn contracted_census(&self, folds: &[Fold<'_>]) -> Result<Census, Error> {
         let maps = self.maps(folds)?;
-        let screen = self.weighted_screen(&maps);
+        let screen = self.weighted_screen(&maps, self.threshold().value());
         let plan = Plan::new(self, maps, &screen);
-        let accuracy = Some(self.accuracy(&plan, &Rounding::new(self, &plan)?, 0.0));
+        let accuracy =
+            Some(self.accuracy(&plan, &Rounding::new(self, &plan, Measure::Integral)?, 0.0));
         Ok(Census { accuracy, ..self.census_of(&screen, &|sample| plan.fold_seconds(sample)) })
     }
 
     /// Like [`Engine::seconds`], for [`Engine::contract`]. Below a second, it is only a rough guess.
     pub fn contracted_seconds(&self, folds: &[Fold<'_>]) -> Result<f64, Error> {
         let maps = self.maps(folds)?;
-        let screen = self.weighted_screen(&maps);
+        let screen = self.weighted_screen(&maps, self.threshold().value());
         let plan = Plan::new(self, maps, &screen);
         Ok(self.forecast(&screen, &|sample| plan.fold_seconds(sample)).seconds)
     }
@@ -122,7 +118,7 @@ impl Engine {
         Ok(result.saturating_add(bytes(maps.iter().map(Map::outputs))))
     }
 
-    fn maps<'a>(&self, folds: &[Fold<'a>]) -> Result<Vec<Map<'a>>, Error> {
+    fn maps<'a>(&'a self, folds: &[Fold<'a>]) -> Result<Vec<Map<'a>>, Error> {
         let (operator, n) = (self.operator(), self.operator().electrons());
         if folds.len() != n {
             return Err(Error::Argument(format!(
@@ -130,19 +126,15 @@ impl Engine {
                 folds.len()
             )));
         }
-        let map = |(e, &fold): (usize, &Fold<'a>)| {
-            Map::new(fold, self.basis().functions())
-                .map_err(|cause| Error::Argument(format!("electron {}: {cause}", e + 1)))
-        };
-        folds.iter().enumerate().map(map).collect()
+        Map::all(&self.job.bases, folds, 1)
     }
 
-    /// A screen whose errors, summed over every block that reaches an element, keep the threshold.
-    fn weighted_screen(&self, maps: &[Map<'_>]) -> Screen {
-        let summed = maps.iter().filter(|map| !map.is_atomic()).count();
-        let tuplets = (triangle(self.basis().shells().len()) as f64).powi(summed as i32);
-        let budget = Budget(SCREENING_SHARE * self.threshold().value() / tuplets);
-        let own: Vec<_> = maps.iter().map(|map| map.importance(self.basis())).collect();
+    /// A screen whose errors, summed over every block that reaches an element, keep `threshold`.
+    pub(crate) fn weighted_screen(&self, maps: &[Map<'_>], threshold: f64) -> Screen {
+        let summed = maps.iter().filter(|map| !map.is_atomic());
+        let tuplets: f64 = summed.map(|map| map.bases.pairs() as f64).product();
+        let budget = Budget(SCREENING_SHARE * threshold / tuplets);
+        let own: Vec<_> = maps.iter().map(Map::importance).collect();
         // A block stands for its images, so electrons that may be exchanged share the larger factors.
         let mut importance = Importance::default();
         for (e, table) in importance.tables[..maps.len()].iter_mut().enumerate() {
@@ -151,19 +143,6 @@ impl Engine {
             *table =
                 Some(self.job.symmetries.iter().map(|p| &own[p[e]]).fold(own[e].clone(), larger));
         }
-        Screen::new(self.basis(), self.operator(), budget, importance, self.simd().0)
-    }
-}
-
-impl Basis {
-    /// The overlap matrix, row-major.
-    pub fn overlap(&self) -> Result<Vec<f64>, Error> {
-        self.contracted_overlap(Fold::Atomic).map(Tensor::into_values)
-    }
-
-    /// The overlap matrix, folded as one electron is in [`Engine::contract`].
-    pub fn contracted_overlap(&self, fold: Fold<'_>) -> Result<Tensor, Error> {
-        Engine::new(self, &Operator::identity(), Threshold::new(OVERLAP_THRESHOLD)?)?
-            .contract(&[fold])
+        self.new_screen(budget, importance)
     }
 }

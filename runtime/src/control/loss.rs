@@ -1,8 +1,9 @@
-//! The report of blocks to which the horizontal recurrence did harm.
+//! The report of blocks that rounding has cost their twelfth digit.
 
 use std::fmt;
 
-/// Blocks that are less exact than promised. The horizontal recurrence cost them digits, and the
+/// Blocks that are less exact than promised. Either the terms of a derivative cancel, as they do
+/// between a very tight and a diffuse function. Or the horizontal recurrence cost them digits, and the
 /// recurrence that avoids it would have passed the [memory limit](crate::BLOCK_MEMORY_LIMIT).
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -24,8 +25,9 @@ impl fmt::Display for Loss {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(
             f,
-            "rounding in the horizontal recurrence (HRR) may leave an error of {:.1e} in {} block{}, \
-             more than 12 digits and the threshold allow; avoiding it would take too much memory",
+            "rounding may leave an error of {:.1e} in {} block{}, \
+             more than 12 digits and the threshold allow: the terms of a derivative cancel, or \
+             avoiding the horizontal recurrence (HRR) would take too much memory",
             self.error,
             self.blocks,
             if self.blocks == 1 { "" } else { "s" }

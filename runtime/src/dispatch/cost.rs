@@ -2,9 +2,8 @@
 //! unit is one operation on one lane. The constants were fitted to the benchmark's jobs.
 
 use gemint_algebra::{Coulomb, MAX_ELECTRONS};
-use gemint_kernels::{Class, PairKind, Sides, Split, Tuplet};
+use gemint_kernels::{Class, Sides, Split, Tuplet};
 
-use crate::basis::Form;
 use crate::pairs::ShellPair;
 
 /// The time of an operation with this many lanes or more: wider vectors wait for memory.
@@ -47,10 +46,17 @@ pub(crate) struct ClassCost {
 }
 
 impl ClassCost {
-    pub fn new(sides: &Sides, kinds: [PairKind; MAX_ELECTRONS], form: Form) -> Self {
-        let class = Class::new(sides, kinds, [false; MAX_ELECTRONS], form.angular());
+    pub fn new(sides: &Sides, pairs: [&ShellPair; MAX_ELECTRONS]) -> Self {
+        let class = Class::new(sides, pairs.map(|pair| pair.kind.highest));
         let per_primitive_tuplet = sides.combinations() * per_fundamental(sides, &class);
-        Self { integrals: class.integrals() as f64, per_primitive_tuplet }
+        let integrals = sides.order.iter().map(|&e| pairs[e].size() as f64).product();
+        Self { integrals, per_primitive_tuplet }
+    }
+
+    /// The cost of a block of so many primitive tuplets at one point, whose set-up the points share.
+    pub fn at_point(&self, primitive_tuplets: f64) -> f64 {
+        PER_INTEGRAL * self.integrals
+            + SHARE_AT_CUTOFF * primitive_tuplets * self.per_primitive_tuplet
     }
 
     /// The cost of a block of so many primitive tuplets, whose bound is `excess` times the cutoff.

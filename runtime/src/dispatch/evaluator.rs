@@ -1,164 +1,146 @@
-//! Computes a batch, and again without the HRR if that cost it too many digits.
-
-use std::sync::Arc;
+//! Computes the blocks of a batch: at once, or part by part where its shells have derivatives.
 
 use gemint_algebra::MAX_ELECTRONS;
-use gemint_kernels::{
-    Batch, Blocks, Class, Extent, InstructionSet, MAX_LANES, PairKind, Sides, Tuplet, Worker,
-};
+use gemint_kernels::{MAX_LANES, Tuplet};
 
-use super::{cost, loss};
-use crate::basis::Form;
-use crate::control::{Budget, Monitor};
+use super::loss;
+use super::parts::{Expander, Index, choices};
+use super::workers::Workers;
+use crate::control::Budget;
 use crate::error::Error;
-use crate::limits::BLOCK_MEMORY_LIMIT;
+use crate::memory::{largest, room};
+use crate::pairs::ShellPair;
 
-/// A class that would take more bytes than this in all lanes is computed in one.
-const VECTOR_MEMORY_LIMIT: u128 = 256 << 20;
-
-/// A block of this many fundamentals repays a probe.
-const PROBED_FUNDAMENTALS: f64 = 256.0;
+/// The most sums over parts that are held for several tuplets: 128 MiB.
+const HELD_SUMS: usize = 1 << 24;
+/// The HRR's share of the error allowed in a part: at first, and once parts have been seen to cancel.
+const HRR_SHARES: [f64; 2] = [0.25, 1e-3];
+/// The error of a part without the HRR's, as a share of its largest integral.
+const PART_ROUNDING: f64 = 4.0 * f64::EPSILON;
+/// Parts that their expansion shrinks below this share vanish by symmetry, and have no digits to lose.
+const VANISHED: f64 = 1e-13;
 
 /// Tuplets whose pairs are of the same kinds.
 pub(crate) struct Request<'a> {
-    pub tuplets: &'a [Tuplet<'a>],
-    /// The electrons whose bra is the pair's second shell.
-    pub swapped: [bool; MAX_ELECTRONS],
+    pub tuplets: &'a [[&'a ShellPair; MAX_ELECTRONS]],
     /// The error allowed in each tuplet.
     pub budgets: [Budget; MAX_LANES],
 }
 
+impl<'a> Request<'a> {
+    /// The rows of one part of each pair, for the tuplets from `start` on.
+    fn rows(&self, start: usize, choice: [usize; MAX_ELECTRONS]) -> [Tuplet<'a>; MAX_LANES] {
+        std::array::from_fn(|lane| {
+            let pairs = self.tuplets[(start + lane).min(self.tuplets.len() - 1)];
+            std::array::from_fn(|e| &pairs[e].parts[choice[e]].rows)
+        })
+    }
+}
+
 /// The integrals of one tuplet.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Computed<'a> {
     pub values: &'a [f64],
-    /// Their error, if the HRR made it larger than is allowed.
+    /// Their error, if rounding made it larger than is allowed.
     pub loss: Option<f64>,
 }
 
 /// The blocks of the first tuplets of a request.
+#[derive(Default)]
 pub(crate) struct Values<'a> {
     pub count: usize,
-    blocks: &'a Blocks,
-    losses: [Option<f64>; MAX_LANES],
-}
-
-impl<'a> Values<'a> {
-    pub fn block(&self, k: usize) -> Computed<'a> {
-        Computed { values: self.blocks.values(k), loss: self.losses[k] }
-    }
-}
-
-/// What the HRR did to a batch.
-#[derive(Default)]
-struct Harm {
-    /// The largest error over what is allowed.
-    excess: f64,
-    losses: [Option<f64>; MAX_LANES],
-}
-
-/// The bytes that a class takes in one lane, if they are within the limit.
-fn checked_bytes(class: &Class) -> Result<u128, Error> {
-    let bytes = class.bytes();
-    if bytes > BLOCK_MEMORY_LIMIT.into() { Err(Error::BlockTooLarge(bytes)) } else { Ok(bytes) }
-}
-
-/// Fails if a block with this kind of pair on every electron is past the memory limit.
-pub(crate) fn check_memory(sides: &Sides, kind: PairKind, form: Form) -> Result<(), Error> {
-    checked_bytes(&Class::new(sides, [kind; _], [false; _], form.angular())).map(drop)
+    pub blocks: [Computed<'a>; MAX_LANES],
 }
 
 /// One thread's means to compute blocks.
 pub(crate) struct Evaluator {
-    sides: Arc<Sides>,
-    form: Form,
-    monitor: Monitor,
-    simd: InstructionSet,
-    /// The bytes that a class may take in order to do without the HRR.
-    spare_memory: u64,
-    wide: Option<Worker>,
-    one_lane: Option<Worker>,
-    /// The latest class, and whether it is too large for all lanes.
-    latest: (Class, bool),
+    workers: Workers,
+    expander: Expander,
+    sums: Vec<f64>,
 }
 
 impl Evaluator {
-    pub fn new(
-        sides: Arc<Sides>,
-        form: Form,
-        simd: InstructionSet,
-        monitor: Monitor,
-        spare_memory: u64,
-    ) -> Self {
-        let (wide, one_lane, latest) = Default::default();
-        Self { sides, form, monitor, simd, spare_memory, wide, one_lane, latest }
+    pub fn new(workers: Workers) -> Self {
+        Self { workers, expander: Expander::default(), sums: Vec::new() }
     }
 
     /// Computes at least the first of the request's tuplets.
     pub fn evaluate(&mut self, request: &Request<'_>) -> Result<Values<'_>, Error> {
-        let (first, budgets) = (request.tuplets[0], &request.budgets);
-        let mut class = Class::new(
-            &self.sides,
-            first.map(|pair| pair.kind),
-            request.swapped,
-            self.form.angular(),
-        );
-        let count = cost::best_count(&self.sides, &class, request.tuplets, self.simd.lanes());
-        let mut tuplets = &request.tuplets[..count];
-        let is_probed = loss::is_likely(&class, budgets[0])
-            && self.sides.fundamentals(first) >= PROBED_FUNDAMENTALS;
-        let mut extent = if is_probed { Extent::Probe } else { Extent::Whole };
-        loop {
-            if self.is_too_large(&class)? {
-                tuplets = &tuplets[..1];
+        let first = &request.tuplets[0][..self.workers.electrons()];
+        if first.iter().any(|pair| pair.has_derivatives()) {
+            return self.by_parts(request, first.iter().map(|pair| pair.size()).product());
+        }
+        let tuplets = &request.rows(0, [0; _])[..request.tuplets.len()];
+        let done = self.workers.run(tuplets, &request.budgets, 1.0)?;
+        let mut values = Values { count: done.count, ..Values::default() };
+        for (k, block) in values.blocks[..done.count].iter_mut().enumerate() {
+            let (error, allowed) = (done.errors[k], request.budgets[k].rounding());
+            let is_lost = loss::excess(error, done.blocks.largest[k], allowed) > 1.0;
+            *block = Computed { values: done.blocks.values(k), loss: is_lost.then_some(error) };
+        }
+        Ok(values)
+    }
+
+    /// Each block has `size` integrals.
+    fn by_parts(&mut self, request: &Request<'_>, size: usize) -> Result<Values<'_>, Error> {
+        let count = request.tuplets.len().min(HELD_SUMS / size).max(1);
+        let mut losses = [None; MAX_LANES];
+        for share in HRR_SHARES {
+            let errors = self.add_parts(request, count, size, share)?;
+            for (k, sums) in self.sums.chunks(size).take(count).enumerate() {
+                let is_lost = loss::excess(errors[k], largest(sums), request.budgets[k].0) > 1.0;
+                losses[k] = is_lost.then_some(errors[k]);
             }
-            let Harm { excess, losses } = self.compute(&class, tuplets, budgets, extent)?;
-            let fits = |wider: &Class| wider.bytes() <= self.spare_memory.into();
-            let next = match excess > 1.0 || extent == Extent::Probe {
-                true => loss::avoiding_hrr(class, &self.sides, tuplets, excess, fits),
-                false => class,
-            };
-            if next == class && extent == Extent::Whole {
-                let worker = if self.latest.1 { &self.one_lane } else { &self.wide };
-                let blocks = worker.as_ref().expect("it has just computed").blocks();
-                return Ok(Values { count: tuplets.len(), blocks, losses });
+            if losses.iter().all(Option::is_none) {
+                break;
             }
-            (class, extent) = (next, Extent::Whole);
+        }
+        let mut values = Values { count, ..Values::default() };
+        for (k, sums) in self.sums.chunks(size).take(count).enumerate() {
+            values.blocks[k] = Computed { values: sums, loss: losses[k] };
+        }
+        if values.blocks.iter().flat_map(|block| block.values).all(|value| value.is_finite()) {
+            Ok(values)
+        } else {
+            Err(Error::Overflow)
         }
     }
 
-    /// Makes `class` the latest, and says whether it must run in one lane.
-    fn is_too_large(&mut self, class: &Class) -> Result<bool, Error> {
-        if self.latest.0 != *class {
-            let bytes = checked_bytes(class)? * self.simd.lanes() as u128;
-            self.latest = (*class, bytes > VECTOR_MEMORY_LIMIT);
-        }
-        Ok(self.latest.1)
-    }
-
-    /// Computes tuplets of the latest class.
-    fn compute(
+    /// Leaves the first `count` blocks in the sums, and returns their rounding errors.
+    fn add_parts(
         &mut self,
-        class: &Class,
-        tuplets: &[Tuplet<'_>],
-        budgets: &[Budget; MAX_LANES],
-        extent: Extent,
-    ) -> Result<Harm, Error> {
-        let (worker, set) = match self.latest.1 {
-            true => (&mut self.one_lane, InstructionSet::ONE_LANE),
-            false => (&mut self.wide, self.simd),
-        };
-        let worker = worker.get_or_insert_with(|| Worker::new(set, Arc::clone(&self.sides)));
-        let allowances = budgets.map(Budget::skipped_tuplets);
-        let batch = Batch { tuplets, allowances, cancelled: self.monitor.cancellation_flag() };
-        let blocks = worker.compute(class, &batch, extent).map_err(Error::of_kernel)?;
-        let (mut harm, error_per_term) = (Harm::default(), loss::error_per_term(class));
-        for k in 0..tuplets.len() {
-            let error = error_per_term * blocks.hrr_terms[k];
-            let excess = loss::excess(error, blocks.largest[k], budgets[k]);
-            harm.losses[k] = (excess > 1.0).then_some(error);
-            harm.excess = excess.max(harm.excess);
+        request: &Request<'_>,
+        count: usize,
+        size: usize,
+        hrr_share: f64,
+    ) -> Result<[f64; MAX_LANES], Error> {
+        let (n, first) = (self.workers.electrons(), request.tuplets[0]);
+        let (sums, mut errors) = (room(&mut self.sums, count * size)?, [0.0; MAX_LANES]);
+        sums.fill(0.0);
+        let parts = choices(&first[..n]).len() as f64;
+        for choice in choices(&first[..n]) {
+            let indices: [Index<'_>; 2 * MAX_ELECTRONS] =
+                std::array::from_fn(|k| Index::new(&first[k % n].parts[choice[k % n]], k / n % 2));
+            let (indices, mut start) = (&indices[..2 * n], 0);
+            let gain: f64 = indices.iter().map(|index| index.gain()).product();
+            while start < count {
+                let budgets = std::array::from_fn(|k| {
+                    Budget(request.budgets[(start + k).min(count - 1)].0 / parts)
+                });
+                let tuplets = &request.rows(start, choice)[..count - start];
+                let done = self.workers.run(tuplets, &budgets, hrr_share)?;
+                for k in 0..done.count {
+                    let terms = self.expander.expand(indices, done.blocks.values(k));
+                    let own = sums[(start + k) * size..].iter_mut().zip(terms);
+                    own.for_each(|(sum, term)| *sum += term);
+                    let largest = largest(terms);
+                    if largest > VANISHED * done.blocks.largest[k] {
+                        errors[start + k] += PART_ROUNDING * largest + gain * done.errors[k];
+                    }
+                }
+                start += done.count;
+            }
         }
-        Ok(harm)
+        Ok(errors)
     }
 }

@@ -1,6 +1,6 @@
 //! Judges the digits that the HRR costs, and chooses the electrons that must do without it.
 
-use gemint_algebra::MAX_ELECTRONS;
+use gemint_algebra::{MAX_ELECTRONS, PairClass};
 use gemint_kernels::{Class, Sides, Tuplet};
 
 use crate::control::Budget;
@@ -17,14 +17,14 @@ const HARMLESS_UNITS: u8 = 4;
 const HEADROOM: f64 = 2.0;
 
 /// The HRR's error in a block, over the largest term that it adds.
-pub(super) fn error_per_term(class: &Class) -> f64 {
-    let momenta = class.electrons.iter().flat_map(|electron| electron.kind.class.momenta());
+pub(super) fn error_per_term(pairs: impl Iterator<Item = PairClass>) -> f64 {
+    let momenta = pairs.flat_map(PairClass::momenta);
     ROUNDING * GROWTH_WITH_L.powi(momenta.map(|l| l.saturating_sub(2) as i32).sum())
 }
 
-/// An error over what is allowed, in a block with this largest integral.
-pub(super) fn excess(error: f64, integral: f64, budget: Budget) -> f64 {
-    error / (TOLERANCE * integral).max(budget.rounding()).max(f64::MIN_POSITIVE)
+/// An error over what is allowed: twelve digits of a block's largest `integral`, or else `absolute`.
+pub(super) fn excess(error: f64, integral: f64, absolute: f64) -> f64 {
+    error / (TOLERANCE * integral).max(absolute).max(f64::MIN_POSITIVE)
 }
 
 /// Whether a class is so large and its budget so small that a first try with the HRR may be wasted.

@@ -3,10 +3,15 @@
 mod cost;
 mod evaluator;
 mod loss;
+mod parts;
+mod points;
 mod sides;
 mod simd;
+mod workers;
 
 pub(crate) use cost::{ClassCost, primitive_tuplets, seconds};
-pub(crate) use evaluator::{Computed, Evaluator, Request, check_memory};
-pub(crate) use sides::sides;
+pub(crate) use evaluator::{Computed, Evaluator, Request};
+pub(crate) use points::PointEvaluator;
+pub(crate) use sides::{MAX_COMBINATIONS, sides};
 pub use simd::Simd;
+pub(crate) use workers::{Workers, check_memory};

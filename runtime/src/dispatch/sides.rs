@@ -8,7 +8,7 @@ use crate::operator::{Operator, PointCharge};
 use crate::screening::{coulomb_weight, side_height};
 
 /// The most combinations of geminal terms on one side. In eight lanes they take about 100 MB.
-const MAX_COMBINATIONS: usize = 1 << 18;
+pub(crate) const MAX_COMBINATIONS: usize = 1 << 18;
 
 pub(crate) fn sides(operator: &Operator) -> Result<Sides, Error> {
     let (graph, (electrons, coulomb)) = (&operator.graph, operator.graph.sides());

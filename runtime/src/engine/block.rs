@@ -2,8 +2,8 @@
 
 use gemint_algebra::MAX_ELECTRONS;
 
-use crate::basis::Basis;
 use crate::dispatch::Computed;
+use crate::pairs::ShellPair;
 
 /// The integrals ⟨a1..an| operator |b1..bn⟩ over one shell for each index.
 #[derive(Clone, Copy, Debug)]
@@ -17,19 +17,18 @@ pub struct Block<'a> {
 }
 
 impl<'a> Block<'a> {
-    /// A block from the bra and the ket shell of each electron.
+    /// A block from the pair of each electron.
     pub(crate) fn new(
-        basis: &Basis,
-        pairs: impl ExactSizeIterator<Item = [usize; 2]>,
+        pairs: &[&ShellPair],
         multiplicity: usize,
         Computed { values, loss }: Computed<'a>,
     ) -> Self {
         let electrons = pairs.len();
-        let mut shells = [0; 2 * MAX_ELECTRONS];
-        for (electron, [bra, ket]) in pairs.enumerate() {
-            (shells[electron], shells[electrons + electron]) = (bra, ket);
+        let (mut shells, mut shape) = ([0; 2 * MAX_ELECTRONS], [0; 2 * MAX_ELECTRONS]);
+        for (e, pair) in pairs.iter().enumerate() {
+            [shells[e], shells[electrons + e]] = pair.shells;
+            [shape[e], shape[electrons + e]] = pair.lengths();
         }
-        let shape = shells.map(|shell| basis.functions_of(shell).len());
         Self { electrons, shells, shape, multiplicity, values, loss }
     }
 

@@ -1,22 +1,24 @@
-//! An operator over a basis, with the settings of its jobs.
+//! An operator over its bases, with the settings of its jobs.
 
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
+use gemint_algebra::MAX_ELECTRONS;
 use gemint_kernels::Sides;
 
 use super::block::Block;
 use super::shard::Shard;
-use crate::basis::Basis;
+use crate::basis::{Bases, Basis};
 use crate::control::{Budget, Monitor, Threshold};
-use crate::dispatch::{Computed, Evaluator, Simd, sides};
+use crate::dispatch::{Computed, Evaluator, Simd, Workers, sides};
 use crate::error::Error;
-use crate::limits::{BLOCK_MEMORY_LIMIT, MAX_COEFFICIENTS};
+use crate::limits::BLOCK_MEMORY_LIMIT;
 use crate::operator::{Operator, Permutation};
-use crate::screening::{Screen, block_bound};
+use crate::pairs::ShellPair;
+use crate::screening::{Importance, Screen, block_bound};
 
-/// Computes the integrals of one operator over one basis. Clones share their data, and any number
-/// of threads may use one engine.
+/// Computes the integrals of one operator over one basis, or over one for each index. Clones share
+/// their data, and any number of threads may use one engine.
 #[derive(Clone)]
 pub struct Engine {
     pub(crate) job: Arc<Job>,
@@ -28,7 +30,7 @@ pub struct Engine {
 
 /// What does not change while an engine lives.
 pub(crate) struct Job {
-    pub basis: Basis,
+    pub bases: Bases,
     pub operator: Operator,
     pub symmetries: Vec<Permutation>,
     pub sides: Arc<Sides>,
@@ -40,20 +42,61 @@ pub(crate) struct Job {
 impl Engine {
     /// Prepares to compute `operator` over `basis`, with the processor's widest vectors.
     pub fn new(basis: &Basis, operator: &Operator, threshold: Threshold) -> Result<Self, Error> {
-        if basis
-            .shells()
-            .iter()
-            .any(|shell| shell.exponents().len() * shell.contractions().len() > MAX_COEFFICIENTS)
-        {
-            let cause = format!(
-                "a shell has more than {MAX_COEFFICIENTS} primitives times contractions; regroup or split it"
-            );
-            return Err(Error::Basis(cause));
+        Self::mixed(&vec![basis; 2 * operator.electrons()], operator, threshold)
+    }
+
+    /// The same with a basis for each index, in the tensor's order `[a1..an, b1..bn]`. Each index
+    /// numbers the shells and functions of its own basis. Symmetry exchanges only equal bases.
+    ///
+    /// ```
+    /// use gemint::{Basis, Derivative, Engine, Form, Operator, Shell, Threshold};
+    ///
+    /// let shell = |l, z| Shell::new(l, [0.0, 0.0, z], &[0.8], &[1.0]);
+    /// let s = Basis::new(vec![shell(0, 0.0)?], Form::Spherical)?;
+    /// let p = Basis::new(vec![shell(1, 1.4)?], Form::Spherical)?;
+    /// let slope = s.derivative(Derivative::Z)?;
+    /// let coulomb = Operator::parse("C12", None)?;
+    /// let engine = Engine::mixed(&[&slope, &p, &s, &p], &coulomb, Threshold::DEFAULT)?;
+    /// assert_eq!(engine.dense()?.len(), 1 * 3 * 1 * 3);
+    /// # Ok::<(), gemint::Error>(())
+    /// ```
+    pub fn mixed(
+        bases: &[&Basis],
+        operator: &Operator,
+        threshold: Threshold,
+    ) -> Result<Self, Error> {
+        Self::mixed_where(bases, &|_, _| true, operator, threshold)
+    }
+
+    /// The same where the equal bases of two indices count as one only if `is_same` says so.
+    #[doc(hidden)]
+    pub fn mixed_where(
+        bases: &[&Basis],
+        is_same: &dyn Fn(usize, usize) -> bool,
+        operator: &Operator,
+        threshold: Threshold,
+    ) -> Result<Self, Error> {
+        let indices = 2 * operator.electrons();
+        if bases.len() != indices {
+            let cause =
+                format!("{operator} has {indices} indices, but there are {} bases", bases.len());
+            return Err(Error::Argument(cause));
         }
+        let (bases, mut symmetries) = (Bases::new(bases, is_same)?, operator.symmetries());
+        symmetries.retain(|p| (0..operator.electrons()).all(|e| bases.of(p[e]) == bases.of(e)));
+        Self::with_symmetries(bases, operator, symmetries, threshold)
+    }
+
+    pub(crate) fn with_symmetries(
+        bases: Bases,
+        operator: &Operator,
+        symmetries: Vec<Permutation>,
+        threshold: Threshold,
+    ) -> Result<Self, Error> {
         let job = Job {
-            basis: basis.clone(),
+            bases,
             operator: operator.clone(),
-            symmetries: operator.symmetries(),
+            symmetries,
             sides: Arc::new(sides(operator)?),
             threshold,
             screen: OnceLock::new(),
@@ -91,9 +134,14 @@ impl Engine {
         &self.monitor
     }
 
-    /// The basis.
+    /// The basis, or that of the first index.
     pub fn basis(&self) -> &Basis {
-        &self.job.basis
+        self.job.bases.of(0).bra
+    }
+
+    /// The basis of each index.
+    pub fn bases(&self) -> impl ExactSizeIterator<Item = &Basis> {
+        self.job.bases.iter()
     }
 
     /// The operator.
@@ -109,15 +157,14 @@ impl Engine {
     pub(crate) fn screen(&self) -> &Screen {
         // The screen is built on rayon's threads, so it must not be built under the cell's lock.
         self.job.screen.get().unwrap_or_else(|| {
-            let screen = Screen::new(
-                self.basis(),
-                self.operator(),
-                Budget(self.threshold().value()),
-                Default::default(),
-                self.simd.0,
-            );
+            let screen = self.new_screen(Budget(self.threshold().value()), Importance::default());
             self.job.screen.get_or_init(|| screen)
         })
+    }
+
+    pub(crate) fn new_screen(&self, budget: Budget, importance: Importance) -> Screen {
+        let Job { bases, operator, symmetries, .. } = &*self.job;
+        Screen::new(bases, operator, symmetries, budget, importance, self.simd.0)
     }
 
     /// The instruction set in use.
@@ -127,11 +174,11 @@ impl Engine {
 
     pub(crate) fn evaluator(&self) -> Evaluator {
         let (sides, monitor) = (Arc::clone(&self.job.sides), self.monitor.clone());
-        Evaluator::new(sides, self.basis().form(), self.simd.0, monitor, self.spare_memory)
+        Evaluator::new(Workers::new(sides, self.simd.0, monitor, self.spare_memory))
     }
 
-    /// The relabellings of electrons that leave the operator as it is, the identity first. Each lists,
-    /// for every electron from 0, the one whose place it takes.
+    /// The relabellings of electrons that leave the operator and the bases as they are, the identity
+    /// first. Each lists, for every electron from 0, the one whose place it takes.
     pub fn symmetries(&self) -> impl ExactSizeIterator<Item = &[usize]> {
         self.job.symmetries.iter().map(|p| &p[..self.operator().electrons()])
     }
@@ -139,7 +186,7 @@ impl Engine {
     /// A number that no integral of the block exceeds in magnitude. It does not depend on the threshold.
     pub fn bound(&self, bra: &[usize], ket: &[usize]) -> Result<f64, Error> {
         self.check_shells(bra, ket)?;
-        Ok(block_bound(self.basis(), self.operator(), bra, ket, self.simd.0))
+        Ok(block_bound(&self.job.bases, self.operator(), bra, ket, self.simd.0))
     }
 
     /// The same engine with less memory for avoiding the HRR, so that tests can see a [`Loss`](crate::Loss).
@@ -149,24 +196,30 @@ impl Engine {
         Self { spare_memory, ..self }
     }
 
-    /// A block for the caller, from each electron's shells. The monitor hears of its loss.
-    pub(crate) fn block<'a>(&self, pairs: &[[usize; 2]], computed: Computed<'a>) -> Block<'a> {
+    /// A block for the caller, from each electron's pair. The monitor hears of its loss.
+    pub(crate) fn block<'a>(
+        &self,
+        pairs: [&ShellPair; MAX_ELECTRONS],
+        computed: Computed<'a>,
+    ) -> Block<'a> {
+        let pairs = &pairs[..self.operator().electrons()];
         computed.loss.inspect(|&error| self.monitor.record_loss(error));
-        Block::new(self.basis(), pairs.iter().copied(), self.job.multiplicity(pairs), computed)
+        Block::new(pairs, self.job.multiplicity(pairs), computed)
     }
 
     /// Checks that `bra` and `ket` name a shell for each electron.
     pub(crate) fn check_shells(&self, bra: &[usize], ket: &[usize]) -> Result<(), Error> {
-        let (n, shells) = (self.operator().electrons(), self.basis().shells().len());
+        let n = self.operator().electrons();
         if bra.len() != n || ket.len() != n {
             let (operator, bra, ket) = (self.operator(), bra.len(), ket.len());
             return Err(Error::Argument(format!(
                 "{operator} needs {n} bra and {n} ket shells, not {bra} and {ket}"
             )));
         }
-        match bra.iter().chain(ket).find(|&&shell| shell >= shells) {
-            Some(shell) => {
-                Err(Error::Argument(format!("there is no shell {shell}: the basis has {shells}")))
+        let counts = self.bases().map(|basis| basis.shells().len());
+        match bra.iter().chain(ket).zip(counts).find(|&(&shell, count)| shell >= count) {
+            Some((shell, count)) => {
+                Err(Error::Argument(format!("there is no shell {shell}: the basis has {count}")))
             }
             None => Ok(()),
         }
@@ -174,15 +227,11 @@ impl Engine {
 }
 
 impl Job {
-    /// The number of distinct blocks that symmetry makes from the one with these pairs of shells.
-    pub fn multiplicity(&self, pairs: &[[usize; 2]]) -> usize {
-        let fixes = |p: &&Permutation| {
-            pairs
-                .iter()
-                .enumerate()
-                .all(|(e, &[a, b])| pairs[p[e]] == [a, b] || pairs[p[e]] == [b, a])
-        };
-        let exchanges = pairs.iter().filter(|[a, b]| a != b).count();
+    /// The number of distinct blocks that symmetry makes from the one with these pairs.
+    fn multiplicity(&self, pairs: &[&ShellPair]) -> usize {
+        let fixes =
+            |p: &&Permutation| (0..pairs.len()).all(|e| pairs[p[e]].position == pairs[e].position);
+        let exchanges = pairs.iter().filter(|pair| pair.is_mirrored()).count();
         (self.symmetries.len() / self.symmetries.iter().filter(fixes).count()) << exchanges
     }
 }
@@ -191,9 +240,9 @@ impl fmt::Debug for Engine {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(
             f,
-            "Engine({} over {} functions, {})",
+            "Engine({} over {:?} functions, {})",
             self.operator(),
-            self.basis().functions(),
+            Vec::from_iter(self.bases().map(Basis::functions)),
             self.simd
         )
     }

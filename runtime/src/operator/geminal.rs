@@ -1,5 +1,8 @@
 //! Contracted Gaussian geminals: f(r) = Σ c exp(-λ r²).
 
+use gemint_algebra::Difference;
+use gemint_kernels::{SOFTENING, gradient_envelope};
+
 use crate::error::Error;
 
 const MAX_TERMS: usize = 1024;
@@ -22,6 +25,17 @@ pub struct Term {
     pub coefficient: f64,
     /// λ, in bohr⁻².
     pub exponent: f64,
+}
+
+impl Term {
+    /// A positive term that lies above this one times `degree` factors of its gradient, 2 λ r.
+    pub(crate) fn envelope(self, degree: usize) -> Self {
+        let factor = Difference::SCALE.abs() * (gradient_envelope(degree) * self.exponent).sqrt();
+        Self {
+            coefficient: self.coefficient.abs() * factor.powi(degree as i32),
+            exponent: self.exponent * if degree > 0 { 1.0 - SOFTENING } else { 1.0 },
+        }
+    }
 }
 
 /// A function of the distance between two electrons, as a sum of Gaussians.
@@ -88,11 +102,29 @@ impl Geminal {
         Self::new(self.terms.iter().flat_map(|a| other.terms.iter().map(move |b| times(a, b))))
     }
 
+    /// The geminal whose terms, each times (2 λ r)², add up to the square of this one's gradient.
+    pub(crate) fn of_squared_gradient(&self) -> Result<Self, Error> {
+        let times = |k: usize, l: usize| {
+            let (a, b) = (self.terms[k], self.terms[l]);
+            let (exponent, orders) = (a.exponent + b.exponent, if k == l { 1.0 } else { 2.0 });
+            let shares = (a.exponent / exponent) * (b.exponent / exponent);
+            Term { coefficient: orders * a.coefficient * b.coefficient * shares, exponent }
+        };
+        let products = (0..self.terms.len()).flat_map(|k| (0..=k).map(move |l| times(k, l)));
+        Self::new(products)
+            .map_err(|cause| Error::Geminal(format!("in the square of the gradient, {cause}")))
+    }
+
     /// The geminal times a number.
     pub fn scaled(&self, factor: f64) -> Result<Self, Error> {
         Self::new(
             self.terms.iter().map(|term| Term { coefficient: factor * term.coefficient, ..*term }),
         )
+    }
+
+    /// Σ |c|, which it nowhere exceeds.
+    pub(crate) fn height(&self) -> f64 {
+        self.terms.iter().map(|term| term.coefficient.abs()).sum()
     }
 
     /// Its value at a distance in bohr.

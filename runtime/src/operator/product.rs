@@ -27,7 +27,9 @@ pub struct PointCharge {
 pub struct Operator {
     name: String,
     pub(crate) graph: Graph,
-    /// One for each of the graph's.
+    /// One for each of the graph's, as the caller gave it.
+    given: Vec<Geminal>,
+    /// The same as they are integrated: the square of a gradient has other terms.
     geminals: Vec<Geminal>,
     charges: Vec<PointCharge>,
 }
@@ -40,7 +42,7 @@ impl Operator {
     /// Reads a name such as `C12G13G23`, where `Cij` is 1/rij and `Gij` is a geminal of rij.
     ///
     /// Any graph on electrons 1 to 4 with at most one Coulomb factor is accepted. So is `DijDik`,
-    /// which is ∇i f(rij) · ∇i f(rik).
+    /// which is ∇i f(rij) · ∇i f(rik), and `D12D12`, which is (∇1 f(r12))².
     ///
     /// ```
     /// use gemint::{Geminal, Geminals, Operator};
@@ -67,7 +69,14 @@ impl Operator {
             .map_err(|cause| Error::Operator(format!("malformed operator `{name}`: {cause}")))?;
         let name = name.to_ascii_uppercase();
         let edges: Vec<_> = graph.geminals.iter().copied().map(counted_from_one).collect();
-        let geminals = geminals.into().assign(&name, &edges)?;
+        let given = geminals.into().assign(&name, &edges)?;
+        let integrated =
+            |(&edge, geminal): (&Edge, &Geminal)| match graph.polynomial.degree_on(edge) {
+                2 => geminal.of_squared_gradient(),
+                _ => Ok(geminal.clone()),
+            };
+        let geminals =
+            graph.geminals.iter().zip(&given).map(integrated).collect::<Result<_, _>>()?;
         let charges = if graph.attracted.is_some() { charges } else { &[] };
         if graph.attracted.is_some() && !(1..=MAX_CHARGES).contains(&charges.len()) {
             return Err(Error::Operator(format!(
@@ -82,13 +91,22 @@ impl Operator {
                 bad.charge, bad.center
             )));
         }
-        Ok(Self { name, graph, geminals, charges: charges.to_vec() })
+        Ok(Self { name, graph, given, geminals, charges: charges.to_vec() })
     }
 
     /// 1, on one electron.
     pub(crate) fn identity() -> Self {
-        let graph = Graph { electrons: 1, ..Graph::default() };
-        Self { name: "1".into(), graph, geminals: Vec::new(), charges: Vec::new() }
+        Self::of_graph("1", Graph { electrons: 1, ..Graph::default() }, Vec::new(), Vec::new())
+    }
+
+    /// One without a polynomial, whose electrons need not have a factor.
+    pub(crate) fn of_graph(
+        name: &str,
+        graph: Graph,
+        geminals: Vec<Geminal>,
+        charges: Vec<PointCharge>,
+    ) -> Self {
+        Self { name: name.into(), graph, given: geminals.clone(), geminals, charges }
     }
 
     /// The same with positive coefficients and charges, whose integrals set the scale of rounding.
@@ -124,10 +142,10 @@ impl Operator {
 
     /// Each edge's electrons, from 1, and its geminal.
     pub fn geminals(&self) -> impl ExactSizeIterator<Item = ([usize; 2], &Geminal)> {
-        self.edges().map(|(edge, geminal)| (counted_from_one(edge), geminal))
+        self.graph.geminals.iter().copied().map(counted_from_one).zip(&self.given)
     }
 
-    /// The same with electrons from 0.
+    /// The same as they are integrated, with electrons from 0.
     pub(crate) fn edges(&self) -> impl ExactSizeIterator<Item = (Edge, &Geminal)> {
         self.graph.geminals.iter().copied().zip(&self.geminals)
     }
@@ -170,9 +188,14 @@ mod tests {
         let count = |name, geminals: Geminals| {
             Operator::parse_with_charges(name, geminals, &nucleus).unwrap().symmetries().len()
         };
-        for (name, expected) in
-            [("G12G13G23", 6), ("C12G13G23", 2), ("C12G13", 1), ("D12D13", 2), ("N1G12", 1)]
-        {
+        for (name, expected) in [
+            ("G12G13G23", 6),
+            ("C12G13G23", 2),
+            ("C12G13", 1),
+            ("D12D13", 2),
+            ("D12D12", 2),
+            ("N1G12", 1),
+        ] {
             assert_eq!(count(name, a.clone().into()), expected, "{name}");
         }
         assert_eq!(count("C12G13G23", Geminals::by_edge([([1, 3], a), ([2, 3], b)])), 1);

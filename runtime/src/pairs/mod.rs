@@ -4,4 +4,4 @@ mod envelope;
 mod shell_pair;
 
 pub(crate) use envelope::{distance_squared, half_power};
-pub(crate) use shell_pair::ShellPair;
+pub(crate) use shell_pair::{PartPair, ShellPair};

@@ -5,14 +5,14 @@ use gemint_kernels::InstructionSet;
 use super::ball::Ball;
 use super::model::Model;
 use super::pair_bound::PairBound;
-use crate::basis::Basis;
+use crate::basis::Bases;
 use crate::control::Threshold;
 use crate::operator::Operator;
 use crate::pairs::ShellPair;
 
 /// A number that no integral over these shells exceeds in magnitude.
 pub(crate) fn block_bound(
-    basis: &Basis,
+    bases: &Bases,
     operator: &Operator,
     bra: &[usize],
     ket: &[usize],
@@ -27,7 +27,7 @@ pub(crate) fn block_bound(
         let mut pairs: Vec<PairBound> = Vec::new();
         let mut lightest = 1.0;
         for level in tree {
-            pair.outline(basis, bra[level.electron], ket[level.electron]);
+            pair.outline(bases.of(level.electron), [bra[level.electron], ket[level.electron]]);
             let own = PairBound::new(pair.envelopes(), level, 1.0);
             bound *= level
                 .link

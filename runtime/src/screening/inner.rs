@@ -40,13 +40,21 @@ impl Screen {
     pub fn sampled_inner(&self, sampling: Sampling) -> (Inner, f64) {
         let Some(tree) = &self.inner else { return (Inner::default(), 0.0) };
         // Lone pairs are few, and all are listed.
-        let sampling = if tree.levels.len() == 1 { Sampling::ALL } else { sampling };
+        let mut sampling = if tree.levels.len() == 1 { Sampling::ALL } else { sampling };
+        // This side may have fewer first pairs than the other, for which the stride was chosen.
+        let firsts = self.ranges[self.inner_electrons()[0]].len();
+        sampling.root_stride = (sampling.root_stride * firsts)
+            .div_ceil(self.first_pairs().max(1))
+            .clamp(1, sampling.root_stride);
         let stride = if sampling.breadth == usize::MAX {
             1
         } else {
-            self.pairs.len().min(MOST_NEIGHBOURS).div_ceil(OVERSAMPLING * sampling.breadth)
+            self.ranges[self.inner_electrons()[1]]
+                .len()
+                .clamp(1, MOST_NEIGHBOURS)
+                .div_ceil(OVERSAMPLING * sampling.breadth)
         };
-        let end = &tree.levels[0];
+        let (end, last) = (&tree.levels[0], &tree.levels[tree.levels.len() - 1]);
         let electrons = self.inner_electrons();
         let list = |cell: usize| {
             let mut walker = self.walker(tree, self.outer.strongest(), sampling);
@@ -65,12 +73,9 @@ impl Screen {
                         Cluster {
                             entry: Entry { key: run.factor * entry.key, pairs },
                             ball: Ball::around(
-                                pairs.iter().map(|&pair| end.bounds[pair as usize].ball),
+                                [end.bound(pairs[0]).ball, last.bound(pairs[1]).ball].into_iter(),
                             ),
-                            lightest: end
-                                .level
-                                .weight
-                                .at(end.bounds[pairs[0] as usize].softest.envelope),
+                            lightest: end.level.weight.at(end.bound(pairs[0]).softest.envelope),
                         }
                     }));
                     ControlFlow::Continue(())

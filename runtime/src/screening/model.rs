@@ -4,10 +4,10 @@
 //! remains is covered by a forest of geminals, whose electrons are *levels*: a block's bound is the
 //! product of one key for each level, which depends on that level's pair and its parent's.
 
-use std::f64::consts::{E, SQRT_2};
+use std::f64::consts::SQRT_2;
 
-use gemint_algebra::{BySide, Difference, Edge};
-use gemint_kernels::{CoulombWeight, SOFTENING};
+use gemint_algebra::{BySide, Edge};
+use gemint_kernels::CoulombWeight;
 
 use crate::operator::{Geminal, Operator, Permutation, Term};
 
@@ -57,13 +57,8 @@ fn envelope_terms(operator: &Operator, edge: Edge, geminal: &Geminal) -> Vec<Ter
     let mut terms: Vec<Term> = Vec::new();
     for term in geminal.terms() {
         let share = (term.exponent / typical_exponent(geminal)).max(1.0).sqrt().sqrt();
-        let (mut coefficient, mut exponent) =
-            (term.coefficient.abs() * share.powi(ends as i32), term.exponent);
-        for _ in 0..operator.graph.polynomial.degree_on(edge) {
-            // λ r ≤ √(λ / 2eσ) exp(σ λ r²).
-            coefficient *= Difference::SCALE.abs() * (exponent / (2.0 * E * SOFTENING)).sqrt();
-            exponent *= 1.0 - SOFTENING;
-        }
+        let above = term.envelope(operator.graph.polynomial.degree_on(edge));
+        let (coefficient, exponent) = (above.coefficient * share.powi(ends as i32), above.exponent);
         match terms.last_mut() {
             Some(last)
                 if last.exponent > TIGHT_TERM.max(TIGHT_RATIO * geminal.terms()[0].exponent) =>
@@ -208,12 +203,14 @@ mod tests {
     #[test]
     fn envelope_terms_lie_above_a_geminal_and_above_its_gradient() {
         let geminal = Geminal::slater(1.2).unwrap();
-        for (name, is_differentiated) in [("G12G13", false), ("D12D13", true)] {
+        for (name, degree) in [("G12G13", 0), ("D12D13", 1), ("D12D12", 2)] {
             let operator = Operator::parse(name, geminal.clone()).unwrap();
-            let above = Geminal::new(envelope_terms(&operator, [0, 1], &geminal)).unwrap();
+            let above =
+                Geminal::new(envelope_terms(&operator, [0, 1], operator.geminal(0, 1).unwrap()))
+                    .unwrap();
             for r in (0..200).map(|k| 0.03 * f64::from(k)) {
                 let slope = (geminal.value(r + 1e-6) - geminal.value(r - 1e-6)) / 2e-6;
-                let own = if is_differentiated { slope.abs() } else { geminal.value(r) };
+                let own = if degree > 0 { slope.abs().powi(degree) } else { geminal.value(r) };
                 assert!(own <= above.value(r) * (1.0 + 1e-12), "{name} at {r}");
             }
         }

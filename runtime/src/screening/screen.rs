@@ -1,5 +1,7 @@
 //! The significant pairs of a job, and the trees that join them.
 
+use std::ops::Range;
+
 use gemint_algebra::{BySide, MAX_ELECTRONS};
 use gemint_kernels::InstructionSet;
 
@@ -7,12 +9,12 @@ use super::ball::Ball;
 use super::grid::Grid;
 use super::importance::Importance;
 use super::model::Model;
-use super::run::Entry;
-use super::sampling::{Sampling, scramble};
-use super::significant::significant_pairs;
+use super::run::{Entry, Tuplet};
+use super::sampling::{SampleSize, Sampling, scramble};
+use super::significant::Significant;
 use super::tree::Tree;
 use super::walker::Walker;
-use crate::basis::Basis;
+use crate::basis::Bases;
 use crate::control::{Budget, Threshold};
 use crate::operator::{Operator, Permutation};
 use crate::pairs::ShellPair;
@@ -20,6 +22,8 @@ use crate::pairs::ShellPair;
 /// The significant pairs of a job, and the means to join them.
 pub(crate) struct Screen {
     pub pairs: Vec<ShellPair>,
+    /// The positions of each electron's.
+    pub ranges: [Range<usize>; MAX_ELECTRONS],
     pub(super) grid: Grid,
     pub(super) outer: Tree,
     pub(super) inner: Option<Tree>,
@@ -37,22 +41,24 @@ pub(crate) struct Screen {
 
 impl Screen {
     pub fn new(
-        basis: &Basis,
+        bases: &Bases,
         operator: &Operator,
+        symmetries: &[Permutation],
         budget: Budget,
         importance: Importance,
         simd: InstructionSet,
     ) -> Self {
         let model = Model::new(operator);
         let negligible = budget.pair_primitives() / operator.electrons() as f64;
-        let pairs = significant_pairs(basis, &model, &importance, budget.cutoff(), negligible);
+        let pairs = Significant::new(bases, &model, &importance, budget.cutoff(), negligible);
         let balls: Vec<Ball> = pairs
+            .pairs
             .iter()
             .map(|pair| Ball::around(pair.envelopes().map(|envelope| Ball::point(envelope.center))))
             .collect();
         let grid = Grid::new(&balls);
         let BySide { outer, inner } = &model.trees;
-        let all = operator.symmetries();
+        let all = symmetries.to_vec();
         let identity = vec![all[0]];
         let crosses = model.is_crossed_by(&all);
         let twins = crosses && all.len() == 2 && outer.len() == inner.len();
@@ -63,7 +69,8 @@ impl Screen {
             inner: (!inner.is_empty())
                 .then(|| Tree::new(inner, identity, false, &importance, &pairs, &grid)),
             cutoff: if budget.cutoff() > 0.0 { budget.cutoff() / model.scale } else { 0.0 },
-            pairs,
+            pairs: pairs.pairs,
+            ranges: pairs.ranges,
             grid,
             crossing,
             twins,
@@ -74,9 +81,23 @@ impl Screen {
         }
     }
 
+    pub fn pairs_of(&self, tuplet: Tuplet) -> [&ShellPair; MAX_ELECTRONS] {
+        tuplet.map(|pair| &self.pairs[pair as usize])
+    }
+
+    /// The number of pairs that a walk starts from.
+    pub fn first_pairs(&self) -> usize {
+        self.ranges[self.outer.levels[0].level.electron].len()
+    }
+
+    /// A sample of this size.
+    pub fn sampling(&self, size: SampleSize) -> Sampling {
+        Sampling::of(self.first_pairs(), size)
+    }
+
     /// The most that an error in the block of these pairs is multiplied by.
     pub fn importance(&self, pairs: [&ShellPair; MAX_ELECTRONS]) -> f64 {
-        (0..self.electrons).map(|e| self.importance.of(e, pairs[e].shells)).product()
+        (0..self.electrons).map(|e| self.importance.of(e, pairs[e])).product()
     }
 
     /// The error allowed in that block.

@@ -1,7 +1,9 @@
 //! The pair level: finds the shell pairs, and the primitives in them, that any block needs.
 
 use std::cmp::Reverse;
+use std::ops::Range;
 
+use gemint_algebra::MAX_ELECTRONS;
 use gemint_kernels::CoulombWeight;
 use rayon::prelude::*;
 
@@ -10,7 +12,7 @@ use super::grid::Grid;
 use super::importance::Importance;
 use super::model::{Level, Model, total};
 use super::pair_bound::{PairBound, weighted_mass};
-use crate::basis::{Basis, Shell};
+use crate::basis::{Bases, Basis, BraKet, Part};
 use crate::pairs::{ShellPair, distance_squared, half_power};
 
 /// A shell below height · exp(-exponent r²), with the square root of the Coulomb weight.
@@ -22,80 +24,117 @@ struct Outline {
 impl Outline {
     /// Every pair has a weighted mass of at most the two heights times exp(-αβ|AB|²/(α + β)). That
     /// is σ = 1/2 in the paper's envelope, with ζ ≥ 2√(αβ) and ζ + x ≤ (α + x + 1)(β + 1).
-    fn new(shell: &Shell, weight: CoulombWeight) -> Self {
-        let l = shell.l();
-        let height = |(k, &alpha): (usize, &f64)| {
-            let coefficient = shell.scaled_contractions().map(|c| c[k].abs()).fold(0.0, f64::max);
-            let weight = (alpha + weight.offset + 1.0).powf(0.25 * weight.ends as f64);
-            coefficient
-                * half_power(l as f64 / (std::f64::consts::E * alpha), l)
-                * (std::f64::consts::PI / alpha).powf(0.75)
-                * weight
+    fn new(basis: &Basis, shell: usize, weight: CoulombWeight) -> Self {
+        let exponents = basis.shells()[shell].exponents();
+        let height = |part: &Part| -> f64 {
+            let of_primitive = |(k, &alpha): (usize, &f64)| {
+                part.contractions().map(|c| c[k].abs()).fold(0.0, f64::max)
+                    * half_power(part.l as f64 / (std::f64::consts::E * alpha), part.l)
+                    * (std::f64::consts::PI / alpha).powf(0.75)
+                    * (alpha + weight.offset + 1.0).powf(0.25 * weight.ends as f64)
+            };
+            exponents.iter().enumerate().map(of_primitive).sum()
         };
-        let exponent = shell.exponents().iter().copied().fold(f64::INFINITY, f64::min) / 2.0;
-        Self { height: shell.exponents().iter().enumerate().map(height).sum(), exponent }
+        let exponent = exponents.iter().copied().fold(f64::INFINITY, f64::min) / 2.0;
+        Self { height: basis.parts(shell).iter().map(height).sum(), exponent }
     }
 }
 
-/// For each level, the most that the other factors of a block can multiply its mass by.
-fn amplifications(basis: &Basis, model: &Model, importance: &Importance) -> Vec<f64> {
-    // |ab| ≤ (a² + b²)/2, so no pair's integrals exceed the bounds of all the pairs aa.
-    let largest: Vec<f64> =
-        model.levels().map(|level| importance.largest(level.electron)).collect();
-    let strengths = |shell: usize| {
-        let mut pair = ShellPair::default();
-        pair.outline(basis, shell, shell);
-        model
-            .levels()
-            .zip(&largest)
-            .map(|(level, &importance)| {
-                PairBound::new(pair.envelopes(), level, importance).strength
-            })
-            .collect::<Vec<_>>()
-    };
-    let larger = |a: Vec<f64>, b: Vec<f64>| a.into_iter().zip(b).map(|(a, b)| a.max(b)).collect();
-    let maxima = (0..basis.shells().len())
-        .into_par_iter()
-        .map(strengths)
-        .reduce_with(larger)
-        .expect("a basis has a shell");
-    let amplification = |(k, level): (usize, &Level)| {
-        let others: f64 = maxima
-            .iter()
-            .enumerate()
-            .filter(|&(j, _)| j != k)
-            .map(|(_, maximum)| maximum)
-            .product();
-        model.scale * others * level.link.as_ref().map_or(1.0, |link| total(&link.terms))
-    };
-    model.levels().enumerate().map(amplification).collect()
+/// A level, and the most that the other factors of a block can multiply its mass by.
+struct Amplified<'a> {
+    level: &'a Level,
+    factor: f64,
 }
 
-/// The pairs that may be in a block of `cutoff` or more. Each loses its weakest primitives, as long
-/// as these add up to less than `negligible` in any block.
-pub(super) fn significant_pairs(
-    basis: &Basis,
-    model: &Model,
+/// The strength of each shell's pair with itself. By the Cauchy-Schwarz inequality, the integrals of
+/// a pair ab are within the geometric mean of what those of aa and bb bound.
+fn own_strengths(basis: &Basis, level: &Level) -> Vec<f64> {
+    let strength = |pair: &mut ShellPair, shell: usize| {
+        pair.outline(BraKet::twice(basis), [shell; 2]);
+        PairBound::new(pair.envelopes(), level, 1.0).strength
+    };
+    (0..basis.shells().len()).into_par_iter().map_init(ShellPair::default, strength).collect()
+}
+
+fn amplified<'a>(bases: &Bases, model: &'a Model, importance: &Importance) -> Vec<Amplified<'a>> {
+    let maximum = |level: &Level| {
+        let strongest = |basis| own_strengths(basis, level).into_iter().fold(0.0, f64::max);
+        let own = bases.of(level.electron);
+        let mean = match own.is_symmetric() {
+            true => strongest(own.bra),
+            false => strongest(own.bra).sqrt() * strongest(own.ket).sqrt(),
+        };
+        mean * importance.largest(level.electron)
+    };
+    let maxima: Vec<f64> = model.levels().map(maximum).collect();
+    let amplify = |(k, level): (usize, &'a Level)| {
+        let others: f64 = maxima[..k].iter().chain(&maxima[k + 1..]).product();
+        let own = level.link.as_ref().map_or(1.0, |link| total(&link.terms));
+        Amplified { level, factor: model.scale * others * own }
+    };
+    model.levels().enumerate().map(amplify).collect()
+}
+
+/// The pairs of a job. Electrons with the same bases share theirs.
+#[derive(Default)]
+pub(super) struct Significant {
+    pub pairs: Vec<ShellPair>,
+    /// The positions of each electron's.
+    pub ranges: [Range<usize>; MAX_ELECTRONS],
+}
+
+impl Significant {
+    /// The pairs that may be in a block of `cutoff` or more. Each loses its weakest primitives, as
+    /// long as these add up to less than `negligible` in any block.
+    pub fn new(
+        bases: &Bases,
+        model: &Model,
+        importance: &Importance,
+        cutoff: f64,
+        negligible: f64,
+    ) -> Self {
+        let (levels, mut found) = (amplified(bases, model, importance), Self::default());
+        for e in 0..bases.electrons() {
+            if let Some(earlier) = (0..e).find(|&other| bases.of(other) == bases.of(e)) {
+                found.ranges[e] = found.ranges[earlier].clone();
+                continue;
+            }
+            let own = levels.iter().filter(|own| bases.of(own.level.electron) == bases.of(e));
+            let pairs = list(bases.of(e), &Vec::from_iter(own), importance, cutoff, negligible);
+            if pairs.is_empty() {
+                return Self::default();
+            }
+            found.ranges[e] = found.pairs.len()..found.pairs.len() + pairs.len();
+            found.pairs.extend(pairs);
+        }
+        found
+    }
+}
+
+/// The significant pairs of two bases, which stand at these levels.
+fn list(
+    bases: BraKet<'_>,
+    levels: &[&Amplified<'_>],
     importance: &Importance,
     cutoff: f64,
     negligible: f64,
 ) -> Vec<ShellPair> {
-    let amplifications = amplifications(basis, model, importance);
-    let largest = model
-        .levels()
-        .zip(&amplifications)
-        .map(|(level, factor)| factor * importance.largest(level.electron))
+    let largest = levels
+        .iter()
+        .map(|own| own.factor * importance.largest(own.level.electron))
         .fold(0.0, f64::max);
-    let heaviest =
-        model.levels().fold(CoulombWeight { ends: 0, offset: 0.0 }, |most, level| CoulombWeight {
-            ends: most.ends.max(level.weight.ends),
-            offset: most.offset.max(level.weight.offset),
-        });
-    let outlines: Vec<Outline> =
-        basis.shells().iter().map(|shell| Outline::new(shell, heaviest)).collect();
-    let extreme = outlines.iter().fold(
+    let heaviest = levels.iter().fold(CoulombWeight::default(), |most, own| CoulombWeight {
+        ends: most.ends.max(own.level.weight.ends),
+        offset: most.offset.max(own.level.weight.offset),
+    });
+    let [bras, kets] = bases.both().map(|basis| {
+        let shell =
+            |k: usize| (Outline::new(basis, k, heaviest), Ball::point(basis.shells()[k].center()));
+        (0..basis.shells().len()).map(shell).collect::<Vec<_>>()
+    });
+    let extreme = kets.iter().fold(
         Outline { height: 0.0, exponent: f64::INFINITY },
-        |extreme, outline| Outline {
+        |extreme, (outline, _)| Outline {
             height: extreme.height.max(outline.height),
             exponent: extreme.exponent.min(outline.exponent),
         },
@@ -105,45 +144,43 @@ pub(super) fn significant_pairs(
             if cutoff > 0.0 { a.height * b.height * largest / cutoff } else { f64::INFINITY };
         ratio.ln().max(0.0) * (1.0 / a.exponent + 1.0 / b.exponent)
     };
-    let centers: Vec<Ball> =
-        basis.shells().iter().map(|shell| Ball::point(shell.center())).collect();
-    let grid = Grid::new(&centers);
+    let grid = Grid::new(&Vec::from_iter(kets.iter().map(|&(_, center)| center)));
     let pairs_of = |a: usize| {
-        let near = grid.near(&centers[a], range_squared(&outlines[a], &extreme).sqrt());
-        let partners = near
+        let (outline, ball) = &bras[a];
+        let partners = grid
+            .near(ball, range_squared(outline, &extreme).sqrt())
             .into_iter()
             .flat_map(|cell| &grid.cells[cell].items)
             .map(|&b| b as usize)
-            .filter(|&b| b <= a);
+            .filter(|&b| b <= a || !bases.is_symmetric());
         let mut pair = ShellPair::default();
         let significant = |b: usize| {
-            if distance_squared(centers[a].center, centers[b].center)
-                > range_squared(&outlines[a], &outlines[b])
+            if distance_squared(ball.center, kets[b].1.center) > range_squared(outline, &kets[b].0)
             {
                 return None;
             }
-            pair.outline(basis, a, b);
+            pair.outline(bases, ShellPair::listed(bases, [a, b]));
             let from = |first: usize| {
-                let at_level = |(level, factor): (&Level, &f64)| {
+                let at_level = |Amplified { level, factor }: &&Amplified<'_>| {
                     weighted_mass(pair.envelopes().skip(first), level.weight)
                         * factor
-                        * importance.of(level.electron, [a, b])
+                        * importance.of(level.electron, &pair)
                 };
-                model.levels().zip(&amplifications).map(at_level).fold(0.0, f64::max)
+                levels.iter().map(at_level).fold(0.0, f64::max)
             };
             if from(0) < cutoff {
                 return None;
             }
             let counts: Vec<usize> = (1..pair.primitives()).collect();
             let kept = 1 + counts.partition_point(|&count| from(count) >= negligible);
-            pair.fill(basis, kept);
+            pair.fill(bases, kept);
             Some(pair.clone())
         };
         partners.filter_map(significant).collect::<Vec<_>>()
     };
     let mut pairs: Vec<ShellPair> =
-        (0..centers.len()).into_par_iter().flat_map_iter(pairs_of).collect();
+        (0..bras.len()).into_par_iter().flat_map_iter(pairs_of).collect();
     // Of two electrons that may be exchanged, the inner loop then gets the longer list.
-    pairs.sort_by_key(|pair| (pair.kind(), Reverse(pair.primitives())));
+    pairs.sort_by_key(|pair| (pair.kind, Reverse(pair.primitives())));
     pairs
 }

@@ -8,13 +8,15 @@ use super::importance::Importance;
 use super::model::Level;
 use super::pair_bound::{PairBound, Softest};
 use super::run::{Entry, sort, surviving};
+use super::significant::Significant;
 use crate::operator::Permutation;
-use crate::pairs::ShellPair;
 
 /// A level with its pairs.
 pub(super) struct LevelPairs {
     pub level: Level,
-    pub bounds: Vec<PairBound>,
+    /// Those of its electron's pairs, of which this is the first.
+    bounds: Vec<PairBound>,
+    first: usize,
     /// Each cell's pairs by falling strength.
     pub cells: Vec<Vec<Entry>>,
     pub strongest: f64,
@@ -22,17 +24,19 @@ pub(super) struct LevelPairs {
 }
 
 impl LevelPairs {
-    fn new(level: &Level, importance: &Importance, pairs: &[ShellPair], grid: &Grid) -> Self {
-        let bounds: Vec<PairBound> = pairs
+    fn new(level: &Level, importance: &Importance, pairs: &Significant, grid: &Grid) -> Self {
+        let own = pairs.ranges[level.electron].clone();
+        let bounds: Vec<PairBound> = pairs.pairs[own.clone()]
             .par_iter()
             .map(|pair| {
-                PairBound::new(pair.envelopes(), level, importance.of(level.electron, pair.shells))
+                PairBound::new(pair.envelopes(), level, importance.of(level.electron, pair))
             })
             .collect();
         let sorted = |items: &[u32]| {
             let mut entries: Vec<_> = items
                 .iter()
-                .map(|&p| Entry { key: bounds[p as usize].strength, pairs: [p; 2] })
+                .filter(|&&p| own.contains(&(p as usize)))
+                .map(|&p| Entry { key: bounds[p as usize - own.start].strength, pairs: [p; 2] })
                 .collect();
             sort(&mut entries);
             entries
@@ -43,7 +47,12 @@ impl LevelPairs {
             strongest: bounds.iter().map(|bound| bound.strength).fold(0.0, f64::max),
             softest: bounds.iter().map(|bound| bound.softest).fold(Softest::NONE, Softest::min),
             bounds,
+            first: own.start,
         }
+    }
+
+    pub fn bound(&self, pair: u32) -> &PairBound {
+        &self.bounds[pair as usize - self.first]
     }
 }
 
@@ -65,7 +74,7 @@ impl Tree {
         symmetries: Vec<Permutation>,
         quick: bool,
         importance: &Importance,
-        pairs: &[ShellPair],
+        pairs: &Significant,
         grid: &Grid,
     ) -> Self {
         let twins = match (levels, &symmetries[..]) {
@@ -104,8 +113,8 @@ impl Tree {
 
     /// How far from its first pair's ball a surviving tuplet can have a primitive.
     pub fn reach(&self, cutoff: f64) -> f64 {
-        let widest =
-            self.levels[0].bounds.iter().map(|bound| bound.ball.radius).fold(0.0, f64::max);
+        let bounds = self.levels.iter().flat_map(|listed| &listed.bounds);
+        let widest = bounds.map(|bound| bound.ball.radius).fold(0.0, f64::max);
         let mut reaches = vec![0.0];
         for listed in &self.levels[1..] {
             // A component that the Coulomb factor does not touch cannot move its end.

@@ -24,7 +24,7 @@ impl Screen {
         monitor: &Monitor,
         describe: impl Fn([&ShellPair; MAX_ELECTRONS], f64, f64) -> T + Sync,
     ) -> Vec<T> {
-        let sampling = Sampling::of(self.pairs.len(), size);
+        let sampling = self.sampling(size);
         let inner = self.sampled_inner(sampling).0;
         // With few electrons there are few lists, so each must give more.
         let from_each = if self.electrons > 2 { 1 } else { sampling.breadth };
@@ -34,7 +34,7 @@ impl Screen {
                 runs += 1;
                 let (chosen, stride) = sample(run.entries, from_each, scramble(cell, runs));
                 found.extend(chosen.map(|(_, entry)| {
-                    let pairs = run.tuplet(entry).map(|pair| &self.pairs[pair as usize]);
+                    let pairs = self.pairs_of(run.tuplet(entry));
                     describe(pairs, run.factor * entry.key / self.cutoff, run.weight * stride)
                 }));
                 monitor.flow()

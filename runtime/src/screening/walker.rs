@@ -159,7 +159,7 @@ impl Walker<'_> {
         } else {
             u32::MAX
         };
-        let parent = &self.tree.levels[link.parent].bounds[parent as usize];
+        let parent = self.tree.levels[link.parent].bound(parent);
         let decay = parent.softest.decay(link, listed.softest);
         let mut effort = 0.0;
         for cell in
@@ -170,7 +170,7 @@ impl Walker<'_> {
                 .iter()
                 .filter(|entry| entry.pairs[0] <= greatest)
             {
-                let child = &listed.bounds[entry.pairs[0] as usize];
+                let child = listed.bound(entry.pairs[0]);
                 let mut key = child.quick_key(link, parent);
                 effort += effort::QUICK_KEY;
                 if key >= least

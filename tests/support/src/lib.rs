@@ -1,6 +1,6 @@
 //! What the tests across crates share: an independent evaluation, and seeded random inputs.
 
-mod fold;
+pub mod fold;
 pub mod paper;
 pub mod promise;
 pub mod quadrature;

@@ -3,13 +3,14 @@
 use std::collections::HashSet;
 use std::sync::Mutex;
 
-use gemint::{Basis, Engine, Form, Operator, Threshold};
+use gemint::{Basis, Derivative, Engine, Form, Operator, Threshold};
 
+use crate::fold::RandomFold;
 use crate::random::{Random, moved};
 use crate::{OPERATORS, assert_within, exact_engine, largest};
 
 /// Operators with every shape of tree and of symmetry that screening treats apart.
-pub const OTHER_GRAPHS: [&str; 12] = [
+pub const OTHER_GRAPHS: [&str; 13] = [
     "N1G12",
     "N1G12G13",
     "N2G12G13",
@@ -22,6 +23,7 @@ pub const OTHER_GRAPHS: [&str; 12] = [
     "C24G12G13G34",
     "C12G34",
     "G12G34",
+    "D12D12",
 ];
 
 /// Shells of l up to `highest_l` with exponents from 1e-3 to 1e7: on one centre, near, or far apart.
@@ -37,6 +39,30 @@ fn harsh_basis(count: usize, highest_l: usize, random: &mut Random) -> Basis {
     };
     let shells = (0..count).map(shell).collect();
     Basis::new(shells, if random.rng.bool() { Form::Spherical } else { Form::Cartesian }).unwrap()
+}
+
+/// A harsh basis for each index, of at most `most` functions. Some are equal, and some are derivatives.
+pub fn harsh_bases(
+    indices: usize,
+    highest_l: usize,
+    most: usize,
+    random: &mut Random,
+) -> Vec<Basis> {
+    let all = harsh_basis(16, highest_l, random);
+    let mut bases: Vec<Basis> = Vec::new();
+    for _ in 0..indices {
+        let start = random.rng.usize(..all.shells().len());
+        let slices = (start + 1..=all.shells().len()).map(|end| all.slice(start..end).unwrap());
+        let fitting = slices.enumerate().take_while(|(k, own)| *k == 0 || own.functions() <= most);
+        let own = fitting.last().unwrap().1;
+        bases.push(match random.rng.u8(..6) {
+            0..=2 if !bases.is_empty() => bases[random.rng.usize(..bases.len())].clone(),
+            3 => own.derivative(Derivative::GRADIENT[random.rng.usize(..3)]).unwrap(),
+            4 => own.derivative(Derivative::Laplacian).unwrap(),
+            _ => own,
+        });
+    }
+    bases
 }
 
 fn harsh_operator(random: &mut Random) -> Operator {
@@ -80,14 +106,19 @@ pub fn check_random_block(seed: u64, total_l: usize) -> f64 {
 /// Checks every integral of a screened job, delivered or dropped, and the count of its blocks.
 /// Returns the numbers of delivered and of all blocks.
 pub fn check_job(basis: &Basis, operator: &Operator, threshold: f64) -> [u128; 2] {
-    let engine = Engine::new(basis, operator, Threshold::new(threshold).unwrap()).unwrap();
+    check_mixed_job(&vec![basis; 2 * operator.electrons()], operator, threshold)
+}
+
+/// The same with a basis for each index.
+fn check_mixed_job(bases: &[&Basis], operator: &Operator, threshold: f64) -> [u128; 2] {
+    let engine = Engine::mixed(bases, operator, Threshold::new(threshold).unwrap()).unwrap();
     let delivered = Mutex::new(HashSet::new());
     engine
         .for_each_block(|block| assert!(delivered.lock().unwrap().insert(block.shells().to_vec())))
         .unwrap();
     let count = delivered.into_inner().unwrap().len() as u128;
     assert_eq!(engine.count_blocks(), count, "{operator}");
-    let exact = exact_engine(basis, operator);
+    let exact = Engine::mixed(bases, operator, Threshold::ZERO).unwrap();
     assert_within(
         &engine.dense().unwrap(),
         &exact.dense().unwrap(),
@@ -107,4 +138,96 @@ pub fn check_random_job(seed: u64) -> [u128; 2] {
         .unwrap();
     let scale = largest(&exact_engine(&basis, &operator).dense().unwrap());
     check_job(&basis, &operator, scale * random.log_uniform(1e-10..1e-1))
+}
+
+/// The same with mixed bases and derivatives, for the dense tensor, its bounds and a contraction.
+pub fn check_random_mixed_job(seed: u64) -> [u128; 2] {
+    let mut random = Random::new(seed);
+    let operator = harsh_operator(&mut random);
+    let (n, (highest_l, most)) =
+        (operator.electrons(), [(3, 16), (1, 6), (1, 3)][operator.electrons() - 2]);
+    let mut bases = harsh_bases(2 * n, highest_l, most, &mut random);
+    // Each further derivative doubles the time.
+    while bases.iter().filter(|basis| !basis.shells()[0].derivatives().is_empty()).count() > 6 - n {
+        bases = harsh_bases(2 * n, highest_l, most, &mut random);
+    }
+    let bases = Vec::from_iter(&bases);
+    let engine =
+        |threshold| Engine::mixed(&bases, &operator, Threshold::new(threshold).unwrap()).unwrap();
+    let exact = engine(0.0);
+    let within_bound = |block: &gemint::Block<'_>| {
+        let bound = exact.bound(block.bra(), block.ket()).unwrap();
+        assert!(largest(block.values()) <= bound, "seed {seed}: {operator} passes its bound");
+    };
+    let threshold =
+        largest(&exact.dense_with(within_bound).unwrap()) * random.log_uniform(1e-9..1e-1);
+    let folds = RandomFold::all(&bases, &mut random);
+    let folds = Vec::from_iter(folds.iter().map(RandomFold::fold));
+    let [screened, whole] = [threshold, 0.0].map(|own| engine(own).contract(&folds).unwrap());
+    let allowed = threshold + whole.accuracy().error();
+    assert_within(screened.values(), whole.values(), allowed, format!("seed {seed}"));
+    check_mixed_job(&bases, &operator, threshold)
+}
+
+/// Operators of two and three electrons with every way for factors to meet electron 1.
+pub const POTENTIALS: [&str; 25] = [
+    "C12",
+    "G12",
+    "C12G12",
+    "N1G12",
+    "N2G12",
+    "D12D12",
+    "D21D21",
+    "C12G13",
+    "C13G12",
+    "G12G13",
+    "C12G23",
+    "C13G23",
+    "C23G12",
+    "C23G13",
+    "G12G23",
+    "C12G13G23",
+    "C23G12G13",
+    "C23G12G13G23",
+    "N1G23",
+    "N3G12",
+    "N2G12G13",
+    "N3G12G23",
+    "D12D13",
+    "D21D23",
+    "D32D31",
+];
+
+/// Checks screened potentials against unscreened ones, at points near the shells and far from them.
+/// Returns whether screening changed any.
+pub fn check_random_potentials(seed: u64) -> bool {
+    let mut random = Random::new(seed);
+    random.lambdas = 1e-2..1e4;
+    let terms = random.rng.usize(1..=3);
+    let operator = random.operator(POTENTIALS[seed as usize % POTENTIALS.len()], terms);
+    let (n, (highest_l, most)) =
+        (operator.electrons() - 1, [(4, 24), (1, 6)][operator.electrons() - 2]);
+    let bases = harsh_bases(2 * n, highest_l, most, &mut random);
+    let (bases, spread) = (Vec::from_iter(&bases), random.log_uniform(1e-3..3.0));
+    let middle = if random.rng.bool() { bases[0].shells()[0].center() } else { random.point() };
+    let points = Vec::from_iter((0..11).map(|_| {
+        let step = random.point();
+        [0, 1, 2].map(|x| middle[x] + spread * step[x])
+    }));
+    let folds = RandomFold::all(&bases, &mut random);
+    let folds = Vec::from_iter(folds.iter().map(RandomFold::fold));
+    let is_gradient = operator.to_string() == "G12" && random.rng.bool();
+    let compute = |threshold: f64| {
+        let plain =
+            gemint::Potentials::mixed(&bases, &operator, Threshold::new(threshold).unwrap())
+                .unwrap();
+        if is_gradient { plain.gradient().unwrap() } else { plain }
+            .compute(&points, &folds)
+            .unwrap()
+    };
+    let exact = compute(0.0);
+    let threshold = largest(exact.values()).max(1e-150) * random.log_uniform(1e-9..1.0);
+    let screened = compute(threshold);
+    assert_within(screened.values(), exact.values(), threshold, format!("seed {seed}: {operator}"));
+    screened.values() != exact.values()
 }

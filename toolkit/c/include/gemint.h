@@ -33,6 +33,18 @@
 // That of Molden files.
 #define GEMINT_CONVENTION_MOLDEN 5
 
+// The derivative by the electron's x. That by a shell's centre has the opposite sign.
+#define GEMINT_DERIVATIVE_X 0
+
+// The derivative by its y.
+#define GEMINT_DERIVATIVE_Y 1
+
+// The derivative by its z.
+#define GEMINT_DERIVATIVE_Z 2
+
+// The Laplacian.
+#define GEMINT_DERIVATIVE_LAPLACIAN 3
+
 // Success.
 #define GEMINT_OK 0
 
@@ -54,7 +66,7 @@
 // The electron stays in the atomic basis, with two indices.
 #define GEMINT_FOLD_ATOMIC 0
 
-// It is contracted with a stack of square matrices, which leaves one index.
+// It is contracted with a stack of matrices [bra][ket], which leaves one index.
 #define GEMINT_FOLD_DENSITIES 1
 
 // It is transformed to two sets of orbitals, with two indices.
@@ -63,11 +75,14 @@
 // Shells, the convention of their functions, and the nuclei. Any number of threads may use one.
 typedef struct GemintBasis GemintBasis;
 
-// One operator over one basis. Any number of threads may use one.
+// One operator over its bases. Any number of threads may use one.
 typedef struct GemintEngine GemintEngine;
 
 // A sum of terms c exp(-λ r²).
 typedef struct GemintGeminal GemintGeminal;
+
+// An operator whose electron 1 is fixed at points. Any number of threads may use one.
+typedef struct GemintPotentials GemintPotentials;
 
 // Memory for single blocks. One thread at a time may use one.
 typedef struct GemintWorkspace GemintWorkspace;
@@ -101,6 +116,14 @@ typedef struct GemintFold {
   // How many they are.
   size_t second_count;
 } GemintFold;
+
+// A point charge of a factor N.
+typedef struct GemintCharge {
+  // The charge.
+  double charge;
+  // Its position.
+  double center[3];
+} GemintCharge;
 
 // Takes a block's shells a1..an, b1..bn, its values and their number, and how many blocks of the
 // whole tensor are this one by symmetry. It returns 0 to go on, and must not throw or jump out.
@@ -143,6 +166,18 @@ int gemint_basis_from_shells(const struct GemintShell *shells,
                              bool cartesian,
                              int convention,
                              struct GemintBasis **result);
+
+// The basis whose functions are the derivatives of this one's, in their order and not normalised
+// again. It takes shells up to h for a first derivative, and up to g for the Laplacian.
+int gemint_basis_derivative(const struct GemintBasis *basis,
+                            int derivative,
+                            struct GemintBasis **result);
+
+// The basis of the shells from `start` up to but not including `end`, with all the nuclei.
+int gemint_basis_slice(const struct GemintBasis *basis,
+                       size_t start,
+                       size_t end,
+                       struct GemintBasis **result);
 
 // The number of functions.
 int gemint_basis_functions(const struct GemintBasis *basis, size_t *result);
@@ -202,18 +237,6 @@ int gemint_engine_seconds(const struct GemintEngine *engine,
                           const struct GemintFold *folds,
                           double *result);
 
-// A geminal of `terms` terms.
-int gemint_geminal_new(size_t terms,
-                       const double *coefficients,
-                       const double *exponents,
-                       struct GemintGeminal **result);
-
-// Tew and Klopper's six-term fit of exp(-gamma r).
-int gemint_geminal_slater(double gamma, struct GemintGeminal **result);
-
-// Frees a geminal, or does nothing with null. Engines made from it stay valid.
-void gemint_geminal_free(struct GemintGeminal *geminal);
-
 // An engine for an operator such as "C12G13". `geminals` has none, one for every edge, or one for
 // each edge in the order of the name. Every integral is within `threshold` of its exact value.
 // `threads` is 0 for one on each core.
@@ -224,6 +247,27 @@ int gemint_engine_new(const struct GemintBasis *basis,
                       double threshold,
                       size_t threads,
                       struct GemintEngine **result);
+
+// The same with one basis, or one for each index a1..an, b1..bn. Each index numbers the shells and
+// functions of its own basis, and symmetry exchanges only equal bases. A factor N has `charges`, or
+// if that is null the nuclei, on which the bases must then agree.
+int gemint_engine_new_mixed(const struct GemintBasis *const *bases,
+                            size_t basis_count,
+                            const char *name,
+                            const struct GemintGeminal *const *geminals,
+                            size_t geminal_count,
+                            const struct GemintCharge *charges,
+                            size_t charge_count,
+                            double threshold,
+                            size_t threads,
+                            struct GemintEngine **result);
+
+// A new engine for shard `number`, from 1, of `count`. It streams that shard's blocks alone, and the
+// dense and contracted tensors of all shards add up to the whole.
+int gemint_engine_shard(const struct GemintEngine *engine,
+                        size_t number,
+                        size_t count,
+                        struct GemintEngine **result);
 
 // Frees an engine, or does nothing with null. Workspaces made from it stay valid.
 void gemint_engine_free(struct GemintEngine *engine);
@@ -259,6 +303,78 @@ int gemint_workspace_block(struct GemintWorkspace *workspace,
 
 // Frees a workspace, or does nothing with null.
 void gemint_workspace_free(struct GemintWorkspace *workspace);
+
+// Computes the overlap matrix [bra][ket] of two bases, or of one twice, on one thread.
+int gemint_overlap(const struct GemintBasis *bra,
+                   const struct GemintBasis *ket,
+                   double *values,
+                   size_t capacity);
+
+// The same for the kinetic energy, -∇²/2.
+int gemint_kinetic(const struct GemintBasis *bra,
+                   const struct GemintBasis *ket,
+                   double *values,
+                   size_t capacity);
+
+// The same for -Σ q / |r - C|, over `charges`, or over the nuclei if that is null.
+int gemint_nuclear(const struct GemintBasis *bra,
+                   const struct GemintBasis *ket,
+                   const struct GemintCharge *charges,
+                   size_t charge_count,
+                   double *values,
+                   size_t capacity);
+
+// A geminal of `terms` terms.
+int gemint_geminal_new(size_t terms,
+                       const double *coefficients,
+                       const double *exponents,
+                       struct GemintGeminal **result);
+
+// Tew and Klopper's six-term fit of exp(-gamma r).
+int gemint_geminal_slater(double gamma, struct GemintGeminal **result);
+
+// Frees a geminal, or does nothing with null. Engines made from it stay valid.
+void gemint_geminal_free(struct GemintGeminal *geminal);
+
+// The potentials of an operator on two or three electrons, with one basis, or one for each index
+// a2.., b2... With `gradient`, they are the gradient by the point of the potential of "G12". The other
+// arguments are those of `gemint_engine_new_mixed`.
+int gemint_potentials_new(const struct GemintBasis *const *bases,
+                          size_t basis_count,
+                          const char *name,
+                          const struct GemintGeminal *const *geminals,
+                          size_t geminal_count,
+                          const struct GemintCharge *charges,
+                          size_t charge_count,
+                          bool gradient,
+                          double threshold,
+                          size_t threads,
+                          struct GemintPotentials **result);
+
+// New potentials for shard `number`, from 1, of `count`. They give zeros at the other shards' points.
+int gemint_potentials_shard(const struct GemintPotentials *potentials,
+                            size_t number,
+                            size_t count,
+                            struct GemintPotentials **result);
+
+// The number of values at so many points, with a fold for each electron but the first.
+int gemint_potentials_size(const struct GemintPotentials *potentials,
+                           size_t point_count,
+                           const struct GemintFold *folds,
+                           size_t *result);
+
+// Computes [point][a2..][b2..] at points of three coordinates each, or its folded form. A gradient has
+// its axis after the point. It stores an estimate of the largest error in any value.
+int gemint_potentials_compute(const struct GemintPotentials *potentials,
+                              const double *points,
+                              size_t point_count,
+                              const struct GemintFold *folds,
+                              double *values,
+                              size_t capacity,
+                              double *result);
+
+// Frees potentials, or does nothing with null.
+void gemint_potentials_free(struct GemintPotentials *potentials);
 
 #ifdef __cplusplus
 }  // extern "C"

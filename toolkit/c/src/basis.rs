@@ -2,9 +2,12 @@
 
 use std::ffi::{c_char, c_int};
 use std::ops::Range;
+use std::sync::Arc;
 
-use gemint::{Basis, Form, PointCharge, Shell};
-use gemint_formats::{Atom, BasisSet, Caveats, Convention, Libcint, Molecule, Translation};
+use gemint::{Basis, Derivative, Form, PointCharge, Shell};
+use gemint_formats::{
+    Atom, BasisSet, CallerBasis, Caveats, Convention, Libcint, Molecule, Translation,
+};
 
 use crate::boundary::{Result, answer, bad_input, create, free, handle, set_warning, slice, text};
 
@@ -21,14 +24,17 @@ pub const GEMINT_CONVENTION_PSI4: c_int = 4;
 /// That of Molden files.
 pub const GEMINT_CONVENTION_MOLDEN: c_int = 5;
 
+/// The derivative by the electron's x. That by a shell's centre has the opposite sign.
+pub const GEMINT_DERIVATIVE_X: c_int = 0;
+/// The derivative by its y.
+pub const GEMINT_DERIVATIVE_Y: c_int = 1;
+/// The derivative by its z.
+pub const GEMINT_DERIVATIVE_Z: c_int = 2;
+/// The Laplacian.
+pub const GEMINT_DERIVATIVE_LAPLACIAN: c_int = 3;
+
 /// Shells, the convention of their functions, and the nuclei. Any number of threads may use one.
-#[derive(Clone)]
-pub struct GemintBasis {
-    pub(crate) shells: Basis,
-    pub(crate) translation: Translation,
-    pub(crate) charges: Vec<PointCharge>,
-    pub(crate) caveats: Caveats,
-}
+pub struct GemintBasis(pub(crate) Arc<CallerBasis>);
 
 /// One shell, for `gemint_basis_from_shells`.
 #[repr(C)]
@@ -66,17 +72,33 @@ fn known(convention: c_int) -> Result<Convention> {
 impl GemintBasis {
     fn new(shells: Basis, charges: Vec<PointCharge>, convention: c_int) -> Result<Self> {
         let translation = Translation::new(known(convention)?, &shells)?;
-        Ok(Self { translation, shells, charges, caveats: Caveats::default() })
+        Ok(Self(Arc::new(CallerBasis {
+            translation,
+            shells,
+            charges,
+            caveats: Caveats::default(),
+        })))
     }
+}
 
-    pub(crate) fn functions_of(&self, shell: usize) -> Result<Range<usize>> {
-        let count = self.shells.shells().len();
-        if shell < count {
-            Ok(self.shells.functions_of(shell))
-        } else {
-            Err(bad_input(format!("there is no shell {shell}: the basis has {count}")))
-        }
+pub(crate) fn functions_of(basis: &CallerBasis, shell: usize) -> Result<Range<usize>> {
+    let count = basis.shells.shells().len();
+    if shell < count {
+        Ok(basis.shells.functions_of(shell))
+    } else {
+        Err(bad_input(format!("there is no shell {shell}: the basis has {count}")))
     }
+}
+
+/// So many bases behind their handles.
+pub(crate) unsafe fn given_bases(
+    bases: *const *const GemintBasis,
+    count: usize,
+) -> Result<Vec<Arc<CallerBasis>>> {
+    slice(bases, count, "bases")?
+        .iter()
+        .map(|&basis| Ok(Arc::clone(&handle(basis, "basis")?.0)))
+        .collect()
 }
 
 /// A basis from libcint's arrays: `natm` rows of 6, `nbas` rows of 8, and `nenv` numbers. Its shells
@@ -99,7 +121,7 @@ pub unsafe extern "C" fn gemint_basis_from_libcint(
         let libcint = Libcint::read(atm, bas, slice(env, nenv, "env")?, form(cartesian))?;
         let translation = Translation::of_libcint(known(convention)?, &libcint)?;
         let Libcint { basis, charges, caveats, .. } = libcint;
-        Ok(GemintBasis { shells: basis, translation, charges, caveats })
+        Ok(GemintBasis(Arc::new(CallerBasis { shells: basis, translation, charges, caveats })))
     })
 }
 
@@ -164,13 +186,44 @@ pub unsafe extern "C" fn gemint_basis_from_shells(
     })
 }
 
+/// The basis whose functions are the derivatives of this one's, in their order and not normalised
+/// again. It takes shells up to h for a first derivative, and up to g for the Laplacian.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gemint_basis_derivative(
+    basis: *const GemintBasis,
+    derivative: c_int,
+    result: *mut *mut GemintBasis,
+) -> c_int {
+    create(result, || {
+        let derivative = match derivative {
+            GEMINT_DERIVATIVE_X => Derivative::X,
+            GEMINT_DERIVATIVE_Y => Derivative::Y,
+            GEMINT_DERIVATIVE_Z => Derivative::Z,
+            GEMINT_DERIVATIVE_LAPLACIAN => Derivative::Laplacian,
+            other => return Err(bad_input(format!("there is no derivative {other}"))),
+        };
+        Ok(GemintBasis(Arc::new(handle(basis, "basis")?.0.derivative(derivative)?)))
+    })
+}
+
+/// The basis of the shells from `start` up to but not including `end`, with all the nuclei.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gemint_basis_slice(
+    basis: *const GemintBasis,
+    start: usize,
+    end: usize,
+    result: *mut *mut GemintBasis,
+) -> c_int {
+    create(result, || Ok(GemintBasis(Arc::new(handle(basis, "basis")?.0.slice(start..end)?))))
+}
+
 /// The number of functions.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gemint_basis_functions(
     basis: *const GemintBasis,
     result: *mut usize,
 ) -> c_int {
-    answer(result, || Ok(handle(basis, "basis")?.shells.functions()))
+    answer(result, || Ok(handle(basis, "basis")?.0.shells.functions()))
 }
 
 /// The number of shells.
@@ -179,7 +232,7 @@ pub unsafe extern "C" fn gemint_basis_shells(
     basis: *const GemintBasis,
     result: *mut usize,
 ) -> c_int {
-    answer(result, || Ok(handle(basis, "basis")?.shells.shells().len()))
+    answer(result, || Ok(handle(basis, "basis")?.0.shells.shells().len()))
 }
 
 /// The number of a shell's first function.
@@ -189,7 +242,7 @@ pub unsafe extern "C" fn gemint_basis_shell_start(
     shell: usize,
     result: *mut usize,
 ) -> c_int {
-    answer(result, || Ok(handle(basis, "basis")?.functions_of(shell)?.start))
+    answer(result, || Ok(functions_of(&handle(basis, "basis")?.0, shell)?.start))
 }
 
 /// The number of functions in a shell.
@@ -199,7 +252,7 @@ pub unsafe extern "C" fn gemint_basis_shell_size(
     shell: usize,
     result: *mut usize,
 ) -> c_int {
-    answer(result, || Ok(handle(basis, "basis")?.functions_of(shell)?.len()))
+    answer(result, || Ok(functions_of(&handle(basis, "basis")?.0, shell)?.len()))
 }
 
 /// Frees a basis, or does nothing with null. Engines made from it stay valid.

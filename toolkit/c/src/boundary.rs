@@ -159,6 +159,14 @@ pub(crate) unsafe fn free<T>(pointer: *mut T) {
     }
 }
 
+pub(crate) fn checked_threads(threads: usize) -> Result<usize> {
+    const MAX_THREADS: usize = 4096;
+    match threads <= MAX_THREADS {
+        true => Ok(threads),
+        false => Err(bad_input(format!("{threads} threads are above the limit of {MAX_THREADS}"))),
+    }
+}
+
 /// Runs `work` on threads that have all ended when this returns.
 pub(crate) fn on_threads<T: Send>(
     threads: usize,

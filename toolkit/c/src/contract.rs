@@ -3,9 +3,8 @@
 use std::ffi::c_int;
 
 use gemint::{Error, Fold, Monitor};
-use gemint_formats::check_contraction_memory;
+use gemint_formats::{CallerBases, ImportedFold, check_contraction_memory};
 
-use crate::basis::GemintBasis;
 use crate::boundary::{
     Failure, GEMINT_ERROR_MEMORY, Result, answer, bad_input, buffer, handle, on_threads,
     set_warning, slice, status,
@@ -14,7 +13,7 @@ use crate::engine::GemintEngine;
 
 /// The electron stays in the atomic basis, with two indices.
 pub const GEMINT_FOLD_ATOMIC: c_int = 0;
-/// It is contracted with a stack of square matrices, which leaves one index.
+/// It is contracted with a stack of matrices [bra][ket], which leaves one index.
 pub const GEMINT_FOLD_DENSITIES: c_int = 1;
 /// It is transformed to two sets of orbitals, with two indices.
 pub const GEMINT_FOLD_ORBITALS: c_int = 2;
@@ -34,30 +33,32 @@ pub struct GemintFold {
     pub second_count: usize,
 }
 
-impl GemintBasis {
-    /// A fold's arrays over gemint's functions.
-    unsafe fn arrays(&self, fold: &GemintFold) -> Result<Vec<Vec<f64>>> {
-        let n = self.shells.functions();
-        let orbitals = |pointer, count: usize, name| {
-            slice(pointer, n.saturating_mul(count), name)
-                .map(|rows| self.translation.import_orbitals(rows))
+/// Hands `work` the fold of each electron of `bases`, over gemint's functions.
+pub(crate) unsafe fn with_folds<T>(
+    bases: &CallerBases,
+    folds: *const GemintFold,
+    work: impl FnOnce(&[Fold<'_>]) -> Result<T>,
+) -> Result<T> {
+    let import = |(electron, fold): (usize, &GemintFold)| {
+        let [bras, kets] = bases.of(electron).map(|basis| basis.shells.functions());
+        let first = |each: usize| slice(fold.first, each.saturating_mul(fold.first_count), "first");
+        let given = match fold.kind {
+            GEMINT_FOLD_ATOMIC => Fold::Atomic,
+            GEMINT_FOLD_DENSITIES => Fold::Densities(first(bras * kets)?),
+            GEMINT_FOLD_ORBITALS => Fold::Orbitals {
+                bra: first(bras)?,
+                ket: slice(fold.second, kets.saturating_mul(fold.second_count), "second")?,
+            },
+            other => return Err(bad_input(format!("there is no kind of fold {other}"))),
         };
-        match fold.kind {
-            GEMINT_FOLD_ATOMIC => Ok(Vec::new()),
-            GEMINT_FOLD_DENSITIES => {
-                let stack = slice(fold.first, (n * n).saturating_mul(fold.first_count), "first")?;
-                Ok(vec![self.translation.import_densities(stack)])
-            }
-            GEMINT_FOLD_ORBITALS => Ok(vec![
-                orbitals(fold.first, fold.first_count, "first")?,
-                orbitals(fold.second, fold.second_count, "second")?,
-            ]),
-            other => Err(bad_input(format!("there is no kind of fold {other}"))),
-        }
-    }
+        Ok(bases.import(electron, given))
+    };
+    let given = slice(folds, bases.iter().len() / 2, "folds")?.iter().enumerate();
+    let imported = given.map(import).collect::<Result<Vec<_>>>()?;
+    work(&Vec::from_iter(imported.iter().map(ImportedFold::fold)))
 }
 
-fn size(shape: &[usize]) -> Result<usize> {
+pub(crate) fn size(shape: &[usize]) -> Result<usize> {
     let bytes = shape.iter().fold(8_u128, |bytes, &length| bytes.saturating_mul(length as u128));
     if bytes > isize::MAX as u128 {
         Err(Error::OutOfMemory(bytes).into())
@@ -67,24 +68,8 @@ fn size(shape: &[usize]) -> Result<usize> {
 }
 
 impl GemintEngine {
-    unsafe fn with_folds<T>(
-        &self,
-        folds: *const GemintFold,
-        work: impl FnOnce(&[Fold<'_>]) -> Result<T>,
-    ) -> Result<T> {
-        let given = slice(folds, self.whole.operator().electrons(), "folds")?;
-        let arrays =
-            given.iter().map(|fold| self.basis.arrays(fold)).collect::<Result<Vec<_>>>()?;
-        let folds = arrays.iter().map(|arrays| match &arrays[..] {
-            [] => Fold::Atomic,
-            [densities] => Fold::Densities(densities),
-            [bra, ket, ..] => Fold::Orbitals { bra, ket },
-        });
-        work(&folds.collect::<Vec<_>>())
-    }
-
     fn dense_shape(&self) -> Vec<usize> {
-        vec![self.basis.shells.functions(); 2 * self.whole.operator().electrons()]
+        self.bases.iter().map(|basis| basis.shells.functions()).collect()
     }
 }
 
@@ -111,7 +96,7 @@ pub unsafe extern "C" fn gemint_engine_dense(
         let watched = engine.whole.clone().with_monitor(&Monitor::new());
         on_threads(engine.threads, || Ok(watched.fill_dense(values)?))?;
         set_warning(watched.monitor().loss());
-        engine.basis.translation.export(&vec![Fold::Atomic; shape.len() / 2], &shape, values);
+        engine.bases.export(&vec![Fold::Atomic; shape.len() / 2], &shape, values);
         Ok(())
     })
 }
@@ -125,7 +110,7 @@ pub unsafe extern "C" fn gemint_engine_contract_size(
 ) -> c_int {
     answer(result, || {
         let engine = handle(engine, "engine")?;
-        engine.with_folds(folds, |folds| size(&engine.whole.contracted_shape(folds)?))
+        with_folds(&engine.bases, folds, |folds| size(&engine.whole.contracted_shape(folds)?))
     })
 }
 
@@ -153,16 +138,15 @@ pub unsafe extern "C" fn gemint_engine_contract_with_error(
 ) -> c_int {
     answer(result, || {
         let engine = handle(engine, "engine")?;
-        engine.with_folds(folds, |folds| {
+        with_folds(&engine.bases, folds, |folds| {
             let shape = engine.whole.contracted_shape(folds)?;
             let values = buffer(values, capacity, size(&shape)?)?;
             check_contraction_memory(&engine.whole, folds, 1)
                 .map_err(|error| Failure(GEMINT_ERROR_MEMORY, error.to_string()))?;
             let tensor = on_threads(engine.threads, || Ok(engine.whole.contract(folds)?))?;
             values.copy_from_slice(tensor.values());
-            let translation = &engine.basis.translation;
-            translation.export(folds, &shape, values);
-            let accuracy = translation.accuracy(tensor.accuracy(), folds, engine.threshold);
+            engine.bases.export(folds, &shape, values);
+            let accuracy = engine.bases.accuracy(tensor.accuracy(), folds, engine.threshold);
             set_warning(accuracy.warning());
             Ok(accuracy.error())
         })
@@ -182,7 +166,7 @@ pub unsafe extern "C" fn gemint_engine_seconds(
         if folds.is_null() {
             return on_threads(engine.threads, || Ok(engine.whole.seconds()));
         }
-        engine.with_folds(folds, |folds| {
+        with_folds(&engine.bases, folds, |folds| {
             on_threads(engine.threads, || Ok(engine.whole.contracted_seconds(folds)?))
         })
     })

@@ -1,24 +1,20 @@
-//! Geminals, engines, and their blocks.
+//! Engines and their blocks.
 
 use std::ffi::{c_char, c_int, c_void};
-use std::sync::Arc;
 
-use gemint::{Engine, Geminal, Geminals, Loss, Monitor, Operator, Term, Workspace};
+use gemint::{Engine, Loss, Monitor, Shard, Workspace};
+use gemint_formats::CallerBases;
 
-use crate::basis::GemintBasis;
+use crate::basis::{GemintBasis, functions_of, given_bases};
 use crate::boundary::{
-    Failure, GEMINT_ERROR_STOPPED, Result, answer, bad_input, buffer, create, free, handle,
-    handle_mut, on_threads, set_warning, slice, status, text,
+    Failure, GEMINT_ERROR_STOPPED, Result, answer, bad_input, buffer, checked_threads, create,
+    free, handle, handle_mut, on_threads, set_warning, slice, status,
 };
+use crate::operator::{GemintCharge, GemintGeminal, given_charges, given_operator};
 
-const MAX_THREADS: usize = 4096;
-
-/// A sum of terms c exp(-λ r²).
-pub struct GemintGeminal(Geminal);
-
-/// One operator over one basis. Any number of threads may use one.
+/// One operator over its bases. Any number of threads may use one.
 pub struct GemintEngine {
-    pub(crate) basis: Arc<GemintBasis>,
+    pub(crate) bases: CallerBases,
     /// Over the caller's shells.
     by_shell: Engine,
     /// Over the same functions in the fastest shells.
@@ -30,7 +26,7 @@ pub struct GemintEngine {
 
 /// Memory for single blocks. One thread at a time may use one.
 pub struct GemintWorkspace {
-    basis: Arc<GemintBasis>,
+    bases: CallerBases,
     electrons: usize,
     workspace: Workspace,
 }
@@ -47,57 +43,6 @@ pub type GemintVisitor = Option<
     ) -> c_int,
 >;
 
-/// A geminal of `terms` terms.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn gemint_geminal_new(
-    terms: usize,
-    coefficients: *const f64,
-    exponents: *const f64,
-    result: *mut *mut GemintGeminal,
-) -> c_int {
-    create(result, || {
-        let terms = slice(coefficients, terms, "coefficients")?.iter().zip(slice(
-            exponents,
-            terms,
-            "exponents",
-        )?);
-        Ok(GemintGeminal(Geminal::new(
-            terms.map(|(&coefficient, &exponent)| Term { coefficient, exponent }),
-        )?))
-    })
-}
-
-/// Tew and Klopper's six-term fit of exp(-gamma r).
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn gemint_geminal_slater(
-    gamma: f64,
-    result: *mut *mut GemintGeminal,
-) -> c_int {
-    create(result, || Ok(GemintGeminal(Geminal::slater(gamma)?)))
-}
-
-/// Frees a geminal, or does nothing with null. Engines made from it stay valid.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn gemint_geminal_free(geminal: *mut GemintGeminal) {
-    free(geminal);
-}
-
-fn operator(name: &str, mut geminals: Vec<Geminal>, basis: &GemintBasis) -> Result<Operator> {
-    let parse = |geminals: Geminals| Operator::parse_with_charges(name, geminals, &basis.charges);
-    let alike = parse(geminals.first().cloned().into())?;
-    let edges = alike.geminals().len();
-    match edges {
-        _ if geminals.len() <= 1 => Ok(alike),
-        edges if edges == geminals.len() => Ok(parse(Geminals::by_edge(
-            alike.geminals().map(|(edge, _)| edge).zip(geminals.drain(..)),
-        ))?),
-        edges => Err(bad_input(format!(
-            "{name} has {edges} geminals, but {} were given",
-            geminals.len()
-        ))),
-    }
-}
-
 /// An engine for an operator such as "C12G13". `geminals` has none, one for every edge, or one for
 /// each edge in the order of the name. Every integral is within `threshold` of its exact value.
 /// `threads` is 0 for one on each core.
@@ -111,27 +56,61 @@ pub unsafe extern "C" fn gemint_engine_new(
     threads: usize,
     result: *mut *mut GemintEngine,
 ) -> c_int {
+    let charges = std::ptr::null();
+    gemint_engine_new_mixed(
+        &basis,
+        1,
+        name,
+        geminals,
+        geminal_count,
+        charges,
+        0,
+        threshold,
+        threads,
+        result,
+    )
+}
+
+/// The same with one basis, or one for each index a1..an, b1..bn. Each index numbers the shells and
+/// functions of its own basis, and symmetry exchanges only equal bases. A factor N has `charges`, or
+/// if that is null the nuclei, on which the bases must then agree.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gemint_engine_new_mixed(
+    bases: *const *const GemintBasis,
+    basis_count: usize,
+    name: *const c_char,
+    geminals: *const *const GemintGeminal,
+    geminal_count: usize,
+    charges: *const GemintCharge,
+    charge_count: usize,
+    threshold: f64,
+    threads: usize,
+    result: *mut *mut GemintEngine,
+) -> c_int {
     create(result, || {
-        let basis = handle(basis, "basis")?;
-        let geminals = slice(geminals, geminal_count, "geminals")?
-            .iter()
-            .map(|&geminal| Ok(handle(geminal, "geminals")?.0.clone()));
-        let operator = operator(text(name, "name")?, geminals.collect::<Result<_>>()?, basis)?;
-        set_warning(basis.caveats.check(&operator)?);
-        if threads > MAX_THREADS {
-            return Err(bad_input(format!(
-                "{threads} threads are above the limit of {MAX_THREADS}"
-            )));
-        }
-        let own = basis.translation.threshold(threshold, &operator)?;
-        let engine = |shells| Engine::new(shells, &operator, own);
-        Ok(GemintEngine {
-            by_shell: engine(&basis.shells)?,
-            whole: engine(&basis.shells.regrouped())?,
-            basis: Arc::new(basis.clone()),
-            threads,
-            threshold,
-        })
+        let (given, charges) =
+            (given_bases(bases, basis_count)?, given_charges(charges, charge_count)?);
+        let operator = given_operator(&given, name, geminals, geminal_count, charges)?;
+        let bases = CallerBases::new(&given, 2 * operator.electrons(), &operator.to_string())?;
+        let [by_shell, whole] = bases.engines(&operator, threshold)?;
+        Ok(GemintEngine { bases, by_shell, whole, threads: checked_threads(threads)?, threshold })
+    })
+}
+
+/// A new engine for shard `number`, from 1, of `count`. It streams that shard's blocks alone, and the
+/// dense and contracted tensors of all shards add up to the whole.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gemint_engine_shard(
+    engine: *const GemintEngine,
+    number: usize,
+    count: usize,
+    result: *mut *mut GemintEngine,
+) -> c_int {
+    create(result, || {
+        let (engine, shard) = (handle(engine, "engine")?, Shard::new(number, count)?);
+        let [by_shell, whole] =
+            [&engine.by_shell, &engine.whole].map(|own| own.clone().with_shard(shard));
+        Ok(GemintEngine { bases: engine.bases.clone(), by_shell, whole, ..*engine })
     })
 }
 
@@ -156,16 +135,10 @@ impl GemintEngine {
     }
 }
 
-impl GemintBasis {
-    fn block_size(&self, shells: &[usize]) -> Result<usize> {
-        shells.iter().try_fold(1_usize, |size, &shell| {
-            Ok(size.saturating_mul(self.functions_of(shell)?.len()))
-        })
-    }
-
-    fn convert_block(&self, shells: &[usize], values: &mut [f64]) {
-        self.translation.export_block(&self.shells, shells, values);
-    }
+fn block_size(bases: &CallerBases, shells: &[usize]) -> Result<usize> {
+    shells.iter().zip(bases.iter()).try_fold(1_usize, |size, (&shell, basis)| {
+        Ok(size.saturating_mul(functions_of(basis, shell)?.len()))
+    })
 }
 
 /// The number of values in the block of the 2n shells a1..an, b1..bn.
@@ -176,7 +149,8 @@ pub unsafe extern "C" fn gemint_engine_block_size(
     result: *mut usize,
 ) -> c_int {
     answer(result, || {
-        handle(engine, "engine").and_then(|engine| engine.basis.block_size(engine.shells(shells)?))
+        handle(engine, "engine")
+            .and_then(|engine| block_size(&engine.bases, engine.shells(shells)?))
     })
 }
 
@@ -192,7 +166,7 @@ pub unsafe extern "C" fn gemint_engine_bound(
         let shells = engine.shells(shells)?;
         let (bra, ket) = shells.split_at(shells.len() / 2);
         let bound = engine.by_shell.bound(bra, ket)?;
-        Ok(engine.basis.translation.bound(&engine.basis.shells, shells, bound))
+        Ok(engine.bases.bound(shells, bound))
     })
 }
 
@@ -227,7 +201,7 @@ pub unsafe extern "C" fn gemint_engine_for_each_block(
         let mut values = Vec::new();
         let visit = |block: &gemint::Block<'_>| {
             block.values().clone_into(&mut values);
-            engine.basis.convert_block(block.shells(), &mut values);
+            engine.bases.export_block(block.shells(), &mut values);
             match visitor(
                 block.shells().as_ptr(),
                 values.as_ptr(),
@@ -253,9 +227,9 @@ pub unsafe extern "C" fn gemint_workspace_new(
     result: *mut *mut GemintWorkspace,
 ) -> c_int {
     create(result, || {
-        let GemintEngine { basis, by_shell, .. } = handle(engine, "engine")?;
+        let GemintEngine { bases, by_shell, .. } = handle(engine, "engine")?;
         Ok(GemintWorkspace {
-            basis: Arc::clone(basis),
+            bases: bases.clone(),
             electrons: by_shell.operator().electrons(),
             workspace: by_shell.workspace(),
         })
@@ -271,13 +245,13 @@ pub unsafe extern "C" fn gemint_workspace_block(
     capacity: usize,
 ) -> c_int {
     status(|| {
-        let GemintWorkspace { basis, electrons, workspace } = handle_mut(workspace, "workspace")?;
+        let GemintWorkspace { bases, electrons, workspace } = handle_mut(workspace, "workspace")?;
         let shells = slice(shells, 2 * *electrons, "shells")?;
-        let values = buffer(values, capacity, basis.block_size(shells)?)?;
+        let values = buffer(values, capacity, block_size(bases, shells)?)?;
         let block = workspace.block(&shells[..*electrons], &shells[*electrons..])?;
         values.copy_from_slice(block.values());
         set_warning(block.loss().map(Loss::of_block));
-        basis.convert_block(shells, values);
+        bases.export_block(shells, values);
         Ok(())
     })
 }

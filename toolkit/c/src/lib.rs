@@ -15,3 +15,6 @@ mod basis;
 mod boundary;
 mod contract;
 mod engine;
+mod one_electron;
+mod operator;
+mod potentials;

@@ -66,7 +66,7 @@ pub struct Job {
     /// A built-in basis set such as cc-pVDZ, or a file. Repeat it as H=STO-3G for one element or label
     #[arg(long, value_name = "NAME_OR_FILE")]
     pub basis: Vec<String>,
-    /// A product of factors, such as C12G13G23, N1G12 or D12D13
+    /// A product of factors, such as C12G13G23, N1G12, D12D12 or D12D13
     #[arg(long, value_name = "OP")]
     operator: String,
     #[command(flatten)]

@@ -29,6 +29,7 @@ struct ShellJson {
     center: [f64; 3],
     exponents: Vec<f64>,
     coefficients: Coefficients,
+    derivative: Option<String>,
 }
 
 #[derive(Deserialize)]
@@ -86,7 +87,11 @@ impl ShellJson {
                 odd.len()
             )));
         }
-        Ok(Shell::new(self.l, self.center, &self.exponents, &contractions.concat())?)
+        let shell = Shell::new(self.l, self.center, &self.exponents, &contractions.concat())?;
+        match self.derivative {
+            Some(name) => Ok(shell.derivative(name.parse()?)?),
+            None => Ok(shell),
+        }
     }
 }
 

@@ -12,6 +12,7 @@
 //! ```
 
 mod basis_set;
+mod caller;
 mod cases;
 mod caveats;
 mod cgroup;
@@ -28,10 +29,11 @@ mod orbitals;
 mod output;
 mod progress;
 mod text;
-mod translation;
 mod xyz;
 
 pub use basis_set::BasisSet;
+#[doc(hidden)]
+pub use caller::{CallerBases, CallerBasis, ImportedFold, Translation};
 pub use cases::{Case, read_cases};
 pub use caveats::Caveats;
 pub use convention::{Convention, Function};
@@ -46,6 +48,4 @@ pub use orbitals::Orbitals;
 pub use output::OutputFile;
 pub use progress::{Announcer, format_duration};
 pub use text::Text;
-#[doc(hidden)]
-pub use translation::Translation;
 pub use xyz::{Unit, XyzOptions};

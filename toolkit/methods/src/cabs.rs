@@ -20,8 +20,8 @@ fn lone_centre(own: &Basis, other: &Basis) -> Option<[f64; 3]> {
     own.shells().iter().map(Shell::center).find(|center| !is_shared(center))
 }
 
-/// The two bases as one, and orthonormal orbitals that span it.
-pub(crate) fn complete_space(orbital: &Basis, auxiliary: &Basis) -> Result<(Basis, Space), Error> {
+/// Orthonormal orbitals that span the two bases together.
+pub(crate) fn complete_space(orbital: &Basis, auxiliary: &Basis) -> Result<Space, Error> {
     if orbital.form() != auxiliary.form() {
         return Err(Error::Argument(
             "the orbital and auxiliary bases must both be spherical, or both Cartesian".into(),
@@ -41,5 +41,5 @@ pub(crate) fn complete_space(orbital: &Basis, auxiliary: &Basis) -> Result<(Basi
     let orbitals = orthonormal(&identity.columns(0, own).into(), &overlap).0;
     let further = complement(&identity.columns(own, all - own).into(), &orbitals, &overlap).0;
     let numbers = vec![None; orbitals.ncols() + further.ncols()];
-    Ok((union, Space { coefficients: rows(&[&orbitals, &further]), numbers }))
+    Ok(Space { basis: union.into(), coefficients: rows(&[&orbitals, &further]), numbers })
 }

@@ -23,8 +23,11 @@ impl Default for Settings {
 impl Settings {
     /// An engine with these settings.
     pub fn engine(&self, basis: &Basis, operator: &Operator) -> Result<Engine, Error> {
-        Ok(Engine::new(basis, operator, self.threshold)?
-            .with_simd(self.simd)
-            .with_monitor(&self.monitor))
+        Ok(self.applied_to(Engine::new(basis, operator, self.threshold)?))
+    }
+
+    /// An engine with all these settings but the threshold.
+    pub(crate) fn applied_to(&self, engine: Engine) -> Engine {
+        engine.with_simd(self.simd).with_monitor(&self.monitor)
     }
 }

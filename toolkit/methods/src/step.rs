@@ -1,5 +1,7 @@
 //! One contraction of a method, and how the errors of several add up.
 
+use std::sync::Arc;
+
 use gemint::{Accuracy, Basis, Engine, Error, Fold, Operator, Suspect, Tensor, Threshold};
 use gemint_formats::{Orbitals, check_contraction_memory};
 
@@ -8,9 +10,10 @@ use crate::Settings;
 /// A term whose rounding is below this share of another's does not name its orbitals.
 const MINOR_SHARE: f64 = 0.1;
 
-/// Some orbitals, as [`Fold`] takes them.
+/// Some orbitals, as [`Fold`] takes them, and their basis.
 #[derive(Clone, Debug)]
 pub(crate) struct Space {
+    pub basis: Arc<Basis>,
     pub coefficients: Vec<f64>,
     /// The user's number for each, or `None` for one that the method made.
     pub numbers: Vec<Option<usize>>,
@@ -18,19 +21,13 @@ pub(crate) struct Space {
 
 impl Space {
     pub fn of(orbitals: &Orbitals, numbers: &[usize]) -> Self {
-        let coefficients = orbitals.coefficients(numbers);
-        Self { coefficients, numbers: numbers.iter().copied().map(Some).collect() }
+        let (basis, coefficients) =
+            (Arc::new(orbitals.basis().clone()), orbitals.coefficients(numbers));
+        Self { basis, coefficients, numbers: numbers.iter().copied().map(Some).collect() }
     }
 
     pub fn len(&self) -> usize {
         self.numbers.len()
-    }
-
-    /// The same orbitals in a basis that has further functions after theirs.
-    pub fn extended(&self, functions: usize) -> Self {
-        let mut extended = self.clone();
-        extended.coefficients.resize(functions * self.len(), 0.0);
-        extended
     }
 
     /// The length of each orbital's coefficients, as a share of the longest.
@@ -54,13 +51,13 @@ impl<'a> Step<'a> {
     pub fn new(
         settings: &Settings,
         share: f64,
-        basis: &Basis,
         operator: &Operator,
         spaces: &[[&'a Space; 2]],
     ) -> Result<Self, Error> {
-        let mut own = settings.clone();
-        own.threshold = Threshold::new(settings.threshold.value() * share)?;
-        Ok(Self { engine: own.engine(basis, operator)?, spaces: spaces.to_vec() })
+        let half = |half: usize| spaces.iter().map(move |own| &*own[half].basis);
+        let threshold = Threshold::new(settings.threshold.value() * share)?;
+        let engine = Engine::mixed(&Vec::from_iter(half(0).chain(half(1))), operator, threshold)?;
+        Ok(Self { engine: settings.applied_to(engine), spaces: spaces.to_vec() })
     }
 
     fn folds(&self) -> Vec<Fold<'a>> {

@@ -10,11 +10,14 @@ A PySCF ``Mole`` serves wherever a ``Basis`` does. Units are atomic, and tensors
 """
 
 from gemint import _native
-from gemint._basis import Basis, Molden, read_molden
-from gemint._engine import Block, Census, Engine, Level, Orbitals
+from gemint._basis import Basis, Molden, derivative, read_molden
+from gemint._engine import Block, Census, Engine, Level
 from gemint._geminal import Fit, Geminal
 from gemint._methods import Intermediates, f12, tcdump
+from gemint._one_electron import kinetic, nuclear, overlap
+from gemint._operator import Orbitals
 from gemint._output import Output, load
+from gemint._potentials import potentials
 from gemint._tensors import contract, integrals
 
 __version__ = _native.VERSION
@@ -31,9 +34,14 @@ __all__ = [
     "Orbitals",
     "Output",
     "contract",
+    "derivative",
     "f12",
     "integrals",
+    "kinetic",
     "load",
+    "nuclear",
+    "overlap",
+    "potentials",
     "read_molden",
     "tcdump",
 ]

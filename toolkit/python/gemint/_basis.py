@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -16,7 +16,7 @@ from gemint._arguments import Array, Path, existing, real_array, warn, whole_num
 
 BasisNames: TypeAlias = Path | Mapping[str, Path]
 
-PICKLE_VERSION = 1
+PICKLE_VERSION = 2
 
 
 def known_version(state: dict[str, Any]) -> dict[str, Any]:
@@ -56,7 +56,8 @@ class Basis:
         return {"version": PICKLE_VERSION, "doubts": self._doubts, **self._native.state()}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        Basis.__init__(self, _native.Basis.from_state(known_version(state)))
+        # Version 1 had no derivatives.
+        Basis.__init__(self, _native.Basis.from_state({"derivatives": [], **known_version(state)}))
         self._doubts = state["doubts"]
 
     @classmethod
@@ -115,13 +116,29 @@ class Basis:
 
     def overlap(self) -> Array:
         """The overlap matrix."""
-        return as_basis(self)._native.overlap().reshape(self.functions, self.functions)
+        flat, _ = _native.one_electron(([as_basis(self)._native], "overlap", [], None))
+        return flat.reshape(self.functions, self.functions)
 
-    def _orbitals(self, coefficients: ArrayLike) -> Array:
-        """Checked coefficients over gemint's functions."""
+    def shell_range(self, start: int, stop: int) -> Basis:
+        """The shells from ``start`` up to but not including ``stop``, with all the nuclei."""
+        ends = whole_number(start, "start", 0), whole_number(stop, "stop", 0)
+        return self._derived(self._native.slice(*ends))
+
+    def _derived(self, native: _native.Basis) -> Basis:
+        basis = Basis(native)
+        basis._doubts = self._doubts
+        return basis
+
+    def _checked(self, coefficients: ArrayLike) -> Array:
+        """Coefficients with a row for each function."""
         array = real_array(coefficients, "orbitals")
         if array.ndim != 2 or array.shape[0] != self.functions or array.size == 0:
             raise ValueError(f"orbitals must have shape ({self.functions}, n), not {array.shape}")
+        return array
+
+    def _orbitals(self, coefficients: ArrayLike) -> Array:
+        """Checked coefficients over gemint's functions."""
+        array = self._checked(coefficients)
         return self._native.import_orbitals(array.ravel()).reshape(array.shape)
 
     def __repr__(self) -> str:
@@ -133,6 +150,29 @@ def as_basis(mol: Basis | Any) -> Basis:
     basis = mol if isinstance(mol, Basis) else Basis.from_pyscf(mol)
     warn(*basis._doubts)
     return basis
+
+
+Bases: TypeAlias = Basis | Sequence[Basis | Any] | Any
+
+
+def as_bases(mol: Bases) -> list[Basis]:
+    """The same for one of those, or for each in a list."""
+    given = mol if isinstance(mol, list | tuple) else [mol]
+    if not given:
+        raise ValueError("the list of bases is empty")
+    made = {key: as_basis(own) for key, own in {id(own): own for own in given}.items()}
+    return [made[id(own)] for own in given]
+
+
+def derivative(mol: Basis | Any, which: str) -> Basis:
+    """The basis whose functions are the derivatives of those of ``mol``, in their order.
+
+    ``which`` is ``"x"``, ``"y"`` or ``"z"``, by the electron's coordinate, or ``"laplacian"``. The
+    derivative by a function's centre has the opposite sign. Shells may be up to h for a first
+    derivative, and up to g for the Laplacian or for a derivative of a derivative.
+    """
+    basis = mol if isinstance(mol, Basis) else Basis.from_pyscf(mol)
+    return basis._derived(basis._native.derivative(which))
 
 
 @dataclass(frozen=True)

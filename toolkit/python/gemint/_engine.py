@@ -1,32 +1,19 @@
-"""One operator over one basis: contractions, blocks, bounds and counts."""
+"""One operator over its bases: contractions, blocks, bounds and counts."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias, overload
-
-from numpy.typing import ArrayLike
+from typing import Any, Literal, overload
 
 from gemint import _native
-from gemint._arguments import Array, Progress, options, real_array, warn
-from gemint._basis import PICKLE_VERSION, Basis, as_basis, known_version
-from gemint._geminal import Geminal, unwrap
+from gemint._arguments import Array, Progress, options, warn
+from gemint._basis import PICKLE_VERSION, Bases, known_version
+from gemint._operator import Charges, Fold, Geminals, Given, checked_folds
+
+# Pickles of `Orbitals` may name this module.
+from gemint._operator import Orbitals as Orbitals
 from gemint._parallel import Ranks
-
-Geminals: TypeAlias = Geminal | Mapping[str, Geminal] | None
-Charges: TypeAlias = Iterable[tuple[float, ArrayLike]] | None
-
-
-@dataclass(frozen=True)
-class Orbitals:
-    """A fold of one electron with orbitals, a column each. Without ``ket``, ``bra`` serves both."""
-
-    bra: ArrayLike
-    ket: ArrayLike | None = None
-
-
-Fold: TypeAlias = Orbitals | ArrayLike | None
 
 
 @dataclass(frozen=True)
@@ -64,27 +51,16 @@ class Census:
     seconds: float
 
 
-def _geminals(geminal: Geminals) -> _native.Geminal | list[tuple[list[int], _native.Geminal]]:
-    if geminal is None:
-        return []
-    if not isinstance(geminal, Mapping):
-        return unwrap(geminal)
-    for edge in geminal:
-        if not (len(str(edge)) == 2 and str(edge).isdecimal()):
-            raise ValueError(f"{edge!r} is not an edge such as '13'")
-    return [([int(digit) for digit in str(edge)], unwrap(own)) for edge, own in geminal.items()]
-
-
 class Engine:
-    """One operator over one basis, for single blocks, bounds, counts and repeated contractions.
+    """One operator over its bases, for single blocks, bounds, counts and repeated contractions.
 
-    The arguments are those of `integrals`. Shells are numbered as in ``basis.shells``, which for
-    a ``Mole`` are PySCF's.
+    The arguments are those of `integrals`. Each index numbers the shells as its ``basis.shells``
+    does, which for a ``Mole`` are PySCF's.
     """
 
     def __init__(
         self,
-        mol: Basis | Any,
+        mol: Bases,
         operator: str,
         geminal: Geminals = None,
         threshold: float = 1e-12,
@@ -92,28 +68,18 @@ class Engine:
         charges: Charges = None,
         threads: int | None = None,
     ) -> None:
-        self.basis = as_basis(mol)
-        self._shells = self.basis.shells
-        self._threads = threads
-        points = None
-        if charges is not None:
-            points = [(q, real_array(center, "centres").tolist()) for q, center in charges]
-        self._native = _native.Engine(
-            self.basis._native, operator, _geminals(geminal), points, threshold
-        )
-        if isinstance(geminal, Mapping):
-            geminal = dict(sorted(("".join(sorted(str(e))), own) for e, own in geminal.items()))
-        self._arguments: dict[str, Any] = {
-            "operator": operator.upper(),
-            "geminal": geminal,
-            "threshold": float(threshold),
-            "charges": points and [(float(q), center) for q, center in points],
-        }
+        self._given, self._threads = Given(mol, operator, geminal, charges), threads
+        self._native = _native.Engine(self._given.native, threshold)
+        self._threshold = float(threshold)
+        self.bases = self._given.by_index(self.electrons)
+        """The basis of each index."""
+        self.basis = self.bases[0]
+        self._shells = [basis.shells for basis in self.bases]
         warn(self._native.warning)
 
     def __getstate__(self) -> dict[str, Any]:
-        arguments = {"mol": self.basis, "threads": self._threads, **self._arguments}
-        return {"version": PICKLE_VERSION, "arguments": arguments}
+        own = {"mol": self._given.bases, "threads": self._threads, "threshold": self._threshold}
+        return {"version": PICKLE_VERSION, "arguments": own | self._given.arguments}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         Engine.__init__(self, **known_version(state)["arguments"])
@@ -122,20 +88,6 @@ class Engine:
     def electrons(self) -> int:
         """The number of electrons."""
         return self._native.electrons
-
-    def _fold(self, fold: Fold) -> tuple[list[Array], tuple[int, ...]]:
-        """A fold's arrays over gemint's functions, and the lengths of its indices."""
-        n = self.basis.functions
-        if fold is None:
-            return [], (n, n)
-        if isinstance(fold, Orbitals):
-            bra = self.basis._orbitals(fold.bra)
-            ket = bra if fold.ket is None else self.basis._orbitals(fold.ket)
-            return [bra.ravel(), ket.ravel()], (bra.shape[1], ket.shape[1])
-        stack = real_array(fold, "densities")
-        if stack.ndim not in (2, 3) or stack.shape[-2:] != (n, n) or stack.size == 0:
-            raise ValueError(f"densities must have shape ([k,] {n}, {n}), not {stack.shape}")
-        return [self.basis._native.import_densities(stack.ravel())], stack.shape[:-2]
 
     @overload
     def contract(
@@ -173,28 +125,31 @@ class Engine:
         with ranks.failing_together():
             if len(folds) != self.electrons:
                 raise ValueError(f"there are {len(folds)} folds for {self.electrons} electrons")
-            arrays, lengths = zip(*map(self._fold, folds), strict=True)
+            arrays, shape = checked_folds(folds, self.bases)
             how = options(self._threads, progress, speaks=ranks.rank == 0)
-        inputs = [self.basis._native.state(), self._arguments, lengths] if ranks.size > 1 else []
+        inputs = [*self._given.fingerprint(), self._threshold, shape] if ranks.size > 1 else []
         neighbours = ranks.agree(inputs, (array for own in arrays for array in own))
         with ranks.failing_together():
             shard = ranks.rank + 1, ranks.size
-            values, *outcome = self._native.contract(list(arrays), shard, neighbours, how)
+            values, *outcome = self._native.contract(arrays, shard, neighbours, how)
         outcomes = ranks.gather(tuple(outcome))
         if len({plan for plan, _, _ in outcomes}) > 1:
             raise ValueError("the ranks cut the job differently: use one build on like machines")
         ranks.sum(values)
         _, error, warning = max(outcomes, key=lambda outcome: outcome[1])
         warn(warning)
-
-        shape = [own[half] for half in (0, 1) for own in lengths if half < len(own)]
         return values.reshape(shape), error
 
     def _slices(self, shells: Sequence[int]) -> tuple[slice, ...]:
-        for shell in shells:
-            if not 0 <= shell < len(self._shells):
-                raise IndexError(f"there is no shell {shell}: the basis has {len(self._shells)}")
-        return tuple(self._shells[shell] for shell in shells)
+        if len(shells) != len(self._shells):
+            n = self.electrons
+            raise ValueError(
+                f"the operator needs {n} bra and {n} ket shells, not {len(shells)} in all"
+            )
+        for shell, own in zip(shells, self._shells, strict=True):
+            if not 0 <= shell < len(own):
+                raise IndexError(f"there is no shell {shell}: the basis has {len(own)}")
+        return tuple(own[shell] for shell, own in zip(shells, self._shells, strict=True))
 
     def _shaped(self, values: Array, slices: tuple[slice, ...]) -> Array:
         return values.reshape([own.stop - own.start for own in slices])

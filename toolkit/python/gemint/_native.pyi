@@ -9,12 +9,15 @@ from gemint._arguments import Options
 _Array: TypeAlias = NDArray[np.float64]
 _Names: TypeAlias = tuple[str | None, list[tuple[str, str]]]
 _Point: TypeAlias = Sequence[float]
+_Geminals: TypeAlias = Geminal | list[tuple[list[int], Geminal]]
+_Given: TypeAlias = tuple[list[Basis], str, _Geminals, Sequence[tuple[float, _Point]] | None]
 
 VERSION: str
 
 def command(arguments: list[str]) -> int: ...
 def repeated_job() -> str | None: ...
 def check_memory(shape: Sequence[int]) -> None: ...
+def one_electron(given: _Given) -> tuple[_Array, str | None]: ...
 def f12(
     orbitals: Orbitals,
     geminal: Geminal,
@@ -68,20 +71,13 @@ class Basis:
     def check_f12(self) -> str | None: ...
     def starts(self) -> list[int]: ...
     def import_orbitals(self, coefficients: _Array) -> _Array: ...
-    def import_densities(self, densities: _Array) -> _Array: ...
-    def overlap(self) -> _Array: ...
+    def derivative(self, name: str) -> Basis: ...
+    def slice(self, start: int, end: int) -> Basis: ...
 
 class Engine:
     electrons: int
     warning: str | None
-    def __init__(
-        self,
-        basis: Basis,
-        name: str,
-        geminals: Geminal | list[tuple[list[int], Geminal]],
-        charges: Sequence[tuple[float, _Point]] | None,
-        threshold: float,
-    ) -> None: ...
+    def __init__(self, given: _Given, threshold: float) -> None: ...
     def contract(
         self, folds: list[list[_Array]], shard: tuple[int, int], processes: int, options: Options
     ) -> tuple[_Array, int, float, str | None]: ...
@@ -96,6 +92,19 @@ class Engine:
     def census(
         self, options: Options
     ) -> tuple[list[tuple[str, int, int]], int, bool, float, float]: ...
+
+class Potentials:
+    electrons: int
+    warning: str | None
+    def __init__(self, given: _Given, is_gradient: bool, threshold: float) -> None: ...
+    def compute(
+        self,
+        points: _Array,
+        folds: list[list[_Array]],
+        shard: tuple[int, int],
+        processes: int,
+        options: Options,
+    ) -> tuple[_Array, float, str | None]: ...
 
 class Orbitals:
     def __init__(

@@ -5,17 +5,29 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, Literal, overload
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from gemint._arguments import Array, Progress
-from gemint._basis import Basis
-from gemint._engine import Charges, Engine, Fold, Geminals, Orbitals
+from gemint._basis import Bases
+from gemint._engine import Engine
+from gemint._operator import Charges, Fold, Geminals, Orbitals
 from gemint._parallel import Ranks
+
+
+def _orbital_folds(orbitals: ArrayLike | None, n: int) -> list[Fold]:
+    if orbitals is None:
+        return [None] * n
+    if not (isinstance(orbitals, list | tuple) and orbitals and np.ndim(orbitals[0]) == 2):
+        return [Orbitals(orbitals)] * n
+    if len(orbitals) != 2 * n:
+        raise ValueError(f"there are {len(orbitals)} sets of orbitals for {2 * n} indices")
+    return [Orbitals(orbitals[e], orbitals[n + e]) for e in range(n)]
 
 
 @overload
 def integrals(
-    mol: Basis | Any,
+    mol: Bases,
     operator: str,
     geminal: Geminals = ...,
     orbitals: ArrayLike | None = ...,
@@ -29,7 +41,7 @@ def integrals(
 ) -> Array: ...
 @overload
 def integrals(
-    mol: Basis | Any,
+    mol: Bases,
     operator: str,
     geminal: Geminals = ...,
     orbitals: ArrayLike | None = ...,
@@ -42,7 +54,7 @@ def integrals(
     return_error: Literal[True],
 ) -> tuple[Array, float]: ...
 def integrals(
-    mol: Basis | Any,
+    mol: Bases,
     operator: str,
     geminal: Geminals = None,
     orbitals: ArrayLike | None = None,
@@ -57,12 +69,15 @@ def integrals(
     """The tensor ``[a1..an, b1..bn]`` of an operator, over the basis or over orbitals.
 
     Args:
-        mol: A PySCF ``Mole``, whose order and normalisation are kept, or a `Basis`.
+        mol: A PySCF ``Mole``, whose order and normalisation are kept, or a `Basis`. Or a list
+            of 2n of them, one for each index, such as `derivative` makes.
         operator: A product of factors, such as ``"C12G13"``, ``"N1G12"`` or ``"D12D13"``.
         geminal: The geminal of every edge, or a dict such as ``{"13": f, "23": g}``.
-        orbitals: Coefficients with a column for each orbital, such as ``mo_coeff``.
+        orbitals: Coefficients with a column for each orbital, such as ``mo_coeff``. Or a list
+            of 2n such matrices, one for each index.
         threshold: The most that screening may change any element. 0 screens nothing.
-        charges: ``(q, (x, y, z))`` in bohr, for a factor N. The nuclei by default.
+        charges: ``(q, (x, y, z))`` in bohr, for a factor N. The nuclei by default, on which
+            several bases must then agree.
         threads: One for each core by default.
         progress: True to print it, or a function of the blocks done and their total.
         comm: An mpi4py communicator whose ranks all make this call with the same inputs, and
@@ -83,14 +98,14 @@ def integrals(
     ranks = Ranks(comm)
     with ranks.failing_together():
         engine = Engine(mol, operator, geminal, threshold, charges=charges, threads=threads)
-    fold = None if orbitals is None else Orbitals(orbitals)
-    tensor, error = engine._contract([fold] * engine.electrons, progress, ranks)
+        folds = _orbital_folds(orbitals, engine.electrons)
+    tensor, error = engine._contract(folds, progress, ranks)
     return (tensor, error) if return_error else tensor
 
 
 @overload
 def contract(
-    mol: Basis | Any,
+    mol: Bases,
     operator: str,
     folds: Sequence[Fold],
     geminal: Geminals = ...,
@@ -104,7 +119,7 @@ def contract(
 ) -> Array: ...
 @overload
 def contract(
-    mol: Basis | Any,
+    mol: Bases,
     operator: str,
     folds: Sequence[Fold],
     geminal: Geminals = ...,
@@ -117,7 +132,7 @@ def contract(
     return_error: Literal[True],
 ) -> tuple[Array, float]: ...
 def contract(
-    mol: Basis | Any,
+    mol: Bases,
     operator: str,
     folds: Sequence[Fold],
     geminal: Geminals = None,

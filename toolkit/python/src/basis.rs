@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use gemint::{Fold, Form, PointCharge, Shell};
+use gemint::{Form, PointCharge, Shell};
 use gemint_formats::{
-    Atom, BOHR_IN_ANGSTROM, BasisSet, Caveats, Convention, Libcint, Molden, Molecule, Text,
-    Translation, Unit, XyzOptions,
+    Atom, BOHR_IN_ANGSTROM, BasisSet, CallerBasis, Caveats, Convention, Libcint, Molden, Molecule,
+    Text, Translation, Unit, XyzOptions,
 };
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
@@ -15,10 +15,7 @@ use crate::run::{Array, Input, Options, exception, owned, run, value_error};
 
 #[pyclass(frozen, module = "gemint._native")]
 pub struct Basis {
-    pub shells: gemint::Basis,
-    pub translation: Arc<Translation>,
-    pub charges: Vec<PointCharge>,
-    pub caveats: Caveats,
+    pub caller: Arc<CallerBasis>,
     /// Each atom's label and position, where known.
     #[pyo3(get)]
     atoms: Vec<(String, [f64; 3])>,
@@ -40,6 +37,8 @@ type ShellState = (usize, [f64; 3], Vec<f64>, Vec<f64>);
 #[pyo3(from_item_all)]
 struct State {
     shells: Vec<ShellState>,
+    /// Those of every shell.
+    derivatives: Vec<String>,
     cartesian: bool,
     scales: Vec<f64>,
     charges: Vec<(f64, [f64; 3])>,
@@ -60,15 +59,13 @@ impl Basis {
             .iter()
             .map(|atom| (atom.label().to_owned(), atom.position()))
             .collect();
-        Self {
-            translation: Arc::new(Translation::from_scales(vec![1.0; shells.functions()])),
-            shells,
-            charges: molecule.charges(),
-            caveats: molecule.caveats(),
-            atoms,
-            warnings,
-            doubts: Vec::new(),
-        }
+        let translation = Translation::from_scales(vec![1.0; shells.functions()]);
+        let (charges, caveats) = (molecule.charges(), molecule.caveats());
+        Self { warnings, ..Self::of(CallerBasis { shells, translation, charges, caveats }, atoms) }
+    }
+
+    fn of(caller: CallerBasis, atoms: Vec<(String, [f64; 3])>) -> Self {
+        Self { caller: Arc::new(caller), atoms, warnings: Vec::new(), doubts: Vec::new() }
     }
 
     fn named(
@@ -105,15 +102,7 @@ impl Basis {
         let Libcint { basis, charges, mut caveats, .. } = libcint;
         let atoms = labels.into_iter().zip(charges.iter().map(|point| point.center)).collect();
         caveats.core_potential = caveats.core_potential.or(core_potential);
-        Ok(Self {
-            shells: basis,
-            translation: Arc::new(translation),
-            charges,
-            caveats,
-            atoms,
-            warnings: Vec::new(),
-            doubts: Vec::new(),
-        })
+        Ok(Self::of(CallerBasis { shells: basis, translation, charges, caveats }, atoms))
     }
 
     #[staticmethod]
@@ -174,15 +163,21 @@ impl Basis {
         if scales.len() != shells.functions() {
             return Err(value_error("the pickle is damaged: it lacks a scale for each function"));
         }
-        Ok(Self {
-            shells,
-            translation: Arc::new(Translation::from_scales(scales)),
-            charges: charges.collect(),
-            caveats,
+        let translation = Translation::from_scales(scales);
+        let plain = Self::of(
+            CallerBasis { shells, translation, charges: charges.collect(), caveats },
             atoms,
-            warnings: Vec::new(),
-            doubts: Vec::new(),
-        })
+        );
+        state.derivatives.iter().try_fold(plain, |basis, name| basis.derivative(name))
+    }
+
+    fn derivative(&self, name: &str) -> PyResult<Self> {
+        let caller = self.caller.derivative(name.parse().map_err(exception)?);
+        Ok(Self::of(caller.map_err(value_error)?, self.atoms.clone()))
+    }
+
+    fn slice(&self, start: usize, end: usize) -> PyResult<Self> {
+        Ok(Self::of(self.caller.slice(start..end).map_err(value_error)?, self.atoms.clone()))
     }
 
     fn state(&self) -> State {
@@ -191,14 +186,19 @@ impl Basis {
             (shell.l(), shell.center(), shell.exponents().to_vec(), coefficients)
         };
         State {
-            shells: self.shells.shells().iter().map(shell).collect(),
+            shells: self.caller.shells.shells().iter().map(shell).collect(),
+            derivatives: self.caller.shells.shells()[0]
+                .derivatives()
+                .iter()
+                .map(ToString::to_string)
+                .collect(),
             cartesian: self.cartesian(),
-            scales: self.translation.scales().collect(),
-            charges: self.charges.iter().map(|point| (point.charge, point.center)).collect(),
+            scales: self.caller.translation.scales().collect(),
+            charges: self.caller.charges.iter().map(|point| (point.charge, point.center)).collect(),
             atoms: self.atoms.clone(),
-            omega: self.caveats.omega,
-            gaussian_nucleus: self.caveats.gaussian_nucleus,
-            core_potential: self.caveats.core_potential,
+            omega: self.caller.caveats.omega,
+            gaussian_nucleus: self.caller.caveats.gaussian_nucleus,
+            core_potential: self.caller.caveats.core_potential,
         }
     }
 
@@ -208,41 +208,29 @@ impl Basis {
             let symbol = Atom::new(label, *position).ok().and_then(|atom| atom.symbol());
             (symbol, nucleus.charge == 0.0, *position)
         };
-        self.atoms.iter().zip(&self.charges).map(element).collect()
+        self.atoms.iter().zip(&self.caller.charges).map(element).collect()
     }
 
     /// Fails if F12 would mean something else than the molecule, or gives a warning.
     fn check_f12(&self) -> PyResult<Option<String>> {
-        self.caveats.check_f12().map_err(value_error)
+        self.caller.caveats.check_f12().map_err(value_error)
     }
 
     #[getter]
     fn cartesian(&self) -> bool {
-        self.shells.form() == Form::Cartesian
+        self.caller.shells.form() == Form::Cartesian
     }
 
     /// The first function of each shell, and then the total.
     fn starts(&self) -> Vec<usize> {
-        (0..self.shells.shells().len())
-            .map(|shell| self.shells.functions_of(shell).start)
-            .chain([self.shells.functions()])
+        (0..self.caller.shells.shells().len())
+            .map(|shell| self.caller.shells.functions_of(shell).start)
+            .chain([self.caller.shells.functions()])
             .collect()
     }
 
     /// Orbitals, with a row for each function, over gemint's functions.
     fn import_orbitals<'py>(&self, py: Python<'py>, coefficients: Input<'py>) -> Array<'py> {
-        self.translation.import_orbitals(&owned(&coefficients)).into_pyarray(py)
-    }
-
-    /// The same for a stack of square matrices.
-    fn import_densities<'py>(&self, py: Python<'py>, densities: Input<'py>) -> Array<'py> {
-        self.translation.import_densities(&owned(&densities)).into_pyarray(py)
-    }
-
-    fn overlap<'py>(&self, py: Python<'py>) -> PyResult<Array<'py>> {
-        let basis = self.shells.clone();
-        let mut matrix = run(py, Options::default(), move |_| basis.overlap().map_err(exception))?;
-        self.translation.export(&[Fold::Atomic], &[self.shells.functions(); 2], &mut matrix);
-        Ok(matrix.into_pyarray(py))
+        self.caller.translation.import_orbitals(&owned(&coefficients)).into_pyarray(py)
     }
 }

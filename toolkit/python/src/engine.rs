@@ -1,18 +1,15 @@
-//! An operator over a basis.
+//! An operator over its bases.
 
 use std::ops::ControlFlow;
-use std::sync::{Arc, Mutex};
+use std::sync::Mutex;
 
-use gemint::{Block, Fold, Geminals, Loss, Monitor, Operator, PointCharge, Shard, Workspace};
-use gemint_formats::{Translation, check_contraction_memory, check_memory};
+use gemint::{Block, Fold, Loss, Monitor, Shard, Workspace};
+use gemint_formats::{CallerBases, ImportedFold, check_contraction_memory, check_memory};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
-use crate::basis::Basis;
-use crate::geminal::Geminal;
-use crate::run::{
-    Array, Input, Options, Task, exception, memory_error, owned, run, send, value_error,
-};
+use crate::operator::{Given, import_folds};
+use crate::run::{Array, Input, Options, Task, exception, memory_error, run, send, value_error};
 
 #[pyclass(frozen, module = "gemint._native")]
 pub struct Engine {
@@ -23,15 +20,9 @@ pub struct Engine {
     idle: Mutex<Option<(Workspace, Monitor)>>,
     /// As the caller gave it.
     threshold: f64,
-    translation: Arc<Translation>,
+    bases: CallerBases,
     #[pyo3(get)]
     warning: Option<String>,
-}
-
-#[derive(FromPyObject)]
-enum GeminalChoice<'py> {
-    Every(PyRef<'py, Geminal>),
-    ByEdge(Vec<([usize; 2], PyRef<'py, Geminal>)>),
 }
 
 /// Shells, bras and then kets; and where they were computed, their multiplicity, their values, and a
@@ -58,15 +49,6 @@ impl Stream {
     }
 }
 
-/// No array stays in the basis, one is a stack of densities, and two are orbitals.
-fn fold(arrays: &[Vec<f64>]) -> Fold<'_> {
-    match arrays {
-        [] => Fold::Atomic,
-        [densities] => Fold::Densities(densities),
-        [bra, ket, ..] => Fold::Orbitals { bra, ket },
-    }
-}
-
 /// The share of its largest integral that a block is exact to, where nothing else is reported.
 const TWELVE_DIGITS: f64 = 1e-12;
 
@@ -78,46 +60,13 @@ fn loss_warning(block: &Block<'_>) -> Option<String> {
 #[pymethods]
 impl Engine {
     #[new]
-    fn new(
-        basis: &Basis,
-        name: &str,
-        geminals: GeminalChoice<'_>,
-        charges: Option<Vec<(f64, [f64; 3])>>,
-        threshold: f64,
-    ) -> PyResult<Self> {
-        let geminals = match geminals {
-            GeminalChoice::Every(geminal) => geminal.0.clone().into(),
-            GeminalChoice::ByEdge(edges) => {
-                Geminals::by_edge(edges.iter().map(|(edge, geminal)| (*edge, geminal.0.clone())))
-            }
-        };
-        let charges: Option<Vec<_>> = charges.map(|all| {
-            all.into_iter().map(|(charge, center)| PointCharge { charge, center }).collect()
-        });
-        let operator = Operator::parse_with_charges(
-            name,
-            geminals,
-            charges.as_ref().unwrap_or(&basis.charges),
-        )
-        .map_err(exception)?;
-        let mut caveats = basis.caveats;
-        if charges.is_some() {
-            (caveats.gaussian_nucleus, caveats.core_potential) = (None, None);
-        }
-        let warning = caveats.check(&operator).map_err(value_error)?;
-        let build = || {
-            let own = basis.translation.threshold(threshold, &operator)?;
-            let engine = |shells| gemint::Engine::new(shells, &operator, own);
-            Ok(Self {
-                by_shell: engine(&basis.shells)?,
-                whole: engine(&basis.shells.regrouped())?,
-                idle: Mutex::new(None),
-                threshold,
-                translation: Arc::clone(&basis.translation),
-                warning,
-            })
-        };
-        build().map_err(exception)
+    fn new(given: Given<'_>, threshold: f64) -> PyResult<Self> {
+        let (operator, warning) = given.operator()?;
+        let bases =
+            CallerBases::new(&given.bases(), 2 * operator.electrons(), &operator.to_string());
+        let bases = bases.map_err(value_error)?;
+        let [by_shell, whole] = bases.engines(&operator, threshold).map_err(exception)?;
+        Ok(Self { by_shell, whole, idle: Mutex::new(None), threshold, bases, warning })
     }
 
     #[getter]
@@ -135,30 +84,29 @@ impl Engine {
         processes: usize,
         options: Options,
     ) -> PyResult<Contracted<'py>> {
-        let arrays: Vec<Vec<Vec<f64>>> =
-            folds.iter().map(|arrays| arrays.iter().map(owned).collect()).collect();
+        let (is_dense, folds) =
+            (folds.iter().all(Vec::is_empty), import_folds(&self.bases, &folds));
         let engine =
             self.whole.clone().with_shard(Shard::new(shard.0, shard.1).map_err(exception)?);
-        let atomic = arrays.iter().filter(|arrays| arrays.is_empty()).count();
-        let (translation, threshold) = (Arc::clone(&self.translation), self.threshold);
+        let (bases, threshold) = (self.bases.clone(), self.threshold);
         let (values, plan, error, warning) = run(py, options, move |monitor| {
             let engine = engine.with_monitor(monitor);
-            let folds: Vec<Fold<'_>> = arrays.iter().map(|arrays| fold(arrays)).collect();
+            let folds: Vec<Fold<'_>> = folds.iter().map(ImportedFold::fold).collect();
             let shape = engine.contracted_shape(&folds).map_err(exception)?;
-            if atomic == folds.len() {
+            if is_dense {
                 check_memory(&shape, processes).map_err(memory_error)?;
                 let (mut values, loss) = (engine.dense().map_err(exception)?, monitor.loss());
                 let rounding = TWELVE_DIGITS * values.iter().fold(0.0, |most, x| x.abs().max(most));
                 let rounding = loss.map_or(rounding, |loss| loss.error.max(rounding));
-                let error = threshold + translation.growth(atomic) * rounding;
-                translation.export(&folds, &shape, &mut values);
+                let error = threshold + bases.growth(|_| true) * rounding;
+                bases.export(&folds, &shape, &mut values);
                 return Ok((values, monitor.plan(), error, loss.map(|loss| loss.to_string())));
             }
             check_contraction_memory(&engine, &folds, processes).map_err(memory_error)?;
             let tensor = engine.contract(&folds).map_err(exception)?;
-            let accuracy = translation.accuracy(tensor.accuracy(), &folds, threshold);
+            let accuracy = bases.accuracy(tensor.accuracy(), &folds, threshold);
             let mut values = tensor.into_values();
-            translation.export(&folds, &shape, &mut values);
+            bases.export(&folds, &shape, &mut values);
             Ok((values, monitor.plan(), accuracy.error(), accuracy.warning()))
         })?;
         Ok((values.into_pyarray(py), plan, error, warning))
@@ -186,7 +134,7 @@ impl Engine {
             send(sender, (values, warning, workspace)).map_err(exception)
         });
         let (mut values, warning, workspace) = task?.finish(py)?;
-        self.translation.export_block(self.by_shell.basis(), &shells, &mut values);
+        self.bases.export_block(&shells, &mut values);
         if let Ok(mut idle) = self.idle.lock() {
             *idle = Some((workspace, monitor));
         }
@@ -195,17 +143,17 @@ impl Engine {
 
     fn bound(&self, bra: Vec<usize>, ket: Vec<usize>) -> PyResult<f64> {
         let bound = self.by_shell.bound(&bra, &ket).map_err(exception)?;
-        Ok(self.translation.bound(self.by_shell.basis(), &[bra, ket].concat(), bound))
+        Ok(self.bases.bound(&[bra, ket].concat(), bound))
     }
 
     fn blocks(&self, with_values: bool, options: Options) -> PyResult<Stream> {
-        let (engine, translation) = (self.by_shell.clone(), Arc::clone(&self.translation));
+        let (engine, bases) = (self.by_shell.clone(), self.bases.clone());
         let task = Task::parallel(options, move |monitor, sender| {
             let engine = engine.with_monitor(monitor);
             if with_values {
                 let item = |block: &Block<'_>| {
                     let (shells, mut values) = (block.shells().to_vec(), block.values().to_vec());
-                    translation.export_block(engine.basis(), &shells, &mut values);
+                    bases.export_block(&shells, &mut values);
                     (shells, block.multiplicity(), values, loss_warning(block))
                 };
                 return engine

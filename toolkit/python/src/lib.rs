@@ -5,7 +5,9 @@ mod basis;
 mod engine;
 mod geminal;
 mod methods;
+mod operator;
 mod output;
+mod potentials;
 mod run;
 
 use std::ffi::OsString;
@@ -33,6 +35,8 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<methods::Orbitals>()?;
     module.add_class::<methods::ThreeBody>()?;
     module.add_class::<output::OutputFile>()?;
+    module.add_class::<potentials::Potentials>()?;
+    module.add_function(wrap_pyfunction!(operator::one_electron, module)?)?;
     module.add_function(wrap_pyfunction!(repeated_job, module)?)?;
     module.add_function(wrap_pyfunction!(command, module)?)?;
     module.add_function(wrap_pyfunction!(methods::f12, module)?)?;

@@ -29,9 +29,9 @@ impl Orbitals {
         electrons: Option<f64>,
         is_file: bool,
     ) -> PyResult<Self> {
-        let neutral = || basis.charges.iter().map(|nucleus| nucleus.charge).sum();
+        let neutral = || basis.caller.charges.iter().map(|nucleus| nucleus.charge).sum();
         let orbitals = gemint_formats::Orbitals::new(
-            basis.shells.regrouped(),
+            basis.caller.shells.regrouped(),
             owned(&coefficients),
             occupations,
         )
@@ -58,8 +58,11 @@ pub fn f12<'py>(
     threshold: f64,
     options: Options,
 ) -> PyResult<(usize, Array<'py>, Array<'py>, f64, Vec<String>)> {
-    let (orbitals, geminal, auxiliary) =
-        (orbitals.0.clone(), geminal.0.clone(), auxiliary.map(|basis| basis.shells.regrouped()));
+    let (orbitals, geminal, auxiliary) = (
+        orbitals.0.clone(),
+        geminal.0.clone(),
+        auxiliary.map(|basis| basis.caller.shells.regrouped()),
+    );
     let compute = move |monitor: &Monitor| {
         let f12 = F12::new(&orbitals, &geminal, frozen, &settings(threshold, monitor)?)?;
         let result =

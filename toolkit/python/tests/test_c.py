@@ -166,3 +166,72 @@ def test_arrays_that_mean_another_operator_are_refused(lib):
         assert lib.gemint_engine_new(basis, name, *options, c.byref(engine)) == 1
         assert cause in lib.gemint_last_error()
         lib.gemint_basis_free(basis)
+
+
+def made(call, *arguments):
+    result = c.c_void_p()
+    assert call(*arguments, c.byref(result)) == 0
+    return result
+
+
+def handles(*all):
+    return (c.c_void_p * len(all))(*all), size(len(all))
+
+
+@pytest.mark.parametrize("cart", [False, True])
+def test_each_index_has_its_own_basis_derivative_and_convention(lib, cart):
+    mol = molecule("6-31g*", cart=cart)
+    (order, f), n = in_convention(mol, MOLDEN), mol.nao
+    plain, other = (from_libcint(lib, mol, convention)[1] for convention in (PYSCF, MOLDEN))
+    slope = made(lib.gemint_basis_derivative, plain, 1)
+    part, rows = made(lib.gemint_basis_slice, other, size(3), size(6)), slice(*mol.ao_loc[[3, 6]])
+    options = [b"C12", None, size(0), None, size(0), c.c_double(1e-13), size(0)]
+    engine = made(lib.gemint_engine_new_mixed, *handles(slope, part, plain, plain), *options)
+    expected = np.einsum("acbd,b->abcd", mol.intor("int2e_ip1")[1][:, :, order], f)[:, rows]
+    total, own = np.zeros(expected.shape), np.empty(expected.shape)
+    for number in (1, 2):
+        shard = made(lib.gemint_engine_shard, engine, size(number), size(2))
+        assert lib.gemint_engine_dense(shard, own.ctypes, size(own.size)) == 0 and own.any()
+        total += own
+        lib.gemint_engine_free(shard)
+    assert_allclose(total, expected, rtol=0, atol=1e-11)
+
+    matrix = np.empty((n, n))
+    for call, charges, name in [
+        (lib.gemint_overlap, [], "int1e_ovlp"),
+        (lib.gemint_kinetic, [], "int1e_kin"),
+        (lib.gemint_nuclear, [None, size(0)], "int1e_nuc"),
+    ]:
+        assert call(plain, other, *charges, matrix.ctypes, size(n * n)) == 0
+        assert_allclose(matrix, mol.intor(name)[:, order] * f, rtol=0, atol=1e-11)
+    charge = np.array([-1.0, 0, 0, 0])
+    assert lib.gemint_nuclear(plain, plain, charge.ctypes, size(1), matrix.ctypes, size(n * n)) == 0
+    assert_allclose(matrix, mol.intor("int1e_rinv"), rtol=0, atol=1e-11)
+    assert lib.gemint_basis_derivative(plain, 9, c.byref(c.c_void_p())) == 1
+    assert b"no derivative 9" in lib.gemint_last_error()
+
+
+def test_potentials_follow_the_convention_and_shards_add_up(lib):
+    mol, points = molecule("6-31g*", cart=True), np.random.default_rng(1).normal(size=(300, 3))
+    (order, f), basis = in_convention(mol, MOLDEN), from_libcint(lib, mol, MOLDEN)[1]
+    slater = made(lib.gemint_geminal_slater, c.c_double(1))
+    for name, gradient, theirs in [
+        (b"C12", False, mol.intor("int1e_grids", grids=points)),
+        (b"G12", True, gemint.potentials(mol, "G12", points, SLATER, gradient=True)),
+    ]:
+        options = [None, size(0), c.c_bool(gradient), c.c_double(1e-13), size(0)]
+        whole = made(lib.gemint_potentials_new, *handles(basis), name, *handles(slater), *options)
+        expected, count = theirs[..., order, :][..., order] * f * f[:, None], size()
+        assert lib.gemint_potentials_size(whole, size(300), c.byref(Fold(0)), c.byref(count)) == 0
+        assert count.value == expected.size
+        total, own, error = np.zeros(expected.shape), np.empty(expected.shape), c.c_double()
+        for number in (1, 2):
+            shard = made(lib.gemint_potentials_shard, whole, size(number), size(2))
+            at = [shard, points.ctypes, size(300), c.byref(Fold(0)), own.ctypes]
+            assert lib.gemint_potentials_compute(*at, size(5), c.byref(error)) == 3
+            assert lib.gemint_potentials_compute(*at, count, c.byref(error)) == 0
+            total += own
+            lib.gemint_potentials_free(shard)
+        assert_allclose(total, expected, rtol=0, atol=1e-11)
+        assert 0 < error.value < 1e-11
+        lib.gemint_potentials_free(whole)

@@ -29,6 +29,12 @@ basis = gemint.Basis.from_atoms([("Li", (0, 0, 0)), ("H", (0, 0, 1.6))], "STO-3G
 for orbitals in (None, np.eye(6)[:, :2] + 0.1):
     shared = gemint.integrals(basis, "C12G13", f, orbitals, comm=comm, threads=2)
     assert np.abs(shared - gemint.integrals(basis, "C12G13", f, orbitals)).max() < 1e-13
+slope, points = gemint.derivative(basis, "x"), np.sin(np.arange(1500.0)).reshape(-1, 3)
+for call in (
+    lambda **how: gemint.integrals([slope, basis.shell_range(0, 2), basis, basis], "C12", **how),
+    lambda **how: gemint.potentials([slope, basis], "G12", points, f, **how),
+):
+    assert np.abs(call(comm=comm) - call()).max() < 1e-13
 try:
     gemint.integrals(basis, "C12", orbitals=np.full((6, 1), np.nan if comm.rank else 1), comm=comm)
 except (ValueError, RuntimeError):

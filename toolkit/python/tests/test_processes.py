@@ -10,6 +10,7 @@ import time
 import numpy as np
 import pytest
 from conftest import COMMAND, DATA, SLATER, molecule
+from pyscf import gto
 
 import gemint
 
@@ -43,6 +44,13 @@ def test_pickles_give_the_same_bits():
 def test_a_pickle_stored_in_format_version_1_still_opens():
     engine = pickle.loads((DATA / "engine-v1.pickle").read_bytes())
     assert engine.contract([None] * 2)[0, 1, 0, 1] == pytest.approx(0.5697, abs=1e-4)
+
+
+def test_a_pickle_stored_in_format_version_2_still_opens():
+    engine = pickle.loads((DATA / "engine-v2.pickle").read_bytes())
+    h2 = gto.M(atom="H 0 0 0; H 0 0 1.4", unit="bohr", basis="sto-3g")
+    expected = h2.intor("int2e_ip1")[2].transpose(0, 2, 1, 3)[..., :1]
+    assert np.abs(engine.contract([None] * 2) - expected).max() < 1e-12
 
 
 def test_equal_geminals_compare_equal():

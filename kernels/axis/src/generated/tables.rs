@@ -165,7 +165,7 @@ fn table_2_1_1_1_body<V: Vector>(
         }
     }
 }
-/// Powers up to `[2, 2]`, as in D12D13 (pp,pp,ss). 15 operations for each axis and root.
+/// Powers up to `[2, 2]`, as in D12D12 (pp,pp). 15 operations for each axis and root.
 pub(super) fn table_2_2<V: Vector>(
     given: &Coefficients<V>,
     roots: usize,
@@ -1073,7 +1073,7 @@ fn table_2_2_2_2_body<V: Vector>(
         }
     }
 }
-/// Powers up to `[3, 1]`, as in D12D13 (dp,ps,ss). 12 operations for each axis and root.
+/// Powers up to `[3, 1]`, as in D12D12 (dp,ps). 12 operations for each axis and root.
 pub(super) fn table_3_1<V: Vector>(
     given: &Coefficients<V>,
     roots: usize,
@@ -1315,7 +1315,7 @@ fn table_3_1_1_1_body<V: Vector>(
         }
     }
 }
-/// Powers up to `[3, 2]`, as in D12D13 (dp,pp,ss). 22 operations for each axis and root.
+/// Powers up to `[3, 2]`, as in D12D12 (dp,pp). 22 operations for each axis and root.
 pub(super) fn table_3_2<V: Vector>(
     given: &Coefficients<V>,
     roots: usize,

@@ -9,145 +9,145 @@ use gemint_lanes::{Named, Vector};
 use crate::straight::Straight;
 pub(crate) fn find<V: Vector>(layout: &Layout) -> Option<Named<Straight<V>>> {
     match (layout.class, layout.built, layout.angular) {
-        (PairClass::PP, Built::OnFirst, Angular::Cartesian) => {
+        (PairClass::PP, Built::OnFirst, [Angular::Cartesian, Angular::Cartesian]) => {
             Some(Named {
                 name: "hrr::pp",
                 run: pairs::pp,
             })
         }
-        (PairClass::PP, Built::Concentric, Angular::Cartesian) => {
+        (PairClass::PP, Built::Concentric, [Angular::Cartesian, Angular::Cartesian]) => {
             Some(Named {
                 name: "hrr::pp_concentric",
                 run: pairs::pp_concentric,
             })
         }
-        (PairClass::DS, Built::OnFirst, Angular::Spherical) => {
+        (PairClass::DS, Built::OnFirst, [Angular::Spherical, Angular::Spherical]) => {
             Some(Named {
                 name: "hrr::ds_spherical",
                 run: pairs::ds_spherical,
             })
         }
-        (PairClass::DP, Built::OnFirst, Angular::Spherical) => {
+        (PairClass::DP, Built::OnFirst, [Angular::Spherical, Angular::Spherical]) => {
             Some(Named {
                 name: "hrr::dp_spherical",
                 run: pairs::dp_spherical,
             })
         }
-        (PairClass::DP, Built::OnFirst, Angular::Cartesian) => {
+        (PairClass::DP, Built::OnFirst, [Angular::Cartesian, Angular::Cartesian]) => {
             Some(Named {
                 name: "hrr::dp",
                 run: pairs::dp,
             })
         }
-        (PairClass::DP, Built::Concentric, Angular::Spherical) => {
+        (PairClass::DP, Built::Concentric, [Angular::Spherical, Angular::Spherical]) => {
             Some(Named {
                 name: "hrr::dp_concentric_spherical",
                 run: pairs::dp_concentric_spherical,
             })
         }
-        (PairClass::DP, Built::Concentric, Angular::Cartesian) => {
+        (PairClass::DP, Built::Concentric, [Angular::Cartesian, Angular::Cartesian]) => {
             Some(Named {
                 name: "hrr::dp_concentric",
                 run: pairs::dp_concentric,
             })
         }
-        (PairClass::DD, Built::OnFirst, Angular::Spherical) => {
+        (PairClass::DD, Built::OnFirst, [Angular::Spherical, Angular::Spherical]) => {
             Some(Named {
                 name: "hrr::dd_spherical",
                 run: pairs::dd_spherical,
             })
         }
-        (PairClass::DD, Built::OnFirst, Angular::Cartesian) => {
+        (PairClass::DD, Built::OnFirst, [Angular::Cartesian, Angular::Cartesian]) => {
             Some(Named {
                 name: "hrr::dd",
                 run: pairs::dd,
             })
         }
-        (PairClass::DD, Built::Concentric, Angular::Spherical) => {
+        (PairClass::DD, Built::Concentric, [Angular::Spherical, Angular::Spherical]) => {
             Some(Named {
                 name: "hrr::dd_concentric_spherical",
                 run: pairs::dd_concentric_spherical,
             })
         }
-        (PairClass::DD, Built::Concentric, Angular::Cartesian) => {
+        (PairClass::DD, Built::Concentric, [Angular::Cartesian, Angular::Cartesian]) => {
             Some(Named {
                 name: "hrr::dd_concentric",
                 run: pairs::dd_concentric,
             })
         }
-        (PairClass::FS, Built::OnFirst, Angular::Spherical) => {
+        (PairClass::FS, Built::OnFirst, [Angular::Spherical, Angular::Spherical]) => {
             Some(Named {
                 name: "hrr::fs_spherical",
                 run: pairs::fs_spherical,
             })
         }
-        (PairClass::FP, Built::OnFirst, Angular::Spherical) => {
+        (PairClass::FP, Built::OnFirst, [Angular::Spherical, Angular::Spherical]) => {
             Some(Named {
                 name: "hrr::fp_spherical",
                 run: pairs::fp_spherical,
             })
         }
-        (PairClass::FP, Built::OnFirst, Angular::Cartesian) => {
+        (PairClass::FP, Built::OnFirst, [Angular::Cartesian, Angular::Cartesian]) => {
             Some(Named {
                 name: "hrr::fp",
                 run: pairs::fp,
             })
         }
-        (PairClass::FP, Built::Concentric, Angular::Spherical) => {
+        (PairClass::FP, Built::Concentric, [Angular::Spherical, Angular::Spherical]) => {
             Some(Named {
                 name: "hrr::fp_concentric_spherical",
                 run: pairs::fp_concentric_spherical,
             })
         }
-        (PairClass::FP, Built::Concentric, Angular::Cartesian) => {
+        (PairClass::FP, Built::Concentric, [Angular::Cartesian, Angular::Cartesian]) => {
             Some(Named {
                 name: "hrr::fp_concentric",
                 run: pairs::fp_concentric,
             })
         }
-        (PairClass::FD, Built::OnFirst, Angular::Spherical) => {
+        (PairClass::FD, Built::OnFirst, [Angular::Spherical, Angular::Spherical]) => {
             Some(Named {
                 name: "hrr::fd_spherical",
                 run: pairs::fd_spherical,
             })
         }
-        (PairClass::FD, Built::OnFirst, Angular::Cartesian) => {
+        (PairClass::FD, Built::OnFirst, [Angular::Cartesian, Angular::Cartesian]) => {
             Some(Named {
                 name: "hrr::fd",
                 run: pairs::fd,
             })
         }
-        (PairClass::FD, Built::Concentric, Angular::Spherical) => {
+        (PairClass::FD, Built::Concentric, [Angular::Spherical, Angular::Spherical]) => {
             Some(Named {
                 name: "hrr::fd_concentric_spherical",
                 run: pairs::fd_concentric_spherical,
             })
         }
-        (PairClass::FD, Built::Concentric, Angular::Cartesian) => {
+        (PairClass::FD, Built::Concentric, [Angular::Cartesian, Angular::Cartesian]) => {
             Some(Named {
                 name: "hrr::fd_concentric",
                 run: pairs::fd_concentric,
             })
         }
-        (PairClass::FF, Built::OnFirst, Angular::Spherical) => {
+        (PairClass::FF, Built::OnFirst, [Angular::Spherical, Angular::Spherical]) => {
             Some(Named {
                 name: "hrr::ff_spherical",
                 run: pairs::ff_spherical,
             })
         }
-        (PairClass::FF, Built::OnFirst, Angular::Cartesian) => {
+        (PairClass::FF, Built::OnFirst, [Angular::Cartesian, Angular::Cartesian]) => {
             Some(Named {
                 name: "hrr::ff",
                 run: pairs::ff,
             })
         }
-        (PairClass::FF, Built::Concentric, Angular::Spherical) => {
+        (PairClass::FF, Built::Concentric, [Angular::Spherical, Angular::Spherical]) => {
             Some(Named {
                 name: "hrr::ff_concentric_spherical",
                 run: pairs::ff_concentric_spherical,
             })
         }
-        (PairClass::FF, Built::Concentric, Angular::Cartesian) => {
+        (PairClass::FF, Built::Concentric, [Angular::Cartesian, Angular::Cartesian]) => {
             Some(Named {
                 name: "hrr::ff_concentric",
                 run: pairs::ff_concentric,

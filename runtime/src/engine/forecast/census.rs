@@ -1,6 +1,6 @@
 //! Counts the surviving tuplets without computing an integral, by the lengths of sorted ranges.
 
-use gemint_algebra::{MAX_ELECTRONS, triangle};
+use gemint_algebra::MAX_ELECTRONS;
 use rayon::prelude::*;
 
 use super::sample::Sample;
@@ -58,12 +58,17 @@ struct Totals {
 }
 
 /// The number of tuplets of `electrons` that differ under `symmetries`, by Burnside's lemma.
-fn orbits(pairs: u128, electrons: &[usize], symmetries: &[Permutation]) -> u128 {
+/// `pairs` gives the number of each electron's.
+fn orbits(pairs: impl Fn(usize) -> usize, electrons: &[usize], symmetries: &[Permutation]) -> u128 {
     let fixed = symmetries.iter().map(|p| {
         let leads_cycle = |&&e: &&usize| {
             std::iter::successors(Some(e), |&f| Some(p[f])).take(MAX_ELECTRONS).all(|f| f >= e)
         };
-        pairs.saturating_pow(electrons.iter().filter(leads_cycle).count() as u32)
+        electrons
+            .iter()
+            .filter(leads_cycle)
+            .map(|&e| pairs(e) as u128)
+            .fold(1, u128::saturating_mul)
     });
     fixed.fold(0, u128::saturating_add) / symmetries.len() as u128
 }
@@ -104,7 +109,7 @@ impl Engine {
     #[cfg(feature = "instrument")]
     #[doc(hidden)]
     pub fn sampled_blocks(&self) -> f64 {
-        self.count(self.screen(), Sampling::of(self.screen().pairs.len(), COUNTING_SAMPLE)).kept
+        self.count(self.screen(), self.screen().sampling(COUNTING_SAMPLE)).kept
             [self.operator().electrons() - 1]
     }
 
@@ -114,7 +119,7 @@ impl Engine {
 
     /// The number of blocks, or an estimate if counting them would delay the job.
     pub(crate) fn quick_count(&self, screen: &Screen) -> u128 {
-        let pilot = self.count(screen, Sampling::of(screen.pairs.len(), Sample::FINE));
+        let pilot = self.count(screen, screen.sampling(Sample::FINE));
         match pilot.effort > DISPLAY_EFFORT {
             true => pilot.kept[self.operator().electrons() - 1] as u128,
             false => self.count(screen, Sampling::ALL).blocks,
@@ -122,22 +127,18 @@ impl Engine {
     }
 
     pub(crate) fn census_of(&self, screen: &Screen, aftermath: Aftermath<'_>) -> Census {
-        let pilot = self.count(screen, Sampling::of(screen.pairs.len(), Sample::FINE));
+        let pilot = self.count(screen, screen.sampling(Sample::FINE));
         let is_estimate = pilot.effort > EXACT_EFFORT;
         let totals = self.count(
             screen,
-            if is_estimate {
-                Sampling::of(screen.pairs.len(), COUNTING_SAMPLE)
-            } else {
-                Sampling::ALL
-            },
+            if is_estimate { screen.sampling(COUNTING_SAMPLE) } else { Sampling::ALL },
         );
         let mut levels = self.all_tuplets();
         let last = levels.len() - 1;
         for (k, level) in levels.iter_mut().enumerate() {
             level.kept = match k {
                 _ if k == last && !is_estimate => totals.blocks,
-                0 => screen.pairs.len() as u128,
+                0 => screen.first_pairs() as u128,
                 _ => (totals.kept[k] as u128).min(level.total),
             };
         }
@@ -166,14 +167,13 @@ impl Engine {
 
     /// Every level with all its tuplets kept, less the symmetry that the walk removes there.
     fn all_tuplets(&self) -> Vec<LevelCount> {
-        let (model, symmetries, shells) =
-            (Model::new(self.operator()), &self.job.symmetries, self.basis().shells().len());
+        let (model, symmetries) = (Model::new(self.operator()), &self.job.symmetries);
         let electrons: Vec<usize> = model.levels().map(|level| level.electron).collect();
         let level = |count: usize| {
             let is_reduced = count == electrons.len()
                 || (count == model.trees.outer.len() && !model.is_crossed_by(symmetries));
             let total = orbits(
-                triangle(shells) as u128,
+                |e| self.job.bases.of(e).pairs(),
                 &electrons[..count],
                 if is_reduced { symmetries } else { &symmetries[..1] },
             );
@@ -209,6 +209,6 @@ mod tests {
 
     #[test]
     fn exchanging_two_of_three_electrons_leaves_a_triangle_of_their_pairs() {
-        assert_eq!(orbits(10, &[0, 1, 2], &[[0, 1, 2, 3], [1, 0, 2, 3]]), 55 * 10);
+        assert_eq!(orbits(|_| 10, &[0, 1, 2], &[[0, 1, 2, 3], [1, 0, 2, 3]]), 55 * 10);
     }
 }

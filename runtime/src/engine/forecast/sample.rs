@@ -2,6 +2,7 @@
 
 use gemint_algebra::MAX_ELECTRONS;
 
+use crate::basis::Basis;
 use crate::control::Budget;
 use crate::dispatch::{ClassCost, primitive_tuplets, seconds};
 use crate::engine::job::Engine;
@@ -75,7 +76,7 @@ impl Engine {
         weight: f64,
     ) -> Draw {
         let sides = &self.job.sides;
-        let cost = ClassCost::new(sides, pairs.map(|pair| pair.kind()), self.basis().form());
+        let cost = ClassCost::new(sides, pairs);
         Draw {
             pairs: pairs.map(|pair| (pair.shells, pair.primitives())),
             budget,
@@ -85,18 +86,17 @@ impl Engine {
         }
     }
 
-    /// A draw of these shells with all their primitives.
+    /// A draw of each electron's `shells` with all their primitives.
     pub(super) fn whole_draw(
         &self,
-        shells: [[usize; 2]; MAX_ELECTRONS],
+        mut shells: impl FnMut(usize) -> [usize; 2],
         budget: Budget,
         weight: f64,
     ) -> Draw {
-        let pairs = shells.map(|[a, b]| {
-            let mut pair = ShellPair::default();
-            pair.outline(self.basis(), a, b);
-            pair
-        });
+        let mut pairs: [ShellPair; MAX_ELECTRONS] = Default::default();
+        for (e, pair) in pairs[..self.operator().electrons()].iter_mut().enumerate() {
+            pair.outline(self.job.bases.of(e), shells(e));
+        }
         self.draw(pairs.each_ref(), f64::INFINITY, budget, weight)
     }
 
@@ -110,14 +110,14 @@ impl Engine {
     /// Without screening, no list is needed: there would be N² pairs in it.
     pub(crate) fn unscreened_sample(&self, blocks: u128) -> Sample {
         const DRAWS: u32 = 1000;
-        let (shells, mut seed) = (self.basis().shells().len(), 0);
+        let mut seed = 0;
         let weight = blocks as f64 / f64::from(DRAWS);
         let draw = |number: u32| {
-            let mut shell = |_| {
+            let mut shell = |basis: &Basis| {
                 seed = scramble(seed, number);
-                seed % shells
+                seed % basis.shells().len()
             };
-            self.whole_draw(std::array::from_fn(|_| [0, 1].map(&mut shell)), Budget(0.0), weight)
+            self.whole_draw(|e| self.job.bases.of(e).both().map(&mut shell), Budget(0.0), weight)
         };
         Sample { draws: (0..DRAWS).map(draw).collect() }
     }

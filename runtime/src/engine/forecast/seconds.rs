@@ -41,8 +41,7 @@ impl Engine {
     #[doc(hidden)]
     pub fn block_seconds(&self, bra: &[usize], ket: &[usize]) -> Result<f64, Error> {
         self.check_shells(bra, ket)?;
-        let shells = std::array::from_fn(|e| [bra, ket].map(|half| half[e.min(bra.len() - 1)]));
-        let draw = self.whole_draw(shells, Budget(self.threshold().value()), 1.0);
+        let draw = self.whole_draw(|e| [bra[e], ket[e]], Budget(self.threshold().value()), 1.0);
         let (modelled, sample) = (self.modelled(draw.operations), Sample { draws: vec![draw] });
         Ok(if modelled < SHORT_JOB { modelled } else { self.timed(&sample) })
     }

@@ -43,14 +43,14 @@ pub(super) fn seconds(
     seed: usize,
     allowed: Duration,
 ) -> Option<f64> {
-    let (basis, sides, lanes) = (engine.basis(), &engine.job.sides, engine.simd().lanes());
-    let pairs = draw.pairs.map(|([a, b], kept)| {
-        let mut pair = ShellPair::default();
-        pair.outline(basis, a, b);
-        pair.fill(basis, kept);
-        pair
-    });
-    let cost = ClassCost::new(sides, pairs.each_ref().map(|pair| pair.kind()), basis.form());
+    let (bases, sides, lanes) = (&engine.job.bases, &engine.job.sides, engine.simd().lanes());
+    let mut pairs: [ShellPair; MAX_ELECTRONS] = Default::default();
+    for &e in &sides.order {
+        let (shells, kept) = draw.pairs[e];
+        pairs[e].outline(bases.of(e), shells);
+        pairs[e].fill(bases.of(e), kept);
+    }
+    let cost = ClassCost::new(sides, pairs.each_ref());
     if engine.modelled(cost.operations(1.0, f64::INFINITY)) * lanes as f64 > LONGEST_RUN {
         return None;
     }
@@ -60,8 +60,7 @@ pub(super) fn seconds(
         let pairs = thinned(engine, &pairs, wanted, seed);
         let count = primitive_tuplets(sides, pairs.each_ref());
         let request = Request {
-            tuplets: &[pairs.each_ref().map(|pair| &pair.rows); MAX_LANES][..lanes],
-            swapped: [false; MAX_ELECTRONS],
+            tuplets: &[pairs.each_ref(); MAX_LANES][..lanes],
             // Each keeps the share of the budget that decides whether it is skipped.
             budgets: [Budget(draw.budget.0 * count / all); MAX_LANES],
         };

@@ -119,10 +119,8 @@ impl<'a> F12<'a> {
         auxiliary: &Basis,
         work: impl FnOnce(&TwoProjectors<'_>) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        let (union, complete) = cabs::complete_space(self.basis, auxiliary)?;
-        let [active, occupied] =
-            [&self.active, &self.occupied].map(|space| space.extended(union.functions()));
-        work(&self.two_projector_steps(&union, &active, [&occupied, &complete])?)
+        let complete = cabs::complete_space(self.basis, auxiliary)?;
+        work(&self.two_projector_steps([&self.occupied, &complete])?)
     }
 
     fn exact_seconds(&self) -> Result<f64, Error> {
@@ -165,7 +163,7 @@ impl<'a> F12<'a> {
     /// ⟨ij| g f |kl⟩ for both g.
     fn plain_steps(&self) -> Result<ByLeft<Step<'_>>, Error> {
         let step = |operator: Operator| {
-            Step::new(&self.settings, PLAIN_SHARE, self.basis, &operator, &[[&self.active; 2]; 2])
+            Step::new(&self.settings, PLAIN_SHARE, &operator, &[[&self.active; 2]; 2])
         };
         Ok(ByLeft {
             coulomb: step(Operator::parse("C12G12", self.geminal.clone())?)?,
@@ -176,19 +174,13 @@ impl<'a> F12<'a> {
     /// The steps for O1 O2, and for V1 V2 if there are virtual orbitals.
     fn projected_steps(&self) -> Result<Vec<Projected<TwoProjectors<'_>>>, Error> {
         let spaces = [(1.0, &self.occupied), (-1.0, &self.virtuals)];
-        let steps = |(sign, space)| {
-            Ok(Projected {
-                sign,
-                term: self.two_projector_steps(self.basis, &self.active, [space; 2])?,
-            })
-        };
+        let steps =
+            |(sign, space)| Ok(Projected { sign, term: self.two_projector_steps([space; 2])? });
         spaces.into_iter().filter(|(_, space)| space.len() > 0).map(steps).collect()
     }
 
     fn two_projector_steps<'b>(
-        &self,
-        basis: &Basis,
-        active: &'b Space,
+        &'b self,
         spaces: [&'b Space; 2],
     ) -> Result<TwoProjectors<'b>, Error> {
         // An error in one factor is multiplied by the sum of the other's magnitudes over pq.
@@ -196,7 +188,7 @@ impl<'a> F12<'a> {
         let pairs = (spaces[0].len() * spaces[1].len()) as f64;
         let share = TWO_PROJECTOR_SHARE / ((LARGEST_REPULSION + 2.0 * height) * pairs.sqrt());
         let step = |operator: Operator| {
-            Step::new(&self.settings, share, basis, &operator, &spaces.map(|ket| [active, ket]))
+            Step::new(&self.settings, share, &operator, &spaces.map(|ket| [&self.active, ket]))
         };
         let steps = ByLeft {
             coulomb: step(Operator::parse("C12", None)?)?,
@@ -240,7 +232,7 @@ impl<'a> F12<'a> {
             let (operator, active) = (Operator::parse(name, self.geminal.clone())?, &self.active);
             let step = |batch| {
                 let spaces = [[active, batch], [active, active], [active, batch]];
-                Step::new(&self.settings, share, self.basis, &operator, &spaces)
+                Step::new(&self.settings, share, &operator, &spaces)
             };
             self.batches.iter().map(step).collect::<Result<Vec<_>, _>>()
         };

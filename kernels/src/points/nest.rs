@@ -1,0 +1,235 @@
+//! The loops over the primitives and geminal terms of one block, and within them over the points.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use gemint_algebra::packed;
+use gemint_lanes::special::exp_minus;
+use gemint_lanes::{CorrelatedGaussian, Fundamental, Vector, vectorize};
+
+use super::batch::Points;
+use super::linear::{Frame, Linear, NO_ELECTRON, Setup, Variable};
+use crate::batch::{PackedPairs, PairRows, Primitive};
+use crate::loops::{Held, QUEUE, add_primitives, clear};
+use crate::scheme::Scheme;
+use crate::setup::{Start, fill_orders};
+
+/// The most setups that go through the points together. They stay in the first-level cache.
+const SETUPS: usize = 24;
+
+/// Memory that the loops reuse.
+pub(super) struct Scratch<V> {
+    setups: Vec<Setup>,
+    fundamentals: [Fundamental<V>; QUEUE],
+    /// Two for each fundamental.
+    gaussians: Vec<CorrelatedGaussian<V>>,
+}
+
+impl<V: Vector> Scratch<V> {
+    pub fn new() -> Self {
+        Self {
+            setups: Vec::with_capacity(SETUPS),
+            fundamentals: std::array::from_fn(|k| Fundamental {
+                first: k,
+                second: QUEUE + k,
+                ..Fundamental::default()
+            }),
+            gaussians: vec![CorrelatedGaussian::unit(); 2 * QUEUE],
+        }
+    }
+}
+
+pub(super) struct Nest<'a, V> {
+    pub frame: &'a Frame<'a>,
+    pub pairs: &'a [&'a PairRows],
+    pub packed: &'a [PackedPairs<V>],
+    pub held: &'a [Held],
+    pub points: &'a Points,
+    /// The vectors of points in this pass, and how far apart their sums are.
+    pub vectors: Range<usize>,
+    pub spacing: usize,
+    pub scheme: Scheme<'a, V>,
+    pub scratch: &'a mut Scratch<V>,
+    pub cancelled: &'a AtomicBool,
+}
+
+/// A vector that is linear in the point, where `from` has its distances from `N` electrons' Z.
+#[inline(always)]
+fn evaluate<V: Vector, const N: usize>(linear: &Linear, from: &[[V; 3]; N]) -> [V; 3] {
+    let mut value = [V::zero(); 3];
+    for x in 0..3 {
+        value[x] = V::splat(linear.constant[x]);
+        for j in 0..N {
+            value[x] = value[x].plus(V::splat(linear.slopes[j]), from[j][x]);
+        }
+    }
+    value
+}
+
+#[inline(always)]
+fn square<V: Vector>([x, y, z]: [V; 3]) -> V {
+    (x * x).plus(y, y).plus(z, z)
+}
+
+impl<V: Vector> Nest<'_, V> {
+    /// Adds the block's integrals over contracted shells to `sums`. `waiting` is work space.
+    pub fn run(&mut self, sums: &mut [V], waiting: &mut [V]) {
+        self.descend(0, [NO_ELECTRON; 2], sums, waiting);
+        self.scheme.sort(sums);
+    }
+
+    /// `current` has the primitives of the loops around `depth`.
+    fn descend(
+        &mut self,
+        depth: usize,
+        current: [Primitive<f64>; 2],
+        sums: &mut [V],
+        waiting: &mut [V],
+    ) {
+        let (Held { primitives, size, products }, count) =
+            (self.held[depth], self.pairs[depth].primitives());
+        if primitives == 0 {
+            return self.visit(depth, current, 0..count, 0, sums, waiting);
+        }
+        let (held, waiting) = waiting.split_at_mut(primitives * size);
+        for start in (0..count).step_by(primitives) {
+            let end = count.min(start + primitives);
+            let held = &mut held[..(end - start) * size];
+            clear(held);
+            self.visit(depth, current, start..end, size, held, waiting);
+            let coefficients = &self.packed[depth].coefficients[start * products..end * products];
+            add_primitives(held, coefficients, size, sums);
+        }
+    }
+
+    /// Adds what is below each of `primitives` to `sums`, each `stride` after the one before.
+    fn visit(
+        &mut self,
+        depth: usize,
+        mut current: [Primitive<f64>; 2],
+        primitives: Range<usize>,
+        stride: usize,
+        sums: &mut [V],
+        waiting: &mut [V],
+    ) {
+        let operator = self.frame.operator;
+        for (k, primitive) in primitives.enumerate() {
+            current[depth] = self.pairs[depth].primitive(primitive);
+            if depth + 1 < self.pairs.len() {
+                self.descend(depth + 1, current, &mut sums[k * stride..], waiting);
+                continue;
+            }
+            for &terms in &operator.terms {
+                if self.cancelled.load(Relaxed) {
+                    return self.scratch.setups.clear();
+                }
+                for charge in operator.charges() {
+                    let setup = Setup::new(self.frame, current.each_ref(), terms, charge);
+                    self.scratch
+                        .setups
+                        .extend(setup.map(|own| Setup { target: k * stride, ..own }));
+                    if self.scratch.setups.len() == SETUPS {
+                        self.flush(sums);
+                    }
+                }
+            }
+        }
+        self.flush(sums);
+    }
+
+    /// Adds the integrals of the waiting setups at every point.
+    fn flush(&mut self, sums: &mut [V]) {
+        match self.pairs.len() {
+            _ if self.scratch.setups.is_empty() => {}
+            1 => self.at_points::<1>(sums),
+            _ => self.at_points::<2>(sums),
+        }
+        self.scratch.setups.clear();
+    }
+
+    fn at_points<const N: usize>(&mut self, sums: &mut [V]) {
+        let (frame, start) = (self.frame, self.scheme.start);
+        let Scratch { setups, fundamentals, gaussians } = &mut *self.scratch;
+        let has_geminals =
+            frame.operator.terms[0].between > 0.0 || frame.operator.terms[0].to_point != [0.0; 2];
+        vectorize!(V, {
+            let mut length = 0;
+            for (k, vector) in self.vectors.clone().enumerate() {
+                let mut from_anchors = [self.points.load::<V>(vector); N];
+                for j in 0..N {
+                    for x in 0..3 {
+                        from_anchors[j][x] = from_anchors[j][x] - V::splat(frame.anchors[j][x]);
+                    }
+                }
+                for setup in setups.iter() {
+                    let (mut from, mut weight) = (from_anchors, V::splat(setup.weight));
+                    for j in 0..N {
+                        for x in 0..3 {
+                            from[j][x] = from[j][x] - V::splat(setup.offsets[j][x]);
+                        }
+                    }
+                    if has_geminals {
+                        let (mut y, limit) = (V::splat(setup.y0), V::splat(setup.limit));
+                        for j in 0..N {
+                            y = y.plus(V::splat(setup.decays[j]), square(from[j]));
+                        }
+                        if y.less(limit) == 0 {
+                            continue;
+                        }
+                        weight = y.if_less(limit, weight * exp_minus(y), V::zero());
+                    }
+                    let own = &mut fundamentals[length];
+                    own.target = setup.target + k * self.spacing;
+                    if start == Start::Geminal {
+                        own.orders[0] = weight;
+                    } else {
+                        let (rho, r) = (V::splat(setup.rho), evaluate(&setup.r, &from));
+                        (own.rho, own.r, own.t, own.scale) = (rho, r, rho * square(r), weight);
+                    }
+                    place(frame.variables, setup, &from, &mut gaussians[length..]);
+                    length += 1;
+                    if length == QUEUE {
+                        build(&mut self.scheme, gaussians, fundamentals, sums);
+                        length = 0;
+                    }
+                }
+            }
+            build(&mut self.scheme, gaussians, &mut fundamentals[..length], sums);
+        });
+    }
+}
+
+/// Writes the means and covariances of a fundamental, whose first Gaussian leads `gaussians`.
+#[inline(always)]
+fn place<V: Vector, const N: usize>(
+    variables: &[Variable],
+    setup: &Setup,
+    from: &[[V; 3]; N],
+    gaussians: &mut [CorrelatedGaussian<V>],
+) {
+    for (v, &Variable { side, slot, .. }) in variables.iter().enumerate() {
+        let gaussian = &mut gaussians[side * QUEUE];
+        gaussian.p[slot] = evaluate(&setup.means[v], from);
+        // A kernel moves its second side the other way.
+        gaussian.w[slot] = V::splat(if side == 0 { setup.w[v] } else { -setup.w[v] });
+        for (u, other) in variables[..v + 1].iter().enumerate() {
+            if other.side == side {
+                gaussian.w_matrix[packed(slot, other.slot)] =
+                    V::splat(setup.covariances[packed(v, u)]);
+            }
+        }
+    }
+}
+
+#[inline(never)]
+fn build<V: Vector>(
+    scheme: &mut Scheme<'_, V>,
+    gaussians: &[CorrelatedGaussian<V>],
+    fundamentals: &mut [Fundamental<V>],
+    sums: &mut [V],
+) {
+    if let Start::Boys(order) = scheme.start {
+        fill_orders(fundamentals, order);
+    }
+    scheme.run(gaussians, fundamentals, sums);
+}

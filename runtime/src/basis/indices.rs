@@ -1,0 +1,120 @@
+//! The basis of each index of a tensor.
+
+use std::sync::Arc;
+
+use gemint_algebra::{packed, triangle};
+
+use super::list::Basis;
+use crate::error::Error;
+use crate::limits::MAX_COEFFICIENTS;
+
+/// The bases of the indices `[a1..an, b1..bn]`. Indices that symmetry may exchange share one.
+#[derive(Clone)]
+pub(crate) struct Bases(Vec<Arc<Basis>>);
+
+impl Bases {
+    /// `is_same` says whether two indices have one basis.
+    pub fn new(bases: &[&Basis], is_same: &dyn Fn(usize, usize) -> bool) -> Result<Self, Error> {
+        let mut all: Vec<Arc<Basis>> = Vec::new();
+        for (index, &basis) in bases.iter().enumerate() {
+            let is_equal = |other: &Basis| std::ptr::eq(other, basis) || other == basis;
+            if let Some(earlier) = (0..index).find(|&k| is_same(k, index) && is_equal(bases[k])) {
+                all.push(Arc::clone(&all[earlier]));
+                continue;
+            }
+            let mut sizes =
+                basis.shells().iter().map(|s| s.exponents().len() * s.contractions().len());
+            if sizes.any(|size| size > MAX_COEFFICIENTS) {
+                return Err(Error::Basis(format!(
+                    "a shell has more than {MAX_COEFFICIENTS} primitives times contractions; regroup or split it"
+                )));
+            }
+            all.push(Arc::new(basis.clone()));
+        }
+        Ok(Self(all))
+    }
+
+    pub fn electrons(&self) -> usize {
+        self.0.len() / 2
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &Basis> {
+        self.0.iter().map(Arc::as_ref)
+    }
+
+    pub fn of(&self, electron: usize) -> BraKet<'_> {
+        BraKet { bra: &self.0[electron], ket: &self.0[self.electrons() + electron] }
+    }
+
+    /// Those of some electrons alone.
+    pub fn only(&self, electrons: &[usize]) -> Self {
+        let half = |start: usize| electrons.iter().map(move |e| Arc::clone(&self.0[start + e]));
+        Self(half(0).chain(half(self.electrons())).collect())
+    }
+}
+
+/// The two bases of one electron.
+#[derive(Clone, Copy)]
+pub(crate) struct BraKet<'a> {
+    pub bra: &'a Basis,
+    pub ket: &'a Basis,
+}
+
+impl PartialEq for BraKet<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self.bra, other.bra) && std::ptr::eq(self.ket, other.ket)
+    }
+}
+
+impl<'a> BraKet<'a> {
+    pub fn twice(basis: &'a Basis) -> Self {
+        Self { bra: basis, ket: basis }
+    }
+
+    pub fn both(self) -> [&'a Basis; 2] {
+        [self.bra, self.ket]
+    }
+
+    /// Whether they are one, so that the pair of shells ab stands for ba too.
+    pub fn is_symmetric(self) -> bool {
+        std::ptr::eq(self.bra, self.ket)
+    }
+
+    /// The number of pairs of shells that differ.
+    pub fn pairs(self) -> usize {
+        let [bras, kets] = self.both().map(|basis| basis.shells().len());
+        if self.is_symmetric() { triangle(bras) } else { bras * kets }
+    }
+
+    /// Those pairs.
+    pub fn each_pair(self) -> impl Iterator<Item = [usize; 2]> + 'a {
+        let kets =
+            move |a: usize| if self.is_symmetric() { a + 1 } else { self.ket.shells().len() };
+        (0..self.bra.shells().len()).flat_map(move |a| (0..kets(a)).map(move |b| [a, b]))
+    }
+
+    /// The position of one among them.
+    pub fn position(self, [a, b]: [usize; 2]) -> usize {
+        if self.is_symmetric() { packed(a, b) } else { a * self.ket.shells().len() + b }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::basis::{Form, Shell};
+
+    #[test]
+    fn equal_bases_become_one_and_have_a_triangle_of_pairs() {
+        let shells = [0.5, 1.0, 2.0].map(|x| Shell::new(0, [0.0; 3], &[x], &[1.0]).unwrap());
+        let basis = |count: usize| Basis::new(shells[..count].to_vec(), Form::Spherical).unwrap();
+        let bases =
+            Bases::new(&[&basis(3), &basis(3), &basis(3), &basis(2)], &|_, _| true).unwrap();
+        for (electron, is_symmetric) in [(0, true), (1, false)] {
+            let own = bases.of(electron);
+            assert_eq!((own.is_symmetric(), own.pairs()), (is_symmetric, 6));
+            assert!(own.each_pair().map(|pair| own.position(pair)).eq(0..6));
+        }
+        assert!(bases.only(&[1]).of(0) == bases.of(1) && bases.of(0) != bases.of(1));
+    }
+}

@@ -1,0 +1,168 @@
+//! How large the integrals over each function and pair of shells are, for the estimate of rounding.
+
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+
+use super::fold::{Fold, Map};
+use crate::basis::{Basis, BraKet, Form, Shell};
+use crate::control::Threshold;
+use crate::engine::Engine;
+use crate::error::Error;
+use crate::operator::Operator;
+use crate::pairs::ShellPair;
+
+/// What stands for the integrals over a function: that of an s Gaussian as wide, or its bound.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Measure {
+    Integral,
+    /// For potentials, whose operator here is only a bound itself.
+    Bound,
+}
+
+/// The factors of one function in the square of an integral.
+#[derive(Clone, Copy)]
+pub(super) struct Size {
+    /// All of them.
+    pub square: f64,
+    /// That of its derivatives alone.
+    pub steepness: f64,
+}
+
+/// Finds the sizes of functions under one operator.
+pub(super) struct Sizer {
+    operator: Operator,
+    measure: Measure,
+    known: HashMap<(u64, [u64; 3]), f64>,
+}
+
+/// About the square of the largest term in a primitive's derivatives, over that of the primitive.
+fn steepness(shell: &Shell, alpha: f64) -> f64 {
+    (alpha * ((2 * shell.l() + 3) * shell.order()) as f64).powi(shell.order() as i32)
+}
+
+/// The exponent of the s Gaussian that is about as wide as a contraction whose primitives have these weights.
+fn typical_exponent(shell: &Shell, weights: impl Iterator<Item = f64> + Clone) -> f64 {
+    let mean = weights.clone().zip(shell.exponents()).map(|(w, alpha)| w * alpha.ln()).sum::<f64>()
+        / weights.sum::<f64>();
+    (mean.exp() * 3.0 / (2 * shell.l() + 3) as f64).clamp(1e-9, 1e13)
+}
+
+impl Sizer {
+    pub fn new(operator: &Operator, measure: Measure) -> Result<Self, Error> {
+        // Terms and charges of opposite signs cancel in an integral, but not in its error.
+        Ok(Self { operator: operator.with_magnitudes()?, measure, known: HashMap::new() })
+    }
+
+    fn of_gaussian(&mut self, exponent: f64, center: [f64; 3]) -> Result<f64, Error> {
+        // Only point charges make the size depend on the place.
+        let has_place = self.measure == Measure::Integral && !self.operator.charges().is_empty();
+        let (center, n) = (if has_place { center } else { [0.0; 3] }, self.operator.electrons());
+        let unknown = match self.known.entry((exponent.to_bits(), center.map(f64::to_bits))) {
+            Entry::Occupied(known) => return Ok(*known.get()),
+            Entry::Vacant(unknown) => unknown,
+        };
+        let alone = Basis::new(vec![Shell::new(0, center, &[exponent], &[1.0])?], Form::Spherical)?;
+        let (engine, shells) = (Engine::new(&alone, &self.operator, Threshold::ZERO)?, vec![0; n]);
+        let integral = match self.measure {
+            Measure::Integral => engine.workspace().block(&shells, &shells)?.values()[0],
+            Measure::Bound => engine.bound(&shells, &shells)?,
+        };
+        Ok(*unknown.insert(integral.abs().powf(1.0 / n as f64)))
+    }
+
+    fn of_functions(&mut self, basis: &Basis) -> Result<Vec<Size>, Error> {
+        let mut sizes = Vec::new();
+        for shell in basis.shells() {
+            for contraction in shell.contractions() {
+                let primitives = contraction.iter().zip(shell.exponents());
+                let weights = primitives.map(|(c, &alpha)| c * c * steepness(shell, alpha));
+                let squares = contraction.iter().map(|c| c * c).sum::<f64>();
+                let steepness = weights.clone().sum::<f64>() / squares;
+                let gaussian =
+                    self.of_gaussian(typical_exponent(shell, weights), shell.center())?;
+                // Primitives that cancel are large coefficients like any others.
+                let size = Size { square: gaussian * squares.max(1.0) * steepness, steepness };
+                sizes.extend(std::iter::repeat_n(size, basis.form().components(shell.l())));
+            }
+        }
+        Ok(sizes)
+    }
+
+    /// The sizes on an electron whose `pairs` are computed.
+    pub fn sizes(&mut self, bases: BraKet<'_>, pairs: &[ShellPair]) -> Result<Sizes, Error> {
+        let mass = |pair: &ShellPair| pair.envelopes().map(|envelope| envelope.mass).sum::<f64>();
+        let mut alone = ShellPair::default();
+        let [bras, kets] = bases.both().map(|basis| {
+            let of_shell = |shell: usize| {
+                alone.outline(BraKet::twice(basis), [shell; 2]);
+                mass(&alone)
+            };
+            (0..basis.shells().len()).map(of_shell).collect::<Vec<_>>()
+        });
+        let both_orders = |pair: &ShellPair| {
+            let [a, b] = pair.shells;
+            let overlap = (mass(pair).powi(2) / (bras[a] * kets[b])).min(1.0);
+            [([a, b], overlap), ([b, a], overlap)]
+                .into_iter()
+                .take(1 + usize::from(pair.is_mirrored()))
+        };
+        Ok(Sizes {
+            functions: [self.of_functions(bases.bra)?, self.of_functions(bases.ket)?],
+            pairs: pairs.iter().flat_map(both_orders).collect(),
+        })
+    }
+}
+
+/// Those of one electron.
+pub(super) struct Sizes {
+    /// Of the bra and of the ket.
+    functions: [Vec<Size>; 2],
+    /// The shells of each pair that is computed, and the square of how far they overlap, up to 1.
+    pairs: Vec<([usize; 2], f64)>,
+}
+
+impl Sizes {
+    /// For each output of a fold, the sum of the squares of its coefficients times their `factor`s.
+    pub fn sums_of_squares(&self, map: &Map<'_>, factor: fn(Size) -> f64) -> Vec<f64> {
+        let (bases, [bras, kets]) = (map.bases.both(), map.functions());
+        let size = |half: usize, function: usize| factor(self.functions[half][function]);
+        if let Fold::Densities(all) = map.fold {
+            let of_density = |density: &[f64]| {
+                let of_pair = |&([first, second], overlap): &([usize; 2], f64)| {
+                    let row = |a: usize| {
+                        let square =
+                            |b: usize| density[a * kets + b].powi(2) * size(0, a) * size(1, b);
+                        bases[1].functions_of(second).map(square).sum::<f64>()
+                    };
+                    overlap * bases[0].functions_of(first).map(row).sum::<f64>()
+                };
+                self.pairs.iter().map(of_pair).sum()
+            };
+            return all.chunks_exact(bras * kets).map(of_density).collect();
+        }
+        let Some(sets) = map.orbitals() else {
+            let largest = |own: &Vec<Size>| own.iter().copied().map(factor).fold(0.0, f64::max);
+            return vec![self.functions.iter().map(largest).product()];
+        };
+        let counts @ [ps, qs] = [sets[0].len() / bras, sets[1].len() / kets];
+        let [bra, ket] = [0, 1].map(|half| {
+            let (basis, count) = (bases[half], counts[half]);
+            let on_shell = |at: usize| -> f64 {
+                let square = |a: usize| sets[half][a * count + at % count].powi(2) * size(half, a);
+                basis.functions_of(at / count).map(square).sum()
+            };
+            (0..basis.shells().len() * count).map(on_shell).collect::<Vec<_>>()
+        });
+        let add = |sums: &mut [f64], factor: f64, terms: &[f64]| {
+            sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += factor * term)
+        };
+        let (mut half, mut sums) = (vec![0.0; bra.len() / ps * qs], vec![0.0; ps * qs]);
+        for &([a, b], overlap) in &self.pairs {
+            add(&mut half[a * qs..][..qs], overlap, &ket[b * qs..]);
+        }
+        for (at, &weight) in bra.iter().enumerate() {
+            add(&mut sums[at % ps * qs..][..qs], weight, &half[at / ps * qs..]);
+        }
+        sums
+    }
+}

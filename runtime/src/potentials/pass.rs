@@ -1,0 +1,225 @@
+//! The folded potential of one branch at one batch of points.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use gemint_kernels::points::{PointOperator, Points, by_point};
+use rayon::prelude::*;
+
+use super::branch::Branch;
+use crate::contraction::{Leaf, Map, Places, Plan, add_leaves};
+use crate::control::{Budget, Monitor};
+use crate::dispatch::{ClassCost, PointEvaluator, Simd, primitive_tuplets};
+use crate::error::Error;
+use crate::memory::{Pool, room};
+use crate::screening::{Inner, Nearness, Screen, Tuplet};
+
+/// The numbers that wait to be folded, or one block if that is more. Those that are only moved stay in
+/// the second-level cache, and matrix products take more.
+const MOVED: usize = 1 << 15;
+const FOLDED: usize = 1 << 20;
+/// The modelled operations that are worth a task of their own.
+const TASK: f64 = 3e7;
+/// A batch of fewer runs mostly on one thread.
+pub(super) const PARALLEL: f64 = 16.0 * TASK;
+
+/// Memory that a batch reuses.
+#[derive(Default)]
+pub(super) struct Scratch {
+    leaves: Vec<Leaf>,
+    values: Vec<f64>,
+    sums: Vec<f64>,
+}
+
+/// The points of a batch, as they were given and in lanes.
+#[derive(Clone, Copy)]
+pub(super) struct Batch<'a> {
+    pub points: &'a [[f64; 3]],
+    pub lanes: &'a Points,
+    /// One in this many blocks is computed: all but in a trial.
+    pub stride: usize,
+    /// Hears of the modelled operations that are done.
+    pub report: &'a (dyn Fn(f64) + Sync),
+}
+
+/// All that the batches of one branch share.
+pub(super) struct Pass<'a> {
+    pub branch: &'a Branch,
+    pub plan: Plan<'a>,
+    operator: Arc<PointOperator>,
+    inner: Inner,
+    nearness: Nearness,
+    /// Where the sums have each of a point's values, and how far apart the points are.
+    positions: Vec<usize>,
+    spacing: usize,
+    simd: Simd,
+    monitor: &'a Monitor,
+    evaluators: Pool<PointEvaluator>,
+}
+
+impl<'a> Pass<'a> {
+    /// For batches of so many `points`.
+    pub fn new(
+        branch: &'a Branch,
+        maps: Vec<Map<'a>>,
+        screen: &'a Screen,
+        points: usize,
+        simd: Simd,
+        monitor: &'a Monitor,
+    ) -> Self {
+        let axes = branch.operator.axes();
+        let plan = Plan { width: axes * points, ..Plan::new(&branch.engine, maps, screen) };
+        let (places, identity) = (Places::new(&plan), plan.keeping[0]);
+        let position = |at: usize| {
+            let (axis, element) = (at / places.elements(), at % places.elements());
+            axis * points * places.spacing + places.of(&places.indices(element), &identity)
+        };
+        let order = plan.order.iter().rev().copied().collect();
+        Self {
+            operator: Arc::new(PointOperator { order, ..PointOperator::clone(&branch.operator) }),
+            inner: screen.inner(),
+            nearness: Nearness::new(screen, branch.engine.operator(), branch.softest()),
+            positions: (0..axes * places.elements()).map(position).collect(),
+            spacing: places.spacing,
+            evaluators: Pool::default(),
+            branch,
+            plan,
+            simd,
+            monitor,
+        }
+    }
+
+    /// The number of values at one point.
+    pub fn values(&self) -> usize {
+        self.positions.len()
+    }
+
+    /// Whether every electron stays in its basis.
+    pub fn is_atomic(&self) -> bool {
+        self.plan.maps.iter().all(Map::is_atomic)
+    }
+
+    /// Calls `visit` with each tuplet that matters at these points.
+    fn for_each_tuplet(
+        &self,
+        points: &[[f64; 3]],
+        mut visit: impl FnMut(Tuplet) -> ControlFlow<()>,
+    ) {
+        let (screen, near) = (self.plan.screen, self.nearness.at(points));
+        self.branch.engine.for_each_tuplet(screen, &self.inner, 0..screen.cells(), |tuplet, _| {
+            match near.bound(&tuplet) >= screen.budget(screen.pairs_of(tuplet)).cutoff() {
+                true => visit(tuplet),
+                false => self.monitor.flow(),
+            }
+        });
+    }
+
+    /// The modelled cost of a tuplet.
+    fn operations(&self, tuplet: Tuplet) -> f64 {
+        let (sides, pairs) = (&self.branch.engine.job.sides, self.plan.screen.pairs_of(tuplet));
+        let terms = self.operator.combinations() as f64 / sides.combinations();
+        let each = ClassCost::new(sides, pairs).at_point(primitive_tuplets(sides, pairs) * terms);
+        each * self.plan.width as f64
+    }
+
+    /// That of a whole batch.
+    pub fn all_operations(&self, points: &[[f64; 3]]) -> f64 {
+        let mut sum = 0.0;
+        self.for_each_tuplet(points, |tuplet| {
+            sum += self.operations(tuplet);
+            self.monitor.flow()
+        });
+        sum
+    }
+
+    /// Writes a row of [values](Self::values) for each point.
+    pub fn run(
+        &self,
+        batch: Batch<'_>,
+        scratch: &mut Scratch,
+        rows: &mut [f64],
+    ) -> Result<(), Error> {
+        let (plan, Scratch { leaves, values, sums }) = (&self.plan, scratch);
+        let sums = room(sums, plan.width * plan.outputs.iter().product::<usize>())?;
+        sums.fill(0.0);
+        let capacity = if self.is_atomic() { MOVED } else { FOLDED };
+        let (mut size, mut seen, mut result) = (0, 0_usize, Ok(()));
+        leaves.clear();
+        self.for_each_tuplet(batch.points, |tuplet| {
+            seen += 1;
+            if seen.is_multiple_of(batch.stride) {
+                let pairs =
+                    std::array::from_fn(|depth| plan.order.get(depth).map_or(0, |&e| tuplet[e]));
+                leaves.push(Leaf { pairs, start: 0, number: 0 });
+                size += plan.size(&pairs);
+            }
+            if size >= capacity {
+                result = self.flush(batch, leaves, values, sums);
+                size = 0;
+            }
+            if result.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        });
+        result.and_then(|()| self.flush(batch, leaves, values, sums))?;
+        by_point(self.simd.0, sums, &self.positions, self.spacing, rows);
+        self.monitor.check()
+    }
+
+    /// Computes the waiting blocks, and adds their contraction to the sums.
+    fn flush(
+        &self,
+        batch: Batch<'_>,
+        leaves: &mut Vec<Leaf>,
+        values: &mut Vec<f64>,
+        sums: &mut [f64],
+    ) -> Result<(), Error> {
+        let plan = &self.plan;
+        leaves.sort_unstable_by_key(|leaf| leaf.pairs);
+        // Each task's number of leaves, of values, and of modelled operations.
+        let (mut tasks, mut next) = (Vec::<(usize, usize, f64)>::new(), 0);
+        for leaf in leaves.iter_mut() {
+            let (size, operations) = (plan.size(&leaf.pairs), self.operations(self.tuplet(leaf)));
+            (leaf.start, next) = (next, next + size);
+            match tasks.last_mut() {
+                Some(task) if task.2 < TASK => {
+                    *task = (task.0 + 1, task.1 + size, task.2 + operations)
+                }
+                _ => tasks.push((1, size, operations)),
+            }
+        }
+        let values = room(values, next)?;
+        let (mut leaves_left, mut values_left) = (&leaves[..], &mut *values);
+        let cut = |(count, size, operations)| {
+            Some((leaves_left.split_off(..count)?, values_left.split_off_mut(..size)?, operations))
+        };
+        let tasks: Vec<_> = tasks.into_iter().filter_map(cut).collect();
+        tasks.into_par_iter().try_for_each(|(leaves, values, operations)| {
+            self.compute(leaves, batch.lanes, values)?;
+            (batch.report)(operations);
+            Ok::<_, Error>(())
+        })?;
+        if !leaves.is_empty() {
+            add_leaves(plan, leaves, values, sums);
+        }
+        leaves.clear();
+        Ok(())
+    }
+
+    fn tuplet(&self, leaf: &Leaf) -> Tuplet {
+        let mut tuplet = Tuplet::default();
+        self.plan.order.iter().zip(leaf.pairs).for_each(|(&e, pair)| tuplet[e] = pair);
+        tuplet
+    }
+
+    fn compute(&self, leaves: &[Leaf], points: &Points, values: &mut [f64]) -> Result<(), Error> {
+        let (plan, screen) = (&self.plan, self.plan.screen);
+        let new = || PointEvaluator::new(&self.operator, self.simd, self.monitor);
+        self.evaluators.with(new, |evaluator| {
+            leaves.iter().try_for_each(|leaf| {
+                let pairs = screen.pairs_of(self.tuplet(leaf));
+                let budget = Budget(screen.budget(pairs).0 * self.branch.height);
+                let own = &mut values[leaf.start - leaves[0].start..][..plan.size(&leaf.pairs)];
+                evaluator.evaluate(&pairs[..plan.order.len()], points, budget, own)
+            })
+        })
+    }
+}

@@ -1,0 +1,43 @@
+//! One basis of a caller's.
+
+use std::ops::Range;
+
+use gemint::{Basis, Derivative, PointCharge};
+
+use super::translation::Translation;
+use crate::{Caveats, Error};
+
+/// Shells, the caller's functions in them, and the molecule that they came with.
+#[derive(Clone, Debug)]
+pub struct CallerBasis {
+    /// The shells, as the caller numbers them.
+    pub shells: Basis,
+    /// The caller's functions.
+    pub translation: Translation,
+    /// The nuclei, if it has any.
+    pub charges: Vec<PointCharge>,
+    /// What gemint leaves out of the molecule.
+    pub caveats: Caveats,
+}
+
+impl CallerBasis {
+    /// The derivatives of the caller's functions.
+    pub fn derivative(&self, derivative: Derivative) -> Result<Self, Error> {
+        Ok(Self { shells: self.shells.derivative(derivative)?, ..self.clone() })
+    }
+
+    /// Some of the shells, with all the nuclei.
+    pub fn slice(&self, range: Range<usize>) -> Result<Self, Error> {
+        let (shells, first) =
+            (self.shells.slice(range.clone())?, self.shells.functions_of(range.start).start);
+        let translation = self.translation.slice(first..first + shells.functions());
+        Ok(Self { shells, translation, charges: self.charges.clone(), caveats: self.caveats })
+    }
+
+    /// Whether the two have the same nuclei, ghosts aside.
+    pub(super) fn has_nuclei_of(&self, other: &Self) -> bool {
+        let [own, others] =
+            [self, other].map(|basis| basis.charges.iter().filter(|own| own.charge != 0.0));
+        own.eq(others)
+    }
+}

@@ -1,0 +1,90 @@
+//! Carries one index between a caller's functions and gemint's.
+
+use std::ops::Range;
+
+use gemint::Basis;
+
+use crate::{Convention, Error, Function, Libcint};
+
+/// A caller's functions in terms of gemint's, for the C and Python libraries.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Translation {
+    functions: Vec<Function>,
+}
+
+impl Translation {
+    /// The functions of a basis in a convention.
+    pub fn new(convention: Convention, basis: &Basis) -> Result<Self, Error> {
+        Ok(Self { functions: convention.functions(basis)? })
+    }
+
+    /// The same for libcint's arrays. In PySCF's convention they keep the norms that they have there.
+    pub fn of_libcint(convention: Convention, libcint: &Libcint) -> Result<Self, Error> {
+        let mut own = Self::new(convention, &libcint.basis)?;
+        if convention == Convention::Pyscf {
+            own.functions.iter_mut().zip(&libcint.norms).for_each(|(f, norm)| f.scale *= norm);
+        }
+        Ok(own)
+    }
+
+    /// Functions in gemint's order, with these norms over those of gemint's.
+    pub fn from_scales(scales: impl IntoIterator<Item = f64>) -> Self {
+        Self {
+            functions: (0..).zip(scales).map(|(index, scale)| Function { index, scale }).collect(),
+        }
+    }
+
+    /// The norm of each of the caller's functions over that of gemint's.
+    pub fn scales(&self) -> impl Iterator<Item = f64> {
+        self.functions.iter().map(|function| function.scale)
+    }
+
+    pub(super) fn largest_scale(&self, functions: Range<usize>) -> f64 {
+        self.functions[functions].iter().map(|function| function.scale).fold(0.0, f64::max)
+    }
+
+    /// The same for the functions of some whole shells.
+    pub(super) fn slice(&self, functions: Range<usize>) -> Self {
+        let own =
+            |function: &Function| Function { index: function.index - functions.start, ..*function };
+        Self { functions: self.functions[functions.clone()].iter().map(own).collect() }
+    }
+
+    /// Matrices with a row of `width` coefficients for each of the caller's functions, for gemint's.
+    pub(super) fn import(&self, rows: &[f64], width: usize) -> Vec<f64> {
+        let (n, mut own) = (self.functions.len(), vec![0.0; rows.len()]);
+        for (k, row) in rows.chunks_exact(width.max(1)).enumerate() {
+            let Function { index, scale } = self.functions[k % n];
+            let target = &mut own[(k - k % n + index) * width..];
+            target.iter_mut().zip(row).for_each(|(own, value)| *own = scale * value);
+        }
+        own
+    }
+
+    /// Orbitals, with a whole row for each function, over gemint's functions.
+    pub fn import_orbitals(&self, coefficients: &[f64]) -> Vec<f64> {
+        self.import(coefficients, coefficients.len() / self.functions.len())
+    }
+
+    /// The axis runs over whole shells, and its elements are `stride` apart.
+    pub(super) fn export_axis(&self, values: &mut [f64], functions: Range<usize>, stride: usize) {
+        let (own, first) = (&self.functions[functions.clone()], functions.start);
+        let keeps_order = own.iter().map(|function| function.index).eq(functions);
+        if keeps_order && own.iter().all(|function| function.scale == 1.0) {
+            return;
+        }
+        let mut old = vec![0.0; if keeps_order { 0 } else { own.len() }];
+        for slab in values.chunks_exact_mut(own.len() * stride) {
+            for start in (0..stride).take_while(|_| !keeps_order) {
+                old.iter_mut()
+                    .zip(slab[start..].iter().step_by(stride))
+                    .for_each(|(old, x)| *old = *x);
+                let column = slab[start..].iter_mut().step_by(stride);
+                column.zip(own).for_each(|(value, function)| *value = old[function.index - first]);
+            }
+            for (row, function) in slab.chunks_exact_mut(stride).zip(own) {
+                row.iter_mut().for_each(|value| *value *= function.scale);
+            }
+        }
+    }
+}
