@@ -15,8 +15,9 @@ use std::process::ExitCode;
 
 use table::Table;
 
-const USAGE: &str = "usage: cargo xtask bench [--json] [--peers] [--against REVISION] [kernels] [jobs] [contractions] [estimates] [plans] [master]";
-const SECTIONS: [&str; 6] = ["kernels", "jobs", "contractions", "estimates", "plans", "master"];
+const USAGE: &str = "usage: cargo xtask bench [--json] [--peers] [--against REVISION] [kernels] [jobs] [contractions] [estimates] [plans] [master] [potentials]";
+const SECTIONS: [&str; 7] =
+    ["kernels", "jobs", "contractions", "estimates", "plans", "master", "potentials"];
 
 fn main() -> ExitCode {
     let mut arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -77,6 +78,9 @@ fn run(arguments: &[String], revision: Option<&str>) -> Result<(), String> {
     }
     if has("--peers") {
         result = result.and_then(|()| peers::run(&mut table));
+    }
+    if has("--peers") || has("potentials") {
+        result = result.and_then(|()| peers::potentials(&mut table));
     }
     table.finish();
     result

@@ -6,7 +6,7 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
-use gemint::{Basis, Engine, Geminal};
+use gemint::{Basis, Engine, Fold, Geminal, Operator, Potentials, Threshold};
 use gemint_tests::systems::{WATER, benzene};
 use gemint_tests::{basis, repository};
 
@@ -135,6 +135,42 @@ fn grid(table: &mut Table) -> Result<(), String> {
         "",
         Target::AtMost(1e-9),
     );
+    Ok(())
+}
+
+/// The Coulomb potentials of water, against `int1e_grids`. Both fill memory that is mapped already.
+pub fn potentials(table: &mut Table) -> Result<(), String> {
+    const POINTS: usize = 30_000;
+    const COMPARED_STRIDE: usize = 500;
+    for name in ["cc-pVDZ", "cc-pVTZ"] {
+        let basis = basis(WATER, name);
+        let square = basis.functions().pow(2);
+        let theirs = call(
+            &mut python("potentials.py"),
+            &(describe(&basis) + &words([POINTS, COMPARED_STRIDE])),
+        )?;
+        if theirs.len() != 1 + 3 * POINTS + POINTS / COMPARED_STRIDE * square {
+            return Err(format!("the driver of the potentials printed {} numbers", theirs.len()));
+        }
+        let ((points, expected), mut values) =
+            (theirs[1..].split_at(3 * POINTS), vec![1.0; POINTS * square]);
+        let ours = best_seconds(2.0, || {
+            let potentials =
+                Potentials::new(&basis, &Operator::parse("C12", None).unwrap(), Threshold::DEFAULT);
+            potentials.unwrap().fill(points.as_chunks().0, &[Fold::Atomic], &mut values).unwrap();
+        });
+        let compared =
+            Vec::from_iter(values.chunks(square).step_by(COMPARED_STRIDE).flatten().copied());
+        table.row(format!("peers water {name} potentials: gemint"), ours, "s", Target::None);
+        table.row("  int1e_grids", theirs[0], "s", Target::None);
+        table.row("  speed over int1e_grids", theirs[0] / ours, "x", Target::AtLeast(4.0));
+        table.row(
+            "  largest difference from int1e_grids",
+            difference(&compared, expected),
+            "",
+            Target::AtMost(1e-11),
+        );
+    }
     Ok(())
 }
 

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use gemint::{Engine, Geminal, Operator, Threshold};
 use gemint_tests::paper::{self, PairBound};
-use gemint_tests::promise::{check_random_block, check_random_job};
+use gemint_tests::promise::{check_random_block, check_random_job, check_random_mixed_job, check_random_potentials};
 use gemint_tests::{basis, largest};
 use rayon::prelude::*;
 
@@ -104,4 +104,8 @@ pub fn promise() {
     println!("1000000 single blocks: no violation; the closest reaches {closest:.6} of its bound");
     let blocks: u128 = (0..2000).into_par_iter().map(|seed| check_random_job(seed)[1]).sum();
     println!("2000 jobs of {blocks} blocks in all: no violation");
+    let mixed = (0..2000).into_par_iter().map(|seed| check_random_mixed_job(seed)[1]);
+    println!("2000 jobs of {} blocks in mixed bases: no violation", mixed.sum::<u128>());
+    let screened = (0..20_000).into_par_iter().filter(|&seed| check_random_potentials(seed));
+    println!("20000 potentials, of which screening changed {}: no violation", screened.count());
 }
