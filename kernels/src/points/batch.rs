@@ -1,5 +1,8 @@
 //! A batch of points in lanes, and the way back to a row for each point.
 
+use std::marker::PhantomData;
+use std::ops::Range;
+
 use gemint_lanes::{InstructionSet, MAX_LANES, Task, Vector, vectorize};
 
 /// The points of a batch.
@@ -23,16 +26,37 @@ impl Points {
         self.coordinates[0].len()
     }
 
-    /// The points of one vector.
+    /// The points of some vectors.
     #[inline(always)]
-    pub(super) fn load<V: Vector>(&self, vector: usize) -> [V; 3] {
-        let ([x, y, z], first) = (&self.coordinates, vector * V::LANES);
-        [V::load(&x[first..]), V::load(&y[first..]), V::load(&z[first..])]
+    pub(super) fn vectors<V: Vector>(&self, vectors: Range<usize>) -> Vectors<'_, V> {
+        let ([x, y, z], own) =
+            (&self.coordinates, vectors.start * V::LANES..vectors.end * V::LANES);
+        Vectors { rest: [&x[own.clone()], &y[own.clone()], &z[own]], lanes: PhantomData }
+    }
+}
+
+/// An iterator that is inlined where vectors are fast, as one with a closure may not be.
+pub(super) struct Vectors<'a, V> {
+    rest: [&'a [f64]; 3],
+    lanes: PhantomData<V>,
+}
+
+impl<V: Vector> Iterator for Vectors<'_, V> {
+    type Item = [V; 3];
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<[V; 3]> {
+        let [x, y, z] = &mut self.rest;
+        Some([
+            V::load(x.split_off(..V::LANES)?),
+            V::load(y.split_off(..V::LANES)?),
+            V::load(z.split_off(..V::LANES)?),
+        ])
     }
 }
 
 /// Sets element k of the row of point p to `sums[positions[k] + p * spacing]`. The sums must reach
-/// to a whole vector of points.
+/// to a whole vector of points, of the widest kind.
 pub fn by_point(
     set: InstructionSet,
     sums: &[f64],
@@ -61,22 +85,24 @@ impl Task for Transpose<'_> {
     fn run<V: Vector>(self) {
         let (length, whole) = (self.positions.len(), self.positions.len() / V::LANES * V::LANES);
         vectorize!(V, {
-            for (vector, rows) in self.rows.chunks_mut(V::LANES * length).enumerate() {
-                let (sums, points) = (&self.sums[vector * V::LANES..], rows.len() / length);
-                for start in (0..whole).step_by(V::LANES) {
-                    let mut square = [V::zero(); MAX_LANES];
-                    for k in 0..V::LANES {
-                        square[k] = V::load(&sums[self.positions[start + k]..]);
-                    }
-                    V::transpose(&mut square);
-                    for point in 0..V::LANES {
-                        if point < points {
-                            rows[point * length + start..][..V::LANES]
-                                .copy_from_slice(square[point].lanes());
+            // The widest vector is a cache line of the sums, which is then read once.
+            for (line, rows) in self.rows.chunks_mut(MAX_LANES * length).enumerate() {
+                let (sums, points) = (&self.sums[line * MAX_LANES..], rows.len() / length);
+                let done = if points == MAX_LANES { whole } else { 0 };
+                for (tile, positions) in self.positions[..done].chunks_exact(V::LANES).enumerate() {
+                    for first in (0..MAX_LANES / V::LANES).map(|vector| vector * V::LANES) {
+                        let mut square = [V::zero(); MAX_LANES];
+                        for k in 0..V::LANES {
+                            square[k] = V::load(&sums[positions[k] + first..]);
+                        }
+                        V::transpose(&mut square);
+                        for k in 0..V::LANES {
+                            rows[(first + k) * length + tile * V::LANES..][..V::LANES]
+                                .copy_from_slice(square[k].lanes());
                         }
                     }
                 }
-                for k in whole..length {
+                for k in done..length {
                     for point in 0..points {
                         rows[point * length + k] = sums[self.positions[k] + point];
                     }

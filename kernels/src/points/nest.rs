@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use gemint_algebra::packed;
-use gemint_lanes::special::exp_minus;
+use gemint_lanes::special::{boys_highest, exp_minus};
 use gemint_lanes::{CorrelatedGaussian, Fundamental, Vector, vectorize};
 
 use super::batch::Points;
@@ -14,8 +14,9 @@ use crate::loops::{Held, QUEUE, add_primitives, clear};
 use crate::scheme::Scheme;
 use crate::setup::{Start, fill_orders};
 
-/// The most setups that go through the points together. They stay in the first-level cache.
-const SETUPS: usize = 24;
+/// The most setups that go through the points together. They stay in the first-level cache, and each
+/// can have a Gaussian of its own.
+const SETUPS: usize = QUEUE;
 
 /// Memory that the loops reuse.
 pub(super) struct Scratch<V> {
@@ -64,6 +65,16 @@ fn evaluate<V: Vector, const N: usize>(linear: &Linear, from: &[[V; 3]; N]) -> [
         }
     }
     value
+}
+
+#[inline(always)]
+fn splat<V: Vector>([x, y, z]: [f64; 3]) -> [V; 3] {
+    [V::splat(x), V::splat(y), V::splat(z)]
+}
+
+#[inline(always)]
+fn minus<V: Vector>(a: [V; 3], b: [V; 3]) -> [V; 3] {
+    [a[0] - b[0], a[1] - b[1], a[2] - b[2]]
 }
 
 #[inline(always)]
@@ -139,45 +150,77 @@ impl<V: Vector> Nest<'_, V> {
 
     /// Adds the integrals of the waiting setups at every point.
     fn flush(&mut self, sums: &mut [V]) {
+        let terms = self.frame.operator.terms[0];
+        let has_geminals = terms.between > 0.0 || terms.to_point != [0.0; 2];
         match self.pairs.len() {
             _ if self.scratch.setups.is_empty() => {}
+            1 if !has_geminals && self.scheme.start != Start::Geminal => self.coulomb_alone(sums),
             1 => self.at_points::<1>(sums),
             _ => self.at_points::<2>(sums),
         }
         self.scratch.setups.clear();
     }
 
+    /// Without a geminal, a setup's Gaussian is the same at all points, and only R differs.
+    fn coulomb_alone(&mut self, sums: &mut [V]) {
+        let (frame, points, spacing) = (self.frame, self.points, self.spacing);
+        let Scratch { setups, fundamentals, gaussians } = &mut *self.scratch;
+        vectorize!(V, {
+            let (mut length, anchor) = (0, splat::<V>(frame.anchors[0]));
+            for (number, setup) in setups.iter().enumerate() {
+                place(frame.variables, setup, &[[V::zero(); 3]], &mut gaussians[number..]);
+                let (rho, scale) = (V::splat(setup.rho), V::splat(setup.weight));
+                let (offset, linear) = (splat::<V>(setup.offsets[0]), setup.r);
+                let places = points.vectors::<V>(self.vectors.clone());
+                if frame.variables.is_empty() {
+                    // Two s shells need no recurrence.
+                    for (point, sum) in places.zip(sums[setup.target..].iter_mut().step_by(spacing))
+                    {
+                        let r = evaluate(&linear, &[minus(minus(point, anchor), offset)]);
+                        *sum = sum.plus(scale, boys_highest(rho * square(r), 0));
+                    }
+                    continue;
+                }
+                for (k, point) in places.enumerate() {
+                    let r = evaluate(&linear, &[minus(minus(point, anchor), offset)]);
+                    let own = &mut fundamentals[length];
+                    (own.first, own.second, own.target) =
+                        (number, QUEUE + number, setup.target + k * spacing);
+                    (own.rho, own.r, own.t, own.scale) = (rho, r, rho * square(r), scale);
+                    length += 1;
+                    if length == QUEUE {
+                        build(&mut self.scheme, gaussians, fundamentals, sums);
+                        length = 0;
+                    }
+                }
+            }
+            if length > 0 {
+                build(&mut self.scheme, gaussians, &mut fundamentals[..length], sums);
+            }
+        });
+    }
+
     fn at_points<const N: usize>(&mut self, sums: &mut [V]) {
         let (frame, start) = (self.frame, self.scheme.start);
         let Scratch { setups, fundamentals, gaussians } = &mut *self.scratch;
-        let has_geminals =
-            frame.operator.terms[0].between > 0.0 || frame.operator.terms[0].to_point != [0.0; 2];
         vectorize!(V, {
             let mut length = 0;
-            for (k, vector) in self.vectors.clone().enumerate() {
-                let mut from_anchors = [self.points.load::<V>(vector); N];
+            for (k, point) in self.points.vectors::<V>(self.vectors.clone()).enumerate() {
+                let mut from_anchors = [point; N];
                 for j in 0..N {
-                    for x in 0..3 {
-                        from_anchors[j][x] = from_anchors[j][x] - V::splat(frame.anchors[j][x]);
-                    }
+                    from_anchors[j] = minus(point, splat(frame.anchors[j]));
                 }
                 for setup in setups.iter() {
-                    let (mut from, mut weight) = (from_anchors, V::splat(setup.weight));
+                    let (mut from, mut y) = (from_anchors, V::splat(setup.y0));
                     for j in 0..N {
-                        for x in 0..3 {
-                            from[j][x] = from[j][x] - V::splat(setup.offsets[j][x]);
-                        }
+                        from[j] = minus(from[j], splat(setup.offsets[j]));
+                        y = y.plus(V::splat(setup.decays[j]), square(from[j]));
                     }
-                    if has_geminals {
-                        let (mut y, limit) = (V::splat(setup.y0), V::splat(setup.limit));
-                        for j in 0..N {
-                            y = y.plus(V::splat(setup.decays[j]), square(from[j]));
-                        }
-                        if y.less(limit) == 0 {
-                            continue;
-                        }
-                        weight = y.if_less(limit, weight * exp_minus(y), V::zero());
+                    let limit = V::splat(setup.limit);
+                    if y.less(limit) == 0 {
+                        continue;
                     }
+                    let weight = y.if_less(limit, V::splat(setup.weight) * exp_minus(y), V::zero());
                     let own = &mut fundamentals[length];
                     own.target = setup.target + k * self.spacing;
                     if start == Start::Geminal {

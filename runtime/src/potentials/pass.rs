@@ -139,43 +139,94 @@ impl<'a> Pass<'a> {
         scratch: &mut Scratch,
         rows: &mut [f64],
     ) -> Result<(), Error> {
+        if self.plan.maps.len() == 1 && self.is_atomic() {
+            return self.run_unfolded(batch, scratch, rows);
+        }
         let (plan, Scratch { leaves, values, sums }) = (&self.plan, scratch);
         let sums = room(sums, plan.width * plan.outputs.iter().product::<usize>())?;
         sums.fill(0.0);
         let capacity = if self.is_atomic() { MOVED } else { FOLDED };
-        let (mut size, mut seen, mut result) = (0, 0_usize, Ok(()));
-        leaves.clear();
-        self.for_each_tuplet(batch.points, |tuplet| {
-            seen += 1;
-            if seen.is_multiple_of(batch.stride) {
-                let pairs =
-                    std::array::from_fn(|depth| plan.order.get(depth).map_or(0, |&e| tuplet[e]));
-                leaves.push(Leaf { pairs, start: 0, number: 0 });
-                size += plan.size(&pairs);
+        let mut flush = |leaves: &mut Vec<Leaf>| {
+            let values = self.compute_all(batch, leaves, 0, values)?;
+            if !leaves.is_empty() {
+                add_leaves(plan, leaves, values, sums);
             }
+            leaves.clear();
+            Ok(())
+        };
+        let (mut size, mut result) = (0, Ok(()));
+        leaves.clear();
+        self.for_each_leaf(batch, |leaf| {
+            leaves.push(leaf);
+            size += plan.size(&leaf.pairs);
             if size >= capacity {
-                result = self.flush(batch, leaves, values, sums);
-                size = 0;
+                (result, size) = (flush(leaves), 0);
             }
             if result.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         });
-        result.and_then(|()| self.flush(batch, leaves, values, sums))?;
+        result.and_then(|()| flush(leaves))?;
         by_point(self.simd.0, sums, &self.positions, self.spacing, rows);
         self.monitor.check()
     }
 
-    /// Computes the waiting blocks, and adds their contraction to the sums.
-    fn flush(
+    /// The same for one electron that stays in its basis. Its rows are read straight from the blocks.
+    fn run_unfolded(
         &self,
         batch: Batch<'_>,
-        leaves: &mut Vec<Leaf>,
-        values: &mut Vec<f64>,
-        sums: &mut [f64],
+        scratch: &mut Scratch,
+        rows: &mut [f64],
     ) -> Result<(), Error> {
+        let (plan, Scratch { leaves, values, .. }) = (&self.plan, scratch);
+        leaves.clear();
+        self.for_each_leaf(batch, |leaf| {
+            leaves.push(leaf);
+            ControlFlow::Continue(())
+        });
+        // What is screened out is read from zeros before the first block.
+        let values = self.compute_all(batch, leaves, plan.width, values)?;
+        values[..plan.width].fill(0.0);
+        let mut starts = vec![0; plan.outputs[0]];
+        for leaf in leaves.iter() {
+            let pair = plan.pair(leaf.pairs[0]);
+            for (row, product) in pair.products().enumerate() {
+                if let Some(output) = plan.maps[0].atomic_output(pair, product) {
+                    starts[output] = leaf.start + row * plan.width;
+                }
+            }
+        }
+        let positions = Vec::from_iter(
+            self.positions.iter().map(|at| starts[at / plan.width] + at % plan.width),
+        );
+        by_point(self.simd.0, values, &positions, 1, rows);
+        self.monitor.check()
+    }
+
+    /// Calls `visit` with each block that the batch computes.
+    fn for_each_leaf(&self, batch: Batch<'_>, mut visit: impl FnMut(Leaf) -> ControlFlow<()>) {
+        let mut seen = 0_usize;
+        self.for_each_tuplet(batch.points, |tuplet| {
+            seen += 1;
+            let pairs =
+                std::array::from_fn(|depth| self.plan.order.get(depth).map_or(0, |&e| tuplet[e]));
+            match seen.is_multiple_of(batch.stride) {
+                true => visit(Leaf { pairs, start: 0, number: 0 }),
+                false => ControlFlow::Continue(()),
+            }
+        });
+    }
+
+    /// Sorts the leaves, and computes their blocks one after another from `first` on.
+    fn compute_all<'v>(
+        &self,
+        batch: Batch<'_>,
+        leaves: &mut [Leaf],
+        first: usize,
+        values: &'v mut Vec<f64>,
+    ) -> Result<&'v mut [f64], Error> {
         let plan = &self.plan;
         leaves.sort_unstable_by_key(|leaf| leaf.pairs);
         // Each task's number of leaves, of values, and of modelled operations.
-        let (mut tasks, mut next) = (Vec::<(usize, usize, f64)>::new(), 0);
+        let (mut tasks, mut next) = (Vec::<(usize, usize, f64)>::new(), first);
         for leaf in leaves.iter_mut() {
             let (size, operations) = (plan.size(&leaf.pairs), self.operations(self.tuplet(leaf)));
             (leaf.start, next) = (next, next + size);
@@ -187,7 +238,7 @@ impl<'a> Pass<'a> {
             }
         }
         let values = room(values, next)?;
-        let (mut leaves_left, mut values_left) = (&leaves[..], &mut *values);
+        let (mut leaves_left, mut values_left) = (&leaves[..], &mut values[first..]);
         let cut = |(count, size, operations)| {
             Some((leaves_left.split_off(..count)?, values_left.split_off_mut(..size)?, operations))
         };
@@ -197,11 +248,7 @@ impl<'a> Pass<'a> {
             (batch.report)(operations);
             Ok::<_, Error>(())
         })?;
-        if !leaves.is_empty() {
-            add_leaves(plan, leaves, values, sums);
-        }
-        leaves.clear();
-        Ok(())
+        Ok(values)
     }
 
     fn tuplet(&self, leaf: &Leaf) -> Tuplet {

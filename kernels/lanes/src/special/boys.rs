@@ -66,7 +66,12 @@ pub fn boys_downward<V: Vector>(t: V, scale: V, values: &mut [V]) {
         inverses
     };
     let order = values.len() - 1;
-    let decay = if order > 0 { exp_minus(t) * scale } else { V::zero() };
+    // Beyond the table, exp(-t) is below the last digit.
+    let far = V::splat(ORDERS[order].far);
+    let decay = match order > 0 && t.less(far) != 0 {
+        true => t.if_less(far, exp_minus(t) * scale, V::zero()),
+        false => V::zero(),
+    };
     let mut value = values[order] * scale;
     values[order] = value;
     // Downward, F_m = (2t F_(m+1) + exp(-t)) / (2m + 1) adds only positive numbers.

@@ -4,7 +4,9 @@ use std::time::Instant;
 
 use gemint::{Engine, Geminal, Operator, Threshold};
 use gemint_tests::paper::{self, PairBound};
-use gemint_tests::promise::{check_random_block, check_random_job, check_random_mixed_job, check_random_potentials};
+use gemint_tests::promise::{
+    check_random_block, check_random_job, check_random_mixed_job, check_random_potentials,
+};
 use gemint_tests::{basis, largest};
 use rayon::prelude::*;
 
