@@ -52,6 +52,8 @@ mod screening;
 pub use basis::{Basis, Derivative, Form, Shell};
 pub use batches::Workspace;
 pub use contraction::{Fold, OneElectron, Tensor};
+#[doc(hidden)]
+pub use contraction::{Pattern, add_transposed_product};
 pub use control::{Accuracy, Loss, Monitor, Suspect, Threshold};
 pub use dispatch::Simd;
 pub use engine::{Block, Census, Engine, LevelCount, Shard};

@@ -52,13 +52,14 @@ impl Chunk {
         self.size >= CAPACITY || self.items.len() >= 2 * CHUNK
     }
 
-    /// Computes the blocks, adds their contraction to `sums`, and empties the chunk.
+    /// Computes the blocks, adds each plan's contraction to its sums, and empties the chunk.
     pub fn flush(
         &mut self,
-        plan: &Plan<'_>,
+        plans: &[Plan<'_>],
         batcher: &Batcher<'_>,
-        sums: &mut [f64],
+        sums: &mut [Vec<f64>],
     ) -> Result<(), Error> {
+        let plan = &plans[0];
         self.leaves.sort_unstable_by_key(|leaf| (leaf.pairs, leaf.number));
         let (mut starts, mut next) = (vec![0; self.leaves.len()], 0);
         for leaf in &mut self.leaves {
@@ -96,7 +97,10 @@ impl Chunk {
             Ok(())
         })?;
         if !self.leaves.is_empty() {
-            reduce::add(plan, &self.leaves, values, sums);
+            plans
+                .iter()
+                .zip(sums)
+                .for_each(|(plan, sums)| reduce::add(plan, &self.leaves, values, sums));
         }
         self.weights.clear();
         self.leaves.clear();

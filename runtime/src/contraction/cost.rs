@@ -35,7 +35,6 @@ impl Plan<'_> {
         if blocks == 0.0 {
             return 0.0;
         }
-        let outputs = |depths: &[usize]| depths.iter().map(|&count| count as f64).product::<f64>();
         let mut work = PER_BLOCK * blocks + PER_MOVE * values;
         for (depth, &e) in self.order.iter().enumerate() {
             // The tree is taken to branch alike at every depth. Each chunk has a path to its root.
@@ -43,11 +42,12 @@ impl Plan<'_> {
             let per_branch = up_to(values / blocks, depth);
             let rows = up_to(values, depth + 1)
                 .max(values / CAPACITY as f64 * up_to(values / blocks, depth + 1));
-            let (own, rest) = (self.outputs[depth] as f64, outputs(&self.outputs[depth + 1..]));
+            let (own, rest) = (self.outputs[depth] as f64, self.below[depth + 1] as f64);
             work += PER_MOVE * rows * rest;
             if self.maps[e].is_atomic() {
                 continue;
             }
+            let terms = self.junctions[depth].as_ref().map_or(1.0, |own| own.terms as f64);
             // A step takes as many of a branch's rows at once as fit in a tile, and passes over its
             // whole output.
             let (map, of_pair) = (&self.maps[e], up_to(values / blocks, 1));
@@ -55,10 +55,11 @@ impl Plan<'_> {
             let square = map.functions().map(|count| count as f64).iter().product::<f64>();
             let step = map
                 .work_by_index(at_once)
-                .map_or(at_once * own * (rest + PER_ELEMENT / per_branch), |work| {
+                .filter(|_| self.junctions[depth].is_none())
+                .map_or(at_once * own * (rest / terms + PER_ELEMENT / per_branch), |work| {
                     rest * (work + 2.0 * PER_MOVE * square)
                 });
-            work += rows / at_once * (step + PER_MOVE * rest * own);
+            work += rows / at_once * (step + PER_MOVE * self.below[depth] as f64);
         }
         let lengths = super::result::axes(&self.maps).map(|(_, _, length)| length as f64);
         work += PER_RESULT * (1 + self.keeping.len()) as f64 * lengths.product::<f64>();

@@ -32,13 +32,15 @@ pub enum Fold<'a> {
 pub(crate) struct Map<'a> {
     pub fold: Fold<'a>,
     pub bases: BraKet<'a>,
+    /// The number of the trace that sums over its bra, and over its ket.
+    pub traces: [Option<usize>; 2],
 }
 
 impl<'a> Map<'a> {
     /// One for each electron of `bases`. Messages call the first of them electron `first`.
     pub fn all(bases: &'a Bases, folds: &[Fold<'a>], first: usize) -> Result<Vec<Self>, Error> {
         let map = |(e, &fold): (usize, &Fold<'a>)| {
-            let map = Self { fold, bases: bases.of(e) };
+            let map = Self { fold, bases: bases.of(e), traces: [None; 2] };
             let fail = |cause| Error::Argument(format!("electron {}: {cause}", first + e));
             map.check().map(|()| map).map_err(fail)
         };
@@ -94,7 +96,7 @@ impl<'a> Map<'a> {
         }
     }
 
-    /// The lengths of its indices in the result.
+    /// The lengths of its indices.
     pub fn lengths(&self) -> (usize, Option<usize>) {
         let [bras, kets] = self.functions();
         match self.fold {
@@ -105,10 +107,26 @@ impl<'a> Map<'a> {
         }
     }
 
+    /// The same in the result, which has none that a trace sums over.
+    pub fn kept(&self) -> [Option<usize>; 2] {
+        let (first, second) = self.lengths();
+        [0, 1].map(|half| [Some(first), second][half].filter(|_| self.traces[half].is_none()))
+    }
+
+    /// The number of its outputs that the traces leave.
+    pub fn kept_outputs(&self) -> usize {
+        match self.traces {
+            [None, None] => self.outputs(),
+            _ => self.kept().into_iter().flatten().product(),
+        }
+    }
+
     /// Whether its two indices are symmetric, so that only their lower triangle is summed.
     pub fn is_packed(&self) -> bool {
         let is_same = |[bra, ket]: [&[f64]; 2]| std::ptr::eq(bra, ket) || bra == ket;
-        self.bases.is_symmetric() && (self.is_atomic() || self.orbitals().is_some_and(is_same))
+        self.bases.is_symmetric()
+            && self.traces == [None; 2]
+            && (self.is_atomic() || self.orbitals().is_some_and(is_same))
     }
 
     /// Where the sums of an atomic electron have a product of a pair's functions, unless they have
@@ -120,7 +138,7 @@ impl<'a> Map<'a> {
         }
     }
 
-    /// The number of its outputs in the sums.
+    /// The number of its outputs.
     pub fn outputs(&self) -> usize {
         match self.lengths() {
             (length, Some(_)) if self.is_packed() => triangle(length),

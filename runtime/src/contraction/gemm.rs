@@ -1,5 +1,12 @@
 //! The one matrix product that contraction needs, from the `matrixmultiply` crate.
 
+use rayon::prelude::*;
+
+/// The multiply-adds that are worth a task of their own.
+const TASK: usize = 1 << 22;
+/// A matrix product of fewer columns than this spends its time on packing.
+const NARROWEST: usize = 64;
+
 /// A matrix within a slice, whose columns are adjacent and whose rows are `stride` apart.
 #[derive(Clone, Copy)]
 pub(super) struct Rows<'a> {
@@ -43,6 +50,27 @@ pub(super) fn add_product(rows: usize, a: Rows<'_>, b: Rows<'_>, out: &mut [f64]
             out_stride,
             1,
         );
+    }
+}
+
+/// The same on all threads, with a result that does not depend on them.
+pub(super) fn multiply(rows: usize, a: Rows<'_>, b: Rows<'_>, out: &mut [f64]) {
+    let width = (TASK / b.values.len()).max(NARROWEST);
+    out.par_chunks_mut(width * b.columns).enumerate().for_each(|(k, out)| {
+        let part = Rows { values: &a.values[k * width..], columns: out.len() / b.columns, ..a };
+        add_product(rows, part, b, out);
+    });
+}
+
+/// out += aᵀ b on all threads, for row-major matrices of so many `rows`.
+///
+/// # Panics
+/// If the sizes do not fit.
+#[doc(hidden)]
+pub fn add_transposed_product(rows: usize, a: &[f64], b: &[f64], out: &mut [f64]) {
+    if rows > 0 && !out.is_empty() {
+        assert_eq!(out.len(), a.len() / rows * (b.len() / rows));
+        multiply(rows, Rows::dense(a, a.len() / rows), Rows::dense(b, b.len() / rows), out);
     }
 }
 

@@ -9,16 +9,12 @@
 use rayon::prelude::*;
 
 use super::fold::Map;
-use super::gemm::{Rows, add_product};
+use super::gemm::{Rows, add_product, multiply};
 use super::plan::Plan;
 use crate::screening::Tuplet;
 
 /// The numbers that one step holds at a time, of its rows and of its map.
 pub(super) const TILE: usize = 1 << 21;
-/// The multiply-adds that are worth a task of their own.
-const TASK: usize = 1 << 22;
-/// A matrix product of fewer columns than this spends its time on packing.
-const NARROWEST: usize = 64;
 /// The numbers in the squares that each thread transforms by index.
 const SQUARES: usize = TILE / 8;
 
@@ -63,7 +59,7 @@ impl Reduction<'_> {
 
     /// The size of the array of a branch in which the electrons from `depth` on are contracted.
     fn size(&self, depth: usize, leaf: &Leaf) -> usize {
-        self.plan.size(&leaf.pairs[..depth]) * self.plan.outputs[depth..].iter().product::<usize>()
+        self.plan.size(&leaf.pairs[..depth]) * self.plan.below[depth]
     }
 
     /// Hands `consume` a few of `branches` at a time, with their arrays one after another.
@@ -118,12 +114,15 @@ impl Reduction<'_> {
         }
         let children: Vec<&[Leaf]> =
             leaves.chunk_by(|a, b| a.pairs[depth] == b.pairs[depth]).collect();
-        let rest = out.len() / self.plan.outputs[depth];
+        let rest = out.len() / self.plan.below[depth] * self.plan.below[depth + 1];
         self.in_tiles(depth + 1, &children, |children, arrays| {
             let pairs: Vec<u32> = children.iter().map(|child| child[0].pairs[depth]).collect();
             let (map, rows) = (self.map(depth), arrays.len() / rest);
             match map.orbitals() {
-                Some(sets) if map.work_by_index(rows as f64).is_some() => {
+                Some(sets)
+                    if self.plan.junctions[depth].is_none()
+                        && map.work_by_index(rows as f64).is_some() =>
+                {
                     self.apply_by_index(depth, sets, &pairs, Rows::dense(arrays, rest), out);
                 }
                 _ => self.apply_by_pair(depth, &pairs, Rows::dense(arrays, rest), out),
@@ -151,15 +150,19 @@ impl Reduction<'_> {
                 map.fill_rows(self.plan.pair(pair), outputs, is_packed, &mut table[start..]);
             }
             let rows = table.len() / outputs;
-            let width = (TASK / table.len()).max(NARROWEST);
-            out.par_chunks_mut(width * outputs).enumerate().for_each(|(k, out)| {
-                let part = Rows {
-                    values: &arrays.values[k * width..],
-                    columns: out.len() / outputs,
-                    ..arrays
-                };
-                add_product(rows, part, Rows::dense(&table, outputs), out);
-            });
+            match &self.plan.junctions[depth] {
+                None => multiply(rows, arrays, Rows::dense(&table, outputs), out),
+                Some(junction) => {
+                    let (terms, split) = (junction.terms, junction.split_arrays(arrays, rows));
+                    let split = Rows::dense(&split, arrays.columns / terms);
+                    multiply(
+                        rows * terms,
+                        split,
+                        Rows::dense(&junction.split_map(&table), outputs / terms),
+                        out,
+                    );
+                }
+            }
             arrays.values = &arrays.values[rows * arrays.stride..];
         }
     }
@@ -208,7 +211,7 @@ impl Reduction<'_> {
             return sums[offset..].iter_mut().zip(array).for_each(|(sum, value)| *sum += value);
         };
         let (pair, map) = (self.plan.pair(pair), self.map(above.len()));
-        let stride = self.plan.width * self.plan.outputs[pairs.len()..].iter().product::<usize>();
+        let stride = self.plan.width * self.plan.below[pairs.len()];
         for (product, part) in pair.products().zip(array.chunks_exact(array.len() / pair.size())) {
             if let Some(output) = map.atomic_output(pair, product) {
                 self.scatter(above, part, offset + output * stride, sums);

@@ -61,8 +61,10 @@ impl<const N: usize> std::ops::Index<[usize; N]> for Tensor {
 
 /// For each index of the result: its electron, 0 for a bra or 1 for a ket, and its length.
 pub(crate) fn axes<'a>(maps: &'a [Map<'_>]) -> impl Iterator<Item = (usize, usize, usize)> + 'a {
-    let bras = maps.iter().enumerate().map(|(e, map)| (e, 0, map.lengths().0));
-    bras.chain(maps.iter().enumerate().filter_map(|(e, map)| Some((e, 1, map.lengths().1?))))
+    let half = move |half: usize| {
+        (0..maps.len()).filter_map(move |e| Some((e, half, maps[e].kept()[half]?)))
+    };
+    half(0).chain(half(1))
 }
 
 /// For each electron, its indices in the result.
@@ -85,13 +87,13 @@ impl Places {
         let (mut strides, mut stride) = ([0; MAX_ELECTRONS], 1);
         for &e in others.iter().chain(atomic.iter().rev()) {
             strides[e] = stride * if plan.maps[e].is_atomic() { plan.width } else { 1 };
-            stride *= plan.maps[e].outputs();
+            stride *= plan.maps[e].kept_outputs();
         }
         Self {
             axes: axes(&plan.maps).collect(),
             strides,
-            forms: plan.maps.iter().map(|map| (map.lengths().1, map.is_packed())).collect(),
-            spacing: others.iter().map(|&e| plan.maps[e].outputs()).product(),
+            forms: plan.maps.iter().map(|map| (map.kept()[1], map.is_packed())).collect(),
+            spacing: others.iter().map(|&e| plan.maps[e].kept_outputs()).product(),
         }
     }
 

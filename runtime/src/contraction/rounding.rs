@@ -7,6 +7,7 @@
 //! unrelated. None of this needs the integrals, and every shard of a job finds the same.
 
 use super::fold::{Fold, Map};
+use super::pattern::traced_terms;
 use super::plan::Plan;
 use super::sizes::{Measure, Sizer, Sizes};
 use crate::control::Suspect;
@@ -87,7 +88,7 @@ impl Rounding {
             maps.iter().filter(|map| !map.is_atomic() && map.bases.is_symmetric()).count();
         let repeats = (plan.keeping.len() << exchanges) as f64;
         let gain: f64 = gains.iter().map(|gains| gains.largest).product();
-        let error = UNIT_ERROR * repeats.sqrt() * gain;
+        let error = UNIT_ERROR * (repeats * traced_terms(maps)).sqrt() * gain;
         Ok(Self { error: error.min(f64::MAX), gains })
     }
 

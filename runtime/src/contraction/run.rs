@@ -4,19 +4,24 @@ use std::ops::ControlFlow;
 
 use super::chunk::Chunk;
 use super::fold::{Fold, Map};
+use super::pattern::{Pattern, traced_terms};
 use super::plan::Plan;
 use super::result::{self, Tensor};
 use super::rounding::Rounding;
 use super::sizes::Measure;
 use crate::batches::Batcher;
 use crate::control::{Accuracy, Budget};
-use crate::engine::{Census, Engine};
+use crate::engine::{Census, Engine, Sample};
 use crate::error::Error;
 use crate::memory::{bytes, zeros};
 use crate::screening::{Importance, Screen};
 
 /// The share of the threshold that screening may use. The rest is left for rounding.
 pub(crate) const SCREENING_SHARE: f64 = 0.875;
+
+fn fold_seconds(plans: &[Plan<'_>], sample: &Sample) -> f64 {
+    plans.iter().map(|plan| plan.fold_seconds(sample)).sum()
+}
 
 impl Engine {
     /// The tensor with each electron's pair of indices folded as `folds` says.
@@ -42,13 +47,20 @@ impl Engine {
     /// # Ok::<(), gemint::Error>(())
     /// ```
     pub fn contract(&self, folds: &[Fold<'_>]) -> Result<Tensor, Error> {
-        let maps = self.maps(folds)?;
-        let n = self.operator().electrons();
-        let mut sums = zeros(maps.iter().map(Map::outputs))?;
+        Ok(self.contract_all(&[Pattern::plain(folds)])?.remove(0))
+    }
+
+    /// The same for each of several patterns, in one pass over the integrals.
+    #[doc(hidden)]
+    pub fn contract_all(&self, patterns: &[Pattern<'_>]) -> Result<Vec<Tensor>, Error> {
+        let (maps, n) = (self.all_maps(patterns)?, self.operator().electrons());
+        let sums = maps.iter().map(|maps| zeros(maps.iter().map(Map::kept_outputs)));
+        let mut sums = sums.collect::<Result<Vec<_>, _>>()?;
         let screen = self.weighted_screen(&maps, self.threshold().value());
-        let plan = Plan::new(self, maps, &screen);
-        let batcher = Batcher::new(self, &screen, &|sample| plan.fold_seconds(sample))?;
-        let rounding = Rounding::new(self, &plan, Measure::Integral)?;
+        let plans = Plan::all(self, maps, &screen);
+        let batcher = Batcher::new(self, &screen, &|sample| fold_seconds(&plans, sample))?;
+        let roundings = plans.iter().map(|plan| Rounding::new(self, plan, Measure::Integral));
+        let roundings = roundings.collect::<Result<Vec<_>, _>>()?;
         let (mut chunk, mut result) = (Chunk::default(), Ok(()));
         self.for_each_tuplet(&screen, &screen.inner(), 0..screen.cells(), |tuplet, excess| {
             let fixed = self
@@ -57,8 +69,8 @@ impl Engine {
                 .iter()
                 .filter(|p| (0..n).all(|e| tuplet[p[e]] == tuplet[e]))
                 .count();
-            if chunk.push(&plan, &batcher, tuplet, excess, 1.0 / fixed as f64) {
-                result = chunk.flush(&plan, &batcher, &mut sums);
+            if chunk.push(&plans[0], &batcher, tuplet, excess, 1.0 / fixed as f64) {
+                result = chunk.flush(&plans, &batcher, &mut sums);
             }
             if result.is_ok() && !batcher.has_stopped() {
                 ControlFlow::Continue(())
@@ -66,11 +78,14 @@ impl Engine {
                 ControlFlow::Break(())
             }
         });
-        result.and_then(|()| chunk.flush(&plan, &batcher, &mut sums))?;
-        let accuracy = self.accuracy(&plan, &rounding, chunk.loss);
+        result.and_then(|()| chunk.flush(&plans, &batcher, &mut sums))?;
+        let loss = chunk.loss;
         drop(chunk);
         self.monitor.check()?;
-        result::unfold(&plan, &sums, accuracy)
+        let unfold = |((plan, rounding), sums): ((&Plan<'_>, &Rounding), Vec<f64>)| {
+            result::unfold(plan, &sums, self.accuracy(plan, rounding, loss))
+        };
+        plans.iter().zip(&roundings).zip(sums).map(unfold).collect()
     }
 
     /// `loss` is the most that the HRR's rounding in one block adds to an element.
@@ -79,7 +94,7 @@ impl Engine {
         let mut accuracy = Accuracy {
             threshold,
             screening: SCREENING_SHARE * threshold,
-            rounding: rounding.error + loss,
+            rounding: rounding.error + loss * traced_terms(&plan.maps),
             suspects: Vec::new(),
         };
         accuracy.suspects = rounding.suspects(&plan.maps, accuracy.limit() - accuracy.screening);
@@ -95,7 +110,7 @@ impl Engine {
     /// the time of applying them and the accuracy of its result.
     pub fn contracted_census(&self, folds: &[Fold<'_>]) -> Result<Census, Error> {
         let maps = self.maps(folds)?;
-        let screen = self.weighted_screen(&maps, self.threshold().value());
+        let screen = self.weighted_screen(&[&maps], self.threshold().value());
         let plan = Plan::new(self, maps, &screen);
         let accuracy =
             Some(self.accuracy(&plan, &Rounding::new(self, &plan, Measure::Integral)?, 0.0));
@@ -104,10 +119,16 @@ impl Engine {
 
     /// Like [`Engine::seconds`], for [`Engine::contract`]. Below a second, it is only a rough guess.
     pub fn contracted_seconds(&self, folds: &[Fold<'_>]) -> Result<f64, Error> {
-        let maps = self.maps(folds)?;
+        self.all_contracted_seconds(&[Pattern::plain(folds)])
+    }
+
+    /// The same for [`Engine::contract_all`].
+    #[doc(hidden)]
+    pub fn all_contracted_seconds(&self, patterns: &[Pattern<'_>]) -> Result<f64, Error> {
+        let maps = self.all_maps(patterns)?;
         let screen = self.weighted_screen(&maps, self.threshold().value());
-        let plan = Plan::new(self, maps, &screen);
-        Ok(self.forecast(&screen, &|sample| plan.fold_seconds(sample)).seconds)
+        let plans = Plan::all(self, maps, &screen);
+        Ok(self.forecast(&screen, &|sample| fold_seconds(&plans, sample)).seconds)
     }
 
     /// The bytes that [`Engine::contract`] holds at once: the result, and the sums that it is made
@@ -119,27 +140,48 @@ impl Engine {
     }
 
     fn maps<'a>(&'a self, folds: &[Fold<'a>]) -> Result<Vec<Map<'a>>, Error> {
-        let (operator, n) = (self.operator(), self.operator().electrons());
-        if folds.len() != n {
-            return Err(Error::Argument(format!(
-                "{operator} has {n} electrons, but there are {} folds",
-                folds.len()
-            )));
-        }
-        Map::all(&self.job.bases, folds, 1)
+        Ok(self.all_maps(&[Pattern::plain(folds)])?.remove(0))
     }
 
-    /// A screen whose errors, summed over every block that reaches an element, keep `threshold`.
-    pub(crate) fn weighted_screen(&self, maps: &[Map<'_>], threshold: f64) -> Screen {
+    fn all_maps<'a>(&'a self, patterns: &[Pattern<'a>]) -> Result<Vec<Vec<Map<'a>>>, Error> {
+        let (operator, n) = (self.operator(), self.operator().electrons());
+        let atomic = |own: &Pattern<'_>| {
+            Vec::from_iter(own.folds.iter().map(|fold| matches!(fold, Fold::Atomic)))
+        };
+        if let Some(count) = patterns.iter().map(|own| own.folds.len()).find(|&count| count != n) {
+            return Err(Error::Argument(format!(
+                "{operator} has {n} electrons, but there are {count} folds"
+            )));
+        } else if patterns.is_empty()
+            || patterns.iter().any(|own| atomic(own) != atomic(&patterns[0]))
+        {
+            return Err(Error::Argument(
+                "a pass needs patterns that keep the same electrons in the basis".into(),
+            ));
+        }
+        patterns.iter().map(|pattern| pattern.maps(&self.job.bases)).collect()
+    }
+
+    /// A screen whose errors, summed over every block that reaches an element of any pattern's
+    /// result, keep `threshold`.
+    pub(crate) fn weighted_screen<'a>(
+        &self,
+        patterns: &[impl AsRef<[Map<'a>]>],
+        threshold: f64,
+    ) -> Screen {
+        let (maps, patterns) = (patterns[0].as_ref(), || patterns.iter().map(AsRef::as_ref));
         let summed = maps.iter().filter(|map| !map.is_atomic());
         let tuplets: f64 = summed.map(|map| map.bases.pairs() as f64).product();
-        let budget = Budget(SCREENING_SHARE * threshold / tuplets);
-        let own: Vec<_> = maps.iter().map(Map::importance).collect();
+        let terms = patterns().map(traced_terms).fold(1.0, f64::max);
+        let budget = Budget(SCREENING_SHARE * threshold / (tuplets * terms));
+        let larger =
+            |a: Vec<f64>, b: &Vec<f64>| a.into_iter().zip(b).map(|(a, &b)| a.max(b)).collect();
+        let of_electron =
+            |e: usize| patterns().map(|maps| maps[e].importance()).reduce(|a, b| larger(a, &b));
+        let own: Vec<_> = (0..maps.len()).filter_map(of_electron).collect();
         // A block stands for its images, so electrons that may be exchanged share the larger factors.
         let mut importance = Importance::default();
         for (e, table) in importance.tables[..maps.len()].iter_mut().enumerate() {
-            let larger =
-                |a: Vec<f64>, b: &Vec<f64>| a.into_iter().zip(b).map(|(a, &b)| a.max(b)).collect();
             *table =
                 Some(self.job.symmetries.iter().map(|p| &own[p[e]]).fold(own[e].clone(), larger));
         }

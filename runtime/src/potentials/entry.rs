@@ -302,7 +302,7 @@ impl Potentials {
         let own = self.branches.iter().zip(&maps);
         let screens = Vec::from_iter(own.clone().zip(self.thresholds(&maps, allowed)?).map(
             |((branch, maps), own)| {
-                branch.engine.weighted_screen(maps, (own / branch.height).min(f64::MAX))
+                branch.engine.weighted_screen(&[maps], (own / branch.height).min(f64::MAX))
             },
         ));
         let passes = own.zip(&screens).map(|((branch, maps), screen)| {

@@ -143,7 +143,7 @@ impl<'a> Pass<'a> {
             return self.run_unfolded(batch, scratch, rows);
         }
         let (plan, Scratch { leaves, values, sums }) = (&self.plan, scratch);
-        let sums = room(sums, plan.width * plan.outputs.iter().product::<usize>())?;
+        let sums = room(sums, plan.width * plan.below[0])?;
         sums.fill(0.0);
         let capacity = if self.is_atomic() { MOVED } else { FOLDED };
         let mut flush = |leaves: &mut Vec<Leaf>| {
