@@ -3,24 +3,11 @@
 use std::collections::HashSet;
 
 use gemint::{Basis, Form, Geminal, Shell};
-use gemint_formats::{Molden, Orbitals, Text, read_geminals};
+use gemint_formats::{Molden, Orbitals, read_geminals};
 use gemint_methods::{F12, Fit, Listing, Settings, ThreeBody};
-use gemint_tests::{assert_within, largest, repository};
-use serde_json::Value;
+use gemint_tests::{assert_within, largest};
 
-fn data(name: &str) -> Text {
-    Text::read(repository(&format!("tests/data/{name}"))).unwrap()
-}
-
-fn json(name: &str) -> Value {
-    serde_json::from_slice(&std::fs::read(repository(&format!("tests/data/{name}"))).unwrap())
-        .unwrap()
-}
-
-fn flat(json: &Value) -> Vec<f64> {
-    json.as_array()
-        .map_or_else(|| vec![json.as_f64().unwrap()], |items| items.iter().flat_map(flat).collect())
-}
+use crate::data::{data, flat, json};
 
 fn lithium_hydride() -> (Molden, Geminal) {
     (

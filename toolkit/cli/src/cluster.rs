@@ -1,5 +1,10 @@
 //! The ranks of an MPI job. Without the `mpi` feature, or without a launcher, there is one.
 
+use std::sync::Arc;
+
+use gemint::{Error, Shard};
+use gemint_methods::Ranks;
+
 use crate::report::complain;
 
 /// The values that go in one message.
@@ -27,6 +32,7 @@ mod world {
             match *self {}
         }
         pub fn sum(&self, _: &mut [f64]) {}
+        pub fn sum_for_all(&self, _: &mut [f64]) {}
         pub fn send(&self, _: &[u8]) {}
         pub fn receive(&self, _: usize) -> Vec<u8> {
             match *self {}
@@ -81,6 +87,14 @@ mod world {
             }
         }
 
+        pub fn sum_for_all(&self, values: &mut [f64]) {
+            self.universe.world().all_reduce_into(
+                &values.to_vec()[..],
+                values,
+                SystemOperation::sum(),
+            );
+        }
+
         /// Waits for the first rank to take the bytes, so that they do not pile up there.
         pub fn send(&self, bytes: &[u8]) {
             self.universe.world().process_at_rank(0).synchronous_send(bytes);
@@ -96,15 +110,40 @@ mod world {
     }
 }
 
-pub struct Cluster(Option<world::World>);
+#[derive(Clone)]
+pub struct Cluster(Option<Arc<world::World>>);
+
+impl std::fmt::Debug for Cluster {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "rank {} of {}", self.rank(), self.size())
+    }
+}
+
+impl Ranks for Cluster {
+    fn shard(&self) -> Shard {
+        Shard::new(self.rank() + 1, self.size())
+            .expect("no cluster has more ranks than there can be shards")
+    }
+
+    fn sum(&self, values: &mut [f64]) -> Result<(), Error> {
+        self.0
+            .iter()
+            .for_each(|world| values.chunks_mut(MESSAGE).for_each(|part| world.sum_for_all(part)));
+        Ok(())
+    }
+
+    fn neighbours(&self) -> usize {
+        self.place()[2]
+    }
+}
 
 impl Cluster {
     pub fn join() -> Self {
-        Self(world::World::join())
+        Self(world::World::join().map(Arc::new))
     }
 
     fn place(&self) -> [usize; 3] {
-        self.0.as_ref().map_or([0, 1, 1], world::World::place)
+        self.0.as_deref().map_or([0, 1, 1], world::World::place)
     }
 
     /// This process's rank. Rank 0 writes the output.
@@ -116,18 +155,13 @@ impl Cluster {
         self.place()[1]
     }
 
-    /// The number of ranks that share this machine.
-    pub fn neighbours(&self) -> usize {
-        self.place()[2]
-    }
-
     /// Every rank's number, on every rank.
     pub fn gather(&self, own: u64) -> Vec<u64> {
         self.0.as_ref().map_or(vec![own], |world| world.gather(own))
     }
 
     /// Leaves the sum of all ranks' values on rank 0.
-    pub fn sum(&self, values: &mut [f64]) {
+    pub fn sum_for_first(&self, values: &mut [f64]) {
         self.0.iter().for_each(|world| values.chunks_mut(MESSAGE).for_each(|part| world.sum(part)));
     }
 

@@ -7,6 +7,7 @@ use std::time::Instant;
 use anyhow::{Context, Result, anyhow, ensure};
 use gemint::{Block, Engine, Shard};
 use gemint_formats::{Npy, check_contraction_memory, check_memory};
+use gemint_methods::Ranks;
 
 use crate::checksum::{Checksum, Squares};
 use crate::cluster::Cluster;
@@ -49,7 +50,7 @@ impl Arguments {
             self.shard.is_none() || cluster.size() == 1,
             "--shard cannot be used on several MPI ranks, which are shards already"
         );
-        Ok(self.shard.map_or_else(|| Shard::new(cluster.rank() + 1, cluster.size()), Ok)?)
+        Ok(self.shard.unwrap_or_else(|| cluster.shard()))
     }
 
     fn check_memory(
@@ -138,7 +139,7 @@ pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
         plans.iter().all(|&plan| plan == plans[0]),
         "the ranks cut the job differently: use one build on like machines"
     );
-    tensor.iter_mut().for_each(|tensor| cluster.sum(tensor));
+    tensor.iter_mut().for_each(|tensor| cluster.sum_for_first(tensor));
     let gather = |own: f64| cluster.gather(own.to_bits()).into_iter().map(f64::from_bits);
     let mut norm = gather(checksum.norm()).fold(0.0, f64::hypot);
     let errors: Vec<f64> = gather(error.unwrap_or(-1.0)).collect();
@@ -182,6 +183,6 @@ pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
         output.commit()?;
     }
     rows.extend(report::effort(start, engine.simd()));
-    rows.extend((cluster.size() > 1).then(|| ("ranks", cluster.size().to_string())));
+    rows.extend(report::ranks(cluster.size()));
     Ok(report::summary(&rows)?)
 }

@@ -2,6 +2,7 @@
 
 mod checksum;
 mod cluster;
+mod correlated;
 mod description;
 mod eval;
 mod f12;
@@ -10,6 +11,7 @@ mod input;
 mod integrals;
 mod launcher;
 mod merge;
+mod mp2_f12;
 mod options;
 mod output;
 mod report;
@@ -38,7 +40,10 @@ enum Command {
     /// Join the outputs of a job's shards
     Merge(merge::Arguments),
     /// Compute the MP2-F12 intermediates V and X with no resolution of the identity
-    F12(f12::Arguments),
+    F12(correlated::Correlated),
+    /// Compute the MP2-F12 energy, with no resolution of the identity or with a CABS
+    #[command(name = "mp2-f12")]
+    Mp2F12(mp2_f12::Arguments),
     /// Write the three-body integrals of the transcorrelated Hamiltonian
     Tcdump(tcdump::Arguments),
     /// Fit Gaussians to a Slater function, and print the terms file
@@ -49,12 +54,13 @@ enum Command {
 
 fn dispatch(command: &Command, cluster: &Cluster) -> Result<()> {
     ensure!(
-        cluster.size() == 1 || matches!(command, Command::Integrals(_)),
-        "only `gemint integrals` runs on several MPI ranks"
+        cluster.size() == 1
+            || matches!(command, Command::Integrals(_) | Command::F12(_) | Command::Mp2F12(_)),
+        "only `gemint integrals`, `f12` and `mp2-f12` run on several MPI ranks"
     );
     let is_one_job = match command {
         Command::Integrals(arguments) => arguments.shard.is_none(),
-        Command::F12(_) | Command::Tcdump(_) => true,
+        Command::F12(_) | Command::Mp2F12(_) | Command::Tcdump(_) => true,
         _ => false,
     };
     if let Some(cause) = repeated_job().filter(|_| is_one_job && cluster.size() == 1) {
@@ -70,6 +76,7 @@ fn dispatch(command: &Command, cluster: &Cluster) -> Result<()> {
         Command::Screen(arguments) => screen::run(arguments, cluster),
         Command::Merge(arguments) => merge::run(arguments),
         Command::F12(arguments) => f12::run(arguments, cluster),
+        Command::Mp2F12(arguments) => mp2_f12::run(arguments, cluster),
         Command::Tcdump(arguments) => tcdump::run(arguments, cluster),
         Command::Fit(arguments) => fit::run(arguments),
         Command::Eval(arguments) => eval::run(arguments),

@@ -2,11 +2,12 @@
 
 use std::num::NonZeroUsize;
 use std::path::Path;
+use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use gemint::{Basis, Form, Geminal, Geminals, Monitor, Simd, Threshold};
 use gemint_formats::{BasisSet, Molecule, Text, read_geminals};
-use gemint_methods::Settings;
+use gemint_methods::{Ranks, Settings};
 
 use crate::cluster::Cluster;
 use crate::report;
@@ -72,6 +73,9 @@ impl Work {
         let monitor = if cluster.rank() == 0 { Monitor::timing() } else { Monitor::new() };
         (settings.threshold, settings.simd, settings.monitor) =
             (Threshold::new(self.threshold)?, self.simd.resolve()?, monitor);
+        if cluster.size() > 1 {
+            settings.ranks = Some(Arc::new(cluster.clone()));
+        }
         Ok(settings)
     }
 }

@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use gemint::{Engine, Form, Monitor, Simd};
 use gemint_formats::{Announcer, format_duration};
 use indicatif::{ProgressBar, ProgressStyle};
+use serde_json::Value;
 
 /// Writes an error or a warning. If standard error is closed, there is no one to tell.
 pub fn complain(kind: &str, message: impl Display) {
@@ -47,6 +48,22 @@ pub fn effort(start: Instant, simd: Simd) -> [(&'static str, String); 3] {
         ("threads", rayon::current_num_threads().to_string()),
         ("SIMD", simd.to_string()),
     ]
+}
+
+/// The row that a job on several ranks adds.
+pub fn ranks(count: usize) -> Option<(&'static str, String)> {
+    (count > 1).then(|| ("ranks", count.to_string()))
+}
+
+/// Row-major `values` as nested lists.
+pub fn nested(values: &[f64], shape: &[usize]) -> Value {
+    match shape {
+        [length, rest @ ..] if !rest.is_empty() => {
+            let size: usize = rest.iter().product();
+            (0..*length).map(|k| nested(&values[k * size..][..size], rest)).collect()
+        }
+        _ => values.into(),
+    }
 }
 
 pub fn warn(warnings: impl IntoIterator<Item = impl Display>) {

@@ -53,7 +53,18 @@ impl Caveats {
         }
     }
 
-    /// The same for the F12 intermediates.
+    /// Fails unless the molecule's Hamiltonian is that of its electrons and point nuclei alone.
+    pub fn check_hamiltonian(&self) -> Result<(), Error> {
+        self.check_coulomb()?;
+        let nucleus = self.gaussian_nucleus.map(|atom| {
+            format!("atom {} has a Gaussian nucleus, but this method has point nuclei; use the point nuclear model", atom + 1)
+        });
+        let core = self
+            .core_warning("this method needs the whole Hamiltonian, so use an all-electron basis");
+        core.or(nucleus).map_or(Ok(()), |cause| Err(Error::new(cause)))
+    }
+
+    /// Like [`Caveats::check`], for the F12 intermediates.
     pub fn check_f12(&self) -> Result<Option<String>, Error> {
         self.check_coulomb()?;
         Ok(self.core_warning("the core has no orbitals, so F12's projector does not exclude it"))

@@ -1,6 +1,6 @@
-//! Methods on top of [`gemint`]'s contraction: the MP2-F12 intermediates of a closed shell with no
-//! resolution of the identity, the three-body integrals of the transcorrelated Hamiltonian, and
-//! fits of geminals.
+//! Methods on top of [`gemint`]'s contraction: the MP2-F12 energy of a closed shell and its
+//! intermediates with no resolution of the identity, the three-body integrals of the transcorrelated
+//! Hamiltonian, and fits of geminals.
 //!
 //! ```
 //! use gemint::{Basis, Form, Geminal, Shell};
@@ -15,16 +15,18 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod cabs;
 mod f12;
 mod fit;
-mod reference;
+mod hartree_fock;
+mod orbitals;
+mod ranks;
 mod settings;
-mod span;
-mod step;
+mod terms;
 mod transcorrelated;
 
-pub use f12::{F12, Intermediates};
+pub use f12::{Amplitudes, Energies, F12, Intermediates, Mp2F12, PairEnergy};
 pub use fit::Fit;
+pub use ranks::Ranks;
 pub use settings::Settings;
+pub use terms::Timing;
 pub use transcorrelated::{Listing, ThreeBody};

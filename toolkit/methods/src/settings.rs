@@ -1,6 +1,12 @@
 //! What the methods share: how their integrals are computed.
 
-use gemint::{Basis, Engine, Error, Monitor, Operator, Simd, Threshold};
+use std::fmt::Debug;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::Arc;
+
+use gemint::{Basis, Engine, Error, Monitor, Operator, Shard, Simd, Threshold};
+
+use crate::ranks::Ranks;
 
 /// How a method computes its integrals.
 #[derive(Clone, Debug)]
@@ -12,22 +18,85 @@ pub struct Settings {
     pub simd: Simd,
     /// Follows the work, and can stop it.
     pub monitor: Monitor,
+    /// The processes that share the work, if there are several.
+    pub ranks: Option<Arc<dyn Ranks>>,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { threshold: Threshold::DEFAULT, simd: Simd::best(), monitor: Monitor::new() }
+        Self {
+            threshold: Threshold::DEFAULT,
+            simd: Simd::best(),
+            monitor: Monitor::new(),
+            ranks: None,
+        }
     }
 }
 
 impl Settings {
-    /// An engine with these settings.
+    /// An engine with these settings, for a whole job whatever the ranks.
     pub fn engine(&self, basis: &Basis, operator: &Operator) -> Result<Engine, Error> {
-        Ok(self.applied_to(Engine::new(basis, operator, self.threshold)?))
+        Ok(self.applied_to(Engine::new(basis, operator, self.threshold)?).with_shard(Shard::WHOLE))
     }
 
-    /// An engine with all these settings but the threshold.
+    /// An engine for this rank's shard, with all these settings but the threshold.
     pub(crate) fn applied_to(&self, engine: Engine) -> Engine {
-        engine.with_simd(self.simd).with_monitor(&self.monitor)
+        engine.with_simd(self.simd).with_monitor(&self.monitor).with_shard(self.shard())
+    }
+
+    fn shard(&self) -> Shard {
+        self.ranks.as_ref().map_or(Shard::WHOLE, |ranks| ranks.shard())
+    }
+
+    pub(crate) fn neighbours(&self) -> usize {
+        self.ranks.as_ref().map_or(1, |ranks| ranks.neighbours())
+    }
+
+    /// Adds up the values of all ranks.
+    pub(crate) fn sum(&self, values: &mut [f64]) -> Result<(), Error> {
+        self.ranks.as_ref().map_or(Ok(()), |ranks| ranks.sum(values))
+    }
+
+    /// Gives every rank the values of the first.
+    pub(crate) fn take_first(&self, values: &mut [f64]) -> Result<(), Error> {
+        self.check_same(
+            &values.len(),
+            "found different numbers of orbitals: use one build on like machines",
+        )?;
+        if self.shard().number() > 1 {
+            values.fill(0.0);
+        }
+        self.sum(values)
+    }
+
+    /// Fails on every rank, saying that they `differ`, unless all have the same `input`.
+    pub(crate) fn check_same(&self, input: &dyn Debug, differ: &str) -> Result<(), Error> {
+        if self.ranks.is_none() {
+            return Ok(());
+        }
+        let mut hasher = DefaultHasher::new();
+        format!("{input:?}").replace("-0.0,", "0.0,").hash(&mut hasher);
+        // Each bit is set on all ranks or on none.
+        let mut bits: [f64; 64] = std::array::from_fn(|k| (hasher.finish() >> k & 1) as f64);
+        self.sum(&mut bits)?;
+        match bits.iter().all(|&count| count == 0.0 || count == self.shard().count() as f64) {
+            true => Ok(()),
+            false => Err(Error::Argument(format!("the ranks {differ}"))),
+        }
+    }
+
+    /// The same for all that defines a method's job.
+    pub(crate) fn check_same_job(&self, job: &dyn Debug) -> Result<(), Error> {
+        const DIFFER: &str = "were given different jobs. Orbitals from separate SCF runs differ, if \
+                              only in sign, so compute them once and hand them to all";
+        self.check_same(&(job, self.threshold), DIFFER)
+    }
+
+    /// The same for how the latest pass over the integrals was dealt.
+    pub(crate) fn check_same_plan(&self) -> Result<(), Error> {
+        self.check_same(
+            &self.monitor.plan(),
+            "cut the job differently: use one build on like machines",
+        )
     }
 }

@@ -5,11 +5,10 @@ use std::io::{self, Write};
 
 use gemint::{Accuracy, Error, Fold, Geminal, Operator, Tensor};
 use gemint_algebra::packed;
-use gemint_formats::Orbitals;
+use gemint_formats::{Orbitals, check_contraction_memory};
 
-use crate::Settings;
-use crate::reference::check_orthonormal;
-use crate::step::check_fit;
+use crate::orbitals::check_orthonormal;
+use crate::settings::Settings;
 
 /// Which of the 48 equal integrals of a class are listed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -40,7 +39,8 @@ impl ThreeBody {
         let folds = [Fold::OrbitalPairs(&coefficients); 3];
         let engine =
             settings.engine(orbitals.basis(), &Operator::parse("D12D13", geminal.clone())?)?;
-        check_fit(&engine, &folds)?;
+        let bytes = engine.contracted_bytes(&folds)?;
+        check_contraction_memory(&engine, &folds, 1).map_err(|_| Error::OutOfMemory(bytes))?;
         Ok(Self { orbitals: all.len(), gradients: engine.contract(&folds)? })
     }
 

@@ -12,19 +12,22 @@ A PySCF ``Mole`` serves wherever a ``Basis`` does. Units are atomic, and tensors
 from gemint import _native
 from gemint._basis import Basis, Molden, derivative, read_molden
 from gemint._engine import Block, Census, Engine, Level
+from gemint._f12 import CabsEnergies, Energies, Intermediates, PairEnergy, f12, mp2_f12
 from gemint._geminal import Fit, Geminal
-from gemint._methods import Intermediates, f12, tcdump
 from gemint._one_electron import kinetic, nuclear, overlap
 from gemint._operator import Orbitals
 from gemint._output import Output, load
 from gemint._potentials import potentials
 from gemint._tensors import contract, integrals
+from gemint._transcorrelated import tcdump
 
 __version__ = _native.VERSION
 __all__ = [
     "Basis",
     "Block",
+    "CabsEnergies",
     "Census",
+    "Energies",
     "Engine",
     "Fit",
     "Geminal",
@@ -33,12 +36,14 @@ __all__ = [
     "Molden",
     "Orbitals",
     "Output",
+    "PairEnergy",
     "contract",
     "derivative",
     "f12",
     "integrals",
     "kinetic",
     "load",
+    "mp2_f12",
     "nuclear",
     "overlap",
     "potentials",

@@ -11,6 +11,8 @@ _Names: TypeAlias = tuple[str | None, list[tuple[str, str]]]
 _Point: TypeAlias = Sequence[float]
 _Geminals: TypeAlias = Geminal | list[tuple[list[int], Geminal]]
 _Given: TypeAlias = tuple[list[Basis], str, _Geminals, Sequence[tuple[float, _Point]] | None]
+_Team: TypeAlias = tuple[int, int, int, Callable[[_Array], None]]
+_How: TypeAlias = tuple[float, Options, _Team | None]
 
 VERSION: str
 
@@ -19,13 +21,16 @@ def repeated_job() -> str | None: ...
 def check_memory(shape: Sequence[int]) -> None: ...
 def one_electron(given: _Given) -> tuple[_Array, str | None]: ...
 def f12(
+    orbitals: Orbitals, geminal: Geminal, frozen: int, auxiliary: Basis | None, how: _How
+) -> tuple[int, _Array, _Array, float, list[str]]: ...
+def mp2_f12(
+    basis: Basis,
     orbitals: Orbitals,
     geminal: Geminal,
-    frozen: int,
     auxiliary: Basis | None,
-    threshold: float,
-    options: Options,
-) -> tuple[int, _Array, _Array, float, list[str]]: ...
+    choices: tuple[int, bool, bool],
+    how: _How,
+) -> list[dict[str, Any]]: ...
 
 class Geminal:
     def __init__(self, terms: Sequence[tuple[float, float]]) -> None: ...

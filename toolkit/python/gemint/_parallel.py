@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import socket
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -22,6 +22,7 @@ class Ranks:
         self._comm = comm
         self.rank: int = 0 if comm is None else comm.Get_rank()
         self.size: int = 1 if comm is None else comm.Get_size()
+        self._knows_of_failure = False
         mpi = sys.modules.get("mpi4py.MPI")
         is_alone = self.size == 1 and (mpi is None or mpi.COMM_WORLD.Get_size() == 1)
         if comm is not None and is_alone and (cause := _native.repeated_job()):
@@ -33,7 +34,7 @@ class Ranks:
         try:
             yield
         except BaseException as error:
-            if self.size > 1:
+            if self.size > 1 and not self._knows_of_failure:
                 self._comm.allgather(f"{type(error).__name__}: {error}")
             raise
 
@@ -42,6 +43,7 @@ class Ranks:
         outcomes: list[Any] = self._comm.allgather(own) if self.size > 1 else [own]
         for rank, outcome in enumerate(outcomes):
             if isinstance(outcome, str):
+                self._knows_of_failure = True
                 raise RuntimeError(f"rank {rank} failed with {outcome}")
         return outcomes
 
@@ -67,3 +69,16 @@ class Ranks:
         for start in range(0, values.size if self.size > 1 else 0, _MESSAGE):
             part = values[start : start + _MESSAGE]
             self._comm.Allreduce(part.copy(), part)
+
+    @contextmanager
+    def team(self) -> Iterator[tuple[int, int, int, Callable[[Array], None]] | None]:
+        """What a native method needs to share its work. If one rank fails within, all do."""
+
+        def add(values: Array) -> None:
+            self.gather(())
+            self.sum(values)
+
+        neighbours = self.agree([], [])
+        with self.failing_together():
+            yield (self.rank + 1, self.size, neighbours, add) if self.size > 1 else None
+        self.gather(())

@@ -14,6 +14,12 @@ from gemint._basis import Basis, Molden, as_basis
 _DOUBTFUL, _WRONG = 1e-7, 1e-5
 # Atoms closer than this, in bohr, are one atom printed to different lengths.
 _SAME_PLACE = 1e-4
+# What PySCF may add to a Hamiltonian, which can leave a light atom's orbitals nearly as they were.
+_FURTHER_TERMS = [
+    ("with_x2c", "a relativistic Hamiltonian"),
+    ("with_solvent", "a solvent"),
+    ("mm_mol", "background charges"),
+]
 
 
 def _is_a(mf: Any, *names: str) -> bool:
@@ -38,7 +44,7 @@ def _check_kind(mf: Any) -> None:
         raise ValueError("there are no orbitals yet: run the mean-field calculation first")
 
 
-def _check_orthonormal(basis: Basis, coefficients: Any) -> None:
+def _orthonormality_error(basis: Basis, coefficients: Any) -> float:
     c = real_array(coefficients, "orbitals")
     error = np.abs(c.T @ basis.overlap() @ c - np.eye(c.shape[1])).max()
     if error > _WRONG:
@@ -46,12 +52,25 @@ def _check_orthonormal(basis: Basis, coefficients: Any) -> None:
             f"the orbitals are not orthonormal: CᵀSC differs from 1 by {error:.1e}; "
             "was the molecule moved, or its basis changed, after the SCF?"
         )
-    if error > _DOUBTFUL:
-        warn(f"the orbitals are orthonormal only to {error:.0e}, which limits results")
+    return float(error)
 
 
-def reference(mf: Molden | Any) -> tuple[Basis, _native.Orbitals]:
-    """The basis and the restricted orbitals of a PySCF object or a Molden file."""
+def _departures(mf: Any) -> list[str]:
+    """How a PySCF object says that its orbitals are not the Hartree-Fock solution."""
+    scf, found = getattr(mf, "_scf", mf), []
+    if not getattr(mf, "converged", True) or not getattr(scf, "converged", True):
+        found.append("the SCF has not converged, so these are not its final orbitals")
+    if _is_a(scf, "KohnShamDFT"):
+        found.append("these are Kohn-Sham orbitals, not Hartree-Fock ones")
+    return found
+
+
+def reference(mf: Molden | Any, *, needs_solution: bool = False) -> tuple[Basis, _native.Orbitals]:
+    """The basis and the restricted orbitals of a PySCF object or a Molden file.
+
+    A method that ``needs_solution`` cleans the orbitals itself, and takes no others than those of
+    Hartree-Fock with the plain Hamiltonian.
+    """
     _check_kind(mf)
     occupations = real_array(mf.mo_occ, "occupations")
     if occupations.ndim != 1:
@@ -66,12 +85,16 @@ def reference(mf: Molden | Any) -> tuple[Basis, _native.Orbitals]:
     )
     if is_file:
         return basis, orbitals
-    _check_orthonormal(basis, mf.mo_coeff)
-    scf = getattr(mf, "_scf", mf)
-    if not getattr(mf, "converged", True) or not getattr(scf, "converged", True):
-        warn("the SCF has not converged, so these are not its final orbitals")
-    if _is_a(scf, "KohnShamDFT"):
-        warn("these are Kohn-Sham orbitals, not Hartree-Fock ones")
+    error = _orthonormality_error(basis, mf.mo_coeff)
+    if not needs_solution:
+        if error > _DOUBTFUL:
+            warn(f"the orbitals are orthonormal only to {error:.0e}, which limits results")
+        warn(*_departures(mf))
+        return basis, orbitals
+    causes = _departures(mf)
+    causes += [f"this SCF has {what}" for name, what in _FURTHER_TERMS if getattr(mf, name, None)]
+    if causes:
+        raise ValueError(f"{causes[0]}; the method needs a converged Hartree-Fock solution")
     return basis, orbitals
 
 

@@ -3,11 +3,13 @@
 
 mod basis;
 mod engine;
+mod f12;
 mod geminal;
 mod methods;
 mod operator;
 mod output;
 mod potentials;
+mod ranks;
 mod run;
 
 use std::ffi::OsString;
@@ -39,6 +41,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(operator::one_electron, module)?)?;
     module.add_function(wrap_pyfunction!(repeated_job, module)?)?;
     module.add_function(wrap_pyfunction!(command, module)?)?;
-    module.add_function(wrap_pyfunction!(methods::f12, module)?)?;
+    module.add_function(wrap_pyfunction!(f12::f12, module)?)?;
+    module.add_function(wrap_pyfunction!(f12::mp2_f12, module)?)?;
     module.add_function(wrap_pyfunction!(run::check_memory, module)?)
 }

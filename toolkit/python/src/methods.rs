@@ -1,22 +1,23 @@
-//! F12 intermediates and transcorrelated integrals.
+//! The orbitals that methods take, and transcorrelated integrals.
 
 use std::fs::File;
 use std::io::{BufWriter, Error as IoError, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use gemint::{Monitor, Threshold};
+use gemint::Monitor;
 use gemint_formats::check_memory;
-use gemint_methods::{F12, Listing, Settings};
+use gemint_methods::Listing;
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 
 use crate::basis::Basis;
 use crate::geminal::Geminal;
-use crate::run::{Array, Input, Options, exception, memory_error, owned, run, value_error};
+use crate::ranks::run_method;
+use crate::run::{Array, Input, Options, memory_error, owned, run, value_error};
 
 #[pyclass(frozen, module = "gemint._native")]
-pub struct Orbitals(gemint_formats::Orbitals);
+pub struct Orbitals(pub gemint_formats::Orbitals);
 
 #[pymethods]
 impl Orbitals {
@@ -39,42 +40,6 @@ impl Orbitals {
         .expecting_electrons(electrons.unwrap_or_else(neutral));
         Ok(Self(if is_file { orbitals.spin_summed() } else { orbitals }))
     }
-}
-
-fn settings(threshold: f64, monitor: &Monitor) -> Result<Settings, gemint::Error> {
-    let mut settings = Settings::default();
-    (settings.threshold, settings.monitor) = (Threshold::new(threshold)?, monitor.clone());
-    Ok(settings)
-}
-
-/// The number of active orbitals, V, X, an estimate of their error, and warnings.
-#[pyfunction]
-pub fn f12<'py>(
-    py: Python<'py>,
-    orbitals: &Orbitals,
-    geminal: &Geminal,
-    frozen: usize,
-    auxiliary: Option<&Basis>,
-    threshold: f64,
-    options: Options,
-) -> PyResult<(usize, Array<'py>, Array<'py>, f64, Vec<String>)> {
-    let (orbitals, geminal, auxiliary) = (
-        orbitals.0.clone(),
-        geminal.0.clone(),
-        auxiliary.map(|basis| basis.caller.shells.regrouped()),
-    );
-    let compute = move |monitor: &Monitor| {
-        let f12 = F12::new(&orbitals, &geminal, frozen, &settings(threshold, monitor)?)?;
-        let result =
-            auxiliary.map_or_else(|| f12.exact(), |auxiliary| f12.with_cabs(&auxiliary))?;
-        Ok((result, f12.warnings().to_vec()))
-    };
-    let (result, mut warnings) =
-        run(py, options, move |monitor| compute(monitor).map_err(exception))?;
-    warnings.extend(result.accuracy().warning());
-    let (count, error, [v, x]) =
-        (result.orbitals(), result.accuracy().error(), result.into_values());
-    Ok((count, v.into_pyarray(py), x.into_pyarray(py), error, warnings))
 }
 
 #[pyclass(frozen, module = "gemint._native")]
@@ -106,10 +71,9 @@ impl ThreeBody {
         options: Options,
     ) -> PyResult<Self> {
         let (orbitals, geminal) = (orbitals.0.clone(), geminal.0.clone());
-        let compute = move |monitor: &Monitor| {
-            gemint_methods::ThreeBody::new(&orbitals, &geminal, &settings(threshold, monitor)?)
-        };
-        let integrals = run(py, options, move |monitor| compute(monitor).map_err(exception))?;
+        let integrals = run_method(py, (threshold, options, None), move |settings| {
+            gemint_methods::ThreeBody::new(&orbitals, &geminal, settings)
+        })?;
         Ok(Self(Arc::new(integrals), if pymes { Listing::Pymes } else { Listing::Unique }))
     }
 

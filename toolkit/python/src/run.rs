@@ -156,14 +156,18 @@ impl<T: Send + 'static> Task<T> {
         }
     }
 
+    /// Gives the last report, once the last result has come.
+    pub fn end(mut self, py: Python<'_>) -> PyResult<()> {
+        self.has_ended = true;
+        self.report(py, self.monitor.done())
+    }
+
     /// The only result.
-    pub fn finish(mut self, py: Python<'_>) -> PyResult<T> {
+    pub fn finish(self, py: Python<'_>) -> PyResult<T> {
         let result = self
             .next(py)?
             .ok_or_else(|| PyRuntimeError::new_err("the work ended without a result"))?;
-        self.has_ended = true;
-        self.report(py, self.monitor.done())?;
-        Ok(result)
+        self.end(py).map(|()| result)
     }
 }
 

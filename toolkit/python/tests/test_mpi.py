@@ -1,5 +1,6 @@
 """Real MPI ranks against one process. GEMINT_MPI names a gemint built with the mpi feature."""
 
+import json
 import os
 import subprocess
 import sys
@@ -103,3 +104,38 @@ def test_ranks_give_the_warning_of_rounding_once(tmp_path):
     assert run.stderr.count("rounding") == 1 and "orbital 11" in run.stderr
     output = gemint.load(tmp_path / "out.npy")
     assert abs(output.data.item() - 1) < output.description["error"]
+
+
+@pytest.mark.parametrize("command", ["f12", "mp2-f12 --intermediates"])
+def test_the_methods_on_ranks_print_once_what_one_process_does(command):
+    job = [BINARY, *command.split(), DATA / "heh2.molden", "--slater", "1", "--json"]
+    job += ["--ri-basis", "cc-pVDZ"]
+    one, run = json.loads(subprocess.check_output(job)), mpirun(3, *job)
+    assert run.returncode == 0, run.stderr
+    many = json.loads(run.stdout)
+    for key in {"V", "X", "B", "C", "total"} & set(one):
+        assert_allclose(many[key], one[key], rtol=0, atol=1e-12)
+    key = "V" if command == "f12" else "f12"
+    assert_allclose(many["cabs"][key], one["cabs"][key], rtol=0, atol=1e-11)
+
+
+METHODS = f"""
+import numpy as np, gemint
+from mpi4py import MPI
+comm, f = MPI.COMM_WORLD, gemint.Geminal([-0.5], [0.6])
+molden = gemint.read_molden("{DATA}/heh2.molden")
+assert abs(gemint.mp2_f12(molden, f, comm=comm).total - gemint.mp2_f12(molden, f).total) < 1e-12
+assert np.abs(gemint.f12(molden, f, comm=comm).V - gemint.f12(molden, f).V).max() < 1e-12
+for frozen in (comm.rank // 2, -comm.rank, 2 * (comm.rank == 1)):
+    try:
+        gemint.mp2_f12(molden, f, frozen=frozen, comm=comm)
+    except (ValueError, RuntimeError) as error:
+        print("differ" if "different jobs" in str(error) else "failed")
+assert gemint.f12(molden, f, frozen=1, comm=comm).V.size == 1
+"""
+
+
+def test_the_methods_take_a_communicator():
+    run = mpirun(3, sys.executable, "-c", METHODS)
+    assert run.returncode == 0, run.stderr
+    assert [run.stdout.count(word) for word in ("differ", "failed")] == [3, 2 * 3]

@@ -7,6 +7,7 @@ mod inputs;
 mod integrals;
 mod large_jobs;
 mod methods;
+mod mp2_f12;
 mod screen;
 
 use std::path::PathBuf;

@@ -1,8 +1,87 @@
-//! V and X as the caller gets them.
+//! V and X alone, which need no Fock operator.
 
-use gemint::Accuracy;
+use gemint::{Accuracy, Basis, Error, Geminal};
+use gemint_formats::Orbitals;
 
-use super::part::{ByLeft, Part};
+use super::projector::Both;
+use crate::orbitals::Frame;
+use crate::settings::Settings;
+use crate::terms::{Array, Sums};
+
+/// A closed-shell reference with a correlation factor f.
+#[derive(Clone, Debug)]
+pub struct F12<'a> {
+    orbitals: &'a Orbitals,
+    geminal: Geminal,
+    settings: Settings,
+    frame: Frame,
+    warnings: Vec<String>,
+}
+
+impl<'a> F12<'a> {
+    /// Takes f itself as `geminal`. The first `frozen` occupied orbitals stay in the projector O,
+    /// and are left out of the indices. V projects on all the rest of the basis, so virtual orbitals
+    /// need not be given.
+    pub fn new(
+        orbitals: &'a Orbitals,
+        geminal: &Geminal,
+        frozen: usize,
+        settings: &Settings,
+    ) -> Result<Self, Error> {
+        let (frame, warnings) = Frame::new(orbitals, frozen)?;
+        Ok(Self { orbitals, geminal: geminal.clone(), settings: settings.clone(), frame, warnings })
+    }
+
+    /// What was assumed about the orbitals, for the user to see.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// V and X from three-electron integrals, with no resolution of the identity.
+    pub fn exact(&self) -> Result<Intermediates, Error> {
+        Ok(self.run(true, None)?.remove(0))
+    }
+
+    /// V and X in the CABS approximation: the electron that O1 leaves alone is resolved in the
+    /// orbital basis and `auxiliary` together. The two must have the same form and atoms.
+    pub fn with_cabs(&self, auxiliary: &Basis) -> Result<Intermediates, Error> {
+        Ok(self.run(false, Some(auxiliary))?.remove(0))
+    }
+
+    /// [`F12::exact`] and [`F12::with_cabs`] as one job.
+    pub fn exact_and_cabs(&self, auxiliary: &Basis) -> Result<[Intermediates; 2], Error> {
+        let mut both = self.run(true, Some(auxiliary))?;
+        Ok([both.remove(0), both.remove(0)])
+    }
+
+    /// The exact result if it is wanted, and then that of a CABS if there is one.
+    fn run(&self, is_exact: bool, auxiliary: Option<&Basis>) -> Result<Vec<Intermediates>, Error> {
+        let settings = &self.settings;
+        settings.check_same_job(&(
+            self.orbitals,
+            &self.geminal,
+            self.frame.ranges.frozen,
+            is_exact,
+            auxiliary,
+        ))?;
+        let frame = self.frame.completed(auxiliary, settings)?;
+        let mut sums = Sums::new(&frame, &self.geminal, &[], settings, 1.0);
+        let (plain, factors) =
+            (Both::plain(&mut sums)?, Both::factors(&mut sums, "ijpq", "i,p j,q")?);
+        let resolved =
+            auxiliary.map(|_| Both::factors(&mut sums, "ijmP", "i,m j,P")).transpose()?;
+        let exact = is_exact.then(|| Both::one_projector(&mut sums)).transpose()?;
+        settings.monitor.expect(|| sums.seconds())?;
+        let computed = sums.run()?;
+        let resolved = resolved.map(|own| own.of(&computed).through("mP"));
+        let finish = |with_o1: Both<&Array>| {
+            let both = Both::projected(plain.of(&computed), with_o1, factors.of(&computed));
+            Intermediates::new(both, frame.ranges.of('i').len(), settings.threshold.value())
+        };
+        let exact = exact.map(|own| own.of(&computed));
+        Ok(exact.into_iter().chain(resolved.as_ref().map(Both::borrowed)).map(finish).collect())
+    }
+}
 
 /// V and X, each row-major over `[i][j][k][l]` of the active orbitals.
 #[derive(Clone, Debug, PartialEq)]
@@ -14,10 +93,10 @@ pub struct Intermediates {
 }
 
 impl Intermediates {
-    pub(super) fn new(ByLeft { coulomb: v, geminal: x }: ByLeft<Part>) -> Self {
-        let accuracy =
-            std::cmp::max_by(v.accuracy, x.accuracy, |a, b| a.error().total_cmp(&b.error()));
-        Self { orbitals: v.orbitals, v: v.values, x: x.values, accuracy }
+    fn new(Both { v, x }: Both<Array>, orbitals: usize, threshold: f64) -> Self {
+        let by_error = |a: &Accuracy, b: &Accuracy| a.error().total_cmp(&b.error());
+        let accuracy = std::cmp::max_by(v.accuracy(threshold), x.accuracy(threshold), by_error);
+        Self { orbitals, v: v.into_values(), x: x.into_values(), accuracy }
     }
 
     /// The length of each index.

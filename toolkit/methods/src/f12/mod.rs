@@ -1,12 +1,18 @@
-//! The MP2-F12 intermediates V = ⟨ij| r⁻¹ Q f |kl⟩ and X = ⟨ij| f Q f |kl⟩.
+//! MP2-F12 theory for a closed shell, with Q = (1 - O1)(1 - O2) - V1 V2.
 //!
-//! Both are ⟨ij| g Q f |kl⟩ with Q = 1 - O1 - O2 + O1 O2 - V1 V2. The terms with one projector are
-//! the hard ones: ⟨ij| g O1 f |kl⟩ = Σ_m ⟨i j m| g12 f23 |m l k⟩ has three electrons. Each term of
-//! Q is a method of [`F12`], so that further intermediates can be put together from the same parts.
+//! The terms of Q with one projector are the hard ones, since the other electron keeps the whole
+//! space: ⟨ij| g O1 f |kl⟩ = Σ_m ⟨i j m| g12 f23 |m l k⟩ has three electrons, and with a Fock
+//! operator there are four. [`exact`] computes those, and [`resolved`] has their approximation with
+//! a CABS. `docs/methods.md` has the formulas.
 
+mod energies;
+mod exact;
 mod intermediates;
-mod part;
-mod terms;
+mod mp2;
+mod pairs;
+mod projector;
+mod resolved;
 
-pub use intermediates::Intermediates;
-pub use terms::F12;
+pub use energies::{Amplitudes, Energies, PairEnergy};
+pub use intermediates::{F12, Intermediates};
+pub use mp2::Mp2F12;

@@ -4,8 +4,7 @@
 use gemint::{Basis, Error, Shell};
 use nalgebra::DMatrix;
 
-use crate::span::{columns, complement, orthonormal, rows};
-use crate::step::Space;
+use super::span::{beside, columns, complement};
 
 /// Centres closer than this, in bohr, are one atom printed to different lengths.
 const SAME_PLACE: f64 = 1e-4;
@@ -20,8 +19,12 @@ fn lone_centre(own: &Basis, other: &Basis) -> Option<[f64; 3]> {
     own.shells().iter().map(Shell::center).find(|center| !is_shared(center))
 }
 
-/// Orthonormal orbitals that span the two bases together.
-pub(crate) fn complete_space(orbital: &Basis, auxiliary: &Basis) -> Result<Space, Error> {
+/// The two bases as one. Over that, the `orbitals`, and then orthonormal ones for all the rest.
+pub(super) fn complete(
+    orbital: &Basis,
+    orbitals: &DMatrix<f64>,
+    auxiliary: &Basis,
+) -> Result<(Basis, DMatrix<f64>), Error> {
     if orbital.form() != auxiliary.form() {
         return Err(Error::Argument(
             "the orbital and auxiliary bases must both be spherical, or both Cartesian".into(),
@@ -36,10 +39,9 @@ pub(crate) fn complete_space(orbital: &Basis, auxiliary: &Basis) -> Result<Space
         )));
     }
     let union = Basis::new([orbital.shells(), auxiliary.shells()].concat(), orbital.form())?;
-    let (all, own) = (union.functions(), orbital.functions());
-    let (overlap, identity) = (columns(all, &union.overlap()?), DMatrix::identity(all, all));
-    let orbitals = orthonormal(&identity.columns(0, own).into(), &overlap).0;
-    let further = complement(&identity.columns(own, all - own).into(), &orbitals, &overlap).0;
-    let numbers = vec![None; orbitals.ncols() + further.ncols()];
-    Ok(Space { basis: union.into(), coefficients: rows(&[&orbitals, &further]), numbers })
+    let all = union.functions();
+    let (overlap, known) =
+        (columns(all, &union.overlap()?), orbitals.clone().resize_vertically(all, 0.0));
+    let further = complement(&DMatrix::identity(all, all), &known, &overlap).0;
+    Ok((union, beside(&known, &further)))
 }

@@ -1,52 +1,17 @@
-//! What a method demands of its orbitals, and the virtual space that their basis fixes.
+//! The virtual space, which the basis fixes however many virtual orbitals are given.
 
 use gemint::{Basis, Error, Form, MAX_L};
 use gemint_formats::Orbitals;
 use nalgebra::DMatrix;
 
-use crate::span::{columns, complement, rows};
-use crate::step::Space;
+use super::checks::WHOLE;
+use super::span::{columns, complement};
 
-/// The largest error of CᵀSC = 1 that is put down to few printed digits.
-const TOLERATED: f64 = 2e-4;
-/// An occupation within this of a whole number is that number.
-const WHOLE: f64 = 1e-6;
 /// Programs drop directions whose overlap eigenvalue is below about 1e-5. If nothing above this
 /// is missing, the orbitals are all that their program had.
 const DROPPED: f64 = 1e-4;
 /// Coefficients below this may be zeros, printed to few digits.
 const NOISE: f64 = 1e-5;
-
-pub(crate) fn check_orthonormal(orbitals: &Orbitals) -> Result<(), Error> {
-    let count = orbitals.occupations().len();
-    let error = orbitals.orthonormality_error(&Vec::from_iter(0..count));
-    let error = error.map_err(|cause| Error::Argument(cause.to_string()))?;
-    if error <= TOLERATED {
-        return Ok(());
-    }
-    Err(Error::Argument(format!(
-        "the orbitals are not orthonormal: CᵀSC differs from 1 by {error:.1e}; {}",
-        match count > orbitals.basis().functions() || error > 0.9 {
-            true => "the method takes one set, not the two spins of an unrestricted open shell",
-            false => "was the molecule moved, or its basis changed, after they were computed?",
-        }
-    )))
-}
-
-pub(crate) fn check_closed_shell(orbitals: &Orbitals) -> Result<(), Error> {
-    let is_open = |occupation: &f64| occupation.abs() > WHOLE && (occupation - 2.0).abs() > WHOLE;
-    match orbitals.occupations().iter().position(is_open) {
-        Some(k) => Err(Error::Argument(format!(
-            "orbital {} has occupation {}: this is an open shell, and the method needs a closed shell with occupations 2 and 0",
-            k + 1,
-            orbitals.occupations()[k]
-        ))),
-        None if orbitals.occupied().is_empty() => {
-            Err(Error::Argument("there are no occupied orbitals".into()))
-        }
-        None => Ok(()),
-    }
-}
 
 /// The solid harmonics of one l, as columns of Cartesian components.
 fn harmonics(l: usize) -> Result<DMatrix<f64>, Error> {
@@ -97,15 +62,12 @@ fn functions_in_use(basis: &Basis, orbitals: &DMatrix<f64>) -> Result<DMatrix<f6
     Ok(functions.resize_horizontally(count, 0.0))
 }
 
-/// All that the basis has beyond the occupied orbitals, however many virtual ones are given, and
-/// what the user should be told of that.
-pub(crate) fn virtual_space(orbitals: &Orbitals) -> Result<(Space, Vec<String>), Error> {
+/// What the basis has beyond the given orbitals, and what the user should be told of that.
+pub(super) fn missing(orbitals: &Orbitals) -> Result<(DMatrix<f64>, Option<String>), Error> {
     let (basis, occupied) = (orbitals.basis(), orbitals.occupied());
     let (n, all) = (basis.functions(), Vec::from_iter(0..orbitals.occupations().len()));
-    let empty: Vec<usize> = all.iter().copied().filter(|k| !occupied.contains(k)).collect();
-    let mut space = Space::of(orbitals, &empty);
     if all.len() >= n {
-        return Ok((space, Vec::new()));
+        return Ok((DMatrix::zeros(n, 0), None));
     }
     let given = columns(n, &orbitals.coefficients(&all));
     let functions = functions_in_use(basis, &given)?;
@@ -115,7 +77,7 @@ pub(crate) fn virtual_space(orbitals: &Orbitals) -> Result<(Space, Vec<String>),
         let warning = format!(
             "the orbitals lack {lacking} nearly dependent combinations of functions, which stay out of the virtual space"
         );
-        return Ok((space, Vec::from_iter((lacking > 0).then_some(warning))));
+        return Ok((DMatrix::zeros(n, 0), (lacking > 0).then_some(warning)));
     }
     // With orbitals missing, fewer electrons are no proof of a cation.
     let electrons = 2.0 * occupied.len() as f64;
@@ -132,7 +94,5 @@ pub(crate) fn virtual_space(orbitals: &Orbitals) -> Result<(Space, Vec<String>),
     }
     let warning =
         (expected - electrons > WHOLE).then(|| format!("{count}: this is taken as a cation"));
-    space.coefficients = rows(&[&columns(n, &space.coefficients), &missing]);
-    space.numbers.resize(empty.len() + missing.ncols(), None);
-    Ok((space, Vec::from_iter(warning)))
+    Ok((missing, warning))
 }

@@ -1,0 +1,174 @@
+//! `gemint mp2-f12`: the MP2-F12 energy of a Molden file.
+
+use std::io::{self, Write};
+use std::time::Instant;
+
+use anyhow::{Context, Result, ensure};
+use gemint_methods::{Energies, Mp2F12, PairEnergy};
+use serde_json::{Value, json};
+
+use crate::cluster::Cluster;
+use crate::correlated::{Correlated, Inputs};
+use crate::report;
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Amplitudes {
+    /// Those of the cusp, 1/2 and 1/4
+    Fixed,
+    /// Those of least energy
+    #[value(alias = "optimized")]
+    Optimised,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Route {
+    /// Three- and four-electron integrals, with no resolution of the identity
+    Exact,
+    /// Approximation C, with the CABS of --ri-basis
+    Ri,
+}
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    correlated: Correlated,
+    /// The amplitudes of the geminal functions
+    #[arg(long, default_value = "fixed", ignore_case = true)]
+    amplitudes: Amplitudes,
+    /// How the many-electron integrals are had
+    #[arg(long, default_value = "exact", ignore_case = true)]
+    route: Route,
+    /// Also print V, X, B and C
+    #[arg(long)]
+    intermediates: bool,
+}
+
+/// Each with its name and shape.
+fn intermediates(energies: &Energies) -> [(&str, &[f64], [usize; 4]); 4] {
+    let Energies { v, x, b, c, active: n, virtuals, .. } = energies;
+    [
+        ("V", v, [*n; 4]),
+        ("X", x, [*n; 4]),
+        ("B", b, [*n; 4]),
+        ("C", c, [*n, *n, *virtuals, *virtuals]),
+    ]
+}
+
+fn to_json(energies: &Energies, cabs: Option<&Energies>, has_intermediates: bool) -> Value {
+    let pair = |&PairEnergy { orbitals: [i, j], mp2, f12, .. }: &PairEnergy| {
+        let spins = |[singlet, triplet]: [f64; 2]| json!({"singlet": singlet, "triplet": triplet});
+        json!({"i": i + 1, "j": j + 1, "singlet": mp2[0] + f12[0], "triplet": mp2[1] + f12[1], "mp2": spins(mp2), "f12": spins(f12)})
+    };
+    let mut json = json!({
+        "hf": energies.hf,
+        "mp2": energies.mp2,
+        "f12": energies.f12,
+        "total": energies.total(),
+        "error": energies.accuracy.error(),
+        "pairs": Vec::from_iter(energies.pairs.iter().map(pair)),
+    });
+    if let Some(singles) = energies.singles {
+        json["singles"] = singles.into();
+    }
+    if let Some(cabs) = cabs {
+        json["cabs"] =
+            json!({"f12": cabs.f12, "singles": cabs.singles, "error": cabs.f12 - energies.f12});
+    }
+    for (name, values, shape) in intermediates(energies).into_iter().filter(|_| has_intermediates) {
+        json[name] = report::nested(values, &shape);
+    }
+    json
+}
+
+fn energy_rows(energies: &Energies, cabs: Option<&Energies>) -> Vec<(&'static str, String)> {
+    let row = |label, energy: f64| (label, format!("{energy:17.12}"));
+    let mut rows = vec![row("HF", energies.hf), row("MP2", energies.mp2), row("F12", energies.f12)];
+    rows.extend(energies.singles.map(|own| row("singles", own)));
+    rows.extend([row("total", energies.total()), report::error(energies.accuracy.error())]);
+    if let Some(cabs) = cabs {
+        let (error, singles) = (cabs.f12 - energies.f12, cabs.singles.unwrap_or_default());
+        rows.push((
+            "CABS",
+            format!("F12 {:.12}, which is off by {error:.2e}; singles {singles:.12}", cabs.f12),
+        ));
+    }
+    rows
+}
+
+fn print_tables(energies: &Energies) -> io::Result<()> {
+    let mut output = io::stdout().lock();
+    let heads = ["MP2 singlet", "MP2 triplet", "F12 singlet", "F12 triplet"]
+        .map(|head| format!("{head:>17}"));
+    writeln!(output, "\n  i  j{}", heads.concat())?;
+    for PairEnergy { orbitals: [i, j], mp2, f12, .. } in &energies.pairs {
+        let values = String::from_iter(mp2.iter().chain(f12).map(|value| format!("{value:17.12}")));
+        writeln!(output, "{:>3}{:>3}{values}", i + 1, j + 1)?;
+    }
+    writeln!(output, "\n   seconds  term")?;
+    energies.times.iter().try_for_each(|own| writeln!(output, "{:10.3}  {}", own.seconds, own.term))
+}
+
+/// A line for each element, whose indices count the active or the virtual orbitals from 1.
+fn print_intermediates(energies: &Energies) -> io::Result<()> {
+    let mut output = io::BufWriter::new(io::stdout().lock());
+    for (name, values, [_, n, m, _]) in intermediates(energies) {
+        writeln!(output)?;
+        for (at, value) in values.iter().enumerate() {
+            let [i, j, k, l] =
+                [at / (n * m * m), at / (m * m) % n, at / m % m, at % m].map(|own| own + 1);
+            writeln!(output, "{name}{i:>4}{j:>4}{k:>4}{l:>4}{value:19.14}")?;
+        }
+    }
+    output.flush()
+}
+
+pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
+    let Arguments { correlated, route, .. } = arguments;
+    ensure!(
+        *route != Route::Ri || !correlated.ri_basis.is_empty(),
+        "--route ri needs an auxiliary basis, such as --ri-basis cc-pVDZ-F12-OPTRI"
+    );
+    let (start, inputs) = (Instant::now(), correlated.load(cluster)?);
+    let Inputs { settings, geminal, molden, frozen, auxiliary } = &inputs;
+    let in_file = || correlated.file.display().to_string();
+    molden.molecule.caveats().check_hamiltonian().with_context(in_file)?;
+    let method =
+        Mp2F12::new(&molden.orbitals, &molden.molecule.charges(), geminal, *frozen, settings);
+    let method = method.with_context(in_file)?.with_amplitudes(match arguments.amplitudes {
+        Amplitudes::Fixed => gemint_methods::Amplitudes::Fixed,
+        Amplitudes::Optimised => gemint_methods::Amplitudes::Optimised,
+    });
+    let compute = || match (route, auxiliary) {
+        (_, None) => method.exact().map(|own| (own, None)),
+        (Route::Ri, Some(basis)) => method.with_cabs(basis).map(|own| (own, None)),
+        (_, Some(basis)) => method.exact_and_cabs(basis).map(|[exact, cabs]| (exact, Some(cabs))),
+    };
+    let (energies, cabs) =
+        report::with_progress(&settings.monitor, compute).with_context(in_file)?;
+    if cluster.rank() > 0 {
+        return Ok(());
+    }
+    report::warn(&energies.warnings);
+    let further =
+        cabs.iter().flat_map(|cabs| &cabs.warnings).filter(|own| !energies.warnings.contains(own));
+    report::warn(further.map(|warning| format!("in the CABS approximation, {warning}")));
+    if arguments.intermediates {
+        report::warn(energies.intermediates_warnings());
+    }
+    if correlated.json {
+        return Ok(writeln!(
+            io::stdout(),
+            "{}",
+            to_json(&energies, cabs.as_ref(), arguments.intermediates)
+        )?);
+    }
+    let mut rows = inputs.rows(energies.active);
+    rows.extend(energies.has_new_orbitals.then(|| ("", "cleaned and made canonical".into())));
+    rows.extend(energy_rows(&energies, cabs.as_ref()));
+    rows.extend(
+        report::effort(start, settings.simd).into_iter().chain(report::ranks(cluster.size())),
+    );
+    report::summary(&rows)?;
+    print_tables(&energies)?;
+    Ok(if arguments.intermediates { print_intermediates(&energies) } else { Ok(()) }?)
+}

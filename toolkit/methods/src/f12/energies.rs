@@ -1,0 +1,83 @@
+//! What MP2-F12 gives the caller.
+
+use gemint::Accuracy;
+
+use crate::terms::Timing;
+
+/// The amplitudes of the geminal functions Q f |kl⟩.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Amplitudes {
+    /// Those of the cusp: 1/2 for a singlet pair and 1/4 for a triplet, of its own function alone.
+    #[default]
+    Fixed,
+    /// Those of least energy, over the functions of all pairs.
+    Optimised,
+}
+
+/// The correlation energy of two orbitals. Each part has the singlet, and then all three triplets.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct PairEnergy {
+    /// The occupied orbitals i ≤ j, from 0 and with the frozen core counted.
+    pub orbitals: [usize; 2],
+    /// Its part of the MP2 energy.
+    pub mp2: [f64; 2],
+    /// Its part of the F12 correction.
+    pub f12: [f64; 2],
+}
+
+/// The result of [`Mp2F12`](crate::Mp2F12), in hartree.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Energies {
+    /// The Hartree-Fock energy, with the repulsion of the nuclei.
+    pub hf: f64,
+    /// The MP2 correlation energy in the orbital basis.
+    pub mp2: f64,
+    /// The F12 correction to it.
+    pub f12: f64,
+    /// The CABS singles correction to the Hartree-Fock energy, if there is a CABS.
+    pub singles: Option<f64>,
+    /// How far any of these, or their sum, may be from its exact value for these orbitals. With a
+    /// CABS, that leaves out the error of the approximation itself.
+    pub accuracy: Accuracy,
+    /// Each pair of active orbitals.
+    pub pairs: Vec<PairEnergy>,
+    /// The number of active orbitals.
+    pub active: usize,
+    /// The number of virtual orbitals.
+    pub virtuals: usize,
+    /// Whether the orbitals were cleaned or made canonical. Pairs and intermediates are over the new ones.
+    pub has_new_orbitals: bool,
+    /// ⟨ij| r12⁻¹ Q f |kl⟩, row-major over the active orbitals.
+    pub v: Vec<f64>,
+    /// ⟨ij| f Q f |kl⟩.
+    pub x: Vec<f64>,
+    /// ⟨ij| f Q (F1 + F2) Q f |kl⟩.
+    pub b: Vec<f64>,
+    /// ⟨ij| f Q (F1 + F2) |ab⟩.
+    pub c: Vec<f64>,
+    /// How far any element of those four may be from its exact value.
+    pub intermediates_accuracy: Accuracy,
+    /// The time of each pass over the integrals.
+    pub times: Vec<Timing>,
+    /// What the user should be told about the orbitals and the energies, their accuracy included.
+    pub warnings: Vec<String>,
+}
+
+impl Energies {
+    /// The sum of the energies, with the singles if there are any.
+    pub fn total(&self) -> f64 {
+        self.hf + self.mp2 + self.f12 + self.singles.unwrap_or(0.0)
+    }
+
+    /// What a user of V, X, B and C should be told besides.
+    pub fn intermediates_warnings(&self) -> Vec<String> {
+        let rounding =
+            self.intermediates_accuracy.warning().map(|own| format!("in the intermediates, {own}"));
+        let orbitals =
+            "the intermediates are over the cleaned canonical orbitals, not the given ones";
+        rounding.into_iter().chain(self.has_new_orbitals.then(|| orbitals.into())).collect()
+    }
+}

@@ -1,0 +1,222 @@
+//! The whole calculation: the reference, the intermediates of each route, and the energies.
+
+use gemint::{Accuracy, Basis, Error, Geminal, MAX_L, PointCharge, Shell};
+use gemint_formats::Orbitals;
+
+use super::energies::{Amplitudes, Energies};
+use super::exact::{Exact, FOCK_SHARE};
+use super::pairs::Pairs;
+use super::projector::{Both, Matrices, factor_share};
+use super::resolved::{Resolved, Singles};
+use crate::hartree_fock::{Canonical, Solver};
+use crate::orbitals::Frame;
+use crate::settings::Settings;
+use crate::terms::{Computed, Sum, Sums, total};
+
+/// A pair's energy has about so many times the error of an intermediate.
+const PAIR_ERROR: f64 = 4.0;
+/// Even the largest CABS leaves about this error in an energy.
+const LEAST_RI_ERROR: f64 = 2e-8;
+
+/// The MP2-F12 energy of a closed shell.
+///
+/// ```
+/// use gemint::{Basis, Form, Geminal, PointCharge, Shell};
+/// use gemint_formats::Orbitals;
+/// use gemint_methods::{Mp2F12, Settings};
+///
+/// // Helium in one Gaussian has no virtual orbitals, so all its correlation is the geminal's.
+/// let basis = Basis::new(vec![Shell::new(0, [0.0; 3], &[0.767], &[1.0])?], Form::Spherical)?;
+/// let orbitals = Orbitals::new(basis, vec![1.0], vec![2.0])?;
+/// let nuclei = [PointCharge { charge: 2.0, center: [0.0; 3] }];
+/// let f = Geminal::slater(1.0)?.scaled(-1.0)?;
+/// let energies = Mp2F12::new(&orbitals, &nuclei, &f, 0, &Settings::default())?.exact()?;
+/// assert!((energies.hf + 2.301).abs() < 1e-3 && energies.mp2 == 0.0 && energies.f12 < -0.01);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Mp2F12<'a> {
+    orbitals: &'a Orbitals,
+    nuclei: Vec<PointCharge>,
+    geminal: Geminal,
+    amplitudes: Amplitudes,
+    settings: Settings,
+    frame: Frame,
+    is_cleaned: bool,
+    warnings: Vec<String>,
+}
+
+/// The sums of the routes that are wanted.
+struct Routes<'a> {
+    sums: Sums<'a>,
+    plain: Both<Sum>,
+    exact: Option<Exact>,
+    resolved: Option<Resolved>,
+}
+
+impl<'a> Mp2F12<'a> {
+    /// Takes the converged Hartree-Fock `orbitals` of these `nuclei`, and f itself as `geminal`. The
+    /// `frozen` lowest are not correlated. The orbitals need not be canonical, and virtual ones
+    /// need not be given.
+    pub fn new(
+        orbitals: &'a Orbitals,
+        nuclei: &[PointCharge],
+        geminal: &Geminal,
+        frozen: usize,
+        settings: &Settings,
+    ) -> Result<Self, Error> {
+        let (frame, warnings) = Frame::new(orbitals, frozen)?;
+        let (frame, is_cleaned) = frame.cleaned()?;
+        let (nuclei, geminal, settings) = (nuclei.to_vec(), geminal.clone(), settings.clone());
+        Ok(Self {
+            orbitals,
+            nuclei,
+            geminal,
+            amplitudes: Amplitudes::Fixed,
+            settings,
+            frame,
+            is_cleaned,
+            warnings,
+        })
+    }
+
+    /// The same with these amplitudes in place of the fixed ones.
+    #[must_use]
+    pub fn with_amplitudes(self, amplitudes: Amplitudes) -> Self {
+        Self { amplitudes, ..self }
+    }
+
+    /// The energies from three- and four-electron integrals, with no resolution of the identity.
+    /// Shells may be up to g.
+    pub fn exact(&self) -> Result<Energies, Error> {
+        Ok(self.run(true, None)?.remove(0))
+    }
+
+    /// Those of approximation C, with the CABS that `auxiliary` makes. It must have the form and the
+    /// atoms of the orbital basis.
+    pub fn with_cabs(&self, auxiliary: &Basis) -> Result<Energies, Error> {
+        Ok(self.run(false, Some(auxiliary))?.remove(0))
+    }
+
+    /// [`Mp2F12::exact`] and [`Mp2F12::with_cabs`] as one job. Each has the times of both.
+    pub fn exact_and_cabs(&self, auxiliary: &Basis) -> Result<[Energies; 2], Error> {
+        let mut both = self.run(true, Some(auxiliary))?;
+        Ok([both.remove(0), both.remove(0)])
+    }
+
+    /// Sums whose errors, added over all pairs, leave the energy within about the threshold.
+    fn sums<'b>(&'b self, frame: &'b Frame) -> Sums<'b> {
+        let share = 1.0 / (PAIR_ERROR * frame.ranges.of('i').len().pow(2) as f64);
+        Sums::new(frame, &self.geminal, &self.nuclei, &self.settings, share)
+    }
+
+    fn routes<'b>(
+        &'b self,
+        frame: &'b Frame,
+        is_exact: bool,
+        has_cabs: bool,
+    ) -> Result<Routes<'b>, Error> {
+        let mut sums = self.sums(frame);
+        Ok(Routes {
+            plain: Both::plain(&mut sums)?,
+            resolved: has_cabs.then(|| Resolved::new(&mut sums)).transpose()?,
+            exact: is_exact.then(|| Exact::new(&mut sums)).transpose()?,
+            sums,
+        })
+    }
+
+    /// The exact result if it is wanted, and then that of a CABS if there is one.
+    fn run(&self, is_exact: bool, auxiliary: Option<&Basis>) -> Result<Vec<Energies>, Error> {
+        let (settings, has_cabs) = (&self.settings, auxiliary.is_some());
+        let highest = self.orbitals.basis().shells().iter().map(Shell::l).max().unwrap_or(0);
+        if is_exact && highest + 2 > MAX_L {
+            return Err(Error::Argument(format!(
+                "the basis has a shell with l = {highest}, but the kinetic energy between geminals takes shells up to g; \
+                 the RI route has no such limit"
+            )));
+        }
+        let choices = (self.frame.ranges.frozen, self.amplitudes, is_exact, auxiliary);
+        settings.check_same_job(&(self.orbitals, &self.nuclei, &self.geminal, choices))?;
+        let given = self.frame.completed(auxiliary, settings)?;
+        let sums = self.sums(&given);
+        let share = FOCK_SHARE * factor_share(&sums);
+        let solver = Solver::new(sums, share)?;
+        // The given orbitals take as long as the canonical ones will.
+        let seconds = || {
+            Ok::<_, Error>(
+                solver.sums.seconds()? + self.routes(&given, is_exact, has_cabs)?.sums.seconds()?,
+            )
+        };
+        settings.monitor.expect(seconds)?;
+        let reference = solver.run(&self.nuclei, settings)?;
+        let Routes { sums, plain, exact, resolved } =
+            self.routes(&reference.frame, is_exact, has_cabs)?;
+        let computed = sums.run()?;
+        let (plain, mut results) = (plain.of(&computed), Vec::new());
+        if let Some(exact) = exact {
+            let matrices = exact.matrices(&computed, plain, &reference.repulsion, &reference.fock);
+            results.push(self.energies(&reference, &computed, matrices, None)?);
+        }
+        if let Some(resolved) = resolved {
+            let (matrices, singles) =
+                resolved.matrices(&computed, plain, &reference.frame, &self.nuclei)?;
+            results.push(self.energies(&reference, &computed, matrices, Some(singles))?);
+        }
+        Ok(results)
+    }
+
+    fn energies(
+        &self,
+        reference: &Canonical,
+        computed: &Computed,
+        matrices: Matrices,
+        singles: Option<Singles>,
+    ) -> Result<Energies, Error> {
+        let (pairs, threshold) =
+            (Pairs::new(reference, &matrices, self.amplitudes), self.settings.threshold.value());
+        let mut errors = vec![reference.accuracy.clone(), pairs.accuracy];
+        errors.extend(singles.iter().map(|own| own.accuracy.clone()));
+        let mut accuracy = total(&errors, threshold);
+        // Only rounding is cause for a warning, and only where it is not lost among the other errors.
+        let others =
+            2.0 * accuracy.screening + if singles.is_some() { LEAST_RI_ERROR } else { 0.0 };
+        if others > accuracy.limit() {
+            accuracy.threshold = 10.0_f64.powf(others.log10().ceil());
+        }
+        let indefinite = pairs.is_indefinite.then(|| {
+            "B is not positive, as with too small an RI basis, so some amplitudes were not optimised".to_owned()
+        });
+        let warnings = self
+            .warnings
+            .iter()
+            .chain(&reference.warnings)
+            .cloned()
+            .chain(indefinite)
+            .chain(accuracy.warning());
+        let Matrices { projected: Both { v, x }, b, c } = matrices;
+        let by_error = |a: &Accuracy, b: &Accuracy| a.error().total_cmp(&b.error());
+        let energies = Energies {
+            hf: reference.energy,
+            mp2: pairs.energies.iter().flat_map(|pair| pair.mp2).sum(),
+            f12: pairs.energies.iter().flat_map(|pair| pair.f12).sum(),
+            singles: singles.map(|own| own.energy),
+            warnings: warnings.collect(),
+            accuracy,
+            pairs: pairs.energies,
+            active: reference.frame.ranges.of('i').len(),
+            virtuals: reference.frame.ranges.of('a').len(),
+            has_new_orbitals: self.is_cleaned || reference.is_rotated,
+            intermediates_accuracy: [&v, &x, &b, &c]
+                .map(|own| own.accuracy(threshold))
+                .into_iter()
+                .max_by(by_error)
+                .unwrap_or_default(),
+            v: v.into_values(),
+            x: x.into_values(),
+            b: b.into_values(),
+            c: c.into_values(),
+            times: [&reference.times[..], &computed.times].concat(),
+        };
+        if energies.total().is_finite() { Ok(energies) } else { Err(Error::Overflow) }
+    }
+}

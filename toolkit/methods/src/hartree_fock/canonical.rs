@@ -1,0 +1,147 @@
+//! Checks that orbitals are a Hartree-Fock solution, and makes them canonical.
+
+use gemint::{Accuracy, Error, PointCharge};
+use nalgebra::DMatrix;
+
+use super::field::{Field, Operators, nuclear_repulsion};
+use crate::orbitals::{Frame, Ranges, eigen};
+use crate::settings::Settings;
+use crate::terms::{Array, Sum, Sums, Timing};
+
+/// Orbitals are canonical if no element between two occupied or two virtual ones is larger. An SCF
+/// leaves as much, since its last density is not the one that its last Fock matrix was made from.
+const CANONICAL: f64 = 1e-6;
+/// The rotations between occupied and virtual orbitals that a further SCF step would make: those
+/// above the first get a warning, as with density fitting, and those above the second an error.
+const LOOSE: f64 = 2e-5;
+const UNCONVERGED: f64 = 5e-4;
+/// Orbitals whose energies are closer than this are degenerate.
+const DEGENERATE: f64 = 1e-5;
+
+/// The sums that it takes: one pass over the Coulomb integrals, which also serves MP2.
+pub(crate) struct Solver<'a> {
+    pub sums: Sums<'a>,
+    field: Field,
+    repulsion: Sum,
+}
+
+/// Canonical Hartree-Fock orbitals.
+pub(crate) struct Canonical {
+    pub frame: Frame,
+    /// Whether they are other orbitals than were given.
+    pub is_rotated: bool,
+    /// Over `pq`, and its diagonal.
+    pub fock: Array,
+    pub energies: Vec<f64>,
+    /// The largest element that is left between two occupied or two virtual orbitals.
+    pub coupling: f64,
+    /// ⟨mn| r⁻¹ |pq⟩.
+    pub repulsion: Array,
+    /// The Hartree-Fock energy.
+    pub energy: f64,
+    pub accuracy: Accuracy,
+    pub times: Vec<Timing>,
+    pub warnings: Vec<String>,
+}
+
+impl<'a> Solver<'a> {
+    pub fn new(mut sums: Sums<'a>, share: f64) -> Result<Self, Error> {
+        let field = Field::new(&mut sums, share)?;
+        let repulsion = sums.add("MP2, V", "mnpq", share, &[(1.0, "C12", "m,p n,q")])?;
+        Ok(Self { sums, field, repulsion })
+    }
+
+    pub fn run(&self, nuclei: &[PointCharge], settings: &Settings) -> Result<Canonical, Error> {
+        let (computed, given) = (self.sums.run()?, self.sums.frame);
+        let Operators { core, mut fock, .. } = self.field.operators(&computed, given, nuclei)?;
+        let (ranges, mut repulsion) = (given.ranges, computed[self.repulsion].clone());
+        let unit =
+            Array::of_matrix(ranges, "mn", &DMatrix::identity(ranges.occupied, ranges.occupied));
+        let electronic = (core.at("mn") + fock.at("mn")) * unit;
+        let (mut turn, is_rotated) = rotation(ranges, &fock.matrix());
+        settings.take_first(turn.as_mut_slice())?;
+        if turn != DMatrix::identity(ranges.orbitals, ranges.orbitals) {
+            let turn = Array::of_matrix(ranges, "pq", &turn);
+            fock = turn.at("rp") * fock.at("rs") * turn.at("sq");
+            for (old, new) in [("onpq", "om"), ("mopq", "on"), ("mnrq", "rp"), ("mnpr", "rq")] {
+                repulsion = (repulsion.at(old) * turn.at(new)).ordered("mnpq");
+            }
+        }
+        let (mut frame, matrix) = (given.rotated(&turn), fock.matrix());
+        frame.occupied_fock = fock.at("mn").matrix();
+        Ok(Canonical {
+            warnings: check_solution(ranges, &matrix)?,
+            energies: matrix.diagonal().iter().copied().collect(),
+            coupling: coupling(ranges, &matrix),
+            energy: nuclear_repulsion(nuclei)? + electronic.values()[0],
+            accuracy: electronic.accuracy(0.0),
+            times: computed.times,
+            frame,
+            is_rotated,
+            fock,
+            repulsion,
+        })
+    }
+}
+
+fn coupling(ranges: Ranges, fock: &DMatrix<f64>) -> f64 {
+    let within = |letter| {
+        ranges
+            .of(letter)
+            .flat_map(move |p| (ranges.of(letter).start..p).map(move |q| fock[(p, q)].abs()))
+    };
+    within('m').chain(within('a')).fold(0.0, f64::max)
+}
+
+/// The canonical orbitals as columns over the given ones, and whether they are mixtures of those.
+fn rotation(ranges: Ranges, fock: &DMatrix<f64>) -> (DMatrix<f64>, bool) {
+    let mut turn = DMatrix::identity(ranges.orbitals, ranges.orbitals);
+    if coupling(ranges, fock) <= CANONICAL {
+        // Some programs list orbitals by symmetry. The core is the lowest, and the rest keep their order.
+        let mut order = Vec::from_iter(ranges.of('m'));
+        order.sort_by(|&p, &q| fock[(p, p)].total_cmp(&fock[(q, q)]));
+        let (core, active) = order.split_at_mut(ranges.frozen);
+        [core, active].into_iter().for_each(|own| own.sort_unstable());
+        order.extend(ranges.of('a'));
+        return (turn.select_columns(&order), false);
+    }
+    for own in ['m', 'a'].map(|letter| ranges.of(letter)) {
+        let vectors = eigen(fock.view_range(own.clone(), own.clone()).into_owned()).1;
+        turn.view_range_mut(own.clone(), own).copy_from(&vectors);
+    }
+    (turn, true)
+}
+
+/// Fails unless this is the Fock matrix of a converged ground state. Gives what the user should be told.
+fn check_solution(ranges: Ranges, fock: &DMatrix<f64>) -> Result<Vec<String>, Error> {
+    let energy = |p: usize| fock[(p, p)];
+    let highest =
+        |orbitals: std::ops::Range<usize>| orbitals.map(energy).fold(f64::NEG_INFINITY, f64::max);
+    let lowest = |letter| ranges.of(letter).map(energy).fold(f64::INFINITY, f64::min);
+    if lowest('a') <= highest(ranges.of('m')) + DEGENERATE {
+        return Err(Error::Argument(format!(
+            "these orbitals are not a converged Hartree-Fock ground state: an occupied one has the energy {:.6}, and a virtual one {:.6}",
+            highest(ranges.of('m')),
+            lowest('a')
+        )));
+    }
+    let steps = ranges
+        .of('m')
+        .flat_map(|m| ranges.of('a').map(move |a| (fock[(m, a)] / (energy(a) - energy(m))).abs()));
+    let step = steps.fold(0.0, f64::max);
+    if step > UNCONVERGED {
+        return Err(Error::Argument(format!(
+            "these orbitals are not a converged Hartree-Fock solution: a further SCF step would mix occupied and virtual \
+             ones by {step:.1e}. Are they from DFT, from an SCF that stopped early, or from another Hamiltonian, as with an ECP?"
+        )));
+    }
+    let loose = (step > LOOSE).then(|| {
+        format!(
+            "the orbitals are converged only to {step:.0e}, as after density fitting or with few printed digits, \
+             which may move the correlation energy by as large a share"
+        )
+    });
+    let split = (lowest('i') - highest(0..ranges.frozen) < DEGENERATE)
+        .then(|| "the frozen core has some but not all of a degenerate set of orbitals, so the energy depends on which".to_owned());
+    Ok(loose.into_iter().chain(split).collect())
+}

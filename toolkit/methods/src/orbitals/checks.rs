@@ -1,0 +1,40 @@
+//! What a method demands of its orbitals.
+
+use gemint::Error;
+use gemint_formats::Orbitals;
+
+/// The largest error of CᵀSC = 1 that is put down to few printed digits.
+const TOLERATED: f64 = 2e-4;
+/// An occupation within this of a whole number is that number.
+pub(super) const WHOLE: f64 = 1e-6;
+
+pub(crate) fn check_orthonormal(orbitals: &Orbitals) -> Result<(), Error> {
+    let count = orbitals.occupations().len();
+    let error = orbitals.orthonormality_error(&Vec::from_iter(0..count));
+    let error = error.map_err(|cause| Error::Argument(cause.to_string()))?;
+    if error <= TOLERATED {
+        return Ok(());
+    }
+    Err(Error::Argument(format!(
+        "the orbitals are not orthonormal: CᵀSC differs from 1 by {error:.1e}; {}",
+        match count > orbitals.basis().functions() || error > 0.9 {
+            true => "the method takes one set, not the two spins of an unrestricted open shell",
+            false => "was the molecule moved, or its basis changed, after they were computed?",
+        }
+    )))
+}
+
+pub(super) fn check_closed_shell(orbitals: &Orbitals) -> Result<(), Error> {
+    let is_open = |occupation: &f64| occupation.abs() > WHOLE && (occupation - 2.0).abs() > WHOLE;
+    match orbitals.occupations().iter().position(is_open) {
+        Some(k) => Err(Error::Argument(format!(
+            "orbital {} has occupation {}: this is an open shell, and the method needs a closed shell with occupations 2 and 0",
+            k + 1,
+            orbitals.occupations()[k]
+        ))),
+        None if orbitals.occupied().is_empty() => {
+            Err(Error::Argument("there are no occupied orbitals".into()))
+        }
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,13 @@
+//! The orbitals of a method: what they must be like, and the spaces that complete them.
+
+mod cabs;
+mod checks;
+mod frame;
+mod letters;
+mod span;
+mod virtuals;
+
+pub(crate) use checks::check_orthonormal;
+pub(crate) use frame::{Frame, Space};
+pub(crate) use letters::Ranges;
+pub(crate) use span::{columns, eigen, rows};

@@ -1,0 +1,75 @@
+//! Orthonormal sets of vectors in a basis that is not orthonormal itself.
+
+use nalgebra::DMatrix;
+
+/// Directions whose overlap eigenvalue is below this are dropped as linearly dependent.
+const DEPENDENT: f64 = 1e-8;
+
+/// Row-major coefficients over so many functions, as a matrix.
+pub(crate) fn columns(functions: usize, coefficients: &[f64]) -> DMatrix<f64> {
+    DMatrix::from_row_slice(functions, coefficients.len() / functions, coefficients)
+}
+
+/// The way back.
+pub(crate) fn rows(matrix: &DMatrix<f64>) -> Vec<f64> {
+    matrix.transpose().as_slice().to_vec()
+}
+
+/// The columns of one matrix, and then those of another.
+pub(super) fn beside(first: &DMatrix<f64>, second: &DMatrix<f64>) -> DMatrix<f64> {
+    let both = first.iter().chain(second).copied();
+    DMatrix::from_iterator(first.nrows(), first.ncols() + second.ncols(), both)
+}
+
+/// The eigenvalues of a symmetric matrix from the lowest, and its eigenvectors as columns. The
+/// largest element of each is positive.
+pub(crate) fn eigen(matrix: DMatrix<f64>) -> (Vec<f64>, DMatrix<f64>) {
+    if matrix.is_empty() {
+        return (Vec::new(), matrix);
+    }
+    let (mut order, eigen) = (Vec::from_iter(0..matrix.nrows()), matrix.symmetric_eigen());
+    order.sort_by(|&a, &b| eigen.eigenvalues[a].total_cmp(&eigen.eigenvalues[b]));
+    let mut vectors = eigen.eigenvectors.select_columns(&order);
+    for mut vector in vectors.column_iter_mut() {
+        vector *= vector[vector.iamax()].signum();
+    }
+    (order.iter().map(|&k| eigen.eigenvalues[k]).collect(), vectors)
+}
+
+/// The orthonormal vectors that are nearest to these nearly orthonormal ones, after Löwdin.
+pub(super) fn nearest_orthonormal(vectors: DMatrix<f64>, overlap: &DMatrix<f64>) -> DMatrix<f64> {
+    let (values, turn) = eigen(vectors.transpose() * overlap * &vectors);
+    let scaled =
+        DMatrix::from_fn(turn.ncols(), turn.nrows(), |k, at| turn[(at, k)] / values[k].sqrt());
+    vectors * (turn * scaled)
+}
+
+/// What `vectors` have outside the span of the orthonormal `known`.
+pub(super) fn without(
+    vectors: &DMatrix<f64>,
+    known: &DMatrix<f64>,
+    overlap: &DMatrix<f64>,
+) -> DMatrix<f64> {
+    vectors - known * (known.transpose() * overlap * vectors)
+}
+
+/// An orthonormal set with the span of the columns of `vectors`, and the largest eigenvalue of
+/// their overlap.
+fn orthonormal(vectors: &DMatrix<f64>, overlap: &DMatrix<f64>) -> (DMatrix<f64>, f64) {
+    let eigen = (vectors.transpose() * overlap * vectors).symmetric_eigen();
+    let kept: Vec<usize> =
+        (0..vectors.ncols()).filter(|&k| eigen.eigenvalues[k] > DEPENDENT).collect();
+    let scaled = |row: usize, k: usize| {
+        eigen.eigenvectors[(row, kept[k])] / eigen.eigenvalues[kept[k]].sqrt()
+    };
+    (vectors * DMatrix::from_fn(vectors.ncols(), kept.len(), scaled), eigen.eigenvalues.max())
+}
+
+/// The same for what `vectors` have outside the span of `known`.
+pub(super) fn complement(
+    vectors: &DMatrix<f64>,
+    known: &DMatrix<f64>,
+    overlap: &DMatrix<f64>,
+) -> (DMatrix<f64>, f64) {
+    orthonormal(&without(vectors, &orthonormal(known, overlap).0, overlap), overlap)
+}

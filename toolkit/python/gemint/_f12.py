@@ -1,0 +1,211 @@
+"""The MP2-F12 energy and its intermediates."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from gemint import _native
+from gemint._arguments import Array, Progress, options, warn, whole_number
+from gemint._basis import Basis, BasisNames, Molden, as_basis
+from gemint._geminal import Geminal, unwrap
+from gemint._parallel import Ranks
+from gemint._reference import check_same_atoms, reference
+
+
+@dataclass(frozen=True)
+class Intermediates:
+    """``V[i, j, k, l]`` = ⟨ij| r⁻¹ Q f |kl⟩ and ``X[i, j, k, l]`` = ⟨ij| f Q f |kl⟩."""
+
+    V: Array
+    X: Array
+    error: float = 0.0
+    """An estimate of the largest error in any element, from screening and rounding."""
+
+
+@dataclass(frozen=True)
+class PairEnergy:
+    """The correlation energy of the occupied orbitals i ≤ j, from 0 with the frozen core counted.
+
+    ``mp2`` and ``f12`` are its two parts, each as (singlet, all three triplets).
+    """
+
+    i: int
+    j: int
+    singlet: float
+    triplet: float
+    mp2: tuple[float, float]
+    f12: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class CabsEnergies:
+    """The F12 correction and the singles with a CABS, and that correction less the exact one."""
+
+    f12: float
+    singles: float
+    error: float
+
+
+@dataclass(frozen=True)
+class Energies:
+    """The result of `mp2_f12`, in hartree."""
+
+    hf: float
+    mp2: float
+    f12: float
+    total: float
+    """The sum of those, and of the singles if there are any."""
+    error: float
+    """An estimate of the error in any of them, from screening and rounding."""
+    singles: float | None
+    """The CABS singles of the route ``"ri"``."""
+    cabs: CabsEnergies | None
+    """What the RI gives, if another route was given an ``ri_basis``."""
+    pairs: list[PairEnergy] = field(repr=False)
+    times: dict[str, float] = field(repr=False)
+    """The seconds of each term."""
+    _intermediates: list[Array] = field(repr=False, compare=False)
+    _doubts: list[str] = field(repr=False)
+
+    def _intermediate(self, number: int) -> Array:
+        warn(*self._doubts)
+        return self._intermediates[number]
+
+    @property
+    def V(self) -> Array:
+        """``V[i, j, k, l]`` = ⟨ij| r⁻¹ Q f |kl⟩, over the active orbitals."""
+        return self._intermediate(0)
+
+    @property
+    def X(self) -> Array:
+        """``X[i, j, k, l]`` = ⟨ij| f Q f |kl⟩."""
+        return self._intermediate(1)
+
+    @property
+    def B(self) -> Array:
+        """``B[i, j, k, l]`` = ⟨ij| f Q (F1 + F2) Q f |kl⟩."""
+        return self._intermediate(2)
+
+    @property
+    def C(self) -> Array:
+        """``C[i, j, a, b]`` = ⟨ij| f Q (F1 + F2) |ab⟩."""
+        return self._intermediate(3)
+
+
+def _auxiliary(basis: Basis, ri_basis: BasisNames | Basis | Any) -> _native.Basis | None:
+    if ri_basis is None:
+        return None
+    if isinstance(ri_basis, str | os.PathLike | Mapping):
+        own = basis._native
+        auxiliary = Basis.from_atoms(own.atoms, ri_basis, unit="bohr", cartesian=own.cartesian)
+        warn(*auxiliary._doubts)
+    else:
+        auxiliary = as_basis(ri_basis)
+        check_same_atoms(basis, auxiliary)
+    return auxiliary._native
+
+
+def _choice(value: str, name: str, known: dict[str, bool]) -> bool:
+    if str(value).lower() not in known:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, known))}, not {value!r}")
+    return known[value.lower()]
+
+
+def f12(
+    mf: Molden | Any,
+    geminal: Geminal,
+    *,
+    frozen: int = 0,
+    ri_basis: BasisNames | Basis | Any = None,
+    threshold: float = 1e-12,
+    threads: int | None = None,
+    progress: Progress = False,
+    comm: Any = None,
+) -> Intermediates:
+    """The MP2-F12 intermediates V and X over the occupied orbitals, with no RI.
+
+    Args:
+        mf: A PySCF RHF object that has run, or the result of `read_molden`. The virtual space is
+            that of the basis, however many virtual orbitals there are.
+        geminal: f itself, usually ``-Geminal.slater(gamma) / gamma``.
+        frozen: How many of the first occupied orbitals to leave out of the indices.
+        ri_basis: If given, the result is the CABS approximation with this auxiliary basis: a
+            basis set's name or file, or a `Basis` or a ``Mole`` on the same atoms.
+        threshold, threads, progress, comm: As in `integrals`.
+    """
+    ranks = Ranks(comm)
+    with ranks.team() as team:
+        basis, orbitals = reference(mf)
+        warn(basis._native.check_f12())
+        auxiliary, frozen = _auxiliary(basis, ri_basis), whole_number(frozen, "frozen", 0)
+        how = threshold, options(threads, progress, speaks=ranks.rank == 0), team
+        count, v, x, error, warnings = _native.f12(
+            orbitals, unwrap(geminal), frozen, auxiliary, how
+        )
+    warn(*warnings)
+    return Intermediates(v.reshape((count,) * 4), x.reshape((count,) * 4), error)
+
+
+def mp2_f12(
+    mf: Molden | Any,
+    geminal: Geminal,
+    *,
+    frozen: int = 0,
+    amplitudes: str = "fixed",
+    route: str = "exact",
+    ri_basis: BasisNames | Basis | Any = None,
+    threshold: float = 1e-12,
+    threads: int | None = None,
+    progress: Progress = False,
+    comm: Any = None,
+) -> Energies:
+    """The MP2-F12 energy of a closed shell, by default with no resolution of the identity.
+
+    Args:
+        mf: A converged PySCF RHF object, or the result of `read_molden`. Orbitals that are not
+            canonical are made so.
+        geminal: f itself, usually ``-Geminal.slater(gamma) / gamma``.
+        frozen: How many of the lowest orbitals are not correlated.
+        amplitudes: ``"fixed"`` for those of the cusp, or ``"optimised"``.
+        route: ``"exact"``, or ``"ri"`` for approximation C with the CABS of ``ri_basis``.
+        ri_basis: An auxiliary basis, as in `f12`. The exact route then gives the RI's error too.
+        threshold, threads, progress, comm: As in `integrals`.
+
+    Raises:
+        ValueError: For an open shell, an ECP, or orbitals that are not a converged Hartree-Fock
+            solution.
+    """
+    ranks = Ranks(comm)
+    with ranks.team() as team:
+        kinds = {"fixed": False, "optimised": True, "optimized": True}
+        is_optimised = _choice(amplitudes, "amplitudes", kinds)
+        is_exact = _choice(route, "route", {"exact": True, "ri": False})
+        if not is_exact and ri_basis is None:
+            raise ValueError("the route 'ri' needs an ri_basis, such as 'cc-pVDZ-F12-OPTRI'")
+        basis, orbitals = reference(mf, needs_solution=True)
+        choices = whole_number(frozen, "frozen", 0), is_optimised, is_exact
+        how = threshold, options(threads, progress, speaks=ranks.rank == 0), team
+        own, *others = _native.mp2_f12(
+            basis._native, orbitals, unwrap(geminal), _auxiliary(basis, ri_basis), choices, how
+        )
+    (hf, mp2, correction, total), (warnings, doubts) = own["energies"], own["warnings"]
+    warn(*warnings)
+    cabs = None
+    for other in others:
+        further = (text for text in other["warnings"][0] if text not in warnings)
+        warn(*(f"in the CABS approximation, {text}" for text in further))
+        approximate = other["energies"][2]
+        cabs = CabsEnergies(approximate, other["singles"], approximate - correction)
+    pairs = [
+        PairEnergy(i, j, a + c, b + d, (a, b), (c, d)) for (i, j), (a, b), (c, d) in own["pairs"]
+    ]
+    n, virtuals = own["sizes"]
+    arrays = [
+        array.reshape(n, n, last, last)
+        for array, last in zip(own["intermediates"], [n, n, n, virtuals], strict=True)
+    ]
+    energies = hf, mp2, correction, total, own["error"], own["singles"]
+    return Energies(*energies, cabs, pairs, dict(own["times"]), arrays, doubts)

@@ -1,0 +1,87 @@
+//! The F12 intermediates and the MP2-F12 energy.
+
+use gemint_methods::{Amplitudes, Energies, F12, Mp2F12};
+use numpy::IntoPyArray;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::basis::Basis;
+use crate::geminal::Geminal;
+use crate::methods::Orbitals;
+use crate::ranks::{Team, run_method};
+use crate::run::{Array, Options, value_error};
+
+/// The number of active orbitals, V, X, an estimate of their error, and warnings.
+#[pyfunction]
+pub fn f12<'py>(
+    py: Python<'py>,
+    orbitals: &Orbitals,
+    geminal: &Geminal,
+    frozen: usize,
+    auxiliary: Option<&Basis>,
+    how: (f64, Options, Option<Team>),
+) -> PyResult<(usize, Array<'py>, Array<'py>, f64, Vec<String>)> {
+    let (orbitals, geminal) = (orbitals.0.clone(), geminal.0.clone());
+    let auxiliary = auxiliary.map(|basis| basis.caller.shells.regrouped());
+    let (result, mut warnings) = run_method(py, how, move |settings| {
+        let f12 = F12::new(&orbitals, &geminal, frozen, settings)?;
+        let result =
+            auxiliary.map_or_else(|| f12.exact(), |auxiliary| f12.with_cabs(&auxiliary))?;
+        Ok((result, f12.warnings().to_vec()))
+    })?;
+    warnings.extend(result.accuracy().warning());
+    let (count, error, [v, x]) =
+        (result.orbitals(), result.accuracy().error(), result.into_values());
+    Ok((count, v.into_pyarray(py), x.into_pyarray(py), error, warnings))
+}
+
+fn fields(py: Python<'_>, energies: Energies) -> PyResult<Bound<'_, PyDict>> {
+    let fields = PyDict::new(py);
+    fields.set_item("energies", [energies.hf, energies.mp2, energies.f12, energies.total()])?;
+    fields.set_item("singles", energies.singles)?;
+    fields.set_item("error", energies.accuracy.error())?;
+    fields.set_item(
+        "pairs",
+        Vec::from_iter(energies.pairs.iter().map(|own| (own.orbitals, own.mp2, own.f12))),
+    )?;
+    fields.set_item("sizes", [energies.active, energies.virtuals])?;
+    fields.set_item(
+        "times",
+        Vec::from_iter(energies.times.iter().map(|own| (&own.term, own.seconds))),
+    )?;
+    fields.set_item("warnings", (&energies.warnings, energies.intermediates_warnings()))?;
+    fields.set_item(
+        "intermediates",
+        [energies.v, energies.x, energies.b, energies.c].map(|own| own.into_pyarray(py)),
+    )?;
+    Ok(fields)
+}
+
+/// The fields of the exact energies if they are wanted, and then those with a CABS if there is one.
+#[pyfunction]
+pub fn mp2_f12<'py>(
+    py: Python<'py>,
+    basis: &Basis,
+    orbitals: &Orbitals,
+    geminal: &Geminal,
+    auxiliary: Option<&Basis>,
+    choices: (usize, bool, bool),
+    how: (f64, Options, Option<Team>),
+) -> PyResult<Vec<Bound<'py, PyDict>>> {
+    basis.caller.caveats.check_hamiltonian().map_err(value_error)?;
+    let (frozen, is_optimised, is_exact) = choices;
+    let (orbitals, geminal, nuclei) =
+        (orbitals.0.clone(), geminal.0.clone(), basis.caller.charges.clone());
+    let auxiliary = auxiliary.map(|basis| basis.caller.shells.regrouped());
+    let amplitudes = if is_optimised { Amplitudes::Optimised } else { Amplitudes::Fixed };
+    let results = run_method(py, how, move |settings| {
+        let method = Mp2F12::new(&orbitals, &nuclei, &geminal, frozen, settings)?
+            .with_amplitudes(amplitudes);
+        Ok(match &auxiliary {
+            None => vec![method.exact()?],
+            Some(auxiliary) if is_exact => method.exact_and_cabs(auxiliary)?.into(),
+            Some(auxiliary) => vec![method.with_cabs(auxiliary)?],
+        })
+    })?;
+    results.into_iter().map(|own| fields(py, own)).collect()
+}
