@@ -1,4 +1,4 @@
-"""From Hartree-Fock in PySCF to exact F12 intermediates, and the error of the usual RI.
+"""From Hartree-Fock in PySCF to the exact MP2-F12 energy, and the error of the usual RI.
 
 Needs ``pip install pyscf matplotlib``. Run it as ``python tutorial.py [PLOT.svg]``.
 """
@@ -6,44 +6,55 @@ Needs ``pip install pyscf matplotlib``. Run it as ``python tutorial.py [PLOT.svg
 import sys
 
 import matplotlib.pyplot as plt
-import numpy as np
 from pyscf import gto, scf
 
 import gemint
 
-MOLECULES = {"neon": "Ne 0 0 0", "water": "O 0 0 0.1173; H 0 0.7572 -0.4692; H 0 -0.7572 -0.4692"}
-# PySCF has these. Uncontracting them lets them resolve the core too.
-AUXILIARY = ["cc-pVDZ", "aug-cc-pVDZ", "aug-cc-pVTZ", "aug-cc-pVQZ", "aug-cc-pV5Z"]
+# Each with its tightest auxiliary exponent, and for each auxiliary set the highest l and the number
+# of shells of each l.
+MOLECULES = {
+    "beryllium": ("Be 0 0 0", 1e4, [(2, 10), (3, 13), (4, 16), (5, 19)]),
+    "H2": ("H 0 0 0; H 0 0 0.7414", 100, [(1, 4), (2, 6), (3, 9), (4, 11)]),
+}
+FLATTEST = 0.05
+
+
+def even_tempered(atoms: str, tightest: float, highest: int, count: int) -> gto.Mole:
+    ratio = (tightest / FLATTEST) ** (1 / (count - 1))
+    return gto.M(
+        atom=atoms, basis=gto.etbs([(k, count, FLATTEST, ratio) for k in range(highest + 1)])
+    )
 
 
 def main() -> None:
     gamma = 1.0
     f = -gemint.Geminal.slater(gamma) / gamma
     figure, axes = plt.subplots(figsize=(6, 4), layout="constrained")
-    print("| molecule | auxiliary basis | functions | error in V | error in X |")
+    print("| molecule | auxiliary shells | functions | F12 correction | error of the RI |")
     print("|---|---|---|---|---|")
-    for color, (name, atoms) in enumerate(MOLECULES.items()):
+    for name, (atoms, tightest, sets) in MOLECULES.items():
         # 1. The orbitals.
-        rhf = scf.RHF(gto.M(atom=atoms, basis="cc-pVDZ", verbose=0)).run(conv_tol=1e-11)
+        rhf = scf.RHF(gto.M(atom=atoms, basis="cc-pVDZ", verbose=0)).run(conv_tol=1e-13)
 
-        # 2. V and X from three-electron integrals, with no resolution of the identity.
-        exact = gemint.f12(rhf, f, threshold=1e-10)
+        # 2. The energy from three- and four-electron integrals, with no resolution of the identity.
+        exact = gemint.mp2_f12(rhf, f, threshold=1e-10)
 
         # 3. The same with a complementary auxiliary basis, as other programs do it.
-        rows = []
-        for auxiliary in AUXILIARY:
-            ri_basis = gto.M(atom=atoms, basis="unc-" + auxiliary)
-            cabs = gemint.f12(rhf, f, ri_basis=ri_basis, threshold=1e-10)
-            errors = [np.abs(cabs.V - exact.V).max(), np.abs(cabs.X - exact.X).max()]
-            rows.append([ri_basis.nao, *errors])
-            print(f"| {name} | {auxiliary} | {ri_basis.nao} | {errors[0]:.1e} | {errors[1]:.1e} |")
+        sizes, errors = [], []
+        for highest, count in sets:
+            ri_basis = even_tempered(atoms, tightest, highest, count)
+            auxiliary = f"{count} each of {'spdfgh'[: highest + 1]}"
+            ri = gemint.mp2_f12(rhf, f, route="ri", ri_basis=ri_basis, threshold=1e-10)
+            error = ri.f12 - exact.f12
+            print(f"| {name} | {auxiliary} | {ri_basis.nao} | {ri.f12:.9f} | {error:.1e} |")
+            sizes.append(ri_basis.nao)
+            errors.append(abs(error))
+        print(f"| {name} | none | | {exact.f12:.9f} | |")
 
         # 4. The plot.
-        functions, in_v, in_x = np.transpose(rows)
-        axes.semilogy(functions, in_v, f"C{color}o-", label=f"{name}, V")
-        axes.semilogy(functions, in_x, f"C{color}s--", label=f"{name}, X")
-        assert in_v[-1] < in_v[0] / 10 and in_x[-1] < in_x[0] / 10
-    axes.set(xlabel="auxiliary functions", ylabel="largest error of the CABS approximation")
+        axes.loglog(sizes, errors, "o-", label=name)
+        assert errors[-1] < errors[0] / 1000
+    axes.set(xlabel="auxiliary functions", ylabel="error of the RI in the energy, hartree")
     axes.legend()
     figure.savefig(sys.argv[1] if len(sys.argv) > 1 else "ri-error.svg")
 
