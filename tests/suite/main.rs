@@ -23,3 +23,4 @@ mod screening;
 mod special;
 mod stream;
 mod traces;
+mod transcorrelated;

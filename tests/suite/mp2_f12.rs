@@ -3,17 +3,12 @@
 use std::sync::{Arc, Barrier, Mutex};
 
 use gemint::{Basis, Error, Form, Geminal, Shard, Shell};
-use gemint_formats::{Molden, Orbitals, read_geminals};
+use gemint_formats::{Molden, Orbitals};
 use gemint_methods::{Amplitudes, Energies, F12, Mp2F12, Ranks, Settings};
 use gemint_tests::random::Random;
 use gemint_tests::{assert_within, largest};
 
-use crate::data::{data, flat, json};
-
-fn heh2() -> (Molden, Geminal) {
-    let geminals = read_geminals(&data("heh2-geminal.json")).unwrap();
-    (Molden::parse(&data("heh2.molden")).unwrap(), geminals.for_every_edge().unwrap().clone())
-}
+use crate::data::{data, flat, heh2, json};
 
 /// The energies of HeH2 with other orbitals.
 fn exact(orbitals: &Orbitals, frozen: usize, amplitudes: Amplitudes) -> Result<Energies, Error> {

@@ -19,6 +19,7 @@ mod cgroup;
 mod convention;
 mod elements;
 mod error;
+mod fcidump;
 mod geminal;
 mod libcint;
 mod memory;
@@ -38,6 +39,9 @@ pub use cases::{Case, read_cases};
 pub use caveats::Caveats;
 pub use convention::{Convention, Function};
 pub use error::Error;
+#[doc(hidden)]
+pub use fcidump::Fcidump;
+pub use fcidump::{IndexOrder, Solver};
 pub use geminal::read_geminals;
 pub use libcint::Libcint;
 pub use memory::{check_contraction_memory, check_memory, format_size};

@@ -1,6 +1,6 @@
 //! Methods on top of [`gemint`]'s contraction: the MP2-F12 energy of a closed shell and its
-//! intermediates with no resolution of the identity, the three-body integrals of the transcorrelated
-//! Hamiltonian, and fits of geminals.
+//! intermediates with no resolution of the identity, the transcorrelated Hamiltonian,
+//! and fits of geminals.
 //!
 //! ```
 //! use gemint::{Basis, Form, Geminal, Shell};
@@ -25,8 +25,8 @@ mod terms;
 mod transcorrelated;
 
 pub use f12::{Amplitudes, Energies, F12, Intermediates, Mp2F12, PairEnergy};
-pub use fit::Fit;
+pub use fit::{Fit, Jastrow};
 pub use ranks::Ranks;
 pub use settings::Settings;
 pub use terms::Timing;
-pub use transcorrelated::{Listing, ThreeBody};
+pub use transcorrelated::{Hamiltonian, Listing, ThreeBody};

@@ -55,9 +55,7 @@ impl<'a> Solver<'a> {
         let (computed, given) = (self.sums.run()?, self.sums.frame);
         let Operators { core, mut fock, .. } = self.field.operators(&computed, given, nuclei)?;
         let (ranges, mut repulsion) = (given.ranges, computed[self.repulsion].clone());
-        let unit =
-            Array::of_matrix(ranges, "mn", &DMatrix::identity(ranges.occupied, ranges.occupied));
-        let electronic = (core.at("mn") + fock.at("mn")) * unit;
+        let electronic = (core.at("mn") + fock.at("mn")) * Array::unit(ranges, "mn");
         let (mut turn, is_rotated) = rotation(ranges, &fock.matrix());
         settings.take_first(turn.as_mut_slice())?;
         if turn != DMatrix::identity(ranges.orbitals, ranges.orbitals) {

@@ -4,4 +4,4 @@ mod canonical;
 mod field;
 
 pub(crate) use canonical::{Canonical, Solver};
-pub(crate) use field::Field;
+pub(crate) use field::{Field, core, nuclear_repulsion};

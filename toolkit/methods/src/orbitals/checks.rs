@@ -24,7 +24,26 @@ pub(crate) fn check_orthonormal(orbitals: &Orbitals) -> Result<(), Error> {
     )))
 }
 
-pub(super) fn check_closed_shell(orbitals: &Orbitals) -> Result<(), Error> {
+/// The singly and the doubly occupied orbitals of a restricted determinant.
+pub(super) fn determinant(orbitals: &Orbitals) -> Result<[Vec<usize>; 2], Error> {
+    let mut kinds = [Vec::new(), Vec::new(), Vec::new()];
+    for (k, occupation) in orbitals.occupations().iter().enumerate() {
+        let electrons = (0..3).find(|&own| (occupation - own as f64).abs() <= WHOLE).ok_or_else(|| {
+            Error::Argument(format!(
+                "orbital {} has occupation {occupation}: the method needs one determinant, with occupations 2, 1 and 0",
+                k + 1
+            ))
+        })?;
+        kinds[electrons].push(k);
+    }
+    let [_, single, double] = kinds;
+    match single.is_empty() && double.is_empty() {
+        true => Err(Error::Argument("there are no occupied orbitals".into())),
+        false => Ok([single, double]),
+    }
+}
+
+pub(crate) fn check_closed_shell(orbitals: &Orbitals) -> Result<(), Error> {
     let is_open = |occupation: &f64| occupation.abs() > WHOLE && (occupation - 2.0).abs() > WHOLE;
     match orbitals.occupations().iter().position(is_open) {
         Some(k) => Err(Error::Argument(format!(

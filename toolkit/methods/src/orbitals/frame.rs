@@ -7,7 +7,7 @@ use gemint::{Basis, Error};
 use gemint_formats::Orbitals;
 use nalgebra::DMatrix;
 
-use super::checks::{check_closed_shell, check_orthonormal};
+use super::checks::{check_closed_shell, check_orthonormal, determinant};
 use super::letters::Ranges;
 use super::span::{beside, columns, nearest_orthonormal, without};
 use super::{cabs, virtuals};
@@ -23,7 +23,7 @@ pub(crate) struct Space {
     pub coefficients: DMatrix<f64>,
 }
 
-/// The orbitals of a closed shell.
+/// The orbitals of a determinant.
 #[derive(Clone, Debug)]
 pub(crate) struct Frame {
     pub ranges: Ranges,
@@ -37,31 +37,54 @@ pub(crate) struct Frame {
 }
 
 impl Frame {
-    /// The first `frozen` occupied orbitals are the core. Also gives what the user should be told.
+    /// Those of a closed shell, with all the virtual ones that its basis has. The first `frozen`
+    /// occupied orbitals are the core. Also gives what the user should be told.
     pub fn new(orbitals: &Orbitals, frozen: usize) -> Result<(Self, Vec<String>), Error> {
         check_closed_shell(orbitals)?;
         check_orthonormal(orbitals)?;
-        let ((missing, warning), mut given) = (virtuals::missing(orbitals)?, orbitals.occupied());
-        let (basis, occupied) = (orbitals.basis(), given.len());
-        if frozen >= occupied {
-            let cause =
-                format!("{frozen} frozen orbitals leave none of the {occupied} occupied ones");
-            return Err(Error::Argument(cause));
+        let ((missing, warning), occupied) = (virtuals::missing(orbitals)?, orbitals.occupied());
+        if frozen >= occupied.len() {
+            return Err(Error::Argument(format!(
+                "{frozen} frozen orbitals leave none of the {} occupied ones",
+                occupied.len()
+            )));
         }
-        given.extend(Vec::from_iter(
-            (0..orbitals.occupations().len()).filter(|k| !given.contains(k)),
-        ));
+        Ok((Self::arranged(orbitals, occupied, frozen, &missing), Vec::from_iter(warning)))
+    }
+
+    /// The given orbitals alone, of a determinant that may have an open shell. Its singly occupied
+    /// orbitals stand in the place of the core: `m` has an electron of one spin, and `i` of the other too.
+    pub fn of_determinant(orbitals: &Orbitals) -> Result<(Self, Vec<String>), Error> {
+        check_orthonormal(orbitals)?;
+        let [single, double] = determinant(orbitals)?;
+        let (missing, warning) = virtuals::missing(orbitals)?;
+        let (unpaired, none) = (single.len(), missing.resize_horizontally(0, 0.0));
+        Ok((
+            Self::arranged(orbitals, [single, double].concat(), unpaired, &none),
+            Vec::from_iter(warning),
+        ))
+    }
+
+    /// The `occupied` orbitals, then the others, and then the columns of `further`.
+    fn arranged(
+        orbitals: &Orbitals,
+        occupied: Vec<usize>,
+        frozen: usize,
+        further: &DMatrix<f64>,
+    ) -> Self {
+        let others = (0..orbitals.occupations().len()).filter(|k| !occupied.contains(k));
+        let given = Vec::from_iter(occupied.iter().copied().chain(others));
+        let (basis, occupied) = (orbitals.basis(), occupied.len());
         let coefficients =
-            beside(&columns(basis.functions(), &orbitals.coefficients(&given)), &missing);
+            beside(&columns(basis.functions(), &orbitals.coefficients(&given)), further);
         let all = coefficients.ncols();
-        let frame = Self {
+        Self {
             ranges: Ranges { frozen, occupied, orbitals: all, complete: all },
             orbitals: Space { basis: Arc::new(basis.clone()), coefficients },
             complete: None,
             numbers: given.into_iter().map(Some).collect(),
             occupied_fock: DMatrix::identity(occupied, occupied),
-        };
-        Ok((frame, Vec::from_iter(warning)))
+        }
     }
 
     /// The same with orbitals that are orthonormal to rounding, and whether that changed them.

@@ -18,7 +18,7 @@ impl Ranges {
     pub fn of(self, letter: char) -> Range<usize> {
         match letter {
             'i'..='l' => self.frozen..self.occupied,
-            'm'..='o' => 0..self.occupied,
+            'm'..='o' | 'u' | 'v' => 0..self.occupied,
             'a'..='c' => self.occupied..self.orbitals,
             'p'..='s' => 0..self.orbitals,
             'x' | 'y' => self.orbitals..self.complete,

@@ -7,7 +7,7 @@ mod letters;
 mod span;
 mod virtuals;
 
-pub(crate) use checks::check_orthonormal;
+pub(crate) use checks::{check_closed_shell, check_orthonormal};
 pub(crate) use frame::{Frame, Space};
 pub(crate) use letters::Ranges;
 pub(crate) use span::{columns, eigen, rows};

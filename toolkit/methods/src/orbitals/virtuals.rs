@@ -64,7 +64,7 @@ fn functions_in_use(basis: &Basis, orbitals: &DMatrix<f64>) -> Result<DMatrix<f6
 
 /// What the basis has beyond the given orbitals, and what the user should be told of that.
 pub(super) fn missing(orbitals: &Orbitals) -> Result<(DMatrix<f64>, Option<String>), Error> {
-    let (basis, occupied) = (orbitals.basis(), orbitals.occupied());
+    let basis = orbitals.basis();
     let (n, all) = (basis.functions(), Vec::from_iter(0..orbitals.occupations().len()));
     if all.len() >= n {
         return Ok((DMatrix::zeros(n, 0), None));
@@ -80,7 +80,7 @@ pub(super) fn missing(orbitals: &Orbitals) -> Result<(DMatrix<f64>, Option<Strin
         return Ok((DMatrix::zeros(n, 0), (lacking > 0).then_some(warning)));
     }
     // With orbitals missing, fewer electrons are no proof of a cation.
-    let electrons = 2.0 * occupied.len() as f64;
+    let electrons = orbitals.occupations().iter().sum::<f64>().round();
     let expected = orbitals.expected_electrons().unwrap_or(electrons);
     let count = format!(
         "the orbitals hold {electrons} of {expected} electrons, and are only {} of {}",

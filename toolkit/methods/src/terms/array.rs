@@ -33,6 +33,12 @@ impl Array {
         self
     }
 
+    /// δ over two letters of one kind. A product with it is a trace.
+    pub fn unit(ranges: Ranges, letters: &str) -> Self {
+        let count = ranges.shape(letters)[0];
+        Self::of_matrix(ranges, letters, &DMatrix::identity(count, count))
+    }
+
     pub fn of_matrix(ranges: Ranges, letters: &str, matrix: &DMatrix<f64>) -> Self {
         Self::exact(ranges, letters, rows(matrix))
     }

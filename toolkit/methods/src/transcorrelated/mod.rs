@@ -1,0 +1,11 @@
+//! The transcorrelated Hamiltonian exp(-τ) H exp(τ), where τ = Σ_{i<j} u(r_ij).
+//!
+//! Its one-body terms are those of H. The two-body operator is g = 1/r12 + [T1 + T2, u] - (∇1 u)², and the
+//! three-body one is -L. `docs/transcorrelated.md` has the formulas.
+
+mod formulas;
+mod hamiltonian;
+mod three_body;
+
+pub use hamiltonian::Hamiltonian;
+pub use three_body::{Listing, ThreeBody};
