@@ -20,6 +20,13 @@ pub enum Content {
     Dense,
     Sparse,
     Tcdump,
+    Fcidump,
+}
+
+impl Content {
+    pub fn is_text(self) -> bool {
+        matches!(self, Self::Tcdump | Self::Fcidump)
+    }
 }
 
 /// What was computed. The parts of one job agree in all of it.

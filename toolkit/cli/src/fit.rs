@@ -1,24 +1,40 @@
-//! `gemint fit`: a terms file for a Slater function.
+//! `gemint fit`: a terms file for a Slater function or a Jastrow factor.
 
 use std::io::Write;
 
 use anyhow::Result;
-use gemint_methods::Fit;
+use gemint_methods::{Fit, Jastrow};
 
+use crate::jastrow;
 use crate::report::complain;
 
 #[derive(clap::Args)]
-pub struct Arguments {
+#[group(required = true, multiple = false)]
+struct Function {
     /// Fit exp(-GAMMA r)
-    #[arg(long, value_name = "GAMMA", allow_hyphen_values = true)]
-    slater: f64,
-    /// The number of Gaussians
+    #[arg(long, value_name = "GAMMA", allow_hyphen_values = true, requires = "terms")]
+    slater: Option<f64>,
+    #[arg(long, value_name = "NAME=VALUE", help = jastrow::HELP)]
+    jastrow: Option<Jastrow>,
+}
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    function: Function,
+    /// The number of Gaussians [default for --jastrow: 15]
     #[arg(long, value_name = "N")]
-    terms: usize,
+    terms: Option<usize>,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let fit = Fit::slater(arguments.slater, arguments.terms)?;
+    let terms = arguments.terms.unwrap_or(Jastrow::TERMS);
+    let fit = match arguments.function {
+        Function { jastrow: Some(jastrow), .. } => Fit::jastrow(jastrow, terms)?,
+        Function { slater, .. } => {
+            Fit::slater(slater.expect("clap requires one of the two"), terms)?
+        }
+    };
     let line = |term: &gemint::Term| {
         format!(
             "  {}",
@@ -30,9 +46,6 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         "[\n{}\n]",
         fit.geminal.terms().iter().map(line).collect::<Vec<_>>().join(",\n")
     )?;
-    complain(
-        "fit",
-        format_args!("largest error {:.2e}, root mean square {:.2e}", fit.max_error, fit.rms_error),
-    );
+    complain("fit", jastrow::errors(&fit));
     Ok(())
 }

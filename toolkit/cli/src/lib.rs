@@ -6,9 +6,11 @@ mod correlated;
 mod description;
 mod eval;
 mod f12;
+mod fcidump;
 mod fit;
 mod input;
 mod integrals;
+mod jastrow;
 mod launcher;
 mod merge;
 mod mp2_f12;
@@ -44,25 +46,27 @@ enum Command {
     /// Compute the MP2-F12 energy, with no resolution of the identity or with a CABS
     #[command(name = "mp2-f12")]
     Mp2F12(mp2_f12::Arguments),
+    /// Write the transcorrelated Hamiltonian for a solver
+    Fcidump(fcidump::Arguments),
     /// Write the three-body integrals of the transcorrelated Hamiltonian
     Tcdump(tcdump::Arguments),
-    /// Fit Gaussians to a Slater function, and print the terms file
+    /// Fit Gaussians to a Slater function or a Jastrow factor, and print the terms file
     Fit(fit::Arguments),
     /// Compute single blocks that a JSON file describes, with no screening
     Eval(eval::Arguments),
 }
 
 fn dispatch(command: &Command, cluster: &Cluster) -> Result<()> {
-    ensure!(
-        cluster.size() == 1
-            || matches!(command, Command::Integrals(_) | Command::F12(_) | Command::Mp2F12(_)),
-        "only `gemint integrals`, `f12` and `mp2-f12` run on several MPI ranks"
+    let is_method = matches!(
+        command,
+        Command::F12(_) | Command::Mp2F12(_) | Command::Fcidump(_) | Command::Tcdump(_)
     );
-    let is_one_job = match command {
-        Command::Integrals(arguments) => arguments.shard.is_none(),
-        Command::F12(_) | Command::Mp2F12(_) | Command::Tcdump(_) => true,
-        _ => false,
-    };
+    ensure!(
+        cluster.size() == 1 || is_method || matches!(command, Command::Integrals(_)),
+        "only `gemint integrals`, `f12`, `mp2-f12`, `fcidump` and `tcdump` run on several MPI ranks"
+    );
+    let is_one_job =
+        is_method || matches!(command, Command::Integrals(arguments) if arguments.shard.is_none());
     if let Some(cause) = repeated_job().filter(|_| is_one_job && cluster.size() == 1) {
         let build = if cfg!(feature = "mpi") {
             ""
@@ -77,6 +81,7 @@ fn dispatch(command: &Command, cluster: &Cluster) -> Result<()> {
         Command::Merge(arguments) => merge::run(arguments),
         Command::F12(arguments) => f12::run(arguments, cluster),
         Command::Mp2F12(arguments) => mp2_f12::run(arguments, cluster),
+        Command::Fcidump(arguments) => fcidump::run(arguments, cluster),
         Command::Tcdump(arguments) => tcdump::run(arguments, cluster),
         Command::Fit(arguments) => fit::run(arguments),
         Command::Eval(arguments) => eval::run(arguments),

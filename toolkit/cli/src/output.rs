@@ -1,14 +1,15 @@
 //! An output file with its description. Both appear only when both are complete.
 
 use std::hash::Hasher;
-use std::io::{self, Seek, Write};
+use std::io::{self, BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use gemint_formats::{OutputFile, format_size};
 use twox_hash::XxHash64;
 
-use crate::description::{Content, Description};
+use crate::cluster::Cluster;
+use crate::description::{Description, Subject};
 use crate::signals::unfinished;
 
 /// What is written to this goes to the data file, after any header.
@@ -33,6 +34,22 @@ impl Output {
         Ok(output)
     }
 
+    /// The same on the rank that writes.
+    pub fn on_first_rank(cluster: &Cluster, path: &Path, subject: Subject) -> Result<Option<Self>> {
+        (cluster.rank() == 0)
+            .then(|| Self::create(path, Description::new(subject, &[])))
+            .transpose()
+    }
+
+    /// Lets `write` make many short writes.
+    pub fn write_text(
+        &mut self,
+        write: &mut dyn FnMut(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<()> {
+        let (context, mut text) = (self.context(), BufWriter::new(self));
+        write(&mut text).and_then(|()| text.flush()).with_context(context)
+    }
+
     /// The row of a summary that describes a `.npy` file.
     pub fn row(&self) -> (&'static str, String) {
         let (description, path) = (&self.description, self.path.display());
@@ -53,7 +70,7 @@ impl Output {
     }
 
     fn write_header(&mut self) -> io::Result<()> {
-        if self.description.subject.content == Content::Tcdump {
+        if self.description.subject.content.is_text() {
             return Ok(());
         }
         self.data.rewind()?;

@@ -19,7 +19,7 @@ from gemint._operator import Orbitals
 from gemint._output import Output, load
 from gemint._potentials import potentials
 from gemint._tensors import contract, integrals
-from gemint._transcorrelated import tcdump
+from gemint._transcorrelated import Hamiltonian, tcdump, transcorrelate
 
 __version__ = _native.VERSION
 __all__ = [
@@ -31,6 +31,7 @@ __all__ = [
     "Engine",
     "Fit",
     "Geminal",
+    "Hamiltonian",
     "Intermediates",
     "Level",
     "Molden",
@@ -49,4 +50,5 @@ __all__ = [
     "potentials",
     "read_molden",
     "tcdump",
+    "transcorrelate",
 ]

@@ -78,3 +78,10 @@ def options(threads: int | None, progress: Progress = False, *, speaks: bool = T
     if callable(progress):
         return Options(threads, lambda done, total, _left: progress(done, total), announce)
     return Options(threads, _print_progress if progress else None, announce)
+
+
+def choice(value: str, name: str, known: dict[str, bool]) -> bool:
+    """What ``known`` has for the value, in any case."""
+    if str(value).lower() not in known:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, known))}, not {value!r}")
+    return known[value.lower()]

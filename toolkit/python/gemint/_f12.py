@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from gemint import _native
-from gemint._arguments import Array, Progress, options, warn, whole_number
+from gemint._arguments import Array, Progress, choice, options, warn, whole_number
 from gemint._basis import Basis, BasisNames, Molden, as_basis
 from gemint._geminal import Geminal, unwrap
 from gemint._parallel import Ranks
@@ -108,12 +108,6 @@ def _auxiliary(basis: Basis, ri_basis: BasisNames | Basis | Any) -> _native.Basi
     return auxiliary._native
 
 
-def _choice(value: str, name: str, known: dict[str, bool]) -> bool:
-    if str(value).lower() not in known:
-        raise ValueError(f"{name} must be one of {', '.join(map(repr, known))}, not {value!r}")
-    return known[value.lower()]
-
-
 def f12(
     mf: Molden | Any,
     geminal: Geminal,
@@ -181,8 +175,8 @@ def mp2_f12(
     ranks = Ranks(comm)
     with ranks.team() as team:
         kinds = {"fixed": False, "optimised": True, "optimized": True}
-        is_optimised = _choice(amplitudes, "amplitudes", kinds)
-        is_exact = _choice(route, "route", {"exact": True, "ri": False})
+        is_optimised = choice(amplitudes, "amplitudes", kinds)
+        is_exact = choice(route, "route", {"exact": True, "ri": False})
         if not is_exact and ri_basis is None:
             raise ValueError("the route 'ri' needs an ri_basis, such as 'cc-pVDZ-F12-OPTRI'")
         basis, orbitals = reference(mf, needs_solution=True)

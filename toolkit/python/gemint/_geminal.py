@@ -46,14 +46,24 @@ class Geminal:
     @classmethod
     def fit_slater(cls, gamma: float, terms: int) -> Fit:
         """Fits ``terms`` Gaussians to exp(-γ r), out to r = 16/γ."""
-        native, *errors = _native.Geminal.fit_slater(gamma, whole_number(terms, "terms", 1))
-        return Fit(cls._wrap(native), *errors)
+        fitted = _native.Geminal.fit_slater(gamma, whole_number(terms, "terms", 1))
+        return Fit(cls._wrap(fitted[0]), *fitted[1:])
+
+    @classmethod
+    def fit_jastrow(cls, name: str, terms: int | None = None) -> Fit:
+        """Fits ``"r-exp=1.0"``, ``"mu=0.87"`` or ``"slater=1.0"``, in value and slope.
+
+        Any other value may follow the name. By default the fit has 15 terms.
+        """
+        length = None if terms is None else whole_number(terms, "terms", 1)
+        fitted = _native.Geminal.fit_jastrow(name, length)
+        return Fit(cls._wrap(fitted[0]), *fitted[1:])
 
     @classmethod
     def fit(cls, function: Callable[[float], float], terms: int, r_max: float = 16.0) -> Fit:
         """Fits ``terms`` Gaussians to a function of r, by least squares over 0 ≤ r ≤ ``r_max``."""
-        native, *errors = _native.Geminal.fit(function, r_max, whole_number(terms, "terms", 1))
-        return Fit(cls._wrap(native), *errors)
+        fitted = _native.Geminal.fit(function, r_max, whole_number(terms, "terms", 1))
+        return Fit(cls._wrap(fitted[0]), *fitted[1:])
 
     @property
     def coefficients(self) -> Array:
@@ -106,6 +116,8 @@ class Fit:
     geminal: Geminal
     max_error: float
     rms_error: float
+    slope_error: float | None = None
+    """If the slope was fitted too, the norm of its error in space, as a share of its own."""
 
 
 def unwrap(geminal: Geminal) -> _native.Geminal:

@@ -11,6 +11,7 @@ _Names: TypeAlias = tuple[str | None, list[tuple[str, str]]]
 _Point: TypeAlias = Sequence[float]
 _Geminals: TypeAlias = Geminal | list[tuple[list[int], Geminal]]
 _Given: TypeAlias = tuple[list[Basis], str, _Geminals, Sequence[tuple[float, _Point]] | None]
+_Fitted: TypeAlias = tuple[Geminal, float, float, float | None]
 _Team: TypeAlias = tuple[int, int, int, Callable[[_Array], None]]
 _How: TypeAlias = tuple[float, Options, _Team | None]
 
@@ -31,17 +32,27 @@ def mp2_f12(
     choices: tuple[int, bool, bool],
     how: _How,
 ) -> list[dict[str, Any]]: ...
+def transcorrelate(
+    basis: Basis, orbitals: Orbitals, geminal: Geminal, is_xtc: bool, how: _How
+) -> dict[str, Any]: ...
+def write_fcidump(
+    path: str,
+    counts: tuple[int, int, int],
+    integrals: tuple[float, _Array, _Array],
+    is_block2: bool,
+    is_bra_first: bool | None,
+) -> None: ...
 
 class Geminal:
     def __init__(self, terms: Sequence[tuple[float, float]]) -> None: ...
     @staticmethod
     def slater(gamma: float) -> Geminal: ...
     @staticmethod
-    def fit_slater(gamma: float, terms: int) -> tuple[Geminal, float, float]: ...
+    def fit_slater(gamma: float, terms: int) -> _Fitted: ...
     @staticmethod
-    def fit(
-        function: Callable[[float], float], range: float, terms: int
-    ) -> tuple[Geminal, float, float]: ...
+    def fit_jastrow(name: str, terms: int | None) -> _Fitted: ...
+    @staticmethod
+    def fit(function: Callable[[float], float], range: float, terms: int) -> _Fitted: ...
     def terms(self) -> list[tuple[float, float]]: ...
     def product(self, other: Geminal) -> Geminal: ...
 
@@ -134,8 +145,7 @@ class ThreeBody:
         orbitals: Orbitals,
         geminal: Geminal,
         pymes: bool,
-        threshold: float,
-        options: Options,
+        how: _How,
     ) -> None: ...
     def accuracy(self) -> tuple[float, str | None]: ...
     def write_text(self, path: str) -> None: ...

@@ -65,6 +65,14 @@ def _departures(mf: Any) -> list[str]:
     return found
 
 
+def further_terms(mf: Any) -> list[str]:
+    """What a PySCF object has in its Hamiltonian besides electrons and nuclei."""
+    found = [what for name, what in _FURTHER_TERMS if getattr(mf, name, None)]
+    if "get_hcore" in vars(mf):
+        found.append("a one-electron Hamiltonian of its own")
+    return [f"this SCF has {what}" for what in found]
+
+
 def reference(mf: Molden | Any, *, needs_solution: bool = False) -> tuple[Basis, _native.Orbitals]:
     """The basis and the restricted orbitals of a PySCF object or a Molden file.
 
@@ -91,9 +99,7 @@ def reference(mf: Molden | Any, *, needs_solution: bool = False) -> tuple[Basis,
             warn(f"the orbitals are orthonormal only to {error:.0e}, which limits results")
         warn(*_departures(mf))
         return basis, orbitals
-    causes = _departures(mf)
-    causes += [f"this SCF has {what}" for name, what in _FURTHER_TERMS if getattr(mf, name, None)]
-    if causes:
+    if causes := _departures(mf) + further_terms(mf):
         raise ValueError(f"{causes[0]}; the method needs a converged Hartree-Fock solution")
     return basis, orbitals
 

@@ -1,21 +1,106 @@
-"""Transcorrelated integrals."""
+"""The transcorrelated Hamiltonian."""
 
 from __future__ import annotations
 
 import os
+from contextlib import nullcontext
+from dataclasses import dataclass, field
+from importlib import import_module
 from typing import Any
 
 from gemint import _native
-from gemint._arguments import Path, Progress, options, warn
+from gemint._arguments import Array, Path, Progress, choice, options, real_array, warn
 from gemint._basis import Molden
 from gemint._files import output_file
 from gemint._geminal import Geminal, unwrap
-from gemint._reference import reference
+from gemint._parallel import Ranks
+from gemint._reference import further_terms, reference
+
+
+@dataclass(frozen=True, eq=False)
+class Hamiltonian:
+    """The result of `transcorrelate`, over the given orbitals in their order."""
+
+    constant: float
+    one_body: Array = field(repr=False)
+    two_body: Array = field(repr=False)
+    """``two_body[p, q, r, s]`` = ⟨pr| g |qs⟩. Its one symmetry is that with ``[r, s, p, q]``."""
+    reference: float
+    """The energy of the reference determinant, with the three-body term in either form."""
+    error: float
+    """An estimate of the largest error in that or any integral."""
+    electrons: int
+    unpaired: int
+    xtc: bool
+    """Whether the three-body term is folded in. If not, a solver also needs `tcdump`'s file."""
+
+    def write(self, path: Path, solver: str = "neci", *, order: str | None = None) -> None:
+        """Writes an FCIDUMP, which appears only when it is complete.
+
+        Args:
+            solver: ``"neci"`` or ``"block2"``, for the header and the listing that it needs.
+            order: ``"bra-first"`` or ``"ket-first"``, if not the solver's own.
+        """
+        is_block2 = choice(solver, "solver", {"neci": False, "block2": True})
+        orders = {"bra-first": True, "ket-first": False}
+        is_bra_first = None if order is None else choice(order, "order", orders)
+        one, two = (real_array(own, "integrals").ravel() for own in (self.one_body, self.two_body))
+        counts = len(self.one_body), self.electrons, self.unpaired
+        with output_file(path) as partial:
+            _native.write_fcidump(
+                partial, counts, (self.constant, one, two), is_block2, is_bra_first
+            )
+
+
+def _jastrow(u: Geminal | str) -> _native.Geminal:
+    return unwrap(Geminal.fit_jastrow(u).geminal if isinstance(u, str) else u)
+
+
+def transcorrelate(
+    mf: Molden | Any,
+    u: Geminal | str,
+    *,
+    xtc: bool = True,
+    threshold: float = 1e-12,
+    threads: int | None = None,
+    progress: Progress = False,
+    comm: Any = None,
+) -> Hamiltonian:
+    """The constant and the one- and two-body integrals of the transcorrelated Hamiltonian.
+
+    Args:
+        mf: A PySCF RHF or ROHF object that has run, or the result of `read_molden`.
+        u: The pair Jastrow factor, or a name for `Geminal.fit_jastrow` such as ``"mu=0.87"``.
+        xtc: Whether to fold the three-body term in, which needs a closed shell. If not, the
+            result lacks that term, which `tcdump` writes.
+        threshold, threads, progress, comm: As in `integrals`.
+    """
+    ranks = Ranks(comm)
+    with ranks.team() as team:
+        basis, orbitals = reference(mf)
+        warn(*(f"{cause}, which the Hamiltonian leaves out" for cause in further_terms(mf)))
+        how = threshold, options(threads, progress, speaks=ranks.rank == 0), team
+        own = _native.transcorrelate(basis._native, orbitals, _jastrow(u), bool(xtc), how)
+    warn(*own["warnings"])
+    (n, electrons, unpaired), (constant, energy, error) = own["counts"], own["numbers"]
+    one, two = own["arrays"][0].reshape(n, n), own["arrays"][1].reshape(n, n, n, n)
+    return Hamiltonian(constant, one, two, energy, error, electrons, unpaired, bool(xtc))
+
+
+def _write_hdf5(result: _native.ThreeBody, path: str) -> None:
+    import h5py
+
+    indices, values = result.entries()
+    with h5py.File(path, "w") as file:
+        group = file.create_group("tcdump")
+        group.attrs.create("nInts", len(values), dtype="int64")
+        group.attrs.create("nOrbs", result.orbitals, dtype="int64")
+        group["indices"], group["values"] = indices.reshape(-1, 6), values.reshape(-1, 1)
 
 
 def tcdump(
     mf: Molden | Any,
-    geminal: Geminal,
+    geminal: Geminal | str,
     path: Path,
     *,
     hdf5: bool | None = None,
@@ -23,36 +108,34 @@ def tcdump(
     threshold: float = 1e-12,
     threads: int | None = None,
     progress: Progress = False,
+    comm: Any = None,
 ) -> float:
     """Writes the three-body integrals of the transcorrelated Hamiltonian as a TCDUMP.
 
     Args:
         mf: A PySCF RHF or ROHF object that has run, or the result of `read_molden`.
-        geminal: The pair Jastrow factor u.
+        geminal: The pair Jastrow factor u, as in `transcorrelate`.
         path: The file, which appears only when it is complete.
         hdf5: Whether to write HDF5, through h5py. By default, if the path ends in .h5 or .hdf5.
         pymes: Whether to list each electron's bra and ket exchanged too, as pymes needs.
-        threshold, threads, progress: As in `integrals`.
+        threshold, threads, progress, comm: As in `integrals`. The first rank writes the file.
 
     Returns:
         An estimate of the largest error in any value, from screening and rounding.
     """
     if hdf5 is None:
         hdf5 = os.fspath(path).lower().endswith((".h5", ".hdf5"))
-    if hdf5:
-        import h5py
-    _, orbitals = reference(mf)
-    with output_file(path) as partial:
-        how = options(threads, progress)
-        result = _native.ThreeBody(orbitals, unwrap(geminal), pymes, threshold, how)
+    ranks = Ranks(comm)
+    with ranks.team() as team, output_file(path) if ranks.rank == 0 else nullcontext() as partial:
         if hdf5:
-            indices, values = result.entries()
-            with h5py.File(partial, "w") as file:
-                group = file.create_group("tcdump")
-                group.attrs.create("nInts", len(values), dtype="int64")
-                group.attrs.create("nOrbs", result.orbitals, dtype="int64")
-                group["indices"], group["values"] = indices.reshape(-1, 6), values.reshape(-1, 1)
-        else:
+            # Without it, the work would be lost.
+            import_module("h5py")
+        _, orbitals = reference(mf)
+        how = threshold, options(threads, progress, speaks=ranks.rank == 0), team
+        result = _native.ThreeBody(orbitals, _jastrow(geminal), pymes, how)
+        if partial and hdf5:
+            _write_hdf5(result, partial)
+        elif partial:
             result.write_text(partial)
     error, warning = result.accuracy()
     warn(warning)

@@ -7,7 +7,7 @@ use pyo3::types::PyDict;
 
 use crate::basis::Basis;
 use crate::geminal::Geminal;
-use crate::methods::Orbitals;
+use crate::orbitals::Orbitals;
 use crate::ranks::{Team, run_method};
 use crate::run::{Array, Options, value_error};
 

@@ -1,7 +1,7 @@
 //! Geminals and their fits.
 
 use gemint::Term;
-use gemint_methods::Fit;
+use gemint_methods::{Fit, Jastrow};
 use pyo3::prelude::*;
 
 use crate::run::exception;
@@ -9,11 +9,12 @@ use crate::run::exception;
 #[pyclass(frozen, module = "gemint._native")]
 pub struct Geminal(pub gemint::Geminal);
 
-/// A geminal, its largest error, and the root mean square of its error.
-type Fitted = (Geminal, f64, f64);
+/// A geminal, its largest error, the root mean square of its error, and the error of its slope.
+type Fitted = (Geminal, f64, f64, Option<f64>);
 
 fn fitted(fit: Result<Fit, gemint::Error>) -> PyResult<Fitted> {
-    fit.map(|fit| (Geminal(fit.geminal), fit.max_error, fit.rms_error)).map_err(exception)
+    fit.map(|fit| (Geminal(fit.geminal), fit.max_error, fit.rms_error, fit.slope_error))
+        .map_err(exception)
 }
 
 #[pymethods]
@@ -35,6 +36,11 @@ impl Geminal {
     #[staticmethod]
     fn fit_slater(py: Python<'_>, gamma: f64, terms: usize) -> PyResult<Fitted> {
         fitted(py.detach(|| Fit::slater(gamma, terms)))
+    }
+
+    #[staticmethod]
+    fn fit_jastrow(py: Python<'_>, name: &str, terms: Option<usize>) -> PyResult<Fitted> {
+        fitted(py.detach(|| Fit::jastrow(name.parse()?, terms.unwrap_or(Jastrow::TERMS))))
     }
 
     #[staticmethod]

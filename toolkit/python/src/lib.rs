@@ -5,12 +5,13 @@ mod basis;
 mod engine;
 mod f12;
 mod geminal;
-mod methods;
 mod operator;
+mod orbitals;
 mod output;
 mod potentials;
 mod ranks;
 mod run;
+mod transcorrelated;
 
 use std::ffi::OsString;
 
@@ -34,8 +35,8 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<basis::Basis>()?;
     module.add_class::<engine::Engine>()?;
     module.add_class::<geminal::Geminal>()?;
-    module.add_class::<methods::Orbitals>()?;
-    module.add_class::<methods::ThreeBody>()?;
+    module.add_class::<orbitals::Orbitals>()?;
+    module.add_class::<transcorrelated::ThreeBody>()?;
     module.add_class::<output::OutputFile>()?;
     module.add_class::<potentials::Potentials>()?;
     module.add_function(wrap_pyfunction!(operator::one_electron, module)?)?;
@@ -43,5 +44,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(command, module)?)?;
     module.add_function(wrap_pyfunction!(f12::f12, module)?)?;
     module.add_function(wrap_pyfunction!(f12::mp2_f12, module)?)?;
+    module.add_function(wrap_pyfunction!(transcorrelated::transcorrelate, module)?)?;
+    module.add_function(wrap_pyfunction!(transcorrelated::write_fcidump, module)?)?;
     module.add_function(wrap_pyfunction!(run::check_memory, module)?)
 }

@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from conftest import DATA, ROOT
 from numpy.testing import assert_allclose
@@ -119,13 +120,30 @@ def test_the_methods_on_ranks_print_once_what_one_process_does(command):
     assert_allclose(many["cabs"][key], one["cabs"][key], rtol=0, atol=1e-11)
 
 
+@pytest.mark.parametrize("command", ["fcidump", "fcidump --xtc", "tcdump"])
+def test_ranks_write_the_hamiltonian_that_one_process_does(tmp_path, command):
+    job = [BINARY, *command.split(), DATA / "heh2.molden", "--jastrow", "mu=1", "--terms", "3"]
+    subprocess.run([*job, "--output", tmp_path / "one"], check=True)
+    run = mpirun(3, *job, "--output", tmp_path / "many")
+    assert run.returncode == 0 and run.stdout.count("ranks  ") == 1, run.stderr
+    one, many = (np.loadtxt(tmp_path / name, skiprows=5) for name in ("one", "many"))
+    assert_allclose(many, one, rtol=0, atol=1e-13)
+
+
 METHODS = f"""
-import numpy as np, gemint
+import sys, numpy as np, gemint
 from mpi4py import MPI
 comm, f = MPI.COMM_WORLD, gemint.Geminal([-0.5], [0.6])
 molden = gemint.read_molden("{DATA}/heh2.molden")
 assert abs(gemint.mp2_f12(molden, f, comm=comm).total - gemint.mp2_f12(molden, f).total) < 1e-12
 assert np.abs(gemint.f12(molden, f, comm=comm).V - gemint.f12(molden, f).V).max() < 1e-12
+shared, own = (gemint.transcorrelate(molden, f, comm=who).two_body for who in (comm, None))
+assert np.abs(shared - own).max() < 1e-12
+path = f"{{sys.argv[1]}}/TCDUMP"
+gemint.tcdump(molden, f, path, comm=comm)
+gemint.tcdump(molden, f, f"{{path}}{{comm.rank}}")
+shared, own = (np.loadtxt(name, skiprows=1) for name in (path, f"{{path}}{{comm.rank}}"))
+assert np.abs(shared - own).max() < 1e-12
 for frozen in (comm.rank // 2, -comm.rank, 2 * (comm.rank == 1)):
     try:
         gemint.mp2_f12(molden, f, frozen=frozen, comm=comm)
@@ -135,7 +153,7 @@ assert gemint.f12(molden, f, frozen=1, comm=comm).V.size == 1
 """
 
 
-def test_the_methods_take_a_communicator():
-    run = mpirun(3, sys.executable, "-c", METHODS)
+def test_the_methods_take_a_communicator(tmp_path):
+    run = mpirun(3, sys.executable, "-c", METHODS, tmp_path)
     assert run.returncode == 0, run.stderr
     assert [run.stdout.count(word) for word in ("differ", "failed")] == [3, 2 * 3]

@@ -3,6 +3,7 @@
 mod accuracy;
 mod batch;
 mod eval;
+mod fcidump;
 mod inputs;
 mod integrals;
 mod large_jobs;

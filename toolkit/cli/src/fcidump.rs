@@ -1,0 +1,159 @@
+//! `gemint fcidump`: the transcorrelated Hamiltonian, for a solver.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::time::Instant;
+
+use anyhow::{Context, Result};
+use gemint::{Geminal, Operator};
+use gemint_formats::{IndexOrder, Molden, Solver};
+use gemint_methods::{Fit, Hamiltonian, Settings};
+use serde_json::{Value, json};
+
+use crate::cluster::Cluster;
+use crate::description::{Content, Subject};
+use crate::input::read_molden;
+use crate::jastrow::{self, JastrowChoice};
+use crate::options::Work;
+use crate::output::Output;
+use crate::report;
+use crate::selection::Selection;
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Reader {
+    /// ST=1, the ket first, and one of (pq|rs) and (rs|pq)
+    Neci,
+    /// IGENERAL=1, the bra first, and every element
+    Block2,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Order {
+    BraFirst,
+    KetFirst,
+}
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The orbitals of a restricted determinant
+    #[arg(value_name = "FILE.molden")]
+    file: PathBuf,
+    #[command(flatten)]
+    jastrow: JastrowChoice,
+    /// Fold the three-body term in, so that the file needs no TCDUMP. For a closed shell
+    #[arg(long)]
+    xtc: bool,
+    /// The solver that will read the file
+    #[arg(long = "for", value_name = "SOLVER", default_value = "neci", ignore_case = true)]
+    reader: Reader,
+    /// Which orbital of each electron comes first [default: the solver's]
+    #[arg(long, ignore_case = true)]
+    order: Option<Order>,
+    /// The text file to write
+    #[arg(long, value_name = "FCIDUMP")]
+    output: PathBuf,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    work: Work,
+}
+
+impl Arguments {
+    /// With its name.
+    fn solver(&self) -> (Solver, &'static str) {
+        match self.reader {
+            Reader::Neci => (Solver::Neci, "neci"),
+            Reader::Block2 => (Solver::Block2, "block2"),
+        }
+    }
+
+    fn order(&self) -> (IndexOrder, &'static str) {
+        match (self.order, self.solver().0.order()) {
+            (Some(Order::BraFirst), _) | (None, IndexOrder::BraFirst) => {
+                (IndexOrder::BraFirst, "bra-first")
+            }
+            _ => (IndexOrder::KetFirst, "ket-first"),
+        }
+    }
+
+    fn subject(&self, molden: &Molden, geminal: &Geminal, settings: &Settings) -> Result<Subject> {
+        let (orbitals, nuclei) = (&molden.orbitals, molden.molecule.charges());
+        let engine = settings.engine(
+            orbitals.basis(),
+            &Operator::parse_with_charges("N1G12", geminal.clone(), &nuclei)?,
+        )?;
+        let mut subject =
+            Subject::new(&engine, Content::Fcidump, Some(&Selection::new("all", orbitals)?));
+        subject.operator = if self.xtc { "xTC" } else { "TC" }.into();
+        subject.conventions["indices"] =
+            "p q r s from 1; one electron has p and q, and the other r and s".into();
+        (subject.conventions["order"], subject.conventions["solver"]) =
+            (self.order().1.into(), self.solver().1.into());
+        subject.symmetry = json!({"bra_ket": false, "electron_permutations": [[0, 1], [1, 0]]});
+        Ok(subject)
+    }
+
+    fn to_json(&self, hamiltonian: &Hamiltonian, fit: Option<&Fit>) -> Value {
+        let mut json = json!({
+            "reference": hamiltonian.reference,
+            "error": hamiltonian.accuracy.error(),
+            "order": self.order().1,
+            "for": self.solver().1,
+            "xtc": self.xtc,
+            "orbitals": hamiltonian.orbitals,
+        });
+        if let Some(Fit { geminal, max_error, rms_error, slope_error, .. }) = fit {
+            json["fit"] = json!({"terms": geminal.terms().len(), "max_error": max_error, "rms_error": rms_error, "slope_error": slope_error});
+        }
+        json
+    }
+
+    fn rows(&self, hamiltonian: &Hamiltonian, fit: Option<&Fit>) -> Vec<(&'static str, String)> {
+        let Hamiltonian { orbitals, electrons, reference, .. } = hamiltonian;
+        let three_body = match self.xtc {
+            true => "folded in by xTC: the file stands alone",
+            false => {
+                "not in this file: it goes with the TCDUMP that `gemint tcdump` writes for the same u"
+            }
+        };
+        let mut rows = vec![("orbitals", format!("{orbitals}, with {electrons} electrons"))];
+        rows.extend(hamiltonian.has_new_orbitals.then(|| ("", "made orthonormal".into())));
+        rows.extend(fit.map(jastrow::row));
+        rows.extend([
+            ("three-body", three_body.into()),
+            ("reference", format!("{reference:.12} (with the three-body term)")),
+            report::error(hamiltonian.accuracy.error()),
+            ("order", format!("{} (for {})", self.order().1, self.solver().1)),
+            ("output", self.output.display().to_string()),
+        ]);
+        rows
+    }
+}
+
+pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
+    let (start, settings) = (Instant::now(), arguments.work.start(cluster)?);
+    let (molden, (geminal, fit)) = (read_molden(&arguments.file)?, arguments.jastrow.load()?);
+    let in_file = || arguments.file.display().to_string();
+    molden.molecule.caveats().check_hamiltonian().with_context(in_file)?;
+    let subject = arguments.subject(&molden, &geminal, &settings)?;
+    let output = Output::on_first_rank(cluster, &arguments.output, subject)?;
+    let build = if arguments.xtc { Hamiltonian::xtc } else { Hamiltonian::plain };
+    let compute = || build(&molden.orbitals, &molden.molecule.charges(), &geminal, &settings);
+    let hamiltonian = report::with_progress(&settings.monitor, compute).with_context(in_file)?;
+    let Some(mut output) = output else { return Ok(()) };
+    let (solver, order) = (arguments.solver().0, arguments.order().0);
+    output.write_text(&mut |text| hamiltonian.write_fcidump(text, solver, Some(order)))?;
+    report::warn(&hamiltonian.warnings);
+    output.description.error = Some(hamiltonian.accuracy.error());
+    output.description.warnings.clone_from(&hamiltonian.warnings);
+    output.commit()?;
+    if arguments.json {
+        return Ok(writeln!(io::stdout(), "{}", arguments.to_json(&hamiltonian, fit.as_ref()))?);
+    }
+    let mut rows = arguments.rows(&hamiltonian, fit.as_ref());
+    rows.extend(
+        report::effort(start, settings.simd).into_iter().chain(report::ranks(cluster.size())),
+    );
+    Ok(report::summary(&rows)?)
+}

@@ -1,0 +1,32 @@
+//! The orbitals that methods take.
+
+use pyo3::prelude::*;
+
+use crate::basis::Basis;
+use crate::run::{Input, owned, value_error};
+
+#[pyclass(frozen, module = "gemint._native")]
+pub struct Orbitals(pub gemint_formats::Orbitals);
+
+#[pymethods]
+impl Orbitals {
+    /// Without a number of `electrons`, the molecule is neutral. A file may list both spins.
+    #[new]
+    fn new(
+        basis: &Basis,
+        coefficients: Input<'_>,
+        occupations: Vec<f64>,
+        electrons: Option<f64>,
+        is_file: bool,
+    ) -> PyResult<Self> {
+        let neutral = || basis.caller.charges.iter().map(|nucleus| nucleus.charge).sum();
+        let orbitals = gemint_formats::Orbitals::new(
+            basis.caller.shells.regrouped(),
+            owned(&coefficients),
+            occupations,
+        )
+        .map_err(value_error)?
+        .expecting_electrons(electrons.unwrap_or_else(neutral));
+        Ok(Self(if is_file { orbitals.spin_summed() } else { orbitals }))
+    }
+}
