@@ -7,7 +7,8 @@
 //! 4. The `scheme` of the class, generated from the specs, builds angular momentum on those.
 //! 5. `finish` applies the HRR and the spherical transform to the sums, and unpacks the lanes.
 //!
-//! [`points`] has other loops around the same schemes, in which a lane is a point in space.
+//! [`points`] has other loops around the same schemes, in which a lane is a point in space, and
+//! [`matrix`] the products of contraction.
 //!
 //! This crate is an implementation detail of `gemint`, and its interface changes with any version.
 
@@ -16,6 +17,7 @@ mod fault;
 mod finish;
 pub mod instrument;
 mod loops;
+pub mod matrix;
 mod norm;
 pub mod points;
 mod scheme;

@@ -83,6 +83,10 @@ fn unrolled<V: Vector>(shape: &Shape) -> Option<Named<Kernel<V>>> {
     rival
 }
 
+pub(crate) fn has_kernel<V: Vector>(shape: &Shape) -> bool {
+    unrolled::<V>(shape).is_some()
+}
+
 impl<V: Vector> Schemes<V> {
     pub fn new() -> Self {
         Self {

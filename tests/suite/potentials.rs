@@ -93,6 +93,30 @@ fn high_shells_and_core_functions_keep_twelve_digits() {
 }
 
 #[test]
+fn merged_terms_keep_twelve_digits_however_tight_they_are() {
+    for seed in 0..60 {
+        let mut random = Random::new(seed);
+        random.lambdas = [0.05..50.0, 1.0..1e4, 1e3..1e6][seed as usize % 3].clone();
+        let (operator, shells) = (random.operator("G12", 4), random.shells(2, 3, 2));
+        let basis = Basis::new(shells, Form::Cartesian).unwrap();
+        let point = basis.shells()[0].center();
+        // A geminal that is cut into its terms has nothing to merge with.
+        let term = |&term| Operator::parse("G12", gemint::Geminal::new([term]).unwrap()).unwrap();
+        for is_gradient in [false, true] {
+            let compute = |operator: &Operator| {
+                let own = exact(&[&basis; 2], operator);
+                let own = if is_gradient { own.gradient().unwrap() } else { own };
+                own.compute(&[point], &[Fold::Atomic]).unwrap().into_values()
+            };
+            let terms =
+                operator.geminals().flat_map(|own| own.1.terms()).map(|own| compute(&term(own)));
+            let sum = terms.reduce(|a, b| a.iter().zip(b).map(|(a, b)| a + b).collect()).unwrap();
+            assert_close(&compute(&operator), &sum, format!("seed {seed}"));
+        }
+    }
+}
+
+#[test]
 fn potentials_summed_over_a_fine_grid_give_the_analytic_integral() {
     const STEP: f64 = 0.2;
     const EXPONENT: f64 = 2.5;
@@ -176,7 +200,8 @@ fn threads_and_streams_give_the_same_bits_and_shards_add_up() {
     let points =
         Vec::from_iter((0..700).map(|k| [random.signed(), random.signed(), 0.06 * f64::from(k)]));
     let density = Vec::from_iter((0..24 * 24).map(|_| random.signed()));
-    for (name, folds) in [("G12", &[Fold::Atomic][..]), ("C12G23", &[Fold::Densities(&density); 2])]
+    for (name, folds, batches) in
+        [("G12", &[Fold::Atomic][..], 6), ("C12G23", &[Fold::Densities(&density); 2], 2)]
     {
         let monitor = Monitor::counting();
         let potentials =
@@ -193,7 +218,10 @@ fn threads_and_streams_give_the_same_bits_and_shards_add_up() {
         };
         potentials.clone().with_monitor(&monitor).try_for_each_batch(&points, folds, keep).unwrap();
         assert!(whole == on(3) && streamed == whole.values() && largest(&streamed) > 0.01);
-        assert_eq!((monitor.done(), monitor.total(), monitor.share_done()), (6, 6, 1.0));
+        assert_eq!(
+            (monitor.done(), monitor.total(), monitor.share_done()),
+            (batches, batches, 1.0)
+        );
         for number in 1..=4 {
             let mut part = vec![f64::NAN; streamed.len()];
             potentials

@@ -64,6 +64,8 @@ pub(super) struct Frame<'a> {
     pub anchors: [[f64; 3]; 2],
     /// Each anchor, from the centre that P is measured from.
     pub shifts: [[f64; 3]; 2],
+    /// Whether the geminal's terms are [merged](super::merged).
+    pub is_merged: bool,
     /// The most that one skipped fundamental may be.
     pub allowance: f64,
 }
@@ -94,6 +96,23 @@ pub(super) struct Setup {
 fn logarithm_above(x: f64) -> f64 {
     let exponent = |x: f64| (x.to_bits() >> (f64::MANTISSA_DIGITS - 1)) as f64;
     (exponent(x.abs()) - exponent(0.5)) * LN_2
+}
+
+impl Frame<'_> {
+    /// The Y from which a fundamental counts as zero, given its `bound` and the product of its factors' exponents.
+    #[inline]
+    pub fn limit(&self, bound: f64, exponents: f64) -> f64 {
+        let bound = if self.operator.factors.is_empty() {
+            bound
+        } else {
+            bound * (exponents * self.factor_shares).sqrt()
+        };
+        // Softening every exponent by 1 - σ shrinks Y by no more than that factor.
+        match self.allowance > 0.0 {
+            true => logarithm_above(bound / self.allowance) / (1.0 - SOFTENING),
+            false => f64::INFINITY,
+        }
+    }
 }
 
 impl Setup {
@@ -153,12 +172,7 @@ impl Setup {
 
         let mut exponent = |link: Link| *terms.exponent(link);
         let lengths: f64 = frame.operator.factors.iter().map(|&link| exponent(link)).product();
-        let bound = common * a.bound * b.bound * (lengths * frame.factor_shares).sqrt();
-        // Softening every exponent by 1 - σ shrinks Y by no more than that factor.
-        own.limit = match frame.allowance > 0.0 {
-            true => logarithm_above(bound / frame.allowance) / (1.0 - SOFTENING),
-            false => f64::INFINITY,
-        };
+        own.limit = frame.limit(common * a.bound * b.bound, lengths);
         if own.y0 >= own.limit {
             return None;
         }

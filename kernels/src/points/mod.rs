@@ -6,6 +6,7 @@
 
 mod batch;
 mod linear;
+mod merged;
 mod nest;
 mod operator;
 mod worker;

@@ -9,6 +9,7 @@ use gemint_lanes::{CorrelatedGaussian, Fundamental, Vector, vectorize};
 
 use super::batch::Points;
 use super::linear::{Frame, Linear, NO_ELECTRON, Setup, Variable};
+use super::merged;
 use crate::batch::{PackedPairs, PairRows, Primitive};
 use crate::loops::{Held, QUEUE, add_primitives, clear};
 use crate::scheme::Scheme;
@@ -21,6 +22,7 @@ const SETUPS: usize = QUEUE;
 /// Memory that the loops reuse.
 pub(super) struct Scratch<V> {
     setups: Vec<Setup>,
+    terms: Vec<merged::Term>,
     fundamentals: [Fundamental<V>; QUEUE],
     /// Two for each fundamental.
     gaussians: Vec<CorrelatedGaussian<V>>,
@@ -30,11 +32,8 @@ impl<V: Vector> Scratch<V> {
     pub fn new() -> Self {
         Self {
             setups: Vec::with_capacity(SETUPS),
-            fundamentals: std::array::from_fn(|k| Fundamental {
-                first: k,
-                second: QUEUE + k,
-                ..Fundamental::default()
-            }),
+            terms: Vec::new(),
+            fundamentals: [Fundamental::default(); QUEUE],
             gaussians: vec![CorrelatedGaussian::unit(); 2 * QUEUE],
         }
     }
@@ -129,6 +128,9 @@ impl<V: Vector> Nest<'_, V> {
             if depth + 1 < self.pairs.len() {
                 self.descend(depth + 1, current, &mut sums[k * stride..], waiting);
                 continue;
+            } else if self.frame.is_merged {
+                self.merged(&current[0], &mut sums[k * stride..]);
+                continue;
             }
             for &terms in &operator.terms {
                 if self.cancelled.load(Relaxed) {
@@ -164,7 +166,7 @@ impl<V: Vector> Nest<'_, V> {
     /// Without a geminal, a setup's Gaussian is the same at all points, and only R differs.
     fn coulomb_alone(&mut self, sums: &mut [V]) {
         let (frame, points, spacing) = (self.frame, self.points, self.spacing);
-        let Scratch { setups, fundamentals, gaussians } = &mut *self.scratch;
+        let Scratch { setups, fundamentals, gaussians, .. } = &mut *self.scratch;
         vectorize!(V, {
             let (mut length, anchor) = (0, splat::<V>(frame.anchors[0]));
             for (number, setup) in setups.iter().enumerate() {
@@ -200,9 +202,32 @@ impl<V: Vector> Nest<'_, V> {
         });
     }
 
+    /// Adds one primitive with all terms of its geminal.
+    fn merged(&mut self, primitive: &Primitive<f64>, sums: &mut [V]) {
+        let (frame, Start::Boys(order)) = (self.frame, self.scheme.start) else { unreachable!() };
+        let Scratch { terms, fundamentals, gaussians, .. } = &mut *self.scratch;
+        let reach = merged::list_terms(frame, primitive, terms);
+        vectorize!(V, {
+            merged::place(frame, primitive, gaussians);
+            let (anchor, offset) = (splat::<V>(frame.anchors[0]), splat::<V>(primitive.offset));
+            let (mut length, last) = (0, self.vectors.len() - 1);
+            for (k, point) in self.points.vectors::<V>(self.vectors.clone()).enumerate() {
+                let (r, own) = (minus(offset, minus(point, anchor)), &mut fundamentals[length]);
+                (own.first, own.second, own.target) = (0, QUEUE, k * self.spacing);
+                (own.rho, own.r, own.t) = (V::splat(primitive.zeta), r, square(r));
+                length += usize::from(own.t.less(V::splat(reach)) != 0);
+                if length == QUEUE || (k == last && length > 0) {
+                    merged::fill_orders(terms, &mut fundamentals[..length], order);
+                    self.scheme.run(gaussians, &fundamentals[..length], sums);
+                    length = 0;
+                }
+            }
+        });
+    }
+
     fn at_points<const N: usize>(&mut self, sums: &mut [V]) {
         let (frame, start) = (self.frame, self.scheme.start);
-        let Scratch { setups, fundamentals, gaussians } = &mut *self.scratch;
+        let Scratch { setups, fundamentals, gaussians, .. } = &mut *self.scratch;
         vectorize!(V, {
             let mut length = 0;
             for (k, point) in self.points.vectors::<V>(self.vectors.clone()).enumerate() {
@@ -222,7 +247,8 @@ impl<V: Vector> Nest<'_, V> {
                     }
                     let weight = y.if_less(limit, V::splat(setup.weight) * exp_minus(y), V::zero());
                     let own = &mut fundamentals[length];
-                    own.target = setup.target + k * self.spacing;
+                    (own.first, own.second, own.target) =
+                        (length, QUEUE + length, setup.target + k * self.spacing);
                     if start == Start::Geminal {
                         own.orders[0] = weight;
                     } else {

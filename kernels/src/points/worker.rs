@@ -6,18 +6,19 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use gemint_algebra::{KernelOrder, MAX_ELECTRONS, PairClass};
+use gemint_algebra::{Family, KernelOrder, MAX_ELECTRONS, PairClass};
 use gemint_lanes::{InstructionSet, Task, Vector, vectorize};
 
 use super::batch::Points;
 use super::linear::{Coordinate, Frame, Variable};
+use super::merged::can_merge;
 use super::nest::{Nest, Scratch};
 use super::operator::PointOperator;
 use crate::batch::{Class, PackedPairs, PairKind, PairRows};
 use crate::fault::{Fault, room};
 use crate::finish::{Strides, Transforms, largest_hrr_term};
 use crate::loops::{Held, clear};
-use crate::scheme::Schemes;
+use crate::scheme::{Schemes, has_kernel};
 use crate::setup::factor_share;
 
 /// The depths of a vector's factor and of the points.
@@ -86,6 +87,9 @@ trait AnyStages: Send {
 #[derive(Default)]
 struct Prepared {
     class: Class,
+    /// Whether the terms may be merged, and whether a kernel is there for that.
+    may_merge: bool,
+    is_merged: bool,
     order: KernelOrder,
     held: [Held; MAX_ELECTRONS],
     variables: Vec<Variable>,
@@ -108,8 +112,9 @@ struct Stages<V> {
 impl<V: Vector> AnyStages for Stages<V> {
     fn compute(&mut self, block: &PointBlock<'_>, values: &mut [f64]) -> Result<Magnitudes, Fault> {
         let (width, class) = (block.points.width(), self.class(block));
-        if self.prepared.class != class {
-            self.prepare(&class)?;
+        let may_merge = !block.avoids_hrr && can_merge(&self.operator, block.pairs);
+        if (self.prepared.class, self.prepared.may_merge) != (class, may_merge) {
+            self.prepare(&class, may_merge)?;
         }
         self.packed.iter_mut().zip(block.pairs).for_each(|(packed, pair)| packed.repeat(pair));
         let Prepared { order, held, variables, positions, spacing, .. } = &self.prepared;
@@ -122,6 +127,7 @@ impl<V: Vector> AnyStages for Stages<V> {
             operator: &self.operator,
             variables,
             factor_shares: self.factor_shares,
+            is_merged: self.prepared.is_merged,
             anchors: of_pairs(&|pair| pair.anchor),
             shifts: of_pairs(&|pair| match is_unrolled {
                 true => [0, 1, 2].map(|x| pair.anchor[x] - pair.centers[0][x]),
@@ -208,13 +214,21 @@ impl<V: Vector> Stages<V> {
         class
     }
 
-    fn prepare(&mut self, class: &Class) -> Result<(), Fault> {
+    fn prepare(&mut self, class: &Class, may_merge: bool) -> Result<(), Fault> {
         let (prepared, operator) = (&mut self.prepared, &*self.operator);
         prepared.class = Class::default();
         for (buffer, length) in self.buffers.iter_mut().zip(class.buffers()) {
             room(buffer, length as usize, V::zero())?;
         }
-        let order = class.kernel_order(operator.family(), operator.outer());
+        // A gradient's factor is then on the other side of the Coulomb kernel.
+        let merged = class.kernel_order(Family { coulomb: true, ..Family::default() }, FACTOR);
+        (prepared.may_merge, prepared.is_merged) =
+            (may_merge, may_merge && has_kernel::<V>(&merged.shape));
+        let order = if prepared.is_merged {
+            merged
+        } else {
+            class.kernel_order(operator.family(), operator.outer())
+        };
         (prepared.order, prepared.held) = (order, Held::all(class));
         prepared.variables.clear();
         prepared.variables.extend(order.electrons().iter().map(|&depth| {

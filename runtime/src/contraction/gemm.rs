@@ -1,5 +1,6 @@
-//! The one matrix product that contraction needs, from the `matrixmultiply` crate.
+//! The one matrix product that contraction needs, on all threads.
 
+use gemint_kernels::matrix::{self, Matrix};
 use rayon::prelude::*;
 
 /// The multiply-adds that are worth a task of their own.
@@ -20,37 +21,14 @@ impl<'a> Rows<'a> {
         Self { values, stride: columns, columns }
     }
 
-    fn holds(&self, rows: usize) -> bool {
-        rows == 0 || (rows - 1) * self.stride + self.columns <= self.values.len()
+    fn first(self, rows: usize) -> Matrix<'a> {
+        Matrix::new(self.values, [rows, self.columns], self.stride)
     }
 }
 
 /// out += aᵀ b, over the first `rows` rows of both. `out` is dense.
 pub(super) fn add_product(rows: usize, a: Rows<'_>, b: Rows<'_>, out: &mut [f64]) {
-    assert!(a.holds(rows) && b.holds(rows) && out.len() == a.columns * b.columns);
-    let (a_stride, b_stride, out_stride) =
-        (a.stride as isize, b.stride as isize, b.columns as isize);
-    let (a_start, b_start) = (a.values.as_ptr(), b.values.as_ptr());
-    // SAFETY: the assertion keeps every element that these sizes and strides name inside its slice,
-    // and `out` is borrowed exclusively.
-    unsafe {
-        matrixmultiply::dgemm(
-            a.columns,
-            rows,
-            b.columns,
-            1.0,
-            a_start,
-            1,
-            a_stride,
-            b_start,
-            b_stride,
-            1,
-            1.0,
-            out.as_mut_ptr(),
-            out_stride,
-            1,
-        );
-    }
+    matrix::add_product(a.first(rows).transposed(), b.first(rows), out);
 }
 
 /// The same on all threads, with a result that does not depend on them.

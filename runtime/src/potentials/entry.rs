@@ -22,8 +22,11 @@ use crate::operator::Operator;
 use crate::pairs::distance_squared;
 
 /// The most points in a batch, and the most values that it has unless it has the fewest points.
-const WIDEST: usize = 128;
+const WIDEST: usize = 512;
 const BATCH_VALUES: usize = 1 << 21;
+/// A batch is wider than this only while its values stay in the second-level cache.
+const WIDE: usize = 128;
+const CACHED_VALUES: usize = 1 << 15;
 /// So many batches for each thread are under way at once.
 const BATCHES_PER_THREAD: usize = 4;
 
@@ -293,7 +296,8 @@ impl Potentials {
         // A batch has sums, places and values for at least a vector of points.
         zeros([usize::try_from(each).unwrap_or(usize::MAX), 2].into_iter())
             .map_err(|_| Error::OutOfMemory(each))?;
-        let fitting = (BATCH_VALUES * size_of::<f64>() / each as usize).max(1);
+        let fitting = |values: usize| values * size_of::<f64>() / each as usize;
+        let fitting = fitting(BATCH_VALUES).clamp(1, WIDE).max(fitting(CACHED_VALUES));
         let width =
             (1 << fitting.ilog2()).min(points.len().next_power_of_two()).clamp(MAX_LANES, WIDEST);
 

@@ -14,8 +14,8 @@ use crate::error::Error;
 use crate::memory::{Pool, room};
 use crate::screening::{Inner, Nearness, Screen, Tuplet};
 
-/// The numbers that wait to be folded, or one block if that is more. Those that are only moved stay in
-/// the second-level cache, and matrix products take more.
+/// The numbers that wait to be folded, or one block if that is more. Those that are only moved, or added to
+/// few sums, stay in the second-level cache. Larger matrix products take more.
 const MOVED: usize = 1 << 15;
 const FOLDED: usize = 1 << 20;
 /// The modelled operations that are worth a task of their own.
@@ -145,7 +145,7 @@ impl<'a> Pass<'a> {
         let (plan, Scratch { leaves, values, sums }) = (&self.plan, scratch);
         let sums = room(sums, plan.width * plan.below[0])?;
         sums.fill(0.0);
-        let capacity = if self.is_atomic() { MOVED } else { FOLDED };
+        let capacity = if self.is_atomic() || sums.len() <= 2 * MOVED { MOVED } else { FOLDED };
         let mut flush = |leaves: &mut Vec<Leaf>| {
             let values = self.compute_all(batch, leaves, 0, values)?;
             if !leaves.is_empty() {
