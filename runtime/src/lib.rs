@@ -56,7 +56,7 @@ pub use contraction::{Fold, OneElectron, Tensor};
 pub use contraction::{Pattern, add_transposed_product};
 pub use control::{Accuracy, Loss, Monitor, Suspect, Threshold};
 pub use dispatch::Simd;
-pub use engine::{Block, Census, Engine, LevelCount, Shard};
+pub use engine::{Block, Census, Engine, LevelCount, Ranks, Shard};
 pub use error::Error;
 pub use limits::{BLOCK_MEMORY_LIMIT, MAX_L};
 pub use operator::{Geminal, Geminals, Operator, PointCharge, Term};

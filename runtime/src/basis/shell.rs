@@ -162,7 +162,8 @@ impl Shell {
     }
 
     /// The coefficients times the norms of their primitives.
-    pub(super) fn bare_coefficients(&self) -> Vec<f64> {
+    #[doc(hidden)]
+    pub fn bare_coefficients(&self) -> Vec<f64> {
         let all = self.coefficients.iter().zip(self.exponents.iter().cycle());
         all.map(|(c, &alpha)| c * primitive_norm(self.l, alpha)).collect()
     }

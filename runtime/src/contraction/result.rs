@@ -19,7 +19,8 @@ pub struct Tensor {
 }
 
 impl Tensor {
-    pub(crate) fn new(shape: Vec<usize>, values: Vec<f64>, accuracy: Accuracy) -> Self {
+    #[doc(hidden)]
+    pub fn new(shape: Vec<usize>, values: Vec<f64>, accuracy: Accuracy) -> Self {
         Self { shape, values, accuracy }
     }
 

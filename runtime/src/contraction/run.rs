@@ -96,6 +96,7 @@ impl Engine {
             screening: SCREENING_SHARE * threshold,
             rounding: rounding.error + loss * traced_terms(&plan.maps),
             suspects: Vec::new(),
+            ..Accuracy::default()
         };
         accuracy.suspects = rounding.suspects(&plan.maps, accuracy.limit() - accuracy.screening);
         accuracy

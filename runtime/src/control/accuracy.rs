@@ -11,12 +11,16 @@ const LISTED: usize = 12;
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Accuracy {
-    /// The threshold that was asked for.
+    /// The threshold or the tolerance that was asked for.
     pub threshold: f64,
     /// A bound on what screening left out. It is below the threshold.
     pub screening: f64,
     /// An estimate of the rounding error, which grows with the coefficients.
     pub rounding: f64,
+    /// An estimate of the error of a quadrature, or 0 without one.
+    pub quadrature: f64,
+    /// The number of its points.
+    pub points: usize,
     /// What magnifies the rounding most, and all else that alone takes it past the
     /// [limit](Accuracy::limit).
     pub suspects: Vec<Suspect>,
@@ -52,9 +56,9 @@ impl fmt::Display for Suspect {
 }
 
 impl Accuracy {
-    /// The whole error: screening and rounding.
+    /// The whole error: screening, rounding and any quadrature.
     pub fn error(&self) -> f64 {
-        self.screening + self.rounding
+        self.screening + self.rounding + self.quadrature
     }
 
     /// The error above which there is a warning: 1e-9, or the threshold if that is larger.
@@ -64,10 +68,10 @@ impl Accuracy {
 
     /// What the user should be told, if the error is above its limit.
     pub fn warning(&self) -> Option<String> {
-        (self.error() > self.limit()).then(|| {
+        let error = self.screening + self.rounding;
+        (error > self.limit()).then(|| {
             let mut warning = format!(
-                "rounding may leave an error of {:.1e} in the result, more than {:e}",
-                self.error(),
+                "rounding may leave an error of {error:.1e} in the result, more than {:e}",
                 self.limit()
             );
             if !self.suspects.is_empty() {

@@ -59,6 +59,11 @@ impl Clock {
         self.done = self.started;
     }
 
+    /// Ends the announced ones too.
+    pub fn end(&mut self) {
+        (self.started, self.done) = (self.total(), self.total());
+    }
+
     pub fn share_done(&self) -> f64 {
         if self.total() > 0.0 { (self.done / self.total()).min(1.0) } else { 0.0 }
     }

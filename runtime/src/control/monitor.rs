@@ -8,13 +8,16 @@ use super::clock::{Clock, on_all_threads};
 use super::loss::Loss;
 use crate::error::Error;
 
+/// From this many seconds on, it is worth knowing of a faster route.
+const LONG_JOB: f64 = 10.0;
+
 /// Lets another thread follow an engine's work, or stop it. Clones are the same monitor.
 #[derive(Clone, Debug, Default)]
 pub struct Monitor(Arc<State>);
 
 #[derive(Debug, Default)]
 struct State {
-    cancelled: AtomicBool,
+    cancelled: Arc<AtomicBool>,
     counts: bool,
     /// Only a monitor that times has one.
     clock: Option<Mutex<Clock>>,
@@ -22,6 +25,8 @@ struct State {
     total: AtomicU64,
     plan: AtomicU64,
     loss: Mutex<Option<Loss>>,
+    /// The bits of the seconds that another route would take, or 0.
+    alternative: AtomicU64,
 }
 
 impl Monitor {
@@ -63,11 +68,56 @@ impl Monitor {
     /// Announces several jobs, so that the time left covers them all. `seconds` gives their time on
     /// one thread. It is not called unless this monitor times, nor within an earlier announcement.
     pub fn expect<E>(&self, seconds: impl FnOnce() -> Result<f64, E>) -> Result<(), E> {
+        self.expect_or(seconds, || None)
+    }
+
+    /// The same, and for a long job also asks how long an `alternative` would take on one thread.
+    #[doc(hidden)]
+    pub fn expect_or<E>(
+        &self,
+        seconds: impl FnOnce() -> Result<f64, E>,
+        alternative: impl FnOnce() -> Option<f64>,
+    ) -> Result<(), E> {
         if self.clock(|clock| clock.is_expecting()) == Some(false) {
             let seconds = on_all_threads(seconds()?);
+            let other =
+                (seconds >= LONG_JOB).then(alternative).flatten().map_or(0.0, on_all_threads);
+            self.0.alternative.store(other.to_bits(), Relaxed);
             self.clock(|clock| clock.expect(seconds));
         }
         Ok(())
+    }
+
+    /// The seconds of that alternative.
+    #[doc(hidden)]
+    pub fn alternative(&self) -> Option<f64> {
+        Some(f64::from_bits(self.0.alternative.load(Relaxed))).filter(|&seconds| seconds > 0.0)
+    }
+
+    /// One that is cancelled with this one, and tells it nothing.
+    #[doc(hidden)]
+    pub fn silent(&self) -> Self {
+        Self(Arc::new(State { cancelled: Arc::clone(&self.0.cancelled), ..State::default() }))
+    }
+
+    /// Starts work of the caller's own, of so many blocks and seconds.
+    #[doc(hidden)]
+    pub fn begin(&self, blocks: usize, seconds: f64) {
+        self.count(|| blocks as u128);
+        self.clock(|clock| clock.start(seconds));
+    }
+
+    /// Counts some of that as done.
+    #[doc(hidden)]
+    pub fn report(&self, blocks: usize, seconds: f64) {
+        self.advance(blocks);
+        self.clock(|clock| clock.advance(seconds));
+    }
+
+    /// Ends all work that was started or announced.
+    #[doc(hidden)]
+    pub fn end(&self) {
+        self.clock(Clock::end);
     }
 
     /// Makes running and later work end promptly with [`Error::Cancelled`].

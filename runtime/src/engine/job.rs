@@ -129,6 +129,12 @@ impl Engine {
         Self { monitor: monitor.clone(), ..self }
     }
 
+    /// The part of the job that it computes.
+    #[doc(hidden)]
+    pub fn shard(&self) -> Shard {
+        self.shard
+    }
+
     /// The monitor that it reports to. After a job, that knows of any [loss](Monitor::loss).
     pub fn monitor(&self) -> &Monitor {
         &self.monitor

@@ -3,10 +3,12 @@
 mod block;
 mod forecast;
 mod job;
+mod ranks;
 mod shard;
 
 pub use block::Block;
 pub(crate) use forecast::{Aftermath, Sample};
 pub use forecast::{Census, LevelCount};
 pub use job::Engine;
+pub use ranks::Ranks;
 pub use shard::Shard;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use gemint::{Basis, Geminal};
 use gemint_formats::Molden;
-use gemint_methods::Settings;
+use gemint_methods::{Route, Settings};
 
 use crate::cluster::Cluster;
 use crate::input::read_molden;
@@ -52,8 +52,8 @@ pub struct Inputs {
 }
 
 impl Correlated {
-    pub fn load(&self, cluster: &Cluster) -> Result<Inputs> {
-        let settings = self.work.start(cluster)?;
+    pub fn load(&self, cluster: &Cluster, route: Route) -> Result<Inputs> {
+        let settings = self.work.start(cluster, route)?;
         let geminal = match (self.factor.slater, &self.factor.geminal) {
             (Some(gamma), _) => Geminal::slater(gamma)?.scaled(-1.0 / gamma)?,
             (_, path) => single_geminal(path.as_ref().expect("clap requires one of the two"))?,

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use gemint::{Engine, Form};
+use gemint::{Accuracy, Engine, Form};
 use gemint_formats::Npy;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -77,6 +77,9 @@ pub struct Description {
     /// What the user was told about that error.
     #[serde(default)]
     pub warnings: Vec<String>,
+    /// The tolerance and the number of points, if the route was quadrature.
+    #[serde(default, skip_serializing_if = "Value::is_null")]
+    quadrature: Value,
     #[serde(flatten)]
     pub subject: Subject,
 }
@@ -137,7 +140,15 @@ impl Description {
             data: Data::default(),
             error: None,
             warnings: Vec::new(),
+            quadrature: Value::Null,
             subject,
+        }
+    }
+
+    pub fn set_accuracy(&mut self, accuracy: &Accuracy) {
+        self.error = Some(accuracy.error());
+        if accuracy.points > 0 {
+            self.quadrature = json!({"tolerance": accuracy.threshold, "points": accuracy.points});
         }
     }
 

@@ -10,12 +10,23 @@ use serde_json::{Value, json};
 use crate::cluster::Cluster;
 use crate::correlated::{Correlated, Inputs};
 use crate::report;
+use crate::route::RouteChoice;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    correlated: Correlated,
+    #[command(flatten)]
+    route: RouteChoice,
+}
 
 fn to_json(intermediates: &Intermediates) -> Value {
     let n = intermediates.orbitals();
     let [v, x] =
         [intermediates.v(), intermediates.x()].map(|values| report::nested(values, &[n; 4]));
-    json!({"V": v, "X": x, "error": intermediates.accuracy().error()})
+    let mut json = json!({"V": v, "X": x});
+    report::set_accuracy(&mut json, intermediates.accuracy());
+    json
 }
 
 fn largest_errors(cabs: &Intermediates, exact: &Intermediates) -> [f64; 2] {
@@ -58,8 +69,9 @@ fn print_pairs(
     Ok(())
 }
 
-pub fn run(arguments: &Correlated, cluster: &Cluster) -> Result<()> {
-    let (start, inputs) = (Instant::now(), arguments.load(cluster)?);
+pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
+    let (start, inputs) =
+        (Instant::now(), arguments.correlated.load(cluster, arguments.route.resolve()?)?);
     let Inputs { settings, geminal, molden, frozen, auxiliary } = &inputs;
     let f12 = F12::new(&molden.orbitals, geminal, *frozen, settings)?;
     let caveat = molden.molecule.caveats().check_f12()?;
@@ -74,7 +86,7 @@ pub fn run(arguments: &Correlated, cluster: &Cluster) -> Result<()> {
     report::warn(exact.accuracy().warning());
     let cabs_warning = cabs.as_ref().and_then(|cabs| cabs.accuracy().warning());
     report::warn(cabs_warning.map(|warning| format!("in the CABS approximation, {warning}")));
-    if arguments.json {
+    if arguments.correlated.json {
         let mut json = to_json(&exact);
         if let Some((cabs, basis)) = cabs.as_ref().zip(auxiliary.as_ref()) {
             let [v, x] = largest_errors(cabs, &exact);
@@ -85,7 +97,7 @@ pub fn run(arguments: &Correlated, cluster: &Cluster) -> Result<()> {
         return Ok(writeln!(std::io::stdout(), "{json}")?);
     }
     let mut rows = inputs.rows(exact.orbitals());
-    rows.push(report::error(exact.accuracy().error()));
+    rows.extend(report::accuracy(exact.accuracy()));
     if let Some((cabs, basis)) = cabs.as_ref().zip(auxiliary.as_ref()) {
         let [v, x] = largest_errors(cabs, &exact);
         rows.push((

@@ -17,6 +17,7 @@ use crate::jastrow::{self, JastrowChoice};
 use crate::options::Work;
 use crate::output::Output;
 use crate::report;
+use crate::route::RouteChoice;
 use crate::selection::Selection;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -55,6 +56,8 @@ pub struct Arguments {
     /// Print JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    route: RouteChoice,
     #[command(flatten)]
     work: Work,
 }
@@ -97,12 +100,12 @@ impl Arguments {
     fn to_json(&self, hamiltonian: &Hamiltonian, fit: Option<&Fit>) -> Value {
         let mut json = json!({
             "reference": hamiltonian.reference,
-            "error": hamiltonian.accuracy.error(),
             "order": self.order().1,
             "for": self.solver().1,
             "xtc": self.xtc,
             "orbitals": hamiltonian.orbitals,
         });
+        report::set_accuracy(&mut json, &hamiltonian.accuracy);
         if let Some(Fit { geminal, max_error, rms_error, slope_error, .. }) = fit {
             json["fit"] = json!({"terms": geminal.terms().len(), "max_error": max_error, "rms_error": rms_error, "slope_error": slope_error});
         }
@@ -123,7 +126,9 @@ impl Arguments {
         rows.extend([
             ("three-body", three_body.into()),
             ("reference", format!("{reference:.12} (with the three-body term)")),
-            report::error(hamiltonian.accuracy.error()),
+        ]);
+        rows.extend(report::accuracy(&hamiltonian.accuracy));
+        rows.extend([
             ("order", format!("{} (for {})", self.order().1, self.solver().1)),
             ("output", self.output.display().to_string()),
         ]);
@@ -132,7 +137,8 @@ impl Arguments {
 }
 
 pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
-    let (start, settings) = (Instant::now(), arguments.work.start(cluster)?);
+    let (start, settings) =
+        (Instant::now(), arguments.work.start(cluster, arguments.route.resolve()?)?);
     let (molden, (geminal, fit)) = (read_molden(&arguments.file)?, arguments.jastrow.load()?);
     let in_file = || arguments.file.display().to_string();
     molden.molecule.caveats().check_hamiltonian().with_context(in_file)?;
@@ -145,7 +151,7 @@ pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
     let (solver, order) = (arguments.solver().0, arguments.order().0);
     output.write_text(&mut |text| hamiltonian.write_fcidump(text, solver, Some(order)))?;
     report::warn(&hamiltonian.warnings);
-    output.description.error = Some(hamiltonian.accuracy.error());
+    output.description.set_accuracy(&hamiltonian.accuracy);
     output.description.warnings.clone_from(&hamiltonian.warnings);
     output.commit()?;
     if arguments.json {

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, anyhow, ensure};
 use gemint::{Engine, Form, Geminal, Geminals, Operator};
 use gemint_formats::{Molden, Molecule, Text, Unit, XyzOptions, read_geminals};
+use gemint_methods::{Route, Settings};
 
 use crate::cluster::Cluster;
 use crate::options::{self, Work};
@@ -92,6 +93,7 @@ pub struct Loaded {
     pub engine: Engine,
     /// The orbitals that the tensor is over, if it is not over the basis.
     pub selection: Option<Selection>,
+    pub settings: Settings,
 }
 
 fn parse_molden(text: &Text) -> Result<Molden> {
@@ -108,8 +110,8 @@ pub fn read_molden(path: &Path) -> Result<Molden> {
 }
 
 impl Job {
-    pub fn load(&self, cluster: &Cluster) -> Result<Loaded> {
-        let (settings, text) = (self.work.start(cluster)?, Text::read(&self.molecule)?);
+    pub fn load(&self, cluster: &Cluster, route: Route) -> Result<Loaded> {
+        let (settings, text) = (self.work.start(cluster, route)?, Text::read(&self.molecule)?);
         let (molecule, basis, orbitals) = if Molden::recognizes(&text) {
             let is_bare = self.basis.is_empty()
                 && !self.cartesian
@@ -139,6 +141,6 @@ impl Job {
             Selection::new(list, orbitals.as_ref().context("--orbitals needs a Molden file")?)
         };
         let selection = self.orbitals.as_ref().map(choose).transpose()?;
-        Ok(Loaded { engine: settings.engine(&basis, &operator)?, selection })
+        Ok(Loaded { engine: settings.engine(&basis, &operator)?, selection, settings })
     }
 }

@@ -5,15 +5,17 @@ use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
 use anyhow::{Context, Result, anyhow, ensure};
-use gemint::{Block, Engine, Shard};
+use gemint::{Accuracy, Block, Engine, Shard};
 use gemint_formats::{Npy, check_contraction_memory, check_memory};
-use gemint_methods::Ranks;
+use gemint_methods::{Ranks, Route, Settings};
+use gemint_quadrature::Quadrature;
 
 use crate::checksum::{Checksum, Squares};
 use crate::cluster::Cluster;
 use crate::description::{Content, Description, Part, Subject};
 use crate::input::{Job, Loaded};
 use crate::output::Output;
+use crate::route::RouteChoice;
 use crate::selection::Selection;
 use crate::{report, sparse};
 
@@ -30,6 +32,8 @@ pub struct Arguments {
     /// Compute only part I, from 1, of N. `gemint merge` joins the parts
     #[arg(long, value_name = "I/N")]
     pub shard: Option<Shard>,
+    #[command(flatten)]
+    route: RouteChoice,
 }
 
 /// One process's share of a job.
@@ -42,6 +46,8 @@ struct Outcome {
     /// An estimate of the error, where that may differ from the promise.
     error: Option<f64>,
     warning: Option<String>,
+    /// That of a quadrature, whose tensor is whole on every rank.
+    on_grid: Option<Accuracy>,
 }
 
 impl Arguments {
@@ -96,20 +102,40 @@ impl Arguments {
             checksum: checksum.into_inner().unwrap_or_else(PoisonError::into_inner),
             error: loss.map(|loss| loss.error),
             warning: loss.map(|loss| loss.to_string()),
+            on_grid: None,
         })
     }
 }
 
-fn over_orbitals(engine: &Engine, selection: &Selection) -> Result<Outcome> {
-    let tensor = engine.contract(&selection.folds(engine))?;
+fn over_orbitals(engine: &Engine, selection: &Selection, settings: &Settings) -> Result<Outcome> {
+    let folds = selection.folds(engine);
+    let tensor = if settings.route == Route::Exact {
+        Quadrature::default().with_ranks(settings.ranks.clone()).offer(engine, &folds)?;
+        engine.contract(&folds)?
+    } else {
+        settings.contract(engine.clone(), &folds)?
+    };
     let accuracy = selection.renumbered(tensor.accuracy());
     let (error, warning) = (Some(accuracy.error()), accuracy.warning());
-    Ok(Outcome { tensor: Some(tensor.into_values()), error, warning, ..Outcome::default() })
+    let on_grid = (settings.route != Route::Exact).then_some(accuracy);
+    Ok(Outcome {
+        tensor: Some(tensor.into_values()),
+        error,
+        warning,
+        on_grid,
+        ..Outcome::default()
+    })
 }
 
 pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
-    let (start, shard) = (Instant::now(), arguments.shard(cluster)?);
-    let Loaded { engine, selection } = arguments.job.load(cluster)?;
+    let (start, shard, route) =
+        (Instant::now(), arguments.shard(cluster)?, arguments.route.resolve()?);
+    let Loaded { engine, selection, settings } = arguments.job.load(cluster, route)?;
+    ensure!(route == Route::Exact || selection.is_some(), "--route quadrature needs --orbitals");
+    ensure!(
+        route == Route::Exact || arguments.shard.is_none(),
+        "--route quadrature has no --shard, since each grid follows from the whole result of the last; it runs under MPI"
+    );
     let (engine, selection) = (engine.with_shard(shard), selection.as_ref());
     arguments.check_memory(&engine, selection, cluster.neighbours())?;
     let content = if arguments.sparse { Content::Sparse } else { Content::Dense };
@@ -117,7 +143,7 @@ pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
     if cluster.size() > 1 {
         let own = twox_hash::XxHash64::oneshot(
             arguments.output.is_some().into(),
-            &serde_json::to_vec(&subject())?,
+            &serde_json::to_vec(&(subject(), format!("{route:?}")))?,
         );
         ensure!(
             cluster.gather(own).iter().all(|&other| other == own),
@@ -129,9 +155,9 @@ pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
         .map(|path| Output::create(path, Description::new(subject(), &arguments.job.basis)))
         .transpose()?;
 
-    let Outcome { mut tensor, mut checksum, error, mut warning } =
+    let Outcome { mut tensor, mut checksum, error, mut warning, on_grid } =
         report::with_progress(engine.monitor(), || match selection {
-            Some(selection) => over_orbitals(&engine, selection),
+            Some(selection) => over_orbitals(&engine, selection, &settings),
             None => arguments.over_basis(&engine, output.as_mut(), cluster),
         })?;
     let plans = cluster.gather(engine.monitor().plan());
@@ -139,7 +165,10 @@ pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
         plans.iter().all(|&plan| plan == plans[0]),
         "the ranks cut the job differently: use one build on like machines"
     );
-    tensor.iter_mut().for_each(|tensor| cluster.sum_for_first(tensor));
+    tensor
+        .iter_mut()
+        .filter(|_| on_grid.is_none())
+        .for_each(|tensor| cluster.sum_for_first(tensor));
     let gather = |own: f64| cluster.gather(own.to_bits()).into_iter().map(f64::from_bits);
     let mut norm = gather(checksum.norm()).fold(0.0, f64::hypot);
     let errors: Vec<f64> = gather(error.unwrap_or(-1.0)).collect();
@@ -155,25 +184,28 @@ pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
 
     report::warn(&warning);
     let mut rows = report::job(&engine);
+    rows.retain(|row| on_grid.is_none() || row.0 != "threshold");
     rows.extend(arguments.shard.map(|shard| ("shard", shard.to_string())));
     if let (Some(selection), Some(tensor)) = (selection, &tensor) {
         tensor.chunks(4096).for_each(|values| checksum.add(&Squares::of(values, 1)));
         norm = checksum.norm();
-        rows.extend([
-            ("orbitals", selection.numbers.len().to_string()),
-            ("blocks", format!("{blocks} (unique)")),
-        ]);
+        rows.push(("orbitals", selection.numbers.len().to_string()));
+        rows.extend(on_grid.is_none().then(|| ("blocks", format!("{blocks} (unique)"))));
     } else {
         rows.push(("blocks", format!("{blocks} (unique, with {integrals} integrals)")));
     }
     rows.push(("checksum", format!("{norm:.14e} (norm of the tensor)")));
-    rows.extend(error.map(report::error));
+    match &on_grid {
+        Some(accuracy) => rows.extend(report::accuracy(accuracy)),
+        None => rows.extend(error.map(report::error)),
+    }
     if let Some(mut output) = output {
         tensor
             .iter()
             .try_for_each(|tensor| Npy::write_values(&mut output, tensor))
             .with_context(output.context())?;
         (output.description.error, output.description.warnings) = (error, Vec::from_iter(warning));
+        on_grid.iter().for_each(|own| output.description.set_accuracy(own));
         output.description.shard = arguments.shard.map(|shard| Part {
             number: shard.number(),
             count: shard.count(),

@@ -17,6 +17,7 @@ mod mp2_f12;
 mod options;
 mod output;
 mod report;
+mod route;
 mod screen;
 mod selection;
 mod signals;
@@ -42,7 +43,7 @@ enum Command {
     /// Join the outputs of a job's shards
     Merge(merge::Arguments),
     /// Compute the MP2-F12 intermediates V and X with no resolution of the identity
-    F12(correlated::Correlated),
+    F12(f12::Arguments),
     /// Compute the MP2-F12 energy, with no resolution of the identity or with a CABS
     #[command(name = "mp2-f12")]
     Mp2F12(mp2_f12::Arguments),

@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 use crate::cluster::Cluster;
 use crate::correlated::{Correlated, Inputs};
 use crate::report;
+use crate::route::ToleranceChoice;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Amplitudes {
@@ -24,6 +25,8 @@ enum Amplitudes {
 enum Route {
     /// Three- and four-electron integrals, with no resolution of the identity
     Exact,
+    /// The same with one electron on a grid, refined to --tolerance
+    Quadrature,
     /// Approximation C, with the CABS of --ri-basis
     Ri,
 }
@@ -38,6 +41,8 @@ pub struct Arguments {
     /// How the many-electron integrals are had
     #[arg(long, default_value = "exact", ignore_case = true)]
     route: Route,
+    #[command(flatten)]
+    tolerance: ToleranceChoice,
     /// Also print V, X, B and C
     #[arg(long)]
     intermediates: bool,
@@ -64,9 +69,9 @@ fn to_json(energies: &Energies, cabs: Option<&Energies>, has_intermediates: bool
         "mp2": energies.mp2,
         "f12": energies.f12,
         "total": energies.total(),
-        "error": energies.accuracy.error(),
         "pairs": Vec::from_iter(energies.pairs.iter().map(pair)),
     });
+    report::set_accuracy(&mut json, &energies.accuracy);
     if let Some(singles) = energies.singles {
         json["singles"] = singles.into();
     }
@@ -84,7 +89,9 @@ fn energy_rows(energies: &Energies, cabs: Option<&Energies>) -> Vec<(&'static st
     let row = |label, energy: f64| (label, format!("{energy:17.12}"));
     let mut rows = vec![row("HF", energies.hf), row("MP2", energies.mp2), row("F12", energies.f12)];
     rows.extend(energies.singles.map(|own| row("singles", own)));
-    rows.extend([row("total", energies.total()), report::error(energies.accuracy.error())]);
+    rows.extend(
+        [row("total", energies.total())].into_iter().chain(report::accuracy(&energies.accuracy)),
+    );
     if let Some(cabs) = cabs {
         let (error, singles) = (cabs.f12 - energies.f12, cabs.singles.unwrap_or_default());
         rows.push((
@@ -128,7 +135,10 @@ pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
         *route != Route::Ri || !correlated.ri_basis.is_empty(),
         "--route ri needs an auxiliary basis, such as --ri-basis cc-pVDZ-F12-OPTRI"
     );
-    let (start, inputs) = (Instant::now(), correlated.load(cluster)?);
+    let (start, inputs) = (
+        Instant::now(),
+        correlated.load(cluster, arguments.tolerance.route(*route == Route::Quadrature)?)?,
+    );
     let Inputs { settings, geminal, molden, frozen, auxiliary } = &inputs;
     let in_file = || correlated.file.display().to_string();
     molden.molecule.caveats().check_hamiltonian().with_context(in_file)?;

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use anyhow::{Context, Result, anyhow, ensure};
 use gemint::{Basis, Form, Geminal, Geminals, Monitor, Simd, Threshold};
 use gemint_formats::{BasisSet, Molecule, Text, read_geminals};
-use gemint_methods::{Ranks, Settings};
+use gemint_methods::{Ranks, Route, Settings};
 
 use crate::cluster::Cluster;
 use crate::report;
@@ -59,7 +59,7 @@ fn shared_threads(ranks: usize) -> usize {
 
 impl Work {
     /// Starts the threads.
-    pub fn start(&self, cluster: &Cluster) -> Result<Settings> {
+    pub fn start(&self, cluster: &Cluster, route: Route) -> Result<Settings> {
         let default =
             || if cluster.neighbours() > 1 { shared_threads(cluster.neighbours()) } else { 0 };
         let threads = self.threads.map_or_else(default, NonZeroUsize::get);
@@ -73,6 +73,7 @@ impl Work {
         let monitor = if cluster.rank() == 0 { Monitor::timing() } else { Monitor::new() };
         (settings.threshold, settings.simd, settings.monitor) =
             (Threshold::new(self.threshold)?, self.simd.resolve()?, monitor);
+        settings.route = route;
         if cluster.size() > 1 {
             settings.ranks = Some(Arc::new(cluster.clone()));
         }

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::sync::mpsc::RecvTimeoutError;
 use std::time::{Duration, Instant};
 
-use gemint::{Engine, Form, Monitor, Simd};
+use gemint::{Accuracy, Engine, Form, Monitor, Simd};
 use gemint_formats::{Announcer, format_duration};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::Value;
@@ -38,6 +38,21 @@ pub fn job(engine: &Engine) -> Vec<(&'static str, String)> {
 /// The row that gives a result's error estimate.
 pub fn error(estimate: f64) -> (&'static str, String) {
     ("error", format!("{estimate:.1e} (an estimate, with rounding)"))
+}
+
+/// That, and the row that a grid adds.
+pub fn accuracy(accuracy: &Accuracy) -> impl Iterator<Item = (&'static str, String)> {
+    let points =
+        (accuracy.points > 0).then(|| ("points", format!("{} (quadrature)", accuracy.points)));
+    [error(accuracy.error())].into_iter().chain(points)
+}
+
+/// Sets the same in a JSON object.
+pub fn set_accuracy(json: &mut Value, accuracy: &Accuracy) {
+    json["error"] = accuracy.error().into();
+    if accuracy.points > 0 {
+        json["points"] = accuracy.points.into();
+    }
 }
 
 /// The rows that close a summary.

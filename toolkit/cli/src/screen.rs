@@ -50,7 +50,8 @@ fn grouped(count: u128) -> String {
 }
 
 pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
-    let Loaded { engine, selection } = arguments.job.load(cluster)?;
+    let Loaded { engine, selection, .. } =
+        arguments.job.load(cluster, gemint_methods::Route::Exact)?;
     let (census, length) = match &selection {
         Some(chosen) => (engine.contracted_census(&chosen.folds(&engine))?, chosen.numbers.len()),
         None => (engine.census(), engine.basis().functions()),

@@ -14,6 +14,7 @@ use crate::jastrow::{self, JastrowChoice};
 use crate::options::Work;
 use crate::output::Output;
 use crate::report;
+use crate::route::RouteChoice;
 use crate::selection::Selection;
 
 #[derive(clap::Args)]
@@ -30,11 +31,14 @@ pub struct Arguments {
     #[arg(long)]
     pymes: bool,
     #[command(flatten)]
+    route: RouteChoice,
+    #[command(flatten)]
     work: Work,
 }
 
 pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
-    let (start, settings) = (Instant::now(), arguments.work.start(cluster)?);
+    let (start, settings) =
+        (Instant::now(), arguments.work.start(cluster, arguments.route.resolve()?)?);
     let ((geminal, fit), orbitals) =
         (arguments.jastrow.load()?, read_molden(&arguments.file)?.orbitals);
     let engine = settings.engine(orbitals.basis(), &Operator::parse("D12D13", geminal.clone())?)?;
@@ -52,14 +56,13 @@ pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
     output.write_text(&mut |text| integrals.write_text(text, listing))?;
     let accuracy = integrals.accuracy();
     report::warn(accuracy.warning());
-    output.description.error = Some(accuracy.error());
+    output.description.set_accuracy(accuracy);
     output.description.warnings.extend(accuracy.warning());
     output.commit()?;
-    let mut rows = vec![
-        ("orbitals", all.numbers.len().to_string()),
-        report::error(accuracy.error()),
-        ("output", arguments.output.display().to_string()),
-    ];
+    let mut rows = vec![("orbitals", all.numbers.len().to_string())];
+    rows.extend(
+        report::accuracy(accuracy).chain([("output", arguments.output.display().to_string())]),
+    );
     rows.extend(fit.as_ref().map(jastrow::row));
     rows.extend(report::effort(start, settings.simd));
     rows.extend(report::ranks(cluster.size()));

@@ -39,7 +39,15 @@ impl Default for Announcer {
 impl Announcer {
     /// The line that is due now, if any. Call it a few times a second while the job runs.
     pub fn poll(&mut self, monitor: &Monitor) -> Option<String> {
-        self.line(self.start.elapsed().as_secs_f64(), monitor.seconds_left()?, monitor.share_done())
+        let (left, is_first) = (monitor.seconds_left()?, self.next.is_none());
+        let line = self.line(self.start.elapsed().as_secs_f64(), left, monitor.share_done())?;
+        let offer = |seconds: f64| {
+            format!(
+                "; the route `quadrature` would take about {}",
+                format_duration(seconds.max(2.0))
+            )
+        };
+        Some(line + &monitor.alternative().filter(|_| is_first).map(offer).unwrap_or_default())
     }
 
     fn line(&mut self, elapsed: f64, left: f64, share: f64) -> Option<String> {

@@ -19,14 +19,14 @@ mod f12;
 mod fit;
 mod hartree_fock;
 mod orbitals;
-mod ranks;
 mod settings;
 mod terms;
 mod transcorrelated;
 
 pub use f12::{Amplitudes, Energies, F12, Intermediates, Mp2F12, PairEnergy};
 pub use fit::{Fit, Jastrow};
-pub use ranks::Ranks;
+pub use gemint::Ranks;
+pub use gemint_quadrature::{Route, Tolerance};
 pub use settings::Settings;
 pub use terms::Timing;
 pub use transcorrelated::{Hamiltonian, Listing, ThreeBody};

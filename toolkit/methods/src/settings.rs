@@ -4,9 +4,14 @@ use std::fmt::Debug;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
-use gemint::{Basis, Engine, Error, Monitor, Operator, Shard, Simd, Threshold};
+use gemint::{
+    Basis, Engine, Error, Fold, Monitor, Operator, Ranks, Shard, Simd, Tensor, Threshold,
+};
+use gemint_formats::check_contraction_memory;
+use gemint_quadrature::{Quadrature, Route, Team, Tolerance};
 
-use crate::ranks::Ranks;
+/// Screening leaves the rest of a tolerance to the grid.
+const SCREENING_SHARE: f64 = 0.1;
 
 /// How a method computes its integrals.
 #[derive(Clone, Debug)]
@@ -14,6 +19,9 @@ use crate::ranks::Ranks;
 pub struct Settings {
     /// The most that screening may change any element of a result.
     pub threshold: Threshold,
+    /// How integrals of three and four electrons are had. On the quadrature route, the tolerance is for a
+    /// method's result: its largest element, or its energy. Cycles and two electrons stay exact.
+    pub route: Route,
     /// The instruction set.
     pub simd: Simd,
     /// Follows the work, and can stop it.
@@ -26,6 +34,7 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             threshold: Threshold::DEFAULT,
+            route: Route::Exact,
             simd: Simd::best(),
             monitor: Monitor::new(),
             ranks: None,
@@ -42,6 +51,47 @@ impl Settings {
     /// An engine for this rank's shard, with all these settings but the threshold.
     pub(crate) fn applied_to(&self, engine: Engine) -> Engine {
         engine.with_simd(self.simd).with_monitor(&self.monitor).with_shard(self.shard())
+    }
+
+    /// The quadrature route's tolerance, if that is the route.
+    pub(crate) fn tolerance(&self) -> Option<Tolerance> {
+        if let Route::Quadrature(tolerance) = self.route { Some(tolerance) } else { None }
+    }
+
+    /// What screening may change a result by.
+    pub(crate) fn screening(&self) -> f64 {
+        let most = self.tolerance().map_or(f64::INFINITY, |own| SCREENING_SHARE * own.value());
+        self.threshold.value().min(most)
+    }
+
+    /// The error that the caller has accepted.
+    pub(crate) fn accepted(&self) -> f64 {
+        self.tolerance().map_or(self.threshold.value(), Tolerance::value)
+    }
+
+    pub(crate) fn team(&self) -> Team {
+        Team { simd: self.simd, monitor: self.monitor.clone(), ranks: self.ranks.clone() }
+    }
+
+    /// A whole contraction on this route, shared among the ranks. `engine` keeps its threshold.
+    #[doc(hidden)]
+    pub fn contract(&self, engine: Engine, folds: &[Fold<'_>]) -> Result<Tensor, Error> {
+        let engine = self.applied_to(engine);
+        let quadrature =
+            Quadrature::new(self.tolerance().unwrap_or_default()).with_ranks(self.ranks.clone());
+        if self.tolerance().is_some() {
+            return quadrature.contract(&engine, folds);
+        }
+        let bytes = engine.contracted_bytes(folds)?;
+        check_contraction_memory(&engine, folds, self.neighbours())
+            .map_err(|_| Error::OutOfMemory(bytes))?;
+        quadrature.offer(&engine, folds)?;
+        let tensor = engine.contract(folds)?;
+        self.check_same_plan()?;
+        let (shape, accuracy, mut values) =
+            (tensor.shape().to_vec(), tensor.accuracy().clone(), tensor.into_values());
+        self.sum(&mut values)?;
+        Ok(Tensor::new(shape, values, accuracy))
     }
 
     fn shard(&self) -> Shard {
@@ -89,7 +139,7 @@ impl Settings {
     pub(crate) fn check_same_job(&self, job: &dyn Debug) -> Result<(), Error> {
         const DIFFER: &str = "were given different jobs. Orbitals from separate SCF runs differ, if \
                               only in sign, so compute them once and hand them to all";
-        self.check_same(&(job, self.threshold), DIFFER)
+        self.check_same(&(job, self.threshold, self.route), DIFFER)
     }
 
     /// The same for how the latest pass over the integrals was dealt.

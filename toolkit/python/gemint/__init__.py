@@ -18,6 +18,7 @@ from gemint._one_electron import kinetic, nuclear, overlap
 from gemint._operator import Orbitals
 from gemint._output import Output, load
 from gemint._potentials import potentials
+from gemint._route import Estimate
 from gemint._tensors import contract, integrals
 from gemint._transcorrelated import Hamiltonian, tcdump, transcorrelate
 
@@ -29,6 +30,7 @@ __all__ = [
     "Census",
     "Energies",
     "Engine",
+    "Estimate",
     "Fit",
     "Geminal",
     "Hamiltonian",

@@ -14,6 +14,7 @@ from gemint._operator import Charges, Fold, Geminals, Given, checked_folds
 # Pickles of `Orbitals` may name this module.
 from gemint._operator import Orbitals as Orbitals
 from gemint._parallel import Ranks
+from gemint._route import Estimate, grid_tolerance
 
 
 @dataclass(frozen=True)
@@ -94,6 +95,8 @@ class Engine:
         self,
         folds: Sequence[Fold],
         *,
+        route: str = ...,
+        tolerance: float | None = ...,
         progress: Progress = ...,
         comm: Any = ...,
         return_error: Literal[False] = ...,
@@ -103,6 +106,8 @@ class Engine:
         self,
         folds: Sequence[Fold],
         *,
+        route: str = ...,
+        tolerance: float | None = ...,
         progress: Progress = ...,
         comm: Any = ...,
         return_error: Literal[True],
@@ -111,24 +116,40 @@ class Engine:
         self,
         folds: Sequence[Fold],
         *,
+        route: str = "exact",
+        tolerance: float | None = None,
         progress: Progress = False,
         comm: Any = None,
         return_error: bool = False,
     ) -> Array | tuple[Array, float]:
         """The tensor with each electron folded, as in `gemint.contract`."""
-        tensor, error = self._contract(folds, progress, Ranks(comm))
+        tensor, error = self._contract(folds, progress, Ranks(comm), route, tolerance)
         return (tensor, error) if return_error else tensor
 
     def _contract(
-        self, folds: Sequence[Fold], progress: Progress, ranks: Ranks
+        self,
+        folds: Sequence[Fold],
+        progress: Progress,
+        ranks: Ranks,
+        route: str,
+        tolerance: float | None,
     ) -> tuple[Array, float]:
         with ranks.failing_together():
             if len(folds) != self.electrons:
                 raise ValueError(f"there are {len(folds)} folds for {self.electrons} electrons")
             arrays, shape = checked_folds(folds, self.bases)
+            tolerance = grid_tolerance(route, tolerance)
             how = options(self._threads, progress, speaks=ranks.rank == 0)
-        inputs = [*self._given.fingerprint(), self._threshold, shape] if ranks.size > 1 else []
+        inputs = (
+            [*self._given.fingerprint(), self._threshold, tolerance, shape]
+            if ranks.size > 1
+            else []
+        )
         neighbours = ranks.agree(inputs, (array for own in arrays for array in own))
+        if tolerance is not None:
+            with ranks.team() as team:
+                values, estimate = self._native.quadrature(arrays, (0.0, tolerance, how, team))
+            return values.reshape(shape), Estimate(*estimate)
         with ranks.failing_together():
             shard = ranks.rank + 1, ranks.size
             values, *outcome = self._native.contract(arrays, shard, neighbours, how)

@@ -13,6 +13,7 @@ from gemint._basis import Basis, BasisNames, Molden, as_basis
 from gemint._geminal import Geminal, unwrap
 from gemint._parallel import Ranks
 from gemint._reference import check_same_atoms, reference
+from gemint._route import Estimate, grid_tolerance
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,7 @@ class Intermediates:
     V: Array
     X: Array
     error: float = 0.0
-    """An estimate of the largest error in any element, from screening and rounding."""
+    """An estimate of the largest error in any element, from screening, rounding and any grid."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ class Energies:
     total: float
     """The sum of those, and of the singles if there are any."""
     error: float
-    """An estimate of the error in any of them, from screening and rounding."""
+    """An estimate of the error in any of them, from screening, rounding and any grid."""
     singles: float | None
     """The CABS singles of the route ``"ri"``."""
     cabs: CabsEnergies | None
@@ -113,6 +114,8 @@ def f12(
     geminal: Geminal,
     *,
     frozen: int = 0,
+    route: str = "exact",
+    tolerance: float | None = None,
     ri_basis: BasisNames | Basis | Any = None,
     threshold: float = 1e-12,
     threads: int | None = None,
@@ -128,19 +131,22 @@ def f12(
         frozen: How many of the first occupied orbitals to leave out of the indices.
         ri_basis: If given, the result is the CABS approximation with this auxiliary basis: a
             basis set's name or file, or a `Basis` or a ``Mole`` on the same atoms.
-        threshold, threads, progress, comm: As in `integrals`.
+        route, tolerance, threshold, threads, progress, comm: As in `integrals`.
     """
     ranks = Ranks(comm)
     with ranks.team() as team:
         basis, orbitals = reference(mf)
         warn(basis._native.check_f12())
         auxiliary, frozen = _auxiliary(basis, ri_basis), whole_number(frozen, "frozen", 0)
-        how = threshold, options(threads, progress, speaks=ranks.rank == 0), team
+        tolerance = grid_tolerance(route, tolerance)
+        if tolerance and auxiliary:
+            raise ValueError("with an ri_basis the result is the CABS approximation, with no grid")
+        how = threshold, tolerance, options(threads, progress, speaks=ranks.rank == 0), team
         count, v, x, error, warnings = _native.f12(
             orbitals, unwrap(geminal), frozen, auxiliary, how
         )
     warn(*warnings)
-    return Intermediates(v.reshape((count,) * 4), x.reshape((count,) * 4), error)
+    return Intermediates(v.reshape((count,) * 4), x.reshape((count,) * 4), Estimate(*error))
 
 
 def mp2_f12(
@@ -150,6 +156,7 @@ def mp2_f12(
     frozen: int = 0,
     amplitudes: str = "fixed",
     route: str = "exact",
+    tolerance: float | None = None,
     ri_basis: BasisNames | Basis | Any = None,
     threshold: float = 1e-12,
     threads: int | None = None,
@@ -164,8 +171,9 @@ def mp2_f12(
         geminal: f itself, usually ``-Geminal.slater(gamma) / gamma``.
         frozen: How many of the lowest orbitals are not correlated.
         amplitudes: ``"fixed"`` for those of the cusp, or ``"optimised"``.
-        route: ``"exact"``, or ``"ri"`` for approximation C with the CABS of ``ri_basis``.
-        ri_basis: An auxiliary basis, as in `f12`. The exact route then gives the RI's error too.
+        route: ``"exact"``, ``"quadrature"``, or ``"ri"`` for approximation C with a CABS.
+        tolerance: The error in the energy that quadrature refines to; 1e-7 by default.
+        ri_basis: An auxiliary basis, as in `f12`. Another route then gives the RI's error too.
         threshold, threads, progress, comm: As in `integrals`.
 
     Raises:
@@ -176,12 +184,12 @@ def mp2_f12(
     with ranks.team() as team:
         kinds = {"fixed": False, "optimised": True, "optimized": True}
         is_optimised = choice(amplitudes, "amplitudes", kinds)
-        is_exact = choice(route, "route", {"exact": True, "ri": False})
+        tolerance, is_exact = grid_tolerance(route, tolerance, "ri"), route.lower() != "ri"
         if not is_exact and ri_basis is None:
             raise ValueError("the route 'ri' needs an ri_basis, such as 'cc-pVDZ-F12-OPTRI'")
         basis, orbitals = reference(mf, needs_solution=True)
         choices = whole_number(frozen, "frozen", 0), is_optimised, is_exact
-        how = threshold, options(threads, progress, speaks=ranks.rank == 0), team
+        how = threshold, tolerance, options(threads, progress, speaks=ranks.rank == 0), team
         own, *others = _native.mp2_f12(
             basis._native, orbitals, unwrap(geminal), _auxiliary(basis, ri_basis), choices, how
         )
@@ -201,5 +209,5 @@ def mp2_f12(
         array.reshape(n, n, last, last)
         for array, last in zip(own["intermediates"], [n, n, n, virtuals], strict=True)
     ]
-    energies = hf, mp2, correction, total, own["error"], own["singles"]
+    energies = hf, mp2, correction, total, Estimate(*own["error"]), own["singles"]
     return Energies(*energies, cabs, pairs, dict(own["times"]), arrays, doubts)

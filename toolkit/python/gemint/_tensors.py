@@ -33,6 +33,8 @@ def integrals(
     orbitals: ArrayLike | None = ...,
     threshold: float = ...,
     *,
+    route: str = ...,
+    tolerance: float | None = ...,
     charges: Charges = ...,
     threads: int | None = ...,
     progress: Progress = ...,
@@ -47,6 +49,8 @@ def integrals(
     orbitals: ArrayLike | None = ...,
     threshold: float = ...,
     *,
+    route: str = ...,
+    tolerance: float | None = ...,
     charges: Charges = ...,
     threads: int | None = ...,
     progress: Progress = ...,
@@ -60,6 +64,8 @@ def integrals(
     orbitals: ArrayLike | None = None,
     threshold: float = 1e-12,
     *,
+    route: str = "exact",
+    tolerance: float | None = None,
     charges: Charges = None,
     threads: int | None = None,
     progress: Progress = False,
@@ -76,6 +82,10 @@ def integrals(
         orbitals: Coefficients with a column for each orbital, such as ``mo_coeff``. Or a list
             of 2n such matrices, one for each index.
         threshold: The most that screening may change any element. 0 screens nothing.
+        route: ``"exact"``, or ``"quadrature"`` to put one electron on a grid, which is far faster
+            for the orbitals of a real molecule. It has no cycles, such as ``"C12G13G23"``.
+        tolerance: The estimate of the largest error that quadrature refines to, in place of the
+            threshold; 1e-7 by default.
         charges: ``(q, (x, y, z))`` in bohr, for a factor N. The nuclei by default, on which
             several bases must then agree.
         threads: One for each core by default.
@@ -83,7 +93,7 @@ def integrals(
         comm: An mpi4py communicator whose ranks all make this call with the same inputs, and
             all get the result.
         return_error: Whether to return the tensor and an estimate of the largest error in any of
-            its elements, rounding included.
+            its elements, rounding included. That of a quadrature is an `Estimate`.
 
     Warns:
         UserWarning: If rounding may have left an error above both 1e-9 and the threshold, as it
@@ -92,14 +102,15 @@ def integrals(
     Raises:
         TypeError: For complex input.
         ValueError: For a wrong shape, operator, geminal or threshold; for a factor C if the
-            ``Mole`` has an ``omega``; and for a factor N if it has Gaussian nuclei.
+            ``Mole`` has an ``omega``; and for a factor N if it has Gaussian nuclei. Also for a
+            tolerance that is out of reach.
         MemoryError: If the result is too large for memory.
     """
     ranks = Ranks(comm)
     with ranks.failing_together():
         engine = Engine(mol, operator, geminal, threshold, charges=charges, threads=threads)
         folds = _orbital_folds(orbitals, engine.electrons)
-    tensor, error = engine._contract(folds, progress, ranks)
+    tensor, error = engine._contract(folds, progress, ranks, route, tolerance)
     return (tensor, error) if return_error else tensor
 
 
@@ -111,6 +122,8 @@ def contract(
     geminal: Geminals = ...,
     threshold: float = ...,
     *,
+    route: str = ...,
+    tolerance: float | None = ...,
     charges: Charges = ...,
     threads: int | None = ...,
     progress: Progress = ...,
@@ -125,6 +138,8 @@ def contract(
     geminal: Geminals = ...,
     threshold: float = ...,
     *,
+    route: str = ...,
+    tolerance: float | None = ...,
     charges: Charges = ...,
     threads: int | None = ...,
     progress: Progress = ...,
@@ -138,6 +153,8 @@ def contract(
     geminal: Geminals = None,
     threshold: float = 1e-12,
     *,
+    route: str = "exact",
+    tolerance: float | None = None,
     charges: Charges = None,
     threads: int | None = None,
     progress: Progress = False,
@@ -159,5 +176,5 @@ def contract(
     ranks = Ranks(comm)
     with ranks.failing_together():
         engine = Engine(mol, operator, geminal, threshold, charges=charges, threads=threads)
-    tensor, error = engine._contract(folds, progress, ranks)
+    tensor, error = engine._contract(folds, progress, ranks, route, tolerance)
     return (tensor, error) if return_error else tensor

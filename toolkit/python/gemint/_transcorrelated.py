@@ -15,6 +15,7 @@ from gemint._files import output_file
 from gemint._geminal import Geminal, unwrap
 from gemint._parallel import Ranks
 from gemint._reference import further_terms, reference
+from gemint._route import Estimate, grid_tolerance
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +62,8 @@ def transcorrelate(
     u: Geminal | str,
     *,
     xtc: bool = True,
+    route: str = "exact",
+    tolerance: float | None = None,
     threshold: float = 1e-12,
     threads: int | None = None,
     progress: Progress = False,
@@ -73,18 +76,19 @@ def transcorrelate(
         u: The pair Jastrow factor, or a name for `Geminal.fit_jastrow` such as ``"mu=0.87"``.
         xtc: Whether to fold the three-body term in, which needs a closed shell. If not, the
             result lacks that term, which `tcdump` writes.
-        threshold, threads, progress, comm: As in `integrals`.
+        route, tolerance, threshold, threads, progress, comm: As in `integrals`.
     """
     ranks = Ranks(comm)
     with ranks.team() as team:
         basis, orbitals = reference(mf)
         warn(*(f"{cause}, which the Hamiltonian leaves out" for cause in further_terms(mf)))
-        how = threshold, options(threads, progress, speaks=ranks.rank == 0), team
+        tolerance = grid_tolerance(route, tolerance)
+        how = threshold, tolerance, options(threads, progress, speaks=ranks.rank == 0), team
         own = _native.transcorrelate(basis._native, orbitals, _jastrow(u), bool(xtc), how)
     warn(*own["warnings"])
     (n, electrons, unpaired), (constant, energy, error) = own["counts"], own["numbers"]
     one, two = own["arrays"][0].reshape(n, n), own["arrays"][1].reshape(n, n, n, n)
-    return Hamiltonian(constant, one, two, energy, error, electrons, unpaired, bool(xtc))
+    return Hamiltonian(constant, one, two, energy, Estimate(*error), electrons, unpaired, bool(xtc))
 
 
 def _write_hdf5(result: _native.ThreeBody, path: str) -> None:
@@ -105,6 +109,8 @@ def tcdump(
     *,
     hdf5: bool | None = None,
     pymes: bool = False,
+    route: str = "exact",
+    tolerance: float | None = None,
     threshold: float = 1e-12,
     threads: int | None = None,
     progress: Progress = False,
@@ -118,10 +124,11 @@ def tcdump(
         path: The file, which appears only when it is complete.
         hdf5: Whether to write HDF5, through h5py. By default, if the path ends in .h5 or .hdf5.
         pymes: Whether to list each electron's bra and ket exchanged too, as pymes needs.
-        threshold, threads, progress, comm: As in `integrals`. The first rank writes the file.
+        route, tolerance, threshold, threads, progress, comm: As in `integrals`. The first rank
+            writes the file.
 
     Returns:
-        An estimate of the largest error in any value, from screening and rounding.
+        An estimate of the largest error in any value, from screening, rounding and any grid.
     """
     if hdf5 is None:
         hdf5 = os.fspath(path).lower().endswith((".h5", ".hdf5"))
@@ -131,7 +138,8 @@ def tcdump(
             # Without it, the work would be lost.
             import_module("h5py")
         _, orbitals = reference(mf)
-        how = threshold, options(threads, progress, speaks=ranks.rank == 0), team
+        tolerance = grid_tolerance(route, tolerance)
+        how = threshold, tolerance, options(threads, progress, speaks=ranks.rank == 0), team
         result = _native.ThreeBody(orbitals, _jastrow(geminal), pymes, how)
         if partial and hdf5:
             _write_hdf5(result, partial)
@@ -139,4 +147,4 @@ def tcdump(
             result.write_text(partial)
     error, warning = result.accuracy()
     warn(warning)
-    return error
+    return Estimate(*error)

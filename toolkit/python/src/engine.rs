@@ -5,11 +5,16 @@ use std::sync::Mutex;
 
 use gemint::{Block, Fold, Loss, Monitor, Shard, Workspace};
 use gemint_formats::{CallerBases, ImportedFold, check_contraction_memory, check_memory};
+use gemint_quadrature::Quadrature;
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
 use crate::operator::{Given, import_folds};
-use crate::run::{Array, Input, Options, Task, exception, memory_error, run, send, value_error};
+use crate::ranks::{How, run_method};
+use crate::run::{
+    Array, Estimate, Input, Options, Task, estimate, exception, memory_error, run, send,
+    value_error,
+};
 
 #[pyclass(frozen, module = "gemint._native")]
 pub struct Engine {
@@ -103,6 +108,7 @@ impl Engine {
                 return Ok((values, monitor.plan(), error, loss.map(|loss| loss.to_string())));
             }
             check_contraction_memory(&engine, &folds, processes).map_err(memory_error)?;
+            Quadrature::default().offer(&engine, &folds).map_err(exception)?;
             let tensor = engine.contract(&folds).map_err(exception)?;
             let accuracy = bases.accuracy(tensor.accuracy(), &folds, threshold);
             let mut values = tensor.into_values();
@@ -110,6 +116,29 @@ impl Engine {
             Ok((values, monitor.plan(), accuracy.error(), accuracy.warning()))
         })?;
         Ok((values.into_pyarray(py), plan, error, warning))
+    }
+
+    /// The whole tensor by quadrature.
+    fn quadrature<'py>(
+        &self,
+        py: Python<'py>,
+        folds: Vec<Vec<Input<'py>>>,
+        mut how: How,
+    ) -> PyResult<(Array<'py>, Estimate)> {
+        // The caller's functions may be larger than gemint's.
+        let growth = self.bases.growth(|e| folds[e].is_empty());
+        how.1 = how.1.map(|tolerance| tolerance / growth);
+        let (folds, bases, engine) =
+            (import_folds(&self.bases, &folds), self.bases.clone(), self.whole.clone());
+        let (values, (error, points)) = run_method(py, how, move |settings| {
+            let folds: Vec<Fold<'_>> = folds.iter().map(ImportedFold::fold).collect();
+            let tensor = settings.contract(engine, &folds)?;
+            let (shape, estimate, mut values) =
+                (tensor.shape().to_vec(), estimate(tensor.accuracy()), tensor.into_values());
+            bases.export(&folds, &shape, &mut values);
+            Ok((values, estimate))
+        })?;
+        Ok((values.into_pyarray(py), (growth * error, points)))
     }
 
     /// The values, and a warning if they have lost digits.

@@ -8,8 +8,8 @@ use pyo3::types::PyDict;
 use crate::basis::Basis;
 use crate::geminal::Geminal;
 use crate::orbitals::Orbitals;
-use crate::ranks::{Team, run_method};
-use crate::run::{Array, Options, value_error};
+use crate::ranks::{How, run_method};
+use crate::run::{Array, Estimate, estimate, value_error};
 
 /// The number of active orbitals, V, X, an estimate of their error, and warnings.
 #[pyfunction]
@@ -19,8 +19,8 @@ pub fn f12<'py>(
     geminal: &Geminal,
     frozen: usize,
     auxiliary: Option<&Basis>,
-    how: (f64, Options, Option<Team>),
-) -> PyResult<(usize, Array<'py>, Array<'py>, f64, Vec<String>)> {
+    how: How,
+) -> PyResult<(usize, Array<'py>, Array<'py>, Estimate, Vec<String>)> {
     let (orbitals, geminal) = (orbitals.0.clone(), geminal.0.clone());
     let auxiliary = auxiliary.map(|basis| basis.caller.shells.regrouped());
     let (result, mut warnings) = run_method(py, how, move |settings| {
@@ -31,7 +31,7 @@ pub fn f12<'py>(
     })?;
     warnings.extend(result.accuracy().warning());
     let (count, error, [v, x]) =
-        (result.orbitals(), result.accuracy().error(), result.into_values());
+        (result.orbitals(), estimate(result.accuracy()), result.into_values());
     Ok((count, v.into_pyarray(py), x.into_pyarray(py), error, warnings))
 }
 
@@ -39,7 +39,7 @@ fn fields(py: Python<'_>, energies: Energies) -> PyResult<Bound<'_, PyDict>> {
     let fields = PyDict::new(py);
     fields.set_item("energies", [energies.hf, energies.mp2, energies.f12, energies.total()])?;
     fields.set_item("singles", energies.singles)?;
-    fields.set_item("error", energies.accuracy.error())?;
+    fields.set_item("error", estimate(&energies.accuracy))?;
     fields.set_item(
         "pairs",
         Vec::from_iter(energies.pairs.iter().map(|own| (own.orbitals, own.mp2, own.f12))),
@@ -66,7 +66,7 @@ pub fn mp2_f12<'py>(
     geminal: &Geminal,
     auxiliary: Option<&Basis>,
     choices: (usize, bool, bool),
-    how: (f64, Options, Option<Team>),
+    how: How,
 ) -> PyResult<Vec<Bound<'py, PyDict>>> {
     basis.caller.caveats.check_hamiltonian().map_err(value_error)?;
     let (frozen, is_optimised, is_exact) = choices;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{SyncSender, sync_channel};
 
 use gemint::{Error, Shard, Threshold};
-use gemint_methods::{Ranks, Settings};
+use gemint_methods::{Ranks, Route, Settings, Tolerance};
 use numpy::{IntoPyArray, PyArrayMethods};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
@@ -15,6 +15,9 @@ use crate::run::{Options, Task, exception, send};
 /// a function that adds up an array in place.
 #[derive(FromPyObject)]
 pub struct Team(usize, usize, usize, Py<PyAny>);
+
+/// The threshold, the tolerance if the route is quadrature, the options, and any other ranks.
+pub type How = (f64, Option<f64>, Options, Option<Team>);
 
 enum Message<T> {
     /// Numbers to add up, and where the sum goes.
@@ -53,7 +56,7 @@ impl<T: Send> Ranks for Relay<T> {
 /// Runs a method to its end, on all ranks of `team` if there is one.
 pub fn run_method<T: Send + 'static>(
     py: Python<'_>,
-    (threshold, options, team): (f64, Options, Option<Team>),
+    (threshold, tolerance, options, team): How,
     work: impl FnOnce(&Settings) -> Result<T, Error> + Send + 'static,
 ) -> PyResult<T> {
     let place =
@@ -62,6 +65,8 @@ pub fn run_method<T: Send + 'static>(
         let run = || {
             let mut settings = Settings::default();
             (settings.threshold, settings.monitor) = (Threshold::new(threshold)?, monitor.clone());
+            settings.route =
+                tolerance.map(Tolerance::new).transpose()?.map_or(Route::Exact, Route::Quadrature);
             if let Some((number, count, neighbours)) = place {
                 let (shard, sender) = (Shard::new(number, count)?, sender.clone());
                 settings.ranks = Some(Arc::new(Relay { shard, neighbours, sender }));

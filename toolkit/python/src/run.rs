@@ -4,7 +4,7 @@ use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
 use std::time::Duration;
 
-use gemint::{Error, Monitor};
+use gemint::{Accuracy, Error, Monitor};
 use gemint_formats::{Announcer, format_duration};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::{PyMemoryError, PyOverflowError, PyRuntimeError, PyValueError};
@@ -15,6 +15,13 @@ const POLL: Duration = Duration::from_millis(100);
 
 pub type Array<'py> = Bound<'py, PyArray1<f64>>;
 pub type Input<'py> = PyReadonlyArray1<'py, f64>;
+
+/// The estimate of an error, and the points of any grid.
+pub type Estimate = (f64, usize);
+
+pub fn estimate(accuracy: &Accuracy) -> Estimate {
+    (accuracy.error(), accuracy.points)
+}
 
 /// A copy that other threads can keep.
 pub fn owned(input: &Input<'_>) -> Vec<f64> {

@@ -15,8 +15,10 @@ use pyo3::types::PyDict;
 use crate::basis::Basis;
 use crate::geminal::Geminal;
 use crate::orbitals::Orbitals;
-use crate::ranks::{Team, run_method};
-use crate::run::{Array, Input, Options, memory_error, owned, run, value_error};
+use crate::ranks::{How, run_method};
+use crate::run::{
+    Array, Estimate, Input, Options, estimate, memory_error, owned, run, value_error,
+};
 
 #[pyclass(frozen, module = "gemint._native")]
 pub struct ThreeBody(Arc<gemint_methods::ThreeBody>, Listing);
@@ -61,7 +63,7 @@ impl ThreeBody {
         orbitals: &Orbitals,
         geminal: &Geminal,
         pymes: bool,
-        how: (f64, Options, Option<Team>),
+        how: How,
     ) -> PyResult<Self> {
         let (orbitals, geminal) = (orbitals.0.clone(), geminal.0.clone());
         let integrals = run_method(py, how, move |settings| {
@@ -76,8 +78,8 @@ impl ThreeBody {
     }
 
     /// An estimate of the error, and a warning about it.
-    fn accuracy(&self) -> (f64, Option<String>) {
-        (self.0.accuracy().error(), self.0.accuracy().warning())
+    fn accuracy(&self) -> (Estimate, Option<String>) {
+        (estimate(self.0.accuracy()), self.0.accuracy().warning())
     }
 
     /// Fills a file that exists.
@@ -112,7 +114,7 @@ pub fn transcorrelate<'py>(
     orbitals: &Orbitals,
     geminal: &Geminal,
     is_xtc: bool,
-    how: (f64, Options, Option<Team>),
+    how: How,
 ) -> PyResult<Bound<'py, PyDict>> {
     basis.caller.caveats.check_hamiltonian().map_err(value_error)?;
     let (orbitals, geminal, nuclei) =
@@ -121,7 +123,7 @@ pub fn transcorrelate<'py>(
     let own = run_method(py, how, move |settings| build(&orbitals, &nuclei, &geminal, settings))?;
     let fields = PyDict::new(py);
     fields.set_item("counts", [own.orbitals, own.electrons, own.unpaired])?;
-    fields.set_item("numbers", [own.constant, own.reference, own.accuracy.error()])?;
+    fields.set_item("numbers", (own.constant, own.reference, estimate(&own.accuracy)))?;
     fields.set_item("arrays", [own.one_body, own.two_body].map(|own| own.into_pyarray(py)))?;
     fields.set_item("warnings", own.warnings)?;
     Ok(fields)

@@ -2,7 +2,7 @@
 
 use gemint::Accuracy;
 
-use crate::terms::Timing;
+use crate::terms::{Outcome, Timing};
 
 /// The amplitudes of the geminal functions Q f |kl⟩.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -66,6 +66,16 @@ pub struct Energies {
     pub warnings: Vec<String>,
 }
 
+impl Outcome for Energies {
+    fn values(&self) -> Vec<f64> {
+        self.pairs.iter().flat_map(|pair| pair.f12).chain([self.f12]).collect()
+    }
+
+    fn accuracy_mut(&mut self) -> &mut Accuracy {
+        &mut self.accuracy
+    }
+}
+
 impl Energies {
     /// The sum of the energies, with the singles if there are any.
     pub fn total(&self) -> f64 {
@@ -78,6 +88,14 @@ impl Energies {
             self.intermediates_accuracy.warning().map(|own| format!("in the intermediates, {own}"));
         let orbitals =
             "the intermediates are over the cleaned canonical orbitals, not the given ones";
-        rounding.into_iter().chain(self.has_new_orbitals.then(|| orbitals.into())).collect()
+        let Accuracy { quadrature, threshold, .. } = self.intermediates_accuracy;
+        let grid = (quadrature > threshold).then(|| {
+            format!("the tolerance is that of the energy, and the intermediates may be off by {quadrature:.1e}")
+        });
+        rounding
+            .into_iter()
+            .chain(grid)
+            .chain(self.has_new_orbitals.then(|| orbitals.into()))
+            .collect()
     }
 }

@@ -6,7 +6,7 @@ use gemint_formats::Orbitals;
 use super::projector::Both;
 use crate::orbitals::Frame;
 use crate::settings::Settings;
-use crate::terms::{Array, Sums};
+use crate::terms::{Array, Computed, Outcome, Sums, worst};
 
 /// A closed-shell reference with a correlation factor f.
 #[derive(Clone, Debug)]
@@ -37,7 +37,7 @@ impl<'a> F12<'a> {
         &self.warnings
     }
 
-    /// V and X from three-electron integrals, with no resolution of the identity.
+    /// V and X from three-electron integrals, with no resolution of the identity, on the settings' route.
     pub fn exact(&self) -> Result<Intermediates, Error> {
         Ok(self.run(true, None)?.remove(0))
     }
@@ -71,15 +71,20 @@ impl<'a> F12<'a> {
         let resolved =
             auxiliary.map(|_| Both::factors(&mut sums, "ijmP", "i,m j,P")).transpose()?;
         let exact = is_exact.then(|| Both::one_projector(&mut sums)).transpose()?;
-        settings.monitor.expect(|| sums.seconds())?;
-        let computed = sums.run()?;
-        let resolved = resolved.map(|own| own.of(&computed).through("mP"));
-        let finish = |with_o1: Both<&Array>| {
-            let both = Both::projected(plain.of(&computed), with_o1, factors.of(&computed));
-            Intermediates::new(both, frame.ranges.of('i').len(), settings.threshold.value())
+        settings.monitor.expect_or(|| sums.seconds(), || sums.alternative())?;
+        let finish = |computed: &Computed, with_o1: Both<&Array>| {
+            let both = Both::projected(plain.of(computed), with_o1, factors.of(computed));
+            Intermediates::new(both, frame.ranges.of('i').len(), settings.accepted())
         };
-        let exact = exact.map(|own| own.of(&computed));
-        Ok(exact.into_iter().chain(resolved.as_ref().map(Both::borrowed)).map(finish).collect())
+        let (computed, exact) = match exact {
+            Some(exact) => sums
+                .run(&|own| Ok(finish(own, exact.of(own))))
+                .map(|(own, exact)| (own, Some(exact)))?,
+            None => (sums.run_exactly()?, None),
+        };
+        let resolved =
+            resolved.map(|own| finish(&computed, own.of(&computed).through("mP").borrowed()));
+        Ok(exact.into_iter().chain(resolved).collect())
     }
 }
 
@@ -92,10 +97,19 @@ pub struct Intermediates {
     accuracy: Accuracy,
 }
 
+impl Outcome for Intermediates {
+    fn values(&self) -> Vec<f64> {
+        [&self.v[..], &self.x].concat()
+    }
+
+    fn accuracy_mut(&mut self) -> &mut Accuracy {
+        &mut self.accuracy
+    }
+}
+
 impl Intermediates {
     fn new(Both { v, x }: Both<Array>, orbitals: usize, threshold: f64) -> Self {
-        let by_error = |a: &Accuracy, b: &Accuracy| a.error().total_cmp(&b.error());
-        let accuracy = std::cmp::max_by(v.accuracy(threshold), x.accuracy(threshold), by_error);
+        let accuracy = worst([v.accuracy(threshold), x.accuracy(threshold)]);
         Self { orbitals, v: v.into_values(), x: x.into_values(), accuracy }
     }
 

@@ -1,6 +1,6 @@
 //! The whole calculation: the reference, the intermediates of each route, and the energies.
 
-use gemint::{Accuracy, Basis, Error, Geminal, MAX_L, PointCharge, Shell};
+use gemint::{Basis, Error, Geminal, MAX_L, PointCharge, Shell};
 use gemint_formats::Orbitals;
 
 use super::energies::{Amplitudes, Energies};
@@ -11,7 +11,7 @@ use super::resolved::{Resolved, Singles};
 use crate::hartree_fock::{Canonical, Solver};
 use crate::orbitals::Frame;
 use crate::settings::Settings;
-use crate::terms::{Computed, Sum, Sums, total};
+use crate::terms::{Computed, Sum, Sums, total, worst};
 
 /// A pair's energy has about so many times the error of an intermediate.
 const PAIR_ERROR: f64 = 4.0;
@@ -87,7 +87,7 @@ impl<'a> Mp2F12<'a> {
     }
 
     /// The energies from three- and four-electron integrals, with no resolution of the identity.
-    /// Shells may be up to g.
+    /// They are had on the settings' route, and shells may be up to g.
     pub fn exact(&self) -> Result<Energies, Error> {
         Ok(self.run(true, None)?.remove(0))
     }
@@ -147,33 +147,44 @@ impl<'a> Mp2F12<'a> {
                 solver.sums.seconds()? + self.routes(&given, is_exact, has_cabs)?.sums.seconds()?,
             )
         };
-        settings.monitor.expect(seconds)?;
+        settings.monitor.expect_or(seconds, || {
+            self.routes(&given, is_exact, has_cabs).ok()?.sums.alternative()
+        })?;
         let reference = solver.run(&self.nuclei, settings)?;
         let Routes { sums, plain, exact, resolved } =
             self.routes(&reference.frame, is_exact, has_cabs)?;
-        let computed = sums.run()?;
-        let (plain, mut results) = (plain.of(&computed), Vec::new());
-        if let Some(exact) = exact {
-            let matrices = exact.matrices(&computed, plain, &reference.repulsion, &reference.fock);
-            results.push(self.energies(&reference, &computed, matrices, None)?);
-        }
+        let finish = |exact: &Exact, computed: &Computed| {
+            let matrices =
+                exact.matrices(computed, plain.of(computed), &reference.repulsion, &reference.fock);
+            self.energies(&reference, matrices, None)
+        };
+        let (computed, mut results) = match exact {
+            Some(exact) => {
+                sums.run(&|own| finish(&exact, own)).map(|(own, energies)| (own, vec![energies]))?
+            }
+            None => (sums.run_exactly()?, Vec::new()),
+        };
         if let Some(resolved) = resolved {
-            let (matrices, singles) =
-                resolved.matrices(&computed, plain, &reference.frame, &self.nuclei)?;
-            results.push(self.energies(&reference, &computed, matrices, Some(singles))?);
+            let (matrices, singles) = resolved.matrices(
+                &computed,
+                plain.of(&computed),
+                &reference.frame,
+                &self.nuclei,
+            )?;
+            results.push(self.energies(&reference, matrices, Some(singles))?);
         }
+        results.iter_mut().for_each(|own| own.times.extend_from_slice(&computed.times));
         Ok(results)
     }
 
     fn energies(
         &self,
         reference: &Canonical,
-        computed: &Computed,
         matrices: Matrices,
         singles: Option<Singles>,
     ) -> Result<Energies, Error> {
         let (pairs, threshold) =
-            (Pairs::new(reference, &matrices, self.amplitudes), self.settings.threshold.value());
+            (Pairs::new(reference, &matrices, self.amplitudes), self.settings.accepted());
         let mut errors = vec![reference.accuracy.clone(), pairs.accuracy];
         errors.extend(singles.iter().map(|own| own.accuracy.clone()));
         let mut accuracy = total(&errors, threshold);
@@ -194,7 +205,6 @@ impl<'a> Mp2F12<'a> {
             .chain(indefinite)
             .chain(accuracy.warning());
         let Matrices { projected: Both { v, x }, b, c } = matrices;
-        let by_error = |a: &Accuracy, b: &Accuracy| a.error().total_cmp(&b.error());
         let energies = Energies {
             hf: reference.energy,
             mp2: pairs.energies.iter().flat_map(|pair| pair.mp2).sum(),
@@ -206,16 +216,12 @@ impl<'a> Mp2F12<'a> {
             active: reference.frame.ranges.of('i').len(),
             virtuals: reference.frame.ranges.of('a').len(),
             has_new_orbitals: self.is_cleaned || reference.is_rotated,
-            intermediates_accuracy: [&v, &x, &b, &c]
-                .map(|own| own.accuracy(threshold))
-                .into_iter()
-                .max_by(by_error)
-                .unwrap_or_default(),
+            intermediates_accuracy: worst([&v, &x, &b, &c].map(|own| own.accuracy(threshold))),
             v: v.into_values(),
             x: x.into_values(),
             b: b.into_values(),
             c: c.into_values(),
-            times: [&reference.times[..], &computed.times].concat(),
+            times: reference.times.clone(),
         };
         if energies.total().is_finite() { Ok(energies) } else { Err(Error::Overflow) }
     }

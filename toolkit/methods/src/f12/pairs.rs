@@ -131,7 +131,10 @@ impl Pairs {
                         |k, _| if used[k] == pair { spin.cusp } else { 0.0 },
                     );
                 if !is_fixed {
-                    let noise = SIGNIFICANT * (of_b.error() + energy.abs() * of_x.error());
+                    // A grid's error is no reason to leave a direction out: it is refined until the energy stays.
+                    let of_grid = of_b.quadrature + energy.abs() * of_x.quadrature;
+                    let rest = |own: &Accuracy| own.screening + own.rounding;
+                    let noise = SIGNIFICANT * (rest(&of_b) + energy.abs() * rest(&of_x));
                     let ((values, vectors), slope) = (eigen(b.clone()), &v + &b * &c);
                     for (value, vector) in values
                         .iter()
@@ -140,7 +143,7 @@ impl Pairs {
                     {
                         c -= vector * (vector.dot(&slope) / value);
                     }
-                    is_indefinite |= values[0] < -noise;
+                    is_indefinite |= values[0] < -noise - SIGNIFICANT * of_grid;
                 }
                 result.mp2[s] = 0.0 - spin.multiplicity * g.component_mul(&g).dot(&weights);
                 result.f12[s] = spin.multiplicity * c.dot(&(2.0 * &v + &b * &c));

@@ -52,11 +52,13 @@ impl<'a> Solver<'a> {
     }
 
     pub fn run(&self, nuclei: &[PointCharge], settings: &Settings) -> Result<Canonical, Error> {
-        let (computed, given) = (self.sums.run()?, self.sums.frame);
+        let (computed, given) = (self.sums.run_exactly()?, self.sums.frame);
         let Operators { core, mut fock, .. } = self.field.operators(&computed, given, nuclei)?;
         let (ranges, mut repulsion) = (given.ranges, computed[self.repulsion].clone());
         let electronic = (core.at("mn") + fock.at("mn")) * Array::unit(ranges, "mn");
-        let (mut turn, is_rotated) = rotation(ranges, &fock.matrix());
+        // What is left off the diagonal must not use up a tolerance.
+        let canonical = settings.tolerance().map_or(CANONICAL, |own| own.value().min(CANONICAL));
+        let (mut turn, is_rotated) = rotation(ranges, &fock.matrix(), canonical);
         settings.take_first(turn.as_mut_slice())?;
         if turn != DMatrix::identity(ranges.orbitals, ranges.orbitals) {
             let turn = Array::of_matrix(ranges, "pq", &turn);
@@ -92,9 +94,9 @@ fn coupling(ranges: Ranges, fock: &DMatrix<f64>) -> f64 {
 }
 
 /// The canonical orbitals as columns over the given ones, and whether they are mixtures of those.
-fn rotation(ranges: Ranges, fock: &DMatrix<f64>) -> (DMatrix<f64>, bool) {
+fn rotation(ranges: Ranges, fock: &DMatrix<f64>, canonical: f64) -> (DMatrix<f64>, bool) {
     let mut turn = DMatrix::identity(ranges.orbitals, ranges.orbitals);
-    if coupling(ranges, fock) <= CANONICAL {
+    if coupling(ranges, fock) <= canonical {
         // Some programs list orbitals by symmetry. The core is the lowest, and the rest keep their order.
         let mut order = Vec::from_iter(ranges.of('m'));
         order.sort_by(|&p, &q| fock[(p, p)].total_cmp(&fock[(q, q)]));

@@ -44,10 +44,11 @@ impl Doubt {
     }
 }
 
-/// The accuracy of a value times numbers that multiply its two kinds of error by these factors.
+/// The accuracy of a value times numbers that multiply its errors by these factors. That of a grid goes with screening.
 pub(crate) fn scaled(accuracy: &Accuracy, screening: f64, rounding: f64) -> Accuracy {
     let mut scaled = accuracy.clone();
     scaled.screening *= screening;
+    scaled.quadrature *= screening;
     scaled.rounding *= rounding;
     scaled
 }
@@ -57,6 +58,8 @@ pub(crate) fn total(terms: &[Accuracy], threshold: f64) -> Accuracy {
     let mut total = Accuracy::default();
     total.threshold = threshold;
     total.screening = terms.iter().map(|term| term.screening).sum();
+    total.quadrature = terms.iter().map(|term| term.quadrature).sum();
+    total.points = terms.iter().map(|term| term.points).max().unwrap_or(0);
     total.rounding = terms.iter().map(|term| term.rounding).sum();
     let largest = terms.iter().map(|term| term.rounding).fold(0.0, f64::max);
     let major = terms.iter().filter(|term| term.rounding >= MINOR_SHARE * largest);
@@ -64,4 +67,13 @@ pub(crate) fn total(terms: &[Accuracy], threshold: f64) -> Accuracy {
     total.suspects.sort_unstable();
     total.suspects.dedup();
     total
+}
+
+/// That of the worst of several results, with the largest error that any has from a grid.
+pub(crate) fn worst<const N: usize>(all: [Accuracy; N]) -> Accuracy {
+    let quadrature = all.iter().map(|own| own.quadrature).fold(0.0, f64::max);
+    let rest = |own: &Accuracy| own.screening + own.rounding;
+    let mut worst = all.into_iter().max_by(|a, b| rest(a).total_cmp(&rest(b))).unwrap_or_default();
+    worst.quadrature = quadrature;
+    worst
 }

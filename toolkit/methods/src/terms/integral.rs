@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use gemint::Derivative;
+use gemint::{Basis, Derivative, Error};
 
 use crate::orbitals::{Frame, Space};
 
@@ -35,6 +35,11 @@ impl Index {
             _ => assert!(prefix.is_empty() || derivative.is_some(), "{text}"),
         }
         Self { letter, space, derivative }
+    }
+
+    /// Some shells of its basis, with its derivative if it has one.
+    pub fn basis(&self, whole: &Basis) -> Result<Basis, Error> {
+        self.derivative.map_or(Ok(whole.clone()), |own| whole.derivative(own))
     }
 
     /// Whether the two are over the same functions.

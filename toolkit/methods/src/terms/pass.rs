@@ -70,7 +70,7 @@ impl<'a> Pass<'a> {
                 shells.iter().map(|&k| whole.shells()[k].clone()).collect(),
                 whole.form(),
             )?;
-            bases.push(index.derivative.map_or(Ok(basis.clone()), |own| basis.derivative(own))?);
+            bases.push(index.basis(&basis)?);
             functions.push(Vec::from_iter(shells.into_iter().flat_map(|k| whole.functions_of(k))));
         }
         let of_integral = |integral: &Integral| {

@@ -3,11 +3,14 @@
 use std::ops::Index;
 use std::time::Instant;
 
-use gemint::{Derivative, Error, Geminal, Operator, PointCharge};
+use gemint::{Accuracy, Error, Geminal, Operator, PointCharge};
 use gemint_formats::check_memory;
+use gemint_quadrature::{Integrated, Tolerance, Verdict};
 
 use super::array::Array;
 use super::integral::Integral;
+use super::listed::{Heading, Shared, Sum, purposes};
+use super::on_grid::{OnGrid, is_served};
 use super::pass::Pass;
 use crate::orbitals::Frame;
 use crate::settings::Settings;
@@ -30,18 +33,13 @@ pub struct Timing {
     pub seconds: f64,
 }
 
-/// Stands for a sum until it is computed.
-#[derive(Clone, Copy)]
-pub(crate) struct Sum(usize);
+/// What a method makes of its sums.
+pub(crate) trait Outcome {
+    /// The numbers that a tolerance is for.
+    fn values(&self) -> Vec<f64>;
 
-/// The integrals that share a pass.
-struct Shared {
-    name: String,
-    operator: Operator,
-    threshold: f64,
-    integrals: Vec<Integral>,
-    /// The sum that each is added to, and its coefficient there.
-    targets: Vec<(Sum, f64)>,
+    /// That of the worst of them.
+    fn accuracy_mut(&mut self) -> &mut Accuracy;
 }
 
 /// The sums of one calculation.
@@ -52,8 +50,7 @@ pub(crate) struct Sums<'a> {
     settings: &'a Settings,
     /// The share of the threshold that the shares of all sums are of.
     share: f64,
-    /// What each sum is for, and its letters.
-    sums: Vec<(&'static str, &'static str)>,
+    sums: Vec<Heading>,
     passes: Vec<Shared>,
 }
 
@@ -93,8 +90,8 @@ impl<'a> Sums<'a> {
     ) -> Result<Sum, Error> {
         let (sum, magnitude) =
             (Sum(self.sums.len()), terms.iter().map(|term| term.0.abs()).sum::<f64>());
-        let threshold = self.settings.threshold.value() * self.share * share / magnitude;
-        self.sums.push((purpose, letters));
+        let threshold = self.settings.screening() * self.share * share / magnitude;
+        self.sums.push(Heading { purpose, letters, pairs: &[] });
         for &(coefficient, name, indices) in terms {
             let integral = Integral::parse(indices, self.frame);
             if integral.0.iter().any(|index| index.space.coefficients.is_empty()) {
@@ -123,6 +120,12 @@ impl<'a> Sums<'a> {
         Ok(sum)
     }
 
+    /// Says that a sum will be averaged over the exchange of these pairs of its letters, which may save work.
+    pub fn averaged(&mut self, sum: Sum, pairs: &'static [[char; 2]]) -> Sum {
+        self.sums[sum.0].pairs = pairs;
+        sum
+    }
+
     fn operator(&self, name: &str) -> Result<Operator, Error> {
         let (name, geminal) = match name.strip_suffix(SQUARED) {
             Some(name) => (name, self.geminal.product(self.geminal)?),
@@ -131,65 +134,118 @@ impl<'a> Sums<'a> {
         Operator::parse_with_charges(name, geminal, self.nuclei)
     }
 
-    /// All passes, so that none starts if a later one cannot.
-    fn prepare(&self) -> Result<Vec<Pass<'_>>, Error> {
-        let sizes = self.sums.iter().map(|sum| {
-            self.frame.ranges.shape(sum.1).iter().map(|&own| own as f64).product::<f64>()
-        });
+    /// The exact passes and any job on a grid, so that none starts if a later one cannot.
+    fn prepare(&self, tolerance: Option<Tolerance>) -> Result<Prepared<'_>, Error> {
+        let ranges = self.frame.ranges;
+        let sizes = self
+            .sums
+            .iter()
+            .map(|sum| ranges.shape(sum.letters).iter().map(|&own| own as f64).product::<f64>());
         let held = sizes.clone().sum::<f64>() + (COPIES - 1) as f64 * sizes.fold(0.0, f64::max);
         check_memory(&[held as usize], self.settings.neighbours())
             .map_err(|_| Error::OutOfMemory(held as u128 * size_of::<f64>() as u128))?;
-        self.passes
-            .iter()
-            .map(|own| Pass::new(&own.operator, &own.integrals, own.threshold, self.settings))
-            .collect()
+        let (served, exact): (Vec<_>, Vec<_>) =
+            self.passes.iter().partition(|pass| tolerance.is_some() && is_served(pass));
+        let pass = |own| {
+            let &Shared { ref operator, ref integrals, threshold, .. } = own;
+            Ok::<_, Error>((Pass::new(operator, integrals, threshold, self.settings)?, own))
+        };
+        let on_grid = |own| OnGrid::new(&served, &self.sums, ranges, own, self.settings);
+        Ok(Prepared {
+            passes: exact.into_iter().map(pass).collect::<Result<_, _>>()?,
+            on_grid: tolerance.filter(|_| !served.is_empty()).map(on_grid).transpose()?,
+            purposes: purposes(&served, &self.sums),
+        })
     }
 
     /// The time on one thread.
     pub fn seconds(&self) -> Result<f64, Error> {
-        self.prepare()?.iter().map(Pass::seconds).sum()
+        self.prepare(self.settings.tolerance())?.seconds()
     }
 
-    /// The name of a pass, such as `G12G13 with ∇² on 3, for B`.
-    fn title(&self, pass: &Shared) -> String {
-        let (mut title, n) = (pass.name.clone(), pass.integrals[0].electrons());
-        let differentiated =
-            (0..n).filter_map(|e| Some((e + 1, pass.integrals[0].0[e].derivative?)));
-        for (k, (electron, derivative)) in differentiated.enumerate() {
-            let symbol = if derivative == Derivative::Laplacian { "∇²" } else { "∇" };
-            title += &if k == 0 {
-                format!(" with {symbol} on {electron}")
-            } else {
-                format!(" and {electron}")
-            };
-        }
-        let mut purposes = Vec::new();
-        for purpose in pass.targets.iter().flat_map(|(sum, _)| self.sums[sum.0].0.split(", ")) {
-            purposes.extend((!purposes.contains(&purpose)).then_some(purpose));
-        }
-        format!("{title}, for {}", purposes.join(", "))
+    /// That of the quadrature route, if it is not the route and would make a difference.
+    pub fn alternative(&self) -> Option<f64> {
+        let is_other = self.settings.tolerance().is_none() && self.passes.iter().any(is_served);
+        is_other.then(|| self.prepare(Some(Tolerance::DEFAULT))?.seconds())?.ok()
     }
 
-    pub fn run(&self) -> Result<Computed, Error> {
-        let (ranges, passes) = (self.frame.ranges, self.prepare()?);
+    fn run_passes(&self, passes: &[(Pass<'_>, &Shared)]) -> Result<Computed, Error> {
+        let ranges = self.frame.ranges;
         let zeros = |letters: &str| {
             Array::exact(ranges, letters, vec![0.0; ranges.shape(letters).iter().product()])
         };
-        let mut arrays = Vec::from_iter(self.sums.iter().map(|sum| Some(zeros(sum.1))));
+        let mut arrays = Vec::from_iter(self.sums.iter().map(|sum| Some(zeros(sum.letters))));
         let mut times: Vec<Timing> = Vec::new();
-        for (pass, shared) in passes.iter().zip(&self.passes) {
+        for (pass, shared) in passes {
             let start = Instant::now();
             for (term, &(sum, coefficient)) in
                 pass.run(self.frame, self.settings)?.into_iter().zip(&shared.targets)
             {
                 arrays[sum.0] = arrays[sum.0].take().map(|sum| sum + coefficient * term);
             }
-            let (term, seconds) = (self.title(shared), start.elapsed().as_secs_f64());
+            let term = format!("{}, for {}", shared.title(), purposes(&[shared], &self.sums));
+            let seconds = start.elapsed().as_secs_f64();
             match times.iter_mut().find(|earlier| earlier.term == term) {
                 Some(earlier) => earlier.seconds += seconds,
                 None => times.push(Timing { term, seconds }),
             }
         }
         Ok(Computed { arrays: arrays.into_iter().flatten().collect(), times })
+    }
+
+    /// Sums that are exact on either route.
+    pub fn run_exactly(&self) -> Result<Computed, Error> {
+        self.run_passes(&self.prepare(None)?.passes)
+    }
+
+    /// The sums, and what `finish` makes of them. A grid is refined until that is within the tolerance.
+    pub fn run<T: Outcome>(
+        &self,
+        finish: &dyn Fn(&Computed) -> Result<T, Error>,
+    ) -> Result<(Computed, T), Error> {
+        let Prepared { passes, on_grid, purposes } = self.prepare(self.settings.tolerance())?;
+        let mut computed = self.run_passes(&passes)?;
+        let Some(on_grid) = on_grid else { return finish(&computed).map(|own| (computed, own)) };
+        let (exact, start) =
+            (Vec::from_iter(on_grid.sums.iter().map(|&sum| computed[sum].clone())), Instant::now());
+        let mut latest = None;
+        let mut judge = |found: &[Integrated]| {
+            for (k, sum) in on_grid.sums.iter().enumerate() {
+                computed.arrays[sum.0] =
+                    on_grid.array(k, &found[k], self.frame.ranges) + exact[k].clone();
+            }
+            latest = None;
+            let own = latest.insert(finish(&computed)?);
+            let Accuracy { screening, rounding, .. } = *own.accuracy_mut();
+            Ok(Verdict { values: own.values(), floor: screening + rounding })
+        };
+        let outcome = on_grid.job.run(Some(&mut judge));
+        self.settings.monitor.end();
+        let ((found, estimate), mut own) = (outcome?, latest.expect("each grid is judged"));
+        let accuracy = own.accuracy_mut();
+        (accuracy.quadrature, accuracy.points) = (estimate, found[0].accuracy.points);
+        computed.times.push(Timing {
+            term: format!("quadrature, for {purposes}"),
+            seconds: start.elapsed().as_secs_f64(),
+        });
+        Ok((computed, own))
+    }
+}
+
+/// Work that is ready to run.
+struct Prepared<'a> {
+    passes: Vec<(Pass<'a>, &'a Shared)>,
+    on_grid: Option<OnGrid>,
+    /// What the grid is for.
+    purposes: String,
+}
+
+impl Prepared<'_> {
+    fn seconds(&self) -> Result<f64, Error> {
+        self.passes
+            .iter()
+            .map(|own| own.0.seconds())
+            .chain(self.on_grid.iter().map(|own| own.job.seconds()))
+            .sum()
     }
 }

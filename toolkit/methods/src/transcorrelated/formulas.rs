@@ -1,9 +1,9 @@
 //! The integrals of the Hamiltonian, and how they are put together.
 
-use gemint::Error;
+use gemint::{Accuracy, Error};
 
 use crate::orbitals::Ranges;
-use crate::terms::{Array, Computed, Sum, Sums, Term};
+use crate::terms::{Array, Computed, Outcome, Sum, Sums, Term, worst};
 
 /// The part of g that is the same for bra and ket.
 const HERMITIAN: [Term<'_>; 2] = [(1.0, "C12", "p,q r,s"), (-1.0, "D12D12", "p,q r,s")];
@@ -78,6 +78,20 @@ pub(super) struct Parts {
     pub one_body: Array,
     pub two_body: Array,
     pub reference: Array,
+    /// That of the worst.
+    pub accuracy: Accuracy,
+}
+
+impl Outcome for Parts {
+    fn values(&self) -> Vec<f64> {
+        [&self.constant, &self.one_body, &self.two_body, &self.reference]
+            .map(Array::values)
+            .concat()
+    }
+
+    fn accuracy_mut(&mut self) -> &mut Accuracy {
+        &mut self.accuracy
+    }
 }
 
 impl Formulas {
@@ -86,7 +100,8 @@ impl Formulas {
         let hermitian = sums.add("g", "pqrs", SHARES[0], &HERMITIAN)?;
         let kinetic = sums.add("g", "pqrs", SHARES[1], &KINETIC)?;
         let three_body = if is_xtc {
-            ThreeBodyPart::Folded(sums.add("xTC", "pqrs", SHARES[2], &FOLDED)?)
+            let sum = sums.add("xTC", "pqrs", SHARES[2], &FOLDED)?;
+            ThreeBodyPart::Folded(sums.averaged(sum, &[['p', 'q'], ['r', 's']]))
         } else {
             let spins = Spin::all(ranges);
             let add = |spin: &Spin| {
@@ -100,7 +115,7 @@ impl Formulas {
     }
 
     /// `core` is T - N.
-    pub fn parts(&self, computed: &Computed, core: &Array) -> Parts {
+    pub fn parts(&self, computed: &Computed, core: &Array, threshold: f64) -> Parts {
         let (ranges, kinetic) = (self.ranges, &computed[self.kinetic]);
         let commutator = (kinetic.clone() - kinetic.at("qprs")).plus_image("pqrs", "rspq");
         let mut two_body =
@@ -125,7 +140,9 @@ impl Formulas {
                 }
             }
         }
-        Parts { constant, one_body, two_body, reference }
+        let accuracy =
+            worst([&constant, &one_body, &two_body, &reference].map(|own| own.accuracy(threshold)));
+        Parts { constant, one_body, two_body, reference, accuracy }
     }
 
     /// The determinant's mean of one- and two-body terms.

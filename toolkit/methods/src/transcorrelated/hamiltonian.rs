@@ -100,14 +100,10 @@ impl Hamiltonian {
         let share = 1.0 / (PAIR_ERROR * ranges.occupied.pow(2) as f64);
         let mut sums = Sums::new(&frame, geminal, nuclei, settings, share);
         let formulas = Formulas::new(&mut sums, is_xtc)?;
-        settings.monitor.expect(|| sums.seconds())?;
-        let computed = sums.run()?;
-        let Parts { constant, one_body, two_body, reference } = formulas.parts(&computed, &core);
-
-        let errors = [&constant, &one_body, &two_body, &reference]
-            .map(|own| own.accuracy(settings.threshold.value()));
-        let accuracy =
-            errors.into_iter().max_by(|a, b| a.error().total_cmp(&b.error())).unwrap_or_default();
+        settings.monitor.expect_or(|| sums.seconds(), || sums.alternative())?;
+        let (computed, parts) =
+            sums.run(&|own| Ok(formulas.parts(own, &core, settings.accepted())))?;
+        let Parts { constant, one_body, two_body, reference, accuracy } = parts;
         if !orbitals.occupations().is_sorted_by(|a, b| a.round() >= b.round()) {
             warnings.push(
                 "the occupied orbitals are not the first ones, and keep their places: tell the solver its reference".into(),

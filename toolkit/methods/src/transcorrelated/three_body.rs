@@ -3,9 +3,9 @@
 
 use std::io::{self, Write};
 
-use gemint::{Accuracy, Error, Fold, Geminal, Operator};
-use gemint_algebra::{packed, triangle};
-use gemint_formats::{Orbitals, check_contraction_memory};
+use gemint::{Accuracy, Error, Fold, Geminal, Operator, Tensor};
+use gemint_algebra::packed;
+use gemint_formats::Orbitals;
 
 use crate::orbitals::check_orthonormal;
 use crate::settings::Settings;
@@ -26,8 +26,7 @@ pub enum Listing {
 pub struct ThreeBody {
     orbitals: usize,
     /// ⟨∇1u12·∇1u13⟩ by each electron's packed pair of orbitals.
-    gradients: Vec<f64>,
-    accuracy: Accuracy,
+    gradients: Tensor,
 }
 
 impl ThreeBody {
@@ -40,21 +39,14 @@ impl ThreeBody {
         let folds = [Fold::OrbitalPairs(&coefficients); 3];
         settings.check_same_job(&(orbitals, geminal))?;
         let operator = Operator::parse("D12D13", geminal.clone())?;
-        let engine = settings.applied_to(settings.engine(orbitals.basis(), &operator)?);
-        let bytes = engine.contracted_bytes(&folds)?;
-        check_contraction_memory(&engine, &folds, settings.neighbours())
-            .map_err(|_| Error::OutOfMemory(bytes))?;
-        let tensor = engine.contract(&folds)?;
-        settings.check_same_plan()?;
-        let (accuracy, mut gradients) = (tensor.accuracy().clone(), tensor.into_values());
-        settings.sum(&mut gradients)?;
-        Ok(Self { orbitals: all.len(), gradients, accuracy })
+        let gradients = settings.contract(settings.engine(orbitals.basis(), &operator)?, &folds)?;
+        Ok(Self { orbitals: all.len(), gradients })
     }
 
     /// How far any value may be from the exact one.
     pub fn accuracy(&self) -> &Accuracy {
         // A value is the mean of three of these.
-        &self.accuracy
+        self.gradients.accuracy()
     }
 
     /// The number of orbitals.
@@ -67,11 +59,8 @@ impl ThreeBody {
     /// # Panics
     /// If one of them is not the number of an orbital.
     pub fn value(&self, indices: [usize; 6]) -> f64 {
-        assert!(indices.iter().all(|&own| own < self.orbitals), "no orbitals {indices:?}");
         let [p, q, r] = [0, 1, 2].map(|e| packed(indices[e], indices[e + 3]));
-        let pairs = triangle(self.orbitals);
-        let at = |p: usize, q: usize, r: usize| self.gradients[(p * pairs + q) * pairs + r];
-        -(at(p, q, r) + at(q, p, r) + at(r, p, q)) / 3.0
+        -(self.gradients[[p, q, r]] + self.gradients[[q, p, r]] + self.gradients[[r, p, q]]) / 3.0
     }
 
     /// The listed indices, from 0, with their values.

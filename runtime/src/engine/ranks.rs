@@ -1,9 +1,10 @@
-//! Processes that share a method's work.
+//! Processes that share a job.
 
 use std::fmt::Debug;
 use std::panic::RefUnwindSafe;
 
-use gemint::{Error, Shard};
+use super::shard::Shard;
+use crate::error::Error;
 
 /// The ranks of an MPI job, or any other processes that can add up their numbers. All make the same
 /// call of a method, each computes its shard of every integral, and all get the result.

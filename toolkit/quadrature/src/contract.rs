@@ -1,0 +1,116 @@
+//! A contraction of an engine's integrals.
+
+use std::sync::Arc;
+
+use gemint::{Engine, Error, Fold, Pattern, Ranks, Shard, Tensor};
+
+use crate::formula::{Electron, Index, Pair, Sum, Term};
+use crate::plan::falls_apart;
+use crate::refine::Job;
+use crate::team::Team;
+use crate::tolerance::Tolerance;
+
+/// The route with one electron on a grid.
+#[derive(Clone, Debug, Default)]
+pub struct Quadrature {
+    tolerance: Tolerance,
+    ranks: Option<Arc<dyn Ranks>>,
+}
+
+/// The contraction as a formula. Electron e has the letters e and n + e.
+fn formula(engine: &Engine, folds: &[Fold<'_>]) -> Result<Sum, Error> {
+    let (bases, n) = (Vec::from_iter(engine.bases()), folds.len());
+    let (mut electrons, mut pairs) = (Vec::new(), Vec::new());
+    for (e, &fold) in folds.iter().enumerate() {
+        let letters = [e, n + e].map(|k| char::from(b'a' + k as u8));
+        let index = |half: usize, own: &[f64]| Index {
+            letter: letters[half],
+            basis: bases[half * n + e].clone(),
+            coefficients: own.to_vec(),
+        };
+        let electron = match fold {
+            Fold::Atomic => Electron::Orbitals(
+                [0, 1].map(|half| Index::atomic(letters[half], bases[half * n + e])),
+            ),
+            Fold::Orbitals { bra, ket } => Electron::Orbitals([index(0, bra), index(1, ket)]),
+            Fold::OrbitalPairs(both) => Electron::Orbitals([index(0, both), index(1, both)]),
+            Fold::Densities(values) => Electron::Densities {
+                letter: letters[0],
+                bases: [e, n + e].map(|k| bases[k].clone()),
+                values: values.to_vec(),
+            },
+            _ => return Err(Error::Argument(format!("the quadrature route has no fold {fold:?}"))),
+        };
+        if matches!(&electron, Electron::Orbitals([bra, ket]) if bra.basis == ket.basis && bra.coefficients == ket.coefficients)
+        {
+            pairs.push(Pair { letters, stays_packed: matches!(fold, Fold::OrbitalPairs(_)) });
+        }
+        electrons.push(electron);
+    }
+    let mut letters = Vec::from_iter(electrons.iter().flat_map(Electron::letters));
+    letters.sort_unstable();
+    Ok(Sum {
+        letters,
+        pairs,
+        terms: vec![Term { coefficient: 1.0, operator: engine.operator().clone(), electrons }],
+    })
+}
+
+impl Quadrature {
+    /// It refines until its estimate of the largest error in any element is below `tolerance`.
+    pub fn new(tolerance: Tolerance) -> Self {
+        Self { tolerance, ranks: None }
+    }
+
+    /// The same, shared among processes that all make the same call and all get the result.
+    #[must_use]
+    pub fn with_ranks(self, ranks: Option<Arc<dyn Ranks>>) -> Self {
+        Self { ranks, ..self }
+    }
+
+    fn job(&self, engine: &Engine, folds: &[Fold<'_>]) -> Result<Job, Error> {
+        let team = Team {
+            simd: engine.simd(),
+            monitor: engine.monitor().clone(),
+            ranks: self.ranks.clone(),
+        };
+        Job::new(vec![formula(engine, folds)?], self.tolerance, team)
+    }
+
+    /// What [`Engine::contract`] gives, with the engine's bases, operator, instruction set and monitor. The
+    /// tolerance takes the place of its threshold. The result does not depend on the number of threads.
+    ///
+    /// It fails for an operator that does not fall into branches at any electron, such as a cycle, and for
+    /// a tolerance that is out of reach.
+    pub fn contract(&self, engine: &Engine, folds: &[Fold<'_>]) -> Result<Tensor, Error> {
+        let shape = engine.contracted_shape(folds)?;
+        if self.ranks.is_none() && engine.shard() != Shard::WHOLE {
+            return Err(Error::Argument("the quadrature route has no shards, since each grid follows from the whole result of the last".into()));
+        }
+        let bytes = engine.contracted_bytes(folds)?;
+        let neighbours = self.ranks.as_ref().map_or(1, |ranks| ranks.neighbours());
+        gemint_formats::check_memory(&shape, neighbours).map_err(|_| Error::OutOfMemory(bytes))?;
+        let job = self.job(engine, folds)?;
+        engine.monitor().expect(|| job.seconds())?;
+        let outcome = job.run(None);
+        engine.monitor().end();
+        let (mut sums, estimate) = outcome?;
+        let mut sum = sums.remove(0);
+        sum.accuracy.quadrature = estimate;
+        Ok(Tensor::new(shape, job.sums()[0].unpacked(sum.values), sum.accuracy))
+    }
+
+    /// Lets the engine's monitor know how long this route would take, if the exact one takes long.
+    #[doc(hidden)]
+    pub fn offer(&self, engine: &Engine, folds: &[Fold<'_>]) -> Result<(), Error> {
+        if engine.operator().electrons() < 3 || !falls_apart(engine.operator()) {
+            return Ok(());
+        }
+        let pattern = Pattern { folds: folds.to_vec(), traces: Vec::new() };
+        let alternative = || self.job(engine, folds).and_then(|job| job.seconds()).ok();
+        engine.monitor().expect_or(|| engine.all_contracted_seconds(&[pattern]), alternative)?;
+        // The contraction starts the clock itself.
+        engine.monitor().end();
+        Ok(())
+    }
+}

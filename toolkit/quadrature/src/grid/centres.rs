@@ -1,0 +1,179 @@
+//! The places that an integrand has structure at, and each one's share of space.
+//!
+//! Two centres share space by Becke's coordinate μ (J. Chem. Phys. 88, 2547, 1988), with a switch that is smooth at
+//! both nuclei. More do so one after another. Becke divides by a sum, whose complex zeros slow the convergence.
+
+use gemint::{Derivative, Error, Shell};
+
+use crate::formula::{Electron, Index, Sum, Term};
+
+/// Centres closer than this, in bohr, are one.
+const SAME_PLACE: f64 = 1e-10;
+/// The shares take the square of the number of centres at each point.
+const MAX_CENTRES: usize = 1000;
+/// A coefficient below this share of the largest is the noise of a zero.
+const NOISE: f64 = 1e-13;
+/// The boundary between two centres moves away from the one with the tighter functions, by this times
+/// the logarithm of the ratio of their exponents, and no further than the limit.
+const SHIFT: f64 = 0.035;
+const MAX_SHIFT: f64 = 0.3;
+/// A centre hides two others from each other if it is within this share of their distance from both.
+const BETWEEN: f64 = 0.88;
+/// Beyond this argument the switch is 0 or 1.
+const SATURATED: f64 = 6.5;
+
+pub(crate) fn distance(a: [f64; 3], b: [f64; 3]) -> f64 {
+    (0..3).map(|x| (a[x] - b[x]) * (a[x] - b[x])).sum::<f64>().sqrt()
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Centre {
+    pub place: [f64; 3],
+    /// Its largest exponent, and the largest of a function that is not spherical.
+    pub tightest: f64,
+    pub tightest_polar: f64,
+    /// The degree in the angles of an integrand of its own functions alone.
+    pub degree: usize,
+    /// The distances to the centres that it has a boundary with, from the nearest on.
+    pub neighbours: Vec<f64>,
+}
+
+pub(super) struct Centres {
+    pub all: Vec<Centre>,
+    /// The smallest exponent anywhere.
+    pub flattest: f64,
+    /// Whether an integrand has a factor 1/r at some of them.
+    pub has_charges: bool,
+    /// For each centre and each earlier one: 1 over their distance, and the shift of their boundary.
+    boundaries: Vec<Vec<[f64; 2]>>,
+}
+
+/// A shell's degree in the angles.
+fn degree(shell: &Shell) -> usize {
+    shell.l() + shell.derivatives().iter().filter(|&&own| own != Derivative::Laplacian).count()
+}
+
+/// The shells of each of a term's indices that it has coefficients on.
+fn used_shells(term: &Term) -> Vec<Vec<&Shell>> {
+    fn of_index(index: &Index) -> Vec<&Shell> {
+        let (least, count) = (NOISE * crate::largest::largest(&index.coefficients), index.len());
+        let is_used = |&(k, _): &(usize, &Shell)| {
+            let rows = index.basis.functions_of(k);
+            crate::largest::largest(&index.coefficients[rows.start * count..rows.end * count])
+                >= least
+        };
+        index.basis.shells().iter().enumerate().filter(is_used).map(|own| own.1).collect()
+    }
+    fn of_electron(electron: &Electron) -> [Vec<&Shell>; 2] {
+        match electron {
+            Electron::Orbitals(indices) => indices.each_ref().map(of_index),
+            Electron::Densities { bases, .. } => {
+                bases.each_ref().map(|own| own.shells().iter().collect())
+            }
+        }
+    }
+    term.electrons.iter().flat_map(of_electron).collect()
+}
+
+/// The number of the centre at a place, which is added if there is none.
+fn find(all: &mut Vec<Centre>, place: [f64; 3]) -> Result<usize, Error> {
+    if let Some(number) = all.iter().position(|own| distance(own.place, place) < SAME_PLACE) {
+        return Ok(number);
+    } else if all.len() == MAX_CENTRES {
+        let cause =
+            format!("the quadrature route takes up to {MAX_CENTRES} atoms and point charges");
+        return Err(Error::Argument(cause));
+    }
+    all.push(Centre {
+        place,
+        tightest: 1.0,
+        tightest_polar: 0.0,
+        degree: 0,
+        neighbours: Vec::new(),
+    });
+    Ok(all.len() - 1)
+}
+
+fn neighbours(all: &[Centre], own: usize) -> Vec<f64> {
+    let others = (0..all.len()).filter(|&other| other != own).map(|other| all[other].place);
+    let mut others = Vec::from_iter(others.map(|place| (distance(all[own].place, place), place)));
+    others.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let is_seen = |&&(apart, place): &&(f64, [f64; 3])| {
+        let mut nearer = others.iter().take_while(|third| third.0 < BETWEEN * apart);
+        !nearer.any(|third| distance(third.1, place) < BETWEEN * apart)
+    };
+    others.iter().filter(is_seen).map(|other| other.0).collect()
+}
+
+impl Centres {
+    pub fn new(sums: &[Sum]) -> Result<Self, Error> {
+        let (mut all, mut flattest, mut has_charges) = (Vec::new(), f64::INFINITY, false);
+        for term in sums.iter().flat_map(|sum| &sum.terms) {
+            // Each of two gradients adds one.
+            let gradients = term.operator.to_string().matches('D').count();
+            let mut degrees = vec![gradients; MAX_CENTRES];
+            for shells in used_shells(term) {
+                let mut highest = vec![0; MAX_CENTRES];
+                for shell in shells {
+                    let number = find(&mut all, shell.center())?;
+                    highest[number] = highest[number].max(degree(shell));
+                    for &exponent in shell.exponents() {
+                        let Centre { tightest, tightest_polar, .. } = &mut all[number];
+                        (*tightest, flattest) = (tightest.max(exponent), flattest.min(exponent));
+                        *tightest_polar =
+                            tightest_polar.max(if degree(shell) > 0 { exponent } else { 0.0 });
+                    }
+                }
+                degrees.iter_mut().zip(highest).for_each(|(sum, own)| *sum += own);
+            }
+            all.iter_mut()
+                .zip(degrees)
+                .for_each(|(centre, own)| centre.degree = centre.degree.max(own));
+            for charge in term.operator.charges().iter().filter(|own| own.charge != 0.0) {
+                find(&mut all, charge.center)?;
+                has_charges = true;
+            }
+        }
+        for k in 0..all.len() {
+            all[k].neighbours = neighbours(&all, k);
+        }
+        let boundary = |a: &Centre, b: &Centre| {
+            [
+                1.0 / distance(a.place, b.place),
+                (SHIFT * (a.tightest / b.tightest).ln()).clamp(-MAX_SHIFT, MAX_SHIFT),
+            ]
+        };
+        let boundaries = (0..all.len())
+            .map(|k| all[..k].iter().map(|b| boundary(&all[k], b)).collect())
+            .collect();
+        Ok(Self { all, flattest, has_charges, boundaries })
+    }
+
+    /// The share that centre `own` has of a point. `scratch` is work space.
+    pub fn share(
+        &self,
+        own: usize,
+        point: [f64; 3],
+        steepness: f64,
+        scratch: &mut Vec<[f64; 2]>,
+    ) -> f64 {
+        // Each centre's distance and share. The first has all, and each further one takes from those before.
+        scratch.clear();
+        for (centre, boundaries) in self.all.iter().zip(&self.boundaries) {
+            let (radius, mut taken) =
+                (distance(point, centre.place), f64::from(u8::from(scratch.is_empty())));
+            for ([other, share], [inverse, shift]) in
+                scratch.iter_mut().zip(boundaries).filter(|own| own.0[1] > 0.0)
+            {
+                let mu = (radius - *other) * inverse;
+                let z = steepness * (mu / (1.0 - mu * mu).max(f64::MIN_POSITIVE).sqrt() - shift);
+                let lesser = if z.abs() < SATURATED { libm::erfc(z.abs()) / 2.0 } else { 0.0 };
+                let [gone, kept] =
+                    if z > 0.0 { [lesser, 1.0 - lesser] } else { [1.0 - lesser, lesser] };
+                (taken, *share) = (taken + gone * *share, kept * *share);
+            }
+            scratch.push([radius, taken]);
+        }
+        scratch[own][1]
+    }
+}

@@ -1,0 +1,14 @@
+//! Grids: spheres around each centre, whose weights share space out smoothly among the centres.
+//!
+//! One number, the *depth*, sets the radial step, the order of each sphere and where they end. The
+//! error falls by about e for each unit of it, times [`RATE`].
+
+mod centres;
+mod envelope;
+mod lebedev;
+mod radial;
+mod spheres;
+
+pub(crate) use centres::distance;
+pub(crate) use radial::Radial;
+pub(crate) use spheres::{Grid, Layout, Point, RATE};

@@ -1,0 +1,151 @@
+//! The spheres and points of one depth.
+//!
+//! The constants here give the least error for the number of points, over a few molecules. They decide
+//! only the speed: `refine` measures the error.
+
+use std::f64::consts::PI;
+
+use gemint::Error;
+use rayon::prelude::*;
+
+use super::centres::{Centre, Centres};
+use super::envelope::Envelope;
+use super::lebedev::Rule;
+use super::radial::Radial;
+use crate::formula::Sum;
+
+/// The error of an awkward job falls as exp(-RATE · depth), and that of a usual one faster.
+pub(crate) const RATE: f64 = 0.5;
+
+/// The radial step is this over the depth.
+const STEP: f64 = 3.6;
+/// The steepness of the switch between centres is this times the root of the depth.
+const STEEPNESS: f64 = 0.95;
+/// The error of a sphere falls by e for each 1/DECAY of its order at a neighbour's distance. Further
+/// in and further out, the decay grows by these times the logarithm of the ratio.
+const DECAY: f64 = 0.62;
+const INWARD: f64 = 1.6;
+const OUTWARD: f64 = 1.0;
+/// The switch takes this order, times its steepness and the root of what is needed.
+const SWITCH_ORDER: f64 = 1.5;
+/// Beside a neighbour, a centre's own degree counts by this share, since its highest harmonics are small.
+const OWN_SHARE: f64 = 0.7;
+/// What is added to an order that is not exact.
+const SPARE_ORDER: f64 = 1.5;
+/// Spheres and points are kept down to this much below exp(-depth), as a logarithm.
+const MARGIN: f64 = 1.0;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Point {
+    pub place: [f64; 3],
+    pub weight: f64,
+    /// The number of its sphere.
+    pub sphere: usize,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Sphere {
+    pub centre: usize,
+    /// Its t on the centre's [`Radial`].
+    pub node: i32,
+    pub order: usize,
+    radius: f64,
+}
+
+pub(crate) struct Grid {
+    pub depth: f64,
+    pub centres: Vec<([f64; 3], Radial)>,
+    /// By centre, from the inside out, and their points in that order.
+    pub spheres: Vec<Sphere>,
+    pub points: Vec<Point>,
+}
+
+/// What the grids of all depths share.
+pub(crate) struct Layout {
+    centres: Centres,
+    envelopes: Vec<Envelope>,
+}
+
+/// The order that leaves a sphere with exp(-need) of what it holds.
+fn order(centre: &Centre, radius: f64, need: f64, steepness: f64) -> f64 {
+    // Well inside its tightest polar function, high powers of r have died out.
+    let inside = -(radius * centre.tightest_polar.sqrt()).ln();
+    let alive = if inside > 0.0 { need / inside + SPARE_ORDER } else { f64::INFINITY };
+    let alone = alive.min(centre.degree as f64);
+    let Some(nearest) = centre.neighbours.first() else { return alone };
+    let decay = |apart: &f64| match (radius / apart).ln() {
+        ratio if ratio < 0.0 => DECAY.hypot(INWARD * ratio),
+        ratio => DECAY + OUTWARD * ratio,
+    };
+    let decay = centre.neighbours.iter().map(decay).fold(f64::INFINITY, f64::min);
+    let switch = SWITCH_ORDER * steepness * need.sqrt() * (radius / nearest).min(1.0);
+    // Its own functions have thinned out where little is needed.
+    let own = OWN_SHARE * alone.min(need / DECAY);
+    own.hypot(switch.max(need / decay)) + SPARE_ORDER
+}
+
+fn steepness(depth: f64) -> f64 {
+    STEEPNESS * depth.sqrt()
+}
+
+impl Layout {
+    pub fn new(sums: &[Sum]) -> Result<Self, Error> {
+        let centres = Centres::new(sums)?;
+        Ok(Self { envelopes: Envelope::all(&centres, sums)?, centres })
+    }
+
+    fn radial(&self, centre: usize, depth: f64) -> Radial {
+        Radial::new(STEP / depth, &self.centres.all[centre].neighbours)
+    }
+
+    fn spheres(&self, depth: f64) -> Vec<Sphere> {
+        let mut spheres = Vec::new();
+        for (centre, envelope) in self.envelopes.iter().enumerate() {
+            let (radial, start) = (self.radial(centre, depth), spheres.len());
+            for node in (i32::MIN..=radial.place(envelope.outermost()) as i32).rev() {
+                let radius = radial.radius(node.into());
+                let need = depth + envelope.at(radius).own;
+                if need > -MARGIN {
+                    let order =
+                        order(&self.centres.all[centre], radius, need.max(0.0), steepness(depth));
+                    let order = Rule::of_order(order).order;
+                    spheres.push(Sphere { centre, node, order, radius });
+                } else if radius < envelope.innermost() {
+                    break;
+                }
+            }
+            spheres[start..].reverse();
+        }
+        spheres
+    }
+
+    /// A little more than the points of a grid.
+    pub fn count(&self, depth: f64) -> usize {
+        self.spheres(depth)
+            .iter()
+            .map(|sphere| Rule::of_order(sphere.order as f64).points.len())
+            .sum()
+    }
+
+    pub fn grid(&self, depth: f64) -> Grid {
+        let centres = Vec::from_iter(
+            self.centres.all.iter().enumerate().map(|(k, own)| (own.place, self.radial(k, depth))),
+        );
+        let (spheres, steepness) = (self.spheres(depth), steepness(depth));
+        let points = |(sphere, &Sphere { centre, order, radius, .. }): (usize, &Sphere)| {
+            let ((origin, radial), mut scratch) = (centres[centre], Vec::new());
+            let least = (-depth - MARGIN - self.envelopes[centre].at(radius).peak).exp();
+            let volume = 4.0 * PI * radius * radius * radial.spacing(radius);
+            // Each sphere of each grid has its own rotation, so that their errors are unrelated.
+            let directions = Rule::of_order(order as f64).turned(depth.to_bits() ^ sphere as u64);
+            let point = |(direction, weight): ([f64; 3], f64)| {
+                let place = [0, 1, 2].map(|x| origin[x] + radius * direction[x]);
+                let share = self.centres.share(centre, place, steepness, &mut scratch);
+                (share > least).then_some(Point { place, weight: volume * weight * share, sphere })
+            };
+            Vec::from_iter(directions.filter_map(point))
+        };
+        let points = spheres.par_iter().enumerate().map(points).collect::<Vec<_>>().concat();
+        Grid { depth, centres, spheres, points }
+    }
+}

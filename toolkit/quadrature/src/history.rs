@@ -1,0 +1,110 @@
+//! The estimate of a grid's error, and the choice of the next.
+//!
+//! Two grids have no point in common, so their difference is about the error of the coarser. The result is that of
+//! the finer. Its estimate is eight times what the slowest convergence leaves of that difference, and at most twice
+//! the difference. Since two grids may agree by chance, it is also no less than what the difference before foretells.
+
+use crate::grid::RATE;
+
+/// The depths of the first two grids, which cost little and show how large the error is.
+pub(crate) const FIRST: [f64; 2] = [7.0, 12.0];
+/// Beyond this depth, the rules on the sphere end.
+pub(crate) const DEEPEST: f64 = 70.0;
+/// Each further grid is deeper by at least the first, which gains a factor of 12, and by at most the second.
+const STEPS: [f64; 2] = [5.0, 12.0];
+/// The last step is no longer than this, and its estimate is aimed at this share of the tolerance.
+const LAST_STEP: f64 = 10.0;
+const AIM: f64 = 0.7;
+/// What the last difference foretells counts so many times, and so does the one before.
+const CAUTION: [f64; 2] = [8.0, 5.0];
+/// The last counts no more than this.
+const MOST_CAUTION: f64 = 2.0;
+/// The rates at which the error falls: the slowest that was seen, a typical one, and that of the first grids.
+const SLOWEST_RATE: f64 = 0.3;
+const TYPICAL_RATE: f64 = 0.72;
+const EARLY_RATE: f64 = 0.8;
+/// A typical result has this error, times exp(-TYPICAL_RATE · depth).
+const TYPICAL: f64 = 0.1;
+
+/// The depths so far, and the difference that each made.
+#[derive(Default)]
+pub(crate) struct History(Vec<(f64, f64)>);
+
+impl History {
+    pub fn push(&mut self, depth: f64, difference: f64) {
+        self.0.push((depth, difference));
+    }
+
+    /// The rate at which the error fell until the difference of grid `k`, but no more than `most`.
+    fn rate(&self, k: usize, most: f64) -> f64 {
+        let [.., (first, _), (second, earlier), (_, later)] = self.0[..=k] else { return most };
+        ((earlier / later).ln() / (second - first)).min(most)
+    }
+
+    /// That of the last grid.
+    pub fn estimate(&self) -> f64 {
+        let [.., (first, _), (second, earlier), (depth, difference)] = self.0[..] else {
+            return f64::INFINITY;
+        };
+        let last = self.0.len() - 1;
+        let left = (-self.rate(last, SLOWEST_RATE) * (depth - second)).exp();
+        let foretold =
+            earlier * (-self.rate(last - 1, RATE).max(SLOWEST_RATE) * (depth - first)).exp();
+        (difference * (CAUTION[0] * left).min(MOST_CAUTION)).max(CAUTION[1] * foretold)
+    }
+
+    /// The next depth, on the way to an estimate of `target`.
+    pub fn next(&self, target: f64) -> f64 {
+        let [.., (before, _), (depth, difference)] = self.0[..] else {
+            return FIRST[self.0.len()];
+        };
+        // The e-folds by which this grid seems too coarse, at some rate.
+        let excess = |rate: f64| (difference / (AIM * target)).ln() - rate * (depth - before);
+        let step = |k: usize, expected: f64, rate: f64| (excess(expected) + CAUTION[k].ln()) / rate;
+        let rate = self.rate(self.0.len() - 1, RATE).max(SLOWEST_RATE);
+        let last = step(0, self.rate(self.0.len() - 1, TYPICAL_RATE), SLOWEST_RATE)
+            .max(step(1, rate, rate));
+        let step = if last <= LAST_STEP { last } else { excess(EARLY_RATE) / EARLY_RATE - 1.0 };
+        depth + step.clamp(STEPS[0], STEPS[1])
+    }
+
+    /// The depths that a typical result takes.
+    pub fn typical(target: f64) -> Vec<f64> {
+        let mut history = Self::default();
+        while history.estimate() > target && history.next(target) < DEEPEST {
+            let earlier = history.0.last().map_or(0.0, |own| own.0);
+            history.push(history.next(target), TYPICAL * (-TYPICAL_RATE * earlier).exp());
+        }
+        history.0.into_iter().map(|own| own.0).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn estimate(differences: [f64; 2]) -> f64 {
+        History(vec![(7.0, 0.0), (12.0, differences[0]), (22.0, differences[1])]).estimate()
+    }
+
+    #[test]
+    fn two_grids_that_agree_by_chance_do_not_end_the_refinement() {
+        assert_eq!(History(vec![(7.0, 0.0), (12.0, 0.0)]).estimate(), f64::INFINITY);
+        assert!(estimate([1e-3, 1e-15]) > 1e-6);
+    }
+
+    #[test]
+    fn a_difference_counts_twice_unless_convergence_was_seen() {
+        assert_eq!([[1e-5, 1e-5], [0.0, 1e-5], [0.0; 2]].map(estimate), [2e-5, 2e-5, 0.0]);
+        assert!(estimate([2e-4, 1e-5]) < 5e-6);
+    }
+
+    #[test]
+    fn a_typical_result_takes_a_few_grids_and_ends_well_below_its_tolerance() {
+        for target in [1e-5, 1e-7, 1e-10] {
+            let depths = History::typical(target);
+            let error = TYPICAL * (-TYPICAL_RATE * depths[depths.len() - 1]).exp();
+            assert!(depths.len() <= 5 && error < target / 10.0, "{depths:?}");
+        }
+    }
+}

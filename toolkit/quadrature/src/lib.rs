@@ -1,0 +1,46 @@
+//! A second route to [`gemint`]'s contractions: one electron is on a grid, and the others are
+//! integrated analytically. It is far faster for real molecules, and its error is an estimate where
+//! that of the exact route's screening is a bound.
+//!
+//! ```
+//! use gemint::{Basis, Engine, Fold, Form, Geminal, Operator, Shell, Threshold};
+//! use gemint_quadrature::{Quadrature, Tolerance};
+//!
+//! let shell = |z| Shell::new(0, [0.0, 0.0, z], &[0.8], &[1.0]);
+//! let basis = Basis::new(vec![shell(0.0)?, shell(1.4)?], Form::Spherical)?;
+//! let operator = Operator::parse("C12G13", Geminal::slater(1.0)?)?;
+//! let engine = Engine::new(&basis, &operator, Threshold::DEFAULT)?;
+//! let folds = [Fold::OrbitalPairs(&[0.6, 0.6]); 3];
+//!
+//! let found = Quadrature::new(Tolerance::new(1e-6)?).contract(&engine, &folds)?;
+//! assert!(found.accuracy().error() < 1e-6 && found.accuracy().points > 0);
+//! assert!((found.values()[0] - engine.contract(&folds)?.values()[0]).abs() < 1e-6);
+//! # Ok::<(), gemint::Error>(())
+//! ```
+//!
+//! Within, a `formula` becomes a `plan` of what is needed at each point. A `sweep` carries that out on a
+//! `grid`, and `refine` chooses finer grids until their `history` shows the error to be small. `docs/quadrature.md` has the method.
+
+mod contract;
+mod convolution;
+mod formula;
+mod functions;
+mod grid;
+mod history;
+mod largest;
+mod plan;
+mod refine;
+mod sweep;
+mod team;
+mod tolerance;
+
+pub use contract::Quadrature;
+#[doc(hidden)]
+pub use formula::{Electron, Index, Pair, Sum, Term};
+#[doc(hidden)]
+pub use plan::falls_apart;
+#[doc(hidden)]
+pub use refine::{Integrated, Job, Verdict};
+#[doc(hidden)]
+pub use team::Team;
+pub use tolerance::{Route, Tolerance};

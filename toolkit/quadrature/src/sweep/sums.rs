@@ -1,0 +1,198 @@
+//! The passes over a grid's points: one for the moments of any convolutions, and one for the sums.
+
+use gemint::Error;
+use gemint_kernels::matrix::{Matrix, add_product};
+use rayon::prelude::*;
+
+use super::operands::{BATCH, Program};
+use super::tables::{Magnitude, Source};
+use crate::convolution::Convolution;
+use crate::formula::Sum;
+use crate::grid::{Grid, Point};
+use crate::plan::{Axis, Group, Plan, Table, for_each, size, strides};
+use crate::team::Team;
+
+/// The numbers that tables and operands may be, half each, and the most batches of a window. It has one in any case.
+pub(crate) const WORK_SPACE: usize = 1 << 25;
+const WINDOW: usize = 128;
+/// The rows of a product that one task adds up.
+const ROWS: usize = 192;
+
+/// Takes a window's points, and the wanted nodes of each of its batches.
+type Consume<'a> = dyn FnMut(&[Point], &[Vec<f64>]) + Send + 'a;
+
+pub(crate) struct Sweep<'a> {
+    plan: &'a Plan,
+    team: &'a Team,
+    sources: Vec<Source<'a>>,
+    /// That of each table.
+    pub magnitudes: Vec<Magnitude>,
+}
+
+/// The sum of one group's matrix products.
+struct Product<'a> {
+    /// Of the larger and the smaller operand: where it is in a batch, and its free axes.
+    operands: [(std::ops::Range<usize>, Vec<Axis>); 2],
+    group: &'a Group,
+    values: Vec<f64>,
+}
+
+impl Product<'_> {
+    fn add(&mut self, batches: &[Vec<f64>]) {
+        let [(first, rows), (second, columns)] = &self.operands;
+        let (terms, columns) = (first.len() / size(rows), size(columns));
+        self.values.par_chunks_mut(ROWS * columns).enumerate().for_each(|(k, out)| {
+            for batch in batches {
+                let own = &batch[first.clone()][k * ROWS * terms..][..out.len() / columns * terms];
+                add_product(
+                    Matrix::rows(own, terms),
+                    Matrix::rows(&batch[second.clone()], terms).transposed(),
+                    out,
+                );
+            }
+        });
+    }
+}
+
+impl<'a> Sweep<'a> {
+    /// Each table's potentials are screened at its threshold.
+    pub fn new(plan: &'a Plan, thresholds: &[f64], team: &'a Team) -> Result<Self, Error> {
+        let sources =
+            plan.tables.iter().zip(thresholds).map(|(table, &own)| Source::new(table, own, team));
+        let magnitudes = vec![Magnitude::default(); plan.tables.len()];
+        Ok(Self { plan, team, sources: sources.collect::<Result<_, _>>()?, magnitudes })
+    }
+
+    /// `report` hears of the points that are done.
+    fn run(
+        &mut self,
+        wanted: &[usize],
+        points: &[Point],
+        consume: &mut Consume<'_>,
+        report: &(dyn Fn(usize) + Sync),
+    ) -> Result<(), Error> {
+        let (program, tables) = (Program::new(self.plan, wanted), &self.plan.tables);
+        let fitting = |each: usize| (WORK_SPACE / 2 / BATCH / each).max(1);
+        let window =
+            fitting(program.tables.iter().map(|&own| tables[own].size()).sum()).min(WINDOW);
+        // Few operands at a time stay in the cache.
+        let part = BATCH * fitting(program.size()).min(rayon::current_num_threads());
+        let (mut rows, mut batches) = (vec![Vec::new(); tables.len()], Vec::new());
+        // On a thread of the pool, the many short parallel loops need not wake one.
+        rayon::scope(|_| {
+            for window in points.chunks(window * BATCH) {
+                for &table in &program.tables {
+                    self.team.monitor.check()?;
+                    rows[table].resize(window.len() * tables[table].size(), 0.0);
+                    self.sources[table].fill(
+                        window,
+                        &mut rows[table],
+                        &mut self.magnitudes[table],
+                    )?;
+                }
+                for (number, points) in window.chunks(part).enumerate() {
+                    self.team.monitor.check()?;
+                    let count = points.len().div_ceil(BATCH);
+                    batches.resize_with(count.max(batches.len()), || {
+                        vec![0.0; BATCH * program.size()]
+                    });
+                    batches[..count].par_iter_mut().enumerate().for_each(|(k, out)| {
+                        let first = number * part + k * BATCH;
+                        program.run(&rows, first..window.len().min(first + BATCH), out);
+                    });
+                    consume(points, &batches[..count]);
+                    report(points.len());
+                }
+            }
+            Ok(())
+        })
+    }
+
+    /// Finds the moments of all convolutions, from this rank's `points` of the grid.
+    pub fn convolve(&mut self, grid: &'a Grid, points: &[Point]) -> Result<(), Error> {
+        let (mut wanted, mut all) = (Vec::new(), Vec::new());
+        for (number, table) in self.plan.tables.iter().enumerate() {
+            let Table::Convolved { kernel, sources } = table else { continue };
+            let start =
+                all.last().map_or(0, |(_, own, _): &(_, std::ops::Range<usize>, _)| own.end);
+            all.push((
+                number,
+                start..start + BATCH * table.size(),
+                Convolution::new(grid, kernel, table.size()),
+            ));
+            wanted.extend(sources.iter().map(|own| own.0));
+            self.team.monitor.check()?;
+        }
+        if all.is_empty() {
+            return Ok(());
+        }
+        let mut consume = |window: &[Point], batches: &[Vec<f64>]| {
+            for (_, own, convolution) in &mut all {
+                let of_batch = |(points, batch): (&[Point], &Vec<f64>)| {
+                    let (values, mut done) = (Matrix::rows(&batch[own.clone()], BATCH), 0);
+                    let of_sphere = |run: &[Point]| {
+                        done += run.len();
+                        convolution.moments_of(run, values.columns(done - run.len()..done))
+                    };
+                    Vec::from_iter(points.chunk_by(|a, b| a.sphere == b.sphere).map(of_sphere))
+                };
+                let parts: Vec<_> = window.par_chunks(BATCH).zip(batches).map(of_batch).collect();
+                for (start, part) in parts.into_iter().flatten() {
+                    convolution.moments[start..]
+                        .iter_mut()
+                        .zip(part)
+                        .for_each(|(sum, value)| *sum += value);
+                }
+            }
+        };
+        self.run(&wanted, points, &mut consume, &|_| ())?;
+        for (number, _, mut convolution) in all {
+            self.team.sum(&mut convolution.moments)?;
+            self.sources[number] = Source::Convolved(Some(convolution));
+        }
+        Ok(())
+    }
+
+    /// Each sum over some points, in its packed shape.
+    pub fn integrate(
+        &mut self,
+        sums: &[Sum],
+        points: &[Point],
+        report: &(dyn Fn(usize) + Sync),
+    ) -> Result<Vec<Vec<f64>>, Error> {
+        let (plan, mut end) = (self.plan, 0);
+        let wanted = Vec::from_iter(plan.groups.iter().flat_map(|group| group.operands));
+        let product = |group| {
+            let &Group { operands, .. } = group;
+            let mut operands = operands.map(|node| {
+                let (axes, start) = (&plan.nodes[node].axes, end);
+                end += BATCH * size(axes);
+                (start..end, Vec::from_iter(axes.iter().copied().filter(Axis::is_free)))
+            });
+            operands.sort_by_key(|own| std::cmp::Reverse(own.0.len()));
+            Product {
+                values: vec![0.0; size(operands.iter().flat_map(|own| &own.1))],
+                operands,
+                group,
+            }
+        };
+        let mut products = Vec::from_iter(plan.groups.iter().map(product));
+        self.run(
+            &wanted,
+            points,
+            &mut |_, batches| products.par_iter_mut().for_each(|own| own.add(batches)),
+            report,
+        )?;
+        let mut results =
+            Vec::from_iter(sums.iter().map(|sum| vec![0.0; sum.packed_shape().iter().product()]));
+        for Product { operands: [(_, rows), (_, columns)], group, values } in products {
+            let (own, result) = ([rows, columns].concat(), &mut results[group.sum]);
+            let mut whole = own.clone();
+            whole.sort_unstable();
+            for_each(&strides(&own, [&whole, &own]), [0; 2], &mut |[to, from]| {
+                result[to] += values[from]
+            });
+        }
+        Ok(results)
+    }
+}

@@ -1,0 +1,107 @@
+//! Fills the plan's tables for a window of points.
+
+use gemint::{Basis, Engine, Error, Fold, Potentials, Threshold};
+use rayon::prelude::*;
+
+use super::operands::BATCH;
+use crate::convolution::Convolution;
+use crate::formula::Electron;
+use crate::functions::Functions;
+use crate::grid::{Point, distance};
+use crate::largest::largest;
+use crate::plan::{Field, Table};
+use crate::team::Team;
+
+/// The largest value of a potential so far, and the estimate of its rounding.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Magnitude {
+    pub largest: f64,
+    pub rounding: f64,
+}
+
+impl Magnitude {
+    fn include(&mut self, values: &[f64], rounding: f64) {
+        self.largest = values.par_chunks(1 << 16).map(largest).reduce(|| self.largest, f64::max);
+        self.rounding = self.rounding.max(rounding);
+    }
+}
+
+/// What computes one table.
+pub(super) enum Source<'a> {
+    Weights,
+    Charges(&'a [gemint::PointCharge]),
+    Orbitals(Functions),
+    Potentials(Box<Potentials>, Vec<Fold<'a>>),
+    /// The same row at every point, and its rounding.
+    Constant(Vec<f64>, f64),
+    /// Zeros, until the moments are known.
+    Convolved(Option<Convolution<'a>>),
+}
+
+impl<'a> Source<'a> {
+    /// Potentials are screened at `threshold`.
+    pub fn new(table: &'a Table, threshold: f64, team: &Team) -> Result<Self, Error> {
+        Ok(match table {
+            Table::Weights => Self::Weights,
+            Table::Charges(charges) => Self::Charges(charges),
+            Table::Orbitals { basis, columns } => Self::Orbitals(Functions::new(basis, columns)?),
+            Table::Field(field) => Self::of_field(field, Threshold::new(threshold)?, team)?,
+            Table::Convolved { .. } => Self::Convolved(None),
+        })
+    }
+
+    fn of_field(field: &'a Field, threshold: Threshold, team: &Team) -> Result<Self, Error> {
+        let half = |half: usize| field.electrons.iter().map(move |own| own.bases()[half]);
+        let bases: Vec<&Basis> = half(0).chain(half(1)).collect();
+        let (folds, monitor) =
+            (Vec::from_iter(field.electrons.iter().map(Electron::fold)), team.monitor.silent());
+        if field.is_detached {
+            let engine = Engine::mixed(&bases, &field.operator, threshold)?;
+            let tensor = engine.with_simd(team.simd).with_monitor(&monitor).contract(&folds)?;
+            let rounding = tensor.accuracy().rounding;
+            return Ok(Self::Constant(tensor.into_values(), rounding));
+        }
+        let own = Potentials::mixed(&bases, &field.operator, threshold)?
+            .with_simd(team.simd)
+            .with_monitor(&monitor);
+        Ok(Self::Potentials(Box::new(if field.is_gradient { own.gradient()? } else { own }), folds))
+    }
+
+    /// Writes a row for each point, and takes note of a potential's `magnitude`.
+    pub fn fill(
+        &self,
+        points: &[Point],
+        rows: &mut [f64],
+        magnitude: &mut Magnitude,
+    ) -> Result<(), Error> {
+        let (places, size) =
+            (Vec::from_iter(points.iter().map(|own| own.place)), rows.len() / points.len());
+        let batches = places.par_chunks(BATCH).zip(rows.par_chunks_mut(BATCH * size));
+        match self {
+            Self::Weights => {
+                rows.iter_mut().zip(points).for_each(|(value, point)| *value = point.weight)
+            }
+            Self::Charges(charges) => {
+                for (value, &place) in rows.iter_mut().zip(&places) {
+                    // A point that rounding has put on a charge has no weight to speak of.
+                    let terms = charges.iter().map(|own| own.charge / distance(place, own.center));
+                    *value = terms.filter(|term| term.is_finite()).sum();
+                }
+            }
+            Self::Orbitals(functions) => batches.for_each(|(own, rows)| functions.fill(own, rows)),
+            Self::Potentials(potentials, folds) => {
+                let rounding = potentials.fill(&places, folds, rows)?.rounding;
+                magnitude.include(rows, rounding);
+            }
+            Self::Constant(row, rounding) => {
+                rows.chunks_exact_mut(size).for_each(|own| own.copy_from_slice(row));
+                magnitude.include(row, *rounding);
+            }
+            Self::Convolved(Some(convolution)) => {
+                batches.for_each(|(own, rows)| convolution.fill(own, rows))
+            }
+            Self::Convolved(None) => rows.fill(0.0),
+        }
+        Ok(())
+    }
+}

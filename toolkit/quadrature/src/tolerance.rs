@@ -1,0 +1,44 @@
+//! What a user chooses: the route, and the error that is good enough.
+
+use gemint::Error;
+
+/// The estimate of a result's error that refinement must get below.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub struct Tolerance(f64);
+
+impl Tolerance {
+    /// 1e-7.
+    pub const DEFAULT: Self = Self(1e-7);
+
+    /// A positive one.
+    pub fn new(value: f64) -> Result<Self, Error> {
+        match value.is_finite() && value > 0.0 {
+            true => Ok(Self(value)),
+            false => Err(Error::Argument(format!(
+                "the tolerance {value:e} is not a positive finite number"
+            ))),
+        }
+    }
+
+    /// The number.
+    pub fn value(self) -> f64 {
+        self.0
+    }
+}
+
+impl Default for Tolerance {
+    fn default() -> Self {
+        Self::DEFAULT
+    }
+}
+
+/// How integrals of three and four electrons are contracted.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Route {
+    /// Analytically.
+    #[default]
+    Exact,
+    /// With one electron on a grid, where the operator allows it.
+    Quadrature(Tolerance),
+}
