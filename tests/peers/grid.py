@@ -1,9 +1,10 @@
 """Chains and stars of operators on PySCF's grids, with one electron on the grid.
 
-Run as a driver, it prints the level-3 time for C12G13 over the occupied orbitals, the orbitals,
-and that tensor from level 3 and from level 9.
+Run as a driver, it computes C12G13 over the occupied orbitals at the levels in its arguments. It
+prints the time of the first, the orbitals, and each tensor.
 """
 
+import sys
 import time
 from typing import Any
 
@@ -58,11 +59,12 @@ def main() -> None:
     job = Job()
     rhf = scf.RHF(job.mol).run(verbose=0)
     occupied = rhf.mo_coeff[:, rhf.mo_occ > 0]
-    start = time.perf_counter()
-    coarse = Fields(job.mol, occupied, job.terms, 3).star("CG")
-    seconds = time.perf_counter() - start
-    fine = Fields(job.mol, occupied, job.terms, 9).star("CG")
-    print(seconds, *occupied.ravel(), *coarse.ravel(), *fine.ravel())
+    times, tensors = [], []
+    for level in sys.argv[1:]:
+        start = time.perf_counter()
+        tensors.append(Fields(job.mol, occupied, job.terms, int(level)).star("CG"))
+        times.append(time.perf_counter() - start)
+    print(times[0], *occupied.ravel(), *np.ravel(tensors))
 
 
 if __name__ == "__main__":

@@ -4,14 +4,10 @@ use gemint::{Basis, Engine, Error, Fold, Form, Geminal, Operator, Shell, Suspect
 use gemint_formats::{Molden, Orbitals, Text};
 use gemint_methods::{F12, Settings, ThreeBody};
 use gemint_tests::rounding::{Outcome, random_contraction};
-use gemint_tests::{exact_engine, largest, repository};
+use gemint_tests::{difference, exact_engine, repository};
 
 fn orbitals(name: &str) -> Orbitals {
     Molden::parse(&Text::read(repository(&format!("tests/data/{name}"))).unwrap()).unwrap().orbitals
-}
-
-fn difference(a: &[f64], b: &[f64]) -> f64 {
-    largest(&a.iter().zip(b).map(|(a, b)| a - b).collect::<Vec<_>>())
 }
 
 #[track_caller]

@@ -1,14 +1,13 @@
 //! The MP2-F12 energy.
 
-use std::sync::{Arc, Barrier, Mutex};
-
-use gemint::{Basis, Error, Form, Geminal, Shard, Shell};
+use gemint::{Basis, Error, Form, Geminal, Shell};
 use gemint_formats::{Molden, Orbitals};
-use gemint_methods::{Amplitudes, Energies, F12, Mp2F12, Ranks, Settings};
+use gemint_methods::{Amplitudes, Energies, F12, Mp2F12, Settings};
 use gemint_tests::random::Random;
 use gemint_tests::{assert_within, largest};
 
 use crate::data::{data, flat, heh2, json};
+use crate::ranks::on_ranks;
 
 /// The energies of HeH2 with other orbitals.
 fn exact(orbitals: &Orbitals, frozen: usize, amplitudes: Amplitudes) -> Result<Energies, Error> {
@@ -135,40 +134,6 @@ fn the_ri_converges_to_the_exact_energy_and_intermediates() {
         largest(&differences).max((found.f12 - exact.f12).abs())
     });
     assert!(errors[2] < errors[0] / 30.0 && errors[2] < 2e-5, "{errors:?}");
-}
-
-/// Threads that stand for processes.
-#[derive(Debug)]
-struct Threads(Shard, Arc<(Barrier, Mutex<Vec<Vec<f64>>>)>);
-
-impl Ranks for Threads {
-    fn shard(&self) -> Shard {
-        self.0
-    }
-
-    fn sum(&self, values: &mut [f64]) -> Result<(), Error> {
-        let (barrier, all) = &*self.1;
-        all.lock().unwrap()[self.0.number() - 1] = values.to_vec();
-        barrier.wait();
-        (0..values.len())
-            .for_each(|k| values[k] = all.lock().unwrap().iter().map(|own| own[k]).sum());
-        barrier.wait();
-        Ok(())
-    }
-}
-
-/// What each of three ranks makes of its number and its settings.
-fn on_ranks<T: Send>(work: impl Fn(usize, &Settings) -> T + Sync) -> [T; 3] {
-    let shared = Arc::new((Barrier::new(3), Mutex::new(vec![Vec::new(); 3])));
-    let run = &|rank: usize| {
-        let mut settings = Settings::default();
-        settings.ranks =
-            Some(Arc::new(Threads(Shard::new(rank + 1, 3).unwrap(), Arc::clone(&shared))));
-        work(rank, &settings)
-    };
-    std::thread::scope(|scope| {
-        [0, 1, 2].map(|rank| scope.spawn(move || run(rank))).map(|own| own.join().unwrap())
-    })
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! What the tests across crates share: an independent evaluation, and seeded random inputs.
 
 pub mod fold;
+pub mod on_grid;
 pub mod paper;
 pub mod promise;
 pub mod quadrature;
@@ -50,6 +51,12 @@ pub fn exact_engine(basis: &Basis, operator: &Operator) -> Engine {
 /// The largest magnitude.
 pub fn largest(values: &[f64]) -> f64 {
     values.iter().fold(0.0, |largest, value| value.abs().max(largest))
+}
+
+/// The largest difference of two lists of one length.
+pub fn difference(a: &[f64], b: &[f64]) -> f64 {
+    assert_eq!(a.len(), b.len());
+    a.iter().zip(b).map(|(a, b)| (a - b).abs()).max_by(f64::total_cmp).unwrap_or(0.0)
 }
 
 /// Asserts that no value is further than `tolerance` from the expected one.

@@ -15,8 +15,8 @@ SLATER = gemint.Geminal.slater(1.0)
 # PySCF's threads spin, and slow these small jobs down badly on a busy machine.
 lib.num_threads(1)
 
-# The grid reference is shared with the benchmark.
-sys.path.append(str(ROOT / "tests" / "peers"))
+# The grid reference is shared with the benchmark, and some jobs with a study.
+sys.path += [str(ROOT / "tests" / folder) for folder in ("peers", "studies")]
 
 
 def molecule(basis, atom=WATER, **options):

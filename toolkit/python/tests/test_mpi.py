@@ -21,6 +21,7 @@ JOBS = [
     WATER,
     WATER + " --sparse",
     f"{DATA}/lih.molden --orbitals 1-4 --operator C12G13 --slater 1",
+    f"{DATA}/lih.molden --orbitals 1-2 --operator C12G13 --slater 1 --route quadrature",
 ]
 
 SCRIPT = """
@@ -67,7 +68,7 @@ def mpirun(ranks, *command):
     return subprocess.run(arguments, env=environment, capture_output=True, text=True, timeout=120)
 
 
-@pytest.mark.parametrize("job", JOBS, ids=["dense", "sparse", "orbitals"])
+@pytest.mark.parametrize("job", JOBS, ids=["dense", "sparse", "orbitals", "quadrature"])
 @pytest.mark.parametrize("ranks", [1, 2, 4])
 def test_ranks_agree_with_one_process(tmp_path, job, ranks):
     command = [BINARY, "integrals", *job.split(), "--threads", "2", "--output"]
@@ -107,7 +108,9 @@ def test_ranks_give_the_warning_of_rounding_once(tmp_path):
     assert abs(output.data.item() - 1) < output.description["error"]
 
 
-@pytest.mark.parametrize("command", ["f12", "mp2-f12 --intermediates"])
+@pytest.mark.parametrize(
+    "command", ["f12", "mp2-f12 --intermediates", "mp2-f12 --route quadrature --tolerance 1e-5"]
+)
 def test_the_methods_on_ranks_print_once_what_one_process_does(command):
     job = [BINARY, *command.split(), DATA / "heh2.molden", "--slater", "1", "--json"]
     job += ["--ri-basis", "cc-pVDZ"]
@@ -120,7 +123,9 @@ def test_the_methods_on_ranks_print_once_what_one_process_does(command):
     assert_allclose(many["cabs"][key], one["cabs"][key], rtol=0, atol=1e-11)
 
 
-@pytest.mark.parametrize("command", ["fcidump", "fcidump --xtc", "tcdump"])
+@pytest.mark.parametrize(
+    "command", ["fcidump", "fcidump --xtc", "tcdump", "fcidump --xtc --route quadrature"]
+)
 def test_ranks_write_the_hamiltonian_that_one_process_does(tmp_path, command):
     job = [BINARY, *command.split(), DATA / "heh2.molden", "--jastrow", "mu=1", "--terms", "3"]
     subprocess.run([*job, "--output", tmp_path / "one"], check=True)
@@ -139,6 +144,10 @@ assert abs(gemint.mp2_f12(molden, f, comm=comm).total - gemint.mp2_f12(molden, f
 assert np.abs(gemint.f12(molden, f, comm=comm).V - gemint.f12(molden, f).V).max() < 1e-12
 shared, own = (gemint.transcorrelate(molden, f, comm=who).two_body for who in (comm, None))
 assert np.abs(shared - own).max() < 1e-12
+job, grid = (molden.basis, "C12G13", f, np.eye(4)[:, :2]), dict(route="quadrature", tolerance=1e-5)
+shared, own = (gemint.integrals(*job, comm=who, **grid) for who in (comm, None))
+assert np.abs(shared - own).max() < 1e-12
+assert abs(gemint.f12(molden, f, comm=comm, **grid).V - gemint.f12(molden, f).V).max() < 1e-5
 path = f"{{sys.argv[1]}}/TCDUMP"
 gemint.tcdump(molden, f, path, comm=comm)
 gemint.tcdump(molden, f, f"{{path}}{{comm.rank}}")

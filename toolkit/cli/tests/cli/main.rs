@@ -9,6 +9,7 @@ mod integrals;
 mod large_jobs;
 mod methods;
 mod mp2_f12;
+mod route;
 mod screen;
 
 use std::path::PathBuf;

@@ -2,10 +2,12 @@
 
 mod against;
 mod contractions;
+mod driver;
 mod estimates;
 mod jobs;
 mod kernels;
 mod measure;
+mod on_grid;
 mod peers;
 mod plans;
 mod table;
@@ -15,9 +17,18 @@ use std::process::ExitCode;
 
 use table::Table;
 
-const USAGE: &str = "usage: cargo xtask bench [--json] [--peers] [--against REVISION] [kernels] [jobs] [contractions] [estimates] [plans] [master] [potentials]";
-const SECTIONS: [&str; 7] =
-    ["kernels", "jobs", "contractions", "estimates", "plans", "master", "potentials"];
+const USAGE: &str = "usage: cargo xtask bench [--json] [--peers] [--against REVISION] [kernels] [jobs] [contractions] [estimates] [plans] [master] [potentials] [quadrature] [methods]";
+const SECTIONS: [&str; 9] = [
+    "kernels",
+    "jobs",
+    "contractions",
+    "estimates",
+    "plans",
+    "master",
+    "potentials",
+    "quadrature",
+    "methods",
+];
 
 fn main() -> ExitCode {
     let mut arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -81,6 +92,12 @@ fn run(arguments: &[String], revision: Option<&str>) -> Result<(), String> {
     }
     if has("--peers") || has("potentials") {
         result = result.and_then(|()| peers::potentials(&mut table));
+    }
+    if has("--peers") || has("quadrature") {
+        result = result.and_then(|()| on_grid::run(&mut table));
+    }
+    if has("methods") {
+        result = result.and_then(|()| on_grid::methods(&mut table));
     }
     table.finish();
     result

@@ -1,50 +1,20 @@
 //! libcint and libint2 on the same shells, one thread, with their values checked against ours.
-//!
-//! A driver in `tests/peers` reads a job as text, and prints its best time and some integrals.
 
-use std::io::Write;
 use std::path::PathBuf;
-use std::process::{Command, Stdio};
+use std::process::Command;
 
-use gemint::{Basis, Engine, Fold, Geminal, Operator, Potentials, Threshold};
+use gemint::{Engine, Fold, Operator, Potentials, Threshold};
 use gemint_tests::systems::{WATER, benzene};
-use gemint_tests::{basis, repository};
+use gemint_tests::{basis, difference, repository};
 
 use crate::contractions::{GRID_THRESHOLD, over_orbitals};
+use crate::driver::{call, describe, python, words};
 use crate::jobs::{compute, engine, peak_memory};
 use crate::measure::best_seconds;
 use crate::table::{Table, Target};
 
 const THRESHOLD: f64 = 1e-14;
 const SAMPLES: usize = 3000;
-
-fn call(command: &mut Command, input: &str) -> Result<Vec<f64>, String> {
-    let fail = |cause: &dyn std::fmt::Display| {
-        format!("{cause}; docs/performance.md lists what the peers need")
-    };
-    let mut child = command
-        .env("OMP_NUM_THREADS", "1")
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .spawn()
-        .map_err(|e| fail(&e))?;
-    // A driver that fails closes its input, and its status tells more than that error.
-    let _ = child.stdin.take().unwrap().write_all(input.as_bytes());
-    let output = child.wait_with_output().map_err(|e| fail(&e))?;
-    if !output.status.success() {
-        return Err(fail(&format!("{command:?} failed")));
-    }
-    String::from_utf8_lossy(&output.stdout)
-        .split_whitespace()
-        .map(|word| word.parse().map_err(|e| fail(&e)))
-        .collect()
-}
-
-fn python(script: &str) -> Command {
-    let mut python = Command::new(std::env::var_os("PYTHON").unwrap_or("python3".into()));
-    python.arg(repository("tests/peers").join(script));
-    python
-}
 
 fn build_libint_driver() -> Result<PathBuf, String> {
     let (source, program) = (
@@ -67,25 +37,6 @@ fn build_libint_driver() -> Result<PathBuf, String> {
     Ok(program)
 }
 
-fn words<T: ToString>(values: impl IntoIterator<Item = T>) -> String {
-    values.into_iter().map(|value| value.to_string() + " ").collect::<String>() + "\n"
-}
-
-/// The geminal's terms and the shells, each list after its length.
-fn describe(basis: &Basis) -> String {
-    let slater = Geminal::slater(1.0).unwrap();
-    let mut text = words([slater.terms().len()])
-        + &words(slater.terms().iter().flat_map(|term| [term.exponent, term.coefficient]));
-    text += &words([basis.shells().len()]);
-    for shell in basis.shells() {
-        text += &words([shell.l(), shell.exponents().len(), shell.contractions().len()]);
-        text += &words(
-            shell.center().iter().chain(shell.exponents()).chain(shell.contractions().flatten()),
-        );
-    }
-    text
-}
-
 /// Random elements as the chemists' (ab|cd), and our values for them.
 fn samples(engine: &Engine) -> (String, Vec<f64>) {
     let (basis, mut workspace, mut rng) =
@@ -106,15 +57,11 @@ fn samples(engine: &Engine) -> (String, Vec<f64>) {
     (text, values)
 }
 
-fn difference(ours: &[f64], theirs: &[f64]) -> f64 {
-    ours.iter().zip(theirs).map(|(a, b)| (a - b).abs()).max_by(f64::total_cmp).unwrap()
-}
-
 /// C12G13 over the occupied orbitals of water, against PySCF's grids.
 fn grid(table: &mut Table) -> Result<(), String> {
     const OCCUPIED: usize = 5;
     let basis = basis(WATER, "cc-pVDZ");
-    let theirs = call(&mut python("grid.py"), &describe(&basis))?;
+    let theirs = call(python("grid.py").args(["3", "9"]), &describe(&basis))?;
     if theirs.len() != 1 + basis.functions() * OCCUPIED + 2 * OCCUPIED.pow(6) {
         return Err(format!("the grid driver printed {} numbers", theirs.len()));
     }

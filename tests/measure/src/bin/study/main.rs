@@ -1,5 +1,6 @@
 //! The measurements behind the figures in `docs/`. Each prints a table.
 
+mod on_grid;
 mod rounding;
 mod screening;
 mod shards;
@@ -8,7 +9,7 @@ use std::process::ExitCode;
 
 use gemint_tests::systems;
 
-const USAGE: &str = "usage: cargo xtask study scaling | strength | promise | rounding | shards | xyz (helium | alkane | water) SIZE";
+const USAGE: &str = "usage: cargo xtask study scaling | strength | promise | rounding | quadrature | routes | shards | xyz (helium | alkane | water) SIZE";
 
 /// A model molecule by name.
 fn system(name: &str, size: usize) -> Option<String> {
@@ -33,6 +34,8 @@ fn main() -> ExitCode {
         (["strength"], _) => screening::strength(),
         (["promise"], _) => screening::promise(),
         (["shards"], _) => shards::run(),
+        (["quadrature"], _) => on_grid::errors(),
+        (["routes"], _) => on_grid::times(),
         (["rounding"], _) => rounding::run(),
         (_, Some(atoms)) => print!("{atoms}"),
         _ => {

@@ -1,0 +1,92 @@
+//! Random contractions on the quadrature route, against the exact one.
+
+use gemint::{Basis, Derivative, Engine, Error, Fold, Form, Threshold};
+use gemint_quadrature::{Quadrature, Tolerance};
+
+use crate::random::{Random, moved};
+use crate::{difference, largest};
+
+/// Every way in which an operator falls apart.
+pub const OPERATORS: [&str; 20] = [
+    "C12G13",
+    "G13G23",
+    "D12D13",
+    "C12G23",
+    "N1G12G13",
+    "N3G12G13",
+    "C12G12G13",
+    "D21D23",
+    "C12G14G23",
+    "C12G13G34",
+    "C12G13G14",
+    "C34G12G13",
+    "G12G23G34",
+    "C12G13G23G34",
+    "C12G34",
+    "C12",
+    "G12",
+    "C12G12",
+    "D12D12",
+    "N1G12",
+];
+
+/// The errors of one job, as shares of its tolerance.
+#[derive(Debug)]
+pub struct Outcome {
+    /// What the job was.
+    pub name: String,
+    /// Against the exact route.
+    pub error: f64,
+    /// What the quadrature reported.
+    pub estimate: f64,
+}
+
+/// Shells on some of the `atoms`, or a derivative of them.
+fn basis(random: &mut Random, atoms: &[[f64; 3]], highest_l: usize) -> Basis {
+    let shells = random.shells(2, highest_l, 2);
+    let placed = shells.iter().map(|shell| moved(shell, atoms[random.rng.usize(..atoms.len())]));
+    let shells = placed.collect();
+    let form = if random.rng.bool() { Form::Spherical } else { Form::Cartesian };
+    let basis = Basis::new(shells, form).unwrap();
+    let derivatives = [Derivative::X, Derivative::Z, Derivative::Laplacian];
+    // Four Laplacians of p shells would take the exact route long.
+    derivatives[..=highest_l]
+        .get(random.rng.usize(..12))
+        .map_or(basis.clone(), |&own| basis.derivative(own).unwrap())
+}
+
+/// A job with its own bases, folds and geminals, to so many `digits` of its largest element.
+pub fn random_job(seed: u64, digits: f64) -> Result<Outcome, Error> {
+    let (mut random, name) = (Random::new(seed), OPERATORS[seed as usize % OPERATORS.len()]);
+    (random.exponents, random.lambdas, random.reach) = (0.1..30.0, 0.05..50.0, 1.5);
+    let operator = random.operator(name, 2);
+    let (n, count) = (operator.electrons(), random.rng.usize(1..=3));
+    let atoms = Vec::from_iter((0..count).map(|_| random.point()));
+    let mut bases = Vec::from_iter((0..2 * n).map(|_| basis(&mut random, &atoms, 5 - n.max(3))));
+    // Whole bases on four electrons would make a large result.
+    let kinds = Vec::from_iter((0..n).map(|e| random.rng.usize(usize::from(e > 0)..4)));
+    (0..n).filter(|&e| kinds[e] == 3).for_each(|e| bases[n + e] = bases[e].clone());
+    let sizes = Vec::from_iter(bases.iter().map(Basis::functions));
+    let most = sizes.iter().max().unwrap();
+    let numbers = Vec::from_iter(
+        (0..2 * n).map(|_| Vec::from_iter((0..2 * most * most).map(|_| random.signed()))),
+    );
+    let fold = |e: usize| match kinds[e] {
+        0 => Fold::Atomic,
+        1 => Fold::Orbitals {
+            bra: &numbers[e][..2 * sizes[e]],
+            ket: &numbers[n + e][..sizes[n + e]],
+        },
+        2 => Fold::Densities(&numbers[e][..2 * sizes[e] * sizes[n + e]]),
+        _ => Fold::OrbitalPairs(&numbers[e][..2 * sizes[e]]),
+    };
+    let folds = Vec::from_iter((0..n).map(fold));
+    let engine = Engine::mixed(&Vec::from_iter(&bases), &operator, Threshold::ZERO).unwrap();
+    let exact = engine.contract(&folds).unwrap();
+    let tolerance = (largest(exact.values()) * 10_f64.powf(-digits)).max(1e-14);
+    let name = format!("seed {seed}, {name}, tolerance {tolerance:.1e}");
+    let found = Quadrature::new(Tolerance::new(tolerance)?).contract(&engine, &folds)?;
+    assert_eq!(found.shape(), exact.shape(), "{name}");
+    let error = difference(found.values(), exact.values()) / tolerance;
+    Ok(Outcome { name, error, estimate: found.accuracy().error() / tolerance })
+}

@@ -1,0 +1,63 @@
+"""The quadrature route, against PySCF and the exact route."""
+
+import pickle
+import subprocess
+
+import numpy as np
+import pytest
+from conftest import COMMAND, DATA, ROOT, SLATER, coulomb, molecule
+from routes import JOBS, run
+
+import gemint
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+GRID = {"route": "quadrature", "tolerance": 1e-6}
+
+
+@pytest.mark.parametrize("job", [job for job in JOBS if job.is_quick], ids=lambda job: job.label)
+def test_the_true_error_is_below_the_tolerance(job):
+    error, estimate = run(job)
+    assert error <= job.tolerance and estimate <= job.tolerance and estimate.points > 0
+
+
+@pytest.mark.parametrize("cart", [False, True])
+def test_the_order_and_norms_are_pyscfs(cart):
+    mol = molecule({"O": [[2, [0.9, 1.0]], [1, [0.5, 1.0]]], "H": "sto-3g"}, cart=cart)
+    found, error = gemint.integrals(mol, "C12", return_error=True, **GRID)
+    assert np.abs(found - coulomb(mol)).max() < 1e-6
+    assert pickle.loads(pickle.dumps(error)).points == error.points > 0
+
+
+def test_densities_and_a_derivative_fold_as_on_the_exact_route(rhf):
+    mol, density = rhf.mol, rhf.make_rdm1()
+    bases = [gemint.derivative(mol, "y"), mol, mol, mol, mol, mol]
+    job = bases, "C12G13", [None, density, density], gemint.Geminal.gaussian(0.7)
+    assert np.abs(gemint.contract(*job, **GRID) - gemint.contract(*job)).max() < 1e-6
+
+
+def test_wrong_choices_are_named(rhf):
+    for options, cause in [
+        ({"route": "grid"}, "route"),
+        ({"tolerance": 1e-6}, "route='quadrature'"),
+        ({"route": "quadrature", "tolerance": 0}, "positive"),
+        ({"operator": "C12G13G23", **GRID}, "C12G13G23"),
+    ]:
+        job = {"operator": "C12G13", "geminal": SLATER, "orbitals": rhf.mo_coeff[:, :1]}
+        with pytest.raises(ValueError, match=cause):
+            gemint.integrals(rhf.mol, **job | options)
+
+
+@pytest.mark.parametrize(
+    "job",
+    [
+        f"integrals {DATA}/water-cc-pvtz.molden --orbitals occupied --operator C12G13G34",
+        f"mp2-f12 {ROOT}/examples/water.molden",
+    ],
+    ids=["integrals", "mp2-f12"],
+)
+def test_a_long_exact_job_names_this_route_with_its_time(job):
+    command = [*COMMAND, *job.split(), "--slater", "1"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        line = process.stderr.readline()
+        process.kill()
+    assert "this will take about" in line and "`quadrature` would take about" in line
