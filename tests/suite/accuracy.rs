@@ -127,3 +127,24 @@ fn a_loss_that_there_is_no_memory_to_avoid_is_reported_on_every_path() {
         |engine: &Engine| engine.contract(&[Fold::Atomic; 2]).unwrap().accuracy().rounding;
     assert!(rounding(&cramped()) >= rounding(&roomy) + 0.99 * loss.error);
 }
+
+#[test]
+fn a_core_primitive_that_adds_nothing_costs_a_tight_shell_on_another_atom_no_digit() {
+    let (other, operator) =
+        ([1.3, 0.4, -0.7], Operator::parse("G12", Geminal::gaussian(0.01).unwrap()).unwrap());
+    let block = |exponents: &[f64], coefficients: &[f64]| {
+        let shells = [
+            Shell::new(1, [0.0; 3], &[4e4], &[1.0]),
+            Shell::new(0, other, exponents, coefficients),
+            Shell::new(0, other, &[1.0], &[1.0]),
+        ];
+        let basis = Basis::new(shells.map(Result::unwrap).to_vec(), Form::Cartesian).unwrap();
+        exact_engine(&basis, &operator)
+            .workspace()
+            .block(&[0, 2], &[1, 2])
+            .unwrap()
+            .values()
+            .to_vec()
+    };
+    gemint_tests::assert_close(&block(&[1e5, 0.05], &[1e-30, 1.0]), &block(&[0.05], &[1.0]), "p");
+}

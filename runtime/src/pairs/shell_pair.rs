@@ -10,6 +10,9 @@ use gemint_kernels::{Envelope, PairKind, PairRows, Primitive};
 use super::envelope::Product;
 use crate::basis::{BraKet, Derivative, Expansion, Form, Part, Shell};
 
+/// From this ratio of its exponents on, a product sits at one of its centres.
+const ONE_SIDED: f64 = 30.0;
+
 /// What pairs must share to be computed in one batch.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Kind {
@@ -104,9 +107,14 @@ impl<'a> Factors<'a> {
         }
     }
 
-    /// The shell with the tightest primitive.
-    fn anchor(self) -> usize {
-        usize::from(self.shells[1].tightest() > self.shells[0].tightest())
+    /// The shell that products are placed from, which keeps the digits of those beside it: the one at which the
+    /// `heaviest` sits, and if that is between the two, the one with the tightest primitive.
+    fn anchor(self, heaviest: [usize; 2]) -> usize {
+        let [alpha, beta] = self.product(heaviest).exponents;
+        match alpha.max(beta) > ONE_SIDED * alpha.min(beta) {
+            true => usize::from(beta > alpha),
+            false => usize::from(self.shells[1].tightest() > self.shells[0].tightest()),
+        }
     }
 
     /// The coefficient of a product of primitives in each pair of contractions.
@@ -179,7 +187,8 @@ impl ShellPair {
             let PartPair { rows, expansions } = &mut self.parts[part];
             let is_own = |primitive: &&PrimitivePair| primitive.part == part;
             let count = self.primitives.iter().take(kept).filter(is_own).count().max(1);
-            let ([a, b], anchor) = (factors.shells.map(Shell::center), factors.anchor());
+            let heaviest = self.primitives.iter().find(is_own).map_or([0; 2], |own| own.indices);
+            let ([a, b], anchor) = (factors.shells.map(Shell::center), factors.anchor(heaviest));
             *expansions = [0, 1]
                 .map(|half| factors.parts[half ^ usize::from(factors.swapped)].expansion.clone());
             (rows.kind, rows.centers, rows.anchor) = (factors.kind(), [a, b], [a, b][anchor]);
