@@ -13,7 +13,7 @@ pub(crate) const DEEPEST: f64 = 70.0;
 /// Each further grid is deeper by at least the first, which gains a factor of 12, and by at most the second.
 const STEPS: [f64; 2] = [5.0, 12.0];
 /// The last step is no longer than this, and its estimate is aimed at this share of the tolerance.
-const LAST_STEP: f64 = 10.0;
+const LAST_STEP: f64 = 12.0;
 const AIM: f64 = 0.7;
 /// What the last difference foretells counts so many times, and so does the one before.
 const CAUTION: [f64; 2] = [8.0, 5.0];
@@ -21,8 +21,10 @@ const CAUTION: [f64; 2] = [8.0, 5.0];
 const MOST_CAUTION: f64 = 2.0;
 /// The rates at which the error falls: the slowest that was seen, a typical one, and that of the first grids.
 const SLOWEST_RATE: f64 = 0.3;
-const TYPICAL_RATE: f64 = 0.72;
+const TYPICAL_RATE: f64 = 0.75;
 const EARLY_RATE: f64 = 0.8;
+/// The next rate is expected to be this share of the last.
+const SLOWING: f64 = 0.8;
 /// A typical result has this error, times exp(-TYPICAL_RATE · depth).
 const TYPICAL: f64 = 0.1;
 
@@ -62,8 +64,9 @@ impl History {
         let excess = |rate: f64| (difference / (AIM * target)).ln() - rate * (depth - before);
         let step = |k: usize, expected: f64, rate: f64| (excess(expected) + CAUTION[k].ln()) / rate;
         let rate = self.rate(self.0.len() - 1, RATE).max(SLOWEST_RATE);
-        let last = step(0, self.rate(self.0.len() - 1, TYPICAL_RATE), SLOWEST_RATE)
-            .max(step(1, rate, rate));
+        let last =
+            step(0, SLOWING * self.rate(self.0.len() - 1, TYPICAL_RATE / SLOWING), SLOWEST_RATE)
+                .max(step(1, rate, rate));
         let step = if last <= LAST_STEP { last } else { excess(EARLY_RATE) / EARLY_RATE - 1.0 };
         depth + step.clamp(STEPS[0], STEPS[1])
     }

@@ -1,10 +1,11 @@
 //! The quadrature route's error and time.
 
-use gemint::{Engine, Fold, Geminal, Operator, Threshold};
+use gemint::{Basis, Engine, Fold, Geminal, Operator, Threshold};
+use gemint_formats::{Molden, Orbitals, Text};
 use gemint_quadrature::{Quadrature, Tolerance};
 use gemint_tests::on_grid::{OPERATORS, Outcome, random_job};
-use gemint_tests::systems::water_cluster;
-use gemint_tests::{basis, seconds};
+use gemint_tests::random::moved;
+use gemint_tests::{repository, seconds};
 
 const JOBS: u64 = 400;
 
@@ -30,20 +31,39 @@ pub fn errors() {
     row("error over estimate", |own| own.error / own.estimate);
 }
 
-/// One thread's seconds for a Fock-like matrix of water clusters on both routes, as CSV.
+/// Copies of a molecule on the corners of a cube, as far apart as in liquid water, and their density for one spin.
+fn cluster(water: &Orbitals, molecules: usize) -> (Basis, Vec<f64>) {
+    const BOHR: f64 = 5.8;
+    let copy = |corner: usize| {
+        let place =
+            move |own: [f64; 3]| [0, 1, 2].map(|x| own[x] + BOHR * (corner >> x & 1) as f64);
+        water.basis().shells().iter().map(move |shell| moved(shell, place(shell.center())))
+    };
+    let basis = Basis::new((0..molecules).flat_map(copy).collect(), water.basis().form()).unwrap();
+    let (n, all, orbitals) =
+        (water.basis().functions(), basis.functions(), water.coefficients(&water.occupied()));
+    let rows = Vec::from_iter(orbitals.chunks(orbitals.len() / n));
+    let element = |a: usize, b: usize| match a / n == b / n {
+        true => rows[a % n].iter().zip(rows[b % n]).map(|(x, y)| x * y).sum(),
+        false => 0.0,
+    };
+    (basis, (0..all * all).map(|at| element(at / all, at % all)).collect())
+}
+
+/// One thread's seconds for a three-electron energy of water clusters on both routes, as CSV.
 pub fn times() {
     const ERROR: f64 = 1e-6;
     /// A longer exact job is only forecast.
-    const PATIENCE: f64 = 60.0;
+    const PATIENCE: f64 = 20.0;
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
     let operator = Operator::parse("C12G13", Geminal::slater(1.0).unwrap()).unwrap();
+    let water = Molden::parse(&Text::read(repository("tests/data/water-cc-pvdz.molden")).unwrap())
+        .unwrap()
+        .orbitals;
     println!("molecules,functions,route,seconds");
     for molecules in [1, 2, 3, 4, 6, 8] {
-        let basis = basis(&water_cluster(molecules), "cc-pVDZ");
-        // The overlap stands for a density. With this factor it holds about the right charge.
-        let mut density = basis.overlap().unwrap();
-        density.iter_mut().for_each(|value| *value *= 0.2);
-        let folds = [Fold::Atomic, Fold::Densities(&density), Fold::Densities(&density)];
+        let (basis, density) = cluster(&water, molecules);
+        let folds = [Fold::Densities(&density); 3];
         let engine = Engine::new(&basis, &operator, Threshold::new(ERROR).unwrap()).unwrap();
         let row = |route: &str, time: f64| {
             println!("{molecules},{},{route},{time:.3e}", basis.functions())
