@@ -42,6 +42,7 @@ fn from_plans(specs: &Specs, planner: &Planner<'_>) -> Output {
     let modules = [
         emit::unrolled(&planner.unrolled(), relations),
         emit::per_axis(&relations.vrr, planner.straight_tables()),
+        emit::one_center(),
         emit::horizontal(&relations.hrr),
     ];
     for module in modules.into_iter().flatten() {

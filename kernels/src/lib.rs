@@ -5,6 +5,7 @@
 //! 2. `loops` runs over their primitives and geminal terms, and skips the negligible ones.
 //! 3. For each, `setup` integrates the geminals and makes the fundamental integrals.
 //! 4. The `scheme` of the class, generated from the specs, builds angular momentum on those.
+//!    Where `stage` says so, terms or primitives are summed before that.
 //! 5. `finish` applies the HRR and the spherical transform to the sums, and unpacks the lanes.
 //!
 //! [`points`] has other loops around the same schemes, in which a lane is a point in space, and
@@ -22,6 +23,7 @@ mod norm;
 pub mod points;
 mod scheme;
 mod setup;
+mod stage;
 mod worker;
 
 pub use batch::{
@@ -33,4 +35,5 @@ pub use finish::Blocks;
 pub use gemint_lanes::{InstructionSet, MAX_LANES};
 pub use norm::{Convolutions, DEEPEST, Envelope, nth_root};
 pub use setup::{SOFTENING, gradient_envelope};
+pub use stage::is_on_one_center;
 pub use worker::Worker;

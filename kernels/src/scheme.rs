@@ -6,6 +6,7 @@ use std::collections::HashMap;
 use gemint_algebra::horizontal::Built;
 use gemint_algebra::{KernelOrder, Shape};
 use gemint_axis::{AxisRecurrence, AxisScratch, Center, Variable};
+use gemint_early::OneCenter;
 use gemint_lanes::{CorrelatedGaussian, Fundamental, Kernel, Named, Vector};
 
 use crate::batch::{Class, PackedPairs};
@@ -13,7 +14,10 @@ use crate::instrument::{self, Plan};
 use crate::setup::Start;
 
 enum Code<'a, V> {
+    /// The loops have a scheme of their own.
+    Idle,
     Unrolled(Kernel<V>),
+    OneCenter(&'a mut OneCenter<V>),
     PerAxis(&'a AxisRecurrence<V>, &'a mut AxisScratch<V>),
 }
 
@@ -25,7 +29,15 @@ pub(crate) struct Scheme<'a, V> {
     code: Code<'a, V>,
 }
 
-impl<V: Vector> Scheme<'_, V> {
+impl<'a, V: Vector> Scheme<'a, V> {
+    pub const IDLE: Self = Self { start: Start::Geminal, inner_first: false, code: Code::Idle };
+
+    /// One that sums monomials in place of components.
+    pub fn on_one_center(code: &'a mut OneCenter<V>, order: &KernelOrder) -> Self {
+        let start = if order.shape.family.coulomb { Start::Rys } else { Start::Geminal };
+        Self { start, inner_first: order.inner_first, code: Code::OneCenter(code) }
+    }
+
     #[inline(always)]
     pub fn run(
         &mut self,
@@ -34,7 +46,9 @@ impl<V: Vector> Scheme<'_, V> {
         sums: &mut [V],
     ) {
         match &mut self.code {
+            Code::Idle => unreachable!("nothing is queued"),
             Code::Unrolled(kernel) => kernel(gaussians, fundamentals, sums),
+            Code::OneCenter(code) => code.run(gaussians, fundamentals, sums),
             Code::PerAxis(recurrence, scratch) => {
                 recurrence.run(gaussians, fundamentals, scratch, sums)
             }

@@ -4,15 +4,17 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use gemint_algebra::{BySide, KernelOrder, MAX_ELECTRONS, Side, edge_index};
+use gemint_early::OneCenter;
 use gemint_lanes::{InstructionSet, Task, Vector};
 
 use crate::batch::{Batch, Class, Extent, Packed, Sides};
 use crate::fault::{Fault, room};
 use crate::finish::{Blocks, Transforms, Unpacked, largest_hrr_term};
-use crate::instrument::{self, Stage, enter};
-use crate::loops::{Held, Nest, QueueScratch, Skip, clear};
-use crate::scheme::Schemes;
+use crate::instrument::{self, Plan, Stage, enter};
+use crate::loops::{Held, Nest, QueueScratch, Skip, Summed, clear};
+use crate::scheme::{Scheme, Schemes};
 use crate::setup::{Factor, Geometry, SOFTENING, factor_share};
+use crate::stage::{Chooser, Early, building};
 
 /// One thread's means to compute batches of one operator. It allocates when it meets a new or larger
 /// class, and not otherwise.
@@ -63,16 +65,23 @@ struct Prepared {
     length: usize,
     held: [Held; MAX_ELECTRONS],
     factors: Vec<Factor>,
+    /// What its latest batch summed early. That scheme is set up, and `held` is for it.
+    early: Option<Early>,
 }
 
 struct Stages<V> {
     sides: Arc<Sides>,
-    /// The latest class, for which the schemes, transforms and positions are set up too.
+    /// The latest class, for which the transforms and positions are set up too.
     prepared: Prepared,
     packed: Packed<V>,
     skip: Skip<V>,
     queue: QueueScratch<V>,
+    chooser: Chooser,
     schemes: Schemes<V>,
+    summed: Summed<V>,
+    one_center: OneCenter<V>,
+    /// The sums of monomials on one centre.
+    monomials: Vec<V>,
     buffers: [Vec<V>; 2],
     transforms: Transforms<V>,
     unpacked: Unpacked,
@@ -84,7 +93,18 @@ impl<V: Vector> AnyStages for Stages<V> {
         if self.prepared.class != *class {
             self.prepare(class)?;
         }
-        self.packed.assign(&self.sides, batch.tuplets);
+        let early = match (extent, instrument::plan()) {
+            (Extent::Whole, Plan::Chosen) => self.chooser.choose(&self.sides, class, batch.tuplets),
+            _ => Early::Nothing,
+        };
+        if self.prepared.early != Some(early) {
+            self.prepare_scheme(early)?;
+        }
+        self.packed.assign(
+            &self.sides,
+            batch.tuplets,
+            if early == Early::Terms { building(class) } else { 0.0 },
+        );
         if extent == Extent::Probe {
             self.packed.keep_one_fundamental(&self.sides);
         }
@@ -92,7 +112,7 @@ impl<V: Vector> AnyStages for Stages<V> {
         if instrument::is_watching() {
             self.count_lanes(batch);
         }
-        self.sum(batch);
+        self.sum(batch, early);
         if batch.cancelled.load(Relaxed) {
             return Err(Fault::Cancelled);
         }
@@ -115,7 +135,11 @@ impl<V: Vector> Stages<V> {
             packed: Packed::new(),
             skip: Skip::new(&sides),
             queue: QueueScratch::new(),
+            chooser: Chooser::default(),
             schemes: Schemes::new(),
+            summed: Summed::new(&sides),
+            one_center: OneCenter::default(),
+            monomials: Vec::new(),
             buffers: [Vec::new(), Vec::new()],
             transforms: Transforms::new(),
             unpacked: Unpacked::default(),
@@ -130,8 +154,8 @@ impl<V: Vector> Stages<V> {
             room(buffer, length as usize, V::zero())?;
         }
         prepared.order = class.kernel_order(sides.family, sides.outer);
-        prepared.held = Held::all(class);
-        prepared.length = prepared.held[0].size * prepared.held[0].products;
+        (prepared.length, prepared.early) =
+            (class.size_below(0) * class.electrons[0].kind.products(), None);
         let (factors, first) = (&sides.polynomial.factors, prepared.order.electrons().len());
         prepared.factors.clear();
         prepared.factors.extend(factors.iter().enumerate().map(|(k, factor)| {
@@ -144,15 +168,31 @@ impl<V: Vector> Stages<V> {
                 share: factor_share(sides.polynomial.degree_on(factor.edge())),
             }
         }));
-        self.schemes.assign(class, &prepared.order);
         self.transforms.assign(class, &prepared.order, prepared.length);
         self.unpacked.assign(sides, class, &prepared.order);
         prepared.class = *class;
         Ok(())
     }
 
+    fn prepare_scheme(&mut self, early: Early) -> Result<(), Fault> {
+        let Prepared { class, order, held, factors, .. } = &mut self.prepared;
+        *held = Held::all(class);
+        match early {
+            Early::Nothing => self.schemes.assign(class, order),
+            Early::Terms => self.summed.assign(class, order, factors),
+            Early::OneCenter => {
+                self.one_center.assign(order);
+                instrument::reach(self.one_center.name());
+                *held = Held::of_sums(class, self.one_center.size());
+                room(&mut self.monomials, held[0].size * held[0].products, V::zero())?;
+            }
+        }
+        self.prepared.early = Some(early);
+        Ok(())
+    }
+
     /// Leaves the integrals over contracted shells and built components in the first buffer.
-    fn sum(&mut self, batch: &Batch<'_>) {
+    fn sum(&mut self, batch: &Batch<'_>, early: Early) {
         let Self { sides, prepared, packed, skip, .. } = self;
         let geometry = BySide::from_fn(|side| {
             let (point, factors) = ([V::zero(); 3], &prepared.factors[..]);
@@ -168,7 +208,7 @@ impl<V: Vector> Stages<V> {
             for (k, depth) in sides.depths(side).enumerate() {
                 geometry.slots[k] = prepared.order.place(depth).map(|(_, slot)| slot as u8);
                 geometry.anchors[k] = packed.pairs[depth].anchor;
-                if self.schemes.is_unrolled() {
+                if early == Early::Nothing && self.schemes.is_unrolled() {
                     geometry.shifts[k] = packed.pairs[depth].shifts[0];
                 }
             }
@@ -178,13 +218,31 @@ impl<V: Vector> Stages<V> {
         });
         let outer = packed.terms.outer.len().max(packed.charges.len());
         let inner = packed.pairs[sides.electrons() - 1].primitives.len();
-        let scheme = self.schemes.scheme(&packed.pairs);
-        let queue = self.queue.queue(outer, inner, scheme, skip.allowance, batch.cancelled);
-        let [sums, waiting] = &mut self.buffers;
-        let (sums, depths) =
-            (&mut sums[..prepared.length], BySide::from_fn(|side| sides.depths(side)));
+        let ([sums, waiting], depths) =
+            (&mut self.buffers, BySide::from_fn(|side| sides.depths(side)));
+        let (sums, held) = (&mut sums[..prepared.length], &prepared.held);
         clear(sums);
-        Nest::new(packed, skip, &prepared.held, depths, geometry, queue).run(sums, waiting);
+        let mut run = |scheme: Scheme<'_, V>, summed: Option<&mut Summed<V>>, sums: &mut [V]| {
+            let queue = self.queue.queue(outer, inner, scheme, skip.allowance, batch.cancelled);
+            Nest::new(packed, skip, held, depths.clone(), geometry, queue, summed)
+                .run(sums, waiting);
+        };
+        match early {
+            Early::Nothing => run(self.schemes.scheme(&packed.pairs), None, sums),
+            Early::Terms => {
+                self.summed.start(packed, &skip.envelopes.inner, &prepared.factors);
+                run(Scheme::IDLE, Some(&mut self.summed), sums);
+            }
+            // An odd class vanishes.
+            Early::OneCenter if self.one_center.size() == 0 => {}
+            Early::OneCenter => {
+                let monomials = &mut self.monomials[..held[0].size * held[0].products];
+                clear(monomials);
+                run(Scheme::on_one_center(&mut self.one_center, &prepared.order), None, monomials);
+                enter(Stage::Recurrence);
+                self.one_center.build(monomials, sums);
+            }
+        }
     }
 
     #[cold]

@@ -4,10 +4,11 @@
 use gemint_algebra::horizontal::{Built, Layout};
 use gemint_algebra::{Angular, Family, KernelOrder, PairClass, Side};
 use gemint_axis::{AxisRecurrence, AxisScratch, Center, Variable};
+use gemint_early::OneCenter;
 use gemint_hrr::Transform;
 use gemint_lanes::{CorrelatedGaussian, Fundamental, InstructionSet, Task, Vector};
 
-/// With P = 3 and W = 8, the VRR gives 13 for xx. From that, x = 3 and AB = 10, the HRR gives 43.
+/// With P = 3 and W = 8, the VRR gives 13 for xx, and 4 on one centre. From that, x = 3 and AB = 10, the HRR gives 43.
 struct Values;
 
 impl Task for Values {
@@ -33,6 +34,13 @@ impl Task for Values {
         recurrence.run(&gaussians, &fundamentals, &mut scratch, &mut sums);
         recurrence.sort(&mut scratch, &mut sums);
         found.push((recurrence.name(), sums[0].lanes()[0]));
+
+        let (mut one_center, mut monomials, mut sums) =
+            (OneCenter::default(), [V::zero()], [V::zero(); 6]);
+        one_center.assign(&order);
+        one_center.run(&gaussians, &fundamentals, &mut monomials);
+        one_center.build(&monomials, &mut sums);
+        found.push((one_center.name(), sums[0].lanes()[0]));
 
         let mut transform =
             Transform::new(Layout::new(PairClass::PP, Built::OnFirst, Angular::Cartesian));

@@ -43,7 +43,7 @@ fn edited_specs(file: &str, old: &str, new: &str) -> TempDir {
 fn build_and_run(specs: &Specs) -> String {
     let folder = TempDir::new().unwrap();
     let (root, crates) =
-        (folder.path(), ["algebra", "lanes", "axis", "hrr", "vrr-geminal", "vrr-cut"]);
+        (folder.path(), ["algebra", "lanes", "axis", "early", "hrr", "vrr-geminal", "vrr-cut"]);
     crates.iter().for_each(|name| copy(&repository(&format!("kernels/{name}")), &root.join(name)));
     recurrences(specs, Unrolling { operations: 800 }).write(root).unwrap();
     let table = fs::read_to_string(root.join("paths/G12G23G34.md")).unwrap();
@@ -86,13 +86,15 @@ fn a_new_operator_is_one_file_and_an_edited_term_changes_every_scheme() {
     edit(&folder.path().join("relations/hrr.json"), r#"["AB_i"]"#, r#"["AB_i"], "scale": 2"#);
     let mut specs = Specs::load(folder.path()).unwrap();
     specs.operators.retain(|operator| operator.name == "G12G23G34");
-    let expected = |vrr: u32, hrr: u32| {
+    let expected = |variance: u32, hrr: u32| {
+        let vrr = 3 * 3 + variance;
         format!(
-            "geminal_1::ds {vrr}, axis::table_4 {vrr}, hrr::pp {hrr}, axis::rule {vrr}, hrr::rule {hrr}"
+            "geminal_1::ds {vrr}, axis::table_4 {vrr}, early::one_center_2 {variance}, hrr::pp {hrr}, \
+             axis::rule {vrr}, early::rule {variance}, hrr::rule {hrr}"
         )
     };
-    assert_eq!(every_scheme::values(), expected(3 * 3 + 8 / 2, 13 + 10 * 3));
-    assert_eq!(build_and_run(&specs), expected(3 * 3 + 8 / 4, 13 + 2 * 10 * 3));
+    assert_eq!(every_scheme::values(), expected(8 / 2, 13 + 10 * 3));
+    assert_eq!(build_and_run(&specs), expected(8 / 4, 13 + 2 * 10 * 3));
 }
 
 #[test]

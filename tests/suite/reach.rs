@@ -12,6 +12,8 @@ use serde_json::Value;
 
 /// The classes that the tables show only for comparison are skipped above this many components.
 const LARGEST: usize = 10_000;
+/// In place of the separation within each pair: the electrons are not apart either.
+const ONE_CENTER: f64 = -1.0;
 
 fn files(folder: &str, extension: &str) -> Vec<(String, String)> {
     let paths = fs::read_dir(repository(folder)).unwrap().map(|entry| entry.unwrap().path());
@@ -23,7 +25,7 @@ fn files(folder: &str, extension: &str) -> Vec<(String, String)> {
 /// Every function in the generated sources, under its name in the path tables.
 fn emitted() -> BTreeSet<String> {
     let mut names = BTreeSet::new();
-    for folder in ["vrr-geminal", "vrr-coulomb", "vrr-cut", "axis", "hrr"] {
+    for folder in ["vrr-geminal", "vrr-coulomb", "vrr-cut", "axis", "early", "hrr"] {
         for (module, source) in files(&format!("kernels/{folder}/src/generated"), "rs") {
             let prefix = if folder.starts_with("vrr") { &module } else { folder };
             let functions = source
@@ -37,9 +39,11 @@ fn emitted() -> BTreeSet<String> {
 
 /// The code that runs a class. Its values must be those of one lane, which runs everything by rule.
 fn run(name: &str, class: &Class, form: Form, separation: f64) -> BTreeSet<String> {
+    let spread = if separation == ONE_CENTER { 0.0 } else { 0.6 };
+    let separation = separation.max(0.0);
     let shell = |half: usize, (e, pair): (usize, &PairClass)| {
         let along = [1.0, -0.7, 0.4].map(|x| x * separation * half as f64);
-        let center = [0, 1, 2].map(|x| 0.6 * ((1 + x + 5 * e) as f64).sin() + along[x]);
+        let center = [0, 1, 2].map(|x| spread * ((1 + x + 5 * e) as f64).sin() + along[x]);
         Shell::new(
             pair.momenta()[half],
             center,
@@ -87,6 +91,14 @@ fn every_class_runs_as_its_table_says_and_every_emitted_function_is_reached() {
                     listed.filter_map(|own| Some(own.as_str()?.into())).collect();
                 assert_eq!(run(&name, &class, Form::Spherical, 0.5), listed, "{name} ({class})");
                 all.extend(listed);
+                if let Some(code) =
+                    row["one_center"].as_str().filter(|_| class.total().is_multiple_of(2))
+                {
+                    assert!(
+                        run(&name, &class, Form::Cartesian, ONE_CENTER).contains(code),
+                        "{name} ({class})"
+                    );
+                }
             }
         }
     }
@@ -96,6 +108,13 @@ fn every_class_runs_as_its_table_says_and_every_emitted_function_is_reached() {
         let (name, class) = cells[4].split_once(' ').unwrap();
         assert!(run(name, &parse(class), Form::Cartesian, 0.5).contains(cells[1]), "{line}");
         all.insert(cells[1].to_owned());
+    }
+    for line in index.lines().filter(|line| line.starts_with("| `early::")) {
+        let code = line.split('`').nth(1).unwrap();
+        let degrees = code.split('_').flat_map(str::parse::<u8>).chain([0; 4]).take(4);
+        let class = Class(degrees.map(|own| PairClass::new(own / 2, own - own / 2)).collect());
+        assert!(run("C12G13G34", &class, Form::Cartesian, ONE_CENTER).contains(code), "{line}");
+        all.insert(code.to_owned());
     }
     for class in PairClass::up_to(3).map(|pair| Class(vec![pair, PairClass::SS])) {
         for form in [Form::Spherical, Form::Cartesian] {

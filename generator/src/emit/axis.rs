@@ -23,7 +23,7 @@ pub(crate) fn per_axis(vrr: &Relation, tables: &BTreeMap<Vec<usize>, Example>) -
     let find = look_up(quote!(degrees), tables.keys().map(entry).collect());
     let root = quote! {
         #![doc = " The rule of the per-axis recurrence, its straight tables, and the look-up for those."]
-        pub(crate) mod rule;
+        pub mod rule;
         mod tables;
         use gemint_lanes::{Named, Vector};
         use crate::coefficients::Straight;
@@ -78,7 +78,7 @@ fn coefficient(
     quote! {
         #[doc = #heading]
         #[inline(always)]
-        pub(crate) fn #name<V: Vector>(s: Symbols<V>) -> Linear<V> {
+        pub fn #name<V: Vector>(s: Symbols<V>) -> Linear<V> {
             Linear { value: #value, slope: #slope }
         }
     }

@@ -41,6 +41,11 @@ pub fn table_name(degrees: &[usize]) -> String {
     degrees.iter().fold("table".into(), |name, degree| format!("{name}_{degree}"))
 }
 
+/// The straight monomials of a class on one centre, whose electrons have these degrees.
+pub fn one_center_name(degrees: &[usize]) -> String {
+    degrees.iter().fold("one_center".into(), |name, degree| format!("{name}_{degree}"))
+}
+
 /// The straight HRR and spherical transform of a pair.
 pub fn hrr_name(layout: Layout) -> String {
     let built = if layout.built == Built::Concentric { "_concentric" } else { "" };

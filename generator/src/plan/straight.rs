@@ -1,7 +1,8 @@
-//! Which per-axis tables and which pairs' HRR are emitted as straight code. The others run by rule.
+//! Which per-axis tables, one-centre classes and which pairs' HRR are emitted as straight code. The others run by rule.
 
+use gemint_algebra::early::{Products, pairings};
 use gemint_algebra::horizontal::{Built, Layout};
-use gemint_algebra::{Angular, Monomials, PairClass, Shape, Table};
+use gemint_algebra::{Angular, MAX_ELECTRONS, Monomials, PairClass, Shape, Table};
 
 /// The highest shell of the common classes: f.
 pub(super) const HIGHEST_COMMON: u8 = 3;
@@ -21,6 +22,28 @@ pub(super) fn straight_table(shape: &Shape) -> Option<Vec<usize>> {
 /// The multiplications and multiply-adds in a straight table, for one axis and root.
 pub fn table_operations(table: &Table) -> usize {
     table.plain_steps().map(|step| 1 + step.lowered.len()).sum()
+}
+
+/// The most multiplications in a straight class on one centre. Larger ones have few primitives.
+const LARGEST_PRODUCTS: usize = 20;
+
+/// Whether the class of these descending degrees is one of them.
+pub fn is_straight_one_center(degrees: &[usize]) -> bool {
+    degrees.iter().all(|&own| own <= 2 * usize::from(HIGHEST_COMMON))
+        && degrees.iter().sum::<usize>() % 2 == 0
+        && Products::new(&pairings(degrees)).steps.len() <= LARGEST_PRODUCTS
+}
+
+/// The degrees of all of them.
+pub fn straight_one_center() -> Vec<Vec<usize>> {
+    let (mut all, mut next) = (vec![Vec::new()], 0);
+    while let Some(own) = all.get(next).filter(|own| own.len() < MAX_ELECTRONS).cloned() {
+        let highest = own.last().copied().unwrap_or(2 * usize::from(HIGHEST_COMMON));
+        all.extend((1..=highest).map(|degree| [&own[..], &[degree]].concat()));
+        next += 1;
+    }
+    all.retain(|own| is_straight_one_center(own));
+    all
 }
 
 /// Whether a pair is finished by straight code.

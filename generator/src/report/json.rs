@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::rows::{Code, Row, rows};
+use super::rows::{Code, Row, one_center, rows};
 use crate::plan::Plan;
 use crate::spec::Operator;
 
@@ -22,11 +22,12 @@ pub(crate) fn table_json(operator: &Operator, plans: &[Plan]) -> String {
     let class = |plan: &Plan| {
         let Code { scheme, kernel, table, hrr } = Code::of(plan);
         format!(
-            r#"  {{"class": "{}", "scheme": "{scheme}", "kernel": {}, "table": {}, "hrr": {}, "candidates": {}}}"#,
+            r#"  {{"class": "{}", "scheme": "{scheme}", "kernel": {}, "table": {}, "hrr": {}, "one_center": {}, "candidates": {}}}"#,
             plan.class,
             json(&kernel),
             json(&table),
             json(&hrr),
+            json(&one_center(operator, plan).map(|own| own.0)),
             json_rows(&rows(operator, plan), "  ")
         )
     };

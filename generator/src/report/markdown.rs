@@ -1,11 +1,13 @@
 //! The path tables as Markdown, padded so that they also read well as plain text.
 
+use gemint_algebra::early::{Products, pairings};
 use gemint_algebra::horizontal::Program;
 use gemint_algebra::{Monomials, Table};
 
-use super::rows::{Code, Row, hrr_code, rows};
+use super::rows::{Code, Row, hrr_code, one_center, rows};
 use crate::plan::{
-    Example, LOWERING_LIMIT, Plan, Planner, straight_hrr_layouts, table_name, table_operations,
+    Example, LOWERING_LIMIT, Plan, Planner, one_center_name, straight_hrr_layouts,
+    straight_one_center, table_name, table_operations,
 };
 use crate::spec::{Operator, Specs};
 
@@ -84,6 +86,11 @@ pub(crate) fn table_markdown(operator: &Operator, plans: &[Plan]) -> String {
             code.scheme.into(),
             format!("`{}`", code.vrr()),
             hrr_list(&code),
+            match one_center(operator, plan) {
+                None => "-".into(),
+                Some((_, 0)) => "vanishes".into(),
+                Some((name, monomials)) => format!("{monomials} by `{name}`"),
+            },
         ]
     };
     let mut text = format!(
@@ -91,7 +98,16 @@ pub(crate) fn table_markdown(operator: &Operator, plans: &[Plan]) -> String {
         operator.name,
         operator.description,
         table(
-            ["class", "chosen centres", "intermediates", "operations", "scheme", "VRR", "HRR"],
+            [
+                "class",
+                "chosen centres",
+                "intermediates",
+                "operations",
+                "scheme",
+                "VRR",
+                "HRR",
+                "one centre"
+            ],
             plans.iter().map(summary)
         )
     );
@@ -121,6 +137,14 @@ pub(crate) fn index_markdown(specs: &Specs, planner: &Planner<'_>) -> String {
             [program.inputs, program.outputs.len(), program.steps.len(), program.operations()];
         let [inputs, outputs, steps, operations] = counts.map(|count| count.to_string());
         [format!("`{}`", hrr_code(layout).unwrap_or_default()), inputs, outputs, steps, operations]
+    };
+    let straight_products = |degrees: Vec<usize>| {
+        let products = Products::new(&pairings(&degrees));
+        [
+            format!("`early::{}`", one_center_name(&degrees)),
+            products.outputs.len().to_string(),
+            products.steps.len().to_string(),
+        ]
     };
     let line = |operator: &Operator| {
         let name = &operator.name;
@@ -156,6 +180,7 @@ With `--unroll {}` there are {} unrolled kernels, of {operations} operations in 
 - **VRR**: that kernel, or the code that builds the per-axis tables.
 - **HRR**: for each electron, the code for the HRR and the spherical transform, with its shells on two
   centres. A dash marks an electron that needs neither.
+- **one centre**: if all shells have one centre, the monomials that are contracted early, and their code.
 
 Two shells on one centre count as one shell of both their momenta, so that (pp) runs as (ds). A pair
 that would lose digits in the HRR is built on both its centres, with `axis::rule` and `hrr::rule`. One
@@ -167,6 +192,16 @@ These are straight code, named by the highest power on each centre. The others r
 as do the layers that a polynomial adds. Operations are for one axis and Rys root.
 
 {}
+## Early contraction
+
+Three or four electrons on one centre do not run their VRR for each primitive tuplet. They sum a few monomials of
+the covariances, and the VRR builds the block from those once. These are straight code, named by the degree of each
+electron. The others run by `early::rule`. Operations are for one Rys root.
+
+{}
+Elsewhere, three electrons that geminals connect sum the monomials of three Wij over the geminals' terms, as
+`early::terms`. That takes the place of the listed VRR where there are enough terms to repay it, and no digits are lost.
+
 ## HRR and spherical transform
 
 These are straight code. Pairs with a shell above f run by `hrr::rule`.
@@ -176,6 +211,7 @@ These are straight code. Pairs with a shell above f run by `hrr::rule`.
         planner.unrolling().operations,
         kernels.len(),
         table(["table", "entries", "operations", "first used by"], planner.straight_tables().iter().map(straight_table)),
+        table(["class", "monomials", "operations"], straight_one_center().into_iter().map(straight_products)),
         table(["pair", "components", "functions", "HRR steps", "operations"], straight_hrr_layouts().into_iter().map(straight_hrr)),
     )
 }

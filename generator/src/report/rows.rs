@@ -1,10 +1,14 @@
 //! What the tables say of a plan, in any format.
 
 use gemint_algebra::Angular;
+use gemint_algebra::early::pairings;
 use gemint_algebra::horizontal::{Built, Layout};
 use serde::Serialize;
 
-use crate::plan::{Candidate, Plan, has_straight_hrr, hrr_name, kernel_name, table_name};
+use crate::plan::{
+    Candidate, Plan, has_straight_hrr, hrr_name, is_straight_one_center, kernel_name,
+    one_center_name, table_name,
+};
 use crate::spec::Operator;
 
 /// A candidate as it is shown, with centres from 1.
@@ -73,6 +77,17 @@ impl Code {
     pub fn vrr(&self) -> &str {
         self.kernel.as_deref().or(self.table.as_deref()).unwrap_or_default()
     }
+}
+
+/// The code that sums the monomials of a class on one centre, and their number. Two electrons and a polynomial have
+/// no such scheme.
+pub(super) fn one_center(operator: &Operator, plan: &Plan) -> Option<(String, usize)> {
+    let mut degrees = Vec::from_iter(plan.search.shape.pairs().iter().map(|pair| pair.total()));
+    degrees.sort_unstable_by(|a, b| b.cmp(a));
+    let name =
+        if is_straight_one_center(&degrees) { one_center_name(&degrees) } else { "rule".into() };
+    (operator.graph.electrons > 2 && operator.graph.polynomial.factors.is_empty())
+        .then(|| (format!("early::{name}"), pairings(&degrees).len()))
 }
 
 /// The code that finishes a pair, if it needs any.

@@ -10,8 +10,8 @@ pub(crate) const ROOTS: usize = 8;
 
 /// The symbols of `vrr.json` for two centres i and j, along one axis.
 #[derive(Clone, Copy)]
-#[allow(dead_code, reason = "a spec need not use every symbol")]
-pub(crate) struct Symbols<V> {
+#[allow(missing_docs, reason = "the fields are the symbols")]
+pub struct Symbols<V> {
     pub p_i: V,
     pub w_ij: V,
     pub w_i: V,
@@ -22,7 +22,8 @@ pub(crate) struct Symbols<V> {
 
 /// `value - t² slope`. A term of the spec that raises the Boys order has a factor t² at a Rys root.
 #[derive(Clone, Copy)]
-pub(crate) struct Linear<V> {
+#[allow(missing_docs, reason = "the fields are those of the formula")]
+pub struct Linear<V> {
     pub value: V,
     pub slope: V,
 }

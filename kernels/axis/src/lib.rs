@@ -17,4 +17,6 @@ mod recurrence;
 mod tables;
 
 pub use center::{Center, Variable};
+pub use coefficients::{Linear, Symbols};
+pub use generated::rule;
 pub use recurrence::{AxisRecurrence, AxisScratch, table_size};

@@ -72,8 +72,8 @@ impl<V: Vector> Packed<V> {
         self.has_terms = false;
     }
 
-    pub fn assign(&mut self, sides: &Sides, tuplets: &[Tuplet<'_>]) {
-        let split = Split::new(sides, tuplets, V::LANES);
+    pub fn assign(&mut self, sides: &Sides, tuplets: &[Tuplet<'_>], building: f64) {
+        let split = Split::new(sides, tuplets, V::LANES, building);
         for (depth, &e) in sides.order.iter().enumerate() {
             let which = Loop::Primitives(depth);
             // Spare lanes repeat the last tuplet, and are never read.

@@ -75,7 +75,7 @@ pub struct PairRows {
     pub kind: PairKind,
     /// The centre that momentum is built on, and the other.
     pub centers: [[f64; 3]; 2],
-    /// The centre of the tightest primitive. Z is stored from there, so that the distance between
+    /// The centre of the tightest products that matter. Z is stored from there, so that the distance between
     /// two core products on one atom keeps its digits.
     pub anchor: [f64; 3],
     primitives: usize,

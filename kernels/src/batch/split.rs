@@ -45,7 +45,8 @@ struct Choice {
 
 impl Split {
     /// Deals the loops of these tuplets over `lanes`, so that the fewest steps remain.
-    pub fn new(sides: &Sides, tuplets: &[Tuplet<'_>], lanes: usize) -> Self {
+    /// Each primitive tuplet takes as long as `building` more of its inner terms.
+    pub fn new(sides: &Sides, tuplets: &[Tuplet<'_>], lanes: usize, building: f64) -> Self {
         let mut lengths = [1; LOOPS];
         for (depth, &e) in sides.order.iter().enumerate() {
             lengths[depth] =
@@ -54,13 +55,13 @@ impl Split {
         for side in Side::BOTH {
             lengths[Loop::Terms(side).position()] = sides.length(side);
         }
-        Self::of_lengths(lengths, lanes / tuplets.len())
+        Self::of_lengths(lengths, lanes / tuplets.len(), building)
     }
 
-    fn of_lengths(lengths: [usize; LOOPS], lanes: usize) -> Self {
+    fn of_lengths(lengths: [usize; LOOPS], lanes: usize, building: f64) -> Self {
         let start = Choice { ways: [1; LOOPS], share: 1.0 };
         let mut best = Choice { share: f64::INFINITY, ..start };
-        search(&lengths, 0, lanes, start, &mut best);
+        search(&lengths, building, 0, lanes, start, &mut best);
         Self { ways: best.ways, lengths }
     }
 
@@ -97,6 +98,7 @@ impl Split {
 /// Tries outer loops first, which keeps inner ones long.
 fn search(
     lengths: &[usize; LOOPS],
+    building: f64,
     position: usize,
     lanes: usize,
     mut so_far: Choice,
@@ -109,10 +111,12 @@ fn search(
         return;
     }
     let length = lengths[position];
+    let fixed = if position == Loop::Terms(Side::Inner).position() { building } else { 0.0 };
     for count in (1..=lanes.min(length)).rev() {
         so_far.ways[position] = count;
-        let share = so_far.share * length.div_ceil(count) as f64 / length as f64;
-        search(lengths, position + 1, lanes / count, Choice { share, ..so_far }, best);
+        let share =
+            so_far.share * (length.div_ceil(count) as f64 + fixed) / (length as f64 + fixed);
+        search(lengths, building, position + 1, lanes / count, Choice { share, ..so_far }, best);
     }
 }
 
@@ -124,7 +128,7 @@ mod tests {
 
     #[test]
     fn eight_lanes_go_to_the_loops_that_they_divide_and_no_item_is_taken_twice() {
-        let split = Split::of_lengths([9, 4, 1, 1, 1, 6], 8);
+        let split = Split::of_lengths([9, 4, 1, 1, 1, 6], 8, 0.0);
         assert_eq!((split.ways, split.steps()), ([1, 4, 1, 1, 1, 2], 27.0));
         let loops = [Loop::Primitives(1), Loop::Terms(Side::Inner)];
         let mut taken = BTreeSet::new();

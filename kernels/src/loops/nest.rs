@@ -7,10 +7,11 @@ use gemint_lanes::{Vector, vectorize};
 
 use super::queue::{QUEUE, Queue};
 use super::skip::Skip;
+use super::summed::Summed;
 use super::sums::{Held, add_primitives, clear};
 use crate::batch::{Packed, Primitive};
 use crate::instrument::{Stage, enter};
-use crate::setup::{Geometry, place_charges};
+use crate::setup::{Geometry, Limit, Triple, place_charges};
 
 /// With this many combinations of terms, one more Gaussian to bound them all pays for itself.
 const PROBED_TERMS: usize = 5;
@@ -30,6 +31,8 @@ pub(crate) struct Nest<'a, V> {
     depths: BySide<Range<usize>>,
     geometry: BySide<Geometry<'a, V>>,
     queue: Queue<'a, V>,
+    /// Takes the place of the queue, if terms are summed early.
+    summed: Option<&'a mut Summed<V>>,
     at: Position<V>,
 }
 
@@ -41,9 +44,10 @@ impl<'a, V: Vector> Nest<'a, V> {
         depths: BySide<Range<usize>>,
         geometry: BySide<Geometry<'a, V>>,
         queue: Queue<'a, V>,
+        summed: Option<&'a mut Summed<V>>,
     ) -> Self {
         let at = Position { primitives: [0; _], above: [V::splat(1.0); _] };
-        Self { packed, skip, held, depths, geometry, queue, at }
+        Self { packed, skip, held, depths, geometry, queue, summed, at }
     }
 
     /// Adds the batch's integrals over contracted shells to `sums`. `waiting` is work space.
@@ -98,7 +102,10 @@ impl<'a, V: Vector> Nest<'a, V> {
         if self.queue.is_cancelled() {
             return;
         } else if depth + 1 == self.depths.inner.end {
-            return self.innermost(primitives, stride, sums);
+            return match self.summed {
+                Some(_) => self.innermost_summed(primitives, stride, sums),
+                None => self.innermost(primitives, stride, sums),
+            };
         }
         vectorize!(V, {
             for (k, primitive) in primitives.enumerate() {
@@ -172,6 +179,30 @@ impl<'a, V: Vector> Nest<'a, V> {
         let (terms, gaussians) =
             (&self.packed.terms[side][terms], &mut self.queue.gaussians[position..]);
         self.geometry[side].integrate(&primitives[..count], terms, gaussians);
+    }
+
+    fn innermost_summed(&mut self, primitives: Range<usize>, stride: usize, sums: &mut [V]) {
+        let [a, b] =
+            [0, 1].map(|depth| &self.packed.pairs[depth].primitives[self.at.primitives[depth]]);
+        let (Some(summed), probe) = (&mut self.summed, &mut *self.queue.probe) else { return };
+        let (geometry, softest) =
+            (&self.geometry.inner, std::slice::from_ref(&self.skip.envelopes.inner));
+        let limit = Limit { allowance: self.skip.allowance, decay: geometry.decay.unwrap_or(1.0) };
+        // The softest geminal lies above the others, but not once a factor λ r is in front.
+        let is_bound = self.skip.active && geometry.factors.is_empty();
+        vectorize!(V, {
+            for (k, c) in self.packed.pairs[2].primitives[primitives].iter().enumerate() {
+                geometry.integrate(&[a, b, c], softest, probe);
+                if !(is_bound && probe[0].bound.all_less(limit.allowance)) {
+                    summed.add(
+                        &Triple::new([a, b, c], &geometry.anchors),
+                        &probe[0],
+                        limit,
+                        &mut sums[k * stride..],
+                    );
+                }
+            }
+        });
     }
 
     fn innermost(&mut self, primitives: Range<usize>, stride: usize, sums: &mut [V]) {

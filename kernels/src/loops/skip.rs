@@ -27,7 +27,7 @@ pub(crate) struct Skip<V> {
     /// The share of one fundamental.
     pub allowance: V,
     /// For each side, one combination of terms that lies above each of the others.
-    pub(super) envelopes: BySide<Terms<V>>,
+    pub envelopes: BySide<Terms<V>>,
     pub(super) largest_charge: V,
     /// The most that each side's geminals add to a Gaussian's bound.
     heights: BySide<f64>,

@@ -17,6 +17,12 @@ pub(crate) struct Held {
 }
 
 impl Held {
+    /// Where a primitive tuplet has so many `sums`, which are no more than its components.
+    pub fn of_sums(class: &Class, sums: usize) -> [Self; MAX_ELECTRONS] {
+        let components = class.size_below(MAX_ELECTRONS - 1);
+        Self::all(class).map(|own| Self { size: own.size / components * sums, ..own })
+    }
+
     pub fn all(class: &Class) -> [Self; MAX_ELECTRONS] {
         std::array::from_fn(|depth| Self {
             primitives: class.held(depth),

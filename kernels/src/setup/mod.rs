@@ -9,9 +9,11 @@ mod couple;
 mod factors;
 mod geometry;
 mod inverse;
+mod samples;
 
 pub use bound::{SOFTENING, gradient_envelope};
 pub(crate) use bound::{factor_share, roughness};
 pub(crate) use couple::{Start, couple, fill_orders};
 pub(crate) use factors::Factor;
 pub(crate) use geometry::{Geometry, place_charges};
+pub(crate) use samples::{Combination, EDGES, Limit, Triple};

@@ -4,10 +4,11 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use gemint_kernels::MAX_LANES;
 use gemint_kernels::instrument::{Stage, enter};
+use gemint_kernels::{MAX_LANES, is_on_one_center};
 use rayon::prelude::*;
 
+use super::item::{Item, PairKey, sort};
 use crate::control::{Clock, on_all_threads};
 use crate::dispatch::{ClassCost, Computed, Evaluator, Request, check_memory, primitive_tuplets};
 use crate::engine::{Aftermath, Engine};
@@ -21,38 +22,6 @@ pub(crate) const CHUNK: usize = 1 << 17;
 const BATCHES_PER_TASK: usize = 8;
 const TASKS_PER_THREAD: usize = 64;
 
-/// What orders a pair among others.
-#[derive(Clone, Copy)]
-struct PairKey {
-    /// The rank of its kind.
-    kind: u16,
-    primitives: u16,
-}
-
-/// A tuplet, behind the keys that bring like ones together.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Item {
-    /// The ranks of its pairs' kinds.
-    class: u64,
-    /// Their numbers of primitives. Lanes run as long as the longest.
-    lengths: u64,
-    /// The binary exponent of its bound. Lanes skip only what all can skip.
-    size: u16,
-    tuplet: Tuplet,
-    /// The caller's number for it.
-    tag: u32,
-}
-
-/// The bits of an `f64` below its exponent.
-const MANTISSA_BITS: u32 = f64::MANTISSA_DIGITS - 1;
-
-impl Item {
-    /// Its bound over the cutoff, rounded down to a power of two.
-    fn excess(&self) -> f64 {
-        f64::from_bits(u64::from(self.size) << MANTISSA_BITS)
-    }
-}
-
 /// Takes a tuplet, its tag and its block. It is not generic, so that callers compile no batching.
 type Deliver<'a> = &'a (dyn Fn(Tuplet, u32, Computed<'_>) -> Result<(), Error> + Sync);
 
@@ -61,6 +30,7 @@ pub(crate) struct Batcher<'a> {
     screen: &'a Screen,
     keys: Vec<PairKey>,
     idle: Pool<Evaluator>,
+    spare: Pool<Vec<Item>>,
     failed: AtomicBool,
     /// The forecast seconds of one modelled operation, if the monitor times.
     pace: Option<f64>,
@@ -87,10 +57,7 @@ impl<'a> Batcher<'a> {
         for (rank, alike) in screen.pairs.chunk_by(|a, b| a.kind == b.kind).enumerate() {
             let rank = u16::try_from(rank)
                 .map_err(|_| Error::Basis("the basis has too many kinds of shell".into()))?;
-            keys.extend(alike.iter().map(|pair| PairKey {
-                kind: rank,
-                primitives: pair.primitives().min(u16::MAX.into()) as u16,
-            }));
+            keys.extend(alike.iter().map(|pair| PairKey::new(rank, pair.primitives())));
         }
         let pace = engine.monitor.is_timing().then(|| {
             let forecast = engine.forecast(screen, aftermath);
@@ -99,24 +66,16 @@ impl<'a> Batcher<'a> {
             seconds / forecast.operations.max(1.0)
         });
         engine.monitor.count(|| engine.quick_count(screen) / engine.shard.count() as u128);
-        let (idle, failed) = Default::default();
-        Ok(Self { engine, screen, keys, idle, failed, pace })
+        let (idle, spare, failed) = Default::default();
+        Ok(Self { engine, screen, keys, idle, spare, failed, pace })
     }
 
     /// An item for a tuplet whose bound is `excess` times the cutoff.
     pub fn item(&self, tuplet: Tuplet, excess: f64, tag: u32) -> Item {
-        let pack = |part: fn(PairKey) -> u16| {
-            tuplet
-                .iter()
-                .fold(0, |key, &pair| key << u16::BITS | u64::from(part(self.keys[pair as usize])))
-        };
-        Item {
-            class: pack(|key| key.kind),
-            lengths: pack(|key| key.primitives),
-            size: (excess.to_bits() >> MANTISSA_BITS) as u16,
-            tuplet,
-            tag,
-        }
+        let rows = || self.screen.pairs_of(tuplet).map(|pair| &pair.parts[0].rows);
+        let is_alone = self.engine.job.sides.electrons() > 2
+            && is_on_one_center(&self.engine.job.sides, rows());
+        Item::new(tuplet, &self.keys, is_alone, excess, tag)
     }
 
     pub fn has_stopped(&self) -> bool {
@@ -127,12 +86,10 @@ impl<'a> Batcher<'a> {
     pub fn compute(&self, chunk: &mut Vec<Item>, deliver: Deliver<'_>) -> Result<(), Error> {
         enter(Stage::Setup);
         // The largest classes go first, which leaves small ones to even out the threads.
-        chunk.par_sort_unstable_by(|a, b| b.cmp(a));
+        self.spare.with(Vec::new, |spare| sort(chunk, spare));
         let lanes = self.engine.simd().lanes();
-        let batches: Vec<&[Item]> = chunk
-            .chunk_by(|a, b| a.class == b.class)
-            .flat_map(|class| class.chunks(lanes))
-            .collect();
+        let batches: Vec<&[Item]> =
+            chunk.chunk_by(Item::may_share_batch).flat_map(|class| class.chunks(lanes)).collect();
         let together = (batches.len() / (TASKS_PER_THREAD * rayon::current_num_threads()))
             .clamp(1, BATCHES_PER_TASK);
         let result = batches.par_chunks(together).with_max_len(1).try_for_each(|batches| {

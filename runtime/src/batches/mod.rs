@@ -4,9 +4,11 @@ mod batcher;
 mod deal;
 mod dense;
 mod integrals;
+mod item;
 mod ordered;
 mod single;
 mod stream;
 
-pub(crate) use batcher::{Batcher, CHUNK, Item};
+pub(crate) use batcher::{Batcher, CHUNK};
+pub(crate) use item::Item;
 pub use single::Workspace;

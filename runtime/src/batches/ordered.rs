@@ -5,7 +5,8 @@ use std::ops::ControlFlow;
 use std::sync::atomic::Ordering;
 use std::sync::{Mutex, PoisonError};
 
-use super::batcher::{Batcher, CHUNK, Item};
+use super::batcher::{Batcher, CHUNK};
+use super::item::Item;
 use crate::dispatch::Computed;
 use crate::engine::{Block, Engine};
 use crate::error::Error;

@@ -99,7 +99,7 @@ pub(super) fn best_count(
     }
     let rate = |count: usize| {
         let useful: f64 = tuplets[..count].iter().map(|&tuplet| sides.fundamentals(tuplet)).sum();
-        useful / (Split::new(sides, &tuplets[..count], lanes).steps() + overhead)
+        useful / (Split::new(sides, &tuplets[..count], lanes, 0.0).steps() + overhead)
     };
     let mut best = (all, rate(all));
     for count in [4, 2, 1].into_iter().filter(|&count| count < all) {

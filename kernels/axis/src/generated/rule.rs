@@ -6,7 +6,7 @@ use gemint_lanes::Vector;
 use crate::coefficients::{Linear, Symbols};
 /// The coefficient of I(a).
 #[inline(always)]
-pub(crate) fn mean<V: Vector>(s: Symbols<V>) -> Linear<V> {
+pub fn mean<V: Vector>(s: Symbols<V>) -> Linear<V> {
     Linear {
         value: s.p_i,
         slope: s.rho * s.w_i * s.r,
@@ -14,7 +14,7 @@ pub(crate) fn mean<V: Vector>(s: Symbols<V>) -> Linear<V> {
 }
 /// That of aj I(a - 1j), where j is on the electron of i.
 #[inline(always)]
-pub(crate) fn variance<V: Vector>(s: Symbols<V>) -> Linear<V> {
+pub fn variance<V: Vector>(s: Symbols<V>) -> Linear<V> {
     Linear {
         value: s.w_ij * V::splat(0.5),
         slope: s.rho * s.w_i * s.w_j * V::splat(0.5),
@@ -22,7 +22,7 @@ pub(crate) fn variance<V: Vector>(s: Symbols<V>) -> Linear<V> {
 }
 /// The same for j on another electron.
 #[inline(always)]
-pub(crate) fn covariance<V: Vector>(s: Symbols<V>) -> Linear<V> {
+pub fn covariance<V: Vector>(s: Symbols<V>) -> Linear<V> {
     Linear {
         value: s.w_ij * V::splat(0.5),
         slope: s.rho * s.w_i * s.w_j * V::splat(0.5),

@@ -1,0 +1,309 @@
+//! The steps from the sums of monomials k to the Cartesian components a of a class:
+//!
+//! \[a + 1i\]^k = mean(i) \[a\]^k + Σ_j aj covariance(i, j) \[a - 1j\]^k,
+//!
+//! where each coefficient is a constant plus slopes times unknowns, and an unknown raises its power in k.
+
+use std::collections::BTreeMap;
+
+use super::monomial::Monomial;
+use crate::cartesian::components;
+use crate::polynomial::Monomials;
+use crate::triangle::{edge_index, packed};
+
+/// What is summed before the recurrence, which decides the unknowns.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Sum {
+    /// The geminals' terms of one primitive tuplet of three electrons. The unknowns are how far each edge's W is
+    /// from that of the softest terms.
+    Terms,
+    /// All terms and primitives on one centre. There are no means, and the unknowns are the covariances.
+    Primitives,
+}
+
+/// Something that momentum is built on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Center {
+    /// Its electron, or the leaf of a polynomial's factor.
+    pub electron: usize,
+    /// The lowest and the highest degree wanted.
+    pub degrees: [usize; 2],
+    /// How far apart its components are in the result.
+    pub stride: usize,
+}
+
+/// A symbol of the recurrence.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[allow(missing_docs, reason = "the fields are those of the equation")]
+pub enum Symbol {
+    /// For the one component of s shells.
+    One,
+    Mean {
+        center: usize,
+        axis: usize,
+    },
+    Covariance {
+        centers: [usize; 2],
+        power: usize,
+    },
+}
+
+/// A symbol's constant, or its slope by an unknown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Coefficient {
+    /// The symbol.
+    pub symbol: Symbol,
+    /// The unknown.
+    pub unknown: Option<usize>,
+}
+
+/// Adds up the next terms.
+#[derive(Clone, Copy, Debug)]
+pub struct Step {
+    /// How many.
+    pub terms: u32,
+    /// Where their sum is kept.
+    pub slot: u32,
+    /// The component that it is added to, or `u32::MAX`.
+    pub output: u32,
+}
+
+/// The steps of one class. Its first slots hold the sums of monomials.
+#[derive(Clone, Debug, Default)]
+pub struct Program {
+    /// What the terms refer to.
+    pub coefficients: Vec<Coefficient>,
+    /// Each after those that it reads.
+    pub steps: Vec<Step>,
+    /// A coefficient and a slot each.
+    pub terms: Vec<[u32; 2]>,
+    /// The number of slots.
+    pub slots: usize,
+}
+
+/// The powers of all centres. Lowering any of them gives a smaller one.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Component(u128);
+
+impl Component {
+    const BITS: usize = 4;
+
+    fn unit(center: usize, axis: usize) -> u128 {
+        1 << (u128::BITS as usize - Self::BITS * (3 * center + axis + 1))
+    }
+
+    fn power(self, center: usize, axis: usize) -> usize {
+        (self.0 >> Self::unit(center, axis).trailing_zeros()) as usize % (1 << Self::BITS)
+    }
+
+    fn raised(self, center: usize, axis: usize, power: usize) -> Self {
+        Self(self.0 + power as u128 * Self::unit(center, axis))
+    }
+
+    fn lowered(self, center: usize, axis: usize) -> Self {
+        Self(self.0 - Self::unit(center, axis))
+    }
+}
+
+/// What is needed of one component.
+#[derive(Default)]
+struct Needed {
+    monomials: Vec<Monomial>,
+    output: Option<usize>,
+}
+
+struct Recurrence<'a> {
+    sum: Sum,
+    centers: &'a [Center],
+}
+
+impl Recurrence<'_> {
+    /// The components of the result, each with its position.
+    fn targets(&self, monomials: Monomials) -> Vec<(Component, usize)> {
+        let (shells, mut all) = (self.centers.len() - monomials.factors(), Vec::new());
+        for axes in monomials.axes() {
+            let raise =
+                |own: Component, (k, &axis): (usize, &usize)| own.raised(shells + k, axis, 1);
+            all.push((axes.iter().enumerate().fold(Component::default(), raise), 0));
+        }
+        for (c, &Center { degrees: [lowest, highest], stride, .. }) in
+            self.centers[..shells].iter().enumerate()
+        {
+            let extend = |(earlier, position): (Component, usize)| {
+                (lowest..=highest).flat_map(components).enumerate().map(move |(k, powers)| {
+                    (
+                        (0..3).fold(earlier, |own, x| own.raised(c, x, powers[x])),
+                        position + k * stride,
+                    )
+                })
+            };
+            all = all.into_iter().flat_map(extend).collect();
+        }
+        let is_even =
+            |own: Component, x| (0..shells).map(|c| own.power(c, x)).sum::<usize>() % 2 == 0;
+        all.retain(|&(own, _)| self.sum == Sum::Terms || (0..3).all(|x| is_even(own, x)));
+        all
+    }
+
+    /// Lists the terms of a component that is not the first.
+    fn terms(&self, component: Component, terms: &mut Vec<(Coefficient, Component)>) {
+        // The last centre goes first, and its least power, which leaves the fewest terms.
+        let present =
+            |c: usize| (0..3).filter(move |&x| component.power(c, x) > 0).map(move |x| (c, x));
+        let least = |c: usize| present(c).min_by_key(|&(c, x)| component.power(c, x));
+        let (center, axis) = (0..self.centers.len()).rev().find_map(least).expect("it has a power");
+        let (source, i) = (component.lowered(center, axis), self.centers[center].electron);
+        let mut add = |symbol: Symbol, j: usize, source: Component| {
+            let mut push = |unknown| terms.push((Coefficient { symbol, unknown }, source));
+            match (self.sum, symbol) {
+                (Sum::Primitives, Symbol::Covariance { .. }) => push(Some(packed(i, j))),
+                (Sum::Primitives, _) => {}
+                (Sum::Terms, _) => {
+                    push(None);
+                    let others = (0..3).filter(|&k| k != i && (j == i || k == j));
+                    others.for_each(|k| push(Some(edge_index(i.min(k), i.max(k)))));
+                }
+            }
+        };
+        add(Symbol::Mean { center, axis }, i, source);
+        for other in (0..=center).filter(|&other| source.power(other, axis) > 0) {
+            let symbol =
+                Symbol::Covariance { centers: [center, other], power: source.power(other, axis) };
+            add(symbol, self.centers[other].electron, source.lowered(other, axis));
+        }
+    }
+
+    /// All that the targets need, in order. The first component is left out.
+    fn needed(&self, targets: &[(Component, usize)]) -> Vec<(Component, Needed)> {
+        let wanted = |&(own, position)| {
+            (own, Needed { monomials: vec![Monomial::default()], output: Some(position) })
+        };
+        let (mut open, mut all, mut terms) =
+            (BTreeMap::from_iter(targets.iter().map(wanted)), Vec::new(), Vec::new());
+        while let Some((component, mut needed)) =
+            open.pop_last().filter(|own| own.0 != Component::default())
+        {
+            needed.monomials.sort_unstable();
+            needed.monomials.dedup();
+            self.terms(component, &mut terms);
+            for (coefficient, source) in terms.drain(..) {
+                let raised = needed.monomials.iter().map(|&own| coefficient.raise(own));
+                open.entry(source).or_default().monomials.extend(raised);
+            }
+            all.push((component, needed));
+        }
+        all.reverse();
+        all
+    }
+}
+
+impl Coefficient {
+    fn raise(self, monomial: Monomial) -> Monomial {
+        self.unknown.map_or(monomial, |unknown| monomial.times(unknown, 1))
+    }
+}
+
+impl Program {
+    /// The factors of the `polynomial` are the last of the `centers`. `inputs` are in order, and have all
+    /// monomials that the class needs.
+    pub fn new(sum: Sum, centers: &[Center], polynomial: Monomials, inputs: &[Monomial]) -> Self {
+        let (recurrence, mut program) = (Recurrence { sum, centers }, Self::default());
+        let (mut numbers, mut terms) = (BTreeMap::new(), Vec::new());
+        let mut number = |own: Coefficient, all: &mut Vec<Coefficient>| {
+            *numbers.entry(own).or_insert_with(|| {
+                all.push(own);
+                all.len() as u32 - 1
+            })
+        };
+        let targets = recurrence.targets(polynomial);
+        if targets.first().is_some_and(|own| own.0 == Component::default()) {
+            let one = number(
+                Coefficient { symbol: Symbol::One, unknown: None },
+                &mut program.coefficients,
+            );
+            program.terms.push([one, 0]);
+            program.steps.push(Step { terms: 1, slot: 0, output: targets[0].1 as u32 });
+        }
+        // So far a term reads the number of a value: the inputs, and then one for each step.
+        let (all, mut starts, mut sources) = (recurrence.needed(&targets), Vec::new(), Vec::new());
+        for (component, Needed { monomials, output }) in &all {
+            starts.push(inputs.len() + program.steps.len());
+            recurrence.terms(*component, &mut terms);
+            sources.clear();
+            sources.extend(terms.drain(..).map(|(coefficient, source)| {
+                let found = all.binary_search_by_key(&source, |own| own.0);
+                let (start, listed) =
+                    found.map_or((0, inputs), |at| (starts[at], &all[at].1.monomials[..]));
+                (coefficient, number(coefficient, &mut program.coefficients), start, listed)
+            }));
+            for &monomial in monomials {
+                program.terms.extend(sources.iter().map(
+                    |&(coefficient, number, start, listed)| {
+                        let at = listed
+                            .binary_search(&coefficient.raise(monomial))
+                            .expect("it was asked for");
+                        [number, (start + at) as u32]
+                    },
+                ));
+                let output = output.filter(|_| monomial == Monomial::default());
+                program.steps.push(Step {
+                    terms: sources.len() as u32,
+                    slot: 0,
+                    output: output.map_or(u32::MAX, |own| own as u32),
+                });
+            }
+        }
+        program.assign_slots(inputs.len());
+        program
+    }
+
+    /// Gives each value a slot, which serves another once it has been read for the last time.
+    fn assign_slots(&mut self, inputs: usize) {
+        // What is never read goes to the slot after the inputs.
+        let (unread, mut free) = (inputs as u32, Vec::new());
+        let (mut slots, mut terms) = (vec![unread; self.steps.len()], self.terms.iter_mut().rev());
+        self.slots = inputs + 1;
+        for (number, step) in self.steps.iter_mut().enumerate().rev() {
+            step.slot = slots[number];
+            free.extend((step.slot != unread).then_some(step.slot));
+            for [_, value] in
+                terms.by_ref().take(step.terms as usize).filter(|term| term[1] >= unread)
+            {
+                let slot = &mut slots[*value as usize - inputs];
+                if *slot == unread {
+                    *slot = free.pop().unwrap_or(self.slots as u32);
+                    self.slots = self.slots.max(*slot as usize + 1);
+                }
+                *value = *slot;
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::pairings;
+    use super::*;
+
+    #[test]
+    fn with_unit_covariances_the_steps_count_the_pairings_along_each_axis() {
+        let center = |electron, stride| Center { electron, degrees: [3; 2], stride };
+        let inputs = pairings(&[3, 3]);
+        let program =
+            Program::new(Sum::Primitives, &[center(0, 10), center(1, 1)], Monomials::One, &inputs);
+        let (mut slots, mut result, mut terms) =
+            (vec![1; program.slots], [0; 100], program.terms.iter());
+        for step in &program.steps {
+            let term =
+                |&[number, slot]: &[u32; 2]| match program.coefficients[number as usize].symbol {
+                    Symbol::Covariance { power, .. } => power * slots[slot as usize],
+                    _ => 0,
+                };
+            let sum = terms.by_ref().take(step.terms as usize).map(term).sum();
+            slots[step.slot as usize] = sum;
+            result.get_mut(step.output as usize).into_iter().for_each(|own| *own += sum);
+        }
+        // xxx with xxx, xxy and xyy, and xyz with itself.
+        assert_eq!([0, 1, 3, 44].map(|at| result[at]), [15, 0, 3, 1]);
+    }
+}

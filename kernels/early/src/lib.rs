@@ -1,0 +1,15 @@
+//! [Early contraction](gemint_algebra::early) in lanes: of everything [on one centre](OneCenter), and of the
+//! geminals' terms for [three electrons](Moments) anywhere.
+//!
+//! The coefficients come from the [rule](gemint_axis::rule) that `cargo xtask gen` derives from `vrr.json`. This
+//! crate is an implementation detail of `gemint`, and its interface changes with any version.
+
+#[rustfmt::skip]
+mod generated;
+mod moments;
+mod one_center;
+mod steps;
+
+pub use moments::{Moments, Sample};
+pub use one_center::OneCenter;
+pub use steps::{Programs, run};

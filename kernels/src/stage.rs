@@ -1,0 +1,133 @@
+//! Chooses the stage at which a batch's terms and primitives are summed: after the recurrence, or before it.
+
+use gemint_algebra::Coulomb;
+
+use crate::batch::{Class, Sides, Tuplet};
+use crate::setup::EDGES;
+
+/// Early contraction serves classes of up to so many components: on one centre, and elsewhere.
+const MOST_COMPONENTS: [usize; 2] = [60_000, 6_000];
+/// Operations to set up one combination of terms, and for each component: without a Coulomb factor, with
+/// one, and with a polynomial. The first of each pair is for each combination, and the second for building once.
+const SETUP: f64 = 120.0;
+const PLAIN: [f64; 2] = [3.0, 100.0];
+const COULOMB: [f64; 2] = [9.0, 120.0];
+const POLYNOMIAL: [f64; 2] = [12.0, 400.0];
+/// Fewer combinations of terms do not repay the Gaussian of the softest.
+const FEWEST_TERMS: usize = 8;
+/// Summing terms early may magnify rounding by this much.
+const MAGNIFICATION: f64 = 12.0;
+/// Within these exponents, no determinant or monomial leaves the range of a number.
+const EXPONENTS: std::ops::Range<f64> = 1e-6..1e9;
+
+/// What is summed before the recurrence.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Early {
+    Nothing,
+    /// The geminals' terms.
+    Terms,
+    /// Those and the primitives, since all shells have one centre.
+    OneCenter,
+}
+
+/// Remembers its latest judgement of rounding, which the next batch often shares.
+#[derive(Default)]
+pub(crate) struct Chooser {
+    latest: Option<([f64; 3], [usize; 3], bool)>,
+}
+
+/// Whether a tuplet can be contracted early as a whole. Such tuplets should share their batches.
+pub fn is_on_one_center(sides: &Sides, tuplet: Tuplet<'_>) -> bool {
+    let center = tuplet[0].centers[0];
+    sides.electrons() > 2
+        && sides.polynomial.factors.is_empty()
+        && tuplet[..sides.electrons()].iter().all(|pair| pair.centers == [center; 2])
+        && sides.charges.iter().all(|own| own.center == center)
+}
+
+fn components(class: &Class) -> usize {
+    class.electrons.iter().map(|own| own.built()).fold(1, usize::saturating_mul)
+}
+
+/// The operations of building a class's momentum once, as a number of combinations of terms that are summed early.
+pub(crate) fn building(class: &Class) -> f64 {
+    components(class) as f64 / 4.0
+}
+
+impl Chooser {
+    pub fn choose(&mut self, sides: &Sides, class: &Class, tuplets: &[Tuplet<'_>]) -> Early {
+        if sides.electrons() < 3 {
+            return Early::Nothing;
+        }
+        let (components, terms) = (components(class), sides.terms.inner.len());
+        if components <= MOST_COMPONENTS[0]
+            && tuplets.iter().all(|&own| is_on_one_center(sides, own))
+        {
+            return Early::OneCenter;
+        }
+        let [each, once] = match sides.coulomb {
+            _ if sides.electrons() > 3
+                || terms < FEWEST_TERMS
+                || components > MOST_COMPONENTS[1] =>
+            {
+                return Early::Nothing;
+            }
+            Coulomb::Across | Coulomb::Charges => return Early::Nothing,
+            Coulomb::Within => COULOMB,
+            Coulomb::Absent if sides.polynomial.factors.is_empty() => PLAIN,
+            Coulomb::Absent => POLYNOMIAL,
+        };
+        if once * components as f64 > terms as f64 * (SETUP + each * components as f64) {
+            return Early::Nothing;
+        }
+        let mut softest = [f64::INFINITY; 3];
+        for (own, &e) in softest.iter_mut().zip(&sides.order) {
+            for zeta in tuplets
+                .iter()
+                .flat_map(|tuplet| (0..tuplet[e].primitives()).map(|k| tuplet[e].primitive(k).zeta))
+            {
+                if !EXPONENTS.contains(&zeta) {
+                    return Early::Nothing;
+                }
+                *own = own.min(zeta);
+            }
+        }
+        let degrees = [0, 1, 2].map(|depth| class.electrons[depth].kind.class.total());
+        let known = self.latest.filter(|own| (own.0, own.1) == (softest, degrees));
+        let is_safe = known
+            .map_or_else(|| magnification(sides, softest, degrees) <= MAGNIFICATION, |own| own.2);
+        self.latest = Some((softest, degrees, is_safe));
+        if is_safe { Early::Terms } else { Early::Nothing }
+    }
+}
+
+/// An estimate, for electrons with these ζ and degrees. A tight term is the difference of numbers of the
+/// size of the softest, so that little is lost while it weighs little.
+fn magnification(sides: &Sides, zeta: [f64; 3], degrees: [usize; 3]) -> f64 {
+    // The diagonal of M.
+    let diagonal = |[a, b, c]: [f64; 3]| [zeta[0] + a + b, zeta[1] + a + c, zeta[2] + b + c];
+    let exponents = |k: usize| [0, 1, 2].map(|edge| sides.terms.inner[k].exponents[edge]);
+    let (softest, mut plain, mut narrowed) = (diagonal(exponents(0)), 0.0, 0.0);
+    for (k, terms) in sides.terms.inner.iter().enumerate() {
+        let (lambda @ [a, b, c], own) = (exponents(k), diagonal(exponents(k)));
+        if lambda.iter().any(|&own| own >= EXPONENTS.end) {
+            return f64::INFINITY;
+        }
+        let edges =
+            EDGES.iter().zip(lambda).map(|(&[i, j, k], own)| own * zeta[k] * (zeta[i] + zeta[j]));
+        let determinant = zeta.iter().product::<f64>()
+            + edges.sum::<f64>()
+            + (a * b + a * c + b * c) * zeta.iter().sum::<f64>();
+        let mut weight = terms.coefficient.abs() / (determinant * determinant.sqrt());
+        for leaf in sides.polynomial.factors.iter().map(|factor| sides.depth_of(factor.leaf)) {
+            weight *= 1.0 - zeta[leaf] / own[leaf];
+        }
+        plain += weight;
+        narrowed += weight
+            * (0..3).map(|i| (softest[i] / own[i]).powi(degrees[i] as i32)).product::<f64>().sqrt();
+    }
+    // The softest term's own Wij, whose rounding stays in the differences, moves Wii by this much.
+    let first =
+        (0..3).filter(|&i| degrees[i] > 0).map(|i| softest[i] / zeta[i]).fold(1.0, f64::max);
+    first.max(plain / narrowed.max(f64::MIN_POSITIVE))
+}

@@ -1,0 +1,95 @@
+//! Early contraction, against the per-axis scheme, which takes each fundamental through the recurrence.
+
+use gemint::{Basis, Engine, Form, Geminal, Operator, PointCharge, Shell, Simd, Term, Threshold};
+use gemint_kernels::instrument::{Plan, reached, set_plan};
+use gemint_tests::random::{Random, moved};
+use gemint_tests::{OPERATORS, assert_within, difference, exact_engine, largest};
+
+const CONNECTED: [&str; 6] = ["G13G23", "C12G13G23", "D12D13", "C12G12G13", "G12G13G23", "D31D32"];
+
+/// Checks the block of these shells to twelve digits on every instruction set, and says whether it was early.
+fn is_early(shells: Vec<Shell>, operator: &Operator, what: String) -> bool {
+    let (n, numbers) = (operator.electrons(), Vec::from_iter(0..shells.len()));
+    let engine = exact_engine(&Basis::new(shells, Form::Cartesian).unwrap(), operator);
+    let block = |simd: Simd, plan: Plan| {
+        set_plan(plan);
+        let mut workspace = engine.clone().with_simd(simd).workspace();
+        workspace.block(&numbers[..n], &numbers[n..]).unwrap().values().to_vec()
+    };
+    let expected = block(Simd::best(), Plan::PerAxis);
+    // Near the subnormal numbers there are no twelve digits to keep.
+    let tolerance = 1e-12 * largest(&expected).max(1e-280);
+    let check = |simd| assert_within(&block(simd, Plan::Chosen), &expected, tolerance, &what);
+    reached(|| Simd::available().into_iter().for_each(check))
+        .iter()
+        .any(|name| name.starts_with("early::"))
+}
+
+/// Terms that cancel would lose digits in any scheme.
+fn positive(geminal: &Geminal) -> Geminal {
+    Geminal::new(
+        geminal.terms().iter().map(|own| Term { coefficient: own.coefficient.abs(), ..*own }),
+    )
+    .unwrap()
+}
+
+#[test]
+fn terms_that_are_summed_early_keep_twelve_digits_from_core_to_diffuse_shells() {
+    let is_early = |&seed: &u64| {
+        let (mut random, name) = (Random::new(seed), CONNECTED[seed as usize % CONNECTED.len()]);
+        (random.exponents, random.reach) =
+            [(0.3..3.0, 0.9), (0.02..30.0, 2.0), (0.05..1e5, 1.0)][seed as usize / 6 % 3].clone();
+        random.lambdas =
+            [0.05..300.0, 1e-3..1.0, 3.0..1e4, 0.1..4.0][seed as usize / 18 % 4].clone();
+        let geminal = if seed % 5 == 0 {
+            Geminal::slater(1.0).unwrap()
+        } else {
+            positive(&random.geminal(5))
+        };
+        let (atoms, mut shells) =
+            ([(); 3].map(|()| random.point()), random.shells(6, 1 + seed as usize % 7 / 5, 2));
+        shells.iter_mut().for_each(|shell| *shell = moved(shell, atoms[random.rng.usize(..3)]));
+        is_early(shells, &Operator::parse(name, geminal).unwrap(), format!("{name}, seed {seed}"))
+    };
+    let rounds = std::env::var("FUZZ_ROUNDS").map_or(216, |own| own.parse().unwrap());
+    let early = (0..rounds).filter(is_early).count();
+    assert!((rounds / 3..rounds).contains(&(early as u64)), "{early}");
+}
+
+#[test]
+fn every_operator_on_one_centre_is_contracted_early_and_keeps_twelve_digits() {
+    let names = OPERATORS[3..].iter().chain(&["N1G12G13", "C12G12G13", "G12G34"]);
+    for (seed, name) in (0..88).zip(names.cycle()) {
+        let mut random = Random::new(seed);
+        (random.exponents, random.lambdas) =
+            (0.05..if seed % 2 == 0 { 10.0 } else { 1e5 }, 0.01..300.0);
+        let center = random.point();
+        let operator = Operator::parse_with_charges(
+            name,
+            positive(&random.geminal(2)),
+            &[PointCharge { charge: 3.0, center }],
+        )
+        .unwrap();
+        let n = operator.electrons();
+        let shells = random.shells(2 * n, if n == 3 { 3 } else { 1 + seed as usize % 2 }, 2);
+        let shells = shells.iter().map(|shell| moved(shell, center)).collect();
+        assert!(is_early(shells, &operator, format!("{name}, seed {seed}")));
+    }
+}
+
+#[test]
+fn screening_keeps_its_promise_where_terms_are_summed_early() {
+    for (seed, name) in (0..12).zip(CONNECTED.into_iter().cycle()) {
+        let (mut random, threshold) = (Random::new(seed), [1e-5, 1e-9][seed as usize / 6]);
+        (random.exponents, random.reach) = (0.2..50.0, 2.0);
+        let basis = Basis::new(random.shells(3, 1, 2), Form::Spherical).unwrap();
+        let operator = Operator::parse(name, Geminal::slater(1.0).unwrap()).unwrap();
+        let [exact, screened] = [0.0, threshold].map(|own| {
+            Engine::new(&basis, &operator, Threshold::new(own).unwrap()).unwrap().dense().unwrap()
+        });
+        assert!(
+            (1e-18..=threshold).contains(&difference(&exact, &screened)),
+            "{name}, seed {seed}"
+        );
+    }
+}
