@@ -11,7 +11,7 @@ use gemint_tests::systems::{WATER, benzene};
 use gemint_tests::{basis, repository};
 use serde_json::{Value, json};
 
-use crate::contractions::{GRID_THRESHOLD, water_orbitals};
+use crate::contractions::{GRID_THRESHOLD, occupied_orbitals};
 use crate::jobs::whole_jobs;
 use crate::kernels::{TARGETS, shells_of_class};
 use crate::table::{Table, Target};
@@ -19,14 +19,16 @@ use crate::table::{Table, Target};
 /// Makes the program a [timer](crate::timer).
 pub const TIMER_FLAG: &str = "--timer";
 
-/// Each revision runs a job at least so many times, and until so many seconds have passed.
+/// Each revision runs a job until the first of these seconds have passed, and so many times unless the second have.
+const SECONDS: [f64; 2] = [3.0, 20.0];
 const ROUNDS: usize = 3;
-const SECONDS: f64 = 3.0;
 /// The seconds for which a single block is repeated in one round.
 const BLOCK_SECONDS: f64 = 0.03;
-/// The most that a job may have slowed, and that its sum of squares may differ.
-const SLOWER: f64 = 1.05;
+/// The speed that any job should keep, and the most that its sum of squares may differ.
+const LEAST_SPEED: f64 = 1.0 / 1.05;
 const DIFFERENT: f64 = 1e-9;
+const FIRST_RELEASE: &str = "d3e85f6";
+const NEON: &str = "Ne 0 0 0";
 
 /// A crate in the other revision's `toolkit`, all of whose folders belong to its workspace.
 const MANIFEST: &str = r#"[package]
@@ -122,38 +124,52 @@ fn job(basis: &Basis, operator: &str, threshold: f64) -> Value {
     json!({"shells": Vec::from_iter(basis.shells().iter().map(shell)), "operator": operator, "threshold": threshold})
 }
 
-fn jobs() -> Vec<(String, Value)> {
+/// Each with the speed that it should have over the first release.
+fn jobs() -> Vec<(String, Value, f64)> {
     let mut jobs = Vec::new();
     for (name, class, _) in TARGETS {
         let mut own = job(&shells_of_class(class), name, 0.0);
         own["repeat_block"] = BLOCK_SECONDS.into();
-        jobs.push((format!("kernel {name} ({class})"), own));
+        jobs.push((format!("kernel {name} ({class})"), own, 1.5));
     }
     let more = [
         ("water", WATER.into(), "cc-pVDZ", "D12D13"),
         ("water", WATER.into(), "cc-pVTZ", "N1G12"),
         ("water", WATER.into(), "cc-pVQZ", "C12"),
         ("benzene", benzene(), "6-31G", "C12"),
+        ("neon", NEON.into(), "cc-pVTZ", "C12G13G23"),
     ];
     for (label, atoms, name, operator) in whole_jobs().into_iter().chain(more) {
+        let gain = match (label, operator) {
+            ("neon", _) => 10.0,
+            ("water", "G13G23" | "C12G13G23" | "D12D13") => 2.0,
+            _ => LEAST_SPEED,
+        };
         jobs.push((
             format!("{label} {name} {operator}"),
             job(&basis(&atoms, name), operator, 1e-12),
+            gain,
         ));
     }
-    let (water, occupied) = water_orbitals("cc-pVDZ");
-    let mut own = job(&water, "C12G13", GRID_THRESHOLD);
-    own["orbitals"] = occupied.into();
-    jobs.push(("water cc-pVDZ C12G13 occupied".into(), own));
+    for (label, name, operator, gain) in [
+        ("water", "cc-pVDZ", "C12G13", 1.5),
+        ("water", "cc-pVTZ", "C12G13", 2.5),
+        ("neon", "cc-pVDZ", "C12G14G23", 10.0),
+    ] {
+        let (basis, occupied) = occupied_orbitals(label, name);
+        let mut own = job(&basis, operator, GRID_THRESHOLD);
+        own["orbitals"] = occupied.into();
+        jobs.push((format!("{label} {name} {operator} occupied"), own, gain));
+    }
     jobs
 }
 
-pub fn run(table: &mut Table, other: &Revision) -> Result<(), String> {
+pub fn run(table: &mut Table, other: &Revision, only: &str) -> Result<(), String> {
     let mut timers =
         [Timer::start(&std::env::current_exe().unwrap())?, Timer::start(&other.program)?];
-    for (label, job) in jobs() {
+    for (label, job, gain) in jobs().into_iter().filter(|own| own.0.contains(only)) {
         let (start, mut ratios) = (Instant::now(), Vec::new());
-        while ratios.len() < ROUNDS || start.elapsed().as_secs_f64() < SECONDS {
+        while start.elapsed().as_secs_f64() < SECONDS[usize::from(ratios.len() < ROUNDS)] {
             let mut time = |k: usize| timers[k].time(&job).ok_or_else(|| format!("{label} failed"));
             let ([seconds, sum], [their_seconds, their_sum]) = (time(0)?, time(1)?);
             if (sum / their_sum - 1.0).abs() > DIFFERENT {
@@ -161,12 +177,13 @@ pub fn run(table: &mut Table, other: &Revision) -> Result<(), String> {
                     "{label}: the sum of squares is {sum:e}, and was {their_sum:e}"
                 ));
             }
-            ratios.push(seconds / their_seconds);
+            ratios.push(their_seconds / seconds);
         }
         // Neighbours in time share the machine's speed, which two best times need not.
         ratios.sort_by(f64::total_cmp);
-        let label = format!("{label}: time over {}", other.name);
-        table.row(label, ratios[ratios.len() / 2], "x", Target::AtMost(SLOWER));
+        let label = format!("{label}: speed over {}", other.name);
+        let least = if other.name.starts_with(FIRST_RELEASE) { gain } else { LEAST_SPEED };
+        table.row(label, ratios[ratios.len() / 2], "x", Target::AtLeast(least));
     }
     Ok(())
 }

@@ -11,9 +11,9 @@ use crate::table::{Table, Target};
 /// The threshold of the comparison with PySCF's grids.
 pub const GRID_THRESHOLD: f64 = 1e-10;
 
-/// Water's basis and occupied orbitals in a basis set.
-pub fn water_orbitals(name: &str) -> (Basis, Vec<f64>) {
-    let path = repository(&format!("tests/data/water-{}.molden", name.to_lowercase()));
+/// A molecule's basis and occupied orbitals in a basis set.
+pub fn occupied_orbitals(molecule: &str, name: &str) -> (Basis, Vec<f64>) {
+    let path = repository(&format!("tests/data/{molecule}-{}.molden", name.to_lowercase()));
     let orbitals = Molden::parse(&Text::read(path).unwrap()).unwrap().orbitals;
     (orbitals.basis().clone(), orbitals.coefficients(&orbitals.occupied()))
 }

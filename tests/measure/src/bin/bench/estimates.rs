@@ -27,7 +27,7 @@ fn contraction(table: &mut Table, label: &str, engine: &Engine, folds: &[Fold<'_
 
 /// C12G13 over the occupied orbitals of water.
 pub fn water_orbitals(table: &mut Table, name: &str) {
-    let (basis, occupied) = crate::contractions::water_orbitals(name);
+    let (basis, occupied) = crate::contractions::occupied_orbitals("water", name);
     let (engine, fold) = (
         engine(&basis, "C12G13", GRID_THRESHOLD),
         Fold::Orbitals { bra: &occupied, ket: &occupied },

@@ -17,7 +17,7 @@ use std::process::ExitCode;
 
 use table::Table;
 
-const USAGE: &str = "usage: cargo xtask bench [--json] [--peers] [--against REVISION] [kernels] [jobs] [contractions] [estimates] [plans] [master] [potentials] [quadrature] [methods]";
+const USAGE: &str = "usage: cargo xtask bench [--json] [--peers] [--against REVISION [--only TEXT]] [kernels] [jobs] [contractions] [estimates] [plans] [master] [potentials] [quadrature] [methods]";
 const SECTIONS: [&str; 9] = [
     "kernels",
     "jobs",
@@ -38,9 +38,14 @@ fn main() -> ExitCode {
         }
         [flag] if flag == against::TIMER_FLAG => timer::serve(),
         _ => {
-            let at = arguments.iter().position(|word| word == "--against");
-            let at = at.filter(|at| at + 1 < arguments.len());
-            let revision = at.and_then(|at| arguments.drain(at..at + 2).next_back());
+            let mut value = |flag: &str| {
+                let at = arguments
+                    .iter()
+                    .position(|word| word == flag)
+                    .filter(|at| at + 1 < arguments.len());
+                at.and_then(|at| arguments.drain(at..at + 2).next_back())
+            };
+            let (revision, only) = (value("--against"), value("--only").unwrap_or_default());
             let is_known = |word: &String| {
                 SECTIONS.contains(&&word[..]) || word == "--json" || word == "--peers"
             };
@@ -48,7 +53,7 @@ fn main() -> ExitCode {
                 eprintln!("{USAGE}");
                 return ExitCode::FAILURE;
             } else if let Err(cause) =
-                measure::on_threads(1, || run(&arguments, revision.as_deref()))
+                measure::on_threads(1, || run(&arguments, revision.as_deref(), &only))
             {
                 eprintln!("error: {cause}");
                 return ExitCode::FAILURE;
@@ -58,7 +63,7 @@ fn main() -> ExitCode {
     ExitCode::SUCCESS
 }
 
-fn run(arguments: &[String], revision: Option<&str>) -> Result<(), String> {
+fn run(arguments: &[String], revision: Option<&str>, only: &str) -> Result<(), String> {
     let has = |word: &str| arguments.iter().any(|given| given == word);
     let wants =
         |section: &str| has(section) || !(SECTIONS.into_iter().any(has) || revision.is_some());
@@ -85,7 +90,7 @@ fn run(arguments: &[String], revision: Option<&str>) -> Result<(), String> {
     }
     let mut result = if has("plans") { plans::run(&mut table) } else { Ok(()) };
     if let Some(other) = other {
-        result = result.and_then(|()| against::run(&mut table, &other));
+        result = result.and_then(|()| against::run(&mut table, &other, only));
     }
     if has("--peers") {
         result = result.and_then(|()| peers::run(&mut table));

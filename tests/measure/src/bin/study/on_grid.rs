@@ -61,7 +61,7 @@ pub fn times() {
         .unwrap()
         .orbitals;
     println!("molecules,functions,route,seconds");
-    for molecules in [1, 2, 3, 4, 6, 8] {
+    for molecules in [1, 2, 3, 4, 6] {
         let (basis, density) = cluster(&water, molecules);
         let folds = [Fold::Densities(&density); 3];
         let engine = Engine::new(&basis, &operator, Threshold::new(ERROR).unwrap()).unwrap();
