@@ -129,15 +129,17 @@ impl Recurrence<'_> {
         for (c, &Center { degrees: [lowest, highest], stride, .. }) in
             self.centers[..shells].iter().enumerate()
         {
-            let extend = |(earlier, position): (Component, usize)| {
-                (lowest..=highest).flat_map(components).enumerate().map(move |(k, powers)| {
-                    (
-                        (0..3).fold(earlier, |own, x| own.raised(c, x, powers[x])),
-                        position + k * stride,
-                    )
-                })
-            };
-            all = all.into_iter().flat_map(extend).collect();
+            for (earlier, mut position) in std::mem::take(&mut all) {
+                for degree in lowest..highest + 1 {
+                    components(degree).for_each(|powers| {
+                        all.push((
+                            (0..3).fold(earlier, |own, x| own.raised(c, x, powers[x])),
+                            position,
+                        ));
+                        position += stride;
+                    });
+                }
+            }
         }
         let is_even =
             |own: Component, x| (0..shells).map(|c| own.power(c, x)).sum::<usize>() % 2 == 0;
