@@ -144,7 +144,7 @@ assert abs(gemint.mp2_f12(molden, f, comm=comm).total - gemint.mp2_f12(molden, f
 assert np.abs(gemint.f12(molden, f, comm=comm).V - gemint.f12(molden, f).V).max() < 1e-12
 shared, own = (gemint.transcorrelate(molden, f, comm=who).two_body for who in (comm, None))
 assert np.abs(shared - own).max() < 1e-12
-job, grid = (molden.basis, "C12G13", f, np.eye(4)[:, :2]), dict(route="quadrature", tolerance=1e-5)
+job, grid = (molden.mol, "C12G13", f, np.eye(4)[:, :2]), dict(route="quadrature", tolerance=1e-5)
 shared, own = (gemint.integrals(*job, comm=who, **grid) for who in (comm, None))
 assert np.abs(shared - own).max() < 1e-12
 assert abs(gemint.f12(molden, f, comm=comm, **grid).V - gemint.f12(molden, f).V).max() < 1e-5

@@ -68,7 +68,8 @@ impl History {
             step(0, SLOWING * self.rate(self.0.len() - 1, TYPICAL_RATE / SLOWING), SLOWEST_RATE)
                 .max(step(1, rate, rate));
         let step = if last <= LAST_STEP { last } else { excess(EARLY_RATE) / EARLY_RATE - 1.0 };
-        depth + step.clamp(STEPS[0], STEPS[1])
+        // Whole quarters, so that the rounding of another machine or of more ranks leads to the same grids.
+        depth + (4.0 * step.min(DEEPEST - depth).clamp(STEPS[0], STEPS[1])).round() / 4.0
     }
 
     /// The depths that a typical result takes.
