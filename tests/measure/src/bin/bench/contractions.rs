@@ -2,10 +2,11 @@
 
 use gemint::{Basis, Engine, Fold};
 use gemint_formats::{Molden, Text};
+use gemint_tests::systems::helium_chain;
 use gemint_tests::{basis, fold_dense, largest, repository};
 
-use crate::jobs::engine;
-use crate::measure::seconds;
+use crate::jobs::{compute, engine};
+use crate::measure::{best_seconds, seconds};
 use crate::table::{Table, Target};
 
 /// The threshold of the comparison with PySCF's grids.
@@ -26,6 +27,23 @@ pub fn over_orbitals(engine: &Engine, orbitals: &[f64]) -> Vec<f64> {
         ])
         .unwrap()
         .into_values()
+}
+
+/// C12G13 over the lowest orbital of a chain of helium atoms, against the whole job at that threshold.
+pub fn one_orbital(table: &mut Table) {
+    const ATOMS: usize = 12;
+    /// Helium's orbital in 6-31G.
+    const ATOMIC: [f64; 2] = [0.592, 0.514];
+    let engine = engine(&basis(&helium_chain(ATOMS), "6-31G"), "C12G13", GRID_THRESHOLD);
+    let wave = |k: usize| {
+        let length = (ATOMS + 1) as f64;
+        (2.0 / length).sqrt() * (std::f64::consts::PI * (k + 1) as f64 / length).sin()
+    };
+    let orbital = Vec::from_iter((0..ATOMS).flat_map(|k| ATOMIC.map(|own| own * wave(k))));
+    let whole = best_seconds(1.0, || compute(&engine));
+    let contracted = best_seconds(1.0, || _ = over_orbitals(&engine, &orbital));
+    table.row("contraction 12 He 6-31G C12G13, one orbital", contracted, "s", Target::None);
+    table.row("  speed over the whole job", whole / contracted, "x", Target::AtLeast(1.0));
 }
 
 /// Each four-electron operator of H2 with a fold of every kind, against its dense tensor.

@@ -17,7 +17,7 @@ use std::process::ExitCode;
 
 use table::Table;
 
-const USAGE: &str = "usage: cargo xtask bench [--json] [--peers] [--against REVISION [--only TEXT]] [kernels] [jobs] [contractions] [estimates] [plans] [master] [potentials] [quadrature] [methods]";
+const USAGE: &str = "usage: cargo xtask bench [--json] [--peers] [--against REVISION] [--only TEXT] [kernels] [jobs] [contractions] [estimates] [plans] [master] [potentials] [quadrature] [methods]";
 const SECTIONS: [&str; 9] = [
     "kernels",
     "jobs",
@@ -65,8 +65,8 @@ fn main() -> ExitCode {
 
 fn run(arguments: &[String], revision: Option<&str>, only: &str) -> Result<(), String> {
     let has = |word: &str| arguments.iter().any(|given| given == word);
-    let wants =
-        |section: &str| has(section) || !(SECTIONS.into_iter().any(has) || revision.is_some());
+    let is_chosen = SECTIONS.into_iter().any(has) || revision.is_some() || !only.is_empty();
+    let wants = |section: &str| has(section) || !is_chosen;
     let other = revision.map(against::Revision::build).transpose()?;
     let mut table = Table::new(has("--json"));
     if wants("kernels") {
@@ -77,6 +77,9 @@ fn run(arguments: &[String], revision: Option<&str>, only: &str) -> Result<(), S
     }
     if wants("contractions") {
         contractions::run(&mut table);
+    }
+    if wants("contractions") || has("--peers") && only.is_empty() {
+        contractions::one_orbital(&mut table);
     }
     if wants("estimates") {
         estimates::run(&mut table);
@@ -92,13 +95,14 @@ fn run(arguments: &[String], revision: Option<&str>, only: &str) -> Result<(), S
     if let Some(other) = other {
         result = result.and_then(|()| against::run(&mut table, &other, only));
     }
+    let has_all_peers = has("--peers") && only.is_empty();
     if has("--peers") {
-        result = result.and_then(|()| peers::run(&mut table));
+        result = result.and_then(|()| peers::run(&mut table, only));
     }
-    if has("--peers") || has("potentials") {
+    if has_all_peers || has("potentials") {
         result = result.and_then(|()| peers::potentials(&mut table));
     }
-    if has("--peers") || has("quadrature") {
+    if has_all_peers || has("quadrature") {
         result = result.and_then(|()| on_grid::run(&mut table));
     }
     if has("methods") {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::process::Command;
 
-use gemint::{Engine, Fold, Operator, Potentials, Threshold};
+use gemint::{Engine, Fold, Operator, Potentials, Simd, Threshold};
 use gemint_tests::systems::{WATER, benzene};
 use gemint_tests::{basis, difference, repository};
 
@@ -121,20 +121,30 @@ pub fn potentials(table: &mut Table) -> Result<(), String> {
     Ok(())
 }
 
-pub fn run(table: &mut Table) -> Result<(), String> {
-    let libint = build_libint_driver()?;
+/// With `only`, just the two-electron jobs that have it in their names.
+pub fn run(table: &mut Table, only: &str) -> Result<(), String> {
+    // Each has the speed that it should have over its first peer: with the widest vectors, and with AVX2.
     let jobs = [
-        ("benzene", benzene(), "cc-pVDZ", "C12", 2.0),
-        ("water", WATER.into(), "cc-pVTZ", "C12", 1.3),
-        ("benzene", benzene(), "cc-pVDZ", "G12", 3.0),
-        ("benzene", benzene(), "cc-pVDZ", "C12G12", 3.0),
+        ("benzene", benzene(), "cc-pVDZ", "C12", 8.0, None),
+        ("benzene", benzene(), "def2-SVP", "C12", 4.5, Some(3.0)),
+        ("benzene", benzene(), "6-31G", "C12", 4.5, Some(3.0)),
+        ("water", WATER.into(), "def2-TZVP", "C12", 2.5, None),
+        ("water", WATER.into(), "cc-pVTZ", "C12", 1.3, None),
+        ("benzene", benzene(), "cc-pVDZ", "G12", 3.0, None),
+        ("benzene", benzene(), "cc-pVDZ", "C12G12", 3.0, None),
     ];
-    for (label, atoms, name, operator, target) in jobs {
-        let basis = basis(&atoms, name);
-        let ours = best_seconds(2.0, || compute(&engine(&basis, operator, THRESHOLD)));
-        table.row(format!("peers {label} {name} {operator}: gemint"), ours, "s", Target::None);
+    for (label, atoms, name, operator, target, with_avx2) in jobs {
+        let (label, basis) = (format!("peers {label} {name} {operator}"), basis(&atoms, name));
+        if !label.contains(only) {
+            continue;
+        }
+        let time = |simd| {
+            best_seconds(2.0, || compute(&engine(&basis, operator, THRESHOLD).with_simd(simd)))
+        };
+        let ours = time(Simd::best());
+        table.row(format!("{label}: gemint"), ours, "s", Target::None);
         let (elements, values) = samples(&engine(&basis, operator, THRESHOLD));
-        let mut peers = vec![("libint2", Command::new(&libint))];
+        let mut peers = vec![("libint2", Command::new(build_libint_driver()?))];
         if operator == "C12" {
             peers.insert(0, ("libcint", python("libcint.py")));
         }
@@ -151,6 +161,11 @@ pub fn run(table: &mut Table) -> Result<(), String> {
                 "x",
                 if k == 0 { Target::AtLeast(target) } else { Target::None },
             );
+            let avx2 = Simd::available().into_iter().find(|simd| simd.lanes() == 4);
+            if let (0, Some(target), Some(avx2)) = (k, with_avx2, avx2) {
+                let label = format!("  with AVX2, speed over {peer}");
+                table.row(label, theirs[0] / time(avx2), "x", Target::AtLeast(target));
+            }
             table.row(
                 format!("  largest difference from {peer}"),
                 difference,
@@ -159,5 +174,5 @@ pub fn run(table: &mut Table) -> Result<(), String> {
             );
         }
     }
-    grid(table)
+    if only.is_empty() { grid(table) } else { Ok(()) }
 }
