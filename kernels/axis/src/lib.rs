@@ -15,6 +15,7 @@ mod generated;
 mod products;
 mod recurrence;
 mod tables;
+mod tiles;
 
 pub use center::{Center, Variable};
 pub use coefficients::{Linear, Symbols};
