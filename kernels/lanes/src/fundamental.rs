@@ -18,7 +18,7 @@ pub struct Fundamental<V> {
     pub second: usize,
     /// Where its integrals are summed.
     pub target: usize,
-    /// ρ.
+    /// ρ, or whatever gives the same products with the orders.
     pub rho: V,
     /// R, from the second side to the first.
     pub r: [V; 3],

@@ -15,4 +15,4 @@ mod tabulated;
 pub use column::{Column, ColumnMut};
 pub use fundamental::{Fundamental, Kernel};
 pub use gaussian::CorrelatedGaussian;
-pub use simd::{InstructionSet, MAX_LANES, Named, Task, Vector};
+pub use simd::{Bundle, InstructionSet, MAX_LANES, Named, Task, Vector, bundled};

@@ -86,7 +86,7 @@ impl InstructionSet {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::simd::vector::MAX_LANES;
+    use crate::simd::vector::{MAX_LANES, ROUGH_ROOT};
 
     struct Arithmetic;
 
@@ -103,6 +103,14 @@ mod tests {
                 assert_eq!(x.if_less(three, x, -x).lanes()[lane], own.copysign(2.5 - own));
                 assert_eq!(x.less(three) >> lane & 1 == 1, own < 3.0);
                 assert!((x.rsqrt().lanes()[lane] * own.sqrt() - 1.0).abs() < 4e-16);
+            }
+            for own in (0..2000).map(|k| 1.37_f64.powi(k - 1000)) {
+                let ratio = V::splat(own).rough_root().lanes()[0] * own.sqrt().sqrt();
+                assert!((1.0..ROUGH_ROOT).contains(&ratio), "{own}");
+            }
+            let all = V::all_columns(&std::array::from_fn(|row| &numbers.as_chunks().0[row]));
+            for (column, own) in all.iter().enumerate() {
+                assert!(own.lanes().iter().eq(numbers[column..].iter().step_by(8).take(V::LANES)));
             }
             V::transpose(&mut rows);
             for (column, row) in rows[..V::LANES].iter().enumerate() {

@@ -3,7 +3,7 @@
 
 use std::ops::{Add, AddAssign, Mul, Neg, Sub};
 
-use super::vector::{Extension, MAX_LANES, Sealed, Vector};
+use super::vector::{Extension, MAX_LANES, ROOT_BITS, Sealed, Vector};
 
 /// a b + c. Without a hardware instruction, `mul_add` would be a slow library call.
 #[inline(always)]
@@ -81,6 +81,10 @@ macro_rules! portable_vector {
             #[inline]
             fn rsqrt(self) -> Self {
                 Self([$(1.0 / self.0[$lane].sqrt()),*])
+            }
+            #[inline]
+            fn rough_root(self) -> Self {
+                Self([$(f64::from_bits(ROOT_BITS.wrapping_sub(self.0[$lane].to_bits() >> 2))),*])
             }
             #[inline]
             fn low_bits_as_exponent(self) -> Self {

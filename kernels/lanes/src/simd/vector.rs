@@ -5,6 +5,11 @@ use std::ops::{Add, AddAssign, Mul, Neg, Sub};
 /// The lanes of the widest vector.
 pub const MAX_LANES: usize = 8;
 
+/// See [`Vector::rough_root`].
+pub const ROUGH_ROOT: f64 = 1.078;
+/// The bits of a number are nearly its logarithm. These, less a quarter of them, are its rough root.
+pub(super) const ROOT_BITS: u64 = 1.0_f64.to_bits() / 4 * 5;
+
 /// The instructions that a vector type needs beyond those of its architecture.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[allow(missing_docs, reason = "the names are the vendors'")]
@@ -55,6 +60,8 @@ pub trait Vector:
     fn max(self, other: Self) -> Self;
     /// 1/√x, for normal positive x.
     fn rsqrt(self) -> Self;
+    /// At least x^(-1/4), and at most [`ROUGH_ROOT`] times that, for normal positive x.
+    fn rough_root(self) -> Self;
     /// The lowest 12 bits of each lane, moved to the sign and exponent.
     fn low_bits_as_exponent(self) -> Self;
     /// `then` where `self < limit`, and `otherwise` elsewhere.
@@ -63,6 +70,30 @@ pub trait Vector:
     fn less(self, limit: Self) -> u32;
     /// Transposes the square of the first `LANES` rows.
     fn transpose(rows: &mut [Self; MAX_LANES]);
+
+    /// The `LANES` columns from `start` on of the first `LANES` rows.
+    #[inline(always)]
+    fn columns(rows: &[&[f64; MAX_LANES]; MAX_LANES], start: usize) -> [Self; MAX_LANES] {
+        let mut square = [Self::zero(); MAX_LANES];
+        for lane in 0..Self::LANES {
+            square[lane] = Self::load(&rows[lane][start..]);
+        }
+        Self::transpose(&mut square);
+        square
+    }
+
+    /// All columns of the first `LANES` rows.
+    #[inline(always)]
+    fn all_columns(rows: &[&[f64; MAX_LANES]; MAX_LANES]) -> [Self; MAX_LANES] {
+        let mut all = [Self::zero(); MAX_LANES];
+        for group in 0..MAX_LANES / Self::LANES {
+            let own = Self::columns(rows, group * Self::LANES);
+            for lane in 0..Self::LANES {
+                all[group * Self::LANES + lane] = own[lane];
+            }
+        }
+        all
+    }
 
     /// Zero.
     #[inline(always)]

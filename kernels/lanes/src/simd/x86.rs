@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 use std::ops::{Add, AddAssign, Mul, Neg, Sub};
 
-use super::vector::{Extension, MAX_LANES, Sealed, Vector};
+use super::vector::{Extension, MAX_LANES, ROOT_BITS, Sealed, Vector};
 
 /// Defines methods whose bodies call intrinsics. A debug build does not force them inline, which
 /// would give each operation of a long kernel its own stack slots.
@@ -83,6 +83,10 @@ x86_vector! {
     fn rsqrt(self) -> Self {
         Self(_mm256_div_pd(_mm256_set1_pd(1.0), _mm256_sqrt_pd(self.0)))
     }
+    fn rough_root(self) -> Self {
+        let quarter = _mm256_srli_epi64::<2>(_mm256_castpd_si256(self.0));
+        Self(_mm256_castsi256_pd(_mm256_sub_epi64(_mm256_set1_epi64x(ROOT_BITS as i64), quarter)))
+    }
     fn low_bits_as_exponent(self) -> Self {
         Self(_mm256_castsi256_pd(_mm256_slli_epi64::<52>(_mm256_castpd_si256(self.0))))
     }
@@ -101,6 +105,16 @@ x86_vector! {
             rows[k + 2].0 = _mm256_permute2f128_pd::<0x31>(top, bottom);
         }
     }
+    fn columns(rows: &[&[f64; MAX_LANES]; MAX_LANES], start: usize) -> [Self; MAX_LANES] {
+        // Loading halves does half of the transposition.
+        let mut square = [Self::zero(); MAX_LANES];
+        for k in [0, 2] {
+            let at = |lane: usize| rows[lane][start + k..][..2].as_ptr();
+            let (even, odd) = (_mm256_loadu2_m128d(at(2), at(0)), _mm256_loadu2_m128d(at(3), at(1)));
+            (square[k].0, square[k + 1].0) = (_mm256_unpacklo_pd(even, odd), _mm256_unpackhi_pd(even, odd));
+        }
+        square
+    }
 }
 
 x86_vector! {
@@ -113,6 +127,10 @@ x86_vector! {
         let y = Self(_mm512_rsqrt14_pd(self.0));
         let e = Self::splat(1.0).minus(self * y, y);
         y.plus(y * e, Self::splat(0.5).plus(e, Self::splat(0.375).plus(e, Self::splat(0.3125))))
+    }
+    fn rough_root(self) -> Self {
+        let quarter = _mm512_srli_epi64::<2>(_mm512_castpd_si512(self.0));
+        Self(_mm512_castsi512_pd(_mm512_sub_epi64(_mm512_set1_epi64(ROOT_BITS as i64), quarter)))
     }
     fn low_bits_as_exponent(self) -> Self {
         Self(_mm512_castsi512_pd(_mm512_slli_epi64::<52>(_mm512_castpd_si512(self.0))))

@@ -1,8 +1,8 @@
 //! exp(-x), as a power of two times a polynomial in the rest.
 
-use super::piece::{ROUNDER, polynomial};
+use super::piece::ROUNDER;
 use crate::generated::exp;
-use crate::simd::Vector;
+use crate::simd::{Bundle, Vector};
 
 /// The exponent of an `f64` is stored with this added.
 const BIAS: f64 = (f64::MAX_EXP - 1) as f64;
@@ -13,26 +13,43 @@ const MOST_HALVINGS: f64 = 1000.0;
 /// exp(-x) for x ≥ 0. It is 0 from x = 700 on.
 #[inline(always)]
 pub fn exp_minus<V: Vector>(x: V) -> V {
-    let rounder = V::splat(ROUNDER + BIAS);
-    let biased = rounder.minus(x, V::splat(std::f64::consts::LOG2_E));
+    exp_minus_each(Bundle([x])).0[0]
+}
+
+/// The same for a bundle.
+#[inline(always)]
+pub fn exp_minus_each<V: Vector, const N: usize>(x: Bundle<V, N>) -> Bundle<V, N> {
+    x.if_less(Bundle::splat(LARGEST_ARGUMENT), exp_minus_small(x), Bundle::splat(0.0))
+}
+
+/// The same for x below 700.
+#[inline(always)]
+pub(super) fn exp_minus_small<V: Vector, const N: usize>(x: Bundle<V, N>) -> Bundle<V, N> {
+    let (rounder, [high, low]) = (Bundle::splat(ROUNDER + BIAS), exp::LN_2);
+    let biased = rounder.minus(x, Bundle::splat(std::f64::consts::LOG2_E));
     let twos = rounder - biased;
-    let rest = (-x).plus(twos, V::splat(exp::LN_2[0])).plus(twos, V::splat(exp::LN_2[1]));
-    let mut coefficients = [V::zero(); exp::POLYNOMIAL.len()];
-    for k in 0..exp::POLYNOMIAL.len() {
-        coefficients[k] = V::splat(exp::POLYNOMIAL[k]);
+    // exp(-rest) has the polynomial's odd terms with the other sign.
+    let rest = x.minus(twos, Bundle::splat(high)).minus(twos, Bundle::splat(low));
+    let (square, mut odd, mut even) =
+        (rest * rest, Bundle::splat(exp::POLYNOMIAL[0]), Bundle::splat(exp::POLYNOMIAL[1]));
+    for k in 1..exp::POLYNOMIAL.len() / 2 {
+        odd = Bundle::splat(exp::POLYNOMIAL[2 * k]).plus(odd, square);
+        even = Bundle::splat(exp::POLYNOMIAL[2 * k + 1]).plus(even, square);
     }
-    x.if_less(
-        V::splat(LARGEST_ARGUMENT),
-        polynomial(&coefficients, rest) * biased.low_bits_as_exponent(),
-        V::zero(),
-    )
+    even.minus(odd, rest) * biased.low_bits_as_exponent()
 }
 
 /// A number between exp(-x) and twice that, or at least 2⁻¹⁰⁰⁰, in a few operations.
 #[inline(always)]
 pub fn exp_minus_bound<V: Vector>(x: V) -> V {
-    let twos = (x * V::splat(std::f64::consts::LOG2_E)).min(V::splat(MOST_HALVINGS));
-    (V::splat(ROUNDER + BIAS) - twos).low_bits_as_exponent() * V::splat(std::f64::consts::SQRT_2)
+    halved(Bundle([x * V::splat(std::f64::consts::LOG2_E)])).0[0]
+        * V::splat(std::f64::consts::SQRT_2)
+}
+
+/// 2⁻ˣ for the whole number nearest to x ≥ 0, or at least 2⁻¹⁰⁰⁰.
+#[inline(always)]
+pub fn halved<V: Vector, const N: usize>(x: Bundle<V, N>) -> Bundle<V, N> {
+    (Bundle::splat(ROUNDER + BIAS) - x.min(Bundle::splat(MOST_HALVINGS))).low_bits_as_exponent()
 }
 
 #[cfg(test)]

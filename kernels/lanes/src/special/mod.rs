@@ -5,8 +5,8 @@ mod exp;
 mod piece;
 mod rys;
 
-pub use boys::{boys, boys_branch_point, boys_downward, boys_highest};
-pub use exp::{exp_minus, exp_minus_bound};
+pub use boys::{boys, boys_branch_point, boys_downward, boys_highest, boys_limits, boys_or_limits};
+pub use exp::{exp_minus, exp_minus_bound, exp_minus_each, halved};
 pub use rys::RysRule;
 
 pub use crate::generated::boys::MAX_BOYS_ORDER;
