@@ -2,7 +2,7 @@
 
 use gemint_algebra::Coulomb;
 
-use crate::batch::{Class, Sides, Tuplet};
+use crate::batch::{Class, PairRows, Sides, Tuplet};
 use crate::setup::EDGES;
 
 /// Early contraction serves classes of up to so many components: on one centre, and elsewhere.
@@ -10,9 +10,9 @@ const MOST_COMPONENTS: [usize; 2] = [60_000, 6_000];
 /// Operations to set up one combination of terms, and for each component: without a Coulomb factor, with
 /// one, and with a polynomial. The first of each pair is for each combination, and the second for building once.
 const SETUP: f64 = 120.0;
-const PLAIN: [f64; 2] = [3.0, 100.0];
-const COULOMB: [f64; 2] = [9.0, 120.0];
-const POLYNOMIAL: [f64; 2] = [12.0, 400.0];
+const PLAIN: [f64; 2] = [3.0, 70.0];
+const COULOMB: [f64; 2] = [9.0, 90.0];
+const POLYNOMIAL: [f64; 2] = [12.0, 80.0];
 /// Fewer combinations of terms do not repay the Gaussian of the softest.
 const FEWEST_TERMS: usize = 8;
 /// Summing terms early may magnify rounding by this much.
@@ -37,11 +37,12 @@ pub(crate) struct Chooser {
 }
 
 /// Whether a tuplet can be contracted early as a whole. Such tuplets should share their batches.
+#[inline]
 pub fn is_on_one_center(sides: &Sides, tuplet: Tuplet<'_>) -> bool {
-    let center = tuplet[0].centers[0];
+    let center = tuplet[0].centers()[0];
     sides.electrons() > 2
         && sides.polynomial.factors.is_empty()
-        && tuplet[..sides.electrons()].iter().all(|pair| pair.centers == [center; 2])
+        && tuplet[..sides.electrons()].iter().all(|pair| pair.centers() == [center; 2])
         && sides.charges.iter().all(|own| own.center == center)
 }
 
@@ -93,6 +94,14 @@ impl Chooser {
             }
         }
         let degrees = [0, 1, 2].map(|depth| class.electrons[depth].kind.class.total());
+        if !sides.polynomial.factors.is_empty() {
+            // The slopes of a diffuse leaf are differences of numbers that grow with the ζ of electron 0.
+            let leaves = (1..3).filter(|&leaf| degrees[leaf] > 0).map(|leaf| softest[leaf]);
+            let limit = MAGNIFICATION * leaves.fold(f64::INFINITY, f64::min);
+            if tuplets.iter().any(|own| typical_zeta(own[sides.order[0]]) > limit) {
+                return Early::Nothing;
+            }
+        }
         let known = self.latest.filter(|own| (own.0, own.1) == (softest, degrees));
         let is_safe = known
             .map_or_else(|| magnification(sides, softest, degrees) <= MAGNIFICATION, |own| own.2);
@@ -130,4 +139,14 @@ fn magnification(sides: &Sides, zeta: [f64; 3], degrees: [usize; 3]) -> f64 {
     let first =
         (0..3).filter(|&i| degrees[i] > 0).map(|i| softest[i] / zeta[i]).fold(1.0, f64::max);
     first.max(plain / narrowed.max(f64::MIN_POSITIVE))
+}
+
+/// The harmonic mean of a pair's ζ, by the masses of its primitives.
+fn typical_zeta(pair: &PairRows) -> f64 {
+    let (mut total, mut inverses) = (0.0, f64::MIN_POSITIVE);
+    for own in (0..pair.primitives()).map(|k| pair.primitive(k)) {
+        let mass = own.bound * own.root.powi(3);
+        (total, inverses) = (total + mass, inverses + mass / own.zeta);
+    }
+    total / inverses
 }

@@ -11,7 +11,7 @@ use crate::batch::{Batch, Class, Extent, Packed, Sides};
 use crate::fault::{Fault, room};
 use crate::finish::{Blocks, Transforms, Unpacked, largest_hrr_term};
 use crate::instrument::{self, Plan, Stage, enter};
-use crate::loops::{Held, Nest, QueueScratch, Skip, Summed, clear};
+use crate::loops::{Held, Lone, Nest, QueueScratch, Skip, Summed, clear};
 use crate::scheme::{Scheme, Schemes};
 use crate::setup::{Factor, Geometry, SOFTENING, factor_share};
 use crate::stage::{Chooser, Early, building};
@@ -64,6 +64,8 @@ struct Prepared {
     /// The number of its sums.
     length: usize,
     held: [Held; MAX_ELECTRONS],
+    /// Those of each side's electrons in the kernel.
+    slots: BySide<[Option<u8>; MAX_ELECTRONS]>,
     factors: Vec<Factor>,
     /// What its latest batch summed early. That scheme is set up, and `held` is for it.
     early: Option<Early>,
@@ -106,7 +108,7 @@ impl<V: Vector> AnyStages for Stages<V> {
             if early == Early::Terms { building(class) } else { 0.0 },
         );
         if extent == Extent::Probe {
-            self.packed.keep_one_fundamental(&self.sides);
+            self.packed.keep_sample(&self.sides);
         }
         self.skip.assign(&self.sides, &self.packed, batch);
         if instrument::is_watching() {
@@ -156,6 +158,10 @@ impl<V: Vector> Stages<V> {
         prepared.order = class.kernel_order(sides.family, sides.outer);
         (prepared.length, prepared.early) =
             (class.size_below(0) * class.electrons[0].kind.products(), None);
+        prepared.slots = BySide::from_fn(|side| {
+            let mut places = sides.depths(side).map(|depth| prepared.order.place(depth));
+            std::array::from_fn(|_| places.next()?.map(|(_, slot)| slot as u8))
+        });
         let (factors, first) = (&sides.polynomial.factors, prepared.order.electrons().len());
         prepared.factors.clear();
         prepared.factors.extend(factors.iter().enumerate().map(|(k, factor)| {
@@ -175,11 +181,11 @@ impl<V: Vector> Stages<V> {
     }
 
     fn prepare_scheme(&mut self, early: Early) -> Result<(), Fault> {
-        let Prepared { class, order, held, factors, .. } = &mut self.prepared;
+        let Prepared { class, order, held, .. } = &mut self.prepared;
         *held = Held::all(class);
         match early {
             Early::Nothing => self.schemes.assign(class, order),
-            Early::Terms => self.summed.assign(class, order, factors),
+            Early::Terms => self.summed.assign(class, order),
             Early::OneCenter => {
                 self.one_center.assign(order);
                 instrument::reach(self.one_center.name());
@@ -194,23 +200,22 @@ impl<V: Vector> Stages<V> {
     /// Leaves the integrals over contracted shells and built components in the first buffer.
     fn sum(&mut self, batch: &Batch<'_>, early: Early) {
         let Self { sides, prepared, packed, skip, .. } = self;
-        let geometry = BySide::from_fn(|side| {
-            let (point, factors) = ([V::zero(); 3], &prepared.factors[..]);
+        let (zero, is_shifted) =
+            ([V::zero(); 3], early == Early::Nothing && self.schemes.is_unrolled());
+        let geometry = &BySide::from_fn(|side| {
             let mut geometry = Geometry {
                 coulomb: sides.coulomb,
-                factors: if side == Side::Inner { factors } else { &[] },
-                slots: [None; _],
-                anchors: [point; _],
-                shifts: [point; _],
-                origin: packed.pairs[0].anchor,
+                factors: if side == Side::Inner { &prepared.factors } else { &[] },
+                slots: prepared.slots[side],
+                anchors: [&zero; _],
+                shifts: [&zero; _],
+                origin: &packed.pairs[0].anchor,
                 decay: None,
             };
             for (k, depth) in sides.depths(side).enumerate() {
-                geometry.slots[k] = prepared.order.place(depth).map(|(_, slot)| slot as u8);
-                geometry.anchors[k] = packed.pairs[depth].anchor;
-                if early == Early::Nothing && self.schemes.is_unrolled() {
-                    geometry.shifts[k] = packed.pairs[depth].shifts[0];
-                }
+                geometry.anchors[k] = &packed.pairs[depth].anchor;
+                geometry.shifts[k] =
+                    if is_shifted { &packed.pairs[depth].shifts[0] } else { &zero };
             }
             let is_softened = !geometry.factors.is_empty() || geometry.slots != [None; _];
             geometry.decay = skip.active.then_some(if is_softened { 1.0 - SOFTENING } else { 1.0 });
@@ -222,6 +227,16 @@ impl<V: Vector> Stages<V> {
             (&mut self.buffers, BySide::from_fn(|side| sides.depths(side)));
         let (sums, held) = (&mut sums[..prepared.length], &prepared.held);
         clear(sums);
+        if sides.outer == 1 && sides.electrons() == 2 {
+            if held[0].primitives > 0 && held[1].primitives > 0 {
+                skip.weigh(sides, packed, 1);
+            }
+            let (outer, scheme) =
+                (packed.pairs[0].primitives.len(), self.schemes.scheme(&packed.pairs));
+            let queue = self.queue.queue(outer, inner, scheme, skip.allowance, batch.cancelled);
+            return Lone { packed, skip, held, queue }.run(geometry, sums, waiting);
+        }
+        skip.weigh(sides, packed, 0);
         let mut run = |scheme: Scheme<'_, V>, summed: Option<&mut Summed<V>>, sums: &mut [V]| {
             let queue = self.queue.queue(outer, inner, scheme, skip.allowance, batch.cancelled);
             Nest::new(packed, skip, held, depths.clone(), geometry, queue, summed)
@@ -230,7 +245,8 @@ impl<V: Vector> Stages<V> {
         match early {
             Early::Nothing => run(self.schemes.scheme(&packed.pairs), None, sums),
             Early::Terms => {
-                self.summed.start(packed, &skip.envelopes.inner, &prepared.factors);
+                let decay = geometry.inner.decay.unwrap_or(1.0);
+                self.summed.start(packed, &skip.envelopes.inner, &prepared.factors, decay);
                 run(Scheme::IDLE, Some(&mut self.summed), sums);
             }
             // An odd class vanishes.

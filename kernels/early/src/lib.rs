@@ -10,6 +10,6 @@ mod moments;
 mod one_center;
 mod steps;
 
-pub use moments::{Moments, Sample};
+pub use moments::{Moments, Sample, Weighting};
 pub use one_center::OneCenter;
-pub use steps::{Programs, run};
+pub use steps::{Programs, Steps};

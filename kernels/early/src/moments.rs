@@ -1,30 +1,40 @@
 //! Sums the monomials of three unknowns over the geminals' terms.
-//!
-//! A Coulomb factor makes each unknown linear in t². Low degrees are then integrated with the Boys function,
-//! and high ones over Rys roots.
 
 use gemint_algebra::early::Monomial;
-use gemint_lanes::special::{RysRule, boys_downward, boys_highest};
-use gemint_lanes::{Vector, vectorize};
+use gemint_lanes::special::{RysRule, boys_branch_point, boys_or_limits};
+use gemint_lanes::{Bundle, Vector, bundled, vectorize};
 
 /// Up to this degree, the loops over the monomials are unrolled.
 const UNROLLED: usize = 4;
+/// The monomials of that degree and below.
+const MONOMIALS: usize = 35;
 /// Above it, so many terms or roots are multiplied out together.
 const POINTS: usize = 8;
+
+/// What an operator has beside its geminals.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Weighting {
+    /// Nothing.
+    Plain,
+    /// A Coulomb factor makes each unknown `value + t² slope`. Low degrees are then integrated with the
+    /// Boys function, and high ones over Rys roots.
+    Coulomb,
+    /// A polynomial u·v is the derivative of exp(ε u·v) at 0, which is one more change to the geminals. So
+    /// each monomial with its weight gives way to its derivative.
+    Derivative,
+}
 
 /// One term from each geminal.
 #[derive(Clone, Copy)]
 pub struct Sample<V> {
     /// What multiplies each monomial.
     pub weight: V,
-    /// The unknowns are `values + t² slopes`.
+    /// The unknowns.
     pub values: [V; 3],
-    /// Those slopes.
+    /// Their slopes, by t² or by ε.
     pub slopes: [V; 3],
-    /// The argument of the Boys function.
+    /// The argument of the Boys function, or the slope of the weight's logarithm.
     pub t: V,
-    /// Work space.
-    pub spare: V,
 }
 
 /// The monomials of one class, and work space for them.
@@ -32,23 +42,21 @@ pub struct Moments<V> {
     degree: usize,
     /// The highest power of each unknown.
     highest: [usize; 3],
-    is_coulomb: bool,
-    /// The weights and the unknowns of the points that wait.
+    weighting: Weighting,
+    /// Each sample's weight times each power of t², integrated.
+    orders: Vec<[V; UNROLLED + 1]>,
+    /// The weights and the unknowns of the points that wait. With a derivative, the second half has the
+    /// slopes of the first.
     waiting: [[V; POINTS]; 4],
     /// The powers of their last unknown.
     powers: Vec<[V; POINTS]>,
 }
 
 impl<V: Vector> Moments<V> {
-    /// For an operator with a Coulomb factor, or without.
-    pub fn new(is_coulomb: bool) -> Self {
-        Self {
-            degree: 0,
-            highest: [0; 3],
-            is_coulomb,
-            waiting: [[V::zero(); _]; _],
-            powers: Vec::new(),
-        }
+    /// For one operator.
+    pub fn new(weighting: Weighting) -> Self {
+        let (degree, highest, orders, powers) = Default::default();
+        Self { degree, highest, weighting, orders, waiting: [[V::zero(); _]; _], powers }
     }
 
     /// Prepares for electrons of these degrees. The unknowns are their three edges.
@@ -56,7 +64,11 @@ impl<V: Vector> Moments<V> {
         self.degree = a + b + c;
         self.highest =
             if self.degree <= UNROLLED { [self.degree; 3] } else { [a + b, a + c, b + c] };
-        self.powers.resize(self.highest[2] + 1, [V::splat(1.0); _]);
+        let mut one = [V::splat(1.0); POINTS];
+        if self.weighting == Weighting::Derivative {
+            one[POINTS / 2..].fill(V::zero());
+        }
+        self.powers.resize(self.highest[2] + 1, one);
     }
 
     /// In the order of the sums.
@@ -68,43 +80,62 @@ impl<V: Vector> Moments<V> {
         })
     }
 
-    /// Adds each monomial of the samples to its sum.
+    /// Sets each of `sums` to that of its monomial over the samples.
     #[inline(never)]
-    pub fn add(&mut self, samples: &mut [Sample<V>], sums: &mut [V]) {
+    pub fn sum(&mut self, samples: &mut [Sample<V>], sums: &mut [V]) {
         match self.degree {
-            0 => self.unrolled::<0>(samples, sums),
-            1 => self.unrolled::<1>(samples, sums),
-            2 => self.unrolled::<2>(samples, sums),
-            3 => self.unrolled::<3>(samples, sums),
-            UNROLLED => self.unrolled::<UNROLLED>(samples, sums),
+            0 => self.unrolled::<1>(samples, sums),
+            1 => self.unrolled::<2>(samples, sums),
+            2 => self.unrolled::<3>(samples, sums),
+            3 => self.unrolled::<4>(samples, sums),
+            UNROLLED => self.unrolled::<{ UNROLLED + 1 }>(samples, sums),
             _ => self.at_points(samples, sums),
         }
     }
 
-    fn unrolled<const L: usize>(&self, samples: &mut [Sample<V>], sums: &mut [V]) {
-        let sums = &mut sums[..(L + 1) * (L + 2) * (L + 3) / 6];
-        if !self.is_coulomb {
-            return vectorize!(V, {
-                for sample in &*samples {
-                    multiply_out::<V, L, false>(sample, [sample.weight; _], sums);
-                }
-            });
+    /// For degrees below `M`.
+    fn unrolled<const M: usize>(&mut self, samples: &mut [Sample<V>], sums: &mut [V]) {
+        if self.weighting == Weighting::Coulomb {
+            self.integrate::<M>(samples);
         }
+        match self.weighting {
+            Weighting::Plain => multiply_out::<V, M, 1, false>(samples, &[], sums),
+            Weighting::Derivative => multiply_out::<V, M, 2, false>(samples, &[], sums),
+            Weighting::Coulomb => multiply_out::<V, M, M, true>(samples, &self.orders, sums),
+        }
+    }
+
+    /// Makes `M` orders of each sample.
+    fn integrate<const M: usize>(&mut self, samples: &mut [Sample<V>]) {
         vectorize!(V, {
-            for sample in samples.iter_mut() {
-                sample.spare = boys_highest(sample.t, L);
+            let (far, one) = (V::splat(boys_branch_point(M - 1)), V::splat(1.0));
+            self.orders.resize(self.orders.len().max(samples.len()), [one; _]);
+            // Beyond the table, the weight and the slopes take the powers of t.
+            for own in samples.iter_mut() {
+                if !own.t.all_less(far) {
+                    let root = own.t.if_less(far, one, own.t.max(far).rsqrt());
+                    own.weight = own.weight * root;
+                    own.slopes = (Bundle(own.slopes) * Bundle::all(root * root)).0;
+                }
             }
-            for sample in &*samples {
-                let mut orders = [sample.spare; UNROLLED + 1];
-                boys_downward(sample.t, sample.weight, &mut orders[..L + 1]);
-                multiply_out::<V, L, true>(sample, orders, sums);
+            for start in (0..samples.len()).step_by(2) {
+                let [a, b] = bundled(start, samples.len());
+                let (t, weight) =
+                    ([samples[a].t, samples[b].t], [samples[a].weight, samples[b].weight]);
+                let orders = boys_or_limits::<V, 2, M>(Bundle(t), Bundle(weight));
+                for m in 0..M {
+                    [self.orders[a][m], self.orders[b][m]] = orders[m].0;
+                }
             }
         });
     }
 
     fn at_points(&mut self, samples: &[Sample<V>], sums: &mut [V]) {
-        let rule = RysRule::with_roots(self.degree / 2 + 1).filter(|_| self.is_coulomb);
+        let rule = RysRule::with_roots(self.degree / 2 + 1);
+        let rule = rule.filter(|_| self.weighting == Weighting::Coulomb);
+        let capacity = if self.weighting == Weighting::Derivative { POINTS / 2 } else { POINTS };
         vectorize!(V, {
+            sums.fill(V::zero());
             let (mut nodes, mut count) = ([V::splat(1.0); RysRule::BUFFER], 0);
             for sample in samples {
                 if let Some(rule) = rule {
@@ -113,16 +144,26 @@ impl<V: Vector> Moments<V> {
                 for &[root, weight] in &nodes.as_chunks::<2>().0[..rule.map_or(1, RysRule::roots)] {
                     self.waiting[0][count] = sample.weight * weight;
                     for k in 0..3 {
-                        self.waiting[k + 1][count] = sample.values[k].plus(root, sample.slopes[k]);
+                        let own = sample.values[k];
+                        self.waiting[k + 1][count] =
+                            if rule.is_some() { own.plus(root, sample.slopes[k]) } else { own };
                     }
-                    count = (count + 1) % POINTS;
-                    if count == 0 {
+                    if capacity < POINTS {
+                        self.waiting[0][capacity + count] = sample.weight * sample.t;
+                        (0..3)
+                            .for_each(|k| self.waiting[k + 1][capacity + count] = sample.slopes[k]);
+                    }
+                    count += 1;
+                    if count == capacity {
                         self.flush(sums);
+                        count = 0;
                     }
                 }
             }
             if count > 0 {
-                self.waiting.iter_mut().for_each(|own| own[count..].fill(V::zero()));
+                for half in self.waiting.iter_mut().flat_map(|own| own.chunks_mut(capacity)) {
+                    half[count..].fill(V::zero());
+                }
                 self.flush(sums);
             }
         });
@@ -130,12 +171,20 @@ impl<V: Vector> Moments<V> {
 
     #[inline(never)]
     fn flush(&mut self, sums: &mut [V]) {
+        match self.weighting {
+            Weighting::Derivative => self.add_waiting::<true>(sums),
+            _ => self.add_waiting::<false>(sums),
+        }
+    }
+
+    fn add_waiting<const HAS_SLOPES: bool>(&mut self, sums: &mut [V]) {
         vectorize!(V, {
             let ([weights, x, y, z], mut sums) = (&self.waiting, sums.iter_mut());
             for k in 1..self.powers.len() {
-                self.powers[k] = times(&self.powers[k - 1], z);
+                self.powers[k] = times::<V, HAS_SLOPES>(&self.powers[k - 1], z);
             }
-            let mut outer = *weights;
+            // A derivative is each value times the other's slope.
+            let (mut outer, apart) = (*weights, if HAS_SLOPES { POINTS / 2 } else { 0 });
             for i in 0..self.highest[0] + 1 {
                 let mut inner = outer;
                 for j in 0..self.highest[1].min(self.degree - i) + 1 {
@@ -144,64 +193,84 @@ impl<V: Vector> Moments<V> {
                     {
                         let mut halves = [*sum, V::zero()];
                         for q in 0..POINTS {
-                            halves[q % 2] = halves[q % 2].plus(inner[q], powers[q]);
+                            halves[q % 2] = halves[q % 2].plus(inner[q], powers[q ^ apart]);
                         }
                         *sum = halves[0] + halves[1];
                     }
-                    inner = times(&inner, y);
+                    inner = times::<V, HAS_SLOPES>(&inner, y);
                 }
-                outer = times(&outer, x);
+                outer = times::<V, HAS_SLOPES>(&outer, x);
             }
         });
     }
 }
 
 #[inline(always)]
-fn times<V: Vector>(a: &[V; POINTS], b: &[V; POINTS]) -> [V; POINTS] {
+fn times<V: Vector, const HAS_SLOPES: bool>(a: &[V; POINTS], b: &[V; POINTS]) -> [V; POINTS] {
     let mut products = *a;
     for q in 0..POINTS {
-        products[q] = a[q] * b[q];
+        let value = q % (POINTS / 2);
+        products[q] = match HAS_SLOPES && q > value {
+            true => (a[q] * b[value]).plus(a[value], b[q]),
+            false => a[q] * b[q],
+        };
     }
     products
 }
 
-/// Adds one sample's monomials. `orders` has its weight times each power of t², integrated.
-#[inline(always)]
-fn multiply_out<V: Vector, const L: usize, const HAS_SLOPES: bool>(
-    sample: &Sample<V>,
-    orders: [V; UNROLLED + 1],
-    sums: &mut [V],
-) {
-    let (mut outer, mut position) = (orders, 0);
-    for i in 0..L + 1 {
-        let mut middle = outer;
-        for j in 0..L - i + 1 {
-            let mut inner = middle;
-            for k in 0..L - i - j + 1 {
-                sums[position] += inner[0];
-                position += 1;
-                raise::<V, HAS_SLOPES>(&mut inner, L - i - j - k, sample, 2);
-            }
-            raise::<V, HAS_SLOPES>(&mut middle, L - i - j, sample, 1);
-        }
-        raise::<V, HAS_SLOPES>(&mut outer, L - i, sample, 0);
-    }
+/// Repeats `$body` with a constant for each power up to [`UNROLLED`] that has `$condition`.
+macro_rules! powers {
+    ($name:ident, $condition:expr, $body:block) => {
+        powers!($name, $condition, $body, 0 1 2 3 4)
+    };
+    ($name:ident, $condition:expr, $body:block, $($power:literal)*) => {$({
+        const $name: usize = $power;
+        if const { $condition } $body
+    })*};
 }
 
-/// Multiplies the first `count` orders by an unknown.
-#[inline(always)]
-fn raise<V: Vector, const HAS_SLOPES: bool>(
-    orders: &mut [V; UNROLLED + 1],
-    count: usize,
-    sample: &Sample<V>,
-    unknown: usize,
+/// Sums the monomials of degrees below `M`, where a weight has `N` orders.
+fn multiply_out<V: Vector, const M: usize, const N: usize, const IS_COULOMB: bool>(
+    samples: &[Sample<V>],
+    orders: &[[V; UNROLLED + 1]],
+    sums: &mut [V],
 ) {
-    for m in 0..if HAS_SLOPES { UNROLLED } else { 1 } {
-        if m < count {
-            orders[m] = orders[m] * sample.values[unknown];
-            if HAS_SLOPES {
-                orders[m] = orders[m].plus(orders[m + 1], sample.slopes[unknown]);
+    vectorize!(V, {
+        let mut totals = [V::zero(); MONOMIALS];
+        for (number, sample) in samples.iter().enumerate() {
+            let (mut outer, mut position) = ([sample.weight; N], 0);
+            if IS_COULOMB {
+                outer.copy_from_slice(&orders[number][..N]);
+            } else if N > 1 {
+                outer[0] = sample.weight * sample.t;
             }
+            powers!(I, I < M, {
+                let mut middle = outer;
+                powers!(J, I + J < M, {
+                    let mut inner = middle;
+                    powers!(K, I + J + K < M, {
+                        totals[position] += inner[0];
+                        position += 1;
+                        raise(&mut inner, sample, 2);
+                    });
+                    raise(&mut middle, sample, 1);
+                });
+                raise(&mut outer, sample, 0);
+            });
+            let _ = position;
+        }
+        let count = M * (M + 1) * (M + 2) / 6;
+        sums[..count].copy_from_slice(&totals[..count]);
+    });
+}
+
+/// Multiplies a weight by an unknown. The compiler leaves out the orders that nothing reads.
+#[inline(always)]
+fn raise<V: Vector, const N: usize>(orders: &mut [V; N], sample: &Sample<V>, unknown: usize) {
+    for m in 0..N {
+        orders[m] = orders[m] * sample.values[unknown];
+        if m + 1 < N {
+            orders[m] = orders[m].plus(orders[m + 1], sample.slopes[unknown]);
         }
     }
 }

@@ -6,13 +6,13 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use gemint_algebra::early::{Center, MAX_UNKNOWNS, Products, Program, Sum, Symbol, pairings};
-use gemint_algebra::{KernelOrder, MAX_ELECTRONS, Monomials, cartesians, packed, triangle};
+use gemint_algebra::early::{Center, MAX_UNKNOWNS, Products, Sum, Symbol, pairings};
+use gemint_algebra::{KernelOrder, MAX_ELECTRONS, cartesians, packed, triangle};
 use gemint_axis::{Linear, Symbols, Variable, rule};
 use gemint_lanes::special::RysRule;
 use gemint_lanes::{CorrelatedGaussian, Fundamental, Named, Vector, vectorize};
 
-use crate::steps::{self, Programs};
+use crate::steps::{Programs, Steps};
 
 /// One fundamental at one root.
 #[derive(Clone, Copy)]
@@ -40,8 +40,8 @@ pub struct OneCenter<V> {
     straight: Option<Named<Straight<V>>>,
     products: Arc<Products>,
     known: HashMap<Vec<usize>, Arc<Products>>,
-    program: Arc<Program>,
-    programs: Programs,
+    program: Arc<Steps<V>>,
+    programs: Programs<V>,
     points: Vec<Point<V>>,
     coefficients: Vec<V>,
     slots: Vec<V>,
@@ -96,10 +96,8 @@ impl<V: Vector> OneCenter<V> {
         }
         self.products = Arc::clone(&self.known[&*degrees]);
         if self.size() > 0 {
-            self.program =
-                self.programs
-                    .get(Sum::Primitives, &self.centers, Monomials::One, &|| pairings(degrees));
-            self.slots.resize(self.program.slots.max(self.products.steps.len() + 1), V::zero());
+            self.program = self.programs.get(Sum::Primitives, &self.centers, &|| pairings(degrees));
+            self.slots.resize(self.program.slots().max(self.products.steps.len() + 1), V::zero());
         }
         self.is_coulomb = order.shape.family.coulomb;
         // A monomial has half the total degree in t².
@@ -113,7 +111,7 @@ impl<V: Vector> OneCenter<V> {
             self.roots.clear();
             self.roots.extend_from_slice(&nodes.as_chunks().0[..rule.map_or(1, RysRule::roots)]);
             self.coefficients.clear();
-            for own in &self.program.coefficients {
+            for own in self.program.coefficients() {
                 let power =
                     if let Symbol::Covariance { power, .. } = own.symbol { power } else { 1 };
                 self.coefficients.push(V::splat(power as f64));
@@ -223,7 +221,7 @@ impl<V: Vector> OneCenter<V> {
         let sets = monomials.chunks_exact(self.size());
         for (sums, monomials) in sums.chunks_exact_mut(sums.len() / sets.len()).zip(sets) {
             self.slots[..monomials.len()].copy_from_slice(monomials);
-            steps::run(&self.program, &self.coefficients, &mut self.slots, sums);
+            self.program.run(&self.coefficients, &mut self.slots, sums);
         }
     }
 }

@@ -1,58 +1,191 @@
 //! Keeps programs, and runs them.
 
 use std::collections::HashMap;
+use std::marker::PhantomData;
 use std::sync::Arc;
 
-use gemint_algebra::Monomials;
-use gemint_algebra::early::{Center, Monomial, Program, Sum};
+use gemint_algebra::early::{Center, Coefficient, Monomial, Program, Sum};
 use gemint_lanes::{Vector, vectorize};
 
-/// The terms that one thread keeps: about 100 MB.
-const KEPT_TERMS: usize = 1 << 23;
+/// The words that one thread keeps: 64 MiB.
+const KEPT_WORDS: usize = 1 << 24;
 
-/// The programs of one operator so far.
-#[derive(Default)]
-pub struct Programs {
-    known: HashMap<Vec<Center>, Arc<Program>>,
-    terms: usize,
+/// Steps with the same coefficients, which stay in registers.
+struct Run {
+    terms: u32,
+    steps: u32,
+    /// The component that its first step is added to, or `u32::MAX`.
+    output: u32,
 }
 
-impl Programs {
-    /// What [`Program::new`] gives. All calls must have one `sum` and one `polynomial`.
+/// A [`Program`] whose indices are checked once.
+pub struct Steps<V> {
+    coefficients: Vec<Coefficient>,
+    slots: usize,
+    runs: Vec<Run>,
+    /// For each run its coefficients, and then for each step the slots that it reads and the one that it
+    /// writes. Each is a vector's position in units of `f64`.
+    words: Vec<u32>,
+    vector: PhantomData<V>,
+}
+
+impl<V> Default for Steps<V> {
+    fn default() -> Self {
+        let (coefficients, slots, runs, words, vector) = Default::default();
+        Self { coefficients, slots, runs, words, vector }
+    }
+}
+
+impl<V: Vector> Steps<V> {
+    fn new(Program { coefficients, steps, terms, slots }: Program) -> Self {
+        let word = |index: u32, length: usize| {
+            assert!((index as usize) < length);
+            index.checked_mul(V::LANES as u32).expect("a program is far smaller")
+        };
+        let (mut runs, mut words, mut rest) = (Vec::<Run>::new(), Vec::new(), &terms[..]);
+        let mut latest: &[[u32; 2]] = &[];
+        for step in steps {
+            let own;
+            (own, rest) = rest.split_at(step.terms as usize);
+            let is_alike = own.iter().map(|term| term[0]).eq(latest.iter().map(|term| term[0]));
+            match runs.last_mut().filter(|_| is_alike && step.output == u32::MAX) {
+                Some(run) => run.steps += 1,
+                None => {
+                    runs.push(Run { terms: step.terms, steps: 1, output: step.output });
+                    words.extend(own.iter().map(|term| word(term[0], coefficients.len())));
+                }
+            }
+            words.extend(
+                own.iter().map(|term| term[1]).chain([step.slot]).map(|own| word(own, slots)),
+            );
+            latest = own;
+        }
+        Self { coefficients, slots, runs, words, vector: PhantomData }
+    }
+
+    /// What the caller has to work out.
+    pub fn coefficients(&self) -> &[Coefficient] {
+        &self.coefficients
+    }
+
+    /// The number of slots.
+    pub fn slots(&self) -> usize {
+        self.slots
+    }
+
+    /// Adds a class's components to `sums`. The first of the `slots` have the program's inputs.
+    #[inline(never)]
+    pub fn run(&self, coefficients: &[V], slots: &mut [V], sums: &mut [V]) {
+        assert!(coefficients.len() >= self.coefficients.len() && slots.len() >= self.slots);
+        vectorize!(V, {
+            let mut cursor = Cursor { words: &self.words, coefficients, slots };
+            for run in &self.runs {
+                // SAFETY: `new` checked each word against the lengths that were just asserted.
+                let first = unsafe {
+                    match run.terms {
+                        1 => cursor.unrolled::<1>(run),
+                        2 => cursor.unrolled::<2>(run),
+                        3 => cursor.unrolled::<3>(run),
+                        5 => cursor.unrolled::<5>(run),
+                        6 => cursor.unrolled::<6>(run),
+                        7 => cursor.unrolled::<7>(run),
+                        8 => cursor.unrolled::<8>(run),
+                        10 => cursor.unrolled::<10>(run),
+                        _ => cursor.any(run),
+                    }
+                };
+                if let Some(sum) = sums.get_mut(run.output as usize) {
+                    *sum += first;
+                }
+            }
+        });
+    }
+}
+
+/// The words that are left, and what they point into.
+struct Cursor<'a, V> {
+    words: &'a [u32],
+    coefficients: &'a [V],
+    slots: &'a mut [V],
+}
+
+impl<V: Vector> Cursor<'_, V> {
+    /// Takes the steps of a run of `T` terms, and returns the value of the first.
+    ///
+    /// # Safety
+    /// Its words must be positions of coefficients and of slots.
+    #[inline(always)]
+    unsafe fn unrolled<const T: usize>(&mut self, run: &Run) -> V {
+        let (numbers, steps);
+        (numbers, self.words) = self.words.split_at(T);
+        (steps, self.words) = self.words.split_at(run.steps as usize * (T + 1));
+        let (coefficients, slots) =
+            (self.coefficients.as_ptr().cast::<f64>(), self.slots.as_mut_ptr().cast::<f64>());
+        let (mut factors, mut total) = ([V::zero(); T], V::zero());
+        // SAFETY: the caller's.
+        unsafe {
+            for k in 0..T {
+                factors[k] = *coefficients.add(numbers[k] as usize).cast();
+            }
+            for (number, step) in steps.chunks_exact(T + 1).enumerate() {
+                let mut own = factors[0] * *slots.add(step[0] as usize).cast();
+                for k in 1..T {
+                    own = own.plus(factors[k], *slots.add(step[k] as usize).cast());
+                }
+                *slots.add(step[T] as usize).cast() = own;
+                total = if number == 0 { own } else { total };
+            }
+        }
+        total
+    }
+
+    /// The same for any number of terms.
+    #[inline(always)]
+    fn any(&mut self, run: &Run) -> V {
+        let (terms, at) = (run.terms as usize, |word: u32| word as usize / V::LANES);
+        let (numbers, steps, mut first);
+        (numbers, self.words) = self.words.split_at(terms);
+        ((steps, self.words), first) =
+            (self.words.split_at(run.steps as usize * (terms + 1)), None);
+        for step in steps.chunks_exact(terms + 1) {
+            let mut own = V::zero();
+            for (&number, &slot) in numbers.iter().zip(step) {
+                own = own.plus(self.coefficients[at(number)], self.slots[at(slot)]);
+            }
+            (self.slots[at(step[terms])], first) = (own, first.or(Some(own)));
+        }
+        first.unwrap_or(V::zero())
+    }
+}
+
+/// The programs of one operator so far.
+pub struct Programs<V> {
+    known: HashMap<Vec<Center>, Arc<Steps<V>>>,
+    words: usize,
+}
+
+impl<V> Default for Programs<V> {
+    fn default() -> Self {
+        Self { known: HashMap::new(), words: 0 }
+    }
+}
+
+impl<V: Vector> Programs<V> {
+    /// What [`Program::new`] gives. All calls must have one `sum`.
     pub fn get(
         &mut self,
         sum: Sum,
         centers: &[Center],
-        polynomial: Monomials,
         inputs: &dyn Fn() -> Vec<Monomial>,
-    ) -> Arc<Program> {
-        if let Some(program) = self.known.get(centers) {
-            return Arc::clone(program);
-        } else if self.terms > KEPT_TERMS {
+    ) -> Arc<Steps<V>> {
+        if let Some(steps) = self.known.get(centers) {
+            return Arc::clone(steps);
+        } else if self.words > KEPT_WORDS {
             *self = Self::default();
         }
-        let program = Arc::new(Program::new(sum, centers, polynomial, &inputs()));
-        self.terms += program.terms.len();
-        self.known.insert(centers.to_vec(), Arc::clone(&program));
-        program
+        let steps = Arc::new(Steps::new(Program::new(sum, centers, &inputs())));
+        self.words += steps.words.len();
+        self.known.insert(centers.to_vec(), Arc::clone(&steps));
+        steps
     }
-}
-
-/// Adds a class's components to `sums`. The first of the `slots` have the program's inputs.
-#[inline(never)]
-pub fn run<V: Vector>(program: &Program, coefficients: &[V], slots: &mut [V], sums: &mut [V]) {
-    vectorize!(V, {
-        let mut terms = &program.terms[..];
-        for step in &program.steps {
-            let (own, mut total);
-            ((own, terms), total) = (terms.split_at(step.terms as usize), V::zero());
-            for &[coefficient, slot] in own {
-                total = total.plus(coefficients[coefficient as usize], slots[slot as usize]);
-            }
-            slots[step.slot as usize] = total;
-            if let Some(sum) = sums.get_mut(step.output as usize) {
-                *sum += total;
-            }
-        }
-    });
 }

@@ -3,10 +3,13 @@
 use gemint_algebra::{BySide, MAX_ELECTRONS, Side};
 use gemint_lanes::{MAX_LANES, Vector, vectorize};
 
-use super::pair::{PairRows, Primitive};
+use super::pair::{PairRows, Place, Primitive, Row};
 use super::request::Tuplet;
 use super::sides::{Charge, Sides, Terms};
 use super::split::{Loop, Split};
+
+/// One of so many combinations of terms costs little.
+const MANY_TERMS: usize = 16;
 
 /// One depth's pairs.
 pub(crate) struct PackedPairs<V> {
@@ -31,21 +34,6 @@ pub(crate) struct Packed<V> {
     has_terms: bool,
 }
 
-/// Columns `start..start + 8` of a row for each lane.
-#[inline(always)]
-fn columns<V: Vector>(rows: &[&[f64]; MAX_LANES], start: usize) -> [V; MAX_LANES] {
-    let mut all = [V::zero(); MAX_LANES];
-    for first in (0..MAX_LANES).step_by(V::LANES) {
-        let mut square = [V::zero(); MAX_LANES];
-        for lane in 0..V::LANES {
-            square[lane] = V::load(&rows[lane][start + first..]);
-        }
-        V::transpose(&mut square);
-        all[first..first + V::LANES].copy_from_slice(&square[..V::LANES]);
-    }
-    all
-}
-
 impl<V: Vector> Packed<V> {
     pub fn new() -> Self {
         Self {
@@ -58,9 +46,11 @@ impl<V: Vector> Packed<V> {
         }
     }
 
-    /// Cuts each lane down to one fundamental: its first terms, and primitives of middling weight.
-    pub fn keep_one_fundamental(&mut self, sides: &Sides) {
-        for pairs in &mut self.pairs[..sides.electrons()] {
+    /// Cuts each lane down to its first terms. Unless those are a small part of all, it also keeps just one
+    /// primitive of each pair, of middling weight.
+    pub fn keep_sample(&mut self, sides: &Sides) {
+        let terms: usize = Side::BOTH.map(|side| self.terms[side].len()).iter().product();
+        for pairs in &mut self.pairs[..if terms < MANY_TERMS { sides.electrons() } else { 0 }] {
             let (middle, products) =
                 (pairs.primitives.len() / 2, pairs.coefficients.len() / pairs.primitives.len());
             pairs.primitives.swap(0, middle);
@@ -74,13 +64,17 @@ impl<V: Vector> Packed<V> {
 
     pub fn assign(&mut self, sides: &Sides, tuplets: &[Tuplet<'_>], building: f64) {
         let split = Split::new(sides, tuplets, V::LANES, building);
+        let ways = split.lanes();
         for (depth, &e) in sides.order.iter().enumerate() {
             let which = Loop::Primitives(depth);
             // Spare lanes repeat the last tuplet, and are never read.
-            let lanes = std::array::from_fn(|lane| Share {
-                pair: tuplets[(lane / split.lanes()).min(tuplets.len() - 1)][e],
-                offset: split.offset(which, lane),
-            });
+            let mut lanes = [Share { pair: tuplets[tuplets.len() - 1][e], offset: 0 }; MAX_LANES];
+            for (own, tuplet) in lanes.chunks_mut(ways).zip(tuplets) {
+                own.iter_mut().for_each(|lane| lane.pair = tuplet[e]);
+            }
+            if split.is_dealt(which) {
+                (0..V::LANES).for_each(|lane| lanes[lane].offset = split.offset(which, lane));
+            }
             self.pairs[depth].assign(&lanes, split.items(which));
         }
         if !(self.has_terms && self.split.deals_like(&split)) {
@@ -150,6 +144,7 @@ fn deal<Item, Lanes: Copy>(
 }
 
 /// A lane's pair, and how far its primitives are after those of the tuplet's first lane.
+#[derive(Clone, Copy)]
 struct Share<'a> {
     pair: &'a PairRows,
     offset: usize,
@@ -163,7 +158,7 @@ impl<V: Vector> PackedPairs<V> {
 
     /// Puts one pair's centres and coefficients in every lane. Its primitives stay in its rows.
     pub fn repeat(&mut self, pair: &PairRows) {
-        let ([a, b], anchor) = (pair.centers, pair.anchor);
+        let ([a, b], anchor) = (pair.centers(), pair.anchor());
         vectorize!(V, {
             for x in 0..3 {
                 (self.anchor[x], self.separation[x]) = (V::splat(anchor[x]), V::splat(a[x] - b[x]));
@@ -172,7 +167,7 @@ impl<V: Vector> PackedPairs<V> {
             }
             self.coefficients.clear();
             for primitive in 0..pair.primitives() {
-                for &coefficient in pair.coefficients(primitive) {
+                for coefficient in pair.coefficients(primitive) {
                     self.coefficients.push(V::splat(coefficient));
                 }
             }
@@ -180,39 +175,57 @@ impl<V: Vector> PackedPairs<V> {
     }
 
     fn assign(&mut self, lanes: &[Share<'_>; MAX_LANES], items: impl Iterator<Item = usize>) {
-        for (lane, Share { pair, .. }) in lanes[..V::LANES].iter().enumerate() {
-            let ([a, b], anchor) = (pair.centers, pair.anchor);
-            set_lane(&mut self.anchor, lane, &anchor);
-            set_lane(&mut self.separation, lane, &[0, 1, 2].map(|x| a[x] - b[x]));
-            for (shift, center) in self.shifts.iter_mut().zip([a, b]) {
-                set_lane(shift, lane, &[0, 1, 2].map(|x| anchor[x] - center[x]));
-            }
-        }
         self.primitives.clear();
         self.coefficients.clear();
-        let products = lanes[0].pair.kind.products();
+        let kind = lanes[0].pair.kind();
+        let (products, height) = (kind.products(), kind.rows());
         vectorize!(V, {
+            let mut offsets = V::zero();
+            let mut own: [&[Row]; MAX_LANES] = [lanes[0].pair.rows(); MAX_LANES];
+            for lane in 0..V::LANES {
+                (own[lane], offsets.lanes_mut()[lane]) =
+                    (lanes[lane].pair.rows(), lanes[lane].offset as i64 as f64);
+            }
+            let place = Place::from_row(columns::<V>(&own, 0));
+            let [a, b] = place.centers;
+            for x in 0..3 {
+                let anchor = place.anchor.if_less(V::splat(0.5), a[x], b[x]);
+                (self.anchor[x], self.separation[x]) = (anchor, a[x] - b[x]);
+                (self.shifts[0][x], self.shifts[1][x]) = (anchor - a[x], anchor - b[x]);
+            }
             for item in items {
-                // A lane that has run out repeats its first primitive, with weight zero.
-                let (mut rows, mut used) = ([&[][..]; MAX_LANES], V::splat(1.0));
-                for (lane, &Share { pair, offset }) in lanes[..V::LANES].iter().enumerate() {
-                    rows[lane] = pair.row(item + offset).unwrap_or_else(|| {
-                        used.lanes_mut()[lane] = 0.0;
-                        pair.row(0).expect("a pair has a primitive")
-                    });
+                // A lane that has run out repeats its last primitive, with weight zero.
+                let mut rows = own;
+                for lane in 0..V::LANES {
+                    let start = 1 + (item + lanes[lane].offset) * height;
+                    rows[lane] = &own[lane][start.min(own[lane].len() - height)..];
                 }
-                let own = Primitive::from_head(columns::<V>(&rows, 0));
+                let (head, number) = (
+                    Primitive::from_head(columns::<V>(&rows, 0)),
+                    offsets + V::splat(item as i64 as f64),
+                );
                 self.primitives.push(Primitive {
-                    weight: own.weight * used,
-                    bound: own.bound * used,
-                    ..own
+                    weight: number.if_less(place.primitives, head.weight, V::zero()),
+                    bound: number.if_less(place.primitives, head.bound, V::zero()),
+                    ..head
                 });
-                for start in (0..products).step_by(MAX_LANES).filter(|_| products > 1) {
-                    let coefficients = columns::<V>(&rows, MAX_LANES + start);
-                    self.coefficients
-                        .extend_from_slice(&coefficients[..MAX_LANES.min(products - start)]);
+                for row in 1..height {
+                    // Whole rows are copied without a call.
+                    let length = self.coefficients.len();
+                    self.coefficients.extend(columns::<V>(&rows, row));
+                    self.coefficients.truncate(length + products - (row - 1) * MAX_LANES);
                 }
             }
         });
     }
+}
+
+/// The columns of one of each lane's rows.
+#[inline(always)]
+fn columns<V: Vector>(rows: &[&[Row]; MAX_LANES], row: usize) -> [V; MAX_LANES] {
+    let mut own = [&rows[0][row].0; MAX_LANES];
+    for lane in 1..V::LANES {
+        own[lane] = &rows[lane][row].0;
+    }
+    V::all_columns(&own)
 }

@@ -32,11 +32,10 @@ impl PairKind {
         self.contractions[0] as usize * self.contractions[1] as usize
     }
 
-    /// The numbers in the row of one primitive.
+    /// The rows of one primitive: its head, and its coefficients if it has more than one.
     #[inline]
-    fn row_width(self) -> usize {
-        MAX_LANES
-            + if self.products() > 1 { self.products().next_multiple_of(MAX_LANES) } else { 0 }
+    pub(super) fn rows(self) -> usize {
+        1 + if self.products() > 1 { self.products().div_ceil(MAX_LANES) } else { 0 }
     }
 }
 
@@ -45,6 +44,8 @@ impl PairKind {
 pub struct Primitive<T> {
     /// ζ.
     pub zeta: T,
+    /// 1/√ζ.
+    pub root: T,
     /// π^(3/2) S, with any normalisation.
     pub weight: T,
     /// Z, from the pair's anchor.
@@ -54,41 +55,58 @@ pub struct Primitive<T> {
 }
 
 impl Primitive<f64> {
-    fn head(self) -> [f64; MAX_LANES] {
-        let Self { zeta, weight, offset: [x, y, z], bound } = self;
-        [zeta, weight, x, y, z, bound, 0.0, 0.0]
+    fn head(self) -> Row {
+        let Self { zeta, root, weight, offset: [x, y, z], bound } = self;
+        Row([zeta, root, weight, x, y, z, bound, 0.0])
     }
 }
 
 impl<T> Primitive<T> {
-    /// Reads the start of a row.
+    /// Reads its first row.
     #[inline(always)]
-    pub(super) fn from_head([zeta, weight, x, y, z, bound, _, _]: [T; MAX_LANES]) -> Self {
-        Self { zeta, weight, offset: [x, y, z], bound }
+    pub(super) fn from_head([zeta, root, weight, x, y, z, bound, _]: [T; MAX_LANES]) -> Self {
+        Self { zeta, root, weight, offset: [x, y, z], bound }
+    }
+}
+
+/// One line of the cache.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(align(64))]
+pub(super) struct Row(pub [f64; MAX_LANES]);
+
+/// What a pair has for all its primitives.
+pub(super) struct Place<T> {
+    pub centers: [[T; 3]; 2],
+    /// The number of the centre that is its anchor.
+    pub anchor: T,
+    pub primitives: T,
+}
+
+impl<T> Place<T> {
+    #[inline(always)]
+    pub fn from_row([ax, ay, az, bx, by, bz, anchor, primitives]: [T; MAX_LANES]) -> Self {
+        Self { centers: [[ax, ay, az], [bx, by, bz]], anchor, primitives }
     }
 }
 
 /// What the loops read of one electron's two shells.
 #[derive(Clone, Debug, Default)]
 pub struct PairRows {
-    /// Its kind. It must not change while there are rows.
-    pub kind: PairKind,
-    /// The centre that momentum is built on, and the other.
-    pub centers: [[f64; 3]; 2],
-    /// The centre of the tightest products that matter. Z is stored from there, so that the distance between
-    /// two core products on one atom keeps its digits.
-    pub anchor: [f64; 3],
+    kind: PairKind,
     primitives: usize,
-    /// For each primitive a head, and then its coefficients if it has more than one.
-    rows: Vec<f64>,
+    /// Its [`Place`], and then the rows of each primitive.
+    rows: Vec<Row>,
 }
 
 impl PairRows {
-    /// Removes the primitives, and makes room for so many.
-    pub fn clear(&mut self, primitives: usize) {
-        self.primitives = 0;
+    /// Becomes a pair with room for so many primitives, and none yet. Momentum is built on the first of
+    /// the `centers`, and `anchor` is the number of that which is the [anchor](Self::anchor).
+    pub fn start(&mut self, kind: PairKind, centers: [[f64; 3]; 2], anchor: usize, room: usize) {
+        let [[ax, ay, az], [bx, by, bz]] = centers;
+        (self.kind, self.primitives) = (kind, 0);
         self.rows.clear();
-        self.rows.reserve_exact(primitives * self.kind.row_width());
+        self.rows.reserve_exact(1 + room * kind.rows());
+        self.rows.push(Row([ax, ay, az, bx, by, bz, anchor as f64, 0.0]));
     }
 
     /// Adds a primitive, with its coefficient in each pair of contractions.
@@ -100,16 +118,42 @@ impl PairRows {
         if self.kind.products() == 1 {
             primitive.weight *= coefficients.by_ref().sum::<f64>();
         }
-        self.primitives += 1;
-        self.rows.extend(primitive.head().into_iter().chain(coefficients));
-        self.rows.resize(self.primitives * self.kind.row_width(), 0.0);
+        self.rows.push(primitive.head());
+        for _ in 1..self.kind.rows() {
+            self.rows.push(Row(std::array::from_fn(|_| coefficients.next().unwrap_or(0.0))));
+        }
+        self.count(self.primitives + 1);
+    }
+
+    fn count(&mut self, primitives: usize) {
+        (self.primitives, self.rows[0].0[MAX_LANES - 1]) = (primitives, primitives as f64);
     }
 
     /// Keeps every `stride`-th primitive, from `first` on.
     pub fn thin(&mut self, first: usize, stride: usize) {
-        let rows = self.rows.chunks(self.kind.row_width()).skip(first).step_by(stride);
-        self.primitives = rows.len();
-        self.rows = rows.flatten().copied().collect();
+        let kept = self.rows[1..].chunks(self.kind.rows()).skip(first).step_by(stride);
+        let primitives = kept.len();
+        self.rows = self.rows[..1].iter().chain(kept.flatten()).copied().collect();
+        self.count(primitives);
+    }
+
+    /// Its kind.
+    #[inline]
+    pub fn kind(&self) -> PairKind {
+        self.kind
+    }
+
+    /// The centre that momentum is built on, and the other.
+    #[inline]
+    pub fn centers(&self) -> [[f64; 3]; 2] {
+        Place::from_row(self.rows[0].0).centers
+    }
+
+    /// The centre of the tightest products that matter. Z is stored from there, so that the distance between
+    /// two core products on one atom keeps its digits.
+    #[inline]
+    pub fn anchor(&self) -> [f64; 3] {
+        self.centers()[Place::from_row(self.rows[0].0).anchor as usize]
     }
 
     /// The number of its primitives.
@@ -120,21 +164,19 @@ impl PairRows {
 
     #[inline]
     pub(crate) fn primitive(&self, primitive: usize) -> Primitive<f64> {
-        let row = &self.rows[primitive * self.kind.row_width()..];
-        Primitive::from_head(*row.first_chunk().expect("a row has a head"))
+        Primitive::from_head(self.rows[1 + primitive * self.kind.rows()].0)
     }
 
     /// A primitive's coefficient in each pair of contractions, if there is more than one.
     #[inline]
-    pub(super) fn coefficients(&self, primitive: usize) -> &[f64] {
-        let count = if self.kind.products() > 1 { self.kind.products() } else { 0 };
-        &self.rows[primitive * self.kind.row_width() + MAX_LANES..][..count]
+    pub(super) fn coefficients(&self, primitive: usize) -> impl Iterator<Item = f64> {
+        let own = &self.rows[1 + primitive * self.kind.rows()..][1..self.kind.rows()];
+        own.iter().flat_map(|row| row.0).take(self.kind.products())
     }
 
     #[inline]
-    pub(super) fn row(&self, primitive: usize) -> Option<&[f64]> {
-        let width = self.kind.row_width();
-        self.rows.get(primitive * width..(primitive + 1) * width)
+    pub(super) fn rows(&self) -> &[Row] {
+        &self.rows
     }
 }
 
@@ -144,16 +186,18 @@ mod tests {
 
     #[test]
     fn a_lone_coefficient_joins_the_weight_and_several_follow_the_head() {
-        let primitive = Primitive { zeta: 1.5, weight: 2.0, offset: [0.1, 0.2, 0.3], bound: 4.0 };
+        let primitive =
+            Primitive { zeta: 4.0, root: 0.5, weight: 2.0, offset: [0.1, 0.2, 0.3], bound: 4.0 };
         for (contractions, weight, tail) in [([1, 1], 6.0, &[][..]), ([1, 2], 2.0, &[3.0, 5.0])] {
-            let kind = PairKind { contractions, ..PairKind::default() };
-            let mut pair = PairRows { kind, ..PairRows::default() };
+            let (kind, mut pair) =
+                (PairKind { contractions, ..PairKind::default() }, PairRows::default());
+            pair.start(kind, [[1.0; 3], [2.0; 3]], 1, 3);
             (0..3).for_each(|_| pair.push(primitive, [3.0, 5.0].into_iter().take(kind.products())));
             pair.thin(0, 2);
-            let (head, rest) = pair.row(1).unwrap().split_first_chunk().unwrap();
-            assert_eq!(Primitive::from_head(*head), Primitive { weight, ..primitive });
-            assert!(rest.starts_with(tail) && rest.len() % MAX_LANES == 0);
-            assert_eq!((pair.primitives(), pair.row(2)), (2, None));
+            assert_eq!(pair.primitive(1), Primitive { weight, ..primitive });
+            assert_eq!(Vec::from_iter(pair.coefficients(1)), tail);
+            assert_eq!((pair.primitives(), pair.anchor()), (2, [2.0; 3]));
+            assert_eq!(Place::from_row(pair.rows()[0].0).primitives, 2.0);
         }
     }
 }

@@ -26,6 +26,6 @@ pub struct Batch<'a> {
 pub enum Extent {
     /// All of it.
     Whole,
-    /// One fundamental in each lane, to foresee the HRR's loss.
+    /// A few fundamentals in each lane, to foresee the HRR's loss.
     Probe,
 }

@@ -51,11 +51,13 @@ impl CoulombWeight {
         }
     }
 
-    /// `mass` times that weight, in every lane.
+    /// At least `mass` times that weight, in every lane.
     #[inline(always)]
     pub(crate) fn times<V: Vector>(self, mut mass: V, zeta: V) -> V {
         for _ in 0..self.ends {
-            mass = mass * ((zeta + V::splat(self.offset)) * V::splat(FRAC_2_PI)).rsqrt().rsqrt();
+            let fourth = (zeta + V::splat(self.offset)) * V::splat(FRAC_2_PI);
+            let root = fourth.rough_root();
+            mass = mass * (fourth * root) * (root * root);
         }
         mass
     }
@@ -116,13 +118,14 @@ impl Sides {
     /// The number of fundamentals that one primitive tuplet has.
     #[inline]
     pub fn combinations(&self) -> f64 {
-        self.length(Side::Outer) as f64 * self.length(Side::Inner) as f64
+        (self.length(Side::Outer) * self.length(Side::Inner)) as isize as f64
     }
 
     /// The number of fundamentals in a block.
     #[inline]
     pub fn fundamentals(&self, tuplet: Tuplet<'_>) -> f64 {
-        self.order.iter().map(|&e| tuplet[e].primitives() as f64).product::<f64>()
+        // Signed numbers convert faster.
+        self.order.iter().map(|&e| tuplet[e].primitives() as isize as f64).product::<f64>()
             * self.combinations()
     }
 }

@@ -46,6 +46,7 @@ struct Choice {
 impl Split {
     /// Deals the loops of these tuplets over `lanes`, so that the fewest steps remain.
     /// Each primitive tuplet takes as long as `building` more of its inner terms.
+    #[inline]
     pub fn new(sides: &Sides, tuplets: &[Tuplet<'_>], lanes: usize, building: f64) -> Self {
         let mut lengths = [1; LOOPS];
         for (depth, &e) in sides.order.iter().enumerate() {
@@ -55,7 +56,10 @@ impl Split {
         for side in Side::BOTH {
             lengths[Loop::Terms(side).position()] = sides.length(side);
         }
-        Self::of_lengths(lengths, lanes / tuplets.len(), building)
+        match 2 * tuplets.len() > lanes {
+            true => Self { ways: [1; LOOPS], lengths },
+            false => Self::of_lengths(lengths, lanes / tuplets.len(), building),
+        }
     }
 
     fn of_lengths(lengths: [usize; LOOPS], lanes: usize, building: f64) -> Self {
@@ -67,7 +71,9 @@ impl Split {
 
     /// The number of fundamentals in each lane.
     pub fn steps(&self) -> f64 {
-        let steps = |(length, ways): (&usize, usize)| length.div_ceil(ways) as f64;
+        let steps = |(&length, ways): (&usize, usize)| {
+            (if ways == 1 { length } else { length.div_ceil(ways) }) as f64
+        };
         self.lengths.iter().zip(self.ways).map(steps).product()
     }
 
@@ -82,10 +88,17 @@ impl Split {
         self.ways == other.ways
     }
 
+    /// Whether the lanes of a tuplet differ in their items of a loop.
+    #[inline]
+    pub(super) fn is_dealt(&self, which: Loop) -> bool {
+        self.ways[which.position()] > 1
+    }
+
     /// The items of a loop that a tuplet's first lane takes, a step each.
     #[inline]
     pub(super) fn items(&self, which: Loop) -> impl Iterator<Item = usize> + use<> {
-        (0..self.lengths[which.position()]).step_by(self.ways[which.position()])
+        let (length, ways) = (self.lengths[which.position()], self.ways[which.position()]);
+        (0..).map(move |step| step * ways).take_while(move |&item| item < length)
     }
 
     /// How far the items of `lane` are after those.

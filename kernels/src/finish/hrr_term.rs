@@ -2,13 +2,22 @@
 //!
 //! The HRR multiplies an integral k degrees below the top by up to C(b, k) |AB|^k, for each electron.
 
-use gemint_algebra::{KernelOrder, PairClass, binomial, cartesians};
+use gemint_algebra::{KernelOrder, PairClass, cartesians};
 use gemint_lanes::{Vector, vectorize};
 
 use crate::batch::{Class, PackedPairs};
 
 /// No pair has more degrees than there are letters for shells.
 const MOST_DEGREES: usize = PairClass::LETTERS.len();
+
+/// 1/(k + 1), which takes C(b, k) to the next.
+const INVERSES: [f64; MOST_DEGREES] = {
+    let (mut all, mut k) = ([0.0; MOST_DEGREES], 0);
+    while k < MOST_DEGREES {
+        (all[k], k) = (1.0 / (k + 1) as f64, k + 1);
+    }
+    all
+};
 
 /// The components of one degree, and the most that the HRR multiplies them by.
 #[derive(Clone, Copy)]
@@ -43,9 +52,8 @@ pub(crate) fn largest_hrr_term<V: Vector>(
             let mut degrees = [Degree { components: built, growth: power }; MOST_DEGREES];
             let count = if electron.needs_hrr() { b + 1 } else { 1 };
             for k in (0..count).filter(|_| electron.needs_hrr()) {
-                let growth = power * V::splat(binomial(b, k));
-                degrees[b - k] = Degree { components: cartesians(a + b - k), growth };
-                power = power * distance;
+                degrees[b - k] = Degree { components: cartesians(a + b - k), growth: power };
+                power = power * distance * V::splat((b - k) as f64 * INVERSES[k]);
             }
             length /= built;
             for row in 0..length {

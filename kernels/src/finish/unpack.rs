@@ -1,5 +1,7 @@
 //! Moves finished integrals from lanes into blocks in the caller's order.
 
+use std::slice::ChunksExactMut;
+
 use gemint_algebra::KernelOrder;
 use gemint_lanes::{MAX_LANES, Vector, vectorize};
 
@@ -15,7 +17,7 @@ pub struct Blocks {
     /// The largest term that the HRR added up in each block.
     pub hrr_terms: [f64; MAX_LANES],
     size: usize,
-    /// Each block starts on a whole vector.
+    /// Each block has room for a vector past its end.
     values: Vec<f64>,
 }
 
@@ -28,14 +30,20 @@ impl Blocks {
 
     #[inline]
     fn stride(&self) -> usize {
-        self.size.next_multiple_of(MAX_LANES)
+        self.size + MAX_LANES
     }
 }
 
+/// The fastest indices are listed together until they have so many integrals.
+const LISTED: usize = 64;
+
 #[derive(Default)]
 pub(crate) struct Unpacked {
-    /// The position in the sums of each bra and of each ket; an integral's is their sum.
-    positions: [Vec<usize>; 2],
+    /// The positions in the sums along the slower indices, and along the faster. An integral's is their sum.
+    slow: Vec<usize>,
+    fast: Vec<usize>,
+    /// The length of `fast`, whose last entry is then repeated to fill a vector.
+    row: usize,
     pub blocks: Blocks,
 }
 
@@ -43,14 +51,19 @@ impl Unpacked {
     /// Prepares for batches of `class`.
     pub fn assign(&mut self, sides: &Sides, class: &Class, order: &KernelOrder) {
         let strides = Strides::new(class, order);
-        for (half, positions) in self.positions.iter_mut().enumerate() {
+        for positions in [&mut self.slow, &mut self.fast] {
             positions.clear();
             positions.push(0);
+        }
+        for half in [1, 0] {
             for e in (0..sides.electrons()).rev() {
+                let is_fast = half == 1 || self.fast.len() < LISTED;
+                let positions = if is_fast { &mut self.fast } else { &mut self.slow };
                 strides.prepend(positions, sides.depth_of(e), half);
             }
         }
-        self.blocks.size = self.positions[0].len() * self.positions[1].len();
+        (self.row, self.blocks.size) = (self.fast.len(), self.slow.len() * self.fast.len());
+        self.fast.resize(self.row.next_multiple_of(MAX_LANES), self.fast[self.row - 1]);
     }
 
     /// Fills so many blocks, each the sum of `ways` lanes.
@@ -61,42 +74,90 @@ impl Unpacked {
         blocks: usize,
         ways: usize,
     ) -> Result<(), Fault> {
-        let (size, stride) = (self.blocks.size, self.blocks.stride());
+        let (row, stride) = (self.row, self.blocks.stride());
         let values = room(&mut self.blocks.values, blocks * stride, 0.0)?;
-        let [bras, kets] = &self.positions;
-        let (largest, poison) = vectorize!(V, {
-            let (mut largest, mut poison) = ([V::zero(); MAX_LANES], V::zero());
-            let (mut bra, mut ket) = (0, 0);
-            for start in (0..size).step_by(V::LANES) {
-                let mut square = [V::zero(); MAX_LANES];
-                for k in 0..V::LANES {
-                    if bra < bras.len() {
-                        square[k] = sums[bras[bra] + kets[ket]];
-                        (bra, ket) =
-                            if ket + 1 == kets.len() { (bra + 1, 0) } else { (bra, ket + 1) };
-                    }
-                }
-                V::transpose(&mut square);
-                for block in 0..blocks {
-                    let mut row = square[block * ways];
-                    for way in 1..ways {
-                        row += square[block * ways + way];
-                    }
-                    values[block * stride + start..][..V::LANES].copy_from_slice(row.lanes());
-                    largest[block] = largest[block].max(row.abs());
-                    // Zero, unless a value is infinite or NaN.
-                    poison += row * V::zero();
-                }
-            }
-            (largest, poison)
-        });
+        let (fast, slow) = (&self.fast[..row.next_multiple_of(V::LANES)], &self.slow);
+        let (largest, poison) = match blocks == V::LANES {
+            true => unpack_full(sums, [slow, fast], row, values),
+            false => unpack_shared(sums, [slow, fast], row, values.chunks_exact_mut(stride), ways),
+        };
         if poison.lanes().iter().any(|lane| lane.is_nan()) {
             return Err(Fault::Overflow);
         }
-        for (k, terms) in hrr_terms.lanes().chunks(ways).take(blocks).enumerate() {
-            self.blocks.largest[k] = largest[k].lanes().iter().copied().fold(0.0, f64::max);
-            self.blocks.hrr_terms[k] = terms.iter().sum();
+        self.blocks.largest[..V::LANES].copy_from_slice(largest.lanes());
+        for (own, terms) in self.blocks.hrr_terms.iter_mut().zip(hrr_terms.lanes().chunks(ways)) {
+            *own = terms.iter().sum();
         }
         Ok(())
     }
+}
+
+/// For a block in each lane. Returns the largest magnitude of each, and zero unless a value is infinite or NaN.
+fn unpack_full<V: Vector>(
+    sums: &[V],
+    [slow, fast]: [&[usize]; 2],
+    row: usize,
+    values: &mut [f64],
+) -> (V, V) {
+    vectorize!(V, {
+        let (stride, mut largest, mut poison) = (values.len() / V::LANES, V::zero(), V::zero());
+        for (number, &offset) in slow.iter().enumerate() {
+            let (sums, mut start) = (&sums[offset..], number * row);
+            for positions in fast.chunks_exact(V::LANES) {
+                let mut square = [sums[positions[0]]; MAX_LANES];
+                let (mut most, mut total) = (square[0].abs(), square[0] * V::zero());
+                for k in 1..V::LANES {
+                    square[k] = sums[positions[k]];
+                    (most, total) = (most.max(square[k].abs()), total.plus(square[k], V::zero()));
+                }
+                (largest, poison) = (largest.max(most), poison + total);
+                V::transpose(&mut square);
+                for block in 0..V::LANES {
+                    let own = &mut values[block * stride + start..][..V::LANES];
+                    own.copy_from_slice(square[block].lanes());
+                }
+                start += V::LANES;
+            }
+        }
+        (largest, poison)
+    })
+}
+
+/// The same for blocks of `ways` lanes each.
+fn unpack_shared<V: Vector>(
+    sums: &[V],
+    [slow, fast]: [&[usize]; 2],
+    row: usize,
+    blocks: ChunksExactMut<'_, f64>,
+    ways: usize,
+) -> (V, V) {
+    let mut all: [&mut [f64]; MAX_LANES] = Default::default();
+    let count = all.iter_mut().zip(blocks).map(|(own, block)| *own = block).count();
+    vectorize!(V, {
+        let (mut largest, mut poison) = ([V::zero(); MAX_LANES], V::zero());
+        for (number, &offset) in slow.iter().enumerate() {
+            for (k, positions) in fast.chunks_exact(V::LANES).enumerate() {
+                let mut square = [V::zero(); MAX_LANES];
+                for lane in 0..V::LANES {
+                    square[lane] = sums[offset + positions[lane]];
+                }
+                V::transpose(&mut square);
+                for block in 0..count {
+                    let mut own = square[block * ways];
+                    for way in 1..ways {
+                        own += square[block * ways + way];
+                    }
+                    all[block][number * row + k * V::LANES..][..V::LANES]
+                        .copy_from_slice(own.lanes());
+                    largest[block] = largest[block].max(own.abs());
+                    poison += own * V::zero();
+                }
+            }
+        }
+        let mut each = V::zero();
+        for block in 0..count {
+            each.lanes_mut()[block] = largest[block].lanes().iter().copied().fold(0.0, f64::max);
+        }
+        (each, poison)
+    })
 }

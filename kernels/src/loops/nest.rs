@@ -5,13 +5,12 @@ use std::ops::Range;
 use gemint_algebra::{BySide, MAX_ELECTRONS, Side};
 use gemint_lanes::{Vector, vectorize};
 
-use super::queue::{QUEUE, Queue};
+use super::queue::Queue;
 use super::skip::Skip;
 use super::summed::Summed;
 use super::sums::{Held, add_primitives, clear};
 use crate::batch::{Packed, Primitive};
-use crate::instrument::{Stage, enter};
-use crate::setup::{Geometry, Limit, Triple, place_charges};
+use crate::setup::{Geometry, QUEUE, place_charges};
 
 /// With this many combinations of terms, one more Gaussian to bound them all pays for itself.
 const PROBED_TERMS: usize = 5;
@@ -29,7 +28,7 @@ pub(crate) struct Nest<'a, V> {
     skip: &'a Skip<V>,
     held: &'a [Held; MAX_ELECTRONS],
     depths: BySide<Range<usize>>,
-    geometry: BySide<Geometry<'a, V>>,
+    geometry: &'a BySide<Geometry<'a, V>>,
     queue: Queue<'a, V>,
     /// Takes the place of the queue, if terms are summed early.
     summed: Option<&'a mut Summed<V>>,
@@ -37,12 +36,13 @@ pub(crate) struct Nest<'a, V> {
 }
 
 impl<'a, V: Vector> Nest<'a, V> {
+    #[inline]
     pub fn new(
         packed: &'a Packed<V>,
         skip: &'a Skip<V>,
         held: &'a [Held; MAX_ELECTRONS],
         depths: BySide<Range<usize>>,
-        geometry: BySide<Geometry<'a, V>>,
+        geometry: &'a BySide<Geometry<'a, V>>,
         queue: Queue<'a, V>,
         summed: Option<&'a mut Summed<V>>,
     ) -> Self {
@@ -53,16 +53,14 @@ impl<'a, V: Vector> Nest<'a, V> {
     /// Adds the batch's integrals over contracted shells to `sums`. `waiting` is work space.
     pub fn run(&mut self, sums: &mut [V], waiting: &mut [V]) {
         if !self.packed.charges.is_empty() {
-            place_charges(&self.packed.charges, &self.geometry.outer.origin, self.queue.gaussians);
+            place_charges(&self.packed.charges, self.geometry.outer.origin, self.queue.gaussians);
             self.at.above[0] = self.skip.largest_charge;
         }
         if self.depths.inner.len() == 1 {
             // A lone inner electron has the same Gaussians for every outer primitive.
             let lone = &self.packed.pairs[self.depths.inner.start].primitives;
-            let gaussians = self.queue.gaussians[self.queue.outer..].chunks_mut(1);
-            for (primitive, gaussian) in lone.iter().zip(gaussians) {
-                self.geometry.inner.integrate(&[primitive], &self.packed.terms.inner, gaussian);
-            }
+            let gaussians = &mut self.queue.gaussians[self.queue.outer..];
+            self.geometry.inner.alone(lone, &self.packed.terms.inner[0], gaussians);
         }
         self.descend(0, sums, waiting);
         self.queue.finish(sums);
@@ -84,9 +82,7 @@ impl<'a, V: Vector> Nest<'a, V> {
             let held = &mut held[..(end - start) * size];
             clear(held);
             self.visit(depth, start..end, size, held, waiting);
-            enter(Stage::PrimitiveSums);
             add_primitives(held, &pairs.coefficients[start * products..end * products], size, sums);
-            enter(Stage::Setup);
         }
     }
 
@@ -184,25 +180,10 @@ impl<'a, V: Vector> Nest<'a, V> {
     fn innermost_summed(&mut self, primitives: Range<usize>, stride: usize, sums: &mut [V]) {
         let [a, b] =
             [0, 1].map(|depth| &self.packed.pairs[depth].primitives[self.at.primitives[depth]]);
-        let (Some(summed), probe) = (&mut self.summed, &mut *self.queue.probe) else { return };
-        let (geometry, softest) =
-            (&self.geometry.inner, std::slice::from_ref(&self.skip.envelopes.inner));
-        let limit = Limit { allowance: self.skip.allowance, decay: geometry.decay.unwrap_or(1.0) };
-        // The softest geminal lies above the others, but not once a factor λ r is in front.
-        let is_bound = self.skip.active && geometry.factors.is_empty();
-        vectorize!(V, {
-            for (k, c) in self.packed.pairs[2].primitives[primitives].iter().enumerate() {
-                geometry.integrate(&[a, b, c], softest, probe);
-                if !(is_bound && probe[0].bound.all_less(limit.allowance)) {
-                    summed.add(
-                        &Triple::new([a, b, c], &geometry.anchors),
-                        &probe[0],
-                        limit,
-                        &mut sums[k * stride..],
-                    );
-                }
-            }
-        });
+        if let Some(summed) = &mut self.summed {
+            let last = &self.packed.pairs[2].primitives[primitives];
+            summed.add([a, b], last, self.skip.allowance, stride, sums);
+        }
     }
 
     fn innermost(&mut self, primitives: Range<usize>, stride: usize, sums: &mut [V]) {

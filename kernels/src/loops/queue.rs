@@ -1,15 +1,13 @@
 //! Pairs the Gaussians of the two sides, and hands their fundamentals to the scheme a few at a time.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use gemint_lanes::{CorrelatedGaussian, Fundamental, Vector, vectorize};
 
 use crate::instrument::{self, Stage, enter};
 use crate::scheme::Scheme;
-use crate::setup::couple;
-
-/// The fundamentals that go to a kernel together. With their Gaussians they fit the first-level cache.
-pub(crate) const QUEUE: usize = 24;
+use crate::setup::{QUEUE, couple};
 
 /// Memory that queues reuse.
 pub(crate) struct QueueScratch<V> {
@@ -85,6 +83,30 @@ impl<V: Vector> Queue<'_, V> {
                 self.flush(sums);
             }
         }
+    }
+
+    /// Queues one of the outer Gaussians with some inner ones, whose targets are `stride` apart.
+    #[inline(always)]
+    pub(super) fn push_outer(
+        &mut self,
+        outer: usize,
+        inner: Range<usize>,
+        [mut target, stride]: [usize; 2],
+        sums: &mut [V],
+    ) {
+        let (bound, allowance) = (self.gaussians[outer].bound, self.allowance);
+        let (mut length, inner_first) = (self.length, self.scheme.inner_first);
+        for inner in self.outer + inner.start..self.outer + inner.end {
+            let own = &mut self.fundamentals[length];
+            (own.first, own.second) = if inner_first { (inner, outer) } else { (outer, inner) };
+            (own.target, target) = (target, target + stride);
+            length += usize::from(!(bound * self.gaussians[inner].bound).all_less(allowance));
+            if length == QUEUE {
+                self.length = std::mem::take(&mut length);
+                self.flush(sums);
+            }
+        }
+        self.length = length;
     }
 
     /// Adds the integrals of all that is queued to the sums.

@@ -56,11 +56,17 @@ impl<V: Vector> Skip<V> {
     }
 
     pub fn assign(&mut self, sides: &Sides, packed: &Packed<V>, batch: &Batch<'_>) {
-        for (k, lanes) in self.allowance.lanes_mut().chunks_mut(packed.split.lanes()).enumerate() {
-            let share = |&tuplet| batch.allowances[k] / sides.fundamentals(tuplet);
-            lanes.fill(batch.tuplets.get(k).map_or(f64::INFINITY, share));
+        let (ways, mut shares) = (packed.split.lanes(), self.allowance.lanes_mut().iter_mut());
+        for (&tuplet, own) in batch.tuplets.iter().zip(&batch.allowances) {
+            let share = own / sides.fundamentals(tuplet);
+            shares.by_ref().take(ways).for_each(|lane| *lane = share);
         }
+        shares.for_each(|lane| *lane = f64::INFINITY);
         self.active = batch.allowances[0] > 0.0;
+    }
+
+    /// Finds the masses of the batch's primitives, from a depth on.
+    pub fn weigh(&mut self, sides: &Sides, packed: &Packed<V>, first: usize) {
         if !self.active {
             return;
         }
@@ -68,12 +74,12 @@ impl<V: Vector> Skip<V> {
             let mut deeper = V::splat(1.0);
             for side in [Side::Inner, Side::Outer] {
                 deeper = deeper * V::splat(self.heights[side]);
-                for depth in sides.depths(side).rev() {
+                for depth in sides.depths(side).rev().take_while(|&depth| depth >= first) {
                     let (Masses { own, tails }, weight) =
                         (&mut self.depths[depth], sides.weights[depth]);
                     own.clear();
                     for primitive in &packed.pairs[depth].primitives {
-                        let root = primitive.zeta.rsqrt();
+                        let root = primitive.root;
                         own.push(
                             weight.times(primitive.bound * root * (root * root), primitive.zeta),
                         );

@@ -4,224 +4,229 @@
 //!
 //! mean ri = Zi + Σ_j Wij ζj (Zj - Zi),  Wii = (1 - Σ_j Wij ζj) / ζi.
 //!
-//! They are measured from those of the softest terms, which weigh most, so that little cancels. A polynomial's
-//! factor has the slopes of its leaf, times the leaf's ζ.
+//! They are measured from those of the softest terms, which weigh most, so that little cancels.
 
 use std::sync::Arc;
 
-use gemint_algebra::early::{Center, Coefficient, Program, Sum, Symbol};
+use gemint_algebra::early::{Center, Coefficient, Sum, Symbol};
 use gemint_algebra::horizontal::Built;
-use gemint_algebra::{KernelOrder, cartesians_below};
+use gemint_algebra::{KernelOrder, cartesians_below, edge_index};
 use gemint_axis::{Symbols, rule};
-use gemint_early::{Moments, Programs, Sample};
-use gemint_lanes::{CorrelatedGaussian, Vector, vectorize};
+use gemint_early::{Moments, Programs, Steps, Weighting};
+use gemint_lanes::{Vector, vectorize};
 
-use crate::batch::{Class, Packed, Sides, Terms};
+use crate::batch::{Class, Packed, Primitive, Sides, Terms};
 use crate::instrument::{self, Stage, enter};
-use crate::setup::{Combination, EDGES, Factor, Limit, Triple};
+use crate::setup::{EDGES, Factor, Sampler, Triple};
 
-/// Where a centre's mean and covariances are.
-#[derive(Clone, Copy)]
-struct Place<V> {
-    slot: usize,
-    /// Its shell, or none for a factor.
-    shell: Option<usize>,
-    /// Its pair's anchor, from the shell's centre.
-    shift: [V; 3],
+/// The rule's coefficients for one triple. Each has its slope by each edge, and then its constant.
+type Table<V> = [[V; 4]; ROWS];
+const CONSTANT: usize = 3;
+/// Its rows: each electron's mean along each axis, each one's variance, each edge's covariance, and 1.
+const VARIANCES: usize = 9;
+const COVARIANCES: usize = VARIANCES + 3;
+const ONE: usize = COVARIANCES + 3;
+const ROWS: usize = ONE + 1;
+
+/// One of the program's coefficients is `factor` times an entry of the table, plus `shift`.
+struct Source<V> {
+    entry: usize,
+    factor: V,
+    shift: V,
 }
 
 pub(crate) struct Summed<V> {
-    is_coulomb: bool,
     centers: Vec<Center>,
-    places: Vec<Place<V>>,
+    /// The shell of each.
+    shells: Vec<usize>,
+    sampler: Sampler<V>,
     moments: Moments<V>,
     inputs: usize,
-    program: Arc<Program>,
-    programs: Programs,
-    /// The softest, and then those of the batch.
-    combinations: Vec<Combination<V>>,
-    samples: Vec<Sample<V>>,
+    program: Arc<Steps<V>>,
+    programs: Programs<V>,
+    /// The difference of the anchors of each edge.
+    anchors: [[V; 3]; 3],
+    sources: Vec<Source<V>>,
+    table: Table<V>,
     coefficients: Vec<V>,
     slots: Vec<V>,
 }
 
+#[inline(always)]
+fn symbols<V: Vector>(p_i: V, w_ij: V) -> Symbols<V> {
+    Symbols { p_i, w_ij, w_i: V::zero(), w_j: V::zero(), rho: V::zero(), r: V::zero() }
+}
+
 impl<V: Vector> Summed<V> {
     pub fn new(sides: &Sides) -> Self {
-        let (centers, places, inputs, program, programs) = Default::default();
-        let (combinations, samples, coefficients, slots) = Default::default();
-        let (is_coulomb, moments) = (sides.family.coulomb, Moments::new(sides.family.coulomb));
+        let weighting = match sides.polynomial.factors[..] {
+            _ if sides.family.coulomb => Weighting::Coulomb,
+            [] => Weighting::Plain,
+            _ => Weighting::Derivative,
+        };
         Self {
-            is_coulomb,
-            centers,
-            places,
-            moments,
-            inputs,
-            program,
-            programs,
-            combinations,
-            samples,
-            coefficients,
-            slots,
+            centers: Vec::new(),
+            shells: Vec::new(),
+            sampler: Sampler::new(weighting),
+            moments: Moments::new(weighting),
+            inputs: 0,
+            program: Arc::default(),
+            programs: Programs::default(),
+            anchors: [[V::zero(); 3]; 3],
+            sources: Vec::new(),
+            table: [[V::splat(1.0); _]; _],
+            coefficients: Vec::new(),
+            slots: Vec::new(),
         }
     }
 
     /// Prepares for batches of `class`.
-    pub fn assign(&mut self, class: &Class, order: &KernelOrder, factors: &[Factor]) {
+    pub fn assign(&mut self, class: &Class, order: &KernelOrder) {
         self.centers.clear();
-        self.places.clear();
-        let mut add = |electron, degrees, slot, shell| {
+        self.shells.clear();
+        let mut add = |electron, degrees, shell| {
             self.centers.push(Center { electron, degrees, stride: 0 });
-            self.places.push(Place { slot, shell, shift: [V::zero(); 3] });
+            self.shells.push(shell);
         };
-        for (slot, &depth) in order.electrons().iter().enumerate() {
+        for &depth in order.electrons() {
             let [a, b] = class.electrons[depth].recurrence_class().momenta();
             if class.electrons[depth].on == Built::OnBoth {
-                [a, b]
-                    .into_iter()
-                    .enumerate()
-                    .for_each(|(shell, l)| add(depth, [l; 2], slot, Some(shell)));
+                [a, b].into_iter().enumerate().for_each(|(shell, l)| add(depth, [l; 2], shell));
             } else {
-                add(depth, [a, a + b], slot, Some(0));
+                add(depth, [a, a + b], 0);
             }
         }
-        factors.iter().for_each(|factor| add(factor.leaf, [1; 2], factor.slot, None));
         let (mut stride, mut degrees) = (1, [0; 3]);
-        for (center, place) in self.centers.iter_mut().zip(&self.places).rev() {
+        for center in self.centers.iter_mut().rev() {
             let [lowest, highest] = center.degrees;
-            degrees[center.electron] += highest;
-            if place.shell.is_some() {
-                center.stride = stride;
-                stride *= cartesians_below(highest + 1) - cartesians_below(lowest);
-            }
+            (degrees[center.electron], center.stride) =
+                (degrees[center.electron] + highest, stride);
+            stride *= cartesians_below(highest + 1) - cartesians_below(lowest);
         }
         self.moments.assign(degrees);
         self.inputs = self.moments.monomials().count();
         let inputs = || self.moments.monomials().collect();
-        self.program =
-            self.programs.get(Sum::Terms, &self.centers, order.shape.family.monomials, &inputs);
-        self.coefficients.resize(self.program.coefficients.len(), V::zero());
-        self.slots.resize(self.program.slots, V::zero());
+        self.program = self.programs.get(Sum::Terms, &self.centers, &inputs);
+        self.coefficients.resize(self.program.coefficients().len(), V::zero());
+        self.slots.resize(self.program.slots(), V::zero());
         instrument::reach("early::terms");
     }
 
-    /// Prepares for one batch.
-    pub fn start(&mut self, packed: &Packed<V>, softest: &Terms<V>, factors: &[Factor]) {
+    /// Prepares for one batch. `decay` is the least 1 - σ of its envelopes.
+    pub fn start(
+        &mut self,
+        packed: &Packed<V>,
+        softest: &Terms<V>,
+        factors: &[Factor],
+        decay: f64,
+    ) {
         vectorize!(V, {
-            self.combinations.clear();
-            for terms in std::iter::once(softest).chain(&packed.terms.inner) {
-                self.combinations.push(Combination::new(terms, factors, self.is_coulomb));
-            }
-            let zero = V::zero();
-            let sample =
-                Sample { weight: zero, values: [zero; 3], slopes: [zero; 3], t: zero, spare: zero };
-            self.samples.resize(self.combinations.len(), sample);
-            for (place, center) in self.places.iter_mut().zip(&self.centers) {
-                if let Some(shell) = place.shell {
-                    place.shift = packed.pairs[center.electron].shifts[shell];
+            self.sampler.start(softest, &packed.terms.inner, factors, decay);
+            for (own, [i, j, _]) in self.anchors.iter_mut().zip(EDGES) {
+                for x in 0..3 {
+                    own[x] = packed.pairs[i].anchor[x] - packed.pairs[j].anchor[x];
                 }
+            }
+            self.sources.clear();
+            for &Coefficient { symbol, unknown } in self.program.coefficients() {
+                let (electron, mut shift) =
+                    (|center: usize| self.centers[center].electron, V::zero());
+                let (row, power) = match symbol {
+                    Symbol::One => (ONE, 1),
+                    Symbol::Mean { center, axis } => {
+                        if unknown.is_none() {
+                            let own =
+                                packed.pairs[electron(center)].shifts[self.shells[center]][axis];
+                            shift = rule::mean(symbols(own, V::zero())).value;
+                        }
+                        (3 * electron(center) + axis, 1)
+                    }
+                    Symbol::Covariance { centers, power } => match centers.map(electron) {
+                        [i, j] if i == j => (VARIANCES + i, power),
+                        [i, j] => (COVARIANCES + edge_index(i.min(j), i.max(j)), power),
+                    },
+                };
+                let entry = row * (CONSTANT + 1) + unknown.unwrap_or(CONSTANT);
+                self.sources.push(Source { entry, factor: V::splat(power as f64), shift });
             }
         });
     }
 
-    /// Adds the integrals of one primitive tuplet to `sums`. `softest` is its Gaussian with the softest terms.
+    /// Adds the integrals of two primitives with each of the `last` to `sums`, each `stride` after the one before.
     #[inline(never)]
     pub(super) fn add(
         &mut self,
-        triple: &Triple<V>,
-        softest: &CorrelatedGaussian<V>,
-        limit: Limit<V>,
+        [a, b]: [&Primitive<V>; 2],
+        last: &[Primitive<V>],
+        allowance: V,
+        stride: usize,
         sums: &mut [V],
     ) {
-        let (first, combinations) = self.combinations.split_first().expect("the softest is there");
-        let count = match self.is_coulomb {
-            true => triple.sample::<true>(combinations, first, limit, &mut self.samples),
-            false => triple.sample::<false>(combinations, first, limit, &mut self.samples),
-        };
-        if count == 0 {
-            return;
-        } else if instrument::is_watching() {
-            let lanes = self.samples[..count].iter().flat_map(|own| own.weight.lanes());
-            instrument::count_queue(
-                V::LANES * count,
-                lanes.filter(|&&own| own != 0.0).count() as f64,
-            );
-        }
-        enter(Stage::Recurrence);
-        super::clear(&mut self.slots[..self.inputs]);
-        self.moments.add(&mut self.samples[..count], &mut self.slots);
         vectorize!(V, {
-            let mut inverses = triple.zeta;
-            for own in &mut inverses {
-                let root = own.rsqrt();
-                *own = root * root;
-            }
-            for k in 0..self.coefficients.len() {
-                self.coefficients[k] =
-                    self.coefficient(self.program.coefficients[k], triple, &inverses, softest);
+            for (k, c) in last.iter().enumerate() {
+                let triple = Triple::new([a, b, c], &self.anchors);
+                let Some(softest) = self.sampler.probe(&triple, allowance) else { continue };
+                let w = [softest.w[0].0[0], softest.w[1].0[0], softest.w[2].0[0]];
+                if !self.centers.is_empty() {
+                    self.tabulate([a, b, c], &triple, w, softest.inverse.0[0]);
+                }
+                let samples = self.sampler.sample(&triple, &w, &allowance);
+                if samples.is_empty() {
+                    continue;
+                } else if instrument::is_watching() {
+                    let lanes = samples.iter().flat_map(|own| own.weight.lanes());
+                    let useful = lanes.filter(|&&own| own != 0.0).count();
+                    instrument::count_queue(V::LANES * samples.len(), useful as f64);
+                }
+                enter(Stage::Recurrence);
+                self.moments.sum(samples, &mut self.slots[..self.inputs]);
+                for (own, source) in self.coefficients.iter_mut().zip(&self.sources) {
+                    *own =
+                        source.shift.plus(source.factor, self.table.as_flattened()[source.entry]);
+                }
+                self.program.run(&self.coefficients, &mut self.slots, &mut sums[k * stride..]);
+                enter(Stage::Setup);
             }
         });
-        gemint_early::run(&self.program, &self.coefficients, &mut self.slots, sums);
-        enter(Stage::Setup);
     }
 
+    /// Fills the table from the softest terms' `w` of each edge, and their 1 / det M.
     #[inline(always)]
-    fn coefficient(
-        &self,
-        Coefficient { symbol, unknown }: Coefficient,
+    fn tabulate(
+        &mut self,
+        primitives: [&Primitive<V>; 3],
         triple: &Triple<V>,
-        inverses: &[V; 3],
-        softest: &CorrelatedGaussian<V>,
-    ) -> V {
-        let (zero, one) = (V::zero(), V::splat(1.0));
-        let none = Symbols { p_i: zero, w_ij: zero, w_i: zero, w_j: zero, rho: zero, r: zero };
-        let scale = |center: usize| {
-            if self.places[center].shell.is_some() {
-                one
-            } else {
-                triple.zeta[self.centers[center].electron]
+        w: [V; 3],
+        inverse: V,
+    ) {
+        let (zeta, zero, table) = (triple.zeta, V::zero(), &mut self.table);
+        let (lambda, tau) = (self.sampler.softest.lambda, self.sampler.softest.tau);
+        let [a, b, c] = primitives;
+        let inverses = [a.root * a.root, b.root * b.root, c.root * c.root];
+        let mut means = [a.offset, b.offset, c.offset];
+        for edge in 0..3 {
+            let [i, j, k] = EDGES[edge];
+            let unit = inverses[i].min(inverses[j]);
+            for (own, other, toward) in [(i, j, -zeta[j]), (j, i, zeta[i])] {
+                for x in 0..3 {
+                    let slope = toward * triple.apart[edge][x];
+                    means[own][x] = means[own][x].plus(slope, w[edge]);
+                    table[3 * own + x][edge] = rule::mean(symbols(slope * unit, zero)).value;
+                }
+                let slope = -(zeta[other] * inverses[own] * unit);
+                table[VARIANCES + own][edge] = rule::variance(symbols(zero, slope)).value;
             }
-        };
-        // The other end of an edge.
-        let partner = |edge: usize, i: usize| EDGES[edge][0] + EDGES[edge][1] - i;
-        let unit = |edge: usize| inverses[EDGES[edge][0]].min(inverses[EDGES[edge][1]]);
-        match symbol {
-            Symbol::One => one,
-            Symbol::Mean { center, axis } => {
-                let (Place { slot, shift, .. }, i) =
-                    (&self.places[center], self.centers[center].electron);
-                let p_i = match unknown {
-                    None => softest.p[*slot][axis] + shift[axis],
-                    Some(edge) => {
-                        let (j, apart) = (partner(edge, i), triple.apart[edge][axis]);
-                        scale(center)
-                            * triple.zeta[j]
-                            * unit(edge)
-                            * if j < i { apart } else { -apart }
-                    }
-                };
-                rule::mean(Symbols { p_i, ..none }).value
-            }
-            Symbol::Covariance { centers: [a, b], power } => {
-                let (i, slots) =
-                    (self.centers[a].electron, [self.places[a].slot, self.places[b].slot]);
-                let w_ij = match unknown {
-                    None => softest.w_ij(slots[0], slots[1]),
-                    Some(edge) if self.centers[b].electron != i => scale(a) * scale(b) * unit(edge),
-                    Some(edge) => {
-                        -(scale(a)
-                            * scale(b)
-                            * triple.zeta[partner(edge, i)]
-                            * inverses[i]
-                            * unit(edge))
-                    }
-                };
-                let symbols = Symbols { w_ij, ..none };
-                let found = if slots[0] == slots[1] {
-                    rule::variance(symbols)
-                } else {
-                    rule::covariance(symbols)
-                };
-                found.value * V::splat(power as f64)
+            table[COVARIANCES + edge][edge] = rule::covariance(symbols(zero, unit)).value;
+            table[COVARIANCES + edge][CONSTANT] = rule::covariance(symbols(zero, w[edge])).value;
+            // The minor of the third electron. The edge that lacks an electron e is number 2 - e.
+            let minor = tau
+                .plus(zeta[i], zeta[j] + lambda[2 - i] + lambda[edge])
+                .plus(zeta[j], lambda[2 - j] + lambda[edge]);
+            table[VARIANCES + k][CONSTANT] = rule::variance(symbols(zero, minor * inverse)).value;
+        }
+        for i in 0..3 {
+            for x in 0..3 {
+                table[3 * i + x][CONSTANT] = rule::mean(symbols(means[i][x], zero)).value;
             }
         }
     }

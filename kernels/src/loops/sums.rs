@@ -4,6 +4,7 @@ use gemint_algebra::MAX_ELECTRONS;
 use gemint_lanes::{Vector, vectorize};
 
 use crate::batch::{Class, MAX_HELD};
+use crate::instrument::{Stage, enter};
 
 /// How the primitives of one depth wait to be added to its pairs of contractions.
 #[derive(Clone, Copy, Default)]
@@ -43,6 +44,7 @@ pub(crate) fn add_primitives<V: Vector>(
     size: usize,
     sums: &mut [V],
 ) {
+    enter(Stage::PrimitiveSums);
     match held.len() / size {
         1 => add::<V, 1>(held, coefficients, sums),
         2 => add::<V, 2>(held, coefficients, sums),
@@ -53,24 +55,43 @@ pub(crate) fn add_primitives<V: Vector>(
         7 => add::<V, 7>(held, coefficients, sums),
         _ => add::<V, MAX_HELD>(held, coefficients, sums),
     }
+    enter(Stage::Setup);
 }
 
 fn add<V: Vector, const N: usize>(held: &[V], coefficients: &[V], sums: &mut [V]) {
     let (size, products) = (held.len() / N, coefficients.len() / N);
     vectorize!(V, {
-        let rows: [&[V]; N] = std::array::from_fn(|k| &held[k * size..][..size]);
+        let (mut rows, mut columns) = ([held; N], [coefficients; N]);
+        for k in 0..N {
+            (rows[k], columns[k]) =
+                (&held[k * size..][..size], &coefficients[k * products..][..products]);
+        }
+        if size == 1 {
+            return add_row(&rows, 0, &columns, &mut sums[..products]);
+        }
         for product in 0..products {
-            let mut factors = [V::zero(); N];
-            for k in 0..N {
-                factors[k] = coefficients[k * products + product];
-            }
-            for (i, sum) in sums[product * size..][..size].iter_mut().enumerate() {
-                let mut total = *sum;
-                for k in 0..N {
-                    total = total.plus(factors[k], rows[k][i]);
-                }
-                *sum = total;
-            }
+            add_row(&columns, product, &rows, &mut sums[product * size..][..size]);
         }
     });
+}
+
+/// sums\[i\] += Σ factors\[k\]\[at\] · rows\[k\]\[i\].
+#[inline(always)]
+fn add_row<V: Vector, const N: usize>(
+    factors: &[&[V]; N],
+    at: usize,
+    rows: &[&[V]; N],
+    sums: &mut [V],
+) {
+    let mut own = [V::zero(); N];
+    for k in 0..N {
+        own[k] = factors[k][at];
+    }
+    for i in 0..sums.len() {
+        let mut total = sums[i];
+        for k in 0..N {
+            total = total.plus(own[k], rows[k][i]);
+        }
+        sums[i] = total;
+    }
 }

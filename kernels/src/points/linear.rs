@@ -21,7 +21,7 @@ pub(super) const MAX_VARIABLES: usize = 4;
 
 /// What stands for a second electron where there is one alone.
 pub(super) const NO_ELECTRON: Primitive<f64> =
-    Primitive { zeta: 1.0, weight: 1.0, offset: [0.0; 3], bound: 1.0 };
+    Primitive { zeta: 1.0, root: 1.0, weight: 1.0, offset: [0.0; 3], bound: 1.0 };
 
 /// Something that the recurrence builds momentum on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -10,7 +10,7 @@ use gemint_lanes::{CorrelatedGaussian, Fundamental, Vector, vectorize};
 use super::linear::{Coordinate, Frame, Variable};
 use super::operator::{PointCoulomb, PointOperator};
 use crate::batch::{PairRows, Primitive};
-use crate::loops::QUEUE;
+use crate::setup::QUEUE;
 
 /// 1 - s is formed within the recurrence, which may magnify rounding by this much.
 const MAGNIFICATION: f64 = 64.0;
@@ -31,7 +31,7 @@ pub(super) fn can_merge(operator: &PointOperator, pairs: &[&PairRows]) -> bool {
         let root = (zeta / (zeta + mu)).sqrt();
         let size = terms.coefficient.abs() * root.powi(3) * (mu / (zeta + mu)).powi(factors);
         plain += size;
-        narrowed += size * root.powi(pair.kind.class.total() as i32);
+        narrowed += size * root.powi(pair.kind().class.total() as i32);
     }
     plain < MAGNIFICATION * narrowed
 }

@@ -9,6 +9,7 @@ mod linear;
 mod merged;
 mod nest;
 mod operator;
+mod orders;
 mod worker;
 
 pub use batch::{Points, by_point};

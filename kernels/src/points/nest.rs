@@ -10,10 +10,11 @@ use gemint_lanes::{CorrelatedGaussian, Fundamental, Vector, vectorize};
 use super::batch::Points;
 use super::linear::{Frame, Linear, NO_ELECTRON, Setup, Variable};
 use super::merged;
+use super::orders::fill_orders;
 use crate::batch::{PackedPairs, PairRows, Primitive};
-use crate::loops::{Held, QUEUE, add_primitives, clear};
+use crate::loops::{Held, add_primitives, clear};
 use crate::scheme::Scheme;
-use crate::setup::{Start, fill_orders};
+use crate::setup::{QUEUE, Start};
 
 /// The most setups that go through the points together. They stay in the first-level cache, and each
 /// can have a Gaussian of its own.

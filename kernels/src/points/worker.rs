@@ -128,9 +128,9 @@ impl<V: Vector> AnyStages for Stages<V> {
             variables,
             factor_shares: self.factor_shares,
             is_merged: self.prepared.is_merged,
-            anchors: of_pairs(&|pair| pair.anchor),
+            anchors: of_pairs(&|pair| pair.anchor()),
             shifts: of_pairs(&|pair| match is_unrolled {
-                true => [0, 1, 2].map(|x| pair.anchor[x] - pair.centers[0][x]),
+                true => [0, 1, 2].map(|x| pair.anchor()[x] - pair.centers()[0][x]),
                 false => [0.0; 3],
             }),
             allowance: block.allowance / (primitives as f64 * self.operator.combinations() as f64),
@@ -196,7 +196,7 @@ impl<V: Vector> Stages<V> {
     }
 
     fn class(&self, block: &PointBlock<'_>) -> Class {
-        let mut kinds = std::array::from_fn(|depth| Some(block.pairs.get(depth)?.kind));
+        let mut kinds = std::array::from_fn(|depth| Some(block.pairs.get(depth)?.kind()));
         if self.operator.axes() > 1 {
             kinds[FACTOR] = Some(PairKind {
                 class: PairClass::PS,

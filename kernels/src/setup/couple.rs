@@ -2,8 +2,8 @@
 
 use std::f64::consts::FRAC_2_SQRT_PI;
 
-use gemint_lanes::special::{boys_downward, boys_highest};
-use gemint_lanes::{CorrelatedGaussian, Fundamental, Vector, vectorize};
+use gemint_lanes::special::{MAX_BOYS_ORDER, boys_branch_point, boys_limits, boys_or_limits};
+use gemint_lanes::{Bundle, CorrelatedGaussian, Fundamental, Vector, bundled, vectorize};
 
 /// What a recurrence starts from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,57 +16,106 @@ pub(crate) enum Start {
     Boys(usize),
 }
 
-/// Completes fundamentals whose Gaussians and target are set. Lanes whose bound is below `allowance`
-/// become zero.
+/// The fundamentals that go to a kernel together. With their Gaussians they fit the first-level cache.
+pub(crate) const QUEUE: usize = 24;
+
+/// Completes up to [`QUEUE`] fundamentals whose Gaussians and target are set. Lanes whose bound is below
+/// `allowance` become zero.
+#[inline]
 pub(crate) fn couple<V: Vector>(
     gaussians: &[CorrelatedGaussian<V>],
     fundamentals: &mut [Fundamental<V>],
     start: Start,
     allowance: V,
 ) {
+    let complete = match start {
+        Start::Geminal => geminal,
+        Start::Rys => rys,
+        Start::Boys(0) => boys::<V, 1>,
+        Start::Boys(1) => boys::<V, 2>,
+        Start::Boys(2) => boys::<V, 3>,
+        Start::Boys(3) => boys::<V, 4>,
+        Start::Boys(4) => boys::<V, 5>,
+        Start::Boys(5) => boys::<V, 6>,
+        Start::Boys(_) => boys::<V, { MAX_BOYS_ORDER + 1 }>,
+    };
+    complete(gaussians, fundamentals, &allowance);
+}
+
+/// What the two sides of a fundamental make together.
+struct Joined<V> {
+    weight: V,
+    inverse_rho: V,
+    r: [V; 3],
+    square: V,
+}
+
+#[inline(always)]
+fn join<V: Vector>(
+    gaussians: &[CorrelatedGaussian<V>],
+    own: &Fundamental<V>,
+    allowance: V,
+) -> Joined<V> {
+    let (a, b) = (&gaussians[own.first], &gaussians[own.second]);
+    let r @ [x, y, z] = [a.r[0] - b.r[0], a.r[1] - b.r[1], a.r[2] - b.r[2]];
+    Joined {
+        weight: (a.bound * b.bound).if_less(allowance, V::zero(), a.weight * b.weight),
+        inverse_rho: a.inverse_rho + b.inverse_rho,
+        r,
+        square: (x * x).plus(y, y).plus(z, z),
+    }
+}
+
+fn geminal<V: Vector>(gaussians: &[CorrelatedGaussian<V>], all: &mut [Fundamental<V>], limit: &V) {
     vectorize!(V, {
-        for own in fundamentals.iter_mut() {
-            let (a, b) = (&gaussians[own.first], &gaussians[own.second]);
-            let weight = (a.bound * b.bound).if_less(allowance, V::zero(), a.weight * b.weight);
-            if start == Start::Geminal {
-                own.orders[0] = weight;
-                continue;
-            }
-            let root = (a.inverse_rho + b.inverse_rho).rsqrt();
-            let [x, y, z] = [a.r[0] - b.r[0], a.r[1] - b.r[1], a.r[2] - b.r[2]];
-            (own.rho, own.r) = (root * root, [x, y, z]);
-            own.t = root * root * (x * x).plus(y, y).plus(z, z);
+        for own in all {
+            own.orders[0] = join(gaussians, own, *limit).weight;
+        }
+    });
+}
+
+fn rys<V: Vector>(gaussians: &[CorrelatedGaussian<V>], all: &mut [Fundamental<V>], limit: &V) {
+    vectorize!(V, {
+        for own in all {
+            let Joined { weight, inverse_rho, r, square } = join(gaussians, own, *limit);
+            let root = inverse_rho.rsqrt();
+            (own.rho, own.r, own.t) = (root * root, r, root * root * square);
             own.scale = weight * V::splat(FRAC_2_SQRT_PI) * root;
         }
     });
-    if let Start::Boys(order) = start {
-        fill_orders(fundamentals, order);
-    }
 }
 
-/// Makes \[0\]^m up to `order` from each fundamental's argument and scale.
-#[inline(never)]
-pub(crate) fn fill_orders<V: Vector>(fundamentals: &mut [Fundamental<V>], order: usize) {
-    // The common orders get loops of their own, in which the recursion is unrolled.
+/// For `M` orders. A recurrence has a factor ρ wherever it raises m. So beyond the Boys table, where
+/// F_m is a constant over t^(m + 1/2), ρ/t = 1/R² takes the place of ρ, and one square root serves.
+fn boys<V: Vector, const M: usize>(
+    gaussians: &[CorrelatedGaussian<V>],
+    all: &mut [Fundamental<V>],
+    limit: &V,
+) {
+    const TOGETHER: usize = 2;
     vectorize!(V, {
-        match order {
-            0 => add_boys(fundamentals, 0),
-            1 => add_boys(fundamentals, 1),
-            2 => add_boys(fundamentals, 2),
-            3 => add_boys(fundamentals, 3),
-            4 => add_boys(fundamentals, 4),
-            _ => add_boys(fundamentals, order),
+        let (point, allowance) = (boys_branch_point(M - 1), *limit);
+        let (far, below, mut near, mut count) =
+            (V::splat(point), V::splat(point.next_down()), [0_u8; QUEUE + 1], 0);
+        for (k, own) in all.iter_mut().enumerate() {
+            let Joined { weight, inverse_rho, r, square } = join(gaussians, own, allowance);
+            let reach = far * inverse_rho;
+            let root = square.if_less(reach, inverse_rho, square).rsqrt();
+            (own.rho, own.r) = (root * root, r);
+            own.t = square.if_less(reach, (root * root * square).min(below), far);
+            own.scale = weight * V::splat(FRAC_2_SQRT_PI) * root;
+            own.orders[..M].copy_from_slice(&boys_limits::<V, M>(own.scale));
+            near[count] = k as u8;
+            count += usize::from(square.less(reach) != 0);
+        }
+        for start in (0..count).step_by(TOGETHER) {
+            let [a, b] = bundled::<TOGETHER>(start, count);
+            let [a, b] = [usize::from(near[a]), usize::from(near[b])];
+            let (t, scale) = (Bundle([all[a].t, all[b].t]), Bundle([all[a].scale, all[b].scale]));
+            let orders = boys_or_limits::<V, TOGETHER, M>(t, scale);
+            for m in 0..M {
+                [all[a].orders[m], all[b].orders[m]] = orders[m].0;
+            }
         }
     });
-}
-
-/// Two short loops overlap more of their fundamentals than one long one does.
-#[inline(always)]
-fn add_boys<V: Vector>(fundamentals: &mut [Fundamental<V>], order: usize) {
-    for own in fundamentals.iter_mut() {
-        own.orders[order] = boys_highest(own.t, order);
-    }
-    for own in fundamentals {
-        boys_downward(own.t, own.scale, &mut own.orders[..=order]);
-    }
 }

@@ -1,8 +1,8 @@
 //! Integrates the geminals of one side, for one primitive tuplet. Positions enter only as differences.
 
 use gemint_algebra::{Coulomb, MAX_ELECTRONS, packed};
-use gemint_lanes::special::{exp_minus, exp_minus_bound};
-use gemint_lanes::{CorrelatedGaussian, Vector, vectorize};
+use gemint_lanes::special::{exp_minus, exp_minus_bound, exp_minus_each};
+use gemint_lanes::{Bundle, CorrelatedGaussian, Vector, vectorize};
 
 use super::bound::coulomb_share;
 use super::factors::{self, Factor};
@@ -17,11 +17,11 @@ pub(crate) struct Geometry<'a, V> {
     /// Each electron's slot in the kernel. An electron with two s shells has none.
     pub slots: [Option<u8>; MAX_ELECTRONS],
     /// The centre that each electron's primitives are measured from.
-    pub anchors: [[V; 3]; MAX_ELECTRONS],
+    pub anchors: [&'a [V; 3]; MAX_ELECTRONS],
     /// Each anchor, from the centre that P is measured from.
-    pub shifts: [[V; 3]; MAX_ELECTRONS],
+    pub shifts: [&'a [V; 3]; MAX_ELECTRONS],
     /// The point that both sides measure their shares of R from.
-    pub origin: [V; 3],
+    pub origin: &'a [V; 3],
     /// The least 1 - σ of its envelopes, if the Gaussians are to have bounds.
     pub decay: Option<f64>,
 }
@@ -41,6 +41,25 @@ pub(crate) fn place_charges<V: Vector>(
 }
 
 impl<V: Vector> Geometry<'_, V> {
+    /// Fills one Gaussian for each primitive of a side's only electron, which has one combination of `terms`.
+    pub fn alone(
+        &self,
+        primitives: &[Primitive<V>],
+        terms: &Terms<V>,
+        gaussians: &mut [CorrelatedGaussian<V>],
+    ) {
+        vectorize!(V, {
+            for (primitive, own) in primitives.iter().zip(gaussians) {
+                let (root, inverse) = (primitive.root, primitive.root * primitive.root);
+                let all = Inverse { matrix: [[inverse]], w: [inverse], root };
+                self.place(&[primitive], &[[[V::zero(); 3]]], &all, own);
+                let mass = terms.coefficient * root * inverse;
+                own.weight = mass * primitive.weight;
+                own.bound = primitive.bound * mass.abs() * coulomb_share(self.coulomb, inverse);
+            }
+        });
+    }
+
     /// Fills one Gaussian for each of `terms`, given a primitive for each electron.
     pub fn integrate(
         &self,
@@ -50,7 +69,7 @@ impl<V: Vector> Geometry<'_, V> {
     ) {
         match (primitives, self.factors) {
             ([], _) => {}
-            (&[a], _) => self.fill::<1, false>([a], terms, gaussians),
+            (&[a], _) => self.alone(std::slice::from_ref(a), &terms[0], gaussians),
             (&[a, b], []) => self.fill::<2, false>([a, b], terms, gaussians),
             (&[a, b], _) => self.fill::<2, true>([a, b], terms, gaussians),
             (&[a, b, c], []) => self.fill::<3, false>([a, b, c], terms, gaussians),
@@ -111,11 +130,7 @@ impl<V: Vector> Geometry<'_, V> {
             if let Some(decay) = self.decay {
                 for (terms, own) in terms.iter().zip(gaussians.iter_mut()) {
                     // Softening every ζ by 1 - σ shrinks Y0 by no more than that factor.
-                    let damping = if N > 1 {
-                        exp_minus_bound(own.y0 * V::splat(decay))
-                    } else {
-                        V::splat(1.0)
-                    };
+                    let damping = exp_minus_bound(own.y0 * V::splat(decay));
                     let share = coulomb_share(self.coulomb, own.inverse_rho);
                     own.bound = bound * own.weight.abs() * damping * share;
                     if HAS_FACTORS {
@@ -127,8 +142,14 @@ impl<V: Vector> Geometry<'_, V> {
                     }
                 }
             }
-            for own in &mut gaussians[..terms.len()] {
-                own.weight = own.weight * if N > 1 { weight * exp_minus(own.y0) } else { weight };
+            let (threes, rest) = gaussians[..terms.len()].as_chunks_mut::<3>();
+            for [a, b, c] in threes {
+                let factors = Bundle::all(weight) * exp_minus_each(Bundle([a.y0, b.y0, c.y0]));
+                [a.weight, b.weight, c.weight] =
+                    (Bundle([a.weight, b.weight, c.weight]) * factors).0;
+            }
+            for own in rest {
+                own.weight = own.weight * (weight * exp_minus(own.y0));
             }
         });
     }

@@ -22,11 +22,6 @@ pub(super) fn invert<V: Vector, const N: usize>(
     coulomb: Coulomb,
 ) -> Inverse<V, N> {
     let (mut matrix, mut w) = ([[V::zero(); N]; N], [V::zero(); N]);
-    if N == 1 {
-        let root = zeta[0].rsqrt();
-        (matrix[0][0], w[0]) = (root * root, root * root);
-        return Inverse { matrix, w, root };
-    }
     let mut lambda = terms.exponents;
     let (mut share, mut roots) = (matrix, w);
     for k in (2..N).rev() {

@@ -13,7 +13,7 @@ mod samples;
 
 pub use bound::{SOFTENING, gradient_envelope};
 pub(crate) use bound::{factor_share, roughness};
-pub(crate) use couple::{Start, couple, fill_orders};
+pub(crate) use couple::{QUEUE, Start, couple};
 pub(crate) use factors::Factor;
 pub(crate) use geometry::{Geometry, place_charges};
-pub(crate) use samples::{Combination, EDGES, Limit, Triple};
+pub(crate) use samples::{EDGES, Sampler, Triple};

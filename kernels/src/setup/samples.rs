@@ -5,49 +5,62 @@
 //! det M = ζ0 ζ1 ζ2 + Σ λij ζk (ζi + ζj) + τ Σ ζ,  Wij = (λij ζk + τ) / det M.
 //!
 //! A Coulomb factor is one more geminal between 0 and 1. At t² = 1 that is infinitely tight, and both are then their
-//! derivatives by λ01.
+//! derivatives by λ01. A factor exp(ε u·v) gives the weight's logarithm the slope Pu·Pv + 3 Wuv / 2, and each Wij the
+//! slope (Wiu Wjv + Wiv Wju) / 2, with the [factors'](super::factors) P and W.
 
-use std::f64::consts::FRAC_2_SQRT_PI;
+use std::f64::consts::{FRAC_2_SQRT_PI, LOG2_E, SQRT_2};
 
-use gemint_early::Sample;
-use gemint_lanes::special::{exp_minus, exp_minus_bound};
-use gemint_lanes::{Vector, vectorize};
+use gemint_early::{Sample, Weighting};
+use gemint_lanes::special::{exp_minus_each, halved};
+use gemint_lanes::{Bundle, Vector, bundled, vectorize};
 
 use super::factors::Factor;
 use crate::batch::{Primitive, Terms};
 
 /// The electrons of each edge, and the third.
 pub(crate) const EDGES: [[usize; 3]; 3] = [[0, 1, 2], [0, 2, 1], [1, 2, 0]];
+/// The combinations that are integrated together.
+const TOGETHER: usize = 3;
 
 /// What one term from each geminal has for all primitives.
 #[derive(Clone, Copy)]
-pub(crate) struct Combination<V> {
-    coefficient: V,
-    lambda: [V; 3],
-    tau: V,
-    /// What the coefficient and a polynomial's factors multiply a bound by.
-    size: V,
+pub(crate) struct Combination<T> {
+    coefficient: T,
+    pub lambda: [T; 3],
+    pub tau: T,
+    /// What the coefficient, a polynomial's factors and the rough exponential multiply a bound by.
+    size: T,
 }
 
 impl<V: Vector> Combination<V> {
     #[inline(always)]
-    pub fn new(terms: &Terms<V>, factors: &[Factor], is_coulomb: bool) -> Self {
+    fn new(terms: &Terms<V>, factors: &[Factor], weighting: Weighting) -> Self {
         let ([a, b, c, ..], mut square) = (terms.exponents, V::splat(1.0));
         for factor in factors {
             square = square * terms.exponents[factor.edge] * V::splat(factor.share);
         }
-        let coefficient =
-            terms.coefficient * V::splat(if is_coulomb { FRAC_2_SQRT_PI } else { 1.0 });
-        let lengths = if factors.is_empty() {
-            square
-        } else {
-            square.max(V::splat(f64::MIN_POSITIVE)).sqrt()
-        };
+        let scale = if weighting == Weighting::Coulomb { FRAC_2_SQRT_PI } else { 1.0 };
+        let coefficient = terms.coefficient * V::splat(scale);
+        let lengths = square.max(V::splat(f64::MIN_POSITIVE)).sqrt() * V::splat(SQRT_2);
         Self {
             coefficient,
             lambda: [a, b, c],
             tau: (a * b).plus(c, a + b),
             size: coefficient.abs() * lengths,
+        }
+    }
+
+    #[inline(always)]
+    fn bundle<const N: usize>(all: [&Self; N]) -> Combination<Bundle<V, N>> {
+        Combination {
+            coefficient: Bundle::of(all, |own| own.coefficient),
+            lambda: [
+                Bundle::of(all, |own| own.lambda[0]),
+                Bundle::of(all, |own| own.lambda[1]),
+                Bundle::of(all, |own| own.lambda[2]),
+            ],
+            tau: Bundle::of(all, |own| own.tau),
+            size: Bundle::of(all, |own| own.size),
         }
     }
 }
@@ -60,132 +73,295 @@ pub(crate) struct Triple<V> {
     pub apart: [[V; 3]; 3],
     weight: V,
     bound: V,
+    /// Π ζ and Σ ζ.
+    product: V,
+    sum: V,
     /// For each edge ζi ζj |Zi - Zj|², and ζk (ζi + ζj).
     squares: [V; 3],
     cofactors: [V; 3],
 }
 
-/// When a fundamental counts as zero.
-#[derive(Clone, Copy)]
-pub(crate) struct Limit<V> {
-    pub allowance: V,
-    /// The least 1 - σ of the envelopes.
-    pub decay: f64,
+/// A triple with some combinations of terms.
+pub(crate) struct Integrated<T> {
+    /// 1 / det M, and 1 over its derivative by λ01.
+    pub inverse: T,
+    other: T,
+    /// By edge.
+    pub w: [T; 3],
+    y0: T,
+    height: T,
+    bound: T,
+}
+
+#[inline(always)]
+fn dot<V: Vector>(a: [V; 3], b: [V; 3]) -> V {
+    (a[0] * b[0]).plus(a[1], b[1]).plus(a[2], b[2])
 }
 
 impl<V: Vector> Triple<V> {
     #[inline(always)]
-    pub fn new([a, b, c]: [&Primitive<V>; 3], anchors: &[[V; 3]]) -> Self {
+    pub fn new([a, b, c]: [&Primitive<V>; 3], anchors: &[[V; 3]; 3]) -> Self {
         let (zeta, offsets, zeros) =
             ([a.zeta, b.zeta, c.zeta], [a.offset, b.offset, c.offset], [V::zero(); 3]);
-        let (weight, bound) = (a.weight * b.weight * c.weight, a.bound * b.bound * c.bound);
-        let mut own =
-            Self { zeta, apart: [zeros; 3], weight, bound, squares: zeros, cofactors: zeros };
+        let mut own = Self {
+            zeta,
+            apart: [zeros; 3],
+            weight: a.weight * b.weight * c.weight,
+            bound: a.bound * b.bound * c.bound,
+            product: a.zeta * b.zeta * c.zeta,
+            sum: a.zeta + b.zeta + c.zeta,
+            squares: zeros,
+            cofactors: zeros,
+        };
         for edge in 0..3 {
             let [i, j, k] = EDGES[edge];
             for x in 0..3 {
-                own.apart[edge][x] =
-                    (anchors[i][x] - anchors[j][x]) + (offsets[i][x] - offsets[j][x]);
+                own.apart[edge][x] = anchors[edge][x] + (offsets[i][x] - offsets[j][x]);
             }
-            let [x, y, z] = own.apart[edge];
-            own.squares[edge] = (x * x).plus(y, y).plus(z, z) * (zeta[i] * zeta[j]);
+            own.squares[edge] = dot(own.apart[edge], own.apart[edge]) * (zeta[i] * zeta[j]);
             own.cofactors[edge] = zeta[k] * (zeta[i] + zeta[j]);
         }
         own
     }
 
-    /// det M, and each edge's W times that.
     #[inline(always)]
-    fn invert(&self, &Combination { lambda, tau, .. }: &Combination<V>) -> (V, [V; 3]) {
-        let [a, b, c] = self.zeta;
-        let determinant =
-            (a * b * c).plus(lambda[0], self.cofactors[0]).plus(lambda[1], self.cofactors[1])
-                + (lambda[2] * self.cofactors[2]).plus(tau, a + b + c);
-        (determinant, [tau.plus(lambda[0], c), tau.plus(lambda[1], b), tau.plus(lambda[2], a)])
+    fn exponent<const N: usize>(&self, w: [Bundle<V, N>; 3]) -> Bundle<V, N> {
+        let [a, b, c] = self.squares;
+        (w[0] * Bundle::all(a)).plus(w[1], Bundle::all(b)).plus(w[2], Bundle::all(c))
     }
 
+    /// det M, and its derivative by λ01.
     #[inline(always)]
-    fn exponent(&self, w: [V; 3]) -> V {
-        (w[0] * self.squares[0]).plus(w[1], self.squares[1]).plus(w[2], self.squares[2])
-    }
-
-    /// Fills the first of `samples` with the combinations that matter in any lane, and returns how many those are.
-    /// Their unknowns are measured from those of the `softest`, and multiplied by the larger ζ of their edge. That
-    /// keeps them below 1, and their powers in range.
-    #[inline(never)]
-    pub fn sample<const IS_COULOMB: bool>(
+    fn determinant<const N: usize>(
         &self,
-        combinations: &[Combination<V>],
-        softest: &Combination<V>,
-        Limit { allowance, decay }: Limit<V>,
-        samples: &mut [Sample<V>],
+        &Combination { lambda, tau, .. }: &Combination<Bundle<V, N>>,
+    ) -> [Bundle<V, N>; 2] {
+        let (all, [a, b, c]) = (Bundle::all, self.cofactors);
+        let first = all(self.product).plus(lambda[0], all(a)).plus(lambda[1], all(b));
+        let determinant = first.plus(lambda[2], all(c)).plus(tau, all(self.sum));
+        [determinant, all(a).plus(lambda[1] + lambda[2], all(self.sum))]
+    }
+
+    /// The one square root that a combination takes.
+    #[inline(always)]
+    fn root<const N: usize>(
+        &self,
+        terms: &Combination<Bundle<V, N>>,
+        is_coulomb: bool,
+    ) -> Bundle<V, N> {
+        let [determinant, derivative] = self.determinant(terms);
+        (if is_coulomb { derivative * determinant * determinant } else { determinant }).rsqrt()
+    }
+
+    /// `decay` is the least 1 - σ of the envelopes, over ln 2.
+    #[inline(always)]
+    fn integrate<const N: usize>(
+        &self,
+        terms: &Combination<Bundle<V, N>>,
+        root: Bundle<V, N>,
+        is_coulomb: bool,
+        decay: V,
+    ) -> Integrated<Bundle<V, N>> {
+        let (all, [a, b, c], &Combination { lambda, tau, size, .. }) =
+            (Bundle::all, self.zeta, terms);
+        let (height, inverse, other) = if is_coulomb {
+            let [determinant, derivative] = self.determinant(terms);
+            let both = root * determinant * root;
+            (root, both * derivative, both * determinant)
+        } else {
+            (root * (root * root), root * root, root)
+        };
+        let w = [
+            tau.plus(lambda[0], all(c)) * inverse,
+            tau.plus(lambda[1], all(b)) * inverse,
+            tau.plus(lambda[2], all(a)) * inverse,
+        ];
+        let y0 = self.exponent(w);
+        let bound = all(self.bound) * size * height * halved(y0 * all(decay));
+        Integrated { inverse, other, w, y0, height, bound }
+    }
+
+    /// What the products w0 w1, w0 w2, w1 w2 and w2² are multiplied by in Pu·Pv.
+    #[inline(always)]
+    fn products_of_means(&self) -> [V; 4] {
+        let ([a, b, c], [x, y, z], both) = (self.zeta, self.apart, self.zeta[1] * self.zeta[2]);
+        let own =
+            Bundle([a * a * dot(x, y), a * b * dot(x, z), -a * c * dot(y, z), -self.squares[2]]);
+        (own * Bundle::all(both)).0
+    }
+
+    /// The slopes by ε of the weight's logarithm, and of each edge's W.
+    #[inline(always)]
+    fn derivatives<const N: usize>(
+        &self,
+        means: &[V; 4],
+        [w0, w1, w2]: [Bundle<V, N>; 3],
+    ) -> (Bundle<V, N>, [Bundle<V, N>; 3]) {
+        let all = Bundle::all;
+        let [a, b, c] = [all(self.zeta[0]), all(self.zeta[1]), all(self.zeta[2])];
+        let rest = (Bundle::splat(1.5) * b * c).plus(w1, all(means[2])).plus(w2, all(means[3]));
+        let weight = (w0 * (w1 * all(means[0])).plus(w2, all(means[1]))).plus(w2, rest);
+        // W of u and of v with each electron. That with its own leaf has the other sign.
+        let (u, v) =
+            ([b * w0, (a * w0).plus(c, w2), b * w2], [c * w1, c * w2, (a * w1).plus(b, w2)]);
+        let half = Bundle::splat(0.5);
+        let slopes = [
+            half * (u[0] * v[1]).minus(u[1], v[0]),
+            half * (u[2] * v[0]).minus(u[0], v[2]),
+            half * (u[1] * v[2]).plus(u[2], v[1]),
+        ];
+        (weight, slopes)
+    }
+}
+
+/// The samples of some combinations, whose weights still lack exp(-Y0).
+#[derive(Clone, Copy)]
+struct Unfinished<T> {
+    sample: Sample<T>,
+    y0: T,
+    /// A bit for each that matters in any lane.
+    kept: u32,
+}
+
+/// Makes the samples of one batch's triples.
+pub(crate) struct Sampler<V> {
+    weighting: Weighting,
+    /// It lies above each of the others.
+    pub softest: Combination<V>,
+    /// The last is filled up with copies of one combination.
+    bundles: Vec<Combination<Bundle<V, TOGETHER>>>,
+    combinations: usize,
+    decay: V,
+    unfinished: Vec<Unfinished<Bundle<V, TOGETHER>>>,
+    samples: Vec<Sample<V>>,
+}
+
+fn sample_of<T: Copy>(value: T) -> Sample<T> {
+    Sample { weight: value, values: [value; 3], slopes: [value; 3], t: value }
+}
+
+impl<V: Vector> Sampler<V> {
+    pub fn new(weighting: Weighting) -> Self {
+        let (zero, (bundles, combinations, unfinished, samples)) = (V::zero(), Default::default());
+        let softest = Combination { coefficient: zero, lambda: [zero; 3], tau: zero, size: zero };
+        Self { weighting, softest, bundles, combinations, decay: zero, unfinished, samples }
+    }
+
+    /// Prepares for a batch. `decay` is the least 1 - σ of its envelopes.
+    #[inline(always)]
+    pub fn start(
+        &mut self,
+        softest: &Terms<V>,
+        terms: &[Terms<V>],
+        factors: &[Factor],
+        decay: f64,
+    ) {
+        (self.softest, self.decay) =
+            (Combination::new(softest, factors, self.weighting), V::splat(decay * LOG2_E));
+        self.bundles.clear();
+        for start in (0..terms.len()).step_by(TOGETHER) {
+            let mut all = [self.softest; TOGETHER];
+            for (own, position) in all.iter_mut().zip(bundled::<TOGETHER>(start, terms.len())) {
+                *own = Combination::new(&terms[position], factors, self.weighting);
+                self.softest.size = self.softest.size.max(own.size);
+            }
+            self.bundles.push(Combination::bundle(all.each_ref()));
+        }
+        let (zero, count) = (Bundle::splat(0.0), self.bundles.len());
+        self.unfinished.resize(count, Unfinished { sample: sample_of(zero), y0: zero, kept: 0 });
+        self.samples.resize(count * TOGETHER, sample_of(V::zero()));
+        self.combinations = terms.len();
+    }
+
+    /// A triple with the softest terms, unless all its fundamentals are below `allowance`.
+    #[inline(always)]
+    pub fn probe(&self, triple: &Triple<V>, allowance: V) -> Option<Integrated<Bundle<V, 1>>> {
+        let softest = Combination::bundle([&self.softest]);
+        let is_coulomb = self.weighting == Weighting::Coulomb;
+        let own =
+            triple.integrate(&softest, triple.root(&softest, is_coulomb), is_coulomb, self.decay);
+        if own.bound.0[0].all_less(allowance) { None } else { Some(own) }
+    }
+
+    /// The combinations that matter in any lane. Their unknowns are measured from the `softest` W, and multiplied
+    /// by the larger ζ of their edge. That keeps them below 1, and their powers in range.
+    #[inline]
+    pub fn sample(
+        &mut self,
+        triple: &Triple<V>,
+        softest: &[V; 3],
+        allowance: &V,
+    ) -> &mut [Sample<V>] {
+        let count = match self.weighting {
+            Weighting::Plain => self.fill::<false, false>(triple, softest, allowance),
+            Weighting::Coulomb => self.fill::<true, false>(triple, softest, allowance),
+            Weighting::Derivative => self.fill::<false, true>(triple, softest, allowance),
+        };
+        &mut self.samples[..count]
+    }
+
+    #[inline(never)]
+    fn fill<const IS_COULOMB: bool, const HAS_FACTORS: bool>(
+        &mut self,
+        triple: &Triple<V>,
+        softest: &[V; 3],
+        allowance: &V,
     ) -> usize {
         vectorize!(V, {
-            // Copies stay in registers, where what is behind a reference is read again after each store.
-            let (triple, allowance, decay) = (*self, allowance, V::splat(decay));
-            let ((determinant, numerators), mut count) = (triple.invert(softest), 0);
-            let (root, [a, b, c]) = (determinant.rsqrt(), triple.zeta);
+            let (triple, allowance, all, decay) = (*triple, *allowance, Bundle::all, self.decay);
+            let ([a, b, c], bundles, zero) = (triple.zeta, &self.bundles[..], Bundle::splat(0.0));
             let units = [a.max(b), a.max(c), b.max(c)];
-            let origin = times(scaled(numerators, -(root * root)), units);
-            // Short loops, where one long one would wait on its own square root and exponential.
-            for (own, sample) in combinations.iter().zip(samples.iter_mut()) {
-                let determinant = triple.invert(own).0;
-                if IS_COULOMB {
-                    let derivative =
-                        triple.cofactors[0].plus(own.lambda[1] + own.lambda[2], a + b + c);
-                    let height = (derivative * determinant * determinant).rsqrt();
-                    let both = height * determinant * height;
-                    (sample.weight, sample.spare, sample.t) =
-                        (height, both * derivative, both * determinant);
+            let origin = (Bundle::splat(0.0) - Bundle(*softest) * Bundle(units)).0;
+            let (means, mut next) =
+                (triple.products_of_means(), triple.root(&bundles[0], IS_COULOMB));
+            // The loop has no branch, which would part its chains, and takes each square root one turn ahead.
+            for (k, (terms, own)) in bundles.iter().zip(&mut self.unfinished).enumerate() {
+                let later = triple.root(&bundles[(k + 1).min(bundles.len() - 1)], IS_COULOMB);
+                let Integrated { other, w, y0, height, bound, .. } =
+                    triple.integrate(terms, std::mem::replace(&mut next, later), IS_COULOMB, decay);
+                let weight = all(triple.weight) * terms.coefficient * height;
+                (own.sample.weight, own.y0) = (bound.if_less(all(allowance), zero, weight), y0);
+                let (t, slopes) = if IS_COULOMB {
+                    let sum = terms.lambda[1] + terms.lambda[2];
+                    let slopes =
+                        [(all(c) + sum) * other - w[0], sum * other - w[1], sum * other - w[2]];
+                    (triple.exponent(slopes).max(zero), slopes)
                 } else {
-                    let root = determinant.rsqrt();
-                    (sample.weight, sample.spare) = (root * (root * root), root * root);
-                }
-            }
-            for (k, own) in combinations.iter().enumerate() {
-                // So far these are 1 over the determinant and over its derivative.
-                let Sample { weight: height, spare: inverse, t: other, .. } = samples[k];
-                let (w, sample) = (scaled(triple.invert(own).1, inverse), &mut samples[count]);
-                if IS_COULOMB {
-                    let sum = own.lambda[1] + own.lambda[2];
-                    let tight = scaled([c + sum, sum, sum], other);
-                    let slopes = [tight[0] - w[0], tight[1] - w[1], tight[2] - w[2]];
-                    (sample.slopes, sample.t) =
-                        (times(slopes, units), triple.exponent(slopes).max(V::zero()));
-                }
-                let y = triple.exponent(w);
-                let bound = triple.bound * own.size * height * exp_minus_bound(y * decay);
+                    triple.derivatives(&means, w)
+                };
                 for edge in 0..3 {
-                    sample.values[edge] = origin[edge].plus(w[edge], units[edge]);
+                    own.sample.values[edge] = all(origin[edge]).plus(w[edge], all(units[edge]));
+                    if IS_COULOMB || HAS_FACTORS {
+                        (own.sample.slopes[edge], own.sample.t) =
+                            (slopes[edge] * all(units[edge]), t);
+                    }
                 }
-                sample.weight =
-                    bound.if_less(allowance, V::zero(), triple.weight * own.coefficient * height);
-                sample.spare = y;
-                // A branch, so that the next sample need not wait to know its place.
-                if bound.all_less(allowance) {
-                    skipped();
-                } else {
-                    count += 1;
+                own.kept = 0;
+                for k in 0..TOGETHER {
+                    own.kept |= u32::from(!bound.0[k].all_less(allowance)) << k;
                 }
             }
-            for sample in &mut samples[..count] {
-                sample.weight = sample.weight * exp_minus(sample.spare);
+            let (copies, mut count) = (bundles.len() * TOGETHER - self.combinations, 0);
+            self.unfinished[bundles.len() - 1].kept &= (1 << (TOGETHER - copies)) - 1;
+            for Unfinished { sample, y0, kept } in
+                self.unfinished.iter().filter(|own| own.kept != 0)
+            {
+                let weights = sample.weight * exp_minus_each(*y0);
+                let (rest, mut position) = (&mut self.samples[count..count + TOGETHER], 0);
+                for k in 0..TOGETHER {
+                    let own = &mut rest[position];
+                    own.weight = weights.0[k];
+                    for edge in 0..3 {
+                        own.values[edge] = sample.values[edge].0[k];
+                        if IS_COULOMB || HAS_FACTORS {
+                            (own.slopes[edge], own.t) = (sample.slopes[edge].0[k], sample.t.0[k]);
+                        }
+                    }
+                    position += (kept >> k & 1) as usize;
+                }
+                count += position;
             }
             count
         })
     }
 }
-
-#[inline(always)]
-fn scaled<V: Vector>([a, b, c]: [V; 3], factor: V) -> [V; 3] {
-    [a * factor, b * factor, c * factor]
-}
-
-#[inline(always)]
-fn times<V: Vector>(a: [V; 3], b: [V; 3]) -> [V; 3] {
-    [a[0] * b[0], a[1] * b[1], a[2] * b[2]]
-}
-
-#[cold]
-#[inline(always)]
-fn skipped() {}

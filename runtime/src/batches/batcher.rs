@@ -8,7 +8,7 @@ use gemint_kernels::instrument::{Stage, enter};
 use gemint_kernels::{MAX_LANES, is_on_one_center};
 use rayon::prelude::*;
 
-use super::item::{Item, PairKey, sort};
+use super::item::{Item, Keys, sort};
 use crate::control::{Clock, on_all_threads};
 use crate::dispatch::{ClassCost, Computed, Evaluator, Request, check_memory, primitive_tuplets};
 use crate::engine::{Aftermath, Engine};
@@ -19,7 +19,7 @@ use crate::screening::{Screen, Tuplet};
 /// The most tuplets that are sorted into batches together.
 pub(crate) const CHUNK: usize = 1 << 17;
 /// A thread takes up to so many batches at a time, as long as that leaves enough tasks to even out.
-const BATCHES_PER_TASK: usize = 8;
+const BATCHES_PER_TASK: usize = 32;
 const TASKS_PER_THREAD: usize = 64;
 
 /// Takes a tuplet, its tag and its block. It is not generic, so that callers compile no batching.
@@ -28,7 +28,7 @@ type Deliver<'a> = &'a (dyn Fn(Tuplet, u32, Computed<'_>) -> Result<(), Error> +
 pub(crate) struct Batcher<'a> {
     engine: &'a Engine,
     screen: &'a Screen,
-    keys: Vec<PairKey>,
+    keys: Keys,
     idle: Pool<Evaluator>,
     spare: Pool<Vec<Item>>,
     failed: AtomicBool,
@@ -53,12 +53,7 @@ impl<'a> Batcher<'a> {
             let own = screen.pairs[screen.ranges[e].clone()].chunk_by(|a, b| a.kind == b.kind);
             own.map(|alike| alike[0].kind.highest)
         })?;
-        let mut keys = Vec::new();
-        for (rank, alike) in screen.pairs.chunk_by(|a, b| a.kind == b.kind).enumerate() {
-            let rank = u16::try_from(rank)
-                .map_err(|_| Error::Basis("the basis has too many kinds of shell".into()))?;
-            keys.extend(alike.iter().map(|pair| PairKey::new(rank, pair.primitives())));
-        }
+        let keys = Keys::of(screen, engine.operator().electrons())?;
         let pace = engine.monitor.is_timing().then(|| {
             let forecast = engine.forecast(screen, aftermath);
             let seconds = on_all_threads(forecast.seconds);
@@ -71,11 +66,17 @@ impl<'a> Batcher<'a> {
     }
 
     /// An item for a tuplet whose bound is `excess` times the cutoff.
+    #[inline(always)]
     pub fn item(&self, tuplet: Tuplet, excess: f64, tag: u32) -> Item {
-        let rows = || self.screen.pairs_of(tuplet).map(|pair| &pair.parts[0].rows);
-        let is_alone = self.engine.job.sides.electrons() > 2
-            && is_on_one_center(&self.engine.job.sides, rows());
-        Item::new(tuplet, &self.keys, is_alone, excess, tag)
+        let sides = &self.engine.job.sides;
+        let is_alone = sides.electrons() > 2 && {
+            let [a, b, c, d] = self.screen.pairs_of(tuplet);
+            is_on_one_center(
+                sides,
+                [&a.parts[0].rows, &b.parts[0].rows, &c.parts[0].rows, &d.parts[0].rows],
+            )
+        };
+        self.keys.item(tuplet, is_alone, excess, tag)
     }
 
     pub fn has_stopped(&self) -> bool {
@@ -88,8 +89,10 @@ impl<'a> Batcher<'a> {
         // The largest classes go first, which leaves small ones to even out the threads.
         self.spare.with(Vec::new, |spare| sort(chunk, spare));
         let lanes = self.engine.simd().lanes();
-        let batches: Vec<&[Item]> =
-            chunk.chunk_by(Item::may_share_batch).flat_map(|class| class.chunks(lanes)).collect();
+        let batches: Vec<&[Item]> = chunk
+            .chunk_by(|a, b| self.keys.may_share_batch(a, b))
+            .flat_map(|class| class.chunks(lanes))
+            .collect();
         let together = (batches.len() / (TASKS_PER_THREAD * rayon::current_num_threads()))
             .clamp(1, BATCHES_PER_TASK);
         let result = batches.par_chunks(together).with_max_len(1).try_for_each(|batches| {
@@ -125,10 +128,12 @@ impl<'a> Batcher<'a> {
         deliver: Deliver<'_>,
     ) -> Result<(), Error> {
         while !batch.is_empty() && !self.failed.load(Ordering::Relaxed) {
-            let in_lane = |lane: usize| batch[lane.min(batch.len() - 1)].tuplet;
-            let tuplets: [_; MAX_LANES] =
-                std::array::from_fn(|lane| self.screen.pairs_of(in_lane(lane)));
-            let budgets = tuplets.map(|pairs| self.screen.budget(pairs));
+            let mut tuplets = [self.screen.pairs_of(batch[0].tuplet); MAX_LANES];
+            let mut budgets = [self.screen.budget(tuplets[0]); MAX_LANES];
+            for lane in 1..batch.len() {
+                tuplets[lane] = self.screen.pairs_of(batch[lane].tuplet);
+                budgets[lane] = self.screen.budget(tuplets[lane]);
+            }
             let values =
                 evaluator.evaluate(&Request { tuplets: &tuplets[..batch.len()], budgets })?;
             for (k, item) in batch[..values.count].iter().enumerate() {

@@ -1,83 +1,120 @@
 //! The order that brings like tuplets together.
 
-use crate::screening::Tuplet;
+use gemint_algebra::MAX_ELECTRONS;
+
+use crate::error::Error;
+use crate::screening::{Screen, Tuplet};
 
 /// The bits of an `f64` below its exponent.
 const MANTISSA_BITS: u32 = f64::MANTISSA_DIGITS - 1;
-
-/// What orders a pair among others.
-#[derive(Clone, Copy)]
-pub(super) struct PairKey {
-    /// The rank of its kind.
-    kind: u16,
-    primitives: u8,
-}
-
-impl PairKey {
-    pub fn new(kind: u16, primitives: usize) -> Self {
-        Self { kind, primitives: primitives.min(u8::MAX.into()) as u8 }
-    }
-}
+/// The bits of a key that count the doublings of a bound.
+const DOUBLINGS: u32 = 6;
+/// The most bits that one pass of the sort takes.
+const DIGIT: u32 = 11;
 
 /// A tuplet, behind its key.
 #[derive(Clone, Copy)]
 pub(crate) struct Item {
-    /// From the highest bits: the ranks of its pairs' kinds; whether all are on one centre; their numbers of
-    /// primitives, since lanes run as long as the longest; and the binary exponent of its bound, since lanes skip
-    /// only what all can skip.
-    key: u128,
+    /// From the highest bits: the ranks of its pairs' kinds; whether all are on one centre; the ranks of their
+    /// numbers of primitives, since lanes run as long as the longest; and the doublings of its bound, since lanes
+    /// skip only what all can skip.
+    key: u64,
     pub(super) tuplet: Tuplet,
     /// The caller's number for it.
     pub(super) tag: u32,
 }
 
-/// Where the parts of a key start.
-const LENGTHS: u32 = u16::BITS;
-const CLASS: u32 = LENGTHS + u32::BITS;
-
 impl Item {
-    /// For a tuplet whose bound is `excess` times the cutoff.
-    pub(super) fn new(
-        tuplet: Tuplet,
-        keys: &[PairKey],
-        is_on_one_center: bool,
-        excess: f64,
-        tag: u32,
-    ) -> Self {
-        let (mut kinds, mut lengths) = (0_u64, 0_u32);
-        for pair in tuplet {
-            let PairKey { kind, primitives } = keys[pair as usize];
-            (kinds, lengths) =
-                (kinds << u16::BITS | u64::from(kind), lengths << u8::BITS | u32::from(primitives));
-        }
-        let class = u128::from(kinds) << u8::BITS | u128::from(is_on_one_center);
-        let key = class << CLASS
-            | u128::from(lengths) << LENGTHS
-            | u128::from(excess.to_bits() >> MANTISSA_BITS);
-        Self { key, tuplet, tag }
-    }
-
-    pub(super) fn may_share_batch(&self, other: &Self) -> bool {
-        self.key >> CLASS == other.key >> CLASS
-    }
-
     /// Its bound over the cutoff, rounded down to a power of two.
     pub(super) fn excess(&self) -> f64 {
-        f64::from_bits(u64::from(self.key as u16) << MANTISSA_BITS)
+        (1_u64 << (self.key % (1 << DOUBLINGS))) as f64
     }
 }
 
-/// Sorts by descending keys, a byte at a time. Few of their bytes differ.
+/// The keys of one job, in as few bits as they need.
+pub(super) struct Keys {
+    /// For each electron and pair, its part of a key.
+    parts: [Vec<u64>; MAX_ELECTRONS],
+    /// The position of the bit for one centre, which is the lowest that a batch shares.
+    class: u32,
+}
+
+fn bits(count: usize) -> u32 {
+    count.next_power_of_two().trailing_zeros()
+}
+
+impl Keys {
+    pub fn of(screen: &Screen, electrons: usize) -> Result<Self, Error> {
+        let kinds = screen.pairs.chunk_by(|a, b| a.kind == b.kind);
+        Self::new(
+            &Vec::from_iter(kinds.map(|own| own.iter().map(|pair| pair.primitives()).collect())),
+            electrons,
+        )
+    }
+
+    /// `kinds` has the number of primitives of each pair of each kind.
+    fn new(kinds: &[Vec<usize>], electrons: usize) -> Result<Self, Error> {
+        let (n, kind) = (electrons as u32, bits(kinds.len()));
+        let free = (u64::BITS - 1 - DOUBLINGS).checked_sub(n * kind);
+        let free =
+            free.ok_or_else(|| Error::Basis("the basis has too many kinds of shell".into()))?;
+        let ranks = |own: &Vec<usize>| {
+            let mut distinct = own.clone();
+            distinct.sort_unstable();
+            distinct.dedup();
+            Vec::from_iter(own.iter().map(|own| distinct.partition_point(|less| less < own)))
+        };
+        let ranks = Vec::from_iter(kinds.iter().map(ranks));
+        let wanted = bits(ranks.iter().flatten().max().map_or(0, |&most| most + 1));
+        let (length, class) = (wanted.min(free / n), DOUBLINGS + n * wanted.min(free / n));
+        let parts = |e: usize| {
+            let Some(later) = n.checked_sub(e as u32 + 1) else { return Vec::new() };
+            let part = |number: usize, rank: usize| {
+                (number as u64) << (class + 1) << (later * kind)
+                    | (rank as u64) >> (wanted - length) << (DOUBLINGS + later * length)
+            };
+            let of_kind = |(number, own): (usize, &Vec<usize>)| {
+                Vec::from_iter(own.iter().map(|&rank| part(number, rank)))
+            };
+            ranks.iter().enumerate().flat_map(of_kind).collect()
+        };
+        Ok(Self { parts: std::array::from_fn(parts), class })
+    }
+
+    /// For a tuplet whose bound is `excess` times the cutoff.
+    #[inline(always)]
+    pub fn item(&self, tuplet: Tuplet, is_on_one_center: bool, excess: f64, tag: u32) -> Item {
+        let exponent = |x: f64| x.to_bits() >> MANTISSA_BITS;
+        let doublings = exponent(excess).saturating_sub(exponent(1.0)).min((1 << DOUBLINGS) - 1);
+        let mut key = u64::from(is_on_one_center) << self.class | doublings;
+        for e in 0..MAX_ELECTRONS {
+            key |= self.parts[e].get(tuplet[e] as usize).unwrap_or(&0);
+        }
+        Item { key, tuplet, tag }
+    }
+
+    #[inline]
+    pub fn may_share_batch(&self, a: &Item, b: &Item) -> bool {
+        (a.key ^ b.key) >> self.class == 0
+    }
+}
+
+/// Sorts by descending keys, a digit at a time.
 pub(super) fn sort(items: &mut Vec<Item>, spare: &mut Vec<Item>) {
     let differing = items.iter().fold(0, |bits, item| bits | (item.key ^ items[0].key));
-    spare.clone_from(items);
-    for byte in (0..size_of::<u128>()).filter(|&byte| differing.to_le_bytes()[byte] != 0) {
-        let digit = |item: &Item| usize::from(!item.key.to_le_bytes()[byte]);
-        let (mut starts, mut total) = ([0; 256], 0);
+    let width = u64::BITS - differing.leading_zeros();
+    if items.len() < 1 << DIGIT || width == 0 {
+        return items.sort_by_key(|item| std::cmp::Reverse(item.key));
+    }
+    spare.resize(items.len(), items[0]);
+    let step = width.div_ceil(width.div_ceil(DIGIT));
+    for shift in (0..width).step_by(step as usize) {
+        let digit = |item: &Item| (!item.key >> shift) as usize % (1 << step) % (1 << DIGIT);
+        let (mut starts, mut total) = ([0_u32; 1 << DIGIT], 0);
         items.iter().for_each(|item| starts[digit(item)] += 1);
         starts.iter_mut().for_each(|own| (*own, total) = (total, total + *own));
         for item in items.iter() {
-            spare[starts[digit(item)]] = *item;
+            spare[starts[digit(item)] as usize] = *item;
             starts[digit(item)] += 1;
         }
         std::mem::swap(items, spare);
@@ -90,21 +127,30 @@ mod tests {
 
     #[test]
     fn items_descend_by_class_then_by_length_then_by_bound_and_otherwise_keep_their_order() {
-        let keys = [PairKey::new(0, 9), PairKey::new(0, 300), PairKey::new(300, 1)];
         let given = [
             (0, false, 5.0),
             (1, false, 1.0),
             (0, false, 1e90),
-            (2, false, 1.0),
+            (301, false, 0.5),
             (0, true, 1.0),
             (0, false, 4.0),
         ];
-        let item = |(tag, (pair, is_alone, excess))| {
-            Item::new([0, pair, 0, 0], &keys, is_alone, excess, tag)
-        };
-        let mut items = Vec::from_iter((0..).zip(given).map(item));
-        sort(&mut items, &mut Vec::new());
-        assert_eq!(Vec::from_iter(items.iter().map(|own| own.tag)), [3, 4, 1, 2, 0, 5]);
-        assert_eq!((items.chunk_by(Item::may_share_batch).count(), items[4].excess()), (3, 4.0));
+        // With many kinds and four electrons, the lengths have to do with fewer bits.
+        for (copies, electrons, kinds) in [(1, 2, 301), (500, 2, 301), (500, 4, 8000)] {
+            let mut all = vec![vec![1]; kinds];
+            all[0] = vec![9, 300];
+            let keys = Keys::new(&all, electrons).unwrap();
+            let item = |(tag, &(pair, is_alone, excess))| {
+                keys.item([0, pair, 0, 0], is_alone, excess, tag)
+            };
+            let mut items = Vec::from_iter((0..).zip(given.repeat(copies).iter()).map(item));
+            sort(&mut items, &mut Vec::new());
+            let mut tags = Vec::from_iter(0..6 * copies as u32);
+            tags.sort_by_key(|&tag| [4, 2, 3, 0, 1, 4][tag as usize % 6]);
+            assert_eq!(Vec::from_iter(items.iter().map(|own| own.tag)), tags);
+            let classes = items.chunk_by(|a, b| keys.may_share_batch(a, b)).count();
+            assert_eq!((classes, items[4 * copies].excess()), (3, 4.0));
+        }
+        assert!(Keys::new(&vec![vec![1]; 20_000], 4).is_err());
     }
 }

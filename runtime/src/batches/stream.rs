@@ -9,7 +9,7 @@ use super::batcher::{Batcher, CHUNK};
 use crate::dispatch::Computed;
 use crate::engine::{Block, Engine};
 use crate::error::Error;
-use crate::screening::Tuplet;
+use crate::screening::{Tuplet, image, number};
 
 /// Takes a block's bra and ket shells.
 type VisitShells<'a> = dyn FnMut(&[usize], &[usize]) -> ControlFlow<()> + 'a;
@@ -103,7 +103,11 @@ impl Engine {
     }
 
     /// The one of a tuplet's images that is computed, so that images share a class.
+    #[inline(always)]
     pub(crate) fn greatest_image(&self, tuplet: Tuplet) -> Tuplet {
-        self.job.symmetries[1..].iter().map(|p| p.map(|e| tuplet[e])).fold(tuplet, Tuplet::max)
+        let numbers = self.job.symmetries[1..].iter().map(|p| number(image(tuplet, p)));
+        let greatest = numbers.fold(number(tuplet), u128::max);
+        let pair = |e: u32| (greatest >> (u32::BITS * (3 - e))) as u32;
+        [pair(0), pair(1), pair(2), pair(3)]
     }
 }

@@ -82,19 +82,29 @@ fn per_fundamental(sides: &Sides, class: &Class) -> f64 {
     (setup + built * (PER_COMPONENT + PER_ROOT * roots as f64)) * monomials
 }
 
+/// The work for each batch of a class, as a number of fundamentals.
+pub(super) fn overhead(sides: &Sides, class: &Class) -> f64 {
+    let sums: f64 =
+        class.electrons.iter().map(|e| (e.kind.products() * e.built()) as f64).product();
+    (PER_BATCH + PER_SUM * sums) / per_fundamental(sides, class)
+}
+
 /// How many of the tuplets to take at once. Fewer leave more lanes to each, which pays where they
-/// do not fill the lanes or differ in length, and the work for each batch is small beside the loops.
+/// do not fill the lanes or differ in length, and the `overhead` is small beside the loops.
 pub(super) fn best_count(
     sides: &Sides,
-    class: &Class,
+    overhead: f64,
     tuplets: &[Tuplet<'_>],
     lanes: usize,
 ) -> usize {
     let all = tuplets.len().min(lanes);
-    let sums: f64 =
-        class.electrons.iter().map(|e| (e.kind.products() * e.built()) as f64).product();
-    let overhead = (PER_BATCH + PER_SUM * sums) / per_fundamental(sides, class);
-    if all == 1 || sides.fundamentals(tuplets[0]) < overhead {
+    let is_alike = |&e: &usize| {
+        tuplets[1..all].iter().all(|own| own[e].primitives() == tuplets[0][e].primitives())
+    };
+    if all == 1
+        || (all == lanes && sides.order.iter().all(is_alike))
+        || sides.fundamentals(tuplets[0]) < overhead
+    {
         return all;
     }
     let rate = |count: usize| {

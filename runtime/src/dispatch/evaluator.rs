@@ -29,11 +29,15 @@ pub(crate) struct Request<'a> {
 
 impl<'a> Request<'a> {
     /// The rows of one part of each pair, for the tuplets from `start` on.
+    #[inline]
     fn rows(&self, start: usize, choice: [usize; MAX_ELECTRONS]) -> [Tuplet<'a>; MAX_LANES] {
-        std::array::from_fn(|lane| {
-            let pairs = self.tuplets[(start + lane).min(self.tuplets.len() - 1)];
-            std::array::from_fn(|e| &pairs[e].parts[choice[e]].rows)
-        })
+        let mut rows = [[&self.tuplets[0][0].parts[0].rows; MAX_ELECTRONS]; MAX_LANES];
+        for (own, pairs) in rows.iter_mut().zip(&self.tuplets[start..]) {
+            for e in 0..MAX_ELECTRONS {
+                own[e] = &pairs[e].parts[choice[e]].rows;
+            }
+        }
+        rows
     }
 }
 
@@ -75,7 +79,8 @@ impl Evaluator {
         let mut values = Values { count: done.count, ..Values::default() };
         for (k, block) in values.blocks[..done.count].iter_mut().enumerate() {
             let (error, allowed) = (done.errors[k], request.budgets[k].rounding());
-            let is_lost = loss::excess(error, done.blocks.largest[k], allowed) > 1.0;
+            let is_lost =
+                error > allowed && loss::excess(error, done.blocks.largest[k], allowed) > 1.0;
             *block = Computed { values: done.blocks.values(k), loss: is_lost.then_some(error) };
         }
         Ok(values)

@@ -44,7 +44,7 @@ pub(super) fn avoiding_hrr(
     // Each electron has a share of the lost digits by the units that it moves.
     let units: [u8; MAX_ELECTRONS] = std::array::from_fn(|depth| {
         let electron = class.electrons[depth];
-        let centers = || tuplets.iter().map(|tuplet| tuplet[sides.order[depth]].centers);
+        let centers = || tuplets.iter().map(|tuplet| tuplet[sides.order[depth]].centers());
         if electron.needs_hrr() && centers().any(|[a, b]| a != b) {
             electron.kind.class.low
         } else {

@@ -15,7 +15,7 @@ pub(super) struct Index<'a> {
 impl<'a> Index<'a> {
     /// The bra (0) or the ket (1) of a pair of parts.
     pub fn new(part: &'a PartPair, half: usize) -> Self {
-        let kind = part.rows.kind;
+        let kind = part.rows.kind();
         let shell = half ^ usize::from(kind.swapped);
         Self {
             length: kind.contractions[shell] as usize * kind.components()[shell],

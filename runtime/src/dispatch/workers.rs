@@ -47,6 +47,15 @@ pub(crate) fn check_memory<I: Iterator<Item = PairKind>>(
     checked_bytes(&Class::new(sides, largest)).map(drop)
 }
 
+/// What follows from the kinds of a batch's pairs.
+#[derive(Default)]
+struct Known {
+    kinds: [PairKind; MAX_ELECTRONS],
+    class: Class,
+    overhead: f64,
+    error_per_term: f64,
+}
+
 /// One thread's kernels, in all lanes and in one.
 pub(crate) struct Workers {
     sides: Arc<Sides>,
@@ -56,6 +65,8 @@ pub(crate) struct Workers {
     spare_memory: u64,
     wide: Option<Worker>,
     one_lane: Option<Worker>,
+    /// That of the latest batch. No pair is of the default kind.
+    known: Known,
     /// The latest class, and whether it is too large for all lanes.
     latest: (Class, bool),
 }
@@ -67,8 +78,8 @@ impl Workers {
         monitor: Monitor,
         spare_memory: u64,
     ) -> Self {
-        let (wide, one_lane, latest) = Default::default();
-        Self { sides, monitor, simd, spare_memory, wide, one_lane, latest }
+        let (wide, one_lane, known, latest) = Default::default();
+        Self { sides, monitor, simd, spare_memory, wide, one_lane, known, latest }
     }
 
     pub(super) fn electrons(&self) -> usize {
@@ -84,8 +95,11 @@ impl Workers {
         share: f64,
     ) -> Result<Done<'_>, Error> {
         let first = tuplets[0];
-        let mut class = Class::new(&self.sides, first.map(|pair| pair.kind));
-        let count = cost::best_count(&self.sides, &class, tuplets, self.simd.lanes());
+        if (0..self.electrons()).any(|e| first[e].kind() != self.known.kinds[e]) {
+            self.learn(first.map(|pair| pair.kind()));
+        }
+        let mut class = self.known.class;
+        let count = cost::best_count(&self.sides, self.known.overhead, tuplets, self.simd.lanes());
         let mut tuplets = &tuplets[..count];
         let is_probed = loss::is_likely(&class, budgets[0])
             && self.sides.fundamentals(first) >= PROBED_FUNDAMENTALS;
@@ -101,13 +115,21 @@ impl Workers {
                 true => loss::avoiding_hrr(class, &self.sides, tuplets, excess, fits),
                 false => class,
             };
-            if next == class && extent == Extent::Whole {
+            if extent == Extent::Whole && (excess <= 1.0 || next == class) {
                 let worker = if self.latest.1 { &self.one_lane } else { &self.wide };
                 let blocks = worker.as_ref().expect("it has just computed").blocks();
                 return Ok(Done { count: tuplets.len(), blocks, errors });
             }
             (class, extent) = (next, Extent::Whole);
         }
+    }
+
+    #[cold]
+    fn learn(&mut self, kinds: [PairKind; MAX_ELECTRONS]) {
+        let class = Class::new(&self.sides, kinds);
+        let error_per_term = loss::error_per_term(class.electrons.iter().map(|own| own.kind.class));
+        let overhead = cost::overhead(&self.sides, &class);
+        self.known = Known { kinds, class, overhead, error_per_term };
     }
 
     /// Makes `class` the latest, and says whether it must run in one lane.
@@ -133,12 +155,18 @@ impl Workers {
             false => (&mut self.wide, self.simd),
         };
         let worker = worker.get_or_insert_with(|| Worker::new(set, Arc::clone(&self.sides)));
-        let allowances = budgets.map(Budget::skipped_tuplets);
+        let mut allowances = [0.0; MAX_LANES];
+        allowances
+            .iter_mut()
+            .zip(budgets)
+            .for_each(|(own, budget)| *own = budget.skipped_tuplets());
         let batch = Batch { tuplets, allowances, cancelled: self.monitor.cancellation_flag() };
         let blocks = worker.compute(class, &batch, extent).map_err(Error::of_kernel)?;
-        let error_per_term = loss::error_per_term(class.electrons.iter().map(|own| own.kind.class));
-        let errors = blocks.hrr_terms.map(|term| error_per_term * term);
-        let excess = |k: usize| loss::excess(errors[k], blocks.largest[k], budgets[k].rounding());
-        Ok((errors, (0..tuplets.len()).map(excess).fold(0.0, f64::max)))
+        let (mut errors, mut excess) = ([0.0; MAX_LANES], 0.0_f64);
+        for k in (0..tuplets.len()).filter(|&k| blocks.hrr_terms[k] > 0.0) {
+            errors[k] = self.known.error_per_term * blocks.hrr_terms[k];
+            excess = excess.max(loss::excess(errors[k], blocks.largest[k], budgets[k].rounding()));
+        }
+        Ok((errors, excess))
     }
 }

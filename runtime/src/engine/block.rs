@@ -18,6 +18,7 @@ pub struct Block<'a> {
 
 impl<'a> Block<'a> {
     /// A block from the pair of each electron.
+    #[inline(always)]
     pub(crate) fn new(
         pairs: &[&ShellPair],
         multiplicity: usize,
@@ -33,37 +34,44 @@ impl<'a> Block<'a> {
     }
 
     /// The shells `[a1..an, b1..bn]`.
+    #[inline]
     pub fn shells(&self) -> &[usize] {
         &self.shells[..2 * self.electrons]
     }
 
     /// The shells `a1..an`.
+    #[inline]
     pub fn bra(&self) -> &[usize] {
         &self.shells()[..self.electrons]
     }
 
     /// The shells `b1..bn`.
+    #[inline]
     pub fn ket(&self) -> &[usize] {
         &self.shells()[self.electrons..]
     }
 
     /// The number of functions in each of [`Block::shells`].
+    #[inline]
     pub fn shape(&self) -> &[usize] {
         &self.shape[..2 * self.electrons]
     }
 
     /// The integrals, row-major over [`Block::shape`].
+    #[inline]
     pub fn values(&self) -> &'a [f64] {
         self.values
     }
 
     /// An estimate of the integrals' error, in the rare case that rounding has made it larger than
     /// both 12 digits of the largest and the threshold allow. See [`Loss`](crate::Loss).
+    #[inline]
     pub fn loss(&self) -> Option<f64> {
         self.loss
     }
 
     /// How many blocks of the whole tensor are this one by symmetry, itself included.
+    #[inline]
     pub fn multiplicity(&self) -> usize {
         self.multiplicity
     }

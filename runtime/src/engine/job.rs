@@ -203,6 +203,7 @@ impl Engine {
     }
 
     /// A block for the caller, from each electron's pair. The monitor hears of its loss.
+    #[inline(always)]
     pub(crate) fn block<'a>(
         &self,
         pairs: [&ShellPair; MAX_ELECTRONS],
@@ -234,11 +235,15 @@ impl Engine {
 
 impl Job {
     /// The number of distinct blocks that symmetry makes from the one with these pairs.
+    #[inline(always)]
     fn multiplicity(&self, pairs: &[&ShellPair]) -> usize {
         let fixes =
             |p: &&Permutation| (0..pairs.len()).all(|e| pairs[p[e]].position == pairs[e].position);
         let exchanges = pairs.iter().filter(|pair| pair.is_mirrored()).count();
-        (self.symmetries.len() / self.symmetries.iter().filter(fixes).count()) << exchanges
+        match self.symmetries[1..].iter().filter(fixes).count() {
+            0 => self.symmetries.len() << exchanges,
+            others => (self.symmetries.len() / (1 + others)) << exchanges,
+        }
     }
 }
 

@@ -191,8 +191,7 @@ impl ShellPair {
             let ([a, b], anchor) = (factors.shells.map(Shell::center), factors.anchor(heaviest));
             *expansions = [0, 1]
                 .map(|half| factors.parts[half ^ usize::from(factors.swapped)].expansion.clone());
-            (rows.kind, rows.centers, rows.anchor) = (factors.kind(), [a, b], [a, b][anchor]);
-            rows.clear(count);
+            rows.start(factors.kind(), [a, b], anchor, count);
             for own in self.primitives.iter().filter(is_own).take(count) {
                 let product = factors.product(own.indices);
                 let [alpha, beta] = product.exponents;
@@ -200,6 +199,7 @@ impl ShellPair {
                 let along = if anchor == 1 { alpha / zeta } else { -beta / zeta };
                 let primitive = Primitive {
                     zeta,
+                    root: zeta.sqrt().recip(),
                     weight: PI * PI.sqrt() * (-product.decay()).exp(),
                     offset: [0, 1, 2].map(|x| (a[x] - b[x]) * along),
                     bound: product.concentric_bound(own.coefficient),
@@ -230,8 +230,9 @@ impl ShellPair {
     }
 
     /// The numbers of functions in the bra and in the ket.
+    #[inline]
     pub fn lengths(&self) -> [usize; 2] {
-        self.functions.each_ref().map(ExactSizeIterator::len)
+        [self.functions[0].len(), self.functions[1].len()]
     }
 
     /// The number of products of their functions.
@@ -285,7 +286,7 @@ mod tests {
         let bases = BraKet { bra: &ket.derivative(Derivative::X).unwrap(), ket: &ket };
         pair.outline(bases, [1, 1]);
         pair.fill(bases, 1);
-        let parts = pair.parts.iter().map(|own| (own.rows.kind.class, own.rows.primitives()));
+        let parts = pair.parts.iter().map(|own| (own.rows.kind().class, own.rows.primitives()));
         assert!(parts.eq([(PairClass::DP, 1), (PairClass::FD, 1)]));
     }
 }

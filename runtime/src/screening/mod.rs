@@ -27,6 +27,6 @@ pub(crate) use importance::Importance;
 pub(crate) use inner::Inner;
 pub(crate) use model::{Model, coulomb_weight, side_height};
 pub(crate) use nearness::Nearness;
-pub(crate) use run::{Entry, Run, Tuplet};
+pub(crate) use run::{Entry, Run, Tuplet, image, number};
 pub(crate) use sampling::{SampleSize, Sampling, scramble};
 pub(crate) use screen::Screen;

@@ -9,6 +9,18 @@ use crate::operator::Permutation;
 /// A position in the list of pairs for each electron.
 pub(crate) type Tuplet = [u32; MAX_ELECTRONS];
 
+/// What a relabelling of the electrons makes of a tuplet.
+#[inline]
+pub(crate) fn image(tuplet: Tuplet, &[a, b, c, d]: &Permutation) -> Tuplet {
+    [tuplet[a], tuplet[b], tuplet[c], tuplet[d]]
+}
+
+/// A tuplet as one number, in the same order.
+#[inline]
+pub(crate) fn number(tuplet: Tuplet) -> u128 {
+    tuplet.into_iter().fold(0, |number, pair| number << u32::BITS | u128::from(pair))
+}
+
 /// One or two pairs, and the factor that they bring to a bound.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Entry {
@@ -39,10 +51,15 @@ pub(crate) struct Run<'a> {
 }
 
 impl Run<'_> {
+    #[inline]
     pub fn tuplet(&self, entry: &Entry) -> Tuplet {
-        let mut tuplet = self.start;
-        (tuplet[self.electrons[1]], tuplet[self.electrons[0]]) = (entry.pairs[1], entry.pairs[0]);
-        tuplet
+        // Choices, where stores to an index would stall the load of the whole.
+        let own = |e: usize| match self.electrons {
+            [first, _] if e == first => entry.pairs[0],
+            [_, last] if e == last => entry.pairs[1],
+            _ => self.start[e],
+        };
+        [own(0), own(1), own(2), own(3)]
     }
 
     /// Hands on the tuplets that are the greatest of their images under `symmetries`.
@@ -56,7 +73,7 @@ impl Run<'_> {
         }
         let is_image = |entry: &Entry| {
             let tuplet = self.tuplet(entry);
-            symmetries.iter().any(|p| p.map(|e| tuplet[e]) > tuplet)
+            symmetries[1..].iter().any(|p| number(image(tuplet, p)) > number(tuplet))
         };
         self.entries.split(is_image).try_for_each(|entries| sink(Run { entries, ..*self }))
     }

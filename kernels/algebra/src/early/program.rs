@@ -8,7 +8,6 @@ use std::collections::BTreeMap;
 
 use super::monomial::Monomial;
 use crate::cartesian::components;
-use crate::polynomial::Monomials;
 use crate::triangle::{edge_index, packed};
 
 /// What is summed before the recurrence, which decides the unknowns.
@@ -24,7 +23,7 @@ pub enum Sum {
 /// Something that momentum is built on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Center {
-    /// Its electron, or the leaf of a polynomial's factor.
+    /// Its electron.
     pub electron: usize,
     /// The lowest and the highest degree wanted.
     pub degrees: [usize; 2],
@@ -119,15 +118,10 @@ struct Recurrence<'a> {
 
 impl Recurrence<'_> {
     /// The components of the result, each with its position.
-    fn targets(&self, monomials: Monomials) -> Vec<(Component, usize)> {
-        let (shells, mut all) = (self.centers.len() - monomials.factors(), Vec::new());
-        for axes in monomials.axes() {
-            let raise =
-                |own: Component, (k, &axis): (usize, &usize)| own.raised(shells + k, axis, 1);
-            all.push((axes.iter().enumerate().fold(Component::default(), raise), 0));
-        }
+    fn targets(&self) -> Vec<(Component, usize)> {
+        let (shells, mut all) = (self.centers.len(), vec![(Component::default(), 0)]);
         for (c, &Center { degrees: [lowest, highest], stride, .. }) in
-            self.centers[..shells].iter().enumerate()
+            self.centers.iter().enumerate()
         {
             for (earlier, mut position) in std::mem::take(&mut all) {
                 for degree in lowest..highest + 1 {
@@ -206,9 +200,8 @@ impl Coefficient {
 }
 
 impl Program {
-    /// The factors of the `polynomial` are the last of the `centers`. `inputs` are in order, and have all
-    /// monomials that the class needs.
-    pub fn new(sum: Sum, centers: &[Center], polynomial: Monomials, inputs: &[Monomial]) -> Self {
+    /// `inputs` are in order, and have all monomials that the class needs.
+    pub fn new(sum: Sum, centers: &[Center], inputs: &[Monomial]) -> Self {
         let (recurrence, mut program) = (Recurrence { sum, centers }, Self::default());
         let (mut numbers, mut terms) = (BTreeMap::new(), Vec::new());
         let mut number = |own: Coefficient, all: &mut Vec<Coefficient>| {
@@ -217,7 +210,7 @@ impl Program {
                 all.len() as u32 - 1
             })
         };
-        let targets = recurrence.targets(polynomial);
+        let targets = recurrence.targets();
         if targets.first().is_some_and(|own| own.0 == Component::default()) {
             let one = number(
                 Coefficient { symbol: Symbol::One, unknown: None },
@@ -291,8 +284,7 @@ mod tests {
     fn with_unit_covariances_the_steps_count_the_pairings_along_each_axis() {
         let center = |electron, stride| Center { electron, degrees: [3; 2], stride };
         let inputs = pairings(&[3, 3]);
-        let program =
-            Program::new(Sum::Primitives, &[center(0, 10), center(1, 1)], Monomials::One, &inputs);
+        let program = Program::new(Sum::Primitives, &[center(0, 10), center(1, 1)], &inputs);
         let (mut slots, mut result, mut terms) =
             (vec![1; program.slots], [0; 100], program.terms.iter());
         for step in &program.steps {

@@ -1,0 +1,85 @@
+//! The loops for two electrons with just a Coulomb factor. Each primitive has one Gaussian, whatever it meets.
+
+use std::ops::Range;
+
+use gemint_algebra::{BySide, MAX_ELECTRONS};
+use gemint_lanes::{Vector, vectorize};
+
+use super::queue::Queue;
+use super::skip::Skip;
+use super::sums::{Held, add_primitives, clear};
+use crate::batch::Packed;
+use crate::setup::Geometry;
+
+pub(crate) struct Lone<'a, V> {
+    pub packed: &'a Packed<V>,
+    pub skip: &'a Skip<V>,
+    pub held: &'a [Held; MAX_ELECTRONS],
+    /// It has a Gaussian for each outer primitive.
+    pub queue: Queue<'a, V>,
+}
+
+impl<V: Vector> Lone<'_, V> {
+    /// Adds the batch's integrals over contracted shells to `sums`. `waiting` is work space.
+    pub fn run(&mut self, geometry: &BySide<Geometry<'_, V>>, sums: &mut [V], waiting: &mut [V]) {
+        let (outer, inner) = self.queue.gaussians.split_at_mut(self.queue.outer);
+        let pairs = &self.packed.pairs;
+        geometry.outer.alone(&pairs[0].primitives, &self.packed.terms.outer[0], outer);
+        geometry.inner.alone(&pairs[1].primitives, &self.packed.terms.inner[0], inner);
+        let (count, Held { primitives, size, products }) = (outer.len(), self.held[0]);
+        if primitives == 0 {
+            self.add(0..count, 0, sums, waiting);
+        } else {
+            let (held, waiting) = waiting.split_at_mut(primitives * size);
+            for start in (0..count).step_by(primitives) {
+                let end = count.min(start + primitives);
+                let held = &mut held[..(end - start) * size];
+                clear(held);
+                self.add(start..end, size, held, waiting);
+                let coefficients = &pairs[0].coefficients[start * products..end * products];
+                add_primitives(held, coefficients, size, sums);
+            }
+        }
+        self.queue.finish(sums);
+    }
+
+    /// Adds what some outer primitives have with all inner ones to `sums`, each `stride` after the one before.
+    fn add(&mut self, outer: Range<usize>, stride: usize, sums: &mut [V], waiting: &mut [V]) {
+        let (pairs, Held { primitives, size, products }) = (&self.packed.pairs[1], self.held[1]);
+        if primitives == 0 {
+            return self.meet(outer, 0..pairs.primitives.len(), [stride, 0], sums);
+        }
+        // Outer primitives that share their sums wait together.
+        let together = if stride == 0 { outer.len() } else { 1 };
+        for (k, first) in outer.step_by(together).enumerate() {
+            let count = match self.skip.active && stride > 0 {
+                true => vectorize!(V, self.skip.needed(1, self.queue.gaussians[first].bound)),
+                false => pairs.primitives.len(),
+            };
+            for start in (0..count).step_by(primitives) {
+                let end = count.min(start + primitives);
+                let held = &mut waiting[..(end - start) * size];
+                clear(held);
+                self.meet(first..first + together, start..end, [0, size], held);
+                let coefficients = &pairs.coefficients[start * products..end * products];
+                add_primitives(held, coefficients, size, &mut sums[k * stride..]);
+            }
+        }
+    }
+
+    /// Adds each of `outer` with each of `inner`, at these strides.
+    fn meet(
+        &mut self,
+        outer: Range<usize>,
+        inner: Range<usize>,
+        strides: [usize; 2],
+        sums: &mut [V],
+    ) {
+        vectorize!(V, {
+            for (k, own) in outer.enumerate() {
+                self.queue.push_outer(own, inner.clone(), [k * strides[0], strides[1]], sums);
+            }
+        });
+        self.queue.flush(sums);
+    }
+}

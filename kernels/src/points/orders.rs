@@ -1,0 +1,31 @@
+//! The Boys function of fundamentals whose ρ all points share.
+
+use gemint_lanes::special::{boys_downward, boys_highest};
+use gemint_lanes::{Fundamental, Vector, vectorize};
+
+/// Makes \[0\]^m up to `order` from each fundamental's argument and scale.
+#[inline(never)]
+pub(super) fn fill_orders<V: Vector>(fundamentals: &mut [Fundamental<V>], order: usize) {
+    // The common orders get loops of their own, in which the recursion is unrolled.
+    vectorize!(V, {
+        match order {
+            0 => add_boys(fundamentals, 0),
+            1 => add_boys(fundamentals, 1),
+            2 => add_boys(fundamentals, 2),
+            3 => add_boys(fundamentals, 3),
+            4 => add_boys(fundamentals, 4),
+            _ => add_boys(fundamentals, order),
+        }
+    });
+}
+
+/// Two short loops overlap more of their fundamentals than one long one does.
+#[inline(always)]
+fn add_boys<V: Vector>(fundamentals: &mut [Fundamental<V>], order: usize) {
+    for own in fundamentals.iter_mut() {
+        own.orders[order] = boys_highest(own.t, order);
+    }
+    for own in fundamentals {
+        boys_downward(own.t, own.scale, &mut own.orders[..=order]);
+    }
+}
