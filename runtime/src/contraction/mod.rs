@@ -5,6 +5,7 @@
 //! up, as matrix products. Symmetries that keep the folds are applied to the [`result`] alone.
 //! Several [`pattern`]s of folds may share the blocks, and two electrons may share a [`trace`].
 
+mod budget;
 mod chunk;
 mod cost;
 mod fold;
@@ -19,6 +20,7 @@ mod run;
 mod sizes;
 mod trace;
 
+pub(crate) use budget::SCREENING_SHARE;
 pub use fold::Fold;
 pub(crate) use fold::Map;
 pub use gemm::add_transposed_product;
@@ -29,5 +31,4 @@ pub(crate) use reduce::{Leaf, add as add_leaves};
 pub use result::Tensor;
 pub(crate) use result::{Places, axes};
 pub(crate) use rounding::Rounding;
-pub(crate) use run::SCREENING_SHARE;
 pub(crate) use sizes::Measure;

@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use super::budget::{Purpose, SCREENING_SHARE};
 use super::chunk::Chunk;
 use super::fold::{Fold, Map};
 use super::pattern::{Pattern, traced_terms};
@@ -10,14 +11,10 @@ use super::result::{self, Tensor};
 use super::rounding::Rounding;
 use super::sizes::Measure;
 use crate::batches::Batcher;
-use crate::control::{Accuracy, Budget};
+use crate::control::Accuracy;
 use crate::engine::{Census, Engine, Sample};
 use crate::error::Error;
 use crate::memory::{bytes, zeros};
-use crate::screening::{Importance, Screen};
-
-/// The share of the threshold that screening may use. The rest is left for rounding.
-pub(crate) const SCREENING_SHARE: f64 = 0.875;
 
 fn fold_seconds(plans: &[Plan<'_>], sample: &Sample) -> f64 {
     plans.iter().map(|plan| plan.fold_seconds(sample)).sum()
@@ -56,7 +53,7 @@ impl Engine {
         let (maps, n) = (self.all_maps(patterns)?, self.operator().electrons());
         let sums = maps.iter().map(|maps| zeros(maps.iter().map(Map::kept_outputs)));
         let mut sums = sums.collect::<Result<Vec<_>, _>>()?;
-        let screen = self.weighted_screen(&maps, self.threshold().value());
+        let (screen, _) = self.additive_screen(&maps, Purpose::Job);
         let plans = Plan::all(self, maps, &screen);
         let batcher = Batcher::new(self, &screen, &|sample| fold_seconds(&plans, sample))?;
         let roundings = plans.iter().map(|plan| Rounding::new(self, plan, Measure::Integral));
@@ -111,11 +108,13 @@ impl Engine {
     /// the time of applying them and the accuracy of its result.
     pub fn contracted_census(&self, folds: &[Fold<'_>]) -> Result<Census, Error> {
         let maps = self.maps(folds)?;
-        let screen = self.weighted_screen(&[&maps], self.threshold().value());
+        let (screen, is_sampled) =
+            self.additive_screen(std::slice::from_ref(&maps), Purpose::Forecast);
         let plan = Plan::new(self, maps, &screen);
         let accuracy =
             Some(self.accuracy(&plan, &Rounding::new(self, &plan, Measure::Integral)?, 0.0));
-        Ok(Census { accuracy, ..self.census_of(&screen, &|sample| plan.fold_seconds(sample)) })
+        let census = self.census_of(&screen, &|sample| plan.fold_seconds(sample));
+        Ok(Census { accuracy, is_estimate: census.is_estimate || is_sampled, ..census })
     }
 
     /// Like [`Engine::seconds`], for [`Engine::contract`]. Below a second, it is only a rough guess.
@@ -127,7 +126,7 @@ impl Engine {
     #[doc(hidden)]
     pub fn all_contracted_seconds(&self, patterns: &[Pattern<'_>]) -> Result<f64, Error> {
         let maps = self.all_maps(patterns)?;
-        let screen = self.weighted_screen(&maps, self.threshold().value());
+        let (screen, _) = self.additive_screen(&maps, Purpose::Forecast);
         let plans = Plan::all(self, maps, &screen);
         Ok(self.forecast(&screen, &|sample| fold_seconds(&plans, sample)).seconds)
     }
@@ -161,31 +160,5 @@ impl Engine {
             ));
         }
         patterns.iter().map(|pattern| pattern.maps(&self.job.bases)).collect()
-    }
-
-    /// A screen whose errors, summed over every block that reaches an element of any pattern's
-    /// result, keep `threshold`.
-    pub(crate) fn weighted_screen<'a>(
-        &self,
-        patterns: &[impl AsRef<[Map<'a>]>],
-        threshold: f64,
-    ) -> Screen {
-        let (maps, patterns) = (patterns[0].as_ref(), || patterns.iter().map(AsRef::as_ref));
-        let summed = maps.iter().filter(|map| !map.is_atomic());
-        let tuplets: f64 = summed.map(|map| map.bases.pairs() as f64).product();
-        let terms = patterns().map(traced_terms).fold(1.0, f64::max);
-        let budget = Budget(SCREENING_SHARE * threshold / (tuplets * terms));
-        let larger =
-            |a: Vec<f64>, b: &Vec<f64>| a.into_iter().zip(b).map(|(a, &b)| a.max(b)).collect();
-        let of_electron =
-            |e: usize| patterns().map(|maps| maps[e].importance()).reduce(|a, b| larger(a, &b));
-        let own: Vec<_> = (0..maps.len()).filter_map(of_electron).collect();
-        // A block stands for its images, so electrons that may be exchanged share the larger factors.
-        let mut importance = Importance::default();
-        for (e, table) in importance.tables[..maps.len()].iter_mut().enumerate() {
-            *table =
-                Some(self.job.symmetries.iter().map(|p| &own[p[e]]).fold(own[e].clone(), larger));
-        }
-        self.new_screen(budget, importance)
     }
 }

@@ -1,24 +1,24 @@
 //! How much an error in a pair's integrals can count in a contracted result.
 
-use gemint_algebra::MAX_ELECTRONS;
-
 use crate::pairs::ShellPair;
 
-/// A factor for each electron and pair of shells. Without a table, it is 1.
+/// Tables for each electron, by the position of a pair. Without them, every number is 1.
 #[derive(Clone, Default)]
 pub(crate) struct Importance {
-    /// By the pair's position.
-    pub tables: [Option<Vec<f64>>; MAX_ELECTRONS],
+    /// What multiplies a pair's errors, over its share.
+    pub factors: Vec<Vec<f64>>,
+    /// Its share of the errors that are allowed.
+    pub shares: Vec<Vec<f64>>,
 }
 
 impl Importance {
+    /// The factor of a pair.
+    #[inline]
     pub fn of(&self, electron: usize, pair: &ShellPair) -> f64 {
-        self.tables[electron].as_ref().map_or(1.0, |table| table[pair.position])
+        self.factors.get(electron).map_or(1.0, |table| table[pair.position])
     }
 
     pub fn largest(&self, electron: usize) -> f64 {
-        self.tables[electron]
-            .as_ref()
-            .map_or(1.0, |table| table.iter().copied().fold(0.0, f64::max))
+        self.factors.get(electron).map_or(1.0, |table| table.iter().copied().fold(0.0, f64::max))
     }
 }

@@ -39,6 +39,11 @@ pub(crate) struct Screen {
     simd: InstructionSet,
 }
 
+#[inline]
+fn product(tables: &[Vec<f64>], pairs: [&ShellPair; MAX_ELECTRONS]) -> f64 {
+    tables.iter().zip(pairs).map(|(table, pair)| table[pair.position]).product()
+}
+
 impl Screen {
     pub fn new(
         bases: &Bases,
@@ -81,8 +86,10 @@ impl Screen {
         }
     }
 
-    pub fn pairs_of(&self, tuplet: Tuplet) -> [&ShellPair; MAX_ELECTRONS] {
-        tuplet.map(|pair| &self.pairs[pair as usize])
+    #[inline]
+    pub fn pairs_of(&self, [a, b, c, d]: Tuplet) -> [&ShellPair; MAX_ELECTRONS] {
+        let pair = |position: u32| &self.pairs[position as usize];
+        [pair(a), pair(b), pair(c), pair(d)]
     }
 
     /// The number of pairs that a walk starts from.
@@ -97,12 +104,27 @@ impl Screen {
 
     /// The most that an error in the block of these pairs is multiplied by.
     pub fn importance(&self, pairs: [&ShellPair; MAX_ELECTRONS]) -> f64 {
-        (0..self.electrons).map(|e| self.importance.of(e, pairs[e])).product()
+        product(&self.importance.factors, pairs) * self.share(pairs)
     }
 
-    /// The error allowed in that block.
+    /// That block's share of the errors, where the mean is 1.
+    #[inline]
+    pub fn share(&self, pairs: [&ShellPair; MAX_ELECTRONS]) -> f64 {
+        product(&self.importance.shares, pairs)
+    }
+
+    /// The error allowed in it.
+    #[inline]
     pub fn budget(&self, pairs: [&ShellPair; MAX_ELECTRONS]) -> Budget {
-        Budget(self.budget.0 / self.importance(pairs).max(Threshold::LEAST))
+        match &self.importance.factors[..] {
+            [] => self.budget,
+            all => Budget(self.budget.0 / product(all, pairs).max(Threshold::LEAST)),
+        }
+    }
+
+    /// Multiplies the cutoff and each block's budget. The pairs keep their primitives.
+    pub fn loosen(&mut self, factor: f64) {
+        (self.cutoff, self.budget) = (self.cutoff * factor, Budget(self.budget.0 * factor));
     }
 
     /// The electrons in the order of the walk.
