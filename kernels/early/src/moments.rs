@@ -1,8 +1,8 @@
 //! Sums the monomials of three unknowns over the geminals' terms.
 
 use gemint_algebra::early::Monomial;
-use gemint_lanes::special::{RysRule, boys_branch_point, boys_or_limits};
-use gemint_lanes::{Bundle, Vector, bundled, vectorize};
+use gemint_lanes::special::{BoysOrders, RysRule};
+use gemint_lanes::{Bundle, Vector, vectorize};
 
 /// Up to this degree, the loops over the monomials are unrolled.
 const UNROLLED: usize = 4;
@@ -108,8 +108,9 @@ impl<V: Vector> Moments<V> {
     /// Makes `M` orders of each sample.
     fn integrate<const M: usize>(&mut self, samples: &mut [Sample<V>]) {
         vectorize!(V, {
-            let (far, one) = (V::splat(boys_branch_point(M - 1)), V::splat(1.0));
-            self.orders.resize(self.orders.len().max(samples.len()), [one; _]);
+            let boys = BoysOrders::<M>::default();
+            let (far, one) = (V::splat(boys.far()), V::splat(1.0));
+            self.orders.resize(self.orders.len().max(samples.len() + 1), [one; _]);
             // Beyond the table, the weight and the slopes take the powers of t.
             for own in samples.iter_mut() {
                 if !own.t.all_less(far) {
@@ -118,13 +119,11 @@ impl<V: Vector> Moments<V> {
                     own.slopes = (Bundle(own.slopes) * Bundle::all(root * root)).0;
                 }
             }
-            for start in (0..samples.len()).step_by(2) {
-                let [a, b] = bundled(start, samples.len());
-                let (t, weight) =
-                    ([samples[a].t, samples[b].t], [samples[a].weight, samples[b].weight]);
-                let orders = boys_or_limits::<V, 2, M>(Bundle(t), Bundle(weight));
+            for (two, own) in samples.chunks(2).zip(self.orders.as_chunks_mut::<2>().0) {
+                let (a, b) = (&two[0], &two[two.len() - 1]);
+                let orders = boys.of(Bundle([a.t, b.t]), Bundle([a.weight, b.weight]));
                 for m in 0..M {
-                    [self.orders[a][m], self.orders[b][m]] = orders[m].0;
+                    [own[0][m], own[1][m]] = orders[m].0;
                 }
             }
         });

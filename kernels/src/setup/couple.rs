@@ -2,8 +2,8 @@
 
 use std::f64::consts::FRAC_2_SQRT_PI;
 
-use gemint_lanes::special::{MAX_BOYS_ORDER, boys_branch_point, boys_limits, boys_or_limits};
-use gemint_lanes::{Bundle, CorrelatedGaussian, Fundamental, Vector, bundled, vectorize};
+use gemint_lanes::special::{BoysOrders, MAX_BOYS_ORDER};
+use gemint_lanes::{Bundle, CorrelatedGaussian, Fundamental, Vector, vectorize};
 
 /// What a recurrence starts from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -92,27 +92,30 @@ fn boys<V: Vector, const M: usize>(
     all: &mut [Fundamental<V>],
     limit: &V,
 ) {
-    const TOGETHER: usize = 2;
     vectorize!(V, {
-        let (point, allowance) = (boys_branch_point(M - 1), *limit);
-        let (far, below, mut near, mut count) =
-            (V::splat(point), V::splat(point.next_down()), [0_u8; QUEUE + 1], 0);
-        for (k, own) in all.iter_mut().enumerate() {
+        let (boys, allowance) = (BoysOrders::<M>::default(), *limit);
+        let (far, below) = (V::splat(boys.far()), V::splat(boys.far() * (1.0 - f64::EPSILON)));
+        // Short loops, where one long one would wait on its own square root.
+        for own in all.iter_mut() {
             let Joined { weight, inverse_rho, r, square } = join(gaussians, own, allowance);
             let reach = far * inverse_rho;
-            let root = square.if_less(reach, inverse_rho, square).rsqrt();
-            (own.rho, own.r) = (root * root, r);
-            own.t = square.if_less(reach, (root * root * square).min(below), far);
-            own.scale = weight * V::splat(FRAC_2_SQRT_PI) * root;
-            own.orders[..M].copy_from_slice(&boys_limits::<V, M>(own.scale));
-            near[count] = k as u8;
-            count += usize::from(square.less(reach) != 0);
+            (own.r, own.scale) = (r, weight * V::splat(FRAC_2_SQRT_PI));
+            own.t = square.if_less(reach, square, V::splat(-1.0));
+            own.rho = square.if_less(reach, inverse_rho, square).rsqrt();
         }
-        for start in (0..count).step_by(TOGETHER) {
-            let [a, b] = bundled::<TOGETHER>(start, count);
-            let [a, b] = [usize::from(near[a]), usize::from(near[b])];
-            let (t, scale) = (Bundle([all[a].t, all[b].t]), Bundle([all[a].scale, all[b].scale]));
-            let orders = boys_or_limits::<V, TOGETHER, M>(t, scale);
+        let (mut near, mut count) = ([0_u8; QUEUE], 0);
+        for (k, own) in all.iter_mut().enumerate() {
+            let (root, square, zero) = (own.rho, own.t, V::zero());
+            (own.rho, own.scale) = (root * root, own.scale * root);
+            own.t = square.if_less(zero, far, (own.rho * square).min(below));
+            own.orders[..M].copy_from_slice(&boys.limits(own.scale));
+            near[count] = k as u8;
+            count += usize::from(!square.all_less(zero));
+        }
+        for two in near[..count].chunks(2) {
+            let [a, b] = [usize::from(two[0]), usize::from(two[two.len() - 1])];
+            let orders =
+                boys.of(Bundle([all[a].t, all[b].t]), Bundle([all[a].scale, all[b].scale]));
             for m in 0..M {
                 [all[a].orders[m], all[b].orders[m]] = orders[m].0;
             }

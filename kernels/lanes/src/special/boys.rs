@@ -1,7 +1,7 @@
 //! The Boys function, F_m(t) = ∫₀¹ u^2m exp(-t u²) du. Beyond its table it is a constant over t^(m + 1/2).
 
 use super::exp::{exp_minus, exp_minus_small};
-use super::piece::{nearest, polynomial};
+use super::piece::{ROUNDER, nearest, polynomial};
 use crate::generated::boys::{COEFFICIENTS, MAX_BOYS_ORDER, ORDERS, PIECES_PER_UNIT};
 use crate::simd::{Bundle, MAX_LANES, Vector};
 use crate::tabulated::Piecewise;
@@ -79,36 +79,74 @@ pub fn boys_downward<V: Vector>(t: V, scale: V, values: &mut [V]) {
     }
 }
 
-/// `scale` · F_m(t) · t^(m + 1/2) for large t, and `M` orders.
-#[inline(always)]
-pub fn boys_limits<V: Vector, const M: usize>(scale: V) -> [V; M] {
-    let mut values = [scale * V::splat(ORDERS[M - 1].limits[0]); M];
-    for m in (0..M - 1).rev() {
-        values[m] = V::splat(2.0 * INVERSE_ODD[m]) * values[m + 1];
-    }
-    values
+/// The first `M` orders, for a caller that takes the powers of t beyond the [branch point](boys_branch_point) on
+/// itself. Nothing here has a branch, which would part the chains of a bundle.
+#[derive(Clone, Copy)]
+pub struct BoysOrders<const M: usize> {
+    far: f64,
+    limit: f64,
+    /// There is one for each piece up to `far`.
+    pieces: &'static [[f64; COEFFICIENTS]],
 }
 
-/// `scale` · F_m(t) for `M` orders. From their [branch point](boys_branch_point) on it gives just what
-/// [`boys_limits`] does, and leaves the powers of t to the caller.
-#[inline(always)]
-pub fn boys_or_limits<V: Vector, const N: usize, const M: usize>(
-    t: Bundle<V, N>,
-    scale: Bundle<V, N>,
-) -> [Bundle<V, N>; M] {
-    let (table, mut highest) = (&ORDERS[M - 1], t);
-    for k in 0..N {
-        highest.0[k] = from_table(table, t.0[k]);
+impl<const M: usize> Default for BoysOrders<M> {
+    #[inline(always)]
+    fn default() -> Self {
+        let (Piecewise { far, limits, .. }, pieces) =
+            (&ORDERS[M - 1], ORDERS[M - 1].pieces.as_chunks().0);
+        assert!(far * PIECES_PER_UNIT + 1.0 <= pieces.len() as i32 as f64);
+        Self { far: *far, limit: limits[0], pieces }
     }
-    let far = Bundle::splat(table.far);
-    let mut values = [scale * t.if_less(far, highest, Bundle::splat(table.limits[0])); M];
-    let decay = t.if_less(far, exp_minus_small(t.min(far)) * scale, Bundle::splat(0.0));
-    let t = t.if_less(far, t, Bundle::splat(1.0));
-    for m in (0..M - 1).rev() {
-        let (inverse, twice) = (Bundle::splat(INVERSE_ODD[m]), Bundle::splat(2.0 * INVERSE_ODD[m]));
-        values[m] = (decay * inverse).plus(t * twice, values[m + 1]);
+}
+
+impl<const M: usize> BoysOrders<M> {
+    /// The branch point.
+    #[inline(always)]
+    pub fn far(self) -> f64 {
+        self.far
     }
-    values
+
+    /// `scale` · F_m(t) · t^(m + 1/2) for large t.
+    #[inline(always)]
+    pub fn limits<V: Vector>(self, scale: V) -> [V; M] {
+        let mut values = [scale * V::splat(self.limit); M];
+        for m in (0..M - 1).rev() {
+            values[m] = V::splat(2.0 * INVERSE_ODD[m]) * values[m + 1];
+        }
+        values
+    }
+
+    /// `scale` · F_m(t) below the branch point, and just what [`BoysOrders::limits`] gives from there on.
+    #[inline(always)]
+    pub fn of<V: Vector, const N: usize>(
+        self,
+        t: Bundle<V, N>,
+        scale: Bundle<V, N>,
+    ) -> [Bundle<V, N>; M] {
+        let (far, zero) = (Bundle::splat(self.far), Bundle::splat(0.0));
+        let within = t.min(far).max(zero);
+        let shifted = Bundle::splat(ROUNDER).plus(within, Bundle::splat(PIECES_PER_UNIT));
+        let offset =
+            within.minus(shifted - Bundle::splat(ROUNDER), Bundle::splat(1.0 / PIECES_PER_UNIT));
+        let (decay, mut highest) = (t.if_less(far, exp_minus_small(within) * scale, zero), zero);
+        for k in 0..N {
+            let mut rows = [&[0.0; COEFFICIENTS]; MAX_LANES];
+            for lane in 0..V::LANES {
+                let piece = shifted.0[k].lanes()[lane].to_bits() as u32 as usize;
+                // SAFETY: any t, and NaN too, was brought within the pieces that `default` counted.
+                rows[lane] = unsafe { self.pieces.get_unchecked(piece) };
+            }
+            highest.0[k] = polynomial(&V::all_columns(&rows), offset.0[k]);
+        }
+        let mut values = [scale * t.if_less(far, highest, Bundle::splat(self.limit)); M];
+        let t = t.if_less(far, t, Bundle::splat(1.0));
+        for m in (0..M - 1).rev() {
+            let (inverse, twice) =
+                (Bundle::splat(INVERSE_ODD[m]), Bundle::splat(2.0 * INVERSE_ODD[m]));
+            values[m] = (decay * inverse).plus(t * twice, values[m + 1]);
+        }
+        values
+    }
 }
 
 #[cfg(test)]
@@ -126,9 +164,10 @@ mod tests {
             for t in [0.0, 0.3, 17.01, far.next_down(), far, 1e9] {
                 let mut expected = [V::zero(); 4];
                 boys(V::splat(t), scale, &mut expected);
-                let found = boys_or_limits::<V, 1, 4>(Bundle::splat(t), Bundle([scale]));
+                let orders = BoysOrders::<4>::default();
+                let found = orders.of(Bundle::splat(t), Bundle([scale]));
                 for m in 0..4 {
-                    let (own, limit) = (found[m].0[0].lanes()[0], boys_limits::<V, 4>(scale)[m]);
+                    let (own, limit) = (found[m].0[0].lanes()[0], orders.limits(scale)[m]);
                     let power = if t < far { 1.0 } else { t.powf(m as f64 + 0.5) };
                     assert!((own / power / expected[m].lanes()[0] - 1.0).abs() < 2e-15, "{t} {m}");
                     assert!(t < far || own == limit.lanes()[0]);

@@ -5,7 +5,7 @@ mod exp;
 mod piece;
 mod rys;
 
-pub use boys::{boys, boys_branch_point, boys_downward, boys_highest, boys_limits, boys_or_limits};
+pub use boys::{BoysOrders, boys, boys_branch_point, boys_downward, boys_highest};
 pub use exp::{exp_minus, exp_minus_bound, exp_minus_each, halved};
 pub use rys::RysRule;
 
