@@ -15,12 +15,17 @@ use crate::setup::{Geometry, QUEUE, place_charges};
 /// With this many combinations of terms, one more Gaussian to bound them all pays for itself.
 const PROBED_TERMS: usize = 5;
 
+/// A side is probed until so many of its primitive tuplets in a row were needed.
+const PATIENCE: u8 = 2;
+
 /// Where the loops are.
 struct Position<V> {
     /// The current primitive of each depth.
     primitives: [usize; MAX_ELECTRONS],
     /// The largest bound of a fundamental from the loops around each depth.
     above: [V; MAX_ELECTRONS],
+    /// How many of each side's latest primitive tuplets were needed.
+    needed: BySide<u8>,
 }
 
 pub(crate) struct Nest<'a, V> {
@@ -46,7 +51,8 @@ impl<'a, V: Vector> Nest<'a, V> {
         queue: Queue<'a, V>,
         summed: Option<&'a mut Summed<V>>,
     ) -> Self {
-        let at = Position { primitives: [0; _], above: [V::splat(1.0); _] };
+        let at =
+            Position { primitives: [0; _], above: [V::splat(1.0); _], needed: BySide::default() };
         Self { packed, skip, held, depths, geometry, queue, summed, at }
     }
 
@@ -135,8 +141,14 @@ impl<'a, V: Vector> Nest<'a, V> {
                 largest = largest.max(gaussian.bound);
             }
             self.at.above[depth] = largest;
+            self.record(Side::Outer, !self.skip.skips_all(depth, largest));
         }
         true
+    }
+
+    #[inline(always)]
+    fn record(&mut self, side: Side, is_needed: bool) {
+        self.at.needed[side] = if is_needed { self.at.needed[side].saturating_add(1) } else { 0 };
     }
 
     /// The current primitives of a side, and how many they are.
@@ -157,6 +169,7 @@ impl<'a, V: Vector> Nest<'a, V> {
     fn probe(&mut self, side: Side) -> Option<V> {
         // The softest geminal lies above the others, but not once a factor λ r is in front.
         if !self.skip.active
+            || self.at.needed[side] >= PATIENCE
             || self.packed.terms[side].len() < PROBED_TERMS
             || !self.geometry[side].factors.is_empty()
         {
@@ -202,7 +215,7 @@ impl<'a, V: Vector> Nest<'a, V> {
                 {
                     continue;
                 }
-                let mut done = 0;
+                let (mut done, mut largest) = (0, V::zero());
                 while done < terms {
                     if made == QUEUE {
                         self.queue.flush(sums);
@@ -211,10 +224,15 @@ impl<'a, V: Vector> Nest<'a, V> {
                     let count = (terms - done).min(QUEUE - made);
                     self.integrate(Side::Inner, done..done + count, self.queue.outer + made);
                     for inner in made..made + count {
+                        largest = largest.max(self.queue.gaussians[self.queue.outer + inner].bound);
                         self.queue.push(inner, k * stride, sums);
                     }
                     (done, made) = (done + count, made + count);
                 }
+                self.record(
+                    Side::Inner,
+                    !(largest * self.at.above[first]).all_less(self.skip.allowance),
+                );
             }
         });
         self.queue.flush(sums);
