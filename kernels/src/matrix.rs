@@ -10,6 +10,20 @@ const NARROW: usize = 32;
 /// Its terms are added so many at a time, whose vectors stay in the first-level cache.
 const TERMS: usize = 128;
 
+/// The numbers in two lines of the cache.
+const AHEAD: usize = 16;
+
+/// Asks for a number that may be read soon.
+#[inline(always)]
+fn prefetch(values: &[f64], position: usize) {
+    let _address = values.as_ptr().wrapping_add(position);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has this hint, which reads nothing and takes any address.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_address.cast());
+    }
+}
+
 /// A matrix within a slice.
 #[derive(Clone, Copy)]
 pub struct Matrix<'a> {
@@ -124,6 +138,8 @@ impl Narrow<'_> {
                     });
                     let mut sums = [[V::zero(); 2]; ROWS];
                     for (k, row) in panel.iter().enumerate() {
+                        // A transposed matrix is read in more streams than the processor follows by itself.
+                        prefetch(a.values, starts[0] + (first + k) * a.strides[1] + AHEAD);
                         for i in 0..ROWS {
                             // SAFETY: the row and the column are within the shape, and so within the slice.
                             let factor = V::splat(unsafe {

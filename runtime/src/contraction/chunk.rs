@@ -13,8 +13,8 @@ use super::reduce::{self, Leaf};
 use crate::batches::{Batcher, CHUNK, Item};
 use crate::dispatch::Computed;
 use crate::error::Error;
-use crate::memory::{copy, room, shared};
-use crate::screening::Tuplet;
+use crate::memory::{gather, room, shared};
+use crate::screening::{Tuplet, number};
 
 /// The numbers that a chunk holds: 128 MiB, or one block if that is more.
 pub(super) const CAPACITY: usize = 1 << 24;
@@ -60,13 +60,15 @@ impl Chunk {
         sums: &mut [Vec<f64>],
     ) -> Result<(), Error> {
         let plan = &plans[0];
-        self.leaves.sort_unstable_by_key(|leaf| (leaf.pairs, leaf.number));
+        self.leaves.sort_unstable_by_key(|leaf| (number(leaf.pairs), leaf.number));
         let (mut starts, mut next) = (vec![0; self.leaves.len()], 0);
         for leaf in &mut self.leaves {
             (leaf.start, starts[leaf.number]) = (next, next);
             next += plan.size(&leaf.pairs);
         }
-        let values = room(&mut self.values, self.size)?;
+        // Full chunks differ a little, and new memory is slow to map.
+        let spare = if self.size > self.values.len().max(CAPACITY - 1) { CAPACITY / 16 } else { 0 };
+        let values = &mut room(&mut self.values, self.size + spare)?[..self.size];
         let (cells, n) = (shared(values), plan.order.len());
         let loss = Mutex::new(&mut self.loss);
         batcher.compute(&mut self.items, &|tuplet: Tuplet, tag: u32, block: Computed<'_>| {
@@ -75,24 +77,24 @@ impl Chunk {
                 let mut loss = loss.lock().unwrap_or_else(PoisonError::into_inner);
                 **loss = loss.max(error * plan.screen.importance(pairs));
             }
+            // The length and the stride of each electron's bra and ket in the block.
+            let (mut indices, mut stride) = ([[(0, 0); 2]; MAX_ELECTRONS], 1);
+            for half in [1, 0] {
+                for e in (0..n).rev() {
+                    indices[e][half] = (plan.pair(tuplet[e]).lengths()[half], stride);
+                    stride *= indices[e][half].0;
+                }
+            }
             let (mut shape, mut strides) = ([0; 2 * MAX_ELECTRONS], [0; 2 * MAX_ELECTRONS]);
             for (image, &start) in
                 plan.images.iter().zip(&starts[tag as usize * plan.images.len()..])
             {
-                let mut stride = 1;
-                for e in plan.order.iter().map(|&e| image[e]) {
-                    let [bra, ket] = plan.pair(tuplet[e]).lengths();
-                    (shape[e], shape[n + e], strides[e], strides[n + e]) =
-                        (bra, ket, stride * ket, stride);
-                    stride *= bra * ket;
+                for (k, &e) in plan.order.iter().rev().enumerate() {
+                    [(shape[2 * k], strides[2 * k]), (shape[2 * k + 1], strides[2 * k + 1])] =
+                        indices[image[e]];
                 }
-                copy(
-                    block.values,
-                    self.weights[tag as usize],
-                    &shape[..2 * n],
-                    &strides,
-                    &cells[start..],
-                );
+                let weight = self.weights[tag as usize];
+                gather(block.values, weight, &shape[..2 * n], &strides, &cells[start..]);
             }
             Ok(())
         })?;
