@@ -34,7 +34,7 @@ impl<'a, V: Vector> Scheme<'a, V> {
 
     /// One that sums monomials in place of components.
     pub fn on_one_center(code: &'a mut OneCenter<V>, order: &KernelOrder) -> Self {
-        let start = if order.shape.family.coulomb { Start::Rys } else { Start::Geminal };
+        let start = if order.shape.family.coulomb { Start::Concentric } else { Start::Geminal };
         Self { start, inner_first: order.inner_first, code: Code::OneCenter(code) }
     }
 

@@ -1,6 +1,6 @@
 //! Chooses the stage at which a batch's terms and primitives are summed: after the recurrence, or before it.
 
-use gemint_algebra::Coulomb;
+use gemint_algebra::{Coulomb, edge_index};
 
 use crate::batch::{Class, PairRows, Sides, Tuplet};
 use crate::setup::EDGES;
@@ -17,6 +17,8 @@ const POLYNOMIAL: [f64; 2] = [12.0, 80.0];
 const FEWEST_TERMS: usize = 8;
 /// Summing terms early may magnify rounding by this much.
 const MAGNIFICATION: f64 = 12.0;
+/// The derivative for a polynomial may lose this factor, which the check of the HRR is told of.
+const CANCELLATION: f64 = 300.0;
 /// Within these exponents, no determinant or monomial leaves the range of a number.
 const EXPONENTS: std::ops::Range<f64> = 1e-6..1e9;
 
@@ -34,6 +36,8 @@ pub(crate) enum Early {
 #[derive(Default)]
 pub(crate) struct Chooser {
     latest: Option<([f64; 3], [usize; 3], bool)>,
+    /// How much more rounding than usual the latest sums of early terms have.
+    pub roughness: f64,
 }
 
 /// Whether a tuplet can be contracted early as a whole. Such tuplets should share their batches.
@@ -94,18 +98,15 @@ impl Chooser {
             }
         }
         let degrees = [0, 1, 2].map(|depth| class.electrons[depth].kind.class.total());
-        if !sides.polynomial.factors.is_empty() {
-            // The slopes of a diffuse leaf are differences of numbers that grow with the ζ of electron 0.
-            let leaves = (1..3).filter(|&leaf| degrees[leaf] > 0).map(|leaf| softest[leaf]);
-            let limit = MAGNIFICATION * leaves.fold(f64::INFINITY, f64::min);
-            if tuplets.iter().any(|own| typical_zeta(own[sides.order[0]]) > limit) {
-                return Early::Nothing;
-            }
+        let cancellation = cancellation(sides, softest, degrees, tuplets);
+        if cancellation > CANCELLATION {
+            return Early::Nothing;
         }
         let known = self.latest.filter(|own| (own.0, own.1) == (softest, degrees));
         let is_safe = known
             .map_or_else(|| magnification(sides, softest, degrees) <= MAGNIFICATION, |own| own.2);
         self.latest = Some((softest, degrees, is_safe));
+        self.roughness = (cancellation / MAGNIFICATION).max(1.0);
         if is_safe { Early::Terms } else { Early::Nothing }
     }
 }
@@ -139,6 +140,17 @@ fn magnification(sides: &Sides, zeta: [f64; 3], degrees: [usize; 3]) -> f64 {
     let first =
         (0..3).filter(|&i| degrees[i] > 0).map(|i| softest[i] / zeta[i]).fold(1.0, f64::max);
     first.max(plain / narrowed.max(f64::MIN_POSITIVE))
+}
+
+/// The slopes of a polynomial's leaf are differences of numbers that are larger by about the ζ of electron 0
+/// over the exponent of the leaf's potential.
+fn cancellation(sides: &Sides, zeta: [f64; 3], degrees: [usize; 3], tuplets: &[Tuplet<'_>]) -> f64 {
+    let leaves = (1..3).filter(|&leaf| degrees[leaf] > 0 && !sides.polynomial.factors.is_empty());
+    let width =
+        |leaf: usize| 1.0 / zeta[leaf] + 1.0 / sides.terms.inner[0].exponents[edge_index(0, leaf)];
+    let tightest =
+        || tuplets.iter().map(|own| typical_zeta(own[sides.order[0]])).fold(0.0, f64::max);
+    leaves.map(width).reduce(f64::max).map_or(1.0, |width| width * tightest())
 }
 
 /// The harmonic mean of a pair's ζ, by the masses of its primitives.

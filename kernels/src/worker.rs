@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use gemint_algebra::{BySide, KernelOrder, MAX_ELECTRONS, Side, edge_index};
 use gemint_early::OneCenter;
-use gemint_lanes::{InstructionSet, Task, Vector};
+use gemint_lanes::{InstructionSet, Task, Vector, vectorize};
 
 use crate::batch::{Batch, Class, Extent, Packed, Sides};
 use crate::fault::{Fault, room};
@@ -121,6 +121,8 @@ impl<V: Vector> AnyStages for Stages<V> {
         enter(Stage::Transforms);
         let (Prepared { order, length, .. }, [sums, spare]) = (&self.prepared, &mut self.buffers);
         let hrr_terms = largest_hrr_term(class, order, &self.packed.pairs, &sums[..*length], spare);
+        let roughness = if early == Early::Terms { self.chooser.roughness } else { 1.0 };
+        let hrr_terms = vectorize!(V, hrr_terms * V::splat(roughness));
         let finished = self.transforms.apply(&self.packed.pairs, &mut self.buffers);
         self.unpacked.fill(finished, hrr_terms, self.packed.blocks, self.packed.split.lanes())
     }
@@ -210,6 +212,7 @@ impl<V: Vector> Stages<V> {
                 anchors: [&zero; _],
                 shifts: [&zero; _],
                 origin: &packed.pairs[0].anchor,
+                is_on_one_center: early == Early::OneCenter,
                 decay: None,
             };
             for (k, depth) in sides.depths(side).enumerate() {

@@ -12,6 +12,8 @@ pub(crate) enum Start {
     Geminal,
     /// The prefactor of the Rys weights.
     Rys,
+    /// The same on one centre, which has no R.
+    Concentric,
     /// \[0\]^m up to this order.
     Boys(usize),
 }
@@ -30,7 +32,8 @@ pub(crate) fn couple<V: Vector>(
 ) {
     let complete = match start {
         Start::Geminal => geminal,
-        Start::Rys => rys,
+        Start::Rys => rys::<V, true>,
+        Start::Concentric => rys::<V, false>,
         Start::Boys(0) => boys::<V, 1>,
         Start::Boys(1) => boys::<V, 2>,
         Start::Boys(2) => boys::<V, 3>,
@@ -74,13 +77,19 @@ fn geminal<V: Vector>(gaussians: &[CorrelatedGaussian<V>], all: &mut [Fundamenta
     });
 }
 
-fn rys<V: Vector>(gaussians: &[CorrelatedGaussian<V>], all: &mut [Fundamental<V>], limit: &V) {
+fn rys<V: Vector, const HAS_R: bool>(
+    gaussians: &[CorrelatedGaussian<V>],
+    all: &mut [Fundamental<V>],
+    limit: &V,
+) {
     vectorize!(V, {
         for own in all {
             let Joined { weight, inverse_rho, r, square } = join(gaussians, own, *limit);
             let root = inverse_rho.rsqrt();
-            (own.rho, own.r, own.t) = (root * root, r, root * root * square);
-            own.scale = weight * V::splat(FRAC_2_SQRT_PI) * root;
+            (own.rho, own.scale) = (root * root, weight * V::splat(FRAC_2_SQRT_PI) * root);
+            if HAS_R {
+                (own.r, own.t) = (r, root * root * square);
+            }
         }
     });
 }

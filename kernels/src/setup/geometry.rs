@@ -22,6 +22,8 @@ pub(crate) struct Geometry<'a, V> {
     pub shifts: [&'a [V; 3]; MAX_ELECTRONS],
     /// The point that both sides measure their shares of R from.
     pub origin: &'a [V; 3],
+    /// Whether all its shells have one centre. The Gaussians then get no means.
+    pub is_on_one_center: bool,
     /// The least 1 - σ of its envelopes, if the Gaussians are to have bounds.
     pub decay: Option<f64>,
 }
@@ -70,12 +72,45 @@ impl<V: Vector> Geometry<'_, V> {
         match (primitives, self.factors) {
             ([], _) => {}
             (&[a], _) => self.alone(std::slice::from_ref(a), &terms[0], gaussians),
+            (&[a, b], _) if self.is_on_one_center => {
+                self.fill_on_one_center([a, b], terms, gaussians)
+            }
+            (&[a, b, c], _) if self.is_on_one_center => {
+                self.fill_on_one_center([a, b, c], terms, gaussians)
+            }
+            (&[a, b, c, d], _) if self.is_on_one_center => {
+                self.fill_on_one_center([a, b, c, d], terms, gaussians)
+            }
             (&[a, b], []) => self.fill::<2, false>([a, b], terms, gaussians),
             (&[a, b], _) => self.fill::<2, true>([a, b], terms, gaussians),
             (&[a, b, c], []) => self.fill::<3, false>([a, b, c], terms, gaussians),
             (&[a, b, c], _) => self.fill::<3, true>([a, b, c], terms, gaussians),
             (&[a, b, c, d, ..], _) => self.fill::<4, false>([a, b, c, d], terms, gaussians),
         }
+    }
+
+    fn fill_on_one_center<const N: usize>(
+        &self,
+        primitives: [&Primitive<V>; N],
+        terms: &[Terms<V>],
+        gaussians: &mut [CorrelatedGaussian<V>],
+    ) {
+        vectorize!(V, {
+            let (mut zeta, mut weight, mut bound) = ([V::zero(); N], V::splat(1.0), V::splat(1.0));
+            for i in 0..N {
+                zeta[i] = primitives[i].zeta;
+                (weight, bound) = (weight * primitives[i].weight, bound * primitives[i].bound);
+            }
+            for (terms, own) in terms.iter().zip(gaussians) {
+                let inverse @ Inverse { matrix, w, root } = invert(zeta, terms, self.coulomb);
+                self.place_covariances(&inverse, own);
+                let mass = terms.coefficient * root * (root * root);
+                let inverse_rho =
+                    if self.coulomb == Coulomb::Within { w[0] - w[1] } else { matrix[0][0] };
+                (own.weight, own.inverse_rho) = (mass * weight, inverse_rho);
+                own.bound = bound * mass.abs() * coulomb_share(self.coulomb, inverse_rho);
+            }
+        });
     }
 
     fn fill<const N: usize, const HAS_FACTORS: bool>(
@@ -160,7 +195,7 @@ impl<V: Vector> Geometry<'_, V> {
         &self,
         primitives: &[&Primitive<V>; N],
         apart: &[[[V; 3]; N]; N],
-        Inverse { matrix, w, .. }: &Inverse<V, N>,
+        inverse @ Inverse { matrix, w, .. }: &Inverse<V, N>,
         gaussian: &mut CorrelatedGaussian<V>,
     ) {
         for i in 0..N {
@@ -190,15 +225,8 @@ impl<V: Vector> Geometry<'_, V> {
             for x in 0..3 {
                 gaussian.p[slot][x] = self.shifts[i][x] + mean[x];
             }
-            if self.coulomb != Coulomb::Absent {
-                gaussian.w[slot] = w[i];
-            }
-            for j in 0..i + 1 {
-                if let Some(other) = self.slots[j] {
-                    gaussian.w_matrix[packed(slot, other.into())] = matrix[i][j];
-                }
-            }
         }
+        self.place_covariances(inverse, gaussian);
         if N > 1 && self.coulomb == Coulomb::Within {
             gaussian.inverse_rho = w[0] - w[1];
             for x in 0..3 {
@@ -207,6 +235,25 @@ impl<V: Vector> Geometry<'_, V> {
                     r = r.plus(w[j] * primitives[j].zeta, apart[j][0][x]);
                 }
                 gaussian.r[x] = r;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn place_covariances<const N: usize>(
+        &self,
+        Inverse { matrix, w, .. }: &Inverse<V, N>,
+        gaussian: &mut CorrelatedGaussian<V>,
+    ) {
+        for i in 0..N {
+            let Some(slot) = self.slots[i].map(usize::from) else { continue };
+            if self.coulomb != Coulomb::Absent {
+                gaussian.w[slot] = w[i];
+            }
+            for j in 0..i + 1 {
+                if let Some(other) = self.slots[j] {
+                    gaussian.w_matrix[packed(slot, other.into())] = matrix[i][j];
+                }
             }
         }
     }

@@ -6,6 +6,7 @@ use gemint_lanes::Vector;
 use crate::batch::Terms;
 
 /// What the exponents of a primitive tuplet decide.
+#[derive(Clone, Copy)]
 pub(super) struct Inverse<V, const N: usize> {
     /// The lower triangle of W.
     pub matrix: [[V; N]; N],

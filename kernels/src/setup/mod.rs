@@ -10,10 +10,12 @@ mod factors;
 mod geometry;
 mod inverse;
 mod samples;
+mod triple;
 
 pub use bound::{SOFTENING, gradient_envelope};
 pub(crate) use bound::{factor_share, roughness};
 pub(crate) use couple::{QUEUE, Start, couple};
 pub(crate) use factors::Factor;
 pub(crate) use geometry::{Geometry, place_charges};
-pub(crate) use samples::{EDGES, Sampler, Triple};
+pub(crate) use samples::Sampler;
+pub(crate) use triple::{EDGES, Triple};
