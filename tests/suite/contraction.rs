@@ -2,8 +2,10 @@
 
 use std::sync::Mutex;
 
-use gemint::{Basis, Engine, Error, Fold, Form, Geminal, Monitor, Operator, Shard, Threshold};
-use gemint_tests::promise::OTHER_GRAPHS;
+use gemint::{
+    Basis, Engine, Error, Fold, Form, Geminal, Monitor, Operator, Shard, Shell, Threshold,
+};
+use gemint_tests::promise::{OTHER_GRAPHS, check_random_contraction};
 use gemint_tests::quadrature::{Gaussian, primitive_integral};
 use gemint_tests::random::Random;
 use gemint_tests::systems::{WATER, helium_chain, water_cluster};
@@ -114,6 +116,27 @@ fn a_contracted_result_keeps_the_threshold() {
             );
             assert!(some.done() < every.done(), "{name}");
         }
+    }
+}
+
+#[test]
+fn errors_that_all_add_up_use_a_fair_part_of_the_threshold_and_no_more() {
+    let largest = (0..240).map(check_random_contraction).fold(0.0, f64::max);
+    assert!((0.05..1.0).contains(&largest), "{largest}");
+}
+
+#[test]
+fn a_few_orbitals_leave_fewer_blocks_unless_their_coefficients_cancel() {
+    let shell = |exponent, z| Shell::new(0, [0.0, 0.0, z], &[exponent], &[1.0]).unwrap();
+    let mut shells = vec![shell(1.0, 0.0), shell(1.0001, 0.0), shell(4.0, 0.0), shell(0.7, 1.2)];
+    shells.push(Random::new(3).shell(1, 2, 1));
+    let engine = exact_engine(&Basis::new(shells, Form::Spherical).unwrap(), &slater("C12G13"));
+    let (dense, mut orbitals) = (engine.dense().unwrap(), numbers(2 * 7, &mut Random::new(4)));
+    for (second, pairs) in [(0.6, 6_u128), (-0.6, 15)] {
+        orbitals[..6].copy_from_slice(&[0.3, 0.5, 0.9, second, -0.1, 0.2]);
+        let folds = [Fold::OrbitalPairs(&orbitals); 3];
+        check(&engine, &dense, &folds);
+        assert_eq!(engine.contracted_census(&folds).unwrap().blocks, pairs.pow(3));
     }
 }
 

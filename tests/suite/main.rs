@@ -13,6 +13,7 @@ mod every_scheme;
 mod generator;
 mod imports;
 mod methods;
+mod mirrors;
 mod mp2_f12;
 mod on_grid;
 mod paths;

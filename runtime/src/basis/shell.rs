@@ -190,6 +190,22 @@ impl Shell {
         let first = contractions[0].0;
         Self { exponents, coefficients, derivatives: first.derivatives.clone(), ..*first }
     }
+
+    /// With a sum of its contractions for each list of `weights`, and the norms that those sums had.
+    pub(crate) fn mixed(&self, weights: &[Vec<f64>]) -> Option<(Self, Vec<f64>)> {
+        let (mut coefficients, mut norms) = (Vec::new(), Vec::new());
+        for own in weights {
+            let sum =
+                |k: usize| self.contractions().zip(own).map(|(all, weight)| weight * all[k]).sum();
+            let mut contraction: Vec<f64> = (0..self.exponents.len()).map(sum).collect();
+            let size = |all: &[f64]| all.iter().map(|own| own.abs()).sum::<f64>();
+            let before = size(&contraction);
+            normalize(self.l, &self.exponents, &mut contraction).then_some(())?;
+            norms.push(before / size(&contraction));
+            coefficients.extend(contraction);
+        }
+        Some((Self { coefficients, ..self.clone() }, norms))
+    }
 }
 
 /// The factor that gives xˡ exp(-α r²) unit norm.

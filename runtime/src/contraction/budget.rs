@@ -12,7 +12,7 @@ use crate::basis::{BraKet, Shell};
 use crate::control::Budget;
 use crate::engine::{Engine, Sample};
 use crate::pairs::ShellPair;
-use crate::screening::{Importance, Sampling, Screen};
+use crate::screening::{Equivalents, Importance, Sampling, Screen};
 
 /// The share of the threshold that screening may use. The rest is left for rounding.
 pub(crate) const SCREENING_SHARE: f64 = 0.875;
@@ -120,9 +120,11 @@ impl Engine {
     pub(super) fn additive_screen(
         &self,
         patterns: &[Vec<Map<'_>>],
+        equivalents: &Equivalents,
         purpose: Purpose,
     ) -> (Screen, bool) {
         let mut screen = self.weighted_screen(patterns, UNMET * self.threshold().value());
+        screen.equivalents = equivalents.clone();
         if !self.screens() {
             return (screen, false);
         }

@@ -52,7 +52,7 @@ impl Chunk {
         self.size >= CAPACITY || self.items.len() >= 2 * CHUNK
     }
 
-    /// Computes the blocks, adds each plan's contraction to its sums, and empties the chunk.
+    /// Computes the blocks, adds each plan's contraction to the next of `sums` in turn, and empties the chunk.
     pub fn flush(
         &mut self,
         plans: &[Plan<'_>],
@@ -99,10 +99,9 @@ impl Chunk {
             Ok(())
         })?;
         if !self.leaves.is_empty() {
-            plans
-                .iter()
-                .zip(sums)
-                .for_each(|(plan, sums)| reduce::add(plan, &self.leaves, values, sums));
+            for (k, plan) in plans.iter().enumerate() {
+                reduce::add(plan, &self.leaves, values, &mut sums[k % sums.len()]);
+            }
         }
         self.weights.clear();
         self.leaves.clear();

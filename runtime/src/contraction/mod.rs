@@ -7,9 +7,11 @@
 
 mod budget;
 mod chunk;
+mod combined;
 mod cost;
 mod fold;
 mod gemm;
+mod mirrors;
 mod one_electron;
 mod pattern;
 mod plan;

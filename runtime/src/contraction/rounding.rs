@@ -86,7 +86,7 @@ impl Rounding {
         // Integrals that are equal by symmetry are computed once, and have the same error.
         let exchanges =
             maps.iter().filter(|map| !map.is_atomic() && map.bases.is_symmetric()).count();
-        let repeats = (plan.keeping.len() << exchanges) as f64;
+        let repeats = ((plan.keeping.len() * plan.screen.equivalents.count()) << exchanges) as f64;
         let gain: f64 = gains.iter().map(|gains| gains.largest).product();
         let error = UNIT_ERROR * (repeats * traced_terms(maps)).sqrt() * gain;
         Ok(Self { error: error.min(f64::MAX), gains })

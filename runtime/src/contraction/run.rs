@@ -4,7 +4,9 @@ use std::ops::ControlFlow;
 
 use super::budget::{Purpose, SCREENING_SHARE};
 use super::chunk::Chunk;
+use super::combined::Combined;
 use super::fold::{Fold, Map};
+use super::mirrors::Mirrors;
 use super::pattern::{Pattern, traced_terms};
 use super::plan::Plan;
 use super::result::{self, Tensor};
@@ -51,12 +53,18 @@ impl Engine {
     #[doc(hidden)]
     pub fn contract_all(&self, patterns: &[Pattern<'_>]) -> Result<Vec<Tensor>, Error> {
         let (maps, n) = (self.all_maps(patterns)?, self.operator().electrons());
+        if let Some(combined) = Combined::new(self, patterns)? {
+            return combined.engine.contract_all(&combined.patterns(patterns));
+        }
         let sums = maps.iter().map(|maps| zeros(maps.iter().map(Map::kept_outputs)));
         let mut sums = sums.collect::<Result<Vec<_>, _>>()?;
-        let (screen, _) = self.additive_screen(&maps, Purpose::Job);
+        let mirrors = Mirrors::new(self, &maps);
+        let maps = mirrors.patterns(&maps);
+        let (screen, _) = self.additive_screen(&maps, &mirrors.equivalents, Purpose::Job);
         let plans = Plan::all(self, maps, &screen);
         let batcher = Batcher::new(self, &screen, &|sample| fold_seconds(&plans, sample))?;
-        let roundings = plans.iter().map(|plan| Rounding::new(self, plan, Measure::Integral));
+        let roundings =
+            plans[..sums.len()].iter().map(|plan| Rounding::new(self, plan, Measure::Integral));
         let roundings = roundings.collect::<Result<Vec<_>, _>>()?;
         let (mut chunk, mut result) = (Chunk::default(), Ok(()));
         self.for_each_tuplet(&screen, &screen.inner(), 0..screen.cells(), |tuplet, excess| {
@@ -65,7 +73,8 @@ impl Engine {
                 .symmetries
                 .iter()
                 .filter(|p| (0..n).all(|e| tuplet[p[e]] == tuplet[e]))
-                .count();
+                .count()
+                * screen.equivalents.fixing(screen.pairs_of(tuplet)).unwrap_or(1);
             if chunk.push(&plans[0], &batcher, tuplet, excess, 1.0 / fixed as f64) {
                 result = chunk.flush(&plans, &batcher, &mut sums);
             }
@@ -107,13 +116,19 @@ impl Engine {
     /// The [census](Engine::census) of [`Engine::contract`], which screens by the folds too, and has
     /// the time of applying them and the accuracy of its result.
     pub fn contracted_census(&self, folds: &[Fold<'_>]) -> Result<Census, Error> {
-        let maps = self.maps(folds)?;
+        let (maps, patterns) = (self.maps(folds)?, [Pattern::plain(folds)]);
+        if let Some(combined) = Combined::new(self, &patterns)? {
+            return combined.engine.contracted_census(&combined.patterns(&patterns)[0].folds);
+        }
+        let maps = [maps];
+        let mirrors = Mirrors::new(self, &maps);
+        let maps = mirrors.patterns(&maps);
         let (screen, is_sampled) =
-            self.additive_screen(std::slice::from_ref(&maps), Purpose::Forecast);
-        let plan = Plan::new(self, maps, &screen);
-        let accuracy =
-            Some(self.accuracy(&plan, &Rounding::new(self, &plan, Measure::Integral)?, 0.0));
-        let census = self.census_of(&screen, &|sample| plan.fold_seconds(sample));
+            self.additive_screen(&maps, &mirrors.equivalents, Purpose::Forecast);
+        let plans = Plan::all(self, maps, &screen);
+        let rounding = Rounding::new(self, &plans[0], Measure::Integral)?;
+        let accuracy = Some(self.accuracy(&plans[0], &rounding, 0.0));
+        let census = self.census_of(&screen, &|sample| fold_seconds(&plans, sample));
         Ok(Census { accuracy, is_estimate: census.is_estimate || is_sampled, ..census })
     }
 
@@ -126,7 +141,12 @@ impl Engine {
     #[doc(hidden)]
     pub fn all_contracted_seconds(&self, patterns: &[Pattern<'_>]) -> Result<f64, Error> {
         let maps = self.all_maps(patterns)?;
-        let (screen, _) = self.additive_screen(&maps, Purpose::Forecast);
+        if let Some(combined) = Combined::new(self, patterns)? {
+            return combined.engine.all_contracted_seconds(&combined.patterns(patterns));
+        }
+        let mirrors = Mirrors::new(self, &maps);
+        let maps = mirrors.patterns(&maps);
+        let (screen, _) = self.additive_screen(&maps, &mirrors.equivalents, Purpose::Forecast);
         let plans = Plan::all(self, maps, &screen);
         Ok(self.forecast(&screen, &|sample| fold_seconds(&plans, sample)).seconds)
     }

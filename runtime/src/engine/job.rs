@@ -110,6 +110,11 @@ impl Engine {
         })
     }
 
+    /// The same settings with another basis at every index.
+    pub(crate) fn with_basis(&self, basis: &Basis) -> Result<Self, Error> {
+        Ok(Self { job: Self::new(basis, self.operator(), self.threshold())?.job, ..self.clone() })
+    }
+
     /// The same engine on another instruction set.
     #[must_use]
     pub fn with_simd(self, simd: Simd) -> Self {

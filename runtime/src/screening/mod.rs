@@ -7,6 +7,7 @@
 mod ball;
 mod bound;
 mod effort;
+mod equivalents;
 mod grid;
 mod importance;
 mod inner;
@@ -23,6 +24,7 @@ mod walk;
 mod walker;
 
 pub(crate) use bound::block_bound;
+pub(crate) use equivalents::Equivalents;
 pub(crate) use importance::Importance;
 pub(crate) use inner::Inner;
 pub(crate) use model::{Model, coulomb_weight, side_height};

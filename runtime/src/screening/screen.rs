@@ -6,6 +6,7 @@ use gemint_algebra::{BySide, MAX_ELECTRONS};
 use gemint_kernels::InstructionSet;
 
 use super::ball::Ball;
+use super::equivalents::Equivalents;
 use super::grid::Grid;
 use super::importance::Importance;
 use super::model::Model;
@@ -33,6 +34,7 @@ pub(crate) struct Screen {
     pub(super) twins: bool,
     /// The least product of keys that survives.
     pub cutoff: f64,
+    pub equivalents: Equivalents,
     budget: Budget,
     importance: Importance,
     pub(super) electrons: usize,
@@ -79,6 +81,7 @@ impl Screen {
             grid,
             crossing,
             twins,
+            equivalents: Equivalents::default(),
             simd,
             budget,
             importance,
@@ -107,10 +110,11 @@ impl Screen {
         product(&self.importance.factors, pairs) * self.share(pairs)
     }
 
-    /// That block's share of the errors, where the mean is 1.
+    /// The share of the errors that it has with its equivalents, where a block's mean is 1.
     #[inline]
     pub fn share(&self, pairs: [&ShellPair; MAX_ELECTRONS]) -> f64 {
-        product(&self.importance.shares, pairs)
+        let copies = self.equivalents.count() / self.equivalents.fixing(pairs).unwrap_or(1);
+        product(&self.importance.shares, pairs) * copies as f64
     }
 
     /// The error allowed in it.

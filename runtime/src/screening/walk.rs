@@ -5,9 +5,10 @@ use std::ops::ControlFlow;
 use gemint_algebra::MAX_ELECTRONS;
 use rayon::prelude::*;
 
+use super::effort;
 use super::inner::Inner;
 use super::join::Join;
-use super::run::Run;
+use super::run::{Entry, Run};
 use super::sampling::{SampleSize, Sampling, sample, scramble};
 use super::screen::Screen;
 use super::tree::Tree;
@@ -44,8 +45,36 @@ impl Screen {
         (0..self.cells()).into_par_iter().flat_map_iter(of_cell).collect()
     }
 
-    /// Hands on the tuplets whose first pair is in `cell`.
+    /// Hands on the tuplets whose first pair is in `cell`, but for those that an equivalent one stands for.
     pub fn walk(
+        &self,
+        inner: &Inner,
+        cell: usize,
+        sampling: Sampling,
+        sink: &mut impl FnMut(Run<'_>) -> ControlFlow<()>,
+    ) -> Tally {
+        let (others, mut kept) = (self.equivalents.count() - 1, 0.0);
+        let mut tally = self.walk_all(inner, cell, sampling, &mut |run| {
+            if others == 0 {
+                return sink(run);
+            }
+            let run = &run;
+            let is_image =
+                |entry: &Entry| self.equivalents.fixing(self.pairs_of(run.tuplet(entry))).is_none();
+            run.entries.split(is_image).filter(|own| !own.is_empty()).try_for_each(|entries| {
+                kept += run.weight * entries.len() as f64;
+                sink(Run { entries, ..*run })
+            })
+        });
+        if others > 0 {
+            let all = std::mem::replace(&mut tally.kept[self.electrons - 1], kept);
+            tally.effort +=
+                effort::IMAGE * all * (self.equivalents.symmetries.len() * (1 + others)) as f64;
+        }
+        tally
+    }
+
+    fn walk_all(
         &self,
         inner: &Inner,
         cell: usize,

@@ -3,11 +3,13 @@
 use std::collections::HashSet;
 use std::sync::Mutex;
 
-use gemint::{Basis, Derivative, Engine, Form, Operator, Threshold};
+use gemint::{
+    Basis, Derivative, Engine, Fold, Form, Geminal, Operator, PointCharge, Shell, Threshold,
+};
 
-use crate::fold::RandomFold;
+use crate::fold::{RandomFold, fold_dense};
 use crate::random::{Random, moved};
-use crate::{OPERATORS, assert_within, exact_engine, largest};
+use crate::{OPERATORS, assert_within, difference, exact_engine, largest};
 
 /// Operators with every shape of tree and of symmetry that screening treats apart.
 pub const OTHER_GRAPHS: [&str; 13] = [
@@ -167,6 +169,40 @@ pub fn check_random_mixed_job(seed: u64) -> [u128; 2] {
     let allowed = threshold + whole.accuracy().error();
     assert_within(screened.values(), whole.values(), allowed, format!("seed {seed}"));
     check_mixed_job(&bases, &operator, threshold)
+}
+
+/// Contracts a chain of s shells in which nothing cancels, so that the bounds are tight and all errors add up.
+/// Returns the error as a share of the threshold.
+pub fn check_random_contraction(seed: u64) -> f64 {
+    const NAMES: [&str; 8] =
+        ["G12", "C12", "G13G23", "C12G13", "G12G13G23", "G12G34", "C12G14G23", "N1G12"];
+    let mut random = Random::new(seed);
+    let geminal = Geminal::gaussian(random.log_uniform(0.1..10.0)).unwrap();
+    let charges = [PointCharge { charge: 1.0, center: [0.0; 3] }];
+    let operator =
+        Operator::parse_with_charges(NAMES[seed as usize % NAMES.len()], geminal, &charges)
+            .unwrap();
+    let (n, step) = (operator.electrons(), random.log_uniform(0.5..3.0));
+    // Neighbours share an atom, and so may be combined.
+    let (count, on_atom) = ([20, 8, 5][n - 2], random.rng.usize(1..=3));
+    let shell = |k: usize| {
+        let exponents = Vec::from_iter((0..1 + k % 3 / 2).map(|_| random.log_uniform(0.3..5.0)));
+        let center = [0.0, 0.0, step * (k / on_atom) as f64];
+        Shell::new(0, center, &exponents, &vec![1.0; exponents.len()]).unwrap()
+    };
+    let basis = Basis::new((0..count).map(shell).collect(), Form::Spherical).unwrap();
+    let [density, orbital] = [count * count, count]
+        .map(|size| Vec::from_iter((0..size).map(|_| random.log_uniform(0.1..10.0))));
+    let all =
+        [Fold::Orbitals { bra: &orbital, ket: &orbital }, Fold::Densities(&density), Fold::Atomic];
+    let kinds = random.rng.usize(1..=all.len());
+    let folds = Vec::from_iter((0..n).map(|_| all[random.rng.usize(..kinds)]));
+    let exact = fold_dense(&exact_engine(&basis, &operator).dense().unwrap(), count, &folds).values;
+    let threshold = largest(&exact) * random.log_uniform(1e-11..1e-1);
+    let engine = Engine::new(&basis, &operator, Threshold::new(threshold).unwrap()).unwrap();
+    let screened = engine.contract(&folds).unwrap();
+    assert_within(screened.values(), &exact, threshold, format!("seed {seed}: {operator}"));
+    difference(screened.values(), &exact) / threshold
 }
 
 /// Operators of two and three electrons with every way for factors to meet electron 1.
