@@ -9,7 +9,7 @@ use gemint_axis::{AxisRecurrence, AxisScratch, Center, Variable};
 use gemint_early::OneCenter;
 use gemint_lanes::{CorrelatedGaussian, Fundamental, Kernel, Named, Vector};
 
-use crate::batch::{Class, PackedPairs};
+use crate::batch::{BuiltShell, Class, PackedPairs};
 use crate::instrument::{self, Plan};
 use crate::setup::Start;
 
@@ -63,21 +63,14 @@ impl<'a, V: Vector> Scheme<'a, V> {
     }
 }
 
-/// One of the two shells of a depth.
-#[derive(Clone, Copy)]
-struct ShellAt {
-    depth: usize,
-    shell: usize,
-}
-
 /// The scheme of the latest class, and the per-axis recurrences of all so far.
 pub(crate) struct Schemes<V> {
     kernel: Option<Kernel<V>>,
     start: Start,
     inner_first: bool,
-    /// Without a kernel: the centres, the shell of each, and the position of their recurrence.
+    /// Without a kernel: the centres, the shell of each that has one, and the position of their recurrence.
     centers: Vec<Center>,
-    shells: Vec<ShellAt>,
+    shells: Vec<Option<BuiltShell>>,
     latest: usize,
     known: HashMap<Vec<Center>, usize>,
     recurrences: Vec<AxisRecurrence<V>>,
@@ -95,6 +88,11 @@ fn unrolled<V: Vector>(shape: &Shape) -> Option<Named<Kernel<V>>> {
         Plan::Rival(compiled) => compiled(shape, &mut rival),
     }
     rival
+}
+
+/// A class's unrolled kernel, which builds on one centre of each electron.
+pub(crate) fn kernel<V: Vector>(class: &Class, order: &KernelOrder) -> Option<Named<Kernel<V>>> {
+    unrolled(&order.shape).filter(|_| class.electrons.iter().all(|e| e.on != Built::OnBoth))
 }
 
 pub(crate) fn has_kernel<V: Vector>(shape: &Shape) -> bool {
@@ -118,9 +116,7 @@ impl<V: Vector> Schemes<V> {
 
     /// Prepares for batches of `class`.
     pub fn assign(&mut self, class: &Class, order: &KernelOrder) {
-        let family = order.shape.family;
-        let has_one_center_each = class.electrons.iter().all(|e| e.on != Built::OnBoth);
-        let kernel = unrolled(&order.shape).filter(|_| has_one_center_each);
+        let (family, kernel) = (order.shape.family, kernel(class, order));
         (self.kernel, self.inner_first) = (kernel.map(|kernel| kernel.run), order.inner_first);
         self.start = match kernel {
             _ if !family.coulomb => Start::Geminal,
@@ -130,31 +126,41 @@ impl<V: Vector> Schemes<V> {
         if let Some(kernel) = kernel {
             return instrument::reach(kernel.name);
         }
-        self.list_centers(class, order);
+        self.centers.clear();
+        self.shells.clear();
+        self.plan_axes(class.built_shells(order), order);
+    }
+
+    /// The same where moments up to `degree`, in its first slot, stand for the `outer` side's electrons.
+    pub fn assign_inner_side(
+        &mut self,
+        class: &Class,
+        order: &KernelOrder,
+        outer: usize,
+        degree: usize,
+    ) {
+        (self.kernel, self.inner_first, self.start) = (None, order.inner_first, Start::Rys);
+        let variable = Variable { side: usize::from(order.inner_first), slot: 0 };
+        self.centers.clear();
+        self.shells.clear();
+        self.centers.push(Center { variable, lowest: 0, highest: degree });
+        self.shells.push(None);
+        self.plan_axes(class.built_shells(order).filter(|own| own.depth >= outer), order);
+    }
+
+    /// Adds these to the centres, and finds the recurrence of all.
+    fn plan_axes(&mut self, shells: impl Iterator<Item = BuiltShell>, order: &KernelOrder) {
+        for own @ BuiltShell { depth, degrees: [lowest, highest], .. } in shells {
+            let (side, slot) = order.place(depth).expect("the order lists it");
+            self.centers.push(Center { variable: Variable { side, slot }, lowest, highest });
+            self.shells.push(Some(own));
+        }
         self.latest = self.known.get(&self.centers).copied().unwrap_or_else(|| {
             self.known.insert(self.centers.clone(), self.recurrences.len());
-            self.recurrences.push(AxisRecurrence::new(&self.centers, family));
+            self.recurrences.push(AxisRecurrence::new(&self.centers, order.shape.family));
             self.recurrences.len() - 1
         });
         instrument::reach(self.recurrences[self.latest].name());
-    }
-
-    fn list_centers(&mut self, class: &Class, order: &KernelOrder) {
-        self.centers.clear();
-        self.shells.clear();
-        for &depth in order.electrons() {
-            let (side, slot) = order.place(depth).expect("the order lists it");
-            let center =
-                |lowest, highest| Center { variable: Variable { side, slot }, lowest, highest };
-            let [a, b] = class.electrons[depth].recurrence_class().momenta();
-            if class.electrons[depth].on == Built::OnBoth {
-                self.centers.extend([center(a, a), center(b, b)]);
-                self.shells.extend([0, 1].map(|shell| ShellAt { depth, shell }));
-            } else {
-                self.centers.push(center(a, a + b));
-                self.shells.push(ShellAt { depth, shell: 0 });
-            }
-        }
     }
 
     /// Whether the Gaussians must carry P from each pair's first centre, and not from its anchor.
@@ -166,8 +172,7 @@ impl<V: Vector> Schemes<V> {
         let code = self.kernel.map(Code::Unrolled).unwrap_or_else(|| {
             let recurrence = &self.recurrences[self.latest];
             recurrence.prepare(&mut self.scratch, |center| {
-                let ShellAt { depth, shell } = self.shells[center];
-                pairs[depth].shifts[shell]
+                self.shells[center].map_or([V::zero(); 3], |own| pairs[own.depth].shifts[own.shell])
             });
             Code::PerAxis(recurrence, &mut self.scratch)
         });

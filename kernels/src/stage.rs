@@ -1,8 +1,9 @@
 //! Chooses the stage at which a batch's terms and primitives are summed: after the recurrence, or before it.
 
-use gemint_algebra::{Coulomb, edge_index};
+use gemint_algebra::{Coulomb, cartesians, cartesians_below, edge_index};
 
 use crate::batch::{Class, PairRows, Sides, Tuplet};
+use crate::loops::COLUMNS;
 use crate::setup::EDGES;
 
 /// Early contraction serves classes of up to so many components: on one centre, and elsewhere.
@@ -13,6 +14,12 @@ const SETUP: f64 = 120.0;
 const PLAIN: [f64; 2] = [3.0, 70.0];
 const COULOMB: [f64; 2] = [9.0, 90.0];
 const POLYNOMIAL: [f64; 2] = [12.0, 80.0];
+/// The highest degree of an outer side that is built on the sums of the inner: that of a pair of i shells.
+const HIGHEST_MOMENT: usize = 12;
+/// In units of one component at one Rys root: a step of that building and each of its columns, and what each
+/// outer Gaussian takes besides.
+const STEP: [f64; 2] = [9.0, 2.2];
+const GAUSSIAN: f64 = 1000.0;
 /// Fewer combinations of terms do not repay the Gaussian of the softest.
 const FEWEST_TERMS: usize = 8;
 /// Summing terms early may magnify rounding by this much.
@@ -30,6 +37,8 @@ pub(crate) enum Early {
     Terms,
     /// Those and the primitives, since all shells have one centre.
     OneCenter,
+    /// The inner side of a Coulomb factor, before the outer side's momentum is built.
+    InnerSide,
 }
 
 /// Remembers its latest judgement of rounding, which the next batch often shares.
@@ -60,7 +69,13 @@ pub(crate) fn building(class: &Class) -> f64 {
 }
 
 impl Chooser {
-    pub fn choose(&mut self, sides: &Sides, class: &Class, tuplets: &[Tuplet<'_>]) -> Early {
+    pub fn choose(
+        &mut self,
+        sides: &Sides,
+        class: &Class,
+        tuplets: &[Tuplet<'_>],
+        is_unrolled: bool,
+    ) -> Early {
         if sides.electrons() < 3 {
             return Early::Nothing;
         }
@@ -69,6 +84,10 @@ impl Chooser {
             && tuplets.iter().all(|&own| is_on_one_center(sides, own))
         {
             return Early::OneCenter;
+        }
+        if sides.coulomb == Coulomb::Across && !is_unrolled && repays_moments(sides, class, tuplets)
+        {
+            return Early::InnerSide;
         }
         let [each, once] = match sides.coulomb {
             _ if sides.electrons() > 3
@@ -109,6 +128,38 @@ impl Chooser {
         self.roughness = (cancellation / MAGNIFICATION).max(1.0);
         if is_safe { Early::Terms } else { Early::Nothing }
     }
+}
+
+/// Whether it is faster to sum the inner side early.
+fn repays_moments(sides: &Sides, class: &Class, tuplets: &[Tuplet<'_>]) -> bool {
+    let (outer, inner) = class.electrons.split_at(sides.outer);
+    let degree: usize = outer.iter().map(|own| own.kind.class.total()).sum();
+    let (mut built, mut left, mut steps) = (1, degree, 0);
+    for own in outer {
+        // Each degree of an electron carries the moments that the higher ones and the later electrons use up.
+        let highest = own.kind.class.total();
+        steps += built
+            * (1..=highest).map(|l| cartesians(l) * cartesians_below(left - l + 1)).sum::<usize>();
+        (built, left) = (built * own.built(), left - highest);
+    }
+    let moments = cartesians_below(degree + 1);
+    if degree > HIGHEST_MOMENT
+        || built > MOST_COMPONENTS[1]
+        || built <= moments
+        || !sides.polynomial.factors.is_empty()
+    {
+        return false;
+    }
+    let primitives = |&e: &usize| tuplets.iter().map(|own| own[e].primitives()).fold(1, usize::max);
+    let fundamentals = sides.order[sides.outer..].iter().map(primitives).product::<usize>()
+        * sides.terms.inner.len();
+    let width: usize = inner.iter().map(|own| own.built()).product();
+    let products: usize = inner.iter().map(|own| own.kind.products()).product();
+    let columns = (width * products).next_multiple_of(3);
+    let saved =
+        (fundamentals * (class.total() / 2 + 1)) as f64 * ((built - moments) * width) as f64;
+    let step = STEP[0] * columns.div_ceil(COLUMNS) as f64 + STEP[1] * columns as f64;
+    saved > GAUSSIAN + steps as f64 * step
 }
 
 /// An estimate, for electrons with these ζ and degrees. A tight term is the difference of numbers of the

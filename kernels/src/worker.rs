@@ -11,8 +11,8 @@ use crate::batch::{Batch, Class, Extent, Packed, Sides};
 use crate::fault::{Fault, room};
 use crate::finish::{Blocks, Transforms, Unpacked, largest_hrr_term};
 use crate::instrument::{self, Plan, Stage, enter};
-use crate::loops::{Held, Lone, Nest, QueueScratch, Skip, Summed, clear};
-use crate::scheme::{Scheme, Schemes};
+use crate::loops::{Held, Lone, Nest, OuterSide, QueueScratch, Skip, Summed, Summing, clear};
+use crate::scheme::{Scheme, Schemes, kernel};
 use crate::setup::{Factor, Geometry, SOFTENING, factor_share};
 use crate::stage::{Chooser, Early, building};
 
@@ -61,6 +61,8 @@ trait AnyStages: Send {
 struct Prepared {
     class: Class,
     order: KernelOrder,
+    /// Whether several outer electrons have an unrolled kernel.
+    is_unrolled: bool,
     /// The number of its sums.
     length: usize,
     held: [Held; MAX_ELECTRONS],
@@ -81,6 +83,7 @@ struct Stages<V> {
     chooser: Chooser,
     schemes: Schemes<V>,
     summed: Summed<V>,
+    outer: OuterSide<V>,
     one_center: OneCenter<V>,
     /// The sums of monomials on one centre.
     monomials: Vec<V>,
@@ -96,7 +99,9 @@ impl<V: Vector> AnyStages for Stages<V> {
             self.prepare(class)?;
         }
         let early = match (extent, instrument::plan()) {
-            (Extent::Whole, Plan::Chosen) => self.chooser.choose(&self.sides, class, batch.tuplets),
+            (Extent::Whole, Plan::Chosen) => {
+                self.chooser.choose(&self.sides, class, batch.tuplets, self.prepared.is_unrolled)
+            }
             _ => Early::Nothing,
         };
         if self.prepared.early != Some(early) {
@@ -142,6 +147,7 @@ impl<V: Vector> Stages<V> {
             chooser: Chooser::default(),
             schemes: Schemes::new(),
             summed: Summed::new(&sides),
+            outer: OuterSide::new(&sides),
             one_center: OneCenter::default(),
             monomials: Vec::new(),
             buffers: [Vec::new(), Vec::new()],
@@ -158,6 +164,7 @@ impl<V: Vector> Stages<V> {
             room(buffer, length as usize, V::zero())?;
         }
         prepared.order = class.kernel_order(sides.family, sides.outer);
+        prepared.is_unrolled = sides.outer > 1 && kernel::<V>(class, &prepared.order).is_some();
         (prepared.length, prepared.early) =
             (class.size_below(0) * class.electrons[0].kind.products(), None);
         prepared.slots = BySide::from_fn(|side| {
@@ -183,11 +190,18 @@ impl<V: Vector> Stages<V> {
     }
 
     fn prepare_scheme(&mut self, early: Early) -> Result<(), Fault> {
+        self.prepared.early = None;
         let Prepared { class, order, held, .. } = &mut self.prepared;
         *held = Held::all(class);
         match early {
             Early::Nothing => self.schemes.assign(class, order),
             Early::Terms => self.summed.assign(class, order),
+            Early::InnerSide => {
+                let outer = self.sides.outer;
+                let moments = self.outer.assign(class, order, outer)?;
+                self.schemes.assign_inner_side(class, order, outer, self.outer.degree);
+                held[outer..].copy_from_slice(&Held::of_sums(class, moments)[outer..]);
+            }
             Early::OneCenter => {
                 self.one_center.assign(order);
                 instrument::reach(self.one_center.name());
@@ -240,24 +254,31 @@ impl<V: Vector> Stages<V> {
             return Lone { packed, skip, held, queue }.run(geometry, sums, waiting);
         }
         skip.weigh(sides, packed, 0);
-        let mut run = |scheme: Scheme<'_, V>, summed: Option<&mut Summed<V>>, sums: &mut [V]| {
+        let mut run = |scheme: Scheme<'_, V>, summing: Summing<'_, V>, sums: &mut [V]| {
             let queue = self.queue.queue(outer, inner, scheme, skip.allowance, batch.cancelled);
-            Nest::new(packed, skip, held, depths.clone(), geometry, queue, summed)
+            Nest::new(packed, skip, held, depths.clone(), geometry, queue, summing)
                 .run(sums, waiting);
         };
         match early {
-            Early::Nothing => run(self.schemes.scheme(&packed.pairs), None, sums),
+            Early::Nothing => run(self.schemes.scheme(&packed.pairs), Summing::Nothing, sums),
+            Early::InnerSide => {
+                run(self.schemes.scheme(&packed.pairs), Summing::InnerSide(&mut self.outer), sums)
+            }
             Early::Terms => {
                 let decay = geometry.inner.decay.unwrap_or(1.0);
                 self.summed.start(packed, &skip.envelopes.inner, &prepared.factors, decay);
-                run(Scheme::IDLE, Some(&mut self.summed), sums);
+                run(Scheme::IDLE, Summing::Terms(&mut self.summed), sums);
             }
             // An odd class vanishes.
             Early::OneCenter if self.one_center.size() == 0 => {}
             Early::OneCenter => {
                 let monomials = &mut self.monomials[..held[0].size * held[0].products];
                 clear(monomials);
-                run(Scheme::on_one_center(&mut self.one_center, &prepared.order), None, monomials);
+                run(
+                    Scheme::on_one_center(&mut self.one_center, &prepared.order),
+                    Summing::Nothing,
+                    monomials,
+                );
                 enter(Stage::Recurrence);
                 self.one_center.build(monomials, sums);
             }

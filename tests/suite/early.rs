@@ -6,6 +6,9 @@ use gemint_tests::random::{Random, moved};
 use gemint_tests::{OPERATORS, assert_within, difference, exact_engine, largest};
 
 const CONNECTED: [&str; 6] = ["G13G23", "C12G13G23", "D12D13", "C12G12G13", "G12G13G23", "D31D32"];
+/// Operators with several electrons on one side of their Coulomb factor.
+const CUT: [&str; 7] =
+    ["C12G13", "C12G23", "C12G13G14", "C12G13G34", "C12G14G23", "C12G13G14G34", "C12G34"];
 
 /// Checks the block of these shells to twelve digits on every instruction set, and says whether it was early.
 fn is_early(shells: Vec<Shell>, operator: &Operator, what: String) -> bool {
@@ -54,6 +57,52 @@ fn terms_that_are_summed_early_keep_twelve_digits_from_core_to_diffuse_shells() 
     let rounds = std::env::var("FUZZ_ROUNDS").map_or(216, |own| own.parse().unwrap());
     let early = (0..rounds).filter(is_early).count();
     assert!((rounds / 3..rounds).contains(&(early as u64)), "{early}");
+}
+
+#[test]
+fn an_inner_side_that_is_summed_early_keeps_twelve_digits_from_core_to_diffuse_shells() {
+    let is_early = |&seed: &u64| {
+        let (mut random, name) = (Random::new(seed), CUT[seed as usize % CUT.len()]);
+        (random.exponents, random.reach) =
+            [(0.3..3.0, 0.9), (0.02..30.0, 2.0), (0.05..1e5, 1.0)][seed as usize / 7 % 3].clone();
+        random.lambdas =
+            [0.05..300.0, 1e-3..1.0, 3.0..1e4, 0.1..4.0][seed as usize / 21 % 4].clone();
+        let operator = Operator::parse(name, positive(&random.geminal(2))).unwrap();
+        let (n, atoms) = (operator.electrons(), [(); 4].map(|()| random.point()));
+        let shell = |k: usize| {
+            // Electron 2 is on the inner side, but for the second operator.
+            let is_inner = k % n == usize::from(name != "C12G23");
+            let primitives = if is_inner { 4 } else { random.rng.usize(1..=5 - n) };
+            let l = if is_inner { random.rng.usize(..=1) } else { random.rng.usize(1..=5 - n) };
+            let contractions = random.rng.usize(1..=primitives.min(2));
+            moved(&random.shell(l, primitives, contractions), atoms[random.rng.usize(..4)])
+        };
+        is_early((0..2 * n).map(shell).collect(), &operator, format!("{name}, seed {seed}"))
+    };
+    let rounds = std::env::var("FUZZ_ROUNDS").map_or(168, |own| own.parse().unwrap());
+    let early = (0..rounds).filter(is_early).count();
+    assert!((rounds / 3..rounds).contains(&(early as u64)), "{early}");
+}
+
+#[test]
+fn screening_keeps_its_promise_where_an_inner_side_is_summed_early() {
+    for (seed, name) in (0..14).zip(CUT.into_iter().cycle()) {
+        let (mut random, threshold) = (Random::new(seed), [1e-6, 1e-9][seed as usize / 7]);
+        (random.exponents, random.lambdas) = (0.2..30.0, 0.3..3e3);
+        let operator = Operator::parse(name, random.geminal(2)).unwrap();
+        let n = operator.electrons();
+        let shells = vec![random.shell(5 - n, 3, 1), random.shell(1, 3, 1)];
+        let basis = Basis::new(shells, Form::Spherical).unwrap();
+        let (bra, ket) = (&[0, 0, 1, 0][..n], &[1, 1, 0, 1][..n]);
+        let block = |own: f64| {
+            let engine = Engine::new(&basis, &operator, Threshold::new(own).unwrap()).unwrap();
+            engine.workspace().block(bra, ket).unwrap().values().to_vec()
+        };
+        let mut error = 0.0;
+        let names = reached(|| error = difference(&block(0.0), &block(threshold)));
+        assert!(names.contains(&"early::inner"), "{name}: {names:?}");
+        assert!(error <= threshold && (error > 0.0 || seed >= 7), "{name}, seed {seed}: {error:e}");
+    }
 }
 
 #[test]

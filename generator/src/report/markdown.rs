@@ -202,6 +202,9 @@ electron. The others run by `early::rule`. Operations are for one Rys root.
 Elsewhere, three electrons that geminals connect sum the monomials of three Wij over the geminals' terms, as
 `early::terms`. That takes the place of the listed VRR where there are enough terms to repay it, and no digits are lost.
 
+Where no geminal bridges the Coulomb factor, a per-axis class may sum all of its inner side first, as `early::inner`. Its table
+then has one centre for the whole outer side, whose momentum is built once. That takes enough inner primitives and terms to repay it.
+
 ## HRR and spherical transform
 
 These are straight code. Pairs with a shell above f run by `hrr::rule`.

@@ -1,5 +1,5 @@
-//! [Early contraction](gemint_algebra::early) in lanes: of everything [on one centre](OneCenter), and of the
-//! geminals' terms for [three electrons](Moments) anywhere.
+//! [Early contraction](gemint_algebra::early) in lanes: of everything [on one centre](OneCenter), of the
+//! geminals' terms for [three electrons](Moments) anywhere, and the [steps](Steps) that build a class on such sums.
 //!
 //! The coefficients come from the [rule](gemint_axis::rule) that `cargo xtask gen` derives from `vrr.json`. This
 //! crate is an implementation detail of `gemint`, and its interface changes with any version.

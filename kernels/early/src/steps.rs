@@ -100,6 +100,81 @@ impl<V: Vector> Steps<V> {
             }
         });
     }
+
+    /// The same for `W` sets of inputs side by side. Component k of each is added at k `stride` plus its offset.
+    #[inline(never)]
+    pub fn run_columns<const W: usize>(
+        &self,
+        coefficients: &[V],
+        slots: &mut [[V; W]],
+        stride: usize,
+        offsets: &[usize; W],
+        sums: &mut [V],
+    ) {
+        assert!(coefficients.len() >= self.coefficients.len() && slots.len() >= self.slots);
+        let reach = offsets.iter().max().map_or(0, |last| last + 1);
+        vectorize!(V, {
+            let mut words = &self.words[..];
+            let (coefficients, slots) =
+                (coefficients.as_ptr().cast::<f64>(), slots.as_mut_ptr().cast::<[f64; W]>());
+            for run in &self.runs {
+                let terms = run.terms as usize;
+                let (numbers, steps);
+                (numbers, words) = words.split_at(terms);
+                (steps, words) = words.split_at(run.steps as usize * (terms + 1));
+                // SAFETY: `new` checked each word against the lengths that were just asserted. A run has a step.
+                let first: [V; W] =
+                    unsafe { columns(numbers, steps.as_ptr(), coefficients, slots) };
+                if run.output != u32::MAX {
+                    let sums = &mut sums[run.output as usize * stride..][..reach];
+                    for k in 0..W {
+                        // SAFETY: `reach` is beyond every offset.
+                        *unsafe { sums.get_unchecked_mut(offsets[k]) } += first[k];
+                    }
+                }
+                for number in 1..run.steps as usize {
+                    // SAFETY: as for the first.
+                    unsafe {
+                        columns::<V, W>(
+                            numbers,
+                            steps.as_ptr().add(number * (terms + 1)),
+                            coefficients,
+                            slots,
+                        )
+                    };
+                }
+            }
+        });
+    }
+}
+
+/// Takes one step in `W` columns, and returns its values.
+///
+/// # Safety
+/// `numbers` must be positions of coefficients. `step` must have as many of slots, and one more.
+#[inline(always)]
+unsafe fn columns<V: Vector, const W: usize>(
+    numbers: &[u32],
+    step: *const u32,
+    coefficients: *const f64,
+    slots: *mut [f64; W],
+) -> [V; W] {
+    let mut own = [V::zero(); W];
+    // SAFETY: the caller's.
+    unsafe {
+        for (term, &number) in numbers.iter().enumerate() {
+            let factor: V = *coefficients.add(number as usize).cast();
+            let source = slots.add(*step.add(term) as usize).cast::<V>();
+            for k in 0..W {
+                own[k] = own[k].plus(factor, *source.add(k));
+            }
+        }
+        let slot = slots.add(*step.add(numbers.len()) as usize).cast::<V>();
+        for k in 0..W {
+            *slot.add(k) = own[k];
+        }
+    }
+    own
 }
 
 /// The words that are left, and what they point into.

@@ -2,7 +2,7 @@
 //! and then over the Cartesian components of each electron in the kernel's order.
 
 use gemint_algebra::horizontal::{Built, Layout};
-use gemint_algebra::{Family, KernelOrder, MAX_ELECTRONS, PairClass, Side};
+use gemint_algebra::{Family, KernelOrder, MAX_ELECTRONS, PairClass, Side, cartesians_below};
 
 use super::pair::PairKind;
 use super::sides::Sides;
@@ -38,6 +38,22 @@ impl Electron {
     #[inline]
     pub fn needs_hrr(self) -> bool {
         self.on == Built::OnFirst && self.kind.class.low > 0
+    }
+}
+
+/// A shell that momentum is built on.
+#[derive(Clone, Copy)]
+pub(crate) struct BuiltShell {
+    pub depth: usize,
+    /// Which of that depth's two shells.
+    pub shell: usize,
+    /// The lowest and the highest degree wanted.
+    pub degrees: [usize; 2],
+}
+
+impl BuiltShell {
+    pub fn components(self) -> usize {
+        cartesians_below(self.degrees[1] + 1) - cartesians_below(self.degrees[0])
     }
 }
 
@@ -106,6 +122,25 @@ impl Class {
         let side = |depth: usize| if depth < outer { Side::Outer } else { Side::Inner };
         let pairs = self.electrons.iter().map(|electron| electron.recurrence_class());
         KernelOrder::new(family, (0..MAX_ELECTRONS).map(side).zip(pairs))
+    }
+
+    /// The shells that momentum is built on, over whose components the sums are row-major.
+    pub(crate) fn built_shells(
+        &self,
+        order: &KernelOrder,
+    ) -> impl DoubleEndedIterator<Item = BuiltShell> + Clone {
+        order
+            .electrons()
+            .iter()
+            .flat_map(|&depth| {
+                let [a, b] = self.electrons[depth].recurrence_class().momenta();
+                let built = |shell, degrees| Some(BuiltShell { depth, shell, degrees });
+                match self.electrons[depth].on {
+                    Built::OnBoth => [built(0, [a; 2]), built(1, [b; 2])],
+                    _ => [built(0, [a, a + b]), None],
+                }
+            })
+            .flatten()
     }
 
     /// The sums below `depth`: those of one of its primitives.

@@ -10,7 +10,7 @@ mod request;
 mod sides;
 mod split;
 
-pub(crate) use class::MAX_HELD;
+pub(crate) use class::{BuiltShell, MAX_HELD};
 pub use class::{Class, Electron};
 pub(crate) use pack::{Packed, PackedPairs};
 pub use pair::{PairKind, PairRows, Primitive};

@@ -3,13 +3,15 @@
 
 mod lone;
 mod nest;
+mod outer;
 mod queue;
 mod skip;
 mod summed;
 mod sums;
 
 pub(crate) use lone::Lone;
-pub(crate) use nest::Nest;
+pub(crate) use nest::{Nest, Summing};
+pub(crate) use outer::{COLUMNS, OuterSide};
 pub(crate) use queue::QueueScratch;
 pub(crate) use skip::Skip;
 pub(crate) use summed::Summed;

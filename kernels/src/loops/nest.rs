@@ -5,6 +5,7 @@ use std::ops::Range;
 use gemint_algebra::{BySide, MAX_ELECTRONS, Side};
 use gemint_lanes::{Vector, vectorize};
 
+use super::outer::OuterSide;
 use super::queue::Queue;
 use super::skip::Skip;
 use super::summed::Summed;
@@ -28,6 +29,16 @@ struct Position<V> {
     needed: BySide<u8>,
 }
 
+/// What the loops sum before momentum is built on it.
+pub(crate) enum Summing<'a, V> {
+    /// Only what the queue's scheme does.
+    Nothing,
+    /// The terms, with no use of the queue.
+    Terms(&'a mut Summed<V>),
+    /// The inner side, for each Gaussian of the outer.
+    InnerSide(&'a mut OuterSide<V>),
+}
+
 pub(crate) struct Nest<'a, V> {
     packed: &'a Packed<V>,
     skip: &'a Skip<V>,
@@ -35,8 +46,7 @@ pub(crate) struct Nest<'a, V> {
     depths: BySide<Range<usize>>,
     geometry: &'a BySide<Geometry<'a, V>>,
     queue: Queue<'a, V>,
-    /// Takes the place of the queue, if terms are summed early.
-    summed: Option<&'a mut Summed<V>>,
+    summing: Summing<'a, V>,
     at: Position<V>,
 }
 
@@ -49,11 +59,11 @@ impl<'a, V: Vector> Nest<'a, V> {
         depths: BySide<Range<usize>>,
         geometry: &'a BySide<Geometry<'a, V>>,
         queue: Queue<'a, V>,
-        summed: Option<&'a mut Summed<V>>,
+        summing: Summing<'a, V>,
     ) -> Self {
         let at =
             Position { primitives: [0; _], above: [V::splat(1.0); _], needed: BySide::default() };
-        Self { packed, skip, held, depths, geometry, queue, summed, at }
+        Self { packed, skip, held, depths, geometry, queue, summing, at }
     }
 
     /// Adds the batch's integrals over contracted shells to `sums`. `waiting` is work space.
@@ -69,7 +79,9 @@ impl<'a, V: Vector> Nest<'a, V> {
             self.geometry.inner.alone(lone, &self.packed.terms.inner[0], gaussians);
         }
         self.descend(0, sums, waiting);
-        self.queue.finish(sums);
+        if !matches!(self.summing, Summing::InnerSide(_)) {
+            self.queue.finish(sums);
+        }
     }
 
     fn descend(&mut self, depth: usize, sums: &mut [V], waiting: &mut [V]) {
@@ -104,9 +116,9 @@ impl<'a, V: Vector> Nest<'a, V> {
         if self.queue.is_cancelled() {
             return;
         } else if depth + 1 == self.depths.inner.end {
-            return match self.summed {
-                Some(_) => self.innermost_summed(primitives, stride, sums),
-                None => self.innermost(primitives, stride, sums),
+            return match self.summing {
+                Summing::Terms(_) => self.innermost_summed(primitives, stride, sums),
+                _ => self.innermost(primitives, stride, sums),
             };
         }
         vectorize!(V, {
@@ -114,6 +126,9 @@ impl<'a, V: Vector> Nest<'a, V> {
                 self.at.primitives[depth] = primitive;
                 if depth + 1 == self.depths.inner.start {
                     if !self.enter_inner_side() {
+                        continue;
+                    } else if let Summing::InnerSide(_) = self.summing {
+                        self.sum_inner_side(&mut sums[k * stride..], waiting);
                         continue;
                     }
                 } else if self.skip.active {
@@ -123,6 +138,33 @@ impl<'a, V: Vector> Nest<'a, V> {
                 self.descend(depth + 1, &mut sums[k * stride..], waiting);
             }
         });
+    }
+
+    /// Takes each of the outer side's Gaussians alone through the inner side.
+    #[inline(never)]
+    fn sum_inner_side(&mut self, sums: &mut [V], waiting: &mut [V]) {
+        let Summing::InnerSide(outer) = std::mem::replace(&mut self.summing, Summing::Nothing)
+        else {
+            unreachable!("the caller has looked")
+        };
+        let depth = self.depths.inner.start;
+        let length = self.held[depth].size * self.held[depth].products;
+        vectorize!(V, {
+            for term in 0..self.queue.outer {
+                let gaussian = &mut self.queue.gaussians[term];
+                if self.skip.active && self.skip.skips_all(depth, gaussian.bound) {
+                    continue;
+                }
+                (self.at.above[depth], self.queue.paired) = (gaussian.bound, term..term + 1);
+                outer.reduce(gaussian, &self.packed.pairs);
+                let moments = &mut outer.moments[..length];
+                clear(moments);
+                self.descend(depth, moments, waiting);
+                self.queue.finish(moments);
+                outer.build(sums);
+            }
+        });
+        self.summing = Summing::InnerSide(outer);
     }
 
     /// Makes the outer side's Gaussians, unless all can be skipped.
@@ -193,7 +235,7 @@ impl<'a, V: Vector> Nest<'a, V> {
     fn innermost_summed(&mut self, primitives: Range<usize>, stride: usize, sums: &mut [V]) {
         let [a, b] =
             [0, 1].map(|depth| &self.packed.pairs[depth].primitives[self.at.primitives[depth]]);
-        if let Some(summed) = &mut self.summed {
+        if let Summing::Terms(summed) = &mut self.summing {
             let last = &self.packed.pairs[2].primitives[primitives];
             summed.add([a, b], last, self.skip.allowance, stride, sums);
         }

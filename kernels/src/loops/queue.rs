@@ -38,7 +38,17 @@ impl<V: Vector> QueueScratch<V> {
         if gaussians.len() < outer + inner.max(QUEUE) {
             gaussians.resize(outer + inner.max(QUEUE), CorrelatedGaussian::unit());
         }
-        Queue { gaussians, outer, probe, fundamentals, length: 0, scheme, allowance, cancelled }
+        Queue {
+            gaussians,
+            outer,
+            paired: 0..outer,
+            probe,
+            fundamentals,
+            length: 0,
+            scheme,
+            allowance,
+            cancelled,
+        }
     }
 }
 
@@ -47,6 +57,8 @@ pub(crate) struct Queue<'a, V> {
     pub(super) gaussians: &'a mut [CorrelatedGaussian<V>],
     /// How many the outer side has.
     pub(super) outer: usize,
+    /// Those of them that an inner one is queued with.
+    pub(super) paired: Range<usize>,
     /// Room for the Gaussian of a side's envelope of terms.
     pub(super) probe: &'a mut [CorrelatedGaussian<V>; 1],
     fundamentals: &'a mut [Fundamental<V>; QUEUE],
@@ -62,16 +74,16 @@ impl<V: Vector> Queue<'_, V> {
         self.cancelled.load(Relaxed)
     }
 
-    /// Queues one of the inner Gaussians with each outer one, where their fundamental is needed.
+    /// Queues one of the inner Gaussians with the paired outer ones, where their fundamental is needed.
     #[inline(always)]
     pub(super) fn push(&mut self, inner: usize, target: usize, sums: &mut [V]) {
-        let (inner, mut done) = (self.outer + inner, 0);
-        while done < self.outer {
+        let (inner, mut done) = (self.outer + inner, self.paired.start);
+        while done < self.paired.end {
             // Locals stay in registers, where fields would be stored and read again each time.
             let (gaussians, fundamentals) = (&*self.gaussians, &mut *self.fundamentals);
             let (mut length, inner_first) = (self.length, self.scheme.inner_first);
             let (bound, allowance) = (gaussians[inner].bound, self.allowance);
-            let end = self.outer.min(done + QUEUE - length);
+            let end = self.paired.end.min(done + QUEUE - length);
             for (outer, gaussian) in (done..end).zip(&gaussians[done..end]) {
                 let own = &mut fundamentals[length];
                 (own.first, own.second) = if inner_first { (inner, outer) } else { (outer, inner) };

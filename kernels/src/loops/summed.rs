@@ -9,8 +9,7 @@
 use std::sync::Arc;
 
 use gemint_algebra::early::{Center, Coefficient, Sum, Symbol};
-use gemint_algebra::horizontal::Built;
-use gemint_algebra::{KernelOrder, cartesians_below, edge_index};
+use gemint_algebra::{KernelOrder, MAX_ELECTRONS, edge_index};
 use gemint_axis::{Symbols, rule};
 use gemint_early::{Moments, Programs, Steps, Weighting};
 use gemint_lanes::{Vector, vectorize};
@@ -52,8 +51,9 @@ pub(crate) struct Summed<V> {
     slots: Vec<V>,
 }
 
+/// Those of a Gaussian that meets no Coulomb factor.
 #[inline(always)]
-fn symbols<V: Vector>(p_i: V, w_ij: V) -> Symbols<V> {
+pub(super) fn symbols<V: Vector>(p_i: V, w_ij: V) -> Symbols<V> {
     Symbols { p_i, w_ij, w_i: V::zero(), w_j: V::zero(), rho: V::zero(), r: V::zero() }
 }
 
@@ -84,24 +84,12 @@ impl<V: Vector> Summed<V> {
     pub fn assign(&mut self, class: &Class, order: &KernelOrder) {
         self.centers.clear();
         self.shells.clear();
-        let mut add = |electron, degrees, shell| {
-            self.centers.push(Center { electron, degrees, stride: 0 });
-            self.shells.push(shell);
-        };
-        for &depth in order.electrons() {
-            let [a, b] = class.electrons[depth].recurrence_class().momenta();
-            if class.electrons[depth].on == Built::OnBoth {
-                [a, b].into_iter().enumerate().for_each(|(shell, l)| add(depth, [l; 2], shell));
-            } else {
-                add(depth, [a, a + b], 0);
-            }
-        }
-        let (mut stride, mut degrees) = (1, [0; 3]);
-        for center in self.centers.iter_mut().rev() {
-            let [lowest, highest] = center.degrees;
-            (degrees[center.electron], center.stride) =
-                (degrees[center.electron] + highest, stride);
-            stride *= cartesians_below(highest + 1) - cartesians_below(lowest);
+        let (mut stride, mut degrees) = (class.size_below(MAX_ELECTRONS - 1), [0; 3]);
+        for own in class.built_shells(order) {
+            (stride, degrees[own.depth]) =
+                (stride / own.components(), degrees[own.depth] + own.degrees[1]);
+            self.centers.push(Center { electron: own.depth, degrees: own.degrees, stride });
+            self.shells.push(own.shell);
         }
         self.moments.assign(degrees);
         self.inputs = self.moments.monomials().count();

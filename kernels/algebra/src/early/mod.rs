@@ -1,4 +1,4 @@
-//! Early contraction: products of covariances are summed first, and momentum is built once on those sums.
+//! Early contraction: products of covariances or of coordinates are summed first, and momentum is built once on those sums.
 //!
 //! The vertical recurrence is linear in the means and covariances. If each of those is linear in a few
 //! *unknowns*, a factor of an unknown only moves on to another [`Monomial`] of them. So the recurrence also holds

@@ -18,6 +18,12 @@ pub enum Sum {
     Terms,
     /// All terms and primitives on one centre. There are no means, and the unknowns are the covariances.
     Primitives,
+    /// All of a Coulomb factor's inner side, for one Gaussian of the outer. The unknowns are x, y and z of electron 0,
+    /// the factor's end, from its mean. Once those are given, that electron has no covariances.
+    InnerSide {
+        /// Whether a geminal joins two of the other electrons, which are independent otherwise.
+        linked: bool,
+    },
 }
 
 /// Something that momentum is built on.
@@ -137,7 +143,7 @@ impl Recurrence<'_> {
         }
         let is_even =
             |own: Component, x| (0..shells).map(|c| own.power(c, x)).sum::<usize>() % 2 == 0;
-        all.retain(|&(own, _)| self.sum == Sum::Terms || (0..3).all(|x| is_even(own, x)));
+        all.retain(|&(own, _)| self.sum != Sum::Primitives || (0..3).all(|x| is_even(own, x)));
         all
     }
 
@@ -154,6 +160,12 @@ impl Recurrence<'_> {
             match (self.sum, symbol) {
                 (Sum::Primitives, Symbol::Covariance { .. }) => push(Some(packed(i, j))),
                 (Sum::Primitives, _) => {}
+                (Sum::InnerSide { .. }, Symbol::Mean { axis, .. }) => {
+                    push(None);
+                    push(Some(axis));
+                }
+                (Sum::InnerSide { linked }, _) if i.min(j) > 0 && (linked || i == j) => push(None),
+                (Sum::InnerSide { .. }, _) => {}
                 (Sum::Terms, _) => {
                     push(None);
                     let others = (0..3).filter(|&k| k != i && (j == i || k == j));
