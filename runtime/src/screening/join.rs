@@ -7,7 +7,7 @@ use gemint_algebra::MAX_ELECTRONS;
 use super::effort;
 use super::inner::{Cluster, Inner};
 use super::pair_bound::round_up;
-use super::run::{Entry, Run, Tuplet, sort, surviving};
+use super::run::{Entry, Run, Sink, Tuplet, sort, surviving};
 use super::screen::Screen;
 use super::walker::Tally;
 
@@ -78,7 +78,7 @@ impl<'a> Join<'a> {
         factor: f64,
         weight: f64,
         more: &[Entry],
-        sink: &mut impl FnMut(Run<'_>) -> ControlFlow<()>,
+        sink: &mut Sink<'_>,
     ) -> ControlFlow<()> {
         let (screen, levels) = (self.screen, self.screen.outer.levels.len());
         let symmetries = if screen.twins { &[] } else { &screen.crossing[..] };
@@ -107,11 +107,7 @@ impl<'a> Join<'a> {
     }
 
     /// Takes a cell's inner tuplets as its outer ones too.
-    pub fn twins(
-        &mut self,
-        own: &[Cluster],
-        sink: &mut impl FnMut(Run<'_>) -> ControlFlow<()>,
-    ) -> ControlFlow<()> {
+    pub fn twins(&mut self, own: &[Cluster], sink: &mut Sink<'_>) -> ControlFlow<()> {
         let own: Vec<Entry> = own.iter().map(|cluster| cluster.entry).collect();
         let levels = &self.screen.outer.levels;
         self.tally.kept[levels.len() - 1] += self.weight * own.len() as f64;

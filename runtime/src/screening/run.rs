@@ -37,6 +37,9 @@ pub(super) fn surviving(entries: &[Entry], factor: f64, cutoff: f64) -> &[Entry]
     &entries[..entries.partition_point(|entry| entry.key * factor >= cutoff)]
 }
 
+/// Takes the runs of a walk. A trait object, so that the walk is compiled once.
+pub(crate) type Sink<'a> = dyn FnMut(Run<'_>) -> ControlFlow<()> + 'a;
+
 /// Tuplets that differ only in their last electron or two.
 #[derive(Clone, Copy)]
 pub(crate) struct Run<'a> {

@@ -1,14 +1,12 @@
 //! Walks the surviving tuplets of a whole operator, one cell at a time.
 
-use std::ops::ControlFlow;
-
 use gemint_algebra::MAX_ELECTRONS;
 use rayon::prelude::*;
 
 use super::effort;
 use super::inner::Inner;
 use super::join::Join;
-use super::run::{Entry, Run};
+use super::run::{Entry, Run, Sink};
 use super::sampling::{SampleSize, Sampling, sample, scramble};
 use super::screen::Screen;
 use super::tree::Tree;
@@ -51,7 +49,7 @@ impl Screen {
         inner: &Inner,
         cell: usize,
         sampling: Sampling,
-        sink: &mut impl FnMut(Run<'_>) -> ControlFlow<()>,
+        sink: &mut Sink<'_>,
     ) -> Tally {
         let (others, mut kept) = (self.equivalents.count() - 1, 0.0);
         let mut tally = self.walk_all(inner, cell, sampling, &mut |run| {
@@ -79,7 +77,7 @@ impl Screen {
         inner: &Inner,
         cell: usize,
         sampling: Sampling,
-        sink: &mut impl FnMut(Run<'_>) -> ControlFlow<()>,
+        sink: &mut Sink<'_>,
     ) -> Tally {
         let mut walker =
             self.walker(&self.outer, self.inner.as_ref().map_or(1.0, Tree::strongest), sampling);

@@ -11,7 +11,7 @@ use gemint_kernels::InstructionSet;
 use super::effort;
 use super::grid::Grid;
 use super::model::Link;
-use super::run::{Entry, Run, sort, surviving};
+use super::run::{Entry, Run, Sink, sort, surviving};
 use super::sampling::{sample, scramble};
 use super::tree::{LevelPairs, Tree};
 
@@ -39,12 +39,7 @@ pub(super) struct Walker<'a> {
 
 impl Walker<'_> {
     /// Hands on every surviving tuplet that starts with one of `roots`.
-    pub fn walk(
-        &mut self,
-        roots: &[Entry],
-        weight: f64,
-        sink: &mut impl FnMut(Run<'_>) -> ControlFlow<()>,
-    ) -> ControlFlow<()> {
+    pub fn walk(&mut self, roots: &[Entry], weight: f64, sink: &mut Sink<'_>) -> ControlFlow<()> {
         let electron = self.tree.levels[0].level.electron;
         let run = Run {
             start: [0; MAX_ELECTRONS],
@@ -68,7 +63,7 @@ impl Walker<'_> {
         run: &Run<'_>,
         entry: &Entry,
         position: usize,
-        sink: &mut impl FnMut(Run<'_>) -> ControlFlow<()>,
+        sink: &mut Sink<'_>,
     ) -> ControlFlow<()> {
         let (levels, next) = (&self.tree.levels, depth + 1);
         let (start, factor, last) = (run.tuplet(entry), run.factor * entry.key, levels.len() - 1);
