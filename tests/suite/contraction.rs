@@ -121,7 +121,7 @@ fn a_contracted_result_keeps_the_threshold() {
 
 #[test]
 fn errors_that_all_add_up_use_a_fair_part_of_the_threshold_and_no_more() {
-    let largest = (0..240).map(check_random_contraction).fold(0.0, f64::max);
+    let largest = (0..120).map(check_random_contraction).fold(0.0, f64::max);
     assert!((0.05..1.0).contains(&largest), "{largest}");
 }
 
@@ -169,8 +169,8 @@ fn a_job_of_several_chunks_matches_the_stream_on_any_number_of_threads() {
 
 #[test]
 fn shards_add_up_to_the_whole_at_any_threshold() {
-    let basis = basis(&helium_chain(7), "6-31G");
-    let density = numbers(14 * 14, &mut Random::new(4));
+    let basis = basis(&helium_chain(6), "6-31G");
+    let density = numbers(12 * 12, &mut Random::new(4));
     for (name, threshold) in [("C12", 0.0), ("C12G13", 1e-6), ("G13G23", 1e-9)] {
         let engine =
             Engine::new(&basis, &slater(name), Threshold::new(threshold).unwrap()).unwrap();

@@ -54,7 +54,10 @@ fn build_and_run(specs: &Specs) -> String {
     let mut libraries = Vec::new();
     let rustc = |arguments: &[String], libraries: &[String]| {
         let mut rustc = Command::new(std::env::var_os("RUSTC").unwrap_or("rustc".into()));
-        rustc.args(["--edition=2024", "-Dwarnings", "-L."]).args(arguments).args(libraries);
+        rustc
+            .args(["--edition=2024", "-Dwarnings", "-Cdebug-assertions=no", "-L."])
+            .args(arguments)
+            .args(libraries);
         let output = rustc.current_dir(root).output().unwrap();
         assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     };

@@ -33,7 +33,8 @@ fn small(name: &str) -> (Engine, Vec<f64>) {
 
 #[test]
 fn any_operator_with_any_folds_bases_and_derivatives_is_within_its_tolerance() {
-    for seed in 0..OPERATORS.len() as u64 {
+    // One seed for each operator. The study also runs the earlier ones, of which 11 takes longer than all these.
+    for seed in (12..).take(OPERATORS.len()) {
         let Outcome { name, error, estimate } = random_job(seed, 3.5 + (seed % 3) as f64).unwrap();
         assert!(error <= 1.0 && estimate <= 1.0, "{name}: {error} and {estimate} of that");
     }

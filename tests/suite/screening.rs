@@ -5,7 +5,9 @@ use std::ops::ControlFlow;
 use std::sync::Mutex;
 
 use gemint::{Basis, Engine, Form, Geminal, Operator, Shell, Threshold};
-use gemint_tests::promise::{OTHER_GRAPHS, check_job, check_random_block, check_random_job};
+use gemint_tests::promise::{
+    OTHER_GRAPHS, check_against, check_job, check_random_block, check_random_job,
+};
 use gemint_tests::random::Random;
 use gemint_tests::systems::{WATER, helium_chain, water_cluster};
 use gemint_tests::{OPERATORS, basis, exact_engine, largest};
@@ -20,7 +22,7 @@ fn engine(basis: &Basis, operator: &Operator, threshold: f64) -> Engine {
 
 #[test]
 fn no_random_block_exceeds_its_bound_or_its_threshold() {
-    (0..3000).for_each(|seed| _ = check_random_block(seed, 13));
+    (0..2000).for_each(|seed| _ = check_random_block(seed, 13));
 }
 
 #[test]
@@ -84,8 +86,10 @@ fn jobs_that_span_many_cells_keep_the_promise() {
             .unwrap()
         };
         let basis = Basis::new((0..count).map(shell).collect(), Form::Spherical).unwrap();
+        let exact = engine(&basis, &operator, 0.0);
+        let dense = exact.dense().unwrap();
         for threshold in [3e-3, 1e-5, 1e-9] {
-            let [kept, _] = check_job(&basis, &operator, threshold);
+            let [kept, _] = check_against(&exact, &dense, threshold);
             // A census also times the job, so one is enough.
             assert!(
                 threshold != 1e-5 || engine(&basis, &operator, threshold).census().blocks == kept

@@ -108,22 +108,23 @@ pub fn check_random_block(seed: u64, total_l: usize) -> f64 {
 /// Checks every integral of a screened job, delivered or dropped, and the count of its blocks.
 /// Returns the numbers of delivered and of all blocks.
 pub fn check_job(basis: &Basis, operator: &Operator, threshold: f64) -> [u128; 2] {
-    check_mixed_job(&vec![basis; 2 * operator.electrons()], operator, threshold)
+    let exact = exact_engine(basis, operator);
+    check_against(&exact, &exact.dense().unwrap(), threshold)
 }
 
-/// The same with a basis for each index.
-fn check_mixed_job(bases: &[&Basis], operator: &Operator, threshold: f64) -> [u128; 2] {
-    let engine = Engine::mixed(bases, operator, Threshold::new(threshold).unwrap()).unwrap();
+/// The same for the bases and the operator of an engine that screens nothing, and its `dense` tensor.
+pub fn check_against(exact: &Engine, dense: &[f64], threshold: f64) -> [u128; 2] {
+    let (bases, operator) = (Vec::from_iter(exact.bases()), exact.operator());
+    let engine = Engine::mixed(&bases, operator, Threshold::new(threshold).unwrap()).unwrap();
     let delivered = Mutex::new(HashSet::new());
     engine
         .for_each_block(|block| assert!(delivered.lock().unwrap().insert(block.shells().to_vec())))
         .unwrap();
     let count = delivered.into_inner().unwrap().len() as u128;
     assert_eq!(engine.count_blocks(), count, "{operator}");
-    let exact = Engine::mixed(bases, operator, Threshold::ZERO).unwrap();
     assert_within(
         &engine.dense().unwrap(),
-        &exact.dense().unwrap(),
+        dense,
         threshold,
         format!("{operator} at {threshold:e}"),
     );
@@ -138,8 +139,9 @@ pub fn check_random_job(seed: u64) -> [u128; 2] {
     let basis = std::iter::repeat_with(|| harsh_basis(shells, highest_l, &mut random))
         .find(|basis| basis.functions() <= most)
         .unwrap();
-    let scale = largest(&exact_engine(&basis, &operator).dense().unwrap());
-    check_job(&basis, &operator, scale * random.log_uniform(1e-10..1e-1))
+    let exact = exact_engine(&basis, &operator);
+    let dense = exact.dense().unwrap();
+    check_against(&exact, &dense, largest(&dense) * random.log_uniform(1e-10..1e-1))
 }
 
 /// The same with mixed bases and derivatives, for the dense tensor, its bounds and a contraction.
@@ -161,14 +163,14 @@ pub fn check_random_mixed_job(seed: u64) -> [u128; 2] {
         let bound = exact.bound(block.bra(), block.ket()).unwrap();
         assert!(largest(block.values()) <= bound, "seed {seed}: {operator} passes its bound");
     };
-    let threshold =
-        largest(&exact.dense_with(within_bound).unwrap()) * random.log_uniform(1e-9..1e-1);
+    let dense = exact.dense_with(within_bound).unwrap();
+    let threshold = largest(&dense) * random.log_uniform(1e-9..1e-1);
     let folds = RandomFold::all(&bases, &mut random);
     let folds = Vec::from_iter(folds.iter().map(RandomFold::fold));
     let [screened, whole] = [threshold, 0.0].map(|own| engine(own).contract(&folds).unwrap());
     let allowed = threshold + whole.accuracy().error();
     assert_within(screened.values(), whole.values(), allowed, format!("seed {seed}"));
-    check_mixed_job(&bases, &operator, threshold)
+    check_against(&exact, &dense, threshold)
 }
 
 /// Contracts a chain of s shells in which nothing cancels, so that the bounds are tight and all errors add up.

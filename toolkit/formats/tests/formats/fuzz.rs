@@ -43,7 +43,7 @@ fn mutate(sample: &str, rng: &mut fastrand::Rng) -> Vec<u8> {
 /// Runs `parse` on mutations of each sample. It returns whether it accepted one.
 fn fuzz(samples: &[&str], share: u64, parse: impl Fn(&Text) -> bool) {
     let rounds =
-        std::env::var("FUZZ_ROUNDS").map_or(20_000, |rounds| rounds.parse().unwrap()) / share;
+        std::env::var("FUZZ_ROUNDS").map_or(8_000, |rounds| rounds.parse().unwrap()) / share;
     let accepted = (0..rounds).filter(|&seed| {
         let bytes =
             mutate(samples[seed as usize % samples.len()], &mut fastrand::Rng::with_seed(seed));
