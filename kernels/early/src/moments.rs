@@ -116,7 +116,9 @@ impl<V: Vector> Moments<V> {
                 if !own.t.all_less(far) {
                     let root = own.t.if_less(far, one, own.t.max(far).rsqrt());
                     own.weight = own.weight * root;
-                    own.slopes = (Bundle(own.slopes) * Bundle::all(root * root)).0;
+                    if M > 1 {
+                        own.slopes = (Bundle(own.slopes) * Bundle::all(root * root)).0;
+                    }
                 }
             }
             for (two, own) in samples.chunks(2).zip(self.orders.as_chunks_mut::<2>().0) {

@@ -91,6 +91,7 @@ impl<V: Vector> Summed<V> {
             self.centers.push(Center { electron: own.depth, degrees: own.degrees, stride });
             self.shells.push(own.shell);
         }
+        self.sampler.has_unknowns = !self.centers.is_empty();
         self.moments.assign(degrees);
         self.inputs = self.moments.monomials().count();
         let inputs = || self.moments.monomials().collect();

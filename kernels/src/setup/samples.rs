@@ -25,6 +25,8 @@ struct Unfinished<T> {
 /// Makes the samples of one batch's triples.
 pub(crate) struct Sampler<V> {
     weighting: Weighting,
+    /// Whether the class has any momentum. Without it, a sample's values and slopes are not set.
+    pub has_unknowns: bool,
     /// It lies above each of the others.
     pub softest: Combination<V>,
     /// The last is filled up with copies of one combination.
@@ -43,7 +45,16 @@ impl<V: Vector> Sampler<V> {
     pub fn new(weighting: Weighting) -> Self {
         let (zero, (bundles, combinations, unfinished, samples)) = (V::zero(), Default::default());
         let softest = Combination { coefficient: zero, lambda: [zero; 3], tau: zero, size: zero };
-        Self { weighting, softest, bundles, combinations, decay: zero, unfinished, samples }
+        Self {
+            weighting,
+            has_unknowns: true,
+            softest,
+            bundles,
+            combinations,
+            decay: zero,
+            unfinished,
+            samples,
+        }
     }
 
     /// Prepares for a batch. `decay` is the least 1 - σ of its envelopes.
@@ -109,11 +120,11 @@ impl<V: Vector> Sampler<V> {
         vectorize!(V, {
             let (triple, allowance, all, decay) = (*triple, *allowance, Bundle::all, self.decay);
             let ([a, b, c], bundles, zero) = (triple.zeta, &self.bundles[..], Bundle::splat(0.0));
-            let units = [a.max(b), a.max(c), b.max(c)];
+            let (units, has_unknowns) = ([a.max(b), a.max(c), b.max(c)], self.has_unknowns);
             let origin = (Bundle::splat(0.0) - Bundle(*softest) * Bundle(units)).0;
             let (means, mut next) =
                 (triple.products_of_means(), triple.root(&bundles[0], IS_COULOMB));
-            // The loop has no branch, which would part its chains, and takes each square root one turn ahead.
+            // No branch parts the loop's chains, and it takes each square root one turn ahead.
             for (k, (terms, own)) in bundles.iter().zip(&mut self.unfinished).enumerate() {
                 let later = triple.root(&bundles[(k + 1).min(bundles.len() - 1)], IS_COULOMB);
                 let Integrated { other, w, y0, height, bound, .. } =
@@ -128,16 +139,20 @@ impl<V: Vector> Sampler<V> {
                 } else {
                     triple.derivatives(&means, w)
                 };
-                for edge in 0..3 {
-                    own.sample.values[edge] = all(origin[edge]).plus(w[edge], all(units[edge]));
-                    if IS_COULOMB || HAS_FACTORS {
-                        (own.sample.slopes[edge], own.sample.t) =
-                            (slopes[edge] * all(units[edge]), t);
-                    }
+                if IS_COULOMB || HAS_FACTORS {
+                    own.sample.t = t;
                 }
                 own.kept = 0;
                 for k in 0..TOGETHER {
                     own.kept |= u32::from(!bound.0[k].all_less(allowance)) << k;
+                }
+                if has_unknowns {
+                    for edge in 0..3 {
+                        own.sample.values[edge] = all(origin[edge]).plus(w[edge], all(units[edge]));
+                        if IS_COULOMB || HAS_FACTORS {
+                            own.sample.slopes[edge] = slopes[edge] * all(units[edge]);
+                        }
+                    }
                 }
             }
             let (copies, mut count) = (bundles.len() * TOGETHER - self.combinations, 0);
@@ -150,10 +165,15 @@ impl<V: Vector> Sampler<V> {
                 for k in 0..TOGETHER {
                     let own = &mut rest[position];
                     own.weight = weights.0[k];
-                    for edge in 0..3 {
-                        own.values[edge] = sample.values[edge].0[k];
-                        if IS_COULOMB || HAS_FACTORS {
-                            (own.slopes[edge], own.t) = (sample.slopes[edge].0[k], sample.t.0[k]);
+                    if IS_COULOMB || HAS_FACTORS {
+                        own.t = sample.t.0[k];
+                    }
+                    if has_unknowns {
+                        for edge in 0..3 {
+                            own.values[edge] = sample.values[edge].0[k];
+                            if IS_COULOMB || HAS_FACTORS {
+                                own.slopes[edge] = sample.slopes[edge].0[k];
+                            }
                         }
                     }
                     position += (kept >> k & 1) as usize;
