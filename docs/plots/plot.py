@@ -1,6 +1,7 @@
 """Draws the plots of the docs. Those of measurements read standard input.
 
 cargo xtask study scaling | python docs/plots/plot.py scaling docs/plots/scaling.svg
+cargo xtask study routes | python docs/plots/plot.py routes docs/plots/routes.svg
 cargo xtask bench --peers --json | python docs/plots/plot.py speed docs/plots/speed.svg
 python docs/plots/plot.py operators docs/plots/operators.svg
 """
@@ -34,6 +35,24 @@ def scaling() -> Figure:
         axes.set(title=title, xlabel="basis functions")
     panels[0].set_ylabel("blocks kept at 1e-8")
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside right center")
+    return figure
+
+
+def routes() -> Figure:
+    rows = list(csv.DictReader(sys.stdin))
+    figure, axes = plt.subplots(figsize=(6, 4), layout="constrained")
+    for label, names, style in [
+        ("exact, forecast", ("exact", "forecast"), "C0:"),
+        ("exact", ("exact",), "C0o-"),
+        ("quadrature", ("quadrature",), "C1o-"),
+    ]:
+        own = [row for row in rows if row["route"] in names]
+        sizes, times = ([float(row[key]) for row in own] for key in ("molecules", "seconds"))
+        axes.loglog(sizes, times, style, label=label)
+    axes.set_xticks(sizes, [f"{size:.0f}" for size in sizes])
+    axes.set_xticks([], minor=True)
+    axes.set(xlabel="water molecules in cc-pVDZ", ylabel="seconds on one core")
+    axes.legend()
     return figure
 
 
@@ -83,5 +102,7 @@ def operators() -> Figure:
 
 if __name__ == "__main__":
     plt.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "gemint"})
-    draw = {"scaling": scaling, "speed": speed, "operators": operators}[sys.argv[1]]
+    draw = {"scaling": scaling, "routes": routes, "speed": speed, "operators": operators}[
+        sys.argv[1]
+    ]
     draw().savefig(sys.argv[2], metadata={"Date": None})
