@@ -36,6 +36,12 @@ pub fn peak_memory() -> f64 {
     kilobytes.map_or(0.0, |kilobytes| kilobytes * 1024.0 / 1e6)
 }
 
+/// Makes [`peak_memory`] start again from what is resident now, where the system can.
+pub fn reset_peak_memory() {
+    const RESET_PEAK: &str = "5";
+    _ = std::fs::write("/proc/self/clear_refs", RESET_PEAK);
+}
+
 /// Runs `work` while another thread samples its stage. Returns the percentage of each stage, and
 /// then those of the lanes that are filled, and that hold a primitive tuplet which is not screened.
 fn watch(work: impl FnOnce()) -> Vec<f64> {

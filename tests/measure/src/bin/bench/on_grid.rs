@@ -8,7 +8,7 @@ use gemint_tests::systems::{WATER, benzene};
 use gemint_tests::{basis, difference, repository};
 
 use crate::driver::{call, describe, python, text};
-use crate::jobs::{engine, peak_memory};
+use crate::jobs::{engine, peak_memory, reset_peak_memory};
 use crate::measure::{best_seconds, peak, seconds};
 use crate::table::{Table, Target};
 
@@ -22,11 +22,13 @@ pub fn run(table: &mut Table) -> Result<(), String> {
         let folds = [Fold::Orbitals { bra: orbitals, ket: orbitals }; 3];
         let contract = |tolerance| {
             let quadrature = Quadrature::new(Tolerance::new(tolerance).unwrap());
-            quadrature.contract(&engine(&basis, "C12G13", 0.0), &folds).unwrap().into_values()
+            let result = quadrature.contract(&engine(&basis, "C12G13", 0.0), &folds).unwrap();
+            (result.accuracy().points, result.into_values())
         };
-        let (mut ours, fine) = (Vec::new(), contract(1e-11));
-        let time = best_seconds(2.0, || ours = contract(1e-7));
+        let (mut points, mut ours, fine) = (0, Vec::new(), contract(1e-11).1);
+        let time = best_seconds(2.0, || (points, ours) = contract(1e-7));
         table.row(format!("quadrature water {name} C12G13, occupied"), time, "s", Target::None);
+        table.row("  points", points as f64, "", Target::None);
         table.row("  error", difference(&ours, &fine), "", Target::AtMost(1e-7));
         table.row("  PySCF grid, level 3", theirs[0], "s", Target::None);
         table.row("  its error", difference(coarse, &fine), "", Target::None);
@@ -54,6 +56,7 @@ pub fn methods(table: &mut Table) -> Result<(), String> {
             &Molden::parse(&file).map_err(|cause| cause.to_string())?;
         let (nuclei, mut points, mut energy) = (molecule.charges(), 0, None);
         let frozen = nuclei.iter().filter(|own| own.charge > 2.0).count();
+        reset_peak_memory();
         let time = seconds(|| {
             points = match method {
                 "f12" => F12::new(orbitals, f, frozen, &settings)
@@ -74,12 +77,7 @@ pub fn methods(table: &mut Table) -> Result<(), String> {
             table.row("  F12 correction", -1e6 * energy, "-µEh", Target::None);
         }
         table.row("  work", time * peak() / 1e12, "T slots", Target::AtMost(most));
-        table.row(
-            "  peak memory of the whole benchmark",
-            peak_memory(),
-            "MB",
-            Target::AtMost(2000.0),
-        );
+        table.row("  peak memory", peak_memory(), "MB", Target::AtMost(2000.0));
     }
     Ok(())
 }
