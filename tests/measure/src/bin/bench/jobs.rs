@@ -10,7 +10,7 @@ use gemint_kernels::instrument::{STAGE, WATCHING, take_lanes};
 use gemint_tests::basis;
 use gemint_tests::systems::{WATER, benzene, helium_chain, water_cluster};
 
-use crate::measure::{best_seconds, on_threads, peak_loop, seconds};
+use crate::measure::{TURNS, best_seconds, on_threads, peak_loop, seconds};
 use crate::table::{Table, Target};
 
 /// Makes the program run one job and print its figures, so that its peak memory is that job's.
@@ -74,13 +74,17 @@ pub fn child(basis_name: &str, atoms: &str, operator: &str) {
     println!("{:?}", [&[time, peak_memory()], &shares[..]].concat());
 }
 
-fn whole_job(table: &mut Table, label: &str, atoms: &str, basis: &str, operator: &str) {
+/// What [`child`] prints, which starts with the time.
+fn figures_of(atoms: &str, basis: &str, operator: &str) -> Vec<f64> {
     let output = Command::new(std::env::current_exe().unwrap())
         .args([CHILD_FLAG, basis, atoms, operator])
         .output()
         .unwrap();
-    let figures: Vec<f64> = serde_json::from_slice(&output.stdout).unwrap();
-    table.row(format!("job {label} {basis} {operator}"), figures[0], "s", Target::None);
+    serde_json::from_slice(&output.stdout).unwrap()
+}
+
+fn report(table: &mut Table, job: &str, figures: &[f64]) {
+    table.row(format!("job {job}"), figures[0], "s", Target::None);
     table.row("  peak memory", figures[1], "MB", Target::None);
     for (stage, &share) in STAGES.iter().zip(&figures[2..]) {
         table.row(
@@ -143,7 +147,7 @@ fn threads(table: &mut Table) {
     let peak = || _ = peak_loop(150_000_000);
     let two_peaks = || std::thread::scope(|scope| _ = [scope.spawn(peak), scope.spawn(peak)]);
     let mut best = [f64::INFINITY; 4];
-    for _ in 0..3 {
+    for _ in 0..TURNS {
         let job = |threads| on_threads(threads, || seconds(|| compute(&engine)));
         let times = [seconds(peak), seconds(two_peaks), job(1), job(2)];
         best = std::array::from_fn(|k| best[k].min(times[k]));
@@ -174,8 +178,13 @@ pub fn whole_jobs() -> Vec<(&'static str, String, &'static str, &'static str)> {
 }
 
 pub fn run(table: &mut Table) {
-    for (label, atoms, basis, operator) in whole_jobs() {
-        whole_job(table, label, &atoms, basis, operator);
+    let jobs = whole_jobs();
+    let turns: [Vec<_>; TURNS] = std::array::from_fn(|_| {
+        jobs.iter().map(|(_, atoms, basis, operator)| figures_of(atoms, basis, operator)).collect()
+    });
+    for (k, (label, _, basis, operator)) in jobs.iter().enumerate() {
+        let fastest = turns.iter().map(|turn| &turn[k]).min_by(|a, b| a[0].total_cmp(&b[0]));
+        report(table, &format!("{label} {basis} {operator}"), fastest.unwrap());
     }
     uncontracted_lanes(table);
     instruction_sets(table);
@@ -184,5 +193,6 @@ pub fn run(table: &mut Table) {
 
 /// The master operator has 1,296 combinations of terms, and takes minutes.
 pub fn master(table: &mut Table) {
-    whole_job(table, "H2", H2, "cc-pVDZ", "C12G13G14G23G34");
+    const MASTER: &str = "C12G13G14G23G34";
+    report(table, &format!("H2 cc-pVDZ {MASTER}"), &figures_of(H2, "cc-pVDZ", MASTER));
 }

@@ -5,7 +5,7 @@ use std::hint::black_box;
 use gemint::{Basis, Form, Geminal, Operator, Shell, Simd};
 use gemint_tests::exact_engine;
 
-use crate::measure::{best_seconds, peak};
+use crate::measure::{TURNS, best_seconds, peak};
 use crate::table::{Table, Target};
 
 /// An operator, a class, and the most slots that it may take.
@@ -51,14 +51,17 @@ pub fn time_per_fundamental(name: &str, class: &str, budget: f64) -> f64 {
 }
 
 pub fn run(table: &mut Table) {
-    let peak = peak();
-    table.row(format!("peak of one core, {}", Simd::best()), peak / 1e9, "G FMA/s", Target::None);
-    for (name, class, limit) in TARGETS {
-        table.row(
-            format!("kernel {name} ({class})"),
-            time_per_fundamental(name, class, 0.5) * peak,
-            "slots",
-            Target::AtMost(limit),
-        );
+    let (mut best_peak, mut times) = (0.0, [f64::INFINITY; TARGETS.len()]);
+    for _ in 0..TURNS {
+        best_peak = peak().max(best_peak);
+        for ((name, class, _), time) in TARGETS.iter().zip(&mut times) {
+            *time = time_per_fundamental(name, class, 0.5).min(*time);
+        }
+    }
+    let label = format!("peak of one core, {}", Simd::best());
+    table.row(label, best_peak / 1e9, "G FMA/s", Target::None);
+    for ((name, class, limit), time) in TARGETS.into_iter().zip(times) {
+        let label = format!("kernel {name} ({class})");
+        table.row(label, time * best_peak, "slots", Target::AtMost(limit));
     }
 }

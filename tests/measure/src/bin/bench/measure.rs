@@ -6,6 +6,10 @@ use std::time::Instant;
 use gemint_lanes::{InstructionSet, Task, Vector, vectorize};
 pub use gemint_tests::seconds;
 
+/// How often the sides of a ratio take turns. A shared machine has slow spells that last for seconds,
+/// and each side keeps its best time.
+pub const TURNS: usize = 3;
+
 /// The shortest time of as many runs as fit in `budget` seconds, and of at least two.
 pub fn best_seconds(budget: f64, mut work: impl FnMut()) -> f64 {
     let (start, mut best) = (Instant::now(), seconds(&mut work));

@@ -10,7 +10,7 @@ use gemint_tests::{basis, difference, repository};
 use crate::contractions::{GRID_THRESHOLD, over_orbitals};
 use crate::driver::{call, describe, python, words};
 use crate::jobs::{compute, engine, peak_memory, reset_peak_memory};
-use crate::measure::best_seconds;
+use crate::measure::{TURNS, best_seconds};
 use crate::table::{Table, Target};
 
 const THRESHOLD: f64 = 1e-14;
@@ -55,6 +55,31 @@ fn samples(engine: &Engine) -> (String, Vec<f64>) {
         text += &words([0, 2, 1, 3].map(|k| basis.functions_of(shells[k]).start + indices[k]));
     }
     (text, values)
+}
+
+/// Another library on one job: its best time so far, and its largest difference from our samples.
+struct Peer {
+    name: &'static str,
+    driver: Command,
+    seconds: f64,
+    difference: f64,
+}
+
+impl Peer {
+    fn new(name: &'static str, mut driver: Command, operator: &str) -> Self {
+        driver.arg(operator);
+        Self { name, driver, seconds: f64::INFINITY, difference: f64::INFINITY }
+    }
+
+    fn take_turn(&mut self, job: &str, ours: &[f64]) -> Result<(), String> {
+        let theirs = call(&mut self.driver, job)?;
+        if theirs.len() != SAMPLES + 1 {
+            return Err(format!("the {} driver printed {} numbers", self.name, theirs.len()));
+        }
+        self.seconds = self.seconds.min(theirs[0]);
+        self.difference = difference(ours, &theirs[1..]);
+        Ok(())
+    }
 }
 
 /// C12G13 over the occupied orbitals of water, against PySCF's grids.
@@ -140,39 +165,36 @@ pub fn run(table: &mut Table, only: &str) -> Result<(), String> {
             continue;
         }
         let time = |simd| {
-            best_seconds(2.0, || compute(&engine(&basis, operator, THRESHOLD).with_simd(simd)))
+            best_seconds(1.0, || compute(&engine(&basis, operator, THRESHOLD).with_simd(simd)))
         };
-        let ours = time(Simd::best());
-        table.row(format!("{label}: gemint"), ours, "s", Target::None);
+        let avx2 = with_avx2.and(Simd::available().into_iter().find(|simd| simd.lanes() == 4));
         let (elements, values) = samples(&engine(&basis, operator, THRESHOLD));
-        let mut peers = vec![("libint2", Command::new(build_libint_driver()?))];
+        let mut peers = vec![Peer::new("libint2", Command::new(build_libint_driver()?), operator)];
         if operator == "C12" {
-            peers.insert(0, ("libcint", python("libcint.py")));
+            peers.insert(0, Peer::new("libcint", python("libcint.py"), operator));
         }
-        for (k, (peer, command)) in peers.iter_mut().enumerate() {
-            let theirs = call(command.arg(operator), &(describe(&basis) + &elements))?;
-            if theirs.len() != SAMPLES + 1 {
-                return Err(format!("the {peer} driver printed {} numbers", theirs.len()));
+        let (mut ours, mut ours_with_avx2) = (f64::INFINITY, f64::INFINITY);
+        for _ in 0..TURNS {
+            ours = ours.min(time(Simd::best()));
+            ours_with_avx2 = match avx2 {
+                Some(avx2) if avx2 != Simd::best() => ours_with_avx2.min(time(avx2)),
+                _ => ours,
+            };
+            for peer in &mut peers {
+                peer.take_turn(&(describe(&basis) + &elements), &values)?;
             }
-            let difference = difference(&values, &theirs[1..]);
-            table.row(format!("  {peer}"), theirs[0], "s", Target::None);
-            table.row(
-                format!("  speed over {peer}"),
-                theirs[0] / ours,
-                "x",
-                if k == 0 { Target::AtLeast(target) } else { Target::None },
-            );
-            let avx2 = Simd::available().into_iter().find(|simd| simd.lanes() == 4);
-            if let (0, Some(target), Some(avx2)) = (k, with_avx2, avx2) {
-                let label = format!("  with AVX2, speed over {peer}");
-                table.row(label, theirs[0] / time(avx2), "x", Target::AtLeast(target));
+        }
+        table.row(format!("{label}: gemint"), ours, "s", Target::None);
+        for (k, Peer { name, seconds, difference, .. }) in peers.into_iter().enumerate() {
+            let target = if k == 0 { Target::AtLeast(target) } else { Target::None };
+            table.row(format!("  {name}"), seconds, "s", Target::None);
+            table.row(format!("  speed over {name}"), seconds / ours, "x", target);
+            if let (0, Some(target), Some(_)) = (k, with_avx2, avx2) {
+                let label = format!("  with AVX2, speed over {name}");
+                table.row(label, seconds / ours_with_avx2, "x", Target::AtLeast(target));
             }
-            table.row(
-                format!("  largest difference from {peer}"),
-                difference,
-                "",
-                Target::AtMost(1e-12),
-            );
+            let label = format!("  largest difference from {name}");
+            table.row(label, difference, "", Target::AtMost(1e-12));
         }
     }
     if only.is_empty() { grid(table) } else { Ok(()) }
