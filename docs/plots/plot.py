@@ -64,10 +64,10 @@ def speed() -> Figure:
     left.set_xlabel("slots for each primitive tuplet")
     job = ""
     for row in rows:
-        if row["name"].startswith("peers"):
-            job = row["name"][6:].split(":")[0]
-        elif row["name"].strip().startswith("speed over"):
-            right.barh(f"{job}, {row['name'].split('over ')[1]}", row["figure"], color="C1")
+        if not row["name"].startswith(" "):
+            job = row["name"].split(":")[0]
+        elif job.startswith("peers") and row["name"].strip().startswith("speed over"):
+            right.barh(f"{job[6:]}, {row['name'].split('over ')[1]}", row["figure"], color="C1")
     right.set_xlabel("gemint's speed over the peer's")
     left.invert_yaxis()
     right.invert_yaxis()
