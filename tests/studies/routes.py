@@ -65,7 +65,7 @@ JOBS = [
     Job("H2 at 4 Å", "6-31G", "mp2_f12", 1e-7, is_quick=True),
     Job("H2 at 4 Å", "aug-cc-pVDZ", "C12G13", 1e-10),
     Job("H3+", "6-31G", "C14G12G34", 1e-8),
-    Job("H3+", "cc-pVDZ", "N3G12G13", 1e-9),
+    Job("H3+", "cc-pVDZ", "N3G12G13", 1e-9, is_quick=True),
     Job("LiH", "STO-3G", "mp2_f12", 1e-6),
     Job("LiH", "cc-pVDZ", "f12", 1e-8, "γ = 4"),
     Job("LiH at 5 Å", "6-31G", "transcorrelate", 1e-6, "λ = 1", is_quick=True),

@@ -3,7 +3,9 @@
 //! Two grids have no point in common, so their difference is about the error of the coarser. The result is that of
 //! the finer. Its estimate is eight times what the slowest convergence leaves of that difference, and at most twice
 //! the difference. Since two grids may agree by chance, it is also no less than what the difference before foretells.
+//! A single number can do so twice in a row, so what a few numbers foretell counts for longer, and for more.
 
+use crate::difference::Difference;
 use crate::grid::RATE;
 
 /// The depths of the first two grids, which cost little and show how large the error is.
@@ -25,22 +27,34 @@ const TYPICAL_RATE: f64 = 0.75;
 const EARLY_RATE: f64 = 0.8;
 /// The next rate is expected to be this share of the last.
 const SLOWING: f64 = 0.8;
+/// A difference of a few numbers counts in this many estimates, by so many times what it foretells at this rate.
+const MEMORY: usize = 3;
+const FEW_CAUTION: f64 = 40.0;
+const FEW_RATE: f64 = 0.4;
 /// A typical result has this error, times exp(-TYPICAL_RATE · depth).
 const TYPICAL: f64 = 0.1;
 
 /// The depths so far, and the difference that each made.
 #[derive(Default)]
-pub(crate) struct History(Vec<(f64, f64)>);
+pub(crate) struct History(Vec<(f64, Difference)>);
 
 impl History {
-    pub fn push(&mut self, depth: f64, difference: f64) {
+    pub fn push(&mut self, depth: f64, difference: Difference) {
         self.0.push((depth, difference));
     }
 
     /// The rate at which the error fell until the difference of grid `k`, but no more than `most`.
     fn rate(&self, k: usize, most: f64) -> f64 {
         let [.., (first, _), (second, earlier), (_, later)] = self.0[..=k] else { return most };
-        ((earlier / later).ln() / (second - first)).min(most)
+        ((earlier.largest / later.largest).ln() / (second - first)).min(most)
+    }
+
+    /// What those of the last `count` differences that are of a few numbers foretell for the last grid.
+    fn foretold_by_few(&self, count: usize) -> f64 {
+        let depth = self.0.last().map_or(0.0, |own| own.0);
+        let of_few = self.0.windows(2).rev().take(count).filter(|two| two[1].1.is_of_few);
+        let left = of_few.map(|two| two[1].1.largest * (-FEW_RATE * (depth - two[0].0)).exp());
+        FEW_CAUTION * left.fold(0.0, f64::max)
     }
 
     /// That of the last grid.
@@ -50,9 +64,11 @@ impl History {
         };
         let last = self.0.len() - 1;
         let left = (-self.rate(last, SLOWEST_RATE) * (depth - second)).exp();
-        let foretold =
-            earlier * (-self.rate(last - 1, RATE).max(SLOWEST_RATE) * (depth - first)).exp();
-        (difference * (CAUTION[0] * left).min(MOST_CAUTION)).max(CAUTION[1] * foretold)
+        let foretold = earlier.largest
+            * (-self.rate(last - 1, RATE).max(SLOWEST_RATE) * (depth - first)).exp();
+        (difference.largest * (CAUTION[0] * left).min(MOST_CAUTION))
+            .max(CAUTION[1] * foretold)
+            .max(self.foretold_by_few(MEMORY))
     }
 
     /// The next depth, on the way to an estimate of `target`.
@@ -61,12 +77,14 @@ impl History {
             return FIRST[self.0.len()];
         };
         // The e-folds by which this grid seems too coarse, at some rate.
-        let excess = |rate: f64| (difference / (AIM * target)).ln() - rate * (depth - before);
+        let excess =
+            |rate: f64| (difference.largest / (AIM * target)).ln() - rate * (depth - before);
         let step = |k: usize, expected: f64, rate: f64| (excess(expected) + CAUTION[k].ln()) / rate;
         let rate = self.rate(self.0.len() - 1, RATE).max(SLOWEST_RATE);
         let last =
             step(0, SLOWING * self.rate(self.0.len() - 1, TYPICAL_RATE / SLOWING), SLOWEST_RATE)
-                .max(step(1, rate, rate));
+                .max(step(1, rate, rate))
+                .max((self.foretold_by_few(MEMORY - 1) / (AIM * target)).ln() / FEW_RATE);
         let step = if last <= LAST_STEP { last } else { excess(EARLY_RATE) / EARLY_RATE - 1.0 };
         // Whole quarters, so that the rounding of another machine or of more ranks leads to the same grids.
         depth + (4.0 * step.min(DEEPEST - depth).clamp(STEPS[0], STEPS[1])).round() / 4.0
@@ -77,7 +95,8 @@ impl History {
         let mut history = Self::default();
         while history.estimate() > target && history.next(target) < DEEPEST {
             let earlier = history.0.last().map_or(0.0, |own| own.0);
-            history.push(history.next(target), TYPICAL * (-TYPICAL_RATE * earlier).exp());
+            let largest = TYPICAL * (-TYPICAL_RATE * earlier).exp();
+            history.push(history.next(target), Difference { largest, is_of_few: false });
         }
         history.0.into_iter().map(|own| own.0).collect()
     }
@@ -87,13 +106,27 @@ impl History {
 mod tests {
     use super::*;
 
+    fn history(grids: &[(f64, f64)], is_of_few: bool) -> History {
+        History(Vec::from_iter(
+            grids.iter().map(|&(depth, largest)| (depth, Difference { largest, is_of_few })),
+        ))
+    }
+
     fn estimate(differences: [f64; 2]) -> f64 {
-        History(vec![(7.0, 0.0), (12.0, differences[0]), (22.0, differences[1])]).estimate()
+        history(&[(7.0, 0.0), (12.0, differences[0]), (22.0, differences[1])], false).estimate()
+    }
+
+    #[test]
+    fn one_number_that_agrees_twice_by_chance_does_not_end_it_either() {
+        // These are of N3G12G13 for H3+, whose last grid is off by 5.5e-9.
+        let grids =
+            [(12.0, 2.5e-5), (19.0, 5.1e-6), (24.0, 2.3e-7), (29.0, 7.1e-9), (34.25, 1.8e-11)];
+        assert!(history(&grids, true).estimate() > 5.5e-9);
     }
 
     #[test]
     fn two_grids_that_agree_by_chance_do_not_end_the_refinement() {
-        assert_eq!(History(vec![(7.0, 0.0), (12.0, 0.0)]).estimate(), f64::INFINITY);
+        assert_eq!(history(&[(7.0, 0.0), (12.0, 0.0)], false).estimate(), f64::INFINITY);
         assert!(estimate([1e-3, 1e-15]) > 1e-6);
     }
 

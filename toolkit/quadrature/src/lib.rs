@@ -23,6 +23,7 @@
 
 mod contract;
 mod convolution;
+mod difference;
 mod formula;
 mod functions;
 mod grid;

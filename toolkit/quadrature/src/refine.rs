@@ -5,6 +5,7 @@ use std::time::Instant;
 use gemint::{Accuracy, Error};
 use gemint_formats::check_memory;
 
+use crate::difference::Difference;
 use crate::formula::Sum;
 use crate::grid::{Layout, Point};
 use crate::history::{DEEPEST, FIRST, History};
@@ -52,10 +53,6 @@ pub struct Job {
     plan: Plan,
     tolerance: f64,
     team: Team,
-}
-
-fn largest_difference(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max)
 }
 
 impl Job {
@@ -196,22 +193,21 @@ impl Job {
         while history.next(target) <= DEEPEST {
             let depth = history.next(target);
             let mut sums = self.on_grid(depth, &mut magnitudes, &mut pace)?;
+            let mut difference = Difference::default();
             for (own, earlier) in sums.iter_mut().zip(std::mem::take(&mut earlier)) {
-                own.accuracy.quadrature = largest_difference(&own.values, &earlier.values);
+                let moved = Difference::between(&own.values, &earlier.values);
+                (own.accuracy.quadrature, difference) = (moved.largest, difference.max(moved));
             }
-            let most = |read: fn(&Accuracy) -> f64| {
-                sums.iter().map(|own| read(&own.accuracy)).fold(0.0, f64::max)
-            };
-            let mut found = match judge.as_mut().map(|judge| judge(&sums)).transpose()? {
-                Some(Verdict { values, floor }) => [
-                    largest_difference(&values, &std::mem::replace(&mut judged, values.clone())),
-                    floor,
-                ],
-                None => [most(|own| own.quadrature), most(|own| own.rounding)],
-            };
+            let mut floor = sums.iter().map(|own| own.accuracy.rounding).fold(0.0, f64::max);
+            if let Some(verdict) = judge.as_mut().map(|judge| judge(&sums)).transpose()? {
+                difference = Difference::between(&verdict.values, &judged);
+                (judged, floor) = (verdict.values, verdict.floor);
+            }
+            // All ranks must choose the same grids.
+            let mut found = [difference.largest, f64::from(difference.is_of_few), floor];
             self.team.largest(&mut found)?;
-            let [difference, floor] = found;
-            history.push(depth, difference);
+            let [largest, of_few, floor] = found;
+            history.push(depth, Difference { largest, is_of_few: of_few > 0.0 });
             let estimate = history.estimate();
             if estimate + floor <= self.tolerance {
                 return Ok((sums, estimate));
