@@ -4,7 +4,7 @@ use gemint::{Basis, Engine, Error, Fold, Form, Geminal, Operator, Shell, Suspect
 use gemint_formats::{Molden, Orbitals, Text};
 use gemint_methods::{F12, Settings, ThreeBody};
 use gemint_tests::rounding::{Outcome, random_contraction};
-use gemint_tests::{difference, exact_engine, repository};
+use gemint_tests::{basis, difference, exact_engine, repository};
 
 fn orbitals(name: &str) -> Orbitals {
     Molden::parse(&Text::read(repository(&format!("tests/data/{name}"))).unwrap()).unwrap().orbitals
@@ -45,6 +45,21 @@ fn a_nearly_dependent_orbital_of_h2_is_named_and_the_others_are_not() {
     assert!(warning.contains("rounding") && warning.contains("orbital 2 "), "{warning}");
     assert!((occupied[[0; 2]] - 1.0).abs() <= occupied.accuracy().error());
     assert!(occupied.accuracy().error() < 1e-12 && occupied.accuracy().warning().is_none());
+}
+
+#[test]
+fn large_coefficients_of_one_sign_on_each_atom_keep_within_the_estimate() {
+    // The s part of that orbital of H2. As one function on each atom, it would lose three more digits.
+    let basis = basis("H 0 0 0\nH 0 0 0.74", "aug-cc-pVTZ");
+    let shells = basis.shells().iter().filter(|shell| shell.l() == 0).cloned().collect();
+    let basis = Basis::new(shells, Form::Spherical).unwrap();
+    let orbital = [1.0, -1.0].map(|sign| [0.09, 2.26, 63.26, 2.6].map(|own| sign * own)).concat();
+    let density = Vec::from_iter(orbital.iter().flat_map(|a| orbital.iter().map(move |b| a * b)));
+    let operator = Operator::parse("C12G13", Geminal::slater(1.0).unwrap()).unwrap();
+    let engine = Engine::new(&basis, &operator, Threshold::DEFAULT).unwrap();
+    let [found, other] = [Fold::OrbitalPairs(&orbital), Fold::Densities(&density)]
+        .map(|fold| engine.contract(&[fold; 3]).unwrap());
+    assert!(difference(found.values(), other.values()) <= found.accuracy().error());
 }
 
 #[test]
