@@ -110,7 +110,8 @@ fn unique_blocks_and_integrals_stand_for_each_element_once() {
 
 #[test]
 fn screening_keeps_its_promise_with_mixed_bases_and_derivatives() {
-    let counts = (0..72).map(check_random_mixed_job);
+    // The last two have Laplacians of very tight shells, which lose more than the threshold to rounding.
+    let counts = (0..72).chain([889, 1994]).map(check_random_mixed_job);
     let [kept, all] = counts.fold([0; 2], |sums, own| [sums[0] + own[0], sums[1] + own[1]]);
     assert!(kept > all / 4 && kept < 3 * all / 4, "{kept} of {all}");
 }

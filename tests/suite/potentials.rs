@@ -190,7 +190,8 @@ fn moving_the_point_is_moving_both_functions_the_other_way() {
 
 #[test]
 fn screening_keeps_its_promise() {
-    let changed = (0..200).filter(|&seed| check_random_potentials(seed)).count();
+    // The last rounds by more than its threshold.
+    let changed = (0..200).chain([12_527]).filter(|&seed| check_random_potentials(seed)).count();
     assert!(changed > 100, "{changed}");
 }
 
