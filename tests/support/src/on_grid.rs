@@ -1,6 +1,6 @@
 //! Random contractions on the quadrature route, against the exact one.
 
-use gemint::{Basis, Derivative, Engine, Error, Fold, Form, Threshold};
+use gemint::{Basis, Derivative, Engine, Error, Fold, Form, Tensor, Threshold};
 use gemint_quadrature::{Quadrature, Tolerance};
 
 use crate::random::{Random, moved};
@@ -84,9 +84,50 @@ pub fn random_job(seed: u64, digits: f64) -> Result<Outcome, Error> {
     let engine = Engine::mixed(&Vec::from_iter(&bases), &operator, Threshold::ZERO).unwrap();
     let exact = engine.contract(&folds).unwrap();
     let tolerance = (largest(exact.values()) * 10_f64.powf(-digits)).max(1e-14);
-    let name = format!("seed {seed}, {name}, tolerance {tolerance:.1e}");
-    let found = Quadrature::new(Tolerance::new(tolerance)?).contract(&engine, &folds)?;
+    compare(&format!("seed {seed}, {name}"), &engine, &folds, &exact, tolerance)
+}
+
+/// One orbital of a single d, f or g shell on every index, at each of the `tolerances`. A little of the
+/// orbital is on one or two neighbours, from 2 to 32 bohr away.
+pub fn polar_job(seed: u64, tolerances: &[f64]) -> Vec<Result<Outcome, Error>> {
+    let (mut random, name) = (Random::new(seed), OPERATORS[seed as usize % OPERATORS.len()]);
+    (random.exponents, random.lambdas) = (0.2..30.0, 0.05..50.0);
+    let operator = random.operator(name, 2);
+    let electrons = operator.electrons();
+    // Four electrons in f or g shells would take the exact route long.
+    let l = if electrons == 4 { 2 } else { random.rng.usize(2..=4) };
+    let mut shells = vec![random.shell(l, 1, 1)];
+    for _ in 0..random.rng.usize(1..=5 - electrons.max(3)) {
+        let (direction, apart) = (random.point(), random.log_uniform(2.0..32.0));
+        let length = direction.iter().map(|x| x * x).sum::<f64>().sqrt();
+        let place = [0, 1, 2].map(|x| shells[0].center()[x] + apart * direction[x] / length);
+        shells.push(moved(&random.shell(0, 1, 1), place));
+    }
+    let (basis, components) = (Basis::new(shells, Form::Spherical).unwrap(), 2 * l + 1);
+    let mut orbital = Vec::from_iter((0..basis.functions()).map(|_| 0.3 * random.signed()));
+    // A pure component has the most weight on the highest harmonics.
+    if random.rng.bool() {
+        orbital[..components].fill(0.0);
+        orbital[random.rng.usize(..components)] = 1.0;
+    }
+    let folds = vec![Fold::Orbitals { bra: &orbital, ket: &orbital }; electrons];
+    let engine = Engine::new(&basis, &operator, Threshold::new(1e-13).unwrap()).unwrap();
+    let (exact, name) = (engine.contract(&folds).unwrap(), format!("seed {seed}, {name}, l = {l}"));
+    tolerances.iter().map(|&tolerance| compare(&name, &engine, &folds, &exact, tolerance)).collect()
+}
+
+/// Runs a contraction on the quadrature route, and measures it against the `exact` result.
+fn compare(
+    name: &str,
+    engine: &Engine,
+    folds: &[Fold<'_>],
+    exact: &Tensor,
+    tolerance: f64,
+) -> Result<Outcome, Error> {
+    let name = format!("{name}, tolerance {tolerance:.1e}");
+    let found = Quadrature::new(Tolerance::new(tolerance)?).contract(engine, folds)?;
     assert_eq!(found.shape(), exact.shape(), "{name}");
-    let error = difference(found.values(), exact.values()) / tolerance;
-    Ok(Outcome { name, error, estimate: found.accuracy().error() / tolerance })
+    // The exact route's own error is not the grid's.
+    let error = (difference(found.values(), exact.values()) - exact.accuracy().error()).max(0.0);
+    Ok(Outcome { name, error: error / tolerance, estimate: found.accuracy().error() / tolerance })
 }

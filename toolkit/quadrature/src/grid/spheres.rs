@@ -28,8 +28,12 @@ const INWARD: f64 = 1.6;
 const OUTWARD: f64 = 1.0;
 /// The switch takes this order, times its steepness and the root of what is needed.
 const SWITCH_ORDER: f64 = 1.5;
-/// Beside a neighbour, a centre's own degree counts by this share, since its highest harmonics are small.
+/// A centre's own degree counts by this share in the typical order, since its highest harmonics are small.
 const OWN_SHARE: f64 = 0.7;
+/// A job that still needs a grid beyond the first of these depths is one whose angles converge slowly, as among
+/// crowded neighbours. So what the neighbours add to the orders grows from there, by up to `BOOST` at the second.
+const BOOSTED_DEPTHS: [f64; 2] = [22.0, 42.0];
+const BOOST: f64 = 0.4;
 /// What is added to an order that is not exact.
 const SPARE_ORDER: f64 = 1.5;
 /// Spheres and points are kept down to this much below exp(-depth), as a logarithm.
@@ -67,7 +71,7 @@ pub(crate) struct Layout {
 }
 
 /// The order that leaves a sphere with exp(-need) of what it holds.
-fn order(centre: &Centre, radius: f64, need: f64, steepness: f64) -> f64 {
+fn order(centre: &Centre, radius: f64, need: f64, depth: f64) -> f64 {
     // Well inside its tightest polar function, high powers of r have died out.
     let inside = -(radius * centre.tightest_polar.sqrt()).ln();
     let alive = if inside > 0.0 { need / inside + SPARE_ORDER } else { f64::INFINITY };
@@ -78,10 +82,19 @@ fn order(centre: &Centre, radius: f64, need: f64, steepness: f64) -> f64 {
         ratio => DECAY + OUTWARD * ratio,
     };
     let decay = centre.neighbours.iter().map(decay).fold(f64::INFINITY, f64::min);
-    let switch = SWITCH_ORDER * steepness * need.sqrt() * (radius / nearest).min(1.0);
+    let switch = SWITCH_ORDER * steepness(depth) * need.sqrt() * (radius / nearest).min(1.0);
     // Its own functions have thinned out where little is needed.
-    let own = OWN_SHARE * alone.min(need / DECAY);
-    own.hypot(switch.max(need / decay)) + SPARE_ORDER
+    let degree = alone.min(need / DECAY);
+    let typical = (OWN_SHARE * degree).hypot(boost(depth) * switch.max(need / decay));
+    // A distant neighbour adds next to nothing to the typical order, which would then stay below the degree at
+    // every depth. So the order also covers that degree, and the neighbour's harmonics for the rest of the need.
+    let converging = degree + (need - DECAY * degree) / decay;
+    (typical + SPARE_ORDER).max(converging)
+}
+
+fn boost(depth: f64) -> f64 {
+    let [start, end] = BOOSTED_DEPTHS;
+    1.0 + BOOST * ((depth - start) / (end - start)).clamp(0.0, 1.0)
 }
 
 fn steepness(depth: f64) -> f64 {
@@ -106,8 +119,7 @@ impl Layout {
                 let radius = radial.radius(node.into());
                 let need = depth + envelope.at(radius).own;
                 if need > -MARGIN {
-                    let order =
-                        order(&self.centres.all[centre], radius, need.max(0.0), steepness(depth));
+                    let order = order(&self.centres.all[centre], radius, need.max(0.0), depth);
                     let order = Rule::of_order(order).order;
                     spheres.push(Sphere { centre, node, order, radius });
                 } else if radius < envelope.innermost() {

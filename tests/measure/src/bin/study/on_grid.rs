@@ -1,34 +1,58 @@
 //! The quadrature route's error and time.
 
-use gemint::{Basis, Engine, Fold, Geminal, Operator, Threshold};
+use std::ops::Range;
+
+use gemint::{Basis, Engine, Error, Fold, Geminal, Operator, Threshold};
 use gemint_formats::{Molden, Orbitals, Text};
 use gemint_quadrature::{Quadrature, Tolerance};
-use gemint_tests::on_grid::{OPERATORS, Outcome, random_job};
+use gemint_tests::on_grid::{OPERATORS, Outcome, polar_job, random_job};
 use gemint_tests::random::moved;
 use gemint_tests::{repository, seconds};
+use rayon::prelude::*;
 
-const JOBS: u64 = 400;
+/// The seeds of the jobs with random bases and folds, and of those with one d, f or g orbital.
+const MIXED_SEEDS: Range<u64> = 0..400;
+const POLAR_SEEDS: Range<u64> = 20_000..22_000;
+
+/// Whether a job has a branch that is no chain, which is slow at each point.
+fn is_slow(seed: u64) -> bool {
+    OPERATORS[seed as usize % OPERATORS.len()] == "C12G13G23G34"
+}
 
 /// The true error, as a share of the tolerance and of the estimate, over random jobs.
 pub fn errors() {
-    // A branch that is no chain is slow at each point.
-    let most = |seed: u64| {
-        if OPERATORS[seed as usize % OPERATORS.len()] == "C12G13G23G34" { 2 } else { 7 }
+    let digits = |seed: u64| 3.0 + (seed % if is_slow(seed) { 2 } else { 7 }) as f64;
+    summarise("random bases and folds", MIXED_SEEDS, |seed| vec![random_job(seed, digits(seed))]);
+}
+
+/// The same for single d, f and g orbitals with distant neighbours, at 1e-7 and at a looser tolerance.
+pub fn polar_errors() {
+    let looser = |seed: u64| 10_f64.powf(-2.0 - (seed % 9) as f64 / 2.0);
+    let job =
+        |seed: u64| if is_slow(seed) { vec![] } else { polar_job(seed, &[1e-7, looser(seed)]) };
+    summarise("one d, f or g orbital", POLAR_SEEDS, job);
+}
+
+/// Prints each failure of the jobs with these `seeds`, and the spread of their errors.
+fn summarise(
+    kind: &str,
+    seeds: Range<u64>,
+    job: impl Fn(u64) -> Vec<Result<Outcome, Error>> + Sync,
+) {
+    let successes = |seed: u64| {
+        let report = move |cause: &Error| println!("seed {seed}: {cause}");
+        job(seed).into_iter().flat_map(move |outcome| outcome.inspect_err(report))
     };
-    let job = |seed: u64| {
-        random_job(seed, 3.0 + (seed % most(seed)) as f64)
-            .inspect_err(|cause| println!("seed {seed}: {cause}"))
-    };
-    let mut outcomes = Vec::from_iter((0..JOBS).flat_map(job));
-    println!("{} random jobs: median, 90%, 99% and most", outcomes.len());
+    let mut outcomes: Vec<Outcome> = seeds.into_par_iter().flat_map_iter(successes).collect();
+    println!("{} runs with {kind}: median, 90%, 99% and most", outcomes.len());
     let mut row = |label: &str, read: fn(&Outcome) -> f64| {
         outcomes.sort_by(|a, b| read(a).total_cmp(&read(b)));
         let at = |percent: usize| &outcomes[(outcomes.len() - 1) * percent / 100];
         let figures = [50, 90, 99, 100].map(|percent| format!("{:.3}", read(at(percent))));
         println!("{label}: {} ({})", figures.join(", "), at(100).name);
     };
-    row("error over tolerance", |own| own.error);
-    row("error over estimate", |own| own.error / own.estimate);
+    row("error over tolerance", |outcome| outcome.error);
+    row("error over estimate", |outcome| outcome.error / outcome.estimate);
 }
 
 /// Copies of a molecule on the corners of a cube, as far apart as in liquid water, and their density for one spin.
