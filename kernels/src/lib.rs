@@ -33,6 +33,7 @@ pub use batch::{
 pub use fault::{Fault, room};
 pub use finish::Blocks;
 pub use gemint_lanes::{InstructionSet, MAX_LANES};
+pub use loops::RUN_LENGTH;
 pub use norm::{Convolutions, DEEPEST, Envelope, nth_root};
 pub use setup::{SOFTENING, gradient_envelope};
 pub use stage::is_on_one_center;

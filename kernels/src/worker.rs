@@ -116,6 +116,13 @@ impl<V: Vector> AnyStages for Stages<V> {
             self.packed.keep_sample(&self.sides);
         }
         self.skip.assign(&self.sides, &self.packed, batch);
+        let Packed { pairs, terms, charges, .. } = &self.packed;
+        let work_space = Held::cut_into_runs(
+            &mut self.prepared.held[..self.sides.electrons()],
+            |depth| pairs[depth].primitives.len(),
+            terms.outer.len().max(charges.len()) * terms.inner.len(),
+        );
+        room(&mut self.buffers[1], work_space, V::zero())?;
         if instrument::is_watching() {
             self.count_lanes(batch);
         }

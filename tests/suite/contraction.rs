@@ -126,15 +126,15 @@ fn errors_that_all_add_up_use_a_fair_part_of_the_threshold_and_no_more() {
 }
 
 #[test]
-fn a_few_orbitals_leave_fewer_blocks_unless_that_would_cost_digits() {
+fn a_few_orbitals_leave_fewer_blocks_unless_their_coefficients_cancel() {
     let shell = |exponent, z| Shell::new(0, [0.0, 0.0, z], &[exponent], &[1.0]).unwrap();
     let mut shells = vec![shell(1.0, 0.0), shell(1.0001, 0.0), shell(4.0, 0.0), shell(0.7, 1.2)];
     shells.push(Random::new(3).shell(1, 2, 1));
     let (basis, operator) = (Basis::new(shells, Form::Spherical).unwrap(), slater("C12G13"));
     let dense = exact_engine(&basis, &operator).dense().unwrap();
     let mut orbitals = numbers(2 * 7, &mut Random::new(4));
-    for (second, threshold, pairs) in [(0.6, 1e-10, 6_u128), (-0.6, 1e-10, 15), (0.6, 0.0, 15)] {
-        let engine = Engine::new(&basis, &operator, Threshold::new(threshold).unwrap()).unwrap();
+    let engine = Engine::new(&basis, &operator, Threshold::ZERO).unwrap();
+    for (second, pairs) in [(0.6, 6_u128), (-0.6, 15)] {
         orbitals[..6].copy_from_slice(&[0.3, 0.5, 0.9, second, -0.1, 0.2]);
         let folds = [Fold::OrbitalPairs(&orbitals); 3];
         check(&engine, &dense, &folds);

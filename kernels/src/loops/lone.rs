@@ -7,7 +7,7 @@ use gemint_lanes::{Vector, vectorize};
 
 use super::queue::Queue;
 use super::skip::Skip;
-use super::sums::{Held, add_primitives, clear};
+use super::sums::{Held, add_primitives, clear, end_run};
 use crate::batch::Packed;
 use crate::setup::Geometry;
 
@@ -26,8 +26,15 @@ impl<V: Vector> Lone<'_, V> {
         let pairs = &self.packed.pairs;
         geometry.outer.alone(&pairs[0].primitives, &self.packed.terms.outer[0], outer);
         geometry.inner.alone(&pairs[1].primitives, &self.packed.terms.inner[0], inner);
-        let (count, Held { primitives, size, products }) = (outer.len(), self.held[0]);
-        if primitives == 0 {
+        let (count, Held { primitives, size, products, run }) = (outer.len(), self.held[0]);
+        if run > 0 {
+            let (part, waiting) = waiting.split_at_mut(size);
+            clear(part);
+            for start in (0..count).step_by(run) {
+                self.add(start..count.min(start + run), 0, part, waiting);
+                end_run(part, sums);
+            }
+        } else if primitives == 0 {
             self.add(0..count, 0, sums, waiting);
         } else {
             let (held, waiting) = waiting.split_at_mut(primitives * size);
@@ -45,7 +52,8 @@ impl<V: Vector> Lone<'_, V> {
 
     /// Adds what some outer primitives have with all inner ones to `sums`, each `stride` after the one before.
     fn add(&mut self, outer: Range<usize>, stride: usize, sums: &mut [V], waiting: &mut [V]) {
-        let (pairs, Held { primitives, size, products }) = (&self.packed.pairs[1], self.held[1]);
+        let (pairs, Held { primitives, size, products, .. }) =
+            (&self.packed.pairs[1], self.held[1]);
         if primitives == 0 {
             return self.meet(outer, 0..pairs.primitives.len(), [stride, 0], sums);
         }

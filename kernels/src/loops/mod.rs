@@ -15,4 +15,5 @@ pub(crate) use outer::{COLUMNS, OuterSide};
 pub(crate) use queue::QueueScratch;
 pub(crate) use skip::Skip;
 pub(crate) use summed::Summed;
-pub(crate) use sums::{Held, add_primitives, clear};
+pub use sums::RUN_LENGTH;
+pub(crate) use sums::{Held, add_primitives, clear, end_run};

@@ -9,7 +9,7 @@ use super::outer::OuterSide;
 use super::queue::Queue;
 use super::skip::Skip;
 use super::summed::Summed;
-use super::sums::{Held, add_primitives, clear};
+use super::sums::{Held, add_primitives, clear, end_run};
 use crate::batch::{Packed, Primitive};
 use crate::setup::{Geometry, QUEUE, place_charges};
 
@@ -90,8 +90,16 @@ impl<'a, V: Vector> Nest<'a, V> {
             true => vectorize!(V, self.skip.needed(depth, self.at.above[depth])),
             false => pairs.primitives.len(),
         };
-        let Held { primitives, size, products } = self.held[depth];
-        if primitives == 0 {
+        let Held { primitives, size, products, run } = self.held[depth];
+        if run > 0 {
+            let (part, waiting) = waiting.split_at_mut(size);
+            clear(part);
+            for start in (0..count).step_by(run) {
+                self.visit(depth, start..count.min(start + run), 0, part, waiting);
+                end_run(part, sums);
+            }
+            return;
+        } else if primitives == 0 {
             return self.visit(depth, 0..count, 0, sums, waiting);
         }
         let (held, waiting) = waiting.split_at_mut(primitives * size);

@@ -1,10 +1,19 @@
-//! Adds a few primitives of one electron to each of its pairs of contractions.
+//! Adds a few primitives of one electron to each of its pairs of contractions, and keeps every sum short.
+//!
+//! Rounding grows with the length of a sum, and four electrons can have millions of fundamentals in one integral. So a
+//! long sum is cut into *runs*, each of which starts from zero.
 
 use gemint_algebra::MAX_ELECTRONS;
 use gemint_lanes::{Vector, vectorize};
 
 use crate::batch::{Class, MAX_HELD};
 use crate::instrument::{Stage, enter};
+
+/// The number of fundamentals in a run, unless the terms of one primitive tuplet are more. A sum is cut from twice
+/// this length on. Adding up the runs then costs less than a hundredth of the time.
+pub const RUN_LENGTH: usize = 192;
+/// Runs are not worth their memory for more sums than this.
+const MOST_RUN_SUMS: usize = 1 << 20;
 
 /// How the primitives of one depth wait to be added to its pairs of contractions.
 #[derive(Clone, Copy, Default)]
@@ -15,6 +24,8 @@ pub(crate) struct Held {
     pub size: usize,
     /// The number of pairs of contractions.
     pub products: usize,
+    /// With one pair of contractions: how many primitives make a run, or 0 if their sum is not cut.
+    pub run: usize,
 }
 
 impl Held {
@@ -29,8 +40,39 @@ impl Held {
             primitives: class.held(depth),
             size: class.size_below(depth),
             products: class.electrons[depth].kind.products(),
+            run: 0,
         })
     }
+
+    /// Sets the runs of depths with these `counts` of primitives, where a primitive tuplet has so many
+    /// `combinations` of terms. Returns the length of the work space that all depths need together.
+    #[inline]
+    pub fn cut_into_runs(
+        depths: &mut [Self],
+        counts: impl Fn(usize) -> usize,
+        combinations: usize,
+    ) -> usize {
+        let (mut below, mut work_space) = (combinations.max(1), 0);
+        for (depth, held) in depths.iter_mut().enumerate().rev() {
+            let length = below.saturating_mul(counts(depth).max(1));
+            let is_cut = length > below.max(2 * RUN_LENGTH)
+                && held.primitives == 0
+                && held.size <= MOST_RUN_SUMS;
+            held.run = if is_cut { (RUN_LENGTH / below).max(1) } else { 0 };
+            work_space += held.size * (held.primitives + usize::from(is_cut));
+            below = length;
+        }
+        work_space
+    }
+}
+
+/// Adds the sums of one `run` to the whole, and leaves zeros for the next.
+pub(crate) fn end_run<V: Vector>(run: &mut [V], sums: &mut [V]) {
+    vectorize!(V, {
+        for (sum, part) in sums.iter_mut().zip(run) {
+            (*sum, *part) = (*sum + *part, V::zero());
+        }
+    });
 }
 
 pub(crate) fn clear<V: Vector>(values: &mut [V]) {

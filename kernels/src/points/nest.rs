@@ -12,7 +12,7 @@ use super::linear::{Frame, Linear, NO_ELECTRON, Setup, Variable};
 use super::merged;
 use super::orders::fill_orders;
 use crate::batch::{PackedPairs, PairRows, Primitive};
-use crate::loops::{Held, add_primitives, clear};
+use crate::loops::{Held, add_primitives, clear, end_run};
 use crate::scheme::Scheme;
 use crate::setup::{QUEUE, Start};
 
@@ -97,9 +97,17 @@ impl<V: Vector> Nest<'_, V> {
         sums: &mut [V],
         waiting: &mut [V],
     ) {
-        let (Held { primitives, size, products }, count) =
+        let (Held { primitives, size, products, run }, count) =
             (self.held[depth], self.pairs[depth].primitives());
-        if primitives == 0 {
+        if run > 0 {
+            let (part, waiting) = waiting.split_at_mut(size);
+            clear(part);
+            for start in (0..count).step_by(run) {
+                self.visit(depth, current, start..count.min(start + run), 0, part, waiting);
+                end_run(part, sums);
+            }
+            return;
+        } else if primitives == 0 {
             return self.visit(depth, current, 0..count, 0, sums, waiting);
         }
         let (held, waiting) = waiting.split_at_mut(primitives * size);

@@ -117,6 +117,12 @@ impl<V: Vector> AnyStages for Stages<V> {
             self.prepare(&class, may_merge)?;
         }
         self.packed.iter_mut().zip(block.pairs).for_each(|(packed, pair)| packed.repeat(pair));
+        let work_space = Held::cut_into_runs(
+            &mut self.prepared.held[..block.pairs.len()],
+            |depth| block.pairs[depth].primitives(),
+            self.operator.combinations(),
+        );
+        room(&mut self.buffers[1], work_space, V::zero())?;
         let Prepared { order, held, variables, positions, spacing, .. } = &self.prepared;
         let of_pairs = |read: &dyn Fn(&PairRows) -> [f64; 3]| {
             [0, 1].map(|e| block.pairs.get(e).map_or([0.0; 3], |pair| read(pair)))

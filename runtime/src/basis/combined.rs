@@ -10,12 +10,7 @@ const LEAST_NORM: f64 = 0.5;
 
 /// One shell with a contraction for each orbital that has any of these `shells`, and the orbitals' coefficients
 /// of those, if they are fewer than the shells' functions. `rows` has `count` coefficients for each function.
-fn combine(
-    shells: &[Shell],
-    rows: &[f64],
-    count: usize,
-    most_gain: f64,
-) -> Option<(Shell, Vec<f64>)> {
+fn combine(shells: &[Shell], rows: &[f64], count: usize) -> Option<(Shell, Vec<f64>)> {
     let column = |orbital: usize| rows[orbital..].iter().step_by(count);
     let size = |orbital: usize| column(orbital).map(|own| own.abs()).sum::<f64>();
     let present = Vec::from_iter((0..count).filter(|&orbital| size(orbital) > 0.0));
@@ -26,18 +21,9 @@ fn combine(
     let merged = Shell::merged(&Vec::from_iter(all));
     let weights = |&orbital: &usize| column(orbital).copied().collect();
     let (shell, norms) = merged.mixed(&Vec::from_iter(present.iter().map(weights)))?;
-    let lengths =
-        Vec::from_iter(merged.contractions().map(|own| own.iter().filter(|&&c| c != 0.0).count()));
-    // Each function's integrals become sums over the primitives of all, and a longer sum rounds more.
-    let lengthening = |orbital: usize| {
-        let squares = column(orbital).map(|own| own * own);
-        let before: f64 = squares.clone().zip(&lengths).map(|(own, &p)| own * p as f64).sum();
-        merged.exponents().len() as f64 * squares.sum::<f64>() / before
-    };
     let mut coefficients = vec![0.0; present.len() * count];
     for (k, (&orbital, norm)) in present.iter().zip(norms).enumerate() {
         (norm.is_finite() && norm >= LEAST_NORM * size(orbital)).then_some(())?;
-        (norm * norm * lengthening(orbital) <= most_gain).then_some(())?;
         coefficients[k * count + orbital] = norm;
     }
     (shell.exponents().len() * present.len() <= MAX_COEFFICIENTS).then_some((shell, coefficients))
@@ -45,9 +31,8 @@ fn combine(
 
 impl Basis {
     /// A basis with fewer functions, and the same `orbitals` in it, unless no atom has more s functions
-    /// than there are orbitals on them. An atom stays as it is if one electron on its combined functions
-    /// would multiply the rounding by more than `most_gain`.
-    pub(crate) fn combined(&self, orbitals: &[f64], most_gain: f64) -> Option<(Self, Vec<f64>)> {
+    /// than there are orbitals on them.
+    pub(crate) fn combined(&self, orbitals: &[f64]) -> Option<(Self, Vec<f64>)> {
         let (count, mut first) = (orbitals.len() / self.functions(), 0);
         let (mut shells, mut coefficients) = (Vec::new(), Vec::new());
         let is_alike = |a: &Shell, b: &Shell| {
@@ -57,7 +42,7 @@ impl Basis {
             let functions =
                 self.functions_of(first).start..self.functions_of(first + alike.len() - 1).end;
             let rows = &orbitals[functions.start * count..functions.end * count];
-            let own = combine(alike, rows, count, most_gain);
+            let own = combine(alike, rows, count);
             let (own, rows) =
                 own.as_ref().map_or((alike, rows), |own| (std::slice::from_ref(&own.0), &own.1));
             shells.extend_from_slice(own);
@@ -80,16 +65,14 @@ mod tests {
         let shells = vec![shell(0, 9.0), shell(0, 3.0), shell(0, 1.0), shell(1, 1.0)];
         let basis = Basis::new(shells, Form::Spherical).unwrap();
         let mut orbitals = [1.0, 0.0, 3.0, -2.0, 0.0, 0.0, 5.0, 6.0, 7.0, 8.0, 9.0, 10.0];
-        let (combined, coefficients) = basis.combined(&orbitals, 50.0).unwrap();
+        let (combined, coefficients) = basis.combined(&orbitals).unwrap();
         // The overlap of the first two is (3/4)^(3/4).
         let norm = (10.0 + 6.0 * 0.75_f64.powf(0.75)).sqrt();
         let all = combined.shells()[0].contractions().flatten().chain(&coefficients);
         let expected = [1.0 / norm, 3.0 / norm, 0.0, 0.0, -1.0, 0.0, norm, 0.0, 0.0, 2.0];
         assert!(all.zip(expected.iter().chain(&orbitals[6..])).all(|(a, b)| (a - b).abs() < 1e-15));
-        assert!(coefficients.len() == 10 && basis.combined(&[1.0; 18], 50.0).is_none());
-        // Its sums would be twice as long.
-        assert!(basis.combined(&orbitals, 1.9 * norm * norm).is_none());
+        assert!(coefficients.len() == 10 && basis.combined(&[1.0; 18]).is_none());
         orbitals[0] = -3.0;
-        assert!(basis.combined(&orbitals, 50.0).is_none());
+        assert!(basis.combined(&orbitals).is_none());
     }
 }

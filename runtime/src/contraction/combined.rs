@@ -1,13 +1,9 @@
 //! Puts a few orbitals into the basis before any integral is computed, which leaves far fewer blocks.
 
-use super::budget::SCREENING_SHARE;
 use super::fold::Fold;
 use super::pattern::Pattern;
 use crate::engine::Engine;
 use crate::error::Error;
-
-/// About the estimate of rounding for three or four electrons in one normalised function.
-const PLAIN_ROUNDING: f64 = 2e-14;
 
 /// An engine over the [combined](crate::Basis::combined) basis, and the orbitals in that.
 pub(super) struct Combined {
@@ -27,12 +23,8 @@ impl Combined {
         if !sets.all(|own| own == Some(set)) || engine.bases().any(|own| own != engine.basis()) {
             return Ok(None);
         }
-        // The estimate of rounding does not know the length of a sum, so that must fit what screening leaves.
-        let spare = (1.0 - SCREENING_SHARE) * engine.threshold().value();
-        let most_gain = (spare / PLAIN_ROUNDING).powf(1.0 / engine.operator().electrons() as f64);
-        let own = engine.basis().combined(set, most_gain);
-        own.map(|(basis, orbitals)| Ok(Self { engine: engine.with_basis(&basis)?, orbitals }))
-            .transpose()
+        let combine = |(basis, orbitals)| Ok(Self { engine: engine.with_basis(&basis)?, orbitals });
+        engine.basis().combined(set).map(combine).transpose()
     }
 
     /// What those patterns become.

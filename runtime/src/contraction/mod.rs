@@ -12,6 +12,7 @@ mod cost;
 mod fold;
 mod gemm;
 mod mirrors;
+mod narrowing;
 mod one_electron;
 mod pattern;
 mod plan;

@@ -4,7 +4,10 @@
 //! inequality an integral is at most about a product of one *size* for each of its functions. So
 //! the error of an element is a product of one *gain* for each electron: the root of the sum of
 //! squares of its coefficients times their sizes, since the errors of different integrals are
-//! unrelated. None of this needs the integrals, and every shard of a job finds the same.
+//! unrelated. An integral over contracted functions is a sum, whose own rounding grows with the root
+//! of its length. None of this needs the integrals, and every shard of a job finds the same.
+
+use gemint_kernels::RUN_LENGTH;
 
 use super::fold::{Fold, Map};
 use super::pattern::traced_terms;
@@ -19,6 +22,9 @@ use crate::error::Error;
 /// error of the luckiest jobs.
 const UNIT_ERROR: f64 = 12.0 * f64::EPSILON;
 
+/// A sum of this length rounds as much as each of its terms is off.
+const UNIT_LENGTH: f64 = 100.0;
+
 /// An orbital whose gain is below this many times that of a single function is named only if
 /// nothing else is.
 const INNOCENT_GAIN: f64 = 4.0;
@@ -30,12 +36,17 @@ struct Gains {
     values: Vec<f64>,
     columns: usize,
     largest: f64,
+    /// The number of primitive pairs in the integrals that weigh most.
+    primitives: f64,
 }
 
 impl Gains {
     /// The gains of a fold. `overlaps` has the overlap integral of each of its outputs, if known.
     fn new(sizes: &Sizes, map: &Map<'_>, overlaps: Option<&[f64]>) -> Self {
         let mut squares = sizes.sums_of_squares(map, |size| size.square);
+        let lengthened = sizes.sums_of_squares(map, |size| size.square * size.primitives);
+        let most = |values: &[f64]| values.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+        let primitives = (most(&lengthened) / most(&squares)).max(1.0);
         // An error that belongs to another electron's pair is the same in all terms of this
         // electron's sum. It counts by the charge of the density, where that is more.
         if let Some(overlaps) = overlaps {
@@ -46,7 +57,7 @@ impl Gains {
         }
         let columns = map.orbitals().map_or(1, |[_, ket]| ket.len() / map.functions()[1]);
         let values: Vec<f64> = squares.into_iter().map(f64::sqrt).collect();
-        Self { largest: values.iter().copied().fold(0.0, f64::max), values, columns }
+        Self { largest: values.iter().copied().fold(0.0, f64::max), values, columns, primitives }
     }
 
     /// For each row (0) or column (1), its largest gain as a share of the largest of all.
@@ -60,6 +71,14 @@ impl Gains {
     }
 }
 
+/// What the sums over primitives and `terms` multiply an integral's error by. The kernels add up short runs, and then
+/// those for one electron after another, so the lengths of those stages add.
+fn lengthening(gains: &[Gains], terms: f64) -> f64 {
+    let pairs = || gains.iter().map(|gains| gains.primitives);
+    let (whole, run) = (terms * pairs().product::<f64>(), terms.max(2.0 * RUN_LENGTH as f64));
+    (1.0 + (whole.min(run + pairs().sum::<f64>()) - 1.0) / UNIT_LENGTH).sqrt()
+}
+
 /// The rounding error of a contraction's worst element.
 pub(crate) struct Rounding {
     pub error: f64,
@@ -67,11 +86,13 @@ pub(crate) struct Rounding {
 }
 
 impl Rounding {
-    pub fn new(engine: &Engine, plan: &Plan<'_>, measure: Measure) -> Result<Self, Error> {
-        let (mut sizer, maps) = (Sizer::new(engine.operator(), measure)?, &plan.maps);
+    pub fn new(engine: &Engine, plan: &Plan<'_>, measure: Measure<'_>) -> Result<Self, Error> {
+        let (mut sizer, maps) = (Sizer::new(engine, measure)?, &plan.maps);
         let mut gains: Vec<Gains> = Vec::new();
         for (e, map) in maps.iter().enumerate() {
-            if let Some(earlier) = maps[..e].iter().position(|other| other == map) {
+            // The electrons of a potential differ in their geminals to the point.
+            let is_like = |other: &Map<'_>| other == map && matches!(measure, Measure::Integral);
+            if let Some(earlier) = maps[..e].iter().position(is_like) {
                 gains.push(gains[earlier].clone());
                 continue;
             }
@@ -80,7 +101,7 @@ impl Rounding {
                 .then(|| engine.overlap_of(e)?.contract(&[fold]))
                 .transpose()?;
             let sizes =
-                sizer.sizes(map.bases, &plan.screen.pairs[plan.screen.ranges[e].clone()])?;
+                sizer.sizes(e, map.bases, &plan.screen.pairs[plan.screen.ranges[e].clone()])?;
             gains.push(Gains::new(&sizes, map, overlaps.as_ref().map(|tensor| tensor.values())));
         }
         // Integrals that are equal by symmetry are computed once, and have the same error.
@@ -88,7 +109,12 @@ impl Rounding {
             maps.iter().filter(|map| !map.is_atomic() && map.bases.is_symmetric()).count();
         let repeats = ((plan.keeping.len() * plan.screen.equivalents.count()) << exchanges) as f64;
         let gain: f64 = gains.iter().map(|gains| gains.largest).product();
-        let error = UNIT_ERROR * (repeats * traced_terms(maps)).sqrt() * gain;
+        let terms = match measure {
+            Measure::Integral => engine.job.sides.combinations(),
+            Measure::Bound(operator) => operator.combinations() as f64,
+        };
+        let unit = UNIT_ERROR * lengthening(&gains, terms);
+        let error = unit * (repeats * traced_terms(maps)).sqrt() * gain;
         Ok(Self { error: error.min(f64::MAX), gains })
     }
 

@@ -3,7 +3,10 @@
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
+use gemint_kernels::points::PointOperator;
+
 use super::fold::{Fold, Map};
+use super::narrowing::Narrowing;
 use crate::basis::{Basis, BraKet, Form, Shell};
 use crate::control::Threshold;
 use crate::engine::Engine;
@@ -12,11 +15,11 @@ use crate::operator::Operator;
 use crate::pairs::ShellPair;
 
 /// What stands for the integrals over a function: that of an s Gaussian as wide, or its bound.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Measure {
+#[derive(Clone, Copy)]
+pub(crate) enum Measure<'a> {
     Integral,
-    /// For potentials, whose operator here is only a bound itself.
-    Bound,
+    /// For the potentials of this operator, of which the engine's operator is only a bound.
+    Bound(&'a PointOperator),
 }
 
 /// The factors of one function in the square of an integral.
@@ -26,12 +29,16 @@ pub(super) struct Size {
     pub square: f64,
     /// That of its derivatives alone.
     pub steepness: f64,
+    /// The number of its primitives.
+    pub primitives: f64,
 }
 
 /// Finds the sizes of functions under one operator.
-pub(super) struct Sizer {
+pub(super) struct Sizer<'a> {
     operator: Operator,
-    measure: Measure,
+    measure: Measure<'a>,
+    /// The largest exponent in any of the engine's bases.
+    tightest: f64,
     known: HashMap<(u64, [u64; 3]), f64>,
 }
 
@@ -47,15 +54,19 @@ fn typical_exponent(shell: &Shell, weights: impl Iterator<Item = f64> + Clone) -
     (mean.exp() * 3.0 / (2 * shell.l() + 3) as f64).clamp(1e-9, 1e13)
 }
 
-impl Sizer {
-    pub fn new(operator: &Operator, measure: Measure) -> Result<Self, Error> {
+impl<'a> Sizer<'a> {
+    pub fn new(engine: &Engine, measure: Measure<'a>) -> Result<Self, Error> {
+        let shells = engine.bases().flat_map(Basis::shells);
+        let tightest = shells.map(Shell::tightest).fold(0.0, f64::max);
         // Terms and charges of opposite signs cancel in an integral, but not in its error.
-        Ok(Self { operator: operator.with_magnitudes()?, measure, known: HashMap::new() })
+        let operator = engine.operator().with_magnitudes()?;
+        Ok(Self { operator, measure, tightest, known: HashMap::new() })
     }
 
     fn of_gaussian(&mut self, exponent: f64, center: [f64; 3]) -> Result<f64, Error> {
         // Only point charges make the size depend on the place.
-        let has_place = self.measure == Measure::Integral && !self.operator.charges().is_empty();
+        let has_place =
+            matches!(self.measure, Measure::Integral) && !self.operator.charges().is_empty();
         let (center, n) = (if has_place { center } else { [0.0; 3] }, self.operator.electrons());
         let unknown = match self.known.entry((exponent.to_bits(), center.map(f64::to_bits))) {
             Entry::Occupied(known) => return Ok(*known.get()),
@@ -65,12 +76,16 @@ impl Sizer {
         let (engine, shells) = (Engine::new(&alone, &self.operator, Threshold::ZERO)?, vec![0; n]);
         let integral = match self.measure {
             Measure::Integral => engine.workspace().block(&shells, &shells)?.values()[0],
-            Measure::Bound => engine.bound(&shells, &shells)?,
+            Measure::Bound(_) => engine.bound(&shells, &shells)?,
         };
         Ok(*unknown.insert(integral.abs().powf(1.0 / n as f64)))
     }
 
-    fn of_functions(&mut self, basis: &Basis) -> Result<Vec<Size>, Error> {
+    fn of_functions(&mut self, basis: &Basis, electron: usize) -> Result<Vec<Size>, Error> {
+        let narrowing = match self.measure {
+            Measure::Integral => None,
+            Measure::Bound(operator) => Some(Narrowing::new(operator, electron, self.tightest)),
+        };
         let mut sizes = Vec::new();
         for shell in basis.shells() {
             for contraction in shell.contractions() {
@@ -81,7 +96,10 @@ impl Sizer {
                 let gaussian =
                     self.of_gaussian(typical_exponent(shell, weights), shell.center())?;
                 // Primitives that cancel are large coefficients like any others.
-                let size = Size { square: gaussian * squares.max(1.0) * steepness, steepness };
+                let square = gaussian * squares.max(1.0) * steepness;
+                let seen = narrowing.as_ref().map_or(1.0, |by| by.share(shell, contraction));
+                let primitives = contraction.iter().filter(|&&c| c != 0.0).count() as f64;
+                let size = Size { square: square * seen, steepness, primitives };
                 sizes.extend(std::iter::repeat_n(size, basis.form().components(shell.l())));
             }
         }
@@ -89,7 +107,12 @@ impl Sizer {
     }
 
     /// The sizes on an electron whose `pairs` are computed.
-    pub fn sizes(&mut self, bases: BraKet<'_>, pairs: &[ShellPair]) -> Result<Sizes, Error> {
+    pub fn sizes(
+        &mut self,
+        electron: usize,
+        bases: BraKet<'_>,
+        pairs: &[ShellPair],
+    ) -> Result<Sizes, Error> {
         let mass = |pair: &ShellPair| pair.envelopes().map(|envelope| envelope.mass).sum::<f64>();
         let mut alone = ShellPair::default();
         let [bras, kets] = bases.both().map(|basis| {
@@ -107,7 +130,10 @@ impl Sizer {
                 .take(1 + usize::from(pair.is_mirrored()))
         };
         Ok(Sizes {
-            functions: [self.of_functions(bases.bra)?, self.of_functions(bases.ket)?],
+            functions: [
+                self.of_functions(bases.bra, electron)?,
+                self.of_functions(bases.ket, electron)?,
+            ],
             pairs: pairs.iter().flat_map(both_orders).collect(),
         })
     }

@@ -180,7 +180,8 @@ impl<'a> Job<'a> {
                         * branch.operator.axes() as f64
                 }
             };
-            let mut rounding = Rounding::new(&branch.engine, plan, Measure::Bound)?;
+            let mut rounding =
+                Rounding::new(&branch.engine, plan, Measure::Bound(&branch.operator))?;
             rounding.error = (rounding.error * branch.height * other * scale).min(f64::MAX);
             accuracy.rounding += rounding.error;
             let suspects = rounding.suspects(&plan.maps, accuracy.limit() - screening);

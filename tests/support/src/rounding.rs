@@ -3,11 +3,13 @@
 //! A contracted function less its own primitives is zero. Any multiple of that can be added to an
 //! orbital: the result stays what it is, and its rounding error grows as in a nearly dependent basis.
 
-use gemint::{Basis, Fold, Form, Operator, Shell};
+use gemint::{Basis, Engine, Fold, Form, Operator, Potentials, Shell, Threshold};
 
-use crate::promise::OTHER_GRAPHS;
+use crate::promise::{OTHER_GRAPHS, POTENTIALS};
 use crate::random::{Random, moved};
-use crate::{OPERATORS, exact_engine};
+use crate::{OPERATORS, difference, exact_engine};
+
+const ORBITALS: usize = 3;
 
 /// One contraction's error, and gemint's estimate of it.
 #[derive(Clone, Debug)]
@@ -49,11 +51,27 @@ fn dependent_basis(electrons: usize, random: &mut Random) -> (Basis, Vec<Vec<f64
     (Basis::new(shells, form).unwrap(), zeros.into_iter().map(dense).collect())
 }
 
+/// Random orbitals with small coefficients, and the same with large multiples of the `zeros` added.
+fn equal_orbitals(functions: usize, zeros: &[Vec<f64>], random: &mut Random) -> [Vec<f64>; 2] {
+    // Positive coefficients make the errors of a benign electron add up, as in a real density.
+    let bias = if random.rng.bool() { 0.0 } else { 1.5 };
+    let small: Vec<f64> = (0..functions * ORBITALS)
+        .map(|_| (bias + random.signed()) / (functions as f64).sqrt())
+        .collect();
+    let (mut large, size) = (small.clone(), random.log_uniform(1e2..1e3));
+    for zero in zeros {
+        let factors = [0; ORBITALS].map(|_| size * random.signed());
+        for (at, coefficient) in large.iter_mut().enumerate() {
+            *coefficient += factors[at % ORBITALS] * zero[at / ORBITALS];
+        }
+    }
+    [small, large]
+}
+
 /// Contracts a random operator with orbitals, densities and functions, of which some have large
 /// coefficients, and compares that with the same result from small ones. Each `draw` is the same job
 /// with exponents that differ in the ninth digit, and so with other rounding errors.
 pub fn random_contraction(seed: u64, draw: u32) -> Outcome {
-    const ORBITALS: usize = 3;
     let mut random = Random::new(seed);
     let low = random.log_uniform(0.01..10.0) * (1.0 + 1e-9 * f64::from(draw));
     (random.exponents, random.lambdas) = (low..low * 30.0, 1e-3..1e2);
@@ -67,18 +85,7 @@ pub fn random_contraction(seed: u64, draw: u32) -> Outcome {
         .unwrap();
     let functions = basis.functions();
 
-    // Positive coefficients make the errors of a benign electron add up, as in a real density.
-    let bias = if random.rng.bool() { 0.0 } else { 1.5 };
-    let small: Vec<f64> = (0..functions * ORBITALS)
-        .map(|_| (bias + random.signed()) / (functions as f64).sqrt())
-        .collect();
-    let (mut large, size) = (small.clone(), random.log_uniform(1e2..1e3));
-    for zero in &zeros {
-        let factors = [0; ORBITALS].map(|_| size * random.signed());
-        for (at, coefficient) in large.iter_mut().enumerate() {
-            *coefficient += factors[at % ORBITALS] * zero[at / ORBITALS];
-        }
-    }
+    let [small, large] = equal_orbitals(functions, &zeros, &mut random);
     let stack = |orbitals: &[f64]| -> Vec<f64> {
         let element = |at: usize| {
             let (k, a, b) = (at / functions.pow(2), at / functions % functions, at % functions);
@@ -110,11 +117,100 @@ pub fn random_contraction(seed: u64, draw: u32) -> Outcome {
             .contract(&chosen.iter().map(|&choice| choices[choice][k]).collect::<Vec<_>>())
             .unwrap()
     });
-    let errors = found.values().iter().zip(exact.values()).map(|(a, b)| (a - b).abs());
     let momenta: Vec<usize> = basis.shells().iter().step_by(3).map(Shell::l).collect();
     Outcome {
         name: format!("seed {seed}: {name}, l = {momenta:?}, folds {chosen:?}"),
-        error: errors.fold(0.0, f64::max),
+        error: difference(found.values(), exact.values()),
+        estimate: found.accuracy().error(),
+    }
+}
+
+/// The same for a potential, at points among the shells. Its geminals may be as narrow as λ = 1e6.
+pub fn random_potential(seed: u64, draw: u32) -> Outcome {
+    let mut random = Random::new(seed);
+    let low = random.log_uniform(0.01..10.0) * (1.0 + 1e-9 * f64::from(draw));
+    let widest = random.log_uniform(1e-3..1e5);
+    (random.exponents, random.lambdas) = (low..low * 30.0, widest..widest * 10.0);
+    random.reach = random.log_uniform(0.1..1.5) / low.sqrt();
+    let (name, terms) = (POTENTIALS[seed as usize % POTENTIALS.len()], random.rng.usize(1..=2));
+    let operator = random.symmetric_operator(name, terms);
+    let n = operator.electrons();
+    let (basis, zeros) = std::iter::repeat_with(|| dependent_basis(n, &mut random))
+        .find(|(basis, _)| basis.functions() <= [60, 18][n - 2])
+        .unwrap();
+    let orbitals = equal_orbitals(basis.functions(), &zeros, &mut random);
+    // The estimate is for the worst point, so the points range from the tightest width to the widest.
+    let near_shell = |k: usize| {
+        let center = basis.shells()[k % basis.shells().len()].center();
+        let distance = random.log_uniform(0.05..1.5) / low.sqrt();
+        center.map(|x| x + distance * random.signed())
+    };
+    let points = Vec::from_iter((0..32).map(near_shell));
+    let potentials = Potentials::new(&basis, &operator, Threshold::ZERO).unwrap();
+    let [exact, found] = orbitals.map(|orbitals| {
+        potentials.compute(&points, &vec![Fold::OrbitalPairs(&orbitals); n - 1]).unwrap()
+    });
+    Outcome {
+        name: format!("seed {seed}: {name}, λ from {widest:.0e}, exponents from {low:.0e}"),
+        error: difference(found.values(), exact.values()),
+        estimate: found.accuracy().error(),
+    }
+}
+
+/// The sum of `terms` with what each addition rounds away added back, after Neumaier.
+fn compensated_sum(terms: impl Iterator<Item = f64>) -> f64 {
+    let (sum, lost) = terms.fold((0.0_f64, 0.0), |(sum, lost), term| {
+        let next = sum + term;
+        let (larger, smaller) = if sum.abs() >= term.abs() { (sum, term) } else { (term, sum) };
+        (next, lost + ((larger - next) + smaller))
+    });
+    sum + lost
+}
+
+/// One s function of many primitives for each electron, on one centre or on several. The reference adds up the
+/// integrals over its primitives without rounding, so the error is that of the length of gemint's sum.
+pub fn long_contraction(seed: u64) -> Outcome {
+    let mut random = Random::new(seed);
+    let names: Vec<&str> = OPERATORS.into_iter().chain(OTHER_GRAPHS).collect();
+    let (name, terms) = (names[seed as usize % names.len()], random.rng.usize(1..=3));
+    let operator = random.symmetric_operator(name, terms);
+    let n = operator.electrons();
+    let primitives = random.rng.usize(2..=[30, 12, 6][n - 2]);
+    // Real sets are about even-tempered, and the weights of their tight primitives fall steeply.
+    let (ratio, fall) = (
+        random.log_uniform(1.3..4.0).min(1e7_f64.powf(1.0 / primitives as f64)),
+        random.log_uniform(0.2..1.0),
+    );
+    let exponents = Vec::from_iter((0..primitives).map(|k| 0.1 * ratio.powi(k as i32)));
+    let weights =
+        Vec::from_iter((0..primitives).map(|k| fall.powi(k as i32) * (1.0 + random.rng.f64())));
+    let (is_atom, first) = (random.rng.bool(), random.point());
+    let centers = Vec::from_iter((0..n).map(|_| if is_atom { first } else { random.point() }));
+    let engine = |shells: &dyn Fn([f64; 3]) -> Vec<Shell>| {
+        let bases =
+            centers.iter().map(|&center| Basis::new(shells(center), Form::Spherical).unwrap());
+        let bases = Vec::from_iter(bases);
+        Engine::mixed(&Vec::from_iter(bases.iter().chain(&bases)), &operator, Threshold::ZERO)
+            .unwrap()
+    };
+    let whole = engine(&|center| vec![Shell::new(0, center, &exponents, &weights).unwrap()]);
+    let parts = engine(&|center| {
+        Vec::from_iter(
+            exponents.iter().map(|&alpha| Shell::new(0, center, &[alpha], &[1.0]).unwrap()),
+        )
+    });
+    let coefficients = whole.basis().shells()[0].contractions().next().unwrap().to_vec();
+    let weight = |at: usize| -> f64 {
+        (0..2 * n)
+            .map(|index| coefficients[at / primitives.pow(index as u32) % primitives])
+            .product()
+    };
+    let dense = parts.dense().unwrap();
+    let exact = compensated_sum(dense.iter().enumerate().map(|(at, value)| weight(at) * value));
+    let found = whole.contract(&vec![Fold::OrbitalPairs(&[1.0]); n]).unwrap();
+    Outcome {
+        name: format!("seed {seed}: {name}, {primitives} primitives, {terms} terms"),
+        error: (found.values()[0] - exact).abs(),
         estimate: found.accuracy().error(),
     }
 }
