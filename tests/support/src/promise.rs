@@ -1,6 +1,6 @@
 //! Checks of the screening promise against unscreened integrals.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::sync::Mutex;
 
 use gemint::{
@@ -112,7 +112,33 @@ pub fn check_job(basis: &Basis, operator: &Operator, threshold: f64) -> [u128; 2
     check_against(&exact, &exact.dense().unwrap(), threshold)
 }
 
-/// The same for the bases and the operator of an engine that screens nothing, and its `dense` tensor.
+/// The shell on each index of one `element` of the dense tensor over these `bases`.
+fn shells_of(bases: &[&Basis], mut element: usize) -> Vec<usize> {
+    let mut shells = vec![0; bases.len()];
+    for (shell, basis) in shells.iter_mut().zip(bases).rev() {
+        let function = element % basis.functions();
+        *shell = (0..).find(|&shell| basis.functions_of(shell).contains(&function)).unwrap();
+        element /= basis.functions();
+    }
+    shells
+}
+
+/// What a block has in common with its images by symmetry: its pairs of basis and shell, in no order.
+fn images_of(bases: &[&Basis], shells: &[usize]) -> Vec<[[usize; 2]; 2]> {
+    let electrons = bases.len() / 2;
+    let label = |index: usize| {
+        [bases.iter().position(|basis| *basis == bases[index]).unwrap(), shells[index]]
+    };
+    let pair = |electron: usize| {
+        let (bra, ket) = (label(electron), label(electrons + electron));
+        [bra.min(ket), bra.max(ket)]
+    };
+    let mut pairs = Vec::from_iter((0..electrons).map(pair));
+    pairs.sort_unstable();
+    pairs
+}
+
+/// [`check_job`] for the bases and the operator of an engine that screens nothing, and its `dense` tensor.
 pub fn check_against(exact: &Engine, dense: &[f64], threshold: f64) -> [u128; 2] {
     let (bases, operator) = (Vec::from_iter(exact.bases()), exact.operator());
     let engine = Engine::mixed(&bases, operator, Threshold::new(threshold).unwrap()).unwrap();
@@ -122,15 +148,24 @@ pub fn check_against(exact: &Engine, dense: &[f64], threshold: f64) -> [u128; 2]
         .unwrap();
     let count = delivered.into_inner().unwrap().len() as u128;
     assert_eq!(engine.count_blocks(), count, "{operator}");
-    let screened = engine.dense().unwrap();
-    // The promise holds up to rounding, and blocks that lose their digits say by how much.
-    let reported = engine.monitor().loss().map_or(0.0, |loss| loss.error);
-    assert_within(
-        &screened,
-        dense,
-        threshold.max(reported),
-        format!("{operator} at {threshold:e}"),
-    );
+    let losses = Mutex::new(HashMap::new());
+    let note_loss = |block: &gemint::Block<'_>| {
+        let entry = block.loss().map(|loss| (images_of(&bases, block.shells()), loss));
+        losses.lock().unwrap().extend(entry);
+    };
+    let screened = engine.dense_with(note_loss).unwrap();
+    let losses = losses.into_inner().unwrap();
+    let is_plain = bases.iter().all(|basis| basis.shells()[0].derivatives().is_empty());
+    assert!(!is_plain || engine.monitor().loss().is_none(), "{operator}: a loss in a plain basis");
+    assert_eq!(screened.len(), dense.len());
+    // The promise holds up to rounding, and a block that loses its digits says by how much.
+    for (element, error) in screened.iter().zip(dense).map(|(a, b)| (a - b).abs()).enumerate() {
+        let loss = || losses.get(&images_of(&bases, &shells_of(&bases, element)));
+        assert!(
+            error <= threshold || loss().is_some_and(|&loss| error <= loss),
+            "{operator} at {threshold:e}: element {element} is off by {error:e}"
+        );
+    }
     [count, exact.count_blocks()]
 }
 
