@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use gemint::{Basis, Derivative, Form, PointCharge, Shell};
 use gemint_formats::{
-    Atom, BasisSet, CallerBasis, Caveats, Convention, Libcint, Molecule, Translation,
+    Atom, BasisRequest, CallerBasis, Caveats, Convention, Libcint, Molecule, Translation,
 };
 
 use crate::boundary::{Result, answer, bad_input, create, free, handle, set_warning, slice, text};
@@ -152,7 +152,8 @@ pub unsafe extern "C" fn gemint_basis_named(
             "coordinates",
         )?);
         let molecule = Molecule::new(all.map(atom).collect::<std::result::Result<_, _>>()?);
-        let set = BasisSet::load(text(name_or_file, "name_or_file")?)?;
+        let request = BasisRequest { molecule: &molecule, is_auxiliary: false };
+        let set = request.load(Some(text(name_or_file, "name_or_file")?.as_ref()), &[])?;
         set_warning(set.warnings_for(&molecule, form(cartesian)));
         GemintBasis::new(set.basis(&molecule, form(cartesian))?, molecule.charges(), convention)
     })

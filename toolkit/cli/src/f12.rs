@@ -38,7 +38,7 @@ fn largest_errors(cabs: &Intermediates, exact: &Intermediates) -> [f64; 2] {
 fn print_pairs(
     exact: &Intermediates,
     cabs: Option<&Intermediates>,
-    frozen: usize,
+    numbers: &[usize],
 ) -> std::io::Result<()> {
     let (n, mut output) = (exact.orbitals(), std::io::stdout().lock());
     let heads = ["V[ijij]", "V[ijji]", "X[ijij]", "X[ijji]", "CABS - V[ijij]", "CABS - X[ijij]"];
@@ -52,7 +52,7 @@ fn print_pairs(
     )?;
     for (i, j) in (0..n).flat_map(|i| (i..n).map(move |j| (i, j))) {
         let (direct, exchanged) = (((i * n + j) * n + i) * n + j, ((i * n + j) * n + j) * n + i);
-        write!(output, "{:>3}{:>3}", frozen + i + 1, frozen + j + 1)?;
+        write!(output, "{:>3}{:>3}", numbers[i] + 1, numbers[j] + 1)?;
         [exact.v(), exact.x()].iter().try_for_each(|values| {
             write!(output, "{:>17.12}{:>17.12}", values[direct], values[exchanged])
         })?;
@@ -72,9 +72,15 @@ fn print_pairs(
 pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
     let (start, inputs) =
         (Instant::now(), arguments.correlated.load(cluster, arguments.route.resolve()?)?);
-    let Inputs { settings, geminal, molden, frozen, auxiliary } = &inputs;
+    let Inputs { settings, geminal, molden, frozen, frozen_orbitals, auxiliary } = &inputs;
     let f12 = F12::new(&molden.orbitals, geminal, *frozen, settings)?;
-    let caveat = molden.molecule.caveats().check_f12()?;
+    let caveats = molden.molecule.caveats();
+    let f12 = match frozen_orbitals {
+        Some(numbers) => f12.with_frozen_orbitals(numbers)?,
+        None if caveats.core_potential.is_some() => f12,
+        None => f12.with_checked_cores(&molden.molecule.charges())?,
+    };
+    let caveat = caveats.check_f12()?;
     report::warn(caveat.iter().chain(f12.warnings()).filter(|_| cluster.rank() == 0));
     let (exact, cabs) = report::with_progress(&settings.monitor, || match auxiliary {
         Some(basis) => f12.exact_and_cabs(basis).map(|[exact, cabs]| (exact, Some(cabs))),
@@ -83,9 +89,9 @@ pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
     if cluster.rank() > 0 {
         return Ok(());
     }
-    report::warn(exact.accuracy().warning());
-    let cabs_warning = cabs.as_ref().and_then(|cabs| cabs.accuracy().warning());
-    report::warn(cabs_warning.map(|warning| format!("in the CABS approximation, {warning}")));
+    report::warn(exact.warnings());
+    let cabs_warnings = cabs.iter().flat_map(Intermediates::warnings);
+    report::warn(cabs_warnings.map(|warning| format!("in the CABS approximation, {warning}")));
     if arguments.correlated.json {
         let mut json = to_json(&exact);
         if let Some((cabs, basis)) = cabs.as_ref().zip(auxiliary.as_ref()) {
@@ -111,5 +117,5 @@ pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
     rows.extend(report::effort(start, settings.simd));
     rows.extend(report::ranks(cluster.size()));
     report::summary(&rows)?;
-    Ok(print_pairs(&exact, cabs.as_ref(), *frozen)?)
+    Ok(print_pairs(&exact, cabs.as_ref(), &f12.active_orbitals())?)
 }

@@ -12,8 +12,8 @@ use serde_json::{Value, json};
 
 use crate::cluster::Cluster;
 use crate::description::{Content, Subject};
-use crate::input::read_molden;
 use crate::jastrow::{self, JastrowChoice};
+use crate::molden::Electrons;
 use crate::options::Work;
 use crate::output::Output;
 use crate::report;
@@ -39,6 +39,8 @@ pub struct Arguments {
     /// The orbitals of a restricted determinant
     #[arg(value_name = "FILE.molden")]
     file: PathBuf,
+    #[command(flatten)]
+    electrons: Electrons,
     #[command(flatten)]
     jastrow: JastrowChoice,
     /// Fold the three-body term in, so that the file needs no TCDUMP. For a closed shell
@@ -139,7 +141,8 @@ impl Arguments {
 pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
     let (start, settings) =
         (Instant::now(), arguments.work.start(cluster, arguments.route.resolve()?)?);
-    let (molden, (geminal, fit)) = (read_molden(&arguments.file)?, arguments.jastrow.load()?);
+    let (molden, (geminal, fit)) =
+        (arguments.electrons.read(&arguments.file)?, arguments.jastrow.load()?);
     let in_file = || arguments.file.display().to_string();
     molden.molecule.caveats().check_hamiltonian().with_context(in_file)?;
     let subject = arguments.subject(&molden, &geminal, &settings)?;

@@ -1,14 +1,15 @@
 //! The molecule, basis and operator of `integrals` and `screen`.
 
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use gemint::{Engine, Form, Geminal, Geminals, Operator};
-use gemint_formats::{Molden, Molecule, Text, Unit, XyzOptions, read_geminals};
+use gemint_formats::{BasisRequest, Molden, Molecule, Text, Unit, XyzOptions, read_geminals};
 use gemint_methods::{Route, Settings};
 
 use crate::cluster::Cluster;
+use crate::molden::Electrons;
 use crate::options::{self, Work};
 use crate::report;
 use crate::selection::Selection;
@@ -85,6 +86,8 @@ pub struct Job {
     #[arg(long, value_name = "K")]
     frame: Option<NonZeroUsize>,
     #[command(flatten)]
+    electrons: Electrons,
+    #[command(flatten)]
     work: Work,
 }
 
@@ -94,19 +97,6 @@ pub struct Loaded {
     /// The orbitals that the tensor is over, if it is not over the basis.
     pub selection: Option<Selection>,
     pub settings: Settings,
-}
-
-fn parse_molden(text: &Text) -> Result<Molden> {
-    let molden = Molden::parse(text)?;
-    report::warn(&molden.warnings);
-    Ok(molden)
-}
-
-/// A Molden file for a method, which takes each spatial orbital once.
-pub fn read_molden(path: &Path) -> Result<Molden> {
-    let mut molden = parse_molden(&Text::read(path)?)?;
-    molden.orbitals = molden.orbitals.spin_summed();
-    Ok(molden)
 }
 
 impl Job {
@@ -121,7 +111,7 @@ impl Job {
                 is_bare,
                 "a Molden file has its own basis and unit: leave out --basis, --cartesian, --unit and --frame"
             );
-            let Molden { molecule, orbitals, .. } = parse_molden(&text)?;
+            let Molden { molecule, orbitals, .. } = self.electrons.parse(&text)?;
             (molecule, orbitals.basis().clone(), Some(orbitals))
         } else {
             let unit =
@@ -131,8 +121,13 @@ impl Job {
                 XyzOptions::default().unit(unit).frame(self.frame.map(NonZeroUsize::get)),
             )?;
             ensure!(!self.basis.is_empty(), "an XYZ file needs --basis");
+            ensure!(
+                !self.electrons.are_given(),
+                "--charge and --spin are for the orbitals of a Molden file"
+            );
             let form = if self.cartesian { Form::Cartesian } else { Form::Spherical };
-            let basis = options::basis(&self.basis, &molecule, form)?;
+            let request = BasisRequest { molecule: &molecule, is_auxiliary: false };
+            let basis = options::basis(&self.basis, request, form)?;
             (molecule, basis, None)
         };
         let operator = self.geminal.operator(&self.operator, &molecule)?;

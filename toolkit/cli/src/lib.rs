@@ -13,6 +13,7 @@ mod integrals;
 mod jastrow;
 mod launcher;
 mod merge;
+mod molden;
 mod mp2_f12;
 mod options;
 mod output;
@@ -93,7 +94,8 @@ fn dispatch(command: &Command, cluster: &Cluster) -> Result<()> {
 /// sets up the process's threads and signal handlers, and so runs once in a process.
 #[doc(hidden)]
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    let command = match Command::try_parse_from(arguments) {
+    let command = match Command::try_parse_from(correlated::with_file_before_frozen_core(arguments))
+    {
         Ok(command) => command,
         Err(usage) => {
             let _ = usage.print();

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
+use gemint_formats::BasisRequest;
 use gemint_methods::{Energies, Mp2F12, PairEnergy};
 use serde_json::{Value, json};
 
@@ -131,19 +132,24 @@ fn print_intermediates(energies: &Energies) -> io::Result<()> {
 
 pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
     let Arguments { correlated, route, .. } = arguments;
-    ensure!(
-        *route != Route::Ri || !correlated.ri_basis.is_empty(),
-        "--route ri needs an auxiliary basis, such as --ri-basis cc-pVDZ-F12-OPTRI"
-    );
     let (start, inputs) = (
         Instant::now(),
         correlated.load(cluster, arguments.tolerance.route(*route == Route::Quadrature)?)?,
     );
-    let Inputs { settings, geminal, molden, frozen, auxiliary } = &inputs;
+    let Inputs { settings, geminal, molden, frozen, frozen_orbitals, auxiliary } = &inputs;
+    ensure!(
+        *route != Route::Ri || auxiliary.is_some(),
+        "--route ri needs an auxiliary basis from --ri-basis{}",
+        BasisRequest { molecule: &molden.molecule, is_auxiliary: true }.example()
+    );
     let in_file = || correlated.file.display().to_string();
     molden.molecule.caveats().check_hamiltonian().with_context(in_file)?;
     let method =
         Mp2F12::new(&molden.orbitals, &molden.molecule.charges(), geminal, *frozen, settings);
+    let method = match frozen_orbitals {
+        Some(numbers) => method.and_then(|method| method.with_frozen_orbitals(numbers)),
+        None => method,
+    };
     let method = method.with_context(in_file)?.with_amplitudes(match arguments.amplitudes {
         Amplitudes::Fixed => gemint_methods::Amplitudes::Fixed,
         Amplitudes::Optimised => gemint_methods::Amplitudes::Optimised,

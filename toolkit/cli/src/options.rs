@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use gemint::{Basis, Form, Geminal, Geminals, Monitor, Simd, Threshold};
-use gemint_formats::{BasisSet, Molecule, Text, read_geminals};
+use gemint_formats::{BasisRequest, Text, read_geminals};
 use gemint_methods::{Ranks, Route, Settings};
 
 use crate::cluster::Cluster;
@@ -90,7 +90,7 @@ pub fn single_geminal(path: &Path) -> Result<Geminal> {
 }
 
 /// The basis that values such as `cc-pVDZ`, `file.nw` or `O=cc-pVTZ,H=cc-pVDZ` make together.
-pub fn basis(values: &[String], molecule: &Molecule, form: Form) -> Result<Basis> {
+pub fn basis(values: &[String], request: BasisRequest<'_>, form: Form) -> Result<Basis> {
     let is_file = |value: &str| Path::new(value).is_file();
     let parts = values.iter().flat_map(|value| {
         value.splitn(if value.contains('=') && !is_file(value) { usize::MAX } else { 1 }, ',')
@@ -98,17 +98,15 @@ pub fn basis(values: &[String], molecule: &Molecule, form: Form) -> Result<Basis
     let (mut defaults, mut exceptions) = (Vec::new(), Vec::new());
     for part in parts {
         match part.split_once('=').filter(|_| !is_file(part)) {
-            Some((tag, name)) => exceptions.push((tag.trim(), BasisSet::load(name.trim())?)),
-            None => defaults.push(BasisSet::load(part.trim())?),
+            Some((tag, name)) => exceptions.push((tag.trim(), Path::new(name.trim()))),
+            None => defaults.push(Path::new(part.trim())),
         }
     }
     ensure!(
         defaults.len() <= 1,
         "there are two basis sets for every atom; name an element for one, as in H=STO-3G"
     );
-    let set = exceptions
-        .into_iter()
-        .try_fold(defaults.pop().unwrap_or_default(), |set, (tag, other)| set.with(tag, other))?;
-    report::warn(set.warnings_for(molecule, form));
-    Ok(set.basis(molecule, form)?)
+    let set = request.load(defaults.pop(), &exceptions)?;
+    report::warn(set.warnings_for(request.molecule, form));
+    Ok(set.basis(request.molecule, form)?)
 }

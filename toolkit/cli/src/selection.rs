@@ -13,7 +13,7 @@ pub struct Selection {
 
 impl Selection {
     pub fn new(list: &str, orbitals: &Orbitals) -> Result<Self> {
-        let numbers = select(list, orbitals)?;
+        let numbers = select("--orbitals", list, orbitals)?;
         Ok(Self { coefficients: orbitals.coefficients(&numbers), numbers })
     }
 
@@ -35,17 +35,18 @@ impl Selection {
     }
 }
 
-fn select(text: &str, orbitals: &Orbitals) -> Result<Vec<usize>> {
+/// The numbers, from 0, of the orbitals that the `text` of some `option` lists.
+pub fn select(option: &str, text: &str, orbitals: &Orbitals) -> Result<Vec<usize>> {
     let (count, occupied) = (orbitals.occupations().len(), orbitals.occupied());
     let range = |part: &str| {
         let (first, last) = part.split_once('-').unwrap_or((part, part));
         let ends = first.trim().parse::<usize>().ok().zip(last.trim().parse::<usize>().ok());
         let (first, last) = ends.with_context(|| {
-            format!("--orbitals `{text}` is not a list such as 1-5,8, nor occupied, virtual or all")
+            format!("{option} `{text}` is not a list such as 1-5,8, nor occupied, virtual or all")
         })?;
         ensure!(
             1 <= first && first <= last && last <= count,
-            "--orbitals {part} is not within the file's orbitals 1-{count}"
+            "{option} {part} is not within the file's orbitals 1-{count}"
         );
         Ok(first - 1..last)
     };

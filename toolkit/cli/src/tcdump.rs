@@ -9,8 +9,8 @@ use gemint_methods::{Listing, ThreeBody};
 
 use crate::cluster::Cluster;
 use crate::description::{Content, Subject};
-use crate::input::read_molden;
 use crate::jastrow::{self, JastrowChoice};
+use crate::molden::Electrons;
 use crate::options::Work;
 use crate::output::Output;
 use crate::report;
@@ -22,6 +22,8 @@ pub struct Arguments {
     /// Restricted orbitals, with any occupations
     #[arg(value_name = "FILE.molden")]
     file: PathBuf,
+    #[command(flatten)]
+    electrons: Electrons,
     #[command(flatten)]
     jastrow: JastrowChoice,
     /// The text file to write
@@ -40,7 +42,7 @@ pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
     let (start, settings) =
         (Instant::now(), arguments.work.start(cluster, arguments.route.resolve()?)?);
     let ((geminal, fit), orbitals) =
-        (arguments.jastrow.load()?, read_molden(&arguments.file)?.orbitals);
+        (arguments.jastrow.load()?, arguments.electrons.read(&arguments.file)?.orbitals);
     let engine = settings.engine(orbitals.basis(), &Operator::parse("D12D13", geminal.clone())?)?;
     let all = Selection::new("all", &orbitals)?;
     let mut subject = Subject::new(&engine, Content::Tcdump, Some(&all));

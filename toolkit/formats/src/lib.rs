@@ -17,6 +17,7 @@ mod cases;
 mod caveats;
 mod cgroup;
 mod convention;
+mod cores;
 mod elements;
 mod error;
 mod fcidump;
@@ -32,12 +33,16 @@ mod progress;
 mod text;
 mod xyz;
 
+#[doc(hidden)]
+pub use basis_set::BasisRequest;
 pub use basis_set::BasisSet;
 #[doc(hidden)]
 pub use caller::{CallerBases, CallerBasis, ImportedFold, Translation};
 pub use cases::{Case, read_cases};
 pub use caveats::Caveats;
 pub use convention::{Convention, Function};
+#[doc(hidden)]
+pub use cores::{Nucleus, core_orbitals};
 pub use error::Error;
 #[doc(hidden)]
 pub use fcidump::Fcidump;
@@ -45,7 +50,7 @@ pub use fcidump::{IndexOrder, Solver};
 pub use geminal::read_geminals;
 pub use libcint::Libcint;
 pub use memory::{check_contraction_memory, check_memory, format_size};
-pub use molden::Molden;
+pub use molden::{Molden, MoldenOptions};
 pub use molecule::{Atom, BOHR_IN_ANGSTROM, Molecule};
 pub use npy::Npy;
 pub use orbitals::Orbitals;

@@ -2,6 +2,7 @@
 
 use gemint::{PointCharge, Shell};
 
+use crate::cores::{Nucleus, core_orbitals};
 use crate::text::quoted;
 use crate::{Caveats, Error, elements};
 
@@ -120,11 +121,14 @@ impl Molecule {
 
     /// The number of orbitals in the atoms' noble-gas cores, less those that core potentials replace.
     pub fn core_orbitals(&self) -> usize {
-        let core = |atom: &Atom| {
-            let noble = [2, 10, 18, 36, 54, 86].into_iter().rfind(|&noble| noble < atom.element());
-            noble.unwrap_or(0).saturating_sub(atom.core) / 2
-        };
-        self.atoms.iter().map(core).sum()
+        self.core_orbitals_with(usize::MAX)
+    }
+
+    /// The number of core orbitals in an ion that has so many `electrons`. If the noble-gas cores would hold them all,
+    /// as in Na⁺, the outermost shell is left out of the cores.
+    pub fn core_orbitals_with(&self, electrons: usize) -> usize {
+        let nucleus = |atom: &Atom| Nucleus { element: atom.element(), replaced: atom.core };
+        core_orbitals(&Vec::from_iter(self.atoms.iter().map(nucleus)), electrons).iter().sum()
     }
 
     /// What gemint's operators leave out of this molecule.

@@ -41,7 +41,7 @@ impl Orbitals {
         Self { electrons: Some(electrons), ..self }
     }
 
-    /// That number. For a Molden file it is that of the neutral molecule.
+    /// The electrons that the molecule is thought to have. A Molden file's is neutral, unless a charge was given.
     pub fn expected_electrons(&self) -> Option<f64> {
         self.electrons
     }

@@ -23,7 +23,7 @@ mod settings;
 mod terms;
 mod transcorrelated;
 
-pub use f12::{Amplitudes, Energies, F12, Intermediates, Mp2F12, PairEnergy};
+pub use f12::{Amplitudes, Energies, F12, Intermediates, Mp2F12, PairEnergy, f12_factor};
 pub use fit::{Fit, Jastrow};
 pub use gemint::Ranks;
 pub use gemint_quadrature::{Route, Tolerance};

@@ -26,17 +26,37 @@ def known_version(state: dict[str, Any]) -> dict[str, Any]:
     return state
 
 
-def _names(basis: BasisNames) -> tuple[str | None, list[tuple[str, str]]]:
-    if not isinstance(basis, Mapping):
-        return os.fspath(basis), []
-    names = {tag: os.fspath(name) for tag, name in basis.items()}
-    return names.pop("default", None), list(names.items())
+def _names(
+    basis: BasisNames, *, is_auxiliary: bool = False
+) -> tuple[str | None, list[tuple[str, str]], bool]:
+    given = dict(basis) if isinstance(basis, Mapping) else {"default": basis}
+    for tag, name in given.items():
+        if not isinstance(name, str | os.PathLike):
+            raise TypeError(
+                f"the basis set for {tag!r} is a {type(name).__name__}, not a name or a path; "
+                "for shells in PySCF's form, give a Mole that is built with them"
+            )
+    names = {tag: os.fspath(name) for tag, name in given.items()}
+    return names.pop("default", None), list(names.items()), is_auxiliary
 
 
 def _is_bohr(unit: str) -> bool:
     if unit.lower() not in ("angstrom", "bohr"):
         raise ValueError(f"the unit must be 'angstrom' or 'bohr', not {unit!r}")
     return unit.lower() == "bohr"
+
+
+def _atom_with_core_potential(mol: Any) -> int | None:
+    """The first atom with an ECP or a pseudopotential. That of hydrogen replaces no electron."""
+    if not getattr(mol, "has_ecp", bool)():
+        return None
+    # A pseudopotential leaves no mark in the arrays.
+    with_ecp, pseudo = {int(row[0]) for row in mol._ecpbas}, getattr(mol, "_pseudo", {})
+    for atom in range(mol.natm):
+        has_pseudo = mol.atom_symbol(atom) in pseudo or mol.atom_pure_symbol(atom) in pseudo
+        if atom in with_ecp or has_pseudo or mol.atom_nelec_core(atom):
+            return atom
+    return None
 
 
 class Basis:
@@ -71,9 +91,7 @@ class Basis:
             raise ValueError("the Mole has no shells: call its build() first")
         atm, bas, env = (np.asarray(array).tolist() for array in (mol._atm, mol._bas, mol._env))
         labels = [str(atom[0]) for atom in mol._atom]
-        # A pseudopotential leaves no mark in the arrays.
-        has_cores = getattr(mol, "has_ecp", bool)()
-        core = next((k for k in range(len(atm)) if has_cores and mol.atom_nelec_core(k)), None)
+        core = _atom_with_core_potential(mol)
         return cls(_native.Basis.from_libcint(atm, bas, env, bool(mol.cart), labels, core))
 
     @classmethod
@@ -123,6 +141,11 @@ class Basis:
         """The shells from ``start`` up to but not including ``stop``, with all the nuclei."""
         ends = whole_number(start, "start", 0), whole_number(stop, "stop", 0)
         return self._derived(self._native.slice(*ends))
+
+    def _auxiliary(self, names: BasisNames) -> Basis:
+        """An RI basis set on the same atoms, in the same form."""
+        atoms, sets = self._native.atoms, _names(names, is_auxiliary=True)
+        return Basis(_native.Basis.from_atoms(atoms, True, sets, self._native.cartesian))
 
     def _derived(self, native: _native.Basis) -> Basis:
         basis = Basis(native)
@@ -182,9 +205,17 @@ class Molden:
     mol: Basis
     mo_coeff: Array
     mo_occ: Array
+    charge: int | None = None
+    """The charge of the molecule, if it was given."""
 
 
-def read_molden(path: Path) -> Molden:
-    """Reads a Molden file, mends its known variants with a warning, and checks CᵀSC = 1."""
-    native, coefficients, occupations = _native.Basis.from_molden(existing(path))
-    return Molden(Basis(native), coefficients.reshape(-1, len(occupations)), np.array(occupations))
+def read_molden(path: Path, *, charge: int | None = None, spin: int | None = None) -> Molden:
+    """Reads a Molden file, mends its known variants with a warning, and checks CᵀSC = 1.
+
+    The format has no ``charge`` and no ``spin``, the number of unpaired electrons. They decide
+    where the occupations allow two readings, and occupations that contradict them are an error.
+    """
+    charge = None if charge is None else whole_number(charge, "charge", -(2**20), 2**20)
+    spin = None if spin is None else whole_number(spin, "spin", 0)
+    native, flat, occupations = _native.Basis.from_molden(existing(path), charge, spin)
+    return Molden(Basis(native), flat.reshape(-1, len(occupations)), np.array(occupations), charge)

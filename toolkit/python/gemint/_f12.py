@@ -8,8 +8,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from gemint import _native
-from gemint._arguments import Array, Progress, choice, options, warn, whole_number
+from gemint._arguments import Array, Progress, choice, options, warn
 from gemint._basis import Basis, BasisNames, Molden, as_basis
+from gemint._frozen import Frozen, frozen_orbitals
 from gemint._geminal import Geminal, unwrap
 from gemint._parallel import Ranks
 from gemint._reference import check_same_atoms, reference
@@ -96,12 +97,21 @@ class Energies:
         return self._intermediate(3)
 
 
-def _auxiliary(basis: Basis, ri_basis: BasisNames | Basis | Any) -> _native.Basis | None:
+def _has_shells(ri_basis: Any) -> bool:
+    """Whether this is a dict in PySCF's form, with lists of shells in place of names."""
+    sets = ri_basis.values() if isinstance(ri_basis, Mapping) else []
+    return any(isinstance(shells, list | tuple) for shells in sets)
+
+
+def _auxiliary(mf: Any, basis: Basis, ri_basis: BasisNames | Basis | Any) -> _native.Basis | None:
     if ri_basis is None:
         return None
+    if _has_shells(ri_basis) and hasattr(mf.mol, "build"):
+        mol = mf.mol.copy()
+        mol.basis = dict(ri_basis)
+        ri_basis = mol.build(dump_input=False, parse_arg=False)
     if isinstance(ri_basis, str | os.PathLike | Mapping):
-        own = basis._native
-        auxiliary = Basis.from_atoms(own.atoms, ri_basis, unit="bohr", cartesian=own.cartesian)
+        auxiliary = basis._auxiliary(ri_basis)
         warn(*auxiliary._doubts)
     else:
         auxiliary = as_basis(ri_basis)
@@ -113,7 +123,7 @@ def f12(
     mf: Molden | Any,
     geminal: Geminal,
     *,
-    frozen: int = 0,
+    frozen: Frozen = None,
     route: str = "exact",
     tolerance: float | None = None,
     ri_basis: BasisNames | Basis | Any = None,
@@ -127,23 +137,27 @@ def f12(
     Args:
         mf: A PySCF RHF object that has run, or the result of `read_molden`. The virtual space is
             that of the basis, however many virtual orbitals there are.
-        geminal: f itself, usually ``-Geminal.slater(gamma) / gamma``.
-        frozen: How many of the first occupied orbitals to leave out of the indices.
+        geminal: f itself, usually ``Geminal.f12(gamma)``.
+        frozen: The occupied orbitals to leave out of the indices: ``True`` for the atoms' cores, a
+            number for the first so many, or a list of their numbers from 0. By default there are
+            none, or those that an MP2 or CCSD object freezes.
         ri_basis: If given, the result is the CABS approximation with this auxiliary basis: a
-            basis set's name or file, or a `Basis` or a ``Mole`` on the same atoms.
+            basis set's name or file, a dict of those or of PySCF's shells, or a `Basis` or a
+            ``Mole`` on the same atoms.
         route, tolerance, threshold, threads, progress, comm: As in `integrals`.
     """
     ranks = Ranks(comm)
     with ranks.team() as team:
         basis, orbitals = reference(mf)
         warn(basis._native.check_f12())
-        auxiliary, frozen = _auxiliary(basis, ri_basis), whole_number(frozen, "frozen", 0)
+        auxiliary = _auxiliary(mf, basis, ri_basis)
+        core = frozen_orbitals(frozen, mf, basis, orbitals)
         tolerance = grid_tolerance(route, tolerance)
         if tolerance and auxiliary:
             raise ValueError("with an ri_basis the result is the CABS approximation, with no grid")
         how = threshold, tolerance, options(threads, progress, speaks=ranks.rank == 0), team
         count, v, x, error, warnings = _native.f12(
-            orbitals, unwrap(geminal), frozen, auxiliary, how
+            basis._native, orbitals, unwrap(geminal), core, auxiliary, how
         )
     warn(*warnings)
     return Intermediates(v.reshape((count,) * 4), x.reshape((count,) * 4), Estimate(*error))
@@ -153,7 +167,7 @@ def mp2_f12(
     mf: Molden | Any,
     geminal: Geminal,
     *,
-    frozen: int = 0,
+    frozen: Frozen = None,
     amplitudes: str = "fixed",
     route: str = "exact",
     tolerance: float | None = None,
@@ -168,8 +182,8 @@ def mp2_f12(
     Args:
         mf: A converged PySCF RHF object, or the result of `read_molden`. Orbitals that are not
             canonical are made so.
-        geminal: f itself, usually ``-Geminal.slater(gamma) / gamma``.
-        frozen: How many of the lowest orbitals are not correlated.
+        geminal: f itself, usually ``Geminal.f12(gamma)``.
+        frozen: The orbitals that are not correlated, as in `f12`. A number counts the lowest.
         amplitudes: ``"fixed"`` for those of the cusp, or ``"optimised"``.
         route: ``"exact"``, ``"quadrature"``, or ``"ri"`` for approximation C with a CABS.
         tolerance: The error in the energy that quadrature refines to; 1e-7 by default.
@@ -185,13 +199,13 @@ def mp2_f12(
         kinds = {"fixed": False, "optimised": True, "optimized": True}
         is_optimised = choice(amplitudes, "amplitudes", kinds)
         tolerance, is_exact = grid_tolerance(route, tolerance, "ri"), route.lower() != "ri"
-        if not is_exact and ri_basis is None:
-            raise ValueError("the route 'ri' needs an ri_basis, such as 'cc-pVDZ-F12-OPTRI'")
         basis, orbitals = reference(mf, needs_solution=True)
-        choices = whole_number(frozen, "frozen", 0), is_optimised, is_exact
+        if not is_exact and ri_basis is None:
+            raise ValueError(f"the route 'ri' needs an ri_basis{basis._native.ri_example()}")
+        choices = frozen_orbitals(frozen, mf, basis, orbitals), is_optimised, is_exact
         how = threshold, tolerance, options(threads, progress, speaks=ranks.rank == 0), team
         own, *others = _native.mp2_f12(
-            basis._native, orbitals, unwrap(geminal), _auxiliary(basis, ri_basis), choices, how
+            basis._native, orbitals, unwrap(geminal), _auxiliary(mf, basis, ri_basis), choices, how
         )
     (hf, mp2, correction, total), (warnings, doubts) = own["energies"], own["warnings"]
     warn(*warnings)

@@ -16,7 +16,7 @@ from gemint._arguments import Array, real_array, whole_number
 class Geminal:
     """f(r) = Σ c exp(-λ r²), from its coefficients c and exponents λ.
 
-    Geminals multiply with each other and with numbers: ``f * f`` is f², and ``-f / gamma`` is the
+    Geminals multiply with each other and with numbers: ``f * f`` is f². `Geminal.f12` is the
     usual F12 factor. Calling one gives its values at distances in bohr.
     """
 
@@ -37,6 +37,15 @@ class Geminal:
         Psi4 has the same fit to more digits, which moves integrals by 3e-5.
         """
         return cls._wrap(_native.Geminal.slater(gamma))
+
+    @classmethod
+    def f12(cls, gamma: float = 1.0, terms: int | None = None) -> Geminal:
+        """The whole F12 factor -exp(-γ r)/γ, which rises with the cusp's slope of 1.
+
+        It is a fit of so many ``terms``, or by default that of `Geminal.slater`.
+        """
+        length = None if terms is None else whole_number(terms, "terms", 1)
+        return cls._wrap(_native.Geminal.f12(gamma, length))
 
     @classmethod
     def gaussian(cls, exponent: float) -> Geminal:

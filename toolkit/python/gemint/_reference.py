@@ -55,10 +55,15 @@ def _orthonormality_error(basis: Basis, coefficients: Any) -> float:
     return float(error)
 
 
+def _mean_field(mf: Any) -> Any:
+    """The SCF behind an MP2 or CCSD object. That behind a second-order SCF has never run."""
+    return mf if _is_a(mf, "SCF") else getattr(mf, "_scf", mf)
+
+
 def _departures(mf: Any) -> list[str]:
     """How a PySCF object says that its orbitals are not the Hartree-Fock solution."""
-    scf, found = getattr(mf, "_scf", mf), []
-    if not getattr(mf, "converged", True) or not getattr(scf, "converged", True):
+    scf, found = _mean_field(mf), []
+    if not getattr(scf, "converged", True):
         found.append("the SCF has not converged, so these are not its final orbitals")
     if _is_a(scf, "KohnShamDFT"):
         found.append("these are Kohn-Sham orbitals, not Hartree-Fock ones")
@@ -67,8 +72,11 @@ def _departures(mf: Any) -> list[str]:
 
 def further_terms(mf: Any) -> list[str]:
     """What a PySCF object has in its Hamiltonian besides electrons and nuclei."""
-    found = [what for name, what in _FURTHER_TERMS if getattr(mf, name, None)]
-    if "get_hcore" in vars(mf):
+    layers = mf, getattr(mf, "_scf", mf)
+    found = [
+        what for name, what in _FURTHER_TERMS if any(getattr(scf, name, None) for scf in layers)
+    ]
+    if any("get_hcore" in getattr(scf, "__dict__", {}) for scf in layers):
         found.append("a one-electron Hamiltonian of its own")
     return [f"this SCF has {what}" for what in found]
 
@@ -88,8 +96,9 @@ def reference(mf: Molden | Any, *, needs_solution: bool = False) -> tuple[Basis,
     basis, is_file = as_basis(mf.mol), isinstance(mf, Molden)
     coefficients = basis._orbitals(mf.mo_coeff).ravel()
     electrons = getattr(mf.mol, "nelectron", None)
+    charge = (mf.charge or 0) if is_file else 0
     orbitals = _native.Orbitals(
-        basis._native, coefficients, occupations.tolist(), electrons, is_file
+        basis._native, coefficients, occupations.tolist(), electrons, charge, is_file
     )
     if is_file:
         return basis, orbitals

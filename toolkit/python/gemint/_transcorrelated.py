@@ -12,6 +12,7 @@ from gemint import _native
 from gemint._arguments import Array, Path, Progress, choice, options, real_array, warn
 from gemint._basis import Molden
 from gemint._files import output_file
+from gemint._frozen import warn_of_unused_frozen
 from gemint._geminal import Geminal, unwrap
 from gemint._parallel import Ranks
 from gemint._reference import further_terms, reference
@@ -81,6 +82,7 @@ def transcorrelate(
     ranks = Ranks(comm)
     with ranks.team() as team:
         basis, orbitals = reference(mf)
+        warn_of_unused_frozen(mf)
         warn(*(f"{cause}, which the Hamiltonian leaves out" for cause in further_terms(mf)))
         tolerance = grid_tolerance(route, tolerance)
         how = threshold, tolerance, options(threads, progress, speaks=ranks.rank == 0), team
@@ -138,6 +140,7 @@ def tcdump(
             # Without it, the work would be lost.
             import_module("h5py")
         _, orbitals = reference(mf)
+        warn_of_unused_frozen(mf)
         tolerance = grid_tolerance(route, tolerance)
         how = threshold, tolerance, options(threads, progress, speaks=ranks.rank == 0), team
         result = _native.ThreeBody(orbitals, _jastrow(geminal), pymes, how)

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use gemint::{Form, PointCharge, Shell};
 use gemint_formats::{
-    Atom, BOHR_IN_ANGSTROM, BasisSet, CallerBasis, Caveats, Convention, Libcint, Molden, Molecule,
-    Text, Translation, Unit, XyzOptions,
+    Atom, BOHR_IN_ANGSTROM, BasisRequest, CallerBasis, Caveats, Convention, Libcint, Molden,
+    MoldenOptions, Molecule, Nucleus, Text, Translation, Unit, XyzOptions, core_orbitals,
 };
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
@@ -26,8 +26,8 @@ pub struct Basis {
     doubts: Vec<String>,
 }
 
-/// A basis set for every atom, and exceptions by element or label.
-type Names = (Option<PathBuf>, Vec<(String, PathBuf)>);
+/// A basis set for every atom, exceptions by element or label, and whether they are for the RI.
+type Names = (Option<PathBuf>, Vec<(String, PathBuf)>, bool);
 
 /// A shell's l, centre, exponents and coefficients.
 type ShellState = (usize, [f64; 3], Vec<f64>, Vec<f64>);
@@ -70,13 +70,11 @@ impl Basis {
 
     fn named(
         molecule: &Molecule,
-        (default, exceptions): Names,
+        (default, exceptions, is_auxiliary): Names,
         cartesian: bool,
     ) -> Result<Self, gemint_formats::Error> {
-        let set = default.map(BasisSet::load).transpose()?.unwrap_or_default();
-        let set = exceptions
-            .into_iter()
-            .try_fold(set, |set, (tag, name)| set.with(&tag, BasisSet::load(name)?))?;
+        let exceptions = Vec::from_iter(exceptions.iter().map(|(tag, name)| (&tag[..], &**name)));
+        let set = BasisRequest { molecule, is_auxiliary }.load(default.as_deref(), &exceptions)?;
         let form = form(cartesian);
         let of_file = set.warnings_for(molecule, Form::Cartesian);
         let mut doubts = set.warnings_for(molecule, form);
@@ -136,9 +134,17 @@ impl Basis {
 
     /// The basis, the coefficients and the occupations.
     #[staticmethod]
-    fn from_molden(py: Python<'_>, path: PathBuf) -> PyResult<(Self, Array<'_>, Vec<f64>)> {
-        let file = run(py, Options::default(), |_| {
-            Text::read(path).and_then(|text| Molden::parse(&text)).map_err(value_error)
+    fn from_molden(
+        py: Python<'_>,
+        path: PathBuf,
+        charge: Option<i32>,
+        spin: Option<usize>,
+    ) -> PyResult<(Self, Array<'_>, Vec<f64>)> {
+        let options = MoldenOptions::default().charge(charge).spin(spin);
+        let file = run(py, Options::default(), move |_| {
+            Text::read(path)
+                .and_then(|text| Molden::parse_with(&text, options))
+                .map_err(value_error)
         })?;
         let occupations = file.orbitals.occupations().to_vec();
         let coefficients = file.orbitals.coefficients(&(0..occupations.len()).collect::<Vec<_>>());
@@ -209,6 +215,24 @@ impl Basis {
             (symbol, nucleus.charge == 0.0, *position)
         };
         self.atoms.iter().zip(&self.caller.charges).map(element).collect()
+    }
+
+    /// The number of orbitals in the atoms' cores, in a molecule with so many `electrons`.
+    fn core_orbitals(&self, electrons: usize) -> usize {
+        let nucleus = |((label, position), point): (&(String, [f64; 3]), &PointCharge)| {
+            let charge = point.charge as usize;
+            let named = Atom::new(label, *position).map_or(0, |atom| atom.charge());
+            let element = if charge == 0 { 0 } else { named.max(charge) };
+            Nucleus { element, replaced: element - charge }
+        };
+        let nuclei = Vec::from_iter(self.atoms.iter().zip(&self.caller.charges).map(nucleus));
+        core_orbitals(&nuclei, electrons).iter().sum()
+    }
+
+    /// Words that follow a call for an RI basis on these atoms.
+    fn ri_example(&self) -> String {
+        let atoms = self.atoms.iter().filter_map(|(label, at)| Atom::new(label, *at).ok());
+        BasisRequest { molecule: &Molecule::new(atoms.collect()), is_auxiliary: true }.example()
     }
 
     /// Fails if F12 would mean something else than the molecule, or gives a warning.

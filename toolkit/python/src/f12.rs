@@ -1,5 +1,7 @@
 //! The F12 intermediates and the MP2-F12 energy.
 
+use std::sync::Arc;
+
 use gemint_methods::{Amplitudes, Energies, F12, Mp2F12};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
@@ -11,25 +13,45 @@ use crate::orbitals::Orbitals;
 use crate::ranks::{How, run_method};
 use crate::run::{Array, Estimate, estimate, value_error};
 
+/// How many of the lowest orbitals are frozen, or the numbers of those that are.
+#[derive(FromPyObject)]
+pub enum Frozen {
+    Lowest(usize),
+    Listed(Vec<usize>),
+}
+
+impl Frozen {
+    fn lowest(&self) -> usize {
+        if let Self::Lowest(count) = self { *count } else { 0 }
+    }
+}
+
 /// The number of active orbitals, V, X, an estimate of their error, and warnings.
 #[pyfunction]
 pub fn f12<'py>(
     py: Python<'py>,
+    basis: &Basis,
     orbitals: &Orbitals,
     geminal: &Geminal,
-    frozen: usize,
+    frozen: Frozen,
     auxiliary: Option<&Basis>,
     how: How,
 ) -> PyResult<(usize, Array<'py>, Array<'py>, Estimate, Vec<String>)> {
     let (orbitals, geminal) = (orbitals.0.clone(), geminal.0.clone());
     let auxiliary = auxiliary.map(|basis| basis.caller.shells.regrouped());
+    let caller = Arc::clone(&basis.caller);
     let (result, mut warnings) = run_method(py, how, move |settings| {
-        let f12 = F12::new(&orbitals, &geminal, frozen, settings)?;
+        let f12 = F12::new(&orbitals, &geminal, frozen.lowest(), settings)?;
+        let f12 = match frozen {
+            Frozen::Listed(numbers) => f12.with_frozen_orbitals(&numbers)?,
+            Frozen::Lowest(_) if caller.caveats.core_potential.is_some() => f12,
+            Frozen::Lowest(_) => f12.with_checked_cores(&caller.charges)?,
+        };
         let result =
             auxiliary.map_or_else(|| f12.exact(), |auxiliary| f12.with_cabs(&auxiliary))?;
         Ok((result, f12.warnings().to_vec()))
     })?;
-    warnings.extend(result.accuracy().warning());
+    warnings.extend(result.warnings());
     let (count, error, [v, x]) =
         (result.orbitals(), estimate(result.accuracy()), result.into_values());
     Ok((count, v.into_pyarray(py), x.into_pyarray(py), error, warnings))
@@ -65,7 +87,7 @@ pub fn mp2_f12<'py>(
     orbitals: &Orbitals,
     geminal: &Geminal,
     auxiliary: Option<&Basis>,
-    choices: (usize, bool, bool),
+    choices: (Frozen, bool, bool),
     how: How,
 ) -> PyResult<Vec<Bound<'py, PyDict>>> {
     basis.caller.caveats.check_hamiltonian().map_err(value_error)?;
@@ -75,8 +97,11 @@ pub fn mp2_f12<'py>(
     let auxiliary = auxiliary.map(|basis| basis.caller.shells.regrouped());
     let amplitudes = if is_optimised { Amplitudes::Optimised } else { Amplitudes::Fixed };
     let results = run_method(py, how, move |settings| {
-        let method = Mp2F12::new(&orbitals, &nuclei, &geminal, frozen, settings)?
+        let mut method = Mp2F12::new(&orbitals, &nuclei, &geminal, frozen.lowest(), settings)?
             .with_amplitudes(amplitudes);
+        if let Frozen::Listed(numbers) = &frozen {
+            method = method.with_frozen_orbitals(numbers)?;
+        }
         Ok(match &auxiliary {
             None => vec![method.exact()?],
             Some(auxiliary) if is_exact => method.exact_and_cabs(auxiliary)?.into(),

@@ -1,7 +1,7 @@
 //! Geminals and their fits.
 
 use gemint::Term;
-use gemint_methods::{Fit, Jastrow};
+use gemint_methods::{Fit, Jastrow, f12_factor};
 use pyo3::prelude::*;
 
 use crate::run::exception;
@@ -31,6 +31,11 @@ impl Geminal {
     #[staticmethod]
     fn slater(gamma: f64) -> PyResult<Self> {
         gemint::Geminal::slater(gamma).map(Self).map_err(exception)
+    }
+
+    #[staticmethod]
+    fn f12(py: Python<'_>, gamma: f64, terms: Option<usize>) -> PyResult<Self> {
+        py.detach(|| f12_factor(gamma, terms)).map(Self).map_err(exception)
     }
 
     #[staticmethod]

@@ -10,23 +10,30 @@ pub struct Orbitals(pub gemint_formats::Orbitals);
 
 #[pymethods]
 impl Orbitals {
-    /// Without a number of `electrons`, the molecule is neutral. A file may list both spins.
+    /// Without a number of `electrons`, the molecule has this `charge`. A file may list both spins.
     #[new]
     fn new(
         basis: &Basis,
         coefficients: Input<'_>,
         occupations: Vec<f64>,
         electrons: Option<f64>,
+        charge: f64,
         is_file: bool,
     ) -> PyResult<Self> {
-        let neutral = || basis.caller.charges.iter().map(|nucleus| nucleus.charge).sum();
+        let neutral: f64 = basis.caller.charges.iter().map(|nucleus| nucleus.charge).sum();
         let orbitals = gemint_formats::Orbitals::new(
             basis.caller.shells.regrouped(),
             owned(&coefficients),
             occupations,
         )
         .map_err(value_error)?
-        .expecting_electrons(electrons.unwrap_or_else(neutral));
+        .expecting_electrons(electrons.unwrap_or(neutral - charge));
         Ok(Self(if is_file { orbitals.spin_summed() } else { orbitals }))
+    }
+
+    /// The number of orbitals that hold electrons.
+    #[getter]
+    fn occupied(&self) -> usize {
+        self.0.occupied().len()
     }
 }

@@ -25,23 +25,29 @@ pub(super) const SETS: &[(&str, &str)] = sets! {
     "cc-pVTZ-F12-OPTRI": "cc-pvtz-f12-optri",
 };
 
+/// A name without what does not matter in it. Turbomole and ORCA call the OPTRI sets CABS.
 fn key(name: &str) -> String {
-    name.to_lowercase().replace("(d)", "*").replace(['-', '_', ' '], "")
+    name.to_lowercase().replace("(d)", "*").replace(['-', '_', ' '], "").replace("cabs", "optri")
+}
+
+/// Whether a built-in set is an auxiliary one, for the RI.
+pub(super) fn is_auxiliary(name: &str) -> bool {
+    name.ends_with("OPTRI")
 }
 
 /// The proper name and the text of a basis set.
-pub(super) fn find(name: &str) -> Result<(&'static str, &'static str), Error> {
-    let wanted = key(name);
-    let distance = |known: &str| strsim::osa_distance(&key(known), &wanted);
-    let &(nearest, text) =
-        SETS.iter().min_by_key(|(known, _)| distance(known)).expect("there are basis sets");
-    if distance(nearest) == 0 {
-        return Ok((nearest, text));
-    }
-    let all: Vec<&str> = SETS.iter().map(|(known, _)| *known).collect();
-    let name = quoted(name);
-    Err(Error::new(format!(
-        "{name} is neither a file nor a built-in basis set; did you mean {nearest}?\nBuilt in: {}",
-        all.join(", ")
-    )))
+pub(super) fn find(name: &str) -> Option<(&'static str, &'static str)> {
+    SETS.iter().copied().find(|(known, _)| key(known) == key(name))
+}
+
+/// The start of the error for a `name` that is not built in.
+pub(super) fn unknown(name: &str) -> Error {
+    Error::new(format!("{} is neither a file nor a built-in basis set", quoted(name)))
+}
+
+/// A hint at the nearest to `name` of the `fitting` sets, if there are any.
+pub(super) fn suggestion(name: &str, fitting: &[&str]) -> Option<String> {
+    let distance = |known: &&&str| strsim::osa_distance(&key(known), &key(name));
+    let nearest = fitting.iter().min_by_key(distance)?;
+    Some(format!("did you mean {nearest}?\nBuilt in: {}", fitting.join(", ")))
 }

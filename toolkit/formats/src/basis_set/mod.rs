@@ -5,6 +5,7 @@ mod exchange;
 mod gaussian;
 mod listing;
 mod nwchem;
+mod request;
 mod table;
 mod turbomole;
 
@@ -15,6 +16,7 @@ use gemint::{Basis, Form};
 
 pub(crate) use listing::Template;
 use listing::{Entry, Listing, centre_tag};
+pub use request::BasisRequest;
 pub(crate) use table::counted_shells;
 
 use crate::{Atom, Error, Molecule, Text, elements};
@@ -31,15 +33,26 @@ pub struct BasisSet {
     exceptions: BTreeMap<String, Self>,
 }
 
+/// The text of a `path` that is no file, and could be the name of a basis set.
+fn as_name(path: &Path) -> Option<&str> {
+    let may_be_name = (path.is_dir() || !path.exists())
+        && path.components().count() == 1
+        && path.extension().is_none();
+    path.to_str().filter(|_| may_be_name)
+}
+
 impl BasisSet {
     /// The names of the built-in basis sets.
     pub fn names() -> impl Iterator<Item = &'static str> {
         builtin::SETS.iter().map(|(name, _)| *name)
     }
 
-    /// A built-in basis set. Letter case, hyphens and underscores do not matter.
+    /// A built-in basis set. Letter case, hyphens and underscores do not matter, and `CABS` stands for `OPTRI`.
     pub fn named(name: &str) -> Result<Self, Error> {
-        let (name, content) = builtin::find(name)?;
+        let (name, content) = builtin::find(name).ok_or_else(|| {
+            let hint = builtin::suggestion(name, &Vec::from_iter(Self::names()));
+            builtin::unknown(name).and(&hint.unwrap_or_default())
+        })?;
         let mut set = Self::parse(&Text::new(name, content))?;
         // A name says nothing of the form.
         set.listing.entries.values_mut().for_each(|entry| entry.cartesian = None);
@@ -49,10 +62,7 @@ impl BasisSet {
     /// The file at this path if there is one, and otherwise the built-in basis set of this name.
     pub fn load(name_or_path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = name_or_path.as_ref();
-        let may_be_name = (path.is_dir() || !path.exists())
-            && path.components().count() == 1
-            && path.extension().is_none();
-        match path.to_str().filter(|_| may_be_name) {
+        match as_name(path) {
             Some(name) => Self::named(name),
             None => Self::parse(&Text::read(path)?),
         }

@@ -5,26 +5,15 @@
 
 mod atoms;
 mod diagnosis;
+mod occupations;
 mod parse;
 mod sections;
 mod variant;
 
+pub use occupations::MoldenOptions;
 use parse::File;
 
 use crate::{Error, Molecule, Orbitals, Text};
-
-/// Q-Chem and CFOUR give each orbital of a closed shell the occupation of one spin. Doubles them
-/// where that makes the molecule neutral, and says whether it did.
-fn double_occupations(file: &mut File, nuclear_charge: f64) -> bool {
-    let is_of_one_spin = file
-        .orbitals
-        .iter()
-        .all(|orbital| !orbital.is_beta && [0.0, 1.0].contains(&orbital.occupation));
-    let electrons: f64 = file.orbitals.iter().map(|orbital| orbital.occupation).sum();
-    let is_half = is_of_one_spin && electrons > 0.0 && 2.0 * electrons == nuclear_charge;
-    file.orbitals.iter_mut().filter(|_| is_half).for_each(|orbital| orbital.occupation *= 2.0);
-    is_half
-}
 
 /// The content of a Molden file.
 #[derive(Clone, Debug)]
@@ -50,23 +39,26 @@ impl Molden {
 
     /// Reads a file, and mends the known variants of the format.
     pub fn parse(text: &Text) -> Result<Self, Error> {
+        Self::parse_with(text, MoldenOptions::default())
+    }
+
+    /// Reads a file whose molecule has a known charge or spin. Occupations that contradict them are an error.
+    pub fn parse_with(text: &Text, options: MoldenOptions) -> Result<Self, Error> {
         let mut file = File::read(text)?;
         let nuclear_charge = file.atoms.iter().map(|atom| atom.charge() as f64).sum();
-        let is_doubled = double_occupations(&mut file, nuclear_charge);
+        let doubt = occupations::choose_reading(&mut file, nuclear_charge, options);
         let reading = variant::best_reading(&file).map_err(|error| error.or_in(text.name()))?;
         if reading.error > variant::TOLERATED {
             return Err(diagnosis::refusal(&file, text, &reading));
         }
-        let mut warnings = reading.warnings(&file);
-        warnings.extend(is_doubled.then(|| {
-            "the occupations are 1 and hold half of the electrons, so they are read as those of a \
-             closed shell, as Q-Chem and CFOUR write them"
-                .into()
-        }));
-        let placed = warnings.into_iter().map(|warning| text.error(warning).to_string());
+        occupations::check(&file, &reading.orbitals, nuclear_charge, options)
+            .map_err(|cause| text.error(cause))?;
+        let warnings = reading.warnings(&file).into_iter().chain(doubt);
+        let placed = warnings.map(|warning| text.error(warning).to_string());
+        let electrons = options.electrons(nuclear_charge).unwrap_or(nuclear_charge);
         Ok(Self {
             molecule: Molecule::new(file.atoms),
-            orbitals: reading.orbitals.expecting_electrons(nuclear_charge),
+            orbitals: reading.orbitals.expecting_electrons(electrons),
             warnings: file.warnings.into_iter().chain(placed).collect(),
         })
     }

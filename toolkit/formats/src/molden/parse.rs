@@ -35,6 +35,8 @@ pub(super) struct File {
     pub orbitals: Vec<Orbital>,
     /// Whether the title says that ORCA wrote it.
     pub is_from_orca: bool,
+    /// The line of a later `[MO]` section that lists orbitals of the same spin as an earlier one.
+    pub repeated_section: Option<usize>,
     pub warnings: Vec<String>,
 }
 
@@ -49,6 +51,13 @@ fn flagged_forms(sections: &Sections<'_>) -> Forms {
         _ => has(&["9g", "11h"]),
     };
     std::array::from_fn(|l| if is_spherical(l) { Form::Spherical } else { Form::Cartesian })
+}
+
+/// The error for a file whose `[MO]` section at this `line` belongs to another run.
+pub(super) fn appended_runs(text: &Text, line: usize) -> Error {
+    let cause = "a further [MO] section lists a spin's orbitals again, so several runs were appended to one \
+                 file; keep only the run that you want";
+    Error::in_file(text.name(), Some(line), cause)
 }
 
 impl File {
@@ -67,6 +76,7 @@ impl File {
                 .any(|line| line.text.to_lowercase().contains("orca_2mkl")),
             atoms,
             unit,
+            repeated_section: None,
             warnings,
         };
         let functions = file.functions(&file.flagged);
@@ -79,7 +89,18 @@ impl File {
         sections.first("MO")?;
         // Molpro appends the second spin as a file of its own.
         for section in sections.all("MO") {
-            read_orbitals(section, most, &mut file.orbitals)?;
+            let earlier = file.orbitals.len();
+            let outcome = read_orbitals(section, most, &mut file.orbitals);
+            let (before, added) = file.orbitals.split_at(earlier);
+            let is_repeated = |new: &Orbital| before.iter().any(|old| old.is_beta == new.is_beta);
+            if earlier == 2 * most || added.iter().any(is_repeated) {
+                file.repeated_section.get_or_insert(section.heading.number);
+            }
+            if let Some(line) = file.repeated_section.filter(|_| file.orbitals.len() == 2 * most) {
+                outcome.map_err(|_| appended_runs(text, line))?;
+            } else {
+                outcome?;
+            }
         }
         Ok(file)
     }

@@ -70,7 +70,7 @@ impl<'a> Sections<'a> {
         let first = self.first(name)?;
         match self.all(name).skip(1).find(|again| !words(again).eq(words(first))) {
             Some(again) => Err(again.heading.error(format!(
-                "there is a second [{name}] section, which differs from the first; was another job appended?"
+                "there is a second [{name}] section, which differs from the first; was another job appended? Several runs in one file cannot be read"
             ))),
             None => Ok(first),
         }

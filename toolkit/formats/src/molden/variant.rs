@@ -1,6 +1,7 @@
 //! Tries each known reading of a Molden file's coefficients, and keeps the one with CᵀSC = 1.
 
 use gemint::{Basis, Form, Shell};
+use gemint_algebra::components;
 
 use super::parse::{File, Forms};
 use crate::convention::{cartesian_norm_squared, contraction_norms};
@@ -24,7 +25,7 @@ enum Cartesians {
     Enlarged,
     /// Both of these: xⁱ yʲ zᵏ has norm² (2i - 1)!! (2j - 1)!! (2k - 1)!!.
     Cfour,
-    /// The same as `Enlarged`, except that xx, yy and zz have norm 1.5.
+    /// The function of `Cfour`, times √((2l - 1)!!) / (i! j! k!). So xx has norm 1.5, and xy has √3.
     Nwchem,
 }
 
@@ -39,8 +40,12 @@ impl Cartesians {
         match self {
             Self::Normalized => 1.0,
             Self::ByFirst => by_first,
-            Self::Nwchem if l == 2 && by_first == 1.0 => 1.5,
-            Self::Enlarged | Self::Nwchem => enlarged,
+            Self::Enlarged => enlarged,
+            Self::Nwchem => {
+                let factorial = |power: usize| (1..=power).product::<usize>() as f64;
+                let powers = components(l).nth(index).unwrap_or([l, 0, 0]);
+                by_first * enlarged * enlarged / powers.map(factorial).iter().product::<f64>()
+            }
             Self::Cfour => by_first * enlarged,
         }
     }
@@ -56,7 +61,7 @@ impl Cartesians {
             }
             Self::Cfour => "Cartesian functions such as xx are too large, as CFOUR writes them",
             Self::Nwchem => {
-                "Cartesian d functions are too large by 1.5 and √3, as NWChem writes them"
+                "Cartesian functions are too large, xx by 1.5 and xy by √3, as NWChem writes them"
             }
         })
     }

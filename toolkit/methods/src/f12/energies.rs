@@ -19,7 +19,8 @@ pub enum Amplitudes {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct PairEnergy {
-    /// The occupied orbitals i ≤ j, from 0 and with the frozen core counted.
+    /// The occupied orbitals i ≤ j, from 0 and with the frozen core counted. If the frozen orbitals were
+    /// listed, these are the numbers of the given orbitals.
     pub orbitals: [usize; 2],
     /// Its part of the MP2 energy.
     pub mp2: [f64; 2],

@@ -1,10 +1,10 @@
 //! V and X alone, which need no Fock operator.
 
-use gemint::{Accuracy, Basis, Error, Geminal};
+use gemint::{Accuracy, Basis, Error, Geminal, PointCharge};
 use gemint_formats::Orbitals;
 
 use super::projector::Both;
-use crate::orbitals::Frame;
+use crate::orbitals::{Frame, Frozen, check_cores};
 use crate::settings::Settings;
 use crate::terms::{Array, Computed, Outcome, Sums, worst};
 
@@ -13,6 +13,7 @@ use crate::terms::{Array, Computed, Outcome, Sums, worst};
 pub struct F12<'a> {
     orbitals: &'a Orbitals,
     geminal: Geminal,
+    frozen: Frozen,
     settings: Settings,
     frame: Frame,
     warnings: Vec<String>,
@@ -28,8 +29,34 @@ impl<'a> F12<'a> {
         frozen: usize,
         settings: &Settings,
     ) -> Result<Self, Error> {
-        let (frame, warnings) = Frame::new(orbitals, frozen)?;
-        Ok(Self { orbitals, geminal: geminal.clone(), settings: settings.clone(), frame, warnings })
+        Self::freezing(orbitals, geminal.clone(), Frozen::Lowest(frozen), settings.clone())
+    }
+
+    fn freezing(
+        orbitals: &'a Orbitals,
+        geminal: Geminal,
+        frozen: Frozen,
+        settings: Settings,
+    ) -> Result<Self, Error> {
+        let (frame, warnings) = Frame::new(orbitals, &frozen)?;
+        Ok(Self { orbitals, geminal, frozen, settings, frame: frame.cleaned()?.0, warnings })
+    }
+
+    /// This job with the occupied orbitals of these `numbers`, from 0, frozen in place of the first ones.
+    pub fn with_frozen_orbitals(self, numbers: &[usize]) -> Result<Self, Error> {
+        Self::freezing(self.orbitals, self.geminal, Frozen::Listed(numbers.to_vec()), self.settings)
+    }
+
+    /// This job with a [warning](F12::warnings) if the first orbitals, which are frozen, are not the cores of these
+    /// `nuclei`. They must have all their electrons.
+    pub fn with_checked_cores(mut self, nuclei: &[PointCharge]) -> Result<Self, Error> {
+        self.warnings.extend(check_cores(&self.frame, nuclei)?);
+        Ok(self)
+    }
+
+    /// The number from 0 of the orbital at each value of an index. They follow the frozen ones, unless those were listed.
+    pub fn active_orbitals(&self) -> Vec<usize> {
+        self.frame.active_numbers()
     }
 
     /// What was assumed about the orbitals, for the user to see.
@@ -43,7 +70,8 @@ impl<'a> F12<'a> {
     }
 
     /// V and X in the CABS approximation: the electron that O1 leaves alone is resolved in the
-    /// orbital basis and `auxiliary` together. The two must have the same form and atoms.
+    /// orbital basis and `auxiliary` together. The two must have the same form and atoms, and it is an
+    /// error if `auxiliary` adds nothing.
     pub fn with_cabs(&self, auxiliary: &Basis) -> Result<Intermediates, Error> {
         Ok(self.run(false, Some(auxiliary))?.remove(0))
     }
@@ -60,12 +88,12 @@ impl<'a> F12<'a> {
         settings.check_same_job(&(
             self.orbitals,
             &self.geminal,
-            self.frame.ranges.frozen,
+            &self.frozen,
             is_exact,
             auxiliary,
         ))?;
         let frame = self.frame.completed(auxiliary, settings)?;
-        let mut sums = Sums::new(&frame, &self.geminal, &[], settings, 1.0);
+        let mut sums = Sums::new(&frame, self.geminal.clone(), &[], settings, 1.0);
         let (plain, factors) =
             (Both::plain(&mut sums)?, Both::factors(&mut sums, "ijpq", "i,p j,q")?);
         let resolved =
@@ -82,8 +110,10 @@ impl<'a> F12<'a> {
                 .map(|(own, exact)| (own, Some(exact)))?,
             None => (sums.run_exactly()?, None),
         };
-        let resolved =
-            resolved.map(|own| finish(&computed, own.of(&computed).through("mP").borrowed()));
+        let resolved = resolved.map(|factors| Intermediates {
+            cabs_warning: frame.cabs_warning.clone(),
+            ..finish(&computed, factors.of(&computed).through("mP").borrowed())
+        });
         Ok(exact.into_iter().chain(resolved).collect())
     }
 }
@@ -95,6 +125,7 @@ pub struct Intermediates {
     v: Vec<f64>,
     x: Vec<f64>,
     accuracy: Accuracy,
+    cabs_warning: Option<String>,
 }
 
 impl Outcome for Intermediates {
@@ -110,7 +141,7 @@ impl Outcome for Intermediates {
 impl Intermediates {
     fn new(Both { v, x }: Both<Array>, orbitals: usize, threshold: f64) -> Self {
         let accuracy = worst([v.accuracy(threshold), x.accuracy(threshold)]);
-        Self { orbitals, v: v.into_values(), x: x.into_values(), accuracy }
+        Self { orbitals, v: v.into_values(), x: x.into_values(), accuracy, cabs_warning: None }
     }
 
     /// The length of each index.
@@ -132,6 +163,11 @@ impl Intermediates {
     /// CABS approximation leaves out the error of the approximation itself.
     pub fn accuracy(&self) -> &Accuracy {
         &self.accuracy
+    }
+
+    /// What the user should be told about any CABS, and about the accuracy.
+    pub fn warnings(&self) -> Vec<String> {
+        self.cabs_warning.iter().cloned().chain(self.accuracy.warning()).collect()
     }
 
     /// V and X, without a copy.

@@ -7,6 +7,7 @@
 
 mod energies;
 mod exact;
+mod factor;
 mod intermediates;
 mod mp2;
 mod pairs;
@@ -14,5 +15,6 @@ mod projector;
 mod resolved;
 
 pub use energies::{Amplitudes, Energies, PairEnergy};
+pub use factor::f12_factor;
 pub use intermediates::{F12, Intermediates};
 pub use mp2::Mp2F12;

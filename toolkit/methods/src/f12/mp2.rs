@@ -1,15 +1,16 @@
 //! The whole calculation: the reference, the intermediates of each route, and the energies.
 
-use gemint::{Basis, Error, Geminal, MAX_L, PointCharge, Shell};
+use gemint::{Accuracy, Basis, Error, Geminal, MAX_L, PointCharge, Shell};
 use gemint_formats::Orbitals;
 
 use super::energies::{Amplitudes, Energies};
 use super::exact::{Exact, FOCK_SHARE};
+use super::factor;
 use super::pairs::Pairs;
 use super::projector::{Both, Matrices, factor_share};
 use super::resolved::{Resolved, Singles};
 use crate::hartree_fock::{Canonical, Solver};
-use crate::orbitals::Frame;
+use crate::orbitals::{Frame, Frozen};
 use crate::settings::Settings;
 use crate::terms::{Computed, Sum, Sums, total, worst};
 
@@ -17,6 +18,8 @@ use crate::terms::{Computed, Sum, Sums, total, worst};
 const PAIR_ERROR: f64 = 4.0;
 /// Even the largest CABS leaves about this error in an energy.
 const LEAST_RI_ERROR: f64 = 2e-8;
+/// Optimised amplitudes divide by the small eigenvalues of B, so their integrals are screened at no more than this.
+const OPTIMISED_THRESHOLD: f64 = 1e-9;
 
 /// The MP2-F12 energy of a closed shell.
 ///
@@ -39,6 +42,7 @@ pub struct Mp2F12<'a> {
     orbitals: &'a Orbitals,
     nuclei: Vec<PointCharge>,
     geminal: Geminal,
+    frozen: Frozen,
     amplitudes: Amplitudes,
     settings: Settings,
     frame: Frame,
@@ -65,19 +69,28 @@ impl<'a> Mp2F12<'a> {
         frozen: usize,
         settings: &Settings,
     ) -> Result<Self, Error> {
-        let (frame, warnings) = Frame::new(orbitals, frozen)?;
+        let frozen = Frozen::Lowest(frozen);
+        let (frame, warnings) = Frame::new(orbitals, &frozen)?;
         let (frame, is_cleaned) = frame.cleaned()?;
         let (nuclei, geminal, settings) = (nuclei.to_vec(), geminal.clone(), settings.clone());
         Ok(Self {
             orbitals,
             nuclei,
             geminal,
+            frozen,
             amplitudes: Amplitudes::Fixed,
             settings,
             frame,
             is_cleaned,
             warnings,
         })
+    }
+
+    /// This job with the occupied orbitals of these `numbers`, from 0, frozen in place of the lowest.
+    pub fn with_frozen_orbitals(self, numbers: &[usize]) -> Result<Self, Error> {
+        let frozen = Frozen::Listed(numbers.to_vec());
+        let frame = Frame::new(self.orbitals, &frozen)?.0.cleaned()?.0;
+        Ok(Self { frozen, frame, ..self })
     }
 
     /// The same with these amplitudes in place of the fixed ones.
@@ -93,7 +106,7 @@ impl<'a> Mp2F12<'a> {
     }
 
     /// Those of approximation C, with the CABS that `auxiliary` makes. It must have the form and the
-    /// atoms of the orbital basis.
+    /// atoms of the orbital basis, and add something to it.
     pub fn with_cabs(&self, auxiliary: &Basis) -> Result<Energies, Error> {
         Ok(self.run(false, Some(auxiliary))?.remove(0))
     }
@@ -104,10 +117,23 @@ impl<'a> Mp2F12<'a> {
         Ok([both.remove(0), both.remove(0)])
     }
 
+    /// The integrals are computed for f over this number. Optimised amplitudes make up for any scale of f, and
+    /// screening must not see it either.
+    fn scale(&self) -> f64 {
+        match self.amplitudes {
+            Amplitudes::Fixed => 1.0,
+            Amplitudes::Optimised => factor::scale(&self.geminal),
+        }
+    }
+
     /// Sums whose errors, added over all pairs, leave the energy within about the threshold.
-    fn sums<'b>(&'b self, frame: &'b Frame) -> Sums<'b> {
-        let share = 1.0 / (PAIR_ERROR * frame.ranges.of('i').len().pow(2) as f64);
-        Sums::new(frame, &self.geminal, &self.nuclei, &self.settings, share)
+    fn sums<'b>(&'b self, frame: &'b Frame) -> Result<Sums<'b>, Error> {
+        let mut share = 1.0 / (PAIR_ERROR * frame.ranges.of('i').len().pow(2) as f64);
+        if self.amplitudes == Amplitudes::Optimised {
+            share *= (OPTIMISED_THRESHOLD / self.settings.screening()).min(1.0);
+        }
+        let geminal = self.geminal.scaled(1.0 / self.scale())?;
+        Ok(Sums::new(frame, geminal, &self.nuclei, &self.settings, share))
     }
 
     fn routes<'b>(
@@ -116,7 +142,7 @@ impl<'a> Mp2F12<'a> {
         is_exact: bool,
         has_cabs: bool,
     ) -> Result<Routes<'b>, Error> {
-        let mut sums = self.sums(frame);
+        let mut sums = self.sums(frame)?;
         Ok(Routes {
             plain: Both::plain(&mut sums)?,
             resolved: has_cabs.then(|| Resolved::new(&mut sums)).transpose()?,
@@ -135,10 +161,10 @@ impl<'a> Mp2F12<'a> {
                  the RI route has no such limit"
             )));
         }
-        let choices = (self.frame.ranges.frozen, self.amplitudes, is_exact, auxiliary);
+        let choices = (&self.frozen, self.amplitudes, is_exact, auxiliary);
         settings.check_same_job(&(self.orbitals, &self.nuclei, &self.geminal, choices))?;
         let given = self.frame.completed(auxiliary, settings)?;
-        let sums = self.sums(&given);
+        let sums = self.sums(&given)?;
         let share = FOCK_SHARE * factor_share(&sums);
         let solver = Solver::new(sums, share)?;
         // The given orbitals take as long as the canonical ones will.
@@ -197,14 +223,20 @@ impl<'a> Mp2F12<'a> {
         let indefinite = pairs.is_indefinite.then(|| {
             "B is not positive, as with too small an RI basis, so some amplitudes were not optimised".to_owned()
         });
-        let warnings = self
-            .warnings
-            .iter()
-            .chain(&reference.warnings)
-            .cloned()
-            .chain(indefinite)
-            .chain(accuracy.warning());
-        let Matrices { projected: Both { v, x }, b, c } = matrices;
+        let forgone = (pairs.forgone > threshold.max(Accuracy::default().limit())).then(|| {
+            format!(
+                "B is too small against its error to optimise some amplitudes, which might lower the energy by {:.1e}",
+                pairs.forgone
+            )
+        });
+        let cusp =
+            factor::check_cusp(&self.geminal).filter(|_| self.amplitudes == Amplitudes::Fixed);
+        let cabs = reference.frame.cabs_warning.clone().filter(|_| singles.is_some());
+        let of_orbitals = self.warnings.iter().chain(&reference.warnings).cloned();
+        let warnings = of_orbitals
+            .chain([cusp, cabs, indefinite, forgone, accuracy.warning()].into_iter().flatten());
+        let (Matrices { projected: Both { v, x }, b, c }, scale) = (matrices, self.scale());
+        let [v, c, x, b] = [scale * v, scale * c, scale * scale * x, scale * scale * b];
         let energies = Energies {
             hf: reference.energy,
             mp2: pairs.energies.iter().flat_map(|pair| pair.mp2).sum(),

@@ -17,7 +17,7 @@ use crate::orbitals::eigen;
 use crate::terms::{Array, scaled, total};
 
 /// Amplitudes move only along directions in which b is this many times its error. Others are
-/// functions that vanish, as those of distant orbitals do, or that repeat each other.
+/// functions that vanish, as those of distant orbitals do, or that repeat each other. What they might gain counts as an error.
 const SIGNIFICANT: f64 = 100.0;
 
 /// Singlet or triplet pairs.
@@ -92,6 +92,33 @@ pub(super) struct Pairs {
     pub accuracy: Accuracy,
     /// Whether b had a negative eigenvalue, along which the amplitudes were left as they are.
     pub is_indefinite: bool,
+    /// What the directions in which b is lost in its error might have gained. It is part of the accuracy.
+    pub forgone: f64,
+}
+
+/// The amplitudes of least energy for one pair.
+struct Minimum {
+    amplitudes: DVector<f64>,
+    lowest_eigenvalue: f64,
+    /// What moving along the directions that were left out might gain.
+    forgone: f64,
+}
+
+impl Minimum {
+    /// Minimises 2 c·v + c·b c from `start`, where b may be off by `error`.
+    fn new(v: &DVector<f64>, b: &DMatrix<f64>, start: DVector<f64>, error: f64) -> Self {
+        let ((values, vectors), slope) = (eigen(b.clone()), v + b * &start);
+        let mut minimum = Self { amplitudes: start, lowest_eigenvalue: values[0], forgone: 0.0 };
+        for (&value, vector) in values.iter().zip(vectors.column_iter()) {
+            let along = vector.dot(&slope);
+            if value > SIGNIFICANT * error {
+                minimum.amplitudes -= vector * (along / value);
+            } else if value >= -SIGNIFICANT * error && along != 0.0 {
+                minimum.forgone += along * along / (value - error).max(error / SIGNIFICANT);
+            }
+        }
+        minimum
+    }
 }
 
 impl Pairs {
@@ -106,13 +133,16 @@ impl Pairs {
         };
         let [of_v, of_x, of_b] = [&matrices.projected.v, &matrices.projected.x, &matrices.b]
             .map(|own| own.accuracy(0.0));
-        let all = (0..n).flat_map(|i| (i..n).map(move |j| [i, j].map(|own| own + ranges.frozen)));
+        let numbers = &reference.frame.active_numbers();
+        let pair = |i: usize, j: usize| [numbers[i].min(numbers[j]), numbers[i].max(numbers[j])];
+        let all = (0..n).flat_map(|i| (i..n).map(move |j| pair(i, j)));
         let mut energies = Vec::from_iter(all.map(|orbitals| PairEnergy {
             orbitals,
             mp2: [0.0; 2],
             f12: [0.0; 2],
         }));
         let (mut errors, mut is_indefinite, mut longest) = (Vec::new(), false, 0.0_f64);
+        let mut forgone = 0.0;
         for (s, spin) in SPINS.into_iter().enumerate() {
             let adapted = Adapted::new(spin, n, matrices, &repulsion);
             let own = energies
@@ -134,16 +164,11 @@ impl Pairs {
                     // A grid's error is no reason to leave a direction out: it is refined until the energy stays.
                     let of_grid = of_b.quadrature + energy.abs() * of_x.quadrature;
                     let rest = |own: &Accuracy| own.screening + own.rounding;
-                    let noise = SIGNIFICANT * (rest(&of_b) + energy.abs() * rest(&of_x));
-                    let ((values, vectors), slope) = (eigen(b.clone()), &v + &b * &c);
-                    for (value, vector) in values
-                        .iter()
-                        .zip(vectors.column_iter())
-                        .filter(|(value, _)| **value > noise)
-                    {
-                        c -= vector * (vector.dot(&slope) / value);
-                    }
-                    is_indefinite |= values[0] < -noise - SIGNIFICANT * of_grid;
+                    let error = rest(&of_b) + energy.abs() * rest(&of_x);
+                    let minimum = Minimum::new(&v, &b, c, error);
+                    is_indefinite |= minimum.lowest_eigenvalue < -SIGNIFICANT * (error + of_grid);
+                    forgone += spin.multiplicity * minimum.forgone;
+                    c = minimum.amplitudes;
                 }
                 result.mp2[s] = 0.0 - spin.multiplicity * g.component_mul(&g).dot(&weights);
                 result.f12[s] = spin.multiplicity * c.dot(&(2.0 * &v + &b * &c));
@@ -170,6 +195,8 @@ impl Pairs {
         let mut of_fock = reference.fock.at("mn").accuracy(0.0);
         of_fock.screening += reference.coupling;
         errors.push(scaled(&of_fock, norm, norm));
-        Self { energies, accuracy: total(&errors, 0.0), is_indefinite }
+        let mut accuracy = total(&errors, 0.0);
+        accuracy.screening += forgone;
+        Self { energies, accuracy, is_indefinite, forgone }
     }
 }

@@ -4,7 +4,7 @@ use gemint::{Accuracy, Error, PointCharge};
 use nalgebra::DMatrix;
 
 use super::field::{Field, Operators, nuclear_repulsion};
-use crate::orbitals::{Frame, Ranges, eigen};
+use crate::orbitals::{Frame, Ranges, check_cores, eigen};
 use crate::settings::Settings;
 use crate::terms::{Array, Sum, Sums, Timing};
 
@@ -17,6 +17,8 @@ const LOOSE: f64 = 2e-5;
 const UNCONVERGED: f64 = 5e-4;
 /// Orbitals whose energies are closer than this are degenerate.
 const DEGENERATE: f64 = 1e-5;
+/// A listed frozen orbital is canonical if it has this share of a canonical one.
+const SAME_ORBITAL: f64 = 0.999;
 
 /// The sums that it takes: one pass over the Coulomb integrals, which also serves MP2.
 pub(crate) struct Solver<'a> {
@@ -58,7 +60,7 @@ impl<'a> Solver<'a> {
         let electronic = (core.at("mn") + fock.at("mn")) * Array::unit(ranges, "mn");
         // What is left off the diagonal must not use up a tolerance.
         let canonical = settings.tolerance().map_or(CANONICAL, |own| own.value().min(CANONICAL));
-        let (mut turn, is_rotated) = rotation(ranges, &fock.matrix(), canonical);
+        let (mut turn, is_rotated) = rotation(given, &fock.matrix(), canonical);
         settings.take_first(turn.as_mut_slice())?;
         if turn != DMatrix::identity(ranges.orbitals, ranges.orbitals) {
             let turn = Array::of_matrix(ranges, "pq", &turn);
@@ -69,8 +71,14 @@ impl<'a> Solver<'a> {
         }
         let (mut frame, matrix) = (given.rotated(&turn), fock.matrix());
         frame.occupied_fock = fock.at("mn").matrix();
+        let mut warnings = check_solution(ranges, &matrix)?;
+        warnings.extend(check_cores(&frame, nuclei)?);
+        let is_mixed = (0..ranges.frozen).any(|k| frozen_share(ranges, &turn, k) < SAME_ORBITAL);
+        warnings.extend((given.has_listed_core && is_mixed).then(|| {
+            "the listed frozen orbitals are not canonical, so the canonical ones that are most like them are frozen".into()
+        }));
         Ok(Canonical {
-            warnings: check_solution(ranges, &matrix)?,
+            warnings,
             energies: matrix.diagonal().iter().copied().collect(),
             coupling: coupling(ranges, &matrix),
             energy: nuclear_repulsion(nuclei)? + electronic.values()[0],
@@ -93,23 +101,31 @@ fn coupling(ranges: Ranges, fock: &DMatrix<f64>) -> f64 {
     within('m').chain(within('a')).fold(0.0, f64::max)
 }
 
+/// The share that the given frozen orbitals have in one `column` of a rotation.
+fn frozen_share(ranges: Ranges, turn: &DMatrix<f64>, column: usize) -> f64 {
+    turn.view((0, column), (ranges.frozen, 1)).norm_squared()
+}
+
 /// The canonical orbitals as columns over the given ones, and whether they are mixtures of those.
-fn rotation(ranges: Ranges, fock: &DMatrix<f64>, canonical: f64) -> (DMatrix<f64>, bool) {
+fn rotation(frame: &Frame, fock: &DMatrix<f64>, canonical: f64) -> (DMatrix<f64>, bool) {
+    let (ranges, is_rotated) = (frame.ranges, coupling(frame.ranges, fock) > canonical);
     let mut turn = DMatrix::identity(ranges.orbitals, ranges.orbitals);
-    if coupling(ranges, fock) <= canonical {
-        // Some programs list orbitals by symmetry. The core is the lowest, and the rest keep their order.
-        let mut order = Vec::from_iter(ranges.of('m'));
-        order.sort_by(|&p, &q| fock[(p, p)].total_cmp(&fock[(q, q)]));
-        let (core, active) = order.split_at_mut(ranges.frozen);
-        [core, active].into_iter().for_each(|own| own.sort_unstable());
-        order.extend(ranges.of('a'));
-        return (turn.select_columns(&order), false);
+    for space in ['m', 'a'].map(|letter| ranges.of(letter)).into_iter().filter(|_| is_rotated) {
+        let vectors = eigen(fock.view_range(space.clone(), space.clone()).into_owned()).1;
+        turn.view_range_mut(space.clone(), space).copy_from(&vectors);
     }
-    for own in ['m', 'a'].map(|letter| ranges.of(letter)) {
-        let vectors = eigen(fock.view_range(own.clone(), own.clone()).into_owned()).1;
-        turn.view_range_mut(own.clone(), own).copy_from(&vectors);
-    }
-    (turn, true)
+    // Some programs list orbitals by symmetry. The core is the lowest or the listed, and the rest keep their order.
+    let mut order = Vec::from_iter(ranges.of('m'));
+    let rank = |k: usize| match (frame.has_listed_core, is_rotated) {
+        (true, _) => -frozen_share(ranges, &turn, k),
+        (false, true) => k as f64,
+        (false, false) => fock[(k, k)],
+    };
+    order.sort_by(|&p, &q| rank(p).total_cmp(&rank(q)));
+    let (core, active) = order.split_at_mut(ranges.frozen);
+    [core, active].into_iter().for_each(|group| group.sort_unstable());
+    order.extend(ranges.of('a'));
+    (turn.select_columns(&order), is_rotated)
 }
 
 /// Fails unless this is the Fock matrix of a converged ground state. Gives what the user should be told.
@@ -141,7 +157,9 @@ fn check_solution(ranges: Ranges, fock: &DMatrix<f64>) -> Result<Vec<String>, Er
              which may move the correlation energy by as large a share"
         )
     });
-    let split = (lowest('i') - highest(0..ranges.frozen) < DEGENERATE)
+    let has_active_twin =
+        |m: usize| ranges.of('i').any(|i| (energy(i) - energy(m)).abs() < DEGENERATE);
+    let split = (0..ranges.frozen).any(has_active_twin)
         .then(|| "the frozen core has some but not all of a degenerate set of orbitals, so the energy depends on which".to_owned());
     Ok(loose.into_iter().chain(split).collect())
 }

@@ -8,12 +8,13 @@ use gemint_formats::Orbitals;
 use nalgebra::DMatrix;
 
 use super::checks::{check_closed_shell, check_orthonormal, determinant};
+use super::frozen::Frozen;
 use super::letters::Ranges;
 use super::span::{beside, columns, nearest_orthonormal, without};
 use super::{cabs, virtuals};
 use crate::settings::Settings;
 
-/// Orbitals whose CᵀSC is this close to 1 need no cleaning.
+/// Orbitals whose CᵀSC is this close to 1 are still the same ones to the user after they are cleaned.
 const CLEAN: f64 = 1e-10;
 
 /// Some orbitals, as columns over their basis.
@@ -34,22 +35,42 @@ pub(crate) struct Frame {
     numbers: Vec<Option<usize>>,
     /// The Fock matrix among the occupied orbitals. It is 1 until it is known.
     pub occupied_fock: DMatrix<f64>,
+    /// Whether the user has chosen the frozen orbitals by their numbers.
+    pub has_listed_core: bool,
+    /// What the user should be told about the CABS.
+    pub cabs_warning: Option<String>,
+}
+
+/// The columns of `coefficients` made orthonormal to rounding, and whether that changed them noticeably. The span of
+/// the `occupied` columns stays as it is.
+pub(crate) fn cleaned(
+    basis: &Basis,
+    coefficients: &DMatrix<f64>,
+    occupied: &[usize],
+) -> Result<(DMatrix<f64>, bool), Error> {
+    let (overlap, all) = (columns(basis.functions(), &basis.overlap()?), coefficients.ncols());
+    let error = coefficients.tr_mul(&(&overlap * coefficients)) - DMatrix::identity(all, all);
+    let others = Vec::from_iter((0..all).filter(|k| !occupied.contains(k)));
+    let first = nearest_orthonormal(coefficients.select_columns(occupied), &overlap);
+    let rest = without(&coefficients.select_columns(&others), &first, &overlap);
+    let (both, mut clean) =
+        (beside(&first, &nearest_orthonormal(rest, &overlap)), coefficients.clone());
+    for (&k, column) in occupied.iter().chain(&others).zip(both.column_iter()) {
+        clean.set_column(k, &column);
+    }
+    Ok((clean, error.amax() > CLEAN))
 }
 
 impl Frame {
-    /// Those of a closed shell, with all the virtual ones that its basis has. The first `frozen`
-    /// occupied orbitals are the core. Also gives what the user should be told.
-    pub fn new(orbitals: &Orbitals, frozen: usize) -> Result<(Self, Vec<String>), Error> {
+    /// The orbitals of a closed shell, with all the virtual ones that its basis has. Also gives what the user should be told.
+    pub fn new(orbitals: &Orbitals, frozen: &Frozen) -> Result<(Self, Vec<String>), Error> {
         check_closed_shell(orbitals)?;
         check_orthonormal(orbitals)?;
-        let ((missing, warning), occupied) = (virtuals::missing(orbitals)?, orbitals.occupied());
-        if frozen >= occupied.len() {
-            return Err(Error::Argument(format!(
-                "{frozen} frozen orbitals leave none of the {} occupied ones",
-                occupied.len()
-            )));
-        }
-        Ok((Self::arranged(orbitals, occupied, frozen, &missing), Vec::from_iter(warning)))
+        let (missing, (occupied, count)) =
+            (virtuals::missing(orbitals)?, frozen.arrange(orbitals)?);
+        let mut frame = Self::arranged(orbitals, occupied, count, &missing.virtuals);
+        frame.has_listed_core = matches!(frozen, Frozen::Listed(_));
+        Ok((frame, missing.warning.into_iter().chain(missing.doubt).collect()))
     }
 
     /// The given orbitals alone, of a determinant that may have an open shell. Its singly occupied
@@ -57,8 +78,8 @@ impl Frame {
     pub fn of_determinant(orbitals: &Orbitals) -> Result<(Self, Vec<String>), Error> {
         check_orthonormal(orbitals)?;
         let [single, double] = determinant(orbitals)?;
-        let (missing, warning) = virtuals::missing(orbitals)?;
-        let (unpaired, none) = (single.len(), missing.resize_horizontally(0, 0.0));
+        let warning = virtuals::missing(orbitals)?.warning;
+        let (unpaired, none) = (single.len(), DMatrix::zeros(orbitals.basis().functions(), 0));
         Ok((
             Self::arranged(orbitals, [single, double].concat(), unpaired, &none),
             Vec::from_iter(warning),
@@ -84,25 +105,18 @@ impl Frame {
             complete: None,
             numbers: given.into_iter().map(Some).collect(),
             occupied_fock: DMatrix::identity(occupied, occupied),
+            has_listed_core: false,
+            cabs_warning: None,
         }
     }
 
-    /// The same with orbitals that are orthonormal to rounding, and whether that changed them.
+    /// This frame with [`cleaned`] orbitals, and whether they have changed noticeably.
     pub fn cleaned(mut self) -> Result<(Self, bool), Error> {
         let Space { basis, coefficients } = &mut self.orbitals;
-        let (overlap, all) = (columns(basis.functions(), &basis.overlap()?), coefficients.ncols());
-        if (coefficients.transpose() * &overlap * &*coefficients - DMatrix::identity(all, all))
-            .amax()
-            <= CLEAN
-        {
-            return Ok((self, false));
-        }
-        // The occupied space stays as it is.
-        let part = |letter| coefficients.columns_range(self.ranges.of(letter)).into_owned();
-        let occupied = nearest_orthonormal(part('m'), &overlap);
-        let virtuals = nearest_orthonormal(without(&part('a'), &occupied, &overlap), &overlap);
-        *coefficients = beside(&occupied, &virtuals);
-        Ok((self, true))
+        let (clean, is_changed) =
+            cleaned(basis, coefficients, &Vec::from_iter(self.ranges.of('m')))?;
+        *coefficients = clean;
+        Ok((self, is_changed))
     }
 
     /// The same with the CABS that `auxiliary` makes, if there is one, and with the very orbitals of
@@ -112,7 +126,9 @@ impl Frame {
         let Space { basis, coefficients } = &mut frame.orbitals;
         settings.take_first(coefficients.as_mut_slice())?;
         if let Some(auxiliary) = auxiliary {
-            let (basis, mut coefficients) = cabs::complete(basis, coefficients, auxiliary)?;
+            let cabs::Completed { basis, mut coefficients, warning } =
+                cabs::complete(basis, coefficients, auxiliary)?;
+            frame.cabs_warning = warning;
             settings.take_first(coefficients.as_mut_slice())?;
             frame.ranges.complete = coefficients.ncols();
             frame.complete = Some(Space { basis: Arc::new(basis), coefficients });
@@ -136,6 +152,12 @@ impl Frame {
     /// The user's number for an orbital.
     pub fn number(&self, orbital: usize) -> Option<usize> {
         self.numbers.get(orbital).copied().flatten()
+    }
+
+    /// The number from 0 that a result gives each active orbital. They follow the frozen ones, unless those were listed.
+    pub fn active_numbers(&self) -> Vec<usize> {
+        let given: Option<Vec<_>> = self.ranges.of('i').map(|k| self.number(k)).collect();
+        given.filter(|_| self.has_listed_core).unwrap_or_else(|| self.ranges.of('i').collect())
     }
 
     /// Some orbitals, over the smaller basis that has them.

@@ -3,11 +3,14 @@
 mod cabs;
 mod checks;
 mod frame;
+mod frozen;
+mod harmonics;
 mod letters;
 mod span;
 mod virtuals;
 
 pub(crate) use checks::{check_closed_shell, check_orthonormal};
-pub(crate) use frame::{Frame, Space};
+pub(crate) use frame::{Frame, Space, cleaned};
+pub(crate) use frozen::{Frozen, check_cores};
 pub(crate) use letters::Ranges;
 pub(crate) use span::{columns, eigen, rows};

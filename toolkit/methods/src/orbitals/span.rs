@@ -1,6 +1,6 @@
 //! Orthonormal sets of vectors in a basis that is not orthonormal itself.
 
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, DVector};
 
 /// Directions whose overlap eigenvalue is below this are dropped as linearly dependent.
 const DEPENDENT: f64 = 1e-8;
@@ -36,12 +36,22 @@ pub(crate) fn eigen(matrix: DMatrix<f64>) -> (Vec<f64>, DMatrix<f64>) {
     (order.iter().map(|&k| eigen.eigenvalues[k]).collect(), vectors)
 }
 
-/// The orthonormal vectors that are nearest to these nearly orthonormal ones, after Löwdin.
-pub(super) fn nearest_orthonormal(vectors: DMatrix<f64>, overlap: &DMatrix<f64>) -> DMatrix<f64> {
-    let (values, turn) = eigen(vectors.transpose() * overlap * &vectors);
-    let scaled =
-        DMatrix::from_fn(turn.ncols(), turn.nrows(), |k, at| turn[(at, k)] / values[k].sqrt());
-    vectors * (turn * scaled)
+/// The orthonormal vectors that are nearest to these nearly orthonormal ones, after Löwdin. Each step squares their
+/// error, and changes them by no more than it.
+pub(super) fn nearest_orthonormal(
+    mut vectors: DMatrix<f64>,
+    overlap: &DMatrix<f64>,
+) -> DMatrix<f64> {
+    const MOST_STEPS: usize = 8;
+    let count = vectors.ncols();
+    for _ in 0..MOST_STEPS {
+        let error = vectors.transpose() * (overlap * &vectors) - DMatrix::identity(count, count);
+        vectors -= 0.5 * &vectors * &error;
+        if error.norm_squared() < f64::EPSILON {
+            break;
+        }
+    }
+    vectors
 }
 
 /// What `vectors` have outside the span of the orthonormal `known`.
@@ -53,23 +63,29 @@ pub(super) fn without(
     vectors - known * (known.transpose() * overlap * vectors)
 }
 
-/// An orthonormal set with the span of the columns of `vectors`, and the largest eigenvalue of
-/// their overlap.
-fn orthonormal(vectors: &DMatrix<f64>, overlap: &DMatrix<f64>) -> (DMatrix<f64>, f64) {
+/// An orthonormal set with the span of some vectors.
+pub(super) struct Span {
+    pub vectors: DMatrix<f64>,
+    /// The eigenvalues of the overlap of those that it was made from.
+    pub weights: DVector<f64>,
+}
+
+fn orthonormal(vectors: &DMatrix<f64>, overlap: &DMatrix<f64>) -> Span {
     let eigen = (vectors.transpose() * overlap * vectors).symmetric_eigen();
     let kept: Vec<usize> =
         (0..vectors.ncols()).filter(|&k| eigen.eigenvalues[k] > DEPENDENT).collect();
     let scaled = |row: usize, k: usize| {
         eigen.eigenvectors[(row, kept[k])] / eigen.eigenvalues[kept[k]].sqrt()
     };
-    (vectors * DMatrix::from_fn(vectors.ncols(), kept.len(), scaled), eigen.eigenvalues.max())
+    let vectors = vectors * DMatrix::from_fn(vectors.ncols(), kept.len(), scaled);
+    Span { vectors, weights: eigen.eigenvalues }
 }
 
-/// The same for what `vectors` have outside the span of `known`.
+/// The span of what `vectors` have outside that of `known`.
 pub(super) fn complement(
     vectors: &DMatrix<f64>,
     known: &DMatrix<f64>,
     overlap: &DMatrix<f64>,
-) -> (DMatrix<f64>, f64) {
-    orthonormal(&without(vectors, &orthonormal(known, overlap).0, overlap), overlap)
+) -> Span {
+    orthonormal(&without(vectors, &orthonormal(known, overlap).vectors, overlap), overlap)
 }

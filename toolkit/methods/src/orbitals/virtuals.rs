@@ -1,98 +1,74 @@
 //! The virtual space, which the basis fixes however many virtual orbitals are given.
 
-use gemint::{Basis, Error, Form, MAX_L};
+use gemint::Error;
 use gemint_formats::Orbitals;
 use nalgebra::DMatrix;
 
 use super::checks::WHOLE;
+use super::harmonics::Purity;
 use super::span::{columns, complement};
 
-/// Programs drop directions whose overlap eigenvalue is below about 1e-5. If nothing above this
-/// is missing, the orbitals are all that their program had.
-const DROPPED: f64 = 1e-4;
-/// Coefficients below this may be zeros, printed to few digits.
-const NOISE: f64 = 1e-5;
+/// Programs drop directions whose overlap eigenvalue is below 1e-6 to 1e-4, and users go further. If nothing above
+/// the first of these is missing, the orbitals are all that their program had. Up to the second, they may be.
+const DROPPED: f64 = 1e-3;
+const PERHAPS_DROPPED: f64 = 2e-2;
 
-/// The solid harmonics of one l, as columns of Cartesian components.
-fn harmonics(l: usize) -> Result<DMatrix<f64>, Error> {
-    let mut matrix = DMatrix::zeros(Form::Cartesian.components(l), 2 * l + 1);
-    for (m, parts) in Form::Spherical.expansion(l)?.into_iter().enumerate() {
-        parts.into_iter().for_each(|(component, value)| matrix[(component, m)] = value);
-    }
-    Ok(matrix)
+/// What a basis has beyond the given orbitals.
+pub(super) struct Missing {
+    /// Orthonormal columns.
+    pub virtuals: DMatrix<f64>,
+    /// What the user should be told in any case.
+    pub warning: Option<String>,
+    /// What the user should be told if the `virtuals` are used.
+    pub doubt: Option<String>,
 }
 
-/// The first function and the l of each contraction.
-fn contractions(basis: &Basis) -> impl Iterator<Item = (usize, usize)> + '_ {
-    basis.shells().iter().enumerate().flat_map(|(k, shell)| {
-        let starts = basis.functions_of(k).step_by(basis.form().components(shell.l()));
-        starts.map(|start| (start, shell.l()))
-    })
-}
-
-/// The functions that the orbitals were made of, as columns. Turbomole, Molpro and CFOUR write
-/// spherical orbitals over Cartesian shells, whose further functions are then no part of the basis.
-fn functions_in_use(basis: &Basis, orbitals: &DMatrix<f64>) -> Result<DMatrix<f64>, Error> {
-    let n = basis.functions();
-    if basis.form() == Form::Spherical {
-        return Ok(DMatrix::identity(n, n));
-    }
-    // For each l, the largest coefficient, and the largest of what is no solid harmonic.
-    let (mut largest, mut impure) = ([0.0_f64; MAX_L + 1], [0.0_f64; MAX_L + 1]);
-    for (start, l) in contractions(basis).filter(|&(_, l)| l > 1) {
-        let (pure, own) =
-            (harmonics(l)?.qr().q(), orbitals.rows(start, Form::Cartesian.components(l)));
-        largest[l] = largest[l].max(own.amax());
-        impure[l] = impure[l].max((own - &pure * pure.tr_mul(&own)).amax());
-    }
-    let is_impure = |l: usize| impure[l] > NOISE;
-    let is_seen_pure = |l: usize| !is_impure(l) && largest[l] > 10.0 * NOISE;
-    // An l that the orbitals do not use goes with the others.
-    let are_all_pure = (0..=MAX_L).any(is_seen_pure) && !(0..=MAX_L).any(is_impure);
-    let (mut functions, mut count) = (DMatrix::zeros(n, n), 0);
-    for (start, l) in contractions(basis) {
-        let width = Form::Cartesian.components(l);
-        let own = match is_seen_pure(l) || are_all_pure {
-            true => harmonics(l)?,
-            false => DMatrix::identity(width, width),
-        };
-        functions.view_mut((start, count), own.shape()).copy_from(&own);
-        count += own.ncols();
-    }
-    Ok(functions.resize_horizontally(count, 0.0))
-}
-
-/// What the basis has beyond the given orbitals, and what the user should be told of that.
-pub(super) fn missing(orbitals: &Orbitals) -> Result<(DMatrix<f64>, Option<String>), Error> {
-    let basis = orbitals.basis();
-    let (n, all) = (basis.functions(), Vec::from_iter(0..orbitals.occupations().len()));
-    if all.len() >= n {
-        return Ok((DMatrix::zeros(n, 0), None));
-    }
-    let given = columns(n, &orbitals.coefficients(&all));
-    let functions = functions_in_use(basis, &given)?;
-    let lacking = functions.ncols().saturating_sub(all.len());
-    let (missing, strongest) = complement(&functions, &given, &columns(n, &basis.overlap()?));
-    if lacking == 0 || strongest < DROPPED {
-        let warning = format!(
-            "the orbitals lack {lacking} nearly dependent combinations of functions, which stay out of the virtual space"
-        );
-        return Ok((DMatrix::zeros(n, 0), (lacking > 0).then_some(warning)));
-    }
+/// Fails if occupied orbitals seem to be missing from a list that has fewer than all `functions`, or gives a warning.
+fn check_electrons(orbitals: &Orbitals, functions: usize) -> Result<Option<String>, Error> {
     // With orbitals missing, fewer electrons are no proof of a cation.
     let electrons = orbitals.occupations().iter().sum::<f64>().round();
     let expected = orbitals.expected_electrons().unwrap_or(electrons);
     let count = format!(
-        "the orbitals hold {electrons} of {expected} electrons, and are only {} of {}",
-        all.len(),
-        functions.ncols()
+        "the orbitals hold {electrons} of {expected} electrons, and are only {} of {functions}",
+        orbitals.occupations().len(),
     );
     if expected - electrons > 2.0 - WHOLE {
         return Err(Error::Argument(format!(
-            "occupied orbitals are missing: {count}; if this is a cation, give all its virtual orbitals too"
+            "occupied orbitals are missing: {count}; if this is a cation, give its charge with --charge, \
+             or give all its virtual orbitals too"
         )));
     }
-    let warning =
-        (expected - electrons > WHOLE).then(|| format!("{count}: this is taken as a cation"));
-    Ok((missing, warning))
+    let warning = || format!("{count}: this is taken as a cation, which --charge would confirm");
+    Ok((expected - electrons > WHOLE).then(warning))
+}
+
+pub(super) fn missing(orbitals: &Orbitals) -> Result<Missing, Error> {
+    let basis = orbitals.basis();
+    let (n, all) = (basis.functions(), Vec::from_iter(0..orbitals.occupations().len()));
+    let nothing = |warning| Missing { virtuals: DMatrix::zeros(n, 0), warning, doubt: None };
+    if all.len() >= n {
+        return Ok(nothing(None));
+    }
+    let given = columns(n, &orbitals.coefficients(&all));
+    let functions = Purity::of(basis, &given)?.functions(basis)?;
+    let lacking = functions.ncols().saturating_sub(all.len());
+    let outside = complement(&functions, &given, &columns(n, &basis.overlap()?));
+    let (strongest, lack) = (
+        outside.weights.max(),
+        format!("the orbitals lack {lacking} nearly dependent combinations of functions"),
+    );
+    if lacking == 0 || strongest < DROPPED {
+        let warning = || format!("{lack}, which stay out of the virtual space");
+        return Ok(nothing((lacking > 0).then(warning)));
+    }
+    let doubt = || {
+        format!(
+            "{lack}, which are put back into the virtual space; if their program dropped them, its MP2 energy differs"
+        )
+    };
+    Ok(Missing {
+        virtuals: outside.vectors,
+        warning: check_electrons(orbitals, functions.ncols())?,
+        doubt: (strongest < PERHAPS_DROPPED).then(doubt),
+    })
 }

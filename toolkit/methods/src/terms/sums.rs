@@ -45,7 +45,7 @@ pub(crate) trait Outcome {
 /// The sums of one calculation.
 pub(crate) struct Sums<'a> {
     pub frame: &'a Frame,
-    pub geminal: &'a Geminal,
+    pub geminal: Geminal,
     nuclei: &'a [PointCharge],
     settings: &'a Settings,
     /// The share of the threshold that the shares of all sums are of.
@@ -72,7 +72,7 @@ impl<'a> Sums<'a> {
     /// Sums that may use this `share` of the threshold.
     pub fn new(
         frame: &'a Frame,
-        geminal: &'a Geminal,
+        geminal: Geminal,
         nuclei: &'a [PointCharge],
         settings: &'a Settings,
         share: f64,
@@ -128,7 +128,7 @@ impl<'a> Sums<'a> {
 
     fn operator(&self, name: &str) -> Result<Operator, Error> {
         let (name, geminal) = match name.strip_suffix(SQUARED) {
-            Some(name) => (name, self.geminal.product(self.geminal)?),
+            Some(name) => (name, self.geminal.product(&self.geminal)?),
             None => (name, self.geminal.clone()),
         };
         Operator::parse_with_charges(name, geminal, self.nuclei)

@@ -98,7 +98,7 @@ impl Hamiltonian {
         let frame = frame.completed(None, settings)?;
         let (ranges, core) = (frame.ranges, core(&frame, "pq", nuclei)?);
         let share = 1.0 / (PAIR_ERROR * ranges.occupied.pow(2) as f64);
-        let mut sums = Sums::new(&frame, geminal, nuclei, settings, share);
+        let mut sums = Sums::new(&frame, geminal.clone(), nuclei, settings, share);
         let formulas = Formulas::new(&mut sums, is_xtc)?;
         settings.monitor.expect_or(|| sums.seconds(), || sums.alternative())?;
         let (computed, parts) =

@@ -7,7 +7,7 @@ use gemint::{Accuracy, Error, Fold, Geminal, Operator, Tensor};
 use gemint_algebra::packed;
 use gemint_formats::Orbitals;
 
-use crate::orbitals::check_orthonormal;
+use crate::orbitals::{check_orthonormal, cleaned, columns, rows};
 use crate::settings::Settings;
 
 /// Which of the 48 equal integrals of a class are listed.
@@ -31,13 +31,16 @@ pub struct ThreeBody {
 
 impl ThreeBody {
     /// Computes them for the Jastrow factor `geminal`. For n orbitals, that takes 2 n⁶ bytes.
-    /// The orbitals must be orthonormal, and their occupations are not used.
+    /// The orbitals must be orthonormal to their printed digits, and may have any occupations.
     pub fn new(orbitals: &Orbitals, geminal: &Geminal, settings: &Settings) -> Result<Self, Error> {
         check_orthonormal(orbitals)?;
         let all: Vec<usize> = (0..orbitals.occupations().len()).collect();
-        let coefficients = orbitals.coefficients(&all);
-        let folds = [Fold::OrbitalPairs(&coefficients); 3];
+        let given = columns(orbitals.basis().functions(), &orbitals.coefficients(&all));
+        // They must be the very orbitals of the Hamiltonian that goes with them.
+        let mut coefficients = rows(&cleaned(orbitals.basis(), &given, &orbitals.occupied())?.0);
         settings.check_same_job(&(orbitals, geminal))?;
+        settings.take_first(&mut coefficients)?;
+        let folds = [Fold::OrbitalPairs(&coefficients); 3];
         let operator = Operator::parse("D12D13", geminal.clone())?;
         let gradients = settings.contract(settings.engine(orbitals.basis(), &operator)?, &folds)?;
         Ok(Self { orbitals: all.len(), gradients })

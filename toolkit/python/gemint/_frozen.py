@@ -1,0 +1,42 @@
+"""The occupied orbitals that a method leaves uncorrelated."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from gemint import _native
+from gemint._arguments import warn, whole_number
+from gemint._basis import Basis
+
+Frozen: TypeAlias = bool | int | Iterable[int] | None
+
+
+def frozen_orbitals(
+    frozen: Frozen, mf: Any, basis: Basis, orbitals: _native.Orbitals
+) -> int | list[int]:
+    """How many of the lowest orbitals are frozen, or the numbers of those that are.
+
+    ``True`` stands for the atoms' cores, and ``None`` for what an MP2 or CCSD object freezes.
+    """
+    if frozen is None:
+        frozen = getattr(mf, "frozen", None)
+    if frozen is None or isinstance(frozen, bool | np.bool_):
+        return basis._native.core_orbitals(2 * orbitals.occupied) if frozen else 0
+    if isinstance(frozen, str):
+        raise TypeError(f"frozen must be True, a number or a list of numbers, not {frozen!r}")
+    if not isinstance(frozen, Iterable) or getattr(frozen, "ndim", 1) == 0:
+        return whole_number(frozen, "frozen", 0)  # type: ignore[arg-type]
+    listed = list(frozen)
+    if any(isinstance(number, bool | np.bool_) for number in listed):
+        raise TypeError("frozen must list the numbers of orbitals, and not be a mask")
+    return [whole_number(number, "a frozen orbital", 0) for number in listed]
+
+
+def warn_of_unused_frozen(mf: Any) -> None:
+    """Warns if an MP2 or CCSD object freezes orbitals, for a result that is over all of them."""
+    frozen = getattr(mf, "frozen", None)
+    if frozen is not None and (len(frozen) if np.ndim(frozen) else frozen):
+        warn("this object has frozen orbitals, but the result is over all its orbitals")
