@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::{BasisSet, builtin};
+use super::builtin;
+use super::set::{BasisSet, as_name};
 use crate::{Atom, Error, Molecule, elements};
 
 /// What basis sets are wanted for.
@@ -46,7 +47,7 @@ impl BasisRequest<'_> {
     }
 
     fn load_for(&self, name_or_path: &Path, atoms: &[&Atom]) -> Result<BasisSet, Error> {
-        match super::as_name(name_or_path).filter(|name| builtin::find(name).is_none()) {
+        match as_name(name_or_path).filter(|name| builtin::find(name).is_none()) {
             Some(name) => {
                 let hint = builtin::suggestion(name, &self.fitting(atoms));
                 Err(builtin::unknown(name).and(&hint.unwrap_or_else(|| self.advice(atoms))))
