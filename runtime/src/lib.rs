@@ -54,6 +54,8 @@ pub use batches::Workspace;
 pub use contraction::{Fold, OneElectron, Tensor};
 #[doc(hidden)]
 pub use contraction::{Pattern, add_transposed_product};
+#[doc(hidden)]
+pub use control::Announcement;
 pub use control::{Accuracy, Loss, Monitor, Suspect, Threshold};
 pub use dispatch::Simd;
 pub use engine::{Block, Census, Engine, LevelCount, Ranks, Shard};

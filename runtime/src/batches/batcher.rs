@@ -55,7 +55,7 @@ impl<'a> Batcher<'a> {
         })?;
         let keys = Keys::of(screen, engine.operator().electrons())?;
         let pace = engine.monitor.is_timing().then(|| {
-            let forecast = engine.forecast(screen, aftermath);
+            let forecast = engine.forecast(screen, aftermath, 0.0);
             let seconds = on_all_threads(forecast.seconds);
             engine.monitor.clock(|clock| clock.start(seconds));
             seconds / forecast.operations.max(1.0)

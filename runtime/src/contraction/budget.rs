@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::fold::Map;
 use super::pattern::traced_terms;
 use crate::basis::{BraKet, Shell};
-use crate::control::Budget;
+use crate::control::{Budget, Monitor};
 use crate::engine::{Engine, Sample};
 use crate::pairs::ShellPair;
 use crate::screening::{Equivalents, Importance, Sampling, Screen};
@@ -21,17 +21,43 @@ const UNMET: f64 = 0.5;
 /// The most doublings of the first cutoff, and the fewest that repay a walk.
 const DOUBLINGS: usize = 64;
 const REPAYING: usize = 2;
-/// A forecast walks no more blocks than this.
-const WALKED_BLOCKS: f64 = 1e8;
+/// A walk over more blocks than this, with their reflections, takes seconds.
+const LONG_WALK: f64 = 5e7;
 /// The work for a primitive pair beside that for its components.
 const SETUP: f64 = 1.5;
 
-/// What a screen is for.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Purpose {
-    Job,
-    /// Its cutoff may come from a sample.
-    Forecast,
+/// A screen with its first cutoff, and what a sample says of a higher one.
+pub(super) struct Draft {
+    screen: Screen,
+    /// The errors of all blocks may add up to this many times the first cutoff.
+    allowed: f64,
+    /// How often the sample lets the cutoff double. It is 0 if that would not repay a walk.
+    doublings: usize,
+    /// The blocks that pass the first cutoff, if any are screened.
+    pub blocks: Option<f64>,
+}
+
+impl Draft {
+    /// Whether [`Draft::walked`] takes seconds.
+    pub fn is_long_walk(&self) -> bool {
+        let images = self.screen.equivalents.count() as f64;
+        self.doublings > 0 && self.blocks.is_some_and(|blocks| blocks * images > LONG_WALK)
+    }
+
+    /// The screen with the cutoff of the sample, which is good enough for a forecast.
+    pub fn sampled(mut self) -> Screen {
+        // Each block may always have its own share of the whole.
+        self.screen.loosen(2_f64.powi(self.doublings as i32).max(1.0 / UNMET));
+        self.screen
+    }
+
+    /// The screen with the highest cutoff at which the errors of all blocks keep the threshold.
+    pub fn walked(mut self, monitor: &Monitor) -> Screen {
+        if self.doublings > 0 {
+            self.doublings = Histogram::of(&self.screen, monitor).doublings(self.allowed);
+        }
+        self.sampled()
+    }
 }
 
 /// For each doubling of the cutoff, the shares of the blocks whose bound is there, and their shares
@@ -41,6 +67,29 @@ struct Histogram([[f64; 2]; DOUBLINGS]);
 
 impl Histogram {
     const EMPTY: Self = Self([[0.0; 2]; DOUBLINGS]);
+
+    /// The histogram of all blocks. It is the same for any threads.
+    fn of(screen: &Screen, monitor: &Monitor) -> Self {
+        let inner = screen.inner();
+        let of_cell = |cell: usize| {
+            let mut histogram = Self::EMPTY;
+            screen.walk(&inner, cell, Sampling::ALL, &mut |run| {
+                for entry in run.entries {
+                    let share = screen.share(screen.pairs_of(run.tuplet(entry)));
+                    histogram.add(run.factor * entry.key / screen.cutoff, share);
+                }
+                monitor.flow()
+            });
+            histogram
+        };
+        let cells: Vec<Self> = (0..screen.cells()).into_par_iter().map(of_cell).collect();
+        let mut all = Self::EMPTY;
+        for cell in &cells {
+            let sums = all.0.as_flattened_mut().iter_mut();
+            sums.zip(cell.0.as_flattened()).for_each(|(sum, term)| *sum += term);
+        }
+        all
+    }
 
     #[inline]
     fn add(&mut self, excess: f64, share: f64) {
@@ -115,21 +164,19 @@ impl Engine {
         self.new_screen(budget, Importance { factors: shared(&factors), shares: shared(&shares) })
     }
 
-    /// The same for this engine's threshold, with the highest cutoff at which the errors still add up to that.
-    /// Also says whether the cutoff is from a sample.
+    /// The draft of a screen for this engine's threshold, in which blocks leave their unused shares to others.
     pub(super) fn additive_screen(
         &self,
         patterns: &[Vec<Map<'_>>],
         equivalents: &Equivalents,
-        purpose: Purpose,
-    ) -> (Screen, bool) {
+    ) -> Draft {
         let mut screen = self.weighted_screen(patterns, UNMET * self.threshold().value());
         screen.equivalents = equivalents.clone();
-        if !self.screens() {
-            return (screen, false);
-        }
         let images = self.job.symmetries.len() as f64;
         let allowed = tuplets(&patterns[0]) * (1.0 / UNMET - 1.0) / (images * Budget(1.0).cutoff());
+        if !self.screens() {
+            return Draft { screen, allowed, doublings: 0, blocks: None };
+        }
         let (mut histogram, mut blocks) = (Histogram::EMPTY, 0.0);
         let describe = |pairs: [&ShellPair; MAX_ELECTRONS], excess, count| {
             (screen.share(pairs), excess, count)
@@ -139,41 +186,8 @@ impl Engine {
             histogram.add(excess, share * count);
             blocks += count;
         }
-        let is_sampled = purpose == Purpose::Forecast && blocks > WALKED_BLOCKS;
-        let doublings = match histogram.doublings(allowed) {
-            ..REPAYING => 0,
-            own if is_sampled => own,
-            _ => self.histogram(&screen).doublings(allowed),
-        };
-        // Each block may always have its own share of the whole.
-        screen.loosen(2_f64.powi(doublings as i32).max(1.0 / UNMET));
-        (screen, is_sampled && doublings > 0)
-    }
-
-    /// That of all blocks. It is the same for any threads.
-    fn histogram(&self, screen: &Screen) -> Histogram {
-        let inner = screen.inner();
-        let of_cell = |cell: usize| {
-            let mut own = Histogram::EMPTY;
-            screen.walk(&inner, cell, Sampling::ALL, &mut |run| {
-                for entry in run.entries {
-                    let share = screen.share(screen.pairs_of(run.tuplet(entry)));
-                    own.add(run.factor * entry.key / screen.cutoff, share);
-                }
-                self.monitor.flow()
-            });
-            own
-        };
-        let cells: Vec<Histogram> = (0..screen.cells()).into_par_iter().map(of_cell).collect();
-        let mut all = Histogram::EMPTY;
-        for own in &cells {
-            all.0
-                .as_flattened_mut()
-                .iter_mut()
-                .zip(own.0.as_flattened())
-                .for_each(|(a, b)| *a += b);
-        }
-        all
+        let doublings = Some(histogram.doublings(allowed)).filter(|&count| count >= REPAYING);
+        Draft { screen, allowed, doublings: doublings.unwrap_or(0), blocks: Some(blocks) }
     }
 }
 

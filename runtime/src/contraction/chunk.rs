@@ -18,6 +18,8 @@ use crate::screening::{Tuplet, number};
 
 /// The numbers that a chunk holds: 128 MiB, or one block if that is more.
 pub(super) const CAPACITY: usize = 1 << 24;
+/// The blocks that it holds.
+pub(super) const MOST_BLOCKS: usize = 2 * CHUNK;
 
 #[derive(Default)]
 pub(super) struct Chunk {
@@ -49,7 +51,7 @@ impl Chunk {
             self.leaves.push(Leaf { pairs, start: 0, number: self.leaves.len() });
         }
         self.size += plan.images.len() * plan.size(&tuplet);
-        self.size >= CAPACITY || self.items.len() >= 2 * CHUNK
+        self.size >= CAPACITY || self.items.len() >= MOST_BLOCKS
     }
 
     /// Computes the blocks, adds each plan's contraction to the next of `sums` in turn, and empties the chunk.
@@ -98,10 +100,13 @@ impl Chunk {
             }
             Ok(())
         })?;
-        if !self.leaves.is_empty() {
-            for (k, plan) in plans.iter().enumerate() {
-                reduce::add(plan, &self.leaves, values, &mut sums[k % sums.len()]);
-            }
+        for (k, plan) in plans.iter().enumerate().filter(|_| !self.leaves.is_empty()) {
+            let is_folded = |leaf: &&Leaf| plan.is_folded[leaf.number % plan.images.len()];
+            let leaves = match plan.is_folded.contains(&false) {
+                true => &Vec::from_iter(self.leaves.iter().filter(is_folded).copied()),
+                false => &self.leaves,
+            };
+            reduce::add(plan, leaves, values, &mut sums[k % sums.len()]);
         }
         self.weights.clear();
         self.leaves.clear();

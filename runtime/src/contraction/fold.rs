@@ -83,6 +83,12 @@ impl<'a> Map<'a> {
         self.bases.both().map(Basis::functions)
     }
 
+    /// The number of distinct products of a bra and a ket function.
+    pub fn products(&self) -> usize {
+        let [bras, kets] = self.functions();
+        if self.bases.is_symmetric() { triangle(bras) } else { bras * kets }
+    }
+
     pub fn is_atomic(&self) -> bool {
         matches!(self.fold, Fold::Atomic)
     }

@@ -3,8 +3,6 @@
 //! A reflected block with the given orbitals is the block itself with reflected orbitals. So one of each set of
 //! equivalent blocks is computed, and each reflection folds it as one more pattern. The orbitals need no symmetry.
 
-use gemint_algebra::triangle;
-
 use super::fold::{Fold, Map};
 use crate::basis::{Image, Reflection};
 use crate::engine::Engine;
@@ -26,9 +24,9 @@ pub(super) struct Mirrors {
 
 /// Whether folding is a small part of the work, so that a sparser tree of blocks costs little.
 fn is_narrow(map: &Map<'_>) -> bool {
-    let [bras, kets] = map.functions();
-    let products = if map.bases.is_symmetric() { triangle(bras) } else { bras * kets };
-    !map.is_atomic() && 2 * map.outputs() <= products && u32::try_from(map.bases.pairs()).is_ok()
+    !map.is_atomic()
+        && 2 * map.outputs() <= map.products()
+        && u32::try_from(map.bases.pairs()).is_ok()
 }
 
 fn given<'a>(map: &Map<'a>) -> [&'a [f64]; 2] {

@@ -82,7 +82,12 @@ impl Reduction<'_> {
                 .expect("there is a first");
             let tile;
             (tile, branches) = branches.split_at(count);
-            if depth == self.plan.order.len() && tile.iter().all(|branch| branch.len() == 1) {
+            // Lone blocks that lie side by side need no copy.
+            let last = &tile[count - 1][0];
+            if depth == self.plan.order.len()
+                && tile.iter().all(|branch| branch.len() == 1)
+                && last.start + self.size(depth, last) == first[0].start + total
+            {
                 consume(tile, &self.values[first[0].start..][..total]);
                 continue;
             }

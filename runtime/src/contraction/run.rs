@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use super::budget::{Purpose, SCREENING_SHARE};
+use super::budget::SCREENING_SHARE;
 use super::chunk::Chunk;
 use super::combined::Combined;
 use super::fold::{Fold, Map};
@@ -60,8 +60,12 @@ impl Engine {
         let mut sums = sums.collect::<Result<Vec<_>, _>>()?;
         let mirrors = Mirrors::new(self, &maps);
         let maps = mirrors.patterns(&maps);
-        let (screen, _) = self.additive_screen(&maps, &mirrors.equivalents, Purpose::Job);
-        let plans = Plan::all(self, maps, &screen);
+        let draft = self.additive_screen(&maps, &mirrors.equivalents);
+        let announce =
+            || self.monitor.announce(|| self.all_contracted_seconds(patterns, 0.0), || None);
+        let _announcement = draft.is_long_walk().then(announce).transpose()?;
+        let (blocks, screen) = (draft.blocks, draft.walked(&self.monitor));
+        let plans = Plan::all(self, &maps, &screen, blocks);
         let batcher = Batcher::new(self, &screen, &|sample| fold_seconds(&plans, sample))?;
         let roundings =
             plans[..sums.len()].iter().map(|plan| Rounding::new(self, plan, Measure::Integral));
@@ -123,32 +127,40 @@ impl Engine {
         let maps = [maps];
         let mirrors = Mirrors::new(self, &maps);
         let maps = mirrors.patterns(&maps);
-        let (screen, is_sampled) =
-            self.additive_screen(&maps, &mirrors.equivalents, Purpose::Forecast);
-        let plans = Plan::all(self, maps, &screen);
+        let draft = self.additive_screen(&maps, &mirrors.equivalents);
+        let (blocks, is_sampled) = (draft.blocks, draft.is_long_walk());
+        let screen = if is_sampled { draft.sampled() } else { draft.walked(&self.monitor) };
+        let plans = Plan::all(self, &maps, &screen, blocks);
         let rounding = Rounding::new(self, &plans[0], Measure::Integral)?;
         let accuracy = Some(self.accuracy(&plans[0], &rounding, 0.0));
-        let census = self.census_of(&screen, &|sample| fold_seconds(&plans, sample));
+        let census = self.census_of(&screen, Some(&|sample| fold_seconds(&plans, sample)));
         Ok(Census { accuracy, is_estimate: census.is_estimate || is_sampled, ..census })
     }
 
     /// Like [`Engine::seconds`], for [`Engine::contract`]. Below a second, it is only a rough guess.
     pub fn contracted_seconds(&self, folds: &[Fold<'_>]) -> Result<f64, Error> {
-        self.all_contracted_seconds(&[Pattern::plain(folds)])
+        self.all_contracted_seconds(&[Pattern::plain(folds)], 0.0)
     }
 
-    /// The same for [`Engine::contract_all`].
+    /// A forecast for [`Engine::contract_all`]. Below `negligible` seconds, it is only a rough guess.
     #[doc(hidden)]
-    pub fn all_contracted_seconds(&self, patterns: &[Pattern<'_>]) -> Result<f64, Error> {
+    pub fn all_contracted_seconds(
+        &self,
+        patterns: &[Pattern<'_>],
+        negligible: f64,
+    ) -> Result<f64, Error> {
         let maps = self.all_maps(patterns)?;
         if let Some(combined) = Combined::new(self, patterns)? {
-            return combined.engine.all_contracted_seconds(&combined.patterns(patterns));
+            return combined
+                .engine
+                .all_contracted_seconds(&combined.patterns(patterns), negligible);
         }
         let mirrors = Mirrors::new(self, &maps);
         let maps = mirrors.patterns(&maps);
-        let (screen, _) = self.additive_screen(&maps, &mirrors.equivalents, Purpose::Forecast);
-        let plans = Plan::all(self, maps, &screen);
-        Ok(self.forecast(&screen, &|sample| fold_seconds(&plans, sample)).seconds)
+        let draft = self.additive_screen(&maps, &mirrors.equivalents);
+        let (blocks, screen) = (draft.blocks, draft.sampled());
+        let plans = Plan::all(self, &maps, &screen, blocks);
+        Ok(self.forecast(&screen, &|sample| fold_seconds(&plans, sample), negligible).seconds)
     }
 
     /// The bytes that [`Engine::contract`] holds at once: the result, and the sums that it is made

@@ -2,6 +2,8 @@
 //!
 //! The sum is taken when the second of the two is folded, so that no array has both its indices.
 
+use std::sync::OnceLock;
+
 use super::fold::Map;
 use super::gemm::Rows;
 
@@ -16,10 +18,12 @@ struct Axis {
 pub(crate) struct Junction {
     /// The terms of their sum.
     pub terms: usize,
-    /// For each term and each output that is kept, its place among the outputs of the electrons
-    /// folded before, and among the electron's own.
-    earlier: Vec<usize>,
-    own: Vec<usize>,
+    traces: Vec<usize>,
+    /// The outputs of the electrons that were folded before, and those of this electron.
+    axes: [Vec<Axis>; 2],
+    /// For each term and each output that is kept, its place among either. They are listed on first use, since
+    /// a plan may be made only for its cost.
+    positions: OnceLock<[Vec<usize>; 2]>,
 }
 
 /// The outputs of the electrons that have been folded, the first most slowly.
@@ -61,8 +65,9 @@ impl Outputs {
         let traces = Vec::from_iter(ending.iter().filter_map(|axis| axis.trace));
         let junction = (!traces.is_empty()).then(|| Junction {
             terms: ending.iter().map(|axis| axis.length).product(),
-            earlier: positions(&self.0, &traces),
-            own: positions(&own, &traces),
+            traces: traces.clone(),
+            axes: [self.0.clone(), own.clone()],
+            positions: OnceLock::new(),
         });
         self.0.extend(own);
         self.0.retain(|axis| axis.trace.is_none_or(|trace| !traces.contains(&trace)));
@@ -71,12 +76,18 @@ impl Outputs {
 }
 
 impl Junction {
+    fn positions(&self) -> &[Vec<usize>; 2] {
+        self.positions
+            .get_or_init(|| self.axes.each_ref().map(|axes| positions(axes, &self.traces)))
+    }
+
     /// The first `rows` rows of the earlier electrons' arrays, with a row for each row and term.
     pub(super) fn split_arrays(&self, arrays: Rows<'_>, rows: usize) -> Vec<f64> {
+        let [earlier, _] = self.positions();
         let mut split = Vec::with_capacity(rows * arrays.columns);
         for row in arrays.values.chunks(arrays.stride).take(rows) {
-            for term in self.earlier.chunks_exact(self.earlier.len() / self.terms) {
-                for outputs in row[..arrays.columns].chunks_exact(self.earlier.len()) {
+            for term in earlier.chunks_exact(earlier.len() / self.terms) {
+                for outputs in row[..arrays.columns].chunks_exact(earlier.len()) {
                     split.extend(term.iter().map(|&at| outputs[at]));
                 }
             }
@@ -86,10 +97,8 @@ impl Junction {
 
     /// The same for the rows of the electron's own map.
     pub(super) fn split_map(&self, table: &[f64]) -> Vec<f64> {
-        table
-            .chunks_exact(self.own.len())
-            .flat_map(|row| self.own.iter().map(|&at| row[at]))
-            .collect()
+        let [_, places] = self.positions();
+        table.chunks_exact(places.len()).flat_map(|row| places.iter().map(|&at| row[at])).collect()
     }
 }
 

@@ -7,6 +7,9 @@ use std::time::Instant;
 const TRUSTED_SHARE: f64 = 0.05;
 const TRUSTED_SECONDS: f64 = 5.0;
 
+/// The share that an open announcement may reach, since more work than was foreseen may follow.
+const NEARLY_ALL: f64 = 0.99;
+
 /// All times are in seconds of the forecast, on all threads.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Clock {
@@ -14,6 +17,16 @@ pub(crate) struct Clock {
     /// The jobs that were announced together, started or not.
     expected: f64,
     started: f64,
+    done: f64,
+    /// Whether an announcement holds until [`Clock::end`], however long its jobs turn out to be.
+    is_open: bool,
+    /// Where the work stood when its total last changed.
+    mark: Mark,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Mark {
+    share: f64,
     done: f64,
 }
 
@@ -28,21 +41,36 @@ impl Clock {
         self.expected.max(self.started)
     }
 
-    /// Starts afresh if all earlier work has ended.
+    /// Makes ready for a new total. It starts afresh if all earlier work has ended.
     fn wake(&mut self) {
-        if self.done >= self.total() {
+        if self.done >= self.total() && !self.is_open {
             *self = Self { began: Some(Instant::now()), ..Self::default() };
         }
+        self.mark = Mark { share: self.share_done(), done: self.done };
     }
 
-    /// Whether jobs were announced that have not started.
+    /// Whether later jobs belong to an earlier announcement.
     pub fn is_expecting(&self) -> bool {
-        self.expected > self.started
+        self.is_open || self.expected > self.started
     }
 
     pub fn expect(&mut self, seconds: f64) {
         self.wake();
         self.expected = self.started + seconds;
+    }
+
+    /// Expects jobs of so many seconds, and any others until [`Clock::end`].
+    pub fn open(&mut self, seconds: f64) {
+        self.expect(seconds);
+        self.is_open = true;
+    }
+
+    /// Replaces the forecast of all that is left by a measured one, between two jobs.
+    pub fn revise(&mut self, seconds_left: f64) {
+        self.wake();
+        let elapsed = self.began.map_or(0.0, |began| began.elapsed().as_secs_f64());
+        (self.mark.done, self.done, self.started) = (elapsed, elapsed, elapsed);
+        self.expected = elapsed + seconds_left;
     }
 
     pub fn start(&mut self, seconds: f64) {
@@ -51,7 +79,7 @@ impl Clock {
     }
 
     pub fn advance(&mut self, seconds: f64) {
-        self.done += seconds;
+        self.done = (self.done + seconds).min(self.started);
     }
 
     /// Ends the jobs that have started.
@@ -59,13 +87,20 @@ impl Clock {
         self.done = self.started;
     }
 
-    /// Ends the announced ones too.
+    /// Ends the announced jobs too.
     pub fn end(&mut self) {
-        (self.started, self.done) = (self.total(), self.total());
+        (self.started, self.done, self.is_open) = (self.total(), self.total(), false);
     }
 
+    /// It never falls: when the total grows, the rest of the work fills what is left of the share.
     pub fn share_done(&self) -> f64 {
-        if self.total() > 0.0 { (self.done / self.total()).min(1.0) } else { 0.0 }
+        let Mark { share, done } = self.mark;
+        let most = if self.is_open { NEARLY_ALL } else { 1.0 };
+        match self.total() - self.done {
+            _ if self.total() == 0.0 => 0.0,
+            ..=0.0 => most.max(share),
+            left => share.max(most - (most - share) * left / (self.total() - done)),
+        }
     }
 
     pub fn seconds_left(&self) -> Option<f64> {
@@ -105,5 +140,22 @@ mod tests {
         clock.finish();
         clock.start(7.0);
         assert_eq!((clock.share_done(), clock.left_after(0.0)), (0.0, 7.0));
+    }
+
+    #[test]
+    fn the_share_done_does_not_fall_when_the_work_outgrows_its_announcement() {
+        let (mut clock, mut shares) = (Clock::default(), Vec::new());
+        clock.open(10.0);
+        for (revised, seconds) in [(None, 4.0), (Some(500.0), 100.0), (None, 900.0), (None, 5.0)] {
+            revised.into_iter().for_each(|left| clock.revise(left));
+            clock.start(seconds);
+            shares.push(clock.share_done());
+            clock.advance(2.0 * seconds);
+            shares.push(clock.share_done());
+            clock.finish();
+        }
+        clock.end();
+        assert!(shares.is_sorted() && shares[1] < shares[3] && shares[7] < 1.0, "{shares:?}");
+        assert_eq!(clock.share_done(), 1.0);
     }
 }

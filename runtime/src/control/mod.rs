@@ -9,6 +9,6 @@ mod threshold;
 pub use accuracy::{Accuracy, Suspect};
 pub(crate) use clock::{Clock, on_all_threads};
 pub use loss::Loss;
-pub use monitor::Monitor;
+pub use monitor::{Announcement, Monitor};
 pub(crate) use threshold::Budget;
 pub use threshold::Threshold;

@@ -1,5 +1,6 @@
 //! Progress and cancellation, across threads.
 
+use std::collections::VecDeque;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -27,6 +28,20 @@ struct State {
     loss: Mutex<Option<Loss>>,
     /// The bits of the seconds that another route would take, or 0.
     alternative: AtomicU64,
+    /// Early results that no one has taken yet.
+    notes: Mutex<VecDeque<String>>,
+}
+
+/// Keeps one clock running for all the jobs of a calculation, until it is dropped.
+#[doc(hidden)]
+#[derive(Debug, Default)]
+#[must_use]
+pub struct Announcement(Option<Monitor>);
+
+impl Drop for Announcement {
+    fn drop(&mut self) {
+        self.0.iter().for_each(|monitor| _ = monitor.clock(Clock::end));
+    }
 }
 
 impl Monitor {
@@ -60,7 +75,7 @@ impl Monitor {
         self.clock(|clock| clock.seconds_left()).flatten()
     }
 
-    /// The share of the work's time that has passed, from 0 to 1.
+    /// The share of the work that is done, from 0 to 1. It does not fall during one calculation.
     pub fn share_done(&self) -> f64 {
         self.clock(|clock| clock.share_done()).unwrap_or(0.0)
     }
@@ -68,27 +83,58 @@ impl Monitor {
     /// Announces several jobs, so that the time left covers them all. `seconds` gives their time on
     /// one thread. It is not called unless this monitor times, nor within an earlier announcement.
     pub fn expect<E>(&self, seconds: impl FnOnce() -> Result<f64, E>) -> Result<(), E> {
-        self.expect_or(seconds, || None)
-    }
-
-    /// The same, and for a long job also asks how long an `alternative` would take on one thread.
-    #[doc(hidden)]
-    pub fn expect_or<E>(
-        &self,
-        seconds: impl FnOnce() -> Result<f64, E>,
-        alternative: impl FnOnce() -> Option<f64>,
-    ) -> Result<(), E> {
-        if self.clock(|clock| clock.is_expecting()) == Some(false) {
+        if self.is_unannounced() {
             let seconds = on_all_threads(seconds()?);
-            let other =
-                (seconds >= LONG_JOB).then(alternative).flatten().map_or(0.0, on_all_threads);
-            self.0.alternative.store(other.to_bits(), Relaxed);
+            self.0.alternative.store(0, Relaxed);
             self.clock(|clock| clock.expect(seconds));
         }
         Ok(())
     }
 
-    /// The seconds of that alternative.
+    fn is_unannounced(&self) -> bool {
+        self.clock(|clock| clock.is_expecting()) == Some(false)
+    }
+
+    /// Announces a calculation as [`Monitor::expect`] does, for as long as the result is kept. For a long
+    /// calculation, it also asks how long an `alternative` would take on one thread.
+    #[doc(hidden)]
+    pub fn announce<E>(
+        &self,
+        seconds: impl FnOnce() -> Result<f64, E>,
+        alternative: impl FnOnce() -> Option<f64>,
+    ) -> Result<Announcement, E> {
+        if !self.is_unannounced() {
+            return Ok(Announcement::default());
+        }
+        let seconds = on_all_threads(seconds()?);
+        let other = (seconds >= LONG_JOB).then(alternative).flatten().map_or(0.0, on_all_threads);
+        self.0.alternative.store(other.to_bits(), Relaxed);
+        self.clock(|clock| clock.open(seconds));
+        Ok(Announcement(Some(self.clone())))
+    }
+
+    /// Replaces the forecast of an announced calculation by the time that it now seems to have left.
+    #[doc(hidden)]
+    pub fn revise(&self, seconds_left: f64) {
+        self.clock(|clock| clock.revise(seconds_left));
+    }
+
+    /// Leaves an early result for the user, if this monitor times.
+    #[doc(hidden)]
+    pub fn note(&self, line: impl FnOnce() -> String) {
+        if self.is_timing() {
+            let line = line();
+            self.0.notes.lock().unwrap_or_else(PoisonError::into_inner).push_back(line);
+        }
+    }
+
+    /// Removes the oldest early result, and returns it.
+    #[doc(hidden)]
+    pub fn take_note(&self) -> Option<String> {
+        self.0.notes.lock().unwrap_or_else(PoisonError::into_inner).pop_front()
+    }
+
+    /// The seconds of the alternative to the announced calculation.
     #[doc(hidden)]
     pub fn alternative(&self) -> Option<f64> {
         Some(f64::from_bits(self.0.alternative.load(Relaxed))).filter(|&seconds| seconds > 0.0)
@@ -112,12 +158,6 @@ impl Monitor {
     pub fn report(&self, blocks: usize, seconds: f64) {
         self.advance(blocks);
         self.clock(|clock| clock.advance(seconds));
-    }
-
-    /// Ends all work that was started or announced.
-    #[doc(hidden)]
-    pub fn end(&self) {
-        self.clock(Clock::end);
     }
 
     /// Makes running and later work end promptly with [`Error::Cancelled`].

@@ -283,13 +283,34 @@ impl Potentials {
         [1, 0].into_iter().map(against).collect()
     }
 
-    /// Hands `work` the job and the numbers of this shard's batches.
+    /// A forecast of the seconds that `points` take on the current threads. It times a part of one batch.
+    #[doc(hidden)]
+    pub fn seconds(&self, points: &[[f64; 3]], folds: &[Fold<'_>]) -> Result<f64, Error> {
+        self.with_job(points, folds, |job, batches| job.forecast(batches.len(), self.simd))
+    }
+
+    /// Does `work` under the monitor's clock.
     fn run(
         &self,
         points: &[[f64; 3]],
         folds: &[Fold<'_>],
         work: &mut Work<'_>,
     ) -> Result<Accuracy, Error> {
+        self.with_job(points, folds, |job, batches| {
+            let result = job.announce(batches.len(), self.simd).and_then(|()| work(job, batches));
+            self.monitor.clock(Clock::finish);
+            let threshold = self.threshold.value();
+            result.and_then(|()| job.accuracy(threshold, SCREENING_SHARE * threshold))
+        })
+    }
+
+    /// Hands `work` the job and the numbers of this shard's batches.
+    fn with_job<T>(
+        &self,
+        points: &[[f64; 3]],
+        folds: &[Fold<'_>],
+        work: impl FnOnce(&mut Job<'_>, &[usize]) -> Result<T, Error>,
+    ) -> Result<T, Error> {
         let (all, scales, threshold) =
             (self.maps(folds)?, self.scales(points)?, self.threshold.value());
         let each = bytes(self.shape(1, folds)?.into_iter());
@@ -315,10 +336,7 @@ impl Potentials {
         let mut job = Job::new(passes.collect(), points, width, scales, &self.monitor);
         let batches =
             (self.shard.number() - 1..points.len().div_ceil(width)).step_by(self.shard.count());
-        let batches = Vec::from_iter(batches);
-        let result = job.announce(batches.len(), self.simd).and_then(|()| work(&job, &batches));
-        self.monitor.clock(Clock::finish);
-        result.and_then(|()| job.accuracy(threshold, SCREENING_SHARE * threshold))
+        work(&mut job, &Vec::from_iter(batches))
     }
 }
 

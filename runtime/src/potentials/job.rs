@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use gemint_kernels::points::Points;
 
-use super::pass::{self, Batch, Pass};
+use super::pass::{self, Batch, Pass, Thinning};
 use crate::contraction::{Measure, Rounding};
 use crate::control::{Accuracy, Monitor, Suspect, on_all_threads};
 use crate::dispatch::{Simd, seconds};
@@ -16,7 +16,7 @@ use crate::memory::{Pool, largest, room};
 /// A job that the model puts below this many seconds is not timed.
 const SHORT_JOB: f64 = 0.5;
 /// The modelled seconds of a trial.
-const TRIAL: f64 = 0.1;
+const TRIAL: f64 = 0.02;
 
 /// Memory that a batch reuses.
 #[derive(Default)]
@@ -67,44 +67,55 @@ impl<'a> Job<'a> {
         batch * self.width..self.points.len().min((batch + 1) * self.width)
     }
 
-    /// Starts the monitor's clock for so many batches, from a trial of the middle one.
+    /// Starts the monitor's clock for so many batches.
     pub fn announce(&mut self, batches: usize, simd: Simd) -> Result<(), Error> {
         self.monitor.count(|| batches as u128);
-        if !self.monitor.is_timing() || batches == 0 {
-            return Ok(());
+        if self.monitor.is_timing() && batches > 0 {
+            let seconds = self.forecast(batches, simd)?;
+            self.monitor.clock(|clock| clock.start(seconds));
         }
+        Ok(())
+    }
+
+    /// The seconds of so many batches on all threads, from a trial of the middle one.
+    pub fn forecast(&mut self, batches: usize, simd: Simd) -> Result<f64, Error> {
         let middle = self.points.len() / 2 / self.width;
         let points = &self.points[self.range(middle)];
-        let operations: f64 = self.passes.iter().map(|pass| pass.all_operations(points)).sum();
+        let costs = self.passes.iter().map(|pass| pass.blocks_and_operations(points));
+        let (blocks, operations) =
+            costs.fold((0, 0.0), |sum, cost| (sum.0 + cost.0, sum.1 + cost.1));
         let mut each = on_all_threads(seconds(operations, simd.lanes()));
         if each * batches as f64 >= SHORT_JOB {
             let (stride, mut rows) = ((each / TRIAL).ceil() as usize, Vec::new());
             let (rows, done) = (room(&mut rows, points.len() * self.values())?, AtomicU64::new(0));
             let report = |operations: f64| _ = done.fetch_add(operations as u64, Relaxed);
-            let time = |_| {
+            let mut time = |thinning| {
                 let start = Instant::now();
-                self.compute(middle, stride, &report, rows).map(|()| start.elapsed().as_secs_f64())
+                self.compute(middle, thinning, &report, rows)
+                    .map(|()| start.elapsed().as_secs_f64())
             };
             // The first run also makes the plans and takes the memory.
-            let elapsed = (0..2).map(time).collect::<Result<Vec<_>, _>>()?[1];
+            let thinning = Thinning::new(blocks, stride);
+            let elapsed = time(thinning).and_then(|_| time(thinning))?;
+            // The walk and the output take as long for a few blocks as for all.
+            let fixed = if stride > 1 { time(Thinning::NOTHING)?.min(0.9 * elapsed) } else { 0.0 };
             each = match done.into_inner() as f64 / 2.0 {
                 // Many batches keep all threads busy where a small one alone does not.
                 _ if stride == 1 && operations < pass::PARALLEL => on_all_threads(elapsed),
                 0.0 => each,
-                done => elapsed * operations / done,
+                done => fixed + (elapsed - fixed) * operations / done,
             };
             self.largest = Default::default();
         }
         self.pace = each / operations.max(1.0);
-        self.monitor.clock(|clock| clock.start(each * batches as f64));
-        Ok(())
+        Ok(each * batches as f64)
     }
 
     /// Writes a row of [values](Self::values) for each point of a batch.
     pub fn fill(&self, batch: usize, rows: &mut [f64]) -> Result<(), Error> {
         let report =
             |operations: f64| _ = self.monitor.clock(|clock| clock.advance(self.pace * operations));
-        self.compute(batch, 1, &report, rows)?;
+        self.compute(batch, Thinning::ALL, &report, rows)?;
         self.monitor.advance(1);
         Ok(())
     }
@@ -112,14 +123,14 @@ impl<'a> Job<'a> {
     fn compute(
         &self,
         number: usize,
-        stride: usize,
+        thinning: Thinning,
         report: &(dyn Fn(f64) + Sync),
         rows: &mut [f64],
     ) -> Result<(), Error> {
         let points = &self.points[self.range(number)];
         self.scratch.with(Scratch::default, |Scratch { lanes, pass: scratch, factors }| {
             lanes.assign(points, self.width);
-            let batch = Batch { points, lanes, stride, report };
+            let batch = Batch { points, lanes, thinning, report };
             if let [pass] = &self.passes[..] {
                 return pass.run(batch, scratch, rows);
             }

@@ -31,13 +31,35 @@ pub(super) struct Scratch {
     sums: Vec<f64>,
 }
 
+/// The blocks that a batch computes: one in every `stride` runs of consecutive blocks. Only a trial skips any.
+#[derive(Clone, Copy)]
+pub(super) struct Thinning {
+    stride: usize,
+    run: usize,
+}
+
+impl Thinning {
+    pub const ALL: Self = Self { stride: 1, run: 1 };
+    pub const NOTHING: Self = Self { stride: usize::MAX, run: 1 };
+
+    /// One in `stride` of so many `blocks`. Neighbours share the work of their folds, so they stay together.
+    pub fn new(blocks: usize, stride: usize) -> Self {
+        const FEWEST_RUNS: usize = 8;
+        const LONGEST_RUN: usize = 256;
+        Self { stride, run: (blocks / stride / FEWEST_RUNS).clamp(1, LONGEST_RUN) }
+    }
+
+    fn keeps(self, block: usize) -> bool {
+        self.stride == 1 || block / self.run % self.stride == self.stride / 2
+    }
+}
+
 /// The points of a batch, as they were given and in lanes.
 #[derive(Clone, Copy)]
 pub(super) struct Batch<'a> {
     pub points: &'a [[f64; 3]],
     pub lanes: &'a Points,
-    /// One in this many blocks is computed: all but in a trial.
-    pub stride: usize,
+    pub thinning: Thinning,
     /// Hears of the modelled operations that are done.
     pub report: &'a (dyn Fn(f64) + Sync),
 }
@@ -122,14 +144,14 @@ impl<'a> Pass<'a> {
         each * self.plan.width as f64
     }
 
-    /// That of a whole batch.
-    pub fn all_operations(&self, points: &[[f64; 3]]) -> f64 {
-        let mut sum = 0.0;
+    /// The number of blocks in a batch, and their modelled cost.
+    pub fn blocks_and_operations(&self, points: &[[f64; 3]]) -> (usize, f64) {
+        let (mut blocks, mut operations) = (0, 0.0);
         self.for_each_tuplet(points, |tuplet| {
-            sum += self.operations(tuplet);
+            (blocks, operations) = (blocks + 1, operations + self.operations(tuplet));
             self.monitor.flow()
         });
-        sum
+        (blocks, operations)
     }
 
     /// Writes a row of [values](Self::values) for each point.
@@ -208,7 +230,7 @@ impl<'a> Pass<'a> {
             seen += 1;
             let pairs =
                 std::array::from_fn(|depth| self.plan.order.get(depth).map_or(0, |&e| tuplet[e]));
-            match seen.is_multiple_of(batch.stride) {
+            match batch.thinning.keeps(seen) {
                 true => visit(Leaf { pairs, start: 0, number: 0 }),
                 false => ControlFlow::Continue(()),
             }

@@ -11,3 +11,5 @@ pub(super) const RUN: f64 = 30.0;
 pub(super) const JOINED_RUN: f64 = 40.0;
 /// Comparing a tuplet with one of its images under symmetry.
 pub(super) const IMAGE: f64 = 3.0;
+/// Comparing one such image with its reflections, up to the first that stands for it.
+pub(super) const REFLECTIONS: f64 = 40.0;

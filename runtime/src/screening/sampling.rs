@@ -21,6 +21,11 @@ pub(crate) struct Sampling {
 impl Sampling {
     pub const ALL: Self = Self { root_stride: 1, breadth: usize::MAX };
 
+    /// Whether it follows every tuplet.
+    pub fn is_whole(self) -> bool {
+        self.root_stride == 1 && self.breadth == usize::MAX
+    }
+
     /// A sample of a job with so many pairs.
     pub fn of(pairs: usize, SampleSize { roots, breadth }: SampleSize) -> Self {
         Self { root_stride: pairs.div_ceil(roots).max(1), breadth }

@@ -14,6 +14,9 @@ use super::walker::Tally;
 use crate::control::Monitor;
 use crate::pairs::ShellPair;
 
+/// A sample of a symmetric molecule looks at so many entries of a run, if it has many runs.
+const ENTRIES_OF_RUN: usize = 4;
+
 impl Screen {
     /// What `describe` makes of a sample of the tuplets: their pairs, their bound over the cutoff,
     /// and how many each stands for.
@@ -51,24 +54,32 @@ impl Screen {
         sampling: Sampling,
         sink: &mut Sink<'_>,
     ) -> Tally {
-        let (others, mut kept) = (self.equivalents.count() - 1, 0.0);
+        if self.equivalents.count() == 1 {
+            return self.walk_all(inner, cell, sampling, sink);
+        }
+        let (mut kept, mut runs) = (0.0, 0);
         let mut tally = self.walk_all(inner, cell, sampling, &mut |run| {
-            if others == 0 {
-                return sink(run);
-            }
             let run = &run;
             let is_image =
                 |entry: &Entry| self.equivalents.fixing(self.pairs_of(run.tuplet(entry))).is_none();
-            run.entries.split(is_image).filter(|own| !own.is_empty()).try_for_each(|entries| {
-                kept += run.weight * entries.len() as f64;
-                sink(Run { entries, ..*run })
+            let mut hand_on = |entries: &[Entry], weight: f64| {
+                kept += weight * entries.len() as f64;
+                sink(Run { entries, weight, ..*run })
+            };
+            if sampling.is_whole() {
+                let mut parts = run.entries.split(is_image).filter(|part| !part.is_empty());
+                return parts.try_for_each(|part| hand_on(part, run.weight));
+            }
+            // Looking at every entry would take most of a sample's time.
+            runs += 1;
+            let most = if self.electrons > 2 { ENTRIES_OF_RUN } else { sampling.breadth };
+            let (chosen, stride) = sample(run.entries, most, scramble(cell, runs));
+            chosen.filter(|(_, entry)| !is_image(entry)).try_for_each(|(_, entry)| {
+                hand_on(std::slice::from_ref(entry), run.weight * stride)
             })
         });
-        if others > 0 {
-            let all = std::mem::replace(&mut tally.kept[self.electrons - 1], kept);
-            tally.effort +=
-                effort::IMAGE * all * (self.equivalents.symmetries.len() * (1 + others)) as f64;
-        }
+        let all = std::mem::replace(&mut tally.kept[self.electrons - 1], kept);
+        tally.effort += effort::REFLECTIONS * all * self.equivalents.symmetries.len() as f64;
         tally
     }
 

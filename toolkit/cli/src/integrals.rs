@@ -110,7 +110,8 @@ impl Arguments {
 fn over_orbitals(engine: &Engine, selection: &Selection, settings: &Settings) -> Result<Outcome> {
     let folds = selection.folds(engine);
     let tensor = if settings.route == Route::Exact {
-        Quadrature::default().with_ranks(settings.ranks.clone()).offer(engine, &folds)?;
+        let _announcement =
+            Quadrature::default().with_ranks(settings.ranks.clone()).offer(engine, &folds)?;
         engine.contract(&folds)?
     } else {
         settings.contract(engine.clone(), &folds)?

@@ -98,16 +98,14 @@ fn show_progress(monitor: &Monitor, work: &mut dyn FnMut()) {
     const STEPS: u64 = 1000;
     let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%, {elapsed}{msg}");
     let bar = ProgressBar::new(STEPS).with_style(style.expect("the template is valid"));
-    let (mut announcer, mut is_announced) = (Announcer::default(), false);
+    let mut announcer = Announcer::default();
+    let poll = if bar.is_hidden() { Announcer::poll } else { Announcer::poll_briefly };
     std::thread::scope(|scope| {
         let (_working, ended) = std::sync::mpsc::channel::<()>();
         scope.spawn(move || {
             while ended.recv_timeout(Duration::from_millis(100)) == Err(RecvTimeoutError::Timeout) {
-                if let Some(line) =
-                    announcer.poll(monitor).filter(|_| !is_announced || bar.is_hidden())
-                {
+                while let Some(line) = poll(&mut announcer, monitor) {
                     bar.suspend(|| complain("gemint", line));
-                    is_announced = true;
                 }
                 if let Some(left) = monitor.seconds_left() {
                     bar.set_message(format!(", about {} left", format_duration(left.max(2.0))));

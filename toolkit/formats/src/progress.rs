@@ -7,6 +7,8 @@ use gemint::Monitor;
 /// A job is announced from this many seconds on, so that an estimate three times too low still
 /// covers one of a minute.
 const LONG_JOB: f64 = 20.0;
+/// Early results are shown for a job of this many seconds or more.
+const WORTH_NOTES: f64 = 10.0;
 /// The seconds between two reports grow from the first to the second.
 const REPORT_INTERVALS: [f64; 2] = [60.0, 3600.0];
 
@@ -22,7 +24,7 @@ pub fn format_duration(seconds: f64) -> String {
     }
 }
 
-/// Makes the lines that a log gets about a long job: how long it will take, and then how far it is.
+/// Makes the lines that a log gets about a long job: how long it will take, its early results, and how far it is.
 #[derive(Clone, Debug)]
 pub struct Announcer {
     start: Instant,
@@ -39,6 +41,20 @@ impl Default for Announcer {
 impl Announcer {
     /// The line that is due now, if any. Call it a few times a second while the job runs.
     pub fn poll(&mut self, monitor: &Monitor) -> Option<String> {
+        self.report(monitor).or_else(|| self.note(monitor))
+    }
+
+    /// Like [`Announcer::poll`], without the reports of how far the job is. It suits a caller that draws a bar.
+    pub fn poll_briefly(&mut self, monitor: &Monitor) -> Option<String> {
+        if self.next.is_none() { self.poll(monitor) } else { self.note(monitor) }
+    }
+
+    fn note(&self, monitor: &Monitor) -> Option<String> {
+        let seconds = self.start.elapsed().as_secs_f64() + monitor.seconds_left()?;
+        (self.next.is_some() || seconds >= WORTH_NOTES).then(|| monitor.take_note())?
+    }
+
+    fn report(&mut self, monitor: &Monitor) -> Option<String> {
         let (left, is_first) = (monitor.seconds_left()?, self.next.is_none());
         let line = self.line(self.start.elapsed().as_secs_f64(), left, monitor.share_done())?;
         let offer = |seconds: f64| {

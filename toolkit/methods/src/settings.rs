@@ -69,6 +69,14 @@ impl Settings {
         self.tolerance().map_or(self.threshold.value(), Tolerance::value)
     }
 
+    /// Fails on every rank if a result's `rounding` puts the quadrature route's tolerance far out of reach.
+    pub(crate) fn check_reach(&self, rounding: f64) -> Result<(), Error> {
+        let Some(tolerance) = self.tolerance() else { return Ok(()) };
+        let mut rounding = [rounding];
+        self.take_first(&mut rounding)?;
+        tolerance.check_above(rounding[0])
+    }
+
     pub(crate) fn team(&self) -> Team {
         Team { simd: self.simd, monitor: self.monitor.clone(), ranks: self.ranks.clone() }
     }
@@ -85,7 +93,7 @@ impl Settings {
         let bytes = engine.contracted_bytes(folds)?;
         check_contraction_memory(&engine, folds, self.neighbours())
             .map_err(|_| Error::OutOfMemory(bytes))?;
-        quadrature.offer(&engine, folds)?;
+        let _announcement = quadrature.offer(&engine, folds)?;
         let tensor = engine.contract(folds)?;
         self.check_same_plan()?;
         let (shape, accuracy, mut values) =

@@ -108,7 +108,7 @@ impl Engine {
                 return Ok((values, monitor.plan(), error, loss.map(|loss| loss.to_string())));
             }
             check_contraction_memory(&engine, &folds, processes).map_err(memory_error)?;
-            Quadrature::default().offer(&engine, &folds).map_err(exception)?;
+            let _announcement = Quadrature::default().offer(&engine, &folds).map_err(exception)?;
             let tensor = engine.contract(&folds).map_err(exception)?;
             let accuracy = bases.accuracy(tensor.accuracy(), &folds, threshold);
             let mut values = tensor.into_values();

@@ -56,7 +56,7 @@ pub struct Options {
     threads: Option<usize>,
     /// Takes the blocks done, their total, and the time left if it is known.
     progress: Option<Py<PyAny>>,
-    /// Takes the line that says how long a long job will take.
+    /// Takes the lines that say how long a long job will take, and give its early results.
     announce: Option<Py<PyAny>>,
 }
 
@@ -76,8 +76,7 @@ pub struct Task<T> {
     monitor: Monitor,
     results: Option<Mutex<Receiver<PyResult<T>>>>,
     options: Options,
-    /// Until the job has been announced.
-    announcer: Mutex<Option<Announcer>>,
+    announcer: Mutex<Announcer>,
     /// The process whose threads do the work.
     process: u32,
     has_ended: bool,
@@ -104,7 +103,7 @@ impl<T: Send + 'static> Task<T> {
             monitor,
             results: Some(Mutex::new(results)),
             options,
-            announcer: Mutex::new(Some(Announcer::default())),
+            announcer: Mutex::default(),
             process: std::process::id(),
             has_ended: false,
         })
@@ -130,9 +129,11 @@ impl<T: Send + 'static> Task<T> {
     }
 
     fn announce(&self, py: Python<'_>) -> PyResult<()> {
-        let line = self.announcer.lock().ok().and_then(|mut announcer| {
-            announcer.as_mut()?.poll(&self.monitor).inspect(|_| *announcer = None)
-        });
+        let line = self
+            .announcer
+            .lock()
+            .ok()
+            .and_then(|mut announcer| announcer.poll_briefly(&self.monitor));
         let Some((announce, line)) = self.options.announce.as_ref().zip(line) else {
             return Ok(());
         };

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use gemint::{Engine, Error, Fold, Pattern, Ranks, Shard, Tensor};
+use gemint::{Announcement, Engine, Error, Fold, Ranks, Shard, Tensor};
 
 use crate::formula::{Electron, Index, Pair, Sum, Term};
 use crate::plan::falls_apart;
@@ -91,26 +91,20 @@ impl Quadrature {
         let neighbours = self.ranks.as_ref().map_or(1, |ranks| ranks.neighbours());
         gemint_formats::check_memory(&shape, neighbours).map_err(|_| Error::OutOfMemory(bytes))?;
         let job = self.job(engine, folds)?;
-        engine.monitor().expect(|| job.seconds())?;
-        let outcome = job.run(None);
-        engine.monitor().end();
-        let (mut sums, estimate) = outcome?;
+        let _announcement = engine.monitor().announce(|| job.seconds(), || None)?;
+        let (mut sums, estimate) = job.run(None)?;
         let mut sum = sums.remove(0);
         sum.accuracy.quadrature = estimate;
         Ok(Tensor::new(shape, job.sums()[0].unpacked(sum.values), sum.accuracy))
     }
 
-    /// Lets the engine's monitor know how long this route would take, if the exact one takes long.
+    /// Announces an exact contraction to the engine's monitor, with the time that this route would take.
     #[doc(hidden)]
-    pub fn offer(&self, engine: &Engine, folds: &[Fold<'_>]) -> Result<(), Error> {
+    pub fn offer(&self, engine: &Engine, folds: &[Fold<'_>]) -> Result<Announcement, Error> {
         if engine.operator().electrons() < 3 || !falls_apart(engine.operator()) {
-            return Ok(());
+            return Ok(Announcement::default());
         }
-        let pattern = Pattern { folds: folds.to_vec(), traces: Vec::new() };
         let alternative = || self.job(engine, folds).and_then(|job| job.seconds()).ok();
-        engine.monitor().expect_or(|| engine.all_contracted_seconds(&[pattern]), alternative)?;
-        // The contraction starts the clock itself.
-        engine.monitor().end();
-        Ok(())
+        engine.monitor().announce(|| engine.contracted_seconds(folds), alternative)
     }
 }

@@ -25,6 +25,8 @@ const MOST_CAUTION: f64 = 2.0;
 const SLOWEST_RATE: f64 = 0.3;
 const TYPICAL_RATE: f64 = 0.75;
 const EARLY_RATE: f64 = 0.8;
+/// The rate of molecules with several centres, whose jobs are the long ones that need a forecast.
+const MOLECULAR_RATE: f64 = 0.6;
 /// The next rate is expected to be this share of the last.
 const SLOWING: f64 = 0.8;
 /// A difference of a few numbers counts in this many estimates, by so many times what it foretells at this rate.
@@ -35,7 +37,7 @@ const FEW_RATE: f64 = 0.4;
 const TYPICAL: f64 = 0.1;
 
 /// The depths so far, and the difference that each made.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct History(Vec<(f64, Difference)>);
 
 impl History {
@@ -92,13 +94,29 @@ impl History {
 
     /// The depths that a typical result takes.
     pub fn typical(target: f64) -> Vec<f64> {
-        let mut history = Self::default();
-        while history.estimate() > target && history.next(target) < DEEPEST {
-            let earlier = history.0.last().map_or(0.0, |own| own.0);
-            let largest = TYPICAL * (-TYPICAL_RATE * earlier).exp();
-            history.push(history.next(target), Difference { largest, is_of_few: false });
+        Self::default().continued(target, TYPICAL_RATE, false)
+    }
+
+    /// The depths that are likely still to come for a molecule. Until a difference shows it, `is_of_few` says
+    /// whether a few numbers lead the result.
+    pub fn ahead(&self, target: f64, is_of_few: bool) -> Vec<f64> {
+        self.continued(target, MOLECULAR_RATE, is_of_few)
+    }
+
+    /// The further depths, if the error falls at this `rate` from here on.
+    fn continued(&self, target: f64, rate: f64, is_of_few: bool) -> Vec<f64> {
+        let mut history = self.clone();
+        while history.estimate() > target && history.next(target) <= DEEPEST {
+            let difference = match history.0[..] {
+                [.., (before, _), (depth, latest)] => Difference {
+                    largest: latest.largest * (-rate * (depth - before)).exp(),
+                    ..latest
+                },
+                _ => Difference { largest: TYPICAL * (-TYPICAL_RATE * FIRST[0]).exp(), is_of_few },
+            };
+            history.push(history.next(target), difference);
         }
-        history.0.into_iter().map(|own| own.0).collect()
+        history.0[self.0.len()..].iter().map(|&(depth, _)| depth).collect()
     }
 }
 

@@ -29,6 +29,7 @@ mod functions;
 mod grid;
 mod history;
 mod largest;
+mod pace;
 mod plan;
 mod refine;
 mod sweep;

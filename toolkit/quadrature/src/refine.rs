@@ -10,7 +10,8 @@ use crate::formula::Sum;
 use crate::grid::{Layout, Point};
 use crate::history::{DEEPEST, FIRST, History};
 use crate::largest::largest;
-use crate::plan::{Plan, Table, size};
+use crate::pace::Pace;
+use crate::plan::{Plan, Table};
 use crate::sweep::{BATCH, Magnitude, Sweep, WORK_SPACE};
 use crate::team::Team;
 use crate::tolerance::Tolerance;
@@ -20,11 +21,12 @@ use crate::tolerance::Tolerance;
 const SCREENING: f64 = 0.1;
 /// The rounding of a sum over points, as a share of its largest element.
 const ROUNDING: f64 = 32.0 * f64::EPSILON;
-/// A trial takes this many points, or a few if they take longer than these seconds.
-const TRIAL: [usize; 2] = [16, 4 * BATCH];
-const SLOW: f64 = 0.02;
-/// The multiply-adds that one core does in a second of a convolution.
-const CONVOLUTION_SPEED: f64 = 2e10;
+/// The share of a grid's time that goes into the moments of any convolutions.
+const MOMENTS_SHARE: f64 = 0.3;
+/// Among fewer results than this, a few usually have most of the error.
+const FEW_RESULTS: f64 = 100.0;
+/// A trial screens its potentials at this share of the tolerance.
+const TRIAL_SCREENING: f64 = 0.01;
 
 /// One sum on one grid.
 #[derive(Clone, Debug)]
@@ -51,8 +53,10 @@ pub struct Job {
     sums: Vec<Sum>,
     layout: Layout,
     plan: Plan,
-    tolerance: f64,
+    tolerance: Tolerance,
     team: Team,
+    /// Whether the tolerance is for a few numbers, which take finer grids than many do.
+    is_of_few: bool,
 }
 
 impl Job {
@@ -67,21 +71,24 @@ impl Job {
                 .map_err(|_| Error::OutOfMemory((numbers as u128).saturating_mul(8)))
         };
         check(results)?;
-        let (layout, tolerance) = (Layout::new(&sums)?, tolerance.value());
+        let layout = Layout::new(&sums)?;
         let plan = Plan::new(
             &sums,
-            History::typical(tolerance).last().map_or(0, |&depth| layout.count(depth)),
+            History::typical(tolerance.value()).last().map_or(0, |&depth| layout.count(depth)),
         )?;
         let of_group = |sum: usize| sums[sum].packed_shape().iter().product::<usize>() as f64;
-        let at_point =
-            plan.nodes.iter().map(|own| size(&own.axes)).chain(plan.tables.iter().map(Table::size));
-        let work = (BATCH as f64 * at_point.map(|own| own as f64).sum::<f64>())
-            .max(WORK_SPACE as f64 / 8.0);
+        let work = (BATCH as f64 * plan.numbers_at_point() as f64).max(WORK_SPACE as f64 / 8.0);
         // The sums of two grids, and each group's own.
         check(
             2.0 * results + plan.groups.iter().map(|group| of_group(group.sum)).sum::<f64>() + work,
         )?;
-        Ok(Self { sums, layout, plan, tolerance, team })
+        Ok(Self { sums, layout, plan, tolerance, team, is_of_few: results < FEW_RESULTS })
+    }
+
+    /// This job with the forecast for a result that is an energy.
+    #[must_use]
+    pub fn for_energy(self) -> Self {
+        Self { is_of_few: true, ..self }
     }
 
     /// Its sums.
@@ -89,59 +96,31 @@ impl Job {
         &self.sums
     }
 
-    /// The multiply-adds of the convolutions on a grid of so many points, at one of them.
-    fn convolution_work(&self, points: usize) -> f64 {
-        let convolved =
-            self.plan.tables.iter().filter(|own| matches!(own, Table::Convolved { .. }));
-        convolved.map(|own| (own.size() + 40) as f64 * points as f64).sum()
+    /// The number of points in each grid that is likely to follow those of `history`.
+    fn points_ahead(&self, history: &History, target: f64) -> Vec<usize> {
+        history
+            .ahead(target, self.is_of_few)
+            .into_iter()
+            .map(|depth| self.layout.count(depth))
+            .collect()
     }
 
     /// A forecast of this rank's time on one thread, from a trial on a few points.
     pub fn seconds(&self) -> Result<f64, Error> {
-        let (grid, thresholds) =
-            (self.layout.grid(FIRST[0]), vec![self.tolerance / 100.0; self.plan.tables.len()]);
-        let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(1)
-            .build()
-            .map_err(|cause| Error::Argument(cause.to_string()))?;
-        let time = |count: usize| {
-            let (points, start) =
-                (&grid.points[grid.points.len().saturating_sub(count) / 2..], Instant::now());
-            let points = &points[..count.min(points.len())];
-            pool.install(|| {
-                Sweep::new(&self.plan, &thresholds, &self.team)?.integrate(
-                    &self.sums,
-                    points,
-                    &|_| (),
-                )
-            })?;
-            Ok::<_, Error>((start.elapsed().as_secs_f64(), points.len() as f64))
-        };
-        // What a few points take is mostly the same for any number, unless a branch has two electrons.
-        let is_heavy =
-            |own: &Table| matches!(own, Table::Field(field) if field.electrons.len() > 1);
-        let few = time(TRIAL[0])?;
-        let each = match few.0 > SLOW && self.plan.tables.iter().any(is_heavy) {
-            true => few.0 / few.1,
-            false => {
-                time(TRIAL[1]).map(|many| (many.0 - few.0).max(many.0 / 4.0) / many.1.max(1.0))?
-            }
-        };
-        let of_grid = |depth: f64| {
-            let points = self.layout.count(depth);
-            points as f64 * (each + self.convolution_work(points) / CONVOLUTION_SPEED)
-        };
-        Ok(History::typical(self.tolerance).into_iter().map(of_grid).sum::<f64>()
-            / self.team.shard().count() as f64)
+        let (grid, tolerance) = (self.layout.grid(FIRST[0]), self.tolerance.value());
+        let threshold = TRIAL_SCREENING * tolerance;
+        let pace = Pace::of_trial(&self.sums, &self.plan, &grid, threshold, &self.team)?;
+        let grids = self.points_ahead(&History::default(), tolerance).into_iter();
+        Ok(grids.map(|points| pace.seconds(points)).sum::<f64>() / self.team.shard().count() as f64)
     }
 
-    /// The sums on one grid. The `magnitudes` of the tables and the `pace`, in seconds for each point, come
-    /// from the grid before, and are replaced.
+    /// The sums on one grid. The `magnitudes` of the tables and the `pace` come from the grid before, and are
+    /// replaced.
     fn on_grid(
         &self,
         depth: f64,
         magnitudes: &mut Vec<Magnitude>,
-        pace: &mut f64,
+        pace: &mut Pace,
     ) -> Result<Vec<Integrated>, Error> {
         let (grid, team, start) = (self.layout.grid(depth), &self.team, Instant::now());
         team.check_same(grid.points.len())?;
@@ -150,13 +129,19 @@ impl Job {
         let points: Vec<Point> = own.flatten().copied().collect();
         let thresholds =
             Vec::from_iter(magnitudes.iter().map(|own| SCREENING * (-depth).exp() * own.largest));
-        let (mut sweep, each) = (Sweep::new(&self.plan, &thresholds, team)?, *pace);
-        team.monitor.begin(points.len().div_ceil(BATCH), each * points.len() as f64);
-        sweep.convolve(&grid, &points)?;
+        let seconds = pace.seconds(grid.points.len());
+        team.monitor.begin(points.len().div_ceil(BATCH), seconds);
+        let mut sweep = Sweep::new(&self.plan, &thresholds, team)?;
+        let (setup, each) = (start.elapsed().as_secs_f64(), seconds / points.len().max(1) as f64);
+        let is_convolved = |table: &Table| matches!(table, Table::Convolved { .. });
+        let share = if self.plan.tables.iter().any(is_convolved) { MOMENTS_SHARE } else { 0.0 };
+        sweep
+            .convolve(&grid, &points, &|done| team.monitor.report(0, share * each * done as f64))?;
         let sums = sweep.integrate(&self.sums, &points, &|done| {
-            team.monitor.report(done.div_ceil(BATCH), each * done as f64)
+            team.monitor.report(done.div_ceil(BATCH), (1.0 - share) * each * done as f64)
         })?;
-        *pace = start.elapsed().as_secs_f64() / points.len().max(1) as f64;
+        let swept = start.elapsed().as_secs_f64() - setup;
+        *pace = Pace::measured(&self.plan, team, grid.points.len(), setup, swept);
         let mut found =
             Vec::from_iter(sweep.magnitudes.iter().flat_map(|own| [own.largest, own.rounding]));
         team.largest(&mut found)?;
@@ -176,7 +161,7 @@ impl Job {
                 .filter(|own| own.largest > 0.0)
                 .map(|own| own.rounding / own.largest);
             let mut accuracy = Accuracy::default();
-            (accuracy.threshold, accuracy.points) = (self.tolerance, grid.points.len());
+            (accuracy.threshold, accuracy.points) = (self.tolerance.value(), grid.points.len());
             accuracy.rounding = largest(&values) * (ROUNDING + shares.sum::<f64>().min(1.0));
             Ok(Integrated { values, accuracy })
         };
@@ -186,12 +171,19 @@ impl Job {
     /// The sums on the last grid, and the estimate of what the grid leaves in the numbers that `judge` makes of
     /// them. Without one, those are the sums themselves.
     pub fn run(&self, mut judge: Option<&mut Judge<'_>>) -> Result<(Vec<Integrated>, f64), Error> {
-        let (mut history, mut target) = (History::default(), self.tolerance);
-        let (mut magnitudes, mut pace) = (vec![Magnitude::default(); self.plan.tables.len()], 0.0);
+        let (tolerance, monitor) = (self.tolerance.value(), &self.team.monitor);
+        let (mut history, mut target) = (History::default(), tolerance);
+        let mut magnitudes = vec![Magnitude::default(); self.plan.tables.len()];
+        let points = self.points_ahead(&history, target).into_iter().sum();
+        let mut pace = Pace::even(monitor.seconds_left().unwrap_or(0.0), points);
         let (mut earlier, mut judged, mut best) =
             (Vec::<Integrated>::new(), Vec::new(), (f64::INFINITY, 0));
         while history.next(target) <= DEEPEST {
             let depth = history.next(target);
+            if monitor.seconds_left().is_some() {
+                let grids = self.points_ahead(&history, target).into_iter();
+                monitor.revise(grids.map(|points| pace.seconds(points)).sum());
+            }
             let mut sums = self.on_grid(depth, &mut magnitudes, &mut pace)?;
             let mut difference = Difference::default();
             for (own, earlier) in sums.iter_mut().zip(std::mem::take(&mut earlier)) {
@@ -207,22 +199,24 @@ impl Job {
             let mut found = [difference.largest, f64::from(difference.is_of_few), floor];
             self.team.largest(&mut found)?;
             let [largest, of_few, floor] = found;
+            if judge.is_none() {
+                self.tolerance.check_above(floor)?;
+            }
             history.push(depth, Difference { largest, is_of_few: of_few > 0.0 });
             let estimate = history.estimate();
-            if estimate + floor <= self.tolerance {
+            if estimate + floor <= tolerance {
                 return Ok((sums, estimate));
             } else if estimate + floor < best.0 {
                 best = (estimate + floor, sums[0].accuracy.points);
             }
-            if floor >= self.tolerance && estimate <= floor {
+            if floor >= tolerance && estimate <= floor {
                 break;
             }
-            target = if floor < self.tolerance { self.tolerance - floor } else { floor };
+            target = if floor < tolerance { tolerance - floor } else { floor };
             earlier = sums;
         }
         Err(Error::Argument(format!(
-            "the tolerance {:e} is out of reach: the best that was reached is {:.1e}, with {} points",
-            self.tolerance,
+            "the tolerance {tolerance:e} is out of reach: the best that was reached is {:.1e}, with {} points",
             // Rounded up, so that it is in reach.
             best.0 * 1.05,
             best.1

@@ -2,6 +2,9 @@
 
 use gemint::Error;
 
+/// An early estimate of rounding is right to this factor.
+const HOPELESS: f64 = 2.0;
+
 /// The estimate of a result's error that refinement must get below.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub struct Tolerance(f64);
@@ -23,6 +26,19 @@ impl Tolerance {
     /// The number.
     pub fn value(self) -> f64 {
         self.0
+    }
+
+    /// Fails if an early estimate of a result's `rounding`, which no grid removes, makes this tolerance hopeless.
+    #[doc(hidden)]
+    pub fn check_above(self, rounding: f64) -> Result<(), Error> {
+        if rounding <= HOPELESS * self.0 {
+            return Ok(());
+        }
+        Err(Error::Argument(format!(
+            "the tolerance {:e} is out of reach: because of rounding, the best that could be reached is {:.1e}, on any grid",
+            self.0,
+            HOPELESS * rounding
+        )))
     }
 }
 

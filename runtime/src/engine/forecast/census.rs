@@ -11,9 +11,10 @@ use crate::operator::Permutation;
 use crate::screening::{Model, SampleSize, Sampling, Screen};
 
 const LEVEL_NAMES: [&str; MAX_ELECTRONS] = ["pairs", "quartets", "sextets", "octets"];
-/// The effort, in about nanoseconds, beyond which a census samples, and beyond which the count
-/// for a progress display does.
+/// The efforts, in about nanoseconds, beyond which a count is from a sample: for a census, for that of a
+/// contraction, which may have walked its blocks already, and for a progress display.
 const EXACT_EFFORT: f64 = 2e10;
+const CONTRACTION_EFFORT: f64 = 4e9;
 const DISPLAY_EFFORT: f64 = 1e9;
 
 /// A sample that counts to about a percent.
@@ -87,7 +88,7 @@ impl Engine {
     /// [`Engine::count_blocks`] would take much longer, it samples.
     pub fn census(&self) -> Census {
         match self.screens() {
-            true => self.census_of(self.screen(), &|_| 0.0),
+            true => self.census_of(self.screen(), None),
             false => {
                 let sample = self.unscreened_sample(self.count_blocks());
                 self.summary(self.all_tuplets(), false, &sample, &|_| 0.0)
@@ -126,9 +127,14 @@ impl Engine {
         }
     }
 
-    pub(crate) fn census_of(&self, screen: &Screen, aftermath: Aftermath<'_>) -> Census {
+    /// A contraction gives the time of its `folding`.
+    pub(crate) fn census_of(&self, screen: &Screen, folding: Option<Aftermath<'_>>) -> Census {
+        let (aftermath, most_effort): (Aftermath<'_>, _) = match folding {
+            Some(folding) => (folding, CONTRACTION_EFFORT),
+            None => (&|_| 0.0, EXACT_EFFORT),
+        };
         let pilot = self.count(screen, screen.sampling(Sample::FINE));
-        let is_estimate = pilot.effort > EXACT_EFFORT;
+        let is_estimate = pilot.effort > most_effort;
         let totals = self.count(
             screen,
             if is_estimate { screen.sampling(COUNTING_SAMPLE) } else { Sampling::ALL },

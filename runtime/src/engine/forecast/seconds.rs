@@ -17,7 +17,7 @@ use crate::screening::Screen;
 const SHORT_JOB: f64 = 1.0;
 /// The share of a job's modelled time that its trials take, within the limits in seconds.
 const TRIAL_SHARE: f64 = 0.01;
-const TRIAL_SECONDS: [f64; 2] = [0.05, 0.8];
+const TRIAL_SECONDS: [f64; 2] = [0.05, 0.25];
 /// A rough sample that takes longer than this is not followed by a fine one.
 const QUICK_SAMPLE: Duration = Duration::from_millis(100);
 /// The trials that their time is planned for.
@@ -25,6 +25,8 @@ const TRIALS: u32 = 64;
 /// Fewer than so many say too little, and may take so many times as long.
 const FEW_TRIALS: usize = 16;
 const PATIENCE: u32 = 3;
+/// A trial stands out if it is slower by this factor than both the model and the mean of the earlier trials.
+const OUTLIER: f64 = 4.0;
 
 /// A job's time on one thread, and its modelled cost.
 #[derive(Clone, Copy, Default)]
@@ -46,12 +48,18 @@ impl Engine {
         Ok(if modelled < SHORT_JOB { modelled } else { self.timed(&sample) })
     }
 
-    /// This shard's part of a job. Only a long one is timed, so that a short one is not delayed.
-    pub(crate) fn forecast(&self, screen: &Screen, aftermath: Aftermath<'_>) -> Forecast {
+    /// This shard's part of a job. It is not timed if it is short, which would delay it, or if the model
+    /// puts it below `negligible` seconds.
+    pub(crate) fn forecast(
+        &self,
+        screen: &Screen,
+        aftermath: Aftermath<'_>,
+        negligible: f64,
+    ) -> Forecast {
         let (shards, start) = (self.shard.count() as f64, Instant::now());
         let mut sample = self.sample(screen, Sample::ROUGH);
         let mut seconds = self.modelled(sample.operations()) + aftermath(&sample);
-        if seconds >= SHORT_JOB * shards {
+        if seconds >= SHORT_JOB.max(negligible) * shards {
             if start.elapsed() < QUICK_SAMPLE {
                 sample = self.sample(screen, Sample::FINE);
             }
@@ -65,18 +73,28 @@ impl Engine {
         let modelled = self.modelled(sample.operations());
         let [least, most] = TRIAL_SECONDS;
         let allowed = Duration::from_secs_f64((TRIAL_SHARE * modelled).max(least).min(most));
-        let (start, mut evaluator, mut ratios) = (Instant::now(), self.evaluator(), Vec::new());
+        let (start, mut evaluator) = (Instant::now(), self.evaluator());
+        let (mut ratios, mut sum) = (Vec::new(), 0.0);
         for (number, draw) in sample.by_cost().take(2 * TRIALS as usize).enumerate() {
             let patience = if ratios.len() < FEW_TRIALS { PATIENCE } else { 1 };
             if start.elapsed() > patience * allowed || self.monitor.is_cancelled() {
                 break;
             }
-            let seconds = trial::seconds(self, &mut evaluator, draw, number, allowed / TRIALS);
-            ratios.extend(seconds.map(|seconds| seconds / self.modelled(draw.operations)));
+            let mut trial = || {
+                let seconds = trial::seconds(self, &mut evaluator, draw, number, allowed / TRIALS)?;
+                Some(seconds / self.modelled(draw.operations))
+            };
+            let Some(mut ratio) = trial() else { continue };
+            // A trial extrapolates any pause of its thread, so one that stands out is repeated.
+            if ratio > OUTLIER * (sum / ratios.len() as f64).max(1.0) {
+                ratio = trial().map_or(ratio, |again| again.min(ratio));
+            }
+            ratios.push(ratio);
+            sum += ratio;
         }
         match ratios.len() {
             0 => modelled,
-            count => modelled * ratios.iter().sum::<f64>() / count as f64,
+            count => modelled * sum / count as f64,
         }
     }
 }

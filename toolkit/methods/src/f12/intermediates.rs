@@ -99,7 +99,7 @@ impl<'a> F12<'a> {
         let resolved =
             auxiliary.map(|_| Both::factors(&mut sums, "ijmP", "i,m j,P")).transpose()?;
         let exact = is_exact.then(|| Both::one_projector(&mut sums)).transpose()?;
-        settings.monitor.expect_or(|| sums.seconds(), || sums.alternative())?;
+        let _announcement = settings.monitor.announce(|| sums.seconds(), || sums.alternative())?;
         let finish = |computed: &Computed, with_o1: Both<&Array>| {
             let both = Both::projected(plain.of(computed), with_o1, factors.of(computed));
             Intermediates::new(both, frame.ranges.of('i').len(), settings.accepted())

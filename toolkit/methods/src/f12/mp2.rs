@@ -12,7 +12,7 @@ use super::resolved::{Resolved, Singles};
 use crate::hartree_fock::{Canonical, Solver};
 use crate::orbitals::{Frame, Frozen};
 use crate::settings::Settings;
-use crate::terms::{Computed, Sum, Sums, total, worst};
+use crate::terms::{Computed, Goal, Sum, Sums, total, worst};
 
 /// A pair's energy has about so many times the error of an intermediate.
 const PAIR_ERROR: f64 = 4.0;
@@ -133,7 +133,12 @@ impl<'a> Mp2F12<'a> {
             share *= (OPTIMISED_THRESHOLD / self.settings.screening()).min(1.0);
         }
         let geminal = self.geminal.scaled(1.0 / self.scale())?;
-        Ok(Sums::new(frame, geminal, &self.nuclei, &self.settings, share))
+        let mut sums = Sums::new(frame, geminal, &self.nuclei, &self.settings, share);
+        sums.goal = match self.amplitudes {
+            Amplitudes::Fixed => Goal::Energy,
+            Amplitudes::Optimised => Goal::MinimisedEnergy,
+        };
+        Ok(sums)
     }
 
     fn routes<'b>(
@@ -173,10 +178,15 @@ impl<'a> Mp2F12<'a> {
                 solver.sums.seconds()? + self.routes(&given, is_exact, has_cabs)?.sums.seconds()?,
             )
         };
-        settings.monitor.expect_or(seconds, || {
+        let _announcement = settings.monitor.announce(seconds, || {
             self.routes(&given, is_exact, has_cabs).ok()?.sums.alternative()
         })?;
         let reference = solver.run(&self.nuclei, settings)?;
+        settings.monitor.note(|| format!("the Hartree-Fock energy is {:.12}", reference.energy));
+        settings.monitor.note(|| format!("the MP2 correlation energy is {:.12}", reference.mp2()));
+        if is_exact {
+            settings.check_reach(reference.accuracy.rounding)?;
+        }
         let Routes { sums, plain, exact, resolved } =
             self.routes(&reference.frame, is_exact, has_cabs)?;
         let finish = |exact: &Exact, computed: &Computed| {

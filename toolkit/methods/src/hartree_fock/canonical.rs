@@ -92,6 +92,23 @@ impl<'a> Solver<'a> {
     }
 }
 
+impl Canonical {
+    /// The MP2 correlation energy, -Σ ⟨ij|ab⟩ (2 ⟨ij|ab⟩ - ⟨ij|ba⟩) / (εa + εb - εi - εj).
+    pub fn mp2(&self) -> f64 {
+        let [active, virtuals] =
+            ['i', 'a'].map(|letter| &self.energies[self.frame.ranges.of(letter)]);
+        let sums = |energies: &[f64]| {
+            Vec::from_iter(energies.iter().flat_map(|p| energies.iter().map(move |q| p + q)))
+        };
+        let (holes, particles) = (sums(active), sums(virtuals));
+        let gaps = holes.iter().flat_map(|hole| particles.iter().map(move |pair| pair - hole));
+        let direct = self.repulsion.at("ijab");
+        let combined = 2.0 * direct.clone() - direct.at("ijba");
+        let products = direct.values().iter().zip(combined.values()).map(|(a, b)| a * b);
+        products.zip(gaps).fold(0.0, |energy, (product, gap)| energy - product / gap)
+    }
+}
+
 fn coupling(ranges: Ranges, fock: &DMatrix<f64>) -> f64 {
     let within = |letter| {
         ranges

@@ -16,4 +16,4 @@ pub(crate) use array::Array;
 pub(crate) use doubt::{scaled, total, worst};
 pub(crate) use listed::Sum;
 pub use sums::Timing;
-pub(crate) use sums::{Computed, Outcome, Sums, Term};
+pub(crate) use sums::{Computed, Goal, Outcome, Sums, Term};

@@ -106,9 +106,9 @@ impl<'a> Pass<'a> {
         .collect()
     }
 
-    /// Its time on one thread.
-    pub fn seconds(&self) -> Result<f64, Error> {
-        self.engine.all_contracted_seconds(&self.patterns())
+    /// Its time on one thread, which is only a rough guess below `negligible` seconds.
+    pub fn seconds(&self, negligible: f64) -> Result<f64, Error> {
+        self.engine.all_contracted_seconds(&self.patterns(), negligible)
     }
 
     /// Each integral, over its free indices.

@@ -17,6 +17,8 @@ use crate::settings::Settings;
 
 /// The copies of a sum that are held at once: its own, a term, and those that a term is made from.
 const COPIES: usize = 4;
+/// A pass that is modelled below this share of the others' time is not worth a trial.
+const NEGLIGIBLE: f64 = 0.01;
 /// After an operator's name, this squares its geminal.
 const SQUARED: &str = " of f²";
 
@@ -42,10 +44,22 @@ pub(crate) trait Outcome {
     fn accuracy_mut(&mut self) -> &mut Accuracy;
 }
 
+/// The kind of result that a method makes of its sums.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Goal {
+    /// The elements of arrays.
+    Elements,
+    /// An energy that is linear in the sums on the grid.
+    Energy,
+    /// An energy with optimised amplitudes. Rough sums say nothing of its rounding.
+    MinimisedEnergy,
+}
+
 /// The sums of one calculation.
 pub(crate) struct Sums<'a> {
     pub frame: &'a Frame,
     pub geminal: Geminal,
+    pub goal: Goal,
     nuclei: &'a [PointCharge],
     settings: &'a Settings,
     /// The share of the threshold that the shares of all sums are of.
@@ -77,7 +91,16 @@ impl<'a> Sums<'a> {
         settings: &'a Settings,
         share: f64,
     ) -> Self {
-        Self { frame, geminal, nuclei, settings, share, sums: Vec::new(), passes: Vec::new() }
+        Self {
+            frame,
+            geminal,
+            goal: Goal::Elements,
+            nuclei,
+            settings,
+            share,
+            sums: Vec::new(),
+            passes: Vec::new(),
+        }
     }
 
     /// Adds a sum over `letters`, which serves some `purpose` and keeps a `share` of the threshold.
@@ -150,7 +173,12 @@ impl<'a> Sums<'a> {
             let &Shared { ref operator, ref integrals, threshold, .. } = own;
             Ok::<_, Error>((Pass::new(operator, integrals, threshold, self.settings)?, own))
         };
-        let on_grid = |own| OnGrid::new(&served, &self.sums, ranges, own, self.settings);
+        let on_grid = |tolerance| {
+            let OnGrid { job, sums } =
+                OnGrid::new(&served, &self.sums, ranges, tolerance, self.settings)?;
+            let job = if self.goal == Goal::Elements { job } else { job.for_energy() };
+            Ok::<_, Error>(OnGrid { job, sums })
+        };
         Ok(Prepared {
             passes: exact.into_iter().map(pass).collect::<Result<_, _>>()?,
             on_grid: tolerance.filter(|_| !served.is_empty()).map(on_grid).transpose()?,
@@ -169,13 +197,26 @@ impl<'a> Sums<'a> {
         is_other.then(|| self.prepare(Some(Tolerance::DEFAULT))?.seconds())?.ok()
     }
 
-    fn run_passes(&self, passes: &[(Pass<'_>, &Shared)]) -> Result<Computed, Error> {
+    /// Every sum before its first term.
+    fn zeros(&self) -> Computed {
         let ranges = self.frame.ranges;
         let zeros = |letters: &str| {
             Array::exact(ranges, letters, vec![0.0; ranges.shape(letters).iter().product()])
         };
-        let mut arrays = Vec::from_iter(self.sums.iter().map(|sum| Some(zeros(sum.letters))));
-        let mut times: Vec<Timing> = Vec::new();
+        Computed {
+            arrays: self.sums.iter().map(|sum| zeros(sum.letters)).collect(),
+            times: Vec::new(),
+        }
+    }
+
+    /// Adds the terms of some passes to the sums so far.
+    fn run_passes(
+        &self,
+        so_far: Computed,
+        passes: &[(Pass<'_>, &Shared)],
+    ) -> Result<Computed, Error> {
+        let Computed { arrays, mut times } = so_far;
+        let mut arrays = Vec::from_iter(arrays.into_iter().map(Some));
         for (pass, shared) in passes {
             let start = Instant::now();
             for (term, &(sum, coefficient)) in
@@ -195,7 +236,8 @@ impl<'a> Sums<'a> {
 
     /// Sums that are exact on either route.
     pub fn run_exactly(&self) -> Result<Computed, Error> {
-        self.run_passes(&self.prepare(None)?.passes)
+        let passes = self.prepare(None)?.passes;
+        self.run_passes(self.zeros(), &passes)
     }
 
     /// The sums, and what `finish` makes of them. A grid is refined until that is within the tolerance.
@@ -204,8 +246,18 @@ impl<'a> Sums<'a> {
         finish: &dyn Fn(&Computed) -> Result<T, Error>,
     ) -> Result<(Computed, T), Error> {
         let Prepared { passes, on_grid, purposes } = self.prepare(self.settings.tolerance())?;
-        let mut computed = self.run_passes(&passes)?;
-        let Some(on_grid) = on_grid else { return finish(&computed).map(|own| (computed, own)) };
+        let Some(on_grid) = on_grid else {
+            let computed = self.run_passes(self.zeros(), &passes)?;
+            return finish(&computed).map(|outcome| (computed, outcome));
+        };
+        // The passes of two electrons cost little, and most of a result's rounding is theirs.
+        let (cheap, dear): (Vec<_>, Vec<_>) =
+            passes.into_iter().partition(|(_, shared)| shared.operator.electrons() == 2);
+        let computed = self.run_passes(self.zeros(), &cheap)?;
+        if self.goal != Goal::MinimisedEnergy {
+            self.settings.check_reach(finish(&computed)?.accuracy_mut().rounding)?;
+        }
+        let mut computed = self.run_passes(computed, &dear)?;
         let (exact, start) =
             (Vec::from_iter(on_grid.sums.iter().map(|&sum| computed[sum].clone())), Instant::now());
         let mut latest = None;
@@ -217,11 +269,13 @@ impl<'a> Sums<'a> {
             latest = None;
             let own = latest.insert(finish(&computed)?);
             let Accuracy { screening, rounding, .. } = *own.accuracy_mut();
+            if self.goal != Goal::MinimisedEnergy {
+                self.settings.check_reach(rounding)?;
+            }
             Ok(Verdict { values: own.values(), floor: screening + rounding })
         };
-        let outcome = on_grid.job.run(Some(&mut judge));
-        self.settings.monitor.end();
-        let ((found, estimate), mut own) = (outcome?, latest.expect("each grid is judged"));
+        let (found, estimate) = on_grid.job.run(Some(&mut judge))?;
+        let mut own = latest.expect("each grid is judged");
         let accuracy = own.accuracy_mut();
         (accuracy.quadrature, accuracy.points) = (estimate, found[0].accuracy.points);
         computed.times.push(Timing {
@@ -242,10 +296,10 @@ struct Prepared<'a> {
 
 impl Prepared<'_> {
     fn seconds(&self) -> Result<f64, Error> {
-        self.passes
-            .iter()
-            .map(|own| own.0.seconds())
-            .chain(self.on_grid.iter().map(|own| own.job.seconds()))
-            .sum()
+        // The longest work comes first, so that the rest need not be timed.
+        let mut passes = Vec::from_iter(&self.passes);
+        passes.sort_by_key(|(_, shared)| std::cmp::Reverse(shared.operator.electrons()));
+        let on_grid = self.on_grid.as_ref().map_or(Ok(0.0), |on_grid| on_grid.job.seconds())?;
+        passes.iter().try_fold(on_grid, |sum, (pass, _)| Ok(sum + pass.seconds(NEGLIGIBLE * sum)?))
     }
 }

@@ -100,7 +100,7 @@ impl Hamiltonian {
         let share = 1.0 / (PAIR_ERROR * ranges.occupied.pow(2) as f64);
         let mut sums = Sums::new(&frame, geminal.clone(), nuclei, settings, share);
         let formulas = Formulas::new(&mut sums, is_xtc)?;
-        settings.monitor.expect_or(|| sums.seconds(), || sums.alternative())?;
+        let _announcement = settings.monitor.announce(|| sums.seconds(), || sums.alternative())?;
         let (computed, parts) =
             sums.run(&|own| Ok(formulas.parts(own, &core, settings.accepted())))?;
         let Parts { constant, one_body, two_body, reference, accuracy } = parts;

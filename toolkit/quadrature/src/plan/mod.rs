@@ -11,6 +11,6 @@ mod planner;
 mod tables;
 
 pub use cut::falls_apart;
-pub(crate) use nodes::{Axis, Node, Step, for_each, size, strides};
+pub(crate) use nodes::{Axis, Node, Step, for_each, size, sorted, strides};
 pub(crate) use planner::{Group, Plan};
 pub(crate) use tables::{Field, Kernel, Table};

@@ -61,7 +61,7 @@ pub(crate) fn size<'a>(axes: impl IntoIterator<Item = &'a Axis>) -> usize {
 }
 
 /// Each of the axes once, in order.
-pub(super) fn sorted<'a>(axes: impl IntoIterator<Item = &'a Axis>) -> Vec<Axis> {
+pub(crate) fn sorted<'a>(axes: impl IntoIterator<Item = &'a Axis>) -> Vec<Axis> {
     let mut axes = Vec::from_iter(axes.into_iter().copied());
     axes.sort_unstable();
     axes.dedup();

@@ -69,6 +69,12 @@ impl Plan {
         Ok(Self { tables: tables.0, nodes: nodes.all, groups })
     }
 
+    /// The numbers that all nodes and tables have at one point.
+    pub fn numbers_at_point(&self) -> usize {
+        let nodes = self.nodes.iter().map(|node| size(&node.axes));
+        nodes.chain(self.tables.iter().map(Table::size)).sum()
+    }
+
     /// The nodes and the tables that some nodes are made from, themselves included, in order.
     pub fn needs(&self, wanted: &[usize]) -> [Vec<usize>; 2] {
         let (mut nodes, mut tables) =

@@ -1,11 +1,11 @@
 //! The passes over a grid's points: one for the moments of any convolutions, and one for the sums.
 
-use gemint::Error;
+use gemint::{Error, Threshold};
 use gemint_kernels::matrix::{Matrix, add_product};
 use rayon::prelude::*;
 
 use super::operands::{BATCH, Program};
-use super::tables::{Magnitude, Source};
+use super::tables::{Magnitude, Omitted, Source};
 use crate::convolution::Convolution;
 use crate::formula::Sum;
 use crate::grid::{Grid, Point};
@@ -63,6 +63,28 @@ impl<'a> Sweep<'a> {
         Ok(Self { plan, team, sources: sources.collect::<Result<_, _>>()?, magnitudes })
     }
 
+    /// A sweep that is quick to time, with zeros for the fields of more than `most_electrons`. Their seconds are
+    /// judged at these `points`.
+    pub fn for_trial(
+        plan: &'a Plan,
+        threshold: f64,
+        most_electrons: usize,
+        points: &[Point],
+        team: &'a Team,
+    ) -> Result<(Self, Omitted), Error> {
+        let mut omitted = Omitted::default();
+        let source = |table: &'a Table| match table {
+            Table::Field(field) if field.electrons.len() > most_electrons => {
+                omitted.add(field, Threshold::new(threshold)?, points, team)?;
+                Ok(Source::Constant(vec![0.0; table.size()], 0.0))
+            }
+            _ => Source::new(table, threshold, team),
+        };
+        let sources = plan.tables.iter().map(source).collect::<Result<_, _>>()?;
+        let magnitudes = vec![Magnitude::default(); plan.tables.len()];
+        Ok((Self { plan, team, sources, magnitudes }, omitted))
+    }
+
     /// `report` hears of the points that are done.
     fn run(
         &mut self,
@@ -109,7 +131,12 @@ impl<'a> Sweep<'a> {
     }
 
     /// Finds the moments of all convolutions, from this rank's `points` of the grid.
-    pub fn convolve(&mut self, grid: &'a Grid, points: &[Point]) -> Result<(), Error> {
+    pub fn convolve(
+        &mut self,
+        grid: &'a Grid,
+        points: &[Point],
+        report: &(dyn Fn(usize) + Sync),
+    ) -> Result<(), Error> {
         let (mut wanted, mut all) = (Vec::new(), Vec::new());
         for (number, table) in self.plan.tables.iter().enumerate() {
             let Table::Convolved { kernel, sources } = table else { continue };
@@ -145,7 +172,7 @@ impl<'a> Sweep<'a> {
                 }
             }
         };
-        self.run(&wanted, points, &mut consume, &|_| ())?;
+        self.run(&wanted, points, &mut consume, report)?;
         for (number, _, mut convolution) in all {
             self.team.sum(&mut convolution.moments)?;
             self.sources[number] = Source::Convolved(Some(convolution));

@@ -26,6 +26,55 @@ impl Magnitude {
     }
 }
 
+/// The seconds of what a trial leaves out.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Omitted {
+    pub per_grid: f64,
+    pub per_point: f64,
+}
+
+impl Omitted {
+    /// Adds the forecast for a field, from its potentials at some `points`.
+    pub fn add(
+        &mut self,
+        field: &Field,
+        threshold: Threshold,
+        points: &[Point],
+        team: &Team,
+    ) -> Result<(), Error> {
+        if field.is_detached {
+            self.per_grid += engine(field, threshold, team)?.contracted_seconds(&folds(field))?;
+        } else {
+            let places = Vec::from_iter(points.iter().map(|point| point.place));
+            let seconds = potentials(field, threshold, team)?.seconds(&places, &folds(field))?;
+            self.per_point += seconds / places.len().max(1) as f64;
+        }
+        Ok(())
+    }
+}
+
+/// The bases of all bras, and then of all kets.
+fn bases(field: &Field) -> Vec<&Basis> {
+    let half = |half: usize| field.electrons.iter().map(move |electron| electron.bases()[half]);
+    half(0).chain(half(1)).collect()
+}
+
+fn folds(field: &Field) -> Vec<Fold<'_>> {
+    field.electrons.iter().map(Electron::fold).collect()
+}
+
+/// The engine of a field that is a constant.
+fn engine(field: &Field, threshold: Threshold, team: &Team) -> Result<Engine, Error> {
+    let engine = Engine::mixed(&bases(field), &field.operator, threshold)?;
+    Ok(engine.with_simd(team.simd).with_monitor(&team.monitor.silent()))
+}
+
+fn potentials(field: &Field, threshold: Threshold, team: &Team) -> Result<Potentials, Error> {
+    let potentials = Potentials::mixed(&bases(field), &field.operator, threshold)?;
+    let potentials = potentials.with_simd(team.simd).with_monitor(&team.monitor.silent());
+    if field.is_gradient { potentials.gradient() } else { Ok(potentials) }
+}
+
 /// What computes one table.
 pub(super) enum Source<'a> {
     Weights,
@@ -51,20 +100,12 @@ impl<'a> Source<'a> {
     }
 
     fn of_field(field: &'a Field, threshold: Threshold, team: &Team) -> Result<Self, Error> {
-        let half = |half: usize| field.electrons.iter().map(move |own| own.bases()[half]);
-        let bases: Vec<&Basis> = half(0).chain(half(1)).collect();
-        let (folds, monitor) =
-            (Vec::from_iter(field.electrons.iter().map(Electron::fold)), team.monitor.silent());
         if field.is_detached {
-            let engine = Engine::mixed(&bases, &field.operator, threshold)?;
-            let tensor = engine.with_simd(team.simd).with_monitor(&monitor).contract(&folds)?;
+            let tensor = engine(field, threshold, team)?.contract(&folds(field))?;
             let rounding = tensor.accuracy().rounding;
             return Ok(Self::Constant(tensor.into_values(), rounding));
         }
-        let own = Potentials::mixed(&bases, &field.operator, threshold)?
-            .with_simd(team.simd)
-            .with_monitor(&monitor);
-        Ok(Self::Potentials(Box::new(if field.is_gradient { own.gradient()? } else { own }), folds))
+        Ok(Self::Potentials(Box::new(potentials(field, threshold, team)?), folds(field)))
     }
 
     /// Writes a row for each point, and takes note of a potential's `magnitude`.
