@@ -1,9 +1,14 @@
 //! The estimate of a contraction's error against the error, and the report of the HRR's loss.
 
-use gemint::{Basis, Engine, Error, Fold, Form, Geminal, Operator, Shell, Suspect, Threshold};
+use std::f64::consts::PI;
+
+use gemint::{
+    Basis, Engine, Error, Fold, Form, Geminal, Operator, Potentials, Shell, Suspect, Threshold,
+};
 use gemint_formats::{Molden, Orbitals, Text};
 use gemint_methods::{F12, Settings, ThreeBody};
-use gemint_tests::rounding::{Outcome, random_contraction};
+use gemint_quadrature::{Quadrature, Tolerance};
+use gemint_tests::rounding::{Outcome, long_contraction, random_contraction, random_potential};
 use gemint_tests::{basis, difference, exact_engine, repository};
 
 fn orbitals(name: &str) -> Orbitals {
@@ -26,6 +31,42 @@ fn the_estimate_covers_the_error_of_any_operator_and_fold_within_a_thousand() {
             estimate <= 1000.0 * error
         };
         assert!((0..3).any(is_near), "seed {seed}");
+    }
+}
+
+#[test]
+fn the_estimate_covers_long_sums_over_primitives_and_potentials() {
+    let long_sums = (0..24).map(long_contraction);
+    for Outcome { name, error, estimate } in
+        long_sums.chain((0..40).map(|seed| random_potential(seed, 0)))
+    {
+        assert!(error <= estimate, "{name}: {estimate:e} for {error:e}");
+    }
+}
+
+#[test]
+fn a_narrow_geminal_of_unit_volume_keeps_twelve_digits_and_says_so() {
+    const NARROW: f64 = 1e6;
+    let (exponent, height) = (0.8, (NARROW / PI).powf(1.5));
+    let basis =
+        Basis::new(vec![Shell::new(0, [0.0; 3], &[exponent], &[1.0]).unwrap()], Form::Spherical)
+            .unwrap();
+    let geminal = Geminal::gaussian(NARROW).unwrap().scaled(height).unwrap();
+    let (operator, fold) = (Operator::parse("G12", geminal).unwrap(), Fold::OrbitalPairs(&[1.0]));
+    let engine = Engine::new(&basis, &operator, Threshold::DEFAULT).unwrap();
+    let potentials = Potentials::new(&basis, &operator, Threshold::DEFAULT).unwrap();
+    // The convolution of two Gaussians of unit volume, at its centre.
+    let peak = |first: f64| (1.0 / (PI * (1.0 / first + 1.0 / NARROW))).powf(1.5);
+    let on_grid = Quadrature::new(Tolerance::new(1e-10).unwrap()).contract(&engine, &[fold; 2]);
+    for (found, expected, most) in [
+        (engine.contract(&[fold; 2]), peak(exponent), 1e-12),
+        (potentials.compute(&[[0.0; 3]], &[fold]), peak(2.0 * exponent), 1e-12),
+        (on_grid, peak(exponent), 1e-10),
+    ] {
+        let found = found.unwrap();
+        let (error, accuracy) = ((found.values()[0] - expected).abs(), found.accuracy());
+        assert!(error <= accuracy.error() && accuracy.error() <= most, "{error:e}, {accuracy:?}");
+        assert_eq!(accuracy.warning(), None);
     }
 }
 
@@ -65,11 +106,17 @@ fn large_coefficients_of_one_sign_on_each_atom_keep_within_the_estimate() {
 #[test]
 fn a_larger_threshold_is_kept_without_a_warning() {
     let (orbitals, geminal) = (orbitals("lih.molden"), Geminal::slater(1.0).unwrap());
+    let centers = orbitals.basis().shells().iter().map(Shell::center);
+    let shells = centers
+        .enumerate()
+        .map(|(k, center)| Shell::new(2, center, &[0.4 * (k + 1) as f64], &[1.0]));
+    let auxiliary =
+        Basis::new(shells.map(Result::unwrap).collect(), orbitals.basis().form()).unwrap();
     let run = |threshold: f64| {
         let mut settings = Settings::default();
         settings.threshold = Threshold::new(threshold).unwrap();
         let f12 = F12::new(&orbitals, &geminal, 0, &settings).unwrap();
-        [f12.exact().unwrap(), f12.with_cabs(orbitals.basis()).unwrap()]
+        [f12.exact().unwrap(), f12.with_cabs(&auxiliary).unwrap()]
     };
     for (coarse, exact) in run(1e-3).iter().zip(run(0.0)) {
         let error = difference(coarse.v(), exact.v()).max(difference(coarse.x(), exact.x()));

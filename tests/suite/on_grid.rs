@@ -5,7 +5,7 @@ use gemint_formats::Molden;
 use gemint_methods::{F12, Hamiltonian, Mp2F12, Route, Settings, ThreeBody};
 use gemint_quadrature::{Quadrature, Tolerance};
 use gemint_tests::assert_within;
-use gemint_tests::on_grid::{OPERATORS, Outcome, random_job};
+use gemint_tests::on_grid::{OPERATORS, Outcome, polar_job, random_job};
 
 use crate::data::{data, flat, heh2, json};
 use crate::ranks::on_ranks;
@@ -36,7 +36,47 @@ fn any_operator_with_any_folds_bases_and_derivatives_is_within_its_tolerance() {
     // One seed for each operator. The study also runs the earlier ones, of which 11 takes longer than all these.
     for seed in (12..).take(OPERATORS.len()) {
         let Outcome { name, error, estimate } = random_job(seed, 3.5 + (seed % 3) as f64).unwrap();
-        assert!(error <= 1.0 && estimate <= 1.0, "{name}: {error} and {estimate} of that");
+        assert!(error <= estimate && estimate <= 1.0, "{name}: {error} and {estimate} of that");
+    }
+}
+
+#[test]
+fn a_single_d_f_or_g_orbital_with_distant_neighbours_is_within_its_estimate() {
+    for seed in [15, 255, 495, 5404] {
+        for outcome in polar_job(seed, &[1e-3, 1e-7]) {
+            let Outcome { name, error, estimate } = outcome.unwrap();
+            assert!(error <= estimate && estimate <= 1.0, "{name}: {error} and {estimate} of that");
+        }
+    }
+}
+
+#[test]
+fn a_hopeless_tolerance_is_refused_before_any_grid_and_progress_never_falls() {
+    let ((molden, f), nuclei) = (heh2(), heh2().0.molecule.charges());
+    let run = |tolerance: f64| {
+        let mut settings = on_grid(&Settings::default(), tolerance);
+        settings.monitor = Monitor::counting();
+        let method = Mp2F12::new(&molden.orbitals, &nuclei, &f, 0, &settings).unwrap();
+        let mut shares = Vec::new();
+        let outcome = std::thread::scope(|scope| {
+            let job = scope.spawn(|| method.exact());
+            while !job.is_finished() {
+                shares.push(settings.monitor.share_done());
+                std::thread::sleep(std::time::Duration::from_millis(1));
+            }
+            job.join().unwrap()
+        });
+        assert!(shares.is_sorted() && settings.monitor.share_done() == 1.0, "{shares:?}");
+        (outcome, settings.monitor)
+    };
+    let [(energies, finished), (refusal, refused)] = [1e-4, 1e-17].map(run);
+    assert!(refusal.unwrap_err().to_string().contains("out of reach: because of rounding"));
+    assert!(4 * refused.done() < finished.done());
+    let energies = energies.unwrap();
+    for energy in [energies.hf, energies.mp2] {
+        let note = finished.take_note().unwrap();
+        let noted: f64 = note.rsplit(' ').next().unwrap().parse().unwrap();
+        assert!((noted - energy).abs() < 1e-12, "{note}");
     }
 }
 

@@ -48,7 +48,7 @@ struct Volume {
 }
 
 /// All orders that begin with `start` and go on with the `rest`.
-fn orders(start: &[usize], rest: &[usize]) -> Vec<Vec<usize>> {
+pub(super) fn orders(start: &[usize], rest: &[usize]) -> Vec<Vec<usize>> {
     let with_next =
         |k: usize| orders(&[start, &[rest[k]]].concat(), &[&rest[..k], &rest[k + 1..]].concat());
     if rest.is_empty() {

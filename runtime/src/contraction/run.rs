@@ -52,12 +52,12 @@ impl Engine {
     /// The same for each of several patterns, in one pass over the integrals.
     #[doc(hidden)]
     pub fn contract_all(&self, patterns: &[Pattern<'_>]) -> Result<Vec<Tensor>, Error> {
-        let (maps, n) = (self.all_maps(patterns)?, self.operator().electrons());
+        let maps = self.all_maps(patterns)?;
         if let Some(combined) = Combined::new(self, patterns)? {
             return combined.engine.contract_all(&combined.patterns(patterns));
         }
         let sums = maps.iter().map(|maps| zeros(maps.iter().map(Map::kept_outputs)));
-        let mut sums = sums.collect::<Result<Vec<_>, _>>()?;
+        let sums = sums.collect::<Result<Vec<_>, _>>()?;
         let mirrors = Mirrors::new(self, &maps);
         let maps = mirrors.patterns(&maps);
         let draft = self.additive_screen(&maps, &mirrors.equivalents);
@@ -65,13 +65,22 @@ impl Engine {
             || self.monitor.announce(|| self.all_contracted_seconds(patterns, 0.0), || None);
         let _announcement = draft.is_long_walk().then(announce).transpose()?;
         let (blocks, screen) = (draft.blocks, draft.walked(&self.monitor));
-        let plans = Plan::all(self, &maps, &screen, blocks);
-        let batcher = Batcher::new(self, &screen, &|sample| fold_seconds(&plans, sample))?;
+        self.fold_blocks(&Plan::all(self, &maps, &screen, blocks), sums)
+    }
+
+    /// Computes all blocks and adds each plan's folds to the next of the `sums` in turn, which start as zeros.
+    fn fold_blocks(
+        &self,
+        plans: &[Plan<'_>],
+        mut sums: Vec<Vec<f64>>,
+    ) -> Result<Vec<Tensor>, Error> {
+        let (screen, n) = (plans[0].screen, self.operator().electrons());
+        let batcher = Batcher::new(self, screen, &|sample| fold_seconds(plans, sample))?;
         let roundings =
             plans[..sums.len()].iter().map(|plan| Rounding::new(self, plan, Measure::Integral));
         let roundings = roundings.collect::<Result<Vec<_>, _>>()?;
         let (mut chunk, mut result) = (Chunk::default(), Ok(()));
-        self.for_each_tuplet(&screen, &screen.inner(), 0..screen.cells(), |tuplet, excess| {
+        self.for_each_tuplet(screen, &screen.inner(), 0..screen.cells(), |tuplet, excess| {
             let fixed = self
                 .job
                 .symmetries
@@ -80,7 +89,7 @@ impl Engine {
                 .count()
                 * screen.equivalents.fixing(screen.pairs_of(tuplet)).unwrap_or(1);
             if chunk.push(&plans[0], &batcher, tuplet, excess, 1.0 / fixed as f64) {
-                result = chunk.flush(&plans, &batcher, &mut sums);
+                result = chunk.flush(plans, &batcher, &mut sums);
             }
             if result.is_ok() && !batcher.has_stopped() {
                 ControlFlow::Continue(())
@@ -88,7 +97,7 @@ impl Engine {
                 ControlFlow::Break(())
             }
         });
-        result.and_then(|()| chunk.flush(&plans, &batcher, &mut sums))?;
+        result.and_then(|()| chunk.flush(plans, &batcher, &mut sums))?;
         let loss = chunk.loss;
         drop(chunk);
         self.monitor.check()?;
@@ -192,5 +201,46 @@ impl Engine {
             ));
         }
         patterns.iter().map(|pattern| pattern.maps(&self.job.bases)).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::cost::orders;
+    use super::*;
+    use crate::{Basis, Form, Geminal, Operator, Shell, Threshold};
+
+    #[test]
+    fn patterns_with_unlike_symmetries_share_a_pass_in_any_order_of_their_folds() {
+        let shells = [(0, 0.0), (1, 0.9), (0, -0.7)]
+            .map(|(l, z)| Shell::new(l, [0.2 * z, 0.1, z], &[0.8], &[1.0]).unwrap());
+        let basis = Basis::new(shells.to_vec(), Form::Spherical).unwrap();
+        let numbers = Vec::from_iter((1..=25).map(|k| f64::from(k * k).sin()));
+        let (few, many) = numbers.split_at(10);
+        let [narrow, wide] = [few, many].map(|ket| Fold::Orbitals { bra: few, ket });
+        let patterns = [
+            Pattern { folds: vec![narrow, wide, wide], traces: vec![[4, 5]] },
+            Pattern::plain(&[wide, narrow, wide]),
+            Pattern::plain(&[narrow; 3]),
+        ];
+        for name in ["G12G13", "C13G12G23", "G12G13G23"] {
+            let operator = Operator::parse(name, Geminal::gaussian(0.6).unwrap()).unwrap();
+            let engine = Engine::new(&basis, &operator, Threshold::ZERO).unwrap();
+            let maps = engine.all_maps(&patterns).unwrap();
+            let screen = engine.weighted_screen(&maps, 0.0);
+            for order in orders(&[], &[0, 1, 2]) {
+                let sums =
+                    maps.iter().map(|maps| zeros(maps.iter().map(Map::kept_outputs)).unwrap());
+                let plans = Plan::in_order(&engine, &maps, &screen, &order);
+                for (found, pattern) in
+                    engine.fold_blocks(&plans, sums.collect()).unwrap().iter().zip(&patterns)
+                {
+                    let alone =
+                        engine.contract_all(std::slice::from_ref(pattern)).unwrap().remove(0);
+                    let mut pairs = found.values().iter().zip(alone.values());
+                    assert!(pairs.all(|(a, b)| (a - b).abs() < 1e-13), "{name}, {order:?}");
+                }
+            }
+        }
     }
 }

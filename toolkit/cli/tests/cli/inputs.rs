@@ -4,7 +4,8 @@ use serde_json::Value;
 
 use crate::{Folder, field};
 
-fn folder() -> Folder {
+/// A folder with all files of `tests/data/inputs`.
+pub fn folder() -> Folder {
     let folder = Folder::new();
     let inputs = concat!(env!("CARGO_MANIFEST_DIR"), "/../../tests/data/inputs");
     for entry in std::fs::read_dir(inputs).unwrap().map(Result::unwrap) {

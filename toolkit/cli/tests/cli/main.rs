@@ -8,6 +8,7 @@ mod inputs;
 mod integrals;
 mod large_jobs;
 mod methods;
+mod mistakes;
 mod mp2_f12;
 mod route;
 mod screen;

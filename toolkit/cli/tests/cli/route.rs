@@ -62,7 +62,7 @@ fn what_the_route_cannot_do_is_an_error_and_leaves_no_file() {
         ("C12G13 --tolerance 1e-6", "--tolerance is for --route quadrature"),
         ("C12G13 --route quadrature --tolerance -1", "positive finite"),
         ("C12G13 --route quadrature --shard 1/2", "no --shard"),
-        ("G12 --route quadrature --tolerance 1e-19", "the best that was reached"),
+        ("G12 --route quadrature --tolerance 1e-19", "the best that could be reached"),
     ] {
         folder.fails(&format!("{ORBITALS} --output out.npy --operator {options}"), cause);
         assert!(!folder.path("out.npy").exists());

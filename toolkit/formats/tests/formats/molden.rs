@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use gemint::Form;
-use gemint_formats::Molden;
+use gemint_formats::{Molden, MoldenOptions};
 
 use crate::{assert_fails, text};
 
@@ -125,6 +125,58 @@ fn cartesian_d_of_cfour_and_nwchem_is_mended() {
 }
 
 #[test]
+fn cartesian_f_and_g_of_nwchem_are_mended() {
+    // Molden's places of xxx, xxy and xyz, and of xxxx, xxxy, xxyy and xxyz, with the squared norms that NWChem gives them.
+    let f: &[(usize, f64)] = &[(1, 6.25), (5, 11.25), (10, 15.0)];
+    let g: &[(usize, f64)] = &[(1, 19.140625), (4, 43.75), (10, 59.0625), (13, 78.75)];
+    for (letter, functions) in [('f', f), ('g', g)] {
+        for &(function, square) in functions {
+            let [plain, mended] = [1.0, square.sqrt().recip()].map(|coefficient| {
+                Molden::parse(&text(&atom(letter, "", [0.5, 0.6], &[&[(function, coefficient)]])))
+                    .unwrap()
+            });
+            let [plain, found] = [&plain, &mended].map(|molden| molden.orbitals.coefficients(&[0]));
+            assert!(
+                plain.iter().zip(found).all(|(a, b)| (a - b).abs() < 1e-13),
+                "{letter}{function}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_charge_or_a_spin_decides_whether_single_occupations_are_a_closed_shell() {
+    let file = LIH.replace("Occup=    2.00000", "Occup= 1");
+    let read = |options| Molden::parse_with(&text(&file), options);
+    let (none, first) =
+        (MoldenOptions::default(), |molden: &Molden| molden.orbitals.occupations()[0]);
+    let guessed = read(none).unwrap();
+    assert!(first(&guessed) == 2.0 && guessed.warnings[0].contains("--charge or --spin"));
+    for (options, occupation) in
+        [(none.charge(Some(0)), 2.0), (none.charge(Some(2)), 1.0), (none.spin(Some(2)), 1.0)]
+    {
+        let molden = read(options).unwrap();
+        assert!(first(&molden) == occupation && molden.warnings.is_empty(), "{options:?}");
+    }
+    assert_fails(read(none.charge(Some(1))), "a charge of 1 leaves 3 electrons");
+    assert_fails(read(none.charge(Some(0)).spin(Some(2))), "but the occupations have 0");
+}
+
+#[test]
+fn a_function_that_its_writer_overwrote_is_named() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let orbital = |_| {
+        let mut values = Vec::from_iter((1..=30).map(|function| (function, rng.f64() - 0.5)));
+        values[5].1 = values[4].1;
+        values
+    };
+    let orbitals = Vec::from_iter((0..24).map(orbital));
+    let shells = "f 1 1.00\n0.3 1.0\nd 1 1.00\n0.2 1.0\np 1 1.00\n0.1 1.0\ns 1 1.00\n0.1 1.0";
+    let file = atom('f', shells, [0.5, 0.6], &Vec::from_iter(orbitals.iter().map(Vec::as_slice)));
+    assert_fails(Molden::parse(&text(&file)), "functions 5 and 6 have the same coefficient");
+}
+
+#[test]
 fn coefficients_that_fit_only_spherical_shells_need_no_flag() {
     let sparse: [&[(usize, f64)]; 2] = [&[(1, 1.0)], &[(2, 1.0)]];
     let listed: [&[(usize, f64)]; 1] = [&[(1, 1.0), (2, 0.0), (3, 0.0), (4, 0.0), (5, 0.0)]];
@@ -191,6 +243,7 @@ fn a_refusal_names_the_likely_cause() {
         (short, "only orbital 7 is at fault: the file may be cut short"),
         (&dropped, "there are 4 for 3 functions: its writer may have dropped shells"),
         (&format!("{LIH}{}", LIH.replace("1.654", "1.655")), "another job appended"),
+        (&format!("{LIH}{}", LIH.replace("0.78503413363259", "0.78503413363")), "appended"),
     ] {
         assert_fails(Molden::parse(&text(content)), cause);
     }

@@ -2,6 +2,7 @@
 
 mod cabs;
 mod checks;
+mod cores;
 mod frame;
 mod frozen;
 mod harmonics;
@@ -10,7 +11,8 @@ mod span;
 mod virtuals;
 
 pub(crate) use checks::{check_closed_shell, check_orthonormal};
+pub(crate) use cores::check_cores;
 pub(crate) use frame::{Frame, Space, cleaned};
-pub(crate) use frozen::{Frozen, check_cores};
+pub(crate) use frozen::Frozen;
 pub(crate) use letters::Ranges;
 pub(crate) use span::{columns, eigen, rows};
