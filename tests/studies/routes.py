@@ -103,7 +103,9 @@ def compute(job: Job, **route: Any) -> tuple[list[Any], Any]:
         "transcorrelate": ["constant", "one_body", "two_body", "reference"],
     }
     if job.what in results:
-        found = getattr(gemint, job.what)(rhf, -0.5 * geminal, **route)
+        # The cusp of an F12 factor has twice the slope of a Jastrow factor's.
+        slope = 1.0 if job.what == "mp2_f12" else 0.5
+        found = getattr(gemint, job.what)(rhf, -slope * geminal, **route)
         return [getattr(found, name) for name in results[job.what]], found.error
     occupied = rhf.mo_coeff[:, rhf.mo_occ > 0]
     tensor, error = gemint.integrals(

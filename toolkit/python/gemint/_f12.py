@@ -97,16 +97,15 @@ class Energies:
         return self._intermediate(3)
 
 
-def _has_shells(ri_basis: Any) -> bool:
-    """Whether this is a dict in PySCF's form, with lists of shells in place of names."""
-    sets = ri_basis.values() if isinstance(ri_basis, Mapping) else []
-    return any(isinstance(shells, list | tuple) for shells in sets)
+def _has_shells(sets: Mapping[str, Any]) -> bool:
+    """Whether a dict is in PySCF's form, with lists of shells in place of names."""
+    return any(isinstance(shells, list | tuple) for shells in sets.values())
 
 
 def _auxiliary(mf: Any, basis: Basis, ri_basis: BasisNames | Basis | Any) -> _native.Basis | None:
     if ri_basis is None:
         return None
-    if _has_shells(ri_basis) and hasattr(mf.mol, "build"):
+    if isinstance(ri_basis, Mapping) and _has_shells(ri_basis) and hasattr(mf.mol, "build"):
         mol = mf.mol.copy()
         mol.basis = dict(ri_basis)
         ri_basis = mol.build(dump_input=False, parse_arg=False)

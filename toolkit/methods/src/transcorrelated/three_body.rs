@@ -10,6 +10,9 @@ use gemint_formats::Orbitals;
 use crate::orbitals::{check_orthonormal, cleaned, columns, rows};
 use crate::settings::Settings;
 
+/// Orbitals that cleaning moves by no more than this stay as they are, so that their occupations change no digit.
+const NOISE: f64 = 1e-13;
+
 /// Which of the 48 equal integrals of a class are listed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -37,7 +40,9 @@ impl ThreeBody {
         let all: Vec<usize> = (0..orbitals.occupations().len()).collect();
         let given = columns(orbitals.basis().functions(), &orbitals.coefficients(&all));
         // They must be the very orbitals of the Hamiltonian that goes with them.
-        let mut coefficients = rows(&cleaned(orbitals.basis(), &given, &orbitals.occupied())?.0);
+        let clean = cleaned(orbitals.basis(), &given, &orbitals.occupied())?.0;
+        let is_noise = (&clean - &given).amax() <= NOISE;
+        let mut coefficients = rows(if is_noise { &given } else { &clean });
         settings.check_same_job(&(orbitals, geminal))?;
         settings.take_first(&mut coefficients)?;
         let folds = [Fold::OrbitalPairs(&coefficients); 3];
