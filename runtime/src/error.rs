@@ -26,8 +26,18 @@ pub enum Error {
     OutOfMemory(u128),
     /// A value is outside the range of `f64`.
     Overflow,
-    /// A [`Monitor`](crate::Monitor) stopped the work.
+    /// A monitor stopped the work.
     Cancelled,
+    /// No grid gives a result within the tolerance.
+    #[non_exhaustive]
+    OutOfReach {
+        /// The tolerance that was asked for.
+        tolerance: f64,
+        /// About the smallest tolerance that can be reached.
+        best: f64,
+        /// The points of the grid that reached it, or `None` if rounding rules the tolerance out on any grid.
+        points: Option<usize>,
+    },
 }
 
 impl Error {
@@ -38,6 +48,11 @@ impl Error {
             Fault::Cancelled => Self::Cancelled,
         }
     }
+}
+
+/// Makes an [`Error::OutOfReach`], which other crates cannot name all fields of.
+pub fn out_of_reach(tolerance: f64, best: f64, points: Option<usize>) -> Error {
+    Error::OutOfReach { tolerance, best, points }
 }
 
 fn gibibytes(bytes: u128) -> f64 {
@@ -69,6 +84,18 @@ impl fmt::Display for Error {
                     "the result takes {:.1} GiB, more memory than can be allocated",
                     gibibytes(*bytes)
                 )
+            }
+            Self::OutOfReach { tolerance, best, points } => {
+                write!(f, "the tolerance {tolerance:e} is out of reach: ")?;
+                match points {
+                    Some(points) => {
+                        write!(f, "the best that was reached is {best:.1e}, with {points} points")
+                    }
+                    None => write!(
+                        f,
+                        "because of rounding, the best that could be reached is {best:.1e}, on any grid"
+                    ),
+                }
             }
             Self::Cancelled => f.write_str("the work was cancelled"),
             Self::Overflow => f.write_str(

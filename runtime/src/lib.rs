@@ -1,65 +1,20 @@
-//! Exact two-, three- and four-electron integrals over Gaussian geminals.
+//! The runtime of gemint: it finds the significant blocks of integrals, and hands them to the kernels.
 //!
-//! A [`Basis`], an [`Operator`] and a [`Threshold`] make an [`Engine`]. It gives one block through a
-//! [`Workspace`], streams every significant block, fills the dense tensor, or
-//! [contracts](Engine::contract) the integrals with densities and orbitals. Each index may have
-//! [its own basis](Engine::mixed), or the [derivative](Basis::derivative) of one. [`Potentials`] fixes
-//! one electron at points, and [`OneElectron`] has the overlap, kinetic and nuclear matrices.
+//! Users name the crate `gemint`, which offers some of these types and wraps others. The rest is the interface
+//! for gemint's own crates, and may change in any version.
 //!
-//! ```
-//! use gemint::{Basis, Engine, Form, Geminal, Operator, Shell, Threshold};
-//!
-//! // Two hydrogen atoms 1.4 bohr apart, in STO-3G.
-//! let exponents = [3.42525091, 0.62391373, 0.16885540];
-//! let coefficients = [0.15432897, 0.53532814, 0.44463454];
-//! let shells = [0.0, 1.4].map(|z| Shell::new(0, [0.0, 0.0, z], &exponents, &coefficients));
-//! let basis = Basis::new(shells.into_iter().collect::<Result<_, _>>()?, Form::Spherical)?;
-//!
-//! // The textbook value of (11|11) is 0.7746.
-//! let coulomb = Engine::new(&basis, &Operator::parse("C12", None)?, Threshold::DEFAULT)?;
-//! assert!((coulomb.dense()?[0] - 0.7746).abs() < 1e-4);
-//!
-//! // ⟨001| exp(-r13) / r12 |011⟩, as one block.
-//! let operator = Operator::parse("C12G13", Geminal::slater(1.0)?)?;
-//! let engine = Engine::new(&basis, &operator, Threshold::new(1e-10)?)?;
-//! let mut workspace = engine.workspace();
-//! let block = workspace.block(&[0, 0, 1], &[0, 1, 1])?;
-//! assert_eq!(block.shape(), [1; 6]);
-//!
-//! // Every significant unique block, on rayon's threads.
-//! engine.for_each_block(|block| println!("{:?} {:?}: {:?}", block.bra(), block.ket(), block.values()))?;
-//! # Ok::<(), gemint::Error>(())
-//! ```
-//!
-//! Units are atomic. Tensors are row-major over `[a1..an, b1..bn]`, where electron `i` has the
-//! functions `ai` and `bi`. This crate reads no files and prints nothing; `gemint-formats` has
-//! molecules and named basis sets.
+//! Data flows one way: [`basis`] → [`pairs`] → [`screening`] → [`batches`] → [`dispatch`] → the caller. An
+//! [`engine`] holds the inputs, which are the bases and an [`operator`], and [`control`] has the threshold and
+//! the progress. The runtime does nothing with the blocks, reads no files and prints nothing.
 
-mod basis;
-mod batches;
-mod contraction;
-mod control;
-mod dispatch;
-mod engine;
-mod error;
-mod limits;
-mod memory;
-mod operator;
-mod pairs;
-mod potentials;
-mod screening;
-
-pub use basis::{Basis, Derivative, Form, Shell};
-pub use batches::Workspace;
-pub use contraction::{Fold, OneElectron, Tensor};
-#[doc(hidden)]
-pub use contraction::{Pattern, add_transposed_product};
-#[doc(hidden)]
-pub use control::Announcement;
-pub use control::{Accuracy, Loss, Monitor, Suspect, Threshold};
-pub use dispatch::Simd;
-pub use engine::{Block, Census, Engine, LevelCount, Ranks, Shard};
-pub use error::Error;
-pub use limits::{BLOCK_MEMORY_LIMIT, MAX_L};
-pub use operator::{Geminal, Geminals, Operator, PointCharge, Term};
-pub use potentials::Potentials;
+pub mod basis;
+pub mod batches;
+pub mod control;
+pub mod dispatch;
+pub mod engine;
+pub mod error;
+pub mod limits;
+pub mod memory;
+pub mod operator;
+pub mod pairs;
+pub mod screening;

@@ -7,7 +7,7 @@ pub const MAX_L: usize = 6;
 pub const BLOCK_MEMORY_LIMIT: u64 = 4 << 30;
 
 /// The largest coordinate, in bohr. Beyond it, an `f64` no longer places an atom to 1e-7.
-pub(crate) const FARTHEST: f64 = 1e9;
+pub const FARTHEST: f64 = 1e9;
 
 /// The most primitives times contractions in a shell that an engine takes. A pair stores the square.
-pub(crate) const MAX_COEFFICIENTS: usize = 2048;
+pub const MAX_COEFFICIENTS: usize = 2048;

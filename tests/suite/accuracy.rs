@@ -168,7 +168,7 @@ fn a_loss_that_there_is_no_memory_to_avoid_is_reported_on_every_path() {
     let basis = Basis::new(vec![shell([0.0; 3]), shell([4.1, 2.3, 1.9])], Form::Spherical).unwrap();
     let operator = Operator::parse("G12", Geminal::gaussian(0.7).unwrap()).unwrap();
     let (roomy, cramped) =
-        (exact_engine(&basis, &operator), || exact_engine(&basis, &operator).with_spare_memory(0));
+        (exact_engine(&basis, &operator), || gemint_tests::cramped_engine(&basis, &operator));
     let (mut good, mut bad) = (roomy.workspace(), cramped().workspace());
     let [good, bad] = [&mut good, &mut bad].map(|own| own.block(&[0, 0], &[1, 1]).unwrap());
     assert_eq!(good.loss(), None);

@@ -192,13 +192,13 @@ fn shards_add_up_to_the_whole_at_any_threshold() {
 
 #[test]
 fn shards_have_nearly_equal_modelled_cost() {
-    let costs = Engine::new(
+    let engine = Engine::new(
         &basis(&water_cluster(2), "6-31G"),
         &slater("C12G13"),
         Threshold::new(1e-8).unwrap(),
     )
-    .unwrap()
-    .shard_costs(64);
+    .unwrap();
+    let costs = gemint_runtime::batches::shard_costs(engine.as_ref(), 64);
     assert!(*costs.iter().max().unwrap() as f64 <= 1.05 * costs.iter().sum::<u64>() as f64 / 64.0);
 }
 

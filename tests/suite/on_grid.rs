@@ -59,7 +59,7 @@ fn a_hopeless_tolerance_is_refused_before_any_grid_and_progress_never_falls() {
         let method = Mp2F12::new(&molden.orbitals, &nuclei, &f, 0, &settings).unwrap();
         let mut shares = Vec::new();
         let outcome = std::thread::scope(|scope| {
-            let job = scope.spawn(|| method.exact());
+            let job = scope.spawn(|| method.without_ri());
             while !job.is_finished() {
                 shares.push(settings.monitor.share_done());
                 std::thread::sleep(std::time::Duration::from_millis(1));
@@ -70,11 +70,11 @@ fn a_hopeless_tolerance_is_refused_before_any_grid_and_progress_never_falls() {
         (outcome, settings.monitor)
     };
     let [(energies, finished), (refusal, refused)] = [1e-4, 1e-17].map(run);
-    assert!(refusal.unwrap_err().to_string().contains("out of reach: because of rounding"));
+    assert!(matches!(refusal, Err(Error::OutOfReach { tolerance: 1e-17, points: None, .. })));
     assert!(4 * refused.done() < finished.done());
     let energies = energies.unwrap();
     for energy in [energies.hf, energies.mp2] {
-        let note = finished.take_note().unwrap();
+        let note = finished.as_ref().take_note().unwrap();
         let noted: f64 = note.rsplit(' ').next().unwrap().parse().unwrap();
         assert!((noted - energy).abs() < 1e-12, "{note}");
     }
@@ -85,11 +85,11 @@ fn the_methods_match_explicit_pair_functions_within_the_tolerance() {
     let ((molden, f), settings) = (heh2(), on_grid(&Settings::default(), 1e-7));
     let (orbitals, nuclei) = (&molden.orbitals, molden.molecule.charges());
     let expected = json("heh2-mp2-f12.json");
-    let found = Mp2F12::new(orbitals, &nuclei, &f, 0, &settings).unwrap().exact().unwrap();
+    let found = Mp2F12::new(orbitals, &nuclei, &f, 0, &settings).unwrap().without_ri().unwrap();
     assert_within(&[found.f12], &flat(&expected["all"]["fixed"]), 1e-7, "F12");
     assert!(found.accuracy.points > 0 && found.accuracy.error() <= 1e-7);
 
-    let found = F12::new(orbitals, &f, 0, &settings).unwrap().exact().unwrap();
+    let found = F12::new(orbitals, &f, 0, &settings).unwrap().without_ri().unwrap();
     assert_within(found.v(), &flat(&expected["V"]), 1e-7, "V");
     assert_within(found.x(), &flat(&expected["X"]), 1e-7, "X");
 
@@ -127,9 +127,12 @@ fn threads_change_no_bit_and_ranks_only_the_rounding() {
     });
     assert_eq!(one, three);
     let folds = [Fold::OrbitalPairs(&orbitals); 4];
-    for shared in
-        on_ranks(|_, settings| on_grid(settings, 1e-4).contract(engine.clone(), &folds).unwrap())
-    {
+    for shared in on_ranks(|_, settings| {
+        Quadrature::new(Tolerance::new(1e-4).unwrap())
+            .with_ranks(settings.ranks.clone())
+            .contract(&engine, &folds)
+            .unwrap()
+    }) {
         assert_within(shared.values(), one.values(), 1e-13, "ranks");
         assert_eq!(shared.accuracy().points, one.accuracy().points);
     }

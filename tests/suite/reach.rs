@@ -7,7 +7,7 @@ use gemint::{Basis, Form, Geminal, Operator, PointCharge, Shell, Simd};
 use gemint_algebra::PairClass;
 use gemint_generator::class::Class;
 use gemint_kernels::instrument::reached;
-use gemint_tests::{assert_close, exact_engine, repository};
+use gemint_tests::{assert_close, repository};
 use serde_json::Value;
 
 /// The classes that the tables show only for comparison are skipped above this many components.
@@ -58,7 +58,7 @@ fn run(name: &str, class: &Class, form: Form, separation: f64) -> BTreeSet<Strin
     let operator =
         Operator::parse_with_charges(name, Geminal::gaussian(0.8).unwrap(), &charges).unwrap();
     let engine =
-        exact_engine(&Basis::new(shells.concat(), form).unwrap(), &operator).with_spare_memory(0);
+        gemint_tests::cramped_engine(&Basis::new(shells.concat(), form).unwrap(), &operator);
     let (numbers, n) = (Vec::from_iter(0..2 * class.0.len()), class.0.len());
     let block = |simd: Simd| {
         let mut workspace = engine.clone().with_simd(simd).workspace();

@@ -145,7 +145,8 @@ fn a_sampled_count_is_near_the_exact_one() {
     let basis = basis(&water_cluster(7), "6-31G");
     for name in ["G13G23", "C12G13", "C12G14G23", "C12G13G34"] {
         let engine = engine(&basis, &slater(name), if name.len() > 6 { 1e-4 } else { 1e-8 });
-        let ratio = engine.sampled_blocks() / engine.count_blocks() as f64;
+        let ratio = gemint_contraction::forecast::sampled_blocks(engine.as_ref())
+            / engine.count_blocks() as f64;
         assert!((ratio - 1.0).abs() < 0.1 && ratio != 1.0, "{name}: {ratio}");
     }
 }

@@ -1,8 +1,13 @@
 //! Contractions that share a pass, and that sum over an orbital of two electrons.
 
-use gemint::{Basis, Engine, Fold, Form, Pattern, Threshold};
+use gemint::{Basis, Engine, Error, Fold, Form, Threshold};
+use gemint_contraction::{Contraction, Pattern};
 use gemint_tests::random::Random;
 use gemint_tests::{Tensor, assert_close, assert_within, exact_engine, fold_dense, largest};
+
+fn contract_all(engine: &Engine, patterns: &[Pattern<'_>]) -> Result<Vec<gemint::Tensor>, Error> {
+    Contraction::new(engine.as_ref(), patterns)?.run()
+}
 
 /// The sums over pairs of indices, by plain loops.
 fn traced(tensor: &Tensor, traces: &[[usize; 2]]) -> Vec<f64> {
@@ -46,11 +51,11 @@ fn random_traces_in_one_pass_match_the_dense_tensor_and_keep_the_threshold() {
         };
         let patterns = Vec::from_iter((0..1 + seed % 3).map(pattern));
         let engine = exact_engine(&basis, &operator);
-        let (dense, found) = (engine.dense().unwrap(), engine.contract_all(&patterns).unwrap());
+        let (dense, found) = (engine.dense().unwrap(), contract_all(&engine, &patterns).unwrap());
         let threshold = 1e-3 * largest(found[0].values());
         let screened = Engine::new(&basis, &operator, Threshold::new(threshold).unwrap()).unwrap();
         for ((pattern, found), screened) in
-            patterns.iter().zip(found).zip(screened.contract_all(&patterns).unwrap())
+            patterns.iter().zip(found).zip(contract_all(&screened, &patterns).unwrap())
         {
             let expected =
                 traced(&fold_dense(&dense, basis.functions(), &pattern.folds), &pattern.traces);
@@ -69,6 +74,6 @@ fn a_trace_needs_two_free_indices_of_one_length_on_two_electrons() {
     for traces in
         [vec![[0, 2]], vec![[0, 3]], vec![[0, 5]], vec![[0, 1], [1, 0]], vec![[0, 1], [2, 3]]]
     {
-        assert!(engine.contract_all(&[Pattern { folds: vec![fold; 2], traces }]).is_err());
+        assert!(contract_all(&engine, &[Pattern { folds: vec![fold; 2], traces }]).is_err());
     }
 }

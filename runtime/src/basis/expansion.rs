@@ -45,7 +45,7 @@ fn peak(component: Powers) -> f64 {
 
 /// The terms of a derivative that have one power of α.
 #[derive(Debug, PartialEq)]
-pub(crate) struct Expansion {
+pub struct Expansion {
     /// That power.
     pub(super) power: usize,
     /// The angular momentum of their Cartesian shell.

@@ -4,20 +4,23 @@ use std::sync::Arc;
 
 use gemint_algebra::{packed, triangle};
 
-use super::list::Basis;
+use super::list::ShellList;
 use crate::error::Error;
 use crate::limits::MAX_COEFFICIENTS;
 
 /// The bases of the indices `[a1..an, b1..bn]`. Indices that symmetry may exchange share one.
 #[derive(Clone)]
-pub(crate) struct Bases(Vec<Arc<Basis>>);
+pub struct Bases(Vec<Arc<ShellList>>);
 
 impl Bases {
     /// `is_same` says whether two indices have one basis.
-    pub fn new(bases: &[&Basis], is_same: &dyn Fn(usize, usize) -> bool) -> Result<Self, Error> {
-        let mut all: Vec<Arc<Basis>> = Vec::new();
+    pub fn new(
+        bases: &[&ShellList],
+        is_same: &dyn Fn(usize, usize) -> bool,
+    ) -> Result<Self, Error> {
+        let mut all: Vec<Arc<ShellList>> = Vec::new();
         for (index, &basis) in bases.iter().enumerate() {
-            let is_equal = |other: &Basis| std::ptr::eq(other, basis) || other == basis;
+            let is_equal = |other: &ShellList| std::ptr::eq(other, basis) || other == basis;
             if let Some(earlier) = (0..index).find(|&k| is_same(k, index) && is_equal(bases[k])) {
                 all.push(Arc::clone(&all[earlier]));
                 continue;
@@ -38,8 +41,13 @@ impl Bases {
         self.0.len() / 2
     }
 
-    pub fn iter(&self) -> impl ExactSizeIterator<Item = &Basis> {
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &ShellList> {
         self.0.iter().map(Arc::as_ref)
+    }
+
+    /// The basis of each index, for another owner.
+    pub fn shared(&self) -> &[Arc<ShellList>] {
+        &self.0
     }
 
     pub fn of(&self, electron: usize) -> BraKet<'_> {
@@ -55,9 +63,9 @@ impl Bases {
 
 /// The two bases of one electron.
 #[derive(Clone, Copy)]
-pub(crate) struct BraKet<'a> {
-    pub bra: &'a Basis,
-    pub ket: &'a Basis,
+pub struct BraKet<'a> {
+    pub bra: &'a ShellList,
+    pub ket: &'a ShellList,
 }
 
 impl PartialEq for BraKet<'_> {
@@ -67,11 +75,11 @@ impl PartialEq for BraKet<'_> {
 }
 
 impl<'a> BraKet<'a> {
-    pub fn twice(basis: &'a Basis) -> Self {
+    pub fn twice(basis: &'a ShellList) -> Self {
         Self { bra: basis, ket: basis }
     }
 
-    pub fn both(self) -> [&'a Basis; 2] {
+    pub fn both(self) -> [&'a ShellList; 2] {
         [self.bra, self.ket]
     }
 
@@ -107,7 +115,8 @@ mod tests {
     #[test]
     fn equal_bases_become_one_and_have_a_triangle_of_pairs() {
         let shells = [0.5, 1.0, 2.0].map(|x| Shell::new(0, [0.0; 3], &[x], &[1.0]).unwrap());
-        let basis = |count: usize| Basis::new(shells[..count].to_vec(), Form::Spherical).unwrap();
+        let basis =
+            |count: usize| ShellList::new(shells[..count].to_vec(), Form::Spherical).unwrap();
         let bases =
             Bases::new(&[&basis(3), &basis(3), &basis(3), &basis(2)], &|_, _| true).unwrap();
         for (electron, is_symmetric) in [(0, true), (1, false)] {

@@ -7,12 +7,13 @@ use super::derivative::Derivative;
 use super::form::Form;
 use super::part::Part;
 use super::shell::{Shell, used_exponents};
+use crate::basis::ShellInternals;
 use crate::error::Error;
 use crate::limits::MAX_COEFFICIENTS;
 
-/// Shells in order. Functions are numbered by shell, by contraction, by component.
+/// The shells of a basis, in order. Functions are numbered by shell, by contraction, by component.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Basis {
+pub struct ShellList {
     shells: Vec<Shell>,
     form: Form,
     /// The first function of each shell, and then the total.
@@ -20,7 +21,7 @@ pub struct Basis {
     parts: Vec<Vec<Part>>,
 }
 
-impl Basis {
+impl ShellList {
     /// A basis of exactly these shells.
     pub fn new(shells: Vec<Shell>, form: Form) -> Result<Self, Error> {
         if shells.is_empty() {
@@ -43,26 +44,12 @@ impl Basis {
         Ok(Self::number(shells.collect::<Result<_, _>>()?, self.form))
     }
 
-    /// Some of its shells alone.
-    pub fn slice(&self, shells: Range<usize>) -> Result<Self, Error> {
-        let own = self.shells.get(shells.clone()).ok_or_else(|| {
-            Error::Basis(format!(
-                "there are no shells {shells:?}: the basis has {}",
-                self.shells.len()
-            ))
-        })?;
-        Self::new(own.to_vec(), self.form)
-    }
-
     /// The shells that the kernels compute in place of one of these.
     pub(crate) fn parts(&self, shell: usize) -> &[Part] {
         &self.parts[shell]
     }
 
-    /// The same functions in the same order, in the shells that are fastest to compute.
-    ///
-    /// Neighbouring contractions of one centre and angular momentum become one shell where they
-    /// share primitives, which are then computed once. Those that share none are parted.
+    /// These functions in their order, with contractions joined into one shell where they share primitives.
     #[must_use]
     pub fn regrouped(&self) -> Self {
         let mut shells = Vec::new();
@@ -128,7 +115,7 @@ mod tests {
         let shell = |exponents: &[f64], c: &[f64]| Shell::new(1, [0.0; 3], exponents, c).unwrap();
         let shells =
             vec![shell(&[4.0, 1.0], &[0.3, 0.8]), shell(&[1.0, 0.2], &[1.0, 0.0, 0.0, 1.0])];
-        let regrouped = Basis::new(shells, Form::Spherical).unwrap().regrouped();
+        let regrouped = ShellList::new(shells, Form::Spherical).unwrap().regrouped();
         let exponents: Vec<&[f64]> = regrouped.shells().iter().map(Shell::exponents).collect();
         assert_eq!(exponents, [&[4.0, 1.0][..], &[0.2]]);
         assert_eq!([0, 1].map(|shell| regrouped.functions_of(shell)), [0..6, 6..9]);

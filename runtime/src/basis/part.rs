@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use crate::basis::ShellInternals;
 use gemint_algebra::Angular;
 
 use super::expansion::Expansion;
@@ -11,7 +12,7 @@ use super::shell::Shell;
 
 /// Gaussians of one angular momentum, with their shell's centre and exponents.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Part {
+pub struct Part {
     pub l: usize,
     pub angular: Angular,
     /// What takes its functions to its share of the shell's, if they differ.

@@ -83,22 +83,6 @@ impl Shell {
         Ok(Self::assemble(l, center, exponents.to_vec(), coefficients))
     }
 
-    /// A shell from the [contractions](Shell::contractions) of another, with exactly their bits.
-    #[doc(hidden)]
-    pub fn restored(
-        l: usize,
-        center: [f64; 3],
-        exponents: &[f64],
-        coefficients: &[f64],
-    ) -> Result<Self, Error> {
-        let renormalised = Self::new(l, center, exponents, coefficients)?;
-        let is_same = |(a, b): (&f64, &f64)| (a - b).abs() <= NORMALISED * a.abs();
-        Ok(match renormalised.coefficients.iter().zip(coefficients).all(is_same) {
-            true => Self::assemble(l, center, exponents.to_vec(), coefficients.to_vec()),
-            false => renormalised,
-        })
-    }
-
     fn assemble(l: usize, center: [f64; 3], exponents: Vec<f64>, coefficients: Vec<f64>) -> Self {
         Self { l, center, exponents, coefficients, derivatives: Vec::new() }
     }
@@ -119,26 +103,9 @@ impl Shell {
         )))
     }
 
-    /// The same without the limit, which a matrix of one electron does not need.
-    pub(crate) fn any_derivative(&self, derivative: Derivative) -> Self {
-        let mut own = self.clone();
-        own.derivatives.push(derivative);
-        own.derivatives.sort_unstable();
-        own
-    }
-
     /// The derivatives that were taken of it. Its other methods describe the functions before them.
     pub fn derivatives(&self) -> &[Derivative] {
         &self.derivatives
-    }
-
-    /// Their total order.
-    pub(crate) fn order(&self) -> usize {
-        self.derivatives.iter().map(|own| own.order()).sum()
-    }
-
-    pub(crate) fn tightest(&self) -> f64 {
-        self.exponents.iter().copied().fold(0.0, f64::max)
     }
 
     /// The angular momentum.
@@ -160,16 +127,73 @@ impl Shell {
     pub fn contractions(&self) -> impl ExactSizeIterator<Item = &[f64]> + Clone {
         self.coefficients.chunks_exact(self.exponents.len())
     }
+}
+
+/// What gemint's own crates need of a [`Shell`] beyond its public methods.
+pub trait ShellInternals: Sized {
+    /// A shell from the [contractions](Shell::contractions) of another, with exactly their bits.
+    fn restored(
+        l: usize,
+        center: [f64; 3],
+        exponents: &[f64],
+        coefficients: &[f64],
+    ) -> Result<Self, Error>;
+
+    /// A [derivative](Shell::derivative) without the limit on its order, which a matrix of one electron does not need.
+    fn any_derivative(&self, derivative: Derivative) -> Self;
+
+    /// The total order of the derivatives.
+    fn order(&self) -> usize;
+
+    /// The largest exponent.
+    fn tightest(&self) -> f64;
 
     /// The coefficients times the norms of their primitives.
-    #[doc(hidden)]
-    pub fn bare_coefficients(&self) -> Vec<f64> {
+    fn bare_coefficients(&self) -> Vec<f64>;
+
+    /// One shell of contractions that have the same centre, l and derivatives, with each exponent once.
+    fn merged(contractions: &[(&Self, &[f64])]) -> Self;
+
+    /// A shell with a sum of these contractions for each list of `weights`, and the norms that those sums had.
+    fn mixed(&self, weights: &[Vec<f64>]) -> Option<(Self, Vec<f64>)>;
+}
+
+impl ShellInternals for Shell {
+    fn restored(
+        l: usize,
+        center: [f64; 3],
+        exponents: &[f64],
+        coefficients: &[f64],
+    ) -> Result<Self, Error> {
+        let renormalised = Self::new(l, center, exponents, coefficients)?;
+        let is_same = |(a, b): (&f64, &f64)| (a - b).abs() <= NORMALISED * a.abs();
+        Ok(match renormalised.coefficients.iter().zip(coefficients).all(is_same) {
+            true => Self::assemble(l, center, exponents.to_vec(), coefficients.to_vec()),
+            false => renormalised,
+        })
+    }
+
+    fn any_derivative(&self, derivative: Derivative) -> Self {
+        let mut own = self.clone();
+        own.derivatives.push(derivative);
+        own.derivatives.sort_unstable();
+        own
+    }
+
+    fn order(&self) -> usize {
+        self.derivatives.iter().map(|own| own.order()).sum()
+    }
+
+    fn tightest(&self) -> f64 {
+        self.exponents.iter().copied().fold(0.0, f64::max)
+    }
+
+    fn bare_coefficients(&self) -> Vec<f64> {
         let all = self.coefficients.iter().zip(self.exponents.iter().cycle());
         all.map(|(c, &alpha)| c * primitive_norm(self.l, alpha)).collect()
     }
 
-    /// One shell of contractions that have the same centre, l and derivatives, with each exponent once.
-    pub(crate) fn merged(contractions: &[(&Self, &[f64])]) -> Self {
+    fn merged(contractions: &[(&Self, &[f64])]) -> Self {
         let mut exponents: Vec<f64> =
             contractions.iter().flat_map(|&c| used_exponents(c)).collect();
         exponents.sort_by(|a, b| b.total_cmp(a));
@@ -191,8 +215,7 @@ impl Shell {
         Self { exponents, coefficients, derivatives: first.derivatives.clone(), ..*first }
     }
 
-    /// With a sum of its contractions for each list of `weights`, and the norms that those sums had.
-    pub(crate) fn mixed(&self, weights: &[Vec<f64>]) -> Option<(Self, Vec<f64>)> {
+    fn mixed(&self, weights: &[Vec<f64>]) -> Option<(Self, Vec<f64>)> {
         let (mut coefficients, mut norms) = (Vec::new(), Vec::new());
         for own in weights {
             let sum =
@@ -216,7 +239,7 @@ fn primitive_norm(l: usize, alpha: f64) -> f64 {
 }
 
 /// The exponents whose coefficient in a contraction is not zero.
-pub(crate) fn used_exponents<'a>(
+pub(super) fn used_exponents<'a>(
     (shell, contraction): (&'a Shell, &'a [f64]),
 ) -> impl Iterator<Item = f64> + 'a {
     shell

@@ -9,15 +9,15 @@ use gemint_kernels::{MAX_LANES, is_on_one_center};
 use rayon::prelude::*;
 
 use super::item::{Item, Keys, sort};
-use crate::control::{Clock, on_all_threads};
+use crate::control::on_all_threads;
 use crate::dispatch::{ClassCost, Computed, Evaluator, Request, check_memory, primitive_tuplets};
-use crate::engine::{Aftermath, Engine};
+use crate::engine::BlockEngine;
 use crate::error::Error;
 use crate::memory::Pool;
 use crate::screening::{Screen, Tuplet};
 
 /// The most tuplets that are sorted into batches together.
-pub(crate) const CHUNK: usize = 1 << 17;
+pub const CHUNK: usize = 1 << 17;
 /// A thread takes up to so many batches at a time, as long as that leaves enough tasks to even out.
 const BATCHES_PER_TASK: usize = 32;
 const TASKS_PER_THREAD: usize = 64;
@@ -25,8 +25,18 @@ const TASKS_PER_THREAD: usize = 64;
 /// Takes a tuplet, its tag and its block. It is not generic, so that callers compile no batching.
 type Deliver<'a> = &'a (dyn Fn(Tuplet, u32, Computed<'_>) -> Result<(), Error> + Sync);
 
-pub(crate) struct Batcher<'a> {
-    engine: &'a Engine,
+/// What a job is expected to take.
+#[derive(Clone, Copy)]
+pub struct Forecast {
+    /// The time on one thread.
+    pub seconds: f64,
+    /// The modelled cost.
+    pub operations: f64,
+}
+
+/// Computes the blocks of one job, a chunk of tuplets at a time.
+pub struct Batcher<'a> {
+    engine: &'a BlockEngine,
     screen: &'a Screen,
     keys: Keys,
     idle: Pool<Evaluator>,
@@ -38,37 +48,33 @@ pub(crate) struct Batcher<'a> {
 
 impl Drop for Batcher<'_> {
     fn drop(&mut self) {
-        self.engine.monitor.clock(Clock::finish);
+        self.engine.progress.finish();
     }
 }
 
 impl<'a> Batcher<'a> {
-    /// Starts a job, unless one of its classes is too large.
-    pub fn new(
-        engine: &'a Engine,
-        screen: &'a Screen,
-        aftermath: Aftermath<'_>,
-    ) -> Result<Self, Error> {
-        check_memory(&engine.job.sides, |e| {
+    /// Prepares a job, unless one of its classes is too large.
+    pub fn new(engine: &'a BlockEngine, screen: &'a Screen) -> Result<Self, Error> {
+        check_memory(engine.sides(), |e| {
             let own = screen.pairs[screen.ranges[e].clone()].chunk_by(|a, b| a.kind == b.kind);
             own.map(|alike| alike[0].kind.highest)
         })?;
         let keys = Keys::of(screen, engine.operator().electrons())?;
-        let pace = engine.monitor.is_timing().then(|| {
-            let forecast = engine.forecast(screen, aftermath, 0.0);
-            let seconds = on_all_threads(forecast.seconds);
-            engine.monitor.clock(|clock| clock.start(seconds));
-            seconds / forecast.operations.max(1.0)
-        });
-        engine.monitor.count(|| engine.quick_count(screen) / engine.shard.count() as u128);
         let (idle, spare, failed) = Default::default();
-        Ok(Self { engine, screen, keys, idle, spare, failed, pace })
+        Ok(Self { engine, screen, keys, idle, spare, failed, pace: None })
+    }
+
+    /// Starts the clock for this job, which then hears of each batch.
+    pub fn start_clock(&mut self, forecast: Forecast) {
+        let seconds = on_all_threads(forecast.seconds);
+        self.engine.progress.start(seconds);
+        self.pace = Some(seconds / forecast.operations.max(1.0));
     }
 
     /// An item for a tuplet whose bound is `excess` times the cutoff.
     #[inline(always)]
     pub fn item(&self, tuplet: Tuplet, excess: f64, tag: u32) -> Item {
-        let sides = &self.engine.job.sides;
+        let sides = self.engine.sides();
         let is_alone = sides.electrons() > 2 && {
             let [a, b, c, d] = self.screen.pairs_of(tuplet);
             is_on_one_center(
@@ -80,7 +86,7 @@ impl<'a> Batcher<'a> {
     }
 
     pub fn has_stopped(&self) -> bool {
-        self.failed.load(Ordering::Relaxed) || self.engine.monitor.is_cancelled()
+        self.failed.load(Ordering::Relaxed) || self.engine.progress.is_cancelled()
     }
 
     /// Hands each item's tuplet, tag and block to `deliver`, and empties the chunk.
@@ -88,7 +94,7 @@ impl<'a> Batcher<'a> {
         enter(Stage::Setup);
         // The largest classes go first, which leaves small ones to even out the threads.
         self.spare.with(Vec::new, |spare| sort(chunk, spare));
-        let lanes = self.engine.simd().lanes();
+        let lanes = self.engine.simd.lanes();
         let batches: Vec<&[Item]> = chunk
             .chunk_by(|a, b| self.keys.may_share_batch(a, b))
             .flat_map(|class| class.chunks(lanes))
@@ -113,12 +119,12 @@ impl<'a> Batcher<'a> {
 
     /// Tells the monitor that so many blocks like this one are done.
     fn report(&self, item: &Item, blocks: usize) {
-        self.engine.monitor.advance(blocks);
+        self.engine.progress.advance(blocks);
         let Some(pace) = self.pace else { return };
-        let (sides, pairs) = (&self.engine.job.sides, self.screen.pairs_of(item.tuplet));
+        let (sides, pairs) = (self.engine.sides(), self.screen.pairs_of(item.tuplet));
         let (cost, excess) = (ClassCost::new(sides, pairs), item.excess());
         let operations = cost.operations(primitive_tuplets(sides, pairs), excess) * blocks as f64;
-        self.engine.monitor.clock(|clock| clock.advance(pace * operations));
+        self.engine.progress.advance_seconds(pace * operations);
     }
 
     fn compute_batch(

@@ -7,8 +7,9 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::{ControlFlow, Range};
 
+use super::sample::Sample;
 use crate::dispatch::ClassCost;
-use crate::engine::{Engine, Sample};
+use crate::engine::BlockEngine;
 use crate::screening::{Entry, Inner, Run, Sampling, Screen, Tuplet};
 
 /// A piece is at most this share of a shard.
@@ -30,7 +31,7 @@ struct Size {
 }
 
 struct Dealer<'a> {
-    engine: &'a Engine,
+    engine: &'a BlockEngine,
     screen: &'a Screen,
     sizes: Vec<Size>,
     /// For the kinds of a run's last two electrons, the cost of the class, and the run it was made for.
@@ -44,7 +45,7 @@ struct Dealer<'a> {
 }
 
 impl<'a> Dealer<'a> {
-    fn new(engine: &'a Engine, screen: &'a Screen, shards: usize) -> Self {
+    fn new(engine: &'a BlockEngine, screen: &'a Screen, shards: usize) -> Self {
         let groups = screen.pairs.chunk_by(|a, b| a.kind == b.kind).enumerate();
         let sizes: Vec<Size> = groups
             .flat_map(|(kind, alike)| {
@@ -53,7 +54,7 @@ impl<'a> Dealer<'a> {
             .collect();
         let kinds = sizes.last().map_or(0, |size| size.kind + 1);
         // A power of two, so that the last digits of the estimate do not matter.
-        let largest_piece = ((engine.sample(screen, Sample::ROUGH).operations()
+        let largest_piece = ((Sample::of(engine, screen, Sample::ROUGH).operations()
             / (PIECES_IN_SHARD * shards as f64)) as u64)
             .min(LARGEST_PIECE)
             .next_power_of_two();
@@ -76,7 +77,7 @@ impl<'a> Dealer<'a> {
         let class = &mut self.classes[first.kind * self.kinds + last.kind];
         if class.0 != self.runs {
             let pairs = self.screen.pairs_of(run.tuplet(entry));
-            *class = (self.runs, ClassCost::new(&self.engine.job.sides, pairs));
+            *class = (self.runs, ClassCost::new(self.engine.sides(), pairs));
         }
         let own = if run.electrons[0] == run.electrons[1] {
             first.primitives
@@ -130,43 +131,40 @@ fn walk(
     });
 }
 
-impl Engine {
-    /// Calls `visit` with each of this shard's significant unique tuplets, and its bound over the
-    /// cutoff, in a fixed order. Only a whole job may be walked a few cells at a time.
-    pub(crate) fn for_each_tuplet(
-        &self,
-        screen: &Screen,
-        inner: &Inner,
-        cells: Range<usize>,
-        mut visit: impl FnMut(Tuplet, f64) -> ControlFlow<()>,
-    ) {
-        let mut take = |shard: usize, run: Run<'_>| match shard + 1 == self.shard.number() {
-            true => run.entries.iter().try_for_each(|entry| {
-                visit(run.tuplet(entry), run.factor * entry.key / screen.cutoff)
-            }),
-            false if self.monitor.is_cancelled() => ControlFlow::Break(()),
-            false => ControlFlow::Continue(()),
-        };
-        let mut dealer =
-            (self.shard.count() > 1).then(|| Dealer::new(self, screen, self.shard.count()));
-        walk(screen, inner, cells, |run| match &mut dealer {
-            Some(dealer) => dealer.deal(&run, &mut take),
-            None => take(0, run),
-        });
-        if let Some(dealer) = dealer {
-            self.monitor.set_plan(dealer.hash);
-        }
+/// Calls `visit` with each of this shard's significant unique tuplets, and its bound over the
+/// cutoff, in a fixed order. Only a whole job may be walked a few cells at a time.
+pub fn for_each_tuplet(
+    engine: &BlockEngine,
+    screen: &Screen,
+    inner: &Inner,
+    cells: Range<usize>,
+    mut visit: impl FnMut(Tuplet, f64) -> ControlFlow<()>,
+) {
+    let mut take = |shard: usize, run: Run<'_>| match shard + 1 == engine.shard.number() {
+        true => run
+            .entries
+            .iter()
+            .try_for_each(|entry| visit(run.tuplet(entry), run.factor * entry.key / screen.cutoff)),
+        false if engine.progress.is_cancelled() => ControlFlow::Break(()),
+        false => ControlFlow::Continue(()),
+    };
+    let mut dealer =
+        (engine.shard.count() > 1).then(|| Dealer::new(engine, screen, engine.shard.count()));
+    walk(screen, inner, cells, |run| match &mut dealer {
+        Some(dealer) => dealer.deal(&run, &mut take),
+        None => take(0, run),
+    });
+    if let Some(dealer) = dealer {
+        engine.progress.set_plan(dealer.hash);
     }
+}
 
-    /// The modelled cost of each of `shards`, for the study of their balance.
-    #[cfg(feature = "instrument")]
-    #[doc(hidden)]
-    pub fn shard_costs(&self, shards: usize) -> Vec<u64> {
-        let screen = self.screen();
-        let mut dealer = Dealer::new(self, screen, shards);
-        walk(screen, &screen.inner(), 0..screen.cells(), |run| {
-            dealer.deal(&run, &mut |_, _| ControlFlow::Continue(()))
-        });
-        dealer.loads.into_iter().map(|load| load.0.0).collect()
-    }
+/// The modelled cost of each of `shards`, for the study of their balance.
+pub fn shard_costs(engine: &BlockEngine, shards: usize) -> Vec<u64> {
+    let screen = engine.screen();
+    let mut dealer = Dealer::new(engine, screen, shards);
+    walk(screen, &screen.inner(), 0..screen.cells(), |run| {
+        dealer.deal(&run, &mut |_, _| ControlFlow::Continue(()))
+    });
+    dealer.loads.into_iter().map(|load| load.0.0).collect()
 }

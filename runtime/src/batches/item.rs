@@ -14,7 +14,7 @@ const DIGIT: u32 = 11;
 
 /// A tuplet, behind its key.
 #[derive(Clone, Copy)]
-pub(crate) struct Item {
+pub struct Item {
     /// From the highest bits: the ranks of its pairs' kinds; whether all are on one centre; the ranks of their
     /// numbers of primitives, since lanes run as long as the longest; and the doublings of its bound, since lanes
     /// skip only what all can skip.

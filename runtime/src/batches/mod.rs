@@ -2,13 +2,12 @@
 
 mod batcher;
 mod deal;
-mod dense;
-mod integrals;
 mod item;
-mod ordered;
+mod sample;
 mod single;
-mod stream;
 
-pub(crate) use batcher::{Batcher, CHUNK};
-pub(crate) use item::Item;
-pub use single::Workspace;
+pub use batcher::{Batcher, CHUNK, Forecast};
+pub use deal::{for_each_tuplet, shard_costs};
+pub use item::Item;
+pub use sample::{Draw, Sample};
+pub use single::SingleBlocks;

@@ -12,7 +12,7 @@ const NEARLY_ALL: f64 = 0.99;
 
 /// All times are in seconds of the forecast, on all threads.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Clock {
+pub(super) struct Clock {
     began: Option<Instant>,
     /// The jobs that were announced together, started or not.
     expected: f64,
@@ -31,7 +31,7 @@ struct Mark {
 }
 
 /// The time of one thread's work on the current pool's, as far as there are cores for them.
-pub(crate) fn on_all_threads(seconds: f64) -> f64 {
+pub fn on_all_threads(seconds: f64) -> f64 {
     let cores = std::thread::available_parallelism().map_or(usize::MAX, NonZeroUsize::get);
     seconds / rayon::current_num_threads().min(cores) as f64
 }

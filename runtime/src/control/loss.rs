@@ -4,7 +4,7 @@ use std::fmt;
 
 /// Blocks that are less exact than promised. Either the terms of a derivative cancel, as they do
 /// between a very tight and a diffuse function. Or the horizontal recurrence cost them digits, and the
-/// recurrence that avoids it would have passed the [memory limit](crate::BLOCK_MEMORY_LIMIT).
+/// recurrence that avoids it would have passed the [memory limit](crate::limits::BLOCK_MEMORY_LIMIT).
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Loss {
@@ -15,7 +15,7 @@ pub struct Loss {
 }
 
 impl Loss {
-    /// That of one block with this [error](crate::Block::loss).
+    /// The loss of one block with this [error](crate::engine::Block::loss).
     pub fn of_block(error: f64) -> Self {
         Self { blocks: 1, error }
     }

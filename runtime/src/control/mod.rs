@@ -1,14 +1,11 @@
-//! What a job promises and reports: its threshold, the accuracy of its result, and its progress.
+//! What a job promises and reports: its threshold, the blocks that lost digits, and its progress.
 
-mod accuracy;
 mod clock;
 mod loss;
-mod monitor;
+mod progress;
 mod threshold;
 
-pub use accuracy::{Accuracy, Suspect};
-pub(crate) use clock::{Clock, on_all_threads};
+pub use clock::on_all_threads;
 pub use loss::Loss;
-pub use monitor::{Announcement, Monitor};
-pub(crate) use threshold::Budget;
-pub use threshold::Threshold;
+pub use progress::{Announcement, Progress};
+pub use threshold::{Budget, Threshold};

@@ -49,7 +49,7 @@ impl fmt::Display for Threshold {
 /// The error allowed in one block. Pairs lose their weakest primitives first. Then the block is
 /// either dropped, or computed without its weakest primitive tuplets and with the HRR's rounding.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Budget(pub f64);
+pub struct Budget(pub f64);
 
 impl Budget {
     pub fn pair_primitives(self) -> f64 {

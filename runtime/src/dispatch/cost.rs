@@ -30,17 +30,17 @@ const SHARE_PER_DOUBLING: f64 = 0.02;
 /// A batch that fills this share of its lanes is not worth cutting.
 const WELL_FILLED: f64 = 0.9;
 
-pub(crate) fn seconds(operations: f64, lanes: usize) -> f64 {
+pub fn seconds(operations: f64, lanes: usize) -> f64 {
     operations * SECONDS_PER_OPERATION * (SATURATED_LANES / lanes as f64).max(1.0)
 }
 
-pub(crate) fn primitive_tuplets(sides: &Sides, pairs: [&ShellPair; MAX_ELECTRONS]) -> f64 {
+pub fn primitive_tuplets(sides: &Sides, pairs: [&ShellPair; MAX_ELECTRONS]) -> f64 {
     sides.order.iter().map(|&e| pairs[e].primitives() as f64).product()
 }
 
 /// What the blocks of one class cost.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct ClassCost {
+pub struct ClassCost {
     pub integrals: f64,
     per_primitive_tuplet: f64,
 }

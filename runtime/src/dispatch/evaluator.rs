@@ -21,7 +21,7 @@ const PART_ROUNDING: f64 = 4.0 * f64::EPSILON;
 const VANISHED: f64 = 1e-13;
 
 /// Tuplets whose pairs are of the same kinds.
-pub(crate) struct Request<'a> {
+pub struct Request<'a> {
     pub tuplets: &'a [[&'a ShellPair; MAX_ELECTRONS]],
     /// The error allowed in each tuplet.
     pub budgets: [Budget; MAX_LANES],
@@ -43,7 +43,7 @@ impl<'a> Request<'a> {
 
 /// The integrals of one tuplet.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Computed<'a> {
+pub struct Computed<'a> {
     pub values: &'a [f64],
     /// Their error, if rounding made it larger than is allowed.
     pub loss: Option<f64>,
@@ -51,13 +51,13 @@ pub(crate) struct Computed<'a> {
 
 /// The blocks of the first tuplets of a request.
 #[derive(Default)]
-pub(crate) struct Values<'a> {
+pub struct Values<'a> {
     pub count: usize,
     pub blocks: [Computed<'a>; MAX_LANES],
 }
 
 /// One thread's means to compute blocks.
-pub(crate) struct Evaluator {
+pub struct Evaluator {
     workers: Workers,
     expander: Expander,
     sums: Vec<f64>,

@@ -9,9 +9,9 @@ mod sides;
 mod simd;
 mod workers;
 
-pub(crate) use cost::{ClassCost, primitive_tuplets, seconds};
-pub(crate) use evaluator::{Computed, Evaluator, Request};
-pub(crate) use points::PointEvaluator;
-pub(crate) use sides::{MAX_COMBINATIONS, sides};
+pub use cost::{ClassCost, primitive_tuplets, seconds};
+pub use evaluator::{Computed, Evaluator, Request};
+pub use points::PointEvaluator;
+pub use sides::{MAX_COMBINATIONS, sides};
 pub use simd::Simd;
-pub(crate) use workers::{Workers, check_memory};
+pub use workers::{Workers, check_memory};

@@ -8,25 +8,25 @@ use gemint_kernels::points::{PointBlock, PointOperator, PointWorker, Points};
 use super::loss;
 use super::parts::{Expander, Index, choices};
 use super::simd::Simd;
-use crate::control::{Budget, Monitor};
+use crate::control::{Budget, Progress};
 use crate::error::Error;
 use crate::memory::room;
 use crate::pairs::ShellPair;
 
 /// One thread's means to compute potentials.
-pub(crate) struct PointEvaluator {
+pub struct PointEvaluator {
     operator: Arc<PointOperator>,
     worker: PointWorker,
-    monitor: Monitor,
+    progress: Progress,
     expander: Expander,
     part: Vec<f64>,
 }
 
 impl PointEvaluator {
-    pub fn new(operator: &Arc<PointOperator>, simd: Simd, monitor: &Monitor) -> Self {
+    pub fn new(operator: &Arc<PointOperator>, simd: Simd, progress: &Progress) -> Self {
         let (expander, part) = Default::default();
-        let worker = PointWorker::new(simd.0, Arc::clone(operator));
-        Self { operator: Arc::clone(operator), worker, monitor: monitor.clone(), expander, part }
+        let worker = PointWorker::new(simd.into(), Arc::clone(operator));
+        Self { operator: Arc::clone(operator), worker, progress: progress.clone(), expander, part }
     }
 
     /// Fills `values` as [`PointWorker::compute`] does, for the pair of each free electron.
@@ -45,7 +45,7 @@ impl PointEvaluator {
                 points,
                 allowance: budget.skipped_tuplets(),
                 avoids_hrr: false,
-                cancelled: self.monitor.cancellation_flag(),
+                cancelled: self.progress.cancellation_flag(),
             };
             let found = self.worker.compute(&block, values).map_err(Error::of_kernel)?;
             let error =

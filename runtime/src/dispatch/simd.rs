@@ -6,7 +6,7 @@ use gemint_kernels::InstructionSet;
 
 /// An instruction set of this processor. Results agree between them to rounding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Simd(pub(crate) InstructionSet);
+pub struct Simd(InstructionSet);
 
 impl Simd {
     /// The widest, which an engine uses unless told otherwise.
@@ -27,6 +27,12 @@ impl Simd {
     /// The number of `f64` in a vector.
     pub fn lanes(self) -> usize {
         self.0.lanes()
+    }
+}
+
+impl From<Simd> for InstructionSet {
+    fn from(simd: Simd) -> Self {
+        simd.0
     }
 }
 

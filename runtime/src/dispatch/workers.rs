@@ -8,7 +8,7 @@ use gemint_kernels::{
 };
 
 use super::{cost, loss};
-use crate::control::{Budget, Monitor};
+use crate::control::{Budget, Progress};
 use crate::error::Error;
 use crate::limits::BLOCK_MEMORY_LIMIT;
 
@@ -33,7 +33,7 @@ fn checked_bytes(class: &Class) -> Result<u128, Error> {
 }
 
 /// Fails if a block with the largest of each electron's kinds of pair is past the memory limit.
-pub(crate) fn check_memory<I: Iterator<Item = PairKind>>(
+pub fn check_memory<I: Iterator<Item = PairKind>>(
     sides: &Sides,
     kinds: impl Fn(usize) -> I,
 ) -> Result<(), Error> {
@@ -57,9 +57,9 @@ struct Known {
 }
 
 /// One thread's kernels, in all lanes and in one.
-pub(crate) struct Workers {
+pub struct Workers {
     sides: Arc<Sides>,
-    monitor: Monitor,
+    progress: Progress,
     simd: InstructionSet,
     /// The bytes that a class may take in order to do without the HRR.
     spare_memory: u64,
@@ -75,11 +75,11 @@ impl Workers {
     pub fn new(
         sides: Arc<Sides>,
         simd: InstructionSet,
-        monitor: Monitor,
+        progress: Progress,
         spare_memory: u64,
     ) -> Self {
         let (wide, one_lane, known, latest) = Default::default();
-        Self { sides, monitor, simd, spare_memory, wide, one_lane, known, latest }
+        Self { sides, progress, simd, spare_memory, wide, one_lane, known, latest }
     }
 
     pub(super) fn electrons(&self) -> usize {
@@ -160,7 +160,7 @@ impl Workers {
             .iter_mut()
             .zip(budgets)
             .for_each(|(own, budget)| *own = budget.skipped_tuplets());
-        let batch = Batch { tuplets, allowances, cancelled: self.monitor.cancellation_flag() };
+        let batch = Batch { tuplets, allowances, cancelled: self.progress.cancellation_flag() };
         let blocks = worker.compute(class, &batch, extent).map_err(Error::of_kernel)?;
         let (mut errors, mut excess) = ([0.0; MAX_LANES], 0.0_f64);
         for k in (0..tuplets.len()).filter(|&k| blocks.hrr_terms[k] > 0.0) {

@@ -64,7 +64,7 @@ impl<'a> Block<'a> {
     }
 
     /// An estimate of the integrals' error, in the rare case that rounding has made it larger than
-    /// both 12 digits of the largest and the threshold allow. See [`Loss`](crate::Loss).
+    /// both 12 digits of the largest and the threshold allow. See [`Loss`](crate::control::Loss).
     #[inline]
     pub fn loss(&self) -> Option<f64> {
         self.loss

@@ -1,14 +1,9 @@
-//! The entry point: an operator over a basis, and what can be said of its job before it runs.
+//! The inputs of a job, which are an operator over its bases, and the blocks that it gives.
 
 mod block;
-mod forecast;
-mod job;
-mod ranks;
+mod block_engine;
 mod shard;
 
 pub use block::Block;
-pub(crate) use forecast::{Aftermath, Sample};
-pub use forecast::{Census, LevelCount};
-pub use job::Engine;
-pub use ranks::Ranks;
+pub use block_engine::BlockEngine;
 pub use shard::Shard;

@@ -27,15 +27,18 @@ pub struct Term {
     pub exponent: f64,
 }
 
-impl Term {
-    /// A positive term that lies above this one times `degree` factors of its gradient, 2 λ r.
-    pub(crate) fn envelope(self, degree: usize) -> Self {
-        let factor = Difference::SCALE.abs() * (gradient_envelope(degree) * self.exponent).sqrt();
-        Self {
-            coefficient: self.coefficient.abs() * factor.powi(degree as i32),
-            exponent: self.exponent * if degree > 0 { 1.0 - SOFTENING } else { 1.0 },
-        }
+/// A positive term that lies above `term` times `degree` factors of its gradient, 2 λ r.
+pub fn term_envelope(term: Term, degree: usize) -> Term {
+    let factor = Difference::SCALE.abs() * (gradient_envelope(degree) * term.exponent).sqrt();
+    Term {
+        coefficient: term.coefficient.abs() * factor.powi(degree as i32),
+        exponent: term.exponent * if degree > 0 { 1.0 - SOFTENING } else { 1.0 },
     }
+}
+
+/// Σ |c|, which a geminal nowhere exceeds.
+pub fn height(geminal: &Geminal) -> f64 {
+    geminal.terms.iter().map(|term| term.coefficient.abs()).sum()
 }
 
 /// A function of the distance between two electrons, as a sum of Gaussians.
@@ -120,11 +123,6 @@ impl Geminal {
         Self::new(
             self.terms.iter().map(|term| Term { coefficient: factor * term.coefficient, ..*term }),
         )
-    }
-
-    /// Σ |c|, which it nowhere exceeds.
-    pub(crate) fn height(&self) -> f64 {
-        self.terms.iter().map(|term| term.coefficient.abs()).sum()
     }
 
     /// Its value at a distance in bohr.

@@ -3,6 +3,5 @@
 mod geminal;
 mod product;
 
-pub use geminal::{Geminal, Geminals, Term};
-pub(crate) use product::Permutation;
-pub use product::{Operator, PointCharge};
+pub use geminal::{Geminal, Geminals, Term, height, term_envelope};
+pub use product::{Operator, OperatorGraph, Permutation, PointCharge};

@@ -4,12 +4,12 @@ use std::fmt;
 
 use gemint_algebra::{Edge, Graph, MAX_ELECTRONS};
 
-use super::geminal::{Geminal, Geminals, Term};
+use super::geminal::{Geminal, Geminals};
 use crate::error::Error;
 use crate::limits::FARTHEST;
 
 /// A relabelling: electron `i` takes the place of electron `self[i]`.
-pub(crate) type Permutation = [usize; MAX_ELECTRONS];
+pub type Permutation = [usize; MAX_ELECTRONS];
 
 const MAX_CHARGES: usize = 100_000;
 
@@ -94,37 +94,6 @@ impl Operator {
         Ok(Self { name, graph, given, geminals, charges: charges.to_vec() })
     }
 
-    /// 1, on one electron.
-    pub(crate) fn identity() -> Self {
-        Self::of_graph("1", Graph { electrons: 1, ..Graph::default() }, Vec::new(), Vec::new())
-    }
-
-    /// One without a polynomial, whose electrons need not have a factor.
-    pub(crate) fn of_graph(
-        name: &str,
-        graph: Graph,
-        geminals: Vec<Geminal>,
-        charges: Vec<PointCharge>,
-    ) -> Self {
-        Self { name: name.into(), graph, given: geminals.clone(), geminals, charges }
-    }
-
-    /// The same with positive coefficients and charges, whose integrals set the scale of rounding.
-    pub(crate) fn with_magnitudes(&self) -> Result<Self, Error> {
-        let mut positive = self.clone();
-        positive.charges.iter_mut().for_each(|point| point.charge = point.charge.abs());
-        for geminal in &mut positive.geminals {
-            // Terms that cancel have unrelated errors, which add as squares.
-            let coefficients = || geminal.terms().iter().map(|term| term.coefficient);
-            let size = coefficients().fold(0.0, f64::hypot).max(coefficients().sum::<f64>().abs());
-            let scale = size / coefficients().map(f64::abs).sum::<f64>().max(f64::MIN_POSITIVE);
-            let magnitude =
-                |term: &Term| Term { coefficient: term.coefficient.abs() * scale, ..*term };
-            *geminal = Geminal::new(geminal.terms().iter().map(magnitude))?;
-        }
-        Ok(positive)
-    }
-
     /// Whether it has a factor `C`.
     pub fn has_coulomb_factor(&self) -> bool {
         self.graph.coulomb.is_some()
@@ -145,17 +114,55 @@ impl Operator {
         self.graph.geminals.iter().copied().map(counted_from_one).zip(&self.given)
     }
 
-    /// The same as they are integrated, with electrons from 0.
-    pub(crate) fn edges(&self) -> impl ExactSizeIterator<Item = (Edge, &Geminal)> {
-        self.graph.geminals.iter().copied().zip(&self.geminals)
-    }
-
     pub(crate) fn geminal(&self, i: usize, j: usize) -> Option<&Geminal> {
         self.graph.geminal(i, j).map(|position| &self.geminals[position])
     }
+}
+
+/// An operator as the graph that is integrated. Electrons count from 0 here.
+pub trait OperatorGraph: Sized {
+    /// The operator with a geminal for each edge of `graph`, as [`OperatorGraph::edges`] gives them. Nothing is checked.
+    fn of_graph(
+        name: &str,
+        graph: Graph,
+        geminals: Vec<Geminal>,
+        charges: Vec<PointCharge>,
+    ) -> Self;
+
+    /// The operator 1, on one electron.
+    fn identity() -> Self {
+        Self::of_graph("1", Graph { electrons: 1, ..Graph::default() }, Vec::new(), Vec::new())
+    }
+
+    /// The operator's factors.
+    fn graph(&self) -> &Graph;
+
+    /// Each edge with its geminal as it is integrated: the square of a gradient has other terms than were given.
+    fn edges(&self) -> impl ExactSizeIterator<Item = (Edge, &Geminal)>;
 
     /// The relabellings that leave the operator as it is, the identity first.
-    pub(crate) fn symmetries(&self) -> Vec<Permutation> {
+    fn symmetries(&self) -> Vec<Permutation>;
+}
+
+impl OperatorGraph for Operator {
+    fn of_graph(
+        name: &str,
+        graph: Graph,
+        geminals: Vec<Geminal>,
+        charges: Vec<PointCharge>,
+    ) -> Self {
+        Self { name: name.into(), graph, given: geminals.clone(), geminals, charges }
+    }
+
+    fn graph(&self) -> &Graph {
+        &self.graph
+    }
+
+    fn edges(&self) -> impl ExactSizeIterator<Item = (Edge, &Geminal)> {
+        self.graph.geminals.iter().copied().zip(&self.geminals)
+    }
+
+    fn symmetries(&self) -> Vec<Permutation> {
         let (n, graph) = (self.electrons(), &self.graph);
         let decode = |code: usize| -> Permutation {
             std::array::from_fn(|e| if e < n { code / n.pow((n - 1 - e) as u32) % n } else { e })

@@ -18,12 +18,12 @@ pub(super) struct Product {
     pub centers: [[f64; 3]; 2],
 }
 
-pub(crate) fn distance_squared(a: [f64; 3], b: [f64; 3]) -> f64 {
+pub fn distance_squared(a: [f64; 3], b: [f64; 3]) -> f64 {
     (0..3).map(|x| (a[x] - b[x]) * (a[x] - b[x])).sum()
 }
 
 /// x^(n/2).
-pub(crate) fn half_power(x: f64, n: usize) -> f64 {
+pub fn half_power(x: f64, n: usize) -> f64 {
     x.powi(n as i32 / 2) * if n % 2 == 1 { x.sqrt() } else { 1.0 }
 }
 

@@ -3,5 +3,5 @@
 mod envelope;
 mod shell_pair;
 
-pub(crate) use envelope::{distance_squared, half_power};
-pub(crate) use shell_pair::{PartPair, ShellPair};
+pub use envelope::{distance_squared, half_power};
+pub use shell_pair::{PartPair, ShellPair};

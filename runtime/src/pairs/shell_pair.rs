@@ -8,6 +8,7 @@ use gemint_algebra::PairClass;
 use gemint_kernels::{Envelope, PairKind, PairRows, Primitive};
 
 use super::envelope::Product;
+use crate::basis::ShellInternals;
 use crate::basis::{BraKet, Derivative, Expansion, Form, Part, Shell};
 
 /// From this ratio of its exponents on, a product sits at one of its centres.
@@ -15,7 +16,7 @@ const ONE_SIDED: f64 = 30.0;
 
 /// What pairs must share to be computed in one batch.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Kind {
+pub struct Kind {
     /// That of the highest parts of the two shells.
     pub highest: PairKind,
     /// What decides the other parts: how often each shell has each derivative, and if it is Cartesian.
@@ -24,7 +25,7 @@ pub(crate) struct Kind {
 
 /// The product of one part of each shell.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct PartPair {
+pub struct PartPair {
     /// What the kernels read.
     pub rows: PairRows,
     /// That of the bra's part, and of the ket's.
@@ -33,7 +34,7 @@ pub(crate) struct PartPair {
 
 /// One electron's two shells.
 #[derive(Clone, Debug)]
-pub(crate) struct ShellPair {
+pub struct ShellPair {
     /// The bra and the ket, each in its own basis.
     pub shells: [usize; 2],
     /// Their functions.
@@ -259,12 +260,12 @@ impl ShellPair {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::basis::Basis;
+    use crate::basis::ShellList;
 
-    fn basis() -> Basis {
+    fn basis() -> ShellList {
         let shell =
             |l, z| Shell::new(l, [0.0, 0.0, z], &[5.0, 1.0, 0.2], &[0.2, 0.5, 0.4]).unwrap();
-        Basis::new(vec![shell(1, 0.0), shell(2, 1.0)], Form::Spherical).unwrap()
+        ShellList::new(vec![shell(1, 0.0), shell(2, 1.0)], Form::Spherical).unwrap()
     }
 
     #[test]

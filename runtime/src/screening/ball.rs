@@ -4,7 +4,7 @@ use crate::pairs::distance_squared;
 
 /// A sphere.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Ball {
+pub struct Ball {
     pub center: [f64; 3],
     pub radius: f64,
 }

@@ -11,7 +11,7 @@ use crate::operator::Operator;
 use crate::pairs::ShellPair;
 
 /// A number that no integral over these shells exceeds in magnitude.
-pub(crate) fn block_bound(
+pub fn block_bound(
     bases: &Bases,
     operator: &Operator,
     bra: &[usize],

@@ -7,7 +7,7 @@ use crate::operator::Permutation;
 use crate::pairs::ShellPair;
 
 #[derive(Clone, Default)]
-pub(crate) struct Equivalents {
+pub struct Equivalents {
     /// For each reflection but the identity, and each electron, the position of the image of the pair at each position.
     pub reflections: Vec<Vec<Vec<u32>>>,
     /// The job's relabellings of electrons.

@@ -4,7 +4,7 @@ use crate::pairs::ShellPair;
 
 /// Tables for each electron, by the position of a pair. Without them, every number is 1.
 #[derive(Clone, Default)]
-pub(crate) struct Importance {
+pub struct Importance {
     /// What multiplies a pair's errors, over its share.
     pub factors: Vec<Vec<f64>>,
     /// Its share of the errors that are allowed.

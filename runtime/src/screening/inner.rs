@@ -24,7 +24,7 @@ pub(super) struct Cluster {
 
 /// The inner side's tuplets, by the cell of their first pair and by falling key.
 #[derive(Default)]
-pub(crate) struct Inner {
+pub struct Inner {
     pub(super) cells: Vec<Vec<Cluster>>,
     /// How many each stands for.
     pub(super) weight: f64,

@@ -9,7 +9,8 @@ use std::f64::consts::SQRT_2;
 use gemint_algebra::{BySide, Edge};
 use gemint_kernels::CoulombWeight;
 
-use crate::operator::{Geminal, Operator, Permutation, Term};
+use crate::operator::OperatorGraph;
+use crate::operator::{Geminal, Operator, Permutation, Term, term_envelope};
 
 /// Beyond this exponent, and this many times the lowest, a geminal's terms reach so little further than
 /// the envelopes that they are bounded together.
@@ -24,7 +25,7 @@ fn ends_in(operator: &Operator, electrons: &[usize]) -> usize {
 }
 
 /// How the Coulomb factor weighs the primitives of an electron.
-pub(crate) fn coulomb_weight(operator: &Operator, e: usize) -> CoulombWeight {
+pub fn coulomb_weight(operator: &Operator, e: usize) -> CoulombWeight {
     let ends = ends_in(operator, &[e]);
     // A geminal parallel to the Coulomb factor adds to ρ in full.
     let own = operator.edges().filter(|(edge, _)| ends > 0 && edge.contains(&e));
@@ -35,7 +36,7 @@ pub(crate) fn coulomb_weight(operator: &Operator, e: usize) -> CoulombWeight {
 }
 
 /// The most that the geminals between these electrons can be, with their share of the Coulomb factor.
-pub(crate) fn side_height(operator: &Operator, electrons: &[usize]) -> f64 {
+pub fn side_height(operator: &Operator, electrons: &[usize]) -> f64 {
     let own = operator.edges().filter(|(edge, _)| electrons.contains(&edge[0]));
     let heights = own.map(|(edge, geminal)| total(&envelope_terms(operator, edge, geminal)));
     charge_share(operator) * heights.product::<f64>()
@@ -57,7 +58,7 @@ fn envelope_terms(operator: &Operator, edge: Edge, geminal: &Geminal) -> Vec<Ter
     let mut terms: Vec<Term> = Vec::new();
     for term in geminal.terms() {
         let share = (term.exponent / typical_exponent(geminal)).max(1.0).sqrt().sqrt();
-        let above = term.envelope(operator.graph.polynomial.degree_on(edge));
+        let above = term_envelope(*term, operator.graph.polynomial.degree_on(edge));
         let (coefficient, exponent) = (above.coefficient * share.powi(ends as i32), above.exponent);
         match terms.last_mut() {
             Some(last)
@@ -77,7 +78,7 @@ pub(super) fn total(terms: &[Term]) -> f64 {
 
 /// The geminal between a level and its parent.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Link {
+pub struct Link {
     /// The parent's position in its tree.
     pub parent: usize,
     pub terms: Vec<Term>,
@@ -88,7 +89,7 @@ pub(crate) struct Link {
 
 /// One electron of a tree.
 #[derive(Clone, Debug)]
-pub(crate) struct Level {
+pub struct Level {
     pub electron: usize,
     pub weight: CoulombWeight,
     /// `None` for the first level of each component.
@@ -97,7 +98,7 @@ pub(crate) struct Level {
 
 /// The shape of an operator's bound.
 #[derive(Clone, Debug)]
-pub(crate) struct Model {
+pub struct Model {
     /// Each side's levels, parents first. The inner side has some if the Coulomb factor cuts the graph.
     pub trees: BySide<Vec<Level>>,
     /// Bounds the geminals that are no link, and the charges.

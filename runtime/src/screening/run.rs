@@ -7,23 +7,23 @@ use gemint_algebra::MAX_ELECTRONS;
 use crate::operator::Permutation;
 
 /// A position in the list of pairs for each electron.
-pub(crate) type Tuplet = [u32; MAX_ELECTRONS];
+pub type Tuplet = [u32; MAX_ELECTRONS];
 
 /// What a relabelling of the electrons makes of a tuplet.
 #[inline]
-pub(crate) fn image(tuplet: Tuplet, &[a, b, c, d]: &Permutation) -> Tuplet {
+pub fn image(tuplet: Tuplet, &[a, b, c, d]: &Permutation) -> Tuplet {
     [tuplet[a], tuplet[b], tuplet[c], tuplet[d]]
 }
 
 /// A tuplet as one number, in the same order.
 #[inline]
-pub(crate) fn number(tuplet: Tuplet) -> u128 {
+pub fn number(tuplet: Tuplet) -> u128 {
     tuplet.into_iter().fold(0, |number, pair| number << u32::BITS | u128::from(pair))
 }
 
 /// One or two pairs, and the factor that they bring to a bound.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Entry {
+pub struct Entry {
     pub key: f64,
     pub pairs: [u32; 2],
 }
@@ -38,11 +38,11 @@ pub(super) fn surviving(entries: &[Entry], factor: f64, cutoff: f64) -> &[Entry]
 }
 
 /// Takes the runs of a walk. A trait object, so that the walk is compiled once.
-pub(crate) type Sink<'a> = dyn FnMut(Run<'_>) -> ControlFlow<()> + 'a;
+pub type Sink<'a> = dyn FnMut(Run<'_>) -> ControlFlow<()> + 'a;
 
 /// Tuplets that differ only in their last electron or two.
 #[derive(Clone, Copy)]
-pub(crate) struct Run<'a> {
+pub struct Run<'a> {
     pub start: Tuplet,
     /// The product of the keys of `start`.
     pub factor: f64,

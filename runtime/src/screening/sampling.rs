@@ -2,7 +2,7 @@
 
 /// How large a sample is.
 #[derive(Clone, Copy)]
-pub(crate) struct SampleSize {
+pub struct SampleSize {
     /// About how many first pairs it follows.
     pub roots: usize,
     /// The most entries of each later list.
@@ -11,7 +11,7 @@ pub(crate) struct SampleSize {
 
 /// How much of the tuplets a walk follows.
 #[derive(Clone, Copy)]
-pub(crate) struct Sampling {
+pub struct Sampling {
     /// One in this many first pairs.
     pub root_stride: usize,
     /// The most entries of any list.
@@ -43,7 +43,7 @@ pub(super) fn sample<T>(
 }
 
 /// A number that looks random, for the phase of a sample: Fibonacci hashing.
-pub(crate) fn scramble(seed: usize, more: u32) -> usize {
+pub fn scramble(seed: usize, more: u32) -> usize {
     ((seed as u64 ^ u64::from(more)).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 33)
         as usize
 }

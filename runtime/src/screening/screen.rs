@@ -21,7 +21,7 @@ use crate::operator::{Operator, Permutation};
 use crate::pairs::ShellPair;
 
 /// The significant pairs of a job, and the means to join them.
-pub(crate) struct Screen {
+pub struct Screen {
     pub pairs: Vec<ShellPair>,
     /// The positions of each electron's.
     pub ranges: [Range<usize>; MAX_ELECTRONS],

@@ -12,7 +12,7 @@ use super::grid::Grid;
 use super::importance::Importance;
 use super::model::{Level, Model, total};
 use super::pair_bound::{PairBound, weighted_mass};
-use crate::basis::{Bases, Basis, BraKet, Part};
+use crate::basis::{Bases, BraKet, Part, ShellList};
 use crate::pairs::{ShellPair, distance_squared, half_power};
 
 /// A shell below height · exp(-exponent r²), with the square root of the Coulomb weight.
@@ -24,7 +24,7 @@ struct Outline {
 impl Outline {
     /// Every pair has a weighted mass of at most the two heights times exp(-αβ|AB|²/(α + β)). That
     /// is σ = 1/2 in the paper's envelope, with ζ ≥ 2√(αβ) and ζ + x ≤ (α + x + 1)(β + 1).
-    fn new(basis: &Basis, shell: usize, weight: CoulombWeight) -> Self {
+    fn new(basis: &ShellList, shell: usize, weight: CoulombWeight) -> Self {
         let exponents = basis.shells()[shell].exponents();
         let height = |part: &Part| -> f64 {
             let of_primitive = |(k, &alpha): (usize, &f64)| {
@@ -48,7 +48,7 @@ struct Amplified<'a> {
 
 /// The strength of each shell's pair with itself. By the Cauchy-Schwarz inequality, the integrals of
 /// a pair ab are within the geometric mean of what those of aa and bb bound.
-fn own_strengths(basis: &Basis, level: &Level) -> Vec<f64> {
+fn own_strengths(basis: &ShellList, level: &Level) -> Vec<f64> {
     let strength = |pair: &mut ShellPair, shell: usize| {
         pair.outline(BraKet::twice(basis), [shell; 2]);
         PairBound::new(pair.envelopes(), level, 1.0).strength

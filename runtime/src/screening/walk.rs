@@ -11,7 +11,7 @@ use super::sampling::{SampleSize, Sampling, sample, scramble};
 use super::screen::Screen;
 use super::tree::Tree;
 use super::walker::Tally;
-use crate::control::Monitor;
+use crate::control::Progress;
 use crate::pairs::ShellPair;
 
 /// A sample of a symmetric molecule looks at so many entries of a run, if it has many runs.
@@ -23,7 +23,7 @@ impl Screen {
     pub fn sampled_tuplets<T: Send>(
         &self,
         size: SampleSize,
-        monitor: &Monitor,
+        progress: &Progress,
         describe: impl Fn([&ShellPair; MAX_ELECTRONS], f64, f64) -> T + Sync,
     ) -> Vec<T> {
         let sampling = self.sampling(size);
@@ -39,7 +39,7 @@ impl Screen {
                     let pairs = self.pairs_of(run.tuplet(entry));
                     describe(pairs, run.factor * entry.key / self.cutoff, run.weight * stride)
                 }));
-                monitor.flow()
+                progress.flow()
             });
             found
         };

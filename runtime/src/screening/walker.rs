@@ -17,7 +17,7 @@ use super::tree::{LevelPairs, Tree};
 
 /// What a walk has met, with the weights of its sampling.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Tally {
+pub struct Tally {
     /// The surviving tuplets of 1, 2, 3 and 4 pairs.
     pub kept: [f64; MAX_ELECTRONS],
     /// The effort of a walk without sampling, in about nanoseconds.

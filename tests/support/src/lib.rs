@@ -48,6 +48,13 @@ pub fn exact_engine(basis: &Basis, operator: &Operator) -> Engine {
     Engine::new(basis, operator, Threshold::ZERO).unwrap()
 }
 
+/// An engine that screens nothing, and has no memory to spare for avoiding the HRR.
+pub fn cramped_engine(basis: &Basis, operator: &Operator) -> Engine {
+    let mut blocks = exact_engine(basis, operator).as_ref().clone();
+    blocks.spare_memory = 0;
+    blocks.into()
+}
+
 /// The largest magnitude.
 pub fn largest(values: &[f64]) -> f64 {
     values.iter().fold(0.0, |largest, value| value.abs().max(largest))

@@ -5,9 +5,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use gemint::{Basis, Derivative, Form, PointCharge, Shell};
-use gemint_formats::{
-    Atom, BasisRequest, CallerBasis, Caveats, Convention, Libcint, Molecule, Translation,
-};
+use gemint_formats::internal::{BasisRequest, CallerBasis, Translation};
+use gemint_formats::{Atom, Caveats, Convention, Libcint, Molecule};
 
 use crate::boundary::{Result, answer, bad_input, create, free, handle, set_warning, slice, text};
 

@@ -3,7 +3,8 @@
 use std::ffi::c_int;
 
 use gemint::{Error, Fold, Monitor};
-use gemint_formats::{CallerBases, ImportedFold, check_contraction_memory};
+use gemint_formats::check_contraction_memory;
+use gemint_formats::internal::{CallerBases, ImportedFold};
 
 use crate::boundary::{
     Failure, GEMINT_ERROR_MEMORY, Result, answer, bad_input, buffer, handle, on_threads,

@@ -3,7 +3,7 @@
 use std::ffi::{c_char, c_int, c_void};
 
 use gemint::{Engine, Loss, Monitor, Shard, Workspace};
-use gemint_formats::CallerBases;
+use gemint_formats::internal::CallerBases;
 
 use crate::basis::{GemintBasis, functions_of, given_bases};
 use crate::boundary::{

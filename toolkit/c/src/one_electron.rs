@@ -3,7 +3,7 @@
 use std::ffi::c_int;
 
 use gemint::OneElectron;
-use gemint_formats::CallerBases;
+use gemint_formats::internal::CallerBases;
 
 use crate::basis::{GemintBasis, given_bases};
 use crate::boundary::{Result, buffer, on_threads, set_warning, status};

@@ -4,7 +4,8 @@ use std::ffi::{c_char, c_int};
 use std::sync::Arc;
 
 use gemint::{Geminal, Geminals, Operator, PointCharge, Term};
-use gemint_formats::{CallerBases, CallerBasis, Error};
+use gemint_formats::Error;
+use gemint_formats::internal::{CallerBases, CallerBasis};
 
 use crate::boundary::{Result, create, free, handle, set_warning, slice, text};
 

@@ -3,7 +3,7 @@
 use std::ffi::{c_char, c_int};
 
 use gemint::{Potentials, Shard};
-use gemint_formats::CallerBases;
+use gemint_formats::internal::CallerBases;
 
 use crate::basis::{GemintBasis, given_bases};
 use crate::boundary::{

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use gemint::{Basis, Geminal};
-use gemint_formats::{BasisRequest, Molden};
+use gemint_formats::Molden;
+use gemint_formats::internal::BasisRequest;
 use gemint_methods::{Route, Settings, f12_factor};
 
 use crate::cluster::Cluster;

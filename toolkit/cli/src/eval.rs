@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use gemint::{Engine, Monitor, Threshold};
+use gemint_contraction::forecast::block_seconds;
 use gemint_formats::{Case, Text, read_cases};
 use serde::Serialize;
 
@@ -68,7 +69,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let engine = |k: usize| engine(&cases[k], &arguments.simd).with_context(|| place(k));
     let seconds = |k: usize| {
         let [bra, ket] = shells(&cases[k]);
-        engine(k)?.block_seconds(&bra, &ket).with_context(|| place(k))
+        block_seconds(engine(k)?.as_ref(), &bra, &ket).with_context(|| place(k))
     };
     // Nothing is printed until every case has succeeded.
     let compute = || {

@@ -83,8 +83,8 @@ pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
     let caveat = caveats.check_f12()?;
     report::warn(caveat.iter().chain(f12.warnings()).filter(|_| cluster.rank() == 0));
     let (exact, cabs) = report::with_progress(&settings.monitor, || match auxiliary {
-        Some(basis) => f12.exact_and_cabs(basis).map(|[exact, cabs]| (exact, Some(cabs))),
-        None => f12.exact().map(|exact| (exact, None)),
+        Some(basis) => f12.without_and_with_cabs(basis).map(|[exact, cabs]| (exact, Some(cabs))),
+        None => f12.without_ri().map(|exact| (exact, None)),
     })?;
     if cluster.rank() > 0 {
         return Ok(());

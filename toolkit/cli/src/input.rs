@@ -5,7 +5,8 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use gemint::{Engine, Form, Geminal, Geminals, Operator};
-use gemint_formats::{BasisRequest, Molden, Molecule, Text, Unit, XyzOptions, read_geminals};
+use gemint_formats::internal::BasisRequest;
+use gemint_formats::{Molden, Molecule, Text, Unit, XyzOptions, read_geminals};
 use gemint_methods::{Route, Settings};
 
 use crate::cluster::Cluster;

@@ -9,6 +9,7 @@ use gemint::{Accuracy, Block, Engine, Shard};
 use gemint_formats::{Npy, check_contraction_memory, check_memory};
 use gemint_methods::{Ranks, Route, Settings};
 use gemint_quadrature::Quadrature;
+use gemint_quadrature::internal::offer;
 
 use crate::checksum::{Checksum, Squares};
 use crate::cluster::Cluster;
@@ -109,12 +110,11 @@ impl Arguments {
 
 fn over_orbitals(engine: &Engine, selection: &Selection, settings: &Settings) -> Result<Outcome> {
     let folds = selection.folds(engine);
-    let tensor = if settings.route == Route::Exact {
-        let _announcement =
-            Quadrature::default().with_ranks(settings.ranks.clone()).offer(engine, &folds)?;
-        engine.contract(&folds)?
+    let tensor = if let Route::Quadrature(tolerance) = settings.route {
+        Quadrature::new(tolerance).with_ranks(settings.ranks.clone()).contract(engine, &folds)?
     } else {
-        settings.contract(engine.clone(), &folds)?
+        let _announcement = offer(engine, &folds, settings.ranks.clone())?;
+        engine.contract(&folds)?
     };
     let accuracy = selection.renumbered(tensor.accuracy());
     let (error, warning) = (Some(accuracy.error()), accuracy.warning());

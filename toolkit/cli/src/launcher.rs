@@ -21,7 +21,6 @@ fn slurm_tasks() -> Option<usize> {
 }
 
 /// For a process that knows of no other ranks: the error, if `srun` started several like it.
-#[doc(hidden)]
 pub fn repeated_job() -> Option<String> {
     let tasks = slurm_tasks().filter(|&tasks| tasks > 1 && ranks() != Some(1))?;
     std::env::var_os(INDEPENDENT).is_none().then(|| {

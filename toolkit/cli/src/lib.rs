@@ -92,7 +92,6 @@ fn dispatch(command: &Command, cluster: &Cluster) -> Result<()> {
 
 /// Runs a command line, whose first word is the program's name, and returns the exit status. It
 /// sets up the process's threads and signal handlers, and so runs once in a process.
-#[doc(hidden)]
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let command = match Command::try_parse_from(correlated::with_file_before_frozen_core(arguments))
     {

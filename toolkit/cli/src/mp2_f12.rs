@@ -4,8 +4,8 @@ use std::io::{self, Write};
 use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
-use gemint_formats::BasisRequest;
-use gemint_methods::{Energies, Mp2F12, PairEnergy};
+use gemint_formats::internal::BasisRequest;
+use gemint_methods::{Energies, Mp2F12, PairEnergy, Timing};
 use serde_json::{Value, json};
 
 use crate::cluster::Cluster;
@@ -112,8 +112,10 @@ fn print_tables(energies: &Energies) -> io::Result<()> {
         let values = String::from_iter(mp2.iter().chain(f12).map(|value| format!("{value:17.12}")));
         writeln!(output, "{:>3}{:>3}{values}", i + 1, j + 1)?;
     }
-    writeln!(output, "\n   seconds  term")?;
-    energies.times.iter().try_for_each(|own| writeln!(output, "{:10.3}  {}", own.seconds, own.term))
+    writeln!(output, "\n   seconds    error  term")?;
+    energies.times.iter().try_for_each(|Timing { term, seconds, error, .. }| {
+        writeln!(output, "{seconds:10.3}{error:9.1e}  {term}")
+    })
 }
 
 /// A line for each element, whose indices count the active or the virtual orbitals from 1.
@@ -155,9 +157,11 @@ pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
         Amplitudes::Optimised => gemint_methods::Amplitudes::Optimised,
     });
     let compute = || match (route, auxiliary) {
-        (_, None) => method.exact().map(|own| (own, None)),
+        (_, None) => method.without_ri().map(|own| (own, None)),
         (Route::Ri, Some(basis)) => method.with_cabs(basis).map(|own| (own, None)),
-        (_, Some(basis)) => method.exact_and_cabs(basis).map(|[exact, cabs]| (exact, Some(cabs))),
+        (_, Some(basis)) => {
+            method.without_and_with_cabs(basis).map(|[exact, cabs]| (exact, Some(cabs)))
+        }
     };
     let (energies, cabs) =
         report::with_progress(&settings.monitor, compute).with_context(in_file)?;

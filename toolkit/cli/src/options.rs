@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use gemint::{Basis, Form, Geminal, Geminals, Monitor, Simd, Threshold};
-use gemint_formats::{BasisRequest, Text, read_geminals};
+use gemint_formats::internal::BasisRequest;
+use gemint_formats::{Text, read_geminals};
 use gemint_methods::{Ranks, Route, Settings};
 
 use crate::cluster::Cluster;

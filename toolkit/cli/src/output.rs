@@ -5,7 +5,8 @@ use std::io::{self, BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use gemint_formats::{OutputFile, format_size};
+use gemint_context::format_size;
+use gemint_formats::OutputFile;
 use twox_hash::XxHash64;
 
 use crate::cluster::Cluster;

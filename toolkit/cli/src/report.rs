@@ -6,7 +6,7 @@ use std::sync::mpsc::RecvTimeoutError;
 use std::time::{Duration, Instant};
 
 use gemint::{Accuracy, Engine, Form, Monitor, Simd};
-use gemint_formats::{Announcer, format_duration};
+use gemint_context::{Announcer, format_duration};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::Value;
 

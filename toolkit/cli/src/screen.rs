@@ -4,7 +4,7 @@ use std::io::Write;
 
 use anyhow::Result;
 use gemint::Accuracy;
-use gemint_formats::{format_duration, format_size};
+use gemint_context::{format_duration, format_size};
 use indicatif::HumanFloatCount;
 use serde::Serialize;
 

@@ -33,7 +33,6 @@ impl Solver {
 }
 
 /// What a file holds. The arrays are row-major, with each electron's bra first.
-#[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub struct Fcidump<'a> {
     pub orbitals: usize,

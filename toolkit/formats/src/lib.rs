@@ -15,7 +15,6 @@ mod basis_set;
 mod caller;
 mod cases;
 mod caveats;
-mod cgroup;
 mod convention;
 mod cores;
 mod elements;
@@ -29,32 +28,31 @@ mod molecule;
 mod npy;
 mod orbitals;
 mod output;
-mod progress;
 mod text;
 mod xyz;
 
-#[doc(hidden)]
-pub use basis_set::BasisRequest;
 pub use basis_set::BasisSet;
-#[doc(hidden)]
-pub use caller::{CallerBases, CallerBasis, ImportedFold, Translation};
 pub use cases::{Case, read_cases};
 pub use caveats::Caveats;
 pub use convention::{Convention, Function};
-#[doc(hidden)]
-pub use cores::{Nucleus, core_orbitals};
 pub use error::Error;
-#[doc(hidden)]
-pub use fcidump::Fcidump;
 pub use fcidump::{IndexOrder, Solver};
 pub use geminal::read_geminals;
+pub use gemint_context::{Announcer, format_duration, format_size};
 pub use libcint::Libcint;
-pub use memory::{check_contraction_memory, check_memory, format_size};
+pub use memory::{check_contraction_memory, check_memory};
 pub use molden::{Molden, MoldenOptions};
 pub use molecule::{Atom, BOHR_IN_ANGSTROM, Molecule};
 pub use npy::Npy;
 pub use orbitals::Orbitals;
 pub use output::OutputFile;
-pub use progress::{Announcer, format_duration};
 pub use text::Text;
 pub use xyz::{Unit, XyzOptions};
+
+/// What gemint's other crates need of this one. It is no part of the stable interface, and may change in any version.
+pub mod internal {
+    pub use crate::basis_set::BasisRequest;
+    pub use crate::caller::{CallerBases, CallerBasis, ImportedFold, Translation};
+    pub use crate::cores::{Nucleus, core_orbitals};
+    pub use crate::fcidump::Fcidump;
+}

@@ -11,22 +11,22 @@
 //! let basis = Basis::new(vec![Shell::new(0, [0.0; 3], &[0.767], &[1.0])?], Form::Spherical)?;
 //! let orbitals = Orbitals::new(basis, vec![1.0], vec![2.0])?;
 //! let f12 = F12::new(&orbitals, &Geminal::slater(1.0)?.scaled(-1.0)?, 0, &Settings::default())?;
-//! assert!(f12.exact()?.v()[0] < 0.0);
+//! assert!(f12.without_ri()?.v()[0] < 0.0);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod evaluation;
 mod f12;
 mod fit;
 mod hartree_fock;
 mod orbitals;
 mod settings;
-mod terms;
 mod transcorrelated;
 
+pub use evaluation::Timing;
 pub use f12::{Amplitudes, Energies, F12, Intermediates, Mp2F12, PairEnergy, f12_factor};
 pub use fit::{Fit, Jastrow};
 pub use gemint::Ranks;
-pub use gemint_quadrature::{Route, Tolerance};
+pub use gemint_formulas::{Route, Tolerance};
 pub use settings::Settings;
-pub use terms::Timing;
 pub use transcorrelated::{Hamiltonian, Listing, ThreeBody};

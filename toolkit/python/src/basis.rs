@@ -4,10 +4,12 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use gemint::{Form, PointCharge, Shell};
+use gemint_formats::internal::{BasisRequest, CallerBasis, Nucleus, Translation, core_orbitals};
 use gemint_formats::{
-    Atom, BOHR_IN_ANGSTROM, BasisRequest, CallerBasis, Caveats, Convention, Libcint, Molden,
-    MoldenOptions, Molecule, Nucleus, Text, Translation, Unit, XyzOptions, core_orbitals,
+    Atom, BOHR_IN_ANGSTROM, Caveats, Convention, Libcint, Molden, MoldenOptions, Molecule, Text,
+    Unit, XyzOptions,
 };
+use gemint_runtime::basis::ShellInternals;
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 

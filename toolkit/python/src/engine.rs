@@ -4,8 +4,10 @@ use std::ops::ControlFlow;
 use std::sync::Mutex;
 
 use gemint::{Block, Fold, Loss, Monitor, Shard, Workspace};
-use gemint_formats::{CallerBases, ImportedFold, check_contraction_memory, check_memory};
-use gemint_quadrature::Quadrature;
+use gemint_formats::internal::{CallerBases, ImportedFold};
+use gemint_formats::{check_contraction_memory, check_memory};
+use gemint_quadrature::internal::offer;
+use gemint_quadrature::{Quadrature, Tolerance};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
@@ -108,7 +110,7 @@ impl Engine {
                 return Ok((values, monitor.plan(), error, loss.map(|loss| loss.to_string())));
             }
             check_contraction_memory(&engine, &folds, processes).map_err(memory_error)?;
-            let _announcement = Quadrature::default().offer(&engine, &folds).map_err(exception)?;
+            let _announcement = offer(&engine, &folds, None).map_err(exception)?;
             let tensor = engine.contract(&folds).map_err(exception)?;
             let accuracy = bases.accuracy(tensor.accuracy(), &folds, threshold);
             let mut values = tensor.into_values();
@@ -123,16 +125,18 @@ impl Engine {
         &self,
         py: Python<'py>,
         folds: Vec<Vec<Input<'py>>>,
-        mut how: How,
+        how: How,
     ) -> PyResult<(Array<'py>, Estimate)> {
         // The caller's functions may be larger than gemint's.
         let growth = self.bases.growth(|e| folds[e].is_empty());
-        how.1 = how.1.map(|tolerance| tolerance / growth);
+        let tolerance = how.1.unwrap_or(Tolerance::DEFAULT.value()) / growth;
         let (folds, bases, engine) =
             (import_folds(&self.bases, &folds), self.bases.clone(), self.whole.clone());
         let (values, (error, points)) = run_method(py, how, move |settings| {
             let folds: Vec<Fold<'_>> = folds.iter().map(ImportedFold::fold).collect();
-            let tensor = settings.contract(engine, &folds)?;
+            let quadrature =
+                Quadrature::new(Tolerance::new(tolerance)?).with_ranks(settings.ranks.clone());
+            let tensor = quadrature.contract(&engine.with_monitor(&settings.monitor), &folds)?;
             let (shape, estimate, mut values) =
                 (tensor.shape().to_vec(), estimate(tensor.accuracy()), tensor.into_values());
             bases.export(&folds, &shape, &mut values);

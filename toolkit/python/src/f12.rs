@@ -48,7 +48,7 @@ pub fn f12<'py>(
             Frozen::Lowest(_) => f12.with_checked_cores(&caller.charges)?,
         };
         let result =
-            auxiliary.map_or_else(|| f12.exact(), |auxiliary| f12.with_cabs(&auxiliary))?;
+            auxiliary.map_or_else(|| f12.without_ri(), |auxiliary| f12.with_cabs(&auxiliary))?;
         Ok((result, f12.warnings().to_vec()))
     })?;
     warnings.extend(result.warnings());
@@ -103,8 +103,8 @@ pub fn mp2_f12<'py>(
             method = method.with_frozen_orbitals(numbers)?;
         }
         Ok(match &auxiliary {
-            None => vec![method.exact()?],
-            Some(auxiliary) if is_exact => method.exact_and_cabs(auxiliary)?.into(),
+            None => vec![method.without_ri()?],
+            Some(auxiliary) if is_exact => method.without_and_with_cabs(auxiliary)?.into(),
             Some(auxiliary) => vec![method.with_cabs(auxiliary)?],
         })
     })?;

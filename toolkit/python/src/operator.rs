@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use gemint::{Fold, Geminals, OneElectron, Operator, PointCharge};
-use gemint_formats::{CallerBases, CallerBasis, ImportedFold, check_memory};
+use gemint_formats::check_memory;
+use gemint_formats::internal::{CallerBases, CallerBasis, ImportedFold};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 

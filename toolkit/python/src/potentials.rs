@@ -1,7 +1,8 @@
 //! Potentials at points.
 
 use gemint::Shard;
-use gemint_formats::{CallerBases, ImportedFold, check_memory};
+use gemint_formats::check_memory;
+use gemint_formats::internal::{CallerBases, ImportedFold};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 

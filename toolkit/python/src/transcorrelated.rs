@@ -6,7 +6,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use gemint::Monitor;
-use gemint_formats::{Fcidump, IndexOrder, Solver, check_memory};
+use gemint_formats::internal::Fcidump;
+use gemint_formats::{IndexOrder, Solver, check_memory};
 use gemint_methods::{Hamiltonian, Listing};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;

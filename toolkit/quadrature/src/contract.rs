@@ -2,13 +2,15 @@
 
 use std::sync::Arc;
 
-use gemint::{Announcement, Engine, Error, Fold, Ranks, Shard, Tensor};
+use gemint::{Engine, Error, Fold, Ranks, Shard, Tensor};
 
-use crate::formula::{Electron, Index, Pair, Sum, Term};
-use crate::plan::falls_apart;
-use crate::refine::Job;
-use crate::team::Team;
-use crate::tolerance::Tolerance;
+use crate::refine::Refinement;
+use gemint_context::Context;
+use gemint_contraction::tensor;
+use gemint_formulas::Tolerance;
+use gemint_formulas::falls_apart;
+use gemint_formulas::{AveragedPair, Electron, Index, Integral, IntegralSum};
+use gemint_runtime::control::Announcement;
 
 /// The route with one electron on a grid.
 #[derive(Clone, Debug, Default)]
@@ -18,7 +20,7 @@ pub struct Quadrature {
 }
 
 /// The contraction as a formula. Electron e has the letters e and n + e.
-fn formula(engine: &Engine, folds: &[Fold<'_>]) -> Result<Sum, Error> {
+fn formula(engine: &Engine, folds: &[Fold<'_>]) -> Result<IntegralSum, Error> {
     let (bases, n) = (Vec::from_iter(engine.bases()), folds.len());
     let (mut electrons, mut pairs) = (Vec::new(), Vec::new());
     for (e, &fold) in folds.iter().enumerate() {
@@ -43,16 +45,23 @@ fn formula(engine: &Engine, folds: &[Fold<'_>]) -> Result<Sum, Error> {
         };
         if matches!(&electron, Electron::Orbitals([bra, ket]) if bra.basis == ket.basis && bra.coefficients == ket.coefficients)
         {
-            pairs.push(Pair { letters, stays_packed: matches!(fold, Fold::OrbitalPairs(_)) });
+            pairs.push(AveragedPair {
+                letters,
+                stays_packed: matches!(fold, Fold::OrbitalPairs(_)),
+            });
         }
         electrons.push(electron);
     }
     let mut letters = Vec::from_iter(electrons.iter().flat_map(Electron::letters));
-    letters.sort_unstable();
-    Ok(Sum {
+    letters.sort_unstable_by_key(|letter| letter.name);
+    Ok(IntegralSum {
         letters,
         pairs,
-        terms: vec![Term { coefficient: 1.0, operator: engine.operator().clone(), electrons }],
+        integrals: vec![Integral {
+            coefficient: 1.0,
+            operator: engine.operator().clone(),
+            electrons,
+        }],
     })
 }
 
@@ -68,13 +77,9 @@ impl Quadrature {
         Self { ranks, ..self }
     }
 
-    fn job(&self, engine: &Engine, folds: &[Fold<'_>]) -> Result<Job, Error> {
-        let team = Team {
-            simd: engine.simd(),
-            monitor: engine.monitor().clone(),
-            ranks: self.ranks.clone(),
-        };
-        Job::new(vec![formula(engine, folds)?], self.tolerance, team)
+    fn job(&self, engine: &Engine, folds: &[Fold<'_>]) -> Result<Refinement, Error> {
+        let context = Context::of(engine, self.ranks.clone());
+        Refinement::new(vec![formula(engine, folds)?], self.tolerance, context)
     }
 
     /// What [`Engine::contract`] gives, with the engine's bases, operator, instruction set and monitor. The
@@ -84,27 +89,31 @@ impl Quadrature {
     /// a tolerance that is out of reach.
     pub fn contract(&self, engine: &Engine, folds: &[Fold<'_>]) -> Result<Tensor, Error> {
         let shape = engine.contracted_shape(folds)?;
-        if self.ranks.is_none() && engine.shard() != Shard::WHOLE {
+        if self.ranks.is_none() && engine.as_ref().shard != Shard::WHOLE {
             return Err(Error::Argument("the quadrature route has no shards, since each grid follows from the whole result of the last".into()));
         }
-        let bytes = engine.contracted_bytes(folds)?;
-        let neighbours = self.ranks.as_ref().map_or(1, |ranks| ranks.neighbours());
-        gemint_formats::check_memory(&shape, neighbours).map_err(|_| Error::OutOfMemory(bytes))?;
+        let context = Context::of(engine, self.ranks.clone());
+        context.check_memory(
+            shape.iter().fold(size_of::<f64>() as f64, |bytes, &length| bytes * length as f64),
+        )?;
         let job = self.job(engine, folds)?;
-        let _announcement = engine.monitor().announce(|| job.seconds(), || None)?;
+        let _announcement = context.progress().announce(|| job.seconds(), || None)?;
         let (mut sums, estimate) = job.run(None)?;
         let mut sum = sums.remove(0);
         sum.accuracy.quadrature = estimate;
-        Ok(Tensor::new(shape, job.sums()[0].unpacked(sum.values), sum.accuracy))
+        Ok(tensor(shape, job.sums()[0].unpacked(sum.values), sum.accuracy))
     }
+}
 
-    /// Announces an exact contraction to the engine's monitor, with the time that this route would take.
-    #[doc(hidden)]
-    pub fn offer(&self, engine: &Engine, folds: &[Fold<'_>]) -> Result<Announcement, Error> {
-        if engine.operator().electrons() < 3 || !falls_apart(engine.operator()) {
-            return Ok(Announcement::default());
-        }
-        let alternative = || self.job(engine, folds).and_then(|job| job.seconds()).ok();
-        engine.monitor().announce(|| engine.contracted_seconds(folds), alternative)
+/// Announces an exact contraction to the engine's monitor, with the time that these `ranks` would take by quadrature.
+pub fn offer(
+    engine: &Engine,
+    folds: &[Fold<'_>],
+    ranks: Option<Arc<dyn Ranks>>,
+) -> Result<Announcement, Error> {
+    if engine.operator().electrons() < 3 || !falls_apart(engine.operator()) {
+        return Ok(Announcement::default());
     }
+    let alternative = || Quadrature::default().with_ranks(ranks).job(engine, folds)?.seconds();
+    engine.monitor().as_ref().announce(|| engine.contracted_seconds(folds), || alternative().ok())
 }

@@ -5,6 +5,7 @@ use std::array::from_fn;
 use gemint::{Basis, Derivative, Error, Shell};
 use gemint_algebra::{Powers, components};
 use gemint_kernels::matrix::{Matrix, add_product};
+use gemint_runtime::basis::ShellInternals;
 
 /// A Gaussian is zero from this exponent on, whatever stands before it.
 const NEGLIGIBLE: f64 = 90.0;

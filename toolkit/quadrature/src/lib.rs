@@ -18,13 +18,12 @@
 //! # Ok::<(), gemint::Error>(())
 //! ```
 //!
-//! Within, a `formula` becomes a `plan` of what is needed at each point. A `sweep` carries that out on a
+//! Within, a sum of integrals from `gemint-formulas` becomes a `plan` of what is needed at each point. A `sweep` carries that out on a
 //! `grid`, and `refine` chooses finer grids until their `history` shows the error to be small. `docs/quadrature.md` has the method.
 
 mod contract;
 mod convolution;
 mod difference;
-mod formula;
 mod functions;
 mod grid;
 mod history;
@@ -33,16 +32,12 @@ mod pace;
 mod plan;
 mod refine;
 mod sweep;
-mod team;
-mod tolerance;
 
 pub use contract::Quadrature;
-#[doc(hidden)]
-pub use formula::{Electron, Index, Pair, Sum, Term};
-#[doc(hidden)]
-pub use plan::falls_apart;
-#[doc(hidden)]
-pub use refine::{Integrated, Job, Verdict};
-#[doc(hidden)]
-pub use team::Team;
-pub use tolerance::{Route, Tolerance};
+pub use gemint_formulas::{Route, Tolerance};
+
+/// What gemint's other crates need of this one. It is no part of the stable interface, and may change in any version.
+pub mod internal {
+    pub use crate::contract::offer;
+    pub use crate::refine::{Integrated, Refinement, Verdict};
+}

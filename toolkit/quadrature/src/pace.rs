@@ -4,11 +4,11 @@ use std::time::Instant;
 
 use gemint::Error;
 
-use crate::formula::Sum;
 use crate::grid::{Grid, Point};
-use crate::plan::{Plan, Step, Table, size, sorted};
+use crate::plan::{GridPlan, Step, Table, size, sorted};
 use crate::sweep::{BATCH, Sweep, WORK_SPACE};
-use crate::team::Team;
+use gemint_context::Context;
+use gemint_formulas::IntegralSum;
 
 /// A trial takes a few points, which show what any number of them costs, and then so many batches.
 const FEW_POINTS: usize = 16;
@@ -33,13 +33,13 @@ pub(crate) struct Pace {
 }
 
 /// The seconds on one thread that the convolutions take for two points.
-fn convolution_seconds(plan: &Plan) -> f64 {
+fn convolution_seconds(plan: &GridPlan) -> f64 {
     let convolved = plan.tables.iter().filter(|table| matches!(table, Table::Convolved { .. }));
     convolved.map(|table| (table.size() + CONVOLUTION_OVERHEAD) as f64).sum::<f64>() / PRODUCT_SPEED
 }
 
 /// A model of the seconds that the plan's nodes and matrix products take at one point.
-fn array_seconds(plan: &Plan) -> f64 {
+fn array_seconds(plan: &GridPlan) -> f64 {
     let together = |nodes: [usize; 2]| {
         size(&sorted(&nodes.map(|node| &plan.nodes[node].axes[..]).concat())) as f64
     };
@@ -66,20 +66,19 @@ impl Pace {
 
     /// The pace of one thread that works alone, from a trial on some points of a `grid`.
     pub fn of_trial(
-        sums: &[Sum],
-        plan: &Plan,
+        sums: &[IntegralSum],
+        plan: &GridPlan,
         grid: &Grid,
         threshold: f64,
-        team: &Team,
+        context: &Context,
     ) -> Result<Self, Error> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build();
-        pool.map_err(|cause| Error::Argument(cause.to_string()))?.install(|| {
+        context.on_one_thread(|| {
             let middle = spread(grid, 1);
             // Merely taking the memory for a batch of large arrays would take seconds.
             let is_large = BATCH * plan.numbers_at_point() > WORK_SPACE;
             let most_electrons = if is_large { 0 } else { 1 };
             let (mut sweep, omitted) =
-                Sweep::for_trial(plan, threshold, most_electrons, &middle, team)?;
+                Sweep::for_trial(plan, threshold, most_electrons, &middle, context)?;
             let (per_grid, per_pair) = (omitted.per_grid, convolution_seconds(plan));
             if is_large {
                 return Ok(Self {
@@ -105,9 +104,14 @@ impl Pace {
     }
 
     /// The pace of a grid that took `setup` seconds before its first point, and `seconds` for its points.
-    pub fn measured(plan: &Plan, team: &Team, points: usize, setup: f64, seconds: f64) -> Self {
-        let (points, workers) =
-            (points.max(1) as f64, rayon::current_num_threads() * team.shard().count());
+    pub fn measured(
+        plan: &GridPlan,
+        context: &Context,
+        points: usize,
+        setup: f64,
+        seconds: f64,
+    ) -> Self {
+        let (points, workers) = (points.max(1) as f64, context.workers());
         let per_pair = (convolution_seconds(plan) / workers as f64)
             .min(MOST_CONVOLUTION * seconds / (points * points));
         Self { per_grid: setup, per_point: seconds / points - per_pair * points, per_pair }

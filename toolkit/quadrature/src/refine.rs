@@ -3,18 +3,19 @@
 use std::time::Instant;
 
 use gemint::{Accuracy, Error};
-use gemint_formats::check_memory;
+use gemint_formulas::check_reach;
+use gemint_runtime::error::out_of_reach;
 
 use crate::difference::Difference;
-use crate::formula::Sum;
 use crate::grid::{Layout, Point};
 use crate::history::{DEEPEST, FIRST, History};
 use crate::largest::largest;
 use crate::pace::Pace;
-use crate::plan::{Plan, Table};
+use crate::plan::{GridPlan, Table};
 use crate::sweep::{BATCH, Magnitude, Sweep, WORK_SPACE};
-use crate::team::Team;
-use crate::tolerance::Tolerance;
+use gemint_context::Context;
+use gemint_formulas::IntegralSum;
+use gemint_formulas::Tolerance;
 
 /// Potentials are screened at this share of their largest value, times exp(-depth). What that costs is then
 /// part of the difference between two grids.
@@ -46,33 +47,40 @@ pub struct Verdict {
     pub floor: f64,
 }
 
+/// The grid with the smallest error so far.
+struct Best {
+    error: f64,
+    points: usize,
+}
+
 type Judge<'a> = dyn FnMut(&[Integrated]) -> Result<Verdict, Error> + 'a;
 
 /// Sums that are ready to be integrated together.
-pub struct Job {
-    sums: Vec<Sum>,
+pub struct Refinement {
+    sums: Vec<IntegralSum>,
     layout: Layout,
-    plan: Plan,
+    plan: GridPlan,
     tolerance: Tolerance,
-    team: Team,
+    context: Context,
     /// Whether the tolerance is for a few numbers, which take finer grids than many do.
     is_of_few: bool,
 }
 
-impl Job {
+impl Refinement {
     /// Fails if an operator does not fall apart, or the sums do not fit in memory.
-    pub fn new(sums: Vec<Sum>, tolerance: Tolerance, team: Team) -> Result<Self, Error> {
+    pub fn new(
+        sums: Vec<IntegralSum>,
+        tolerance: Tolerance,
+        context: Context,
+    ) -> Result<Self, Error> {
         let results: f64 = sums
             .iter()
             .map(|sum| sum.packed_shape().iter().map(|&own| own as f64).product::<f64>())
             .sum();
-        let check = |numbers: f64| {
-            check_memory(&[numbers as usize], team.neighbours())
-                .map_err(|_| Error::OutOfMemory((numbers as u128).saturating_mul(8)))
-        };
+        let check = |numbers: f64| context.check_memory(numbers * size_of::<f64>() as f64);
         check(results)?;
         let layout = Layout::new(&sums)?;
-        let plan = Plan::new(
+        let plan = GridPlan::new(
             &sums,
             History::typical(tolerance.value()).last().map_or(0, |&depth| layout.count(depth)),
         )?;
@@ -82,7 +90,7 @@ impl Job {
         check(
             2.0 * results + plan.groups.iter().map(|group| of_group(group.sum)).sum::<f64>() + work,
         )?;
-        Ok(Self { sums, layout, plan, tolerance, team, is_of_few: results < FEW_RESULTS })
+        Ok(Self { sums, layout, plan, tolerance, context, is_of_few: results < FEW_RESULTS })
     }
 
     /// This job with the forecast for a result that is an energy.
@@ -92,7 +100,7 @@ impl Job {
     }
 
     /// Its sums.
-    pub fn sums(&self) -> &[Sum] {
+    pub fn sums(&self) -> &[IntegralSum] {
         &self.sums
     }
 
@@ -109,9 +117,10 @@ impl Job {
     pub fn seconds(&self) -> Result<f64, Error> {
         let (grid, tolerance) = (self.layout.grid(FIRST[0]), self.tolerance.value());
         let threshold = TRIAL_SCREENING * tolerance;
-        let pace = Pace::of_trial(&self.sums, &self.plan, &grid, threshold, &self.team)?;
+        let pace = Pace::of_trial(&self.sums, &self.plan, &grid, threshold, &self.context)?;
         let grids = self.points_ahead(&History::default(), tolerance).into_iter();
-        Ok(grids.map(|points| pace.seconds(points)).sum::<f64>() / self.team.shard().count() as f64)
+        Ok(grids.map(|points| pace.seconds(points)).sum::<f64>()
+            / self.context.shard().count() as f64)
     }
 
     /// The sums on one grid. The `magnitudes` of the tables and the `pace` come from the grid before, and are
@@ -122,33 +131,43 @@ impl Job {
         magnitudes: &mut Vec<Magnitude>,
         pace: &mut Pace,
     ) -> Result<Vec<Integrated>, Error> {
-        let (grid, team, start) = (self.layout.grid(depth), &self.team, Instant::now());
-        team.check_same(grid.points.len())?;
-        let own =
-            grid.points.chunks(BATCH).skip(team.shard().number() - 1).step_by(team.shard().count());
+        let (grid, context, start) = (self.layout.grid(depth), &self.context, Instant::now());
+        context.check_same(
+            &grid.points.len(),
+            "made different grids: use one build on like machines",
+        )?;
+        let own = grid
+            .points
+            .chunks(BATCH)
+            .skip(context.shard().number() - 1)
+            .step_by(context.shard().count());
         let points: Vec<Point> = own.flatten().copied().collect();
         let thresholds =
             Vec::from_iter(magnitudes.iter().map(|own| SCREENING * (-depth).exp() * own.largest));
         let seconds = pace.seconds(grid.points.len());
-        team.monitor.begin(points.len().div_ceil(BATCH), seconds);
-        let mut sweep = Sweep::new(&self.plan, &thresholds, team)?;
+        let progress = context.progress();
+        progress.count(|| points.len().div_ceil(BATCH) as u128);
+        progress.start(seconds);
+        let mut sweep = Sweep::new(&self.plan, &thresholds, context)?;
         let (setup, each) = (start.elapsed().as_secs_f64(), seconds / points.len().max(1) as f64);
         let is_convolved = |table: &Table| matches!(table, Table::Convolved { .. });
         let share = if self.plan.tables.iter().any(is_convolved) { MOMENTS_SHARE } else { 0.0 };
-        sweep
-            .convolve(&grid, &points, &|done| team.monitor.report(0, share * each * done as f64))?;
+        sweep.convolve(&grid, &points, &|done| {
+            progress.advance_seconds(share * each * done as f64)
+        })?;
         let sums = sweep.integrate(&self.sums, &points, &|done| {
-            team.monitor.report(done.div_ceil(BATCH), (1.0 - share) * each * done as f64)
+            progress.advance(done.div_ceil(BATCH));
+            progress.advance_seconds((1.0 - share) * each * done as f64);
         })?;
         let swept = start.elapsed().as_secs_f64() - setup;
-        *pace = Pace::measured(&self.plan, team, grid.points.len(), setup, swept);
+        *pace = Pace::measured(&self.plan, context, grid.points.len(), setup, swept);
         let mut found =
             Vec::from_iter(sweep.magnitudes.iter().flat_map(|own| [own.largest, own.rounding]));
-        team.largest(&mut found)?;
+        context.take_largest(&mut found)?;
         *magnitudes =
             found.chunks(2).map(|own| Magnitude { largest: own[0], rounding: own[1] }).collect();
         let finish = |(sum, mut values): (usize, Vec<f64>)| {
-            team.sum(&mut values)?;
+            context.sum(&mut values)?;
             if !values.iter().all(|own| own.is_finite()) {
                 return Err(Error::Overflow);
             }
@@ -171,18 +190,18 @@ impl Job {
     /// The sums on the last grid, and the estimate of what the grid leaves in the numbers that `judge` makes of
     /// them. Without one, those are the sums themselves.
     pub fn run(&self, mut judge: Option<&mut Judge<'_>>) -> Result<(Vec<Integrated>, f64), Error> {
-        let (tolerance, monitor) = (self.tolerance.value(), &self.team.monitor);
+        let (tolerance, progress) = (self.tolerance.value(), self.context.progress());
         let (mut history, mut target) = (History::default(), tolerance);
         let mut magnitudes = vec![Magnitude::default(); self.plan.tables.len()];
         let points = self.points_ahead(&history, target).into_iter().sum();
-        let mut pace = Pace::even(monitor.seconds_left().unwrap_or(0.0), points);
+        let mut pace = Pace::even(progress.seconds_left().unwrap_or(0.0), points);
         let (mut earlier, mut judged, mut best) =
-            (Vec::<Integrated>::new(), Vec::new(), (f64::INFINITY, 0));
+            (Vec::<Integrated>::new(), Vec::new(), Best { error: f64::INFINITY, points: 0 });
         while history.next(target) <= DEEPEST {
             let depth = history.next(target);
-            if monitor.seconds_left().is_some() {
+            if progress.seconds_left().is_some() {
                 let grids = self.points_ahead(&history, target).into_iter();
-                monitor.revise(grids.map(|points| pace.seconds(points)).sum());
+                progress.revise(grids.map(|points| pace.seconds(points)).sum());
             }
             let mut sums = self.on_grid(depth, &mut magnitudes, &mut pace)?;
             let mut difference = Difference::default();
@@ -197,17 +216,17 @@ impl Job {
             }
             // All ranks must choose the same grids.
             let mut found = [difference.largest, f64::from(difference.is_of_few), floor];
-            self.team.largest(&mut found)?;
+            self.context.take_largest(&mut found)?;
             let [largest, of_few, floor] = found;
             if judge.is_none() {
-                self.tolerance.check_above(floor)?;
+                check_reach(self.tolerance, floor)?;
             }
             history.push(depth, Difference { largest, is_of_few: of_few > 0.0 });
             let estimate = history.estimate();
             if estimate + floor <= tolerance {
                 return Ok((sums, estimate));
-            } else if estimate + floor < best.0 {
-                best = (estimate + floor, sums[0].accuracy.points);
+            } else if estimate + floor < best.error {
+                best = Best { error: estimate + floor, points: sums[0].accuracy.points };
             }
             if floor >= tolerance && estimate <= floor {
                 break;
@@ -215,11 +234,7 @@ impl Job {
             target = if floor < tolerance { tolerance - floor } else { floor };
             earlier = sums;
         }
-        Err(Error::Argument(format!(
-            "the tolerance {tolerance:e} is out of reach: the best that was reached is {:.1e}, with {} points",
-            // Rounded up, so that it is in reach.
-            best.0 * 1.05,
-            best.1
-        )))
+        // The best tolerance is rounded up, so that it is in reach.
+        Err(out_of_reach(tolerance, 1.05 * best.error, Some(best.points)))
     }
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use gemint::{
     Accuracy, Basis, Engine, Fold, OneElectron, Operator, PointCharge, Potentials, Threshold,
 };
+use gemint_runtime::engine::BlockEngine;
 
 use super::basis::CallerBasis;
 use crate::Error;
@@ -106,8 +107,8 @@ impl CallerBases {
         let (threshold, regrouped) = (self.threshold(asked)?, self.regrouped());
         // A caller cannot mirror a block whose two indices have different conventions.
         let is_same = |i: usize, j: usize| self.0[i].translation == self.0[j].translation;
-        let shells = Vec::from_iter(self.iter().map(|basis| &basis.shells));
-        let by_shell = Engine::mixed_where(&shells, &is_same, operator, threshold)?;
+        let shells = Vec::from_iter(self.iter().map(|basis| basis.shells.as_ref()));
+        let by_shell = BlockEngine::mixed(&shells, &is_same, operator, threshold)?.into();
         Ok([by_shell, Engine::mixed(&Vec::from_iter(&regrouped), operator, threshold)?])
     }
 

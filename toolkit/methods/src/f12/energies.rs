@@ -2,7 +2,7 @@
 
 use gemint::Accuracy;
 
-use crate::terms::{Outcome, Timing};
+use crate::evaluation::{Outcome, Timing};
 
 /// The amplitudes of the geminal functions Q f |kl⟩.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -1,6 +1,6 @@
 //! B = ⟨ij| f Q (F1 + F2) Q f |kl⟩ and C = ⟨ij| f Q (F1 + F2) |ab⟩, with no resolution of the identity.
 //!
-//! F = T - N + 2 J - K acts in the whole space. With A[X, Y] = ⟨ij| f X1 Y2 f |kl⟩, B is
+//! F = T - N + J - K, whose J is that of both spins, acts in the whole space. With A[X, Y] = ⟨ij| f X1 Y2 f |kl⟩, B is
 //!
 //! ```text
 //! A[F,1] - A[OF,1] - A[FO,1] + A[OFO,1] - A[F,O] + A[OF,O] + A[FO,O] - A[OFO,O] - A[VF,V] - A[FV,V] + A[VFV,V]
@@ -11,52 +11,53 @@
 use gemint::Error;
 
 use super::projector::{Both, Matrices, factor_share, symmetrised};
-use crate::terms::{Array, Computed, Sum, Sums, Term};
+use crate::evaluation::{Computed, SumId, SumList};
+use gemint_formulas::{Array, Factor, TableTerm, term};
 
 /// A[F,1], where f T f = (∇f)²/2 + (T f² + f² T)/2.
-const F_1: [Term<'_>; 5] = [
-    (0.5, "D12D12", "i,k j,l"),
-    (1.0, "G12 of f²", "Ti,k j,l"),
-    (-1.0, "N1G12 of f²", "i,k j,l"),
-    (2.0, "C13G12 of f²", "i,k j,l n,n"),
-    (-1.0, "C13G12G23", "i,n j,l n,k"),
+const F_1: [TableTerm; 5] = [
+    term(0.5, "D12D12", "i,k j,l"),
+    term(1.0, "G12", "Ti,k j,l").of(Factor::Square),
+    term(-1.0, "N1G12", "i,k j,l").of(Factor::Square),
+    term(1.0, "C13G12", "i,k j,l n,n").of(Factor::Square),
+    term(-1.0, "C13G12G23", "i,n j,l n,k"),
 ];
 
 /// A[OF,1] - A[OFO,1]/2.
-const OF_1: [Term<'_>; 5] = [
-    (-0.5, "G12G13", "j,l i,m Fm,k"),
-    (1.0, "G12G13", "j,l i,m Tm,k"),
-    (-1.0, "N3G12G13", "j,l i,m m,k"),
-    (2.0, "C34G12G13", "j,l i,m m,k n,n"),
-    (-1.0, "C34G12G13", "j,l i,m n,k m,n"),
+const OF_1: [TableTerm; 5] = [
+    term(-0.5, "G12G13", "j,l i,m Fm,k"),
+    term(1.0, "G12G13", "j,l i,m Tm,k"),
+    term(-1.0, "N3G12G13", "j,l i,m m,k"),
+    term(1.0, "C34G12G13", "j,l i,m m,k n,n"),
+    term(-1.0, "C34G12G13", "j,l i,m n,k m,n"),
 ];
 
 /// A[F,O], but for the next sum. With the potentials u of (jm) and v of (ml), its kinetic energy is
 /// (T i) k u v + i k ∇u·∇v / 2 + (i ∇k - k ∇i)·∇u v / 2.
-const F_O: [Term<'_>; 5] = [
-    (1.0, "G12G13", "Ti,k j,m m,l"),
-    (0.5, "D12D13", "i,k j,m m,l"),
-    (-1.0, "N1G12G13", "i,k j,m m,l"),
-    (2.0, "C14G12G13", "i,k j,m m,l n,n"),
-    (-1.0, "C14G12G34", "i,n j,m m,l n,k"),
+const F_O: [TableTerm; 5] = [
+    term(1.0, "G12G13", "Ti,k j,m m,l"),
+    term(0.5, "D12D13", "i,k j,m m,l"),
+    term(-1.0, "N1G12G13", "i,k j,m m,l"),
+    term(1.0, "C14G12G13", "i,k j,m m,l n,n"),
+    term(-1.0, "C14G12G34", "i,n j,m m,l n,k"),
 ];
 
 /// k ∇i·∇u v, where ∇u is the potential of ∇(jm).
-const FLOW: [Term<'_>; 6] = [
-    (1.0, "G12G13", "xi,k xj,m m,l"),
-    (1.0, "G12G13", "xi,k xm,j m,l"),
-    (1.0, "G12G13", "yi,k yj,m m,l"),
-    (1.0, "G12G13", "yi,k ym,j m,l"),
-    (1.0, "G12G13", "zi,k zj,m m,l"),
-    (1.0, "G12G13", "zi,k zm,j m,l"),
+const FLOW: [TableTerm; 6] = [
+    term(1.0, "G12G13", "xi,k xj,m m,l"),
+    term(1.0, "G12G13", "xi,k xm,j m,l"),
+    term(1.0, "G12G13", "yi,k yj,m m,l"),
+    term(1.0, "G12G13", "yi,k ym,j m,l"),
+    term(1.0, "G12G13", "zi,k zj,m m,l"),
+    term(1.0, "G12G13", "zi,k zm,j m,l"),
 ];
 
 /// Z = ⟨pq| F1 f |kl⟩.
-const Z: [Term<'_>; 4] = [
-    (1.0, "G12", "Tp,k q,l"),
-    (-1.0, "N1G12", "p,k q,l"),
-    (2.0, "C13G12", "p,k q,l n,n"),
-    (-1.0, "C13G12", "n,k q,l p,n"),
+const Z: [TableTerm; 4] = [
+    term(1.0, "G12", "Tp,k q,l"),
+    term(-1.0, "N1G12", "p,k q,l"),
+    term(1.0, "C13G12", "p,k q,l n,n"),
+    term(-1.0, "C13G12", "n,k q,l p,n"),
 ];
 
 /// The share of the threshold for each of the sums that B takes two or four times.
@@ -66,20 +67,25 @@ pub(super) const FOCK_SHARE: f64 = 1e-3;
 
 /// The sums of this route.
 pub(super) struct Exact {
-    f: Sum,
-    z: Sum,
-    with_o1: Both<Sum>,
-    f_1: Sum,
-    flow: Sum,
-    of_1: Sum,
-    f_o: Sum,
+    f: SumId,
+    z: SumId,
+    with_o1: Both<SumId>,
+    f_1: SumId,
+    flow: SumId,
+    of_1: SumId,
+    f_o: SumId,
 }
 
 impl Exact {
-    pub fn new(sums: &mut Sums<'_>) -> Result<Self, Error> {
+    pub fn new(sums: &mut SumList<'_>) -> Result<Self, Error> {
         let share = factor_share(sums);
         Ok(Self {
-            f: sums.add("V, X, B, C", "ijpq", FOCK_SHARE * share, &[(1.0, "G12", "i,p j,q")])?,
+            f: sums.add(
+                "V, X, B, C",
+                "ijpq",
+                FOCK_SHARE * share,
+                &[term(1.0, "G12", "i,p j,q")],
+            )?,
             with_o1: Both::one_projector(sums)?,
             z: sums.add("B, C", "pqkl", share, &Z)?,
             f_1: sums.add("B", "ijkl", SHARE, &F_1)?,

@@ -4,9 +4,10 @@ use gemint::{Accuracy, Basis, Error, Geminal, PointCharge};
 use gemint_formats::Orbitals;
 
 use super::projector::Both;
+use crate::evaluation::{Computed, Outcome, SumList};
 use crate::orbitals::{Frame, Frozen, check_cores};
 use crate::settings::Settings;
-use crate::terms::{Array, Computed, Outcome, Sums, worst};
+use gemint_formulas::{Array, Factors, worst};
 
 /// A closed-shell reference with a correlation factor f.
 #[derive(Clone, Debug)]
@@ -65,7 +66,7 @@ impl<'a> F12<'a> {
     }
 
     /// V and X from three-electron integrals, with no resolution of the identity, on the settings' route.
-    pub fn exact(&self) -> Result<Intermediates, Error> {
+    pub fn without_ri(&self) -> Result<Intermediates, Error> {
         Ok(self.run(true, None)?.remove(0))
     }
 
@@ -76,30 +77,50 @@ impl<'a> F12<'a> {
         Ok(self.run(false, Some(auxiliary))?.remove(0))
     }
 
-    /// [`F12::exact`] and [`F12::with_cabs`] as one job.
-    pub fn exact_and_cabs(&self, auxiliary: &Basis) -> Result<[Intermediates; 2], Error> {
+    /// [`F12::without_ri`] and [`F12::with_cabs`] as one job.
+    pub fn without_and_with_cabs(&self, auxiliary: &Basis) -> Result<[Intermediates; 2], Error> {
         let mut both = self.run(true, Some(auxiliary))?;
         Ok([both.remove(0), both.remove(0)])
     }
 
-    /// The exact result if it is wanted, and then that of a CABS if there is one.
-    fn run(&self, is_exact: bool, auxiliary: Option<&Basis>) -> Result<Vec<Intermediates>, Error> {
+    /// The earlier name of [`F12::without_ri`]. It takes the settings' route too.
+    pub fn exact(&self) -> Result<Intermediates, Error> {
+        self.without_ri()
+    }
+
+    /// The earlier name of [`F12::without_and_with_cabs`].
+    pub fn exact_and_cabs(&self, auxiliary: &Basis) -> Result<[Intermediates; 2], Error> {
+        self.without_and_with_cabs(auxiliary)
+    }
+
+    /// The result without RI if it is wanted, and then that of a CABS if there is one.
+    fn run(
+        &self,
+        is_without_ri: bool,
+        auxiliary: Option<&Basis>,
+    ) -> Result<Vec<Intermediates>, Error> {
         let settings = &self.settings;
         settings.check_same_job(&(
             self.orbitals,
             &self.geminal,
             &self.frozen,
-            is_exact,
+            is_without_ri,
             auxiliary,
         ))?;
         let frame = self.frame.completed(auxiliary, settings)?;
-        let mut sums = Sums::new(&frame, self.geminal.clone(), &[], settings, 1.0);
+        let mut sums = SumList::new(
+            &frame,
+            Factors { geminal: self.geminal.clone(), nuclei: &[] },
+            settings,
+            1.0,
+        );
         let (plain, factors) =
             (Both::plain(&mut sums)?, Both::factors(&mut sums, "ijpq", "i,p j,q")?);
         let resolved =
             auxiliary.map(|_| Both::factors(&mut sums, "ijmP", "i,m j,P")).transpose()?;
-        let exact = is_exact.then(|| Both::one_projector(&mut sums)).transpose()?;
-        let _announcement = settings.monitor.announce(|| sums.seconds(), || sums.alternative())?;
+        let exact = is_without_ri.then(|| Both::one_projector(&mut sums)).transpose()?;
+        let _announcement =
+            settings.monitor.as_ref().announce(|| sums.seconds(), || sums.alternative())?;
         let finish = |computed: &Computed, with_o1: Both<&Array>| {
             let both = Both::projected(plain.of(computed), with_o1, factors.of(computed));
             Intermediates::new(both, frame.ranges.of('i').len(), settings.accepted())
@@ -108,7 +129,7 @@ impl<'a> F12<'a> {
             Some(exact) => sums
                 .run(&|own| Ok(finish(own, exact.of(own))))
                 .map(|(own, exact)| (own, Some(exact)))?,
-            None => (sums.run_exactly()?, None),
+            None => (sums.run_analytically()?, None),
         };
         let resolved = resolved.map(|factors| Intermediates {
             cabs_warning: frame.cabs_warning.clone(),

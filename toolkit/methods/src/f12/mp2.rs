@@ -9,10 +9,11 @@ use super::factor;
 use super::pairs::Pairs;
 use super::projector::{Both, Matrices, factor_share};
 use super::resolved::{Resolved, Singles};
+use crate::evaluation::{Computed, Goal, SumId, SumList};
 use crate::hartree_fock::{Canonical, Solver};
 use crate::orbitals::{Frame, Frozen};
 use crate::settings::Settings;
-use crate::terms::{Computed, Goal, Sum, Sums, total, worst};
+use gemint_formulas::{Factors, total, worst};
 
 /// A pair's energy has about so many times the error of an intermediate.
 const PAIR_ERROR: f64 = 4.0;
@@ -33,7 +34,7 @@ const OPTIMISED_THRESHOLD: f64 = 1e-9;
 /// let orbitals = Orbitals::new(basis, vec![1.0], vec![2.0])?;
 /// let nuclei = [PointCharge { charge: 2.0, center: [0.0; 3] }];
 /// let f = Geminal::slater(1.0)?.scaled(-1.0)?;
-/// let energies = Mp2F12::new(&orbitals, &nuclei, &f, 0, &Settings::default())?.exact()?;
+/// let energies = Mp2F12::new(&orbitals, &nuclei, &f, 0, &Settings::default())?.without_ri()?;
 /// assert!((energies.hf + 2.301).abs() < 1e-3 && energies.mp2 == 0.0 && energies.f12 < -0.01);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
@@ -52,8 +53,8 @@ pub struct Mp2F12<'a> {
 
 /// The sums of the routes that are wanted.
 struct Routes<'a> {
-    sums: Sums<'a>,
-    plain: Both<Sum>,
+    sums: SumList<'a>,
+    plain: Both<SumId>,
     exact: Option<Exact>,
     resolved: Option<Resolved>,
 }
@@ -101,7 +102,7 @@ impl<'a> Mp2F12<'a> {
 
     /// The energies from three- and four-electron integrals, with no resolution of the identity.
     /// They are had on the settings' route, and shells may be up to g.
-    pub fn exact(&self) -> Result<Energies, Error> {
+    pub fn without_ri(&self) -> Result<Energies, Error> {
         Ok(self.run(true, None)?.remove(0))
     }
 
@@ -111,10 +112,20 @@ impl<'a> Mp2F12<'a> {
         Ok(self.run(false, Some(auxiliary))?.remove(0))
     }
 
-    /// [`Mp2F12::exact`] and [`Mp2F12::with_cabs`] as one job. Each has the times of both.
-    pub fn exact_and_cabs(&self, auxiliary: &Basis) -> Result<[Energies; 2], Error> {
+    /// [`Mp2F12::without_ri`] and [`Mp2F12::with_cabs`] as one job. Each has the times of both.
+    pub fn without_and_with_cabs(&self, auxiliary: &Basis) -> Result<[Energies; 2], Error> {
         let mut both = self.run(true, Some(auxiliary))?;
         Ok([both.remove(0), both.remove(0)])
+    }
+
+    /// The earlier name of [`Mp2F12::without_ri`]. It takes the settings' route too.
+    pub fn exact(&self) -> Result<Energies, Error> {
+        self.without_ri()
+    }
+
+    /// The earlier name of [`Mp2F12::without_and_with_cabs`].
+    pub fn exact_and_cabs(&self, auxiliary: &Basis) -> Result<[Energies; 2], Error> {
+        self.without_and_with_cabs(auxiliary)
     }
 
     /// The integrals are computed for f over this number. Optimised amplitudes make up for any scale of f, and
@@ -127,13 +138,14 @@ impl<'a> Mp2F12<'a> {
     }
 
     /// Sums whose errors, added over all pairs, leave the energy within about the threshold.
-    fn sums<'b>(&'b self, frame: &'b Frame) -> Result<Sums<'b>, Error> {
+    fn sums<'b>(&'b self, frame: &'b Frame) -> Result<SumList<'b>, Error> {
         let mut share = 1.0 / (PAIR_ERROR * frame.ranges.of('i').len().pow(2) as f64);
         if self.amplitudes == Amplitudes::Optimised {
             share *= (OPTIMISED_THRESHOLD / self.settings.screening()).min(1.0);
         }
         let geminal = self.geminal.scaled(1.0 / self.scale())?;
-        let mut sums = Sums::new(frame, geminal, &self.nuclei, &self.settings, share);
+        let mut sums =
+            SumList::new(frame, Factors { geminal, nuclei: &self.nuclei }, &self.settings, share);
         sums.goal = match self.amplitudes {
             Amplitudes::Fixed => Goal::Energy,
             Amplitudes::Optimised => Goal::MinimisedEnergy,
@@ -144,29 +156,29 @@ impl<'a> Mp2F12<'a> {
     fn routes<'b>(
         &'b self,
         frame: &'b Frame,
-        is_exact: bool,
+        is_without_ri: bool,
         has_cabs: bool,
     ) -> Result<Routes<'b>, Error> {
         let mut sums = self.sums(frame)?;
         Ok(Routes {
             plain: Both::plain(&mut sums)?,
             resolved: has_cabs.then(|| Resolved::new(&mut sums)).transpose()?,
-            exact: is_exact.then(|| Exact::new(&mut sums)).transpose()?,
+            exact: is_without_ri.then(|| Exact::new(&mut sums)).transpose()?,
             sums,
         })
     }
 
-    /// The exact result if it is wanted, and then that of a CABS if there is one.
-    fn run(&self, is_exact: bool, auxiliary: Option<&Basis>) -> Result<Vec<Energies>, Error> {
+    /// The result without RI if it is wanted, and then that of a CABS if there is one.
+    fn run(&self, is_without_ri: bool, auxiliary: Option<&Basis>) -> Result<Vec<Energies>, Error> {
         let (settings, has_cabs) = (&self.settings, auxiliary.is_some());
         let highest = self.orbitals.basis().shells().iter().map(Shell::l).max().unwrap_or(0);
-        if is_exact && highest + 2 > MAX_L {
+        if is_without_ri && highest + 2 > MAX_L {
             return Err(Error::Argument(format!(
                 "the basis has a shell with l = {highest}, but the kinetic energy between geminals takes shells up to g; \
                  the RI route has no such limit"
             )));
         }
-        let choices = (&self.frozen, self.amplitudes, is_exact, auxiliary);
+        let choices = (&self.frozen, self.amplitudes, is_without_ri, auxiliary);
         settings.check_same_job(&(self.orbitals, &self.nuclei, &self.geminal, choices))?;
         let given = self.frame.completed(auxiliary, settings)?;
         let sums = self.sums(&given)?;
@@ -175,20 +187,27 @@ impl<'a> Mp2F12<'a> {
         // The given orbitals take as long as the canonical ones will.
         let seconds = || {
             Ok::<_, Error>(
-                solver.sums.seconds()? + self.routes(&given, is_exact, has_cabs)?.sums.seconds()?,
+                solver.sums.seconds()?
+                    + self.routes(&given, is_without_ri, has_cabs)?.sums.seconds()?,
             )
         };
-        let _announcement = settings.monitor.announce(seconds, || {
-            self.routes(&given, is_exact, has_cabs).ok()?.sums.alternative()
+        let _announcement = settings.monitor.as_ref().announce(seconds, || {
+            self.routes(&given, is_without_ri, has_cabs).ok()?.sums.alternative()
         })?;
         let reference = solver.run(&self.nuclei, settings)?;
-        settings.monitor.note(|| format!("the Hartree-Fock energy is {:.12}", reference.energy));
-        settings.monitor.note(|| format!("the MP2 correlation energy is {:.12}", reference.mp2()));
-        if is_exact {
+        settings
+            .monitor
+            .as_ref()
+            .note(|| format!("the Hartree-Fock energy is {:.12}", reference.energy));
+        settings
+            .monitor
+            .as_ref()
+            .note(|| format!("the MP2 correlation energy is {:.12}", reference.mp2()));
+        if is_without_ri {
             settings.check_reach(reference.accuracy.rounding)?;
         }
         let Routes { sums, plain, exact, resolved } =
-            self.routes(&reference.frame, is_exact, has_cabs)?;
+            self.routes(&reference.frame, is_without_ri, has_cabs)?;
         let finish = |exact: &Exact, computed: &Computed| {
             let matrices =
                 exact.matrices(computed, plain.of(computed), &reference.repulsion, &reference.fock);
@@ -198,7 +217,7 @@ impl<'a> Mp2F12<'a> {
             Some(exact) => {
                 sums.run(&|own| finish(&exact, own)).map(|(own, energies)| (own, vec![energies]))?
             }
-            None => (sums.run_exactly()?, Vec::new()),
+            None => (sums.run_analytically()?, Vec::new()),
         };
         if let Some(resolved) = resolved {
             let (matrices, singles) = resolved.matrices(

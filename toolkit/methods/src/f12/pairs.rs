@@ -7,14 +7,15 @@
 //! v = V - Σ_ab C ⟨ij|ab⟩ / Δ        b = B - (εi + εj) X - Σ_ab C Cᵀ / Δ
 //! ```
 
-use gemint::{Accuracy, add_transposed_product};
+use gemint::Accuracy;
+use gemint_contraction::add_transposed_product;
 use nalgebra::{DMatrix, DVector};
 
 use super::energies::{Amplitudes, PairEnergy};
 use super::projector::Matrices;
 use crate::hartree_fock::Canonical;
 use crate::orbitals::eigen;
-use crate::terms::{Array, scaled, total};
+use gemint_formulas::{Array, scaled, total};
 
 /// Amplitudes move only along directions in which b is this many times its error. Others are
 /// functions that vanish, as those of distant orbitals do, or that repeat each other. What they might gain counts as an error.
@@ -22,16 +23,16 @@ const SIGNIFICANT: f64 = 100.0;
 
 /// Singlet or triplet pairs.
 #[derive(Clone, Copy)]
-struct Spin {
+struct PairSpin {
     /// What exchanging the two orbitals multiplies a pair by.
     parity: f64,
     multiplicity: f64,
     cusp: f64,
 }
 
-const SPINS: [Spin; 2] = [
-    Spin { parity: 1.0, multiplicity: 1.0, cusp: 0.5 },
-    Spin { parity: -1.0, multiplicity: 3.0, cusp: 0.25 },
+const SPINS: [PairSpin; 2] = [
+    PairSpin { parity: 1.0, multiplicity: 1.0, cusp: 0.5 },
+    PairSpin { parity: -1.0, multiplicity: 3.0, cusp: 0.25 },
 ];
 
 /// The pairs of one spin, and the intermediates over them. C and g have a column for each pair.
@@ -45,7 +46,7 @@ struct Adapted {
 }
 
 impl Adapted {
-    fn new(spin: Spin, n: usize, matrices: &Matrices, repulsion: &Array) -> Self {
+    fn new(spin: PairSpin, n: usize, matrices: &Matrices, repulsion: &Array) -> Self {
         let pairs =
             (0..n).flat_map(|i| (i + usize::from(spin.parity < 0.0)..n).map(move |j| [i, j]));
         let pairs = Vec::from_iter(pairs);

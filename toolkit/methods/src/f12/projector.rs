@@ -2,7 +2,8 @@
 
 use gemint::Error;
 
-use crate::terms::{Array, Computed, Sum, Sums};
+use crate::evaluation::{Computed, SumId, SumList};
+use gemint_formulas::{Array, Factor, term};
 
 /// The shares of the threshold for the terms of Q: 1, O1 or O2, and each product of two factors.
 const PLAIN_SHARE: f64 = 1.0 / 8.0;
@@ -14,8 +15,8 @@ const LARGEST_REPULSION: f64 = 32.0;
 
 /// The share of one factor in a sum over pairs of orbitals. Its error is multiplied by the sum of
 /// the other's magnitudes.
-pub(super) fn factor_share(sums: &Sums<'_>) -> f64 {
-    let height: f64 = sums.geminal.terms().iter().map(|term| term.coefficient.abs()).sum();
+pub(super) fn factor_share(sums: &SumList<'_>) -> f64 {
+    let height: f64 = sums.factors.geminal.terms().iter().map(|term| term.coefficient.abs()).sum();
     PRODUCT_SHARE / ((LARGEST_REPULSION + 2.0 * height) * sums.frame.ranges.complete as f64)
 }
 
@@ -26,33 +27,38 @@ pub(super) struct Both<T> {
     pub x: T,
 }
 
-impl Both<Sum> {
+impl Both<SumId> {
     /// ⟨ij| g f |kl⟩.
-    pub fn plain(sums: &mut Sums<'_>) -> Result<Self, Error> {
+    pub fn plain(sums: &mut SumList<'_>) -> Result<Self, Error> {
         Ok(Self {
-            v: sums.add("V", "ijkl", PLAIN_SHARE, &[(1.0, "C12G12", "i,k j,l")])?,
-            x: sums.add("X", "ijkl", PLAIN_SHARE, &[(1.0, "G12 of f²", "i,k j,l")])?,
+            v: sums.add("V", "ijkl", PLAIN_SHARE, &[term(1.0, "C12G12", "i,k j,l")])?,
+            x: sums.add(
+                "X",
+                "ijkl",
+                PLAIN_SHARE,
+                &[term(1.0, "G12", "i,k j,l").of(Factor::Square)],
+            )?,
         })
     }
 
     /// ⟨ij| g O1 f |kl⟩.
-    pub fn one_projector(sums: &mut Sums<'_>) -> Result<Self, Error> {
+    pub fn one_projector(sums: &mut SumList<'_>) -> Result<Self, Error> {
         Ok(Self {
-            v: sums.add("V", "ijkl", ONE_PROJECTOR_SHARE, &[(1.0, "C13G12", "j,l m,k i,m")])?,
-            x: sums.add("X", "ijkl", ONE_PROJECTOR_SHARE, &[(1.0, "G12G13", "j,l m,k i,m")])?,
+            v: sums.add("V", "ijkl", ONE_PROJECTOR_SHARE, &[term(1.0, "C13G12", "j,l m,k i,m")])?,
+            x: sums.add("X", "ijkl", ONE_PROJECTOR_SHARE, &[term(1.0, "G12G13", "j,l m,k i,m")])?,
         })
     }
 
     /// ⟨ij| g |..⟩ over `letters`, whose `indices` are those of an integral.
     pub fn factors(
-        sums: &mut Sums<'_>,
+        sums: &mut SumList<'_>,
         letters: &'static str,
-        indices: &str,
+        indices: &'static str,
     ) -> Result<Self, Error> {
         let share = factor_share(sums);
         Ok(Self {
-            v: sums.add("V", letters, share, &[(1.0, "C12", indices)])?,
-            x: sums.add("V, X", letters, share, &[(1.0, "G12", indices)])?,
+            v: sums.add("V", letters, share, &[term(1.0, "C12", indices)])?,
+            x: sums.add("V, X", letters, share, &[term(1.0, "G12", indices)])?,
         })
     }
 

@@ -4,16 +4,17 @@ use gemint::{Accuracy, Error, PointCharge};
 
 use super::exact::FOCK_SHARE;
 use super::projector::{Both, Matrices, factor_share, symmetrised};
+use crate::evaluation::{Computed, SumId, SumList};
 use crate::hartree_fock::Field;
 use crate::orbitals::{Frame, eigen};
-use crate::terms::{Array, Computed, Sum, Sums};
+use gemint_formulas::{Array, Factor, TableTerm, term};
 
 /// The sums of this route.
 pub(super) struct Resolved {
     field: Field,
-    factors: Both<Sum>,
-    square: Sum,
-    gradient: Sum,
+    factors: Both<SumId>,
+    square: SumId,
+    gradient: SumId,
 }
 
 /// The energy of the CABS singles.
@@ -23,18 +24,17 @@ pub(super) struct Singles {
 }
 
 impl Resolved {
-    pub fn new(sums: &mut Sums<'_>) -> Result<Self, Error> {
+    pub fn new(sums: &mut SumList<'_>) -> Result<Self, Error> {
         let share = FOCK_SHARE * factor_share(sums);
-        let mut add = |purpose, letters, operator, indices| {
-            sums.add(purpose, letters, share, &[(1.0, operator, indices)])
-        };
+        let mut add =
+            |purpose, letters, only: TableTerm| sums.add(purpose, letters, share, &[only]);
         Ok(Self {
             factors: Both {
-                v: add("the CABS", "ijPQ", "C12", "i,P j,Q")?,
-                x: add("the CABS", "ijPQ", "G12", "i,P j,Q")?,
+                v: add("the CABS", "ijPQ", term(1.0, "C12", "i,P j,Q"))?,
+                x: add("the CABS", "ijPQ", term(1.0, "G12", "i,P j,Q"))?,
             },
-            square: add("the CABS", "ijPl", "G12 of f²", "i,P j,l")?,
-            gradient: add("B", "ijkl", "D12D12", "i,k j,l")?,
+            square: add("the CABS", "ijPl", term(1.0, "G12", "i,P j,l").of(Factor::Square))?,
+            gradient: add("B", "ijkl", term(1.0, "D12D12", "i,k j,l"))?,
             field: Field::with_cabs(sums, share)?,
         })
     }

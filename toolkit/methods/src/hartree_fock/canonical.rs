@@ -4,9 +4,11 @@ use gemint::{Accuracy, Error, PointCharge};
 use nalgebra::DMatrix;
 
 use super::field::{Field, Operators, nuclear_repulsion};
-use crate::orbitals::{Frame, Ranges, check_cores, eigen};
+use crate::evaluation::{SumId, SumList, Timing};
+use crate::orbitals::{Frame, check_cores, eigen};
 use crate::settings::Settings;
-use crate::terms::{Array, Sum, Sums, Timing};
+use gemint_formulas::Array;
+use gemint_formulas::{Ranges, term};
 
 /// Orbitals are canonical if no element between two occupied or two virtual ones is larger. An SCF
 /// leaves as much, since its last density is not the one that its last Fock matrix was made from.
@@ -22,9 +24,9 @@ const SAME_ORBITAL: f64 = 0.999;
 
 /// The sums that it takes: one pass over the Coulomb integrals, which also serves MP2.
 pub(crate) struct Solver<'a> {
-    pub sums: Sums<'a>,
+    pub sums: SumList<'a>,
     field: Field,
-    repulsion: Sum,
+    repulsion: SumId,
 }
 
 /// Canonical Hartree-Fock orbitals.
@@ -47,21 +49,21 @@ pub(crate) struct Canonical {
 }
 
 impl<'a> Solver<'a> {
-    pub fn new(mut sums: Sums<'a>, share: f64) -> Result<Self, Error> {
+    pub fn new(mut sums: SumList<'a>, share: f64) -> Result<Self, Error> {
         let field = Field::new(&mut sums, share)?;
-        let repulsion = sums.add("MP2, V", "mnpq", share, &[(1.0, "C12", "m,p n,q")])?;
+        let repulsion = sums.add("MP2, V", "mnpq", share, &[term(1.0, "C12", "m,p n,q")])?;
         Ok(Self { sums, field, repulsion })
     }
 
     pub fn run(&self, nuclei: &[PointCharge], settings: &Settings) -> Result<Canonical, Error> {
-        let (computed, given) = (self.sums.run_exactly()?, self.sums.frame);
+        let (computed, given) = (self.sums.run_analytically()?, self.sums.frame);
         let Operators { core, mut fock, .. } = self.field.operators(&computed, given, nuclei)?;
         let (ranges, mut repulsion) = (given.ranges, computed[self.repulsion].clone());
         let electronic = (core.at("mn") + fock.at("mn")) * Array::unit(ranges, "mn");
         // What is left off the diagonal must not use up a tolerance.
         let canonical = settings.tolerance().map_or(CANONICAL, |own| own.value().min(CANONICAL));
         let (mut turn, is_rotated) = rotation(given, &fock.matrix(), canonical);
-        settings.take_first(turn.as_mut_slice())?;
+        settings.context().take_first(turn.as_mut_slice())?;
         if turn != DMatrix::identity(ranges.orbitals, ranges.orbitals) {
             let turn = Array::of_matrix(ranges, "pq", &turn);
             fock = turn.at("rp") * fock.at("rs") * turn.at("sq");

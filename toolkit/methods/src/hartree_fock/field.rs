@@ -1,9 +1,11 @@
-//! The Fock matrix F = T - N + 2 J - K, and the energy of its determinant.
+//! The Fock matrix F = T - N + J - K, whose J is that of both spins, and the energy of its determinant.
 
 use gemint::{Accuracy, Error, OneElectron, PointCharge};
 
-use crate::orbitals::{Frame, Space, columns};
-use crate::terms::{Array, Computed, Sum, Sums};
+use crate::evaluation::{Computed, SumId, SumList};
+use crate::orbitals::{Frame, columns};
+use gemint_formulas::Array;
+use gemint_formulas::{Space, term};
 
 /// The error of a one-electron integral, as a share of the root of its two diagonal elements.
 const UNIT_ERROR: f64 = 8.0 * f64::EPSILON;
@@ -11,8 +13,8 @@ const UNIT_ERROR: f64 = 8.0 * f64::EPSILON;
 /// The sums for J and K.
 pub(crate) struct Field {
     letters: &'static str,
-    coulomb: Sum,
-    exchange: Sum,
+    coulomb: SumId,
+    exchange: SumId,
 }
 
 /// T - N, K and F.
@@ -24,25 +26,27 @@ pub(crate) struct Operators {
 
 impl Field {
     /// Over the orbitals.
-    pub fn new(sums: &mut Sums<'_>, share: f64) -> Result<Self, Error> {
+    pub fn new(sums: &mut SumList<'_>, share: f64) -> Result<Self, Error> {
         Self::over(sums, share, "F", "pq", ["p,q n,n", "n,p n,q"])
     }
 
     /// Over the CABS too.
-    pub fn with_cabs(sums: &mut Sums<'_>, share: f64) -> Result<Self, Error> {
+    pub fn with_cabs(sums: &mut SumList<'_>, share: f64) -> Result<Self, Error> {
         Self::over(sums, share, "the CABS", "PQ", ["P,Q n,n", "n,P n,Q"])
     }
 
     fn over(
-        sums: &mut Sums<'_>,
+        sums: &mut SumList<'_>,
         share: f64,
         purpose: &'static str,
         letters: &'static str,
-        indices: [&str; 2],
+        indices: [&'static str; 2],
     ) -> Result<Self, Error> {
-        let [coulomb, exchange] =
-            indices.map(|own| sums.add(purpose, letters, share, &[(1.0, "C12", own)]));
-        Ok(Self { letters, coulomb: coulomb?, exchange: exchange? })
+        let [direct, exchanged] = indices.map(|indices| [term(1.0, "C12", indices)]);
+        // J has the electrons of two spins, and so twice the share.
+        let coulomb = sums.add(purpose, letters, 2.0 * share, &direct)?;
+        let exchange = sums.add(purpose, letters, share, &exchanged)?;
+        Ok(Self { letters, coulomb, exchange })
     }
 
     pub fn operators(
@@ -53,7 +57,7 @@ impl Field {
     ) -> Result<Operators, Error> {
         let (core, exchange) =
             (core(frame, self.letters, nuclei)?, computed[self.exchange].clone());
-        let fock = core.clone() + 2.0 * computed[self.coulomb].clone() - exchange.clone();
+        let fock = core.clone() + computed[self.coulomb].clone() - exchange.clone();
         Ok(Operators { core, exchange, fock })
     }
 }

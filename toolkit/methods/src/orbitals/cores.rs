@@ -1,9 +1,11 @@
 //! Whether the frozen orbitals are the atoms' cores.
 
 use gemint::{Error, OneElectron, PointCharge};
-use gemint_formats::{Nucleus, core_orbitals};
+use gemint_formats::internal::{Nucleus, core_orbitals};
 
-use super::frame::{Frame, Space};
+use gemint_formulas::Space;
+
+use super::frame::Frame;
 use super::span::{columns, eigen};
 
 /// The share of each occupied orbital that lies in the atoms' cores. An atom's core is the part of the occupied space

@@ -1,15 +1,14 @@
 //! All the orbitals of one calculation, in the order of [`Ranges`].
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use gemint::{Basis, Error};
 use gemint_formats::Orbitals;
+use gemint_formulas::{Ranges, Space, Spaces, Spin, SpinOrbitals};
 use nalgebra::DMatrix;
 
 use super::checks::{check_closed_shell, check_orthonormal, determinant};
 use super::frozen::Frozen;
-use super::letters::Ranges;
 use super::span::{beside, columns, nearest_orthonormal, without};
 use super::{cabs, virtuals};
 use crate::settings::Settings;
@@ -17,17 +16,13 @@ use crate::settings::Settings;
 /// Orbitals whose CᵀSC is this close to 1 are still the same ones to the user after they are cleaned.
 const CLEAN: f64 = 1e-10;
 
-/// Some orbitals, as columns over their basis.
-#[derive(Clone, Debug)]
-pub(crate) struct Space {
-    pub basis: Arc<Basis>,
-    pub coefficients: DMatrix<f64>,
-}
-
 /// The orbitals of a determinant.
 #[derive(Clone, Debug)]
 pub(crate) struct Frame {
+    /// The spaces of the α electrons.
     pub ranges: Ranges,
+    /// So many of the last occupied orbitals have no β electron.
+    pub unpaired: usize,
     pub orbitals: Space,
     /// Those and the CABS, over both bases.
     complete: Option<Space>,
@@ -73,17 +68,14 @@ impl Frame {
         Ok((frame, missing.warning.into_iter().chain(missing.doubt).collect()))
     }
 
-    /// The given orbitals alone, of a determinant that may have an open shell. Its singly occupied
-    /// orbitals stand in the place of the core: `m` has an electron of one spin, and `i` of the other too.
+    /// The given orbitals alone, of a determinant that may have an open shell.
     pub fn of_determinant(orbitals: &Orbitals) -> Result<(Self, Vec<String>), Error> {
         check_orthonormal(orbitals)?;
         let [single, double] = determinant(orbitals)?;
         let warning = virtuals::missing(orbitals)?.warning;
         let (unpaired, none) = (single.len(), DMatrix::zeros(orbitals.basis().functions(), 0));
-        Ok((
-            Self::arranged(orbitals, [single, double].concat(), unpaired, &none),
-            Vec::from_iter(warning),
-        ))
+        let frame = Self::arranged(orbitals, [double, single].concat(), 0, &none);
+        Ok((Self { unpaired, ..frame }, Vec::from_iter(warning)))
     }
 
     /// The `occupied` orbitals, then the others, and then the columns of `further`.
@@ -101,7 +93,8 @@ impl Frame {
         let all = coefficients.ncols();
         Self {
             ranges: Ranges { frozen, occupied, orbitals: all, complete: all },
-            orbitals: Space { basis: Arc::new(basis.clone()), coefficients },
+            orbitals: Space { basis: basis.clone(), coefficients },
+            unpaired: 0,
             complete: None,
             numbers: given.into_iter().map(Some).collect(),
             occupied_fock: DMatrix::identity(occupied, occupied),
@@ -124,14 +117,14 @@ impl Frame {
     pub fn completed(&self, auxiliary: Option<&Basis>, settings: &Settings) -> Result<Self, Error> {
         let mut frame = self.clone();
         let Space { basis, coefficients } = &mut frame.orbitals;
-        settings.take_first(coefficients.as_mut_slice())?;
+        settings.context().take_first(coefficients.as_mut_slice())?;
         if let Some(auxiliary) = auxiliary {
             let cabs::Completed { basis, mut coefficients, warning } =
                 cabs::complete(basis, coefficients, auxiliary)?;
             frame.cabs_warning = warning;
-            settings.take_first(coefficients.as_mut_slice())?;
+            settings.context().take_first(coefficients.as_mut_slice())?;
             frame.ranges.complete = coefficients.ncols();
-            frame.complete = Some(Space { basis: Arc::new(basis), coefficients });
+            frame.complete = Some(Space { basis, coefficients });
         }
         Ok(frame)
     }
@@ -160,13 +153,28 @@ impl Frame {
         given.filter(|_| self.has_listed_core).unwrap_or_else(|| self.ranges.of('i').collect())
     }
 
+    /// The orbitals of each spin, as formulas take them.
+    pub fn spaces(&self) -> Spaces<'_> {
+        let (ranges, complete) = (self.ranges, self.complete.as_ref());
+        let alpha = SpinOrbitals {
+            ranges,
+            orbitals: &self.orbitals,
+            complete,
+            occupied_fock: &self.occupied_fock,
+        };
+        let beta = SpinOrbitals {
+            ranges: Ranges { occupied: ranges.occupied - self.unpaired, ..ranges },
+            ..alpha
+        };
+        if self.unpaired == 0 {
+            Spaces::ClosedShell(alpha)
+        } else {
+            Spaces::OpenShell { alpha, beta }
+        }
+    }
+
     /// Some orbitals, over the smaller basis that has them.
     pub fn space(&self, orbitals: Range<usize>) -> Space {
-        let complete = self.complete.as_ref().filter(|_| orbitals.end > self.ranges.orbitals);
-        let Space { basis, coefficients } = complete.unwrap_or(&self.orbitals);
-        Space {
-            basis: Arc::clone(basis),
-            coefficients: coefficients.columns_range(orbitals).into_owned(),
-        }
+        self.spaces().of(Spin::Alpha).space(orbitals)
     }
 }

@@ -6,13 +6,11 @@ mod cores;
 mod frame;
 mod frozen;
 mod harmonics;
-mod letters;
 mod span;
 mod virtuals;
 
 pub(crate) use checks::{check_closed_shell, check_orthonormal};
 pub(crate) use cores::check_cores;
-pub(crate) use frame::{Frame, Space, cleaned};
+pub(crate) use frame::{Frame, cleaned};
 pub(crate) use frozen::Frozen;
-pub(crate) use letters::Ranges;
-pub(crate) use span::{columns, eigen, rows};
+pub(crate) use span::{columns, eigen};

@@ -10,11 +10,6 @@ pub(crate) fn columns(functions: usize, coefficients: &[f64]) -> DMatrix<f64> {
     DMatrix::from_row_slice(functions, coefficients.len() / functions, coefficients)
 }
 
-/// The way back.
-pub(crate) fn rows(matrix: &DMatrix<f64>) -> Vec<f64> {
-    matrix.transpose().as_slice().to_vec()
-}
-
 /// The columns of one matrix, and then those of another.
 pub(super) fn beside(first: &DMatrix<f64>, second: &DMatrix<f64>) -> DMatrix<f64> {
     let both = first.iter().chain(second).copied();

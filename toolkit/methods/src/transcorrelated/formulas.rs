@@ -1,73 +1,61 @@
 //! The integrals of the Hamiltonian, and how they are put together.
 
 use gemint::{Accuracy, Error};
+use nalgebra::DMatrix;
 
-use crate::orbitals::Ranges;
-use crate::terms::{Array, Computed, Outcome, Sum, Sums, Term, worst};
+use crate::evaluation::{Computed, Outcome, SumId, SumList};
+use gemint_formulas::{Array, TableTerm, worst};
+use gemint_formulas::{Ranges, Spin, term};
 
 /// The part of g that is the same for bra and ket.
-const HERMITIAN: [Term<'_>; 2] = [(1.0, "C12", "p,q r,s"), (-1.0, "D12D12", "p,q r,s")];
+const HERMITIAN: [TableTerm; 2] = [term(1.0, "C12", "p,q r,s"), term(-1.0, "D12D12", "p,q r,s")];
 /// The first half of [T1, u].
-const KINETIC: [Term<'_>; 1] = [(1.0, "G12", "Tp,q r,s")];
+const KINETIC: [TableTerm; 1] = [term(1.0, "G12", "Tp,q r,s")];
 
-/// xTC adds -Σ_m (2 L(pq|rs|mm) - L(pq|rm|ms) - L(pm|rs|mq)) to g. That is this, averaged over the
+/// xTC adds -Σ_m (L(pq|rs|mm) - L(pq|rm|ms) - L(pm|rs|mq)) to g, over spin orbitals. That is this, averaged over the
 /// exchange of r and s, plus its image with the electrons exchanged.
-const FOLDED: [Term<'_>; 4] = [
-    (-2.0, "D12D13", "p,q r,s m,m"),
-    (-1.0, "D12D13", "m,m p,q r,s"),
-    (1.0, "D12D13", "p,q r,m m,s"),
-    (2.0, "D12D13", "r,m p,q m,s"),
+const FOLDED: [TableTerm; 4] = [
+    term(-1.0, "D12D13", "p,q r,s m,m"),
+    term(-0.5, "D12D13", "m,m p,q r,s"),
+    term(1.0, "D12D13", "p,q r,m m,s"),
+    term(2.0, "D12D13", "r,m p,q m,s"),
+];
+
+/// The trace of this is the part of ⟨-L⟩ in which electron 1 has the spin of m and n.
+const MEAN: [TableTerm; 4] = [
+    term(-1.0, "D12D13", "m,u u,v v,n"),
+    term(1.0, "D12D13", "m,u u,n v,v"),
+    term(0.5, "D12D13", "m,n u,v v,u"),
+    term(-0.5, "D12D13", "m,n u,u v,v"),
 ];
 
 /// The shares of the threshold for the sums, by how often each is added to g.
-const SHARES: [f64; 3] = [1.0 / 4.0, 1.0 / 16.0, 1.0 / 8.0];
+const HERMITIAN_SHARE: f64 = 1.0 / 4.0;
+const KINETIC_SHARE: f64 = 1.0 / 16.0;
+const THREE_BODY_SHARE: f64 = 1.0 / 8.0;
 
-/// The letters of the orbitals that have an electron of one spin, and the number of such spins.
+/// The electrons of one spin.
 #[derive(Clone, Copy)]
-struct Spin {
-    /// Two for one electron, and two for others.
-    own: &'static str,
-    others: [char; 2],
+struct Occupied {
+    spin: Spin,
+    ranges: Ranges,
+    /// The number of spins that have these orbitals.
     count: f64,
-}
-
-impl Spin {
-    fn all(ranges: Ranges) -> Vec<Self> {
-        let first = Self { own: "mn", others: ['u', 'v'], count: 1.0 };
-        match ranges.frozen {
-            0 => vec![Self { count: 2.0, ..first }],
-            _ => vec![first, Self { own: "ij", others: ['k', 'l'], count: 1.0 }],
-        }
-    }
-
-    /// Integrals of D12D13 whose trace is the part of ⟨-L⟩ in which electron 1 has this spin.
-    /// Electrons that are exchanged have one spin.
-    fn three_body(self, spins: &[Self]) -> Vec<(f64, String)> {
-        let ((a, b), [c, d]) = (self.own.split_at(1), self.others);
-        let mut terms = vec![(-1.0, format!("{a},{c} {c},{d} {d},{b}"))];
-        for &Self { others: [e, f], count, .. } in spins {
-            terms.push((count, format!("{a},{c} {c},{b} {f},{f}")));
-            terms.push((count / 2.0, format!("{a},{b} {e},{f} {f},{e}")));
-            for &Self { others: [_, f], count: others, .. } in spins {
-                terms.push((-count * others / 2.0, format!("{a},{b} {e},{e} {f},{f}")));
-            }
-        }
-        terms
-    }
 }
 
 enum ThreeBodyPart {
     /// Folded into the lower ranks.
-    Folded(Sum),
+    Folded(SumId),
     /// Left out, but for its mean, of which each spin has a sum.
-    Apart(Vec<Sum>),
+    Apart(Vec<SumId>),
 }
 
 /// The sums of one Hamiltonian.
 pub(super) struct Formulas {
     ranges: Ranges,
-    hermitian: Sum,
-    kinetic: Sum,
+    spins: Vec<Occupied>,
+    hermitian: SumId,
+    kinetic: SumId,
     three_body: ThreeBodyPart,
 }
 
@@ -95,23 +83,29 @@ impl Outcome for Parts {
 }
 
 impl Formulas {
-    pub fn new(sums: &mut Sums<'_>, is_xtc: bool) -> Result<Self, Error> {
-        let ranges = sums.frame.ranges;
-        let hermitian = sums.add("g", "pqrs", SHARES[0], &HERMITIAN)?;
-        let kinetic = sums.add("g", "pqrs", SHARES[1], &KINETIC)?;
+    pub fn new(sums: &mut SumList<'_>, is_xtc: bool) -> Result<Self, Error> {
+        let (ranges, spaces) = (sums.frame.ranges, sums.frame.spaces());
+        let occupied =
+            |&(spin, count): &(Spin, f64)| Occupied { spin, ranges: spaces.of(spin).ranges, count };
+        let spins = Vec::from_iter(spaces.spins().iter().map(occupied));
+        let hermitian = sums.add("g", "pqrs", HERMITIAN_SHARE, &HERMITIAN)?;
+        let kinetic = sums.add("g", "pqrs", KINETIC_SHARE, &KINETIC)?;
         let three_body = if is_xtc {
-            let sum = sums.add("xTC", "pqrs", SHARES[2], &FOLDED)?;
+            let sum = sums.add("xTC", "pqrs", THREE_BODY_SHARE, &FOLDED)?;
             ThreeBodyPart::Folded(sums.averaged(sum, &[['p', 'q'], ['r', 's']]))
         } else {
-            let spins = Spin::all(ranges);
-            let add = |spin: &Spin| {
-                let terms = spin.three_body(&spins);
-                let terms = terms.iter().map(|(times, indices)| (*times, "D12D13", &indices[..]));
-                sums.add("the reference", spin.own, SHARES[2], &Vec::from_iter(terms))
+            let add = |occupied: &Occupied| {
+                sums.add_with_spins(
+                    "the reference",
+                    "mn",
+                    &[occupied.spin; 2],
+                    THREE_BODY_SHARE,
+                    &MEAN,
+                )
             };
             ThreeBodyPart::Apart(spins.iter().map(add).collect::<Result<_, _>>()?)
         };
-        Ok(Self { ranges, hermitian, kinetic, three_body })
+        Ok(Self { ranges, spins, hermitian, kinetic, three_body })
     }
 
     /// `core` is T - N.
@@ -135,8 +129,9 @@ impl Formulas {
                 (one_body, two_body) = (one_body + dh, two_body + dg);
             }
             ThreeBodyPart::Apart(sums) => {
-                for (sum, spin) in sums.iter().zip(Spin::all(ranges)) {
-                    reference = reference + spin.count * (computed[*sum].clone() * unit(spin.own));
+                for (sum, occupied) in sums.iter().zip(&self.spins) {
+                    let trace = computed[*sum].clone() * Array::unit(occupied.ranges, "mn");
+                    reference = reference + occupied.count * trace;
                 }
             }
         }
@@ -147,19 +142,21 @@ impl Formulas {
 
     /// The determinant's mean of one- and two-body terms.
     fn mean(&self, one_body: &Array, two_body: &Array) -> Array {
-        let (spins, mut mean) = (Spin::all(self.ranges), Array::exact(self.ranges, "", vec![0.0]));
-        let unit = |letters: &str| Array::unit(self.ranges, letters);
-        for &Spin { own, others, count } in &spins {
-            let ((a, b), same) = (own.split_at(1), String::from_iter(others));
+        // The β orbitals are the first of the α ones.
+        let density = |occupied: &Occupied, letters: &str| {
+            let count = self.ranges.occupied;
+            let element =
+                |m: usize, n: usize| f64::from(u8::from(m == n && m < occupied.ranges.occupied));
+            Array::of_matrix(self.ranges, letters, &DMatrix::from_fn(count, count, element))
+        };
+        let mut mean = Array::exact(self.ranges, "", vec![0.0]);
+        for occupied in &self.spins {
             let mut field =
-                one_body.at(own) - 0.5 * (two_body.at(&format!("{a}{same}{b}")) * unit(&same));
-            for other in &spins {
-                let letters = String::from_iter(other.others);
-                field = field
-                    + other.count / 2.0
-                        * (two_body.at(&format!("{own}{letters}")) * unit(&letters));
+                one_body.at("mn") - 0.5 * (two_body.at("muvn") * density(occupied, "uv"));
+            for other in &self.spins {
+                field = field + other.count / 2.0 * (two_body.at("mnuv") * density(other, "uv"));
             }
-            mean = mean + count * (field * unit(own));
+            mean = mean + occupied.count * (field * density(occupied, "mn"));
         }
         mean
     }

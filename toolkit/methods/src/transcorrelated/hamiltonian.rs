@@ -3,13 +3,16 @@
 use std::io::{self, Write};
 
 use gemint::{Accuracy, Error, Geminal, PointCharge};
-use gemint_formats::{Fcidump, IndexOrder, Orbitals, Solver};
+use gemint_formats::internal::Fcidump;
+use gemint_formats::{IndexOrder, Orbitals, Solver};
+
+use gemint_formulas::Factors;
 
 use super::formulas::{Formulas, Parts};
+use crate::evaluation::{SumList, Timing};
 use crate::hartree_fock::{core, nuclear_repulsion};
 use crate::orbitals::{Frame, check_closed_shell};
 use crate::settings::Settings;
-use crate::terms::{Sums, Timing};
 
 /// The reference energy has up to this many times the error of g, for each pair of occupied orbitals.
 const PAIR_ERROR: f64 = 3.0;
@@ -98,9 +101,11 @@ impl Hamiltonian {
         let frame = frame.completed(None, settings)?;
         let (ranges, core) = (frame.ranges, core(&frame, "pq", nuclei)?);
         let share = 1.0 / (PAIR_ERROR * ranges.occupied.pow(2) as f64);
-        let mut sums = Sums::new(&frame, geminal.clone(), nuclei, settings, share);
+        let mut sums =
+            SumList::new(&frame, Factors { geminal: geminal.clone(), nuclei }, settings, share);
         let formulas = Formulas::new(&mut sums, is_xtc)?;
-        let _announcement = settings.monitor.announce(|| sums.seconds(), || sums.alternative())?;
+        let _announcement =
+            settings.monitor.as_ref().announce(|| sums.seconds(), || sums.alternative())?;
         let (computed, parts) =
             sums.run(&|own| Ok(formulas.parts(own, &core, settings.accepted())))?;
         let Parts { constant, one_body, two_body, reference, accuracy } = parts;
@@ -112,8 +117,8 @@ impl Hamiltonian {
         warnings.extend(accuracy.warning());
         let hamiltonian = Self {
             orbitals: ranges.orbitals,
-            electrons: 2 * ranges.occupied - ranges.frozen,
-            unpaired: ranges.frozen,
+            electrons: 2 * ranges.occupied - frame.unpaired,
+            unpaired: frame.unpaired,
             constant: repulsion + constant.values()[0],
             one_body: in_given_order(one_body.values(), &frame),
             two_body: in_given_order(two_body.values(), &frame),

@@ -7,8 +7,10 @@ use gemint::{Accuracy, Error, Fold, Geminal, Operator, Tensor};
 use gemint_algebra::packed;
 use gemint_formats::Orbitals;
 
-use crate::orbitals::{check_orthonormal, cleaned, columns, rows};
+use crate::evaluation::contract;
+use crate::orbitals::{check_orthonormal, cleaned, columns};
 use crate::settings::Settings;
+use gemint_formulas::rows;
 
 /// Orbitals that cleaning moves by no more than this stay as they are, so that their occupations change no digit.
 const NOISE: f64 = 1e-13;
@@ -44,10 +46,11 @@ impl ThreeBody {
         let is_noise = (&clean - &given).amax() <= NOISE;
         let mut coefficients = rows(if is_noise { &given } else { &clean });
         settings.check_same_job(&(orbitals, geminal))?;
-        settings.take_first(&mut coefficients)?;
+        settings.context().take_first(&mut coefficients)?;
         let folds = [Fold::OrbitalPairs(&coefficients); 3];
         let operator = Operator::parse("D12D13", geminal.clone())?;
-        let gradients = settings.contract(settings.engine(orbitals.basis(), &operator)?, &folds)?;
+        let engine = settings.engine(orbitals.basis(), &operator)?;
+        let gradients = contract(settings.route, engine, &folds, &settings.context())?;
         Ok(Self { orbitals: all.len(), gradients })
     }
 

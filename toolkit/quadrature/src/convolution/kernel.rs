@@ -1,6 +1,6 @@
 //! A kernel between two radii, by l: k(|a - b|) = Σ_l k_l(a, b) (2l + 1) P_l(cos γ).
 
-use crate::plan::Kernel;
+use gemint_formulas::Kernel;
 
 /// A Gaussian is zero from this exponent on.
 const NEGLIGIBLE: f64 = 40.0;

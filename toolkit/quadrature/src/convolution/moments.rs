@@ -7,7 +7,7 @@ use gemint_kernels::matrix::{Matrix, add_product};
 use super::harmonics::Harmonics;
 use super::radial::{Columns, RadialTable};
 use crate::grid::{Grid, Point, distance};
-use crate::plan::Kernel;
+use gemint_formulas::Kernel;
 
 /// Small spheres are taken together, until a matrix product has about this many terms.
 const TERMS: usize = 256;

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::kernel;
 use crate::grid::Radial;
-use crate::plan::Kernel;
+use gemint_formulas::Kernel;
 
 /// The table has this many rows for each sphere, and a polynomial through this many is read off.
 const ROWS: f64 = 4.0;

@@ -5,7 +5,7 @@
 
 use gemint::{Derivative, Error, Shell};
 
-use crate::formula::{Electron, Index, Sum, Term};
+use gemint_formulas::{Electron, Index, Integral, IntegralSum};
 
 /// Centres closer than this, in bohr, are one.
 const SAME_PLACE: f64 = 1e-10;
@@ -54,9 +54,10 @@ fn degree(shell: &Shell) -> usize {
 }
 
 /// The shells of each of a term's indices that it has coefficients on.
-fn used_shells(term: &Term) -> Vec<Vec<&Shell>> {
+fn used_shells(term: &Integral) -> Vec<Vec<&Shell>> {
     fn of_index(index: &Index) -> Vec<&Shell> {
-        let (least, count) = (NOISE * crate::largest::largest(&index.coefficients), index.len());
+        let (least, count) =
+            (NOISE * crate::largest::largest(&index.coefficients), index.orbitals());
         let is_used = |&(k, _): &(usize, &Shell)| {
             let rows = index.basis.functions_of(k);
             crate::largest::largest(&index.coefficients[rows.start * count..rows.end * count])
@@ -106,9 +107,9 @@ fn neighbours(all: &[Centre], own: usize) -> Vec<f64> {
 }
 
 impl Centres {
-    pub fn new(sums: &[Sum]) -> Result<Self, Error> {
+    pub fn new(sums: &[IntegralSum]) -> Result<Self, Error> {
         let (mut all, mut flattest, mut has_charges) = (Vec::new(), f64::INFINITY, false);
-        for term in sums.iter().flat_map(|sum| &sum.terms) {
+        for term in sums.iter().flat_map(|sum| &sum.integrals) {
             // Each of two gradients adds one.
             let gradients = term.operator.to_string().matches('D').count();
             let mut degrees = vec![gradients; MAX_CENTRES];

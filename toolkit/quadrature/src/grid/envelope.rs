@@ -5,9 +5,9 @@ use rayon::prelude::*;
 
 use super::centres::Centres;
 use super::lebedev::Rule;
-use crate::formula::{Electron, Index, Sum};
 use crate::functions::Functions;
 use crate::largest::largest;
+use gemint_formulas::{Electron, Index, IntegralSum};
 
 /// The samples are on spheres of this order, this far apart in ln r.
 const ORDER: f64 = 11.0;
@@ -36,9 +36,9 @@ pub(super) struct Envelope {
 }
 
 /// The distinct sets of orbitals. A density stands as its functions, each by its largest element.
-fn orbitals(sums: &[Sum]) -> Result<Vec<Functions>, Error> {
+fn orbitals(sums: &[IntegralSum]) -> Result<Vec<Functions>, Error> {
     let mut sets: Vec<(&Basis, Vec<Vec<f64>>)> = Vec::new();
-    for electron in sums.iter().flat_map(|sum| &sum.terms).flat_map(|term| &term.electrons) {
+    for electron in sums.iter().flat_map(|sum| &sum.integrals).flat_map(|term| &term.electrons) {
         for (half, basis) in electron.bases().into_iter().enumerate() {
             let columns = match electron {
                 Electron::Orbitals(indices) => indices[half].columns().collect(),
@@ -91,7 +91,7 @@ fn sample(centres: &Centres, centre: usize, radius: f64, sets: &[Functions]) -> 
 
 impl Envelope {
     /// That of each centre.
-    pub fn all(centres: &Centres, sums: &[Sum]) -> Result<Vec<Self>, Error> {
+    pub fn all(centres: &Centres, sums: &[IntegralSum]) -> Result<Vec<Self>, Error> {
         let (sets, last) = (orbitals(sums)?, (OUTERMOST / centres.flattest).ln() / 2.0);
         let first =
             |centre: usize| (INNERMOST / centres.all[centre].tightest.sqrt()).ln().min(last - STEP);

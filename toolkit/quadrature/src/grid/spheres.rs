@@ -12,7 +12,7 @@ use super::centres::{Centre, Centres};
 use super::envelope::Envelope;
 use super::lebedev::Rule;
 use super::radial::Radial;
-use crate::formula::Sum;
+use gemint_formulas::IntegralSum;
 
 /// The error of an awkward job falls as exp(-RATE · depth), and that of a usual one faster.
 pub(crate) const RATE: f64 = 0.5;
@@ -102,7 +102,7 @@ fn steepness(depth: f64) -> f64 {
 }
 
 impl Layout {
-    pub fn new(sums: &[Sum]) -> Result<Self, Error> {
+    pub fn new(sums: &[IntegralSum]) -> Result<Self, Error> {
         let centres = Centres::new(sums)?;
         Ok(Self { envelopes: Envelope::all(&centres, sums)?, centres })
     }

@@ -2,11 +2,11 @@
 
 use gemint::{Basis, Error};
 
-use super::cut::Cut;
 use super::nodes::{Axis, Node, Nodes, Step, size, sorted};
 use super::order::Factors;
 use super::tables::{Field, Pick, Table, Tables};
-use crate::formula::{Electron, Index, Sum, Term};
+use gemint_formulas::Cut;
+use gemint_formulas::{Electron, Index, Integral, IntegralSum, Letter};
 
 /// The axis of a gradient, that of a density's functions, and the first of those that have a letter.
 const GRADIENT: Axis = Axis { number: Axis::SUMMED, length: 3 };
@@ -27,16 +27,16 @@ pub(crate) struct Group {
     pub operands: [usize; 2],
 }
 
-pub(crate) struct Plan {
+pub(crate) struct GridPlan {
     pub tables: Vec<Table>,
     /// Each after its inputs.
     pub nodes: Vec<Node>,
     pub groups: Vec<Group>,
 }
 
-impl Plan {
+impl GridPlan {
     /// For a grid of about so many `points`.
-    pub fn new(sums: &[Sum], points: usize) -> Result<Self, Error> {
+    pub fn new(sums: &[IntegralSum], points: usize) -> Result<Self, Error> {
         let (mut tables, mut nodes, mut groups) = (Tables::default(), Nodes::default(), Vec::new());
         for (number, sum) in sums.iter().enumerate() {
             nodes.pairs = sum
@@ -48,7 +48,7 @@ impl Plan {
                 .collect();
             // Each left operand, with what multiplies it.
             let mut joined: Vec<(usize, Vec<(f64, usize)>)> = Vec::new();
-            for term in &sum.terms {
+            for term in &sum.integrals {
                 let cut = Cut::new(&term.operator);
                 let [left, right] =
                     Planner { sum, term, cut, points, tables: &mut tables, nodes: &mut nodes }
@@ -94,8 +94,8 @@ impl Plan {
 
 /// Plans one term.
 struct Planner<'a> {
-    sum: &'a Sum,
-    term: &'a Term,
+    sum: &'a IntegralSum,
+    term: &'a Integral,
     cut: Cut<'a>,
     points: usize,
     tables: &'a mut Tables,
@@ -103,7 +103,7 @@ struct Planner<'a> {
 }
 
 impl Planner<'_> {
-    fn axis(&self, (letter, length): (char, usize)) -> Axis {
+    fn axis(&self, Letter { name: letter, length }: Letter) -> Axis {
         Axis { number: self.sum.position(letter).unwrap_or(LETTERS + letter as usize), length }
     }
 
@@ -222,7 +222,7 @@ impl Planner<'_> {
         // The bra has the derivative, or else the more orbitals, so that more terms share a table.
         if let [Electron::Orbitals(indices)] = &mut electrons[..] {
             indices.sort_by_key(|own| {
-                (own.basis.shells()[0].derivatives().is_empty(), std::cmp::Reverse(own.len()))
+                (own.basis.shells()[0].derivatives().is_empty(), std::cmp::Reverse(own.orbitals()))
             });
         }
         let letters =
@@ -232,8 +232,8 @@ impl Planner<'_> {
         let axes = letters(0).chain(letters(1)).map(|own| self.axis(own));
         let axes = is_gradient.then_some(GRADIENT).into_iter().chain(axes).collect();
         let operator = match is_detached {
-            true => self.cut.among(branch, false)?,
-            false => self.cut.among(&[&[fixed], branch].concat(), true)?,
+            true => self.cut.among(branch, false),
+            false => self.cut.among(&[&[fixed], branch].concat(), true),
         };
         let table = self.tables.field(Field { operator, is_gradient, is_detached, electrons });
         Ok(self.read(table, axes))

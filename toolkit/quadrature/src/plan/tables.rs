@@ -1,16 +1,9 @@
 //! What is computed for many points at once, as a row for each point. Terms that need other orbitals of
 //! the same potential share a table.
 
-use gemint::{Basis, Geminal, Operator, PointCharge};
+use gemint::{Basis, Operator, PointCharge};
 
-use crate::formula::{Electron, Index};
-
-/// A function of the distance between two electrons.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Kernel {
-    Coulomb,
-    Geminal(Geminal),
-}
+use gemint_formulas::{Electron, Index, Kernel};
 
 /// The potential of a branch.
 #[derive(Clone, Debug, PartialEq)]
@@ -78,7 +71,7 @@ impl Field {
     }
 
     fn size(&self) -> usize {
-        let lengths = self.electrons.iter().flat_map(Electron::letters).map(|own| own.1);
+        let lengths = self.electrons.iter().flat_map(Electron::letters).map(|letter| letter.length);
         lengths.fold(if self.is_gradient { 3 } else { 1 }, usize::saturating_mul)
     }
 }
@@ -99,7 +92,7 @@ impl Table {
         match (pick, self) {
             (Pick::Places(places), _) => places.clone(),
             (Pick::Pairs([bras, kets]), Self::Field(field)) => {
-                let [rows, columns] = [0, 1].map(|half| field.electrons[0].letters()[half].1);
+                let [rows, columns] = [0, 1].map(|half| field.electrons[0].letters()[half].length);
                 let slabs = 0..field.size() / (rows * columns);
                 let starts =
                     slabs.flat_map(|slab| bras.iter().map(move |p| (slab * rows + p) * columns));

@@ -4,7 +4,7 @@ use std::sync::{Mutex, PoisonError};
 
 use gemint_algebra::packed;
 
-use crate::plan::{Axis, Node, Plan, Step, for_each, size, strides};
+use crate::plan::{Axis, GridPlan, Node, Step, for_each, size, strides};
 
 /// The points of a batch, and of one pass over the nodes.
 pub(crate) const BATCH: usize = 128;
@@ -15,7 +15,7 @@ type Strip = [f64; STRIP];
 
 /// The nodes that some wanted ones need.
 pub(super) struct Program<'a> {
-    plan: &'a Plan,
+    plan: &'a GridPlan,
     wanted: &'a [usize],
     nodes: Vec<usize>,
     pub tables: Vec<usize>,
@@ -26,7 +26,7 @@ pub(super) struct Program<'a> {
 }
 
 impl<'a> Program<'a> {
-    pub fn new(plan: &'a Plan, wanted: &'a [usize]) -> Self {
+    pub fn new(plan: &'a GridPlan, wanted: &'a [usize]) -> Self {
         let [nodes, tables] = plan.needs(wanted);
         let places = |node: &Node| match &node.step {
             Step::Read { table, pick } => plan.tables[*table].places(pick),

@@ -7,10 +7,10 @@ use rayon::prelude::*;
 use super::operands::{BATCH, Program};
 use super::tables::{Magnitude, Omitted, Source};
 use crate::convolution::Convolution;
-use crate::formula::Sum;
 use crate::grid::{Grid, Point};
-use crate::plan::{Axis, Group, Plan, Table, for_each, size, strides};
-use crate::team::Team;
+use crate::plan::{Axis, GridPlan, Group, Table, for_each, size, strides};
+use gemint_context::Context;
+use gemint_formulas::IntegralSum;
 
 /// The numbers that tables and operands may be, half each, and the most batches of a window. It has one in any case.
 pub(crate) const WORK_SPACE: usize = 1 << 25;
@@ -22,8 +22,8 @@ const ROWS: usize = 192;
 type Consume<'a> = dyn FnMut(&[Point], &[Vec<f64>]) + Send + 'a;
 
 pub(crate) struct Sweep<'a> {
-    plan: &'a Plan,
-    team: &'a Team,
+    plan: &'a GridPlan,
+    context: &'a Context,
     sources: Vec<Source<'a>>,
     /// That of each table.
     pub magnitudes: Vec<Magnitude>,
@@ -56,33 +56,40 @@ impl Product<'_> {
 
 impl<'a> Sweep<'a> {
     /// Each table's potentials are screened at its threshold.
-    pub fn new(plan: &'a Plan, thresholds: &[f64], team: &'a Team) -> Result<Self, Error> {
-        let sources =
-            plan.tables.iter().zip(thresholds).map(|(table, &own)| Source::new(table, own, team));
+    pub fn new(
+        plan: &'a GridPlan,
+        thresholds: &[f64],
+        context: &'a Context,
+    ) -> Result<Self, Error> {
+        let sources = plan
+            .tables
+            .iter()
+            .zip(thresholds)
+            .map(|(table, &own)| Source::new(table, own, context));
         let magnitudes = vec![Magnitude::default(); plan.tables.len()];
-        Ok(Self { plan, team, sources: sources.collect::<Result<_, _>>()?, magnitudes })
+        Ok(Self { plan, context, sources: sources.collect::<Result<_, _>>()?, magnitudes })
     }
 
     /// A sweep that is quick to time, with zeros for the fields of more than `most_electrons`. Their seconds are
     /// judged at these `points`.
     pub fn for_trial(
-        plan: &'a Plan,
+        plan: &'a GridPlan,
         threshold: f64,
         most_electrons: usize,
         points: &[Point],
-        team: &'a Team,
+        context: &'a Context,
     ) -> Result<(Self, Omitted), Error> {
         let mut omitted = Omitted::default();
         let source = |table: &'a Table| match table {
             Table::Field(field) if field.electrons.len() > most_electrons => {
-                omitted.add(field, Threshold::new(threshold)?, points, team)?;
+                omitted.add(field, Threshold::new(threshold)?, points, context)?;
                 Ok(Source::Constant(vec![0.0; table.size()], 0.0))
             }
-            _ => Source::new(table, threshold, team),
+            _ => Source::new(table, threshold, context),
         };
         let sources = plan.tables.iter().map(source).collect::<Result<_, _>>()?;
         let magnitudes = vec![Magnitude::default(); plan.tables.len()];
-        Ok((Self { plan, team, sources, magnitudes }, omitted))
+        Ok((Self { plan, context, sources, magnitudes }, omitted))
     }
 
     /// `report` hears of the points that are done.
@@ -104,7 +111,7 @@ impl<'a> Sweep<'a> {
         rayon::scope(|_| {
             for window in points.chunks(window * BATCH) {
                 for &table in &program.tables {
-                    self.team.monitor.check()?;
+                    self.context.monitor.check()?;
                     rows[table].resize(window.len() * tables[table].size(), 0.0);
                     self.sources[table].fill(
                         window,
@@ -113,7 +120,7 @@ impl<'a> Sweep<'a> {
                     )?;
                 }
                 for (number, points) in window.chunks(part).enumerate() {
-                    self.team.monitor.check()?;
+                    self.context.monitor.check()?;
                     let count = points.len().div_ceil(BATCH);
                     batches.resize_with(count.max(batches.len()), || {
                         vec![0.0; BATCH * program.size()]
@@ -148,7 +155,7 @@ impl<'a> Sweep<'a> {
                 Convolution::new(grid, kernel, table.size()),
             ));
             wanted.extend(sources.iter().map(|own| own.0));
-            self.team.monitor.check()?;
+            self.context.monitor.check()?;
         }
         if all.is_empty() {
             return Ok(());
@@ -174,7 +181,7 @@ impl<'a> Sweep<'a> {
         };
         self.run(&wanted, points, &mut consume, report)?;
         for (number, _, mut convolution) in all {
-            self.team.sum(&mut convolution.moments)?;
+            self.context.sum(&mut convolution.moments)?;
             self.sources[number] = Source::Convolved(Some(convolution));
         }
         Ok(())
@@ -183,7 +190,7 @@ impl<'a> Sweep<'a> {
     /// Each sum over some points, in its packed shape.
     pub fn integrate(
         &mut self,
-        sums: &[Sum],
+        sums: &[IntegralSum],
         points: &[Point],
         report: &(dyn Fn(usize) + Sync),
     ) -> Result<Vec<Vec<f64>>, Error> {

@@ -5,12 +5,12 @@ use rayon::prelude::*;
 
 use super::operands::BATCH;
 use crate::convolution::Convolution;
-use crate::formula::Electron;
 use crate::functions::Functions;
 use crate::grid::{Point, distance};
 use crate::largest::largest;
 use crate::plan::{Field, Table};
-use crate::team::Team;
+use gemint_context::Context;
+use gemint_formulas::Electron;
 
 /// The largest value of a potential so far, and the estimate of its rounding.
 #[derive(Clone, Copy, Debug, Default)]
@@ -40,13 +40,15 @@ impl Omitted {
         field: &Field,
         threshold: Threshold,
         points: &[Point],
-        team: &Team,
+        context: &Context,
     ) -> Result<(), Error> {
         if field.is_detached {
-            self.per_grid += engine(field, threshold, team)?.contracted_seconds(&folds(field))?;
+            self.per_grid +=
+                engine(field, threshold, context)?.contracted_seconds(&folds(field))?;
         } else {
             let places = Vec::from_iter(points.iter().map(|point| point.place));
-            let seconds = potentials(field, threshold, team)?.seconds(&places, &folds(field))?;
+            let seconds =
+                potentials(field, threshold, context)?.as_ref().seconds(&places, &folds(field))?;
             self.per_point += seconds / places.len().max(1) as f64;
         }
         Ok(())
@@ -64,14 +66,15 @@ fn folds(field: &Field) -> Vec<Fold<'_>> {
 }
 
 /// The engine of a field that is a constant.
-fn engine(field: &Field, threshold: Threshold, team: &Team) -> Result<Engine, Error> {
+fn engine(field: &Field, threshold: Threshold, context: &Context) -> Result<Engine, Error> {
     let engine = Engine::mixed(&bases(field), &field.operator, threshold)?;
-    Ok(engine.with_simd(team.simd).with_monitor(&team.monitor.silent()))
+    Ok(engine.with_simd(context.simd).with_monitor(&context.progress().silent().into()))
 }
 
-fn potentials(field: &Field, threshold: Threshold, team: &Team) -> Result<Potentials, Error> {
+fn potentials(field: &Field, threshold: Threshold, context: &Context) -> Result<Potentials, Error> {
     let potentials = Potentials::mixed(&bases(field), &field.operator, threshold)?;
-    let potentials = potentials.with_simd(team.simd).with_monitor(&team.monitor.silent());
+    let potentials =
+        potentials.with_simd(context.simd).with_monitor(&context.progress().silent().into());
     if field.is_gradient { potentials.gradient() } else { Ok(potentials) }
 }
 
@@ -89,23 +92,23 @@ pub(super) enum Source<'a> {
 
 impl<'a> Source<'a> {
     /// Potentials are screened at `threshold`.
-    pub fn new(table: &'a Table, threshold: f64, team: &Team) -> Result<Self, Error> {
+    pub fn new(table: &'a Table, threshold: f64, context: &Context) -> Result<Self, Error> {
         Ok(match table {
             Table::Weights => Self::Weights,
             Table::Charges(charges) => Self::Charges(charges),
             Table::Orbitals { basis, columns } => Self::Orbitals(Functions::new(basis, columns)?),
-            Table::Field(field) => Self::of_field(field, Threshold::new(threshold)?, team)?,
+            Table::Field(field) => Self::of_field(field, Threshold::new(threshold)?, context)?,
             Table::Convolved { .. } => Self::Convolved(None),
         })
     }
 
-    fn of_field(field: &'a Field, threshold: Threshold, team: &Team) -> Result<Self, Error> {
+    fn of_field(field: &'a Field, threshold: Threshold, context: &Context) -> Result<Self, Error> {
         if field.is_detached {
-            let tensor = engine(field, threshold, team)?.contract(&folds(field))?;
+            let tensor = engine(field, threshold, context)?.contract(&folds(field))?;
             let rounding = tensor.accuracy().rounding;
             return Ok(Self::Constant(tensor.into_values(), rounding));
         }
-        Ok(Self::Potentials(Box::new(potentials(field, threshold, team)?), folds(field)))
+        Ok(Self::Potentials(Box::new(potentials(field, threshold, context)?), folds(field)))
     }
 
     /// Writes a row for each point, and takes note of a potential's `magnitude`.

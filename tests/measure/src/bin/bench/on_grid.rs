@@ -60,12 +60,12 @@ pub fn methods(table: &mut Table) -> Result<(), String> {
         let time = seconds(|| {
             points = match method {
                 "f12" => F12::new(orbitals, f, frozen, &settings)
-                    .and_then(|own| own.exact())
+                    .and_then(|own| own.without_ri())
                     .map(|own| own.accuracy().points),
                 "fcidump" => Hamiltonian::xtc(orbitals, &nuclei, &u, &settings)
                     .map(|own| own.accuracy.points),
                 _ => Mp2F12::new(orbitals, &nuclei, f, frozen, &settings)
-                    .and_then(|own| own.exact())
+                    .and_then(|own| own.without_ri())
                     .inspect(|own| energy = Some(own.f12))
                     .map(|own| own.accuracy.points),
             }

@@ -39,7 +39,10 @@ pub fn run() {
     );
     for shards in [64, 1024] {
         let costs: Vec<f64> =
-            engine(Shard::WHOLE).shard_costs(shards).into_iter().map(|cost| cost as f64).collect();
+            gemint_runtime::batches::shard_costs(engine(Shard::WHOLE).as_ref(), shards)
+                .into_iter()
+                .map(|cost| cost as f64)
+                .collect();
         println!(
             "{shards} shards: slowest over mean {:.3} by the cost model",
             slowest_over_mean(&costs)

@@ -1,0 +1,74 @@
+//! Blocks that stand for a whole job, with their modelled cost.
+
+use gemint_algebra::MAX_ELECTRONS;
+
+use crate::control::Budget;
+use crate::dispatch::{ClassCost, primitive_tuplets};
+use crate::engine::BlockEngine;
+use crate::pairs::ShellPair;
+use crate::screening::{SampleSize, Screen};
+
+/// One block of a sample.
+#[derive(Clone, Copy)]
+pub struct Draw {
+    /// Each electron's shells, and how many of their primitive pairs are kept.
+    pub pairs: [([usize; 2], usize); MAX_ELECTRONS],
+    pub budget: Budget,
+    /// How many blocks it stands for.
+    pub weight: f64,
+    pub integrals: f64,
+    pub operations: f64,
+}
+
+pub struct Sample {
+    pub draws: Vec<Draw>,
+}
+
+impl Sample {
+    pub const ROUGH: SampleSize = SampleSize { roots: 32, breadth: 8 };
+    pub const FINE: SampleSize = SampleSize { roots: 128, breadth: 16 };
+
+    /// A sample of the blocks that pass a `screen`.
+    pub fn of(engine: &BlockEngine, screen: &Screen, size: SampleSize) -> Self {
+        let draws = screen.sampled_tuplets(size, &engine.progress, |pairs, excess, weight| {
+            Draw::new(engine, pairs, excess, screen.budget(pairs), weight)
+        });
+        Self { draws }
+    }
+
+    fn total(&self, of: impl Fn(&Draw) -> f64) -> f64 {
+        self.draws.iter().map(|draw| draw.weight * of(draw)).sum()
+    }
+
+    pub fn blocks(&self) -> f64 {
+        self.total(|_| 1.0)
+    }
+
+    pub fn integrals(&self) -> f64 {
+        self.total(|draw| draw.integrals)
+    }
+
+    pub fn operations(&self) -> f64 {
+        self.total(|draw| draw.operations)
+    }
+}
+
+impl Draw {
+    /// A draw of these `pairs`, whose bound is `excess` times the cutoff.
+    pub fn new(
+        engine: &BlockEngine,
+        pairs: [&ShellPair; MAX_ELECTRONS],
+        excess: f64,
+        budget: Budget,
+        weight: f64,
+    ) -> Self {
+        let cost = ClassCost::new(engine.sides(), pairs);
+        Self {
+            pairs: pairs.map(|pair| (pair.shells, pair.primitives())),
+            budget,
+            weight,
+            integrals: cost.integrals,
+            operations: cost.operations(primitive_tuplets(engine.sides(), pairs), excess),
+        }
+    }
+}

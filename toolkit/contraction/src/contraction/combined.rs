@@ -1,0 +1,44 @@
+//! Puts a few orbitals into the basis before any integral is computed, which leaves far fewer blocks.
+
+use super::combined_basis::combined_basis;
+use super::fold::Fold;
+use super::pattern::Pattern;
+use gemint_runtime::engine::BlockEngine;
+use gemint_runtime::error::Error;
+
+/// An engine over the [combined](combined_basis) basis, and the orbitals in that.
+pub(super) struct Combined {
+    pub engine: BlockEngine,
+    orbitals: Vec<f64>,
+}
+
+impl Combined {
+    /// It serves checked patterns with one basis and one set of orbitals throughout, which lose no symmetry.
+    pub fn new(engine: &BlockEngine, patterns: &[Pattern<'_>]) -> Result<Option<Self>, Error> {
+        let mut sets = patterns.iter().flat_map(|own| &own.folds).map(|&fold| match fold {
+            Fold::Orbitals { bra, ket } if bra == ket => Some(bra),
+            Fold::OrbitalPairs(both) => Some(both),
+            _ => None,
+        });
+        let basis = engine.bases().of(0).bra;
+        let Some(set) = sets.next().flatten() else { return Ok(None) };
+        if !sets.all(|own| own == Some(set)) || engine.bases().iter().any(|other| other != basis) {
+            return Ok(None);
+        }
+        let combine = |(basis, orbitals)| Ok(Self { engine: engine.with_basis(&basis)?, orbitals });
+        combined_basis(basis, set).map(combine).transpose()
+    }
+
+    /// What those patterns become.
+    pub fn patterns(&self, patterns: &[Pattern<'_>]) -> Vec<Pattern<'_>> {
+        let fold = |own: &Fold<'_>| match own {
+            Fold::OrbitalPairs(_) => Fold::OrbitalPairs(&self.orbitals),
+            _ => Fold::Orbitals { bra: &self.orbitals, ket: &self.orbitals },
+        };
+        let pattern = |own: &Pattern<'_>| Pattern {
+            folds: own.folds.iter().map(fold).collect(),
+            traces: own.traces.clone(),
+        };
+        patterns.iter().map(pattern).collect()
+    }
+}

@@ -1,0 +1,12 @@
+//! Evaluates a method's formulas on the route that the user has chosen.
+//!
+//! A method adds its tables of terms to a [`SumList`]. The [`routes`] give each integral to an analytic pass or to a
+//! grid, and the sums come back as arrays with their errors.
+
+mod routes;
+mod sums;
+mod timing;
+
+pub(crate) use routes::contract;
+pub(crate) use sums::{Computed, Goal, Outcome, SumId, SumList};
+pub use timing::Timing;
