@@ -37,10 +37,12 @@ impl Bases {
         Ok(Self(all))
     }
 
+    /// The number of electrons.
     pub fn electrons(&self) -> usize {
         self.0.len() / 2
     }
 
+    /// The basis of each index.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &ShellList> {
         self.0.iter().map(Arc::as_ref)
     }
@@ -50,6 +52,7 @@ impl Bases {
         &self.0
     }
 
+    /// The two bases of one electron.
     pub fn of(&self, electron: usize) -> BraKet<'_> {
         BraKet { bra: &self.0[electron], ket: &self.0[self.electrons() + electron] }
     }
@@ -64,7 +67,9 @@ impl Bases {
 /// The two bases of one electron.
 #[derive(Clone, Copy)]
 pub struct BraKet<'a> {
+    /// The bra's basis.
     pub bra: &'a ShellList,
+    /// The ket's basis.
     pub ket: &'a ShellList,
 }
 
@@ -75,10 +80,12 @@ impl PartialEq for BraKet<'_> {
 }
 
 impl<'a> BraKet<'a> {
+    /// One basis in bra and ket.
     pub fn twice(basis: &'a ShellList) -> Self {
         Self { bra: basis, ket: basis }
     }
 
+    /// The bra's basis and the ket's.
     pub fn both(self) -> [&'a ShellList; 2] {
         [self.bra, self.ket]
     }

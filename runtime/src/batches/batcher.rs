@@ -85,6 +85,7 @@ impl<'a> Batcher<'a> {
         self.keys.item(tuplet, is_alone, excess, tag)
     }
 
+    /// Whether a batch has failed, or the job was cancelled.
     pub fn has_stopped(&self) -> bool {
         self.failed.load(Ordering::Relaxed) || self.engine.progress.is_cancelled()
     }

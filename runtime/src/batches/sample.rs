@@ -13,19 +13,26 @@ use crate::screening::{SampleSize, Screen};
 pub struct Draw {
     /// Each electron's shells, and how many of their primitive pairs are kept.
     pub pairs: [([usize; 2], usize); MAX_ELECTRONS],
+    /// The error that the block may have.
     pub budget: Budget,
     /// How many blocks it stands for.
     pub weight: f64,
+    /// The number of its integrals.
     pub integrals: f64,
+    /// Its modelled cost.
     pub operations: f64,
 }
 
+/// Blocks that together stand for a whole job.
 pub struct Sample {
+    /// The blocks.
     pub draws: Vec<Draw>,
 }
 
 impl Sample {
+    /// The size of a sample that is quick to take.
     pub const ROUGH: SampleSize = SampleSize { roots: 32, breadth: 8 };
+    /// The size of a sample that is good to a few percent.
     pub const FINE: SampleSize = SampleSize { roots: 128, breadth: 16 };
 
     /// A sample of the blocks that pass a `screen`.
@@ -40,14 +47,17 @@ impl Sample {
         self.draws.iter().map(|draw| draw.weight * of(draw)).sum()
     }
 
+    /// An estimate of the job's blocks.
     pub fn blocks(&self) -> f64 {
         self.total(|_| 1.0)
     }
 
+    /// An estimate of the job's integrals.
     pub fn integrals(&self) -> f64 {
         self.total(|draw| draw.integrals)
     }
 
+    /// An estimate of the job's modelled cost.
     pub fn operations(&self) -> f64 {
         self.total(|draw| draw.operations)
     }

@@ -52,7 +52,7 @@ impl fmt::Display for Threshold {
 pub struct Budget(pub f64);
 
 impl Budget {
-    pub fn pair_primitives(self) -> f64 {
+    pub(crate) fn pair_primitives(self) -> f64 {
         self.0 / 8.0
     }
 
@@ -61,10 +61,12 @@ impl Budget {
         self.0 - self.pair_primitives()
     }
 
+    /// The share for the primitive tuplets that a computed block skips.
     pub fn skipped_tuplets(self) -> f64 {
         self.0 * 0.5
     }
 
+    /// The share for the HRR's rounding.
     pub fn rounding(self) -> f64 {
         self.0 / 8.0
     }

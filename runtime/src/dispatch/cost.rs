@@ -30,10 +30,12 @@ const SHARE_PER_DOUBLING: f64 = 0.02;
 /// A batch that fills this share of its lanes is not worth cutting.
 const WELL_FILLED: f64 = 0.9;
 
+/// The time of so many modelled operations on vectors of so many `lanes`.
 pub fn seconds(operations: f64, lanes: usize) -> f64 {
     operations * SECONDS_PER_OPERATION * (SATURATED_LANES / lanes as f64).max(1.0)
 }
 
+/// The number of primitive tuplets in the block of these pairs.
 pub fn primitive_tuplets(sides: &Sides, pairs: [&ShellPair; MAX_ELECTRONS]) -> f64 {
     sides.order.iter().map(|&e| pairs[e].primitives() as f64).product()
 }
@@ -41,11 +43,13 @@ pub fn primitive_tuplets(sides: &Sides, pairs: [&ShellPair; MAX_ELECTRONS]) -> f
 /// What the blocks of one class cost.
 #[derive(Clone, Copy, Default)]
 pub struct ClassCost {
+    /// The number of a block's integrals.
     pub integrals: f64,
     per_primitive_tuplet: f64,
 }
 
 impl ClassCost {
+    /// The cost of the class of these pairs.
     pub fn new(sides: &Sides, pairs: [&ShellPair; MAX_ELECTRONS]) -> Self {
         let class = Class::new(sides, pairs.map(|pair| pair.kind.highest));
         let per_primitive_tuplet = sides.combinations() * per_fundamental(sides, &class);

@@ -22,6 +22,7 @@ const VANISHED: f64 = 1e-13;
 
 /// Tuplets whose pairs are of the same kinds.
 pub struct Request<'a> {
+    /// The pairs of each block.
     pub tuplets: &'a [[&'a ShellPair; MAX_ELECTRONS]],
     /// The error allowed in each tuplet.
     pub budgets: [Budget; MAX_LANES],
@@ -44,6 +45,7 @@ impl<'a> Request<'a> {
 /// The integrals of one tuplet.
 #[derive(Clone, Copy, Default)]
 pub struct Computed<'a> {
+    /// The integrals, row-major.
     pub values: &'a [f64],
     /// Their error, if rounding made it larger than is allowed.
     pub loss: Option<f64>,
@@ -64,7 +66,7 @@ pub struct Evaluator {
 }
 
 impl Evaluator {
-    pub fn new(workers: Workers) -> Self {
+    pub(crate) fn new(workers: Workers) -> Self {
         Self { workers, expander: Expander::default(), sums: Vec::new() }
     }
 

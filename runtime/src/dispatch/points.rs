@@ -23,6 +23,7 @@ pub struct PointEvaluator {
 }
 
 impl PointEvaluator {
+    /// An evaluator for the potentials of `operator`.
     pub fn new(operator: &Arc<PointOperator>, simd: Simd, progress: &Progress) -> Self {
         let (expander, part) = Default::default();
         let worker = PointWorker::new(simd.into(), Arc::clone(operator));

@@ -10,7 +10,7 @@ use crate::screening::{coulomb_weight, side_height};
 /// The most combinations of geminal terms on one side. In eight lanes they take about 100 MB.
 pub const MAX_COMBINATIONS: usize = 1 << 18;
 
-pub fn sides(operator: &Operator) -> Result<Sides, Error> {
+pub(crate) fn sides(operator: &Operator) -> Result<Sides, Error> {
     let (graph, (electrons, coulomb)) = (&operator.graph, operator.graph.sides());
     let order = [&electrons.outer[..], &electrons.inner].concat();
     let charge = |&PointCharge { charge, center }: &PointCharge| Charge { charge, center };

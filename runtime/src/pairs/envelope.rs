@@ -18,6 +18,7 @@ pub(super) struct Product {
     pub centers: [[f64; 3]; 2],
 }
 
+/// The square of the distance between two points.
 pub fn distance_squared(a: [f64; 3], b: [f64; 3]) -> f64 {
     (0..3).map(|x| (a[x] - b[x]) * (a[x] - b[x])).sum()
 }

@@ -3,5 +3,7 @@
 mod envelope;
 mod shell_pair;
 
-pub use envelope::{distance_squared, half_power};
-pub use shell_pair::{PartPair, ShellPair};
+pub use envelope::distance_squared;
+pub(crate) use envelope::half_power;
+pub(crate) use shell_pair::PartPair;
+pub use shell_pair::ShellPair;

@@ -43,7 +43,7 @@ pub struct ShellPair {
     pub is_symmetric: bool,
     /// Its [position](BraKet::position) among all pairs of its bases.
     pub position: usize,
-    pub kind: Kind,
+    pub(crate) kind: Kind,
     /// Row-major over the parts of the bra and of the ket. Without derivatives there is one.
     pub parts: Vec<PartPair>,
     /// The products of primitives, the heaviest first.
@@ -221,7 +221,7 @@ impl ShellPair {
         self.primitives.truncate(self.parts.iter().map(|part| part.rows.primitives()).sum());
     }
 
-    pub fn has_derivatives(&self) -> bool {
+    pub(crate) fn has_derivatives(&self) -> bool {
         self.kind.derivatives.iter().any(|(counts, _)| *counts != [0; _])
     }
 
@@ -247,6 +247,7 @@ impl ShellPair {
         bras.clone().flat_map(|a| kets.clone().map(move |b| (a, b)))
     }
 
+    /// The number of primitive pairs that are kept.
     pub fn primitives(&self) -> usize {
         self.primitives.len()
     }

@@ -5,8 +5,8 @@ use crate::pairs::distance_squared;
 /// A sphere.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Ball {
-    pub center: [f64; 3],
-    pub radius: f64,
+    pub(crate) center: [f64; 3],
+    pub(crate) radius: f64,
 }
 
 impl Ball {
@@ -32,6 +32,7 @@ impl Ball {
         }
     }
 
+    /// A ball of radius 0.
     pub fn point(center: [f64; 3]) -> Self {
         Self { center, radius: 0.0 }
     }

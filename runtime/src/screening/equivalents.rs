@@ -6,6 +6,7 @@ use super::run::{Tuplet, image, number};
 use crate::operator::Permutation;
 use crate::pairs::ShellPair;
 
+/// The reflections that map a job to itself.
 #[derive(Clone, Default)]
 pub struct Equivalents {
     /// For each reflection but the identity, and each electron, the position of the image of the pair at each position.

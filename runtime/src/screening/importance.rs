@@ -18,7 +18,7 @@ impl Importance {
         self.factors.get(electron).map_or(1.0, |table| table[pair.position])
     }
 
-    pub fn largest(&self, electron: usize) -> f64 {
+    pub(crate) fn largest(&self, electron: usize) -> f64 {
         self.factors.get(electron).map_or(1.0, |table| table.iter().copied().fold(0.0, f64::max))
     }
 }

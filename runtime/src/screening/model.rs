@@ -106,6 +106,7 @@ pub struct Model {
 }
 
 impl Model {
+    /// The model of an operator.
     pub fn new(operator: &Operator) -> Self {
         let whole = || BySide { outer: (0..operator.electrons()).collect(), inner: Vec::new() };
         let sides = operator.graph.cut().unwrap_or_else(whole);
@@ -135,6 +136,7 @@ impl Model {
             .any(|p| self.trees.inner.iter().any(|level| p[level.electron] != level.electron))
     }
 
+    /// The levels in the order of the walk.
     pub fn levels(&self) -> impl Iterator<Item = &Level> + Clone {
         self.trees.outer.iter().chain(&self.trees.inner)
     }

@@ -24,8 +24,9 @@ pub fn number(tuplet: Tuplet) -> u128 {
 /// One or two pairs, and the factor that they bring to a bound.
 #[derive(Clone, Copy, Debug)]
 pub struct Entry {
+    /// The factor.
     pub key: f64,
-    pub pairs: [u32; 2],
+    pub(crate) pairs: [u32; 2],
 }
 
 pub(super) fn sort(entries: &mut [Entry]) {

@@ -19,6 +19,7 @@ pub struct Sampling {
 }
 
 impl Sampling {
+    /// A walk that leaves nothing out.
     pub const ALL: Self = Self { root_stride: 1, breadth: usize::MAX };
 
     /// Whether it follows every tuplet.

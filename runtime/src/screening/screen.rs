@@ -22,6 +22,7 @@ use crate::pairs::ShellPair;
 
 /// The significant pairs of a job, and the means to join them.
 pub struct Screen {
+    /// The significant pairs of shells.
     pub pairs: Vec<ShellPair>,
     /// The positions of each electron's.
     pub ranges: [Range<usize>; MAX_ELECTRONS],
@@ -34,6 +35,7 @@ pub struct Screen {
     pub(super) twins: bool,
     /// The least product of keys that survives.
     pub cutoff: f64,
+    /// The reflections whose images the walk leaves out.
     pub equivalents: Equivalents,
     budget: Budget,
     importance: Importance,
@@ -47,7 +49,7 @@ fn product(tables: &[Vec<f64>], pairs: [&ShellPair; MAX_ELECTRONS]) -> f64 {
 }
 
 impl Screen {
-    pub fn new(
+    pub(crate) fn new(
         bases: &Bases,
         operator: &Operator,
         symmetries: &[Permutation],
@@ -89,6 +91,7 @@ impl Screen {
         }
     }
 
+    /// Each electron's pair in a tuplet.
     #[inline]
     pub fn pairs_of(&self, [a, b, c, d]: Tuplet) -> [&ShellPair; MAX_ELECTRONS] {
         let pair = |position: u32| &self.pairs[position as usize];

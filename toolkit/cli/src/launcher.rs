@@ -20,7 +20,7 @@ fn slurm_tasks() -> Option<usize> {
     number("SLURM_STEP_NUM_TASKS").or(number("SLURM_NTASKS").filter(|_| is_task))
 }
 
-/// For a process that knows of no other ranks: the error, if `srun` started several like it.
+/// The error for a process that knows of no other ranks, if `srun` started several like it.
 pub fn repeated_job() -> Option<String> {
     let tasks = slurm_tasks().filter(|&tasks| tasks > 1 && ranks() != Some(1))?;
     std::env::var_os(INDEPENDENT).is_none().then(|| {

@@ -1,4 +1,6 @@
 //! The `gemint` command, as a function that its binary and the Python package both call.
+//!
+//! The command line is the stable interface. These functions are not, and may change in any version.
 
 mod checksum;
 mod cluster;

@@ -35,11 +35,17 @@ impl Solver {
 /// What a file holds. The arrays are row-major, with each electron's bra first.
 #[derive(Clone, Copy, Debug)]
 pub struct Fcidump<'a> {
+    /// The length of each index.
     pub orbitals: usize,
+    /// The electrons of the reference determinant.
     pub electrons: usize,
+    /// The unpaired ones among them.
     pub unpaired: usize,
+    /// The energy that needs no orbitals.
     pub constant: f64,
+    /// The integrals over `[p][q]`.
     pub one_body: &'a [f64],
+    /// The integrals over `[p][q][r][s]`.
     pub two_body: &'a [f64],
 }
 
@@ -66,6 +72,7 @@ impl Fcidump<'_> {
         }
     }
 
+    /// Writes the file as `solver` reads it, with this `order` in each pair.
     pub fn write(
         &self,
         output: &mut dyn Write,
