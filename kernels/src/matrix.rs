@@ -54,11 +54,11 @@ impl<'a> Matrix<'a> {
 
     /// Some of its columns.
     #[must_use]
-    pub fn columns(self, own: std::ops::Range<usize>) -> Self {
-        assert!(own.start < own.end && own.end <= self.shape[1]);
+    pub fn columns(self, range: std::ops::Range<usize>) -> Self {
+        assert!(range.start < range.end && range.end <= self.shape[1]);
         Self {
-            values: &self.values[own.start * self.strides[1]..],
-            shape: [self.shape[0], own.len()],
+            values: &self.values[range.start * self.strides[1]..],
+            shape: [self.shape[0], range.len()],
             ..self
         }
     }
@@ -73,7 +73,7 @@ pub fn add_product(a: Matrix<'_>, b: Matrix<'_>, out: &mut [f64]) {
         return WIDEST.dispatch(Narrow { a, b, out });
     }
     let ([a_down, a_across], [b_down, b_across]) =
-        (a.strides.map(|own| own as isize), b.strides.map(|own| own as isize));
+        (a.strides.map(|stride| stride as isize), b.strides.map(|stride| stride as isize));
     // SAFETY: a matrix's constructors keep each of its elements within its slice, the assertion does
     // that for `out`, and `out` is borrowed exclusively.
     unsafe {
@@ -126,9 +126,9 @@ impl Narrow<'_> {
                 panel.clear();
                 panel.resize((inner - first).min(TERMS), [V::zero(); 2]);
                 for (k, row) in panel.iter_mut().enumerate() {
-                    let own = &b.values[(first + k) * b.strides[0] + left * b.strides[1]..];
+                    let source = &b.values[(first + k) * b.strides[0] + left * b.strides[1]..];
                     for j in 0..width {
-                        row[j / V::LANES].lanes_mut()[j % V::LANES] = own[j * b.strides[1]];
+                        row[j / V::LANES].lanes_mut()[j % V::LANES] = source[j * b.strides[1]];
                     }
                 }
                 for (tile, out) in out.chunks_mut(ROWS * columns).enumerate() {
@@ -151,7 +151,7 @@ impl Narrow<'_> {
                     }
                     for (row, sums) in out.chunks_exact_mut(columns).zip(&{ sums }) {
                         for (row, sums) in row[left..left + width].chunks_mut(V::LANES).zip(sums) {
-                            row.iter_mut().zip(sums.lanes()).for_each(|(own, sum)| *own += sum);
+                            row.iter_mut().zip(sums.lanes()).for_each(|(element, sum)| *element += sum);
                         }
                     }
                 }

@@ -145,15 +145,15 @@ impl<V: Vector> Schemes<V> {
         self.shells.clear();
         self.centers.push(Center { variable, lowest: 0, highest: degree });
         self.shells.push(None);
-        self.plan_axes(class.built_shells(order).filter(|own| own.depth >= outer), order);
+        self.plan_axes(class.built_shells(order).filter(|built| built.depth >= outer), order);
     }
 
     /// Adds these to the centres, and finds the recurrence of all.
     fn plan_axes(&mut self, shells: impl Iterator<Item = BuiltShell>, order: &KernelOrder) {
-        for own @ BuiltShell { depth, degrees: [lowest, highest], .. } in shells {
+        for built @ BuiltShell { depth, degrees: [lowest, highest], .. } in shells {
             let (side, slot) = order.place(depth).expect("the order lists it");
             self.centers.push(Center { variable: Variable { side, slot }, lowest, highest });
-            self.shells.push(Some(own));
+            self.shells.push(Some(built));
         }
         self.latest = self.known.get(&self.centers).copied().unwrap_or_else(|| {
             self.known.insert(self.centers.clone(), self.recurrences.len());
@@ -172,7 +172,7 @@ impl<V: Vector> Schemes<V> {
         let code = self.kernel.map(Code::Unrolled).unwrap_or_else(|| {
             let recurrence = &self.recurrences[self.latest];
             recurrence.prepare(&mut self.scratch, |center| {
-                self.shells[center].map_or([V::zero(); 3], |own| pairs[own.depth].shifts[own.shell])
+                self.shells[center].map_or([V::zero(); 3], |built| pairs[built.depth].shifts[built.shell])
             });
             Code::PerAxis(recurrence, &mut self.scratch)
         });

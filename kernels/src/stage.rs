@@ -56,11 +56,11 @@ pub fn is_on_one_center(sides: &Sides, tuplet: Tuplet<'_>) -> bool {
     sides.electrons() > 2
         && sides.polynomial.factors.is_empty()
         && tuplet[..sides.electrons()].iter().all(|pair| pair.centers() == [center; 2])
-        && sides.charges.iter().all(|own| own.center == center)
+        && sides.charges.iter().all(|charge| charge.center == center)
 }
 
 fn components(class: &Class) -> usize {
-    class.electrons.iter().map(|own| own.built()).fold(1, usize::saturating_mul)
+    class.electrons.iter().map(|electron| electron.built()).fold(1, usize::saturating_mul)
 }
 
 /// The operations of building a class's momentum once, as a number of combinations of terms that are summed early.
@@ -81,7 +81,7 @@ impl Chooser {
         }
         let (components, terms) = (components(class), sides.terms.inner.len());
         if components <= MOST_COMPONENTS[0]
-            && tuplets.iter().all(|&own| is_on_one_center(sides, own))
+            && tuplets.iter().all(|&tuplet| is_on_one_center(sides, tuplet))
         {
             return Early::OneCenter;
         }
@@ -105,7 +105,7 @@ impl Chooser {
             return Early::Nothing;
         }
         let mut softest = [f64::INFINITY; 3];
-        for (own, &e) in softest.iter_mut().zip(&sides.order) {
+        for (least, &e) in softest.iter_mut().zip(&sides.order) {
             for zeta in tuplets
                 .iter()
                 .flat_map(|tuplet| (0..tuplet[e].primitives()).map(|k| tuplet[e].primitive(k).zeta))
@@ -113,7 +113,7 @@ impl Chooser {
                 if !EXPONENTS.contains(&zeta) {
                     return Early::Nothing;
                 }
-                *own = own.min(zeta);
+                *least = least.min(zeta);
             }
         }
         let degrees = [0, 1, 2].map(|depth| class.electrons[depth].kind.class.total());
@@ -121,9 +121,9 @@ impl Chooser {
         if cancellation > CANCELLATION {
             return Early::Nothing;
         }
-        let known = self.latest.filter(|own| (own.0, own.1) == (softest, degrees));
+        let known = self.latest.filter(|verdict| (verdict.0, verdict.1) == (softest, degrees));
         let is_safe = known
-            .map_or_else(|| magnification(sides, softest, degrees) <= MAGNIFICATION, |own| own.2);
+            .map_or_else(|| magnification(sides, softest, degrees) <= MAGNIFICATION, |verdict| verdict.2);
         self.latest = Some((softest, degrees, is_safe));
         self.roughness = (cancellation / MAGNIFICATION).max(1.0);
         if is_safe { Early::Terms } else { Early::Nothing }
@@ -133,14 +133,14 @@ impl Chooser {
 /// Whether it is faster to sum the inner side early.
 fn repays_moments(sides: &Sides, class: &Class, tuplets: &[Tuplet<'_>]) -> bool {
     let (outer, inner) = class.electrons.split_at(sides.outer);
-    let degree: usize = outer.iter().map(|own| own.kind.class.total()).sum();
+    let degree: usize = outer.iter().map(|electron| electron.kind.class.total()).sum();
     let (mut built, mut left, mut steps) = (1, degree, 0);
-    for own in outer {
+    for electron in outer {
         // Each degree of an electron carries the moments that the higher ones and the later electrons use up.
-        let highest = own.kind.class.total();
+        let highest = electron.kind.class.total();
         steps += built
             * (1..=highest).map(|l| cartesians(l) * cartesians_below(left - l + 1)).sum::<usize>();
-        (built, left) = (built * own.built(), left - highest);
+        (built, left) = (built * electron.built(), left - highest);
     }
     let moments = cartesians_below(degree + 1);
     if degree > HIGHEST_MOMENT
@@ -150,11 +150,11 @@ fn repays_moments(sides: &Sides, class: &Class, tuplets: &[Tuplet<'_>]) -> bool 
     {
         return false;
     }
-    let primitives = |&e: &usize| tuplets.iter().map(|own| own[e].primitives()).fold(1, usize::max);
+    let primitives = |&e: &usize| tuplets.iter().map(|tuplet| tuplet[e].primitives()).fold(1, usize::max);
     let fundamentals = sides.order[sides.outer..].iter().map(primitives).product::<usize>()
         * sides.terms.inner.len();
-    let width: usize = inner.iter().map(|own| own.built()).product();
-    let products: usize = inner.iter().map(|own| own.kind.products()).product();
+    let width: usize = inner.iter().map(|electron| electron.built()).product();
+    let products: usize = inner.iter().map(|electron| electron.kind.products()).product();
     let columns = (width * products).next_multiple_of(3);
     let saved =
         (fundamentals * (class.total() / 2 + 1)) as f64 * ((built - moments) * width) as f64;
@@ -170,22 +170,22 @@ fn magnification(sides: &Sides, zeta: [f64; 3], degrees: [usize; 3]) -> f64 {
     let exponents = |k: usize| [0, 1, 2].map(|edge| sides.terms.inner[k].exponents[edge]);
     let (softest, mut plain, mut narrowed) = (diagonal(exponents(0)), 0.0, 0.0);
     for (k, terms) in sides.terms.inner.iter().enumerate() {
-        let (lambda @ [a, b, c], own) = (exponents(k), diagonal(exponents(k)));
-        if lambda.iter().any(|&own| own >= EXPONENTS.end) {
+        let (lambda @ [a, b, c], m_ii) = (exponents(k), diagonal(exponents(k)));
+        if lambda.iter().any(|&exponent| exponent >= EXPONENTS.end) {
             return f64::INFINITY;
         }
         let edges =
-            EDGES.iter().zip(lambda).map(|(&[i, j, k], own)| own * zeta[k] * (zeta[i] + zeta[j]));
+            EDGES.iter().zip(lambda).map(|(&[i, j, k], exponent)| exponent * zeta[k] * (zeta[i] + zeta[j]));
         let determinant = zeta.iter().product::<f64>()
             + edges.sum::<f64>()
             + (a * b + a * c + b * c) * zeta.iter().sum::<f64>();
         let mut weight = terms.coefficient.abs() / (determinant * determinant.sqrt());
         for leaf in sides.polynomial.factors.iter().map(|factor| sides.depth_of(factor.leaf)) {
-            weight *= 1.0 - zeta[leaf] / own[leaf];
+            weight *= 1.0 - zeta[leaf] / m_ii[leaf];
         }
         plain += weight;
         narrowed += weight
-            * (0..3).map(|i| (softest[i] / own[i]).powi(degrees[i] as i32)).product::<f64>().sqrt();
+            * (0..3).map(|i| (softest[i] / m_ii[i]).powi(degrees[i] as i32)).product::<f64>().sqrt();
     }
     // The softest term's own Wij, whose rounding stays in the differences, moves Wii by this much.
     let first =
@@ -200,16 +200,16 @@ fn cancellation(sides: &Sides, zeta: [f64; 3], degrees: [usize; 3], tuplets: &[T
     let width =
         |leaf: usize| 1.0 / zeta[leaf] + 1.0 / sides.terms.inner[0].exponents[edge_index(0, leaf)];
     let tightest =
-        || tuplets.iter().map(|own| typical_zeta(own[sides.order[0]])).fold(0.0, f64::max);
+        || tuplets.iter().map(|tuplet| typical_zeta(tuplet[sides.order[0]])).fold(0.0, f64::max);
     leaves.map(width).reduce(f64::max).map_or(1.0, |width| width * tightest())
 }
 
 /// The harmonic mean of a pair's ζ, by the masses of its primitives.
 fn typical_zeta(pair: &PairRows) -> f64 {
     let (mut total, mut inverses) = (0.0, f64::MIN_POSITIVE);
-    for own in (0..pair.primitives()).map(|k| pair.primitive(k)) {
-        let mass = own.bound * own.root.powi(3);
-        (total, inverses) = (total + mass, inverses + mass / own.zeta);
+    for primitive in (0..pair.primitives()).map(|k| pair.primitive(k)) {
+        let mass = primitive.bound * primitive.root.powi(3);
+        (total, inverses) = (total + mass, inverses + mass / primitive.zeta);
     }
     total / inverses
 }

@@ -186,7 +186,7 @@ impl<V: Vector> Stages<V> {
                 leaf,
                 edge: edge_index(from.min(leaf), from.max(leaf)),
                 slot: first + k,
-                repeats: factors[..k].iter().position(|own| own == factor).map(|k| first + k),
+                repeats: factors[..k].iter().position(|earlier| earlier == factor).map(|k| first + k),
                 share: factor_share(sides.polynomial.degree_on(factor.edge())),
             }
         }));

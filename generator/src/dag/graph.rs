@@ -103,7 +103,7 @@ impl Dag {
                 Node::Input(which) => input(*which),
                 Node::Constant(value) => *value,
                 Node::Product(a, b) => values[*a] * values[*b],
-                Node::Sum(_, own) => self.summands[own.clone()].iter().map(summand).sum(),
+                Node::Sum(_, range) => self.summands[range.clone()].iter().map(summand).sum(),
                 Node::Polynomial(_, monomials) => monomials.iter().map(|&id| values[id]).sum(),
             });
         }

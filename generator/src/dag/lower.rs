@@ -97,12 +97,12 @@ impl Lowering<'_> {
     /// The integral times the operator's polynomial.
     fn target(&mut self, plain: Integral, coupling: &Coupling) -> Id {
         let monomial = |axes: &&[usize]| {
-            let mut own = plain;
+            let mut with_factors = plain;
             coupling
                 .factors()
                 .zip(*axes)
-                .for_each(|(factor, &axis)| own.components[factor][axis] = 1);
-            self.integral(own)
+                .for_each(|(factor, &axis)| with_factors.components[factor][axis] = 1);
+            self.integral(with_factors)
         };
         match coupling.family.monomials.axes().iter().map(monomial).collect::<Vec<Id>>() {
             monomials if monomials.len() == 1 => monomials[0],
@@ -122,11 +122,11 @@ impl Lowering<'_> {
         };
         let (axis, base) = self.best_axis(target, *i, terms);
         let first = self.waiting.len();
-        for own in terms {
-            let Some(read) = own.read(base, axis) else { continue };
+        for expanded in terms {
+            let Some(read) = expanded.read(base, axis) else { continue };
             let value = self.integral(read);
-            let coefficient = self.coefficient(own, axis, base.components[own.j][axis]);
-            self.waiting.push(Summand { negative: own.term.scale < 0.0, coefficient, value });
+            let coefficient = self.coefficient(expanded, axis, base.components[expanded.j][axis]);
+            self.waiting.push(Summand { negative: expanded.term.scale < 0.0, coefficient, value });
         }
         let start = self.summands.len();
         self.summands.extend(self.waiting.drain(first..));
@@ -143,7 +143,7 @@ impl Lowering<'_> {
             base.components[i][axis] -= 1;
             base
         };
-        let reads = |axis: usize| terms.iter().filter_map(move |own| own.read(lowered(axis), axis));
+        let reads = |axis: usize| terms.iter().filter_map(move |expanded| expanded.read(lowered(axis), axis));
         let is_new = |read: &Integral| !self.integrals.contains_key(&code(*read));
         let new = |axis: usize| reads(axis).filter(is_new).count();
         let better = |best: usize, other: usize| {
@@ -155,8 +155,8 @@ impl Lowering<'_> {
         (axis, lowered(axis))
     }
 
-    fn coefficient(&mut self, own: &Expanded<'_>, axis: usize, power: u8) -> Option<Id> {
-        let &Expanded { term, i, j, number } = own;
+    fn coefficient(&mut self, expanded: &Expanded<'_>, axis: usize, power: u8) -> Option<Id> {
+        let &Expanded { term, i, j, number } = expanded;
         if let Some(&known) = self.coefficients.get(&(number, axis, power)) {
             return known;
         }

@@ -43,7 +43,7 @@ pub(crate) fn per_axis(vrr: &Relation, tables: &BTreeMap<Vec<usize>, Example>) -
         #(#functions)*
     };
     [("mod", root), ("rule", rule(vrr)), ("tables", tables)]
-        .map(|(name, own)| Module::new("axis", name, own))
+        .map(|(name, tokens)| Module::new("axis", name, tokens))
         .into()
 }
 
@@ -69,10 +69,10 @@ fn coefficient(
 ) -> TokenStream {
     let sum = |m: u8, sign: f64| {
         let terms = vrr.terms.iter().filter(|term| chosen(term) && term.m == m);
-        let own = |term: &Term| {
+        let product_of = |term: &Term| {
             product(sign * term.scale, term.factors.iter().filter_map(symbol)).unwrap_or(splat(1.0))
         };
-        terms.map(own).reduce(|sum, term| quote!(#sum + #term)).unwrap_or(quote!(V::zero()))
+        terms.map(product_of).reduce(|sum, term| quote!(#sum + #term)).unwrap_or(quote!(V::zero()))
     };
     let (name, value, slope) = (ident(name), sum(0, 1.0), sum(1, -1.0));
     quote! {

@@ -54,10 +54,10 @@ pub(crate) fn unrolled(searches: &[&Search], relations: &Relations) -> Vec<Modul
             #find
         };
         modules.push(Module::new(folder, "mod", root));
-        all.extend(families.into_iter().map(|(name, own)| (folder, name, own)));
+        all.extend(families.into_iter().map(|(name, members)| (folder, name, members)));
     }
-    modules.extend(parallel::map(&all, |(folder, name, own)| {
-        Module::new(folder, name, family(own, relations))
+    modules.extend(parallel::map(&all, |(folder, name, members)| {
+        Module::new(folder, name, family(members, relations))
     }));
     modules
 }

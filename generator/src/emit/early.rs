@@ -42,7 +42,7 @@ fn straight(degrees: &[usize]) -> TokenStream {
     let products = Products::new(&pairings(degrees));
     let pairs = (0..degrees.len()).flat_map(|i| (0..=i).map(move |j| (i, j)));
     let labels = Vec::from_iter(pairs.map(|(i, j)| (packed(i, j), format!("{}{}", j + 1, i + 1))));
-    let used = labels.iter().filter(|own| products.steps.iter().any(|step| step[1] == own.0));
+    let used = labels.iter().filter(|labelled| products.steps.iter().any(|step| step[1] == labelled.0));
     let mut statements = Vec::from_iter(used.map(|(position, label)| {
         let (name, position) = (ident(&format!("c{label}")), index(*position));
         quote!(let #name = point.covariances[#position];)
@@ -52,7 +52,7 @@ fn straight(degrees: &[usize]) -> TokenStream {
         let label = &labels[unknown].1;
         names.push(format!("{}_{label}", names[earlier]));
         let [name, earlier, factor] =
-            [&names[k + 1], &names[earlier], &format!("c{label}")].map(|own| ident(own));
+            [&names[k + 1], &names[earlier], &format!("c{label}")].map(|text| ident(text));
         statements.push(quote!(let #name = #earlier * #factor;));
     }
     let (size, positions) = (index(products.outputs.len()), (0..products.outputs.len()).map(index));

@@ -16,7 +16,7 @@ pub(crate) fn horizontal(hrr: &Relation) -> Vec<Module> {
     let entry = |&layout: &Layout| {
         let (class, function) = (pair_pattern(layout.class), ident(&hrr_name(layout)));
         let built = ident(&format!("{:?}", layout.built));
-        let angular = layout.angular.map(|own| ident(&format!("{own:?}")));
+        let angular = layout.angular.map(|part| ident(&format!("{part:?}")));
         (
             quote!((#class, Built::#built, [#(Angular::#angular),*])),
             format!("hrr::{function}"),
@@ -50,7 +50,7 @@ pub(crate) fn horizontal(hrr: &Relation) -> Vec<Module> {
         #(#functions)*
     };
     [("mod", root), ("rule", rule(hrr)), ("pairs", pairs)]
-        .map(|(name, own)| Module::new("hrr", name, own))
+        .map(|(name, tokens)| Module::new("hrr", name, tokens))
         .into()
 }
 

@@ -35,7 +35,7 @@ pub(super) fn kernel(
     let coupling = Coupling::of_shape(shape);
     let (size, statements) = (index(dag.outputs.len()), statements(&dag, shape, &coupling));
     let has_variable =
-        |side: Side| (0..coupling.factors().end).any(|own| coupling.side(own) == side);
+        |side: Side| (0..coupling.factors().end).any(|variable| coupling.side(variable) == side);
     let a = has_variable(Side::Inner).then(|| quote!(let a = &gaussians[f.first];));
     let b = has_variable(Side::Outer).then(|| quote!(let b = &gaussians[f.second];));
     let unused = a.is_none().then(|| quote!(let _ = gaussians;));
@@ -76,8 +76,8 @@ fn statements(dag: &Dag, shape: &Shape, coupling: &Coupling) -> Vec<TokenStream>
                     quote!(#left * #right),
                 )
             }
-            Node::Sum(integral, own) => {
-                let sum = dag.summands[own.clone()].iter().fold(None, |sum, s| {
+            Node::Sum(integral, range) => {
+                let sum = dag.summands[range.clone()].iter().fold(None, |sum, s| {
                     Some(accumulate(
                         sum,
                         s.negative,
@@ -108,7 +108,7 @@ fn statements(dag: &Dag, shape: &Shape, coupling: &Coupling) -> Vec<TokenStream>
 /// The components on so many variables, and the Boys order.
 fn integral_name(integral: &Integral, variables: usize, shape: &Shape) -> Vec<String> {
     let components =
-        integral.components[..variables].iter().map(|own| letters(own.map(usize::from)));
+        integral.components[..variables].iter().map(|powers| letters(powers.map(usize::from)));
     components.chain(shape.family.coulomb.then(|| format!("m{}", integral.m))).collect()
 }
 
@@ -117,7 +117,7 @@ fn read(input: Input, coupling: &Coupling) -> (String, TokenStream) {
     let is_first = |variable: usize| coupling.side(variable) == Side::Inner;
     let gaussian = |variable: usize| if is_first(variable) { quote!(a) } else { quote!(b) };
     let slot =
-        |variable: usize| (0..variable).filter(|&own| is_first(own) == is_first(variable)).count();
+        |variable: usize| (0..variable).filter(|&earlier| is_first(earlier) == is_first(variable)).count();
     match input {
         Input::Rho => ("rho".into(), quote!(f.rho)),
         Input::Wi(i) => {

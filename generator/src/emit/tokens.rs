@@ -94,7 +94,7 @@ pub(super) fn vectorized(
     let (outer, inner, heading) =
         (ident(name), ident(&format!("{name}_body")), format!(" {heading}"));
     let (names, types): (Vec<_>, Vec<_>) =
-        parameters.iter().map(|(name, own)| (ident(name), own)).unzip();
+        parameters.iter().map(|(name, type_tokens)| (ident(name), type_tokens)).unzip();
     quote! {
         #[doc = #heading]
         pub(super) fn #outer<V: Vector>(#(#names: #types),*) {

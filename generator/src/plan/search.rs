@@ -40,7 +40,7 @@ impl Unrolling {
         if highest > HIGHEST_COMMON {
             0
         } else {
-            self.operations >> halvings.into_iter().filter(|&own| own).count()
+            self.operations >> halvings.into_iter().filter(|&applies| applies).count()
         }
     }
 }
@@ -83,7 +83,7 @@ pub fn candidates(coupling: &Coupling, class: &Class, relations: &Relations) -> 
     let candidate = |path: &Path| {
         let alike = costs
             .iter()
-            .find(|own| key(&own.path) == key(path))
+            .find(|costed| key(&costed.path) == key(path))
             .expect("one of each kind was costed");
         Candidate { path: path.clone(), ..*alike }
     };

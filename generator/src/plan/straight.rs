@@ -29,7 +29,7 @@ const LARGEST_PRODUCTS: usize = 20;
 
 /// Whether the class of these descending degrees is one of them.
 pub fn is_straight_one_center(degrees: &[usize]) -> bool {
-    degrees.iter().all(|&own| own <= 2 * usize::from(HIGHEST_COMMON))
+    degrees.iter().all(|&degree| degree <= 2 * usize::from(HIGHEST_COMMON))
         && degrees.iter().sum::<usize>() % 2 == 0
         && Products::new(&pairings(degrees)).steps.len() <= LARGEST_PRODUCTS
 }
@@ -37,12 +37,12 @@ pub fn is_straight_one_center(degrees: &[usize]) -> bool {
 /// The degrees of all of them.
 pub fn straight_one_center() -> Vec<Vec<usize>> {
     let (mut all, mut next) = (vec![Vec::new()], 0);
-    while let Some(own) = all.get(next).filter(|own| own.len() < MAX_ELECTRONS).cloned() {
-        let highest = own.last().copied().unwrap_or(2 * usize::from(HIGHEST_COMMON));
-        all.extend((1..=highest).map(|degree| [&own[..], &[degree]].concat()));
+    while let Some(prefix) = all.get(next).filter(|prefix| prefix.len() < MAX_ELECTRONS).cloned() {
+        let highest = prefix.last().copied().unwrap_or(2 * usize::from(HIGHEST_COMMON));
+        all.extend((1..=highest).map(|degree| [&prefix[..], &[degree]].concat()));
         next += 1;
     }
-    all.retain(|own| is_straight_one_center(own));
+    all.retain(|degrees| is_straight_one_center(degrees));
     all
 }
 

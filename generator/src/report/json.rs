@@ -27,7 +27,7 @@ pub(crate) fn table_json(operator: &Operator, plans: &[Plan]) -> String {
             json(&kernel),
             json(&table),
             json(&hrr),
-            json(&one_center(operator, plan).map(|own| own.0)),
+            json(&one_center(operator, plan).map(|code| code.0)),
             json_rows(&rows(operator, plan), "  ")
         )
     };

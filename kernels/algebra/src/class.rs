@@ -134,8 +134,8 @@ impl KernelOrder {
     pub fn new(family: Family, class: impl Iterator<Item = (Side, PairClass)> + Clone) -> Self {
         let [outer, inner] = Side::BOTH.map(|side| {
             let (mut sorted, mut count) = ([(Reverse(PairClass::SS), 0); MAX_ELECTRONS], 0);
-            for (electron, (own, pair)) in class.clone().enumerate() {
-                if own == side && pair != PairClass::SS {
+            for (electron, (electron_side, pair)) in class.clone().enumerate() {
+                if electron_side == side && pair != PairClass::SS {
                     sorted[count] = (Reverse(pair), electron);
                     count += 1;
                 }
@@ -160,7 +160,7 @@ impl KernelOrder {
 
     /// The kernel's side, 0 or 1, of an electron with momentum, and its slot on that side.
     pub fn place(&self, electron: usize) -> Option<(usize, usize)> {
-        let position = self.electrons().iter().position(|&own| own == electron)?;
+        let position = self.electrons().iter().position(|&listed| listed == electron)?;
         let first = self.shape.ends[0];
         Some(if position < first { (0, position) } else { (1, position - first) })
     }

@@ -87,9 +87,9 @@ impl Polynomial {
             self.factors.contains(&Difference { from: image[from], leaf: image[leaf] })
         };
         // Reversing a difference changes its sign.
-        self.factors.iter().all(|own| has(own.from, own.leaf))
+        self.factors.iter().all(|factor| has(factor.from, factor.leaf))
             || (self.factors.len().is_multiple_of(2)
-                && self.factors.iter().all(|own| has(own.leaf, own.from)))
+                && self.factors.iter().all(|factor| has(factor.leaf, factor.from)))
     }
 }
 

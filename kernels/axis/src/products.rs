@@ -69,14 +69,14 @@ impl Products {
         if monomials == Monomials::One {
             std::mem::take(&mut products.groups)
                 .iter()
-                .for_each(|own| products.tiles.add(&own.yz, &own.x));
+                .for_each(|group| products.tiles.add(&group.yz, &group.x));
             products.positions = products.tiles.positions();
             return products;
         }
         let all = products.groups.iter().flat_map(|group| combine(&group.yz, &group.x));
         products.positions = all.map(|product| product.position as u32).collect();
         for layers in monomials.layers() {
-            let [x, y, z] = layers.map(|own| own * layer);
+            let [x, y, z] = layers.map(|number| number * layer);
             match products.parts.iter_mut().find(|part| part.x == x) {
                 Some(part) => part.yz.push([y, z]),
                 None => products.parts.push(Part { x, yz: vec![[y, z]] }),
@@ -94,8 +94,8 @@ impl Products {
         };
         if spacing * center.components() > LISTED_COMPONENTS {
             let all = (center.lowest..=center.highest).flat_map(components).enumerate();
-            let own: Vec<Offsets> = all.map(|(k, powers)| offsets(powers, k)).collect();
-            self.outer = combine(&self.outer, &own);
+            let center_offsets: Vec<Offsets> = all.map(|(k, powers)| offsets(powers, k)).collect();
+            self.outer = combine(&self.outer, &center_offsets);
             return;
         }
         let group = |sum: usize| Group {
@@ -107,11 +107,11 @@ impl Products {
                 .map(|degree| offsets([degree - sum, 0, 0], center.first_of_degree(degree)))
                 .collect(),
         };
-        let own: Vec<Group> = (0..=center.highest).map(group).collect();
+        let center_groups: Vec<Group> = (0..=center.highest).map(group).collect();
         let join =
             |a: &Group, b: &Group| Group { yz: combine(&a.yz, &b.yz), x: combine(&a.x, &b.x) };
         self.groups =
-            self.groups.iter().flat_map(|a| own.iter().map(move |b| join(a, b))).collect();
+            self.groups.iter().flat_map(|a| center_groups.iter().map(move |b| join(a, b))).collect();
     }
 
     /// The most roots of a pass.
@@ -165,11 +165,11 @@ impl Products {
                     let mut total = *sum;
                     for part in 0..PARTS {
                         let factor = &xs[parts[part].x + x.entries[0] as usize];
-                        let mut own = products[part][0] * factor[0];
+                        let mut over_roots = products[part][0] * factor[0];
                         for r in 1..R {
-                            own = own.plus(products[part][r], factor[r]);
+                            over_roots = over_roots.plus(products[part][r], factor[r]);
                         }
-                        total += own;
+                        total += over_roots;
                     }
                     *sum = total;
                 }

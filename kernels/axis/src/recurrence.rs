@@ -67,7 +67,7 @@ impl<V: Vector> AxisRecurrence<V> {
             if !variables.contains(&variable) {
                 variables.push(variable);
             }
-            numbers.extend(variables.iter().position(|&own| own == variable));
+            numbers.extend(variables.iter().position(|&listed| listed == variable));
         }
         let mut strides = vec![0; centers.len()];
         order.iter().enumerate().for_each(|(k, &center)| strides[center] = table.stride(k));
@@ -154,8 +154,8 @@ impl<V: Vector> AxisRecurrence<V> {
                 let w_ij =
                     if side == other.side { sides[side].w_ij(slot, other.slot) } else { zero };
                 let symbols = Symbols { p_i: zero, w_ij, w_i: w[i], w_j: w[j], rho, r: zero };
-                let own = if i == j { rule::variance(symbols) } else { rule::covariance(symbols) };
-                at_roots(&mut coefficients.covariances[packed(i, j)][first..], coulomb, own, nodes);
+                let covariance = if i == j { rule::variance(symbols) } else { rule::covariance(symbols) };
+                at_roots(&mut coefficients.covariances[packed(i, j)][first..], coulomb, covariance, nodes);
             }
         }
         for (center, &i) in self.numbers.iter().enumerate() {
@@ -210,12 +210,12 @@ impl<V: Vector> AxisRecurrence<V> {
 
 /// Sets a coefficient at each of the Rys `nodes`, or once without a Coulomb factor.
 #[inline(always)]
-fn at_roots<V: Vector>(slots: &mut [V], coulomb: bool, own: Linear<V>, nodes: &[[V; 2]]) {
+fn at_roots<V: Vector>(slots: &mut [V], coulomb: bool, coefficient: Linear<V>, nodes: &[[V; 2]]) {
     if coulomb {
         for (slot, &[root, _]) in slots.iter_mut().zip(nodes) {
-            *slot = own.value.minus(root, own.slope);
+            *slot = coefficient.value.minus(root, coefficient.slope);
         }
     } else {
-        slots[0] = own.value;
+        slots[0] = coefficient.value;
     }
 }

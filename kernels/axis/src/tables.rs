@@ -42,8 +42,8 @@ impl<V: Vector> Tables<V> {
     /// `degrees` has the table's centres, and `variables` a number for the variable of each centre
     /// and factor. They are numbered as they first occur.
     pub fn new(table: &Table, degrees: &[usize], variables: &[usize]) -> Self {
-        let has_own_variables = variables.iter().copied().eq(0..variables.len());
-        let straight = straight::find(degrees).filter(|_| has_own_variables);
+        let has_distinct_variables = variables.iter().copied().eq(0..variables.len());
+        let straight = straight::find(degrees).filter(|_| has_distinct_variables);
         let (mut steps, mut terms) = (Vec::new(), Vec::new());
         let plain = table.plain_steps().take_while(|_| straight.is_none());
         for Step { entry, raised, source, lowered } in plain.chain(table.factor_steps()) {

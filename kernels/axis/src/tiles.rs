@@ -42,18 +42,18 @@ fn pieces<T>(items: &[T], most: usize) -> impl Iterator<Item = &[T]> {
 impl Tiles {
     /// Adds each of `yz` with each of `x`.
     pub fn add(&mut self, yz: &[Offsets], x: &[Offsets]) {
-        for own in yz.iter().chain(x) {
-            (0..3).for_each(|k| self.needed[k] = self.needed[k].max(own.entries[k] as usize + 1));
+        for offsets in yz.iter().chain(x) {
+            (0..3).for_each(|k| self.needed[k] = self.needed[k].max(offsets.entries[k] as usize + 1));
         }
         for rows in pieces(yz, ROWS[x.len().div_ceil(x.len().div_ceil(COLUMNS)) - 1]) {
             for columns in pieces(x, COLUMNS) {
                 let shape = &mut self.shapes[rows.len() - 1][columns.len() - 1];
-                shape.entries.extend(columns.iter().map(|own| own.entries[0]));
+                shape.entries.extend(columns.iter().map(|column| column.entries[0]));
                 for row in rows {
                     shape.entries.extend(&row.entries[1..]);
                     shape
                         .positions
-                        .extend(columns.iter().map(|own| (row.position + own.position) as u32));
+                        .extend(columns.iter().map(|column| (row.position + column.position) as u32));
                 }
             }
         }
@@ -109,11 +109,11 @@ unsafe fn multiply<'a, V: Vector, const N: usize, const M: usize, const IS_FULL:
     sums: &'a mut [V],
 ) -> &'a mut [V] {
     let tiles = entries.chunks_exact(M + 2 * N);
-    let (own, rest) = sums.split_at_mut(tiles.len() * N * M);
+    let (tile_sums, rest) = sums.split_at_mut(tiles.len() * N * M);
     vectorize!(V, {
         let roots = if IS_FULL { ROOTS } else { roots };
         let at = |table: &[V], entry: u32| table.as_ptr().wrapping_add(entry as usize * roots);
-        for (entries, sums) in tiles.zip(own.chunks_exact_mut(N * M)) {
+        for (entries, sums) in tiles.zip(tile_sums.chunks_exact_mut(N * M)) {
             let (mut x, mut y, mut z) = ([xs.as_ptr(); M], [ys.as_ptr(); N], [zs.as_ptr(); N]);
             (0..M).for_each(|j| x[j] = at(xs, entries[j]));
             for i in 0..N {

@@ -112,20 +112,20 @@ impl<V: Vector> Moments<V> {
             let (far, one) = (V::splat(boys.far()), V::splat(1.0));
             self.orders.resize(self.orders.len().max(samples.len() + 1), [one; _]);
             // Beyond the table, the weight and the slopes take the powers of t.
-            for own in samples.iter_mut() {
-                if !own.t.all_less(far) {
-                    let root = own.t.if_less(far, one, own.t.max(far).rsqrt());
-                    own.weight = own.weight * root;
+            for sample in samples.iter_mut() {
+                if !sample.t.all_less(far) {
+                    let root = sample.t.if_less(far, one, sample.t.max(far).rsqrt());
+                    sample.weight = sample.weight * root;
                     if M > 1 {
-                        own.slopes = (Bundle(own.slopes) * Bundle::all(root * root)).0;
+                        sample.slopes = (Bundle(sample.slopes) * Bundle::all(root * root)).0;
                     }
                 }
             }
-            for (two, own) in samples.chunks(2).zip(self.orders.as_chunks_mut::<2>().0) {
+            for (two, integrated) in samples.chunks(2).zip(self.orders.as_chunks_mut::<2>().0) {
                 let (a, b) = (&two[0], &two[two.len() - 1]);
                 let orders = boys.of(Bundle([a.t, b.t]), Bundle([a.weight, b.weight]));
                 for m in 0..M {
-                    [own[0][m], own[1][m]] = orders[m].0;
+                    [integrated[0][m], integrated[1][m]] = orders[m].0;
                 }
             }
         });
@@ -145,9 +145,9 @@ impl<V: Vector> Moments<V> {
                 for &[root, weight] in &nodes.as_chunks::<2>().0[..rule.map_or(1, RysRule::roots)] {
                     self.waiting[0][count] = sample.weight * weight;
                     for k in 0..3 {
-                        let own = sample.values[k];
+                        let value = sample.values[k];
                         self.waiting[k + 1][count] =
-                            if rule.is_some() { own.plus(root, sample.slopes[k]) } else { own };
+                            if rule.is_some() { value.plus(root, sample.slopes[k]) } else { value };
                     }
                     if capacity < POINTS {
                         self.waiting[0][capacity + count] = sample.weight * sample.t;
@@ -162,7 +162,7 @@ impl<V: Vector> Moments<V> {
                 }
             }
             if count > 0 {
-                for half in self.waiting.iter_mut().flat_map(|own| own.chunks_mut(capacity)) {
+                for half in self.waiting.iter_mut().flat_map(|row| row.chunks_mut(capacity)) {
                     half[count..].fill(V::zero());
                 }
                 self.flush(sums);

@@ -111,9 +111,9 @@ impl<V: Vector> OneCenter<V> {
             self.roots.clear();
             self.roots.extend_from_slice(&nodes.as_chunks().0[..rule.map_or(1, RysRule::roots)]);
             self.coefficients.clear();
-            for own in self.program.coefficients() {
+            for coefficient in self.program.coefficients() {
                 let power =
-                    if let Symbol::Covariance { power, .. } = own.symbol { power } else { 1 };
+                    if let Symbol::Covariance { power, .. } = coefficient.symbol { power } else { 1 };
                 self.coefficients.push(V::splat(power as f64));
             }
         });
@@ -147,11 +147,11 @@ impl<V: Vector> OneCenter<V> {
         }
         let mut points = &self.points[..];
         for alike in fundamentals.chunk_by(|a, b| a.target == b.target) {
-            let (own, sums) = (&points[..alike.len() * roots], &mut sums[alike[0].target..]);
-            points = &points[own.len()..];
+            let (target_points, sums) = (&points[..alike.len() * roots], &mut sums[alike[0].target..]);
+            points = &points[target_points.len()..];
             match self.straight {
-                Some(code) => (code.run)(own, sums),
-                None => by_rule(&self.products, own, &mut self.slots, sums),
+                Some(code) => (code.run)(target_points, sums),
+                None => by_rule(&self.products, target_points, &mut self.slots, sums),
             }
         }
     }
@@ -172,9 +172,9 @@ impl<V: Vector> OneCenter<V> {
                     Point { weight: zero, covariances: [zero; _] },
                 );
             }
-            for (own, points) in fundamentals.iter().zip(self.points.chunks_exact_mut(roots.len()))
+            for (fundamental, points) in fundamentals.iter().zip(self.points.chunks_exact_mut(roots.len()))
             {
-                let (sides, mut w) = ([&gaussians[own.first], &gaussians[own.second]], [zero; N]);
+                let (sides, mut w) = ([&gaussians[fundamental.first], &gaussians[fundamental.second]], [zero; N]);
                 let mut all = [Linear { value: zero, slope: zero }; MAX_UNKNOWNS];
                 for i in 0..N {
                     let (Variable { side, slot }, gaussian) =
@@ -192,7 +192,7 @@ impl<V: Vector> OneCenter<V> {
                             w_ij,
                             w_i: w[i],
                             w_j: w[j],
-                            rho: own.rho,
+                            rho: fundamental.rho,
                             r: zero,
                         };
                         all[packed(i, j)] = if i == j {
@@ -203,7 +203,7 @@ impl<V: Vector> OneCenter<V> {
                     }
                 }
                 for (point, &[square, weight]) in points.iter_mut().zip(roots) {
-                    point.weight = if is_coulomb { own.scale * weight } else { own.orders[0] };
+                    point.weight = if is_coulomb { fundamental.scale * weight } else { fundamental.orders[0] };
                     for k in 0..triangle(N) {
                         point.covariances[k] = if is_coulomb {
                             all[k].value.minus(square, all[k].slope)

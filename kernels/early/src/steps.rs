@@ -45,20 +45,20 @@ impl<V: Vector> Steps<V> {
         let (mut runs, mut words, mut rest) = (Vec::<Run>::new(), Vec::new(), &terms[..]);
         let mut latest: &[[u32; 2]] = &[];
         for step in steps {
-            let own;
-            (own, rest) = rest.split_at(step.terms as usize);
-            let is_alike = own.iter().map(|term| term[0]).eq(latest.iter().map(|term| term[0]));
+            let step_terms;
+            (step_terms, rest) = rest.split_at(step.terms as usize);
+            let is_alike = step_terms.iter().map(|term| term[0]).eq(latest.iter().map(|term| term[0]));
             match runs.last_mut().filter(|_| is_alike && step.output == u32::MAX) {
                 Some(run) => run.steps += 1,
                 None => {
                     runs.push(Run { terms: step.terms, steps: 1, output: step.output });
-                    words.extend(own.iter().map(|term| word(term[0], coefficients.len())));
+                    words.extend(step_terms.iter().map(|term| word(term[0], coefficients.len())));
                 }
             }
             words.extend(
-                own.iter().map(|term| term[1]).chain([step.slot]).map(|own| word(own, slots)),
+                step_terms.iter().map(|term| term[1]).chain([step.slot]).map(|step_terms| word(step_terms, slots)),
             );
-            latest = own;
+            latest = step_terms;
         }
         Self { coefficients, slots, runs, words, vector: PhantomData }
     }
@@ -159,22 +159,22 @@ unsafe fn columns<V: Vector, const W: usize>(
     coefficients: *const f64,
     slots: *mut [f64; W],
 ) -> [V; W] {
-    let mut own = [V::zero(); W];
+    let mut values = [V::zero(); W];
     // SAFETY: the caller's.
     unsafe {
         for (term, &number) in numbers.iter().enumerate() {
             let factor: V = *coefficients.add(number as usize).cast();
             let source = slots.add(*step.add(term) as usize).cast::<V>();
             for k in 0..W {
-                own[k] = own[k].plus(factor, *source.add(k));
+                values[k] = values[k].plus(factor, *source.add(k));
             }
         }
         let slot = slots.add(*step.add(numbers.len()) as usize).cast::<V>();
         for k in 0..W {
-            *slot.add(k) = own[k];
+            *slot.add(k) = values[k];
         }
     }
-    own
+    values
 }
 
 /// The words that are left, and what they point into.
@@ -203,12 +203,12 @@ impl<V: Vector> Cursor<'_, V> {
                 factors[k] = *coefficients.add(numbers[k] as usize).cast();
             }
             for (number, step) in steps.chunks_exact(T + 1).enumerate() {
-                let mut own = factors[0] * *slots.add(step[0] as usize).cast();
+                let mut value = factors[0] * *slots.add(step[0] as usize).cast();
                 for k in 1..T {
-                    own = own.plus(factors[k], *slots.add(step[k] as usize).cast());
+                    value = value.plus(factors[k], *slots.add(step[k] as usize).cast());
                 }
-                *slots.add(step[T] as usize).cast() = own;
-                total = if number == 0 { own } else { total };
+                *slots.add(step[T] as usize).cast() = value;
+                total = if number == 0 { value } else { total };
             }
         }
         total
@@ -223,11 +223,11 @@ impl<V: Vector> Cursor<'_, V> {
         ((steps, self.words), first) =
             (self.words.split_at(run.steps as usize * (terms + 1)), None);
         for step in steps.chunks_exact(terms + 1) {
-            let mut own = V::zero();
+            let mut value = V::zero();
             for (&number, &slot) in numbers.iter().zip(step) {
-                own = own.plus(self.coefficients[at(number)], self.slots[at(slot)]);
+                value = value.plus(self.coefficients[at(number)], self.slots[at(slot)]);
             }
-            (self.slots[at(step[terms])], first) = (own, first.or(Some(own)));
+            (self.slots[at(step[terms])], first) = (value, first.or(Some(value)));
         }
         first.unwrap_or(V::zero())
     }

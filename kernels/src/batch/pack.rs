@@ -69,8 +69,8 @@ impl<V: Vector> Packed<V> {
             let which = Loop::Primitives(depth);
             // Spare lanes repeat the last tuplet, and are never read.
             let mut lanes = [Share { pair: tuplets[tuplets.len() - 1][e], offset: 0 }; MAX_LANES];
-            for (own, tuplet) in lanes.chunks_mut(ways).zip(tuplets) {
-                own.iter_mut().for_each(|lane| lane.pair = tuplet[e]);
+            for (tuplet_lanes, tuplet) in lanes.chunks_mut(ways).zip(tuplets) {
+                tuplet_lanes.iter_mut().for_each(|lane| lane.pair = tuplet[e]);
             }
             if split.is_dealt(which) {
                 (0..V::LANES).for_each(|lane| lanes[lane].offset = split.offset(which, lane));
@@ -94,9 +94,9 @@ impl<V: Vector> Packed<V> {
                 none,
                 &mut self.terms[side],
                 V::LANES,
-                |own, lane, all| {
-                    all.coefficient.lanes_mut()[lane] = own.coefficient;
-                    set_lane(&mut all.exponents, lane, &own.exponents);
+                |item, lane, all| {
+                    all.coefficient.lanes_mut()[lane] = item.coefficient;
+                    set_lane(&mut all.exponents, lane, &item.exponents);
                 },
             );
         }
@@ -108,9 +108,9 @@ impl<V: Vector> Packed<V> {
             none,
             &mut self.charges,
             V::LANES,
-            |own, lane, all| {
-                all.charge.lanes_mut()[lane] = own.charge;
-                set_lane(&mut all.center, lane, &own.center);
+            |item, lane, all| {
+                all.charge.lanes_mut()[lane] = item.charge;
+                set_lane(&mut all.center, lane, &item.center);
             },
         );
     }
@@ -135,8 +135,8 @@ fn deal<Item, Lanes: Copy>(
     packed.clear();
     packed.extend(split.items(which).take_while(|&item| item < items.len()).map(|_| none));
     for lane in 0..lanes {
-        let own = items.get(split.offset(which, lane)..).unwrap_or_default();
-        for (all, item) in packed.iter_mut().zip(split.items(which).map_while(|item| own.get(item)))
+        let lane_items = items.get(split.offset(which, lane)..).unwrap_or_default();
+        for (all, item) in packed.iter_mut().zip(split.items(which).map_while(|item| lane_items.get(item)))
         {
             set(item, lane, all);
         }
@@ -181,12 +181,12 @@ impl<V: Vector> PackedPairs<V> {
         let (products, height) = (kind.products(), kind.rows());
         vectorize!(V, {
             let mut offsets = V::zero();
-            let mut own: [&[Row]; MAX_LANES] = [lanes[0].pair.rows(); MAX_LANES];
+            let mut pair_rows: [&[Row]; MAX_LANES] = [lanes[0].pair.rows(); MAX_LANES];
             for lane in 0..V::LANES {
-                (own[lane], offsets.lanes_mut()[lane]) =
+                (pair_rows[lane], offsets.lanes_mut()[lane]) =
                     (lanes[lane].pair.rows(), lanes[lane].offset as i64 as f64);
             }
-            let place = Place::from_row(columns::<V>(&own, 0));
+            let place = Place::from_row(columns::<V>(&pair_rows, 0));
             let [a, b] = place.centers;
             for x in 0..3 {
                 let anchor = place.anchor.if_less(V::splat(0.5), a[x], b[x]);
@@ -195,10 +195,10 @@ impl<V: Vector> PackedPairs<V> {
             }
             for item in items {
                 // A lane that has run out repeats its last primitive, with weight zero.
-                let mut rows = own;
+                let mut rows = pair_rows;
                 for lane in 0..V::LANES {
                     let start = 1 + (item + lanes[lane].offset) * height;
-                    rows[lane] = &own[lane][start.min(own[lane].len() - height)..];
+                    rows[lane] = &pair_rows[lane][start.min(pair_rows[lane].len() - height)..];
                 }
                 let (head, number) = (
                     Primitive::from_head(columns::<V>(&rows, 0)),
@@ -223,9 +223,9 @@ impl<V: Vector> PackedPairs<V> {
 /// The columns of one of each lane's rows.
 #[inline(always)]
 fn columns<V: Vector>(rows: &[&[Row]; MAX_LANES], row: usize) -> [V; MAX_LANES] {
-    let mut own = [&rows[0][row].0; MAX_LANES];
+    let mut chosen = [&rows[0][row].0; MAX_LANES];
     for lane in 1..V::LANES {
-        own[lane] = &rows[lane][row].0;
+        chosen[lane] = &rows[lane][row].0;
     }
-    V::all_columns(&own)
+    V::all_columns(&chosen)
 }

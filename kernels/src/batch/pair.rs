@@ -170,8 +170,8 @@ impl PairRows {
     /// A primitive's coefficient in each pair of contractions, if there is more than one.
     #[inline]
     pub(super) fn coefficients(&self, primitive: usize) -> impl Iterator<Item = f64> {
-        let own = &self.rows[1 + primitive * self.kind.rows()..][1..self.kind.rows()];
-        own.iter().flat_map(|row| row.0).take(self.kind.products())
+        let coefficient_rows = &self.rows[1 + primitive * self.kind.rows()..][1..self.kind.rows()];
+        coefficient_rows.iter().flat_map(|row| row.0).take(self.kind.products())
     }
 
     #[inline]

@@ -95,7 +95,7 @@ impl Sides {
 
     /// The depth of one of the operator's electrons.
     pub(crate) fn depth_of(&self, electron: usize) -> usize {
-        self.order.iter().position(|&own| own == electron).expect("each electron has a depth")
+        self.order.iter().position(|&listed| listed == electron).expect("each electron has a depth")
     }
 
     #[inline]

@@ -60,11 +60,11 @@ pub(crate) fn largest_hrr_term<V: Vector>(
                 let mut values = &(if pass == 0 { sums } else { &*reduced })[row * built..];
                 let mut largest = V::zero();
                 for &Degree { components, growth } in &degrees[..count] {
-                    let mut own = V::zero();
+                    let mut largest_of_degree = V::zero();
                     for value in &values[..components] {
-                        own = own.max(value.abs());
+                        largest_of_degree = largest_of_degree.max(value.abs());
                     }
-                    (largest, values) = (largest.max(own * growth), &values[components..]);
+                    (largest, values) = (largest.max(largest_of_degree * growth), &values[components..]);
                 }
                 reduced[row] = largest;
             }

@@ -85,8 +85,8 @@ impl Unpacked {
             return Err(Fault::Overflow);
         }
         self.blocks.largest[..V::LANES].copy_from_slice(largest.lanes());
-        for (own, terms) in self.blocks.hrr_terms.iter_mut().zip(hrr_terms.lanes().chunks(ways)) {
-            *own = terms.iter().sum();
+        for (block_term, terms) in self.blocks.hrr_terms.iter_mut().zip(hrr_terms.lanes().chunks(ways)) {
+            *block_term = terms.iter().sum();
         }
         Ok(())
     }
@@ -113,8 +113,8 @@ fn unpack_full<V: Vector>(
                 (largest, poison) = (largest.max(most), poison + total);
                 V::transpose(&mut square);
                 for block in 0..V::LANES {
-                    let own = &mut values[block * stride + start..][..V::LANES];
-                    own.copy_from_slice(square[block].lanes());
+                    let destination = &mut values[block * stride + start..][..V::LANES];
+                    destination.copy_from_slice(square[block].lanes());
                 }
                 start += V::LANES;
             }
@@ -132,7 +132,7 @@ fn unpack_shared<V: Vector>(
     ways: usize,
 ) -> (V, V) {
     let mut all: [&mut [f64]; MAX_LANES] = Default::default();
-    let count = all.iter_mut().zip(blocks).map(|(own, block)| *own = block).count();
+    let count = all.iter_mut().zip(blocks).map(|(slot, block)| *slot = block).count();
     vectorize!(V, {
         let (mut largest, mut poison) = ([V::zero(); MAX_LANES], V::zero());
         for (number, &offset) in slow.iter().enumerate() {
@@ -143,14 +143,14 @@ fn unpack_shared<V: Vector>(
                 }
                 V::transpose(&mut square);
                 for block in 0..count {
-                    let mut own = square[block * ways];
+                    let mut integrals = square[block * ways];
                     for way in 1..ways {
-                        own += square[block * ways + way];
+                        integrals += square[block * ways + way];
                     }
                     all[block][number * row + k * V::LANES..][..V::LANES]
-                        .copy_from_slice(own.lanes());
-                    largest[block] = largest[block].max(own.abs());
-                    poison += own * V::zero();
+                        .copy_from_slice(integrals.lanes());
+                    largest[block] = largest[block].max(integrals.abs());
+                    poison += integrals * V::zero();
                 }
             }
         }

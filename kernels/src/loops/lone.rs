@@ -84,8 +84,8 @@ impl<V: Vector> Lone<'_, V> {
         sums: &mut [V],
     ) {
         vectorize!(V, {
-            for (k, own) in outer.enumerate() {
-                self.queue.push_outer(own, inner.clone(), [k * strides[0], strides[1]], sums);
+            for (k, primitive) in outer.enumerate() {
+                self.queue.push_outer(primitive, inner.clone(), [k * strides[0], strides[1]], sums);
             }
         });
         self.queue.flush(sums);

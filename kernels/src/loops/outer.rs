@@ -56,7 +56,7 @@ impl<V: Vector> OuterSide<V> {
     pub fn new(sides: &Sides) -> Self {
         // The edges after the first two are those that avoid the end.
         let linked =
-            sides.terms.outer.iter().any(|own| own.exponents[2..].iter().any(|&x| x != 0.0));
+            sides.terms.outer.iter().any(|terms| terms.exponents[2..].iter().any(|&x| x != 0.0));
         Self {
             degree: 0,
             moments: Vec::new(),
@@ -82,24 +82,24 @@ impl<V: Vector> OuterSide<V> {
         outer: usize,
     ) -> Result<usize, Fault> {
         self.members.clear();
-        let mut own_components = 1;
-        for built in class.built_shells(order).rev().filter(|own| own.depth < outer) {
+        let mut outer_components = 1;
+        for built in class.built_shells(order).rev().filter(|built| built.depth < outer) {
             let (_, slot) = order.place(built.depth).expect("the order lists it");
-            self.members.push(Member { built, slot, stride: own_components });
-            own_components *= built.components();
+            self.members.push(Member { built, slot, stride: outer_components });
+            outer_components *= built.components();
         }
         // The end has the most moments to carry when it is built first, and the fewest terms.
-        self.members.sort_unstable_by_key(|own| (own.built.depth > 0, Reverse(own.stride)));
+        self.members.sort_unstable_by_key(|member| (member.built.depth > 0, Reverse(member.stride)));
         self.centers.clear();
         self.centers.extend(self.members.iter().map(|&Member { built, stride, .. }| Center {
             electron: built.depth,
             degrees: built.degrees,
             stride,
         }));
-        self.degree = self.centers.iter().map(|own| own.degrees[1]).sum();
+        self.degree = self.centers.iter().map(|center| center.degrees[1]).sum();
 
         let inner = &class.electrons[outer..];
-        let width: usize = inner.iter().map(|own| own.built()).product();
+        let width: usize = inner.iter().map(|electron| electron.built()).product();
         let monomial =
             |[x, y, z]: [usize; 3]| Monomial::default().times(0, x).times(1, y).times(2, z);
         self.inputs.clear();
@@ -107,11 +107,11 @@ impl<V: Vector> OuterSide<V> {
             .extend((0..=self.degree).flat_map(components).map(monomial).zip((0..).step_by(width)));
         self.inputs.sort_unstable();
         let (size, products) =
-            (self.inputs.len() * width, inner.iter().map(|own| own.kind.products()).product());
+            (self.inputs.len() * width, inner.iter().map(|electron| electron.kind.products()).product());
         let spacing;
-        (self.stride, spacing) = if order.inner_first { (1, own_components) } else { (width, 1) };
+        (self.stride, spacing) = if order.inner_first { (1, outer_components) } else { (width, 1) };
         for (starts, [apart, spacing]) in
-            self.columns.iter_mut().zip([[size, 1], [own_components * width, spacing]])
+            self.columns.iter_mut().zip([[size, 1], [outer_components * width, spacing]])
         {
             starts.clear();
             starts.extend(
@@ -119,7 +119,7 @@ impl<V: Vector> OuterSide<V> {
             );
         }
 
-        let inputs = || self.inputs.iter().map(|own| own.0).collect();
+        let inputs = || self.inputs.iter().map(|input| input.0).collect();
         self.program = self.programs.get(self.sum, &self.centers, &inputs);
         self.coefficients.resize(self.program.coefficients().len(), V::zero());
         room(&mut self.slots, self.program.slots() * COLUMNS, V::zero())?;
@@ -134,10 +134,10 @@ impl<V: Vector> OuterSide<V> {
         let (variance, zero) = (gaussian.inverse_rho, V::zero());
         let root = variance.rsqrt();
         let slope = |member: Member| gaussian.w[member.slot] * (root * root);
-        for (value, own) in self.coefficients.iter_mut().zip(self.program.coefficients()) {
-            *value = match own.symbol {
+        for (value, coefficient) in self.coefficients.iter_mut().zip(self.program.coefficients()) {
+            *value = match coefficient.symbol {
                 Symbol::One => V::splat(1.0),
-                Symbol::Mean { center, .. } if own.unknown.is_some() => slope(self.members[center]),
+                Symbol::Mean { center, .. } if coefficient.unknown.is_some() => slope(self.members[center]),
                 Symbol::Mean { center, axis } => {
                     let Member { built, slot, .. } = self.members[center];
                     let shift = pairs[built.depth].shifts[built.shell][axis];
@@ -149,12 +149,12 @@ impl<V: Vector> OuterSide<V> {
                         zero,
                         gaussian.w_ij(i.slot, j.slot).minus(slope(i), gaussian.w[j.slot]),
                     );
-                    let own = if i.slot == j.slot {
+                    let covariance = if i.slot == j.slot {
                         rule::variance(left)
                     } else {
                         rule::covariance(left)
                     };
-                    own.value * V::splat(power as f64)
+                    covariance.value * V::splat(power as f64)
                 }
             };
         }
@@ -176,7 +176,7 @@ impl<V: Vector> OuterSide<V> {
     }
 
     fn build_columns<const W: usize>(&mut self, first: usize, sums: &mut [V]) {
-        let [from, to] = self.columns.each_ref().map(|own| &own[first..own.len().min(first + W)]);
+        let [from, to] = self.columns.each_ref().map(|starts| &starts[first..starts.len().min(first + W)]);
         let (slots, mut offsets) = (self.slots.as_chunks_mut::<W>().0, [0; W]);
         offsets[..to.len()].copy_from_slice(to);
         vectorize!(V, {

@@ -85,9 +85,9 @@ impl<V: Vector> Queue<'_, V> {
             let (bound, allowance) = (gaussians[inner].bound, self.allowance);
             let end = self.paired.end.min(done + QUEUE - length);
             for (outer, gaussian) in (done..end).zip(&gaussians[done..end]) {
-                let own = &mut fundamentals[length];
-                (own.first, own.second) = if inner_first { (inner, outer) } else { (outer, inner) };
-                own.target = target;
+                let fundamental = &mut fundamentals[length];
+                (fundamental.first, fundamental.second) = if inner_first { (inner, outer) } else { (outer, inner) };
+                fundamental.target = target;
                 length += usize::from(!(bound * gaussian.bound).all_less(allowance));
             }
             (self.length, done) = (length, end);
@@ -109,9 +109,9 @@ impl<V: Vector> Queue<'_, V> {
         let (bound, allowance) = (self.gaussians[outer].bound, self.allowance);
         let (mut length, inner_first) = (self.length, self.scheme.inner_first);
         for inner in self.outer + inner.start..self.outer + inner.end {
-            let own = &mut self.fundamentals[length];
-            (own.first, own.second) = if inner_first { (inner, outer) } else { (outer, inner) };
-            (own.target, target) = (target, target + stride);
+            let fundamental = &mut self.fundamentals[length];
+            (fundamental.first, fundamental.second) = if inner_first { (inner, outer) } else { (outer, inner) };
+            (fundamental.target, target) = (target, target + stride);
             length += usize::from(!(bound * self.gaussians[inner].bound).all_less(allowance));
             if length == QUEUE {
                 self.length = std::mem::take(&mut length);
@@ -146,8 +146,8 @@ impl<V: Vector> Queue<'_, V> {
     fn count_useful_lanes(&self) {
         vectorize!(V, {
             let (mut useful, one) = (V::zero(), V::splat(1.0));
-            for own in &self.fundamentals[..self.length] {
-                let (a, b) = (&self.gaussians[own.first], &self.gaussians[own.second]);
+            for fundamental in &self.fundamentals[..self.length] {
+                let (a, b) = (&self.gaussians[fundamental.first], &self.gaussians[fundamental.second]);
                 let filled = V::zero().if_less((a.weight * b.weight).abs(), one, V::zero());
                 useful += (a.bound * b.bound).if_less(self.allowance, V::zero(), filled);
             }

@@ -16,7 +16,7 @@ const MARGIN: f64 = 1.0 + 1e-12;
 /// The bounds of one depth's primitives, which ignore the distances between electrons.
 struct Masses<V> {
     /// Each primitive's mass, with its Coulomb weight.
-    own: Vec<V>,
+    masses: Vec<V>,
     /// The largest from each primitive on, times the largest of all deeper loops.
     tails: Vec<V>,
 }
@@ -51,14 +51,14 @@ impl<V: Vector> Skip<V> {
             envelopes: BySide::from_fn(envelope),
             largest_charge: largest(sides.charges.iter().map(|point| point.charge)),
             heights: BySide::from_fn(|side| sides.heights[side] * roughness),
-            depths: std::array::from_fn(|_| Masses { own: Vec::new(), tails: Vec::new() }),
+            depths: std::array::from_fn(|_| Masses { masses: Vec::new(), tails: Vec::new() }),
         }
     }
 
     pub fn assign(&mut self, sides: &Sides, packed: &Packed<V>, batch: &Batch<'_>) {
         let (ways, mut shares) = (packed.split.lanes(), self.allowance.lanes_mut().iter_mut());
-        for (&tuplet, own) in batch.tuplets.iter().zip(&batch.allowances) {
-            let share = own / sides.fundamentals(tuplet);
+        for (&tuplet, block_allowance) in batch.tuplets.iter().zip(&batch.allowances) {
+            let share = block_allowance / sides.fundamentals(tuplet);
             shares.by_ref().take(ways).for_each(|lane| *lane = share);
         }
         shares.for_each(|lane| *lane = f64::INFINITY);
@@ -75,18 +75,18 @@ impl<V: Vector> Skip<V> {
             for side in [Side::Inner, Side::Outer] {
                 deeper = deeper * V::splat(self.heights[side]);
                 for depth in sides.depths(side).rev().take_while(|&depth| depth >= first) {
-                    let (Masses { own, tails }, weight) =
+                    let (Masses { masses, tails }, weight) =
                         (&mut self.depths[depth], sides.weights[depth]);
-                    own.clear();
+                    masses.clear();
                     for primitive in &packed.pairs[depth].primitives {
                         let root = primitive.root;
-                        own.push(
+                        masses.push(
                             weight.times(primitive.bound * root * (root * root), primitive.zeta),
                         );
                     }
-                    tails.resize(own.len(), V::zero());
+                    tails.resize(masses.len(), V::zero());
                     let mut largest = V::zero();
-                    for (tail, &mass) in tails.iter_mut().zip(&*own).rev() {
+                    for (tail, &mass) in tails.iter_mut().zip(&*masses).rev() {
                         largest = largest.max(mass);
                         *tail = largest * deeper;
                     }
@@ -98,7 +98,7 @@ impl<V: Vector> Skip<V> {
 
     #[inline(always)]
     pub(super) fn mass(&self, depth: usize, primitive: usize) -> V {
-        self.depths[depth].own[primitive]
+        self.depths[depth].masses[primitive]
     }
 
     /// How many primitives of `depth` are needed, below loops whose bounds multiply to `above`.

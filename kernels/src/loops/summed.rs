@@ -85,11 +85,11 @@ impl<V: Vector> Summed<V> {
         self.centers.clear();
         self.shells.clear();
         let (mut stride, mut degrees) = (class.size_below(MAX_ELECTRONS - 1), [0; 3]);
-        for own in class.built_shells(order) {
-            (stride, degrees[own.depth]) =
-                (stride / own.components(), degrees[own.depth] + own.degrees[1]);
-            self.centers.push(Center { electron: own.depth, degrees: own.degrees, stride });
-            self.shells.push(own.shell);
+        for built in class.built_shells(order) {
+            (stride, degrees[built.depth]) =
+                (stride / built.components(), degrees[built.depth] + built.degrees[1]);
+            self.centers.push(Center { electron: built.depth, degrees: built.degrees, stride });
+            self.shells.push(built.shell);
         }
         self.sampler.has_unknowns = !self.centers.is_empty();
         self.moments.assign(degrees);
@@ -111,9 +111,9 @@ impl<V: Vector> Summed<V> {
     ) {
         vectorize!(V, {
             self.sampler.start(softest, &packed.terms.inner, factors, decay);
-            for (own, [i, j, _]) in self.anchors.iter_mut().zip(EDGES) {
+            for (apart, [i, j, _]) in self.anchors.iter_mut().zip(EDGES) {
                 for x in 0..3 {
-                    own[x] = packed.pairs[i].anchor[x] - packed.pairs[j].anchor[x];
+                    apart[x] = packed.pairs[i].anchor[x] - packed.pairs[j].anchor[x];
                 }
             }
             self.sources.clear();
@@ -124,9 +124,9 @@ impl<V: Vector> Summed<V> {
                     Symbol::One => (ONE, 1),
                     Symbol::Mean { center, axis } => {
                         if unknown.is_none() {
-                            let own =
+                            let from_shell =
                                 packed.pairs[electron(center)].shifts[self.shells[center]][axis];
-                            shift = rule::mean(symbols(own, V::zero())).value;
+                            shift = rule::mean(symbols(from_shell, V::zero())).value;
                         }
                         (3 * electron(center) + axis, 1)
                     }
@@ -163,14 +163,14 @@ impl<V: Vector> Summed<V> {
                 if samples.is_empty() {
                     continue;
                 } else if instrument::is_watching() {
-                    let lanes = samples.iter().flat_map(|own| own.weight.lanes());
-                    let useful = lanes.filter(|&&own| own != 0.0).count();
+                    let lanes = samples.iter().flat_map(|sample| sample.weight.lanes());
+                    let useful = lanes.filter(|&&weight| weight != 0.0).count();
                     instrument::count_queue(V::LANES * samples.len(), useful as f64);
                 }
                 enter(Stage::Recurrence);
                 self.moments.sum(samples, &mut self.slots[..self.inputs]);
-                for (own, source) in self.coefficients.iter_mut().zip(&self.sources) {
-                    *own =
+                for (coefficient, source) in self.coefficients.iter_mut().zip(&self.sources) {
+                    *coefficient =
                         source.shift.plus(source.factor, self.table.as_flattened()[source.entry]);
                 }
                 self.program.run(&self.coefficients, &mut self.slots, &mut sums[k * stride..]);
@@ -196,14 +196,14 @@ impl<V: Vector> Summed<V> {
         for edge in 0..3 {
             let [i, j, k] = EDGES[edge];
             let unit = inverses[i].min(inverses[j]);
-            for (own, other, toward) in [(i, j, -zeta[j]), (j, i, zeta[i])] {
+            for (end, other, toward) in [(i, j, -zeta[j]), (j, i, zeta[i])] {
                 for x in 0..3 {
                     let slope = toward * triple.apart[edge][x];
-                    means[own][x] = means[own][x].plus(slope, w[edge]);
-                    table[3 * own + x][edge] = rule::mean(symbols(slope * unit, zero)).value;
+                    means[end][x] = means[end][x].plus(slope, w[edge]);
+                    table[3 * end + x][edge] = rule::mean(symbols(slope * unit, zero)).value;
                 }
-                let slope = -(zeta[other] * inverses[own] * unit);
-                table[VARIANCES + own][edge] = rule::variance(symbols(zero, slope)).value;
+                let slope = -(zeta[other] * inverses[end] * unit);
+                table[VARIANCES + end][edge] = rule::variance(symbols(zero, slope)).value;
             }
             table[COVARIANCES + edge][edge] = rule::covariance(symbols(zero, unit)).value;
             table[COVARIANCES + edge][CONSTANT] = rule::covariance(symbols(zero, w[edge])).value;

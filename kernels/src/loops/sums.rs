@@ -32,7 +32,7 @@ impl Held {
     /// Where a primitive tuplet has so many `sums`, which are no more than its components.
     pub fn of_sums(class: &Class, sums: usize) -> [Self; MAX_ELECTRONS] {
         let components = class.size_below(MAX_ELECTRONS - 1);
-        Self::all(class).map(|own| Self { size: own.size / components * sums, ..own })
+        Self::all(class).map(|held| Self { size: held.size / components * sums, ..held })
     }
 
     pub fn all(class: &Class) -> [Self; MAX_ELECTRONS] {
@@ -125,14 +125,14 @@ fn add_row<V: Vector, const N: usize>(
     rows: &[&[V]; N],
     sums: &mut [V],
 ) {
-    let mut own = [V::zero(); N];
+    let mut scales = [V::zero(); N];
     for k in 0..N {
-        own[k] = factors[k][at];
+        scales[k] = factors[k][at];
     }
     for i in 0..sums.len() {
         let mut total = sums[i];
         for k in 0..N {
-            total = total.plus(own[k], rows[k][i]);
+            total = total.plus(scales[k], rows[k][i]);
         }
         sums[i] = total;
     }

@@ -16,9 +16,9 @@ impl Points {
     /// Takes at least one point, and at most `width`, which is a power of two and fills the lanes.
     pub fn assign(&mut self, points: &[[f64; 3]], width: usize) {
         assert!(width.is_power_of_two() && width >= MAX_LANES.max(points.len()));
-        for (x, own) in self.coordinates.iter_mut().enumerate() {
-            own.clear();
-            own.extend((0..width).map(|k| points[k.min(points.len() - 1)][x]));
+        for (x, along_axis) in self.coordinates.iter_mut().enumerate() {
+            along_axis.clear();
+            along_axis.extend((0..width).map(|k| points[k.min(points.len() - 1)][x]));
         }
     }
 
@@ -29,9 +29,9 @@ impl Points {
     /// The points of some vectors.
     #[inline(always)]
     pub(super) fn vectors<V: Vector>(&self, vectors: Range<usize>) -> Vectors<'_, V> {
-        let ([x, y, z], own) =
+        let ([x, y, z], range) =
             (&self.coordinates, vectors.start * V::LANES..vectors.end * V::LANES);
-        Vectors { rest: [&x[own.clone()], &y[own.clone()], &z[own]], lanes: PhantomData }
+        Vectors { rest: [&x[range.clone()], &y[range.clone()], &z[range]], lanes: PhantomData }
     }
 }
 
@@ -68,8 +68,8 @@ pub fn by_point(
         return set.dispatch(Transpose { sums, positions, rows });
     }
     for (point, row) in rows.chunks_exact_mut(positions.len()).enumerate() {
-        let own = &sums[point * spacing..];
-        row.iter_mut().zip(positions).for_each(|(value, &position)| *value = own[position]);
+        let point_sums = &sums[point * spacing..];
+        row.iter_mut().zip(positions).for_each(|(value, &position)| *value = point_sums[position]);
     }
 }
 

@@ -148,14 +148,14 @@ impl Setup {
             let constant = apart.map(|x| x * (zeta[0] * zeta[1]));
             Linear { constant, slopes: [-zeta[0] * mu[1], mu[0] * zeta[1]] }.times(inverse)
         };
-        let moved = |mut own: Linear, shift: [f64; 3]| {
-            (0..3).for_each(|x| own.constant[x] += shift[x]);
-            own
+        let moved = |mut linear: Linear, shift: [f64; 3]| {
+            (0..3).for_each(|x| linear.constant[x] += shift[x]);
+            linear
         };
 
-        let mut own =
+        let mut setup =
             Self { offsets, decays: [zeta[0] * pulls[0], zeta[1] * pulls[1]], ..Self::default() };
-        own.y0 = zeta[0] * matrix[0][1] * zeta[1] * apart.iter().map(|x| x * x).sum::<f64>();
+        setup.y0 = zeta[0] * matrix[0][1] * zeta[1] * apart.iter().map(|x| x * x).sum::<f64>();
         let (r, inverse_rho, w) = match frame.operator.coulomb {
             PointCoulomb::Absent => (Linear::default(), None, [0.0; 2]),
             PointCoulomb::Point(i) => (from_point(i), Some(matrix[i][i]), matrix[i]),
@@ -165,24 +165,24 @@ impl Setup {
             }
             PointCoulomb::Between => (between(), Some(difference[0] - difference[1]), difference),
         };
-        (own.r, own.rho) = (r, inverse_rho.map_or(0.0, f64::recip));
-        let coulomb = if inverse_rho.is_some() { FRAC_2_SQRT_PI * own.rho.sqrt() } else { 1.0 };
+        (setup.r, setup.rho) = (r, inverse_rho.map_or(0.0, f64::recip));
+        let coulomb = if inverse_rho.is_some() { FRAC_2_SQRT_PI * setup.rho.sqrt() } else { 1.0 };
         let common = terms.coefficient * charge.charge * inverse * inverse.sqrt() * coulomb;
-        own.weight = common * a.weight * b.weight;
+        setup.weight = common * a.weight * b.weight;
 
         let mut exponent = |link: Link| *terms.exponent(link);
         let lengths: f64 = frame.operator.factors.iter().map(|&link| exponent(link)).product();
-        own.limit = frame.limit(common * a.bound * b.bound, lengths);
-        if own.y0 >= own.limit {
+        setup.limit = frame.limit(common * a.bound * b.bound, lengths);
+        if setup.y0 >= setup.limit {
             return None;
         }
 
         // Each variable's covariance with the two electrons.
         let mut with = [[0.0; 2]; MAX_VARIABLES];
         for (v, variable) in frame.variables.iter().enumerate() {
-            (own.means[v], with[v]) = match variable.coordinate {
+            (setup.means[v], with[v]) = match variable.coordinate {
                 Coordinate::Electron(i) => {
-                    own.w[v] = w[i];
+                    setup.w[v] = w[i];
                     (moved(from_anchor(i), frame.shifts[i]), matrix[i])
                 }
                 Coordinate::Factor(Link::Point(i)) => {
@@ -198,12 +198,12 @@ impl Setup {
                     Coordinate::Factor(Link::Point(i)) => Some(mu[i] * with[i]),
                     Coordinate::Factor(Link::Between) => None,
                 };
-                own.covariances[packed(v, u)] = covariance(earlier.coordinate, with[v])
+                setup.covariances[packed(v, u)] = covariance(earlier.coordinate, with[v])
                     .or(covariance(variable.coordinate, with[u]))
                     .unwrap_or(lambda * (with[v][0] - with[v][1]));
             }
         }
-        Some(own)
+        Some(setup)
     }
 }
 

@@ -112,9 +112,9 @@ pub(super) fn fill_orders<V: Vector>(
 #[inline(always)]
 fn add_terms<V: Vector>(terms: &[Term], fundamentals: &mut [Fundamental<V>], order: usize) {
     let mut nearest = V::splat(f64::INFINITY);
-    for own in fundamentals.iter_mut() {
-        own.orders[..order + 1].fill(V::zero());
-        nearest = nearest.min(own.t);
+    for fundamental in fundamentals.iter_mut() {
+        fundamental.orders[..order + 1].fill(V::zero());
+        nearest = nearest.min(fundamental.t);
     }
     for term in terms {
         let (reach, decay) = (V::splat(term.reach), V::splat(term.decay));
@@ -122,10 +122,10 @@ fn add_terms<V: Vector>(terms: &[Term], fundamentals: &mut [Fundamental<V>], ord
             continue;
         }
         let (weight, share) = (V::splat(term.weight), V::splat(term.share));
-        for own in fundamentals.iter_mut() {
+        for fundamental in fundamentals.iter_mut() {
             let mut value =
-                own.t.if_less(reach, weight * exp_minus(decay * own.t.min(reach)), V::zero());
-            for sum in &mut own.orders[..order + 1] {
+                fundamental.t.if_less(reach, weight * exp_minus(decay * fundamental.t.min(reach)), V::zero());
+            for sum in &mut fundamental.orders[..order + 1] {
                 (*sum, value) = (*sum + value, value * share);
             }
         }

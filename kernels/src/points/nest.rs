@@ -149,7 +149,7 @@ impl<V: Vector> Nest<'_, V> {
                     let setup = Setup::new(self.frame, current.each_ref(), terms, charge);
                     self.scratch
                         .setups
-                        .extend(setup.map(|own| Setup { target: k * stride, ..own }));
+                        .extend(setup.map(|setup| Setup { target: k * stride, ..setup }));
                     if self.scratch.setups.len() == SETUPS {
                         self.flush(sums);
                     }
@@ -194,10 +194,10 @@ impl<V: Vector> Nest<'_, V> {
                 }
                 for (k, point) in places.enumerate() {
                     let r = evaluate(&linear, &[minus(minus(point, anchor), offset)]);
-                    let own = &mut fundamentals[length];
-                    (own.first, own.second, own.target) =
+                    let fundamental = &mut fundamentals[length];
+                    (fundamental.first, fundamental.second, fundamental.target) =
                         (number, QUEUE + number, setup.target + k * spacing);
-                    (own.rho, own.r, own.t, own.scale) = (rho, r, rho * square(r), scale);
+                    (fundamental.rho, fundamental.r, fundamental.t, fundamental.scale) = (rho, r, rho * square(r), scale);
                     length += 1;
                     if length == QUEUE {
                         build(&mut self.scheme, gaussians, fundamentals, sums);
@@ -221,10 +221,10 @@ impl<V: Vector> Nest<'_, V> {
             let (anchor, offset) = (splat::<V>(frame.anchors[0]), splat::<V>(primitive.offset));
             let (mut length, last) = (0, self.vectors.len() - 1);
             for (k, point) in self.points.vectors::<V>(self.vectors.clone()).enumerate() {
-                let (r, own) = (minus(offset, minus(point, anchor)), &mut fundamentals[length]);
-                (own.first, own.second, own.target) = (0, QUEUE, k * self.spacing);
-                (own.rho, own.r, own.t) = (V::splat(primitive.zeta), r, square(r));
-                length += usize::from(own.t.less(V::splat(reach)) != 0);
+                let (r, fundamental) = (minus(offset, minus(point, anchor)), &mut fundamentals[length]);
+                (fundamental.first, fundamental.second, fundamental.target) = (0, QUEUE, k * self.spacing);
+                (fundamental.rho, fundamental.r, fundamental.t) = (V::splat(primitive.zeta), r, square(r));
+                length += usize::from(fundamental.t.less(V::splat(reach)) != 0);
                 if length == QUEUE || (k == last && length > 0) {
                     merged::fill_orders(terms, &mut fundamentals[..length], order);
                     self.scheme.run(gaussians, &fundamentals[..length], sums);
@@ -255,14 +255,14 @@ impl<V: Vector> Nest<'_, V> {
                         continue;
                     }
                     let weight = y.if_less(limit, V::splat(setup.weight) * exp_minus(y), V::zero());
-                    let own = &mut fundamentals[length];
-                    (own.first, own.second, own.target) =
+                    let fundamental = &mut fundamentals[length];
+                    (fundamental.first, fundamental.second, fundamental.target) =
                         (length, QUEUE + length, setup.target + k * self.spacing);
                     if start == Start::Geminal {
-                        own.orders[0] = weight;
+                        fundamental.orders[0] = weight;
                     } else {
                         let (rho, r) = (V::splat(setup.rho), evaluate(&setup.r, &from));
-                        (own.rho, own.r, own.t, own.scale) = (rho, r, rho * square(r), weight);
+                        (fundamental.rho, fundamental.r, fundamental.t, fundamental.scale) = (rho, r, rho * square(r), weight);
                     }
                     place(frame.variables, setup, &from, &mut gaussians[length..]);
                     length += 1;

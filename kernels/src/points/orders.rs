@@ -22,10 +22,10 @@ pub(super) fn fill_orders<V: Vector>(fundamentals: &mut [Fundamental<V>], order:
 /// Two short loops overlap more of their fundamentals than one long one does.
 #[inline(always)]
 fn add_boys<V: Vector>(fundamentals: &mut [Fundamental<V>], order: usize) {
-    for own in fundamentals.iter_mut() {
-        own.orders[order] = boys_highest(own.t, order);
+    for fundamental in fundamentals.iter_mut() {
+        fundamental.orders[order] = boys_highest(fundamental.t, order);
     }
-    for own in fundamentals {
-        boys_downward(own.t, own.scale, &mut own.orders[..=order]);
+    for fundamental in fundamentals {
+        boys_downward(fundamental.t, fundamental.scale, &mut fundamental.orders[..=order]);
     }
 }

@@ -164,15 +164,15 @@ impl<V: Vector> AnyStages for Stages<V> {
             let (largest, poison) = vectorize!(V, {
                 let (mut largest, mut poison) = (V::zero(), V::zero());
                 for (&position, row) in positions.iter().zip(values.chunks_exact_mut(width)) {
-                    let (row, mut own) =
+                    let (row, mut row_sum) =
                         (&mut row[first * V::LANES..][..at_once * V::LANES], V::zero());
                     for (k, lanes) in row.chunks_exact_mut(V::LANES).enumerate() {
                         let value = finished[position + k * spacing];
                         lanes.copy_from_slice(value.lanes());
-                        (largest, own) = (largest.max(value.abs()), own + value);
+                        (largest, row_sum) = (largest.max(value.abs()), row_sum + value);
                     }
                     // Zero, unless a value is infinite or NaN.
-                    poison = poison.plus(own, V::zero());
+                    poison = poison.plus(row_sum, V::zero());
                 }
                 (largest, poison)
             });
@@ -188,7 +188,7 @@ impl<V: Vector> AnyStages for Stages<V> {
 
 impl<V: Vector> Stages<V> {
     fn new(operator: Arc<PointOperator>) -> Self {
-        let degree = |link| operator.factors.iter().filter(|&own| own == link).count();
+        let degree = |link| operator.factors.iter().filter(|&factor| factor == link).count();
         Self {
             factor_shares: operator.factors.iter().map(|link| factor_share(degree(link))).product(),
             operator,

@@ -56,10 +56,10 @@ struct Joined<V> {
 #[inline(always)]
 fn join<V: Vector>(
     gaussians: &[CorrelatedGaussian<V>],
-    own: &Fundamental<V>,
+    fundamental: &Fundamental<V>,
     allowance: V,
 ) -> Joined<V> {
-    let (a, b) = (&gaussians[own.first], &gaussians[own.second]);
+    let (a, b) = (&gaussians[fundamental.first], &gaussians[fundamental.second]);
     let r @ [x, y, z] = [a.r[0] - b.r[0], a.r[1] - b.r[1], a.r[2] - b.r[2]];
     Joined {
         weight: (a.bound * b.bound).if_less(allowance, V::zero(), a.weight * b.weight),
@@ -71,8 +71,8 @@ fn join<V: Vector>(
 
 fn geminal<V: Vector>(gaussians: &[CorrelatedGaussian<V>], all: &mut [Fundamental<V>], limit: &V) {
     vectorize!(V, {
-        for own in all {
-            own.orders[0] = join(gaussians, own, *limit).weight;
+        for fundamental in all {
+            fundamental.orders[0] = join(gaussians, fundamental, *limit).weight;
         }
     });
 }
@@ -83,12 +83,12 @@ fn rys<V: Vector, const HAS_R: bool>(
     limit: &V,
 ) {
     vectorize!(V, {
-        for own in all {
-            let Joined { weight, inverse_rho, r, square } = join(gaussians, own, *limit);
+        for fundamental in all {
+            let Joined { weight, inverse_rho, r, square } = join(gaussians, fundamental, *limit);
             let root = inverse_rho.rsqrt();
-            (own.rho, own.scale) = (root * root, weight * V::splat(FRAC_2_SQRT_PI) * root);
+            (fundamental.rho, fundamental.scale) = (root * root, weight * V::splat(FRAC_2_SQRT_PI) * root);
             if HAS_R {
-                (own.r, own.t) = (r, root * root * square);
+                (fundamental.r, fundamental.t) = (r, root * root * square);
             }
         }
     });
@@ -105,19 +105,19 @@ fn boys<V: Vector, const M: usize>(
         let (boys, allowance) = (BoysOrders::<M>::default(), *limit);
         let (far, below) = (V::splat(boys.far()), V::splat(boys.far() * (1.0 - f64::EPSILON)));
         // Short loops, where one long one would wait on its own square root.
-        for own in all.iter_mut() {
-            let Joined { weight, inverse_rho, r, square } = join(gaussians, own, allowance);
+        for fundamental in all.iter_mut() {
+            let Joined { weight, inverse_rho, r, square } = join(gaussians, fundamental, allowance);
             let reach = far * inverse_rho;
-            (own.r, own.scale) = (r, weight * V::splat(FRAC_2_SQRT_PI));
-            own.t = square.if_less(reach, square, V::splat(-1.0));
-            own.rho = square.if_less(reach, inverse_rho, square).rsqrt();
+            (fundamental.r, fundamental.scale) = (r, weight * V::splat(FRAC_2_SQRT_PI));
+            fundamental.t = square.if_less(reach, square, V::splat(-1.0));
+            fundamental.rho = square.if_less(reach, inverse_rho, square).rsqrt();
         }
         let (mut near, mut count) = ([0_u8; QUEUE], 0);
-        for (k, own) in all.iter_mut().enumerate() {
-            let (root, square, zero) = (own.rho, own.t, V::zero());
-            (own.rho, own.scale) = (root * root, own.scale * root);
-            own.t = square.if_less(zero, far, (own.rho * square).min(below));
-            own.orders[..M].copy_from_slice(&boys.limits(own.scale));
+        for (k, fundamental) in all.iter_mut().enumerate() {
+            let (root, square, zero) = (fundamental.rho, fundamental.t, V::zero());
+            (fundamental.rho, fundamental.scale) = (root * root, fundamental.scale * root);
+            fundamental.t = square.if_less(zero, far, (fundamental.rho * square).min(below));
+            fundamental.orders[..M].copy_from_slice(&boys.limits(fundamental.scale));
             near[count] = k as u8;
             count += usize::from(!square.all_less(zero));
         }

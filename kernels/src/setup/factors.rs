@@ -50,9 +50,9 @@ pub(super) fn place<V: Vector, const N: usize>(
                 let (high, low) = (j.max(k), j.min(k));
                 let weight = matrix[high][low] * zeta[k];
                 for x in 0..3 {
-                    let own = apart[high][low][x];
+                    let distance = apart[high][low][x];
                     mean[x] =
-                        if k > j { mean[x].plus(weight, own) } else { mean[x].minus(weight, own) };
+                        if k > j { mean[x].plus(weight, distance) } else { mean[x].minus(weight, distance) };
                 }
                 (with[k], with[j]) = (zeta[j] * matrix[high][low], with[j] - weight);
             }

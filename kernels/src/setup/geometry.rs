@@ -35,9 +35,9 @@ pub(crate) fn place_charges<V: Vector>(
     gaussians: &mut [CorrelatedGaussian<V>],
 ) {
     vectorize!(V, {
-        for (&Charge { charge, center }, own) in charges.iter().zip(gaussians) {
-            (own.weight, own.bound, own.inverse_rho) = (charge, charge.abs(), V::zero());
-            own.r = [center[0] - origin[0], center[1] - origin[1], center[2] - origin[2]];
+        for (&Charge { charge, center }, gaussian) in charges.iter().zip(gaussians) {
+            (gaussian.weight, gaussian.bound, gaussian.inverse_rho) = (charge, charge.abs(), V::zero());
+            gaussian.r = [center[0] - origin[0], center[1] - origin[1], center[2] - origin[2]];
         }
     });
 }
@@ -51,13 +51,13 @@ impl<V: Vector> Geometry<'_, V> {
         gaussians: &mut [CorrelatedGaussian<V>],
     ) {
         vectorize!(V, {
-            for (primitive, own) in primitives.iter().zip(gaussians) {
+            for (primitive, gaussian) in primitives.iter().zip(gaussians) {
                 let (root, inverse) = (primitive.root, primitive.root * primitive.root);
                 let all = Inverse { matrix: [[inverse]], w: [inverse], root };
-                self.place(&[primitive], &[[[V::zero(); 3]]], &all, own);
+                self.place(&[primitive], &[[[V::zero(); 3]]], &all, gaussian);
                 let mass = terms.coefficient * root * inverse;
-                own.weight = mass * primitive.weight;
-                own.bound = primitive.bound * mass.abs() * coulomb_share(self.coulomb, inverse);
+                gaussian.weight = mass * primitive.weight;
+                gaussian.bound = primitive.bound * mass.abs() * coulomb_share(self.coulomb, inverse);
             }
         });
     }
@@ -101,14 +101,14 @@ impl<V: Vector> Geometry<'_, V> {
                 zeta[i] = primitives[i].zeta;
                 (weight, bound) = (weight * primitives[i].weight, bound * primitives[i].bound);
             }
-            for (terms, own) in terms.iter().zip(gaussians) {
+            for (terms, gaussian) in terms.iter().zip(gaussians) {
                 let inverse @ Inverse { matrix, w, root } = invert(zeta, terms, self.coulomb);
-                self.place_covariances(&inverse, own);
+                self.place_covariances(&inverse, gaussian);
                 let mass = terms.coefficient * root * (root * root);
                 let inverse_rho =
                     if self.coulomb == Coulomb::Within { w[0] - w[1] } else { matrix[0][0] };
-                (own.weight, own.inverse_rho) = (mass * weight, inverse_rho);
-                own.bound = bound * mass.abs() * coulomb_share(self.coulomb, inverse_rho);
+                (gaussian.weight, gaussian.inverse_rho) = (mass * weight, inverse_rho);
+                gaussian.bound = bound * mass.abs() * coulomb_share(self.coulomb, inverse_rho);
             }
         });
     }
@@ -139,17 +139,17 @@ impl<V: Vector> Geometry<'_, V> {
                 }
             }
             // Three short loops, where one long one would wait on its own square roots and exponential.
-            for (terms, own) in terms.iter().zip(gaussians.iter_mut()) {
+            for (terms, gaussian) in terms.iter().zip(gaussians.iter_mut()) {
                 let inverse = invert(zeta, terms, self.coulomb);
-                own.weight = terms.coefficient * inverse.root * (inverse.root * inverse.root);
+                gaussian.weight = terms.coefficient * inverse.root * (inverse.root * inverse.root);
                 let mut y0 = V::zero();
                 for i in 1..N {
                     for j in 0..i {
                         y0 = y0.plus(inverse.matrix[i][j], squares[i][j]);
                     }
                 }
-                own.y0 = y0;
-                self.place(&primitives, &apart, &inverse, own);
+                gaussian.y0 = y0;
+                self.place(&primitives, &apart, &inverse, gaussian);
                 if HAS_FACTORS {
                     factors::place(
                         self.factors,
@@ -158,22 +158,22 @@ impl<V: Vector> Geometry<'_, V> {
                         &zeta,
                         &apart,
                         &inverse.matrix,
-                        own,
+                        gaussian,
                     );
                 }
             }
             if let Some(decay) = self.decay {
-                for (terms, own) in terms.iter().zip(gaussians.iter_mut()) {
+                for (terms, gaussian) in terms.iter().zip(gaussians.iter_mut()) {
                     // Softening every ζ by 1 - σ shrinks Y0 by no more than that factor.
-                    let damping = exp_minus_bound(own.y0 * V::splat(decay));
-                    let share = coulomb_share(self.coulomb, own.inverse_rho);
-                    own.bound = bound * own.weight.abs() * damping * share;
+                    let damping = exp_minus_bound(gaussian.y0 * V::splat(decay));
+                    let share = coulomb_share(self.coulomb, gaussian.inverse_rho);
+                    gaussian.bound = bound * gaussian.weight.abs() * damping * share;
                     if HAS_FACTORS {
                         let mut square = V::splat(1.0);
                         for factor in self.factors {
                             square = square * terms.exponents[factor.edge] * V::splat(factor.share);
                         }
-                        own.bound = own.bound * square.max(V::splat(f64::MIN_POSITIVE)).sqrt();
+                        gaussian.bound = gaussian.bound * square.max(V::splat(f64::MIN_POSITIVE)).sqrt();
                     }
                 }
             }
@@ -183,8 +183,8 @@ impl<V: Vector> Geometry<'_, V> {
                 [a.weight, b.weight, c.weight] =
                     (Bundle([a.weight, b.weight, c.weight]) * factors).0;
             }
-            for own in rest {
-                own.weight = own.weight * (weight * exp_minus(own.y0));
+            for gaussian in rest {
+                gaussian.weight = gaussian.weight * (weight * exp_minus(gaussian.y0));
             }
         });
     }

@@ -71,9 +71,9 @@ impl<V: Vector> Sampler<V> {
         self.bundles.clear();
         for start in (0..terms.len()).step_by(TOGETHER) {
             let mut all = [self.softest; TOGETHER];
-            for (own, position) in all.iter_mut().zip(bundled::<TOGETHER>(start, terms.len())) {
-                *own = Combination::new(&terms[position], factors, self.weighting);
-                self.softest.size = self.softest.size.max(own.size);
+            for (combination, position) in all.iter_mut().zip(bundled::<TOGETHER>(start, terms.len())) {
+                *combination = Combination::new(&terms[position], factors, self.weighting);
+                self.softest.size = self.softest.size.max(combination.size);
             }
             self.bundles.push(Combination::bundle(all.each_ref()));
         }
@@ -88,9 +88,9 @@ impl<V: Vector> Sampler<V> {
     pub fn probe(&self, triple: &Triple<V>, allowance: V) -> Option<Integrated<Bundle<V, 1>>> {
         let softest = Combination::bundle([&self.softest]);
         let is_coulomb = self.weighting == Weighting::Coulomb;
-        let own =
+        let integrated =
             triple.integrate(&softest, triple.root(&softest, is_coulomb), is_coulomb, self.decay);
-        if own.bound.0[0].all_less(allowance) { None } else { Some(own) }
+        if integrated.bound.0[0].all_less(allowance) { None } else { Some(integrated) }
     }
 
     /// The combinations that matter in any lane. Their unknowns are measured from the `softest` W, and multiplied
@@ -125,12 +125,12 @@ impl<V: Vector> Sampler<V> {
             let (means, mut next) =
                 (triple.products_of_means(), triple.root(&bundles[0], IS_COULOMB));
             // No branch parts the loop's chains, and it takes each square root one turn ahead.
-            for (k, (terms, own)) in bundles.iter().zip(&mut self.unfinished).enumerate() {
+            for (k, (terms, unfinished)) in bundles.iter().zip(&mut self.unfinished).enumerate() {
                 let later = triple.root(&bundles[(k + 1).min(bundles.len() - 1)], IS_COULOMB);
                 let Integrated { other, w, y0, height, bound, .. } =
                     triple.integrate(terms, std::mem::replace(&mut next, later), IS_COULOMB, decay);
                 let weight = all(triple.weight) * terms.coefficient * height;
-                (own.sample.weight, own.y0) = (bound.if_less(all(allowance), zero, weight), y0);
+                (unfinished.sample.weight, unfinished.y0) = (bound.if_less(all(allowance), zero, weight), y0);
                 let (t, slopes) = if IS_COULOMB {
                     let sum = terms.lambda[1] + terms.lambda[2];
                     let slopes =
@@ -140,17 +140,17 @@ impl<V: Vector> Sampler<V> {
                     triple.derivatives(&means, w)
                 };
                 if IS_COULOMB || HAS_FACTORS {
-                    own.sample.t = t;
+                    unfinished.sample.t = t;
                 }
-                own.kept = 0;
+                unfinished.kept = 0;
                 for k in 0..TOGETHER {
-                    own.kept |= u32::from(!bound.0[k].all_less(allowance)) << k;
+                    unfinished.kept |= u32::from(!bound.0[k].all_less(allowance)) << k;
                 }
                 if has_unknowns {
                     for edge in 0..3 {
-                        own.sample.values[edge] = all(origin[edge]).plus(w[edge], all(units[edge]));
+                        unfinished.sample.values[edge] = all(origin[edge]).plus(w[edge], all(units[edge]));
                         if IS_COULOMB || HAS_FACTORS {
-                            own.sample.slopes[edge] = slopes[edge] * all(units[edge]);
+                            unfinished.sample.slopes[edge] = slopes[edge] * all(units[edge]);
                         }
                     }
                 }
@@ -158,21 +158,21 @@ impl<V: Vector> Sampler<V> {
             let (copies, mut count) = (bundles.len() * TOGETHER - self.combinations, 0);
             self.unfinished[bundles.len() - 1].kept &= (1 << (TOGETHER - copies)) - 1;
             for Unfinished { sample, y0, kept } in
-                self.unfinished.iter().filter(|own| own.kept != 0)
+                self.unfinished.iter().filter(|unfinished| unfinished.kept != 0)
             {
                 let weights = sample.weight * exp_minus_each(*y0);
                 let (rest, mut position) = (&mut self.samples[count..count + TOGETHER], 0);
                 for k in 0..TOGETHER {
-                    let own = &mut rest[position];
-                    own.weight = weights.0[k];
+                    let finished = &mut rest[position];
+                    finished.weight = weights.0[k];
                     if IS_COULOMB || HAS_FACTORS {
-                        own.t = sample.t.0[k];
+                        finished.t = sample.t.0[k];
                     }
                     if has_unknowns {
                         for edge in 0..3 {
-                            own.values[edge] = sample.values[edge].0[k];
+                            finished.values[edge] = sample.values[edge].0[k];
                             if IS_COULOMB || HAS_FACTORS {
-                                own.slopes[edge] = sample.slopes[edge].0[k];
+                                finished.slopes[edge] = sample.slopes[edge].0[k];
                             }
                         }
                     }

@@ -51,14 +51,14 @@ impl<V: Vector> Combination<V> {
     #[inline(always)]
     pub fn bundle<const N: usize>(all: [&Self; N]) -> Combination<Bundle<V, N>> {
         Combination {
-            coefficient: Bundle::of(all, |own| own.coefficient),
+            coefficient: Bundle::of(all, |terms| terms.coefficient),
             lambda: [
-                Bundle::of(all, |own| own.lambda[0]),
-                Bundle::of(all, |own| own.lambda[1]),
-                Bundle::of(all, |own| own.lambda[2]),
+                Bundle::of(all, |terms| terms.lambda[0]),
+                Bundle::of(all, |terms| terms.lambda[1]),
+                Bundle::of(all, |terms| terms.lambda[2]),
             ],
-            tau: Bundle::of(all, |own| own.tau),
-            size: Bundle::of(all, |own| own.size),
+            tau: Bundle::of(all, |terms| terms.tau),
+            size: Bundle::of(all, |terms| terms.size),
         }
     }
 }
@@ -101,7 +101,7 @@ impl<V: Vector> Triple<V> {
     pub fn new([a, b, c]: [&Primitive<V>; 3], anchors: &[[V; 3]; 3]) -> Self {
         let (zeta, offsets, zeros) =
             ([a.zeta, b.zeta, c.zeta], [a.offset, b.offset, c.offset], [V::zero(); 3]);
-        let mut own = Self {
+        let mut triple = Self {
             zeta,
             apart: [zeros; 3],
             weight: a.weight * b.weight * c.weight,
@@ -114,12 +114,12 @@ impl<V: Vector> Triple<V> {
         for edge in 0..3 {
             let [i, j, k] = EDGES[edge];
             for x in 0..3 {
-                own.apart[edge][x] = anchors[edge][x] + (offsets[i][x] - offsets[j][x]);
+                triple.apart[edge][x] = anchors[edge][x] + (offsets[i][x] - offsets[j][x]);
             }
-            own.squares[edge] = dot(own.apart[edge], own.apart[edge]) * (zeta[i] * zeta[j]);
-            own.cofactors[edge] = zeta[k] * (zeta[i] + zeta[j]);
+            triple.squares[edge] = dot(triple.apart[edge], triple.apart[edge]) * (zeta[i] * zeta[j]);
+            triple.cofactors[edge] = zeta[k] * (zeta[i] + zeta[j]);
         }
-        own
+        triple
     }
 
     #[inline(always)]
@@ -183,9 +183,9 @@ impl<V: Vector> Triple<V> {
     #[inline(always)]
     pub fn products_of_means(&self) -> [V; 4] {
         let ([a, b, c], [x, y, z], both) = (self.zeta, self.apart, self.zeta[1] * self.zeta[2]);
-        let own =
+        let products =
             Bundle([a * a * dot(x, y), a * b * dot(x, z), -a * c * dot(y, z), -self.squares[2]]);
-        (own * Bundle::all(both)).0
+        (products * Bundle::all(both)).0
     }
 
     /// The slopes by ε of the weight's logarithm, and of each edge's W.

@@ -37,13 +37,13 @@ pub fn pairings(degrees: &[usize]) -> Vec<Monomial> {
             let most = if i == j { left[i] / 2 } else { left[i].min(left[j]) };
             (0..=most).map(move |power| {
                 let mut left = left.clone();
-                [i, j].into_iter().for_each(|own| left[own] -= power);
+                [i, j].into_iter().for_each(|variable| left[variable] -= power);
                 (monomial.times(packed(i, j), power), left)
             })
         };
         all = all.into_iter().flat_map(choices).collect();
     }
-    all.into_iter().filter(|own| own.1.iter().all(|&left| left == 0)).map(|own| own.0).collect()
+    all.into_iter().filter(|partial| partial.1.iter().all(|&left| left == 0)).map(|partial| partial.0).collect()
 }
 
 /// How some monomials are multiplied out. Value 0 is the weight, and each step makes the next.
@@ -58,17 +58,17 @@ pub struct Products {
 impl Products {
     /// Monomials that begin alike share those steps.
     pub fn new(monomials: &[Monomial]) -> Self {
-        let (mut own, mut known) = (Self::default(), std::collections::BTreeMap::new());
+        let (mut products, mut known) = (Self::default(), std::collections::BTreeMap::new());
         for monomial in monomials {
             let last = monomial.factors().fold(0, |value, unknown| {
                 *known.entry([value, unknown]).or_insert_with(|| {
-                    own.steps.push([value, unknown]);
-                    own.steps.len()
+                    products.steps.push([value, unknown]);
+                    products.steps.len()
                 })
             });
-            own.outputs.push(last);
+            products.outputs.push(last);
         }
-        own
+        products
     }
 }
 
@@ -78,7 +78,7 @@ mod tests {
 
     #[test]
     fn three_pp_pairs_have_5_pairings_three_dd_pairs_15_and_an_odd_class_none() {
-        let counts = [&[2, 2, 2][..], &[4, 4, 4], &[2, 1], &[]].map(|own| pairings(own).len());
+        let counts = [&[2, 2, 2][..], &[4, 4, 4], &[2, 1], &[]].map(|degrees| pairings(degrees).len());
         assert_eq!(counts, [5, 15, 0, 1]);
         assert!(pairings(&[4, 3, 2, 1]).is_sorted());
     }

@@ -133,7 +133,7 @@ impl Recurrence<'_> {
                 for degree in lowest..highest + 1 {
                     components(degree).for_each(|powers| {
                         all.push((
-                            (0..3).fold(earlier, |own, x| own.raised(c, x, powers[x])),
+                            (0..3).fold(earlier, |component, x| component.raised(c, x, powers[x])),
                             position,
                         ));
                         position += stride;
@@ -142,8 +142,8 @@ impl Recurrence<'_> {
             }
         }
         let is_even =
-            |own: Component, x| (0..shells).map(|c| own.power(c, x)).sum::<usize>() % 2 == 0;
-        all.retain(|&(own, _)| self.sum != Sum::Primitives || (0..3).all(|x| is_even(own, x)));
+            |component: Component, x| (0..shells).map(|c| component.power(c, x)).sum::<usize>() % 2 == 0;
+        all.retain(|&(component, _)| self.sum != Sum::Primitives || (0..3).all(|x| is_even(component, x)));
         all
     }
 
@@ -183,19 +183,19 @@ impl Recurrence<'_> {
 
     /// All that the targets need, in order. The first component is left out.
     fn needed(&self, targets: &[(Component, usize)]) -> Vec<(Component, Needed)> {
-        let wanted = |&(own, position)| {
-            (own, Needed { monomials: vec![Monomial::default()], output: Some(position) })
+        let wanted = |&(component, position)| {
+            (component, Needed { monomials: vec![Monomial::default()], output: Some(position) })
         };
         let (mut open, mut all, mut terms) =
             (BTreeMap::from_iter(targets.iter().map(wanted)), Vec::new(), Vec::new());
         while let Some((component, mut needed)) =
-            open.pop_last().filter(|own| own.0 != Component::default())
+            open.pop_last().filter(|entry| entry.0 != Component::default())
         {
             needed.monomials.sort_unstable();
             needed.monomials.dedup();
             self.terms(component, &mut terms);
             for (coefficient, source) in terms.drain(..) {
-                let raised = needed.monomials.iter().map(|&own| coefficient.raise(own));
+                let raised = needed.monomials.iter().map(|&monomial| coefficient.raise(monomial));
                 open.entry(source).or_default().monomials.extend(raised);
             }
             all.push((component, needed));
@@ -216,14 +216,14 @@ impl Program {
     pub fn new(sum: Sum, centers: &[Center], inputs: &[Monomial]) -> Self {
         let (recurrence, mut program) = (Recurrence { sum, centers }, Self::default());
         let (mut numbers, mut terms) = (BTreeMap::new(), Vec::new());
-        let mut number = |own: Coefficient, all: &mut Vec<Coefficient>| {
-            *numbers.entry(own).or_insert_with(|| {
-                all.push(own);
+        let mut number = |coefficient: Coefficient, all: &mut Vec<Coefficient>| {
+            *numbers.entry(coefficient).or_insert_with(|| {
+                all.push(coefficient);
                 all.len() as u32 - 1
             })
         };
         let targets = recurrence.targets();
-        if targets.first().is_some_and(|own| own.0 == Component::default()) {
+        if targets.first().is_some_and(|target| target.0 == Component::default()) {
             let one = number(
                 Coefficient { symbol: Symbol::One, unknown: None },
                 &mut program.coefficients,
@@ -238,7 +238,7 @@ impl Program {
             recurrence.terms(*component, &mut terms);
             sources.clear();
             sources.extend(terms.drain(..).map(|(coefficient, source)| {
-                let found = all.binary_search_by_key(&source, |own| own.0);
+                let found = all.binary_search_by_key(&source, |entry| entry.0);
                 let (start, listed) =
                     found.map_or((0, inputs), |at| (starts[at], &all[at].1.monomials[..]));
                 (coefficient, number(coefficient, &mut program.coefficients), start, listed)
@@ -256,7 +256,7 @@ impl Program {
                 program.steps.push(Step {
                     terms: sources.len() as u32,
                     slot: 0,
-                    output: output.map_or(u32::MAX, |own| own as u32),
+                    output: output.map_or(u32::MAX, |position| position as u32),
                 });
             }
         }
@@ -307,7 +307,7 @@ mod tests {
                 };
             let sum = terms.by_ref().take(step.terms as usize).map(term).sum();
             slots[step.slot as usize] = sum;
-            result.get_mut(step.output as usize).into_iter().for_each(|own| *own += sum);
+            result.get_mut(step.output as usize).into_iter().for_each(|total| *total += sum);
         }
         // xxx with xxx, xxy and xyy, and xyz with itself.
         assert_eq!([0, 1, 3, 44].map(|at| result[at]), [15, 0, 3, 1]);

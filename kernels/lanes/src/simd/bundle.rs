@@ -38,11 +38,11 @@ impl<V: Vector, const N: usize> Bundle<V, N> {
     /// One vector of each of some items.
     #[inline(always)]
     pub fn of<T>(items: [T; N], part: impl Fn(&T) -> V) -> Self {
-        let mut own = Self::splat(0.0);
+        let mut bundle = Self::splat(0.0);
         for k in 0..N {
-            own.0[k] = part(&items[k]);
+            bundle.0[k] = part(&items[k]);
         }
-        own
+        bundle
     }
 
     each! {

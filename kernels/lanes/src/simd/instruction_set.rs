@@ -97,20 +97,20 @@ mod tests {
             let numbers: Vec<f64> = (1..=64).map(f64::from).collect();
             let mut rows: [V; MAX_LANES] = std::array::from_fn(|row| V::load(&numbers[8 * row..]));
             let (x, three) = (rows[0], V::splat(3.0));
-            for (lane, &own) in numbers[..V::LANES].iter().enumerate() {
-                assert_eq!(three.plus(x, x).lanes()[lane], 3.0 + own * own);
-                assert_eq!(three.minus(x, x).abs().lanes()[lane], (3.0 - own * own).abs());
-                assert_eq!(x.if_less(three, x, -x).lanes()[lane], own.copysign(2.5 - own));
-                assert_eq!(x.less(three) >> lane & 1 == 1, own < 3.0);
-                assert!((x.rsqrt().lanes()[lane] * own.sqrt() - 1.0).abs() < 4e-16);
+            for (lane, &number) in numbers[..V::LANES].iter().enumerate() {
+                assert_eq!(three.plus(x, x).lanes()[lane], 3.0 + number * number);
+                assert_eq!(three.minus(x, x).abs().lanes()[lane], (3.0 - number * number).abs());
+                assert_eq!(x.if_less(three, x, -x).lanes()[lane], number.copysign(2.5 - number));
+                assert_eq!(x.less(three) >> lane & 1 == 1, number < 3.0);
+                assert!((x.rsqrt().lanes()[lane] * number.sqrt() - 1.0).abs() < 4e-16);
             }
-            for own in (0..2000).map(|k| 1.37_f64.powi(k - 1000)) {
-                let ratio = V::splat(own).rough_root().lanes()[0] * own.sqrt().sqrt();
-                assert!((1.0..ROUGH_ROOT).contains(&ratio), "{own}");
+            for number in (0..2000).map(|k| 1.37_f64.powi(k - 1000)) {
+                let ratio = V::splat(number).rough_root().lanes()[0] * number.sqrt().sqrt();
+                assert!((1.0..ROUGH_ROOT).contains(&ratio), "{number}");
             }
             let all = V::all_columns(&std::array::from_fn(|row| &numbers.as_chunks().0[row]));
-            for (column, own) in all.iter().enumerate() {
-                assert!(own.lanes().iter().eq(numbers[column..].iter().step_by(8).take(V::LANES)));
+            for (column, vector) in all.iter().enumerate() {
+                assert!(vector.lanes().iter().eq(numbers[column..].iter().step_by(8).take(V::LANES)));
             }
             V::transpose(&mut rows);
             for (column, row) in rows[..V::LANES].iter().enumerate() {

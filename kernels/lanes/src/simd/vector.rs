@@ -87,9 +87,9 @@ pub trait Vector:
     fn all_columns(rows: &[&[f64; MAX_LANES]; MAX_LANES]) -> [Self; MAX_LANES] {
         let mut all = [Self::zero(); MAX_LANES];
         for group in 0..MAX_LANES / Self::LANES {
-            let own = Self::columns(rows, group * Self::LANES);
+            let square = Self::columns(rows, group * Self::LANES);
             for lane in 0..Self::LANES {
-                all[group * Self::LANES + lane] = own[lane];
+                all[group * Self::LANES + lane] = square[lane];
             }
         }
         all

@@ -24,7 +24,7 @@ macro_rules! x86_vector {
         $name:ident($register:ty; $lanes:literal),
         [$add:ident, $sub:ident, $mul:ident, $xor:ident, $splat:ident, $load:ident],
         [$fmadd:ident, $fnmadd:ident, $min:ident, $max:ident],
-        $($own:tt)*
+        $($special_methods:tt)*
     ) => {
         #[derive(Clone, Copy)]
         #[repr(transparent)]
@@ -69,7 +69,7 @@ macro_rules! x86_vector {
                 fn minus(self, a: Self, b: Self) -> Self { Self($fnmadd(a.0, b.0, self.0)) }
                 fn min(self, other: Self) -> Self { Self($min(self.0, other.0)) }
                 fn max(self, other: Self) -> Self { Self($max(self.0, other.0)) }
-                $($own)*
+                $($special_methods)*
             }
         }
     };

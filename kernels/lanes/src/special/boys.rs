@@ -167,10 +167,10 @@ mod tests {
                 let orders = BoysOrders::<4>::default();
                 let found = orders.of(Bundle::splat(t), Bundle([scale]));
                 for m in 0..4 {
-                    let (own, limit) = (found[m].0[0].lanes()[0], orders.limits(scale)[m]);
+                    let (value, limit) = (found[m].0[0].lanes()[0], orders.limits(scale)[m]);
                     let power = if t < far { 1.0 } else { t.powf(m as f64 + 0.5) };
-                    assert!((own / power / expected[m].lanes()[0] - 1.0).abs() < 2e-15, "{t} {m}");
-                    assert!(t < far || own == limit.lanes()[0]);
+                    assert!((value / power / expected[m].lanes()[0] - 1.0).abs() < 2e-15, "{t} {m}");
+                    assert!(t < far || value == limit.lanes()[0]);
                 }
             }
         }
