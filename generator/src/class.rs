@@ -12,7 +12,7 @@ pub(crate) const MAX_L: u8 = 6;
 /// The exponents of x, y and z in a Cartesian component.
 pub type Component = [u8; 3];
 
-/// Something for each electron, and then for each factor of a polynomial.
+/// An array with an entry for each electron, and then for each factor of a polynomial.
 pub type ByVariable<T> = [T; MAX_VARIABLES];
 
 /// One pair for each electron, written `pp,ps,ss`.
@@ -77,7 +77,7 @@ impl Class {
         })
     }
 
-    /// The total degrees of those integrals.
+    /// The degree on each electron, for every group of the integrals that the recurrence delivers.
     pub fn target_degrees(&self) -> Vec<ByVariable<u8>> {
         self.product(|pair| (pair.high..=pair.high + pair.low).collect())
     }

@@ -41,9 +41,9 @@ impl Rule {
 pub struct Step {
     /// The recurrence.
     pub rule: Rule,
-    /// The centre that it builds, from 0.
+    /// The centre that the step builds, from 0.
     pub center: usize,
-    /// The number of its terms, with the centres not yet built taken as s.
+    /// The number of the step's terms, with the centres not yet built taken as s.
     pub terms: usize,
 }
 
@@ -51,7 +51,7 @@ pub struct Step {
 pub(crate) struct Stage {
     pub rule: Rule,
     pub center: usize,
-    /// Those built so far, itself included.
+    /// The centres built so far, this step's included.
     pub built: Vec<usize>,
 }
 
@@ -134,7 +134,7 @@ impl Path {
         self.0.iter().map(|step| step.center).collect()
     }
 
-    /// Its steps, and then a vertical one for each factor of the operator's polynomial.
+    /// The path's steps, and then a vertical step for each factor of the operator's polynomial.
     pub(crate) fn stages(&self, coupling: &Coupling) -> Vec<Stage> {
         let electrons = self.0.iter().map(|step| (step.rule, step.center));
         let mut built = Vec::new();

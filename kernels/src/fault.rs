@@ -3,7 +3,7 @@
 /// What can go wrong in a [`Worker`](crate::Worker).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fault {
-    /// So many bytes could not be allocated.
+    /// An allocation of this many bytes failed.
     OutOfMemory(u128),
     /// A value is outside the range of `f64`.
     Overflow,

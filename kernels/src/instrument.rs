@@ -31,11 +31,11 @@ pub static STAGE: AtomicUsize = AtomicUsize::new(0);
 pub struct Lanes {
     /// All lanes of all loops, before primitive tuplets are screened.
     pub dealt: f64,
-    /// Those that were given a primitive tuplet.
+    /// The lanes that were given a primitive tuplet.
     pub filled: f64,
     /// All lanes that went through a kernel.
     pub computed: f64,
-    /// Those that were neither padding nor set to zero by screening.
+    /// The computed lanes that were neither padding nor set to zero by screening.
     pub useful: f64,
 }
 
@@ -91,7 +91,7 @@ pub(crate) fn reach(name: &'static str) {
     REACHED.with_borrow_mut(|names| names.iter_mut().for_each(|names| names.push(name)));
 }
 
-/// This thread's count since the last call.
+/// This thread's count of lanes since the last call.
 pub fn take_lanes() -> Lanes {
     LANES.take()
 }

@@ -7,7 +7,8 @@ use gemint_lanes::{InstructionSet, Task, Vector, vectorize};
 
 /// A product of up to so many columns is narrow.
 const NARROW: usize = 32;
-/// Its terms are added so many at a time, whose vectors stay in the first-level cache.
+/// The number of terms of a narrow product that are added at a time. Their vectors stay in the first-level
+/// cache.
 const TERMS: usize = 128;
 
 /// The numbers in two lines of the cache.
@@ -39,12 +40,12 @@ impl<'a> Matrix<'a> {
         Self { values, shape: [rows, columns], strides: [stride, 1] }
     }
 
-    /// All of `values`, in rows of this length.
+    /// A matrix of all of `values`, in rows of this length.
     pub fn rows(values: &'a [f64], length: usize) -> Self {
         Self::new(values, [values.len() / length, length], length)
     }
 
-    /// With its rows as columns.
+    /// The transpose of the matrix, without a copy.
     #[must_use]
     pub fn transposed(self) -> Self {
         let (Self { shape: [rows, columns], strides: [down, across], .. }, values) =
@@ -52,7 +53,7 @@ impl<'a> Matrix<'a> {
         Self { values, shape: [columns, rows], strides: [across, down] }
     }
 
-    /// Some of its columns.
+    /// The matrix of a range of the columns, without a copy.
     #[must_use]
     pub fn columns(self, range: std::ops::Range<usize>) -> Self {
         assert!(range.start < range.end && range.end <= self.shape[1]);

@@ -9,11 +9,11 @@ pub const DEEPEST: f64 = 600.0;
 /// mass · (ζ/π)^(3/2) · exp(-ζ |r - center|²), which lies above the products of two primitives.
 #[derive(Clone, Copy, Debug)]
 pub struct Envelope {
-    /// Its integral.
+    /// The envelope's integral.
     pub mass: f64,
-    /// ζ.
+    /// The envelope's exponent ζ.
     pub zeta: f64,
-    /// Its centre.
+    /// The envelope's centre.
     pub center: [f64; 3],
 }
 
@@ -43,7 +43,7 @@ pub struct Convolutions {
 }
 
 impl Convolutions {
-    /// None yet, with room for so many.
+    /// An empty list, with room for `count` Gaussians.
     pub fn with_capacity(count: usize) -> Self {
         Self { rows: Vec::with_capacity(count.div_ceil(MAX_LANES)), count: 0 }
     }
@@ -58,7 +58,7 @@ impl Convolutions {
         self.count += 1;
     }
 
-    /// The sum of their norms of this degree, with the sum of `envelopes` as the measure.
+    /// The sum of the Gaussians' norms of this degree, with the sum of `envelopes` as the measure.
     pub fn norm(&self, envelopes: &[Envelope], degree: usize, set: InstructionSet) -> f64 {
         set.dispatch(Norm { rows: &self.rows, envelopes, degree })
     }

@@ -21,7 +21,7 @@ enum Code<'a, V> {
     PerAxis(&'a AxisRecurrence<V>, &'a mut AxisScratch<V>),
 }
 
-/// That code, ready for one batch.
+/// The code that builds a class's angular momentum, ready for one batch.
 pub(crate) struct Scheme<'a, V> {
     pub start: Start,
     /// Whether a fundamental's first Gaussian is the inner side's.
@@ -131,7 +131,8 @@ impl<V: Vector> Schemes<V> {
         self.plan_axes(class.built_shells(order), order);
     }
 
-    /// The same where moments up to `degree`, in its first slot, stand for the `outer` side's electrons.
+    /// Prepares for batches of `class` in which moments up to `degree`, in the outer side's first slot, stand
+    /// for that side's `outer` electrons.
     pub fn assign_inner_side(
         &mut self,
         class: &Class,
@@ -148,7 +149,7 @@ impl<V: Vector> Schemes<V> {
         self.plan_axes(class.built_shells(order).filter(|built| built.depth >= outer), order);
     }
 
-    /// Adds these to the centres, and finds the recurrence of all.
+    /// Adds `shells` to the centres, and finds the per-axis recurrence of all the centres.
     fn plan_axes(&mut self, shells: impl Iterator<Item = BuiltShell>, order: &KernelOrder) {
         for built @ BuiltShell { depth, degrees: [lowest, highest], .. } in shells {
             let (side, slot) = order.place(depth).expect("the order lists it");

@@ -44,7 +44,7 @@ impl Worker {
         Ok(self.blocks())
     }
 
-    /// Those of the latest batch.
+    /// The blocks of the latest batch.
     pub fn blocks(&self) -> &Blocks {
         self.0.blocks()
     }
@@ -56,17 +56,17 @@ trait AnyStages: Send {
     fn blocks(&self) -> &Blocks;
 }
 
-/// What follows from a class alone.
+/// The plans that follow from a class alone.
 #[derive(Default)]
 struct Prepared {
     class: Class,
     order: KernelOrder,
     /// Whether several outer electrons have an unrolled kernel.
     is_unrolled: bool,
-    /// The number of its sums.
+    /// The number of the class's sums.
     length: usize,
     held: [Held; MAX_ELECTRONS],
-    /// Those of each side's electrons in the kernel.
+    /// The slot in the kernel of each electron of each side.
     slots: BySide<[Option<u8>; MAX_ELECTRONS]>,
     factors: Vec<Factor>,
     /// What its latest batch summed early. That scheme is set up, and `held` is for it.

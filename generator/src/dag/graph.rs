@@ -9,7 +9,7 @@ use crate::class::{ByVariable, Component};
 /// count as further electrons.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Input {
-    /// ρ.
+    /// The exponent ρ of the Coulomb factor.
     Rho,
     /// w of an electron.
     Wi(usize),
@@ -44,11 +44,11 @@ pub type Id = usize;
 /// ± coefficient × value.
 #[derive(Clone, Copy, Debug)]
 pub struct Summand {
-    /// Whether it is subtracted.
+    /// Whether the summand is subtracted.
     pub negative: bool,
     /// The coefficient, where it is not 1.
     pub coefficient: Option<Id>,
-    /// The integral that it multiplies.
+    /// The integral that the coefficient multiplies.
     pub value: Id,
 }
 
@@ -73,7 +73,7 @@ pub struct Dag {
     /// The values, each after those that it reads. The order is depth first from the outputs,
     /// which keeps few of them alive at once.
     pub nodes: Vec<Node>,
-    /// Those of all sums.
+    /// The summands of all [`Node::Sum`]s, each of which has a range of them.
     pub summands: Vec<Summand>,
     /// The nodes of [`Class::targets`](crate::class::Class::targets).
     pub outputs: Vec<Id>,

@@ -12,12 +12,12 @@ struct Expanded<'a> {
     term: &'a Term,
     i: usize,
     j: usize,
-    /// Its number among those of all steps.
+    /// The term's number among the terms of all steps.
     number: usize,
 }
 
 impl Expanded<'_> {
-    /// The integral that it multiplies when `base` is raised along `axis`, if there is one.
+    /// The integral that this term multiplies when `base` is raised along `axis`, if there is one.
     fn read(&self, mut base: Integral, axis: usize) -> Option<Integral> {
         let power = &mut base.components[self.j][axis];
         *power = power.checked_add_signed(self.term.momentum)?;
@@ -61,11 +61,11 @@ struct Lowering<'a> {
     steps: &'a [(usize, Vec<Expanded<'a>>)],
     nodes: Vec<Node>,
     summands: Vec<Summand>,
-    /// Those of the sums that wait for their integrals.
+    /// The summands of the sums that still wait for some of their integrals.
     waiting: Vec<Summand>,
     known: FxHashMap<Key, Id>,
     integrals: FxHashMap<u128, Id>,
-    /// By a term's number, the axis and the power on its centre j.
+    /// The coefficients made so far, by a term's number, the axis and the power on its centre j.
     coefficients: FxHashMap<(usize, usize, u8), Option<Id>>,
 }
 
@@ -135,8 +135,9 @@ impl Lowering<'_> {
         id
     }
 
-    /// Any axis with momentum will do. This takes the one with the fewest terms, and among those the
-    /// one that reads the fewest integrals not yet built. It comes with `target` lowered along it.
+    /// Chooses the axis along which `target` is built, and returns it with `target` lowered along it. Any
+    /// axis with momentum would do. The best has the fewest terms, and then reads the fewest integrals that
+    /// are not yet built.
     fn best_axis(&self, target: Integral, i: usize, terms: &[Expanded<'_>]) -> (usize, Integral) {
         let lowered = |axis: usize| {
             let mut base = target;

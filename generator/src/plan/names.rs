@@ -31,17 +31,17 @@ pub fn function_name(shape: &Shape) -> String {
     if pairs.is_empty() { "ss".into() } else { pairs.join("_") }
 }
 
-/// Both together.
+/// The kernel's full name: its module and its function.
 pub fn kernel_name(shape: &Shape) -> String {
     format!("{}::{}", module_name(shape), function_name(shape))
 }
 
-/// The straight per-axis table of centres with these highest powers.
+/// The name of the straight per-axis table of centres with these highest powers.
 pub fn table_name(degrees: &[usize]) -> String {
     degrees.iter().fold("table".into(), |name, degree| format!("{name}_{degree}"))
 }
 
-/// The straight monomials of a class on one centre, whose electrons have these degrees.
+/// The name of the straight monomials of a class on one centre, whose electrons have these degrees.
 pub fn one_center_name(degrees: &[usize]) -> String {
     degrees.iter().fold("one_center".into(), |name, degree| format!("{name}_{degree}"))
 }

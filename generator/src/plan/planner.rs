@@ -24,7 +24,7 @@ const CONTESTED: [(&str, &str); 9] = [
     ("C12G13G14", "ps,ps,ps,ps"),
 ];
 
-/// The Boys function is tabulated at least as far as those classes need.
+/// The Boys function is tabulated at least to this order, which the [`CONTESTED`] classes need.
 const LEAST_BOYS_ORDER: usize = 5;
 /// The pairs whose classes every table shows, as the paper and the benchmarks use them.
 const COMPARED: [PairClass; 6] = [
@@ -53,7 +53,7 @@ impl Plan {
         path.0.iter().map(|step| self.electrons[step.center]).collect()
     }
 
-    /// The highest powers in its table, if it runs per axis and that table is straight code.
+    /// The highest powers in the class's table, if the class runs per axis and that table is straight code.
     pub fn straight_table(&self) -> Option<Vec<usize>> {
         straight_table(&self.search.shape).filter(|_| !self.search.unrolled)
     }
@@ -150,7 +150,7 @@ impl<'a> Planner<'a> {
         self.searches.values().map(Rc::as_ref).filter(|search| search.unrolled).collect()
     }
 
-    /// The highest order of the Boys function that they need.
+    /// The highest order of the Boys function that the unrolled kernels need.
     pub(crate) fn boys_order(&self) -> usize {
         let shapes = self.unrolled().into_iter().map(|search| search.shape);
         let order = |shape: Shape| {

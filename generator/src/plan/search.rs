@@ -16,7 +16,7 @@ pub const LOWERING_LIMIT: usize = 150_000;
 /// How many of the cheapest paths the benchmark compares.
 const RIVALS: usize = 3;
 
-/// How much is unrolled.
+/// The limit on the size of the classes that get an unrolled kernel.
 #[derive(Clone, Copy, Debug)]
 pub struct Unrolling {
     /// The most operations in an unrolled class.
@@ -93,13 +93,13 @@ pub fn candidates(coupling: &Coupling, class: &Class, relations: &Relations) -> 
 /// The outcome of the search for one shape.
 #[derive(Debug)]
 pub struct Search {
-    /// What was searched.
+    /// The shape that was searched.
     pub shape: Shape,
     /// The paths, over the shape's positions.
     pub candidates: Vec<Candidate>,
     /// The index of the best candidate.
     pub chosen: usize,
-    /// Whether it is emitted as a kernel. Otherwise the class runs per axis.
+    /// Whether the chosen path is emitted as a kernel. Otherwise the class runs per axis.
     pub unrolled: bool,
 }
 
@@ -127,7 +127,7 @@ impl Search {
         by_count.into_values().take(RIVALS).collect()
     }
 
-    /// The DAG of one of its paths.
+    /// The DAG of one of the search's paths.
     pub fn lower(&self, path: &Path, relations: &Relations) -> Dag {
         let class = Class(self.shape.pairs().to_vec());
         Dag::lower(&class, path, &Coupling::of_shape(&self.shape), relations)

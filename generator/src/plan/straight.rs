@@ -27,14 +27,14 @@ pub fn table_operations(table: &Table) -> usize {
 /// The most multiplications in a straight class on one centre. Larger ones have few primitives.
 const LARGEST_PRODUCTS: usize = 20;
 
-/// Whether the class of these descending degrees is one of them.
+/// Whether the one-centre class of these descending degrees has straight code.
 pub fn is_straight_one_center(degrees: &[usize]) -> bool {
     degrees.iter().all(|&degree| degree <= 2 * usize::from(HIGHEST_COMMON))
         && degrees.iter().sum::<usize>() % 2 == 0
         && Products::new(&pairings(degrees)).steps.len() <= LARGEST_PRODUCTS
 }
 
-/// The degrees of all of them.
+/// The degrees of all one-centre classes that have straight code.
 pub fn straight_one_center() -> Vec<Vec<usize>> {
     let (mut all, mut next) = (vec![Vec::new()], 0);
     while let Some(prefix) = all.get(next).filter(|prefix| prefix.len() < MAX_ELECTRONS).cloned() {
@@ -54,7 +54,7 @@ pub fn has_straight_hrr(layout: Layout) -> bool {
         && !layout.is_finished()
 }
 
-/// All those pairs.
+/// The layouts of all pairs that are finished by straight code.
 pub fn straight_hrr_layouts() -> Vec<Layout> {
     let mut layouts = Vec::new();
     for class in PairClass::up_to(HIGHEST_COMMON) {

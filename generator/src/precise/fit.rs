@@ -4,7 +4,7 @@ use super::double::Double;
 
 /// Interpolation on `[-half_width, half_width]` with a fixed number of coefficients.
 pub(super) struct Interpolation {
-    /// Where the function must be sampled.
+    /// The points at which the function must be sampled.
     pub nodes: Vec<f64>,
 }
 

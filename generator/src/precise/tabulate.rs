@@ -27,11 +27,11 @@ pub(crate) const RYS_PIECES: Pieces = Pieces { width: 2.0, coefficients: 15 };
 
 /// Some functions as the kernels read them.
 pub(crate) struct Piecewise {
-    /// Where the pieces end, and the large-argument form begins.
+    /// The argument at which the pieces end, and the large-argument form begins.
     pub far: f64,
     /// The constant in that form of each function.
     pub limits: Vec<f64>,
-    /// By piece, then by descending power, then by function.
+    /// The polynomials' coefficients: by piece, then by descending power, then by function.
     pub pieces: Vec<f64>,
 }
 
@@ -98,7 +98,7 @@ fn alternating(rule: &[Node]) -> Vec<Double> {
     rule.iter().flat_map(|node| [node.root, node.weight]).collect()
 }
 
-/// Every rule. They grow together, a piece at a time, and share the work at each argument.
+/// The tables of all Rys rules. They grow together, a piece at a time, and share the work at each argument.
 pub(crate) fn rys_tables() -> Vec<Piecewise> {
     let (rys, fit, most) = (Rys::default(), RYS_PIECES.fit(), RYS_ROOTS[RYS_ROOTS.len() - 1]);
     let limits = RYS_ROOTS.map(Rys::limit);

@@ -53,10 +53,10 @@ pub(super) fn rows(operator: &Operator, plan: &Plan) -> Vec<Row> {
 /// The code that runs a class.
 pub(super) struct Code {
     pub scheme: &'static str,
-    /// Its unrolled kernel, or else its per-axis table.
+    /// The name of the class's unrolled kernel. Without one, `table` names its per-axis table.
     pub kernel: Option<String>,
     pub table: Option<String>,
-    /// For each electron, with spherical shells on two centres.
+    /// The code that finishes each electron, with spherical shells on two centres.
     pub hrr: Vec<Option<String>>,
 }
 

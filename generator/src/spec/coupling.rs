@@ -7,14 +7,14 @@ use gemint_algebra::{Family, Graph, Shape, Side};
 pub struct Coupling {
     /// Whether there is a Coulomb factor, and the form of the polynomial.
     pub family: Family,
-    /// W is zero between electrons on different sides.
+    /// The side of each electron. W is zero between electrons on different sides.
     pub sides: Vec<Side>,
     /// Whether moving all shells together changes nothing, on which the TRR rests. Point charges stay behind.
     pub is_translation_invariant: bool,
 }
 
 impl Coupling {
-    /// That of an operator.
+    /// The coupling of an operator.
     pub fn of(graph: &Graph) -> Self {
         let outer = graph.sides().0.outer;
         let side = |e: usize| if outer.contains(&e) { Side::Outer } else { Side::Inner };
@@ -25,7 +25,7 @@ impl Coupling {
         }
     }
 
-    /// That of the electrons in a kernel, whose first side counts as the inner.
+    /// The coupling of the electrons in a kernel, whose first side counts as the inner.
     pub fn of_shape(shape: &Shape) -> Self {
         let [first, second] = shape.sides().map(<[_]>::len);
         let sides = [vec![Side::Inner; first], vec![Side::Outer; second]].concat();

@@ -45,7 +45,7 @@ impl Specs {
 
 #[cfg(test)]
 impl Specs {
-    /// Those of the repository.
+    /// The specs that are committed in the repository.
     pub(crate) fn committed() -> Self {
         Self::load(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../recurrence-specs")).unwrap()
     }

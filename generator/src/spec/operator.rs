@@ -17,7 +17,7 @@ struct File {
     name: String,
     #[serde(default)]
     description: String,
-    /// These may spell the name out, with electrons from 1.
+    /// This field and the next two may spell the name out, with electrons from 1.
     electrons: Option<usize>,
     coulomb: Option<Edge>,
     geminals: Option<Vec<Edge>>,
@@ -30,7 +30,7 @@ pub struct Operator {
     pub name: String,
     /// A sentence for the path table.
     pub description: String,
-    /// What the name says.
+    /// The electrons and factors that the name describes.
     pub graph: Graph,
 }
 

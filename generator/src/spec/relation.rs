@@ -73,7 +73,7 @@ pub struct Term {
 }
 
 impl Term {
-    /// Whether it has a part for a centre j that is i, or for one that is another.
+    /// Whether the term has a part for the centre j = i (`is_same_center`), or else for another centre.
     pub fn reaches(&self, is_same_center: bool) -> bool {
         match self.sum {
             None => is_same_center,
@@ -106,7 +106,7 @@ struct Grammar {
     raises: Option<Option<Sum>>,
     highest_m: u8,
     sums: bool,
-    /// What a term must be for the other schemes to follow from it: its fault, if any.
+    /// Checks that the other schemes can be derived from a term, and returns its faulty field and the cause.
     shape: fn(&Term) -> Option<(&'static str, &'static str)>,
 }
 
@@ -175,7 +175,7 @@ impl Relation {
         Ok(relation)
     }
 
-    /// What the HRR multiplies ⟨a + 1|b⟩ by where AB is zero.
+    /// The factor by which the HRR multiplies ⟨a + 1|b⟩ where AB is zero.
     pub fn concentric_scale(&self) -> f64 {
         self.terms
             .iter()

@@ -67,7 +67,7 @@ impl PairClass {
         self.high.into()..=self.total()
     }
 
-    /// The number of Cartesian components of those degrees.
+    /// The number of Cartesian components of all the [degrees](Self::degrees).
     #[inline]
     pub fn components(self) -> usize {
         cartesians_below(self.total() + 1) - cartesians_below(self.high.into())
@@ -85,12 +85,12 @@ impl fmt::Display for PairClass {
 pub struct Family {
     /// Whether there is a factor C or N.
     pub coulomb: bool,
-    /// The form of its polynomial.
+    /// The form of the operator's polynomial.
     pub monomials: Monomials,
 }
 
 impl Family {
-    /// That of an operator.
+    /// The family of an operator.
     pub fn of(graph: &Graph) -> Self {
         Self { coulomb: graph.ends().is_some(), monomials: graph.polynomial.monomials }
     }
@@ -122,7 +122,7 @@ impl Shape {
 /// The order in which a kernel takes the electrons of a class.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct KernelOrder {
-    /// What finds the kernel.
+    /// The shape by which the kernel is looked up.
     pub shape: Shape,
     /// Whether the kernel's first side is the operator's inner side.
     pub inner_first: bool,

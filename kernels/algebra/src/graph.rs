@@ -6,7 +6,7 @@ use crate::triangle::triangle;
 
 /// The most electrons that an operator has.
 pub const MAX_ELECTRONS: usize = 4;
-/// The most geminals between them.
+/// The most geminals that an operator has: one between any two electrons.
 pub const MAX_EDGES: usize = triangle(MAX_ELECTRONS - 1);
 /// The most electrons and polynomial factors together: three and two, in a product of gradients.
 pub const MAX_VARIABLES: usize = 5;
@@ -17,33 +17,33 @@ pub type Edge = [usize; 2];
 /// Where the Coulomb factor touches a side.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Coulomb {
-    /// Nowhere.
+    /// The operator has no Coulomb factor.
     Absent,
-    /// It joins the side's first two electrons.
+    /// The factor joins the side's first two electrons.
     Within,
-    /// It joins the side's first electron to that of the other side.
+    /// The factor joins the side's first electron to the first of the other side.
     Across,
-    /// It joins the side's first electron to point charges, which are the other side.
+    /// The factor joins the side's first electron to point charges, which are the other side.
     Charges,
 }
 
 /// The factors of an operator.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Graph {
-    /// How many electrons it acts on.
+    /// The number of electrons that the operator acts on.
     pub electrons: usize,
-    /// The ends of its factor C.
+    /// The two electrons of the factor C, if there is one.
     pub coulomb: Option<Edge>,
-    /// The electron of its factor N.
+    /// The electron of the factor N, if there is one.
     pub attracted: Option<usize>,
-    /// Its geminals, differentiated or not, in the order of its name.
+    /// The geminals, differentiated or not, in the order of the operator's name.
     pub geminals: Vec<Edge>,
-    /// What differentiating them leaves in front.
+    /// The polynomial that differentiating the geminals leaves in front of them.
     pub polynomial: Polynomial,
 }
 
 impl Graph {
-    /// The ends of its 1/r. An electron that charges attract counts as both.
+    /// The two ends of the operator's 1/r. An electron that charges attract counts as both.
     pub fn ends(&self) -> Option<[usize; 2]> {
         self.coulomb.or(self.attracted.map(|electron| [electron; 2]))
     }

@@ -5,7 +5,7 @@ use crate::cartesian::{cartesian_index, cartesians};
 /// The angular part of a shell's functions.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Angular {
-    /// x, y, z for p, and m = -l..l above.
+    /// Real solid harmonics: x, y, z for p, and m = -l..l above.
     #[default]
     Spherical,
     /// The Cartesian components themselves.
@@ -32,7 +32,7 @@ impl Angular {
     }
 }
 
-/// n over k.
+/// The binomial coefficient, n over k.
 pub fn binomial(n: usize, k: usize) -> f64 {
     (0..k).fold(1.0, |product, i| product * (n - i) as f64 / (i + 1) as f64)
 }

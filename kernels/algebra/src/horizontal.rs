@@ -10,12 +10,12 @@ use crate::harmonics::Angular;
 /// Where the vertical recurrence has built a pair's momentum.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Built {
-    /// On the first shell, from which the HRR moves it.
+    /// Momentum is on the first shell, from which the HRR moves it.
     #[default]
     OnFirst,
-    /// On the centre that both shells share. Only the highest degree is needed.
+    /// Momentum is on the centre that both shells share. Only the highest degree is needed.
     Concentric,
-    /// On both shells, in place of the HRR.
+    /// Momentum is on both shells, in place of the HRR.
     OnBoth,
 }
 
@@ -26,7 +26,7 @@ impl Built {
         if self == Self::Concentric { PairClass::new(class.high + class.low, 0) } else { class }
     }
 
-    /// The number of components that it delivers.
+    /// The number of components that the vertical recurrence delivers for a pair.
     #[inline]
     pub fn components(self, class: PairClass) -> usize {
         match self {
@@ -51,7 +51,7 @@ impl Layout {
         Self::mixed(class, built, [angular; 2])
     }
 
-    /// The same where each shell has its own angular part.
+    /// The layout of a pair whose two shells may differ in their angular parts.
     pub fn mixed(class: PairClass, built: Built, [first, second]: [Angular; 2]) -> Self {
         let first = if class.high < 2 { Angular::Cartesian } else { first };
         Self {
@@ -141,12 +141,12 @@ impl Program {
         program
     }
 
-    /// The number of its values.
+    /// The number of the program's values.
     pub fn values(&self) -> usize {
         self.inputs + self.steps.len() + self.sums.len()
     }
 
-    /// The number of its multiplications and multiply-adds.
+    /// The number of the program's multiplications and multiply-adds.
     pub fn operations(&self) -> usize {
         self.steps.len() + self.sums.iter().map(Vec::len).sum::<usize>()
     }

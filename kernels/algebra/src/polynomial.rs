@@ -12,7 +12,7 @@ pub const MAX_FACTORS: usize = 2;
 pub struct Difference {
     /// The electron by which the geminal is differentiated.
     pub from: usize,
-    /// Its other end, which no other geminal touches.
+    /// The geminal's other end, which no other geminal touches.
     pub leaf: usize,
 }
 
@@ -20,7 +20,7 @@ impl Difference {
     /// A geminal's gradient is this times u times the geminal.
     pub const SCALE: f64 = -2.0;
 
-    /// Its electrons, the lower first.
+    /// The geminal's two electrons, the lower first.
     pub fn edge(self) -> [usize; 2] {
         [self.from.min(self.leaf), self.from.max(self.leaf)]
     }
@@ -64,24 +64,24 @@ impl Monomials {
 /// The polynomial of an operator. That of most is 1.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Polynomial {
-    /// As many as the monomials have.
+    /// The factors, as many as the monomials have.
     pub factors: Vec<Difference>,
-    /// How they are combined.
+    /// How the factors are combined.
     pub monomials: Monomials,
 }
 
 impl Polynomial {
-    /// The constant that makes it a product of gradients.
+    /// The constant that makes the polynomial a product of gradients.
     pub fn scale(&self) -> f64 {
         self.factors.iter().map(|_| Difference::SCALE).product()
     }
 
-    /// The number of its factors on the geminal between two electrons.
+    /// The number of the polynomial's factors on the geminal between two electrons.
     pub fn degree_on(&self, [i, j]: [usize; 2]) -> usize {
         self.factors.iter().filter(|factor| factor.edge() == [i.min(j), i.max(j)]).count()
     }
 
-    /// Whether it stays the same when each electron `e` becomes `image[e]`.
+    /// Whether the polynomial stays the same when each electron `e` becomes `image[e]`.
     pub fn is_kept_by(&self, image: &[usize]) -> bool {
         let has = |from: usize, leaf: usize| {
             self.factors.contains(&Difference { from: image[from], leaf: image[leaf] })

@@ -16,7 +16,7 @@ impl Side {
     pub const BOTH: [Self; 2] = [Self::Outer, Self::Inner];
 }
 
-/// Something that each side has.
+/// A value for each side.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[allow(missing_docs, reason = "the fields are the sides")]
 pub struct BySide<T> {
@@ -25,7 +25,7 @@ pub struct BySide<T> {
 }
 
 impl<T> BySide<T> {
-    /// What `make` gives for each side.
+    /// Calls `make` for each side, the outer first.
     #[inline(always)]
     pub fn from_fn(mut make: impl FnMut(Side) -> T) -> Self {
         Self { outer: make(Side::Outer), inner: make(Side::Inner) }

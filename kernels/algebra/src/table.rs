@@ -34,9 +34,9 @@ pub struct Step {
 /// The term aj covariance(i, j) I(a - 1j).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Lowered {
-    /// j.
+    /// The centre j.
     pub center: usize,
-    /// aj.
+    /// The power aj.
     pub power: usize,
     /// The entry a - 1j.
     pub source: usize,

@@ -9,16 +9,16 @@ pub(crate) const MAX_CENTERS: usize = 2 * MAX_ELECTRONS;
 /// Where the kernel finds an electron, or a factor of the polynomial.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Variable {
-    /// 0 for a fundamental's first Gaussian, and 1 for its second.
+    /// The side: 0 for a fundamental's first Gaussian, and 1 for its second.
     pub side: usize,
-    /// Its slot in that Gaussian.
+    /// The variable's slot in the Gaussian of that side.
     pub slot: usize,
 }
 
 /// A centre that carries momentum. An electron has one, or two where the HRR is not used.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Center {
-    /// Its electron.
+    /// The centre's electron.
     pub variable: Variable,
     /// The lowest degree wanted.
     pub lowest: usize,
@@ -27,7 +27,7 @@ pub struct Center {
 }
 
 impl Center {
-    /// The number of its Cartesian components.
+    /// The number of the centre's Cartesian components.
     pub fn components(&self) -> usize {
         self.first_of_degree(self.highest + 1)
     }

@@ -20,7 +20,8 @@ pub struct Symbols<V> {
     pub r: V,
 }
 
-/// `value - t² slope`. A term of the spec that raises the Boys order has a factor t² at a Rys root.
+/// A coefficient that is linear in the Rys root: `value - t² slope`. A term of the spec that raises the Boys
+/// order has a factor t² at a Rys root.
 #[derive(Clone, Copy)]
 #[allow(missing_docs, reason = "the fields are those of the formula")]
 pub struct Linear<V> {
@@ -35,9 +36,9 @@ pub(crate) type Straight<V> = fn(coefficients: &Coefficients<V>, roots: usize, t
 pub(crate) struct Coefficients<V> {
     /// The first entry along each axis: 1, 1 and the root's weight.
     pub starts: [[V; ROOTS]; 3],
-    /// By centre and axis.
+    /// The means, by centre and axis.
     pub means: [[[V; ROOTS]; 3]; MAX_CENTERS],
-    /// By packed pair of variables.
+    /// The covariances, by packed pair of variables.
     pub covariances: [[V; ROOTS]; triangle(MAX_VARIABLES)],
 }
 

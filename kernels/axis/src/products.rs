@@ -25,7 +25,7 @@ fn combine(left: &[Offsets], right: &[Offsets]) -> Vec<Offsets> {
     left.iter().flat_map(|a| right.iter().map(move |b| sum(a, b))).collect()
 }
 
-/// Every `yz` goes with every `x`.
+/// A group of components, in which every `yz` goes with every `x`.
 struct Group {
     yz: Vec<Offsets>,
     x: Vec<Offsets>,
@@ -53,7 +53,8 @@ pub(crate) struct Products {
 }
 
 impl Products {
-    /// The powers of each centre are its stride apart in a table, whose layers have `layer` entries.
+    /// Plans the products of a class. The powers of each centre are its stride apart in a table, whose layers
+    /// have `layer` entries.
     pub fn new(centers: &[Center], strides: &[usize], monomials: Monomials, layer: usize) -> Self {
         let mut products = Self {
             outer: vec![Offsets::default()],

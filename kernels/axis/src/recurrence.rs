@@ -17,7 +17,7 @@ pub fn table_size(entries: usize) -> usize {
 
 /// Work space of an [`AxisRecurrence`].
 pub struct AxisScratch<V> {
-    /// For each centre in the table's order, what turns its variable's P into its own.
+    /// For each centre in the table's order, the shift from its variable's P to the P about that centre.
     shifts: [[V; 3]; MAX_CENTERS],
     coefficients: Coefficients<V>,
     nodes: [V; RysRule::BUFFER],
@@ -84,7 +84,7 @@ impl<V: Vector> AxisRecurrence<V> {
         }
     }
 
-    /// The name of its tables in the path tables.
+    /// The name that the path tables give to the code of this class's tables.
     pub fn name(&self) -> &'static str {
         self.tables.name()
     }

@@ -22,7 +22,7 @@ struct Listed {
     terms: Range<u32>,
 }
 
-/// `power` · covariance · entry `source`.
+/// One term of a step: `power` · covariance · entry `source`.
 struct Term {
     power: f64,
     source: u32,
@@ -39,8 +39,8 @@ pub(crate) struct Tables<V> {
 }
 
 impl<V: Vector> Tables<V> {
-    /// `degrees` has the table's centres, and `variables` a number for the variable of each centre
-    /// and factor. They are numbered as they first occur.
+    /// Plans the steps of a table. `degrees` has the table's centres, and `variables` a number for the
+    /// variable of each centre and factor. They are numbered as they first occur.
     pub fn new(table: &Table, degrees: &[usize], variables: &[usize]) -> Self {
         let has_distinct_variables = variables.iter().copied().eq(0..variables.len());
         let straight = straight::find(degrees).filter(|_| has_distinct_variables);
@@ -63,7 +63,7 @@ impl<V: Vector> Tables<V> {
         Self { entries: table.entries(), straight, steps, terms }
     }
 
-    /// Its name in the path tables.
+    /// The name that the path tables give to this table's code.
     pub fn name(&self) -> &'static str {
         self.straight.map_or("axis::rule", |code| code.name)
     }

@@ -14,11 +14,11 @@ const ROWS: [usize; COLUMNS] = [4, 4, 3];
 struct Shape {
     /// For each tile, the entry of each Ix, and then those of Iy and Iz in each product.
     entries: Vec<u32>,
-    /// The position of each of their totals in the class.
+    /// The position in the class of each total of these tiles.
     positions: Vec<u32>,
 }
 
-/// The sums are in the order of the shapes, and then of their tiles.
+/// The tiles of a class. The sums are in the order of the shapes, and then of their tiles.
 #[derive(Default)]
 pub(crate) struct Tiles {
     shapes: [[Shape; COLUMNS]; ROWS[0]],
@@ -33,7 +33,7 @@ pub(crate) struct Offsets {
     pub position: usize,
 }
 
-/// As few pieces of at most `most` items as there can be, of even lengths.
+/// Cuts `items` into as few pieces of at most `most` as there can be, of even lengths.
 fn pieces<T>(items: &[T], most: usize) -> impl Iterator<Item = &[T]> {
     let count = items.len().div_ceil(most);
     (0..count).map(move |k| &items[k * items.len() / count..(k + 1) * items.len() / count])

@@ -4,17 +4,17 @@ use gemint_algebra::early::Monomial;
 use gemint_lanes::special::{BoysOrders, RysRule};
 use gemint_lanes::{Bundle, Vector, vectorize};
 
-/// Up to this degree, the loops over the monomials are unrolled.
+/// The highest degree for which the loops over the monomials are unrolled.
 const UNROLLED: usize = 4;
 /// The monomials of that degree and below.
 const MONOMIALS: usize = 35;
-/// Above it, so many terms or roots are multiplied out together.
+/// The number of terms or roots that are multiplied out together above the degree [`UNROLLED`].
 const POINTS: usize = 8;
 
 /// What an operator has beside its geminals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Weighting {
-    /// Nothing.
+    /// The operator has only geminals.
     Plain,
     /// A Coulomb factor makes each unknown `value + t² slope`. Low degrees are then integrated with the
     /// Boys function, and high ones over Rys roots.
@@ -27,11 +27,11 @@ pub enum Weighting {
 /// One term from each geminal.
 #[derive(Clone, Copy)]
 pub struct Sample<V> {
-    /// What multiplies each monomial.
+    /// The weight that multiplies each monomial.
     pub weight: V,
     /// The unknowns.
     pub values: [V; 3],
-    /// Their slopes, by t² or by ε.
+    /// The slopes of the unknowns, by t² or by ε.
     pub slopes: [V; 3],
     /// The argument of the Boys function, or the slope of the weight's logarithm.
     pub t: V,
@@ -48,12 +48,12 @@ pub struct Moments<V> {
     /// The weights and the unknowns of the points that wait. With a derivative, the second half has the
     /// slopes of the first.
     waiting: [[V; POINTS]; 4],
-    /// The powers of their last unknown.
+    /// The powers of the last unknown at the points that wait.
     powers: Vec<[V; POINTS]>,
 }
 
 impl<V: Vector> Moments<V> {
-    /// For one operator.
+    /// Empty work space for the classes of one operator.
     pub fn new(weighting: Weighting) -> Self {
         let (degree, highest, orders, powers) = Default::default();
         Self { degree, highest, weighting, orders, waiting: [[V::zero(); _]; _], powers }
@@ -71,7 +71,7 @@ impl<V: Vector> Moments<V> {
         self.powers.resize(self.highest[2] + 1, one);
     }
 
-    /// In the order of the sums.
+    /// The monomials of the class, in the order of their sums.
     pub fn monomials(&self) -> impl Iterator<Item = Monomial> {
         let powers = move |k: usize, used: usize| 0..=self.highest[k].min(self.degree - used);
         let pairs = powers(0, 0).flat_map(move |i| powers(1, i).map(move |j| (i, j)));
@@ -80,7 +80,7 @@ impl<V: Vector> Moments<V> {
         })
     }
 
-    /// Sets each of `sums` to that of its monomial over the samples.
+    /// Sets each of `sums` to the sum of its monomial over the samples.
     #[inline(never)]
     pub fn sum(&mut self, samples: &mut [Sample<V>], sums: &mut [V]) {
         match self.degree {
@@ -93,7 +93,7 @@ impl<V: Vector> Moments<V> {
         }
     }
 
-    /// For degrees below `M`.
+    /// Sums the monomials of a class whose degree is below `M`, in unrolled loops.
     fn unrolled<const M: usize>(&mut self, samples: &mut [Sample<V>], sums: &mut [V]) {
         if self.weighting == Weighting::Coulomb {
             self.integrate::<M>(samples);

@@ -18,7 +18,7 @@ use crate::steps::{Programs, Steps};
 #[derive(Clone, Copy)]
 pub struct Point<V> {
     pub(crate) weight: V,
-    /// By packed pair of variables.
+    /// The covariances, by packed pair of variables.
     pub(crate) covariances: [V; MAX_UNKNOWNS],
 }
 
@@ -32,7 +32,7 @@ mod straight {
 /// The scheme of the latest class, and the plans of all so far.
 pub struct OneCenter<V> {
     is_coulomb: bool,
-    /// By descending degree.
+    /// The electrons with momentum, by descending degree.
     variables: Vec<Variable>,
     centers: Vec<Center>,
     /// t² and the weight of each root.
@@ -119,12 +119,12 @@ impl<V: Vector> OneCenter<V> {
         });
     }
 
-    /// The number of its monomials.
+    /// The number of the class's monomials.
     pub fn size(&self) -> usize {
         self.products.outputs.len()
     }
 
-    /// Its name in the path tables.
+    /// The name that the path tables give to the code of the class's monomials.
     pub fn name(&self) -> &'static str {
         self.straight.map_or("early::rule", |code| code.name)
     }

@@ -14,7 +14,7 @@ const KEPT_WORDS: usize = 1 << 24;
 struct Run {
     terms: u32,
     steps: u32,
-    /// The component that its first step is added to, or `u32::MAX`.
+    /// The component that the run's first step is added to, or `u32::MAX` for none.
     output: u32,
 }
 
@@ -63,7 +63,7 @@ impl<V: Vector> Steps<V> {
         Self { coefficients, slots, runs, words, vector: PhantomData }
     }
 
-    /// What the caller has to work out.
+    /// The coefficients whose values the caller has to work out.
     pub fn coefficients(&self) -> &[Coefficient] {
         &self.coefficients
     }
@@ -101,7 +101,8 @@ impl<V: Vector> Steps<V> {
         });
     }
 
-    /// The same for `W` sets of inputs side by side. Component k of each is added at k `stride` plus its offset.
+    /// Does what [`Steps::run`] does, for `W` sets of inputs side by side. Component k of each is added at k
+    /// `stride` plus its offset.
     #[inline(never)]
     pub fn run_columns<const W: usize>(
         &self,
@@ -214,7 +215,7 @@ impl<V: Vector> Cursor<'_, V> {
         total
     }
 
-    /// The same for any number of terms.
+    /// Takes the steps of a run of any number of terms, and returns the value of the first.
     #[inline(always)]
     fn any(&mut self, run: &Run) -> V {
         let (terms, at) = (run.terms as usize, |word: u32| word as usize / V::LANES);
@@ -246,7 +247,8 @@ impl<V> Default for Programs<V> {
 }
 
 impl<V: Vector> Programs<V> {
-    /// What [`Program::new`] gives. All calls must have one `sum`.
+    /// The checked steps of [`Program::new`], which are made once for each list of centres. All calls must
+    /// have one `sum`.
     pub fn get(
         &mut self,
         sum: Sum,

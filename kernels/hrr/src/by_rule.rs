@@ -8,7 +8,7 @@ use crate::generated::rule::hrr;
 /// The columns that go through the program together, and share the cost of reading it.
 const TILE: usize = 4;
 
-/// One value of the program in each of those columns.
+/// One value of the program in each column of a tile.
 pub(crate) type Tile<V> = [V; TILE];
 
 /// Does what [`Straight`](crate::straight::Straight) does, with a tile for each of the program's values.

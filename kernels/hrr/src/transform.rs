@@ -9,7 +9,7 @@ use crate::straight::Straight;
 
 gemint_lanes::catalogue!(Layout => Straight<V>, crate::generated::find);
 
-/// What finishes the pairs of one layout.
+/// The code that finishes the pairs of one layout.
 pub struct Transform<V>(Form<V>);
 
 enum Form<V> {
@@ -30,7 +30,7 @@ impl<V: Vector> Transform<V> {
         Self(Form::Rule(program, tiles))
     }
 
-    /// Its name in the path tables.
+    /// The name that the path tables give to the transform's code.
     pub fn name(&self) -> &'static str {
         match &self.0 {
             Form::Straight(code) => code.name,

@@ -21,7 +21,7 @@ impl<'a, T: Copy, const N: usize> Column<'a, T, N> {
         Self { values, stride }
     }
 
-    /// Its element `row`.
+    /// The column's element `row`.
     #[inline(always)]
     pub fn get(&self, row: usize) -> T {
         assert!(row < N);
@@ -44,7 +44,7 @@ impl<'a, T: Copy, const N: usize> ColumnMut<'a, T, N> {
         Self { values, stride }
     }
 
-    /// Sets its element `row`.
+    /// Sets the column's element `row`.
     #[inline(always)]
     pub fn set(&mut self, row: usize, value: T) {
         assert!(row < N);

@@ -14,19 +14,19 @@ pub type Kernel<V> =
 pub struct Fundamental<V> {
     /// The position of the Gaussian of the kernel's first side.
     pub first: usize,
-    /// The position of that of its second side.
+    /// The position of the Gaussian of the kernel's second side.
     pub second: usize,
-    /// Where its integrals are summed.
+    /// The position in the sums at which the fundamental's integrals are added.
     pub target: usize,
     /// ρ, or whatever gives the same products with the orders.
     pub rho: V,
     /// R, from the second side to the first.
     pub r: [V; 3],
-    /// ρ R².
+    /// The argument of the Boys function, ρ R².
     pub t: V,
-    /// What multiplies the Boys function or the Rys weights.
+    /// The factor that multiplies the Boys function or the Rys weights.
     pub scale: V,
-    /// \[0\]^m.
+    /// The integrals \[0\]^m, by their order m.
     pub orders: [V; MAX_BOYS_ORDER + 1],
 }
 
@@ -47,7 +47,7 @@ impl<V: Vector> Default for Fundamental<V> {
 }
 
 impl<V: Vector> Fundamental<V> {
-    /// The sums at its target.
+    /// The sums at the fundamental's target.
     #[inline(always)]
     pub fn sum<'a, const N: usize>(&self, sums: &'a mut [V]) -> &'a mut [V; N] {
         sums[self.target..].first_chunk_mut().expect("the sums have room for the class")

@@ -10,26 +10,27 @@ use crate::simd::Vector;
 /// the operator's polynomial.
 #[derive(Clone, Copy)]
 pub struct CorrelatedGaussian<V> {
-    /// Its integral, which is the side's share of \[0\]_G.
+    /// The Gaussian's integral, which is the side's share of \[0\]_G.
     pub weight: V,
-    /// The bounds of two sides multiply to a bound on every integral that is built from them.
+    /// The side's share of a bound. The shares of two sides multiply to a bound on every integral that is
+    /// built from them.
     pub bound: V,
     /// The side's share of 1/ρ.
     pub inverse_rho: V,
     /// The side's share of R.
     pub r: [V; 3],
-    /// P.
+    /// The mean P of each slot.
     pub p: [[V; 3]; MAX_VARIABLES],
     /// w: how far the Coulomb factor moves each mean.
     pub w: [V; MAX_VARIABLES],
     /// The lower triangle of W, which is twice the covariance.
     pub w_matrix: [V; triangle(MAX_VARIABLES)],
-    /// Y0.
+    /// The exponent Y0 in the weight.
     pub y0: V,
 }
 
 impl<V: Vector> CorrelatedGaussian<V> {
-    /// That of a side without electrons.
+    /// The Gaussian of a side without electrons.
     pub fn unit() -> Self {
         let zero = V::zero();
         Self {

@@ -18,7 +18,7 @@ impl<const N: usize> Numbers<N> {
         Self(numbers)
     }
 
-    /// So many of them from `start` on.
+    /// The `length` numbers from `start` on.
     pub const fn part(&self, start: usize, length: usize) -> &[f64] {
         self.0.split_at(start).1.split_at(length).0
     }
@@ -29,6 +29,6 @@ pub(crate) struct Piecewise {
     pub far: f64,
     /// The constant in the closed form of each function.
     pub limits: &'static [f64],
-    /// By piece, then by descending power, then by function.
+    /// The polynomials' coefficients: by piece, then by descending power, then by function.
     pub pieces: &'static [f64],
 }

@@ -15,9 +15,9 @@ const CACHED_SUMS: usize = 4096;
 /// One electron of a class.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Electron {
-    /// The kind of its pair.
+    /// The kind of the electron's pair of shells.
     pub kind: PairKind,
-    /// Where its momentum is built.
+    /// Where the electron's momentum is built.
     pub on: Built,
 }
 
@@ -34,7 +34,7 @@ impl Electron {
         self.on.components(self.kind.class)
     }
 
-    /// Whether the HRR moves momentum to its second shell.
+    /// Whether the HRR moves momentum to the electron's second shell.
     #[inline]
     pub fn needs_hrr(self) -> bool {
         self.on == Built::OnFirst && self.kind.class.low > 0
@@ -45,7 +45,7 @@ impl Electron {
 #[derive(Clone, Copy)]
 pub(crate) struct BuiltShell {
     pub depth: usize,
-    /// Which of that depth's two shells.
+    /// The shell's number in its depth's pair: 0 or 1.
     pub shell: usize,
     /// The lowest and the highest degree wanted.
     pub degrees: [usize; 2],
@@ -60,7 +60,7 @@ impl BuiltShell {
 /// All that the tuplets of a batch share.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Class {
-    /// By depth. Unused depths hold one ss product.
+    /// The electrons, by depth. Unused depths hold one ss product.
     pub electrons: [Electron; MAX_ELECTRONS],
 }
 
@@ -80,7 +80,7 @@ impl Class {
         Self { electrons: kinds.map(electron) }
     }
 
-    /// The same with one depth built on both its centres, if it would need the HRR.
+    /// The class with one depth built on both its centres, if that depth would need the HRR.
     #[must_use]
     pub fn on_both_centers(mut self, depth: usize) -> Self {
         if self.electrons[depth].needs_hrr() {
@@ -117,7 +117,7 @@ impl Class {
         Layout::mixed(kind.class, on, kind.angular)
     }
 
-    /// The order of its depths in the kernel, where so many are on the `outer` side.
+    /// The order of the class's depths in the kernel, where `outer` of them are on the outer side.
     pub(crate) fn kernel_order(&self, family: Family, outer: usize) -> KernelOrder {
         let side = |depth: usize| if depth < outer { Side::Outer } else { Side::Inner };
         let pairs = self.electrons.iter().map(|electron| electron.recurrence_class());
@@ -143,7 +143,7 @@ impl Class {
             .flatten()
     }
 
-    /// The sums below `depth`: those of one of its primitives.
+    /// The number of sums that one primitive of `depth` has.
     pub(crate) fn size_below(&self, depth: usize) -> usize {
         let products: usize =
             self.electrons[depth + 1..].iter().map(|e| e.kind.products()).product();

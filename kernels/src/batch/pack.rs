@@ -8,7 +8,7 @@ use super::request::Tuplet;
 use super::sides::{Charge, Sides, Terms};
 use super::split::{Loop, Split};
 
-/// One of so many combinations of terms costs little.
+/// From this many combinations of terms on, a sample of one combination costs little.
 const MANY_TERMS: usize = 16;
 
 /// One depth's pairs.
@@ -30,7 +30,7 @@ pub(crate) struct Packed<V> {
     pub pairs: [PackedPairs<V>; MAX_ELECTRONS],
     pub terms: BySide<Vec<Terms<V>>>,
     pub charges: Vec<Charge<V>>,
-    /// Whether those two are whole for `split`.
+    /// Whether `terms` and `charges` are complete, and dealt as `split` says.
     has_terms: bool,
 }
 

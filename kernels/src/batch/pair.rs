@@ -42,7 +42,7 @@ impl PairKind {
 /// A product of two primitives.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Primitive<T> {
-    /// ζ.
+    /// The exponent ζ of the product.
     pub zeta: T,
     /// 1/√ζ.
     pub root: T,
@@ -62,7 +62,7 @@ impl Primitive<f64> {
 }
 
 impl<T> Primitive<T> {
-    /// Reads its first row.
+    /// Reads a primitive from its first row.
     #[inline(always)]
     pub(super) fn from_head([zeta, root, weight, x, y, z, bound, _]: [T; MAX_LANES]) -> Self {
         Self { zeta, root, weight, offset: [x, y, z], bound }
@@ -74,10 +74,10 @@ impl<T> Primitive<T> {
 #[repr(align(64))]
 pub(super) struct Row(pub [f64; MAX_LANES]);
 
-/// What a pair has for all its primitives.
+/// The data that all primitives of a pair share.
 pub(super) struct Place<T> {
     pub centers: [[T; 3]; 2],
-    /// The number of the centre that is its anchor.
+    /// The number of the centre that is the pair's anchor.
     pub anchor: T,
     pub primitives: T,
 }
@@ -94,7 +94,7 @@ impl<T> Place<T> {
 pub struct PairRows {
     kind: PairKind,
     primitives: usize,
-    /// Its [`Place`], and then the rows of each primitive.
+    /// The pair's [`Place`], and then the rows of each primitive.
     rows: Vec<Row>,
 }
 
@@ -137,7 +137,7 @@ impl PairRows {
         self.count(primitives);
     }
 
-    /// Its kind.
+    /// The pair's kind.
     #[inline]
     pub fn kind(&self) -> PairKind {
         self.kind
@@ -156,7 +156,7 @@ impl PairRows {
         self.centers()[Place::from_row(self.rows[0].0).anchor as usize]
     }
 
-    /// The number of its primitives.
+    /// The number of the pair's primitives.
     #[inline]
     pub fn primitives(&self) -> usize {
         self.primitives

@@ -13,18 +13,18 @@ pub type Tuplet<'a> = [&'a PairRows; MAX_ELECTRONS];
 /// Tuplets whose pairs are of the same kinds.
 #[derive(Clone, Copy)]
 pub struct Batch<'a> {
-    /// At most as many as there are lanes.
+    /// The tuplets, at most as many as there are lanes.
     pub tuplets: &'a [Tuplet<'a>],
-    /// For each, the most that skipped primitives may add up to. All or none are zero.
+    /// For each tuplet, the most that skipped primitives may add up to. All or none are zero.
     pub allowances: [f64; MAX_LANES],
-    /// Ends the work early once it is true.
+    /// A flag that ends the work early once it is true.
     pub cancelled: &'a AtomicBool,
 }
 
 /// How much of a batch is computed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Extent {
-    /// All of it.
+    /// The whole batch is computed.
     Whole,
     /// A few fundamentals in each lane, to foresee the HRR's loss.
     Probe,

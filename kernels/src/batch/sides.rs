@@ -14,7 +14,7 @@ use super::request::Tuplet;
 /// One term from each geminal of a side.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Terms<T> {
-    /// The product of their coefficients.
+    /// The product of the terms' coefficients.
     pub coefficient: T,
     /// λ by the [edge](gemint_algebra::edge_index) between the side's electrons, or 0 without a geminal.
     pub exponents: [T; MAX_EDGES],
@@ -23,9 +23,9 @@ pub struct Terms<T> {
 /// A point charge.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Charge<T> {
-    /// q.
+    /// The charge q.
     pub charge: T,
-    /// Its position.
+    /// The charge's position.
     pub center: [T; 3],
 }
 
@@ -51,7 +51,7 @@ impl CoulombWeight {
         }
     }
 
-    /// At least `mass` times that weight, in every lane.
+    /// An upper bound on `mass` times the [weight](Self::at) of a primitive with this ζ, in every lane.
     #[inline(always)]
     pub(crate) fn times<V: Vector>(self, mut mass: V, zeta: V) -> V {
         for _ in 0..self.ends {
@@ -68,13 +68,13 @@ impl CoulombWeight {
 pub struct Sides {
     /// The operator's electron at each depth. Coulomb ends lead their sides.
     pub order: Vec<usize>,
-    /// How many of them are on the outer side.
+    /// The number of depths on the outer side.
     pub outer: usize,
     /// Where the Coulomb factor touches the sides.
     pub coulomb: Coulomb,
-    /// What finds its kernels.
+    /// The family by which the operator's kernels are looked up.
     pub family: Family,
-    /// Its polynomial, which is on the inner side. Electrons are the operator's.
+    /// The operator's polynomial, which is on the inner side. Electrons are the operator's.
     pub polynomial: Polynomial,
     /// Each combination of one term from each geminal. The first has the least exponents.
     pub terms: BySide<Vec<Terms<f64>>>,

@@ -83,7 +83,7 @@ impl Split {
         self.ways.iter().product()
     }
 
-    /// Whether the other gives every lane the same share of every loop.
+    /// Whether another split gives every lane the same share of every loop.
     pub(super) fn deals_like(&self, other: &Self) -> bool {
         self.ways == other.ways
     }
@@ -101,7 +101,7 @@ impl Split {
         (0..).map(move |step| step * ways).take_while(move |&item| item < length)
     }
 
-    /// How far the items of `lane` are after those.
+    /// How far the items of `lane` are after the [items](Self::items) of a tuplet's first lane.
     #[inline]
     pub(super) fn offset(&self, which: Loop, lane: usize) -> usize {
         lane / self.ways[..which.position()].iter().product::<usize>() % self.ways[which.position()]

@@ -4,7 +4,8 @@ use gemint_algebra::{KernelOrder, MAX_ELECTRONS};
 
 use crate::batch::Class;
 
-/// By depth, how far apart the pairs of components are, and the pairs of contractions.
+/// For each depth, the distance in the finished sums between its pairs of components, and between its pairs
+/// of contractions.
 pub(crate) struct Strides<'a> {
     class: &'a Class,
     components: [usize; MAX_ELECTRONS],

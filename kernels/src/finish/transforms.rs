@@ -13,15 +13,15 @@ use crate::instrument;
 /// The work on one electron.
 struct Pass {
     depth: usize,
-    /// The position of its transform.
+    /// The position of the electron's transform in [`Transforms::all`].
     transform: usize,
-    /// The number of sums before it, and the distance between its components.
+    /// The number of sums before the pass. `inner` is the distance between the electron's components.
     length: usize,
     inner: usize,
 }
 
 pub(crate) struct Transforms<V> {
-    /// Those of the latest class.
+    /// The passes of the latest class.
     passes: Vec<Pass>,
     known: HashMap<Layout, usize>,
     all: Vec<Transform<V>>,

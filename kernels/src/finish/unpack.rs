@@ -17,7 +17,7 @@ pub struct Blocks {
     /// The largest term that the HRR added up in each block.
     pub hrr_terms: [f64; MAX_LANES],
     size: usize,
-    /// Each block has room for a vector past its end.
+    /// The blocks' integrals. Each block has room for a vector past its end.
     values: Vec<f64>,
 }
 
@@ -92,7 +92,8 @@ impl Unpacked {
     }
 }
 
-/// For a block in each lane. Returns the largest magnitude of each, and zero unless a value is infinite or NaN.
+/// Unpacks a batch that has a block in each lane. Returns the largest magnitude of each, and zero unless a
+/// value is infinite or NaN.
 fn unpack_full<V: Vector>(
     sums: &[V],
     [slow, fast]: [&[usize]; 2],
@@ -123,7 +124,7 @@ fn unpack_full<V: Vector>(
     })
 }
 
-/// The same for blocks of `ways` lanes each.
+/// Does what [`unpack_full`] does, for blocks that are the sum of `ways` lanes each.
 fn unpack_shared<V: Vector>(
     sums: &[V],
     [slow, fast]: [&[usize]; 2],

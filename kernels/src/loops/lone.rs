@@ -15,7 +15,7 @@ pub(crate) struct Lone<'a, V> {
     pub packed: &'a Packed<V>,
     pub skip: &'a Skip<V>,
     pub held: &'a [Held; MAX_ELECTRONS],
-    /// It has a Gaussian for each outer primitive.
+    /// The queue, which has a Gaussian for each outer primitive.
     pub queue: Queue<'a, V>,
 }
 

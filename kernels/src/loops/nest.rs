@@ -19,7 +19,7 @@ const PROBED_TERMS: usize = 5;
 /// A side is probed until so many of its primitive tuplets in a row were needed.
 const PATIENCE: u8 = 2;
 
-/// Where the loops are.
+/// The current position of the loops.
 struct Position<V> {
     /// The current primitive of each depth.
     primitives: [usize; MAX_ELECTRONS],

@@ -25,17 +25,19 @@ pub(crate) const COLUMNS: usize = 9;
 #[derive(Clone, Copy)]
 struct Member {
     built: BuiltShell,
-    /// Its electron's slot in the Gaussian.
+    /// The slot of the shell's electron in the Gaussian.
     slot: usize,
-    /// How far apart its components are among those of the side.
+    /// How far apart the shell's components are among the components of the outer side.
     stride: usize,
 }
 
-/// A *column* is one component of the inner side, for one product of its contractions.
+/// The outer side of a Coulomb factor, which is built on sums over the inner side. A *column* is one
+/// component of the inner side, for one product of its contractions.
 pub(crate) struct OuterSide<V> {
     /// The highest degree of a moment.
     pub degree: usize,
-    /// Row-major over the inner side's contractions, the moments of u, and the inner side's components.
+    /// The sums of the moments of u: row-major over the inner side's contractions, the moments, and the inner
+    /// side's components.
     pub moments: Vec<V>,
     sum: Sum,
     members: Vec<Member>,

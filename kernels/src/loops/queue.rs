@@ -53,11 +53,11 @@ impl<V: Vector> QueueScratch<V> {
 }
 
 pub(crate) struct Queue<'a, V> {
-    /// Those of the outer side, and then those of the inner.
+    /// The Gaussians of the outer side, and then the Gaussians of the inner.
     pub(super) gaussians: &'a mut [CorrelatedGaussian<V>],
-    /// How many the outer side has.
+    /// The number of the outer side's Gaussians.
     pub(super) outer: usize,
-    /// Those of them that an inner one is queued with.
+    /// The outer Gaussians that each inner one is queued with.
     pub(super) paired: Range<usize>,
     /// Room for the Gaussian of a side's envelope of terms.
     pub(super) probe: &'a mut [CorrelatedGaussian<V>; 1],

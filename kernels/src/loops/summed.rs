@@ -21,7 +21,8 @@ use crate::setup::{EDGES, Factor, Sampler, Triple};
 /// The rule's coefficients for one triple. Each has its slope by each edge, and then its constant.
 type Table<V> = [[V; 4]; ROWS];
 const CONSTANT: usize = 3;
-/// Its rows: each electron's mean along each axis, each one's variance, each edge's covariance, and 1.
+/// The rows of a [`Table`] are each electron's mean along each axis, each one's variance, each edge's
+/// covariance, and 1.
 const VARIANCES: usize = 9;
 const COVARIANCES: usize = VARIANCES + 3;
 const ONE: usize = COVARIANCES + 3;
@@ -36,7 +37,7 @@ struct Source<V> {
 
 pub(crate) struct Summed<V> {
     centers: Vec<Center>,
-    /// The shell of each.
+    /// For each centre, its shell's number in its pair.
     shells: Vec<usize>,
     sampler: Sampler<V>,
     moments: Moments<V>,
@@ -51,7 +52,7 @@ pub(crate) struct Summed<V> {
     slots: Vec<V>,
 }
 
-/// Those of a Gaussian that meets no Coulomb factor.
+/// The rule's symbols for a Gaussian that meets no Coulomb factor.
 #[inline(always)]
 pub(super) fn symbols<V: Vector>(p_i: V, w_ij: V) -> Symbols<V> {
     Symbols { p_i, w_ij, w_i: V::zero(), w_j: V::zero(), rho: V::zero(), r: V::zero() }

@@ -18,7 +18,7 @@ const MOST_RUN_SUMS: usize = 1 << 20;
 /// How the primitives of one depth wait to be added to its pairs of contractions.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Held {
-    /// How many wait together. With one pair of contractions, none does.
+    /// The number of primitives that wait together. With one pair of contractions, none does.
     pub primitives: usize,
     /// The number of sums of each.
     pub size: usize,
@@ -29,7 +29,8 @@ pub(crate) struct Held {
 }
 
 impl Held {
-    /// Where a primitive tuplet has so many `sums`, which are no more than its components.
+    /// The layout of each depth where a primitive tuplet has `sums` sums, which are no more than its
+    /// components.
     pub fn of_sums(class: &Class, sums: usize) -> [Self; MAX_ELECTRONS] {
         let components = class.size_below(MAX_ELECTRONS - 1);
         Self::all(class).map(|held| Self { size: held.size / components * sums, ..held })

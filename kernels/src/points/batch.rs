@@ -8,7 +8,7 @@ use gemint_lanes::{InstructionSet, MAX_LANES, Task, Vector, vectorize};
 /// The points of a batch.
 #[derive(Debug, Default)]
 pub struct Points {
-    /// By axis. The last point is repeated up to the width.
+    /// The points' coordinates, by axis. The last point is repeated up to the width.
     coordinates: [Vec<f64>; 3],
 }
 

@@ -16,21 +16,21 @@ use super::operator::{Link, PointCoulomb, PointOperator, PointTerms};
 use crate::batch::{Charge, Primitive};
 use crate::setup::SOFTENING;
 
-/// Two electrons and two factors.
+/// The most variables of a potential: two electrons and two factors.
 pub(super) const MAX_VARIABLES: usize = 4;
 
-/// What stands for a second electron where there is one alone.
+/// The primitive that stands in for the second electron of an operator that has only one.
 pub(super) const NO_ELECTRON: Primitive<f64> =
     Primitive { zeta: 1.0, root: 1.0, weight: 1.0, offset: [0.0; 3], bound: 1.0 };
 
-/// Something that the recurrence builds momentum on.
+/// An electron or a polynomial's factor, on which the recurrence builds momentum.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Coordinate {
     Electron(usize),
     Factor(Link),
 }
 
-/// One of those, and its place in the kernel.
+/// A [`Coordinate`] and its place in the kernel.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Variable {
     pub coordinate: Coordinate,
@@ -38,7 +38,7 @@ pub(super) struct Variable {
     pub slot: usize,
 }
 
-/// constant + Σ_j slopes\[j\] dj.
+/// A vector that is linear in the point: constant + Σ_j slopes\[j\] dj.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Linear {
     pub constant: [f64; 3],
@@ -78,9 +78,9 @@ pub(super) struct Setup {
     /// Y is `y0` + Σ_j decays\[j\] |dj|².
     pub y0: f64,
     pub decays: [f64; 2],
-    /// From this Y on, it counts as zero.
+    /// The Y from which the fundamental counts as zero.
     pub limit: f64,
-    /// What multiplies exp(-Y), and the Boys function if there is one.
+    /// The factor that multiplies exp(-Y), and the Boys function if there is one.
     pub weight: f64,
     pub rho: f64,
     pub r: Linear,
@@ -88,7 +88,7 @@ pub(super) struct Setup {
     pub means: [Linear; MAX_VARIABLES],
     pub w: [f64; MAX_VARIABLES],
     pub covariances: [f64; triangle(MAX_VARIABLES)],
-    /// Where its integrals are summed.
+    /// The position in the sums at which the fundamental's integrals are added.
     pub target: usize,
 }
 
@@ -116,7 +116,7 @@ impl Frame<'_> {
 }
 
 impl Setup {
-    /// `None` if it is negligible at every point.
+    /// Sets up a fundamental, or returns `None` if it is negligible at every point.
     #[inline]
     pub fn new(
         frame: &Frame<'_>,

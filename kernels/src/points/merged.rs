@@ -40,7 +40,7 @@ pub(super) fn can_merge(operator: &PointOperator, pairs: &[&PairRows]) -> bool {
 pub(super) struct Term {
     share: f64,
     weight: f64,
-    /// It is exp(-decay R²), and counts as zero from this R² on.
+    /// The term is its weight times exp(-decay R²), and counts as zero from R² = `reach` on.
     decay: f64,
     reach: f64,
 }

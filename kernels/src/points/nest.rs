@@ -25,7 +25,7 @@ pub(super) struct Scratch<V> {
     setups: Vec<Setup>,
     terms: Vec<merged::Term>,
     fundamentals: [Fundamental<V>; QUEUE],
-    /// Two for each fundamental.
+    /// The Gaussians, two for each fundamental.
     gaussians: Vec<CorrelatedGaussian<V>>,
 }
 
@@ -54,7 +54,8 @@ pub(super) struct Nest<'a, V> {
     pub cancelled: &'a AtomicBool,
 }
 
-/// A vector that is linear in the point, where `from` has its distances from `N` electrons' Z.
+/// Evaluates a vector that is linear in the point, where `from` has the point's distances from `N` electrons'
+/// Z.
 #[inline(always)]
 fn evaluate<V: Vector, const N: usize>(linear: &Linear, from: &[[V; 3]; N]) -> [V; 3] {
     let mut value = [V::zero(); 3];
@@ -172,7 +173,8 @@ impl<V: Vector> Nest<'_, V> {
         self.scratch.setups.clear();
     }
 
-    /// Without a geminal, a setup's Gaussian is the same at all points, and only R differs.
+    /// Adds the waiting setups of an operator without a geminal. A setup's Gaussian is then the same at all
+    /// points, and only R differs.
     fn coulomb_alone(&mut self, sums: &mut [V]) {
         let (frame, points, spacing) = (self.frame, self.points, self.spacing);
         let Scratch { setups, fundamentals, gaussians, .. } = &mut *self.scratch;

@@ -4,10 +4,10 @@ use gemint_algebra::{Family, Monomials};
 
 use crate::batch::Charge;
 
-/// What 1/r is between.
+/// The two ends of an operator's 1/r.
 #[derive(Clone, Debug, PartialEq)]
 pub enum PointCoulomb {
-    /// There is none.
+    /// The operator has no 1/r.
     Absent,
     /// An electron and the point.
     Point(usize),
@@ -20,20 +20,20 @@ pub enum PointCoulomb {
 /// Where a geminal is. As a polynomial factor, it is the vector u.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Link {
-    /// Between an electron and the point C, with u = μ (r - C).
+    /// A geminal between an electron and the point C, with u = μ (r - C).
     Point(usize),
-    /// Between the two electrons, with u = λ (r0 - r1).
+    /// The geminal between the two electrons, with u = λ (r0 - r1).
     Between,
 }
 
 /// One term from each geminal.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct PointTerms {
-    /// The product of their coefficients.
+    /// The product of the terms' coefficients.
     pub coefficient: f64,
     /// μ of each electron, or 0 without a geminal.
     pub to_point: [f64; 2],
-    /// λ.
+    /// The exponent λ between the two electrons, or 0 without a geminal.
     pub between: f64,
 }
 
@@ -52,11 +52,11 @@ impl PointTerms {
 pub struct PointOperator {
     /// The free electrons, from the one whose products are slowest in a block.
     pub order: Vec<usize>,
-    /// Its 1/r.
+    /// The operator's 1/r.
     pub coulomb: PointCoulomb,
     /// Each combination of one term from each geminal.
     pub terms: Vec<PointTerms>,
-    /// Two factors make a scalar product. One alone makes the potential a vector.
+    /// The polynomial's factors. Two make a scalar product. One alone makes the potential a vector.
     pub factors: Vec<Link>,
 }
 
@@ -79,7 +79,8 @@ impl PointOperator {
         }
     }
 
-    /// A lone factor is not part of it, but is built as one more electron with a p shell.
+    /// The family by which the kernels are looked up. A lone factor is not part of it, but is built as one
+    /// more electron with a p shell.
     pub(super) fn family(&self) -> Family {
         Family {
             coulomb: self.coulomb != PointCoulomb::Absent,

@@ -19,7 +19,7 @@ pub(super) fn fill_orders<V: Vector>(fundamentals: &mut [Fundamental<V>], order:
     });
 }
 
-/// Two short loops overlap more of their fundamentals than one long one does.
+/// Fills the orders in two short loops, which overlap more of their fundamentals than one long loop does.
 #[inline(always)]
 fn add_boys<V: Vector>(fundamentals: &mut [Fundamental<V>], order: usize) {
     for fundamental in fundamentals.iter_mut() {

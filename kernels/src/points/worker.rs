@@ -32,20 +32,20 @@ const COMPONENTS_IN_PASS: usize = 1024;
 pub struct PointBlock<'a> {
     /// The pairs.
     pub pairs: &'a [&'a PairRows],
-    /// Where it is wanted.
+    /// The points at which the potentials are wanted.
     pub points: &'a Points,
     /// The most that skipped primitives may add up to.
     pub allowance: f64,
     /// Whether momentum is built on both centres of a pair, in place of the HRR.
     pub avoids_hrr: bool,
-    /// Ends the work early once it is true.
+    /// A flag that ends the work early once it is true.
     pub cancelled: &'a AtomicBool,
 }
 
-/// What the HRR's loss in a block is judged by.
+/// The magnitudes by which the HRR's loss in a block is judged.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Magnitudes {
-    /// Its largest value.
+    /// The block's largest value.
     pub largest: f64,
     /// The largest term that the HRR added up.
     pub hrr_term: f64,
@@ -83,7 +83,7 @@ trait AnyStages: Send {
     fn compute(&mut self, block: &PointBlock<'_>, values: &mut [f64]) -> Result<Magnitudes, Fault>;
 }
 
-/// What follows from a class alone.
+/// The plans that follow from a class alone.
 #[derive(Default)]
 struct Prepared {
     class: Class,

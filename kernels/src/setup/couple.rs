@@ -12,9 +12,9 @@ pub(crate) enum Start {
     Geminal,
     /// The prefactor of the Rys weights.
     Rys,
-    /// The same on one centre, which has no R.
+    /// The prefactor of the Rys weights on one centre, where there is no R.
     Concentric,
-    /// \[0\]^m up to this order.
+    /// The integrals \[0\]^m up to this order.
     Boys(usize),
 }
 
@@ -94,8 +94,9 @@ fn rys<V: Vector, const HAS_R: bool>(
     });
 }
 
-/// For `M` orders. A recurrence has a factor ρ wherever it raises m. So beyond the Boys table, where
-/// F_m is a constant over t^(m + 1/2), ρ/t = 1/R² takes the place of ρ, and one square root serves.
+/// Completes fundamentals with `M` orders of the Boys function. A recurrence has a factor ρ wherever it
+/// raises m. So beyond the Boys table, where F_m is a constant over t^(m + 1/2), ρ/t = 1/R² takes the place
+/// of ρ, and one square root serves.
 fn boys<V: Vector, const M: usize>(
     gaussians: &[CorrelatedGaussian<V>],
     all: &mut [Fundamental<V>],

@@ -18,13 +18,13 @@ use crate::batch::Terms;
 pub(crate) struct Factor {
     /// The electron j.
     pub leaf: usize,
-    /// The position of its λ in [`Terms::exponents`](crate::Terms::exponents).
+    /// The position of the factor's λ in [`Terms::exponents`](crate::Terms::exponents).
     pub edge: usize,
-    /// Its slot in the kernel.
+    /// The factor's slot in the kernel.
     pub slot: usize,
     /// The slot of an earlier factor that is the same one.
     pub repeats: Option<usize>,
-    /// Its [share](super::factor_share) of a bound.
+    /// The factor's [share](super::factor_share) of a bound.
     pub share: f64,
 }
 

@@ -22,9 +22,9 @@ pub(crate) struct Geometry<'a, V> {
     pub shifts: [&'a [V; 3]; MAX_ELECTRONS],
     /// The point that both sides measure their shares of R from.
     pub origin: &'a [V; 3],
-    /// Whether all its shells have one centre. The Gaussians then get no means.
+    /// Whether all shells of the tuplets have one centre. The Gaussians then get no means.
     pub is_on_one_center: bool,
-    /// The least 1 - σ of its envelopes, if the Gaussians are to have bounds.
+    /// The least 1 - σ of the primitives' envelopes, if the Gaussians are to have bounds.
     pub decay: Option<f64>,
 }
 

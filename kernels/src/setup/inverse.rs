@@ -10,7 +10,7 @@ use crate::batch::Terms;
 pub(super) struct Inverse<V, const N: usize> {
     /// The lower triangle of W.
     pub matrix: [[V; N]; N],
-    /// w.
+    /// The vector w, by which the Coulomb factor moves the means.
     pub w: [V; N],
     /// 1/√det M.
     pub root: V,

@@ -27,9 +27,9 @@ pub(crate) struct Sampler<V> {
     weighting: Weighting,
     /// Whether the class has any momentum. Without it, a sample's values and slopes are not set.
     pub has_unknowns: bool,
-    /// It lies above each of the others.
+    /// The combination of the softest terms, which lies above each of the others.
     pub softest: Combination<V>,
-    /// The last is filled up with copies of one combination.
+    /// All combinations, in bundles. The last bundle is filled up with copies of one combination.
     bundles: Vec<Combination<Bundle<V, TOGETHER>>>,
     combinations: usize,
     decay: V,

@@ -20,13 +20,13 @@ use crate::batch::{Primitive, Terms};
 /// The electrons of each edge, and the third.
 pub(crate) const EDGES: [[usize; 3]; 3] = [[0, 1, 2], [0, 2, 1], [1, 2, 0]];
 
-/// What one term from each geminal has for all primitives.
+/// The part of the set-up that one term from each geminal has in common for all primitives.
 #[derive(Clone, Copy)]
 pub(crate) struct Combination<T> {
     pub coefficient: T,
     pub lambda: [T; 3],
     pub tau: T,
-    /// What the coefficient, a polynomial's factors and the rough exponential multiply a bound by.
+    /// The factor that the coefficient, a polynomial's factors and the rough exponential bring to a bound.
     pub size: T,
 }
 
@@ -63,7 +63,7 @@ impl<V: Vector> Combination<V> {
     }
 }
 
-/// What one primitive tuplet has for all terms.
+/// The part of the set-up that one primitive tuplet has in common for all terms.
 #[derive(Clone, Copy)]
 pub(crate) struct Triple<V> {
     pub zeta: [V; 3],
@@ -84,7 +84,7 @@ pub(crate) struct Integrated<T> {
     /// 1 / det M, and 1 over its derivative by λ01.
     pub inverse: T,
     pub other: T,
-    /// By edge.
+    /// Wij of each edge.
     pub w: [T; 3],
     pub y0: T,
     pub height: T,
@@ -151,7 +151,8 @@ impl<V: Vector> Triple<V> {
         (if is_coulomb { derivative * determinant * determinant } else { determinant }).rsqrt()
     }
 
-    /// `decay` is the least 1 - σ of the envelopes, over ln 2.
+    /// Integrates some combinations of terms, given their [`root`](Self::root). `decay` is the least 1 - σ of
+    /// the envelopes, over ln 2.
     #[inline(always)]
     pub fn integrate<const N: usize>(
         &self,
@@ -179,7 +180,7 @@ impl<V: Vector> Triple<V> {
         Integrated { inverse, other, w, y0, height, bound }
     }
 
-    /// What the products w0 w1, w0 w2, w1 w2 and w2² are multiplied by in Pu·Pv.
+    /// The factors of the products w0 w1, w0 w2, w1 w2 and w2² in Pu·Pv.
     #[inline(always)]
     pub fn products_of_means(&self) -> [V; 4] {
         let ([a, b, c], [x, y, z], both) = (self.zeta, self.apart, self.zeta[1] * self.zeta[2]);

@@ -13,13 +13,13 @@ const BITS: usize = 6;
 pub struct Monomial(u64);
 
 impl Monomial {
-    /// This times a power of an unknown.
+    /// The monomial times a power of an unknown.
     #[must_use]
     pub fn times(self, unknown: usize, power: usize) -> Self {
         Self(self.0 + ((power as u64) << (BITS * (MAX_UNKNOWNS - 1 - unknown))))
     }
 
-    /// Its unknowns in order, each as often as its power says.
+    /// The monomial's unknowns in order, each as often as its power says.
     pub fn factors(self) -> impl Iterator<Item = usize> {
         let power = move |unknown: usize| {
             (self.0 >> (BITS * (MAX_UNKNOWNS - 1 - unknown))) as usize % (1 << BITS)
@@ -49,14 +49,14 @@ pub fn pairings(degrees: &[usize]) -> Vec<Monomial> {
 /// How some monomials are multiplied out. Value 0 is the weight, and each step makes the next.
 #[derive(Clone, Debug, Default)]
 pub struct Products {
-    /// An earlier value, and the unknown that multiplies it.
+    /// For each step: the number of an earlier value, and the unknown that multiplies it.
     pub steps: Vec<[usize; 2]>,
     /// The value that each monomial is.
     pub outputs: Vec<usize>,
 }
 
 impl Products {
-    /// Monomials that begin alike share those steps.
+    /// Plans the products, so that monomials with the same first factors share those steps.
     pub fn new(monomials: &[Monomial]) -> Self {
         let (mut products, mut known) = (Self::default(), std::collections::BTreeMap::new());
         for monomial in monomials {

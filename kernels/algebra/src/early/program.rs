@@ -26,14 +26,14 @@ pub enum Sum {
     },
 }
 
-/// Something that momentum is built on.
+/// A shell that momentum is built on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Center {
-    /// Its electron.
+    /// The shell's electron.
     pub electron: usize,
     /// The lowest and the highest degree wanted.
     pub degrees: [usize; 2],
-    /// How far apart its components are in the result.
+    /// How far apart the shell's components are in the result.
     pub stride: usize,
 }
 
@@ -41,7 +41,7 @@ pub struct Center {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[allow(missing_docs, reason = "the fields are those of the equation")]
 pub enum Symbol {
-    /// For the one component of s shells.
+    /// The factor 1, for the one component of a class of s shells.
     One,
     Mean {
         center: usize,
@@ -65,20 +65,20 @@ pub struct Coefficient {
 /// Adds up the next terms.
 #[derive(Clone, Copy, Debug)]
 pub struct Step {
-    /// How many.
+    /// The number of terms that the step adds up.
     pub terms: u32,
-    /// Where their sum is kept.
+    /// The slot in which the sum is kept.
     pub slot: u32,
-    /// The component that it is added to, or `u32::MAX`.
+    /// The component of the result that the sum is added to, or `u32::MAX` for none.
     pub output: u32,
 }
 
 /// The steps of one class. Its first slots hold the sums of monomials.
 #[derive(Clone, Debug, Default)]
 pub struct Program {
-    /// What the terms refer to.
+    /// The coefficients that the terms refer to.
     pub coefficients: Vec<Coefficient>,
-    /// Each after those that it reads.
+    /// The steps, each after the steps whose sums it reads.
     pub steps: Vec<Step>,
     /// A coefficient and a slot each.
     pub terms: Vec<[u32; 2]>,
@@ -110,7 +110,7 @@ impl Component {
     }
 }
 
-/// What is needed of one component.
+/// The monomials for which one component is needed, and its position if it is part of the result.
 #[derive(Default)]
 struct Needed {
     monomials: Vec<Monomial>,
@@ -181,7 +181,7 @@ impl Recurrence<'_> {
         }
     }
 
-    /// All that the targets need, in order. The first component is left out.
+    /// All components that the targets need, in order. The first component is left out.
     fn needed(&self, targets: &[(Component, usize)]) -> Vec<(Component, Needed)> {
         let wanted = |&(component, position)| {
             (component, Needed { monomials: vec![Monomial::default()], output: Some(position) })
@@ -212,7 +212,7 @@ impl Coefficient {
 }
 
 impl Program {
-    /// `inputs` are in order, and have all monomials that the class needs.
+    /// Plans the steps for these centres. `inputs` are in order, and have all monomials that the class needs.
     pub fn new(sum: Sum, centers: &[Center], inputs: &[Monomial]) -> Self {
         let (recurrence, mut program) = (Recurrence { sum, centers }, Self::default());
         let (mut numbers, mut terms) = (BTreeMap::new(), Vec::new());

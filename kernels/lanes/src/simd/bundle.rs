@@ -4,7 +4,8 @@ use std::ops::{Add, Mul, Sub};
 
 use super::vector::Vector;
 
-/// One long chain of operations leaves most of a processor waiting. A bundle interleaves `N` of them.
+/// `N` vectors whose chains of operations are interleaved. One long chain would leave most of a processor
+/// waiting.
 #[derive(Clone, Copy)]
 pub struct Bundle<V, const N: usize>(pub [V; N]);
 
@@ -23,19 +24,19 @@ macro_rules! each {
 }
 
 impl<V: Vector, const N: usize> Bundle<V, N> {
-    /// The same vector in each.
+    /// A bundle of `N` copies of one vector.
     #[inline(always)]
     pub fn all(vector: V) -> Self {
         Self([vector; N])
     }
 
-    /// The same value in every lane of each.
+    /// A bundle with one value in every lane of every vector.
     #[inline(always)]
     pub fn splat(value: f64) -> Self {
         Self::all(V::splat(value))
     }
 
-    /// One vector of each of some items.
+    /// A bundle of the vectors that `part` takes from some items.
     #[inline(always)]
     pub fn of<T>(items: [T; N], part: impl Fn(&T) -> V) -> Self {
         let mut bundle = Self::splat(0.0);

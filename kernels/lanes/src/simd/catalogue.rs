@@ -13,7 +13,7 @@ use super::x86;
 /// A generated function, under the name that the path tables give it.
 #[derive(Clone, Copy, Debug)]
 pub struct Named<F> {
-    /// Its module and its own name.
+    /// The function's path, such as `coulomb_2::pp_ps`.
     pub name: &'static str,
     /// The function.
     pub run: F,
@@ -21,11 +21,11 @@ pub struct Named<F> {
 
 /// Generated functions of one type. [`catalogue!`](crate::catalogue) implements it.
 pub trait Catalogue {
-    /// What tells them apart.
+    /// The key that tells the functions apart.
     type Key: ?Sized;
-    /// Their type.
+    /// The type of the functions.
     type Function<V: Vector>: 'static;
-    /// The one for `key`, if it was generated.
+    /// The function for `key`, if it was generated.
     fn find<V: Vector>(key: &Self::Key) -> Option<Named<Self::Function<V>>>;
 }
 

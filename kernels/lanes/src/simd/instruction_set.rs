@@ -31,7 +31,7 @@ impl InstructionSet {
     /// Plain `f64` arithmetic.
     pub const ONE_LANE: Self = Self(Kind::OneLane);
 
-    /// All that this processor has, the widest first.
+    /// All instruction sets that this processor has, the widest first.
     pub fn available() -> Vec<Self> {
         let mut sets = Vec::new();
         #[cfg(target_arch = "x86_64")]
@@ -70,7 +70,7 @@ impl InstructionSet {
         self.dispatch(Lanes)
     }
 
-    /// Runs `task` with its vectors.
+    /// Runs `task` with the vectors of this instruction set.
     pub fn dispatch<T: Task>(self, task: T) -> T::Output {
         match self.0 {
             Kind::OneLane => task.run::<portable::OneLane>(),

@@ -5,7 +5,7 @@ use std::ops::{Add, AddAssign, Mul, Neg, Sub};
 /// The lanes of the widest vector.
 pub const MAX_LANES: usize = 8;
 
-/// See [`Vector::rough_root`].
+/// The most by which [`Vector::rough_root`] exceeds the true root, as a factor.
 pub const ROUGH_ROOT: f64 = 1.078;
 /// The bits of a number are nearly its logarithm. These, less a quarter of them, are its rough root.
 pub(super) const ROOT_BITS: u64 = 1.0_f64.to_bits() / 4 * 5;
@@ -38,10 +38,10 @@ pub trait Vector:
 {
     /// The number of lanes.
     const LANES: usize;
-    /// The instructions that it uses.
+    /// The instructions that the vector type uses.
     const EXTENSION: Extension;
 
-    /// The same value in every lane.
+    /// A vector with `value` in every lane.
     fn splat(value: f64) -> Self;
     /// The first `LANES` of `values`.
     fn load(values: &[f64]) -> Self;

@@ -85,7 +85,7 @@ pub fn boys_downward<V: Vector>(t: V, scale: V, values: &mut [V]) {
 pub struct BoysOrders<const M: usize> {
     far: f64,
     limit: f64,
-    /// There is one for each piece up to `far`.
+    /// The coefficients of the polynomial on each piece up to `far`.
     pieces: &'static [[f64; COEFFICIENTS]],
 }
 

@@ -6,7 +6,8 @@ use crate::simd::{Bundle, Vector};
 
 /// The exponent of an `f64` is stored with this added.
 const BIAS: f64 = (f64::MAX_EXP - 1) as f64;
-/// Beyond these, exp(-x) and 2⁻ˣ near the subnormal numbers, on which arithmetic is slow.
+/// The largest x for exp(-x) and for 2⁻ˣ. Beyond them the results near the subnormal numbers, on which
+/// arithmetic is slow.
 const LARGEST_ARGUMENT: f64 = 700.0;
 const MOST_HALVINGS: f64 = 1000.0;
 
@@ -16,13 +17,13 @@ pub fn exp_minus<V: Vector>(x: V) -> V {
     exp_minus_each(Bundle([x])).0[0]
 }
 
-/// The same for a bundle.
+/// [`exp_minus`] of each vector of a bundle.
 #[inline(always)]
 pub fn exp_minus_each<V: Vector, const N: usize>(x: Bundle<V, N>) -> Bundle<V, N> {
     x.if_less(Bundle::splat(LARGEST_ARGUMENT), exp_minus_small(x), Bundle::splat(0.0))
 }
 
-/// The same for x below 700.
+/// exp(-x) of each vector of a bundle, for x from 0 to below 700.
 #[inline(always)]
 pub(super) fn exp_minus_small<V: Vector, const N: usize>(x: Bundle<V, N>) -> Bundle<V, N> {
     let (rounder, [high, low]) = (Bundle::splat(ROUNDER + BIAS), exp::LN_2);

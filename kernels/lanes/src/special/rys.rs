@@ -50,8 +50,8 @@ impl RysRule {
         }
     }
 
-    /// Each lane has its own piece. So the polynomials run across roots, one lane at a time, and
-    /// only the results are transposed.
+    /// Evaluates the rule from its table. Each lane may need another piece. So the polynomials run across
+    /// roots, one lane at a time, and only the results are transposed.
     #[inline(always)]
     fn near<V: Vector>(self, t: V, nodes: &mut [V; Self::BUFFER]) {
         let width = self.0.limits.len();
