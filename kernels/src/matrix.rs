@@ -152,7 +152,9 @@ impl Narrow<'_> {
                     }
                     for (row, sums) in out.chunks_exact_mut(columns).zip(&{ sums }) {
                         for (row, sums) in row[left..left + width].chunks_mut(V::LANES).zip(sums) {
-                            row.iter_mut().zip(sums.lanes()).for_each(|(element, sum)| *element += sum);
+                            row.iter_mut()
+                                .zip(sums.lanes())
+                                .for_each(|(element, sum)| *element += sum);
                         }
                     }
                 }

@@ -13,9 +13,8 @@ use crate::batch::{BuiltShell, Class, PackedPairs};
 use crate::instrument::{self, Plan};
 use crate::setup::Start;
 
+/// The code that the queued fundamentals go through, with its work space.
 enum Code<'a, V> {
-    /// The loops have a scheme of their own.
-    Idle,
     Unrolled(Kernel<V>),
     OneCenter(&'a mut OneCenter<V>),
     PerAxis(&'a AxisRecurrence<V>, &'a mut AxisScratch<V>),
@@ -30,9 +29,7 @@ pub(crate) struct Scheme<'a, V> {
 }
 
 impl<'a, V: Vector> Scheme<'a, V> {
-    pub const IDLE: Self = Self { start: Start::Geminal, inner_first: false, code: Code::Idle };
-
-    /// One that sums monomials in place of components.
+    /// The scheme that sums the monomials of a class on one centre, in place of its components.
     pub fn on_one_center(code: &'a mut OneCenter<V>, order: &KernelOrder) -> Self {
         let start = if order.shape.family.coulomb { Start::Concentric } else { Start::Geminal };
         Self { start, inner_first: order.inner_first, code: Code::OneCenter(code) }
@@ -46,7 +43,6 @@ impl<'a, V: Vector> Scheme<'a, V> {
         sums: &mut [V],
     ) {
         match &mut self.code {
-            Code::Idle => unreachable!("nothing is queued"),
             Code::Unrolled(kernel) => kernel(gaussians, fundamentals, sums),
             Code::OneCenter(code) => code.run(gaussians, fundamentals, sums),
             Code::PerAxis(recurrence, scratch) => {
@@ -173,7 +169,8 @@ impl<V: Vector> Schemes<V> {
         let code = self.kernel.map(Code::Unrolled).unwrap_or_else(|| {
             let recurrence = &self.recurrences[self.latest];
             recurrence.prepare(&mut self.scratch, |center| {
-                self.shells[center].map_or([V::zero(); 3], |built| pairs[built.depth].shifts[built.shell])
+                self.shells[center]
+                    .map_or([V::zero(); 3], |built| pairs[built.depth].shifts[built.shell])
             });
             Code::PerAxis(recurrence, &mut self.scratch)
         });

@@ -1,51 +1,88 @@
 //! Chooses the stage at which a batch's terms and primitives are summed: after the recurrence, or before it.
 
+use gemint_algebra::early::EarlySum;
 use gemint_algebra::{Coulomb, cartesians, cartesians_below, edge_index};
 
-use crate::batch::{Class, PairRows, Sides, Tuplet};
+use crate::batch::{Class, Extent, PairRows, Sides, Tuplet};
+use crate::instrument::{self, Plan};
 use crate::loops::COLUMNS;
 use crate::setup::EDGES;
 
-/// Early contraction serves classes of up to so many components: on one centre, and elsewhere.
-const MOST_COMPONENTS: [usize; 2] = [60_000, 6_000];
-/// Operations to set up one combination of terms, and for each component: without a Coulomb factor, with
-/// one, and with a polynomial. The first of each pair is for each combination, and the second for building once.
+/// The most components of a class that is contracted early on one centre.
+const MOST_ON_ONE_CENTER: usize = 60_000;
+/// The most components that are built on early sums anywhere else.
+const MOST_COMPONENTS: usize = 6_000;
+
+/// The operations for each component of a class, by which an early sum of terms is judged.
+struct TermCosts {
+    /// The late recurrence's operations for one combination of terms.
+    per_combination: f64,
+    /// The operations of building the component once on the early sums.
+    building: f64,
+}
+
+/// The costs with geminals alone.
+const PLAIN: TermCosts = TermCosts { per_combination: 3.0, building: 70.0 };
+/// The costs with a Coulomb factor.
+const COULOMB: TermCosts = TermCosts { per_combination: 9.0, building: 90.0 };
+/// The costs with a polynomial.
+const POLYNOMIAL: TermCosts = TermCosts { per_combination: 12.0, building: 80.0 };
+/// The operations that set up one combination of terms.
 const SETUP: f64 = 120.0;
-const PLAIN: [f64; 2] = [3.0, 70.0];
-const COULOMB: [f64; 2] = [9.0, 90.0];
-const POLYNOMIAL: [f64; 2] = [12.0, 80.0];
+
 /// The highest degree of an outer side that is built on the sums of the inner: that of a pair of i shells.
 const HIGHEST_MOMENT: usize = 12;
-/// In units of one component at one Rys root: a step of that building and each of its columns, and what each
-/// outer Gaussian takes besides.
-const STEP: [f64; 2] = [9.0, 2.2];
+/// The cost of one step of building an outer side. The unit is one component at one Rys root.
+const STEP: f64 = 9.0;
+/// The further cost of each column of such a step, in the unit of [`STEP`].
+const STEP_COLUMN: f64 = 2.2;
+/// The cost that each outer Gaussian has besides its steps, in the unit of [`STEP`].
 const GAUSSIAN: f64 = 1000.0;
-/// Fewer combinations of terms do not repay the Gaussian of the softest.
+
+/// The fewest combinations of terms that are summed early. Fewer do not repay the Gaussian of the softest.
 const FEWEST_TERMS: usize = 8;
 /// Summing terms early may magnify rounding by this much.
 const MAGNIFICATION: f64 = 12.0;
 /// The derivative for a polynomial may lose this factor, which the check of the HRR is told of.
 const CANCELLATION: f64 = 300.0;
-/// Within these exponents, no determinant or monomial leaves the range of a number.
+/// The exponents for which terms are summed early. Within them, no determinant or monomial leaves the range of a number.
 const EXPONENTS: std::ops::Range<f64> = 1e-6..1e9;
 
-/// What is summed before the recurrence.
+/// How a batch's terms and primitives are summed. This one choice decides its loops, its scheme and its work space.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Early {
-    Nothing,
-    /// The geminals' terms.
-    Terms,
-    /// Those and the primitives, since all shells have one centre.
-    OneCenter,
-    /// The inner side of a Coulomb factor, before the outer side's momentum is built.
-    InnerSide,
+pub(crate) enum Summation {
+    /// All sums follow the recurrence.
+    Late,
+    /// All sums follow the recurrence, in the shorter loops of two electrons with just a Coulomb factor.
+    LoneCoulomb,
+    /// Some sums come before the recurrence.
+    Early(EarlySum),
 }
 
-/// Remembers its latest judgement of rounding, which the next batch often shares.
-#[derive(Default)]
+impl Summation {
+    /// The work that each primitive tuplet of `class` takes besides its terms, as a number of combinations of terms.
+    pub fn building(self, class: &Class) -> f64 {
+        if self == Self::Early(EarlySum::Terms) { components(class) as f64 / 4.0 } else { 0.0 }
+    }
+}
+
+/// Whether the terms can be summed early for some electrons without losing digits.
+#[derive(Clone, Copy)]
+struct Verdict {
+    /// The least ζ of each electron.
+    softest: [f64; 3],
+    /// The total degree of each electron.
+    degrees: [usize; 3],
+    is_safe: bool,
+}
+
+/// Chooses the [`Summation`] of each batch of one operator.
 pub(crate) struct Chooser {
-    latest: Option<([f64; 3], [usize; 3], bool)>,
-    /// How much more rounding than usual the latest sums of early terms have.
+    /// Whether a geminal joins two outer electrons that are not the Coulomb factor's end.
+    linked: bool,
+    /// The latest judgement of rounding, which the next batch often shares.
+    latest: Option<Verdict>,
+    /// The factor by which the latest choice has more rounding than late sums have.
     pub roughness: f64,
 }
 
@@ -63,47 +100,66 @@ fn components(class: &Class) -> usize {
     class.electrons.iter().map(|electron| electron.built()).fold(1, usize::saturating_mul)
 }
 
-/// The operations of building a class's momentum once, as a number of combinations of terms that are summed early.
-pub(crate) fn building(class: &Class) -> f64 {
-    components(class) as f64 / 4.0
-}
-
 impl Chooser {
+    pub fn new(sides: &Sides) -> Self {
+        // The edges after the first two are those that avoid the end.
+        let linked =
+            sides.terms.outer.iter().any(|terms| terms.exponents[2..].iter().any(|&x| x != 0.0));
+        Self { linked, latest: None, roughness: 1.0 }
+    }
+
+    /// The summation of a batch. `is_unrolled` says whether several outer electrons have an unrolled kernel.
+    #[inline]
     pub fn choose(
         &mut self,
         sides: &Sides,
         class: &Class,
         tuplets: &[Tuplet<'_>],
+        extent: Extent,
         is_unrolled: bool,
-    ) -> Early {
-        if sides.electrons() < 3 {
-            return Early::Nothing;
+    ) -> Summation {
+        self.roughness = 1.0;
+        match sides.electrons() {
+            2 if sides.outer == 1 => Summation::LoneCoulomb,
+            3.. if extent == Extent::Whole && matches!(instrument::plan(), Plan::Chosen) => self
+                .early_sum(sides, class, tuplets, is_unrolled)
+                .map_or(Summation::Late, Summation::Early),
+            _ => Summation::Late,
         }
-        let (components, terms) = (components(class), sides.terms.inner.len());
-        if components <= MOST_COMPONENTS[0]
+    }
+
+    /// The early sum that serves a batch of three or four electrons, if any does.
+    fn early_sum(
+        &mut self,
+        sides: &Sides,
+        class: &Class,
+        tuplets: &[Tuplet<'_>],
+        is_unrolled: bool,
+    ) -> Option<EarlySum> {
+        if components(class) <= MOST_ON_ONE_CENTER
             && tuplets.iter().all(|&tuplet| is_on_one_center(sides, tuplet))
         {
-            return Early::OneCenter;
-        }
-        if sides.coulomb == Coulomb::Across && !is_unrolled && repays_moments(sides, class, tuplets)
+            Some(EarlySum::OneCenter)
+        } else if sides.coulomb == Coulomb::Across
+            && !is_unrolled
+            && repays_moments(sides, class, tuplets)
         {
-            return Early::InnerSide;
+            Some(EarlySum::InnerSide { linked: self.linked })
+        } else if repays_terms(sides, class) {
+            self.roughness = self.roughness_of_terms(sides, class, tuplets)?;
+            Some(EarlySum::Terms)
+        } else {
+            None
         }
-        let [each, once] = match sides.coulomb {
-            _ if sides.electrons() > 3
-                || terms < FEWEST_TERMS
-                || components > MOST_COMPONENTS[1] =>
-            {
-                return Early::Nothing;
-            }
-            Coulomb::Across | Coulomb::Charges => return Early::Nothing,
-            Coulomb::Within => COULOMB,
-            Coulomb::Absent if sides.polynomial.factors.is_empty() => PLAIN,
-            Coulomb::Absent => POLYNOMIAL,
-        };
-        if once * components as f64 > terms as f64 * (SETUP + each * components as f64) {
-            return Early::Nothing;
-        }
+    }
+
+    /// The [roughness](Self::roughness) of an early sum of terms, or `None` if that sum would lose digits.
+    fn roughness_of_terms(
+        &mut self,
+        sides: &Sides,
+        class: &Class,
+        tuplets: &[Tuplet<'_>],
+    ) -> Option<f64> {
         let mut softest = [f64::INFINITY; 3];
         for (least, &e) in softest.iter_mut().zip(&sides.order) {
             for zeta in tuplets
@@ -111,7 +167,7 @@ impl Chooser {
                 .flat_map(|tuplet| (0..tuplet[e].primitives()).map(|k| tuplet[e].primitive(k).zeta))
             {
                 if !EXPONENTS.contains(&zeta) {
-                    return Early::Nothing;
+                    return None;
                 }
                 *least = least.min(zeta);
             }
@@ -119,15 +175,32 @@ impl Chooser {
         let degrees = [0, 1, 2].map(|depth| class.electrons[depth].kind.class.total());
         let cancellation = cancellation(sides, softest, degrees, tuplets);
         if cancellation > CANCELLATION {
-            return Early::Nothing;
+            return None;
         }
-        let known = self.latest.filter(|verdict| (verdict.0, verdict.1) == (softest, degrees));
-        let is_safe = known
-            .map_or_else(|| magnification(sides, softest, degrees) <= MAGNIFICATION, |verdict| verdict.2);
-        self.latest = Some((softest, degrees, is_safe));
-        self.roughness = (cancellation / MAGNIFICATION).max(1.0);
-        if is_safe { Early::Terms } else { Early::Nothing }
+        let known =
+            self.latest.filter(|verdict| (verdict.softest, verdict.degrees) == (softest, degrees));
+        let is_safe = known.map_or_else(
+            || magnification(sides, softest, degrees) <= MAGNIFICATION,
+            |verdict| verdict.is_safe,
+        );
+        self.latest = Some(Verdict { softest, degrees, is_safe });
+        is_safe.then(|| (cancellation / MAGNIFICATION).max(1.0))
     }
+}
+
+/// Whether the geminals' terms can be summed early, and that is faster.
+fn repays_terms(sides: &Sides, class: &Class) -> bool {
+    let (components, terms) = (components(class), sides.terms.inner.len());
+    if sides.electrons() > 3 || terms < FEWEST_TERMS || components > MOST_COMPONENTS {
+        return false;
+    }
+    let TermCosts { per_combination, building } = match sides.coulomb {
+        Coulomb::Across | Coulomb::Charges => return false,
+        Coulomb::Within => COULOMB,
+        Coulomb::Absent if sides.polynomial.factors.is_empty() => PLAIN,
+        Coulomb::Absent => POLYNOMIAL,
+    };
+    building * components as f64 <= terms as f64 * (SETUP + per_combination * components as f64)
 }
 
 /// Whether it is faster to sum the inner side early.
@@ -144,13 +217,14 @@ fn repays_moments(sides: &Sides, class: &Class, tuplets: &[Tuplet<'_>]) -> bool 
     }
     let moments = cartesians_below(degree + 1);
     if degree > HIGHEST_MOMENT
-        || built > MOST_COMPONENTS[1]
+        || built > MOST_COMPONENTS
         || built <= moments
         || !sides.polynomial.factors.is_empty()
     {
         return false;
     }
-    let primitives = |&e: &usize| tuplets.iter().map(|tuplet| tuplet[e].primitives()).fold(1, usize::max);
+    let primitives =
+        |&e: &usize| tuplets.iter().map(|tuplet| tuplet[e].primitives()).fold(1, usize::max);
     let fundamentals = sides.order[sides.outer..].iter().map(primitives).product::<usize>()
         * sides.terms.inner.len();
     let width: usize = inner.iter().map(|electron| electron.built()).product();
@@ -158,12 +232,13 @@ fn repays_moments(sides: &Sides, class: &Class, tuplets: &[Tuplet<'_>]) -> bool 
     let columns = (width * products).next_multiple_of(3);
     let saved =
         (fundamentals * (class.total() / 2 + 1)) as f64 * ((built - moments) * width) as f64;
-    let step = STEP[0] * columns.div_ceil(COLUMNS) as f64 + STEP[1] * columns as f64;
+    let step = STEP * columns.div_ceil(COLUMNS) as f64 + STEP_COLUMN * columns as f64;
     saved > GAUSSIAN + steps as f64 * step
 }
 
-/// An estimate, for electrons with these ζ and degrees. A tight term is the difference of numbers of the
-/// size of the softest, so that little is lost while it weighs little.
+/// Estimates how much an early sum of terms magnifies rounding, for electrons with these ζ and degrees.
+/// A tight term is the difference of numbers of the size of the softest, so that little is lost
+/// while it weighs little.
 fn magnification(sides: &Sides, zeta: [f64; 3], degrees: [usize; 3]) -> f64 {
     // The diagonal of M.
     let diagonal = |[a, b, c]: [f64; 3]| [zeta[0] + a + b, zeta[1] + a + c, zeta[2] + b + c];
@@ -174,8 +249,10 @@ fn magnification(sides: &Sides, zeta: [f64; 3], degrees: [usize; 3]) -> f64 {
         if lambda.iter().any(|&exponent| exponent >= EXPONENTS.end) {
             return f64::INFINITY;
         }
-        let edges =
-            EDGES.iter().zip(lambda).map(|(&[i, j, k], exponent)| exponent * zeta[k] * (zeta[i] + zeta[j]));
+        let edges = EDGES
+            .iter()
+            .zip(lambda)
+            .map(|(&[i, j, k], exponent)| exponent * zeta[k] * (zeta[i] + zeta[j]));
         let determinant = zeta.iter().product::<f64>()
             + edges.sum::<f64>()
             + (a * b + a * c + b * c) * zeta.iter().sum::<f64>();
@@ -185,7 +262,10 @@ fn magnification(sides: &Sides, zeta: [f64; 3], degrees: [usize; 3]) -> f64 {
         }
         plain += weight;
         narrowed += weight
-            * (0..3).map(|i| (softest[i] / m_ii[i]).powi(degrees[i] as i32)).product::<f64>().sqrt();
+            * (0..3)
+                .map(|i| (softest[i] / m_ii[i]).powi(degrees[i] as i32))
+                .product::<f64>()
+                .sqrt();
     }
     // The softest term's own Wij, whose rounding stays in the differences, moves Wii by this much.
     let first =
@@ -193,6 +273,7 @@ fn magnification(sides: &Sides, zeta: [f64; 3], degrees: [usize; 3]) -> f64 {
     first.max(plain / narrowed.max(f64::MIN_POSITIVE))
 }
 
+/// The factor that the derivative for a polynomial loses to cancellation.
 /// The slopes of a polynomial's leaf are differences of numbers that are larger by about the ζ of electron 0
 /// over the exponent of the leaf's potential.
 fn cancellation(sides: &Sides, zeta: [f64; 3], degrees: [usize; 3], tuplets: &[Tuplet<'_>]) -> f64 {

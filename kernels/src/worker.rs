@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
+use gemint_algebra::early::EarlySum;
 use gemint_algebra::{BySide, KernelOrder, MAX_ELECTRONS, Side, edge_index};
 use gemint_early::OneCenter;
 use gemint_lanes::{InstructionSet, Task, Vector, vectorize};
@@ -10,11 +11,11 @@ use gemint_lanes::{InstructionSet, Task, Vector, vectorize};
 use crate::batch::{Batch, Class, Extent, Packed, Sides};
 use crate::fault::{Fault, room};
 use crate::finish::{Blocks, Transforms, Unpacked, largest_hrr_term};
-use crate::instrument::{self, Plan, Stage, enter};
-use crate::loops::{Held, Lone, Nest, OuterSide, QueueScratch, Skip, Summed, Summing, clear};
+use crate::instrument::{self, Stage, enter};
+use crate::loops::{Held, Lone, Nest, OuterSide, QueueScratch, Skip, Summed, Triples, clear};
 use crate::scheme::{Scheme, Schemes, kernel};
 use crate::setup::{Factor, Geometry, SOFTENING, factor_share};
-use crate::stage::{Chooser, Early, building};
+use crate::stage::{Chooser, Summation};
 
 /// One thread's means to compute batches of one operator. It allocates when it meets a new or larger
 /// class, and not otherwise.
@@ -69,8 +70,8 @@ struct Prepared {
     /// The slot in the kernel of each electron of each side.
     slots: BySide<[Option<u8>; MAX_ELECTRONS]>,
     factors: Vec<Factor>,
-    /// What its latest batch summed early. That scheme is set up, and `held` is for it.
-    early: Option<Early>,
+    /// The summation of the class's latest batch. Its scheme is set up, and `held` is laid out for it.
+    summation: Option<Summation>,
 }
 
 struct Stages<V> {
@@ -98,20 +99,17 @@ impl<V: Vector> AnyStages for Stages<V> {
         if self.prepared.class != *class {
             self.prepare(class)?;
         }
-        let early = match (extent, instrument::plan()) {
-            (Extent::Whole, Plan::Chosen) => {
-                self.chooser.choose(&self.sides, class, batch.tuplets, self.prepared.is_unrolled)
-            }
-            _ => Early::Nothing,
-        };
-        if self.prepared.early != Some(early) {
-            self.prepare_scheme(early)?;
-        }
-        self.packed.assign(
+        let summation = self.chooser.choose(
             &self.sides,
+            class,
             batch.tuplets,
-            if early == Early::Terms { building(class) } else { 0.0 },
+            extent,
+            self.prepared.is_unrolled,
         );
+        if self.prepared.summation != Some(summation) {
+            self.prepare_scheme(summation)?;
+        }
+        self.packed.assign(&self.sides, batch.tuplets, summation.building(class));
         if extent == Extent::Probe {
             self.packed.keep_sample(&self.sides);
         }
@@ -126,15 +124,15 @@ impl<V: Vector> AnyStages for Stages<V> {
         if instrument::is_watching() {
             self.count_lanes(batch);
         }
-        self.sum(batch, early);
+        self.sum(batch, summation);
         if batch.cancelled.load(Relaxed) {
             return Err(Fault::Cancelled);
         }
         enter(Stage::Transforms);
         let (Prepared { order, length, .. }, [sums, spare]) = (&self.prepared, &mut self.buffers);
         let hrr_terms = largest_hrr_term(class, order, &self.packed.pairs, &sums[..*length], spare);
-        let roughness = if early == Early::Terms { self.chooser.roughness } else { 1.0 };
-        let hrr_terms = vectorize!(V, hrr_terms * V::splat(roughness));
+
+        let hrr_terms = vectorize!(V, hrr_terms * V::splat(self.chooser.roughness));
         let finished = self.transforms.apply(&self.packed.pairs, &mut self.buffers);
         self.unpacked.fill(finished, hrr_terms, self.packed.blocks, self.packed.split.lanes())
     }
@@ -151,10 +149,10 @@ impl<V: Vector> Stages<V> {
             packed: Packed::new(),
             skip: Skip::new(&sides),
             queue: QueueScratch::new(),
-            chooser: Chooser::default(),
+            chooser: Chooser::new(&sides),
             schemes: Schemes::new(),
             summed: Summed::new(&sides),
-            outer: OuterSide::new(&sides),
+            outer: OuterSide::new(),
             one_center: OneCenter::default(),
             monomials: Vec::new(),
             buffers: [Vec::new(), Vec::new()],
@@ -172,7 +170,7 @@ impl<V: Vector> Stages<V> {
         }
         prepared.order = class.kernel_order(sides.family, sides.outer);
         prepared.is_unrolled = sides.outer > 1 && kernel::<V>(class, &prepared.order).is_some();
-        (prepared.length, prepared.early) =
+        (prepared.length, prepared.summation) =
             (class.size_below(0) * class.electrons[0].kind.products(), None);
         prepared.slots = BySide::from_fn(|side| {
             let mut places = sides.depths(side).map(|depth| prepared.order.place(depth));
@@ -186,7 +184,10 @@ impl<V: Vector> Stages<V> {
                 leaf,
                 edge: edge_index(from.min(leaf), from.max(leaf)),
                 slot: first + k,
-                repeats: factors[..k].iter().position(|earlier| earlier == factor).map(|k| first + k),
+                repeats: factors[..k]
+                    .iter()
+                    .position(|earlier| earlier == factor)
+                    .map(|k| first + k),
                 share: factor_share(sides.polynomial.degree_on(factor.edge())),
             }
         }));
@@ -196,35 +197,35 @@ impl<V: Vector> Stages<V> {
         Ok(())
     }
 
-    fn prepare_scheme(&mut self, early: Early) -> Result<(), Fault> {
-        self.prepared.early = None;
+    fn prepare_scheme(&mut self, summation: Summation) -> Result<(), Fault> {
+        self.prepared.summation = None;
         let Prepared { class, order, held, .. } = &mut self.prepared;
         *held = Held::all(class);
-        match early {
-            Early::Nothing => self.schemes.assign(class, order),
-            Early::Terms => self.summed.assign(class, order),
-            Early::InnerSide => {
+        match summation {
+            Summation::Late | Summation::LoneCoulomb => self.schemes.assign(class, order),
+            Summation::Early(EarlySum::Terms) => self.summed.assign(class, order),
+            Summation::Early(early @ EarlySum::InnerSide { .. }) => {
                 let outer = self.sides.outer;
-                let moments = self.outer.assign(class, order, outer)?;
+                let moments = self.outer.assign(early, class, order, outer)?;
                 self.schemes.assign_inner_side(class, order, outer, self.outer.degree);
                 held[outer..].copy_from_slice(&Held::of_sums(class, moments)[outer..]);
             }
-            Early::OneCenter => {
+            Summation::Early(EarlySum::OneCenter) => {
                 self.one_center.assign(order);
                 instrument::reach(self.one_center.name());
                 *held = Held::of_sums(class, self.one_center.size());
                 room(&mut self.monomials, held[0].size * held[0].products, V::zero())?;
             }
         }
-        self.prepared.early = Some(early);
+        self.prepared.summation = Some(summation);
         Ok(())
     }
 
     /// Leaves the integrals over contracted shells and built components in the first buffer.
-    fn sum(&mut self, batch: &Batch<'_>, early: Early) {
+    fn sum(&mut self, batch: &Batch<'_>, summation: Summation) {
         let Self { sides, prepared, packed, skip, .. } = self;
-        let (zero, is_shifted) =
-            ([V::zero(); 3], early == Early::Nothing && self.schemes.is_unrolled());
+        let is_late = matches!(summation, Summation::Late | Summation::LoneCoulomb);
+        let (zero, is_shifted) = ([V::zero(); 3], is_late && self.schemes.is_unrolled());
         let geometry = &BySide::from_fn(|side| {
             let mut geometry = Geometry {
                 coulomb: sides.coulomb,
@@ -233,7 +234,7 @@ impl<V: Vector> Stages<V> {
                 anchors: [&zero; _],
                 shifts: [&zero; _],
                 origin: &packed.pairs[0].anchor,
-                is_on_one_center: early == Early::OneCenter,
+                is_on_one_center: summation == Summation::Early(EarlySum::OneCenter),
                 decay: None,
             };
             for (k, depth) in sides.depths(side).enumerate() {
@@ -251,39 +252,45 @@ impl<V: Vector> Stages<V> {
             (&mut self.buffers, BySide::from_fn(|side| sides.depths(side)));
         let (sums, held) = (&mut sums[..prepared.length], &prepared.held);
         clear(sums);
-        if sides.outer == 1 && sides.electrons() == 2 {
-            if held[0].primitives > 0 && held[1].primitives > 0 {
-                skip.weigh(sides, packed, 1);
-            }
-            let (outer, scheme) =
-                (packed.pairs[0].primitives.len(), self.schemes.scheme(&packed.pairs));
+        let mut nest = |skip: &mut Skip<V>,
+                        scheme: Scheme<'_, V>,
+                        outer_side: Option<&mut OuterSide<V>>,
+                        sums: &mut [V]| {
+            skip.weigh(sides, packed, 0);
             let queue = self.queue.queue(outer, inner, scheme, skip.allowance, batch.cancelled);
-            return Lone { packed, skip, held, queue }.run(geometry, sums, waiting);
-        }
-        skip.weigh(sides, packed, 0);
-        let mut run = |scheme: Scheme<'_, V>, summing: Summing<'_, V>, sums: &mut [V]| {
-            let queue = self.queue.queue(outer, inner, scheme, skip.allowance, batch.cancelled);
-            Nest::new(packed, skip, held, depths.clone(), geometry, queue, summing)
+            Nest::new(packed, skip, held, depths.clone(), geometry, queue, outer_side)
                 .run(sums, waiting);
         };
-        match early {
-            Early::Nothing => run(self.schemes.scheme(&packed.pairs), Summing::Nothing, sums),
-            Early::InnerSide => {
-                run(self.schemes.scheme(&packed.pairs), Summing::InnerSide(&mut self.outer), sums)
+        match summation {
+            Summation::Late => nest(skip, self.schemes.scheme(&packed.pairs), None, sums),
+            Summation::LoneCoulomb => {
+                if held[0].primitives > 0 && held[1].primitives > 0 {
+                    skip.weigh(sides, packed, 1);
+                }
+                let (outer, scheme) =
+                    (packed.pairs[0].primitives.len(), self.schemes.scheme(&packed.pairs));
+                let queue = self.queue.queue(outer, inner, scheme, skip.allowance, batch.cancelled);
+                Lone { packed, skip, held, queue }.run(geometry, sums, waiting);
             }
-            Early::Terms => {
+            Summation::Early(EarlySum::InnerSide { .. }) => {
+                nest(skip, self.schemes.scheme(&packed.pairs), Some(&mut self.outer), sums);
+            }
+            Summation::Early(EarlySum::Terms) => {
+                skip.weigh(sides, packed, 0);
                 let decay = geometry.inner.decay.unwrap_or(1.0);
                 self.summed.start(packed, &skip.envelopes.inner, &prepared.factors, decay);
-                run(Scheme::IDLE, Summing::Terms(&mut self.summed), sums);
+                Triples::new(packed, skip, held, &mut self.summed, batch.cancelled)
+                    .run(sums, waiting);
             }
             // An odd class vanishes.
-            Early::OneCenter if self.one_center.size() == 0 => {}
-            Early::OneCenter => {
+            Summation::Early(EarlySum::OneCenter) if self.one_center.size() == 0 => {}
+            Summation::Early(EarlySum::OneCenter) => {
                 let monomials = &mut self.monomials[..held[0].size * held[0].products];
                 clear(monomials);
-                run(
+                nest(
+                    skip,
                     Scheme::on_one_center(&mut self.one_center, &prepared.order),
-                    Summing::Nothing,
+                    None,
                     monomials,
                 );
                 enter(Stage::Recurrence);

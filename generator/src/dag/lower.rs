@@ -144,7 +144,9 @@ impl Lowering<'_> {
             base.components[i][axis] -= 1;
             base
         };
-        let reads = |axis: usize| terms.iter().filter_map(move |expanded| expanded.read(lowered(axis), axis));
+        let reads = |axis: usize| {
+            terms.iter().filter_map(move |expanded| expanded.read(lowered(axis), axis))
+        };
         let is_new = |read: &Integral| !self.integrals.contains_key(&code(*read));
         let new = |axis: usize| reads(axis).filter(is_new).count();
         let better = |best: usize, other: usize| {

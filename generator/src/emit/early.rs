@@ -42,7 +42,8 @@ fn straight(degrees: &[usize]) -> TokenStream {
     let products = Products::new(&pairings(degrees));
     let pairs = (0..degrees.len()).flat_map(|i| (0..=i).map(move |j| (i, j)));
     let labels = Vec::from_iter(pairs.map(|(i, j)| (packed(i, j), format!("{}{}", j + 1, i + 1))));
-    let used = labels.iter().filter(|labelled| products.steps.iter().any(|step| step[1] == labelled.0));
+    let used =
+        labels.iter().filter(|labelled| products.steps.iter().any(|step| step[1] == labelled.0));
     let mut statements = Vec::from_iter(used.map(|(position, label)| {
         let (name, position) = (ident(&format!("c{label}")), index(*position));
         quote!(let #name = point.covariances[#position];)

@@ -116,8 +116,9 @@ fn integral_name(integral: &Integral, variables: usize, shape: &Shape) -> Vec<St
 fn read(input: Input, coupling: &Coupling) -> (String, TokenStream) {
     let is_first = |variable: usize| coupling.side(variable) == Side::Inner;
     let gaussian = |variable: usize| if is_first(variable) { quote!(a) } else { quote!(b) };
-    let slot =
-        |variable: usize| (0..variable).filter(|&earlier| is_first(earlier) == is_first(variable)).count();
+    let slot = |variable: usize| {
+        (0..variable).filter(|&earlier| is_first(earlier) == is_first(variable)).count()
+    };
     match input {
         Input::Rho => ("rho".into(), quote!(f.rho)),
         Input::Wi(i) => {

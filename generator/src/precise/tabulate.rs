@@ -43,9 +43,12 @@ impl Pieces {
     /// The coefficients of one piece, given every function at each of the fit's nodes.
     fn piece(self, samples: &[Vec<Double>]) -> Vec<f64> {
         let fit = self.fit();
-        let polynomial = |k: usize| self.rounded(fit.polynomial(samples.iter().map(|sample| sample[k])));
+        let polynomial =
+            |k: usize| self.rounded(fit.polynomial(samples.iter().map(|sample| sample[k])));
         let all: Vec<Vec<f64>> = (0..samples[0].len()).map(polynomial).collect();
-        (0..self.coefficients).flat_map(|power| all.iter().map(move |coefficients| coefficients[power])).collect()
+        (0..self.coefficients)
+            .flat_map(|power| all.iter().map(move |coefficients| coefficients[power]))
+            .collect()
     }
 
     fn rounded(self, mut polynomial: Vec<f64>) -> Vec<f64> {
@@ -116,7 +119,8 @@ pub(crate) fn rys_tables() -> Vec<Piecewise> {
             tables.iter_mut().zip(&limits).filter(|(table, _)| table.far.is_infinite())
         {
             let rule_from = |betas: &Vec<Double>| rule(&betas[..2 * limit.len()]);
-            let samples: Vec<_> = betas.iter().map(|betas| alternating(&rule_from(betas))).collect();
+            let samples: Vec<_> =
+                betas.iter().map(|betas| alternating(&rule_from(betas))).collect();
             table.pieces.extend(RYS_PIECES.piece(&samples));
             let is_far = |(far, node): (&Node, Node)| {
                 close(far.root / t, node.root) && close(far.weight / t.sqrt(), node.weight)

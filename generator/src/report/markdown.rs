@@ -37,7 +37,9 @@ fn count(operations: Option<usize>) -> String {
 
 /// The code that finishes each electron, with a dash where none is needed.
 fn hrr_list(code: &Code) -> String {
-    let name = |function: &Option<String>| function.as_ref().map_or("-".into(), |name| format!("`{name}`"));
+    let name = |function: &Option<String>| {
+        function.as_ref().map_or("-".into(), |name| format!("`{name}`"))
+    };
     code.hrr.iter().map(name).collect::<Vec<_>>().join(", ")
 }
 

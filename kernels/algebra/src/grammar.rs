@@ -26,7 +26,8 @@ fn factors(name: &str) -> Result<Vec<Factor>, String> {
 /// The polynomial that the factors D leave.
 fn polynomial(factors: &[Factor]) -> Result<Polynomial, String> {
     let gradients = factors.iter().filter(|factor| factor.letter == 'D');
-    let differences: Vec<_> = gradients.map(|d| Difference { from: d.ends[0], leaf: d.ends[1] }).collect();
+    let differences: Vec<_> =
+        gradients.map(|d| Difference { from: d.ends[0], leaf: d.ends[1] }).collect();
     let monomials = match differences[..] {
         [] => Monomials::One,
         [u, v] if u.from == v.from && factors.len() == 2 => Monomials::Dot,
@@ -70,7 +71,8 @@ impl Graph {
             }
         }
         graph.polynomial = polynomial(&factors)?;
-        let acts_on = |electron: &usize| factors.iter().any(|factor| factor.ends.contains(electron));
+        let acts_on =
+            |electron: &usize| factors.iter().any(|factor| factor.ends.contains(electron));
         graph.electrons = 1 + (0..MAX_ELECTRONS).rfind(acts_on).ok_or("it has no factor")?;
         match (0..graph.electrons).find(|electron| !acts_on(electron)) {
             Some(idle) => Err(format!("no factor acts on electron {}", idle + 1)),

@@ -111,8 +111,11 @@ impl Products {
         let center_groups: Vec<Group> = (0..=center.highest).map(group).collect();
         let join =
             |a: &Group, b: &Group| Group { yz: combine(&a.yz, &b.yz), x: combine(&a.x, &b.x) };
-        self.groups =
-            self.groups.iter().flat_map(|a| center_groups.iter().map(move |b| join(a, b))).collect();
+        self.groups = self
+            .groups
+            .iter()
+            .flat_map(|a| center_groups.iter().map(move |b| join(a, b)))
+            .collect();
     }
 
     /// The most roots of a pass.

@@ -154,8 +154,14 @@ impl<V: Vector> AxisRecurrence<V> {
                 let w_ij =
                     if side == other.side { sides[side].w_ij(slot, other.slot) } else { zero };
                 let symbols = Symbols { p_i: zero, w_ij, w_i: w[i], w_j: w[j], rho, r: zero };
-                let covariance = if i == j { rule::variance(symbols) } else { rule::covariance(symbols) };
-                at_roots(&mut coefficients.covariances[packed(i, j)][first..], coulomb, covariance, nodes);
+                let covariance =
+                    if i == j { rule::variance(symbols) } else { rule::covariance(symbols) };
+                at_roots(
+                    &mut coefficients.covariances[packed(i, j)][first..],
+                    coulomb,
+                    covariance,
+                    nodes,
+                );
             }
         }
         for (center, &i) in self.numbers.iter().enumerate() {

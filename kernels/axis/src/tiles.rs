@@ -43,7 +43,8 @@ impl Tiles {
     /// Adds each of `yz` with each of `x`.
     pub fn add(&mut self, yz: &[Offsets], x: &[Offsets]) {
         for offsets in yz.iter().chain(x) {
-            (0..3).for_each(|k| self.needed[k] = self.needed[k].max(offsets.entries[k] as usize + 1));
+            (0..3)
+                .for_each(|k| self.needed[k] = self.needed[k].max(offsets.entries[k] as usize + 1));
         }
         for rows in pieces(yz, ROWS[x.len().div_ceil(x.len().div_ceil(COLUMNS)) - 1]) {
             for columns in pieces(x, COLUMNS) {
@@ -51,9 +52,9 @@ impl Tiles {
                 shape.entries.extend(columns.iter().map(|column| column.entries[0]));
                 for row in rows {
                     shape.entries.extend(&row.entries[1..]);
-                    shape
-                        .positions
-                        .extend(columns.iter().map(|column| (row.position + column.position) as u32));
+                    shape.positions.extend(
+                        columns.iter().map(|column| (row.position + column.position) as u32),
+                    );
                 }
             }
         }

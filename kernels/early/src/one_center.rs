@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use gemint_algebra::early::{Center, MAX_UNKNOWNS, Products, Sum, Symbol, pairings};
+use gemint_algebra::early::{Center, EarlySum, MAX_UNKNOWNS, Products, Symbol, pairings};
 use gemint_algebra::{KernelOrder, MAX_ELECTRONS, cartesians, packed, triangle};
 use gemint_axis::{Linear, Symbols, Variable, rule};
 use gemint_lanes::special::RysRule;
@@ -96,7 +96,8 @@ impl<V: Vector> OneCenter<V> {
         }
         self.products = Arc::clone(&self.known[&*degrees]);
         if self.size() > 0 {
-            self.program = self.programs.get(Sum::Primitives, &self.centers, &|| pairings(degrees));
+            self.program =
+                self.programs.get(EarlySum::OneCenter, &self.centers, &|| pairings(degrees));
             self.slots.resize(self.program.slots().max(self.products.steps.len() + 1), V::zero());
         }
         self.is_coulomb = order.shape.family.coulomb;
@@ -112,8 +113,11 @@ impl<V: Vector> OneCenter<V> {
             self.roots.extend_from_slice(&nodes.as_chunks().0[..rule.map_or(1, RysRule::roots)]);
             self.coefficients.clear();
             for coefficient in self.program.coefficients() {
-                let power =
-                    if let Symbol::Covariance { power, .. } = coefficient.symbol { power } else { 1 };
+                let power = if let Symbol::Covariance { power, .. } = coefficient.symbol {
+                    power
+                } else {
+                    1
+                };
                 self.coefficients.push(V::splat(power as f64));
             }
         });
@@ -147,7 +151,8 @@ impl<V: Vector> OneCenter<V> {
         }
         let mut points = &self.points[..];
         for alike in fundamentals.chunk_by(|a, b| a.target == b.target) {
-            let (target_points, sums) = (&points[..alike.len() * roots], &mut sums[alike[0].target..]);
+            let (target_points, sums) =
+                (&points[..alike.len() * roots], &mut sums[alike[0].target..]);
             points = &points[target_points.len()..];
             match self.straight {
                 Some(code) => (code.run)(target_points, sums),
@@ -172,9 +177,11 @@ impl<V: Vector> OneCenter<V> {
                     Point { weight: zero, covariances: [zero; _] },
                 );
             }
-            for (fundamental, points) in fundamentals.iter().zip(self.points.chunks_exact_mut(roots.len()))
+            for (fundamental, points) in
+                fundamentals.iter().zip(self.points.chunks_exact_mut(roots.len()))
             {
-                let (sides, mut w) = ([&gaussians[fundamental.first], &gaussians[fundamental.second]], [zero; N]);
+                let (sides, mut w) =
+                    ([&gaussians[fundamental.first], &gaussians[fundamental.second]], [zero; N]);
                 let mut all = [Linear { value: zero, slope: zero }; MAX_UNKNOWNS];
                 for i in 0..N {
                     let (Variable { side, slot }, gaussian) =
@@ -203,7 +210,8 @@ impl<V: Vector> OneCenter<V> {
                     }
                 }
                 for (point, &[square, weight]) in points.iter_mut().zip(roots) {
-                    point.weight = if is_coulomb { fundamental.scale * weight } else { fundamental.orders[0] };
+                    point.weight =
+                        if is_coulomb { fundamental.scale * weight } else { fundamental.orders[0] };
                     for k in 0..triangle(N) {
                         point.covariances[k] = if is_coulomb {
                             all[k].value.minus(square, all[k].slope)

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use gemint_algebra::early::{Center, Coefficient, Monomial, Program, Sum};
+use gemint_algebra::early::{Center, Coefficient, EarlySum, Monomial, Program};
 use gemint_lanes::{Vector, vectorize};
 
 /// The words that one thread keeps: 64 MiB.
@@ -47,7 +47,8 @@ impl<V: Vector> Steps<V> {
         for step in steps {
             let step_terms;
             (step_terms, rest) = rest.split_at(step.terms as usize);
-            let is_alike = step_terms.iter().map(|term| term[0]).eq(latest.iter().map(|term| term[0]));
+            let is_alike =
+                step_terms.iter().map(|term| term[0]).eq(latest.iter().map(|term| term[0]));
             match runs.last_mut().filter(|_| is_alike && step.output == u32::MAX) {
                 Some(run) => run.steps += 1,
                 None => {
@@ -56,7 +57,11 @@ impl<V: Vector> Steps<V> {
                 }
             }
             words.extend(
-                step_terms.iter().map(|term| term[1]).chain([step.slot]).map(|step_terms| word(step_terms, slots)),
+                step_terms
+                    .iter()
+                    .map(|term| term[1])
+                    .chain([step.slot])
+                    .map(|step_terms| word(step_terms, slots)),
             );
             latest = step_terms;
         }
@@ -251,7 +256,7 @@ impl<V: Vector> Programs<V> {
     /// have one `sum`.
     pub fn get(
         &mut self,
-        sum: Sum,
+        sum: EarlySum,
         centers: &[Center],
         inputs: &dyn Fn() -> Vec<Monomial>,
     ) -> Arc<Steps<V>> {

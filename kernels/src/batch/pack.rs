@@ -136,7 +136,8 @@ fn deal<Item, Lanes: Copy>(
     packed.extend(split.items(which).take_while(|&item| item < items.len()).map(|_| none));
     for lane in 0..lanes {
         let lane_items = items.get(split.offset(which, lane)..).unwrap_or_default();
-        for (all, item) in packed.iter_mut().zip(split.items(which).map_while(|item| lane_items.get(item)))
+        for (all, item) in
+            packed.iter_mut().zip(split.items(which).map_while(|item| lane_items.get(item)))
         {
             set(item, lane, all);
         }

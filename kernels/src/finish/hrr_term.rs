@@ -64,7 +64,8 @@ pub(crate) fn largest_hrr_term<V: Vector>(
                     for value in &values[..components] {
                         largest_of_degree = largest_of_degree.max(value.abs());
                     }
-                    (largest, values) = (largest.max(largest_of_degree * growth), &values[components..]);
+                    (largest, values) =
+                        (largest.max(largest_of_degree * growth), &values[components..]);
                 }
                 reduced[row] = largest;
             }

@@ -85,7 +85,9 @@ impl Unpacked {
             return Err(Fault::Overflow);
         }
         self.blocks.largest[..V::LANES].copy_from_slice(largest.lanes());
-        for (block_term, terms) in self.blocks.hrr_terms.iter_mut().zip(hrr_terms.lanes().chunks(ways)) {
+        for (block_term, terms) in
+            self.blocks.hrr_terms.iter_mut().zip(hrr_terms.lanes().chunks(ways))
+        {
             *block_term = terms.iter().sum();
         }
         Ok(())

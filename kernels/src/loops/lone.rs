@@ -5,11 +5,15 @@ use std::ops::Range;
 use gemint_algebra::{BySide, MAX_ELECTRONS};
 use gemint_lanes::{Vector, vectorize};
 
+use super::descent::{Descent, PrimitiveLoop};
 use super::queue::Queue;
 use super::skip::Skip;
-use super::sums::{Held, add_primitives, clear, end_run};
+use super::sums::{Held, add_primitives, clear};
 use crate::batch::Packed;
 use crate::setup::Geometry;
+
+/// How far apart the sums of two successive primitives are, on each side.
+type Strides = BySide<usize>;
 
 pub(crate) struct Lone<'a, V> {
     pub packed: &'a Packed<V>,
@@ -26,36 +30,57 @@ impl<V: Vector> Lone<'_, V> {
         let pairs = &self.packed.pairs;
         geometry.outer.alone(&pairs[0].primitives, &self.packed.terms.outer[0], outer);
         geometry.inner.alone(&pairs[1].primitives, &self.packed.terms.inner[0], inner);
-        let (count, Held { primitives, size, products, run }) = (outer.len(), self.held[0]);
-        if run > 0 {
-            let (part, waiting) = waiting.split_at_mut(size);
-            clear(part);
-            for start in (0..count).step_by(run) {
-                self.add(start..count.min(start + run), 0, part, waiting);
-                end_run(part, sums);
-            }
-        } else if primitives == 0 {
-            self.add(0..count, 0, sums, waiting);
-        } else {
-            let (held, waiting) = waiting.split_at_mut(primitives * size);
-            for start in (0..count).step_by(primitives) {
-                let end = count.min(start + primitives);
-                let held = &mut held[..(end - start) * size];
-                clear(held);
-                self.add(start..end, size, held, waiting);
-                let coefficients = &pairs[0].coefficients[start * products..end * products];
-                add_primitives(held, coefficients, size, sums);
-            }
-        }
+        self.descend(0, sums, waiting);
         self.queue.finish(sums);
     }
 
+    /// Adds each of `outer` with each of `inner`, at these strides.
+    fn meet(&mut self, outer: Range<usize>, inner: Range<usize>, strides: Strides, sums: &mut [V]) {
+        vectorize!(V, {
+            for (k, primitive) in outer.enumerate() {
+                self.queue.push_outer(
+                    primitive,
+                    inner.clone(),
+                    k * strides.outer,
+                    strides.inner,
+                    sums,
+                );
+            }
+        });
+        self.queue.flush(sums);
+    }
+}
+
+impl<'a, V: Vector> Descent<'a, V> for Lone<'a, V> {
+    #[inline(always)]
+    fn primitive_loop(&self, depth: usize) -> PrimitiveLoop<'a, V> {
+        let pairs = &self.packed.pairs[depth];
+        PrimitiveLoop {
+            count: pairs.primitives.len(),
+            held: self.held[depth],
+            coefficients: &pairs.coefficients,
+        }
+    }
+
     /// Adds what some outer primitives have with all inner ones to `sums`, each `stride` after the one before.
-    fn add(&mut self, outer: Range<usize>, stride: usize, sums: &mut [V], waiting: &mut [V]) {
+    /// The inner loop is here, and not a second descent, so that several outer primitives can fill one queue.
+    fn visit(
+        &mut self,
+        _depth: usize,
+        outer: Range<usize>,
+        stride: usize,
+        sums: &mut [V],
+        waiting: &mut [V],
+    ) {
         let (pairs, Held { primitives, size, products, .. }) =
             (&self.packed.pairs[1], self.held[1]);
         if primitives == 0 {
-            return self.meet(outer, 0..pairs.primitives.len(), [stride, 0], sums);
+            return self.meet(
+                outer,
+                0..pairs.primitives.len(),
+                Strides { outer: stride, inner: 0 },
+                sums,
+            );
         }
         // Outer primitives that share their sums wait together.
         let together = if stride == 0 { outer.len() } else { 1 };
@@ -68,26 +93,15 @@ impl<V: Vector> Lone<'_, V> {
                 let end = count.min(start + primitives);
                 let held = &mut waiting[..(end - start) * size];
                 clear(held);
-                self.meet(first..first + together, start..end, [0, size], held);
+                self.meet(
+                    first..first + together,
+                    start..end,
+                    Strides { outer: 0, inner: size },
+                    held,
+                );
                 let coefficients = &pairs.coefficients[start * products..end * products];
                 add_primitives(held, coefficients, size, &mut sums[k * stride..]);
             }
         }
-    }
-
-    /// Adds each of `outer` with each of `inner`, at these strides.
-    fn meet(
-        &mut self,
-        outer: Range<usize>,
-        inner: Range<usize>,
-        strides: [usize; 2],
-        sums: &mut [V],
-    ) {
-        vectorize!(V, {
-            for (k, primitive) in outer.enumerate() {
-                self.queue.push_outer(primitive, inner.clone(), [k * strides[0], strides[1]], sums);
-            }
-        });
-        self.queue.flush(sums);
     }
 }

@@ -1,15 +1,15 @@
-//! One run of the nested loops over a batch.
+//! One run of the nested loops over a batch, which make the Gaussians of each side and queue their fundamentals.
 
 use std::ops::Range;
 
 use gemint_algebra::{BySide, MAX_ELECTRONS, Side};
 use gemint_lanes::{Vector, vectorize};
 
-use super::outer::OuterSide;
+use super::descent::{Descent, PrimitiveLoop};
+use super::outer::{OuterSide, place_end};
 use super::queue::Queue;
 use super::skip::Skip;
-use super::summed::Summed;
-use super::sums::{Held, add_primitives, clear, end_run};
+use super::sums::{Held, clear};
 use crate::batch::{Packed, Primitive};
 use crate::setup::{Geometry, QUEUE, place_charges};
 
@@ -29,16 +29,6 @@ struct Position<V> {
     needed: BySide<u8>,
 }
 
-/// What the loops sum before momentum is built on it.
-pub(crate) enum Summing<'a, V> {
-    /// Only what the queue's scheme does.
-    Nothing,
-    /// The terms, with no use of the queue.
-    Terms(&'a mut Summed<V>),
-    /// The inner side, for each Gaussian of the outer.
-    InnerSide(&'a mut OuterSide<V>),
-}
-
 pub(crate) struct Nest<'a, V> {
     packed: &'a Packed<V>,
     skip: &'a Skip<V>,
@@ -46,7 +36,8 @@ pub(crate) struct Nest<'a, V> {
     depths: BySide<Range<usize>>,
     geometry: &'a BySide<Geometry<'a, V>>,
     queue: Queue<'a, V>,
-    summing: Summing<'a, V>,
+    /// The outer side, if its momentum is built once on sums over all of the inner side.
+    outer_side: Option<&'a mut OuterSide<V>>,
     at: Position<V>,
 }
 
@@ -59,11 +50,11 @@ impl<'a, V: Vector> Nest<'a, V> {
         depths: BySide<Range<usize>>,
         geometry: &'a BySide<Geometry<'a, V>>,
         queue: Queue<'a, V>,
-        summing: Summing<'a, V>,
+        outer_side: Option<&'a mut OuterSide<V>>,
     ) -> Self {
         let at =
             Position { primitives: [0; _], above: [V::splat(1.0); _], needed: BySide::default() };
-        Self { packed, skip, held, depths, geometry, queue, summing, at }
+        Self { packed, skip, held, depths, geometry, queue, outer_side, at }
     }
 
     /// Adds the batch's integrals over contracted shells to `sums`. `waiting` is work space.
@@ -79,92 +70,29 @@ impl<'a, V: Vector> Nest<'a, V> {
             self.geometry.inner.alone(lone, &self.packed.terms.inner[0], gaussians);
         }
         self.descend(0, sums, waiting);
-        if !matches!(self.summing, Summing::InnerSide(_)) {
+        if self.outer_side.is_none() {
             self.queue.finish(sums);
         }
     }
 
-    fn descend(&mut self, depth: usize, sums: &mut [V], waiting: &mut [V]) {
-        let pairs = &self.packed.pairs[depth];
-        let count = match self.skip.active {
-            true => vectorize!(V, self.skip.needed(depth, self.at.above[depth])),
-            false => pairs.primitives.len(),
-        };
-        let Held { primitives, size, products, run } = self.held[depth];
-        if run > 0 {
-            let (part, waiting) = waiting.split_at_mut(size);
-            clear(part);
-            for start in (0..count).step_by(run) {
-                self.visit(depth, start..count.min(start + run), 0, part, waiting);
-                end_run(part, sums);
-            }
-            return;
-        } else if primitives == 0 {
-            return self.visit(depth, 0..count, 0, sums, waiting);
-        }
-        let (held, waiting) = waiting.split_at_mut(primitives * size);
-        for start in (0..count).step_by(primitives) {
-            let end = count.min(start + primitives);
-            let held = &mut held[..(end - start) * size];
-            clear(held);
-            self.visit(depth, start..end, size, held, waiting);
-            add_primitives(held, &pairs.coefficients[start * products..end * products], size, sums);
-        }
-    }
-
-    /// Adds what is below each of `primitives` to `sums`, each `stride` after the one before.
-    fn visit(
-        &mut self,
-        depth: usize,
-        primitives: Range<usize>,
-        stride: usize,
-        sums: &mut [V],
-        waiting: &mut [V],
-    ) {
-        if self.queue.is_cancelled() {
-            return;
-        } else if depth + 1 == self.depths.inner.end {
-            return match self.summing {
-                Summing::Terms(_) => self.innermost_summed(primitives, stride, sums),
-                _ => self.innermost(primitives, stride, sums),
-            };
-        }
-        vectorize!(V, {
-            for (k, primitive) in primitives.enumerate() {
-                self.at.primitives[depth] = primitive;
-                if depth + 1 == self.depths.inner.start {
-                    if !self.enter_inner_side() {
-                        continue;
-                    } else if let Summing::InnerSide(_) = self.summing {
-                        self.sum_inner_side(&mut sums[k * stride..], waiting);
-                        continue;
-                    }
-                } else if self.skip.active {
-                    self.at.above[depth + 1] =
-                        self.at.above[depth] * self.skip.mass(depth, primitive);
-                }
-                self.descend(depth + 1, &mut sums[k * stride..], waiting);
-            }
-        });
-    }
-
-    /// Takes each of the outer side's Gaussians alone through the inner side.
+    /// For each of the outer side's Gaussians, sums the moments of its end over the inner side, and builds on them.
     #[inline(never)]
     fn sum_inner_side(&mut self, sums: &mut [V], waiting: &mut [V]) {
-        let Summing::InnerSide(outer) = std::mem::replace(&mut self.summing, Summing::Nothing)
-        else {
-            unreachable!("the caller has looked")
-        };
+        let outer = self.outer_side.take().expect("the caller has looked");
         let depth = self.depths.inner.start;
         let length = self.held[depth].size * self.held[depth].products;
+        let spare = self.queue.spare;
+        self.queue.paired = spare..spare + 1;
         vectorize!(V, {
             for term in 0..self.queue.outer {
-                let gaussian = &mut self.queue.gaussians[term];
+                let (sides, rest) = self.queue.gaussians.split_at_mut(spare);
+                let gaussian = &sides[term];
                 if self.skip.active && self.skip.skips_all(depth, gaussian.bound) {
                     continue;
                 }
-                (self.at.above[depth], self.queue.paired) = (gaussian.bound, term..term + 1);
-                outer.reduce(gaussian, &self.packed.pairs);
+                self.at.above[depth] = gaussian.bound;
+                outer.set_coefficients(gaussian, &self.packed.pairs);
+                place_end(gaussian, &mut rest[0]);
                 let moments = &mut outer.moments[..length];
                 clear(moments);
                 self.descend(depth, moments, waiting);
@@ -172,7 +100,7 @@ impl<'a, V: Vector> Nest<'a, V> {
                 outer.build(sums);
             }
         });
-        self.summing = Summing::InnerSide(outer);
+        self.outer_side = Some(outer);
     }
 
     /// Makes the outer side's Gaussians, unless all can be skipped.
@@ -240,15 +168,6 @@ impl<'a, V: Vector> Nest<'a, V> {
         self.geometry[side].integrate(&primitives[..count], terms, gaussians);
     }
 
-    fn innermost_summed(&mut self, primitives: Range<usize>, stride: usize, sums: &mut [V]) {
-        let [a, b] =
-            [0, 1].map(|depth| &self.packed.pairs[depth].primitives[self.at.primitives[depth]]);
-        if let Summing::Terms(summed) = &mut self.summing {
-            let last = &self.packed.pairs[2].primitives[primitives];
-            summed.add([a, b], last, self.skip.allowance, stride, sums);
-        }
-    }
-
     fn innermost(&mut self, primitives: Range<usize>, stride: usize, sums: &mut [V]) {
         let terms = self.packed.terms.inner.len();
         let (first, last) = (self.depths.inner.start, self.depths.inner.end - 1);
@@ -286,5 +205,44 @@ impl<'a, V: Vector> Nest<'a, V> {
             }
         });
         self.queue.flush(sums);
+    }
+}
+
+impl<'a, V: Vector> Descent<'a, V> for Nest<'a, V> {
+    #[inline(always)]
+    fn primitive_loop(&self, depth: usize) -> PrimitiveLoop<'a, V> {
+        self.skip.primitive_loop(self.packed, self.held, depth, &self.at.above[depth])
+    }
+
+    fn visit(
+        &mut self,
+        depth: usize,
+        primitives: Range<usize>,
+        stride: usize,
+        sums: &mut [V],
+        waiting: &mut [V],
+    ) {
+        if self.queue.is_cancelled() {
+            return;
+        } else if depth + 1 == self.depths.inner.end {
+            return self.innermost(primitives, stride, sums);
+        }
+        vectorize!(V, {
+            for (k, primitive) in primitives.enumerate() {
+                self.at.primitives[depth] = primitive;
+                if depth + 1 == self.depths.inner.start {
+                    if !self.enter_inner_side() {
+                        continue;
+                    } else if self.outer_side.is_some() {
+                        self.sum_inner_side(&mut sums[k * stride..], waiting);
+                        continue;
+                    }
+                } else if self.skip.active {
+                    self.at.above[depth + 1] =
+                        self.at.above[depth] * self.skip.mass(depth, primitive);
+                }
+                self.descend(depth + 1, &mut sums[k * stride..], waiting);
+            }
+        });
     }
 }

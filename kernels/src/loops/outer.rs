@@ -7,14 +7,14 @@
 use std::cmp::Reverse;
 use std::sync::Arc;
 
-use gemint_algebra::early::{Center, Monomial, Sum, Symbol};
+use gemint_algebra::early::{Center, EarlySum, Monomial, Symbol};
 use gemint_algebra::{KernelOrder, components};
 use gemint_axis::rule;
 use gemint_early::{Programs, Steps};
 use gemint_lanes::{CorrelatedGaussian, Vector, vectorize};
 
 use super::summed::symbols;
-use crate::batch::{BuiltShell, Class, PackedPairs, Sides};
+use crate::batch::{BuiltShell, Class, PackedPairs};
 use crate::fault::{Fault, room};
 use crate::instrument::{self, Stage, enter};
 
@@ -31,6 +31,14 @@ struct Member {
     stride: usize,
 }
 
+/// A moment of u that the program reads.
+#[derive(Clone, Copy)]
+struct Input {
+    monomial: Monomial,
+    /// The moment's position within a column of the moments.
+    position: usize,
+}
+
 /// The outer side of a Coulomb factor, which is built on sums over the inner side. A *column* is one
 /// component of the inner side, for one product of its contractions.
 pub(crate) struct OuterSide<V> {
@@ -39,13 +47,14 @@ pub(crate) struct OuterSide<V> {
     /// The sums of the moments of u: row-major over the inner side's contractions, the moments, and the inner
     /// side's components.
     pub moments: Vec<V>,
-    sum: Sum,
     members: Vec<Member>,
     centers: Vec<Center>,
-    /// The program's inputs, each with its position in a column of the moments.
-    inputs: Vec<(Monomial, usize)>,
-    /// Where each column starts in the moments, and in the sums.
-    columns: [Vec<usize>; 2],
+    /// The program's inputs, in order.
+    inputs: Vec<Input>,
+    /// Where each column starts in the moments.
+    moment_starts: Vec<usize>,
+    /// Where each column starts in the sums.
+    sum_starts: Vec<usize>,
     /// How far apart a column's components are in the sums.
     stride: usize,
     program: Arc<Steps<V>>,
@@ -55,18 +64,16 @@ pub(crate) struct OuterSide<V> {
 }
 
 impl<V: Vector> OuterSide<V> {
-    pub fn new(sides: &Sides) -> Self {
-        // The edges after the first two are those that avoid the end.
-        let linked =
-            sides.terms.outer.iter().any(|terms| terms.exponents[2..].iter().any(|&x| x != 0.0));
+    pub fn new() -> Self {
         Self {
             degree: 0,
             moments: Vec::new(),
-            sum: Sum::InnerSide { linked },
+
             members: Vec::new(),
             centers: Vec::new(),
             inputs: Vec::new(),
-            columns: Default::default(),
+            moment_starts: Vec::new(),
+            sum_starts: Vec::new(),
             stride: 0,
             program: Arc::default(),
             programs: Programs::default(),
@@ -79,6 +86,7 @@ impl<V: Vector> OuterSide<V> {
     /// for one product of contractions.
     pub fn assign(
         &mut self,
+        early: EarlySum,
         class: &Class,
         order: &KernelOrder,
         outer: usize,
@@ -91,7 +99,8 @@ impl<V: Vector> OuterSide<V> {
             outer_components *= built.components();
         }
         // The end has the most moments to carry when it is built first, and the fewest terms.
-        self.members.sort_unstable_by_key(|member| (member.built.depth > 0, Reverse(member.stride)));
+        self.members
+            .sort_unstable_by_key(|member| (member.built.depth > 0, Reverse(member.stride)));
         self.centers.clear();
         self.centers.extend(self.members.iter().map(|&Member { built, stride, .. }| Center {
             electron: built.depth,
@@ -105,24 +114,29 @@ impl<V: Vector> OuterSide<V> {
         let monomial =
             |[x, y, z]: [usize; 3]| Monomial::default().times(0, x).times(1, y).times(2, z);
         self.inputs.clear();
-        self.inputs
-            .extend((0..=self.degree).flat_map(components).map(monomial).zip((0..).step_by(width)));
-        self.inputs.sort_unstable();
-        let (size, products) =
-            (self.inputs.len() * width, inner.iter().map(|electron| electron.kind.products()).product());
-        let spacing;
-        (self.stride, spacing) = if order.inner_first { (1, outer_components) } else { (width, 1) };
-        for (starts, [apart, spacing]) in
-            self.columns.iter_mut().zip([[size, 1], [outer_components * width, spacing]])
-        {
-            starts.clear();
-            starts.extend(
-                (0..products).flat_map(|k| (0..width).map(move |c| k * apart + c * spacing)),
-            );
+        let monomials = (0..=self.degree).flat_map(components).map(monomial);
+        self.inputs.extend(
+            monomials.enumerate().map(|(k, monomial)| Input { monomial, position: k * width }),
+        );
+        self.inputs.sort_unstable_by_key(|input| input.monomial);
+        let (size, products) = (
+            self.inputs.len() * width,
+            inner.iter().map(|electron| electron.kind.products()).product(),
+        );
+        // The side that the kernel takes first is the slower index of the sums.
+        self.stride = if order.inner_first { 1 } else { width };
+        let inner_stride = if order.inner_first { outer_components } else { 1 };
+        self.moment_starts.clear();
+        self.sum_starts.clear();
+        for product in 0..products {
+            for component in 0..width {
+                self.moment_starts.push(product * size + component);
+                self.sum_starts.push(product * outer_components * width + component * inner_stride);
+            }
         }
 
-        let inputs = || self.inputs.iter().map(|input| input.0).collect();
-        self.program = self.programs.get(self.sum, &self.centers, &inputs);
+        let inputs = || self.inputs.iter().map(|input| input.monomial).collect();
+        self.program = self.programs.get(early, &self.centers, &inputs);
         self.coefficients.resize(self.program.coefficients().len(), V::zero());
         room(&mut self.slots, self.program.slots() * COLUMNS, V::zero())?;
         room(&mut self.moments, products * size, V::zero())?;
@@ -130,16 +144,17 @@ impl<V: Vector> OuterSide<V> {
         Ok(size)
     }
 
-    /// Takes the program's coefficients from a Gaussian of the side, and leaves u in its first slot.
+    /// Takes the program's coefficients from a Gaussian of the side.
     #[inline(always)]
-    pub fn reduce(&mut self, gaussian: &mut CorrelatedGaussian<V>, pairs: &[PackedPairs<V>]) {
-        let (variance, zero) = (gaussian.inverse_rho, V::zero());
-        let root = variance.rsqrt();
+    pub fn set_coefficients(&mut self, gaussian: &CorrelatedGaussian<V>, pairs: &[PackedPairs<V>]) {
+        let (root, zero) = (gaussian.inverse_rho.rsqrt(), V::zero());
         let slope = |member: Member| gaussian.w[member.slot] * (root * root);
         for (value, coefficient) in self.coefficients.iter_mut().zip(self.program.coefficients()) {
             *value = match coefficient.symbol {
                 Symbol::One => V::splat(1.0),
-                Symbol::Mean { center, .. } if coefficient.unknown.is_some() => slope(self.members[center]),
+                Symbol::Mean { center, .. } if coefficient.unknown.is_some() => {
+                    slope(self.members[center])
+                }
                 Symbol::Mean { center, axis } => {
                     let Member { built, slot, .. } = self.members[center];
                     let shift = pairs[built.depth].shifts[built.shell][axis];
@@ -160,13 +175,12 @@ impl<V: Vector> OuterSide<V> {
                 }
             };
         }
-        (gaussian.p[0], gaussian.w[0], gaussian.w_matrix[0]) = ([zero; 3], variance, variance);
     }
 
     /// Adds the integrals that the moments give to the sums.
     pub fn build(&mut self, sums: &mut [V]) {
         enter(Stage::Recurrence);
-        let count = self.columns[0].len();
+        let count = self.sum_starts.len();
         for first in (0..count).step_by(COLUMNS) {
             match count - first {
                 ..=3 => self.build_columns::<3>(first, sums),
@@ -178,11 +192,12 @@ impl<V: Vector> OuterSide<V> {
     }
 
     fn build_columns<const W: usize>(&mut self, first: usize, sums: &mut [V]) {
-        let [from, to] = self.columns.each_ref().map(|starts| &starts[first..starts.len().min(first + W)]);
+        let columns = first..self.sum_starts.len().min(first + W);
+        let (from, to) = (&self.moment_starts[columns.clone()], &self.sum_starts[columns]);
         let (slots, mut offsets) = (self.slots.as_chunks_mut::<W>().0, [0; W]);
         offsets[..to.len()].copy_from_slice(to);
         vectorize!(V, {
-            for (slot, &(_, position)) in slots.iter_mut().zip(&self.inputs) {
+            for (slot, &Input { position, .. }) in slots.iter_mut().zip(&self.inputs) {
                 // A spare column adds zeros.
                 for k in 0..W {
                     slot[k] =
@@ -192,4 +207,14 @@ impl<V: Vector> OuterSide<V> {
         });
         self.program.run_columns(&self.coefficients, slots, self.stride, &offsets, sums);
     }
+}
+
+/// Makes `end` the Gaussian of u alone, which meets the inner side in place of a Gaussian of the whole `side`.
+/// It has that side's weight and shares of ρ and R, and one variable, whose mean is zero.
+#[inline(always)]
+pub(super) fn place_end<V: Vector>(side: &CorrelatedGaussian<V>, end: &mut CorrelatedGaussian<V>) {
+    (end.weight, end.bound) = (side.weight, side.bound);
+    (end.inverse_rho, end.r) = (side.inverse_rho, side.r);
+    let w_uu = side.inverse_rho;
+    (end.p[0], end.w[0], end.w_matrix[0]) = ([V::zero(); 3], w_uu, w_uu);
 }

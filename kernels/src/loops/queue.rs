@@ -35,12 +35,14 @@ impl<V: Vector> QueueScratch<V> {
         cancelled: &'a AtomicBool,
     ) -> Queue<'a, V> {
         let Self { gaussians, fundamentals, probe } = self;
-        if gaussians.len() < outer + inner.max(QUEUE) {
-            gaussians.resize(outer + inner.max(QUEUE), CorrelatedGaussian::unit());
+        let spare = outer + inner.max(QUEUE);
+        if gaussians.len() <= spare {
+            gaussians.resize(spare + 1, CorrelatedGaussian::unit());
         }
         Queue {
             gaussians,
             outer,
+            spare,
             paired: 0..outer,
             probe,
             fundamentals,
@@ -57,7 +59,9 @@ pub(crate) struct Queue<'a, V> {
     pub(super) gaussians: &'a mut [CorrelatedGaussian<V>],
     /// The number of the outer side's Gaussians.
     pub(super) outer: usize,
-    /// The outer Gaussians that each inner one is queued with.
+    /// The position of a spare Gaussian after both sides', which may stand for the outer side.
+    pub(super) spare: usize,
+    /// The positions of the Gaussians that each inner one is queued with.
     pub(super) paired: Range<usize>,
     /// Room for the Gaussian of a side's envelope of terms.
     pub(super) probe: &'a mut [CorrelatedGaussian<V>; 1],
@@ -86,7 +90,8 @@ impl<V: Vector> Queue<'_, V> {
             let end = self.paired.end.min(done + QUEUE - length);
             for (outer, gaussian) in (done..end).zip(&gaussians[done..end]) {
                 let fundamental = &mut fundamentals[length];
-                (fundamental.first, fundamental.second) = if inner_first { (inner, outer) } else { (outer, inner) };
+                (fundamental.first, fundamental.second) =
+                    if inner_first { (inner, outer) } else { (outer, inner) };
                 fundamental.target = target;
                 length += usize::from(!(bound * gaussian.bound).all_less(allowance));
             }
@@ -103,14 +108,16 @@ impl<V: Vector> Queue<'_, V> {
         &mut self,
         outer: usize,
         inner: Range<usize>,
-        [mut target, stride]: [usize; 2],
+        mut target: usize,
+        stride: usize,
         sums: &mut [V],
     ) {
         let (bound, allowance) = (self.gaussians[outer].bound, self.allowance);
         let (mut length, inner_first) = (self.length, self.scheme.inner_first);
         for inner in self.outer + inner.start..self.outer + inner.end {
             let fundamental = &mut self.fundamentals[length];
-            (fundamental.first, fundamental.second) = if inner_first { (inner, outer) } else { (outer, inner) };
+            (fundamental.first, fundamental.second) =
+                if inner_first { (inner, outer) } else { (outer, inner) };
             (fundamental.target, target) = (target, target + stride);
             length += usize::from(!(bound * self.gaussians[inner].bound).all_less(allowance));
             if length == QUEUE {
@@ -147,7 +154,8 @@ impl<V: Vector> Queue<'_, V> {
         vectorize!(V, {
             let (mut useful, one) = (V::zero(), V::splat(1.0));
             for fundamental in &self.fundamentals[..self.length] {
-                let (a, b) = (&self.gaussians[fundamental.first], &self.gaussians[fundamental.second]);
+                let (a, b) =
+                    (&self.gaussians[fundamental.first], &self.gaussians[fundamental.second]);
                 let filled = V::zero().if_less((a.weight * b.weight).abs(), one, V::zero());
                 useful += (a.bound * b.bound).if_less(self.allowance, V::zero(), filled);
             }

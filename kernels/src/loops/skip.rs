@@ -7,6 +7,8 @@
 use gemint_algebra::{BySide, MAX_ELECTRONS, Side};
 use gemint_lanes::{Vector, vectorize};
 
+use super::descent::PrimitiveLoop;
+use super::sums::Held;
 use crate::batch::{Batch, Packed, Sides, Terms};
 use crate::setup::roughness;
 
@@ -109,6 +111,23 @@ impl<V: Vector> Skip<V> {
             count -= 1;
         }
         count
+    }
+
+    /// The loop over the [needed](Self::needed) primitives of `depth`.
+    #[inline(always)]
+    pub(super) fn primitive_loop<'a>(
+        &self,
+        packed: &'a Packed<V>,
+        held: &[Held; MAX_ELECTRONS],
+        depth: usize,
+        above: &V,
+    ) -> PrimitiveLoop<'a, V> {
+        let pairs = &packed.pairs[depth];
+        let count = match self.active {
+            true => vectorize!(V, self.needed(depth, *above)),
+            false => pairs.primitives.len(),
+        };
+        PrimitiveLoop { count, held: held[depth], coefficients: &pairs.coefficients }
     }
 
     /// Whether nothing of `depth` is needed.

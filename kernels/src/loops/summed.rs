@@ -8,7 +8,7 @@
 
 use std::sync::Arc;
 
-use gemint_algebra::early::{Center, Coefficient, Sum, Symbol};
+use gemint_algebra::early::{Center, Coefficient, EarlySum, Symbol};
 use gemint_algebra::{KernelOrder, MAX_ELECTRONS, edge_index};
 use gemint_axis::{Symbols, rule};
 use gemint_early::{Moments, Programs, Steps, Weighting};
@@ -96,7 +96,7 @@ impl<V: Vector> Summed<V> {
         self.moments.assign(degrees);
         self.inputs = self.moments.monomials().count();
         let inputs = || self.moments.monomials().collect();
-        self.program = self.programs.get(Sum::Terms, &self.centers, &inputs);
+        self.program = self.programs.get(EarlySum::Terms, &self.centers, &inputs);
         self.coefficients.resize(self.program.coefficients().len(), V::zero());
         self.slots.resize(self.program.slots(), V::zero());
         instrument::reach("early::terms");

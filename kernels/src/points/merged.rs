@@ -123,8 +123,11 @@ fn add_terms<V: Vector>(terms: &[Term], fundamentals: &mut [Fundamental<V>], ord
         }
         let (weight, share) = (V::splat(term.weight), V::splat(term.share));
         for fundamental in fundamentals.iter_mut() {
-            let mut value =
-                fundamental.t.if_less(reach, weight * exp_minus(decay * fundamental.t.min(reach)), V::zero());
+            let mut value = fundamental.t.if_less(
+                reach,
+                weight * exp_minus(decay * fundamental.t.min(reach)),
+                V::zero(),
+            );
             for sum in &mut fundamental.orders[..order + 1] {
                 (*sum, value) = (*sum + value, value * share);
             }

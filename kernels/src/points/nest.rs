@@ -1,4 +1,8 @@
 //! The loops over the primitives and geminal terms of one block, and within them over the points.
+//!
+//! The primitives are summed by the [`Descent`] that blocks use. Below it nothing is shared: a block's lanes differ
+//! in their primitives, and its fundamentals pair the Gaussians of two sides, where here the lanes differ only in
+//! their points, and each fundamental is evaluated from a [`Setup`] in plain numbers.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -8,11 +12,11 @@ use gemint_lanes::special::{boys_highest, exp_minus};
 use gemint_lanes::{CorrelatedGaussian, Fundamental, Vector, vectorize};
 
 use super::batch::Points;
-use super::linear::{Frame, Linear, NO_ELECTRON, Setup, Variable};
+use super::linear::{Frame, Linear, Setup, Variable};
 use super::merged;
 use super::orders::fill_orders;
 use crate::batch::{PackedPairs, PairRows, Primitive};
-use crate::loops::{Held, add_primitives, clear, end_run};
+use crate::loops::{Descent, Held, PrimitiveLoop};
 use crate::scheme::Scheme;
 use crate::setup::{QUEUE, Start};
 
@@ -52,6 +56,8 @@ pub(super) struct Nest<'a, V> {
     pub scheme: Scheme<'a, V>,
     pub scratch: &'a mut Scratch<V>,
     pub cancelled: &'a AtomicBool,
+    /// The current primitive of each electron.
+    pub current: [Primitive<f64>; 2],
 }
 
 /// Evaluates a vector that is linear in the point, where `from` has the point's distances from `N` electrons'
@@ -86,78 +92,8 @@ fn square<V: Vector>([x, y, z]: [V; 3]) -> V {
 impl<V: Vector> Nest<'_, V> {
     /// Adds the block's integrals over contracted shells to `sums`. `waiting` is work space.
     pub fn run(&mut self, sums: &mut [V], waiting: &mut [V]) {
-        self.descend(0, [NO_ELECTRON; 2], sums, waiting);
+        self.descend(0, sums, waiting);
         self.scheme.sort(sums);
-    }
-
-    /// `current` has the primitives of the loops around `depth`.
-    fn descend(
-        &mut self,
-        depth: usize,
-        current: [Primitive<f64>; 2],
-        sums: &mut [V],
-        waiting: &mut [V],
-    ) {
-        let (Held { primitives, size, products, run }, count) =
-            (self.held[depth], self.pairs[depth].primitives());
-        if run > 0 {
-            let (part, waiting) = waiting.split_at_mut(size);
-            clear(part);
-            for start in (0..count).step_by(run) {
-                self.visit(depth, current, start..count.min(start + run), 0, part, waiting);
-                end_run(part, sums);
-            }
-            return;
-        } else if primitives == 0 {
-            return self.visit(depth, current, 0..count, 0, sums, waiting);
-        }
-        let (held, waiting) = waiting.split_at_mut(primitives * size);
-        for start in (0..count).step_by(primitives) {
-            let end = count.min(start + primitives);
-            let held = &mut held[..(end - start) * size];
-            clear(held);
-            self.visit(depth, current, start..end, size, held, waiting);
-            let coefficients = &self.packed[depth].coefficients[start * products..end * products];
-            add_primitives(held, coefficients, size, sums);
-        }
-    }
-
-    /// Adds what is below each of `primitives` to `sums`, each `stride` after the one before.
-    fn visit(
-        &mut self,
-        depth: usize,
-        mut current: [Primitive<f64>; 2],
-        primitives: Range<usize>,
-        stride: usize,
-        sums: &mut [V],
-        waiting: &mut [V],
-    ) {
-        let operator = self.frame.operator;
-        for (k, primitive) in primitives.enumerate() {
-            current[depth] = self.pairs[depth].primitive(primitive);
-            if depth + 1 < self.pairs.len() {
-                self.descend(depth + 1, current, &mut sums[k * stride..], waiting);
-                continue;
-            } else if self.frame.is_merged {
-                self.merged(&current[0], &mut sums[k * stride..]);
-                continue;
-            }
-            for &terms in &operator.terms {
-                if self.cancelled.load(Relaxed) {
-                    return self.scratch.setups.clear();
-                }
-                for charge in operator.charges() {
-                    let setup = Setup::new(self.frame, current.each_ref(), terms, charge);
-                    self.scratch
-                        .setups
-                        .extend(setup.map(|setup| Setup { target: k * stride, ..setup }));
-                    if self.scratch.setups.len() == SETUPS {
-                        self.flush(sums);
-                    }
-                }
-            }
-        }
-        self.flush(sums);
     }
 
     /// Adds the integrals of the waiting setups at every point.
@@ -199,7 +135,8 @@ impl<V: Vector> Nest<'_, V> {
                     let fundamental = &mut fundamentals[length];
                     (fundamental.first, fundamental.second, fundamental.target) =
                         (number, QUEUE + number, setup.target + k * spacing);
-                    (fundamental.rho, fundamental.r, fundamental.t, fundamental.scale) = (rho, r, rho * square(r), scale);
+                    (fundamental.rho, fundamental.r, fundamental.t, fundamental.scale) =
+                        (rho, r, rho * square(r), scale);
                     length += 1;
                     if length == QUEUE {
                         build(&mut self.scheme, gaussians, fundamentals, sums);
@@ -213,8 +150,9 @@ impl<V: Vector> Nest<'_, V> {
         });
     }
 
-    /// Adds one primitive with all terms of its geminal.
-    fn merged(&mut self, primitive: &Primitive<f64>, sums: &mut [V]) {
+    /// Adds the current primitive with all terms of its geminal.
+    fn merged(&mut self, sums: &mut [V]) {
+        let primitive = &self.current[0];
         let (frame, Start::Boys(order)) = (self.frame, self.scheme.start) else { unreachable!() };
         let Scratch { terms, fundamentals, gaussians, .. } = &mut *self.scratch;
         let reach = merged::list_terms(frame, primitive, terms);
@@ -223,9 +161,12 @@ impl<V: Vector> Nest<'_, V> {
             let (anchor, offset) = (splat::<V>(frame.anchors[0]), splat::<V>(primitive.offset));
             let (mut length, last) = (0, self.vectors.len() - 1);
             for (k, point) in self.points.vectors::<V>(self.vectors.clone()).enumerate() {
-                let (r, fundamental) = (minus(offset, minus(point, anchor)), &mut fundamentals[length]);
-                (fundamental.first, fundamental.second, fundamental.target) = (0, QUEUE, k * self.spacing);
-                (fundamental.rho, fundamental.r, fundamental.t) = (V::splat(primitive.zeta), r, square(r));
+                let (r, fundamental) =
+                    (minus(offset, minus(point, anchor)), &mut fundamentals[length]);
+                (fundamental.first, fundamental.second, fundamental.target) =
+                    (0, QUEUE, k * self.spacing);
+                (fundamental.rho, fundamental.r, fundamental.t) =
+                    (V::splat(primitive.zeta), r, square(r));
                 length += usize::from(fundamental.t.less(V::splat(reach)) != 0);
                 if length == QUEUE || (k == last && length > 0) {
                     merged::fill_orders(terms, &mut fundamentals[..length], order);
@@ -264,7 +205,8 @@ impl<V: Vector> Nest<'_, V> {
                         fundamental.orders[0] = weight;
                     } else {
                         let (rho, r) = (V::splat(setup.rho), evaluate(&setup.r, &from));
-                        (fundamental.rho, fundamental.r, fundamental.t, fundamental.scale) = (rho, r, rho * square(r), weight);
+                        (fundamental.rho, fundamental.r, fundamental.t, fundamental.scale) =
+                            (rho, r, rho * square(r), weight);
                     }
                     place(frame.variables, setup, &from, &mut gaussians[length..]);
                     length += 1;
@@ -276,6 +218,54 @@ impl<V: Vector> Nest<'_, V> {
             }
             build(&mut self.scheme, gaussians, &mut fundamentals[..length], sums);
         });
+    }
+}
+
+impl<'a, V: Vector> Descent<'a, V> for Nest<'a, V> {
+    #[inline(always)]
+    fn primitive_loop(&self, depth: usize) -> PrimitiveLoop<'a, V> {
+        PrimitiveLoop {
+            count: self.pairs[depth].primitives(),
+            held: self.held[depth],
+            coefficients: &self.packed[depth].coefficients,
+        }
+    }
+
+    fn visit(
+        &mut self,
+        depth: usize,
+
+        primitives: Range<usize>,
+        stride: usize,
+        sums: &mut [V],
+        waiting: &mut [V],
+    ) {
+        let operator = self.frame.operator;
+        for (k, primitive) in primitives.enumerate() {
+            self.current[depth] = self.pairs[depth].primitive(primitive);
+            if depth + 1 < self.pairs.len() {
+                self.descend(depth + 1, &mut sums[k * stride..], waiting);
+                continue;
+            } else if self.frame.is_merged {
+                self.merged(&mut sums[k * stride..]);
+                continue;
+            }
+            for &terms in &operator.terms {
+                if self.cancelled.load(Relaxed) {
+                    return self.scratch.setups.clear();
+                }
+                for charge in operator.charges() {
+                    let setup = Setup::new(self.frame, self.current.each_ref(), terms, charge);
+                    self.scratch
+                        .setups
+                        .extend(setup.map(|setup| Setup { target: k * stride, ..setup }));
+                    if self.scratch.setups.len() == SETUPS {
+                        self.flush(sums);
+                    }
+                }
+            }
+        }
+        self.flush(sums);
     }
 }
 

@@ -10,7 +10,7 @@ use gemint_algebra::{Family, KernelOrder, MAX_ELECTRONS, PairClass};
 use gemint_lanes::{InstructionSet, Task, Vector, vectorize};
 
 use super::batch::Points;
-use super::linear::{Coordinate, Frame, Variable};
+use super::linear::{Coordinate, Frame, NO_ELECTRON, Variable};
 use super::merged::can_merge;
 use super::nest::{Nest, Scratch};
 use super::operator::PointOperator;
@@ -157,6 +157,7 @@ impl<V: Vector> AnyStages for Stages<V> {
                 scheme: self.schemes.scheme(&self.packed),
                 scratch: &mut self.scratch,
                 cancelled: block.cancelled,
+                current: [NO_ELECTRON; 2],
             };
             nest.run(sums, spare);
             let hrr_terms = largest_hrr_term(&class, order, &self.packed, sums, spare);

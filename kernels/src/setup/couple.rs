@@ -86,7 +86,8 @@ fn rys<V: Vector, const HAS_R: bool>(
         for fundamental in all {
             let Joined { weight, inverse_rho, r, square } = join(gaussians, fundamental, *limit);
             let root = inverse_rho.rsqrt();
-            (fundamental.rho, fundamental.scale) = (root * root, weight * V::splat(FRAC_2_SQRT_PI) * root);
+            (fundamental.rho, fundamental.scale) =
+                (root * root, weight * V::splat(FRAC_2_SQRT_PI) * root);
             if HAS_R {
                 (fundamental.r, fundamental.t) = (r, root * root * square);
             }

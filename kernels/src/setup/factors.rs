@@ -51,8 +51,11 @@ pub(super) fn place<V: Vector, const N: usize>(
                 let weight = matrix[high][low] * zeta[k];
                 for x in 0..3 {
                     let distance = apart[high][low][x];
-                    mean[x] =
-                        if k > j { mean[x].plus(weight, distance) } else { mean[x].minus(weight, distance) };
+                    mean[x] = if k > j {
+                        mean[x].plus(weight, distance)
+                    } else {
+                        mean[x].minus(weight, distance)
+                    };
                 }
                 (with[k], with[j]) = (zeta[j] * matrix[high][low], with[j] - weight);
             }

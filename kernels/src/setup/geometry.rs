@@ -36,7 +36,8 @@ pub(crate) fn place_charges<V: Vector>(
 ) {
     vectorize!(V, {
         for (&Charge { charge, center }, gaussian) in charges.iter().zip(gaussians) {
-            (gaussian.weight, gaussian.bound, gaussian.inverse_rho) = (charge, charge.abs(), V::zero());
+            (gaussian.weight, gaussian.bound, gaussian.inverse_rho) =
+                (charge, charge.abs(), V::zero());
             gaussian.r = [center[0] - origin[0], center[1] - origin[1], center[2] - origin[2]];
         }
     });
@@ -57,7 +58,8 @@ impl<V: Vector> Geometry<'_, V> {
                 self.place(&[primitive], &[[[V::zero(); 3]]], &all, gaussian);
                 let mass = terms.coefficient * root * inverse;
                 gaussian.weight = mass * primitive.weight;
-                gaussian.bound = primitive.bound * mass.abs() * coulomb_share(self.coulomb, inverse);
+                gaussian.bound =
+                    primitive.bound * mass.abs() * coulomb_share(self.coulomb, inverse);
             }
         });
     }
@@ -173,7 +175,8 @@ impl<V: Vector> Geometry<'_, V> {
                         for factor in self.factors {
                             square = square * terms.exponents[factor.edge] * V::splat(factor.share);
                         }
-                        gaussian.bound = gaussian.bound * square.max(V::splat(f64::MIN_POSITIVE)).sqrt();
+                        gaussian.bound =
+                            gaussian.bound * square.max(V::splat(f64::MIN_POSITIVE)).sqrt();
                     }
                 }
             }

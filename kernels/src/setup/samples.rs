@@ -71,7 +71,9 @@ impl<V: Vector> Sampler<V> {
         self.bundles.clear();
         for start in (0..terms.len()).step_by(TOGETHER) {
             let mut all = [self.softest; TOGETHER];
-            for (combination, position) in all.iter_mut().zip(bundled::<TOGETHER>(start, terms.len())) {
+            for (combination, position) in
+                all.iter_mut().zip(bundled::<TOGETHER>(start, terms.len()))
+            {
                 *combination = Combination::new(&terms[position], factors, self.weighting);
                 self.softest.size = self.softest.size.max(combination.size);
             }
@@ -130,7 +132,8 @@ impl<V: Vector> Sampler<V> {
                 let Integrated { other, w, y0, height, bound, .. } =
                     triple.integrate(terms, std::mem::replace(&mut next, later), IS_COULOMB, decay);
                 let weight = all(triple.weight) * terms.coefficient * height;
-                (unfinished.sample.weight, unfinished.y0) = (bound.if_less(all(allowance), zero, weight), y0);
+                (unfinished.sample.weight, unfinished.y0) =
+                    (bound.if_less(all(allowance), zero, weight), y0);
                 let (t, slopes) = if IS_COULOMB {
                     let sum = terms.lambda[1] + terms.lambda[2];
                     let slopes =
@@ -148,7 +151,8 @@ impl<V: Vector> Sampler<V> {
                 }
                 if has_unknowns {
                     for edge in 0..3 {
-                        unfinished.sample.values[edge] = all(origin[edge]).plus(w[edge], all(units[edge]));
+                        unfinished.sample.values[edge] =
+                            all(origin[edge]).plus(w[edge], all(units[edge]));
                         if IS_COULOMB || HAS_FACTORS {
                             unfinished.sample.slopes[edge] = slopes[edge] * all(units[edge]);
                         }

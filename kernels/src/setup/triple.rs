@@ -116,7 +116,8 @@ impl<V: Vector> Triple<V> {
             for x in 0..3 {
                 triple.apart[edge][x] = anchors[edge][x] + (offsets[i][x] - offsets[j][x]);
             }
-            triple.squares[edge] = dot(triple.apart[edge], triple.apart[edge]) * (zeta[i] * zeta[j]);
+            triple.squares[edge] =
+                dot(triple.apart[edge], triple.apart[edge]) * (zeta[i] * zeta[j]);
             triple.cofactors[edge] = zeta[k] * (zeta[i] + zeta[j]);
         }
         triple

@@ -8,4 +8,4 @@ mod monomial;
 mod program;
 
 pub use monomial::{MAX_UNKNOWNS, Monomial, Products, pairings};
-pub use program::{Center, Coefficient, Program, Step, Sum, Symbol};
+pub use program::{Center, Coefficient, EarlySum, Program, Step, Symbol};

@@ -43,7 +43,10 @@ pub fn pairings(degrees: &[usize]) -> Vec<Monomial> {
         };
         all = all.into_iter().flat_map(choices).collect();
     }
-    all.into_iter().filter(|partial| partial.1.iter().all(|&left| left == 0)).map(|partial| partial.0).collect()
+    all.into_iter()
+        .filter(|partial| partial.1.iter().all(|&left| left == 0))
+        .map(|partial| partial.0)
+        .collect()
 }
 
 /// How some monomials are multiplied out. Value 0 is the weight, and each step makes the next.
@@ -78,7 +81,8 @@ mod tests {
 
     #[test]
     fn three_pp_pairs_have_5_pairings_three_dd_pairs_15_and_an_odd_class_none() {
-        let counts = [&[2, 2, 2][..], &[4, 4, 4], &[2, 1], &[]].map(|degrees| pairings(degrees).len());
+        let counts =
+            [&[2, 2, 2][..], &[4, 4, 4], &[2, 1], &[]].map(|degrees| pairings(degrees).len());
         assert_eq!(counts, [5, 15, 0, 1]);
         assert!(pairings(&[4, 3, 2, 1]).is_sorted());
     }

@@ -12,12 +12,12 @@ use crate::triangle::{edge_index, packed};
 
 /// What is summed before the recurrence, which decides the unknowns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Sum {
+pub enum EarlySum {
     /// The geminals' terms of one primitive tuplet of three electrons. The unknowns are how far each edge's W is
     /// from that of the softest terms.
     Terms,
     /// All terms and primitives on one centre. There are no means, and the unknowns are the covariances.
-    Primitives,
+    OneCenter,
     /// All of a Coulomb factor's inner side, for one Gaussian of the outer. The unknowns are x, y and z of electron 0,
     /// the factor's end, from its mean. Once those are given, that electron has no covariances.
     InnerSide {
@@ -118,7 +118,7 @@ struct Needed {
 }
 
 struct Recurrence<'a> {
-    sum: Sum,
+    sum: EarlySum,
     centers: &'a [Center],
 }
 
@@ -141,9 +141,12 @@ impl Recurrence<'_> {
                 }
             }
         }
-        let is_even =
-            |component: Component, x| (0..shells).map(|c| component.power(c, x)).sum::<usize>() % 2 == 0;
-        all.retain(|&(component, _)| self.sum != Sum::Primitives || (0..3).all(|x| is_even(component, x)));
+        let is_even = |component: Component, x| {
+            (0..shells).map(|c| component.power(c, x)).sum::<usize>() % 2 == 0
+        };
+        all.retain(|&(component, _)| {
+            self.sum != EarlySum::OneCenter || (0..3).all(|x| is_even(component, x))
+        });
         all
     }
 
@@ -158,15 +161,17 @@ impl Recurrence<'_> {
         let mut add = |symbol: Symbol, j: usize, source: Component| {
             let mut push = |unknown| terms.push((Coefficient { symbol, unknown }, source));
             match (self.sum, symbol) {
-                (Sum::Primitives, Symbol::Covariance { .. }) => push(Some(packed(i, j))),
-                (Sum::Primitives, _) => {}
-                (Sum::InnerSide { .. }, Symbol::Mean { axis, .. }) => {
+                (EarlySum::OneCenter, Symbol::Covariance { .. }) => push(Some(packed(i, j))),
+                (EarlySum::OneCenter, _) => {}
+                (EarlySum::InnerSide { .. }, Symbol::Mean { axis, .. }) => {
                     push(None);
                     push(Some(axis));
                 }
-                (Sum::InnerSide { linked }, _) if i.min(j) > 0 && (linked || i == j) => push(None),
-                (Sum::InnerSide { .. }, _) => {}
-                (Sum::Terms, _) => {
+                (EarlySum::InnerSide { linked }, _) if i.min(j) > 0 && (linked || i == j) => {
+                    push(None)
+                }
+                (EarlySum::InnerSide { .. }, _) => {}
+                (EarlySum::Terms, _) => {
                     push(None);
                     let others = (0..3).filter(|&k| k != i && (j == i || k == j));
                     others.for_each(|k| push(Some(edge_index(i.min(k), i.max(k)))));
@@ -213,7 +218,7 @@ impl Coefficient {
 
 impl Program {
     /// Plans the steps for these centres. `inputs` are in order, and have all monomials that the class needs.
-    pub fn new(sum: Sum, centers: &[Center], inputs: &[Monomial]) -> Self {
+    pub fn new(sum: EarlySum, centers: &[Center], inputs: &[Monomial]) -> Self {
         let (recurrence, mut program) = (Recurrence { sum, centers }, Self::default());
         let (mut numbers, mut terms) = (BTreeMap::new(), Vec::new());
         let mut number = |coefficient: Coefficient, all: &mut Vec<Coefficient>| {
@@ -296,7 +301,7 @@ mod tests {
     fn with_unit_covariances_the_steps_count_the_pairings_along_each_axis() {
         let center = |electron, stride| Center { electron, degrees: [3; 2], stride };
         let inputs = pairings(&[3, 3]);
-        let program = Program::new(Sum::Primitives, &[center(0, 10), center(1, 1)], &inputs);
+        let program = Program::new(EarlySum::OneCenter, &[center(0, 10), center(1, 1)], &inputs);
         let (mut slots, mut result, mut terms) =
             (vec![1; program.slots], [0; 100], program.terms.iter());
         for step in &program.steps {

@@ -110,7 +110,9 @@ mod tests {
             }
             let all = V::all_columns(&std::array::from_fn(|row| &numbers.as_chunks().0[row]));
             for (column, vector) in all.iter().enumerate() {
-                assert!(vector.lanes().iter().eq(numbers[column..].iter().step_by(8).take(V::LANES)));
+                assert!(
+                    vector.lanes().iter().eq(numbers[column..].iter().step_by(8).take(V::LANES))
+                );
             }
             V::transpose(&mut rows);
             for (column, row) in rows[..V::LANES].iter().enumerate() {

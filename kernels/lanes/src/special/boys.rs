@@ -169,7 +169,10 @@ mod tests {
                 for m in 0..4 {
                     let (value, limit) = (found[m].0[0].lanes()[0], orders.limits(scale)[m]);
                     let power = if t < far { 1.0 } else { t.powf(m as f64 + 0.5) };
-                    assert!((value / power / expected[m].lanes()[0] - 1.0).abs() < 2e-15, "{t} {m}");
+                    assert!(
+                        (value / power / expected[m].lanes()[0] - 1.0).abs() < 2e-15,
+                        "{t} {m}"
+                    );
                     assert!(t < far || value == limit.lanes()[0]);
                 }
             }
