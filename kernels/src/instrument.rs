@@ -41,7 +41,7 @@ pub struct Lanes {
 
 /// Which code builds angular momentum.
 #[derive(Clone, Copy, Debug)]
-pub enum Plan {
+pub enum SchemeChoice {
     /// The generator's choice.
     Chosen,
     /// The per-axis scheme.
@@ -50,8 +50,11 @@ pub enum Plan {
     Rival(fn(&Shape, &mut dyn Any)),
 }
 
+/// Another name of [`SchemeChoice`].
+pub type Plan = SchemeChoice;
+
 thread_local! {
-    static PLAN: Cell<Plan> = const { Cell::new(Plan::Chosen) };
+    static SCHEME_CHOICE: Cell<SchemeChoice> = const { Cell::new(SchemeChoice::Chosen) };
     static REACHED: RefCell<Option<Vec<&'static str>>> = const { RefCell::new(None) };
     static LANES: RefCell<Lanes> = RefCell::default();
     /// What one fundamental of the current batch counts as.
@@ -71,13 +74,13 @@ pub(crate) fn is_watching() -> bool {
     WATCHING.load(Relaxed)
 }
 
-/// Overrides the plan of the classes that this thread meets from now on.
-pub fn set_plan(plan: Plan) {
-    PLAN.set(plan);
+/// Overrides the scheme of the classes that this thread meets from now on.
+pub fn set_plan(choice: SchemeChoice) {
+    SCHEME_CHOICE.set(choice);
 }
 
-pub(crate) fn plan() -> Plan {
-    PLAN.get()
+pub(crate) fn scheme_choice() -> SchemeChoice {
+    SCHEME_CHOICE.get()
 }
 
 /// The names, as in the path tables, of the code that `work` chooses on this thread for each new class.

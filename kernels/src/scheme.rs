@@ -10,7 +10,7 @@ use gemint_early::OneCenter;
 use gemint_lanes::{CorrelatedGaussian, Fundamental, Kernel, Named, Vector};
 
 use crate::batch::{BuiltShell, Class, PackedPairs};
-use crate::instrument::{self, Plan};
+use crate::instrument::{self, SchemeChoice};
 use crate::setup::Start;
 
 /// The code that the queued fundamentals go through, with its work space.
@@ -75,13 +75,13 @@ pub(crate) struct Schemes<V> {
 
 fn unrolled<V: Vector>(shape: &Shape) -> Option<Named<Kernel<V>>> {
     let mut rival = None;
-    match instrument::plan() {
-        Plan::Chosen => {
+    match instrument::scheme_choice() {
+        SchemeChoice::Chosen => {
             let crates = [gemint_vrr_geminal::find, gemint_vrr_coulomb::find, gemint_vrr_cut::find];
             return crates.into_iter().find_map(|find| find(shape));
         }
-        Plan::PerAxis => {}
-        Plan::Rival(compiled) => compiled(shape, &mut rival),
+        SchemeChoice::PerAxis => {}
+        SchemeChoice::Rival(compiled) => compiled(shape, &mut rival),
     }
     rival
 }
@@ -147,9 +147,9 @@ impl<V: Vector> Schemes<V> {
 
     /// Adds `shells` to the centres, and finds the per-axis recurrence of all the centres.
     fn plan_axes(&mut self, shells: impl Iterator<Item = BuiltShell>, order: &KernelOrder) {
-        for built @ BuiltShell { depth, degrees: [lowest, highest], .. } in shells {
-            let (side, slot) = order.place(depth).expect("the order lists it");
-            self.centers.push(Center { variable: Variable { side, slot }, lowest, highest });
+        for built @ BuiltShell { depth, lowest, highest, .. } in shells {
+            let variable = order.place(depth).expect("the order lists it");
+            self.centers.push(Center { variable, lowest, highest });
             self.shells.push(Some(built));
         }
         self.latest = self.known.get(&self.centers).copied().unwrap_or_else(|| {

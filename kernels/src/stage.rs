@@ -4,7 +4,7 @@ use gemint_algebra::early::EarlySum;
 use gemint_algebra::{Coulomb, cartesians, cartesians_below, edge_index};
 
 use crate::batch::{Class, Extent, PairRows, Sides, Tuplet};
-use crate::instrument::{self, Plan};
+use crate::instrument::{self, SchemeChoice};
 use crate::loops::COLUMNS;
 use crate::setup::EDGES;
 
@@ -121,9 +121,12 @@ impl Chooser {
         self.roughness = 1.0;
         match sides.electrons() {
             2 if sides.outer == 1 => Summation::LoneCoulomb,
-            3.. if extent == Extent::Whole && matches!(instrument::plan(), Plan::Chosen) => self
-                .early_sum(sides, class, tuplets, is_unrolled)
-                .map_or(Summation::Late, Summation::Early),
+            3.. if extent == Extent::Whole
+                && matches!(instrument::scheme_choice(), SchemeChoice::Chosen) =>
+            {
+                self.early_sum(sides, class, tuplets, is_unrolled)
+                    .map_or(Summation::Late, Summation::Early)
+            }
             _ => Summation::Late,
         }
     }

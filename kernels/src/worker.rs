@@ -174,7 +174,7 @@ impl<V: Vector> Stages<V> {
             (class.size_below(0) * class.electrons[0].kind.products(), None);
         prepared.slots = BySide::from_fn(|side| {
             let mut places = sides.depths(side).map(|depth| prepared.order.place(depth));
-            std::array::from_fn(|_| places.next()?.map(|(_, slot)| slot as u8))
+            std::array::from_fn(|_| places.next()?.map(|place| place.slot as u8))
         });
         let (factors, first) = (&sides.polynomial.factors, prepared.order.electrons().len());
         prepared.factors.clear();

@@ -1,15 +1,18 @@
 //! Applies the recurrences along a path until only fundamentals are left.
+//!
+//! The recurrences are the VRR, Eq. (26), and the TRR, Eq. (31), of Barca and Loos, J. Chem. Phys. 147, 024103
+//! (2017), as the specs state them.
 
 use rustc_hash::FxHashMap;
 
 use super::graph::{Dag, Id, Input, Integral, Node, Summand};
 use crate::class::Class;
 use crate::path::{Path, Stage};
-use crate::spec::{Coupling, Factor, Relations, Term};
+use crate::spec::{Coupling, Factor, RelationTerm, Relations};
 
 /// One term of a step's recurrence, for one centre j.
 struct Expanded<'a> {
-    term: &'a Term,
+    term: &'a RelationTerm,
     i: usize,
     j: usize,
     /// The term's number among the terms of all steps.

@@ -2,6 +2,8 @@
 //!
 //! At a Rys root t², raising the Boys order is a factor t². So the terms that keep the momentum add up
 //! to a mean, and those that lower it to a covariance, each linear in t².
+//!
+//! The VRR is Eq. (26) of Barca and Loos, J. Chem. Phys. 147, 024103 (2017).
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -12,7 +14,7 @@ use quote::quote;
 
 use super::tokens::{Module, accumulate, ident, index, look_up, product, splat, vectorized};
 use crate::plan::{Example, table_name, table_operations};
-use crate::spec::{Factor, Relation, Term};
+use crate::spec::{Factor, Relation, RelationTerm};
 
 pub(crate) fn per_axis(vrr: &Relation, tables: &BTreeMap<Vec<usize>, Example>) -> Vec<Module> {
     let entry = |degrees: &Vec<usize>| {
@@ -65,11 +67,11 @@ fn coefficient(
     name: &str,
     heading: &str,
     vrr: &Relation,
-    chosen: impl Fn(&Term) -> bool,
+    chosen: impl Fn(&RelationTerm) -> bool,
 ) -> TokenStream {
     let sum = |m: u8, sign: f64| {
         let terms = vrr.terms.iter().filter(|term| chosen(term) && term.m == m);
-        let product_of = |term: &Term| {
+        let product_of = |term: &RelationTerm| {
             product(sign * term.scale, term.factors.iter().filter_map(symbol)).unwrap_or(splat(1.0))
         };
         terms.map(product_of).reduce(|sum, term| quote!(#sum + #term)).unwrap_or(quote!(V::zero()))
@@ -85,18 +87,21 @@ fn coefficient(
 }
 
 fn rule(vrr: &Relation) -> TokenStream {
-    let lowers = |term: &Term, same| term.momentum < 0 && term.reaches(same);
+    let lowers = |term: &RelationTerm, same| term.momentum < 0 && term.reaches(same);
     let functions = [
         coefficient("mean", " The coefficient of I(a).", vrr, |term| term.momentum == 0),
         coefficient(
             "variance",
-            " That of aj I(a - 1j), where j is on the electron of i.",
+            " The coefficient of aj I(a - 1j), where j is on the electron of i.",
             vrr,
             |term| lowers(term, true),
         ),
-        coefficient("covariance", " The same for j on another electron.", vrr, |term| {
-            lowers(term, false)
-        }),
+        coefficient(
+            "covariance",
+            " The coefficient of aj I(a - 1j), where j is on another electron.",
+            vrr,
+            |term| lowers(term, false),
+        ),
     ];
     quote! {
         #![doc = " The vertical recurrence along one axis: I(a + 1i) from I(a) and I(a - 1j)."]

@@ -9,7 +9,7 @@ use quote::quote;
 use super::kernel::kernel;
 use super::tokens::{Module, ident, index, look_up, pair_pattern, render};
 use crate::parallel;
-use crate::plan::{Plan, Search, crate_folder, function_name, kernel_name, module_name};
+use crate::plan::{ClassPlan, Search, crate_folder, function_name, kernel_name, module_name};
 use crate::spec::Relations;
 
 const CRATES: [&str; 3] = ["vrr-geminal", "vrr-coulomb", "vrr-cut"];
@@ -86,7 +86,7 @@ fn family(searches: &[&Search], relations: &Relations) -> TokenStream {
 }
 
 /// The cheapest paths of a few classes, chosen or not. Each rank has a catalogue of its own.
-pub(crate) fn rivals(plans: &[(&str, Plan)], relations: &Relations) -> String {
+pub(crate) fn rivals(plans: &[(&str, ClassPlan)], relations: &Relations) -> String {
     let (mut rows, mut kernels, mut ranks) = (Vec::new(), Vec::new(), Vec::<Vec<_>>::new());
     for (operator, plan) in plans {
         let (shape, paths) = (&plan.search.shape, plan.search.rivals());
@@ -105,13 +105,13 @@ pub(crate) fn rivals(plans: &[(&str, Plan)], relations: &Relations) -> String {
     let finds = names.iter().zip(ranks).map(|(name, entries)| find(name, entries));
     let functions = names.iter().map(|name| ident(name));
     render(quote! {
-        use gemint_kernels::instrument::Plan;
+        use gemint_kernels::instrument::SchemeChoice;
         use gemint_lanes::{CorrelatedGaussian, Fundamental, Kernel, Named, Vector, vectorize};
 
         #[doc = " An operator, a class, and the number of its rivals."]
         pub const CONTESTED: &[(&str, &str, usize)] = &[#(#rows),*];
-        #[doc = " The plan that runs each class's rival of one rank."]
-        pub const RIVALS: &[Plan] = &[#(Plan::Rival(#modules::compiled)),*];
+        #[doc = " The choice that runs each class's rival of one rank."]
+        pub const RIVALS: &[SchemeChoice] = &[#(SchemeChoice::Rival(#modules::compiled)),*];
         #(
             #[allow(dead_code)]
             mod #modules {

@@ -1,6 +1,6 @@
 //! Emits the monomials of the common classes on one centre.
 
-use gemint_algebra::early::{Products, pairings};
+use gemint_algebra::early::{Product, Products, pairings};
 use gemint_algebra::packed;
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -42,14 +42,15 @@ fn straight(degrees: &[usize]) -> TokenStream {
     let products = Products::new(&pairings(degrees));
     let pairs = (0..degrees.len()).flat_map(|i| (0..=i).map(move |j| (i, j)));
     let labels = Vec::from_iter(pairs.map(|(i, j)| (packed(i, j), format!("{}{}", j + 1, i + 1))));
-    let used =
-        labels.iter().filter(|labelled| products.steps.iter().any(|step| step[1] == labelled.0));
+    let used = labels
+        .iter()
+        .filter(|(position, _)| products.steps.iter().any(|step| step.unknown == *position));
     let mut statements = Vec::from_iter(used.map(|(position, label)| {
         let (name, position) = (ident(&format!("c{label}")), index(*position));
         quote!(let #name = point.covariances[#position];)
     }));
     let mut names = vec!["w".to_owned()];
-    for (k, &[earlier, unknown]) in products.steps.iter().enumerate() {
+    for (k, &Product { earlier, unknown }) in products.steps.iter().enumerate() {
         let label = &labels[unknown].1;
         names.push(format!("{}_{label}", names[earlier]));
         let [name, earlier, factor] =

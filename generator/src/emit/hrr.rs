@@ -1,5 +1,7 @@
 //! Emits the horizontal recurrence: its rule, and straight code with the spherical transform for the
 //! common pairs.
+//!
+//! The HRR is Eq. (32) of Barca and Loos, J. Chem. Phys. 147, 024103 (2017).
 
 use gemint_algebra::horizontal::{Layout, Program, Step};
 use proc_macro2::{Literal, TokenStream};

@@ -8,7 +8,7 @@ mod straight;
 pub use names::{
     crate_folder, function_name, hrr_name, kernel_name, module_name, one_center_name, table_name,
 };
-pub use planner::{Example, Plan, Planner};
+pub use planner::{ClassPlan, Example, Planner};
 pub use search::{Candidate, LOWERING_LIMIT, Search, Unrolling, candidates};
 pub use straight::{
     has_straight_hrr, is_straight_one_center, straight_hrr_layouts, straight_one_center,

@@ -38,7 +38,7 @@ const COMPARED: [PairClass; 6] = [
 
 /// How one class of one operator is computed.
 #[derive(Clone, Debug)]
-pub struct Plan {
+pub struct ClassPlan {
     /// The class, by the operator's electrons.
     pub class: Class,
     /// The operator's electron at each position of the shape.
@@ -47,7 +47,7 @@ pub struct Plan {
     pub search: Rc<Search>,
 }
 
-impl Plan {
+impl ClassPlan {
     /// The centres of one of the search's paths as the operator's electrons, from 0.
     pub fn centers(&self, path: &Path) -> Vec<usize> {
         path.0.iter().map(|step| self.electrons[step.center]).collect()
@@ -73,7 +73,7 @@ pub struct Planner<'a> {
     relations: &'a Relations,
     unrolling: Unrolling,
     searches: BTreeMap<Shape, Rc<Search>>,
-    tables: Vec<(&'a Operator, Vec<Plan>)>,
+    tables: Vec<(&'a Operator, Vec<ClassPlan>)>,
     straight_tables: BTreeMap<Vec<usize>, Example>,
 }
 
@@ -96,9 +96,9 @@ impl<'a> Planner<'a> {
     }
 
     /// The plan for one class.
-    pub fn plan(&mut self, operator: &Operator, class: Class) -> Plan {
+    pub fn plan(&mut self, operator: &Operator, class: Class) -> ClassPlan {
         let order = kernel_order(&operator.coupling(), &class);
-        Plan { class, electrons: order.electrons().to_vec(), search: self.search(order.shape) }
+        ClassPlan { class, electrons: order.electrons().to_vec(), search: self.search(order.shape) }
     }
 
     fn search(&mut self, shape: Shape) -> Rc<Search> {
@@ -111,7 +111,7 @@ impl<'a> Planner<'a> {
         // To the recurrence, two shells on one centre are one shell of both their momenta.
         let concentric = (HIGHEST_COMMON + 1..=2 * HIGHEST_COMMON).map(|l| PairClass::new(l, 0));
         let pairs: Vec<PairClass> = PairClass::up_to(HIGHEST_COMMON).chain(concentric).collect();
-        let mut plans: Vec<Plan> = Vec::new();
+        let mut plans: Vec<ClassPlan> = Vec::new();
         for class in Class::all(&pairs, n) {
             let shape = kernel_order(&coupling, &class).shape;
             // A class takes at least two operations for each target, which rules out most unsearched.
@@ -136,7 +136,7 @@ impl<'a> Planner<'a> {
     }
 
     /// The plans of each operator's path table: a class for each unrolled shape, and a few to compare.
-    pub fn tables(&self) -> &[(&'a Operator, Vec<Plan>)] {
+    pub fn tables(&self) -> &[(&'a Operator, Vec<ClassPlan>)] {
         &self.tables
     }
 
@@ -165,7 +165,7 @@ impl<'a> Planner<'a> {
     }
 
     /// The plans of the contested classes, with their operators' names.
-    pub(crate) fn contested(&mut self, specs: &Specs) -> Vec<(&'static str, Plan)> {
+    pub(crate) fn contested(&mut self, specs: &Specs) -> Vec<(&'static str, ClassPlan)> {
         let plan = |(name, class): (&'static str, &str)| {
             let operator = specs.operator(name).ok()?;
             Some((name, self.plan(operator, Class::parse(class, operator.graph.electrons).ok()?)))

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::rows::{Code, Row, one_center, rows};
-use crate::plan::Plan;
+use crate::plan::ClassPlan;
 use crate::spec::Operator;
 
 const TABLE_VERSION: u32 = 1;
@@ -18,8 +18,8 @@ pub(super) fn json_rows(rows: &[Row], indent: &str) -> String {
     format!("[\n{}\n{indent}]", lines.join(",\n"))
 }
 
-pub(crate) fn table_json(operator: &Operator, plans: &[Plan]) -> String {
-    let class = |plan: &Plan| {
+pub(crate) fn table_json(operator: &Operator, plans: &[ClassPlan]) -> String {
+    let class = |plan: &ClassPlan| {
         let Code { scheme, kernel, table, hrr } = Code::of(plan);
         format!(
             r#"  {{"class": "{}", "scheme": "{scheme}", "kernel": {}, "table": {}, "hrr": {}, "one_center": {}, "candidates": {}}}"#,
@@ -27,7 +27,7 @@ pub(crate) fn table_json(operator: &Operator, plans: &[Plan]) -> String {
             json(&kernel),
             json(&table),
             json(&hrr),
-            json(&one_center(operator, plan).map(|code| code.0)),
+            json(&one_center(operator, plan).map(|(name, _)| name)),
             json_rows(&rows(operator, plan), "  ")
         )
     };

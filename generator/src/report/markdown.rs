@@ -6,7 +6,7 @@ use gemint_algebra::{Monomials, Table};
 
 use super::rows::{Code, Row, hrr_code, one_center, rows};
 use crate::plan::{
-    Example, LOWERING_LIMIT, Plan, Planner, one_center_name, straight_hrr_layouts,
+    ClassPlan, Example, LOWERING_LIMIT, Planner, one_center_name, straight_hrr_layouts,
     straight_one_center, table_name, table_operations,
 };
 use crate::spec::{Operator, Specs};
@@ -43,7 +43,7 @@ fn hrr_list(code: &Code) -> String {
     code.hrr.iter().map(name).collect::<Vec<_>>().join(", ")
 }
 
-pub(super) fn verdict(plan: &Plan) -> String {
+pub(super) fn verdict(plan: &ClassPlan) -> String {
     let code = Code::of(plan);
     let how = if plan.search.unrolled { "unrolled, as" } else { "per axis, with" };
     let is_finished = code.hrr.iter().all(Option::is_none);
@@ -74,8 +74,8 @@ pub(super) fn candidates(rows: &[Row]) -> String {
     )
 }
 
-pub(crate) fn table_markdown(operator: &Operator, plans: &[Plan]) -> String {
-    let summary = |plan: &Plan| {
+pub(crate) fn table_markdown(operator: &Operator, plans: &[ClassPlan]) -> String {
+    let summary = |plan: &ClassPlan| {
         let (best, code) = (plan.search.best(), Code::of(plan));
         let centers: Vec<usize> =
             plan.centers(&best.path).iter().map(|center| center + 1).collect();

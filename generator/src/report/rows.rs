@@ -6,7 +6,7 @@ use gemint_algebra::horizontal::{Built, Layout};
 use serde::Serialize;
 
 use crate::plan::{
-    Candidate, Plan, has_straight_hrr, hrr_name, is_straight_one_center, kernel_name,
+    Candidate, ClassPlan, has_straight_hrr, hrr_name, is_straight_one_center, kernel_name,
     one_center_name, table_name,
 };
 use crate::spec::Operator;
@@ -35,7 +35,7 @@ impl Row {
     }
 }
 
-pub(super) fn rows(operator: &Operator, plan: &Plan) -> Vec<Row> {
+pub(super) fn rows(operator: &Operator, plan: &ClassPlan) -> Vec<Row> {
     let row =
         |(k, c): (usize, &Candidate)| Row::new(c, &plan.centers(&c.path), k == plan.search.chosen);
     let may_transfer = operator.coupling().is_translation_invariant;
@@ -61,7 +61,7 @@ pub(super) struct Code {
 }
 
 impl Code {
-    pub fn of(plan: &Plan) -> Self {
+    pub fn of(plan: &ClassPlan) -> Self {
         let unrolled = plan.search.unrolled;
         let table = plan.straight_table().map_or("rule".into(), |degrees| table_name(&degrees));
         let hrr = |&pair| hrr_code(Layout::new(pair, Built::OnFirst, Angular::Spherical));
@@ -81,7 +81,7 @@ impl Code {
 
 /// The code that sums the monomials of a class on one centre, and their number. Two electrons and a polynomial have
 /// no such scheme.
-pub(super) fn one_center(operator: &Operator, plan: &Plan) -> Option<(String, usize)> {
+pub(super) fn one_center(operator: &Operator, plan: &ClassPlan) -> Option<(String, usize)> {
     let mut degrees = Vec::from_iter(plan.search.shape.pairs().iter().map(|pair| pair.total()));
     degrees.sort_unstable_by(|a, b| b.cmp(a));
     let name =

@@ -5,13 +5,13 @@ use super::rows::Row;
 use super::{dot, markdown};
 use crate::class::Class;
 use crate::path::{Path, PathGraph};
-use crate::plan::{Candidate, Plan, Planner, Unrolling, candidates};
+use crate::plan::{Candidate, ClassPlan, Planner, Unrolling, candidates};
 use crate::spec::{Operator, Relations};
 
 /// Every order of an operator's centres for one class, with and without a final TRR.
 pub struct Survey {
     title: String,
-    plan: Plan,
+    plan: ClassPlan,
     graph: PathGraph,
     rows: Vec<Row>,
     chosen: Path,

@@ -9,4 +9,4 @@ mod relation;
 pub use coupling::Coupling;
 pub use folder::Specs;
 pub use operator::Operator;
-pub use relation::{Factor, Relation, Relations, Term};
+pub use relation::{Factor, Relation, RelationTerm, Relations};

@@ -1,5 +1,8 @@
 //! A recurrence as data: the integral with one more unit on centre i is a sum of terms, each a
 //! product of factors times an integral with shifted indices.
+//!
+//! The three specs are the VRR, Eq. (26), the TRR, Eq. (31), and the HRR, Eq. (32), of Barca and Loos, J. Chem.
+//! Phys. 147, 024103 (2017).
 
 use std::path::Path;
 
@@ -47,9 +50,10 @@ impl Factor {
     }
 }
 
+/// The centres j that a term is summed over.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
-enum Sum {
+enum CenterSum {
     All,
     Others,
 }
@@ -57,13 +61,13 @@ enum Sum {
 /// One term of a recurrence, or a sum of like terms over centres j.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Term {
+pub struct RelationTerm {
     /// A constant factor.
     #[serde(default = "one")]
     pub scale: f64,
     /// The symbolic factors.
     pub factors: Vec<Factor>,
-    sum: Option<Sum>,
+    sum: Option<CenterSum>,
     /// The change of momentum on centre j, which is i in a term without a sum.
     #[serde(default)]
     pub momentum: i8,
@@ -72,13 +76,13 @@ pub struct Term {
     pub m: u8,
 }
 
-impl Term {
+impl RelationTerm {
     /// Whether the term has a part for the centre j = i (`is_same_center`), or else for another centre.
     pub fn reaches(&self, is_same_center: bool) -> bool {
         match self.sum {
             None => is_same_center,
-            Some(Sum::All) => true,
-            Some(Sum::Others) => !is_same_center,
+            Some(CenterSum::All) => true,
+            Some(CenterSum::Others) => !is_same_center,
         }
     }
 }
@@ -96,22 +100,22 @@ pub struct Relation {
     /// What the relation builds from what.
     pub description: String,
     /// The right-hand side.
-    pub terms: Vec<Term>,
+    pub terms: Vec<RelationTerm>,
 }
 
 /// What one of the three relations may contain. The limits make every recursion end, and keep to
 /// the symbols that its kernels are given.
 struct Grammar {
     factors: &'static [Factor],
-    raises: Option<Option<Sum>>,
+    raises: Option<Option<CenterSum>>,
     highest_m: u8,
     sums: bool,
     /// Checks that the other schemes can be derived from a term, and returns its faulty field and the cause.
-    shape: fn(&Term) -> Option<(&'static str, &'static str)>,
+    shape: fn(&RelationTerm) -> Option<(&'static str, &'static str)>,
 }
 
 /// Along one axis, the VRR is a mean times I(a), and covariances times aj I(a - 1j).
-fn has_no_axis_form(term: &Term) -> Option<(&'static str, &'static str)> {
+fn has_no_axis_form(term: &RelationTerm) -> Option<(&'static str, &'static str)> {
     let exponents = term.factors.iter().filter(|&&factor| factor == Factor::Exponent).count();
     let has_vector = term.factors.iter().any(|factor| matches!(factor, Factor::P | Factor::R));
     match term.momentum {
@@ -127,7 +131,7 @@ fn has_no_axis_form(term: &Term) -> Option<(&'static str, &'static str)> {
 }
 
 /// A pair on one centre is built in its highest degree alone.
-fn needs_lower_degrees(term: &Term) -> Option<(&'static str, &'static str)> {
+fn needs_lower_degrees(term: &RelationTerm) -> Option<(&'static str, &'static str)> {
     (term.momentum == 0 && term.factors.is_empty())
         .then_some(("factors", "a term that keeps the momentum must vanish with AB_i"))
 }
@@ -190,7 +194,7 @@ impl Relation {
         coupling: &'a Coupling,
         i: usize,
         centers: &'a [usize],
-    ) -> impl Iterator<Item = (&'a Term, usize)> {
+    ) -> impl Iterator<Item = (&'a RelationTerm, usize)> {
         let all = self.terms.iter().flat_map(move |term| centers.iter().map(move |&j| (term, j)));
         all.filter(move |&(term, j)| {
             term.reaches(j == i)
@@ -220,7 +224,7 @@ impl Relations {
         };
         let trr = Grammar {
             factors: &[Exponent, InverseZetaI, ZetaJ, KetShift],
-            raises: Some(Some(Sum::Others)),
+            raises: Some(Some(CenterSum::Others)),
             highest_m: 0,
             sums: true,
             shape: |_| None,

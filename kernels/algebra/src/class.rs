@@ -102,21 +102,32 @@ impl Family {
 pub struct Shape {
     /// The kind of operator.
     pub family: Family,
-    /// The number of electrons on the first side, and on both.
-    ends: [usize; 2],
+    /// The number of electrons on the first side.
+    on_first_side: usize,
+    /// The number of electrons on both sides.
+    electrons: usize,
     pairs: [PairClass; MAX_ELECTRONS],
 }
 
 impl Shape {
     /// The pairs of the first side, and then those of the second.
     pub fn pairs(&self) -> &[PairClass] {
-        &self.pairs[..self.ends[1]]
+        &self.pairs[..self.electrons]
     }
 
     /// The pairs of each side.
     pub fn sides(&self) -> [&[PairClass]; 2] {
-        self.pairs().split_at(self.ends[0]).into()
+        self.pairs().split_at(self.on_first_side).into()
     }
+}
+
+/// Where the kernel finds an electron, or a factor of the polynomial.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Variable {
+    /// The side: 0 for a fundamental's first Gaussian, and 1 for its second.
+    pub side: usize,
+    /// The variable's slot in the Gaussian of that side.
+    pub slot: usize,
 }
 
 /// The order in which a kernel takes the electrons of a class.
@@ -148,21 +159,22 @@ impl KernelOrder {
             if inner_first { (inner, outer) } else { (outer, inner) };
         pairs[first..first + second].copy_from_slice(&later_pairs[..second]);
         electrons[first..first + second].copy_from_slice(&later_electrons[..second]);
-        let shape = Shape { family, ends: [first, first + second], pairs };
+        let shape = Shape { family, on_first_side: first, electrons: first + second, pairs };
         Self { shape, inner_first, electrons }
     }
 
     /// The electron of each of the shape's [pairs](Shape::pairs). Their components are row-major in
     /// this order.
     pub fn electrons(&self) -> &[usize] {
-        &self.electrons[..self.shape.ends[1]]
+        &self.electrons[..self.shape.electrons]
     }
 
-    /// The kernel's side, 0 or 1, of an electron with momentum, and its slot on that side.
-    pub fn place(&self, electron: usize) -> Option<(usize, usize)> {
+    /// Where the kernel finds an electron, if that has momentum.
+    pub fn place(&self, electron: usize) -> Option<Variable> {
         let position = self.electrons().iter().position(|&listed| listed == electron)?;
-        let first = self.shape.ends[0];
-        Some(if position < first { (0, position) } else { (1, position - first) })
+        let first = self.shape.on_first_side;
+        let side = usize::from(position >= first);
+        Some(Variable { side, slot: position - side * first })
     }
 }
 
@@ -181,7 +193,8 @@ mod tests {
         let found = order(&[(Outer, ps), (Outer, ss), (Outer, dp), (Inner, fs)]);
         assert_eq!(found.shape.sides(), [&[dp, ps][..], &[fs]]);
         assert_eq!((found.electrons(), found.inner_first), (&[2, 0, 3][..], false));
-        assert_eq!([0, 1, 3].map(|e| found.place(e)), [Some((0, 1)), None, Some((1, 0))]);
+        let at = |side, slot| Some(Variable { side, slot });
+        assert_eq!([0, 1, 3].map(|e| found.place(e)), [at(0, 1), None, at(1, 0)]);
         assert_eq!(order(&[(Outer, fs), (Inner, dp), (Inner, ps)]).shape, found.shape);
     }
 

@@ -1,5 +1,7 @@
 //! Finishes one electron: the horizontal recurrence (HRR), which makes ⟨a|b + 1⟩ from ⟨a + 1|b⟩ and
 //! ⟨a|b⟩, and then the spherical transform of each shell. It is a small program over numbered values.
+//!
+//! The HRR is Eq. (32) of Barca and Loos, J. Chem. Phys. 147, 024103 (2017).
 
 use std::collections::HashMap;
 

@@ -17,7 +17,7 @@ pub mod table;
 mod triangle;
 
 pub use cartesian::{Powers, cartesian_index, cartesians, cartesians_below, components};
-pub use class::{Family, KernelOrder, PairClass, Shape};
+pub use class::{Family, KernelOrder, PairClass, Shape, Variable};
 pub use graph::{Coulomb, Edge, Graph, MAX_EDGES, MAX_ELECTRONS, MAX_VARIABLES};
 pub use harmonics::{Angular, binomial};
 pub use polynomial::{Difference, MAX_FACTORS, Monomials, Polynomial};

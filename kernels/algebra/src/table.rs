@@ -4,6 +4,9 @@
 //!
 //! The centres come first, row-major. A polynomial's factors are further centres of degree 1, so
 //! each set of them is one more *layer* of the table.
+//!
+//! The step is the vertical recurrence, Eq. (26) of Barca and Loos, J. Chem. Phys. 147, 024103 (2017), along
+//! one axis and at one Rys root. Without a Coulomb factor it is Eq. (30).
 
 use std::cmp::Reverse;
 

@@ -7,6 +7,9 @@
 //! `cargo xtask gen` derives the tables' coefficients from `vrr.json`, and emits the small tables as
 //! straight code. This crate is an implementation detail of `gemint`, and its interface changes with
 //! any version.
+//!
+//! The recurrence is Eq. (26) of Barca and Loos, J. Chem. Phys. 147, 024103 (2017), or Eq. (30) without a
+//! Coulomb factor.
 
 mod center;
 mod coefficients;
@@ -17,7 +20,8 @@ mod recurrence;
 mod tables;
 mod tiles;
 
-pub use center::{Center, Variable};
+pub use center::Center;
 pub use coefficients::{Linear, Symbols};
+pub use gemint_algebra::Variable;
 pub use generated::rule;
 pub use recurrence::{AxisRecurrence, AxisScratch, table_size};

@@ -1,10 +1,13 @@
 //! Takes the roots of each fundamental through the generated rule, the tables and their products.
+//!
+//! Together they evaluate the vertical recurrence, Eq. (26) of Barca and Loos, J. Chem. Phys. 147, 024103
+//! (2017).
 
-use gemint_algebra::{Family, MAX_VARIABLES, Table, packed};
+use gemint_algebra::{Family, MAX_VARIABLES, Table, Variable, packed};
 use gemint_lanes::special::RysRule;
 use gemint_lanes::{CorrelatedGaussian, Fundamental, Vector, vectorize};
 
-use crate::center::{Center, MAX_CENTERS, Variable};
+use crate::center::{Center, MAX_CENTERS};
 use crate::coefficients::{Coefficients, Linear, ROOTS, Symbols};
 use crate::generated::rule;
 use crate::products::Products;

@@ -23,7 +23,7 @@ struct Listed {
 }
 
 /// One term of a step: `power` · covariance · entry `source`.
-struct Term {
+struct CovarianceTerm {
     power: f64,
     source: u32,
     covariance: u8,
@@ -35,7 +35,7 @@ pub(crate) struct Tables<V> {
     straight: Option<Named<Straight<V>>>,
     /// The steps that the straight code leaves.
     steps: Vec<Listed>,
-    terms: Vec<Term>,
+    terms: Vec<CovarianceTerm>,
 }
 
 impl<V: Vector> Tables<V> {
@@ -48,7 +48,7 @@ impl<V: Vector> Tables<V> {
         let plain = table.plain_steps().take_while(|_| straight.is_none());
         for Step { entry, raised, source, lowered } in plain.chain(table.factor_steps()) {
             let first = terms.len() as u32;
-            terms.extend(lowered.iter().map(|term| Term {
+            terms.extend(lowered.iter().map(|term| CovarianceTerm {
                 power: term.power as f64,
                 source: term.source as u32,
                 covariance: packed(variables[raised], variables[term.center]) as u8,

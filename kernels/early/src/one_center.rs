@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use gemint_algebra::early::{Center, EarlySum, MAX_UNKNOWNS, Products, Symbol, pairings};
+use gemint_algebra::early::{Center, EarlySum, MAX_UNKNOWNS, Product, Products, Symbol, pairings};
 use gemint_algebra::{KernelOrder, MAX_ELECTRONS, cartesians, packed, triangle};
 use gemint_axis::{Linear, Symbols, Variable, rule};
 use gemint_lanes::special::RysRule;
@@ -79,15 +79,15 @@ impl<V: Vector> OneCenter<V> {
         let mut positions: [usize; MAX_ELECTRONS] = std::array::from_fn(|k| k);
         positions[..degrees.len()].sort_unstable_by_key(|&k| (std::cmp::Reverse(degrees[k]), k));
         for &position in &positions[..degrees.len()] {
-            let (side, slot) =
-                order.place(order.electrons()[position]).expect("the order lists it");
+            let variable = order.place(order.electrons()[position]).expect("the order lists it");
             let stride = degrees[position + 1..].iter().map(|&later| cartesians(later)).product();
             self.centers.push(Center {
                 electron: self.variables.len(),
-                degrees: [degrees[position]; 2],
+                lowest: degrees[position],
+                highest: degrees[position],
                 stride,
             });
-            self.variables.push(Variable { side, slot });
+            self.variables.push(variable);
         }
         degrees.sort_unstable_by(|a, b| b.cmp(a));
         self.straight = straight::find(degrees);
@@ -238,7 +238,7 @@ fn by_rule<V: Vector>(products: &Products, points: &[Point<V>], values: &mut [V]
     vectorize!(V, {
         for point in points {
             values[0] = point.weight;
-            for (k, &[earlier, unknown]) in products.steps.iter().enumerate() {
+            for (k, &Product { earlier, unknown }) in products.steps.iter().enumerate() {
                 values[k + 1] = values[earlier] * point.covariances[unknown];
             }
             for (sum, &value) in sums.iter_mut().zip(&products.outputs) {

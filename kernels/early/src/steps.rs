@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use gemint_algebra::early::{Center, Coefficient, EarlySum, Monomial, Program};
+use gemint_algebra::early::{Center, Coefficient, EarlySum, Monomial, Program, StepTerm};
 use gemint_lanes::{Vector, vectorize};
 
 /// The words that one thread keeps: 64 MiB.
@@ -43,25 +43,29 @@ impl<V: Vector> Steps<V> {
             index.checked_mul(V::LANES as u32).expect("a program is far smaller")
         };
         let (mut runs, mut words, mut rest) = (Vec::<Run>::new(), Vec::new(), &terms[..]);
-        let mut latest: &[[u32; 2]] = &[];
+        let mut latest: &[StepTerm] = &[];
         for step in steps {
             let step_terms;
             (step_terms, rest) = rest.split_at(step.terms as usize);
-            let is_alike =
-                step_terms.iter().map(|term| term[0]).eq(latest.iter().map(|term| term[0]));
+            let is_alike = step_terms
+                .iter()
+                .map(|term| term.coefficient)
+                .eq(latest.iter().map(|term| term.coefficient));
             match runs.last_mut().filter(|_| is_alike && step.output == u32::MAX) {
                 Some(run) => run.steps += 1,
                 None => {
                     runs.push(Run { terms: step.terms, steps: 1, output: step.output });
-                    words.extend(step_terms.iter().map(|term| word(term[0], coefficients.len())));
+                    words.extend(
+                        step_terms.iter().map(|term| word(term.coefficient, coefficients.len())),
+                    );
                 }
             }
             words.extend(
                 step_terms
                     .iter()
-                    .map(|term| term[1])
+                    .map(|term| term.slot)
                     .chain([step.slot])
-                    .map(|step_terms| word(step_terms, slots)),
+                    .map(|slot| word(slot, slots)),
             );
             latest = step_terms;
         }
@@ -194,7 +198,7 @@ impl<V: Vector> Cursor<'_, V> {
     /// Takes the steps of a run of `T` terms, and returns the value of the first.
     ///
     /// # Safety
-    /// Its words must be positions of coefficients and of slots.
+    /// The run's words must be positions of coefficients and of slots.
     #[inline(always)]
     unsafe fn unrolled<const T: usize>(&mut self, run: &Run) -> V {
         let (numbers, steps);

@@ -1,4 +1,6 @@
 //! Runs a pair's program step by step, with the generated rule.
+//!
+//! Each step is the HRR, Eq. (32) of Barca and Loos, J. Chem. Phys. 147, 024103 (2017).
 
 use gemint_algebra::horizontal::Program;
 use gemint_lanes::{Vector, vectorize};

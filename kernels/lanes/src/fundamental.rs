@@ -1,4 +1,7 @@
 //! Where a vertical recurrence starts: \[0\]^m = \[0\]_G · 2 √(ρ/π) · F_m(ρ R²).
+//!
+//! These are the fundamental integrals, Eq. (12) of Barca and Loos, J. Chem. Phys. 147, 024103 (2017), without
+//! its factor (δ1 / (δ1 - δ0))^m, which is part of the recurrence's coefficients here.
 
 use crate::gaussian::CorrelatedGaussian;
 use crate::simd::Vector;

@@ -1,4 +1,6 @@
 //! What is left of one side of an operator once its geminals have been integrated.
+//!
+//! The Gaussian's weight is the side's share of Eq. (13) of Barca and Loos, J. Chem. Phys. 147, 024103 (2017).
 
 use gemint_algebra::{MAX_VARIABLES, packed, triangle};
 

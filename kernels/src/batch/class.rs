@@ -47,13 +47,15 @@ pub(crate) struct BuiltShell {
     pub depth: usize,
     /// The shell's number in its depth's pair: 0 or 1.
     pub shell: usize,
-    /// The lowest and the highest degree wanted.
-    pub degrees: [usize; 2],
+    /// The lowest degree wanted.
+    pub lowest: usize,
+    /// The highest degree wanted.
+    pub highest: usize,
 }
 
 impl BuiltShell {
     pub fn components(self) -> usize {
-        cartesians_below(self.degrees[1] + 1) - cartesians_below(self.degrees[0])
+        cartesians_below(self.highest + 1) - cartesians_below(self.lowest)
     }
 }
 
@@ -134,10 +136,11 @@ impl Class {
             .iter()
             .flat_map(|&depth| {
                 let [a, b] = self.electrons[depth].recurrence_class().momenta();
-                let built = |shell, degrees| Some(BuiltShell { depth, shell, degrees });
+                let built =
+                    |shell, lowest, highest| Some(BuiltShell { depth, shell, lowest, highest });
                 match self.electrons[depth].on {
-                    Built::OnBoth => [built(0, [a; 2]), built(1, [b; 2])],
-                    _ => [built(0, [a, a + b]), None],
+                    Built::OnBoth => [built(0, a, a), built(1, b, b)],
+                    _ => [built(0, a, a + b), None],
                 }
             })
             .flatten()

@@ -94,9 +94,9 @@ impl<V: Vector> Packed<V> {
                 none,
                 &mut self.terms[side],
                 V::LANES,
-                |item, lane, all| {
-                    all.coefficient.lanes_mut()[lane] = item.coefficient;
-                    set_lane(&mut all.exponents, lane, &item.exponents);
+                |terms, lane, all| {
+                    all.coefficient.lanes_mut()[lane] = terms.coefficient;
+                    set_lane(&mut all.exponents, lane, &terms.exponents);
                 },
             );
         }
@@ -108,9 +108,9 @@ impl<V: Vector> Packed<V> {
             none,
             &mut self.charges,
             V::LANES,
-            |item, lane, all| {
-                all.charge.lanes_mut()[lane] = item.charge;
-                set_lane(&mut all.center, lane, &item.center);
+            |charge, lane, all| {
+                all.charge.lanes_mut()[lane] = charge.charge;
+                set_lane(&mut all.center, lane, &charge.center);
             },
         );
     }

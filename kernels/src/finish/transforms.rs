@@ -13,7 +13,7 @@ use crate::instrument;
 /// The work on one electron.
 struct Pass {
     depth: usize,
-    /// The position of the electron's transform in [`Transforms::all`].
+    /// The position of the electron's transform in the list of all.
     transform: usize,
     /// The number of sums before the pass. `inner` is the distance between the electron's components.
     length: usize,

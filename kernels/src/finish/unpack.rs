@@ -77,7 +77,7 @@ impl Unpacked {
         let (row, stride) = (self.row, self.blocks.stride());
         let values = room(&mut self.blocks.values, blocks * stride, 0.0)?;
         let (fast, slow) = (&self.fast[..row.next_multiple_of(V::LANES)], &self.slow);
-        let (largest, poison) = match blocks == V::LANES {
+        let Checks { largest, poison } = match blocks == V::LANES {
             true => unpack_full(sums, [slow, fast], row, values),
             false => unpack_shared(sums, [slow, fast], row, values.chunks_exact_mut(stride), ways),
         };
@@ -94,14 +94,21 @@ impl Unpacked {
     }
 }
 
-/// Unpacks a batch that has a block in each lane. Returns the largest magnitude of each, and zero unless a
-/// value is infinite or NaN.
+/// What unpacking finds out about the integrals that it moves.
+struct Checks<V> {
+    /// The largest magnitude of each block.
+    largest: V,
+    /// Zero in every lane, unless a value is infinite or NaN.
+    poison: V,
+}
+
+/// Unpacks a batch that has a block in each lane.
 fn unpack_full<V: Vector>(
     sums: &[V],
     [slow, fast]: [&[usize]; 2],
     row: usize,
     values: &mut [f64],
-) -> (V, V) {
+) -> Checks<V> {
     vectorize!(V, {
         let (stride, mut largest, mut poison) = (values.len() / V::LANES, V::zero(), V::zero());
         for (number, &offset) in slow.iter().enumerate() {
@@ -122,7 +129,7 @@ fn unpack_full<V: Vector>(
                 start += V::LANES;
             }
         }
-        (largest, poison)
+        Checks { largest, poison }
     })
 }
 
@@ -133,7 +140,7 @@ fn unpack_shared<V: Vector>(
     row: usize,
     blocks: ChunksExactMut<'_, f64>,
     ways: usize,
-) -> (V, V) {
+) -> Checks<V> {
     let mut all: [&mut [f64]; MAX_LANES] = Default::default();
     let count = all.iter_mut().zip(blocks).map(|(slot, block)| *slot = block).count();
     vectorize!(V, {
@@ -161,6 +168,6 @@ fn unpack_shared<V: Vector>(
         for block in 0..count {
             each.lanes_mut()[block] = largest[block].lanes().iter().copied().fold(0.0, f64::max);
         }
-        (each, poison)
+        Checks { largest: each, poison }
     })
 }

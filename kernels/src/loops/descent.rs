@@ -1,7 +1,7 @@
 //! The loop over one electron's primitives, which every nest of loops shares: those of blocks and of potentials.
 //!
-//! It adds primitive integrals up to contracted ones, as the contracted pair of Eq. (6) of Barca and Loos,
-//! J. Chem. Phys. 147, 024103 (2017), asks. The nests differ in what they compute for each primitive.
+//! The loop is the sum over primitive pairs in Eq. (6) of Barca and Loos, J. Chem. Phys. 147, 024103 (2017).
+//! The nests differ in what they compute for each primitive.
 
 use std::ops::Range;
 

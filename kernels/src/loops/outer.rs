@@ -94,7 +94,7 @@ impl<V: Vector> OuterSide<V> {
         self.members.clear();
         let mut outer_components = 1;
         for built in class.built_shells(order).rev().filter(|built| built.depth < outer) {
-            let (_, slot) = order.place(built.depth).expect("the order lists it");
+            let slot = order.place(built.depth).expect("the order lists it").slot;
             self.members.push(Member { built, slot, stride: outer_components });
             outer_components *= built.components();
         }
@@ -104,10 +104,11 @@ impl<V: Vector> OuterSide<V> {
         self.centers.clear();
         self.centers.extend(self.members.iter().map(|&Member { built, stride, .. }| Center {
             electron: built.depth,
-            degrees: built.degrees,
+            lowest: built.lowest,
+            highest: built.highest,
             stride,
         }));
-        self.degree = self.centers.iter().map(|center| center.degrees[1]).sum();
+        self.degree = self.centers.iter().map(|center| center.highest).sum();
 
         let inner = &class.electrons[outer..];
         let width: usize = inner.iter().map(|electron| electron.built()).product();

@@ -88,8 +88,13 @@ impl<V: Vector> Summed<V> {
         let (mut stride, mut degrees) = (class.size_below(MAX_ELECTRONS - 1), [0; 3]);
         for built in class.built_shells(order) {
             (stride, degrees[built.depth]) =
-                (stride / built.components(), degrees[built.depth] + built.degrees[1]);
-            self.centers.push(Center { electron: built.depth, degrees: built.degrees, stride });
+                (stride / built.components(), degrees[built.depth] + built.highest);
+            self.centers.push(Center {
+                electron: built.depth,
+                lowest: built.lowest,
+                highest: built.highest,
+                stride,
+            });
             self.shells.push(built.shell);
         }
         self.sampler.has_unknowns = !self.centers.is_empty();

@@ -7,6 +7,9 @@
 //! Y = ζ0 W01 ζ1 |Z0 - Z1|² + Σ_i ζi si |di|².
 //!
 //! No difference of exponents occurs, so tight geminals and core functions cost no digits.
+//!
+//! The integrals are Eqs. (12) and (13) of Barca and Loos, J. Chem. Phys. 147, 024103 (2017), in the limit of
+//! one electron fixed at C.
 
 use std::f64::consts::{FRAC_2_SQRT_PI, LN_2};
 

@@ -37,7 +37,7 @@ pub(super) fn can_merge(operator: &PointOperator, pairs: &[&PairRows]) -> bool {
 }
 
 /// One term with one primitive.
-pub(super) struct Term {
+pub(super) struct MergedTerm {
     share: f64,
     weight: f64,
     /// The term is its weight times exp(-decay R²), and counts as zero from R² = `reach` on.
@@ -49,7 +49,7 @@ pub(super) struct Term {
 pub(super) fn list_terms(
     frame: &Frame<'_>,
     primitive: &Primitive<f64>,
-    all: &mut Vec<Term>,
+    all: &mut Vec<MergedTerm>,
 ) -> f64 {
     all.clear();
     for terms in &frame.operator.terms {
@@ -58,7 +58,7 @@ pub(super) fn list_terms(
         let (common, decay) =
             (terms.coefficient * inverse * inverse.sqrt(), primitive.zeta * mu * inverse);
         let limit = frame.limit(common * primitive.bound, mu.powi(factors));
-        let term = Term {
+        let term = MergedTerm {
             share: mu * inverse,
             weight: common * primitive.weight,
             decay,
@@ -93,7 +93,7 @@ pub(super) fn place<V: Vector>(
 /// Makes \[0\]^m up to `order` for fundamentals whose `t` is R².
 #[inline(never)]
 pub(super) fn fill_orders<V: Vector>(
-    terms: &[Term],
+    terms: &[MergedTerm],
     fundamentals: &mut [Fundamental<V>],
     order: usize,
 ) {
@@ -110,7 +110,7 @@ pub(super) fn fill_orders<V: Vector>(
 }
 
 #[inline(always)]
-fn add_terms<V: Vector>(terms: &[Term], fundamentals: &mut [Fundamental<V>], order: usize) {
+fn add_terms<V: Vector>(terms: &[MergedTerm], fundamentals: &mut [Fundamental<V>], order: usize) {
     let mut nearest = V::splat(f64::INFINITY);
     for fundamental in fundamentals.iter_mut() {
         fundamental.orders[..order + 1].fill(V::zero());

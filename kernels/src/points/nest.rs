@@ -27,7 +27,7 @@ const SETUPS: usize = QUEUE;
 /// Memory that the loops reuse.
 pub(super) struct Scratch<V> {
     setups: Vec<Setup>,
-    terms: Vec<merged::Term>,
+    terms: Vec<merged::MergedTerm>,
     fundamentals: [Fundamental<V>; QUEUE],
     /// The Gaussians, two for each fundamental.
     gaussians: Vec<CorrelatedGaussian<V>>,

@@ -239,12 +239,12 @@ impl<V: Vector> Stages<V> {
         (prepared.order, prepared.held) = (order, Held::all(class));
         prepared.variables.clear();
         prepared.variables.extend(order.electrons().iter().map(|&depth| {
-            let (side, slot) = order.place(depth).expect("the order lists it");
+            let place = order.place(depth).expect("the order lists it");
             let coordinate = match depth {
                 FACTOR => Coordinate::Factor(operator.factors[0]),
                 _ => Coordinate::Electron(depth),
             };
-            Variable { coordinate, side, slot }
+            Variable { coordinate, side: place.side, slot: place.slot }
         }));
         let factors = &operator.factors[..operator.family().monomials.factors()];
         prepared.variables.extend(

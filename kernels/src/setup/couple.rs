@@ -1,4 +1,7 @@
 //! Joins the Gaussians of two sides through the Coulomb factor: \[0\]^m = \[0\]_G · 2 √(ρ/π) · F_m(ρ R²).
+//!
+//! This is Eq. (12) of Barca and Loos, J. Chem. Phys. 147, 024103 (2017), without its factor (δ1 / (δ1 -
+//! δ0))^m, which is part of the recurrence's coefficients here.
 
 use std::f64::consts::FRAC_2_SQRT_PI;
 
@@ -106,7 +109,8 @@ fn boys<V: Vector, const M: usize>(
     vectorize!(V, {
         let (boys, allowance) = (BoysOrders::<M>::default(), *limit);
         let (far, below) = (V::splat(boys.far()), V::splat(boys.far() * (1.0 - f64::EPSILON)));
-        // Short loops, where one long one would wait on its own square root.
+        // Short loops, where one long one would wait on its own square root. The first hands that root and R²
+        // to the second in `rho` and `t`, which spares the cache two more vectors for each fundamental.
         for fundamental in all.iter_mut() {
             let Joined { weight, inverse_rho, r, square } = join(gaussians, fundamental, allowance);
             let reach = far * inverse_rho;

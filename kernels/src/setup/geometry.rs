@@ -1,4 +1,6 @@
 //! Integrates the geminals of one side, for one primitive tuplet. Positions enter only as differences.
+//!
+//! The integral is Eq. (13) of Barca and Loos, J. Chem. Phys. 147, 024103 (2017), with the Y0 of Eq. (16b).
 
 use gemint_algebra::{Coulomb, MAX_ELECTRONS, packed};
 use gemint_lanes::special::{exp_minus, exp_minus_bound, exp_minus_each};

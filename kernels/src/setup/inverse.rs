@@ -1,4 +1,7 @@
 //! Inverts M = diag(ζ) + Laplacian(λ) by an elimination that adds only positive numbers.
+//!
+//! M is the matrix δ_u at u = 0 in Eq. (14) of Barca and Loos, J. Chem. Phys. 147, 024103 (2017). Its
+//! determinant is the δ0 of Eq. (16b).
 
 use gemint_algebra::{Coulomb, edge_index};
 use gemint_lanes::Vector;

@@ -3,6 +3,9 @@
 //! With M = diag(ζ) + Laplacian(λ), the electrons of one side form a correlated Gaussian of covariance
 //! W/2, W = M⁻¹, and of mass Π S · (πⁿ / det M)^(3/2) · exp(-Σ ζi Wij ζj |Zi - Zj|²). The Coulomb
 //! factor then couples the two sides.
+//!
+//! The mass is Eq. (13) of Barca and Loos, J. Chem. Phys. 147, 024103 (2017), and the coupled integrals are
+//! Eq. (12).
 
 mod bound;
 mod couple;

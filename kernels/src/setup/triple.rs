@@ -7,6 +7,9 @@
 //! A Coulomb factor is one more geminal between 0 and 1. At t² = 1 that is infinitely tight, and both are then their
 //! derivatives by λ01. A factor exp(ε u·v) gives the weight's logarithm the slope Pu·Pv + 3 Wuv / 2, and each Wij the
 //! slope (Wiu Wjv + Wiv Wju) / 2, with the [factors'](super::factors) P and W.
+//!
+//! The integrals are Eqs. (12) and (13) of Barca and Loos, J. Chem. Phys. 147, 024103 (2017), written out for
+//! three electrons.
 
 use std::f64::consts::{FRAC_2_SQRT_PI, SQRT_2};
 

@@ -7,5 +7,5 @@
 mod monomial;
 mod program;
 
-pub use monomial::{MAX_UNKNOWNS, Monomial, Products, pairings};
-pub use program::{Center, Coefficient, EarlySum, Program, Step, Symbol};
+pub use monomial::{MAX_UNKNOWNS, Monomial, Product, Products, pairings};
+pub use program::{Center, Coefficient, EarlySum, Program, Step, StepTerm, Symbol};

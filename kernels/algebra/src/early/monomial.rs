@@ -43,17 +43,24 @@ pub fn pairings(degrees: &[usize]) -> Vec<Monomial> {
         };
         all = all.into_iter().flat_map(choices).collect();
     }
-    all.into_iter()
-        .filter(|partial| partial.1.iter().all(|&left| left == 0))
-        .map(|partial| partial.0)
-        .collect()
+    all.retain(|(_, left)| left.iter().all(|&degree| degree == 0));
+    all.into_iter().map(|(monomial, _)| monomial).collect()
+}
+
+/// An earlier value times an unknown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Product {
+    /// The number of the earlier value.
+    pub earlier: usize,
+    /// The unknown that multiplies it.
+    pub unknown: usize,
 }
 
 /// How some monomials are multiplied out. Value 0 is the weight, and each step makes the next.
 #[derive(Clone, Debug, Default)]
 pub struct Products {
-    /// For each step: the number of an earlier value, and the unknown that multiplies it.
-    pub steps: Vec<[usize; 2]>,
+    /// The multiplications, in order.
+    pub steps: Vec<Product>,
     /// The value that each monomial is.
     pub outputs: Vec<usize>,
 }
@@ -63,9 +70,10 @@ impl Products {
     pub fn new(monomials: &[Monomial]) -> Self {
         let (mut products, mut known) = (Self::default(), std::collections::BTreeMap::new());
         for monomial in monomials {
-            let last = monomial.factors().fold(0, |value, unknown| {
-                *known.entry([value, unknown]).or_insert_with(|| {
-                    products.steps.push([value, unknown]);
+            let last = monomial.factors().fold(0, |earlier, unknown| {
+                let product = Product { earlier, unknown };
+                *known.entry(product).or_insert_with(|| {
+                    products.steps.push(product);
                     products.steps.len()
                 })
             });
@@ -91,7 +99,8 @@ mod tests {
     fn monomials_share_their_first_factors() {
         let x = Monomial::default().times(1, 2);
         let products = Products::new(&[x.times(4, 1), x.times(9, 1), Monomial::default()]);
-        assert_eq!(products.steps, [[0, 1], [1, 1], [2, 4], [2, 9]]);
+        let expected = [(0, 1), (1, 1), (2, 4), (2, 9)];
+        assert_eq!(products.steps, expected.map(|(earlier, unknown)| Product { earlier, unknown }));
         assert_eq!(products.outputs, [3, 4, 0]);
     }
 }

@@ -3,6 +3,9 @@
 //! \[a + 1i\]^k = mean(i) \[a\]^k + Σ_j aj covariance(i, j) \[a - 1j\]^k,
 //!
 //! where each coefficient is a constant plus slopes times unknowns, and an unknown raises its power in k.
+//!
+//! This is the vertical recurrence, Eq. (26) of Barca and Loos, J. Chem. Phys. 147, 024103 (2017), on sums of
+//! monomials. The form of its steps is written here. Their coefficients come from the spec.
 
 use std::collections::BTreeMap;
 
@@ -31,8 +34,10 @@ pub enum EarlySum {
 pub struct Center {
     /// The shell's electron.
     pub electron: usize,
-    /// The lowest and the highest degree wanted.
-    pub degrees: [usize; 2],
+    /// The lowest degree wanted.
+    pub lowest: usize,
+    /// The highest degree wanted.
+    pub highest: usize,
     /// How far apart the shell's components are in the result.
     pub stride: usize,
 }
@@ -73,6 +78,22 @@ pub struct Step {
     pub output: u32,
 }
 
+/// One term of a [`Step`]: a coefficient times the value in a slot.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct StepTerm {
+    /// The coefficient's position in [`Program::coefficients`].
+    pub coefficient: u32,
+    /// The slot that is read.
+    pub slot: u32,
+}
+
+/// A [`StepTerm`] before the values have slots.
+struct Read {
+    coefficient: u32,
+    /// The number of the value that is read. The inputs come first, and then each step makes one.
+    value: u32,
+}
+
 /// The steps of one class. Its first slots hold the sums of monomials.
 #[derive(Clone, Debug, Default)]
 pub struct Program {
@@ -80,8 +101,8 @@ pub struct Program {
     pub coefficients: Vec<Coefficient>,
     /// The steps, each after the steps whose sums it reads.
     pub steps: Vec<Step>,
-    /// A coefficient and a slot each.
-    pub terms: Vec<[u32; 2]>,
+    /// The terms of all steps, in their order.
+    pub terms: Vec<StepTerm>,
     /// The number of slots.
     pub slots: usize,
 }
@@ -126,9 +147,7 @@ impl Recurrence<'_> {
     /// The components of the result, each with its position.
     fn targets(&self) -> Vec<(Component, usize)> {
         let (shells, mut all) = (self.centers.len(), vec![(Component::default(), 0)]);
-        for (c, &Center { degrees: [lowest, highest], stride, .. }) in
-            self.centers.iter().enumerate()
-        {
+        for (c, &Center { lowest, highest, stride, .. }) in self.centers.iter().enumerate() {
             for (earlier, mut position) in std::mem::take(&mut all) {
                 for degree in lowest..highest + 1 {
                     components(degree).for_each(|powers| {
@@ -194,7 +213,7 @@ impl Recurrence<'_> {
         let (mut open, mut all, mut terms) =
             (BTreeMap::from_iter(targets.iter().map(wanted)), Vec::new(), Vec::new());
         while let Some((component, mut needed)) =
-            open.pop_last().filter(|entry| entry.0 != Component::default())
+            open.pop_last().filter(|(component, _)| *component != Component::default())
         {
             needed.monomials.sort_unstable();
             needed.monomials.dedup();
@@ -220,7 +239,7 @@ impl Program {
     /// Plans the steps for these centres. `inputs` are in order, and have all monomials that the class needs.
     pub fn new(sum: EarlySum, centers: &[Center], inputs: &[Monomial]) -> Self {
         let (recurrence, mut program) = (Recurrence { sum, centers }, Self::default());
-        let (mut numbers, mut terms) = (BTreeMap::new(), Vec::new());
+        let (mut numbers, mut terms, mut reads) = (BTreeMap::new(), Vec::new(), Vec::new());
         let mut number = |coefficient: Coefficient, all: &mut Vec<Coefficient>| {
             *numbers.entry(coefficient).or_insert_with(|| {
                 all.push(coefficient);
@@ -228,35 +247,33 @@ impl Program {
             })
         };
         let targets = recurrence.targets();
-        if targets.first().is_some_and(|target| target.0 == Component::default()) {
+        if targets.first().is_some_and(|(first, _)| *first == Component::default()) {
             let one = number(
                 Coefficient { symbol: Symbol::One, unknown: None },
                 &mut program.coefficients,
             );
-            program.terms.push([one, 0]);
+            reads.push(Read { coefficient: one, value: 0 });
             program.steps.push(Step { terms: 1, slot: 0, output: targets[0].1 as u32 });
         }
-        // So far a term reads the number of a value: the inputs, and then one for each step.
+
         let (all, mut starts, mut sources) = (recurrence.needed(&targets), Vec::new(), Vec::new());
         for (component, Needed { monomials, output }) in &all {
             starts.push(inputs.len() + program.steps.len());
             recurrence.terms(*component, &mut terms);
             sources.clear();
             sources.extend(terms.drain(..).map(|(coefficient, source)| {
-                let found = all.binary_search_by_key(&source, |entry| entry.0);
+                let found = all.binary_search_by_key(&source, |(component, _)| *component);
                 let (start, listed) =
                     found.map_or((0, inputs), |at| (starts[at], &all[at].1.monomials[..]));
                 (coefficient, number(coefficient, &mut program.coefficients), start, listed)
             }));
             for &monomial in monomials {
-                program.terms.extend(sources.iter().map(
-                    |&(coefficient, number, start, listed)| {
-                        let at = listed
-                            .binary_search(&coefficient.raise(monomial))
-                            .expect("it was asked for");
-                        [number, (start + at) as u32]
-                    },
-                ));
+                reads.extend(sources.iter().map(|&(coefficient, number, start, listed)| {
+                    let at = listed
+                        .binary_search(&coefficient.raise(monomial))
+                        .expect("it was asked for");
+                    Read { coefficient: number, value: (start + at) as u32 }
+                }));
                 let output = output.filter(|_| monomial == Monomial::default());
                 program.steps.push(Step {
                     terms: sources.len() as u32,
@@ -265,30 +282,35 @@ impl Program {
                 });
             }
         }
-        program.assign_slots(inputs.len());
+        program.assign_slots(inputs.len(), &reads);
         program
     }
 
     /// Gives each value a slot, which serves another once it has been read for the last time.
-    fn assign_slots(&mut self, inputs: usize) {
+    /// The `reads` then become the terms.
+    fn assign_slots(&mut self, inputs: usize, reads: &[Read]) {
         // What is never read goes to the slot after the inputs.
         let (unread, mut free) = (inputs as u32, Vec::new());
-        let (mut slots, mut terms) = (vec![unread; self.steps.len()], self.terms.iter_mut().rev());
+        let (mut slots, mut latest_first) = (vec![unread; self.steps.len()], reads.iter().rev());
         self.slots = inputs + 1;
         for (number, step) in self.steps.iter_mut().enumerate().rev() {
             step.slot = slots[number];
             free.extend((step.slot != unread).then_some(step.slot));
-            for [_, value] in
-                terms.by_ref().take(step.terms as usize).filter(|term| term[1] >= unread)
+            for read in
+                latest_first.by_ref().take(step.terms as usize).filter(|read| read.value >= unread)
             {
-                let slot = &mut slots[*value as usize - inputs];
+                let slot = &mut slots[read.value as usize - inputs];
                 if *slot == unread {
                     *slot = free.pop().unwrap_or(self.slots as u32);
                     self.slots = self.slots.max(*slot as usize + 1);
                 }
-                *value = *slot;
             }
         }
+        let term = |&Read { coefficient, value }| StepTerm {
+            coefficient,
+            slot: if value < unread { value } else { slots[value as usize - inputs] },
+        };
+        self.terms = reads.iter().map(term).collect();
     }
 }
 
@@ -299,17 +321,19 @@ mod tests {
 
     #[test]
     fn with_unit_covariances_the_steps_count_the_pairings_along_each_axis() {
-        let center = |electron, stride| Center { electron, degrees: [3; 2], stride };
+        let center = |electron, stride| Center { electron, lowest: 3, highest: 3, stride };
         let inputs = pairings(&[3, 3]);
         let program = Program::new(EarlySum::OneCenter, &[center(0, 10), center(1, 1)], &inputs);
         let (mut slots, mut result, mut terms) =
             (vec![1; program.slots], [0; 100], program.terms.iter());
         for step in &program.steps {
-            let term =
-                |&[number, slot]: &[u32; 2]| match program.coefficients[number as usize].symbol {
-                    Symbol::Covariance { power, .. } => power * slots[slot as usize],
-                    _ => 0,
-                };
+            let term = |&StepTerm { coefficient, slot }| match program.coefficients
+                [coefficient as usize]
+                .symbol
+            {
+                Symbol::Covariance { power, .. } => power * slots[slot as usize],
+                _ => 0,
+            };
             let sum = terms.by_ref().take(step.terms as usize).map(term).sum();
             slots[step.slot as usize] = sum;
             result.get_mut(step.output as usize).into_iter().for_each(|total| *total += sum);

@@ -12,7 +12,7 @@ pub fn mean<V: Vector>(s: Symbols<V>) -> Linear<V> {
         slope: s.rho * s.w_i * s.r,
     }
 }
-/// That of aj I(a - 1j), where j is on the electron of i.
+/// The coefficient of aj I(a - 1j), where j is on the electron of i.
 #[inline(always)]
 pub fn variance<V: Vector>(s: Symbols<V>) -> Linear<V> {
     Linear {
@@ -20,7 +20,7 @@ pub fn variance<V: Vector>(s: Symbols<V>) -> Linear<V> {
         slope: s.rho * s.w_i * s.w_j * V::splat(0.5),
     }
 }
-/// The same for j on another electron.
+/// The coefficient of aj I(a - 1j), where j is on another electron.
 #[inline(always)]
 pub fn covariance<V: Vector>(s: Symbols<V>) -> Linear<V> {
     Linear {

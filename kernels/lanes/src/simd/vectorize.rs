@@ -43,7 +43,6 @@ macro_rules! vectorize {
 
 /// Returns its argument. [`vectorize!`](crate::vectorize) passes its closure through here to mark it
 /// `#[inline(always)]`, since a closure can have an attribute only where it is an argument.
-#[doc(hidden)]
 #[inline(always)]
 pub fn inlined<R, F: FnOnce() -> R>(work: F) -> F {
     work

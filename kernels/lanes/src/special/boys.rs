@@ -1,4 +1,7 @@
 //! The Boys function, F_m(t) = ∫₀¹ u^2m exp(-t u²) du. Beyond its table it is a constant over t^(m + 1/2).
+//!
+//! This function is the F_m of the fundamental integrals, Eq. (12) of Barca and Loos, J. Chem. Phys. 147,
+//! 024103 (2017).
 
 use super::exp::{exp_minus, exp_minus_small};
 use super::piece::{ROUNDER, nearest, polynomial};
