@@ -3,7 +3,7 @@
 use gemint_lanes::special::exp_minus;
 use gemint_lanes::{InstructionSet, MAX_LANES, Task, Vector, vectorize};
 
-/// An exponential is not followed below e to the minus this, so that no bound underflows.
+/// The largest x for which exp(-x) is followed, so that no bound underflows.
 pub const DEEPEST: f64 = 600.0;
 
 /// mass · (ζ/π)^(3/2) · exp(-ζ |r - center|²), which lies above the products of two primitives.
@@ -48,7 +48,7 @@ impl Convolutions {
         Self { rows: Vec::with_capacity(count.div_ceil(MAX_LANES)), count: 0 }
     }
 
-    /// Adds one.
+    /// Adds one Gaussian.
     #[inline]
     pub fn push(&mut self, height: f64, exponent: f64, center: [f64; 3]) {
         self.rows.resize_with(self.count / MAX_LANES + 1, Row::default);

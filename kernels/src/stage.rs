@@ -10,7 +10,7 @@ use crate::setup::EDGES;
 
 /// The most components of a class that is contracted early on one centre.
 const MOST_ON_ONE_CENTER: usize = 60_000;
-/// The most components that are built on early sums anywhere else.
+/// The most components that are built on early sums of terms, or of an inner side.
 const MOST_COMPONENTS: usize = 6_000;
 
 /// The operations for each component of a class, by which an early sum of terms is judged.
@@ -41,11 +41,12 @@ const GAUSSIAN: f64 = 1000.0;
 
 /// The fewest combinations of terms that are summed early. Fewer do not repay the Gaussian of the softest.
 const FEWEST_TERMS: usize = 8;
-/// Summing terms early may magnify rounding by this much.
+/// The most by which summing terms early may magnify rounding.
 const MAGNIFICATION: f64 = 12.0;
-/// The derivative for a polynomial may lose this factor, which the check of the HRR is told of.
+/// The largest factor that the derivative for a polynomial may lose. The check of the HRR is told of the loss.
 const CANCELLATION: f64 = 300.0;
-/// The exponents for which terms are summed early. Within them, no determinant or monomial leaves the range of a number.
+/// The exponents for which terms are summed early. Within them, no determinant or monomial leaves the range of
+/// a number.
 const EXPONENTS: std::ops::Range<f64> = 1e-6..1e9;
 
 /// How a batch's terms and primitives are summed. This one choice decides its loops, its scheme and its work space.
@@ -239,9 +240,8 @@ fn repays_moments(sides: &Sides, class: &Class, tuplets: &[Tuplet<'_>]) -> bool 
     saved > GAUSSIAN + steps as f64 * step
 }
 
-/// Estimates how much an early sum of terms magnifies rounding, for electrons with these ζ and degrees.
-/// A tight term is the difference of numbers of the size of the softest, so that little is lost
-/// while it weighs little.
+/// Estimates how much an early sum of terms magnifies rounding, for electrons with these ζ and degrees. A tight
+/// term is the difference of numbers of the size of the softest, so that little is lost while it weighs little.
 fn magnification(sides: &Sides, zeta: [f64; 3], degrees: [usize; 3]) -> f64 {
     // The diagonal of M.
     let diagonal = |[a, b, c]: [f64; 3]| [zeta[0] + a + b, zeta[1] + a + c, zeta[2] + b + c];

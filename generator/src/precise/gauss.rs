@@ -84,7 +84,7 @@ impl Rys {
         rule(&self.betas(roots, t))
     }
 
-    /// The β of that rule. Those of a smaller one are the first of them.
+    /// The β of the rule with `roots` points. A smaller rule has the first of these β.
     pub(super) fn betas(&self, roots: usize, t: Double) -> Vec<Double> {
         // Each grid point carries u and two successive polynomials times the root of its weight.
         let start = |node: &Node| {

@@ -29,7 +29,7 @@ pub(crate) const RYS_PIECES: Pieces = Pieces { width: 2.0, coefficients: 15 };
 pub(crate) struct Piecewise {
     /// The argument at which the pieces end, and the large-argument form begins.
     pub far: f64,
-    /// The constant in that form of each function.
+    /// The constant in the large-argument form of each function.
     pub limits: Vec<f64>,
     /// The polynomials' coefficients: by piece, then by descending power, then by function.
     pub pieces: Vec<f64>,

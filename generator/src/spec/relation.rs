@@ -114,7 +114,8 @@ struct Grammar {
     shape: fn(&RelationTerm) -> Option<(&'static str, &'static str)>,
 }
 
-/// Along one axis, the VRR is a mean times I(a), and covariances times aj I(a - 1j).
+/// The fault of a VRR term that has no per-axis form. Along one axis, the VRR is a mean times I(a), and
+/// covariances times aj I(a - 1j).
 fn has_no_axis_form(term: &RelationTerm) -> Option<(&'static str, &'static str)> {
     let exponents = term.factors.iter().filter(|&&factor| factor == Factor::Exponent).count();
     let has_vector = term.factors.iter().any(|factor| matches!(factor, Factor::P | Factor::R));
@@ -130,7 +131,8 @@ fn has_no_axis_form(term: &RelationTerm) -> Option<(&'static str, &'static str)>
     }
 }
 
-/// A pair on one centre is built in its highest degree alone.
+/// The fault of an HRR term that reads lower degrees where AB is zero. A pair on one centre is built in its
+/// highest degree alone.
 fn needs_lower_degrees(term: &RelationTerm) -> Option<(&'static str, &'static str)> {
     (term.momentum == 0 && term.factors.is_empty())
         .then_some(("factors", "a term that keeps the momentum must vanish with AB_i"))

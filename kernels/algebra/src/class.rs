@@ -56,7 +56,7 @@ impl PairClass {
         [self.high.into(), self.low.into()]
     }
 
-    /// The sum of the two.
+    /// The sum of the two angular momenta.
     #[inline]
     pub fn total(self) -> usize {
         usize::from(self.high + self.low)

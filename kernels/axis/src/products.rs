@@ -10,8 +10,8 @@ use crate::center::Center;
 use crate::coefficients::ROOTS;
 use crate::tiles::{Offsets, Tiles};
 
-/// Trailing centres are listed in full while they have at most this many components together, which
-/// keeps the lists in the second-level cache.
+/// The most components that the trailing centres may have together and be listed in full, which keeps the lists
+/// in the second-level cache.
 const LISTED_COMPONENTS: usize = 1 << 16;
 /// The parts of a polynomial that are summed together. Each takes a register for each root.
 const PARTS: usize = 2;
@@ -44,7 +44,7 @@ type Axes<'a, V, const R: usize> = [&'a [[V; R]]; 3];
 pub(crate) struct Products {
     /// The components of the leading centres of a large class.
     outer: Vec<Offsets>,
-    /// Where the polynomial is 1, tiles take the place of the groups, and there are no parts.
+    /// The tiles. Where the polynomial is 1, they take the place of the groups, and there are no parts.
     tiles: Tiles,
     groups: Vec<Group>,
     parts: Vec<Part>,

@@ -6,7 +6,7 @@ use gemint_lanes::{Bundle, Vector, vectorize};
 
 /// The highest degree for which the loops over the monomials are unrolled.
 const UNROLLED: usize = 4;
-/// The monomials of that degree and below.
+/// The number of monomials up to the degree [`UNROLLED`].
 const MONOMIALS: usize = 35;
 /// The number of terms or roots that are multiplied out together above the degree [`UNROLLED`].
 const POINTS: usize = 8;

@@ -23,7 +23,7 @@ impl<V: Vector> Transform<V> {
         find(&layout).map_or_else(|| Self::by_rule(layout), |code| Self(Form::Straight(code)))
     }
 
-    /// The rule in any case.
+    /// The transform by rule, even if the layout has straight code.
     pub fn by_rule(layout: Layout) -> Self {
         let program = Program::new(layout, CONCENTRIC);
         let tiles = vec![[V::zero(); _]; program.values()];

@@ -7,7 +7,7 @@ use gemint_lanes::{Vector, vectorize};
 
 use crate::batch::{Class, PackedPairs};
 
-/// No pair has more degrees than there are letters for shells.
+/// The most degrees that a pair has: as many as there are letters for shells.
 const MOST_DEGREES: usize = PairClass::LETTERS.len();
 
 /// 1/(k + 1), which takes C(b, k) to the next.

@@ -34,7 +34,7 @@ impl Blocks {
     }
 }
 
-/// The fastest indices are listed together until they have so many integrals.
+/// The number of integrals up to which the fastest indices are listed together.
 const LISTED: usize = 64;
 
 #[derive(Default)]

@@ -13,10 +13,11 @@ use super::sums::{Held, clear};
 use crate::batch::{Packed, Primitive};
 use crate::setup::{Geometry, QUEUE, place_charges};
 
-/// With this many combinations of terms, one more Gaussian to bound them all pays for itself.
+/// The fewest combinations of terms that are probed. From there on, one more Gaussian to bound them all pays
+/// for itself.
 const PROBED_TERMS: usize = 5;
 
-/// A side is probed until so many of its primitive tuplets in a row were needed.
+/// The number of needed primitive tuplets in a row after which a side is no longer probed.
 const PATIENCE: u8 = 2;
 
 /// The current position of the loops.

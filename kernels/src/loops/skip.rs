@@ -12,21 +12,21 @@ use super::sums::Held;
 use crate::batch::{Batch, Packed, Sides, Terms};
 use crate::setup::roughness;
 
-/// Keeps an envelope above what it bounds, whatever the rounding.
+/// A factor that keeps an envelope above what it bounds, whatever the rounding.
 const MARGIN: f64 = 1.0 + 1e-12;
 
 /// The bounds of one depth's primitives, which ignore the distances between electrons.
 struct Masses<V> {
     /// Each primitive's mass, with its Coulomb weight.
     masses: Vec<V>,
-    /// The largest from each primitive on, times the largest of all deeper loops.
+    /// The largest mass from each primitive on, times the largest of all deeper loops.
     tails: Vec<V>,
 }
 
 pub(crate) struct Skip<V> {
     /// Whether anything may be skipped.
     pub active: bool,
-    /// The share of one fundamental.
+    /// One fundamental's share of its block's allowance.
     pub allowance: V,
     /// For each side, one combination of terms that lies above each of the others.
     pub envelopes: BySide<Terms<V>>,

@@ -12,7 +12,7 @@ use crate::instrument::{Stage, enter};
 /// The number of fundamentals in a run, unless the terms of one primitive tuplet are more. A sum is cut from twice
 /// this length on. Adding up the runs then costs less than a hundredth of the time.
 pub const RUN_LENGTH: usize = 192;
-/// Runs are not worth their memory for more sums than this.
+/// The most sums that are cut into runs. For more, runs are not worth their memory.
 const MOST_RUN_SUMS: usize = 1 << 20;
 
 /// How the primitives of one depth wait to be added to its pairs of contractions.

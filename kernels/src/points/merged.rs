@@ -12,7 +12,7 @@ use super::operator::{PointCoulomb, PointOperator};
 use crate::batch::{PairRows, Primitive};
 use crate::setup::QUEUE;
 
-/// 1 - s is formed within the recurrence, which may magnify rounding by this much.
+/// The most by which forming 1 - s within the recurrence may magnify rounding.
 const MAGNIFICATION: f64 = 64.0;
 
 /// Whether the terms may be merged for a pair. They may not if all that matter are far tighter than it.
@@ -36,7 +36,7 @@ pub(super) fn can_merge(operator: &PointOperator, pairs: &[&PairRows]) -> bool {
     plain < MAGNIFICATION * narrowed
 }
 
-/// One term with one primitive.
+/// One term of the geminal, integrated with one primitive.
 pub(super) struct MergedTerm {
     share: f64,
     weight: f64,

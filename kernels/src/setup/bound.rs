@@ -36,7 +36,7 @@ pub fn gradient_envelope(degree: usize) -> f64 {
     degree as f64 / (2.0 * E * SOFTENING)
 }
 
-/// The square of one such factor's share of a Gaussian's bound, over λ.
+/// The square of one polynomial factor's share of a Gaussian's bound, over λ.
 pub(crate) fn factor_share(degree: usize) -> f64 {
     gradient_envelope(degree) * WIDENING_SQUARED.powf(1.0 / degree as f64)
 }

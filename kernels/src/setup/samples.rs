@@ -18,7 +18,7 @@ const TOGETHER: usize = 3;
 struct Unfinished<T> {
     sample: Sample<T>,
     y0: T,
-    /// A bit for each that matters in any lane.
+    /// A bit for each combination that matters in any lane.
     kept: u32,
 }
 

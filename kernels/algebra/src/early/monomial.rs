@@ -52,7 +52,7 @@ pub fn pairings(degrees: &[usize]) -> Vec<Monomial> {
 pub struct Product {
     /// The number of the earlier value.
     pub earlier: usize,
-    /// The unknown that multiplies it.
+    /// The unknown that multiplies the earlier value.
     pub unknown: usize,
 }
 

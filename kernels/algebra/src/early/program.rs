@@ -63,7 +63,7 @@ pub enum Symbol {
 pub struct Coefficient {
     /// The symbol.
     pub symbol: Symbol,
-    /// The unknown.
+    /// The unknown by which this is the slope, or `None` for the constant.
     pub unknown: Option<usize>,
 }
 

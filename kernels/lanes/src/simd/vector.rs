@@ -7,7 +7,8 @@ pub const MAX_LANES: usize = 8;
 
 /// The most by which [`Vector::rough_root`] exceeds the true root, as a factor.
 pub const ROUGH_ROOT: f64 = 1.078;
-/// The bits of a number are nearly its logarithm. These, less a quarter of them, are its rough root.
+/// The bits from which a quarter of a number's bits is subtracted to give its rough root. That works because a
+/// number's bits are nearly its logarithm.
 pub(super) const ROOT_BITS: u64 = 1.0_f64.to_bits() / 4 * 5;
 
 /// The instructions that a vector type needs beyond those of its architecture.

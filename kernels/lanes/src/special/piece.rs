@@ -2,7 +2,7 @@
 
 use crate::simd::{MAX_LANES, Vector};
 
-/// Adding this rounds to a whole number, which then sits in the lowest bits.
+/// A number whose addition rounds to a whole number, which then sits in the lowest bits.
 pub(super) const ROUNDER: f64 = (3_u64 << 51) as f64;
 
 /// The nearest whole number of each lane, and the same as indices.
