@@ -3,17 +3,17 @@
 use gemint_lanes::special::exp_minus;
 use gemint_lanes::{InstructionSet, MAX_LANES, Task, Vector, vectorize};
 
-/// An exponential is not followed below e to the minus this, so that no bound underflows.
+/// The largest x for which exp(-x) is followed, so that no bound underflows.
 pub const DEEPEST: f64 = 600.0;
 
 /// mass · (ζ/π)^(3/2) · exp(-ζ |r - center|²), which lies above the products of two primitives.
 #[derive(Clone, Copy, Debug)]
 pub struct Envelope {
-    /// Its integral.
+    /// The envelope's integral.
     pub mass: f64,
-    /// ζ.
+    /// The envelope's exponent ζ.
     pub zeta: f64,
-    /// Its centre.
+    /// The envelope's centre.
     pub center: [f64; 3],
 }
 
@@ -43,12 +43,12 @@ pub struct Convolutions {
 }
 
 impl Convolutions {
-    /// None yet, with room for so many.
+    /// An empty list, with room for `count` Gaussians.
     pub fn with_capacity(count: usize) -> Self {
         Self { rows: Vec::with_capacity(count.div_ceil(MAX_LANES)), count: 0 }
     }
 
-    /// Adds one.
+    /// Adds one Gaussian.
     #[inline]
     pub fn push(&mut self, height: f64, exponent: f64, center: [f64; 3]) {
         self.rows.resize_with(self.count / MAX_LANES + 1, Row::default);
@@ -58,7 +58,7 @@ impl Convolutions {
         self.count += 1;
     }
 
-    /// The sum of their norms of this degree, with the sum of `envelopes` as the measure.
+    /// The sum of the Gaussians' norms of this degree, with the sum of `envelopes` as the measure.
     pub fn norm(&self, envelopes: &[Envelope], degree: usize, set: InstructionSet) -> f64 {
         set.dispatch(Norm { rows: &self.rows, envelopes, degree })
     }

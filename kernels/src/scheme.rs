@@ -10,18 +10,17 @@ use gemint_early::OneCenter;
 use gemint_lanes::{CorrelatedGaussian, Fundamental, Kernel, Named, Vector};
 
 use crate::batch::{BuiltShell, Class, PackedPairs};
-use crate::instrument::{self, Plan};
+use crate::instrument::{self, SchemeChoice};
 use crate::setup::Start;
 
+/// The code that the queued fundamentals go through, with its work space.
 enum Code<'a, V> {
-    /// The loops have a scheme of their own.
-    Idle,
     Unrolled(Kernel<V>),
     OneCenter(&'a mut OneCenter<V>),
     PerAxis(&'a AxisRecurrence<V>, &'a mut AxisScratch<V>),
 }
 
-/// That code, ready for one batch.
+/// The code that builds a class's angular momentum, ready for one batch.
 pub(crate) struct Scheme<'a, V> {
     pub start: Start,
     /// Whether a fundamental's first Gaussian is the inner side's.
@@ -30,9 +29,7 @@ pub(crate) struct Scheme<'a, V> {
 }
 
 impl<'a, V: Vector> Scheme<'a, V> {
-    pub const IDLE: Self = Self { start: Start::Geminal, inner_first: false, code: Code::Idle };
-
-    /// One that sums monomials in place of components.
+    /// The scheme that sums the monomials of a class on one centre, in place of its components.
     pub fn on_one_center(code: &'a mut OneCenter<V>, order: &KernelOrder) -> Self {
         let start = if order.shape.family.coulomb { Start::Concentric } else { Start::Geminal };
         Self { start, inner_first: order.inner_first, code: Code::OneCenter(code) }
@@ -46,7 +43,6 @@ impl<'a, V: Vector> Scheme<'a, V> {
         sums: &mut [V],
     ) {
         match &mut self.code {
-            Code::Idle => unreachable!("nothing is queued"),
             Code::Unrolled(kernel) => kernel(gaussians, fundamentals, sums),
             Code::OneCenter(code) => code.run(gaussians, fundamentals, sums),
             Code::PerAxis(recurrence, scratch) => {
@@ -79,13 +75,13 @@ pub(crate) struct Schemes<V> {
 
 fn unrolled<V: Vector>(shape: &Shape) -> Option<Named<Kernel<V>>> {
     let mut rival = None;
-    match instrument::plan() {
-        Plan::Chosen => {
+    match instrument::scheme_choice() {
+        SchemeChoice::Chosen => {
             let crates = [gemint_vrr_geminal::find, gemint_vrr_coulomb::find, gemint_vrr_cut::find];
             return crates.into_iter().find_map(|find| find(shape));
         }
-        Plan::PerAxis => {}
-        Plan::Rival(compiled) => compiled(shape, &mut rival),
+        SchemeChoice::PerAxis => {}
+        SchemeChoice::Rival(compiled) => compiled(shape, &mut rival),
     }
     rival
 }
@@ -131,7 +127,8 @@ impl<V: Vector> Schemes<V> {
         self.plan_axes(class.built_shells(order), order);
     }
 
-    /// The same where moments up to `degree`, in its first slot, stand for the `outer` side's electrons.
+    /// Prepares for batches of `class` in which moments up to `degree`, in the outer side's first slot, stand
+    /// for that side's `outer` electrons.
     pub fn assign_inner_side(
         &mut self,
         class: &Class,
@@ -145,15 +142,15 @@ impl<V: Vector> Schemes<V> {
         self.shells.clear();
         self.centers.push(Center { variable, lowest: 0, highest: degree });
         self.shells.push(None);
-        self.plan_axes(class.built_shells(order).filter(|own| own.depth >= outer), order);
+        self.plan_axes(class.built_shells(order).filter(|built| built.depth >= outer), order);
     }
 
-    /// Adds these to the centres, and finds the recurrence of all.
+    /// Adds `shells` to the centres, and finds the per-axis recurrence of all the centres.
     fn plan_axes(&mut self, shells: impl Iterator<Item = BuiltShell>, order: &KernelOrder) {
-        for own @ BuiltShell { depth, degrees: [lowest, highest], .. } in shells {
-            let (side, slot) = order.place(depth).expect("the order lists it");
-            self.centers.push(Center { variable: Variable { side, slot }, lowest, highest });
-            self.shells.push(Some(own));
+        for built @ BuiltShell { depth, lowest, highest, .. } in shells {
+            let variable = order.place(depth).expect("the order lists it");
+            self.centers.push(Center { variable, lowest, highest });
+            self.shells.push(Some(built));
         }
         self.latest = self.known.get(&self.centers).copied().unwrap_or_else(|| {
             self.known.insert(self.centers.clone(), self.recurrences.len());
@@ -172,7 +169,8 @@ impl<V: Vector> Schemes<V> {
         let code = self.kernel.map(Code::Unrolled).unwrap_or_else(|| {
             let recurrence = &self.recurrences[self.latest];
             recurrence.prepare(&mut self.scratch, |center| {
-                self.shells[center].map_or([V::zero(); 3], |own| pairs[own.depth].shifts[own.shell])
+                self.shells[center]
+                    .map_or([V::zero(); 3], |built| pairs[built.depth].shifts[built.shell])
             });
             Code::PerAxis(recurrence, &mut self.scratch)
         });

@@ -1,23 +1,26 @@
 //! Applies the recurrences along a path until only fundamentals are left.
+//!
+//! The recurrences are the VRR, Eq. (26), and the TRR, Eq. (31), of Barca and Loos, J. Chem. Phys. 147, 024103
+//! (2017), as the specs state them.
 
 use rustc_hash::FxHashMap;
 
 use super::graph::{Dag, Id, Input, Integral, Node, Summand};
 use crate::class::Class;
 use crate::path::{Path, Stage};
-use crate::spec::{Coupling, Factor, Relations, Term};
+use crate::spec::{Coupling, Factor, RelationTerm, Relations};
 
 /// One term of a step's recurrence, for one centre j.
 struct Expanded<'a> {
-    term: &'a Term,
+    term: &'a RelationTerm,
     i: usize,
     j: usize,
-    /// Its number among those of all steps.
+    /// The term's number among the terms of all steps.
     number: usize,
 }
 
 impl Expanded<'_> {
-    /// The integral that it multiplies when `base` is raised along `axis`, if there is one.
+    /// The integral that this term multiplies when `base` is raised along `axis`, if there is one.
     fn read(&self, mut base: Integral, axis: usize) -> Option<Integral> {
         let power = &mut base.components[self.j][axis];
         *power = power.checked_add_signed(self.term.momentum)?;
@@ -61,11 +64,11 @@ struct Lowering<'a> {
     steps: &'a [(usize, Vec<Expanded<'a>>)],
     nodes: Vec<Node>,
     summands: Vec<Summand>,
-    /// Those of the sums that wait for their integrals.
+    /// The summands of the sums that still wait for some of their integrals.
     waiting: Vec<Summand>,
     known: FxHashMap<Key, Id>,
     integrals: FxHashMap<u128, Id>,
-    /// By a term's number, the axis and the power on its centre j.
+    /// The coefficients made so far, by a term's number, the axis and the power on its centre j.
     coefficients: FxHashMap<(usize, usize, u8), Option<Id>>,
 }
 
@@ -97,12 +100,12 @@ impl Lowering<'_> {
     /// The integral times the operator's polynomial.
     fn target(&mut self, plain: Integral, coupling: &Coupling) -> Id {
         let monomial = |axes: &&[usize]| {
-            let mut own = plain;
+            let mut with_factors = plain;
             coupling
                 .factors()
                 .zip(*axes)
-                .for_each(|(factor, &axis)| own.components[factor][axis] = 1);
-            self.integral(own)
+                .for_each(|(factor, &axis)| with_factors.components[factor][axis] = 1);
+            self.integral(with_factors)
         };
         match coupling.family.monomials.axes().iter().map(monomial).collect::<Vec<Id>>() {
             monomials if monomials.len() == 1 => monomials[0],
@@ -122,11 +125,11 @@ impl Lowering<'_> {
         };
         let (axis, base) = self.best_axis(target, *i, terms);
         let first = self.waiting.len();
-        for own in terms {
-            let Some(read) = own.read(base, axis) else { continue };
+        for expanded in terms {
+            let Some(read) = expanded.read(base, axis) else { continue };
             let value = self.integral(read);
-            let coefficient = self.coefficient(own, axis, base.components[own.j][axis]);
-            self.waiting.push(Summand { negative: own.term.scale < 0.0, coefficient, value });
+            let coefficient = self.coefficient(expanded, axis, base.components[expanded.j][axis]);
+            self.waiting.push(Summand { negative: expanded.term.scale < 0.0, coefficient, value });
         }
         let start = self.summands.len();
         self.summands.extend(self.waiting.drain(first..));
@@ -135,15 +138,18 @@ impl Lowering<'_> {
         id
     }
 
-    /// Any axis with momentum will do. This takes the one with the fewest terms, and among those the
-    /// one that reads the fewest integrals not yet built. It comes with `target` lowered along it.
+    /// Chooses the axis along which `target` is built, and returns it with `target` lowered along it. Any
+    /// axis with momentum would do. The best has the fewest terms, and then reads the fewest integrals that
+    /// are not yet built.
     fn best_axis(&self, target: Integral, i: usize, terms: &[Expanded<'_>]) -> (usize, Integral) {
         let lowered = |axis: usize| {
             let mut base = target;
             base.components[i][axis] -= 1;
             base
         };
-        let reads = |axis: usize| terms.iter().filter_map(move |own| own.read(lowered(axis), axis));
+        let reads = |axis: usize| {
+            terms.iter().filter_map(move |expanded| expanded.read(lowered(axis), axis))
+        };
         let is_new = |read: &Integral| !self.integrals.contains_key(&code(*read));
         let new = |axis: usize| reads(axis).filter(is_new).count();
         let better = |best: usize, other: usize| {
@@ -155,8 +161,8 @@ impl Lowering<'_> {
         (axis, lowered(axis))
     }
 
-    fn coefficient(&mut self, own: &Expanded<'_>, axis: usize, power: u8) -> Option<Id> {
-        let &Expanded { term, i, j, number } = own;
+    fn coefficient(&mut self, expanded: &Expanded<'_>, axis: usize, power: u8) -> Option<Id> {
+        let &Expanded { term, i, j, number } = expanded;
         if let Some(&known) = self.coefficients.get(&(number, axis, power)) {
             return known;
         }

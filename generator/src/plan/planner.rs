@@ -24,7 +24,7 @@ const CONTESTED: [(&str, &str); 9] = [
     ("C12G13G14", "ps,ps,ps,ps"),
 ];
 
-/// The Boys function is tabulated at least as far as those classes need.
+/// The Boys function is tabulated at least to this order, which the [`CONTESTED`] classes need.
 const LEAST_BOYS_ORDER: usize = 5;
 /// The pairs whose classes every table shows, as the paper and the benchmarks use them.
 const COMPARED: [PairClass; 6] = [
@@ -38,7 +38,7 @@ const COMPARED: [PairClass; 6] = [
 
 /// How one class of one operator is computed.
 #[derive(Clone, Debug)]
-pub struct Plan {
+pub struct ClassPlan {
     /// The class, by the operator's electrons.
     pub class: Class,
     /// The operator's electron at each position of the shape.
@@ -47,13 +47,13 @@ pub struct Plan {
     pub search: Rc<Search>,
 }
 
-impl Plan {
+impl ClassPlan {
     /// The centres of one of the search's paths as the operator's electrons, from 0.
     pub fn centers(&self, path: &Path) -> Vec<usize> {
         path.0.iter().map(|step| self.electrons[step.center]).collect()
     }
 
-    /// The highest powers in its table, if it runs per axis and that table is straight code.
+    /// The highest powers in the class's table, if the class runs per axis and that table is straight code.
     pub fn straight_table(&self) -> Option<Vec<usize>> {
         straight_table(&self.search.shape).filter(|_| !self.search.unrolled)
     }
@@ -73,7 +73,7 @@ pub struct Planner<'a> {
     relations: &'a Relations,
     unrolling: Unrolling,
     searches: BTreeMap<Shape, Rc<Search>>,
-    tables: Vec<(&'a Operator, Vec<Plan>)>,
+    tables: Vec<(&'a Operator, Vec<ClassPlan>)>,
     straight_tables: BTreeMap<Vec<usize>, Example>,
 }
 
@@ -96,9 +96,9 @@ impl<'a> Planner<'a> {
     }
 
     /// The plan for one class.
-    pub fn plan(&mut self, operator: &Operator, class: Class) -> Plan {
+    pub fn plan(&mut self, operator: &Operator, class: Class) -> ClassPlan {
         let order = kernel_order(&operator.coupling(), &class);
-        Plan { class, electrons: order.electrons().to_vec(), search: self.search(order.shape) }
+        ClassPlan { class, electrons: order.electrons().to_vec(), search: self.search(order.shape) }
     }
 
     fn search(&mut self, shape: Shape) -> Rc<Search> {
@@ -111,7 +111,7 @@ impl<'a> Planner<'a> {
         // To the recurrence, two shells on one centre are one shell of both their momenta.
         let concentric = (HIGHEST_COMMON + 1..=2 * HIGHEST_COMMON).map(|l| PairClass::new(l, 0));
         let pairs: Vec<PairClass> = PairClass::up_to(HIGHEST_COMMON).chain(concentric).collect();
-        let mut plans: Vec<Plan> = Vec::new();
+        let mut plans: Vec<ClassPlan> = Vec::new();
         for class in Class::all(&pairs, n) {
             let shape = kernel_order(&coupling, &class).shape;
             // A class takes at least two operations for each target, which rules out most unsearched.
@@ -136,7 +136,7 @@ impl<'a> Planner<'a> {
     }
 
     /// The plans of each operator's path table: a class for each unrolled shape, and a few to compare.
-    pub fn tables(&self) -> &[(&'a Operator, Vec<Plan>)] {
+    pub fn tables(&self) -> &[(&'a Operator, Vec<ClassPlan>)] {
         &self.tables
     }
 
@@ -150,7 +150,7 @@ impl<'a> Planner<'a> {
         self.searches.values().map(Rc::as_ref).filter(|search| search.unrolled).collect()
     }
 
-    /// The highest order of the Boys function that they need.
+    /// The highest order of the Boys function that the unrolled kernels need.
     pub(crate) fn boys_order(&self) -> usize {
         let shapes = self.unrolled().into_iter().map(|search| search.shape);
         let order = |shape: Shape| {
@@ -165,7 +165,7 @@ impl<'a> Planner<'a> {
     }
 
     /// The plans of the contested classes, with their operators' names.
-    pub(crate) fn contested(&mut self, specs: &Specs) -> Vec<(&'static str, Plan)> {
+    pub(crate) fn contested(&mut self, specs: &Specs) -> Vec<(&'static str, ClassPlan)> {
         let plan = |(name, class): (&'static str, &str)| {
             let operator = specs.operator(name).ok()?;
             Some((name, self.plan(operator, Class::parse(class, operator.graph.electrons).ok()?)))

@@ -27,11 +27,11 @@ pub(crate) const RYS_PIECES: Pieces = Pieces { width: 2.0, coefficients: 15 };
 
 /// Some functions as the kernels read them.
 pub(crate) struct Piecewise {
-    /// Where the pieces end, and the large-argument form begins.
+    /// The argument at which the pieces end, and the large-argument form begins.
     pub far: f64,
-    /// The constant in that form of each function.
+    /// The constant in the large-argument form of each function.
     pub limits: Vec<f64>,
-    /// By piece, then by descending power, then by function.
+    /// The polynomials' coefficients: by piece, then by descending power, then by function.
     pub pieces: Vec<f64>,
 }
 
@@ -43,9 +43,12 @@ impl Pieces {
     /// The coefficients of one piece, given every function at each of the fit's nodes.
     fn piece(self, samples: &[Vec<Double>]) -> Vec<f64> {
         let fit = self.fit();
-        let polynomial = |k: usize| self.rounded(fit.polynomial(samples.iter().map(|own| own[k])));
+        let polynomial =
+            |k: usize| self.rounded(fit.polynomial(samples.iter().map(|sample| sample[k])));
         let all: Vec<Vec<f64>> = (0..samples[0].len()).map(polynomial).collect();
-        (0..self.coefficients).flat_map(|power| all.iter().map(move |own| own[power])).collect()
+        (0..self.coefficients)
+            .flat_map(|power| all.iter().map(move |coefficients| coefficients[power]))
+            .collect()
     }
 
     fn rounded(self, mut polynomial: Vec<f64>) -> Vec<f64> {
@@ -98,7 +101,7 @@ fn alternating(rule: &[Node]) -> Vec<Double> {
     rule.iter().flat_map(|node| [node.root, node.weight]).collect()
 }
 
-/// Every rule. They grow together, a piece at a time, and share the work at each argument.
+/// The tables of all Rys rules. They grow together, a piece at a time, and share the work at each argument.
 pub(crate) fn rys_tables() -> Vec<Piecewise> {
     let (rys, fit, most) = (Rys::default(), RYS_PIECES.fit(), RYS_ROOTS[RYS_ROOTS.len() - 1]);
     let limits = RYS_ROOTS.map(Rys::limit);
@@ -115,14 +118,15 @@ pub(crate) fn rys_tables() -> Vec<Piecewise> {
         for (table, limit) in
             tables.iter_mut().zip(&limits).filter(|(table, _)| table.far.is_infinite())
         {
-            let own = |betas: &Vec<Double>| rule(&betas[..2 * limit.len()]);
-            let samples: Vec<_> = betas.iter().map(|betas| alternating(&own(betas))).collect();
+            let rule_from = |betas: &Vec<Double>| rule(&betas[..2 * limit.len()]);
+            let samples: Vec<_> =
+                betas.iter().map(|betas| alternating(&rule_from(betas))).collect();
             table.pieces.extend(RYS_PIECES.piece(&samples));
             let is_far = |(far, node): (&Node, Node)| {
                 close(far.root / t, node.root) && close(far.weight / t.sqrt(), node.weight)
             };
             // The last piece is centred on the branch point.
-            if t.value() > 0.0 && limit.iter().zip(own(&at_center)).all(is_far) {
+            if t.value() > 0.0 && limit.iter().zip(rule_from(&at_center)).all(is_far) {
                 table.far = t.value();
             }
         }

@@ -4,6 +4,9 @@
 //!
 //! The centres come first, row-major. A polynomial's factors are further centres of degree 1, so
 //! each set of them is one more *layer* of the table.
+//!
+//! The step is the vertical recurrence, Eq. (26) of Barca and Loos, J. Chem. Phys. 147, 024103 (2017), along
+//! one axis and at one Rys root. Without a Coulomb factor it is Eq. (30).
 
 use std::cmp::Reverse;
 
@@ -34,9 +37,9 @@ pub struct Step {
 /// The term aj covariance(i, j) I(a - 1j).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Lowered {
-    /// j.
+    /// The centre j.
     pub center: usize,
-    /// aj.
+    /// The power aj.
     pub power: usize,
     /// The entry a - 1j.
     pub source: usize,

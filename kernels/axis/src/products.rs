@@ -10,8 +10,8 @@ use crate::center::Center;
 use crate::coefficients::ROOTS;
 use crate::tiles::{Offsets, Tiles};
 
-/// Trailing centres are listed in full while they have at most this many components together, which
-/// keeps the lists in the second-level cache.
+/// The most components that the trailing centres may have together and be listed in full, which keeps the lists
+/// in the second-level cache.
 const LISTED_COMPONENTS: usize = 1 << 16;
 /// The parts of a polynomial that are summed together. Each takes a register for each root.
 const PARTS: usize = 2;
@@ -25,7 +25,7 @@ fn combine(left: &[Offsets], right: &[Offsets]) -> Vec<Offsets> {
     left.iter().flat_map(|a| right.iter().map(move |b| sum(a, b))).collect()
 }
 
-/// Every `yz` goes with every `x`.
+/// A group of components, in which every `yz` goes with every `x`.
 struct Group {
     yz: Vec<Offsets>,
     x: Vec<Offsets>,
@@ -44,7 +44,7 @@ type Axes<'a, V, const R: usize> = [&'a [[V; R]]; 3];
 pub(crate) struct Products {
     /// The components of the leading centres of a large class.
     outer: Vec<Offsets>,
-    /// Where the polynomial is 1, tiles take the place of the groups, and there are no parts.
+    /// The tiles. Where the polynomial is 1, they take the place of the groups, and there are no parts.
     tiles: Tiles,
     groups: Vec<Group>,
     parts: Vec<Part>,
@@ -53,7 +53,8 @@ pub(crate) struct Products {
 }
 
 impl Products {
-    /// The powers of each centre are its stride apart in a table, whose layers have `layer` entries.
+    /// Plans the products of a class. The powers of each centre are its stride apart in a table, whose layers
+    /// have `layer` entries.
     pub fn new(centers: &[Center], strides: &[usize], monomials: Monomials, layer: usize) -> Self {
         let mut products = Self {
             outer: vec![Offsets::default()],
@@ -69,14 +70,14 @@ impl Products {
         if monomials == Monomials::One {
             std::mem::take(&mut products.groups)
                 .iter()
-                .for_each(|own| products.tiles.add(&own.yz, &own.x));
+                .for_each(|group| products.tiles.add(&group.yz, &group.x));
             products.positions = products.tiles.positions();
             return products;
         }
         let all = products.groups.iter().flat_map(|group| combine(&group.yz, &group.x));
         products.positions = all.map(|product| product.position as u32).collect();
         for layers in monomials.layers() {
-            let [x, y, z] = layers.map(|own| own * layer);
+            let [x, y, z] = layers.map(|number| number * layer);
             match products.parts.iter_mut().find(|part| part.x == x) {
                 Some(part) => part.yz.push([y, z]),
                 None => products.parts.push(Part { x, yz: vec![[y, z]] }),
@@ -94,8 +95,8 @@ impl Products {
         };
         if spacing * center.components() > LISTED_COMPONENTS {
             let all = (center.lowest..=center.highest).flat_map(components).enumerate();
-            let own: Vec<Offsets> = all.map(|(k, powers)| offsets(powers, k)).collect();
-            self.outer = combine(&self.outer, &own);
+            let center_offsets: Vec<Offsets> = all.map(|(k, powers)| offsets(powers, k)).collect();
+            self.outer = combine(&self.outer, &center_offsets);
             return;
         }
         let group = |sum: usize| Group {
@@ -107,11 +108,14 @@ impl Products {
                 .map(|degree| offsets([degree - sum, 0, 0], center.first_of_degree(degree)))
                 .collect(),
         };
-        let own: Vec<Group> = (0..=center.highest).map(group).collect();
+        let center_groups: Vec<Group> = (0..=center.highest).map(group).collect();
         let join =
             |a: &Group, b: &Group| Group { yz: combine(&a.yz, &b.yz), x: combine(&a.x, &b.x) };
-        self.groups =
-            self.groups.iter().flat_map(|a| own.iter().map(move |b| join(a, b))).collect();
+        self.groups = self
+            .groups
+            .iter()
+            .flat_map(|a| center_groups.iter().map(move |b| join(a, b)))
+            .collect();
     }
 
     /// The most roots of a pass.
@@ -165,11 +169,11 @@ impl Products {
                     let mut total = *sum;
                     for part in 0..PARTS {
                         let factor = &xs[parts[part].x + x.entries[0] as usize];
-                        let mut own = products[part][0] * factor[0];
+                        let mut over_roots = products[part][0] * factor[0];
                         for r in 1..R {
-                            own = own.plus(products[part][r], factor[r]);
+                            over_roots = over_roots.plus(products[part][r], factor[r]);
                         }
-                        total += own;
+                        total += over_roots;
                     }
                     *sum = total;
                 }

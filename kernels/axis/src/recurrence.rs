@@ -1,10 +1,13 @@
 //! Takes the roots of each fundamental through the generated rule, the tables and their products.
+//!
+//! Together they evaluate the vertical recurrence, Eq. (26) of Barca and Loos, J. Chem. Phys. 147, 024103
+//! (2017).
 
-use gemint_algebra::{Family, MAX_VARIABLES, Table, packed};
+use gemint_algebra::{Family, MAX_VARIABLES, Table, Variable, packed};
 use gemint_lanes::special::RysRule;
 use gemint_lanes::{CorrelatedGaussian, Fundamental, Vector, vectorize};
 
-use crate::center::{Center, MAX_CENTERS, Variable};
+use crate::center::{Center, MAX_CENTERS};
 use crate::coefficients::{Coefficients, Linear, ROOTS, Symbols};
 use crate::generated::rule;
 use crate::products::Products;
@@ -17,7 +20,7 @@ pub fn table_size(entries: usize) -> usize {
 
 /// Work space of an [`AxisRecurrence`].
 pub struct AxisScratch<V> {
-    /// For each centre in the table's order, what turns its variable's P into its own.
+    /// For each centre in the table's order, the shift from its variable's P to the P about that centre.
     shifts: [[V; 3]; MAX_CENTERS],
     coefficients: Coefficients<V>,
     nodes: [V; RysRule::BUFFER],
@@ -67,7 +70,7 @@ impl<V: Vector> AxisRecurrence<V> {
             if !variables.contains(&variable) {
                 variables.push(variable);
             }
-            numbers.extend(variables.iter().position(|&own| own == variable));
+            numbers.extend(variables.iter().position(|&listed| listed == variable));
         }
         let mut strides = vec![0; centers.len()];
         order.iter().enumerate().for_each(|(k, &center)| strides[center] = table.stride(k));
@@ -84,7 +87,7 @@ impl<V: Vector> AxisRecurrence<V> {
         }
     }
 
-    /// The name of its tables in the path tables.
+    /// The name that the path tables give to the code of this class's tables.
     pub fn name(&self) -> &'static str {
         self.tables.name()
     }
@@ -154,8 +157,14 @@ impl<V: Vector> AxisRecurrence<V> {
                 let w_ij =
                     if side == other.side { sides[side].w_ij(slot, other.slot) } else { zero };
                 let symbols = Symbols { p_i: zero, w_ij, w_i: w[i], w_j: w[j], rho, r: zero };
-                let own = if i == j { rule::variance(symbols) } else { rule::covariance(symbols) };
-                at_roots(&mut coefficients.covariances[packed(i, j)][first..], coulomb, own, nodes);
+                let covariance =
+                    if i == j { rule::variance(symbols) } else { rule::covariance(symbols) };
+                at_roots(
+                    &mut coefficients.covariances[packed(i, j)][first..],
+                    coulomb,
+                    covariance,
+                    nodes,
+                );
             }
         }
         for (center, &i) in self.numbers.iter().enumerate() {
@@ -210,12 +219,12 @@ impl<V: Vector> AxisRecurrence<V> {
 
 /// Sets a coefficient at each of the Rys `nodes`, or once without a Coulomb factor.
 #[inline(always)]
-fn at_roots<V: Vector>(slots: &mut [V], coulomb: bool, own: Linear<V>, nodes: &[[V; 2]]) {
+fn at_roots<V: Vector>(slots: &mut [V], coulomb: bool, coefficient: Linear<V>, nodes: &[[V; 2]]) {
     if coulomb {
         for (slot, &[root, _]) in slots.iter_mut().zip(nodes) {
-            *slot = own.value.minus(root, own.slope);
+            *slot = coefficient.value.minus(root, coefficient.slope);
         }
     } else {
-        slots[0] = own.value;
+        slots[0] = coefficient.value;
     }
 }

@@ -22,8 +22,8 @@ struct Listed {
     terms: Range<u32>,
 }
 
-/// `power` · covariance · entry `source`.
-struct Term {
+/// One term of a step: `power` · covariance · entry `source`.
+struct CovarianceTerm {
     power: f64,
     source: u32,
     covariance: u8,
@@ -35,20 +35,20 @@ pub(crate) struct Tables<V> {
     straight: Option<Named<Straight<V>>>,
     /// The steps that the straight code leaves.
     steps: Vec<Listed>,
-    terms: Vec<Term>,
+    terms: Vec<CovarianceTerm>,
 }
 
 impl<V: Vector> Tables<V> {
-    /// `degrees` has the table's centres, and `variables` a number for the variable of each centre
-    /// and factor. They are numbered as they first occur.
+    /// Plans the steps of a table. `degrees` has the table's centres, and `variables` a number for the
+    /// variable of each centre and factor. They are numbered as they first occur.
     pub fn new(table: &Table, degrees: &[usize], variables: &[usize]) -> Self {
-        let has_own_variables = variables.iter().copied().eq(0..variables.len());
-        let straight = straight::find(degrees).filter(|_| has_own_variables);
+        let has_distinct_variables = variables.iter().copied().eq(0..variables.len());
+        let straight = straight::find(degrees).filter(|_| has_distinct_variables);
         let (mut steps, mut terms) = (Vec::new(), Vec::new());
         let plain = table.plain_steps().take_while(|_| straight.is_none());
         for Step { entry, raised, source, lowered } in plain.chain(table.factor_steps()) {
             let first = terms.len() as u32;
-            terms.extend(lowered.iter().map(|term| Term {
+            terms.extend(lowered.iter().map(|term| CovarianceTerm {
                 power: term.power as f64,
                 source: term.source as u32,
                 covariance: packed(variables[raised], variables[term.center]) as u8,
@@ -63,7 +63,7 @@ impl<V: Vector> Tables<V> {
         Self { entries: table.entries(), straight, steps, terms }
     }
 
-    /// Its name in the path tables.
+    /// The name that the path tables give to this table's code.
     pub fn name(&self) -> &'static str {
         self.straight.map_or("axis::rule", |code| code.name)
     }

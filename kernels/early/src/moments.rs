@@ -4,17 +4,17 @@ use gemint_algebra::early::Monomial;
 use gemint_lanes::special::{BoysOrders, RysRule};
 use gemint_lanes::{Bundle, Vector, vectorize};
 
-/// Up to this degree, the loops over the monomials are unrolled.
+/// The highest degree for which the loops over the monomials are unrolled.
 const UNROLLED: usize = 4;
-/// The monomials of that degree and below.
+/// The number of monomials up to the degree [`UNROLLED`].
 const MONOMIALS: usize = 35;
-/// Above it, so many terms or roots are multiplied out together.
+/// The number of terms or roots that are multiplied out together above the degree [`UNROLLED`].
 const POINTS: usize = 8;
 
 /// What an operator has beside its geminals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Weighting {
-    /// Nothing.
+    /// The operator has only geminals.
     Plain,
     /// A Coulomb factor makes each unknown `value + t² slope`. Low degrees are then integrated with the
     /// Boys function, and high ones over Rys roots.
@@ -27,11 +27,11 @@ pub enum Weighting {
 /// One term from each geminal.
 #[derive(Clone, Copy)]
 pub struct Sample<V> {
-    /// What multiplies each monomial.
+    /// The weight that multiplies each monomial.
     pub weight: V,
     /// The unknowns.
     pub values: [V; 3],
-    /// Their slopes, by t² or by ε.
+    /// The slopes of the unknowns, by t² or by ε.
     pub slopes: [V; 3],
     /// The argument of the Boys function, or the slope of the weight's logarithm.
     pub t: V,
@@ -48,12 +48,12 @@ pub struct Moments<V> {
     /// The weights and the unknowns of the points that wait. With a derivative, the second half has the
     /// slopes of the first.
     waiting: [[V; POINTS]; 4],
-    /// The powers of their last unknown.
+    /// The powers of the last unknown at the points that wait.
     powers: Vec<[V; POINTS]>,
 }
 
 impl<V: Vector> Moments<V> {
-    /// For one operator.
+    /// Empty work space for the classes of one operator.
     pub fn new(weighting: Weighting) -> Self {
         let (degree, highest, orders, powers) = Default::default();
         Self { degree, highest, weighting, orders, waiting: [[V::zero(); _]; _], powers }
@@ -71,7 +71,7 @@ impl<V: Vector> Moments<V> {
         self.powers.resize(self.highest[2] + 1, one);
     }
 
-    /// In the order of the sums.
+    /// The monomials of the class, in the order of their sums.
     pub fn monomials(&self) -> impl Iterator<Item = Monomial> {
         let powers = move |k: usize, used: usize| 0..=self.highest[k].min(self.degree - used);
         let pairs = powers(0, 0).flat_map(move |i| powers(1, i).map(move |j| (i, j)));
@@ -80,7 +80,7 @@ impl<V: Vector> Moments<V> {
         })
     }
 
-    /// Sets each of `sums` to that of its monomial over the samples.
+    /// Sets each of `sums` to the sum of its monomial over the samples.
     #[inline(never)]
     pub fn sum(&mut self, samples: &mut [Sample<V>], sums: &mut [V]) {
         match self.degree {
@@ -93,7 +93,7 @@ impl<V: Vector> Moments<V> {
         }
     }
 
-    /// For degrees below `M`.
+    /// Sums the monomials of a class whose degree is below `M`, in unrolled loops.
     fn unrolled<const M: usize>(&mut self, samples: &mut [Sample<V>], sums: &mut [V]) {
         if self.weighting == Weighting::Coulomb {
             self.integrate::<M>(samples);
@@ -112,20 +112,20 @@ impl<V: Vector> Moments<V> {
             let (far, one) = (V::splat(boys.far()), V::splat(1.0));
             self.orders.resize(self.orders.len().max(samples.len() + 1), [one; _]);
             // Beyond the table, the weight and the slopes take the powers of t.
-            for own in samples.iter_mut() {
-                if !own.t.all_less(far) {
-                    let root = own.t.if_less(far, one, own.t.max(far).rsqrt());
-                    own.weight = own.weight * root;
+            for sample in samples.iter_mut() {
+                if !sample.t.all_less(far) {
+                    let root = sample.t.if_less(far, one, sample.t.max(far).rsqrt());
+                    sample.weight = sample.weight * root;
                     if M > 1 {
-                        own.slopes = (Bundle(own.slopes) * Bundle::all(root * root)).0;
+                        sample.slopes = (Bundle(sample.slopes) * Bundle::all(root * root)).0;
                     }
                 }
             }
-            for (two, own) in samples.chunks(2).zip(self.orders.as_chunks_mut::<2>().0) {
+            for (two, integrated) in samples.chunks(2).zip(self.orders.as_chunks_mut::<2>().0) {
                 let (a, b) = (&two[0], &two[two.len() - 1]);
                 let orders = boys.of(Bundle([a.t, b.t]), Bundle([a.weight, b.weight]));
                 for m in 0..M {
-                    [own[0][m], own[1][m]] = orders[m].0;
+                    [integrated[0][m], integrated[1][m]] = orders[m].0;
                 }
             }
         });
@@ -145,9 +145,9 @@ impl<V: Vector> Moments<V> {
                 for &[root, weight] in &nodes.as_chunks::<2>().0[..rule.map_or(1, RysRule::roots)] {
                     self.waiting[0][count] = sample.weight * weight;
                     for k in 0..3 {
-                        let own = sample.values[k];
+                        let value = sample.values[k];
                         self.waiting[k + 1][count] =
-                            if rule.is_some() { own.plus(root, sample.slopes[k]) } else { own };
+                            if rule.is_some() { value.plus(root, sample.slopes[k]) } else { value };
                     }
                     if capacity < POINTS {
                         self.waiting[0][capacity + count] = sample.weight * sample.t;
@@ -162,7 +162,7 @@ impl<V: Vector> Moments<V> {
                 }
             }
             if count > 0 {
-                for half in self.waiting.iter_mut().flat_map(|own| own.chunks_mut(capacity)) {
+                for half in self.waiting.iter_mut().flat_map(|row| row.chunks_mut(capacity)) {
                     half[count..].fill(V::zero());
                 }
                 self.flush(sums);

@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use gemint_algebra::early::{Center, MAX_UNKNOWNS, Products, Sum, Symbol, pairings};
+use gemint_algebra::early::{Center, EarlySum, MAX_UNKNOWNS, Product, Products, Symbol, pairings};
 use gemint_algebra::{KernelOrder, MAX_ELECTRONS, cartesians, packed, triangle};
 use gemint_axis::{Linear, Symbols, Variable, rule};
 use gemint_lanes::special::RysRule;
@@ -18,7 +18,7 @@ use crate::steps::{Programs, Steps};
 #[derive(Clone, Copy)]
 pub struct Point<V> {
     pub(crate) weight: V,
-    /// By packed pair of variables.
+    /// The covariances, by packed pair of variables.
     pub(crate) covariances: [V; MAX_UNKNOWNS],
 }
 
@@ -32,7 +32,7 @@ mod straight {
 /// The scheme of the latest class, and the plans of all so far.
 pub struct OneCenter<V> {
     is_coulomb: bool,
-    /// By descending degree.
+    /// The electrons with momentum, by descending degree.
     variables: Vec<Variable>,
     centers: Vec<Center>,
     /// t² and the weight of each root.
@@ -79,15 +79,15 @@ impl<V: Vector> OneCenter<V> {
         let mut positions: [usize; MAX_ELECTRONS] = std::array::from_fn(|k| k);
         positions[..degrees.len()].sort_unstable_by_key(|&k| (std::cmp::Reverse(degrees[k]), k));
         for &position in &positions[..degrees.len()] {
-            let (side, slot) =
-                order.place(order.electrons()[position]).expect("the order lists it");
+            let variable = order.place(order.electrons()[position]).expect("the order lists it");
             let stride = degrees[position + 1..].iter().map(|&later| cartesians(later)).product();
             self.centers.push(Center {
                 electron: self.variables.len(),
-                degrees: [degrees[position]; 2],
+                lowest: degrees[position],
+                highest: degrees[position],
                 stride,
             });
-            self.variables.push(Variable { side, slot });
+            self.variables.push(variable);
         }
         degrees.sort_unstable_by(|a, b| b.cmp(a));
         self.straight = straight::find(degrees);
@@ -96,7 +96,8 @@ impl<V: Vector> OneCenter<V> {
         }
         self.products = Arc::clone(&self.known[&*degrees]);
         if self.size() > 0 {
-            self.program = self.programs.get(Sum::Primitives, &self.centers, &|| pairings(degrees));
+            self.program =
+                self.programs.get(EarlySum::OneCenter, &self.centers, &|| pairings(degrees));
             self.slots.resize(self.program.slots().max(self.products.steps.len() + 1), V::zero());
         }
         self.is_coulomb = order.shape.family.coulomb;
@@ -111,20 +112,23 @@ impl<V: Vector> OneCenter<V> {
             self.roots.clear();
             self.roots.extend_from_slice(&nodes.as_chunks().0[..rule.map_or(1, RysRule::roots)]);
             self.coefficients.clear();
-            for own in self.program.coefficients() {
-                let power =
-                    if let Symbol::Covariance { power, .. } = own.symbol { power } else { 1 };
+            for coefficient in self.program.coefficients() {
+                let power = if let Symbol::Covariance { power, .. } = coefficient.symbol {
+                    power
+                } else {
+                    1
+                };
                 self.coefficients.push(V::splat(power as f64));
             }
         });
     }
 
-    /// The number of its monomials.
+    /// The number of the class's monomials.
     pub fn size(&self) -> usize {
         self.products.outputs.len()
     }
 
-    /// Its name in the path tables.
+    /// The name that the path tables give to the code of the class's monomials.
     pub fn name(&self) -> &'static str {
         self.straight.map_or("early::rule", |code| code.name)
     }
@@ -147,11 +151,12 @@ impl<V: Vector> OneCenter<V> {
         }
         let mut points = &self.points[..];
         for alike in fundamentals.chunk_by(|a, b| a.target == b.target) {
-            let (own, sums) = (&points[..alike.len() * roots], &mut sums[alike[0].target..]);
-            points = &points[own.len()..];
+            let (target_points, sums) =
+                (&points[..alike.len() * roots], &mut sums[alike[0].target..]);
+            points = &points[target_points.len()..];
             match self.straight {
-                Some(code) => (code.run)(own, sums),
-                None => by_rule(&self.products, own, &mut self.slots, sums),
+                Some(code) => (code.run)(target_points, sums),
+                None => by_rule(&self.products, target_points, &mut self.slots, sums),
             }
         }
     }
@@ -172,9 +177,11 @@ impl<V: Vector> OneCenter<V> {
                     Point { weight: zero, covariances: [zero; _] },
                 );
             }
-            for (own, points) in fundamentals.iter().zip(self.points.chunks_exact_mut(roots.len()))
+            for (fundamental, points) in
+                fundamentals.iter().zip(self.points.chunks_exact_mut(roots.len()))
             {
-                let (sides, mut w) = ([&gaussians[own.first], &gaussians[own.second]], [zero; N]);
+                let (sides, mut w) =
+                    ([&gaussians[fundamental.first], &gaussians[fundamental.second]], [zero; N]);
                 let mut all = [Linear { value: zero, slope: zero }; MAX_UNKNOWNS];
                 for i in 0..N {
                     let (Variable { side, slot }, gaussian) =
@@ -192,7 +199,7 @@ impl<V: Vector> OneCenter<V> {
                             w_ij,
                             w_i: w[i],
                             w_j: w[j],
-                            rho: own.rho,
+                            rho: fundamental.rho,
                             r: zero,
                         };
                         all[packed(i, j)] = if i == j {
@@ -203,7 +210,8 @@ impl<V: Vector> OneCenter<V> {
                     }
                 }
                 for (point, &[square, weight]) in points.iter_mut().zip(roots) {
-                    point.weight = if is_coulomb { own.scale * weight } else { own.orders[0] };
+                    point.weight =
+                        if is_coulomb { fundamental.scale * weight } else { fundamental.orders[0] };
                     for k in 0..triangle(N) {
                         point.covariances[k] = if is_coulomb {
                             all[k].value.minus(square, all[k].slope)
@@ -230,7 +238,7 @@ fn by_rule<V: Vector>(products: &Products, points: &[Point<V>], values: &mut [V]
     vectorize!(V, {
         for point in points {
             values[0] = point.weight;
-            for (k, &[earlier, unknown]) in products.steps.iter().enumerate() {
+            for (k, &Product { earlier, unknown }) in products.steps.iter().enumerate() {
                 values[k + 1] = values[earlier] * point.covariances[unknown];
             }
             for (sum, &value) in sums.iter_mut().zip(&products.outputs) {

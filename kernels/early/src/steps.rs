@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use gemint_algebra::early::{Center, Coefficient, Monomial, Program, Sum};
+use gemint_algebra::early::{Center, Coefficient, EarlySum, Monomial, Program, StepTerm};
 use gemint_lanes::{Vector, vectorize};
 
 /// The words that one thread keeps: 64 MiB.
@@ -14,7 +14,7 @@ const KEPT_WORDS: usize = 1 << 24;
 struct Run {
     terms: u32,
     steps: u32,
-    /// The component that its first step is added to, or `u32::MAX`.
+    /// The component that the run's first step is added to, or `u32::MAX` for none.
     output: u32,
 }
 
@@ -43,27 +43,36 @@ impl<V: Vector> Steps<V> {
             index.checked_mul(V::LANES as u32).expect("a program is far smaller")
         };
         let (mut runs, mut words, mut rest) = (Vec::<Run>::new(), Vec::new(), &terms[..]);
-        let mut latest: &[[u32; 2]] = &[];
+        let mut latest: &[StepTerm] = &[];
         for step in steps {
-            let own;
-            (own, rest) = rest.split_at(step.terms as usize);
-            let is_alike = own.iter().map(|term| term[0]).eq(latest.iter().map(|term| term[0]));
+            let step_terms;
+            (step_terms, rest) = rest.split_at(step.terms as usize);
+            let is_alike = step_terms
+                .iter()
+                .map(|term| term.coefficient)
+                .eq(latest.iter().map(|term| term.coefficient));
             match runs.last_mut().filter(|_| is_alike && step.output == u32::MAX) {
                 Some(run) => run.steps += 1,
                 None => {
                     runs.push(Run { terms: step.terms, steps: 1, output: step.output });
-                    words.extend(own.iter().map(|term| word(term[0], coefficients.len())));
+                    words.extend(
+                        step_terms.iter().map(|term| word(term.coefficient, coefficients.len())),
+                    );
                 }
             }
             words.extend(
-                own.iter().map(|term| term[1]).chain([step.slot]).map(|own| word(own, slots)),
+                step_terms
+                    .iter()
+                    .map(|term| term.slot)
+                    .chain([step.slot])
+                    .map(|slot| word(slot, slots)),
             );
-            latest = own;
+            latest = step_terms;
         }
         Self { coefficients, slots, runs, words, vector: PhantomData }
     }
 
-    /// What the caller has to work out.
+    /// The coefficients whose values the caller has to work out.
     pub fn coefficients(&self) -> &[Coefficient] {
         &self.coefficients
     }
@@ -101,7 +110,8 @@ impl<V: Vector> Steps<V> {
         });
     }
 
-    /// The same for `W` sets of inputs side by side. Component k of each is added at k `stride` plus its offset.
+    /// Does what [`Steps::run`] does, for `W` sets of inputs side by side. Component k of each is added at k
+    /// `stride` plus its offset.
     #[inline(never)]
     pub fn run_columns<const W: usize>(
         &self,
@@ -159,22 +169,22 @@ unsafe fn columns<V: Vector, const W: usize>(
     coefficients: *const f64,
     slots: *mut [f64; W],
 ) -> [V; W] {
-    let mut own = [V::zero(); W];
+    let mut values = [V::zero(); W];
     // SAFETY: the caller's.
     unsafe {
         for (term, &number) in numbers.iter().enumerate() {
             let factor: V = *coefficients.add(number as usize).cast();
             let source = slots.add(*step.add(term) as usize).cast::<V>();
             for k in 0..W {
-                own[k] = own[k].plus(factor, *source.add(k));
+                values[k] = values[k].plus(factor, *source.add(k));
             }
         }
         let slot = slots.add(*step.add(numbers.len()) as usize).cast::<V>();
         for k in 0..W {
-            *slot.add(k) = own[k];
+            *slot.add(k) = values[k];
         }
     }
-    own
+    values
 }
 
 /// The words that are left, and what they point into.
@@ -188,7 +198,7 @@ impl<V: Vector> Cursor<'_, V> {
     /// Takes the steps of a run of `T` terms, and returns the value of the first.
     ///
     /// # Safety
-    /// Its words must be positions of coefficients and of slots.
+    /// The run's words must be positions of coefficients and of slots.
     #[inline(always)]
     unsafe fn unrolled<const T: usize>(&mut self, run: &Run) -> V {
         let (numbers, steps);
@@ -203,18 +213,18 @@ impl<V: Vector> Cursor<'_, V> {
                 factors[k] = *coefficients.add(numbers[k] as usize).cast();
             }
             for (number, step) in steps.chunks_exact(T + 1).enumerate() {
-                let mut own = factors[0] * *slots.add(step[0] as usize).cast();
+                let mut value = factors[0] * *slots.add(step[0] as usize).cast();
                 for k in 1..T {
-                    own = own.plus(factors[k], *slots.add(step[k] as usize).cast());
+                    value = value.plus(factors[k], *slots.add(step[k] as usize).cast());
                 }
-                *slots.add(step[T] as usize).cast() = own;
-                total = if number == 0 { own } else { total };
+                *slots.add(step[T] as usize).cast() = value;
+                total = if number == 0 { value } else { total };
             }
         }
         total
     }
 
-    /// The same for any number of terms.
+    /// Takes the steps of a run of any number of terms, and returns the value of the first.
     #[inline(always)]
     fn any(&mut self, run: &Run) -> V {
         let (terms, at) = (run.terms as usize, |word: u32| word as usize / V::LANES);
@@ -223,11 +233,11 @@ impl<V: Vector> Cursor<'_, V> {
         ((steps, self.words), first) =
             (self.words.split_at(run.steps as usize * (terms + 1)), None);
         for step in steps.chunks_exact(terms + 1) {
-            let mut own = V::zero();
+            let mut value = V::zero();
             for (&number, &slot) in numbers.iter().zip(step) {
-                own = own.plus(self.coefficients[at(number)], self.slots[at(slot)]);
+                value = value.plus(self.coefficients[at(number)], self.slots[at(slot)]);
             }
-            (self.slots[at(step[terms])], first) = (own, first.or(Some(own)));
+            (self.slots[at(step[terms])], first) = (value, first.or(Some(value)));
         }
         first.unwrap_or(V::zero())
     }
@@ -246,10 +256,11 @@ impl<V> Default for Programs<V> {
 }
 
 impl<V: Vector> Programs<V> {
-    /// What [`Program::new`] gives. All calls must have one `sum`.
+    /// The checked steps of [`Program::new`], which are made once for each list of centres. All calls must
+    /// have one `sum`.
     pub fn get(
         &mut self,
-        sum: Sum,
+        sum: EarlySum,
         centers: &[Center],
         inputs: &dyn Fn() -> Vec<Monomial>,
     ) -> Arc<Steps<V>> {

@@ -1,4 +1,6 @@
 //! Runs a pair's program step by step, with the generated rule.
+//!
+//! Each step is the HRR, Eq. (32) of Barca and Loos, J. Chem. Phys. 147, 024103 (2017).
 
 use gemint_algebra::horizontal::Program;
 use gemint_lanes::{Vector, vectorize};
@@ -8,7 +10,7 @@ use crate::generated::rule::hrr;
 /// The columns that go through the program together, and share the cost of reading it.
 const TILE: usize = 4;
 
-/// One value of the program in each of those columns.
+/// One value of the program in each column of a tile.
 pub(crate) type Tile<V> = [V; TILE];
 
 /// Does what [`Straight`](crate::straight::Straight) does, with a tile for each of the program's values.

@@ -9,7 +9,7 @@ use crate::straight::Straight;
 
 gemint_lanes::catalogue!(Layout => Straight<V>, crate::generated::find);
 
-/// What finishes the pairs of one layout.
+/// The code that finishes the pairs of one layout.
 pub struct Transform<V>(Form<V>);
 
 enum Form<V> {
@@ -23,14 +23,14 @@ impl<V: Vector> Transform<V> {
         find(&layout).map_or_else(|| Self::by_rule(layout), |code| Self(Form::Straight(code)))
     }
 
-    /// The rule in any case.
+    /// The transform by rule, even if the layout has straight code.
     pub fn by_rule(layout: Layout) -> Self {
         let program = Program::new(layout, CONCENTRIC);
         let tiles = vec![[V::zero(); _]; program.values()];
         Self(Form::Rule(program, tiles))
     }
 
-    /// Its name in the path tables.
+    /// The name that the path tables give to the transform's code.
     pub fn name(&self) -> &'static str {
         match &self.0 {
             Form::Straight(code) => code.name,

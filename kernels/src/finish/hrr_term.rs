@@ -7,7 +7,7 @@ use gemint_lanes::{Vector, vectorize};
 
 use crate::batch::{Class, PackedPairs};
 
-/// No pair has more degrees than there are letters for shells.
+/// The most degrees that a pair has: as many as there are letters for shells.
 const MOST_DEGREES: usize = PairClass::LETTERS.len();
 
 /// 1/(k + 1), which takes C(b, k) to the next.
@@ -60,11 +60,12 @@ pub(crate) fn largest_hrr_term<V: Vector>(
                 let mut values = &(if pass == 0 { sums } else { &*reduced })[row * built..];
                 let mut largest = V::zero();
                 for &Degree { components, growth } in &degrees[..count] {
-                    let mut own = V::zero();
+                    let mut largest_of_degree = V::zero();
                     for value in &values[..components] {
-                        own = own.max(value.abs());
+                        largest_of_degree = largest_of_degree.max(value.abs());
                     }
-                    (largest, values) = (largest.max(own * growth), &values[components..]);
+                    (largest, values) =
+                        (largest.max(largest_of_degree * growth), &values[components..]);
                 }
                 reduced[row] = largest;
             }

@@ -17,7 +17,7 @@ pub struct Blocks {
     /// The largest term that the HRR added up in each block.
     pub hrr_terms: [f64; MAX_LANES],
     size: usize,
-    /// Each block has room for a vector past its end.
+    /// The blocks' integrals. Each block has room for a vector past its end.
     values: Vec<f64>,
 }
 
@@ -34,7 +34,7 @@ impl Blocks {
     }
 }
 
-/// The fastest indices are listed together until they have so many integrals.
+/// The number of integrals up to which the fastest indices are listed together.
 const LISTED: usize = 64;
 
 #[derive(Default)]
@@ -77,7 +77,7 @@ impl Unpacked {
         let (row, stride) = (self.row, self.blocks.stride());
         let values = room(&mut self.blocks.values, blocks * stride, 0.0)?;
         let (fast, slow) = (&self.fast[..row.next_multiple_of(V::LANES)], &self.slow);
-        let (largest, poison) = match blocks == V::LANES {
+        let Checks { largest, poison } = match blocks == V::LANES {
             true => unpack_full(sums, [slow, fast], row, values),
             false => unpack_shared(sums, [slow, fast], row, values.chunks_exact_mut(stride), ways),
         };
@@ -85,20 +85,30 @@ impl Unpacked {
             return Err(Fault::Overflow);
         }
         self.blocks.largest[..V::LANES].copy_from_slice(largest.lanes());
-        for (own, terms) in self.blocks.hrr_terms.iter_mut().zip(hrr_terms.lanes().chunks(ways)) {
-            *own = terms.iter().sum();
+        for (block_term, terms) in
+            self.blocks.hrr_terms.iter_mut().zip(hrr_terms.lanes().chunks(ways))
+        {
+            *block_term = terms.iter().sum();
         }
         Ok(())
     }
 }
 
-/// For a block in each lane. Returns the largest magnitude of each, and zero unless a value is infinite or NaN.
+/// What unpacking finds out about the integrals that it moves.
+struct Checks<V> {
+    /// The largest magnitude of each block.
+    largest: V,
+    /// Zero in every lane, unless a value is infinite or NaN.
+    poison: V,
+}
+
+/// Unpacks a batch that has a block in each lane.
 fn unpack_full<V: Vector>(
     sums: &[V],
     [slow, fast]: [&[usize]; 2],
     row: usize,
     values: &mut [f64],
-) -> (V, V) {
+) -> Checks<V> {
     vectorize!(V, {
         let (stride, mut largest, mut poison) = (values.len() / V::LANES, V::zero(), V::zero());
         for (number, &offset) in slow.iter().enumerate() {
@@ -113,26 +123,26 @@ fn unpack_full<V: Vector>(
                 (largest, poison) = (largest.max(most), poison + total);
                 V::transpose(&mut square);
                 for block in 0..V::LANES {
-                    let own = &mut values[block * stride + start..][..V::LANES];
-                    own.copy_from_slice(square[block].lanes());
+                    let destination = &mut values[block * stride + start..][..V::LANES];
+                    destination.copy_from_slice(square[block].lanes());
                 }
                 start += V::LANES;
             }
         }
-        (largest, poison)
+        Checks { largest, poison }
     })
 }
 
-/// The same for blocks of `ways` lanes each.
+/// Does what [`unpack_full`] does, for blocks that are the sum of `ways` lanes each.
 fn unpack_shared<V: Vector>(
     sums: &[V],
     [slow, fast]: [&[usize]; 2],
     row: usize,
     blocks: ChunksExactMut<'_, f64>,
     ways: usize,
-) -> (V, V) {
+) -> Checks<V> {
     let mut all: [&mut [f64]; MAX_LANES] = Default::default();
-    let count = all.iter_mut().zip(blocks).map(|(own, block)| *own = block).count();
+    let count = all.iter_mut().zip(blocks).map(|(slot, block)| *slot = block).count();
     vectorize!(V, {
         let (mut largest, mut poison) = ([V::zero(); MAX_LANES], V::zero());
         for (number, &offset) in slow.iter().enumerate() {
@@ -143,14 +153,14 @@ fn unpack_shared<V: Vector>(
                 }
                 V::transpose(&mut square);
                 for block in 0..count {
-                    let mut own = square[block * ways];
+                    let mut integrals = square[block * ways];
                     for way in 1..ways {
-                        own += square[block * ways + way];
+                        integrals += square[block * ways + way];
                     }
                     all[block][number * row + k * V::LANES..][..V::LANES]
-                        .copy_from_slice(own.lanes());
-                    largest[block] = largest[block].max(own.abs());
-                    poison += own * V::zero();
+                        .copy_from_slice(integrals.lanes());
+                    largest[block] = largest[block].max(integrals.abs());
+                    poison += integrals * V::zero();
                 }
             }
         }
@@ -158,6 +168,6 @@ fn unpack_shared<V: Vector>(
         for block in 0..count {
             each.lanes_mut()[block] = largest[block].lanes().iter().copied().fold(0.0, f64::max);
         }
-        (each, poison)
+        Checks { largest: each, poison }
     })
 }

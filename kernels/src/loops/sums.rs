@@ -12,13 +12,13 @@ use crate::instrument::{Stage, enter};
 /// The number of fundamentals in a run, unless the terms of one primitive tuplet are more. A sum is cut from twice
 /// this length on. Adding up the runs then costs less than a hundredth of the time.
 pub const RUN_LENGTH: usize = 192;
-/// Runs are not worth their memory for more sums than this.
+/// The most sums that are cut into runs. For more, runs are not worth their memory.
 const MOST_RUN_SUMS: usize = 1 << 20;
 
 /// How the primitives of one depth wait to be added to its pairs of contractions.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Held {
-    /// How many wait together. With one pair of contractions, none does.
+    /// The number of primitives that wait together. With one pair of contractions, none does.
     pub primitives: usize,
     /// The number of sums of each.
     pub size: usize,
@@ -29,10 +29,11 @@ pub(crate) struct Held {
 }
 
 impl Held {
-    /// Where a primitive tuplet has so many `sums`, which are no more than its components.
+    /// The layout of each depth where a primitive tuplet has `sums` sums, which are no more than its
+    /// components.
     pub fn of_sums(class: &Class, sums: usize) -> [Self; MAX_ELECTRONS] {
         let components = class.size_below(MAX_ELECTRONS - 1);
-        Self::all(class).map(|own| Self { size: own.size / components * sums, ..own })
+        Self::all(class).map(|held| Self { size: held.size / components * sums, ..held })
     }
 
     pub fn all(class: &Class) -> [Self; MAX_ELECTRONS] {
@@ -125,14 +126,14 @@ fn add_row<V: Vector, const N: usize>(
     rows: &[&[V]; N],
     sums: &mut [V],
 ) {
-    let mut own = [V::zero(); N];
+    let mut scales = [V::zero(); N];
     for k in 0..N {
-        own[k] = factors[k][at];
+        scales[k] = factors[k][at];
     }
     for i in 0..sums.len() {
         let mut total = sums[i];
         for k in 0..N {
-            total = total.plus(own[k], rows[k][i]);
+            total = total.plus(scales[k], rows[k][i]);
         }
         sums[i] = total;
     }

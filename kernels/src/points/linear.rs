@@ -7,6 +7,9 @@
 //! Y = ζ0 W01 ζ1 |Z0 - Z1|² + Σ_i ζi si |di|².
 //!
 //! No difference of exponents occurs, so tight geminals and core functions cost no digits.
+//!
+//! The integrals are Eqs. (12) and (13) of Barca and Loos, J. Chem. Phys. 147, 024103 (2017), in the limit of
+//! one electron fixed at C.
 
 use std::f64::consts::{FRAC_2_SQRT_PI, LN_2};
 
@@ -16,21 +19,21 @@ use super::operator::{Link, PointCoulomb, PointOperator, PointTerms};
 use crate::batch::{Charge, Primitive};
 use crate::setup::SOFTENING;
 
-/// Two electrons and two factors.
+/// The most variables of a potential: two electrons and two factors.
 pub(super) const MAX_VARIABLES: usize = 4;
 
-/// What stands for a second electron where there is one alone.
+/// The primitive that stands in for the second electron of an operator that has only one.
 pub(super) const NO_ELECTRON: Primitive<f64> =
     Primitive { zeta: 1.0, root: 1.0, weight: 1.0, offset: [0.0; 3], bound: 1.0 };
 
-/// Something that the recurrence builds momentum on.
+/// An electron or a polynomial's factor, on which the recurrence builds momentum.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Coordinate {
     Electron(usize),
     Factor(Link),
 }
 
-/// One of those, and its place in the kernel.
+/// A [`Coordinate`] and its place in the kernel.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Variable {
     pub coordinate: Coordinate,
@@ -38,7 +41,7 @@ pub(super) struct Variable {
     pub slot: usize,
 }
 
-/// constant + Σ_j slopes\[j\] dj.
+/// A vector that is linear in the point: constant + Σ_j slopes\[j\] dj.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Linear {
     pub constant: [f64; 3],
@@ -78,9 +81,9 @@ pub(super) struct Setup {
     /// Y is `y0` + Σ_j decays\[j\] |dj|².
     pub y0: f64,
     pub decays: [f64; 2],
-    /// From this Y on, it counts as zero.
+    /// The Y from which the fundamental counts as zero.
     pub limit: f64,
-    /// What multiplies exp(-Y), and the Boys function if there is one.
+    /// The factor that multiplies exp(-Y), and the Boys function if there is one.
     pub weight: f64,
     pub rho: f64,
     pub r: Linear,
@@ -88,7 +91,7 @@ pub(super) struct Setup {
     pub means: [Linear; MAX_VARIABLES],
     pub w: [f64; MAX_VARIABLES],
     pub covariances: [f64; triangle(MAX_VARIABLES)],
-    /// Where its integrals are summed.
+    /// The position in the sums at which the fundamental's integrals are added.
     pub target: usize,
 }
 
@@ -116,7 +119,7 @@ impl Frame<'_> {
 }
 
 impl Setup {
-    /// `None` if it is negligible at every point.
+    /// Sets up a fundamental, or returns `None` if it is negligible at every point.
     #[inline]
     pub fn new(
         frame: &Frame<'_>,
@@ -148,14 +151,14 @@ impl Setup {
             let constant = apart.map(|x| x * (zeta[0] * zeta[1]));
             Linear { constant, slopes: [-zeta[0] * mu[1], mu[0] * zeta[1]] }.times(inverse)
         };
-        let moved = |mut own: Linear, shift: [f64; 3]| {
-            (0..3).for_each(|x| own.constant[x] += shift[x]);
-            own
+        let moved = |mut linear: Linear, shift: [f64; 3]| {
+            (0..3).for_each(|x| linear.constant[x] += shift[x]);
+            linear
         };
 
-        let mut own =
+        let mut setup =
             Self { offsets, decays: [zeta[0] * pulls[0], zeta[1] * pulls[1]], ..Self::default() };
-        own.y0 = zeta[0] * matrix[0][1] * zeta[1] * apart.iter().map(|x| x * x).sum::<f64>();
+        setup.y0 = zeta[0] * matrix[0][1] * zeta[1] * apart.iter().map(|x| x * x).sum::<f64>();
         let (r, inverse_rho, w) = match frame.operator.coulomb {
             PointCoulomb::Absent => (Linear::default(), None, [0.0; 2]),
             PointCoulomb::Point(i) => (from_point(i), Some(matrix[i][i]), matrix[i]),
@@ -165,24 +168,24 @@ impl Setup {
             }
             PointCoulomb::Between => (between(), Some(difference[0] - difference[1]), difference),
         };
-        (own.r, own.rho) = (r, inverse_rho.map_or(0.0, f64::recip));
-        let coulomb = if inverse_rho.is_some() { FRAC_2_SQRT_PI * own.rho.sqrt() } else { 1.0 };
+        (setup.r, setup.rho) = (r, inverse_rho.map_or(0.0, f64::recip));
+        let coulomb = if inverse_rho.is_some() { FRAC_2_SQRT_PI * setup.rho.sqrt() } else { 1.0 };
         let common = terms.coefficient * charge.charge * inverse * inverse.sqrt() * coulomb;
-        own.weight = common * a.weight * b.weight;
+        setup.weight = common * a.weight * b.weight;
 
         let mut exponent = |link: Link| *terms.exponent(link);
         let lengths: f64 = frame.operator.factors.iter().map(|&link| exponent(link)).product();
-        own.limit = frame.limit(common * a.bound * b.bound, lengths);
-        if own.y0 >= own.limit {
+        setup.limit = frame.limit(common * a.bound * b.bound, lengths);
+        if setup.y0 >= setup.limit {
             return None;
         }
 
         // Each variable's covariance with the two electrons.
         let mut with = [[0.0; 2]; MAX_VARIABLES];
         for (v, variable) in frame.variables.iter().enumerate() {
-            (own.means[v], with[v]) = match variable.coordinate {
+            (setup.means[v], with[v]) = match variable.coordinate {
                 Coordinate::Electron(i) => {
-                    own.w[v] = w[i];
+                    setup.w[v] = w[i];
                     (moved(from_anchor(i), frame.shifts[i]), matrix[i])
                 }
                 Coordinate::Factor(Link::Point(i)) => {
@@ -198,12 +201,12 @@ impl Setup {
                     Coordinate::Factor(Link::Point(i)) => Some(mu[i] * with[i]),
                     Coordinate::Factor(Link::Between) => None,
                 };
-                own.covariances[packed(v, u)] = covariance(earlier.coordinate, with[v])
+                setup.covariances[packed(v, u)] = covariance(earlier.coordinate, with[v])
                     .or(covariance(variable.coordinate, with[u]))
                     .unwrap_or(lambda * (with[v][0] - with[v][1]));
             }
         }
-        Some(own)
+        Some(setup)
     }
 }
 

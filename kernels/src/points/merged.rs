@@ -12,7 +12,7 @@ use super::operator::{PointCoulomb, PointOperator};
 use crate::batch::{PairRows, Primitive};
 use crate::setup::QUEUE;
 
-/// 1 - s is formed within the recurrence, which may magnify rounding by this much.
+/// The most by which forming 1 - s within the recurrence may magnify rounding.
 const MAGNIFICATION: f64 = 64.0;
 
 /// Whether the terms may be merged for a pair. They may not if all that matter are far tighter than it.
@@ -36,11 +36,11 @@ pub(super) fn can_merge(operator: &PointOperator, pairs: &[&PairRows]) -> bool {
     plain < MAGNIFICATION * narrowed
 }
 
-/// One term with one primitive.
-pub(super) struct Term {
+/// One term of the geminal, integrated with one primitive.
+pub(super) struct MergedTerm {
     share: f64,
     weight: f64,
-    /// It is exp(-decay R²), and counts as zero from this R² on.
+    /// The term is its weight times exp(-decay R²), and counts as zero from R² = `reach` on.
     decay: f64,
     reach: f64,
 }
@@ -49,7 +49,7 @@ pub(super) struct Term {
 pub(super) fn list_terms(
     frame: &Frame<'_>,
     primitive: &Primitive<f64>,
-    all: &mut Vec<Term>,
+    all: &mut Vec<MergedTerm>,
 ) -> f64 {
     all.clear();
     for terms in &frame.operator.terms {
@@ -58,7 +58,7 @@ pub(super) fn list_terms(
         let (common, decay) =
             (terms.coefficient * inverse * inverse.sqrt(), primitive.zeta * mu * inverse);
         let limit = frame.limit(common * primitive.bound, mu.powi(factors));
-        let term = Term {
+        let term = MergedTerm {
             share: mu * inverse,
             weight: common * primitive.weight,
             decay,
@@ -93,7 +93,7 @@ pub(super) fn place<V: Vector>(
 /// Makes \[0\]^m up to `order` for fundamentals whose `t` is R².
 #[inline(never)]
 pub(super) fn fill_orders<V: Vector>(
-    terms: &[Term],
+    terms: &[MergedTerm],
     fundamentals: &mut [Fundamental<V>],
     order: usize,
 ) {
@@ -110,11 +110,11 @@ pub(super) fn fill_orders<V: Vector>(
 }
 
 #[inline(always)]
-fn add_terms<V: Vector>(terms: &[Term], fundamentals: &mut [Fundamental<V>], order: usize) {
+fn add_terms<V: Vector>(terms: &[MergedTerm], fundamentals: &mut [Fundamental<V>], order: usize) {
     let mut nearest = V::splat(f64::INFINITY);
-    for own in fundamentals.iter_mut() {
-        own.orders[..order + 1].fill(V::zero());
-        nearest = nearest.min(own.t);
+    for fundamental in fundamentals.iter_mut() {
+        fundamental.orders[..order + 1].fill(V::zero());
+        nearest = nearest.min(fundamental.t);
     }
     for term in terms {
         let (reach, decay) = (V::splat(term.reach), V::splat(term.decay));
@@ -122,10 +122,13 @@ fn add_terms<V: Vector>(terms: &[Term], fundamentals: &mut [Fundamental<V>], ord
             continue;
         }
         let (weight, share) = (V::splat(term.weight), V::splat(term.share));
-        for own in fundamentals.iter_mut() {
-            let mut value =
-                own.t.if_less(reach, weight * exp_minus(decay * own.t.min(reach)), V::zero());
-            for sum in &mut own.orders[..order + 1] {
+        for fundamental in fundamentals.iter_mut() {
+            let mut value = fundamental.t.if_less(
+                reach,
+                weight * exp_minus(decay * fundamental.t.min(reach)),
+                V::zero(),
+            );
+            for sum in &mut fundamental.orders[..order + 1] {
                 (*sum, value) = (*sum + value, value * share);
             }
         }

@@ -10,7 +10,7 @@ use gemint_algebra::{Family, KernelOrder, MAX_ELECTRONS, PairClass};
 use gemint_lanes::{InstructionSet, Task, Vector, vectorize};
 
 use super::batch::Points;
-use super::linear::{Coordinate, Frame, Variable};
+use super::linear::{Coordinate, Frame, NO_ELECTRON, Variable};
 use super::merged::can_merge;
 use super::nest::{Nest, Scratch};
 use super::operator::PointOperator;
@@ -32,20 +32,20 @@ const COMPONENTS_IN_PASS: usize = 1024;
 pub struct PointBlock<'a> {
     /// The pairs.
     pub pairs: &'a [&'a PairRows],
-    /// Where it is wanted.
+    /// The points at which the potentials are wanted.
     pub points: &'a Points,
     /// The most that skipped primitives may add up to.
     pub allowance: f64,
     /// Whether momentum is built on both centres of a pair, in place of the HRR.
     pub avoids_hrr: bool,
-    /// Ends the work early once it is true.
+    /// A flag that ends the work early once it is true.
     pub cancelled: &'a AtomicBool,
 }
 
-/// What the HRR's loss in a block is judged by.
+/// The magnitudes by which the HRR's loss in a block is judged.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Magnitudes {
-    /// Its largest value.
+    /// The block's largest value.
     pub largest: f64,
     /// The largest term that the HRR added up.
     pub hrr_term: f64,
@@ -83,7 +83,7 @@ trait AnyStages: Send {
     fn compute(&mut self, block: &PointBlock<'_>, values: &mut [f64]) -> Result<Magnitudes, Fault>;
 }
 
-/// What follows from a class alone.
+/// The plans that follow from a class alone.
 #[derive(Default)]
 struct Prepared {
     class: Class,
@@ -157,6 +157,7 @@ impl<V: Vector> AnyStages for Stages<V> {
                 scheme: self.schemes.scheme(&self.packed),
                 scratch: &mut self.scratch,
                 cancelled: block.cancelled,
+                current: [NO_ELECTRON; 2],
             };
             nest.run(sums, spare);
             let hrr_terms = largest_hrr_term(&class, order, &self.packed, sums, spare);
@@ -164,15 +165,15 @@ impl<V: Vector> AnyStages for Stages<V> {
             let (largest, poison) = vectorize!(V, {
                 let (mut largest, mut poison) = (V::zero(), V::zero());
                 for (&position, row) in positions.iter().zip(values.chunks_exact_mut(width)) {
-                    let (row, mut own) =
+                    let (row, mut row_sum) =
                         (&mut row[first * V::LANES..][..at_once * V::LANES], V::zero());
                     for (k, lanes) in row.chunks_exact_mut(V::LANES).enumerate() {
                         let value = finished[position + k * spacing];
                         lanes.copy_from_slice(value.lanes());
-                        (largest, own) = (largest.max(value.abs()), own + value);
+                        (largest, row_sum) = (largest.max(value.abs()), row_sum + value);
                     }
                     // Zero, unless a value is infinite or NaN.
-                    poison = poison.plus(own, V::zero());
+                    poison = poison.plus(row_sum, V::zero());
                 }
                 (largest, poison)
             });
@@ -188,7 +189,7 @@ impl<V: Vector> AnyStages for Stages<V> {
 
 impl<V: Vector> Stages<V> {
     fn new(operator: Arc<PointOperator>) -> Self {
-        let degree = |link| operator.factors.iter().filter(|&own| own == link).count();
+        let degree = |link| operator.factors.iter().filter(|&factor| factor == link).count();
         Self {
             factor_shares: operator.factors.iter().map(|link| factor_share(degree(link))).product(),
             operator,
@@ -238,12 +239,12 @@ impl<V: Vector> Stages<V> {
         (prepared.order, prepared.held) = (order, Held::all(class));
         prepared.variables.clear();
         prepared.variables.extend(order.electrons().iter().map(|&depth| {
-            let (side, slot) = order.place(depth).expect("the order lists it");
+            let place = order.place(depth).expect("the order lists it");
             let coordinate = match depth {
                 FACTOR => Coordinate::Factor(operator.factors[0]),
                 _ => Coordinate::Electron(depth),
             };
-            Variable { coordinate, side, slot }
+            Variable { coordinate, side: place.side, slot: place.slot }
         }));
         let factors = &operator.factors[..operator.family().monomials.factors()];
         prepared.variables.extend(

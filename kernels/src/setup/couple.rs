@@ -1,4 +1,7 @@
 //! Joins the Gaussians of two sides through the Coulomb factor: \[0\]^m = \[0\]_G · 2 √(ρ/π) · F_m(ρ R²).
+//!
+//! This is Eq. (12) of Barca and Loos, J. Chem. Phys. 147, 024103 (2017), without its factor (δ1 / (δ1 -
+//! δ0))^m, which is part of the recurrence's coefficients here.
 
 use std::f64::consts::FRAC_2_SQRT_PI;
 
@@ -12,9 +15,9 @@ pub(crate) enum Start {
     Geminal,
     /// The prefactor of the Rys weights.
     Rys,
-    /// The same on one centre, which has no R.
+    /// The prefactor of the Rys weights on one centre, where there is no R.
     Concentric,
-    /// \[0\]^m up to this order.
+    /// The integrals \[0\]^m up to this order.
     Boys(usize),
 }
 
@@ -56,10 +59,10 @@ struct Joined<V> {
 #[inline(always)]
 fn join<V: Vector>(
     gaussians: &[CorrelatedGaussian<V>],
-    own: &Fundamental<V>,
+    fundamental: &Fundamental<V>,
     allowance: V,
 ) -> Joined<V> {
-    let (a, b) = (&gaussians[own.first], &gaussians[own.second]);
+    let (a, b) = (&gaussians[fundamental.first], &gaussians[fundamental.second]);
     let r @ [x, y, z] = [a.r[0] - b.r[0], a.r[1] - b.r[1], a.r[2] - b.r[2]];
     Joined {
         weight: (a.bound * b.bound).if_less(allowance, V::zero(), a.weight * b.weight),
@@ -71,8 +74,8 @@ fn join<V: Vector>(
 
 fn geminal<V: Vector>(gaussians: &[CorrelatedGaussian<V>], all: &mut [Fundamental<V>], limit: &V) {
     vectorize!(V, {
-        for own in all {
-            own.orders[0] = join(gaussians, own, *limit).weight;
+        for fundamental in all {
+            fundamental.orders[0] = join(gaussians, fundamental, *limit).weight;
         }
     });
 }
@@ -83,19 +86,21 @@ fn rys<V: Vector, const HAS_R: bool>(
     limit: &V,
 ) {
     vectorize!(V, {
-        for own in all {
-            let Joined { weight, inverse_rho, r, square } = join(gaussians, own, *limit);
+        for fundamental in all {
+            let Joined { weight, inverse_rho, r, square } = join(gaussians, fundamental, *limit);
             let root = inverse_rho.rsqrt();
-            (own.rho, own.scale) = (root * root, weight * V::splat(FRAC_2_SQRT_PI) * root);
+            (fundamental.rho, fundamental.scale) =
+                (root * root, weight * V::splat(FRAC_2_SQRT_PI) * root);
             if HAS_R {
-                (own.r, own.t) = (r, root * root * square);
+                (fundamental.r, fundamental.t) = (r, root * root * square);
             }
         }
     });
 }
 
-/// For `M` orders. A recurrence has a factor ρ wherever it raises m. So beyond the Boys table, where
-/// F_m is a constant over t^(m + 1/2), ρ/t = 1/R² takes the place of ρ, and one square root serves.
+/// Completes fundamentals with `M` orders of the Boys function. A recurrence has a factor ρ wherever it
+/// raises m. So beyond the Boys table, where F_m is a constant over t^(m + 1/2), ρ/t = 1/R² takes the place
+/// of ρ, and one square root serves.
 fn boys<V: Vector, const M: usize>(
     gaussians: &[CorrelatedGaussian<V>],
     all: &mut [Fundamental<V>],
@@ -104,20 +109,21 @@ fn boys<V: Vector, const M: usize>(
     vectorize!(V, {
         let (boys, allowance) = (BoysOrders::<M>::default(), *limit);
         let (far, below) = (V::splat(boys.far()), V::splat(boys.far() * (1.0 - f64::EPSILON)));
-        // Short loops, where one long one would wait on its own square root.
-        for own in all.iter_mut() {
-            let Joined { weight, inverse_rho, r, square } = join(gaussians, own, allowance);
+        // Short loops, where one long one would wait on its own square root. The first hands that root and R²
+        // to the second in `rho` and `t`, which spares the cache two more vectors for each fundamental.
+        for fundamental in all.iter_mut() {
+            let Joined { weight, inverse_rho, r, square } = join(gaussians, fundamental, allowance);
             let reach = far * inverse_rho;
-            (own.r, own.scale) = (r, weight * V::splat(FRAC_2_SQRT_PI));
-            own.t = square.if_less(reach, square, V::splat(-1.0));
-            own.rho = square.if_less(reach, inverse_rho, square).rsqrt();
+            (fundamental.r, fundamental.scale) = (r, weight * V::splat(FRAC_2_SQRT_PI));
+            fundamental.t = square.if_less(reach, square, V::splat(-1.0));
+            fundamental.rho = square.if_less(reach, inverse_rho, square).rsqrt();
         }
         let (mut near, mut count) = ([0_u8; QUEUE], 0);
-        for (k, own) in all.iter_mut().enumerate() {
-            let (root, square, zero) = (own.rho, own.t, V::zero());
-            (own.rho, own.scale) = (root * root, own.scale * root);
-            own.t = square.if_less(zero, far, (own.rho * square).min(below));
-            own.orders[..M].copy_from_slice(&boys.limits(own.scale));
+        for (k, fundamental) in all.iter_mut().enumerate() {
+            let (root, square, zero) = (fundamental.rho, fundamental.t, V::zero());
+            (fundamental.rho, fundamental.scale) = (root * root, fundamental.scale * root);
+            fundamental.t = square.if_less(zero, far, (fundamental.rho * square).min(below));
+            fundamental.orders[..M].copy_from_slice(&boys.limits(fundamental.scale));
             near[count] = k as u8;
             count += usize::from(!square.all_less(zero));
         }

@@ -7,6 +7,9 @@
 //! A Coulomb factor is one more geminal between 0 and 1. At t² = 1 that is infinitely tight, and both are then their
 //! derivatives by λ01. A factor exp(ε u·v) gives the weight's logarithm the slope Pu·Pv + 3 Wuv / 2, and each Wij the
 //! slope (Wiu Wjv + Wiv Wju) / 2, with the [factors'](super::factors) P and W.
+//!
+//! The integrals are Eqs. (12) and (13) of Barca and Loos, J. Chem. Phys. 147, 024103 (2017), written out for
+//! three electrons.
 
 use std::f64::consts::{FRAC_2_SQRT_PI, SQRT_2};
 
@@ -20,13 +23,13 @@ use crate::batch::{Primitive, Terms};
 /// The electrons of each edge, and the third.
 pub(crate) const EDGES: [[usize; 3]; 3] = [[0, 1, 2], [0, 2, 1], [1, 2, 0]];
 
-/// What one term from each geminal has for all primitives.
+/// The part of the set-up that one term from each geminal has in common for all primitives.
 #[derive(Clone, Copy)]
 pub(crate) struct Combination<T> {
     pub coefficient: T,
     pub lambda: [T; 3],
     pub tau: T,
-    /// What the coefficient, a polynomial's factors and the rough exponential multiply a bound by.
+    /// The factor that the coefficient, a polynomial's factors and the rough exponential bring to a bound.
     pub size: T,
 }
 
@@ -51,19 +54,19 @@ impl<V: Vector> Combination<V> {
     #[inline(always)]
     pub fn bundle<const N: usize>(all: [&Self; N]) -> Combination<Bundle<V, N>> {
         Combination {
-            coefficient: Bundle::of(all, |own| own.coefficient),
+            coefficient: Bundle::of(all, |terms| terms.coefficient),
             lambda: [
-                Bundle::of(all, |own| own.lambda[0]),
-                Bundle::of(all, |own| own.lambda[1]),
-                Bundle::of(all, |own| own.lambda[2]),
+                Bundle::of(all, |terms| terms.lambda[0]),
+                Bundle::of(all, |terms| terms.lambda[1]),
+                Bundle::of(all, |terms| terms.lambda[2]),
             ],
-            tau: Bundle::of(all, |own| own.tau),
-            size: Bundle::of(all, |own| own.size),
+            tau: Bundle::of(all, |terms| terms.tau),
+            size: Bundle::of(all, |terms| terms.size),
         }
     }
 }
 
-/// What one primitive tuplet has for all terms.
+/// The part of the set-up that one primitive tuplet has in common for all terms.
 #[derive(Clone, Copy)]
 pub(crate) struct Triple<V> {
     pub zeta: [V; 3],
@@ -84,7 +87,7 @@ pub(crate) struct Integrated<T> {
     /// 1 / det M, and 1 over its derivative by λ01.
     pub inverse: T,
     pub other: T,
-    /// By edge.
+    /// Wij of each edge.
     pub w: [T; 3],
     pub y0: T,
     pub height: T,
@@ -101,7 +104,7 @@ impl<V: Vector> Triple<V> {
     pub fn new([a, b, c]: [&Primitive<V>; 3], anchors: &[[V; 3]; 3]) -> Self {
         let (zeta, offsets, zeros) =
             ([a.zeta, b.zeta, c.zeta], [a.offset, b.offset, c.offset], [V::zero(); 3]);
-        let mut own = Self {
+        let mut triple = Self {
             zeta,
             apart: [zeros; 3],
             weight: a.weight * b.weight * c.weight,
@@ -114,12 +117,13 @@ impl<V: Vector> Triple<V> {
         for edge in 0..3 {
             let [i, j, k] = EDGES[edge];
             for x in 0..3 {
-                own.apart[edge][x] = anchors[edge][x] + (offsets[i][x] - offsets[j][x]);
+                triple.apart[edge][x] = anchors[edge][x] + (offsets[i][x] - offsets[j][x]);
             }
-            own.squares[edge] = dot(own.apart[edge], own.apart[edge]) * (zeta[i] * zeta[j]);
-            own.cofactors[edge] = zeta[k] * (zeta[i] + zeta[j]);
+            triple.squares[edge] =
+                dot(triple.apart[edge], triple.apart[edge]) * (zeta[i] * zeta[j]);
+            triple.cofactors[edge] = zeta[k] * (zeta[i] + zeta[j]);
         }
-        own
+        triple
     }
 
     #[inline(always)]
@@ -151,7 +155,8 @@ impl<V: Vector> Triple<V> {
         (if is_coulomb { derivative * determinant * determinant } else { determinant }).rsqrt()
     }
 
-    /// `decay` is the least 1 - σ of the envelopes, over ln 2.
+    /// Integrates some combinations of terms, given their [`root`](Self::root). `decay` is the least 1 - σ of
+    /// the envelopes, over ln 2.
     #[inline(always)]
     pub fn integrate<const N: usize>(
         &self,
@@ -179,13 +184,13 @@ impl<V: Vector> Triple<V> {
         Integrated { inverse, other, w, y0, height, bound }
     }
 
-    /// What the products w0 w1, w0 w2, w1 w2 and w2² are multiplied by in Pu·Pv.
+    /// The factors of the products w0 w1, w0 w2, w1 w2 and w2² in Pu·Pv.
     #[inline(always)]
     pub fn products_of_means(&self) -> [V; 4] {
         let ([a, b, c], [x, y, z], both) = (self.zeta, self.apart, self.zeta[1] * self.zeta[2]);
-        let own =
+        let products =
             Bundle([a * a * dot(x, y), a * b * dot(x, z), -a * c * dot(y, z), -self.squares[2]]);
-        (own * Bundle::all(both)).0
+        (products * Bundle::all(both)).0
     }
 
     /// The slopes by ε of the weight's logarithm, and of each edge's W.

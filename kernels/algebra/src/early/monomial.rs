@@ -13,13 +13,13 @@ const BITS: usize = 6;
 pub struct Monomial(u64);
 
 impl Monomial {
-    /// This times a power of an unknown.
+    /// The monomial times a power of an unknown.
     #[must_use]
     pub fn times(self, unknown: usize, power: usize) -> Self {
         Self(self.0 + ((power as u64) << (BITS * (MAX_UNKNOWNS - 1 - unknown))))
     }
 
-    /// Its unknowns in order, each as often as its power says.
+    /// The monomial's unknowns in order, each as often as its power says.
     pub fn factors(self) -> impl Iterator<Item = usize> {
         let power = move |unknown: usize| {
             (self.0 >> (BITS * (MAX_UNKNOWNS - 1 - unknown))) as usize % (1 << BITS)
@@ -37,38 +37,49 @@ pub fn pairings(degrees: &[usize]) -> Vec<Monomial> {
             let most = if i == j { left[i] / 2 } else { left[i].min(left[j]) };
             (0..=most).map(move |power| {
                 let mut left = left.clone();
-                [i, j].into_iter().for_each(|own| left[own] -= power);
+                [i, j].into_iter().for_each(|variable| left[variable] -= power);
                 (monomial.times(packed(i, j), power), left)
             })
         };
         all = all.into_iter().flat_map(choices).collect();
     }
-    all.into_iter().filter(|own| own.1.iter().all(|&left| left == 0)).map(|own| own.0).collect()
+    all.retain(|(_, left)| left.iter().all(|&degree| degree == 0));
+    all.into_iter().map(|(monomial, _)| monomial).collect()
+}
+
+/// An earlier value times an unknown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Product {
+    /// The number of the earlier value.
+    pub earlier: usize,
+    /// The unknown that multiplies the earlier value.
+    pub unknown: usize,
 }
 
 /// How some monomials are multiplied out. Value 0 is the weight, and each step makes the next.
 #[derive(Clone, Debug, Default)]
 pub struct Products {
-    /// An earlier value, and the unknown that multiplies it.
-    pub steps: Vec<[usize; 2]>,
+    /// The multiplications, in order.
+    pub steps: Vec<Product>,
     /// The value that each monomial is.
     pub outputs: Vec<usize>,
 }
 
 impl Products {
-    /// Monomials that begin alike share those steps.
+    /// Plans the products, so that monomials with the same first factors share those steps.
     pub fn new(monomials: &[Monomial]) -> Self {
-        let (mut own, mut known) = (Self::default(), std::collections::BTreeMap::new());
+        let (mut products, mut known) = (Self::default(), std::collections::BTreeMap::new());
         for monomial in monomials {
-            let last = monomial.factors().fold(0, |value, unknown| {
-                *known.entry([value, unknown]).or_insert_with(|| {
-                    own.steps.push([value, unknown]);
-                    own.steps.len()
+            let last = monomial.factors().fold(0, |earlier, unknown| {
+                let product = Product { earlier, unknown };
+                *known.entry(product).or_insert_with(|| {
+                    products.steps.push(product);
+                    products.steps.len()
                 })
             });
-            own.outputs.push(last);
+            products.outputs.push(last);
         }
-        own
+        products
     }
 }
 
@@ -78,7 +89,8 @@ mod tests {
 
     #[test]
     fn three_pp_pairs_have_5_pairings_three_dd_pairs_15_and_an_odd_class_none() {
-        let counts = [&[2, 2, 2][..], &[4, 4, 4], &[2, 1], &[]].map(|own| pairings(own).len());
+        let counts =
+            [&[2, 2, 2][..], &[4, 4, 4], &[2, 1], &[]].map(|degrees| pairings(degrees).len());
         assert_eq!(counts, [5, 15, 0, 1]);
         assert!(pairings(&[4, 3, 2, 1]).is_sorted());
     }
@@ -87,7 +99,8 @@ mod tests {
     fn monomials_share_their_first_factors() {
         let x = Monomial::default().times(1, 2);
         let products = Products::new(&[x.times(4, 1), x.times(9, 1), Monomial::default()]);
-        assert_eq!(products.steps, [[0, 1], [1, 1], [2, 4], [2, 9]]);
+        let expected = [(0, 1), (1, 1), (2, 4), (2, 9)];
+        assert_eq!(products.steps, expected.map(|(earlier, unknown)| Product { earlier, unknown }));
         assert_eq!(products.outputs, [3, 4, 0]);
     }
 }

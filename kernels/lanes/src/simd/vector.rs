@@ -5,9 +5,10 @@ use std::ops::{Add, AddAssign, Mul, Neg, Sub};
 /// The lanes of the widest vector.
 pub const MAX_LANES: usize = 8;
 
-/// See [`Vector::rough_root`].
+/// The most by which [`Vector::rough_root`] exceeds the true root, as a factor.
 pub const ROUGH_ROOT: f64 = 1.078;
-/// The bits of a number are nearly its logarithm. These, less a quarter of them, are its rough root.
+/// The bits from which a quarter of a number's bits is subtracted to give its rough root. That works because a
+/// number's bits are nearly its logarithm.
 pub(super) const ROOT_BITS: u64 = 1.0_f64.to_bits() / 4 * 5;
 
 /// The instructions that a vector type needs beyond those of its architecture.
@@ -38,10 +39,10 @@ pub trait Vector:
 {
     /// The number of lanes.
     const LANES: usize;
-    /// The instructions that it uses.
+    /// The instructions that the vector type uses.
     const EXTENSION: Extension;
 
-    /// The same value in every lane.
+    /// A vector with `value` in every lane.
     fn splat(value: f64) -> Self;
     /// The first `LANES` of `values`.
     fn load(values: &[f64]) -> Self;
@@ -87,9 +88,9 @@ pub trait Vector:
     fn all_columns(rows: &[&[f64; MAX_LANES]; MAX_LANES]) -> [Self; MAX_LANES] {
         let mut all = [Self::zero(); MAX_LANES];
         for group in 0..MAX_LANES / Self::LANES {
-            let own = Self::columns(rows, group * Self::LANES);
+            let square = Self::columns(rows, group * Self::LANES);
             for lane in 0..Self::LANES {
-                all[group * Self::LANES + lane] = own[lane];
+                all[group * Self::LANES + lane] = square[lane];
             }
         }
         all

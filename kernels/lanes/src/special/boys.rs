@@ -1,4 +1,7 @@
 //! The Boys function, F_m(t) = ∫₀¹ u^2m exp(-t u²) du. Beyond its table it is a constant over t^(m + 1/2).
+//!
+//! This function is the F_m of the fundamental integrals, Eq. (12) of Barca and Loos, J. Chem. Phys. 147,
+//! 024103 (2017).
 
 use super::exp::{exp_minus, exp_minus_small};
 use super::piece::{ROUNDER, nearest, polynomial};
@@ -85,7 +88,7 @@ pub fn boys_downward<V: Vector>(t: V, scale: V, values: &mut [V]) {
 pub struct BoysOrders<const M: usize> {
     far: f64,
     limit: f64,
-    /// There is one for each piece up to `far`.
+    /// The coefficients of the polynomial on each piece up to `far`.
     pieces: &'static [[f64; COEFFICIENTS]],
 }
 
@@ -167,10 +170,13 @@ mod tests {
                 let orders = BoysOrders::<4>::default();
                 let found = orders.of(Bundle::splat(t), Bundle([scale]));
                 for m in 0..4 {
-                    let (own, limit) = (found[m].0[0].lanes()[0], orders.limits(scale)[m]);
+                    let (value, limit) = (found[m].0[0].lanes()[0], orders.limits(scale)[m]);
                     let power = if t < far { 1.0 } else { t.powf(m as f64 + 0.5) };
-                    assert!((own / power / expected[m].lanes()[0] - 1.0).abs() < 2e-15, "{t} {m}");
-                    assert!(t < far || own == limit.lanes()[0]);
+                    assert!(
+                        (value / power / expected[m].lanes()[0] - 1.0).abs() < 2e-15,
+                        "{t} {m}"
+                    );
+                    assert!(t < far || value == limit.lanes()[0]);
                 }
             }
         }
