@@ -23,9 +23,9 @@ impl<T> Pool<T> {
     pub fn with<R>(&self, new: impl FnOnce() -> T, work: impl FnOnce(&mut T) -> R) -> R {
         let idle = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let taken = idle().pop();
-        let mut own = taken.unwrap_or_else(new);
-        let result = work(&mut own);
-        idle().push(own);
+        let mut space = taken.unwrap_or_else(new);
+        let result = work(&mut space);
+        idle().push(space);
         result
     }
 }

@@ -39,9 +39,9 @@ impl FromStr for Derivative {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        Self::ALL.into_iter().find(|own| own.name().eq_ignore_ascii_case(text)).ok_or_else(|| {
-            Error::Argument(format!("a derivative is x, y, z or laplacian, not `{text}`"))
-        })
+        Self::ALL.into_iter().find(|known| known.name().eq_ignore_ascii_case(text)).ok_or_else(
+            || Error::Argument(format!("a derivative is x, y, z or laplacian, not `{text}`")),
+        )
     }
 }
 

@@ -26,13 +26,15 @@ impl Monomial {
         lower.component[axis] = self.component[axis].saturating_sub(1);
         (higher.coefficient, higher.power) = (-2.0 * self.coefficient, self.power + 1);
         higher.component[axis] += 1;
-        [lower, higher].into_iter().filter(|own| own.coefficient != 0.0)
+        [lower, higher].into_iter().filter(|term| term.coefficient != 0.0)
     }
 
     fn differentiated(self, derivative: Derivative) -> Vec<Self> {
-        match Derivative::GRADIENT.iter().position(|&own| own == derivative) {
+        match Derivative::GRADIENT.iter().position(|&slope| slope == derivative) {
             Some(axis) => self.along(axis).collect(),
-            None => (0..3).flat_map(|x| self.along(x).flat_map(move |own| own.along(x))).collect(),
+            None => {
+                (0..3).flat_map(|x| self.along(x).flat_map(move |once| once.along(x))).collect()
+            }
         }
     }
 }
@@ -60,16 +62,17 @@ pub struct Expansion {
 impl Expansion {
     /// Those of a shell with angular momentum `l`, by rising power.
     pub(super) fn all(l: usize, form: Form, derivatives: &[Derivative]) -> Vec<Self> {
-        let order: usize = derivatives.iter().map(|own| own.order()).sum();
+        let order: usize = derivatives.iter().map(|by| by.order()).sum();
         let plain: Vec<Powers> = components(l).collect();
         let function = |terms: Vec<(usize, f64)>| {
             let monomial =
                 |(k, coefficient)| Monomial { coefficient, power: 0, component: plain[k] };
-            derivatives
-                .iter()
-                .fold(terms.into_iter().map(monomial).collect(), |all: Vec<_>, &by| {
-                    all.into_iter().flat_map(|own| own.differentiated(by)).collect()
-                })
+            derivatives.iter().fold(
+                terms.into_iter().map(monomial).collect(),
+                |all: Vec<_>, &by| {
+                    all.into_iter().flat_map(|term| term.differentiated(by)).collect()
+                },
+            )
         };
         let functions: Vec<_> = form.angular().expansion(l).into_iter().map(function).collect();
         let of_power = |power| Self::new(power, (l + 2 * power).checked_sub(order)?, &functions);
@@ -80,9 +83,9 @@ impl Expansion {
     fn new(power: usize, l: usize, functions: &[Vec<Monomial>]) -> Option<Self> {
         let row = |monomials: &Vec<Monomial>| -> Vec<(usize, f64)> {
             let mut sums = vec![[0.0; 2]; cartesians(l)];
-            for own in monomials.iter().filter(|own| own.power == power) {
-                let [sum, magnitude] = &mut sums[cartesian_index(own.component)];
-                (*sum, *magnitude) = (*sum + own.coefficient, *magnitude + own.coefficient.abs());
+            for term in monomials.iter().filter(|term| term.power == power) {
+                let [sum, magnitude] = &mut sums[cartesian_index(term.component)];
+                (*sum, *magnitude) = (*sum + term.coefficient, *magnitude + term.coefficient.abs());
             }
             let left =
                 sums.into_iter().enumerate().filter(|(_, [sum, all])| sum.abs() > CANCELLED * all);
@@ -125,13 +128,13 @@ mod tests {
     const ALPHA: f64 = 0.7;
 
     fn values(l: usize, form: Form, derivatives: &[Derivative], r: [f64; 3]) -> Vec<f64> {
-        let (mut sums, mut own) = (vec![0.0; form.components(l)], Vec::new());
+        let (mut sums, mut terms) = (vec![0.0; form.components(l)], Vec::new());
         let radial = (-ALPHA * r.iter().map(|x| x * x).sum::<f64>()).exp();
         for part in Expansion::all(l, form, derivatives) {
             let monomial = |powers: Powers| (0..3).map(|x| r[x].powi(powers[x] as i32)).product();
-            part.apply(1, &Vec::from_iter(components(part.l).map(monomial)), &mut own);
+            part.apply(1, &Vec::from_iter(components(part.l).map(monomial)), &mut terms);
             let factor = part.scale * ALPHA.powi(part.power as i32) * radial;
-            sums.iter_mut().zip(&own).for_each(|(sum, value)| *sum += factor * value);
+            sums.iter_mut().zip(&terms).for_each(|(sum, value)| *sum += factor * value);
         }
         sums
     }
@@ -162,7 +165,7 @@ mod tests {
     fn the_laplacian_of_a_solid_harmonic_has_no_lower_part() {
         let momenta = |form| {
             Vec::from_iter(
-                Expansion::all(4, form, &[Derivative::Laplacian]).iter().map(|own| own.l),
+                Expansion::all(4, form, &[Derivative::Laplacian]).iter().map(|part| part.l),
             )
         };
         assert_eq!([Form::Spherical, Form::Cartesian].map(momenta), [vec![4, 6], vec![2, 4, 6]]);

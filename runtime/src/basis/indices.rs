@@ -127,9 +127,9 @@ mod tests {
         let bases =
             Bases::new(&[&basis(3), &basis(3), &basis(3), &basis(2)], &|_, _| true).unwrap();
         for (electron, is_symmetric) in [(0, true), (1, false)] {
-            let own = bases.of(electron);
-            assert_eq!((own.is_symmetric(), own.pairs()), (is_symmetric, 6));
-            assert!(own.each_pair().map(|pair| own.position(pair)).eq(0..6));
+            let both = bases.of(electron);
+            assert_eq!((both.is_symmetric(), both.pairs()), (is_symmetric, 6));
+            assert!(both.each_pair().map(|pair| both.position(pair)).eq(0..6));
         }
         assert!(bases.only(&[1]).of(0) == bases.of(1) && bases.of(0) != bases.of(1));
     }

@@ -91,15 +91,15 @@ impl Shell {
     /// again. Its angular momentum and the [orders](Derivative::order) of all its derivatives may add
     /// up to [`MAX_L`].
     pub fn derivative(&self, derivative: Derivative) -> Result<Self, Error> {
-        let own = self.any_derivative(derivative);
-        if own.l + own.order() <= MAX_L {
-            return Ok(own);
+        let derived = self.any_derivative(derivative);
+        if derived.l + derived.order() <= MAX_L {
+            return Ok(derived);
         }
         Err(Error::Basis(format!(
             "derivatives of order {} are supported up to l = {}, but a shell has l = {}",
-            own.order(),
-            MAX_L as isize - own.order() as isize,
-            own.l
+            derived.order(),
+            MAX_L as isize - derived.order() as isize,
+            derived.l
         )))
     }
 
@@ -174,14 +174,14 @@ impl ShellInternals for Shell {
     }
 
     fn any_derivative(&self, derivative: Derivative) -> Self {
-        let mut own = self.clone();
-        own.derivatives.push(derivative);
-        own.derivatives.sort_unstable();
-        own
+        let mut derived = self.clone();
+        derived.derivatives.push(derivative);
+        derived.derivatives.sort_unstable();
+        derived
     }
 
     fn order(&self) -> usize {
-        self.derivatives.iter().map(|own| own.order()).sum()
+        self.derivatives.iter().map(|by| by.order()).sum()
     }
 
     fn tightest(&self) -> f64 {
@@ -203,7 +203,7 @@ impl ShellInternals for Shell {
                 .exponents
                 .iter()
                 .zip(contraction)
-                .filter(|&(&own, _)| own == exponent)
+                .filter(|&(&alpha, _)| alpha == exponent)
                 .map(|(_, c)| c)
                 .sum()
         };
@@ -217,11 +217,12 @@ impl ShellInternals for Shell {
 
     fn mixed(&self, weights: &[Vec<f64>]) -> Option<(Self, Vec<f64>)> {
         let (mut coefficients, mut norms) = (Vec::new(), Vec::new());
-        for own in weights {
-            let sum =
-                |k: usize| self.contractions().zip(own).map(|(all, weight)| weight * all[k]).sum();
+        for mixture in weights {
+            let sum = |k: usize| {
+                self.contractions().zip(mixture).map(|(all, weight)| weight * all[k]).sum()
+            };
             let mut contraction: Vec<f64> = (0..self.exponents.len()).map(sum).collect();
-            let size = |all: &[f64]| all.iter().map(|own| own.abs()).sum::<f64>();
+            let size = |all: &[f64]| all.iter().map(|c| c.abs()).sum::<f64>();
             let before = size(&contraction);
             normalize(self.l, &self.exponents, &mut contraction).then_some(())?;
             norms.push(before / size(&contraction));

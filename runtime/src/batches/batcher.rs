@@ -56,8 +56,8 @@ impl<'a> Batcher<'a> {
     /// Prepares a job, unless one of its classes is too large.
     pub fn new(engine: &'a BlockEngine, screen: &'a Screen) -> Result<Self, Error> {
         check_memory(engine.sides(), |e| {
-            let own = screen.pairs[screen.ranges[e].clone()].chunk_by(|a, b| a.kind == b.kind);
-            own.map(|alike| alike[0].kind.highest)
+            let groups = screen.pairs[screen.ranges[e].clone()].chunk_by(|a, b| a.kind == b.kind);
+            groups.map(|alike| alike[0].kind.highest)
         })?;
         let keys = Keys::of(screen, engine.operator().electrons())?;
         let (idle, spare, failed) = Default::default();

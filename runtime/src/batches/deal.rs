@@ -79,12 +79,12 @@ impl<'a> Dealer<'a> {
             let pairs = self.screen.pairs_of(run.tuplet(entry));
             *class = (self.runs, ClassCost::new(self.engine.sides(), pairs));
         }
-        let own = if run.electrons[0] == run.electrons[1] {
+        let varying = if run.electrons[0] == run.electrons[1] {
             first.primitives
         } else {
             first.primitives * last.primitives
         };
-        class.1.operations(fixed_primitives * own, run.factor * entry.key / self.screen.cutoff)
+        class.1.operations(fixed_primitives * varying, run.factor * entry.key / self.screen.cutoff)
             as u64
     }
 

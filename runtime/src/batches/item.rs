@@ -47,7 +47,7 @@ impl Keys {
     pub fn of(screen: &Screen, electrons: usize) -> Result<Self, Error> {
         let kinds = screen.pairs.chunk_by(|a, b| a.kind == b.kind);
         Self::new(
-            &Vec::from_iter(kinds.map(|own| own.iter().map(|pair| pair.primitives()).collect())),
+            &Vec::from_iter(kinds.map(|kind| kind.iter().map(|pair| pair.primitives()).collect())),
             electrons,
         )
     }
@@ -58,11 +58,11 @@ impl Keys {
         let free = (u64::BITS - 1 - DOUBLINGS).checked_sub(n * kind);
         let free =
             free.ok_or_else(|| Error::Basis("the basis has too many kinds of shell".into()))?;
-        let ranks = |own: &Vec<usize>| {
-            let mut distinct = own.clone();
+        let ranks = |counts: &Vec<usize>| {
+            let mut distinct = counts.clone();
             distinct.sort_unstable();
             distinct.dedup();
-            Vec::from_iter(own.iter().map(|own| distinct.partition_point(|less| less < own)))
+            Vec::from_iter(counts.iter().map(|count| distinct.partition_point(|less| less < count)))
         };
         let ranks = Vec::from_iter(kinds.iter().map(ranks));
         let wanted = bits(ranks.iter().flatten().max().map_or(0, |&most| most + 1));
@@ -73,8 +73,8 @@ impl Keys {
                 (number as u64) << (class + 1) << (later * kind)
                     | (rank as u64) >> (wanted - length) << (DOUBLINGS + later * length)
             };
-            let of_kind = |(number, own): (usize, &Vec<usize>)| {
-                Vec::from_iter(own.iter().map(|&rank| part(number, rank)))
+            let of_kind = |(number, ranks): (usize, &Vec<usize>)| {
+                Vec::from_iter(ranks.iter().map(|&rank| part(number, rank)))
             };
             ranks.iter().enumerate().flat_map(of_kind).collect()
         };
@@ -112,7 +112,7 @@ pub(super) fn sort(items: &mut Vec<Item>, spare: &mut Vec<Item>) {
         let digit = |item: &Item| (!item.key >> shift) as usize % (1 << step) % (1 << DIGIT);
         let (mut starts, mut total) = ([0_u32; 1 << DIGIT], 0);
         items.iter().for_each(|item| starts[digit(item)] += 1);
-        starts.iter_mut().for_each(|own| (*own, total) = (total, total + *own));
+        starts.iter_mut().for_each(|start| (*start, total) = (total, total + *start));
         for item in items.iter() {
             spare[starts[digit(item)] as usize] = *item;
             starts[digit(item)] += 1;
@@ -147,7 +147,7 @@ mod tests {
             sort(&mut items, &mut Vec::new());
             let mut tags = Vec::from_iter(0..6 * copies as u32);
             tags.sort_by_key(|&tag| [4, 2, 3, 0, 1, 4][tag as usize % 6]);
-            assert_eq!(Vec::from_iter(items.iter().map(|own| own.tag)), tags);
+            assert_eq!(Vec::from_iter(items.iter().map(|item| item.tag)), tags);
             let classes = items.chunk_by(|a, b| keys.may_share_batch(a, b)).count();
             assert_eq!((classes, items[4 * copies].excess()), (3, 4.0));
         }

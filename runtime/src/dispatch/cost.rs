@@ -103,7 +103,7 @@ pub(super) fn best_count(
 ) -> usize {
     let all = tuplets.len().min(lanes);
     let is_alike = |&e: &usize| {
-        tuplets[1..all].iter().all(|own| own[e].primitives() == tuplets[0][e].primitives())
+        tuplets[1..all].iter().all(|other| other[e].primitives() == tuplets[0][e].primitives())
     };
     if all == 1
         || (all == lanes && sides.order.iter().all(is_alike))

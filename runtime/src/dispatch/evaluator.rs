@@ -33,9 +33,9 @@ impl<'a> Request<'a> {
     #[inline]
     fn rows(&self, start: usize, choice: [usize; MAX_ELECTRONS]) -> [Tuplet<'a>; MAX_LANES] {
         let mut rows = [[&self.tuplets[0][0].parts[0].rows; MAX_ELECTRONS]; MAX_LANES];
-        for (own, pairs) in rows.iter_mut().zip(&self.tuplets[start..]) {
+        for (lane, pairs) in rows.iter_mut().zip(&self.tuplets[start..]) {
             for e in 0..MAX_ELECTRONS {
-                own[e] = &pairs[e].parts[choice[e]].rows;
+                lane[e] = &pairs[e].parts[choice[e]].rows;
             }
         }
         rows
@@ -138,8 +138,8 @@ impl Evaluator {
                 let done = self.workers.run(tuplets, &budgets, hrr_share)?;
                 for k in 0..done.count {
                     let terms = self.expander.expand(indices, done.blocks.values(k));
-                    let own = sums[(start + k) * size..].iter_mut().zip(terms);
-                    own.for_each(|(sum, term)| *sum += term);
+                    let targets = sums[(start + k) * size..].iter_mut().zip(terms);
+                    targets.for_each(|(sum, term)| *sum += term);
                     let largest = largest(terms);
                     if largest > VANISHED * done.blocks.largest[k] {
                         errors[start + k] += PART_ROUNDING * largest + gain * done.errors[k];

@@ -37,9 +37,9 @@ pub(super) fn choices(
         std::array::from_fn(|e| pairs.get(e).map_or(1, |pair| pair.parts.len()));
     (0..counts.iter().product()).map(move |mut rest: usize| {
         counts.map(|count| {
-            let own = rest % count;
+            let part = rest % count;
             rest /= count;
-            own
+            part
         })
     })
 }

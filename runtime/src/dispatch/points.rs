@@ -50,7 +50,7 @@ impl PointEvaluator {
             };
             let found = self.worker.compute(&block, values).map_err(Error::of_kernel)?;
             let error =
-                found.hrr_term * loss::error_per_term(rows[..n].iter().map(|own| own.kind().class));
+                found.hrr_term * loss::error_per_term(rows[..n].iter().map(|row| row.kind().class));
             block.avoids_hrr = loss::excess(error, found.largest, budget.rounding()) > 1.0;
             if block.avoids_hrr {
                 self.worker.compute(&block, values).map_err(Error::of_kernel)?;

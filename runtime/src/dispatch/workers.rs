@@ -127,7 +127,7 @@ impl Workers {
     #[cold]
     fn learn(&mut self, kinds: [PairKind; MAX_ELECTRONS]) {
         let class = Class::new(&self.sides, kinds);
-        let error_per_term = loss::error_per_term(class.electrons.iter().map(|own| own.kind.class));
+        let error_per_term = loss::error_per_term(class.electrons.iter().map(|e| e.kind.class));
         let overhead = cost::overhead(&self.sides, &class);
         self.known = Known { kinds, class, overhead, error_per_term };
     }
@@ -159,7 +159,7 @@ impl Workers {
         allowances
             .iter_mut()
             .zip(budgets)
-            .for_each(|(own, budget)| *own = budget.skipped_tuplets());
+            .for_each(|(allowance, budget)| *allowance = budget.skipped_tuplets());
         let batch = Batch { tuplets, allowances, cancelled: self.progress.cancellation_flag() };
         let blocks = worker.compute(class, &batch, extent).map_err(Error::of_kernel)?;
         let (mut errors, mut excess) = ([0.0; MAX_LANES], 0.0_f64);

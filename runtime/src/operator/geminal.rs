@@ -166,7 +166,7 @@ impl Geminals {
         edges: &[[usize; 2]],
     ) -> Result<Vec<Geminal>, Error> {
         let on = |edge: [usize; 2]| {
-            self.by_edge.iter().filter(move |(own, _)| *own == edge).map(|(_, geminal)| geminal)
+            self.by_edge.iter().filter(move |(given, _)| *given == edge).map(|(_, geminal)| geminal)
         };
         let find = |&[i, j]: &[usize; 2]| {
             let geminal = self.every.as_ref().or(on([i, j]).next()).cloned();

@@ -155,8 +155,8 @@ impl ShellPair {
         self.functions = [0, 1].map(|half| both[half].functions_of(shells[half]));
         self.is_symmetric = bases.is_symmetric();
         self.kind.derivatives = [0, 1].map(|half| {
-            let own = both[half].shells()[shells[half]].derivatives();
-            let count = |which| own.iter().filter(|&&own| own == which).count() as u8;
+            let taken = both[half].shells()[shells[half]].derivatives();
+            let count = |which| taken.iter().filter(|&&by| by == which).count() as u8;
             (Derivative::ALL.map(count), both[half].form() == Form::Cartesian)
         });
         self.primitives.clear();
@@ -188,13 +188,13 @@ impl ShellPair {
             let PartPair { rows, expansions } = &mut self.parts[part];
             let is_own = |primitive: &&PrimitivePair| primitive.part == part;
             let count = self.primitives.iter().take(kept).filter(is_own).count().max(1);
-            let heaviest = self.primitives.iter().find(is_own).map_or([0; 2], |own| own.indices);
+            let heaviest = self.primitives.iter().find(is_own).map_or([0; 2], |top| top.indices);
             let ([a, b], anchor) = (factors.shells.map(Shell::center), factors.anchor(heaviest));
             *expansions = [0, 1]
                 .map(|half| factors.parts[half ^ usize::from(factors.swapped)].expansion.clone());
             rows.start(factors.kind(), [a, b], anchor, count);
-            for own in self.primitives.iter().filter(is_own).take(count) {
-                let product = factors.product(own.indices);
+            for term in self.primitives.iter().filter(is_own).take(count) {
+                let product = factors.product(term.indices);
                 let [alpha, beta] = product.exponents;
                 let zeta = alpha + beta;
                 let along = if anchor == 1 { alpha / zeta } else { -beta / zeta };
@@ -203,9 +203,9 @@ impl ShellPair {
                     root: zeta.sqrt().recip(),
                     weight: PI * PI.sqrt() * (-product.decay()).exp(),
                     offset: [0, 1, 2].map(|x| (a[x] - b[x]) * along),
-                    bound: product.concentric_bound(own.coefficient),
+                    bound: product.concentric_bound(term.coefficient),
                 };
-                rows.push(primitive, factors.coefficients(own.indices));
+                rows.push(primitive, factors.coefficients(term.indices));
             }
         }
         self.primitives.truncate(kept);
@@ -288,7 +288,7 @@ mod tests {
         let bases = BraKet { bra: &ket.derivative(Derivative::X).unwrap(), ket: &ket };
         pair.outline(bases, [1, 1]);
         pair.fill(bases, 1);
-        let parts = pair.parts.iter().map(|own| (own.rows.kind().class, own.rows.primitives()));
+        let parts = pair.parts.iter().map(|part| (part.rows.kind().class, part.rows.primitives()));
         assert!(parts.eq([(PairClass::DP, 1), (PairClass::FD, 1)]));
     }
 }

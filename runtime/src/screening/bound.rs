@@ -28,15 +28,15 @@ pub fn block_bound(
         let mut lightest = 1.0;
         for level in tree {
             pair.outline(bases.of(level.electron), [bra[level.electron], ket[level.electron]]);
-            let own = PairBound::new(pair.envelopes(), level, 1.0);
+            let child = PairBound::new(pair.envelopes(), level, 1.0);
             bound *= level
                 .link
                 .as_ref()
-                .map_or(own.strength, |link| own.full_key(link, &pairs[link.parent], simd));
-            lightest *= level.weight.at(own.softest.envelope);
-            pairs.push(own);
+                .map_or(child.strength, |link| child.full_key(link, &pairs[link.parent], simd));
+            lightest *= level.weight.at(child.softest.envelope);
+            pairs.push(child);
         }
-        ends.push((lightest, Ball::around(pairs.iter().map(|own| own.ball))));
+        ends.push((lightest, Ball::around(pairs.iter().map(|pair| pair.ball))));
     }
     if let [(a, a_ball), (b, b_ball)] = ends[..] {
         bound /= (a * b * a_ball.gap(&b_ball)).max(1.0);

@@ -30,10 +30,10 @@ impl Equivalents {
             (0..first.len()).for_each(|e| tuplet[e] = position(e));
             self.symmetries.iter().map(|p| number(image(tuplet, p))).max()
         };
-        let own = name(&|e| pairs[e].position as u32);
+        let unmoved = name(&|e| pairs[e].position as u32);
         self.reflections.iter().try_fold(1, |count, tables| {
             let other = name(&|e| tables[e][pairs[e].position]);
-            (other <= own).then_some(count + usize::from(other == own))
+            (other <= unmoved).then_some(count + usize::from(other == unmoved))
         })
     }
 }

@@ -61,11 +61,11 @@ impl<'a> Join<'a> {
         sort(&mut join.partners);
         let [first, last] = screen.inner_electrons();
         if first != last {
-            let own =
+            let local =
                 inner.cells[cell].iter().filter(|_| screen.twins).map(|cluster| &cluster.entry);
             let mut seen = std::collections::HashSet::new();
             join.firsts
-                .extend(own.chain(&join.partners).filter(|entry| seen.insert(entry.pairs[0])));
+                .extend(local.chain(&join.partners).filter(|entry| seen.insert(entry.pairs[0])));
             sort(&mut join.firsts);
         }
         join
@@ -107,17 +107,17 @@ impl<'a> Join<'a> {
     }
 
     /// Takes a cell's inner tuplets as its outer ones too.
-    pub fn twins(&mut self, own: &[Cluster], sink: &mut Sink<'_>) -> ControlFlow<()> {
-        let own: Vec<Entry> = own.iter().map(|cluster| cluster.entry).collect();
+    pub fn twins(&mut self, clusters: &[Cluster], sink: &mut Sink<'_>) -> ControlFlow<()> {
+        let entries: Vec<Entry> = clusters.iter().map(|cluster| cluster.entry).collect();
         let levels = &self.screen.outer.levels;
-        self.tally.kept[levels.len() - 1] += self.weight * own.len() as f64;
-        own.iter().enumerate().try_for_each(|(k, entry)| {
+        self.tally.kept[levels.len() - 1] += self.weight * entries.len() as f64;
+        entries.iter().enumerate().try_for_each(|(k, entry)| {
             let mut start = [0; MAX_ELECTRONS];
             levels
                 .iter()
                 .zip(entry.pairs)
                 .for_each(|(listed, pair)| start[listed.level.electron] = pair);
-            self.cluster(start, entry.key, self.weight, &own[k..], sink)
+            self.cluster(start, entry.key, self.weight, &entries[k..], sink)
         })
     }
 }

@@ -28,8 +28,8 @@ fn ends_in(operator: &Operator, electrons: &[usize]) -> usize {
 pub fn coulomb_weight(operator: &Operator, e: usize) -> CoulombWeight {
     let ends = ends_in(operator, &[e]);
     // A geminal parallel to the Coulomb factor adds to ρ in full.
-    let own = operator.edges().filter(|(edge, _)| ends > 0 && edge.contains(&e));
-    let offset = own.map(|(edge, geminal)| {
+    let edges = operator.edges().filter(|(edge, _)| ends > 0 && edge.contains(&e));
+    let offset = edges.map(|(edge, geminal)| {
         typical_exponent(geminal) * if Some(edge) == operator.graph.coulomb { 2.0 } else { 1.0 }
     });
     CoulombWeight { ends, offset: offset.sum() }
@@ -37,8 +37,8 @@ pub fn coulomb_weight(operator: &Operator, e: usize) -> CoulombWeight {
 
 /// The most that the geminals between these electrons can be, with their share of the Coulomb factor.
 pub fn side_height(operator: &Operator, electrons: &[usize]) -> f64 {
-    let own = operator.edges().filter(|(edge, _)| electrons.contains(&edge[0]));
-    let heights = own.map(|(edge, geminal)| total(&envelope_terms(operator, edge, geminal)));
+    let edges = operator.edges().filter(|(edge, _)| electrons.contains(&edge[0]));
+    let heights = edges.map(|(edge, geminal)| total(&envelope_terms(operator, edge, geminal)));
     charge_share(operator) * heights.product::<f64>()
 }
 
@@ -213,8 +213,8 @@ mod tests {
                     .unwrap();
             for r in (0..200).map(|k| 0.03 * f64::from(k)) {
                 let slope = (geminal.value(r + 1e-6) - geminal.value(r - 1e-6)) / 2e-6;
-                let own = if degree > 0 { slope.abs().powi(degree) } else { geminal.value(r) };
-                assert!(own <= above.value(r) * (1.0 + 1e-12), "{name} at {r}");
+                let exact = if degree > 0 { slope.abs().powi(degree) } else { geminal.value(r) };
+                assert!(exact <= above.value(r) * (1.0 + 1e-12), "{name} at {r}");
             }
         }
     }

@@ -77,7 +77,7 @@ impl PairBound {
         let softest = envelopes.iter().map(|envelope| envelope.zeta).fold(f64::INFINITY, f64::min);
         let ball = Ball::around(envelopes.iter().map(|envelope| Ball::point(envelope.center)));
         let mass = mass * importance;
-        let mut own = Self {
+        let mut bound = Self {
             envelopes,
             convolutions: Convolutions::default(),
             strength: mass,
@@ -85,10 +85,10 @@ impl PairBound {
             ball,
         };
         if let Some(link) = &level.link {
-            own.convolve(link, mass);
+            bound.convolve(link, mass);
         }
-        own.strength = round_up(own.strength);
-        own
+        bound.strength = round_up(bound.strength);
+        bound
     }
 
     fn convolve(&mut self, link: &Link, mass: f64) {

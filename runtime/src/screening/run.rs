@@ -58,12 +58,12 @@ impl Run<'_> {
     #[inline]
     pub fn tuplet(&self, entry: &Entry) -> Tuplet {
         // Choices, where stores to an index would stall the load of the whole.
-        let own = |e: usize| match self.electrons {
+        let pair = |e: usize| match self.electrons {
             [first, _] if e == first => entry.pairs[0],
             [_, last] if e == last => entry.pairs[1],
             _ => self.start[e],
         };
-        [own(0), own(1), own(2), own(3)]
+        [pair(0), pair(1), pair(2), pair(3)]
     }
 
     /// Hands on the tuplets that are the greatest of their images under `symmetries`.

@@ -59,18 +59,18 @@ fn own_strengths(basis: &ShellList, level: &Level) -> Vec<f64> {
 fn amplified<'a>(bases: &Bases, model: &'a Model, importance: &Importance) -> Vec<Amplified<'a>> {
     let maximum = |level: &Level| {
         let strongest = |basis| own_strengths(basis, level).into_iter().fold(0.0, f64::max);
-        let own = bases.of(level.electron);
-        let mean = match own.is_symmetric() {
-            true => strongest(own.bra),
-            false => strongest(own.bra).sqrt() * strongest(own.ket).sqrt(),
+        let both = bases.of(level.electron);
+        let mean = match both.is_symmetric() {
+            true => strongest(both.bra),
+            false => strongest(both.bra).sqrt() * strongest(both.ket).sqrt(),
         };
         mean * importance.largest(level.electron)
     };
     let maxima: Vec<f64> = model.levels().map(maximum).collect();
     let amplify = |(k, level): (usize, &'a Level)| {
         let others: f64 = maxima[..k].iter().chain(&maxima[k + 1..]).product();
-        let own = level.link.as_ref().map_or(1.0, |link| total(&link.terms));
-        Amplified { level, factor: model.scale * others * own }
+        let height = level.link.as_ref().map_or(1.0, |link| total(&link.terms));
+        Amplified { level, factor: model.scale * others * height }
     };
     model.levels().enumerate().map(amplify).collect()
 }
@@ -99,8 +99,8 @@ impl Significant {
                 found.ranges[e] = found.ranges[earlier].clone();
                 continue;
             }
-            let own = levels.iter().filter(|own| bases.of(own.level.electron) == bases.of(e));
-            let pairs = list(bases.of(e), &Vec::from_iter(own), importance, cutoff, negligible);
+            let served = levels.iter().filter(|at| bases.of(at.level.electron) == bases.of(e));
+            let pairs = list(bases.of(e), &Vec::from_iter(served), importance, cutoff, negligible);
             if pairs.is_empty() {
                 return Self::default();
             }
@@ -121,11 +121,11 @@ fn list(
 ) -> Vec<ShellPair> {
     let largest = levels
         .iter()
-        .map(|own| own.factor * importance.largest(own.level.electron))
+        .map(|at| at.factor * importance.largest(at.level.electron))
         .fold(0.0, f64::max);
-    let heaviest = levels.iter().fold(CoulombWeight::default(), |most, own| CoulombWeight {
-        ends: most.ends.max(own.level.weight.ends),
-        offset: most.offset.max(own.level.weight.offset),
+    let heaviest = levels.iter().fold(CoulombWeight::default(), |most, at| CoulombWeight {
+        ends: most.ends.max(at.level.weight.ends),
+        offset: most.offset.max(at.level.weight.offset),
     });
     let [bras, kets] = bases.both().map(|basis| {
         let shell =

@@ -25,8 +25,8 @@ pub(super) struct LevelPairs {
 
 impl LevelPairs {
     fn new(level: &Level, importance: &Importance, pairs: &Significant, grid: &Grid) -> Self {
-        let own = pairs.ranges[level.electron].clone();
-        let bounds: Vec<PairBound> = pairs.pairs[own.clone()]
+        let range = pairs.ranges[level.electron].clone();
+        let bounds: Vec<PairBound> = pairs.pairs[range.clone()]
             .par_iter()
             .map(|pair| {
                 PairBound::new(pair.envelopes(), level, importance.of(level.electron, pair))
@@ -35,8 +35,8 @@ impl LevelPairs {
         let sorted = |items: &[u32]| {
             let mut entries: Vec<_> = items
                 .iter()
-                .filter(|&&p| own.contains(&(p as usize)))
-                .map(|&p| Entry { key: bounds[p as usize - own.start].strength, pairs: [p; 2] })
+                .filter(|&&p| range.contains(&(p as usize)))
+                .map(|&p| Entry { key: bounds[p as usize - range.start].strength, pairs: [p; 2] })
                 .collect();
             sort(&mut entries);
             entries
@@ -47,7 +47,7 @@ impl LevelPairs {
             strongest: bounds.iter().map(|bound| bound.strength).fold(0.0, f64::max),
             softest: bounds.iter().map(|bound| bound.softest).fold(Softest::NONE, Softest::min),
             bounds,
-            first: own.start,
+            first: range.start,
         }
     }
 

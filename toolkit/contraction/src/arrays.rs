@@ -68,8 +68,10 @@ pub(crate) fn gather(
     }
     let (mut indices, mut offset) = ([0; 2 * MAX_ELECTRONS], 0);
     for row in cells[..values.len()].chunks_exact(count) {
-        let own = &values[offset..];
-        row.iter().zip(&listed).for_each(|(cell, &position)| store(cell, own[position as usize]));
+        let source = &values[offset..];
+        row.iter()
+            .zip(&listed)
+            .for_each(|(cell, &position)| store(cell, source[position as usize]));
         for axis in (0..slow).rev() {
             indices[axis] += 1;
             offset += strides[axis];

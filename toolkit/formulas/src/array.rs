@@ -147,9 +147,9 @@ impl Array {
 
     /// The array over `letters`, plus the same under the letters `image`.
     pub fn plus_image(self, letters: &str, image: &str) -> Self {
-        let own = self.ordered(letters);
-        let image = own.at(image);
-        own + image
+        let array = self.ordered(letters);
+        let image = array.at(image);
+        array + image
     }
 }
 
@@ -196,7 +196,7 @@ impl Mul<Array> for f64 {
         array
             .doubts
             .iter_mut()
-            .for_each(|own| own.accuracy = scaled(&own.accuracy, self.abs(), self.abs()));
+            .for_each(|doubt| doubt.accuracy = scaled(&doubt.accuracy, self.abs(), self.abs()));
         array
     }
 }
@@ -206,8 +206,9 @@ impl Mul for Array {
 
     fn mul(self, other: Self) -> Self {
         let (shared, left): (String, String) =
-            self.letters.chars().partition(|&own| other.letters.contains(own));
-        let right = String::from_iter(other.letters.chars().filter(|&own| !shared.contains(own)));
+            self.letters.chars().partition(|&letter| other.letters.contains(letter));
+        let right =
+            String::from_iter(other.letters.chars().filter(|&letter| !shared.contains(letter)));
         let (a, b) =
             (self.ordered(&format!("{shared}{left}")), other.ordered(&format!("{shared}{right}")));
         let letters = format!("{left}{right}");

@@ -17,15 +17,15 @@ pub(crate) struct Doubt {
 impl Doubt {
     /// That of the worst element.
     pub fn worst(&self) -> Accuracy {
-        let largest = |own: &Vec<f64>| own.iter().copied().fold(0.0, f64::max);
+        let largest = |shares: &Vec<f64>| shares.iter().copied().fold(0.0, f64::max);
         scaled(&self.accuracy, 1.0, self.shares.iter().map(largest).product())
     }
 
     /// What is left in a product with `other`, which has a row for each value of the first `shared`
     /// indices here. The shares are those of the remaining ones.
     pub fn times(&self, shared: usize, other: &[f64], columns: usize) -> Self {
-        let extend = |slower: Vec<f64>, own: &Vec<f64>| {
-            slower.into_iter().flat_map(|x| own.iter().map(move |y| x * y)).collect()
+        let extend = |slower: Vec<f64>, faster: &Vec<f64>| {
+            slower.into_iter().flat_map(|x| faster.iter().map(move |y| x * y)).collect()
         };
         let shares = self.shares[..shared].iter().fold(vec![1.0], extend);
         // What screening leaves out may all have one sign. Rounding errors add as squares.
@@ -71,8 +71,8 @@ pub fn total(terms: &[Accuracy], threshold: f64) -> Accuracy {
 
 /// That of the worst of several results, with the largest error that any has from a grid.
 pub fn worst<const N: usize>(all: [Accuracy; N]) -> Accuracy {
-    let quadrature = all.iter().map(|own| own.quadrature).fold(0.0, f64::max);
-    let rest = |own: &Accuracy| own.screening + own.rounding;
+    let quadrature = all.iter().map(|accuracy| accuracy.quadrature).fold(0.0, f64::max);
+    let rest = |accuracy: &Accuracy| accuracy.screening + accuracy.rounding;
     let mut worst = all.into_iter().max_by(|a, b| rest(a).total_cmp(&rest(b))).unwrap_or_default();
     worst.quadrature = quadrature;
     worst

@@ -62,8 +62,9 @@ fn kinetic(bra: &Basis, ket: &Basis) -> Result<Vec<f64>, Error> {
     let mut matrix = OneElectron::Overlap.matrix(bra, &laplacian(ket)?)?;
     let [bras, kets] = [bra, ket].map(|basis| {
         let shells = basis.shells().iter().enumerate();
-        let own = shells.flat_map(|(k, shell)| basis.functions_of(k).map(|_| shell.tightest()));
-        own.collect::<Vec<f64>>()
+        let exponents =
+            shells.flat_map(|(k, shell)| basis.functions_of(k).map(|_| shell.tightest()));
+        exponents.collect::<Vec<f64>>()
     });
     for (at, (value, on_bra)) in matrix.iter_mut().zip(on_bra).enumerate() {
         *value = match bras[at / kets.len()].total_cmp(&kets[at % kets.len()]) {

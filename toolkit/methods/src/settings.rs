@@ -58,7 +58,8 @@ impl Settings {
 
     /// What screening may change a result by.
     pub(crate) fn screening(&self) -> f64 {
-        let most = self.tolerance().map_or(f64::INFINITY, |own| SCREENING_SHARE * own.value());
+        let most =
+            self.tolerance().map_or(f64::INFINITY, |tolerance| SCREENING_SHARE * tolerance.value());
         self.threshold.value().min(most)
     }
 

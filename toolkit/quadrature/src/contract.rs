@@ -25,10 +25,10 @@ fn formula(engine: &Engine, folds: &[Fold<'_>]) -> Result<IntegralSum, Error> {
     let (mut electrons, mut pairs) = (Vec::new(), Vec::new());
     for (e, &fold) in folds.iter().enumerate() {
         let letters = [e, n + e].map(|k| char::from(b'a' + k as u8));
-        let index = |half: usize, own: &[f64]| Index {
+        let index = |half: usize, coefficients: &[f64]| Index {
             letter: letters[half],
             basis: bases[half * n + e].clone(),
-            coefficients: own.to_vec(),
+            coefficients: coefficients.to_vec(),
         };
         let electron = match fold {
             Fold::Atomic => Electron::Orbitals(

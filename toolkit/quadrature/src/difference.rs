@@ -20,9 +20,9 @@ impl Difference {
         let moves = || a.iter().zip(b).map(|(a, b)| (a - b).abs());
         let largest = moves().fold(0.0, f64::max);
         let mut distinct: Vec<f64> = Vec::new();
-        for own in moves().filter(|&own| own > NOTABLE * largest) {
-            if distinct.iter().all(|other| (own - other).abs() > COPY * largest) {
-                distinct.push(own);
+        for moved in moves().filter(|&moved| moved > NOTABLE * largest) {
+            if distinct.iter().all(|other| (moved - other).abs() > COPY * largest) {
+                distinct.push(moved);
             }
             if distinct.len() == MANY {
                 break;

@@ -40,7 +40,7 @@ fn slope(polynomial: &[Monomial], x: usize) -> Vec<Monomial> {
 }
 
 fn differentiated(polynomial: Vec<Monomial>, derivative: &Derivative) -> Vec<Monomial> {
-    match Derivative::GRADIENT.iter().position(|own| own == derivative) {
+    match Derivative::GRADIENT.iter().position(|slope| slope == derivative) {
         Some(x) => slope(&polynomial, x),
         None => (0..3).flat_map(|x| slope(&slope(&polynomial, x), x)).collect(),
     }
@@ -69,7 +69,7 @@ impl Prepared {
             });
             shell.derivatives().iter().fold(plain.collect(), differentiated)
         };
-        let order = shell.derivatives().iter().map(|own| own.order()).sum();
+        let order = shell.derivatives().iter().map(|derivative| derivative.order()).sum();
         Ok(Self {
             center: shell.center(),
             exponents: shell.exponents().to_vec(),
@@ -143,14 +143,14 @@ impl Functions {
     pub fn fill(&self, points: &[[f64; 3]], rows: &mut [f64]) {
         let (mut values, mut gaussians) = (Vec::new(), Vec::new());
         let mut all = vec![0.0; self.functions * points.len()];
-        for (number, own) in points.chunks(STRIP).enumerate() {
-            let places = from_fn(|x| from_fn(|k| own[k.min(own.len() - 1)][x]));
+        for (number, chunk) in points.chunks(STRIP).enumerate() {
+            let places = from_fn(|x| from_fn(|k| chunk[k.min(chunk.len() - 1)][x]));
             values.clear();
             self.shells
                 .iter()
                 .for_each(|shell| shell.evaluate(&places, &mut gaussians, &mut values));
             for (row, strip) in all.chunks_exact_mut(points.len()).zip(&values) {
-                row[number * STRIP..][..own.len()].copy_from_slice(&strip[..own.len()]);
+                row[number * STRIP..][..chunk.len()].copy_from_slice(&strip[..chunk.len()]);
             }
         }
         rows.fill(0.0);

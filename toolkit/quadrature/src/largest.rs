@@ -5,8 +5,9 @@ pub(crate) fn largest(values: &[f64]) -> f64 {
     // Several at a time, so that the loop has no chain.
     let (whole, rest) = values.as_chunks::<8>();
     let larger = |most: f64, value: f64| if value.abs() > most { value.abs() } else { most };
-    let most =
-        whole.iter().fold([0.0; 8], |most, own| std::array::from_fn(|k| larger(most[k], own[k])));
+    let most = whole
+        .iter()
+        .fold([0.0; 8], |most, chunk| std::array::from_fn(|k| larger(most[k], chunk[k])));
     most.iter().chain(rest).copied().fold(0.0, larger)
 }
 

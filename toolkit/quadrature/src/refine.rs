@@ -75,7 +75,7 @@ impl Refinement {
     ) -> Result<Self, Error> {
         let results: f64 = sums
             .iter()
-            .map(|sum| sum.packed_shape().iter().map(|&own| own as f64).product::<f64>())
+            .map(|sum| sum.packed_shape().iter().map(|&length| length as f64).product::<f64>())
             .sum();
         let check = |numbers: f64| context.check_memory(numbers * size_of::<f64>() as f64);
         check(results)?;
@@ -136,14 +136,15 @@ impl Refinement {
             &grid.points.len(),
             "made different grids: use one build on like machines",
         )?;
-        let own = grid
+        let batches = grid
             .points
             .chunks(BATCH)
             .skip(context.shard().number() - 1)
             .step_by(context.shard().count());
-        let points: Vec<Point> = own.flatten().copied().collect();
-        let thresholds =
-            Vec::from_iter(magnitudes.iter().map(|own| SCREENING * (-depth).exp() * own.largest));
+        let points: Vec<Point> = batches.flatten().copied().collect();
+        let thresholds = Vec::from_iter(
+            magnitudes.iter().map(|magnitude| SCREENING * (-depth).exp() * magnitude.largest),
+        );
         let seconds = pace.seconds(grid.points.len());
         let progress = context.progress();
         progress.count(|| points.len().div_ceil(BATCH) as u128);
@@ -161,14 +162,15 @@ impl Refinement {
         })?;
         let swept = start.elapsed().as_secs_f64() - setup;
         *pace = Pace::measured(&self.plan, context, grid.points.len(), setup, swept);
-        let mut found =
-            Vec::from_iter(sweep.magnitudes.iter().flat_map(|own| [own.largest, own.rounding]));
+        let mut found = Vec::from_iter(
+            sweep.magnitudes.iter().flat_map(|magnitude| [magnitude.largest, magnitude.rounding]),
+        );
         context.take_largest(&mut found)?;
         *magnitudes =
             found.chunks(2).map(|own| Magnitude { largest: own[0], rounding: own[1] }).collect();
         let finish = |(sum, mut values): (usize, Vec<f64>)| {
             context.sum(&mut values)?;
-            if !values.iter().all(|own| own.is_finite()) {
+            if !values.iter().all(|value| value.is_finite()) {
                 return Err(Error::Overflow);
             }
             let groups = self.plan.groups.iter().filter(|group| group.sum == sum);
@@ -176,9 +178,9 @@ impl Refinement {
                 self.plan.needs(&Vec::from_iter(groups.flat_map(|group| group.operands)));
             let shares = tables
                 .iter()
-                .map(|&own| magnitudes[own])
-                .filter(|own| own.largest > 0.0)
-                .map(|own| own.rounding / own.largest);
+                .map(|&table| magnitudes[table])
+                .filter(|magnitude| magnitude.largest > 0.0)
+                .map(|magnitude| magnitude.rounding / magnitude.largest);
             let mut accuracy = Accuracy::default();
             (accuracy.threshold, accuracy.points) = (self.tolerance.value(), grid.points.len());
             accuracy.rounding = largest(&values) * (ROUNDING + shares.sum::<f64>().min(1.0));
@@ -205,11 +207,11 @@ impl Refinement {
             }
             let mut sums = self.on_grid(depth, &mut magnitudes, &mut pace)?;
             let mut difference = Difference::default();
-            for (own, earlier) in sums.iter_mut().zip(std::mem::take(&mut earlier)) {
-                let moved = Difference::between(&own.values, &earlier.values);
-                (own.accuracy.quadrature, difference) = (moved.largest, difference.max(moved));
+            for (sum, earlier) in sums.iter_mut().zip(std::mem::take(&mut earlier)) {
+                let moved = Difference::between(&sum.values, &earlier.values);
+                (sum.accuracy.quadrature, difference) = (moved.largest, difference.max(moved));
             }
-            let mut floor = sums.iter().map(|own| own.accuracy.rounding).fold(0.0, f64::max);
+            let mut floor = sums.iter().map(|sum| sum.accuracy.rounding).fold(0.0, f64::max);
             if let Some(verdict) = judge.as_mut().map(|judge| judge(&sums)).transpose()? {
                 difference = Difference::between(&verdict.values, &judged);
                 (judged, floor) = (verdict.values, verdict.floor);

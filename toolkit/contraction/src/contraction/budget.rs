@@ -127,13 +127,13 @@ fn costs(bases: BraKet<'_>) -> Vec<f64> {
     let cost = |[a, b]: [usize; 2]| {
         let shells = [&bases.bra.shells()[a], &bases.ket.shells()[b]];
         let product =
-            |of: fn(&Shell) -> usize| shells.map(|own| of(own) as f64).iter().product::<f64>();
-        (1.0 + product(|own| own.exponents().len()))
-            * (SETUP + product(|own| cartesians(own.l() + own.order())))
+            |of: fn(&Shell) -> usize| shells.map(|shell| of(shell) as f64).iter().product::<f64>();
+        (1.0 + product(|shell| shell.exponents().len()))
+            * (SETUP + product(|shell| cartesians(shell.l() + shell.order())))
     };
     let costs = Vec::from_iter(bases.each_pair().map(cost));
     let mean = costs.iter().sum::<f64>() / costs.len() as f64;
-    costs.into_iter().map(|own| own / mean).collect()
+    costs.into_iter().map(|cost| cost / mean).collect()
 }
 
 /// The number of shell tuplets that reach one element.
@@ -157,8 +157,8 @@ pub(crate) fn weighted_screen<'a>(
         false => costs(map.bases),
     }));
     let of_electron = |e: usize| {
-        let own = patterns().map(|maps| maps[e].importance()).reduce(|a, b| larger(a, &b))?;
-        Some(Vec::from_iter(own.iter().zip(&shares[e]).map(|(own, share)| own / share)))
+        let weights = patterns().map(|maps| maps[e].importance()).reduce(|a, b| larger(a, &b))?;
+        Some(Vec::from_iter(weights.iter().zip(&shares[e]).map(|(weight, share)| weight / share)))
     };
     let factors: Vec<_> = (0..maps.len()).filter_map(of_electron).collect();
     // A block stands for its images, so electrons that may be exchanged share the larger numbers.
@@ -204,6 +204,9 @@ mod tests {
         histogram.add(3.0, 10.0);
         histogram.add(1e30, 7.0);
         // With a cutoff of 2ᵏ ≥ 4, the errors are 30 + 5 · 2ᵏ.
-        assert_eq!([20.0, 51.0, 189.0, 191.0].map(|own| histogram.doublings(own)), [0, 2, 4, 5]);
+        assert_eq!(
+            [20.0, 51.0, 189.0, 191.0].map(|allowed| histogram.doublings(allowed)),
+            [0, 2, 4, 5]
+        );
     }
 }

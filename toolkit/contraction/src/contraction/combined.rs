@@ -15,14 +15,16 @@ pub(super) struct Combined {
 impl Combined {
     /// It serves checked patterns with one basis and one set of orbitals throughout, which lose no symmetry.
     pub fn new(engine: &BlockEngine, patterns: &[Pattern<'_>]) -> Result<Option<Self>, Error> {
-        let mut sets = patterns.iter().flat_map(|own| &own.folds).map(|&fold| match fold {
+        let mut sets = patterns.iter().flat_map(|pattern| &pattern.folds).map(|&fold| match fold {
             Fold::Orbitals { bra, ket } if bra == ket => Some(bra),
             Fold::OrbitalPairs(both) => Some(both),
             _ => None,
         });
         let basis = engine.bases().of(0).bra;
         let Some(set) = sets.next().flatten() else { return Ok(None) };
-        if !sets.all(|own| own == Some(set)) || engine.bases().iter().any(|other| other != basis) {
+        if !sets.all(|other| other == Some(set))
+            || engine.bases().iter().any(|other| other != basis)
+        {
             return Ok(None);
         }
         let combine = |(basis, orbitals)| Ok(Self { engine: engine.with_basis(&basis)?, orbitals });
@@ -31,13 +33,13 @@ impl Combined {
 
     /// What those patterns become.
     pub fn patterns(&self, patterns: &[Pattern<'_>]) -> Vec<Pattern<'_>> {
-        let fold = |own: &Fold<'_>| match own {
+        let fold = |given: &Fold<'_>| match given {
             Fold::OrbitalPairs(_) => Fold::OrbitalPairs(&self.orbitals),
             _ => Fold::Orbitals { bra: &self.orbitals, ket: &self.orbitals },
         };
-        let pattern = |own: &Pattern<'_>| Pattern {
-            folds: own.folds.iter().map(fold).collect(),
-            traces: own.traces.clone(),
+        let pattern = |given: &Pattern<'_>| Pattern {
+            folds: given.folds.iter().map(fold).collect(),
+            traces: given.traces.clone(),
         };
         patterns.iter().map(pattern).collect()
     }

@@ -11,12 +11,12 @@ const LEAST_NORM: f64 = 0.5;
 /// of those, if they are fewer than the shells' functions. `rows` has `count` coefficients for each function.
 fn combine(shells: &[Shell], rows: &[f64], count: usize) -> Option<(Shell, Vec<f64>)> {
     let column = |orbital: usize| rows[orbital..].iter().step_by(count);
-    let size = |orbital: usize| column(orbital).map(|own| own.abs()).sum::<f64>();
+    let size = |orbital: usize| column(orbital).map(|c| c.abs()).sum::<f64>();
     let present = Vec::from_iter((0..count).filter(|&orbital| size(orbital) > 0.0));
     if shells[0].l() > 0 || !(1..rows.len() / count).contains(&present.len()) {
         return None;
     }
-    let all = shells.iter().flat_map(|shell| shell.contractions().map(move |own| (shell, own)));
+    let all = shells.iter().flat_map(|shell| shell.contractions().map(move |c| (shell, c)));
     let merged = Shell::merged(&Vec::from_iter(all));
     let weights = |&orbital: &usize| column(orbital).copied().collect();
     let (shell, norms) = merged.mixed(&Vec::from_iter(present.iter().map(weights)))?;
@@ -40,10 +40,11 @@ pub(super) fn combined_basis(given: &ShellList, orbitals: &[f64]) -> Option<(She
         let functions =
             given.functions_of(first).start..given.functions_of(first + alike.len() - 1).end;
         let rows = &orbitals[functions.start * count..functions.end * count];
-        let own = combine(alike, rows, count);
-        let (own, rows) =
-            own.as_ref().map_or((alike, rows), |own| (std::slice::from_ref(&own.0), &own.1));
-        shells.extend_from_slice(own);
+        let combined = combine(alike, rows, count);
+        let (kept, rows) = combined
+            .as_ref()
+            .map_or((alike, rows), |combined| (std::slice::from_ref(&combined.0), &combined.1));
+        shells.extend_from_slice(kept);
         coefficients.extend_from_slice(rows);
         first += alike.len();
     }

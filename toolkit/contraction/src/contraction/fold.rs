@@ -172,11 +172,11 @@ impl<'a> Map<'a> {
             } else if let Some([bra, ket]) = self.orbitals() {
                 let (ps, qs) = (bra.len() / bras, ket.len() / kets);
                 for p in 0..ps {
-                    let own;
-                    (own, row) = row.split_at_mut(if is_packed { p + 1 } else { qs });
+                    let of_bra;
+                    (of_bra, row) = row.split_at_mut(if is_packed { p + 1 } else { qs });
                     let (from_a, from_c) = (bra[a * ps + p], mirrored * bra[c * ps + p]);
                     for ((out, on_b), on_d) in
-                        own.iter_mut().zip(&ket[b * qs..]).zip(&ket[d * qs..])
+                        of_bra.iter_mut().zip(&ket[b * qs..]).zip(&ket[d * qs..])
                     {
                         *out = from_a * on_b + from_c * on_d;
                     }

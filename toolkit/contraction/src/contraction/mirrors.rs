@@ -40,7 +40,7 @@ fn reflected(map: &Map<'_>, [bra, ket]: [&Image; 2]) -> Arrays {
     let rows = |values: &[f64], image: &Image| {
         let width = values.len() / image.functions.len();
         let row = |&(row, sign): &(usize, f64)| {
-            values[row * width..][..width].iter().map(move |own| sign * own)
+            values[row * width..][..width].iter().map(move |value| sign * value)
         };
         Vec::from_iter(image.functions.iter().flat_map(row))
     };
@@ -48,15 +48,16 @@ fn reflected(map: &Map<'_>, [bra, ket]: [&Image; 2]) -> Arrays {
     if map.orbitals().is_some() {
         return [rows(first, bra), rows(second, ket)];
     }
-    let density =
-        |own: &[f64]| Vec::from_iter(rows(own, bra).chunks(kets).flat_map(|row| rows(row, ket)));
+    let density = |matrix: &[f64]| {
+        Vec::from_iter(rows(matrix, bra).chunks(kets).flat_map(|row| rows(row, ket)))
+    };
     [first.chunks(bras * kets).flat_map(density).collect(), Vec::new()]
 }
 
 /// For each way in which reflections move the shells of a job, the image of each index's basis.
 fn images(engine: &BlockEngine) -> Vec<Vec<Image>> {
     let centers = Vec::from_iter(
-        engine.bases().iter().flat_map(|basis| basis.shells()).map(|own| own.center()),
+        engine.bases().iter().flat_map(|basis| basis.shells()).map(|shell| shell.center()),
     );
     let sums = [0, 1, 2].map(|x| {
         let all = || centers.iter().map(|center| center[x]);
@@ -65,22 +66,26 @@ fn images(engine: &BlockEngine) -> Vec<Vec<Image>> {
     let charges = engine.operator().charges();
     let keeps_charges = |reflection: Reflection| {
         let total = |center| {
-            charges.iter().filter(|own| own.center == center).map(|own| own.charge).sum::<f64>()
+            charges
+                .iter()
+                .filter(|point| point.center == center)
+                .map(|point| point.charge)
+                .sum::<f64>()
         };
-        let is_kept = |own: &PointCharge| {
-            reflection.point(own.center).is_some_and(|image| total(image) == total(own.center))
+        let is_kept = |point: &PointCharge| {
+            reflection.point(point.center).is_some_and(|image| total(image) == total(point.center))
         };
         charges.iter().all(is_kept)
     };
     let mut found: Vec<Vec<Image>> = Vec::new();
     for axes in 0..8 {
         let reflection = Reflection([0, 1, 2].map(|x| (axes >> x & 1 == 1).then_some(sums[x])));
-        let own: Option<Vec<Image>> =
+        let candidate: Option<Vec<Image>> =
             engine.bases().iter().map(|basis| reflection.of(basis)).collect();
-        let is_new = |own: &Vec<Image>| {
-            !found.iter().any(|known| known.iter().zip(own).all(|(a, b)| a.shells == b.shells))
+        let is_new = |images: &Vec<Image>| {
+            !found.iter().any(|known| known.iter().zip(images).all(|(a, b)| a.shells == b.shells))
         };
-        found.extend(own.filter(is_new).filter(|_| axes == 0 || keeps_charges(reflection)));
+        found.extend(candidate.filter(is_new).filter(|_| axes == 0 || keeps_charges(reflection)));
     }
     found.split_off(1)
 }
@@ -95,7 +100,7 @@ impl Mirrors {
         {
             return Self::default();
         }
-        let mut own = Self::default();
+        let mut mirrors = Self::default();
         for image in &images {
             let positions = |e: usize| {
                 let bases = engine.bases().of(e);
@@ -107,11 +112,11 @@ impl Mirrors {
             let arrays = |maps: &Vec<Map<'_>>| {
                 Vec::from_iter((0..n).map(|e| reflected(&maps[e], [&image[e], &image[n + e]])))
             };
-            own.equivalents.reflections.push((0..n).map(positions).collect());
-            own.arrays.push(patterns.iter().map(arrays).collect());
+            mirrors.equivalents.reflections.push((0..n).map(positions).collect());
+            mirrors.arrays.push(patterns.iter().map(arrays).collect());
         }
-        own.equivalents.symmetries = engine.symmetries().to_vec();
-        own
+        mirrors.equivalents.symmetries = engine.symmetries().to_vec();
+        mirrors
     }
 
     /// Those patterns, and then again for each reflection.
@@ -128,7 +133,7 @@ impl Mirrors {
         patterns
             .iter()
             .cloned()
-            .chain(reflected.map(|(maps, own)| maps.iter().zip(own).map(map).collect()))
+            .chain(reflected.map(|(maps, arrays)| maps.iter().zip(arrays).map(map).collect()))
             .collect()
     }
 }

@@ -30,7 +30,7 @@ impl<'a> Pattern<'a> {
                 *map.kept().get(index / n)?
             };
             if ends[0] % n == ends[1] % n
-                || length(ends[0]).is_none_or(|own| Some(own) != length(ends[1]))
+                || length(ends[0]).is_none_or(|first| Some(first) != length(ends[1]))
             {
                 let cause = format!(
                     "the indices {ends:?} are not free orbitals of two electrons, of one length"

@@ -106,7 +106,7 @@ impl<'a> FoldPlan<'a> {
 
     /// The numbers in the block of some pairs.
     pub fn size(&self, pairs: &[u32]) -> usize {
-        let own = pairs.iter().take(self.order.len());
-        self.width * own.map(|&pair| self.pair(pair).size()).product::<usize>()
+        let used = pairs.iter().take(self.order.len());
+        self.width * used.map(|&pair| self.pair(pair).size()).product::<usize>()
     }
 }

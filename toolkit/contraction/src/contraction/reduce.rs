@@ -40,9 +40,9 @@ pub(crate) fn add(plan: &FoldPlan<'_>, leaves: &[Leaf], values: &[f64], sums: &m
         leaves.chunk_by(|a, b| a.pairs[..atomic] == b.pairs[..atomic]).collect();
     reduction.in_tiles(atomic, &branches, |branches, mut arrays| {
         for branch in branches {
-            let own;
-            (own, arrays) = arrays.split_at(reduction.size(atomic, &branch[0]));
-            reduction.scatter(&branch[0].pairs[..atomic], own, 0, sums);
+            let array;
+            (array, arrays) = arrays.split_at(reduction.size(atomic, &branch[0]));
+            reduction.scatter(&branch[0].pairs[..atomic], array, 0, sums);
         }
     });
 }

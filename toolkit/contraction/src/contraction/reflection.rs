@@ -36,9 +36,9 @@ impl Reflection {
         let key = |center: [f64; 3]| center.map(|x| (x + 0.0).to_bits());
         let (mut atoms, mut ranks) = (HashMap::<_, Vec<usize>>::new(), Vec::new());
         for (k, shell) in basis.shells().iter().enumerate() {
-            let own = atoms.entry(key(shell.center())).or_default();
-            ranks.push(own.len());
-            own.push(k);
+            let on_atom = atoms.entry(key(shell.center())).or_default();
+            ranks.push(on_atom.len());
+            on_atom.push(k);
         }
         let mut image = Image { shells: Vec::new(), functions: Vec::new() };
         for (shell, rank) in basis.shells().iter().zip(ranks) {
@@ -57,7 +57,7 @@ impl Reflection {
                     shell
                         .derivatives()
                         .iter()
-                        .filter(|&&own| own == Derivative::GRADIENT[x])
+                        .filter(|&&derivative| derivative == Derivative::GRADIENT[x])
                         .count()
                 };
                 let odd = (0..3)

@@ -153,8 +153,8 @@ impl Rounding {
                 let square = |x: &f64| x * x;
                 let (suspect, gain) = match (map.fold, half) {
                     (Fold::Densities(all), _) => {
-                        let own = all.chunks_exact(all.len() / count).nth(number).unwrap_or(all);
-                        let norm = own.iter().map(square).sum::<f64>().sqrt();
+                        let matrix = all.chunks_exact(all.len() / count).nth(number).unwrap_or(all);
+                        let norm = matrix.iter().map(square).sum::<f64>().sqrt();
                         (Suspect::Density { electron, density: number }, norm)
                     }
                     _ => (

@@ -205,14 +205,17 @@ fn checked_maps<'a>(
     patterns: &[Pattern<'a>],
 ) -> Result<Vec<Vec<Map<'a>>>, Error> {
     let (operator, n) = (engine.operator(), engine.operator().electrons());
-    let atomic = |own: &Pattern<'_>| {
-        Vec::from_iter(own.folds.iter().map(|fold| matches!(fold, Fold::Atomic)))
+    let atomic = |pattern: &Pattern<'_>| {
+        Vec::from_iter(pattern.folds.iter().map(|fold| matches!(fold, Fold::Atomic)))
     };
-    if let Some(count) = patterns.iter().map(|own| own.folds.len()).find(|&count| count != n) {
+    if let Some(count) =
+        patterns.iter().map(|pattern| pattern.folds.len()).find(|&count| count != n)
+    {
         return Err(Error::Argument(format!(
             "{operator} has {n} electrons, but there are {count} folds"
         )));
-    } else if patterns.is_empty() || patterns.iter().any(|own| atomic(own) != atomic(&patterns[0]))
+    } else if patterns.is_empty()
+        || patterns.iter().any(|pattern| atomic(pattern) != atomic(&patterns[0]))
     {
         return Err(Error::Argument(
             "a pass needs patterns that keep the same electrons in the basis".into(),

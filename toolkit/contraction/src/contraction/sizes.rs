@@ -194,7 +194,7 @@ impl Sizes {
             return all.chunks_exact(bras * kets).map(of_density).collect();
         }
         let Some(sets) = map.orbitals() else {
-            let largest = |own: &Vec<Size>| own.iter().copied().map(factor).fold(0.0, f64::max);
+            let largest = |sizes: &Vec<Size>| sizes.iter().copied().map(factor).fold(0.0, f64::max);
             return vec![self.functions.iter().map(largest).product()];
         };
         let counts @ [ps, qs] = [sets[0].len() / bras, sets[1].len() / kets];

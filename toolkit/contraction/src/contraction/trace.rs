@@ -49,7 +49,7 @@ impl Outputs {
 
     /// Adds those of one more electron.
     pub fn push(&mut self, map: &Map<'_>) -> Option<Junction> {
-        let own = match map.lengths() {
+        let added = match map.lengths() {
             (bras, Some(kets)) if map.traces != [None; 2] => Vec::from_iter(
                 [bras, kets]
                     .into_iter()
@@ -61,15 +61,15 @@ impl Outputs {
         let is_open = |axis: &&Axis| {
             axis.trace.is_some() && self.0.iter().any(|other| other.trace == axis.trace)
         };
-        let ending = Vec::from_iter(own.iter().filter(is_open).copied());
+        let ending = Vec::from_iter(added.iter().filter(is_open).copied());
         let traces = Vec::from_iter(ending.iter().filter_map(|axis| axis.trace));
         let junction = (!traces.is_empty()).then(|| Junction {
             terms: ending.iter().map(|axis| axis.length).product(),
             traces: traces.clone(),
-            axes: [self.0.clone(), own.clone()],
+            axes: [self.0.clone(), added.clone()],
             positions: OnceLock::new(),
         });
-        self.0.extend(own);
+        self.0.extend(added);
         self.0.retain(|axis| axis.trace.is_none_or(|trace| !traces.contains(&trace)));
         junction
     }

@@ -45,7 +45,9 @@ impl Branch {
         let graph = operator.graph();
         let together =
             if graph.geminals.iter().chain(&graph.coulomb).any(is_joined) { 2 } else { 1 };
-        free.chunks(together).map(|own| Self::new(operator, factors, bases, own)).collect()
+        free.chunks(together)
+            .map(|electrons| Self::new(operator, factors, bases, electrons))
+            .collect()
     }
 
     fn new(
@@ -54,7 +56,7 @@ impl Branch {
         bases: &Bases,
         electrons: &[usize],
     ) -> Result<Self, Error> {
-        let place = |e: usize| electrons.iter().position(|&own| own == e);
+        let place = |e: usize| electrons.iter().position(|&member| member == e);
         let link = |[i, j]: Edge| {
             place(j).map(|j| if i == FIXED { Link::Point(j) } else { Link::Between })
         };
@@ -62,9 +64,9 @@ impl Branch {
         let (mut coulomb, mut charges) = (PointCoulomb::Absent, Vec::new());
         if let Some(e) = operator.graph().attracted.and_then(place) {
             (graph.attracted, charges) = (Some(e), operator.charges().to_vec());
-            let own =
+            let attracting =
                 charges.iter().map(|&PointCharge { charge, center }| Charge { charge, center });
-            coulomb = PointCoulomb::Charges(e, own.collect());
+            coulomb = PointCoulomb::Charges(e, attracting.collect());
         }
         match operator.graph().coulomb.and_then(link) {
             Some(Link::Point(e)) => {
@@ -111,7 +113,7 @@ impl Branch {
         let identity = bounding.symmetries()[..1].to_vec();
         let bases = bases.only(&Vec::from_iter(electrons.iter().map(|e| e - 1)));
         let (order, factors) =
-            ((0..electrons.len()).collect(), own_factors.map(|own| own.0).collect());
+            ((0..electrons.len()).collect(), own_factors.map(|linked| linked.0).collect());
         Ok(Self {
             electrons: electrons.to_vec(),
             operator: Arc::new(PointOperator { order, coulomb, terms, factors }),
@@ -144,7 +146,7 @@ impl Branch {
             .bases
             .each_pair()
             .zip(map.importance())
-            .map(|([a, b], own)| own * bras[a] * kets[b]);
+            .map(|([a, b], weight)| weight * bras[a] * kets[b]);
         Ok(self.height * if map.is_atomic() { pairs.fold(0.0, f64::max) } else { pairs.sum() })
     }
 }
@@ -179,7 +181,7 @@ mod tests {
             let operator = Operator::parse(name, Geminal::slater(1.0).unwrap()).unwrap();
             let all = Branch::all(&operator, &operator.graph().polynomial.factors, &bases).unwrap();
             assert_eq!(
-                Vec::from_iter(all.iter().map(|own| own.operator.terms.len())),
+                Vec::from_iter(all.iter().map(|branch| branch.operator.terms.len())),
                 terms,
                 "{name}"
             );

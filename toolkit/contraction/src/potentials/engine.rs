@@ -139,7 +139,7 @@ impl PotentialEngine {
         self.run(points, folds, &mut |job, batches| {
             let (mut rest, mut done) = (&mut *values, 0);
             for window in batches.chunks(BATCHES_PER_THREAD * rayon::current_num_threads()) {
-                let own = window.iter().filter_map(|&batch| {
+                let parts = window.iter().filter_map(|&batch| {
                     let Range { start, end } = job.range(batch);
                     rest.split_off_mut(
                         ..(start - std::mem::replace(&mut done, end)) * job.values(),
@@ -147,8 +147,8 @@ impl PotentialEngine {
                     .fill(0.0);
                     Some((batch, rest.split_off_mut(..(end - start) * job.values())?))
                 });
-                let own = Vec::from_iter(own).into_par_iter().with_max_len(1);
-                own.try_for_each(|(batch, rows)| job.fill(batch, rows))?;
+                let parts = Vec::from_iter(parts).into_par_iter().with_max_len(1);
+                parts.try_for_each(|(batch, rows)| job.fill(batch, rows))?;
             }
             rest.fill(0.0);
             Ok(())
@@ -169,8 +169,8 @@ impl PotentialEngine {
         self.run(points, folds, &mut |job, batches| {
             let length = |batch: usize| job.range(batch).len() * job.values();
             for window in batches.chunks(buffers.len()) {
-                let own = window.par_iter().zip(&mut buffers).with_max_len(1);
-                own.try_for_each(|(&batch, rows)| job.fill(batch, room(rows, length(batch))?))?;
+                let tasks = window.par_iter().zip(&mut buffers).with_max_len(1);
+                tasks.try_for_each(|(&batch, rows)| job.fill(batch, room(rows, length(batch))?))?;
                 let mut done = window.iter().zip(&buffers);
                 done.try_for_each(|(&batch, rows)| {
                     visit(job.range(batch), &rows[..length(batch)])
@@ -203,9 +203,10 @@ impl PotentialEngine {
             return Err(Error::Argument(cause));
         }
         let scale = |(k, &point): (usize, &[f64; 3])| {
-            let charges = self.operator.charges().iter().filter(|own| own.charge != 0.0);
-            let sum: f64 =
-                charges.map(|own| own.charge / distance_squared(point, own.center).sqrt()).sum();
+            let charges = self.operator.charges().iter().filter(|source| source.charge != 0.0);
+            let sum: f64 = charges
+                .map(|source| source.charge / distance_squared(point, source.center).sqrt())
+                .sum();
             let cause =
                 || format!("points[{k}] is on a point charge, where {} is infinite", self.operator);
             if sum.is_finite() { Ok(sum) } else { Err(Error::Argument(cause())) }
@@ -267,14 +268,14 @@ impl PotentialEngine {
             (1 << fitting.ilog2()).min(points.len().next_power_of_two()).clamp(MAX_LANES, WIDEST);
 
         let maps = Vec::from_iter(all.chunks(all.len() / self.branches.len()));
-        let allowed = threshold / scales.as_deref().map_or(1.0, |own| largest(own).max(1.0));
-        let own = self.branches.iter().zip(&maps);
-        let screens = Vec::from_iter(own.clone().zip(self.thresholds(&maps, allowed)?).map(
-            |((branch, maps), own)| {
-                weighted_screen(&branch.engine, &[maps], (own / branch.height).min(f64::MAX))
+        let allowed = threshold / scales.as_deref().map_or(1.0, |scales| largest(scales).max(1.0));
+        let branches = self.branches.iter().zip(&maps);
+        let screens = Vec::from_iter(branches.clone().zip(self.thresholds(&maps, allowed)?).map(
+            |((branch, maps), threshold)| {
+                weighted_screen(&branch.engine, &[maps], (threshold / branch.height).min(f64::MAX))
             },
         ));
-        let passes = own.zip(&screens).map(|((branch, maps), screen)| {
+        let passes = branches.zip(&screens).map(|((branch, maps), screen)| {
             Pass::new(branch, maps.to_vec(), screen, width, self.simd, &self.progress)
         });
         let mut job = PointRun::new(passes.collect(), points, width, scales, &self.progress);

@@ -40,16 +40,16 @@ impl Nearness {
         let reach = |e: usize, pair: &ShellPair| {
             let weight =
                 |zeta: f64| if end == Some(e) { FRAC_2_SQRT_PI * zeta.sqrt() } else { 1.0 };
-            let zeta = pair.envelopes().map(|own| own.zeta).fold(f64::INFINITY, f64::min);
+            let zeta = pair.envelopes().map(|envelope| envelope.zeta).fold(f64::INFINITY, f64::min);
             Reach {
-                ball: Ball::around(pair.envelopes().map(|own| Ball::point(own.center))),
-                mass: pair.envelopes().map(|own| own.mass * weight(own.zeta)).sum(),
+                ball: Ball::around(pair.envelopes().map(|envelope| Ball::point(envelope.center))),
+                mass: pair.envelopes().map(|envelope| envelope.mass * weight(envelope.zeta)).sum(),
                 decay: zeta * softest[e] / (zeta + softest[e]),
             }
         };
         let electron = |e: usize| {
-            let own = screen.ranges[e].clone();
-            (own.start, screen.pairs[own].iter().map(|pair| reach(e, pair)).collect())
+            let range = screen.ranges[e].clone();
+            (range.start, screen.pairs[range].iter().map(|pair| reach(e, pair)).collect())
         };
         let charges =
             operator.charges().iter().map(|point| point.charge.abs()).reduce(|a, b| a + b);
@@ -62,10 +62,11 @@ impl Nearness {
 
     pub fn at(&self, points: &[[f64; 3]]) -> Near<'_> {
         let ball = Ball::around(points.iter().copied().map(Ball::point));
-        let factor = |own: &Reach| {
-            own.mass * (-(own.decay * own.ball.gap(&ball).powi(2)).min(DEEPEST)).exp()
+        let factor = |reach: &Reach| {
+            reach.mass * (-(reach.decay * reach.ball.gap(&ball).powi(2)).min(DEEPEST)).exp()
         };
-        let factors = self.electrons.iter().map(|(_, own)| own.iter().map(factor).collect());
+        let factors =
+            self.electrons.iter().map(|(_, reaches)| reaches.iter().map(factor).collect());
         Near { all: self, factors: factors.collect() }
     }
 }
@@ -73,8 +74,8 @@ impl Nearness {
 impl Near<'_> {
     /// A bound on the block of these pairs, without the heights of the geminals to the point.
     pub fn bound(&self, pairs: &[u32]) -> f64 {
-        let own = self.all.electrons.iter().zip(&self.factors).zip(pairs);
-        own.fold(self.all.height, |bound, (((first, _), factors), &pair)| {
+        let electrons = self.all.electrons.iter().zip(&self.factors).zip(pairs);
+        electrons.fold(self.all.height, |bound, (((first, _), factors), &pair)| {
             bound * factors[pair as usize - first]
         })
     }

@@ -293,8 +293,8 @@ impl<'a> Pass<'a> {
             leaves.iter().try_for_each(|leaf| {
                 let pairs = screen.pairs_of(self.tuplet(leaf));
                 let budget = Budget(screen.budget(pairs).0 * self.branch.height);
-                let own = &mut values[leaf.start - leaves[0].start..][..plan.size(&leaf.pairs)];
-                evaluator.evaluate(&pairs[..plan.order.len()], points, budget, own)
+                let block = &mut values[leaf.start - leaves[0].start..][..plan.size(&leaf.pairs)];
+                evaluator.evaluate(&pairs[..plan.order.len()], points, budget, block)
             })
         })
     }

@@ -32,10 +32,10 @@ pub(crate) fn for_each_integral(
             (0..n).all(|e| shells[e] != shells[n + e] || ordered(e, &functions)[0] == functions[e])
         };
         if value.abs() >= negligible && is_first() {
-            let own = |e: usize| {
+            let function_pair = |e: usize| {
                 if e < n { ordered(e, &functions) } else { [0; 2] }
             };
-            let pairs: [_; MAX_ELECTRONS] = std::array::from_fn(own);
+            let pairs: [_; MAX_ELECTRONS] = std::array::from_fn(function_pair);
             if !repeats
                 || symmetries.iter().all(|p| !fixes_block(p) || p.map(|e| pairs[e]) <= pairs)
             {

@@ -85,8 +85,10 @@ impl Energies {
 
     /// What a user of V, X, B and C should be told besides.
     pub fn intermediates_warnings(&self) -> Vec<String> {
-        let rounding =
-            self.intermediates_accuracy.warning().map(|own| format!("in the intermediates, {own}"));
+        let rounding = self
+            .intermediates_accuracy
+            .warning()
+            .map(|warning| format!("in the intermediates, {warning}"));
         let orbitals =
             "the intermediates are over the cleaned canonical orbitals, not the given ones";
         let Accuracy { quadrature, threshold, .. } = self.intermediates_accuracy;

@@ -127,8 +127,8 @@ impl<'a> F12<'a> {
         };
         let (computed, exact) = match exact {
             Some(exact) => sums
-                .run(&|own| Ok(finish(own, exact.of(own))))
-                .map(|(own, exact)| (own, Some(exact)))?,
+                .run(&|computed| Ok(finish(computed, exact.of(computed))))
+                .map(|(computed, exact)| (computed, Some(exact)))?,
             None => (sums.run_analytically()?, None),
         };
         let resolved = resolved.map(|factors| Intermediates {

@@ -214,9 +214,9 @@ impl<'a> Mp2F12<'a> {
             self.energies(&reference, matrices, None)
         };
         let (computed, mut results) = match exact {
-            Some(exact) => {
-                sums.run(&|own| finish(&exact, own)).map(|(own, energies)| (own, vec![energies]))?
-            }
+            Some(exact) => sums
+                .run(&|computed| finish(&exact, computed))
+                .map(|(computed, energies)| (computed, vec![energies]))?,
             None => (sums.run_analytically()?, Vec::new()),
         };
         if let Some(resolved) = resolved {
@@ -228,7 +228,7 @@ impl<'a> Mp2F12<'a> {
             )?;
             results.push(self.energies(&reference, matrices, Some(singles))?);
         }
-        results.iter_mut().for_each(|own| own.times.extend_from_slice(&computed.times));
+        results.iter_mut().for_each(|result| result.times.extend_from_slice(&computed.times));
         Ok(results)
     }
 
@@ -241,7 +241,7 @@ impl<'a> Mp2F12<'a> {
         let (pairs, threshold) =
             (Pairs::new(reference, &matrices, self.amplitudes), self.settings.accepted());
         let mut errors = vec![reference.accuracy.clone(), pairs.accuracy];
-        errors.extend(singles.iter().map(|own| own.accuracy.clone()));
+        errors.extend(singles.iter().map(|singles| singles.accuracy.clone()));
         let mut accuracy = total(&errors, threshold);
         // Only rounding is cause for a warning, and only where it is not lost among the other errors.
         let others =
@@ -270,14 +270,14 @@ impl<'a> Mp2F12<'a> {
             hf: reference.energy,
             mp2: pairs.energies.iter().flat_map(|pair| pair.mp2).sum(),
             f12: pairs.energies.iter().flat_map(|pair| pair.f12).sum(),
-            singles: singles.map(|own| own.energy),
+            singles: singles.map(|singles| singles.energy),
             warnings: warnings.collect(),
             accuracy,
             pairs: pairs.energies,
             active: reference.frame.ranges.of('i').len(),
             virtuals: reference.frame.ranges.of('a').len(),
             has_new_orbitals: self.is_cleaned || reference.is_rotated,
-            intermediates_accuracy: worst([&v, &x, &b, &c].map(|own| own.accuracy(threshold))),
+            intermediates_accuracy: worst([&v, &x, &b, &c].map(|array| array.accuracy(threshold))),
             v: v.into_values(),
             x: x.into_values(),
             b: b.into_values(),

@@ -59,8 +59,8 @@ impl Adapted {
             })
         };
         let [v, x, b] = [&matrices.projected.v, &matrices.projected.x, &matrices.b]
-            .map(|own| adapted(adapted(own.matrix())));
-        let [c, g] = [&matrices.c, repulsion].map(|own| adapted(own.matrix()));
+            .map(|array| adapted(adapted(array.matrix())));
+        let [c, g] = [&matrices.c, repulsion].map(|array| adapted(array.matrix()));
         Self { pairs, v, x, b, c, g }
     }
 
@@ -81,7 +81,7 @@ impl Adapted {
             weighted.as_slice(),
             coupled.as_mut_slice(),
         );
-        let among = |own: &DMatrix<f64>| own.select_rows(used).select_columns(used);
+        let among = |matrix: &DMatrix<f64>| matrix.select_rows(used).select_columns(used);
         let v = self.v.row(pair).transpose().select_rows(used) - weighted * self.g.column(pair);
         (v, among(&self.b) - energy * among(&self.x) - coupled)
     }
@@ -133,7 +133,7 @@ impl Pairs {
             )
         };
         let [of_v, of_x, of_b] = [&matrices.projected.v, &matrices.projected.x, &matrices.b]
-            .map(|own| own.accuracy(0.0));
+            .map(|array| array.accuracy(0.0));
         let numbers = &reference.frame.active_numbers();
         let pair = |i: usize, j: usize| [numbers[i].min(numbers[j]), numbers[i].max(numbers[j])];
         let all = (0..n).flat_map(|i| (i..n).map(move |j| pair(i, j)));
@@ -146,10 +146,10 @@ impl Pairs {
         let mut forgone = 0.0;
         for (s, spin) in SPINS.into_iter().enumerate() {
             let adapted = Adapted::new(spin, n, matrices, &repulsion);
-            let own = energies
+            let results = energies
                 .iter_mut()
-                .filter(|own| spin.parity > 0.0 || own.orbitals[0] != own.orbitals[1]);
-            for (pair, (result, &[i, j])) in own.zip(&adapted.pairs).enumerate() {
+                .filter(|result| spin.parity > 0.0 || result.orbitals[0] != result.orbitals[1]);
+            for (pair, (result, &[i, j])) in results.zip(&adapted.pairs).enumerate() {
                 let (energy, is_fixed) = (active[i] + active[j], amplitudes == Amplitudes::Fixed);
                 let (weights, g) = (DVector::from_vec(weights(energy)), adapted.g.column(pair));
                 let used = Vec::from_iter(
@@ -164,7 +164,7 @@ impl Pairs {
                 if !is_fixed {
                     // A grid's error is no reason to leave a direction out: it is refined until the energy stays.
                     let of_grid = of_b.quadrature + energy.abs() * of_x.quadrature;
-                    let rest = |own: &Accuracy| own.screening + own.rounding;
+                    let rest = |accuracy: &Accuracy| accuracy.screening + accuracy.rounding;
                     let error = rest(&of_b) + energy.abs() * rest(&of_x);
                     let minimum = Minimum::new(&v, &b, c, error);
                     is_indefinite |= minimum.lowest_eigenvalue < -SIGNIFICANT * (error + of_grid);
@@ -191,7 +191,7 @@ impl Pairs {
         let t = 2.0 * (2.0 * t.clone() - t.at("ijba"));
         errors.extend(
             [repulsion * t.clone(), longest * (matrices.c.clone() * t)]
-                .map(|own| own.accuracy(0.0)),
+                .map(|array| array.accuracy(0.0)),
         );
         let mut of_fock = reference.fock.at("mn").accuracy(0.0);
         of_fock.screening += reference.coupling;

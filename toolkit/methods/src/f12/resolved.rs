@@ -76,8 +76,8 @@ fn singles(frame: &Frame, fock: &Array) -> Result<Singles, Error> {
         ));
     }
     let mut amplitudes = fock.at("mA").matrix() * &vectors;
-    for (m, own) in occupied.iter().enumerate() {
-        energies.iter().enumerate().for_each(|(k, other)| amplitudes[(m, k)] /= own - other);
+    for (m, energy) in occupied.iter().enumerate() {
+        energies.iter().enumerate().for_each(|(k, other)| amplitudes[(m, k)] /= energy - other);
     }
     let energy = 2.0
         * (fock.at("mA")

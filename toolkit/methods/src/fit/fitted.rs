@@ -99,10 +99,10 @@ impl Fit {
         let (mut squares, mut errors) = (0.0, 0.0);
         for (x, width) in grid(FINE) {
             let (r, slope) = (x * reach / rate, jastrow.unit(reach * x)[1]);
-            let own = |&Term { coefficient, exponent }: &Term| {
+            let slope_of_term = |&Term { coefficient, exponent }: &Term| {
                 -2.0 * coefficient * exponent * r * (-exponent * r * r).exp()
             };
-            let error = geminal.terms().iter().map(own).sum::<f64>() - slope;
+            let error = geminal.terms().iter().map(slope_of_term).sum::<f64>() - slope;
             squares += width * (x * slope).powi(2);
             errors += width * (x * error).powi(2);
         }

@@ -48,7 +48,8 @@ fn solve(samples: &[Sample], logarithms: DVector<f64>) -> Option<Trial> {
     };
     let gaussians = DMatrix::from_fn(samples.len() + n, n, entry);
     let (span, triangle) = gaussians.clone().qr().unpack();
-    let target = |row: usize, _| samples.get(row).map_or(0.0, |own| own.weight * own.target);
+    let target =
+        |row: usize, _| samples.get(row).map_or(0.0, |sample| sample.weight * sample.target);
     let values = DVector::from_fn(samples.len() + n, target);
     let projection = span.tr_mul(&values);
     let (coefficients, residual) =

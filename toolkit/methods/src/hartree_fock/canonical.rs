@@ -61,7 +61,8 @@ impl<'a> Solver<'a> {
         let (ranges, mut repulsion) = (given.ranges, computed[self.repulsion].clone());
         let electronic = (core.at("mn") + fock.at("mn")) * Array::unit(ranges, "mn");
         // What is left off the diagonal must not use up a tolerance.
-        let canonical = settings.tolerance().map_or(CANONICAL, |own| own.value().min(CANONICAL));
+        let canonical =
+            settings.tolerance().map_or(CANONICAL, |tolerance| tolerance.value().min(CANONICAL));
         let (mut turn, is_rotated) = rotation(given, &fock.matrix(), canonical);
         settings.context().take_first(turn.as_mut_slice())?;
         if turn != DMatrix::identity(ranges.orbitals, ranges.orbitals) {

@@ -25,13 +25,13 @@ pub(super) struct Completed {
 }
 
 /// A centre of `own` that `other` has no shell on.
-fn lone_centre(own: &Basis, other: &Basis) -> Option<[f64; 3]> {
+fn lone_centre(basis: &Basis, other: &Basis) -> Option<[f64; 3]> {
     let is_shared = |center: &[f64; 3]| {
         let is_there =
             |shell: &Shell| (0..3).all(|x| (shell.center()[x] - center[x]).abs() < SAME_PLACE);
         other.shells().iter().any(is_there)
     };
-    own.shells().iter().map(Shell::center).find(|center| !is_shared(center))
+    basis.shells().iter().map(Shell::center).find(|center| !is_shared(center))
 }
 
 /// Completes the `orbitals` with what an `auxiliary` basis adds to theirs. It fails if that is nothing.

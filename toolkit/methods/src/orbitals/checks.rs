@@ -28,7 +28,7 @@ pub(crate) fn check_orthonormal(orbitals: &Orbitals) -> Result<(), Error> {
 pub(super) fn determinant(orbitals: &Orbitals) -> Result<[Vec<usize>; 2], Error> {
     let mut kinds = [Vec::new(), Vec::new(), Vec::new()];
     for (k, occupation) in orbitals.occupations().iter().enumerate() {
-        let electrons = (0..3).find(|&own| (occupation - own as f64).abs() <= WHOLE).ok_or_else(|| {
+        let electrons = (0..3).find(|&whole| (occupation - whole as f64).abs() <= WHOLE).ok_or_else(|| {
             Error::Argument(format!(
                 "orbital {} has occupation {occupation}: the method needs one determinant, with occupations 2, 1 and 0",
                 k + 1

@@ -135,8 +135,9 @@ impl Formulas {
                 }
             }
         }
-        let accuracy =
-            worst([&constant, &one_body, &two_body, &reference].map(|own| own.accuracy(threshold)));
+        let accuracy = worst(
+            [&constant, &one_body, &two_body, &reference].map(|array| array.accuracy(threshold)),
+        );
         Parts { constant, one_body, two_body, reference, accuracy }
     }
 

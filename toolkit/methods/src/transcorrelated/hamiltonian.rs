@@ -107,7 +107,7 @@ impl Hamiltonian {
         let _announcement =
             settings.monitor.as_ref().announce(|| sums.seconds(), || sums.alternative())?;
         let (computed, parts) =
-            sums.run(&|own| Ok(formulas.parts(own, &core, settings.accepted())))?;
+            sums.run(&|computed| Ok(formulas.parts(computed, &core, settings.accepted())))?;
         let Parts { constant, one_body, two_body, reference, accuracy } = parts;
         if !orbitals.occupations().is_sorted_by(|a, b| a.round() >= b.round()) {
             warnings.push(
@@ -129,7 +129,7 @@ impl Hamiltonian {
             warnings,
         };
         let Self { one_body, two_body, reference, .. } = &hamiltonian;
-        let is_finite = one_body.iter().chain(two_body).all(|own| own.is_finite());
+        let is_finite = one_body.iter().chain(two_body).all(|value| value.is_finite());
         if is_finite && reference.is_finite() { Ok(hamiltonian) } else { Err(Error::Overflow) }
     }
 

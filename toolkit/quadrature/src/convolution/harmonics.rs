@@ -33,19 +33,19 @@ impl Harmonics {
     pub fn fill(&self, [x, y, z]: [f64; 3], values: &mut [f64]) {
         values[0] = 1.0;
         for l in 1..values.len().isqrt() {
-            let (earlier, own) = values.split_at_mut(l * l);
+            let (earlier, of_l) = values.split_at_mut(l * l);
             // The places of m = 0 in the two l before.
             let (factors, last, before) =
                 (&self.factors[l], l * (l - 1), (l - 1) * l.saturating_sub(2));
             for (m, &[first, second]) in factors[..l].iter().enumerate() {
                 let [sine, cosine] =
                     if m + 1 < l { [earlier[before - m], earlier[before + m]] } else { [0.0; 2] };
-                own[l - m] = first * z * earlier[last - m] - second * sine;
-                own[l + m] = first * z * earlier[last + m] - second * cosine;
+                of_l[l - m] = first * z * earlier[last - m] - second * sine;
+                of_l[l + m] = first * z * earlier[last + m] - second * cosine;
             }
             let (cosine, sine) =
                 (earlier[last + l - 1], if l > 1 { earlier[last + 1 - l] } else { 0.0 });
-            (own[2 * l], own[0]) =
+            (of_l[2 * l], of_l[0]) =
                 (factors[l][0] * (x * cosine - y * sine), factors[l][0] * (x * sine + y * cosine));
         }
     }
@@ -65,9 +65,9 @@ mod tests {
         });
         let (mut legendre, mut earlier) = (1.0, 0.0);
         for l in 0..=60 {
-            let (n, own) = (l as f64, l * l..(l + 1) * (l + 1));
-            let sum: f64 = own.clone().map(|k| first[k] * second[k]).sum();
-            let square: f64 = own.map(|k| second[k] * second[k]).sum();
+            let (n, places) = (l as f64, l * l..(l + 1) * (l + 1));
+            let sum: f64 = places.clone().map(|k| first[k] * second[k]).sum();
+            let square: f64 = places.map(|k| second[k] * second[k]).sum();
             assert!(
                 (sum / (2.0 * n + 1.0) - legendre).abs() < 1e-13
                     && (square - 2.0 * n - 1.0).abs() < 1e-11,

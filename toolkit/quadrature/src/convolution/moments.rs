@@ -45,13 +45,13 @@ impl<'a> Convolution<'a> {
     /// For so many `functions`, which are zero so far.
     pub fn new(grid: &'a Grid, kernel: &Kernel, functions: usize) -> Self {
         let (mut starts, mut expansions, mut highest) = (vec![0], Vec::new(), 0);
-        for own in grid.spheres.chunk_by(|a, b| a.centre == b.centre) {
+        for of_centre in grid.spheres.chunk_by(|a, b| a.centre == b.centre) {
             let ((place, radial), first, mut spheres) =
-                (grid.centres[own[0].centre], starts.len() - 1, Vec::<Columns>::new());
-            for sphere in own {
+                (grid.centres[of_centre[0].centre], starts.len() - 1, Vec::<Columns>::new());
+            for sphere in of_centre {
                 // A rule integrates the products of harmonics up to half its order.
                 let (count, column) =
-                    (sphere.order / 2 + 1, spheres.last().map_or(0, |own| own.1.end));
+                    (sphere.order / 2 + 1, spheres.last().map_or(0, |last| last.1.end));
                 spheres.push((sphere.node, column..column + count));
                 starts.push(starts[starts.len() - 1] + count * count);
                 highest = highest.max(count - 1);
@@ -91,7 +91,7 @@ impl<'a> Convolution<'a> {
         rows.fill(0.0);
         let mut products = Vec::new();
         for Expansion { place, first, spheres, table } in &self.expansions {
-            let count = spheres.iter().map(|own| own.1.len().pow(2)).max().unwrap_or(1);
+            let count = spheres.iter().map(|sphere| sphere.1.len().pow(2)).max().unwrap_or(1);
             let (mut angular, mut radial) =
                 (vec![0.0; points.len() * count], vec![0.0; points.len() * table.columns]);
             for ((&point, angular), radial) in points
@@ -112,7 +112,7 @@ impl<'a> Convolution<'a> {
                 {
                     for (l, factor) in spheres[start..end]
                         .iter()
-                        .flat_map(|own| radial[own.1.clone()].iter().enumerate())
+                        .flat_map(|sphere| radial[sphere.1.clone()].iter().enumerate())
                     {
                         products.extend(
                             angular[l * l..(l + 1) * (l + 1)]

@@ -72,7 +72,7 @@ impl Integral<'_> {
     /// Fills the row at t = `place`. `steps` has the abscissas of each whole step from its t on.
     fn row(&self, place: f64, steps: &[(f64, Vec<Abscissa>)], row: &mut [f64]) {
         let radius = self.radial.radius(place);
-        let count = self.spheres.iter().map(|own| own.1.len()).max().unwrap_or(0);
+        let count = self.spheres.iter().map(|sphere| sphere.1.len()).max().unwrap_or(0);
         let (mut values, mut scratch) = (vec![0.0; count], vec![0.0; count]);
         let mut add = |abscissas: &[Abscissa]| {
             for Abscissa { radius: other, weights } in abscissas {
@@ -97,16 +97,17 @@ impl Integral<'_> {
         };
         // Towards the kernel's peak or kink, each part is half of the one before.
         let least = (kernel::narrowest(self.kernel) / self.radial.spacing(radius)).min(0.5);
-        let offsets =
-            std::iter::successors(Some(least), |own| Some(2.0 * own)).take_while(|&own| own < 1.0);
-        let mut cuts =
-            Vec::from_iter(offsets.flat_map(|own| [place - own, place + own]).chain([place]));
+        let offsets = std::iter::successors(Some(least), |offset| Some(2.0 * offset))
+            .take_while(|&offset| offset < 1.0);
+        let mut cuts = Vec::from_iter(
+            offsets.flat_map(|offset| [place - offset, place + offset]).chain([place]),
+        );
         cuts.sort_by(f64::total_cmp);
         for (start, whole) in steps {
             let within = cuts.iter().copied().filter(|cut| start < cut && *cut < start + 1.0);
             match &Vec::from_iter([*start].into_iter().chain(within).chain([start + 1.0]))[..] {
                 [_, _] => add(whole),
-                ends => ends.windows(2).for_each(|own| add(&self.abscissas(own[0], own[1]))),
+                ends => ends.windows(2).for_each(|part| add(&self.abscissas(part[0], part[1]))),
             }
         }
     }
@@ -162,7 +163,7 @@ impl RadialTable {
             .saturating_sub(STENCIL / 2 - 1)
             .min(self.rows.len() / self.columns - STENCIL);
         row.fill(0.0);
-        for (k, own) in
+        for (k, stored) in
             self.rows[start * self.columns..].chunks_exact(self.columns).take(STENCIL).enumerate()
         {
             let others = (0..STENCIL).filter(|&other| other != k);
@@ -170,7 +171,7 @@ impl RadialTable {
                 [above * (place - (start + other) as f64), below * (k as f64 - other as f64)]
             });
             let weight = above / below;
-            row.iter_mut().zip(own).for_each(|(sum, value)| *sum += weight * value);
+            row.iter_mut().zip(stored).for_each(|(sum, value)| *sum += weight * value);
         }
     }
 }

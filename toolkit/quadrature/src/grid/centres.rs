@@ -50,7 +50,12 @@ pub(super) struct Centres {
 
 /// A shell's degree in the angles.
 fn degree(shell: &Shell) -> usize {
-    shell.l() + shell.derivatives().iter().filter(|&&own| own != Derivative::Laplacian).count()
+    shell.l()
+        + shell
+            .derivatives()
+            .iter()
+            .filter(|&&derivative| derivative != Derivative::Laplacian)
+            .count()
 }
 
 /// The shells of each of a term's indices that it has coefficients on.
@@ -69,7 +74,7 @@ fn used_shells(term: &Integral) -> Vec<Vec<&Shell>> {
         match electron {
             Electron::Orbitals(indices) => indices.each_ref().map(of_index),
             Electron::Densities { bases, .. } => {
-                bases.each_ref().map(|own| own.shells().iter().collect())
+                bases.each_ref().map(|basis| basis.shells().iter().collect())
             }
         }
     }
@@ -78,7 +83,7 @@ fn used_shells(term: &Integral) -> Vec<Vec<&Shell>> {
 
 /// The number of the centre at a place, which is added if there is none.
 fn find(all: &mut Vec<Centre>, place: [f64; 3]) -> Result<usize, Error> {
-    if let Some(number) = all.iter().position(|own| distance(own.place, place) < SAME_PLACE) {
+    if let Some(number) = all.iter().position(|centre| distance(centre.place, place) < SAME_PLACE) {
         return Ok(number);
     } else if all.len() == MAX_CENTRES {
         let cause =
@@ -95,9 +100,10 @@ fn find(all: &mut Vec<Centre>, place: [f64; 3]) -> Result<usize, Error> {
     Ok(all.len() - 1)
 }
 
-fn neighbours(all: &[Centre], own: usize) -> Vec<f64> {
-    let others = (0..all.len()).filter(|&other| other != own).map(|other| all[other].place);
-    let mut others = Vec::from_iter(others.map(|place| (distance(all[own].place, place), place)));
+fn neighbours(all: &[Centre], centre: usize) -> Vec<f64> {
+    let others = (0..all.len()).filter(|&other| other != centre).map(|other| all[other].place);
+    let mut others =
+        Vec::from_iter(others.map(|place| (distance(all[centre].place, place), place)));
     others.sort_by(|a, b| a.0.total_cmp(&b.0));
     let is_seen = |&&(apart, place): &&(f64, [f64; 3])| {
         let mut nearer = others.iter().take_while(|third| third.0 < BETWEEN * apart);
@@ -125,12 +131,12 @@ impl Centres {
                             tightest_polar.max(if degree(shell) > 0 { exponent } else { 0.0 });
                     }
                 }
-                degrees.iter_mut().zip(highest).for_each(|(sum, own)| *sum += own);
+                degrees.iter_mut().zip(highest).for_each(|(sum, degree)| *sum += degree);
             }
             all.iter_mut()
                 .zip(degrees)
-                .for_each(|(centre, own)| centre.degree = centre.degree.max(own));
-            for charge in term.operator.charges().iter().filter(|own| own.charge != 0.0) {
+                .for_each(|(centre, degree)| centre.degree = centre.degree.max(degree));
+            for charge in term.operator.charges().iter().filter(|point| point.charge != 0.0) {
                 find(&mut all, charge.center)?;
                 has_charges = true;
             }

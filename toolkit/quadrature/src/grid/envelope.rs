@@ -44,12 +44,13 @@ fn orbitals(sums: &[IntegralSum]) -> Result<Vec<Functions>, Error> {
                 Electron::Orbitals(indices) => indices[half].columns().collect(),
                 Electron::Densities { bases: [bra, ket], values, .. } => {
                     let mut columns = Vec::from_iter(
-                        Index::atomic(' ', basis).columns().map(|own| vec![0.0; own.len()]),
+                        Index::atomic(' ', basis).columns().map(|column| vec![0.0; column.len()]),
                     );
                     for (at, value) in values.iter().enumerate() {
-                        let own =
+                        let function =
                             [at / ket.functions() % bra.functions(), at % ket.functions()][half];
-                        columns[own][own] = value.abs().sqrt().max(columns[own][own]);
+                        columns[function][function] =
+                            value.abs().sqrt().max(columns[function][function]);
                     }
                     columns
                 }

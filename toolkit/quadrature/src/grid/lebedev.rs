@@ -12,7 +12,7 @@ static RULES: LazyLock<Vec<Rule>> = LazyLock::new(|| {
     let mut rules: Vec<Rule> = Vec::new();
     for line in include_str!("lebedev.txt").lines().filter(|line| !line.starts_with('#')) {
         let numbers = Vec::from_iter(
-            line.split(' ').map(|own| own.parse::<f64>().expect("the table has numbers")),
+            line.split(' ').map(|word| word.parse::<f64>().expect("the table has numbers")),
         );
         let (order, point, weight) = (numbers[0] as usize, &numbers[1..4], numbers[4]);
         if rules.last().is_none_or(|rule| rule.order != order) {

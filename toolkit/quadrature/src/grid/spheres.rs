@@ -141,7 +141,11 @@ impl Layout {
 
     pub fn grid(&self, depth: f64) -> Grid {
         let centres = Vec::from_iter(
-            self.centres.all.iter().enumerate().map(|(k, own)| (own.place, self.radial(k, depth))),
+            self.centres
+                .all
+                .iter()
+                .enumerate()
+                .map(|(k, centre)| (centre.place, self.radial(k, depth))),
         );
         let (spheres, steepness) = (self.spheres(depth), steepness(depth));
         let points = |(sphere, &Sphere { centre, order, radius, .. }): (usize, &Sphere)| {

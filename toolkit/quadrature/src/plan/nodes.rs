@@ -117,26 +117,27 @@ impl Nodes {
     /// Adds one, and packs any pair that it has both axes of.
     pub fn add(&mut self, step: Step, axes: Vec<Axis>) -> usize {
         let node = Node { step, axes };
-        let number = self.all.iter().position(|own| *own == node).unwrap_or_else(|| {
+        let number = self.all.iter().position(|known| *known == node).unwrap_or_else(|| {
             self.all.push(node);
             self.all.len() - 1
         });
         let find = |number_of_axis: usize| {
-            self.axes(number).iter().copied().find(|own| own.number == number_of_axis)
+            self.axes(number).iter().copied().find(|axis| axis.number == number_of_axis)
         };
         let Some(pair) = self.pairs.iter().find_map(|&[p, q]| Some([find(p)?, find(q)?])) else {
             return number;
         };
         let packed = Axis { length: triangle(pair[0].length), ..pair[0] };
         let axes =
-            sorted(self.axes(number).iter().filter(|own| !pair.contains(own)).chain([&packed]));
+            sorted(self.axes(number).iter().filter(|axis| !pair.contains(axis)).chain([&packed]));
         self.add(Step::Packed { of: number, pair }, axes)
     }
 
     /// The product of two, with the axes that `is_kept`.
     pub fn product(&mut self, factors: [usize; 2], is_kept: &dyn Fn(&Axis) -> bool) -> usize {
-        let axes =
-            sorted(factors.iter().flat_map(|&own| self.axes(own)).filter(|own| is_kept(own)));
+        let axes = sorted(
+            factors.iter().flat_map(|&factor| self.axes(factor)).filter(|axis| is_kept(axis)),
+        );
         self.add(Step::Product(factors), axes)
     }
 
@@ -146,7 +147,7 @@ impl Nodes {
             true => node,
             false => self.add(
                 Step::Combination(vec![(1.0, node)]),
-                sorted(self.axes(node).iter().filter(|own| is_kept(own))),
+                sorted(self.axes(node).iter().filter(|axis| is_kept(axis))),
             ),
         }
     }

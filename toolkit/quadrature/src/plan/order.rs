@@ -19,7 +19,7 @@ pub(super) struct Factors<'a> {
 
 impl<'a> Factors<'a> {
     pub fn new(all: &Nodes, nodes: Vec<usize>, outside: &'a [usize]) -> Self {
-        Self { axes: nodes.iter().map(|&own| all.axes(own).to_vec()).collect(), nodes, outside }
+        Self { axes: nodes.iter().map(|&node| all.axes(node).to_vec()).collect(), nodes, outside }
     }
 
     fn all(&self) -> Set {
@@ -33,7 +33,7 @@ impl<'a> Factors<'a> {
     fn is_kept(&self, set: Set, axis: &Axis) -> bool {
         axis.is_free()
             || self.outside.contains(&axis.number)
-            || self.axes(self.all() ^ set).any(|own| own == axis)
+            || self.axes(self.all() ^ set).any(|other| other == axis)
     }
 
     /// The axes of the product of a set.
@@ -78,7 +78,7 @@ impl<'a> Factors<'a> {
 
     /// The two operands of a matrix product. The left has the sum's first axis, and no pair is torn apart.
     pub fn operands(&self, nodes: &mut Nodes) -> [usize; 2] {
-        let has = |set: Set, number: usize| self.axes(set).any(|own| own.number == number);
+        let has = |set: Set, number: usize| self.axes(set).any(|axis| axis.number == number);
         let is_allowed = |&[left, right]: &[Set; 2]| {
             let is_torn = |&[p, q]: &[usize; 2]| {
                 has(left, p) && has(right, q) || has(left, q) && has(right, p)

@@ -79,7 +79,7 @@ impl GridPlan {
     pub fn needs(&self, wanted: &[usize]) -> [Vec<usize>; 2] {
         let (mut nodes, mut tables) =
             (vec![false; self.nodes.len()], vec![false; self.tables.len()]);
-        wanted.iter().for_each(|&own| nodes[own] = true);
+        wanted.iter().for_each(|&node| nodes[node] = true);
         for (k, node) in self.nodes.iter().enumerate().rev() {
             if nodes[k] {
                 node.inputs().into_iter().for_each(|input| nodes[input] = true);
@@ -88,7 +88,7 @@ impl GridPlan {
                 }
             }
         }
-        [nodes, tables].map(|own| (0..own.len()).filter(|&k| own[k]).collect())
+        [nodes, tables].map(|is_needed| (0..is_needed.len()).filter(|&k| is_needed[k]).collect())
     }
 }
 
@@ -111,7 +111,7 @@ impl Planner<'_> {
         electrons
             .into_iter()
             .flat_map(|e| self.term.electrons[e].letters())
-            .map(|own| self.axis(own))
+            .map(|letter| self.axis(letter))
             .collect()
     }
 
@@ -139,7 +139,7 @@ impl Planner<'_> {
 
     fn operands(mut self) -> Result<[usize; 2], Error> {
         let cost = |&fixed: &usize| {
-            self.cut.branches(fixed).iter().map(|own| (own.len(), self.size(own))).max()
+            self.cut.branches(fixed).iter().map(|branch| (branch.len(), self.size(branch))).max()
         };
         let fixed = self.cut.candidates().min_by_key(cost).ok_or_else(|| {
             Error::Operator(format!(
@@ -158,10 +158,11 @@ impl Planner<'_> {
     /// The factors of an electron that is at the point.
     fn at_point(&mut self, electron: usize) -> Vec<usize> {
         let (term, mut factors) = (self.term, Vec::new());
-        let mut add = |basis: &Basis, columns: Vec<Vec<f64>>, axes: Vec<Axis>, own: &mut Self| {
-            let table = own.tables.orbitals(basis, columns);
-            factors.push(own.read(table, axes));
-        };
+        let mut add =
+            |basis: &Basis, columns: Vec<Vec<f64>>, axes: Vec<Axis>, planner: &mut Self| {
+                let table = planner.tables.orbitals(basis, columns);
+                factors.push(planner.read(table, axes));
+            };
         let axes = self.axes([electron]);
         match &term.electrons[electron] {
             Electron::Orbitals(indices) => {
@@ -191,7 +192,7 @@ impl Planner<'_> {
     /// Whether a chain of two electrons costs less with its first on the grid too.
     fn is_worth_convolving(&self, branch: &[usize]) -> bool {
         let primitives = |basis: &Basis| {
-            basis.shells().iter().map(|own| own.exponents().len() as f64).sum::<f64>()
+            basis.shells().iter().map(|shell| shell.exponents().len() as f64).sum::<f64>()
         };
         let pairs = |&e: &usize| {
             self.term.electrons[e].bases().map(primitives).iter().product::<f64>() / 2.0
@@ -221,15 +222,19 @@ impl Planner<'_> {
         let mut electrons = Vec::from_iter(branch.iter().map(|&e| self.term.electrons[e].clone()));
         // The bra has the derivative, or else the more orbitals, so that more terms share a table.
         if let [Electron::Orbitals(indices)] = &mut electrons[..] {
-            indices.sort_by_key(|own| {
-                (own.basis.shells()[0].derivatives().is_empty(), std::cmp::Reverse(own.orbitals()))
+            indices.sort_by_key(|index| {
+                (
+                    index.basis.shells()[0].derivatives().is_empty(),
+                    std::cmp::Reverse(index.orbitals()),
+                )
             });
         }
-        let letters =
-            |half: usize| electrons.iter().filter_map(move |own| own.letters().get(half).copied());
+        let letters = |half: usize| {
+            electrons.iter().filter_map(move |electron| electron.letters().get(half).copied())
+        };
         let (is_gradient, is_detached) =
             (self.cut.has_gradients(), !self.cut.joins(fixed, branch[0]));
-        let axes = letters(0).chain(letters(1)).map(|own| self.axis(own));
+        let axes = letters(0).chain(letters(1)).map(|letter| self.axis(letter));
         let axes = is_gradient.then_some(GRADIENT).into_iter().chain(axes).collect();
         let operator = match is_detached {
             true => self.cut.among(branch, false),

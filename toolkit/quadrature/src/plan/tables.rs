@@ -45,7 +45,7 @@ pub(crate) enum Pick {
 /// The places of `columns` in a `pool`, which gets those that it lacks.
 fn pooled(pool: &mut Vec<Vec<f64>>, columns: impl IntoIterator<Item = Vec<f64>>) -> Vec<usize> {
     let place = |column: Vec<f64>| {
-        pool.iter().position(|own| *own == column).unwrap_or_else(|| {
+        pool.iter().position(|known| *known == column).unwrap_or_else(|| {
             pool.push(column);
             pool.len() - 1
         })
@@ -57,8 +57,9 @@ fn pooled(pool: &mut Vec<Vec<f64>>, columns: impl IntoIterator<Item = Vec<f64>>)
 fn widen(index: &mut Index, wanted: &Index) -> Vec<usize> {
     let mut pool = Vec::from_iter(index.columns());
     let places = pooled(&mut pool, wanted.columns());
-    index.coefficients =
-        (0..index.basis.functions()).flat_map(|a| pool.iter().map(move |own| own[a])).collect();
+    index.coefficients = (0..index.basis.functions())
+        .flat_map(|a| pool.iter().map(move |column| column[a]))
+        .collect();
     places
 }
 
@@ -116,7 +117,7 @@ impl Tables {
     }
 
     pub fn whole(&mut self, table: Table) -> (usize, Pick) {
-        (self.find(table.clone(), |own| *own == table), Pick::All)
+        (self.find(table.clone(), |known| *known == table), Pick::All)
     }
 
     pub fn orbitals(
@@ -125,8 +126,10 @@ impl Tables {
         wanted: impl IntoIterator<Item = Vec<f64>>,
     ) -> (usize, Pick) {
         let new = Table::Orbitals { basis: basis.clone(), columns: Vec::new() };
-        let number =
-            self.find(new, |own| matches!(own, Table::Orbitals { basis: own, .. } if own == basis));
+        let number = self.find(
+            new,
+            |table| matches!(table, Table::Orbitals { basis: known, .. } if known == basis),
+        );
         let Table::Orbitals { columns, .. } = &mut self.0[number] else { unreachable!() };
         (number, Pick::Places(pooled(columns, wanted)))
     }
@@ -135,11 +138,11 @@ impl Tables {
         let Some([bra, ket]) = wanted.orbitals().cloned() else {
             return self.whole(Table::Field(wanted));
         };
-        let is_like = |own: &Table| {
-            let Table::Field(own) = own else { return false };
-            (&own.operator, own.is_gradient, own.is_detached)
+        let is_like = |table: &Table| {
+            let Table::Field(known) = table else { return false };
+            (&known.operator, known.is_gradient, known.is_detached)
                 == (&wanted.operator, wanted.is_gradient, wanted.is_detached)
-                && matches!(&own.electrons[..], [only @ Electron::Orbitals(_)] if only.bases() == [&bra.basis, &ket.basis])
+                && matches!(&known.electrons[..], [only @ Electron::Orbitals(_)] if only.bases() == [&bra.basis, &ket.basis])
         };
         let number = self.find(Table::Field(wanted.clone()), is_like);
         let Table::Field(field) = &mut self.0[number] else { unreachable!() };
@@ -149,8 +152,10 @@ impl Tables {
 
     pub fn convolved(&mut self, kernel: Kernel, source: usize, size: usize) -> (usize, Pick) {
         let new = Table::Convolved { kernel: kernel.clone(), sources: Vec::new() };
-        let number = self
-            .find(new, |own| matches!(own, Table::Convolved { kernel: own, .. } if *own == kernel));
+        let number = self.find(
+            new,
+            |table| matches!(table, Table::Convolved { kernel: known, .. } if *known == kernel),
+        );
         let Table::Convolved { sources, .. } = &mut self.0[number] else { unreachable!() };
         sources.extend((!sources.contains(&(source, size))).then_some((source, size)));
         let start: usize = sources.iter().take_while(|own| own.0 != source).map(|own| own.1).sum();

@@ -44,7 +44,7 @@ impl<'a> Program<'a> {
 
     /// The numbers of the wanted nodes at one point.
     pub fn size(&self) -> usize {
-        self.wanted.iter().map(|&own| size(&self.plan.nodes[own].axes)).sum()
+        self.wanted.iter().map(|&node| size(&self.plan.nodes[node].axes)).sum()
     }
 
     /// Writes the wanted nodes one after another, with [`BATCH`] numbers for each element. They are those of
@@ -87,7 +87,7 @@ impl<'a> Program<'a> {
         out: &mut [Strip],
     ) {
         let (Node { step, axes }, axes_of) =
-            (&self.plan.nodes[node], |own: usize| &self.plan.nodes[own].axes[..]);
+            (&self.plan.nodes[node], |input: usize| &self.plan.nodes[input].axes[..]);
         match *step {
             Step::Read { table, .. } => {
                 let length = self.plan.tables[table].size();
@@ -120,10 +120,11 @@ impl<'a> Program<'a> {
                 }
             }
             Step::Packed { of, pair: [p, q] } => {
-                let others =
-                    Vec::from_iter(axes_of(of).iter().copied().filter(|own| ![p, q].contains(own)));
-                let [loops, along_p, along_q] =
-                    [&others[..], &[p], &[q]].map(|own: &[Axis]| strides(own, [axes, axes_of(of)]));
+                let others = Vec::from_iter(
+                    axes_of(of).iter().copied().filter(|axis| ![p, q].contains(axis)),
+                );
+                let [loops, along_p, along_q] = [&others[..], &[p], &[q]]
+                    .map(|looped: &[Axis]| strides(looped, [axes, axes_of(of)]));
                 let ([to, from_p], [_, from_q]) = (along_p[0].1, along_q[0].1);
                 for (i, j) in (0..p.length).flat_map(|i| (0..p.length).map(move |j| (i, j))) {
                     let start = [packed(i, j) * to, i * from_p + j * from_q];

@@ -43,9 +43,9 @@ impl Product<'_> {
         let (terms, columns) = (first.len() / size(rows), size(columns));
         self.values.par_chunks_mut(ROWS * columns).enumerate().for_each(|(k, out)| {
             for batch in batches {
-                let own = &batch[first.clone()][k * ROWS * terms..][..out.len() / columns * terms];
+                let part = &batch[first.clone()][k * ROWS * terms..][..out.len() / columns * terms];
                 add_product(
-                    Matrix::rows(own, terms),
+                    Matrix::rows(part, terms),
                     Matrix::rows(&batch[second.clone()], terms).transposed(),
                     out,
                 );
@@ -65,7 +65,7 @@ impl<'a> Sweep<'a> {
             .tables
             .iter()
             .zip(thresholds)
-            .map(|(table, &own)| Source::new(table, own, context));
+            .map(|(table, &threshold)| Source::new(table, threshold, context));
         let magnitudes = vec![Magnitude::default(); plan.tables.len()];
         Ok(Self { plan, context, sources: sources.collect::<Result<_, _>>()?, magnitudes })
     }
@@ -103,7 +103,7 @@ impl<'a> Sweep<'a> {
         let (program, tables) = (Program::new(self.plan, wanted), &self.plan.tables);
         let fitting = |each: usize| (WORK_SPACE / 2 / BATCH / each).max(1);
         let window =
-            fitting(program.tables.iter().map(|&own| tables[own].size()).sum()).min(WINDOW);
+            fitting(program.tables.iter().map(|&table| tables[table].size()).sum()).min(WINDOW);
         // Few operands at a time stay in the cache.
         let part = BATCH * fitting(program.size()).min(rayon::current_num_threads());
         let (mut rows, mut batches) = (vec![Vec::new(); tables.len()], Vec::new());
@@ -148,22 +148,22 @@ impl<'a> Sweep<'a> {
         for (number, table) in self.plan.tables.iter().enumerate() {
             let Table::Convolved { kernel, sources } = table else { continue };
             let start =
-                all.last().map_or(0, |(_, own, _): &(_, std::ops::Range<usize>, _)| own.end);
+                all.last().map_or(0, |(_, range, _): &(_, std::ops::Range<usize>, _)| range.end);
             all.push((
                 number,
                 start..start + BATCH * table.size(),
                 Convolution::new(grid, kernel, table.size()),
             ));
-            wanted.extend(sources.iter().map(|own| own.0));
+            wanted.extend(sources.iter().map(|source| source.0));
             self.context.monitor.check()?;
         }
         if all.is_empty() {
             return Ok(());
         }
         let mut consume = |window: &[Point], batches: &[Vec<f64>]| {
-            for (_, own, convolution) in &mut all {
+            for (_, range, convolution) in &mut all {
                 let of_batch = |(points, batch): (&[Point], &Vec<f64>)| {
-                    let (values, mut done) = (Matrix::rows(&batch[own.clone()], BATCH), 0);
+                    let (values, mut done) = (Matrix::rows(&batch[range.clone()], BATCH), 0);
                     let of_sphere = |run: &[Point]| {
                         done += run.len();
                         convolution.moments_of(run, values.columns(done - run.len()..done))
@@ -214,16 +214,16 @@ impl<'a> Sweep<'a> {
         self.run(
             &wanted,
             points,
-            &mut |_, batches| products.par_iter_mut().for_each(|own| own.add(batches)),
+            &mut |_, batches| products.par_iter_mut().for_each(|product| product.add(batches)),
             report,
         )?;
         let mut results =
             Vec::from_iter(sums.iter().map(|sum| vec![0.0; sum.packed_shape().iter().product()]));
         for Product { operands: [(_, rows), (_, columns)], group, values } in products {
-            let (own, result) = ([rows, columns].concat(), &mut results[group.sum]);
-            let mut whole = own.clone();
+            let (axes, result) = ([rows, columns].concat(), &mut results[group.sum]);
+            let mut whole = axes.clone();
             whole.sort_unstable();
-            for_each(&strides(&own, [&whole, &own]), [0; 2], &mut |[to, from]| {
+            for_each(&strides(&axes, [&whole, &axes]), [0; 2], &mut |[to, from]| {
                 result[to] += values[from]
             });
         }

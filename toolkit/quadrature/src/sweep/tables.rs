@@ -119,7 +119,7 @@ impl<'a> Source<'a> {
         magnitude: &mut Magnitude,
     ) -> Result<(), Error> {
         let (places, size) =
-            (Vec::from_iter(points.iter().map(|own| own.place)), rows.len() / points.len());
+            (Vec::from_iter(points.iter().map(|point| point.place)), rows.len() / points.len());
         let batches = places.par_chunks(BATCH).zip(rows.par_chunks_mut(BATCH * size));
         match self {
             Self::Weights => {
@@ -128,21 +128,24 @@ impl<'a> Source<'a> {
             Self::Charges(charges) => {
                 for (value, &place) in rows.iter_mut().zip(&places) {
                     // A point that rounding has put on a charge has no weight to speak of.
-                    let terms = charges.iter().map(|own| own.charge / distance(place, own.center));
+                    let terms =
+                        charges.iter().map(|source| source.charge / distance(place, source.center));
                     *value = terms.filter(|term| term.is_finite()).sum();
                 }
             }
-            Self::Orbitals(functions) => batches.for_each(|(own, rows)| functions.fill(own, rows)),
+            Self::Orbitals(functions) => {
+                batches.for_each(|(places, rows)| functions.fill(places, rows))
+            }
             Self::Potentials(potentials, folds) => {
                 let rounding = potentials.fill(&places, folds, rows)?.rounding;
                 magnitude.include(rows, rounding);
             }
             Self::Constant(row, rounding) => {
-                rows.chunks_exact_mut(size).for_each(|own| own.copy_from_slice(row));
+                rows.chunks_exact_mut(size).for_each(|target| target.copy_from_slice(row));
                 magnitude.include(row, *rounding);
             }
             Self::Convolved(Some(convolution)) => {
-                batches.for_each(|(own, rows)| convolution.fill(own, rows))
+                batches.for_each(|(places, rows)| convolution.fill(places, rows))
             }
             Self::Convolved(None) => rows.fill(0.0),
         }
