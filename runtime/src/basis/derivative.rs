@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use crate::error::Error;
 
-/// A derivative by the electron's coordinates. That by the shell's centre has the opposite sign.
+/// A derivative by the electron's coordinates. The derivative by the shell's centre has the opposite sign.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Derivative {
@@ -24,7 +24,7 @@ impl Derivative {
     pub const GRADIENT: [Self; 3] = [Self::X, Self::Y, Self::Z];
     pub(crate) const ALL: [Self; 4] = [Self::X, Self::Y, Self::Z, Self::Laplacian];
 
-    /// By how much it raises a shell's angular momentum.
+    /// By how much the derivative raises a shell's angular momentum.
     pub fn order(self) -> usize {
         if self == Self::Laplacian { 2 } else { 1 }
     }

@@ -48,19 +48,19 @@ fn peak(component: Powers) -> f64 {
 /// The terms of a derivative that have one power of α.
 #[derive(Debug, PartialEq)]
 pub struct Expansion {
-    /// That power.
+    /// The power of α.
     pub(super) power: usize,
-    /// The angular momentum of their Cartesian shell.
+    /// The angular momentum of the Cartesian shell that the terms make.
     pub(super) l: usize,
     /// What the rows were divided by, so that none is above rˡ. Screening can then take the
     /// Cartesian shell for them.
     pub(super) scale: f64,
-    /// For each function of a contraction, its Cartesian components and their coefficients.
+    /// The Cartesian components and their coefficients, for each function of a contraction.
     rows: Vec<Vec<(usize, f64)>>,
 }
 
 impl Expansion {
-    /// Those of a shell with angular momentum `l`, by rising power.
+    /// The expansions of the `derivatives` of a shell with angular momentum `l`, by rising power.
     pub(super) fn all(l: usize, form: Form, derivatives: &[Derivative]) -> Vec<Self> {
         let order: usize = derivatives.iter().map(|by| by.order()).sum();
         let plain: Vec<Powers> = components(l).collect();
@@ -79,7 +79,7 @@ impl Expansion {
         (0..=order).filter_map(of_power).collect()
     }
 
-    /// `None` if no function has such terms.
+    /// The expansion with this `power` of α, or `None` if no function has such terms.
     fn new(power: usize, l: usize, functions: &[Vec<Monomial>]) -> Option<Self> {
         let row = |monomials: &Vec<Monomial>| -> Vec<(usize, f64)> {
             let mut sums = vec![[0.0; 2]; cartesians(l)];
@@ -99,7 +99,7 @@ impl Expansion {
         (scale > 0.0).then_some(Self { power, l, scale, rows })
     }
 
-    /// The most that it multiplies unrelated errors of the components by.
+    /// The most that the expansion multiplies unrelated errors of the components by.
     pub fn gain(&self) -> f64 {
         let norm = |row: &Vec<(usize, f64)>| row.iter().map(|(_, c)| c * c).sum::<f64>().sqrt();
         self.rows.iter().map(norm).fold(0.0, f64::max)

@@ -13,7 +13,7 @@ use crate::limits::MAX_COEFFICIENTS;
 pub struct Bases(Vec<Arc<ShellList>>);
 
 impl Bases {
-    /// `is_same` says whether two indices have one basis.
+    /// The bases of all indices. `is_same` says whether two indices may have one basis.
     pub fn new(
         bases: &[&ShellList],
         is_same: &dyn Fn(usize, usize) -> bool,
@@ -57,7 +57,7 @@ impl Bases {
         BraKet { bra: &self.0[electron], ket: &self.0[self.electrons() + electron] }
     }
 
-    /// Those of some electrons alone.
+    /// The bases of some electrons alone.
     pub fn only(&self, electrons: &[usize]) -> Self {
         let half = |start: usize| electrons.iter().map(move |e| Arc::clone(&self.0[start + e]));
         Self(half(0).chain(half(self.electrons())).collect())
@@ -90,7 +90,7 @@ impl<'a> BraKet<'a> {
         [self.bra, self.ket]
     }
 
-    /// Whether they are one, so that the pair of shells ab stands for ba too.
+    /// Whether bra and ket have one basis, so that the pair of shells ab stands for ba too.
     pub fn is_symmetric(self) -> bool {
         std::ptr::eq(self.bra, self.ket)
     }
@@ -101,14 +101,14 @@ impl<'a> BraKet<'a> {
         if self.is_symmetric() { triangle(bras) } else { bras * kets }
     }
 
-    /// Those pairs.
+    /// Each of the pairs of shells that differ.
     pub fn each_pair(self) -> impl Iterator<Item = [usize; 2]> + 'a {
         let kets =
             move |a: usize| if self.is_symmetric() { a + 1 } else { self.ket.shells().len() };
         (0..self.bra.shells().len()).flat_map(move |a| (0..kets(a)).map(move |b| [a, b]))
     }
 
-    /// The position of one among them.
+    /// The position of a pair of shells in [`BraKet::each_pair`].
     pub fn position(self, [a, b]: [usize; 2]) -> usize {
         if self.is_symmetric() { packed(a, b) } else { a * self.ket.shells().len() + b }
     }

@@ -44,7 +44,7 @@ impl ShellList {
         Ok(Self::number(shells.collect::<Result<_, _>>()?, self.form))
     }
 
-    /// The shells that the kernels compute in place of one of these.
+    /// The shells that the kernels compute in place of one shell of this list.
     pub(crate) fn parts(&self, shell: usize) -> &[Part] {
         &self.parts[shell]
     }

@@ -15,14 +15,14 @@ use super::shell::Shell;
 pub struct Part {
     pub l: usize,
     pub angular: Angular,
-    /// What takes its functions to its share of the shell's, if they differ.
+    /// What maps this part's functions to their share of the shell's, if they differ.
     pub expansion: Option<Arc<Expansion>>,
     primitives: usize,
     coefficients: Vec<f64>,
 }
 
 impl Part {
-    /// Those of each shell, by rising angular momentum.
+    /// The parts of each shell, by rising angular momentum.
     pub(super) fn of_shells(shells: &[Shell], form: Form) -> Vec<Vec<Self>> {
         let mut known: HashMap<_, Vec<Arc<Expansion>>> = HashMap::new();
         let mut parts = Vec::with_capacity(shells.len());

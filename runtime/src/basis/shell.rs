@@ -29,7 +29,7 @@ impl Shell {
     /// A shell at `center`, in bohr.
     ///
     /// `coefficients` holds one contraction after another, each with a number for every exponent.
-    /// They refer to normalised primitives, and each contraction is renormalised.
+    /// The coefficients refer to normalised primitives, and each contraction is renormalised.
     pub fn new(
         l: usize,
         center: [f64; 3],
@@ -103,7 +103,7 @@ impl Shell {
         )))
     }
 
-    /// The derivatives that were taken of it. Its other methods describe the functions before them.
+    /// The derivatives that were taken of this shell. Its other methods describe the functions before them.
     pub fn derivatives(&self) -> &[Derivative] {
         &self.derivatives
     }

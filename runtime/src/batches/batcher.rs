@@ -22,7 +22,7 @@ pub const CHUNK: usize = 1 << 17;
 const BATCHES_PER_TASK: usize = 32;
 const TASKS_PER_THREAD: usize = 64;
 
-/// Takes a tuplet, its tag and its block. It is not generic, so that callers compile no batching.
+/// A function that takes a tuplet, its tag and its block. It is not generic, so that callers compile no batching.
 type Deliver<'a> = &'a (dyn Fn(Tuplet, u32, Computed<'_>) -> Result<(), Error> + Sync);
 
 /// What a job is expected to take.

@@ -14,7 +14,7 @@ use crate::screening::{Entry, Inner, Run, Sampling, Screen, Tuplet};
 
 /// A piece is at most this share of a shard.
 const PIECES_IN_SHARD: f64 = 256.0;
-/// Nor is it larger than this, about half a day, so that the loads of long jobs fit 64 bits.
+/// The most that a piece may cost, about half a day, so that the loads of long jobs fit 64 bits.
 const LARGEST_PIECE: u64 = 1 << 50;
 
 /// Adds a word to a hash, by a rotation and a multiplication with 2⁶⁴ over the golden ratio.
@@ -25,7 +25,7 @@ fn mix(hash: u64, word: u64) -> u64 {
 /// What the model needs of a pair.
 #[derive(Clone, Copy)]
 struct Size {
-    /// The rank of its kind.
+    /// The rank of the pair's kind.
     kind: usize,
     primitives: f64,
 }
@@ -34,12 +34,12 @@ struct Dealer<'a> {
     engine: &'a BlockEngine,
     screen: &'a Screen,
     sizes: Vec<Size>,
-    /// For the kinds of a run's last two electrons, the cost of the class, and the run it was made for.
+    /// The cost of each class, by the kinds of a run's last two electrons.
     classes: Vec<(u64, ClassCost)>,
     kinds: usize,
     runs: u64,
     largest_piece: u64,
-    /// Of every piece and its shard.
+    /// A hash of every piece and its shard.
     hash: u64,
     loads: BinaryHeap<Reverse<(u64, usize)>>,
 }

@@ -12,20 +12,20 @@ const DOUBLINGS: u32 = 6;
 /// The most bits that one pass of the sort takes.
 const DIGIT: u32 = 11;
 
-/// A tuplet, behind its key.
+/// A tuplet, with the key that it is sorted by.
 #[derive(Clone, Copy)]
 pub struct Item {
-    /// From the highest bits: the ranks of its pairs' kinds; whether all are on one centre; the ranks of their
+    /// The key has, from the highest bits: the ranks of its pairs' kinds; whether all are on one centre; the ranks of their
     /// numbers of primitives, since lanes run as long as the longest; and the doublings of its bound, since lanes
     /// skip only what all can skip.
     key: u64,
     pub(super) tuplet: Tuplet,
-    /// The caller's number for it.
+    /// The caller's number for the tuplet.
     pub(super) tag: u32,
 }
 
 impl Item {
-    /// Its bound over the cutoff, rounded down to a power of two.
+    /// The tuplet's bound over the cutoff, rounded down to a power of two.
     pub(super) fn excess(&self) -> f64 {
         (1_u64 << (self.key % (1 << DOUBLINGS))) as f64
     }
@@ -33,7 +33,7 @@ impl Item {
 
 /// The keys of one job, in as few bits as they need.
 pub(super) struct Keys {
-    /// For each electron and pair, its part of a key.
+    /// For each electron and pair, the pair's part of a key.
     parts: [Vec<u64>; MAX_ELECTRONS],
     /// The position of the bit for one centre, which is the lowest that a batch shares.
     class: u32,
@@ -81,7 +81,7 @@ impl Keys {
         Ok(Self { parts: std::array::from_fn(parts), class })
     }
 
-    /// For a tuplet whose bound is `excess` times the cutoff.
+    /// The item for a tuplet whose bound is `excess` times the cutoff.
     #[inline(always)]
     pub fn item(&self, tuplet: Tuplet, is_on_one_center: bool, excess: f64, tag: u32) -> Item {
         let exponent = |x: f64| x.to_bits() >> MANTISSA_BITS;

@@ -11,15 +11,15 @@ use crate::screening::{SampleSize, Screen};
 /// One block of a sample.
 #[derive(Clone, Copy)]
 pub struct Draw {
-    /// Each electron's shells, and how many of their primitive pairs are kept.
+    /// Each electron's pair of shells.
     pub pairs: [([usize; 2], usize); MAX_ELECTRONS],
     /// The error that the block may have.
     pub budget: Budget,
-    /// How many blocks it stands for.
+    /// How many blocks this one stands for.
     pub weight: f64,
-    /// The number of its integrals.
+    /// The number of the block's integrals.
     pub integrals: f64,
-    /// Its modelled cost.
+    /// The block's modelled cost.
     pub operations: f64,
 }
 

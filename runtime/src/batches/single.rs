@@ -21,7 +21,7 @@ impl SingleBlocks {
         Self { evaluator: engine.evaluator(), pairs: Default::default() }
     }
 
-    /// The block of that `engine` with these shells, within its threshold.
+    /// The block with these shells, within the threshold. `engine` must be the one that this memory was made for.
     pub fn block(
         &mut self,
         engine: &BlockEngine,

@@ -10,7 +10,7 @@ const TRUSTED_SECONDS: f64 = 5.0;
 /// The share that an open announcement may reach, since more work than was foreseen may follow.
 const NEARLY_ALL: f64 = 0.99;
 
-/// All times are in seconds of the forecast, on all threads.
+/// The forecast and the progress of some work. All times are in seconds of the forecast, on all threads.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Clock {
     began: Option<Instant>,
@@ -92,7 +92,7 @@ impl Clock {
         (self.started, self.done, self.is_open) = (self.total(), self.total(), false);
     }
 
-    /// It never falls: when the total grows, the rest of the work fills what is left of the share.
+    /// The share of the work that is done. It never falls: if the total grows, later work fills the rest.
     pub fn share_done(&self) -> f64 {
         let Mark { share, done } = self.mark;
         let most = if self.is_open { NEARLY_ALL } else { 1.0 };

@@ -8,7 +8,7 @@ use std::fmt;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Loss {
-    /// How many they are.
+    /// The number of such blocks.
     pub blocks: u64,
     /// An estimate of the largest error in any of their integrals.
     pub error: f64,

@@ -20,7 +20,7 @@ pub struct Progress(Arc<State>);
 struct State {
     cancelled: Arc<AtomicBool>,
     counts: bool,
-    /// Only a monitor that times has one.
+    /// The clock, which only a monitor that times has.
     clock: Option<Mutex<Clock>>,
     done: AtomicU64,
     total: AtomicU64,
@@ -193,7 +193,7 @@ impl Progress {
         if self.is_cancelled() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
-    /// Fails with [`Error::Cancelled`] once it has been cancelled.
+    /// Fails with [`Error::Cancelled`] once the work has been cancelled.
     pub fn check(&self) -> Result<(), Error> {
         if self.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
     }

@@ -10,16 +10,16 @@ use crate::pairs::ShellPair;
 const SECONDS_PER_OPERATION: f64 = 3.5e-11;
 const SATURATED_LANES: f64 = 4.0;
 
-/// Screening, sorting and delivering a block, and unpacking one of its integrals.
+/// The cost of screening, sorting and delivering a block, and of unpacking one of its integrals.
 const PER_BLOCK: f64 = 8000.0;
 const PER_INTEGRAL: f64 = 40.0;
-/// Packing a batch, and clearing and transforming one of its sums.
+/// The cost of packing a batch, and of clearing and transforming one of its sums.
 const PER_BATCH: f64 = 4000.0;
 const PER_SUM: f64 = 12.0;
-/// Setting up a fundamental: from two sides that are ready, or else for each electron.
+/// The cost of setting up a fundamental: from two sides that are ready, or else for each electron.
 const PER_COUPLING: f64 = 150.0;
 const PER_ELECTRON: f64 = 80.0;
-/// Building one component on it, and more for each Rys root.
+/// The cost of building one component on a fundamental, and what each Rys root adds.
 const PER_COMPONENT: f64 = 4.0;
 const PER_ROOT: f64 = 2.0;
 

@@ -47,7 +47,7 @@ impl<'a> Request<'a> {
 pub struct Computed<'a> {
     /// The integrals, row-major.
     pub values: &'a [f64],
-    /// Their error, if rounding made it larger than is allowed.
+    /// The integrals' error, if rounding made it larger than is allowed.
     pub loss: Option<f64>,
 }
 
@@ -88,7 +88,7 @@ impl Evaluator {
         Ok(values)
     }
 
-    /// Each block has `size` integrals.
+    /// Computes blocks with derivatives, of `size` integrals each, as sums over their shells' parts.
     fn by_parts(&mut self, request: &Request<'_>, size: usize) -> Result<Values<'_>, Error> {
         let count = request.tuplets.len().min(HELD_SUMS / size).max(1);
         let mut losses = [None; MAX_LANES];

@@ -23,7 +23,7 @@ impl<'a> Index<'a> {
         }
     }
 
-    /// The most that its expansion multiplies an error by.
+    /// The most that the index's expansion multiplies an error by.
     pub fn gain(self) -> f64 {
         self.expansion.map_or(1.0, Expansion::gain)
     }

@@ -9,12 +9,12 @@ use gemint_kernels::InstructionSet;
 pub struct Simd(InstructionSet);
 
 impl Simd {
-    /// The widest, which an engine uses unless told otherwise.
+    /// The widest instruction set, which an engine uses unless told otherwise.
     pub fn best() -> Self {
         Self::available()[0]
     }
 
-    /// All of them, the widest first.
+    /// All instruction sets of this processor, the widest first.
     pub fn available() -> Vec<Self> {
         InstructionSet::available().into_iter().map(Self).collect()
     }

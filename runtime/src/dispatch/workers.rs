@@ -22,7 +22,7 @@ const PROBED_FUNDAMENTALS: f64 = 256.0;
 pub(super) struct Done<'a> {
     pub count: usize,
     pub blocks: &'a Blocks,
-    /// The error that the HRR left in each.
+    /// The error that the HRR left in each block.
     pub errors: [f64; MAX_LANES],
 }
 
@@ -65,7 +65,7 @@ pub struct Workers {
     spare_memory: u64,
     wide: Option<Worker>,
     one_lane: Option<Worker>,
-    /// That of the latest batch. No pair is of the default kind.
+    /// What follows from the kinds of the latest batch. No pair is of the default kind.
     known: Known,
     /// The latest class, and whether it is too large for all lanes.
     latest: (Class, bool),

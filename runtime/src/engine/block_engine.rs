@@ -37,7 +37,7 @@ struct Inputs {
     symmetries: Vec<Permutation>,
     sides: Arc<Sides>,
     threshold: Threshold,
-    /// Made on first use: single blocks need no list of pairs.
+    /// The screen, which is made on first use: single blocks need no list of pairs.
     screen: OnceLock<Screen>,
 }
 

@@ -28,7 +28,7 @@ impl Shard {
         )))
     }
 
-    /// Its number, from 1.
+    /// The shard's number, from 1.
     pub fn number(self) -> usize {
         self.number
     }

@@ -125,7 +125,7 @@ impl Geminal {
         )
     }
 
-    /// Its value at a distance in bohr.
+    /// The geminal's value at a distance in bohr.
     pub fn value(&self, distance: f64) -> f64 {
         self.terms
             .iter()
@@ -133,7 +133,7 @@ impl Geminal {
             .sum()
     }
 
-    /// The terms, by ascending exponent. Those that were given with equal exponents are one.
+    /// The terms, by ascending exponent. Terms that were given with equal exponents are merged.
     pub fn terms(&self) -> &[Term] {
         &self.terms
     }

@@ -18,7 +18,7 @@ const MAX_CHARGES: usize = 100_000;
 pub struct PointCharge {
     /// q.
     pub charge: f64,
-    /// Its position, in bohr.
+    /// The charge's position, in bohr.
     pub center: [f64; 3],
 }
 
@@ -27,9 +27,9 @@ pub struct PointCharge {
 pub struct Operator {
     name: String,
     pub(crate) graph: Graph,
-    /// One for each of the graph's, as the caller gave it.
+    /// The geminal of each edge of the graph, as the caller gave it.
     given: Vec<Geminal>,
-    /// The same as they are integrated: the square of a gradient has other terms.
+    /// The geminal of each edge as it is integrated: the square of a gradient has other terms.
     geminals: Vec<Geminal>,
     charges: Vec<PointCharge>,
 }
@@ -58,7 +58,7 @@ impl Operator {
         Self::parse_with_charges(name, geminals, &[])
     }
 
-    /// Like [`Operator::parse`], and also takes `Ni` = Σ q / |ri - C| in place of a Coulomb factor.
+    /// Reads a name as [`Operator::parse`] does, and also takes `Ni` = Σ q / |ri - C| in place of a Coulomb factor.
     /// Without that factor, the charges are not used.
     pub fn parse_with_charges(
         name: &str,
@@ -94,12 +94,12 @@ impl Operator {
         Ok(Self { name, graph, given, geminals, charges: charges.to_vec() })
     }
 
-    /// Whether it has a factor `C`.
+    /// Whether the operator has a factor `C`.
     pub fn has_coulomb_factor(&self) -> bool {
         self.graph.coulomb.is_some()
     }
 
-    /// The point charges of its factor `N`.
+    /// The point charges of the operator's factor `N`.
     pub fn charges(&self) -> &[PointCharge] {
         &self.charges
     }

@@ -7,7 +7,7 @@ use std::f64::consts::{E, PI};
 
 use gemint_kernels::{Envelope, SOFTENING};
 
-/// Covers the rounding of the bounds' own arithmetic.
+/// A factor that covers the rounding of the bounds' own arithmetic.
 const MARGIN: f64 = 1.0 + 1e-9;
 
 /// A product of two unnormalised primitives.

@@ -17,7 +17,7 @@ const ONE_SIDED: f64 = 30.0;
 /// What pairs must share to be computed in one batch.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Kind {
-    /// That of the highest parts of the two shells.
+    /// The kind of the pair of the two shells' highest parts.
     pub highest: PairKind,
     /// What decides the other parts: how often each shell has each derivative, and if it is Cartesian.
     derivatives: [([u8; Derivative::ALL.len()], bool); 2],
@@ -28,7 +28,7 @@ pub struct Kind {
 pub struct PartPair {
     /// What the kernels read.
     pub rows: PairRows,
-    /// That of the bra's part, and of the ket's.
+    /// The expansions of the bra's part and of the ket's.
     pub expansions: [Option<Arc<Expansion>>; 2],
 }
 
@@ -37,14 +37,14 @@ pub struct PartPair {
 pub struct ShellPair {
     /// The bra and the ket, each in its own basis.
     pub shells: [usize; 2],
-    /// Their functions.
+    /// The functions of the bra and of the ket.
     pub functions: [Range<usize>; 2],
-    /// Whether the two have one basis.
+    /// Whether bra and ket have one basis.
     pub is_symmetric: bool,
-    /// Its [position](BraKet::position) among all pairs of its bases.
+    /// The pair's [position](BraKet::position) among all pairs of its bases.
     pub position: usize,
     pub(crate) kind: Kind,
-    /// Row-major over the parts of the bra and of the ket. Without derivatives there is one.
+    /// The pairs of parts, row-major over those of the bra and of the ket. Without derivatives there is one.
     pub parts: Vec<PartPair>,
     /// The products of primitives, the heaviest first.
     primitives: Vec<PrimitivePair>,
@@ -62,7 +62,7 @@ impl Default for ShellPair {
 struct PrimitivePair {
     part: usize,
     indices: [usize; 2],
-    /// Its largest coefficient in any pair of contractions.
+    /// The product's largest coefficient in any pair of contractions.
     coefficient: f64,
     envelope: Envelope,
 }
@@ -84,7 +84,7 @@ struct Factors<'a> {
 }
 
 impl<'a> Factors<'a> {
-    /// All of two shells, in the order of [`ShellPair::parts`].
+    /// Each pair of parts of two shells, in the order of [`ShellPair::parts`].
     fn all(bases: BraKet<'a>, [a, b]: [usize; 2]) -> impl Iterator<Item = Self> {
         let shells @ [bra, ket] = [&bases.bra.shells()[a], &bases.ket.shells()[b]];
         let is_folded = bra.center() == ket.center() && bra.exponents() == ket.exponents();
@@ -136,7 +136,7 @@ impl<'a> Factors<'a> {
 }
 
 impl ShellPair {
-    /// Two shells in the order that a job lists them: of one basis, that with the momentum is the bra.
+    /// Two shells in the order that a job lists them. In one basis, the shell that momentum is built on is the bra.
     pub fn listed(bases: BraKet<'_>, [a, b]: [usize; 2]) -> [usize; 2] {
         let shells = || [a, b].map(|shell| &bases.bra.shells()[shell]);
         if bases.is_symmetric() && is_built_on_ket(shells()) { [b, a] } else { [a, b] }
@@ -225,7 +225,7 @@ impl ShellPair {
         self.kind.derivatives.iter().any(|(counts, _)| *counts != [0; _])
     }
 
-    /// Whether it also stands for the pair with bra and ket exchanged.
+    /// Whether the pair also stands for the one with bra and ket exchanged.
     pub fn is_mirrored(&self) -> bool {
         self.is_symmetric && self.shells[0] != self.shells[1]
     }
@@ -236,7 +236,7 @@ impl ShellPair {
         [self.functions[0].len(), self.functions[1].len()]
     }
 
-    /// The number of products of their functions.
+    /// The number of products of a bra and a ket function.
     pub fn size(&self) -> usize {
         self.lengths().iter().product()
     }

@@ -21,7 +21,7 @@ impl Equivalents {
         1 + self.reflections.len()
     }
 
-    /// How many of them leave this block as it is, unless another block stands for it.
+    /// How many reflections leave this block as it is, unless another block stands for it.
     #[inline]
     pub fn fixing(&self, pairs: [&ShellPair; MAX_ELECTRONS]) -> Option<usize> {
         let Some(first) = self.reflections.first() else { return Some(1) };

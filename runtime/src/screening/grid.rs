@@ -9,7 +9,7 @@ const EDGE: f64 = 12.0;
 
 /// The items whose centres fall in one cube.
 pub(super) struct Cell {
-    /// Holds the balls of its items.
+    /// A ball that holds the balls of the items.
     pub ball: Ball,
     pub items: Vec<u32>,
 }

@@ -2,12 +2,12 @@
 
 use crate::pairs::ShellPair;
 
-/// Tables for each electron, by the position of a pair. Without them, every number is 1.
+/// Tables for each electron, by the position of a pair. Without tables, every number is 1.
 #[derive(Clone, Default)]
 pub struct Importance {
     /// What multiplies a pair's errors, over its share.
     pub factors: Vec<Vec<f64>>,
-    /// Its share of the errors that are allowed.
+    /// Each pair's share of the errors that are allowed.
     pub shares: Vec<Vec<f64>>,
 }
 

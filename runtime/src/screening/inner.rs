@@ -26,7 +26,7 @@ pub(super) struct Cluster {
 #[derive(Default)]
 pub struct Inner {
     pub(super) cells: Vec<Vec<Cluster>>,
-    /// How many each stands for.
+    /// How many tuplets each listed one stands for.
     pub(super) weight: f64,
 }
 
@@ -36,7 +36,7 @@ impl Screen {
         self.sampled_inner(Sampling::ALL).0
     }
 
-    /// The same for a sample, and the effort of listing all.
+    /// Lists a sample of the inner side, and gives the effort of listing all of it.
     pub fn sampled_inner(&self, sampling: Sampling) -> (Inner, f64) {
         let Some(tree) = &self.inner else { return (Inner::default(), 0.0) };
         // Lone pairs are few, and all are listed.

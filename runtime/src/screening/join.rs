@@ -16,7 +16,7 @@ pub(super) struct Join<'a> {
     screen: &'a Screen,
     /// The inner tuplets, by falling key with the Coulomb factor's decay.
     partners: Vec<Entry>,
-    /// The same for their first pairs alone, if they have two.
+    /// The first pairs of the inner tuplets, by falling key, if the tuplets have two pairs.
     firsts: Vec<Entry>,
     weight: f64,
     pub tally: Tally,

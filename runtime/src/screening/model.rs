@@ -92,7 +92,7 @@ pub struct Link {
 pub struct Level {
     pub electron: usize,
     pub weight: CoulombWeight,
-    /// `None` for the first level of each component.
+    /// The link to the parent, or `None` for the first level of each component.
     pub link: Option<Link>,
 }
 
@@ -101,7 +101,7 @@ pub struct Level {
 pub struct Model {
     /// Each side's levels, parents first. The inner side has some if the Coulomb factor cuts the graph.
     pub trees: BySide<Vec<Level>>,
-    /// Bounds the geminals that are no link, and the charges.
+    /// A bound on the geminals that are no link, and on the charges.
     pub scale: f64,
 }
 

@@ -36,14 +36,14 @@ impl Softest {
 /// What one pair brings to the bounds of blocks that have it at one level.
 #[derive(Clone)]
 pub(super) struct PairBound {
-    /// Its envelopes with their Coulomb weights, scaled to a total mass of 1.
+    /// The pair's envelopes with their Coulomb weights, scaled to a total mass of 1.
     envelopes: Vec<Envelope>,
     /// The norm of the link's geminal over this pair, as a function of the parent's position.
     convolutions: Convolutions,
     /// The largest key with any parent.
     pub strength: f64,
     pub softest: Softest,
-    /// Holds the envelopes' centres.
+    /// A ball that holds the envelopes' centres.
     pub ball: Ball,
 }
 

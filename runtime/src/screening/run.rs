@@ -47,10 +47,10 @@ pub struct Run<'a> {
     pub start: Tuplet,
     /// The product of the keys of `start`.
     pub factor: f64,
-    /// The electrons that the entries' pairs belong to. With one, it is named twice.
+    /// The electrons that the entries' pairs belong to. A lone electron is named twice.
     pub electrons: [usize; 2],
     pub entries: &'a [Entry],
-    /// How many tuplets each stands for, when the walk samples.
+    /// How many tuplets each entry stands for, when the walk samples.
     pub weight: f64,
 }
 

@@ -3,7 +3,7 @@
 /// How large a sample is.
 #[derive(Clone, Copy)]
 pub struct SampleSize {
-    /// About how many first pairs it follows.
+    /// About how many first pairs the sample follows.
     pub roots: usize,
     /// The most entries of each later list.
     pub breadth: usize,
@@ -12,7 +12,7 @@ pub struct SampleSize {
 /// How much of the tuplets a walk follows.
 #[derive(Clone, Copy)]
 pub struct Sampling {
-    /// One in this many first pairs.
+    /// The walk follows one in this many first pairs.
     pub root_stride: usize,
     /// The most entries of any list.
     pub breadth: usize,
@@ -22,7 +22,7 @@ impl Sampling {
     /// A walk that leaves nothing out.
     pub const ALL: Self = Self { root_stride: 1, breadth: usize::MAX };
 
-    /// Whether it follows every tuplet.
+    /// Whether the walk follows every tuplet.
     pub fn is_whole(self) -> bool {
         self.root_stride == 1 && self.breadth == usize::MAX
     }

@@ -24,7 +24,7 @@ use crate::pairs::ShellPair;
 pub struct Screen {
     /// The significant pairs of shells.
     pub pairs: Vec<ShellPair>,
-    /// The positions of each electron's.
+    /// The positions of each electron's pairs.
     pub ranges: [Range<usize>; MAX_ELECTRONS],
     pub(super) grid: Grid,
     pub(super) outer: Tree,
@@ -113,14 +113,14 @@ impl Screen {
         product(&self.importance.factors, pairs) * self.share(pairs)
     }
 
-    /// The share of the errors that it has with its equivalents, where a block's mean is 1.
+    /// The share of the errors that a block has with its equivalents, where the mean for a block is 1.
     #[inline]
     pub fn share(&self, pairs: [&ShellPair; MAX_ELECTRONS]) -> f64 {
         let copies = self.equivalents.count() / self.equivalents.fixing(pairs).unwrap_or(1);
         product(&self.importance.shares, pairs) * copies as f64
     }
 
-    /// The error allowed in it.
+    /// The error allowed in the block of these pairs.
     #[inline]
     pub fn budget(&self, pairs: [&ShellPair; MAX_ELECTRONS]) -> Budget {
         match &self.importance.factors[..] {

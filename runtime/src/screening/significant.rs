@@ -79,7 +79,7 @@ fn amplified<'a>(bases: &Bases, model: &'a Model, importance: &Importance) -> Ve
 #[derive(Default)]
 pub(super) struct Significant {
     pub pairs: Vec<ShellPair>,
-    /// The positions of each electron's.
+    /// The positions of each electron's pairs.
     pub ranges: [Range<usize>; MAX_ELECTRONS],
 }
 

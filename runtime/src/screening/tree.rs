@@ -14,7 +14,7 @@ use crate::operator::Permutation;
 /// A level with its pairs.
 pub(super) struct LevelPairs {
     pub level: Level,
-    /// Those of its electron's pairs, of which this is the first.
+    /// The bounds of the electron's pairs, from the pair at position `first` on.
     bounds: Vec<PairBound>,
     first: usize,
     /// Each cell's pairs by falling strength.
@@ -59,7 +59,7 @@ impl LevelPairs {
 /// One side's levels.
 pub(super) struct Tree {
     pub levels: Vec<LevelPairs>,
-    /// The symmetries to remove from its tuplets.
+    /// The symmetries to remove from the side's tuplets.
     pub symmetries: Vec<Permutation>,
     /// Whether the one symmetry exchanges the last two levels, which then share a list.
     pub twins: bool,

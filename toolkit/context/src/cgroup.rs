@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 /// What one version of control groups calls things.
 struct Version {
-    /// The type of its file system.
+    /// The type of the version's file system.
     kind: &'static str,
-    /// Its entry in a list of controllers.
+    /// The version's entry in a list of controllers.
     controller: &'static str,
     limit: &'static str,
     usage: &'static str,

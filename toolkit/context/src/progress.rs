@@ -9,7 +9,7 @@ use gemint::Monitor;
 const LONG_JOB: f64 = 20.0;
 /// Early results are shown for a job of this many seconds or more.
 const WORTH_NOTES: f64 = 10.0;
-/// The seconds between two reports grow from the first to the second.
+/// The seconds between two reports grow from the shortest interval to the longest.
 const REPORT_INTERVALS: [f64; 2] = [60.0, 3600.0];
 
 /// A time in the unit that suits it, such as `35 years`.
@@ -44,7 +44,7 @@ impl Announcer {
         self.report(monitor).or_else(|| self.note(monitor))
     }
 
-    /// Like [`Announcer::poll`], without the reports of how far the job is. It suits a caller that draws a bar.
+    /// The line that is due now, but no report of how far the job is. It suits a caller that draws a bar.
     pub fn poll_briefly(&mut self, monitor: &Monitor) -> Option<String> {
         if self.next.is_none() { self.poll(monitor) } else { self.note(monitor) }
     }

@@ -19,7 +19,7 @@ pub struct Accuracy {
     pub rounding: f64,
     /// An estimate of the error of a quadrature, or 0 without one.
     pub quadrature: f64,
-    /// The number of its points.
+    /// The number of the quadrature's points.
     pub points: usize,
     /// What magnifies the rounding most, and all else that alone takes it past the
     /// [limit](Accuracy::limit).
@@ -38,7 +38,7 @@ pub enum Suspect {
     /// An orbital of an electron's ket.
     #[allow(missing_docs)]
     Ket { electron: usize, orbital: usize },
-    /// One of an electron's stack of densities.
+    /// One density of an electron's stack.
     #[allow(missing_docs)]
     Density { electron: usize, density: usize },
 }

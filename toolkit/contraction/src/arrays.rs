@@ -83,7 +83,7 @@ pub(crate) fn gather(
     }
 }
 
-/// The same memory as cells that several threads may write.
+/// A tensor's memory as cells that several threads may write.
 pub fn shared(tensor: &mut [f64]) -> &[AtomicU64] {
     assert!(tensor.is_empty() || tensor.as_ptr().cast::<AtomicU64>().is_aligned());
     // SAFETY: the two types have one size and no invalid values, the alignment was just checked,

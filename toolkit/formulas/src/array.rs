@@ -18,7 +18,7 @@ pub struct Array {
     /// The spaces of each index's spin.
     ranges: Vec<Ranges>,
     letters: String,
-    /// Row-major.
+    /// The elements, row-major.
     values: Vec<f64>,
     doubts: Vec<Doubt>,
 }
@@ -125,13 +125,13 @@ impl Array {
         }
     }
 
-    /// Its indices under other letters, which may run over fewer orbitals.
+    /// The array with its indices under other letters, which may run over fewer orbitals.
     pub fn at(&self, letters: &str) -> Self {
         assert_eq!(letters.len(), self.letters.len());
         self.gathered(letters, &Vec::from_iter(0..letters.len()))
     }
 
-    /// Its indices in the order of `letters`.
+    /// The array with its indices in the order of `letters`.
     pub fn ordered(self, letters: &str) -> Self {
         if letters == self.letters {
             return self;

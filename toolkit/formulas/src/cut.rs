@@ -38,7 +38,7 @@ impl<'a> Cut<'a> {
         self.graph.geminal(a, b).is_some() || self.graph.coulomb == Some([a.min(b), a.max(b)])
     }
 
-    /// The groups of electrons that stay joined without `fixed`. One that is joined to that comes first.
+    /// The groups of electrons that stay joined without `fixed`. A group that is joined to `fixed` comes first.
     pub fn branches(&self, fixed: usize) -> Vec<Vec<usize>> {
         let mut left = Vec::from_iter((0..self.graph.electrons).filter(|&e| e != fixed));
         left.sort_by_key(|&e| !self.joins(fixed, e));

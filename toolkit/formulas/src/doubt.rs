@@ -15,7 +15,7 @@ pub(crate) struct Doubt {
 }
 
 impl Doubt {
-    /// That of the worst element.
+    /// The accuracy of the worst element.
     pub fn worst(&self) -> Accuracy {
         let largest = |shares: &Vec<f64>| shares.iter().copied().fold(0.0, f64::max);
         scaled(&self.accuracy, 1.0, self.shares.iter().map(largest).product())
@@ -69,7 +69,7 @@ pub fn total(terms: &[Accuracy], threshold: f64) -> Accuracy {
     total
 }
 
-/// That of the worst of several results, with the largest error that any has from a grid.
+/// The accuracy of the worst of several results, with the largest error that any has from a grid.
 pub fn worst<const N: usize>(all: [Accuracy; N]) -> Accuracy {
     let quadrature = all.iter().map(|accuracy| accuracy.quadrature).fold(0.0, f64::max);
     let rest = |accuracy: &Accuracy| accuracy.screening + accuracy.rounding;

@@ -19,9 +19,9 @@ pub struct Letter {
 pub struct Index {
     /// The letter that counts the orbitals.
     pub letter: char,
-    /// Their functions, with any derivative.
+    /// The functions that the orbitals are made of, with any derivative.
     pub basis: Basis,
-    /// A row for each function.
+    /// The coefficients, with a row for each function.
     pub coefficients: Vec<f64>,
 }
 
@@ -66,7 +66,7 @@ pub struct AveragedPair {
 pub struct IntegralSum {
     /// The indices of the array.
     pub letters: Vec<Letter>,
-    /// The pairs of them that a route may average over, to save work.
+    /// The pairs of letters that a route may average over, to save work.
     pub pairs: Vec<AveragedPair>,
     /// The terms.
     pub integrals: Vec<Integral>,
@@ -122,7 +122,7 @@ impl Electron {
         }
     }
 
-    /// The fold that gives those letters.
+    /// The fold that gives the electron's letters.
     pub fn fold(&self) -> Fold<'_> {
         match self {
             Self::Orbitals([bra, ket]) => {

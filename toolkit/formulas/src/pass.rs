@@ -67,7 +67,7 @@ enum KeptFold {
 pub struct Contracted {
     /// The letters that are not summed.
     pub letters: String,
-    /// Row-major over those letters.
+    /// The values, row-major over the `letters`.
     pub values: Vec<f64>,
     /// The accuracy of the worst element, without its suspects.
     pub accuracy: Accuracy,

@@ -51,6 +51,6 @@ pub enum Route {
     /// Analytically.
     #[default]
     Exact,
-    /// With one electron on a grid, where the operator allows it.
+    /// By quadrature, with one electron on a grid, where the operator allows it.
     Quadrature(Tolerance),
 }

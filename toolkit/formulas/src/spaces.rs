@@ -58,7 +58,7 @@ impl Ranges {
 /// Some orbitals.
 #[derive(Clone, Debug)]
 pub struct Space {
-    /// The functions that they are made of.
+    /// The functions that the orbitals are made of.
     pub basis: Basis,
     /// A column for each orbital.
     pub coefficients: DMatrix<f64>,
@@ -72,11 +72,11 @@ pub fn rows(matrix: &DMatrix<f64>) -> Vec<f64> {
 /// All the orbitals of one spin, in the order of their ranges.
 #[derive(Clone, Copy, Debug)]
 pub struct SpinOrbitals<'a> {
-    /// Where each kind of them ends.
+    /// Where each kind of orbital ends.
     pub ranges: Ranges,
     /// The occupied and the virtual orbitals.
     pub orbitals: &'a Space,
-    /// Those orbitals and then the CABS, over both bases.
+    /// The occupied and the virtual orbitals and then the CABS, over both bases.
     pub complete: Option<&'a Space>,
     /// The Fock matrix among the occupied orbitals.
     pub occupied_fock: &'a DMatrix<f64>,

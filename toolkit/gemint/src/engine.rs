@@ -80,7 +80,7 @@ impl Engine {
         self
     }
 
-    /// The monitor that it reports to. After a job, that knows of any [loss](Monitor::loss).
+    /// The monitor that the engine reports to. After a job, it knows of any [loss](Monitor::loss).
     pub fn monitor(&self) -> &Monitor {
         &self.monitor
     }
@@ -138,7 +138,7 @@ impl Engine {
         })
     }
 
-    /// Like [`Engine::for_each_block`], but stops soon after `visit` returns an error.
+    /// Streams blocks as [`Engine::for_each_block`] does, but stops soon after `visit` returns an error.
     pub fn try_for_each_block<E>(
         &self,
         visit: impl Fn(&Block<'_>) -> Result<(), E> + Sync,
@@ -156,7 +156,7 @@ impl Engine {
         first_failure(failure.into_inner().unwrap_or_else(PoisonError::into_inner), outcome)
     }
 
-    /// Like [`Engine::try_for_each_block`], but `visit` runs on the calling thread, and meets the
+    /// Streams blocks as [`Engine::try_for_each_block`] does, but `visit` runs on the calling thread, and meets the
     /// blocks in the order of [`Engine::for_each_significant`]. All threads compute them.
     pub fn try_for_each_block_in_order<E: From<Error>>(
         &self,
@@ -202,7 +202,7 @@ impl Engine {
         self.dense_with(|_| {})
     }
 
-    /// Like [`Engine::dense`], and shows each unique block to `observe`.
+    /// Returns the tensor of [`Engine::dense`], and shows each unique block to `observe`.
     pub fn dense_with(&self, observe: impl Fn(&Block<'_>) + Sync) -> Result<Vec<f64>, Error> {
         let mut tensor = zeros(self.bases().map(Basis::functions))?;
         blocks::spread(&self.blocks, &mut tensor, observe)?;
@@ -225,7 +225,7 @@ impl Engine {
 
     /// The tensor with each electron's pair of indices folded as `folds` says.
     ///
-    /// Its indices are the bra or only index of each electron in order, and then the ket index of
+    /// The result's indices are the bra or only index of each electron in order, and then the ket index of
     /// each that has two. Screening leaves every element within the threshold of its exact value.
     /// Rounding grows with the coefficients, and may pass that: see [`Tensor::accuracy`]. Nothing
     /// depends on the number of threads. No block is stored beyond twice the result and a bounded
@@ -266,7 +266,7 @@ impl Engine {
         Contraction::new(&self.blocks, &[Pattern::plain(folds)])?.census()
     }
 
-    /// Like [`Engine::seconds`], for [`Engine::contract`]. Below a second, it is only a rough guess.
+    /// An estimate of one thread's time for [`Engine::contract`]. Below a second, it is only a rough guess.
     pub fn contracted_seconds(&self, folds: &[Fold<'_>]) -> Result<f64, Error> {
         Contraction::new(&self.blocks, &[Pattern::plain(folds)])?.seconds(0.0)
     }

@@ -66,7 +66,7 @@ impl Monitor {
         self.0.loss()
     }
 
-    /// Fails with [`Error::Cancelled`] once it has been cancelled.
+    /// Fails with [`Error::Cancelled`] once the work has been cancelled.
     pub fn check(&self) -> Result<(), Error> {
         self.0.check()
     }

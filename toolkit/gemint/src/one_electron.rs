@@ -39,7 +39,7 @@ fn engine(bra: &Basis, ket: &Basis, operator: &Operator) -> Result<Engine, Error
 }
 
 impl OneElectron<'_> {
-    /// Its matrix between two bases, or one twice, row-major.
+    /// The operator's matrix between two bases, or one twice, row-major.
     pub fn matrix(self, bra: &Basis, ket: &Basis) -> Result<Vec<f64>, Error> {
         match self {
             Self::Overlap => engine(bra, ket, &Operator::identity())?.dense(),

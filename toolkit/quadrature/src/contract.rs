@@ -66,12 +66,12 @@ fn formula(engine: &Engine, folds: &[Fold<'_>]) -> Result<IntegralSum, Error> {
 }
 
 impl Quadrature {
-    /// It refines until its estimate of the largest error in any element is below `tolerance`.
+    /// A route that refines until its estimate of the largest error in any element is below `tolerance`.
     pub fn new(tolerance: Tolerance) -> Self {
         Self { tolerance, ranks: None }
     }
 
-    /// The same, shared among processes that all make the same call and all get the result.
+    /// This route, shared among processes that all make the same call and all get the result.
     #[must_use]
     pub fn with_ranks(self, ranks: Option<Arc<dyn Ranks>>) -> Self {
         Self { ranks, ..self }
@@ -85,7 +85,7 @@ impl Quadrature {
     /// What [`Engine::contract`] gives, with the engine's bases, operator, instruction set and monitor. The
     /// tolerance takes the place of its threshold. The result does not depend on the number of threads.
     ///
-    /// It fails for an operator that does not fall into branches at any electron, such as a cycle, and for
+    /// The call fails for an operator that does not fall into branches at any electron, such as a cycle, and for
     /// a tolerance that is out of reach.
     pub fn contract(&self, engine: &Engine, folds: &[Fold<'_>]) -> Result<Tensor, Error> {
         let shape = engine.contracted_shape(folds)?;

@@ -9,9 +9,9 @@ const COPY: f64 = 1e-3;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Difference {
-    /// That of any one number.
+    /// The largest change in any one number.
     pub largest: f64,
-    /// Whether only a few numbers come near that, as in an energy.
+    /// Whether only a few numbers come near the largest change, as in an energy.
     pub is_of_few: bool,
 }
 

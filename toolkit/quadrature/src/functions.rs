@@ -49,11 +49,11 @@ fn differentiated(polynomial: Vec<Monomial>, derivative: &Derivative) -> Vec<Mon
 struct Prepared {
     center: [f64; 3],
     exponents: Vec<f64>,
-    /// Each contraction's, of the bare primitives.
+    /// Each contraction's coefficients of the bare primitives.
     coefficients: Vec<f64>,
-    /// That of each component.
+    /// The polynomial of each component.
     polynomials: Vec<Vec<Monomial>>,
-    /// The most that any has of α, and of a coordinate.
+    /// The highest power of α in any monomial, and the highest degree in the coordinates.
     order: usize,
     degree: usize,
 }
@@ -80,7 +80,7 @@ impl Prepared {
         })
     }
 
-    /// Appends the values of its functions.
+    /// Appends the values of the shell's functions.
     fn evaluate(&self, points: &[Strip; 3], gaussians: &mut Vec<Strip>, values: &mut Vec<Strip>) {
         let apart: [Strip; 3] = from_fn(|x| from_fn(|k| points[x][k] - self.center[x]));
         let square: Strip = from_fn(|k| apart.iter().map(|x| x[k] * x[k]).sum());
@@ -120,7 +120,7 @@ impl Prepared {
 pub(crate) struct Functions {
     shells: Vec<Prepared>,
     functions: usize,
-    /// A row for each orbital.
+    /// The coefficients, with a row for each orbital.
     coefficients: Vec<f64>,
 }
 

@@ -12,14 +12,15 @@ use crate::grid::RATE;
 pub(crate) const FIRST: [f64; 2] = [7.0, 12.0];
 /// Beyond this depth, the rules on the sphere end.
 pub(crate) const DEEPEST: f64 = 70.0;
-/// Each further grid is deeper by at least the first, which gains a factor of 12, and by at most the second.
+/// Each further grid is deeper by at least the shortest step, which gains a factor of 12, and by at most the longest.
 const STEPS: [f64; 2] = [5.0, 12.0];
 /// The last step is no longer than this, and its estimate is aimed at this share of the tolerance.
 const LAST_STEP: f64 = 12.0;
 const AIM: f64 = 0.7;
-/// What the last difference foretells counts so many times, and so does the one before.
+/// What the latest difference foretells counts so many times in the estimate, and what the one before foretells so
+/// many.
 const CAUTION: [f64; 2] = [8.0, 5.0];
-/// The last counts no more than this.
+/// The latest difference itself counts no more than this many times.
 const MOST_CAUTION: f64 = 2.0;
 /// The rates at which the error falls: the slowest that was seen, a typical one, and that of the first grids.
 const SLOWEST_RATE: f64 = 0.3;
@@ -36,7 +37,7 @@ const FEW_RATE: f64 = 0.4;
 /// A typical result has this error, times exp(-TYPICAL_RATE · depth).
 const TYPICAL: f64 = 0.1;
 
-/// The depths so far, and the difference that each made.
+/// The grids so far.
 #[derive(Clone, Default)]
 pub(crate) struct History(Vec<(f64, Difference)>);
 
@@ -51,7 +52,8 @@ impl History {
         ((earlier.largest / later.largest).ln() / (second - first)).min(most)
     }
 
-    /// What those of the last `count` differences that are of a few numbers foretell for the last grid.
+    /// A floor for the error of a small result, such as one energy. Two grids may agree on it by chance, so each of the
+    /// last `count` differences that is of a few numbers is extrapolated to the last grid.
     fn foretold_by_few(&self, count: usize) -> f64 {
         let depth = self.0.last().map_or(0.0, |own| own.0);
         let of_few = self.0.windows(2).rev().take(count).filter(|two| two[1].1.is_of_few);
@@ -59,7 +61,7 @@ impl History {
         FEW_CAUTION * left.fold(0.0, f64::max)
     }
 
-    /// That of the last grid.
+    /// The estimated error of the last grid's result.
     pub fn estimate(&self) -> f64 {
         let [.., (first, _), (second, earlier), (depth, difference)] = self.0[..] else {
             return f64::INFINITY;
@@ -136,7 +138,7 @@ mod tests {
 
     #[test]
     fn one_number_that_agrees_twice_by_chance_does_not_end_it_either() {
-        // These are of N3G12G13 for H3+, whose last grid is off by 5.5e-9.
+        // These differences are of N3G12G13 for H3+, whose last grid is off by 5.5e-9.
         let grids =
             [(12.0, 2.5e-5), (19.0, 5.1e-6), (24.0, 2.3e-7), (29.0, 7.1e-9), (34.25, 1.8e-11)];
         assert!(history(&grids, true).estimate() > 5.5e-9);

@@ -32,9 +32,9 @@ const TRIAL_SCREENING: f64 = 0.01;
 /// One sum on one grid.
 #[derive(Clone, Debug)]
 pub struct Integrated {
-    /// In its packed shape.
+    /// The sum's elements, in its packed shape.
     pub values: Vec<f64>,
-    /// Its rounding, and how far it is from the grid before.
+    /// The sum's rounding, and how far it is from the grid before.
     pub accuracy: Accuracy,
 }
 
@@ -43,7 +43,7 @@ pub struct Integrated {
 pub struct Verdict {
     /// The numbers that the tolerance is for.
     pub values: Vec<f64>,
-    /// Their error but for the grid's.
+    /// The error of those numbers, but for the grid's.
     pub floor: f64,
 }
 
@@ -99,7 +99,7 @@ impl Refinement {
         Self { is_of_few: true, ..self }
     }
 
-    /// Its sums.
+    /// The sums that are integrated.
     pub fn sums(&self) -> &[IntegralSum] {
         &self.sums
     }

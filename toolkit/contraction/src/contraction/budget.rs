@@ -18,7 +18,7 @@ use gemint_runtime::screening::{Equivalents, Importance, Sampling, Screen};
 
 /// The share of the threshold that screening may use. The rest is left for rounding.
 pub(crate) const SCREENING_SHARE: f64 = 0.875;
-/// The share of that for all that a walk never meets: light primitives, and blocks below the first cutoff.
+/// The part of screening's share for all that a walk never meets: light primitives, and blocks below the first cutoff.
 const UNMET: f64 = 0.5;
 /// The most doublings of the first cutoff, and the fewest that repay a walk.
 const DOUBLINGS: usize = 64;
@@ -69,8 +69,7 @@ impl Draft {
     }
 }
 
-/// For each doubling of the cutoff, the shares of the blocks whose bound is there, and their shares
-/// times their bounds over the cutoff.
+/// The blocks of a job, in a bin for each doubling of their bound over the cutoff.
 #[derive(Clone)]
 struct Histogram([[f64; 2]; DOUBLINGS]);
 

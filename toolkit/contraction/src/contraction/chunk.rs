@@ -19,7 +19,7 @@ use gemint_runtime::screening::{Tuplet, number};
 
 /// The numbers that a chunk holds: 128 MiB, or one block if that is more.
 pub(super) const CAPACITY: usize = 1 << 24;
-/// The blocks that it holds.
+/// The most blocks that a chunk holds.
 pub(super) const MOST_BLOCKS: usize = 2 * CHUNK;
 
 #[derive(Default)]

@@ -6,14 +6,14 @@ use super::pattern::Pattern;
 use gemint_runtime::engine::BlockEngine;
 use gemint_runtime::error::Error;
 
-/// An engine over the [combined](combined_basis) basis, and the orbitals in that.
+/// An engine over the [combined](combined_basis) basis, and the orbitals in that basis.
 pub(super) struct Combined {
     pub engine: BlockEngine,
     orbitals: Vec<f64>,
 }
 
 impl Combined {
-    /// It serves checked patterns with one basis and one set of orbitals throughout, which lose no symmetry.
+    /// Combines shells for checked patterns with one basis and one set of orbitals throughout, which lose no symmetry.
     pub fn new(engine: &BlockEngine, patterns: &[Pattern<'_>]) -> Result<Option<Self>, Error> {
         let mut sets = patterns.iter().flat_map(|pattern| &pattern.folds).map(|&fold| match fold {
             Fold::Orbitals { bra, ket } if bra == ket => Some(bra),
@@ -31,7 +31,7 @@ impl Combined {
         combined_basis(basis, set).map(combine).transpose()
     }
 
-    /// What those patterns become.
+    /// The `patterns` that this was made for, with their orbitals in the combined basis.
     pub fn patterns(&self, patterns: &[Pattern<'_>]) -> Vec<Pattern<'_>> {
         let fold = |given: &Fold<'_>| match given {
             Fold::OrbitalPairs(_) => Fold::OrbitalPairs(&self.orbitals),

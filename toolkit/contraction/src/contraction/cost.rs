@@ -35,7 +35,7 @@ fn multiply_add_seconds() -> f64 {
 
 /// The typical chunk of a job, taken as a box in the products of functions of all electrons.
 struct Extents {
-    /// The products that it has of each electron.
+    /// The number of each electron's products in the chunk.
     products: Vec<f64>,
     /// The products of one pair of shells.
     of_pair: f64,

@@ -11,7 +11,7 @@ use gemint_runtime::pairs::ShellPair;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Fold<'a> {
-    /// They stay in the atomic basis: two indices.
+    /// The functions stay in the atomic basis: two indices.
     Atomic,
     /// Σ D\[k\]\[a\]\[b\], for a stack of matrices that need not be symmetric: one index k.
     Densities(&'a [f64]),
@@ -22,8 +22,7 @@ pub enum Fold<'a> {
         /// The orbitals of the ket.
         ket: &'a [f64],
     },
-    /// The same orbitals in bra and ket, as one index p (p + 1) / 2 + q with p ≥ q. The two
-    /// must have one basis.
+    /// One set of orbitals in bra and ket, as one index p (p + 1) / 2 + q with p ≥ q. Bra and ket must have one basis.
     OrbitalPairs(&'a [f64]),
 }
 
@@ -37,7 +36,7 @@ pub(crate) struct Map<'a> {
 }
 
 impl<'a> Map<'a> {
-    /// One for each electron of `bases`. Messages call the first of them electron `first`.
+    /// A map for each electron of `bases`. Messages call the first of them electron `first`.
     pub fn all(bases: &'a Bases, folds: &[Fold<'a>], first: usize) -> Result<Vec<Self>, Error> {
         let map = |(e, &fold): (usize, &Fold<'a>)| {
             let map = Self { fold, bases: bases.of(e), traces: [None; 2] };
@@ -93,7 +92,7 @@ impl<'a> Map<'a> {
         matches!(self.fold, Fold::Atomic)
     }
 
-    /// The bra and ket orbitals, if it has them.
+    /// The bra and ket orbitals, if the fold has them.
     pub fn orbitals(&self) -> Option<[&'a [f64]; 2]> {
         match self.fold {
             Fold::Orbitals { bra, ket } => Some([bra, ket]),
@@ -102,7 +101,7 @@ impl<'a> Map<'a> {
         }
     }
 
-    /// The lengths of its indices.
+    /// The lengths of the fold's one or two indices.
     pub fn lengths(&self) -> (usize, Option<usize>) {
         let [bras, kets] = self.functions();
         match self.fold {
@@ -113,13 +112,13 @@ impl<'a> Map<'a> {
         }
     }
 
-    /// The same in the result, which has none that a trace sums over.
+    /// The lengths of the fold's indices in the result, which has no index that a trace sums over.
     pub fn kept(&self) -> [Option<usize>; 2] {
         let (first, second) = self.lengths();
         [0, 1].map(|half| [Some(first), second][half].filter(|_| self.traces[half].is_none()))
     }
 
-    /// The number of its outputs that the traces leave.
+    /// The number of the fold's outputs that the traces leave.
     pub fn kept_outputs(&self) -> usize {
         match self.traces {
             [None, None] => self.outputs(),
@@ -127,7 +126,7 @@ impl<'a> Map<'a> {
         }
     }
 
-    /// Whether its two indices are symmetric, so that only their lower triangle is summed.
+    /// Whether the fold's two indices are symmetric, so that only their lower triangle is summed.
     pub fn is_packed(&self) -> bool {
         let is_same = |[bra, ket]: [&[f64]; 2]| std::ptr::eq(bra, ket) || bra == ket;
         self.bases.is_symmetric()
@@ -144,7 +143,7 @@ impl<'a> Map<'a> {
         }
     }
 
-    /// The number of its outputs.
+    /// The number of the fold's outputs.
     pub fn outputs(&self) -> usize {
         match self.lengths() {
             (length, Some(_)) if self.is_packed() => triangle(length),

@@ -31,7 +31,7 @@ pub(super) fn add_product(rows: usize, a: Rows<'_>, b: Rows<'_>, out: &mut [f64]
     matrix::add_product(a.first(rows).transposed(), b.first(rows), out);
 }
 
-/// The same on all threads, with a result that does not depend on them.
+/// Does [`add_product`] on all threads, with a result that does not depend on them.
 pub(super) fn multiply(rows: usize, a: Rows<'_>, b: Rows<'_>, out: &mut [f64]) {
     let width = (TASK / b.values.len()).max(NARROWEST);
     out.par_chunks_mut(width * b.columns).enumerate().for_each(|(k, out)| {

@@ -18,7 +18,7 @@ type Arrays = [Vec<f64>; 2];
 #[derive(Default)]
 pub(super) struct Mirrors {
     pub equivalents: Equivalents,
-    /// For each reflection but the identity, each pattern and each electron.
+    /// The reflected arrays, by reflection other than the identity, by pattern and by electron.
     arrays: Vec<Vec<Vec<Arrays>>>,
 }
 
@@ -91,7 +91,7 @@ fn images(engine: &BlockEngine) -> Vec<Vec<Image>> {
 }
 
 impl Mirrors {
-    /// Two electrons do without, since their blocks cost little more than folding them.
+    /// The mirrors of a job. Two electrons do without, since their blocks cost little more than folding them.
     pub fn new(engine: &BlockEngine, patterns: &[Vec<Map<'_>>]) -> Self {
         let (n, maps) = (engine.operator().electrons(), || patterns.iter().flatten());
         let images = if n > 2 && maps().all(is_narrow) { images(engine) } else { Vec::new() };
@@ -119,7 +119,7 @@ impl Mirrors {
         mirrors
     }
 
-    /// Those patterns, and then again for each reflection.
+    /// The given `patterns`, and then their images under each reflection.
     pub fn patterns<'a>(&'a self, patterns: &[Vec<Map<'a>>]) -> Vec<Vec<Map<'a>>> {
         let map = |(map, [first, second]): (&Map<'a>, &'a Arrays)| {
             let fold = match map.fold {

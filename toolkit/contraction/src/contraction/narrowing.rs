@@ -41,7 +41,8 @@ impl<'a> Narrowing<'a> {
         if all > 0.0 { seen / all } else { 1.0 }
     }
 
-    /// The same for the square of one `contraction` of a shell. Its primitives add up as at their centre.
+    /// The share that the geminal sees of the square of one `contraction` of a shell. Its primitives add up as at their
+    /// centre.
     pub fn share(&self, shell: &Shell, contraction: &[f64]) -> f64 {
         let root = |alpha: f64| self.share_of_gaussian(2.0 * alpha).sqrt();
         let seen: f64 = contraction

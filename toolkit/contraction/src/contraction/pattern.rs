@@ -9,8 +9,8 @@ use gemint_runtime::error::Error;
 pub struct Pattern<'a> {
     /// How each electron's two indices are contracted.
     pub folds: Vec<Fold<'a>>,
-    /// Each names two of the indices `[a1..an, b1..bn]`. They are on two electrons with
-    /// [`Fold::Orbitals`], have one length, and are not in the result.
+    /// Each trace names two of the indices `[a1..an, b1..bn]`. They are on two electrons with [`Fold::Orbitals`], have
+    /// one length, and are not in the result.
     pub traces: Vec<[usize; 2]>,
 }
 
@@ -20,7 +20,7 @@ impl<'a> Pattern<'a> {
         Self { folds: folds.to_vec(), traces: Vec::new() }
     }
 
-    /// It must have a fold for each electron of `bases`.
+    /// The checked maps of this pattern, which must have a fold for each electron of `bases`.
     pub(super) fn maps(&self, bases: &'a Bases) -> Result<Vec<Map<'a>>, Error> {
         let (mut maps, n) = (Map::all(bases, &self.folds, 1)?, self.folds.len());
         for (trace, &ends) in self.traces.iter().enumerate() {

@@ -15,7 +15,7 @@ pub(crate) struct FoldPlan<'a> {
     pub order: Vec<usize>,
     /// The number of outputs at each depth.
     pub outputs: Vec<usize>,
-    /// That of the electrons from each depth on together, after their traces, and then 1.
+    /// The number of outputs of the electrons from each depth on together, after their traces, and then 1.
     pub below: Vec<usize>,
     /// The traces that end at each depth.
     pub junctions: Vec<Option<Junction>>,
@@ -54,7 +54,7 @@ impl<'a> FoldPlan<'a> {
         Self::in_order(engine, &patterns, screen, &plain_order(&patterns, screen)).remove(0)
     }
 
-    /// One for each pattern. They have one `order` and one list of images, and so share their blocks.
+    /// A plan for each pattern. They have one `order` and one list of images, and so share their blocks.
     pub(super) fn in_order(
         engine: &BlockEngine,
         patterns: &[Vec<Map<'a>>],

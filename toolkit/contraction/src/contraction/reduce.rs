@@ -21,11 +21,11 @@ const SQUARES: usize = TILE / 8;
 /// One image of a block.
 #[derive(Clone, Copy)]
 pub(crate) struct Leaf {
-    /// Its pair at each depth of the tree.
+    /// The leaf's pair at each depth of the tree.
     pub pairs: Tuplet,
-    /// Where its values start.
+    /// Where the leaf's values start.
     pub start: usize,
-    /// Its block's number in the chunk, times the number of images, plus its image's.
+    /// The block's number in the chunk, times the number of images, plus the image's number.
     pub number: usize,
 }
 

@@ -30,7 +30,7 @@ impl Reflection {
         Some(point)
     }
 
-    /// What it makes of `basis`, if each centre has the shells of its image, in their order.
+    /// What the reflection makes of `basis`, if each centre has the shells of its image, in their order.
     pub fn of(self, basis: &ShellList) -> Option<Image> {
         // Adding zero makes -0 the same as 0.
         let key = |center: [f64; 3]| center.map(|x| (x + 0.0).to_bits());

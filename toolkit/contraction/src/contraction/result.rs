@@ -68,7 +68,7 @@ pub(crate) fn axes<'a>(maps: &'a [Map<'_>]) -> impl Iterator<Item = (usize, usiz
     half(0).chain(half(1))
 }
 
-/// For each electron, its indices in the result.
+/// Each electron's indices in the result.
 type Indices = [[usize; 2]; MAX_ELECTRONS];
 
 /// Where the sums have each element of the result.

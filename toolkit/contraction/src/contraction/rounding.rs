@@ -34,7 +34,7 @@ const INNOCENT_GAIN: f64 = 4.0;
 /// The gains of one electron.
 #[derive(Clone)]
 struct Gains {
-    /// For each output: a row for each bra orbital or density, and a column for each ket orbital.
+    /// The gain of each output: a row for each bra orbital or density, and a column for each ket orbital.
     values: Vec<f64>,
     columns: usize,
     largest: f64,

@@ -166,7 +166,7 @@ fn fold_blocks(
     plans.iter().zip(&roundings).zip(sums).map(unfold).collect()
 }
 
-/// `loss` is the most that the HRR's rounding in one block adds to an element.
+/// The accuracy of a plan's result. `loss` is the most that the HRR's rounding in one block adds to an element.
 fn accuracy(engine: &BlockEngine, plan: &FoldPlan<'_>, rounding: &Rounding, loss: f64) -> Accuracy {
     let threshold = engine.threshold().value();
     let mut accuracy = Accuracy {
@@ -193,7 +193,7 @@ pub fn contracted_shape(engine: &BlockEngine, folds: &[Fold<'_>]) -> Result<Vec<
     Ok(result::axes(&maps[0]).map(|(_, _, length)| length).collect())
 }
 
-/// The bytes of that tensor and of the sums that it is made from. The number saturates and does not overflow.
+/// The bytes of the tensor that these folds give, and of the sums that it is made from. The number saturates.
 pub fn contracted_bytes(engine: &BlockEngine, folds: &[Fold<'_>]) -> Result<u128, Error> {
     let maps = checked_maps(engine, &[Pattern::plain(folds)])?.remove(0);
     let result = bytes(result::axes(&maps).map(|(_, _, length)| length));

@@ -19,19 +19,20 @@ use gemint_runtime::pairs::ShellPair;
 /// What stands for the integrals over a function: that of an s Gaussian as wide, or its bound.
 #[derive(Clone, Copy)]
 pub(crate) enum Measure<'a> {
+    /// The integral itself.
     Integral,
-    /// For the potentials of this operator, of which the engine's operator is only a bound.
+    /// The bound, for the potentials of this operator, of which the engine's operator is only a bound.
     Bound(&'a PointOperator),
 }
 
 /// The factors of one function in the square of an integral.
 #[derive(Clone, Copy)]
 pub(super) struct Size {
-    /// All of them.
+    /// The product of all factors.
     pub square: f64,
-    /// That of its derivatives alone.
+    /// The factor of the function's derivatives alone.
     pub steepness: f64,
-    /// The number of its primitives.
+    /// The number of the function's primitives.
     pub primitives: f64,
 }
 
@@ -166,9 +167,9 @@ impl<'a> Sizer<'a> {
     }
 }
 
-/// Those of one electron.
+/// The sizes of one electron's functions and pairs.
 pub(super) struct Sizes {
-    /// Of the bra and of the ket.
+    /// The sizes of the bra's functions and of the ket's.
     functions: [Vec<Size>; 2],
     /// The shells of each pair that is computed, and the square of how far they overlap, up to 1.
     pairs: Vec<([usize; 2], f64)>,

@@ -16,12 +16,12 @@ struct Axis {
 
 /// The traces that end at one electron.
 pub(crate) struct Junction {
-    /// The terms of their sum.
+    /// The number of terms in the sum over these traces.
     pub terms: usize,
     traces: Vec<usize>,
     /// The outputs of the electrons that were folded before, and those of this electron.
     axes: [Vec<Axis>; 2],
-    /// For each term and each output that is kept, its place among either. They are listed on first use, since
+    /// For each term and each output that is kept, its place among either. The places are listed on first use, since
     /// a plan may be made only for its cost.
     positions: OnceLock<[Vec<usize>; 2]>,
 }
@@ -47,7 +47,7 @@ impl Outputs {
         self.0.iter().fold(1, |count, axis| count.saturating_mul(axis.length))
     }
 
-    /// Adds those of one more electron.
+    /// Adds the outputs of one more electron, and returns the traces that end there.
     pub fn push(&mut self, map: &Map<'_>) -> Option<Junction> {
         let added = match map.lengths() {
             (bras, Some(kets)) if map.traces != [None; 2] => Vec::from_iter(
@@ -95,7 +95,7 @@ impl Junction {
         split
     }
 
-    /// The same for the rows of the electron's own map.
+    /// The `table` of the electron's own map, with a row for each of its rows and each term.
     pub(super) fn split_map(&self, table: &[f64]) -> Vec<f64> {
         let [_, places] = self.positions();
         table.chunks_exact(places.len()).flat_map(|row| places.iter().map(|&at| row[at])).collect()

@@ -27,9 +27,9 @@ const COUNTING_SAMPLE: SampleSize = SampleSize { roots: 1024, breadth: 48 };
 pub struct LevelCount {
     /// `pairs`, `quartets`, `sextets` or `octets` of shells.
     pub name: &'static str,
-    /// How many there are.
+    /// The number of all such tuplets.
     pub total: u128,
-    /// How many survive.
+    /// The number of tuplets that survive.
     pub kept: u128,
 }
 
@@ -37,13 +37,13 @@ pub struct LevelCount {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Census {
-    /// From pairs to whole blocks.
+    /// The counts of each level, from pairs to whole blocks.
     pub levels: Vec<LevelCount>,
     /// The number of unique blocks.
     pub blocks: u128,
     /// Whether the counts above the pairs come from a sample, because counting would take too long.
     pub is_estimate: bool,
-    /// An estimate of the number of integrals in those blocks.
+    /// An estimate of the number of integrals in the unique blocks.
     pub integrals: f64,
     /// An estimate of the time that one thread takes for the job, from timing a sample of it.
     pub seconds: f64,
@@ -121,7 +121,7 @@ pub(crate) fn quick_count(engine: &BlockEngine, screen: &Screen) -> u128 {
     }
 }
 
-/// A contraction gives the time of its `folding`.
+/// The census of the blocks that pass a `screen`. A contraction gives the time of its `folding`.
 pub(crate) fn census_of(
     engine: &BlockEngine,
     screen: &Screen,

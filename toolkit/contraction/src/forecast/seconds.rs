@@ -16,14 +16,14 @@ use gemint_runtime::screening::Screen;
 
 /// A job that the model puts below this many seconds is over before anyone needs its time.
 const SHORT_JOB: f64 = 1.0;
-/// The share of a job's modelled time that its trials take, within the limits in seconds.
+/// The share of a job's modelled time that its trials take, and the limits of their time in seconds.
 const TRIAL_SHARE: f64 = 0.01;
 const TRIAL_SECONDS: [f64; 2] = [0.05, 0.25];
 /// A rough sample that takes longer than this is not followed by a fine one.
 const QUICK_SAMPLE: Duration = Duration::from_millis(100);
-/// The trials that their time is planned for.
+/// The number of trials that the allowed time is planned for.
 const TRIALS: u32 = 64;
-/// Fewer than so many say too little, and may take so many times as long.
+/// Fewer trials than this say too little, and may take `PATIENCE` times the allowed time.
 const FEW_TRIALS: usize = 16;
 const PATIENCE: u32 = 3;
 /// A trial stands out if it is slower by this factor than both the model and the mean of the earlier trials.

@@ -24,17 +24,17 @@ const LEAST_HEIGHT: f64 = 1e-100;
 /// One or two electrons whose potential is integrated together.
 #[derive(Clone)]
 pub(super) struct Branch {
-    /// The operator's numbers for them.
+    /// The operator's numbers for the branch's electrons.
     pub electrons: Vec<usize>,
     pub operator: Arc<PointOperator>,
-    /// Screens as if for integrals that bound the potential at any point, once multiplied by `height`.
-    /// It has no geminal to the point, and a Coulomb factor to the point is a unit charge.
+    /// An engine that screens as if for integrals that bound the potential at any point, once multiplied by `height`.
+    /// The operator has no geminal to the point, and a Coulomb factor to the point is a unit charge.
     pub engine: BlockEngine,
     pub height: f64,
 }
 
 impl Branch {
-    /// Those of an operator whose other electrons have `bases`. `factors` are its differentiated geminals.
+    /// The branches of an operator whose other electrons have `bases`. `factors` are its differentiated geminals.
     pub fn all(
         operator: &Operator,
         factors: &[Difference],
@@ -140,7 +140,7 @@ impl Branch {
                 .map(|shell| Ok(engine.bound(&[shell], &[shell])?.sqrt()))
                 .collect()
         };
-        // By the Cauchy-Schwarz inequality.
+        // The bound follows from the Cauchy-Schwarz inequality.
         let (bras, kets) = (roots(map.bases.bra)?, roots(map.bases.ket)?);
         let pairs = map
             .bases

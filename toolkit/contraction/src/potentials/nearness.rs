@@ -21,20 +21,20 @@ struct Reach {
 
 /// The factors of all pairs.
 pub(crate) struct Nearness {
-    /// For each electron, the position of its first pair, and its pairs.
+    /// The factors of each electron's pairs.
     electrons: Vec<(usize, Vec<Reach>)>,
     height: f64,
 }
 
-/// The same at one batch of points.
+/// The factors of all pairs at one batch of points.
 pub(crate) struct Near<'a> {
     all: &'a Nearness,
     factors: Vec<Vec<f64>>,
 }
 
 impl Nearness {
-    /// `operator` has the factors that do not fall off from the point, and `softest` the least μ of
-    /// each electron, or 0.
+    /// The factors of a screen's pairs. `operator` has the factors that do not fall off from the point, and `softest`
+    /// the least μ of each electron, or 0.
     pub fn new(screen: &Screen, operator: &Operator, softest: [f64; 2]) -> Self {
         let end = operator.graph().ends().map(|ends| ends[0]);
         let reach = |e: usize, pair: &ShellPair| {

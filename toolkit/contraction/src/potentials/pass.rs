@@ -22,7 +22,7 @@ const MOVED: usize = 1 << 15;
 const FOLDED: usize = 1 << 20;
 /// The modelled operations that are worth a task of their own.
 const TASK: f64 = 3e7;
-/// A batch of fewer runs mostly on one thread.
+/// A batch of fewer modelled operations runs mostly on one thread.
 pub(super) const PARALLEL: f64 = 16.0 * TASK;
 
 /// Memory that a batch reuses.
@@ -44,7 +44,7 @@ impl Thinning {
     pub const ALL: Self = Self { stride: 1, run: 1 };
     pub const NOTHING: Self = Self { stride: usize::MAX, run: 1 };
 
-    /// One in `stride` of so many `blocks`. Neighbours share the work of their folds, so they stay together.
+    /// Keeps one in `stride` of so many `blocks`. Neighbours share the work of their folds, so they stay together.
     pub fn new(blocks: usize, stride: usize) -> Self {
         const FEWEST_RUNS: usize = 8;
         const LONGEST_RUN: usize = 256;
@@ -82,7 +82,7 @@ pub(super) struct Pass<'a> {
 }
 
 impl<'a> Pass<'a> {
-    /// For batches of so many `points`.
+    /// A pass for batches of so many `points`.
     pub fn new(
         branch: &'a Branch,
         maps: Vec<Map<'a>>,
@@ -198,7 +198,7 @@ impl<'a> Pass<'a> {
         self.progress.check()
     }
 
-    /// The same for one electron that stays in its basis. Its rows are read straight from the blocks.
+    /// Does [`Pass::run`] for one electron that stays in its basis. Its rows are read straight from the blocks.
     fn run_unfolded(
         &self,
         batch: Batch<'_>,

@@ -8,10 +8,10 @@ use crate::evaluation::{Outcome, Timing};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Amplitudes {
-    /// Those of the cusp: 1/2 for a singlet pair and 1/4 for a triplet, of its own function alone.
+    /// The amplitudes of the cusp: 1/2 for a singlet pair and 1/4 for a triplet, of its own function alone.
     #[default]
     Fixed,
-    /// Those of least energy, over the functions of all pairs.
+    /// The amplitudes of least energy, over the functions of all pairs.
     Optimised,
 }
 
@@ -22,9 +22,9 @@ pub struct PairEnergy {
     /// The occupied orbitals i ≤ j, from 0 and with the frozen core counted. If the frozen orbitals were
     /// listed, these are the numbers of the given orbitals.
     pub orbitals: [usize; 2],
-    /// Its part of the MP2 energy.
+    /// The pair's part of the MP2 energy.
     pub mp2: [f64; 2],
-    /// Its part of the F12 correction.
+    /// The pair's part of the F12 correction.
     pub f12: [f64; 2],
 }
 
@@ -36,11 +36,11 @@ pub struct Energies {
     pub hf: f64,
     /// The MP2 correlation energy in the orbital basis.
     pub mp2: f64,
-    /// The F12 correction to it.
+    /// The F12 correction to the MP2 energy.
     pub f12: f64,
     /// The CABS singles correction to the Hartree-Fock energy, if there is a CABS.
     pub singles: Option<f64>,
-    /// How far any of these, or their sum, may be from its exact value for these orbitals. With a
+    /// How far any of the energies, or their sum, may be from its exact value for these orbitals. With a
     /// CABS, that leaves out the error of the approximation itself.
     pub accuracy: Accuracy,
     /// Each pair of active orbitals.
@@ -59,7 +59,7 @@ pub struct Energies {
     pub b: Vec<f64>,
     /// ⟨ij| f Q (F1 + F2) |ab⟩.
     pub c: Vec<f64>,
-    /// How far any element of those four may be from its exact value.
+    /// How far any element of V, X, B or C may be from its exact value.
     pub intermediates_accuracy: Accuracy,
     /// The time of each pass over the integrals.
     pub times: Vec<Timing>,

@@ -62,7 +62,7 @@ const Z: [TableTerm; 4] = [
 
 /// The share of the threshold for each of the sums that B takes two or four times.
 const SHARE: f64 = 1.0 / 16.0;
-/// That of f between orbitals is less by this, since Z and the Fock matrix multiply its error.
+/// The share of f between orbitals is less by this factor, since Z and the Fock matrix multiply its error.
 pub(super) const FOCK_SHARE: f64 = 1e-3;
 
 /// The sums of this route.
@@ -95,7 +95,7 @@ impl Exact {
         })
     }
 
-    /// `repulsion` is ⟨mn| r⁻¹ |pq⟩, and `fock` is over `pq`.
+    /// The intermediates of this route. `repulsion` is ⟨mn| r⁻¹ |pq⟩, and `fock` is over `pq`.
     pub fn matrices(
         &self,
         computed: &Computed,

@@ -11,7 +11,7 @@ const CUSP_SLOPES: std::ops::RangeInclusive<f64> = 0.6..=1.25;
 
 /// The usual correlation factor of F12, f = -exp(-γ r) / γ, which rises from r = 0 with slope 1.
 ///
-/// It is a [fit](Fit::slater) of so many `terms`, or else Tew and Klopper's [fit of six](Geminal::slater).
+/// The factor is a [fit](Fit::slater) of so many `terms`, or else Tew and Klopper's [fit of six](Geminal::slater).
 pub fn f12_factor(gamma: f64, terms: Option<usize>) -> Result<Geminal, Error> {
     let slater = match terms {
         Some(terms) => Fit::slater(gamma, terms)?.geminal,

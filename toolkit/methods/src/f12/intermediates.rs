@@ -180,8 +180,8 @@ impl Intermediates {
         &self.x
     }
 
-    /// How far any element of V or X may be from its exact value for these orbitals. That of the
-    /// CABS approximation leaves out the error of the approximation itself.
+    /// How far any element of V or X may be from its exact value for these orbitals. With a CABS, this leaves out the
+    /// error of the approximation itself.
     pub fn accuracy(&self) -> &Accuracy {
         &self.accuracy
     }

@@ -94,19 +94,19 @@ impl<'a> Mp2F12<'a> {
         Ok(Self { frozen, frame, ..self })
     }
 
-    /// The same with these amplitudes in place of the fixed ones.
+    /// This job with these amplitudes in place of the fixed ones.
     #[must_use]
     pub fn with_amplitudes(self, amplitudes: Amplitudes) -> Self {
         Self { amplitudes, ..self }
     }
 
     /// The energies from three- and four-electron integrals, with no resolution of the identity.
-    /// They are had on the settings' route, and shells may be up to g.
+    /// The integrals are computed on the settings' route, and shells may be up to g.
     pub fn without_ri(&self) -> Result<Energies, Error> {
         Ok(self.run(true, None)?.remove(0))
     }
 
-    /// Those of approximation C, with the CABS that `auxiliary` makes. It must have the form and the
+    /// The energies of approximation C, with the CABS that `auxiliary` makes. That basis must have the form and the
     /// atoms of the orbital basis, and add something to it.
     pub fn with_cabs(&self, auxiliary: &Basis) -> Result<Energies, Error> {
         Ok(self.run(false, Some(auxiliary))?.remove(0))

@@ -111,7 +111,7 @@ impl Fit {
         Ok(Self { slope_error: Some((errors / squares).sqrt()), ..fit })
     }
 
-    /// With its errors over the range, both ends included.
+    /// The fit that a `geminal` is of a `function`, with its errors over the range, both ends included.
     fn measured(
         geminal: Geminal,
         function: &mut dyn FnMut(f64) -> Result<f64, Error>,

@@ -33,7 +33,7 @@ impl Jastrow {
         }
     }
 
-    /// How many such lengths it takes to fall below 1e-9.
+    /// How many lengths 1/rate the factor takes to fall below 1e-9.
     pub(super) fn reach(self) -> f64 {
         match self {
             Self::RExp(_) => 24.0,

@@ -22,7 +22,7 @@ const DEGENERATE: f64 = 1e-5;
 /// A listed frozen orbital is canonical if it has this share of a canonical one.
 const SAME_ORBITAL: f64 = 0.999;
 
-/// The sums that it takes: one pass over the Coulomb integrals, which also serves MP2.
+/// The sums that the Fock matrix takes: one pass over the Coulomb integrals, which also serves MP2.
 pub(crate) struct Solver<'a> {
     pub sums: SumList<'a>,
     field: Field,
@@ -32,9 +32,9 @@ pub(crate) struct Solver<'a> {
 /// Canonical Hartree-Fock orbitals.
 pub(crate) struct Canonical {
     pub frame: Frame,
-    /// Whether they are other orbitals than were given.
+    /// Whether these are other orbitals than were given.
     pub is_rotated: bool,
-    /// Over `pq`, and its diagonal.
+    /// The Fock matrix over `pq`, and its diagonal.
     pub fock: Array,
     pub energies: Vec<f64>,
     /// The largest element that is left between two occupied or two virtual orbitals.

@@ -25,12 +25,12 @@ pub(crate) struct Operators {
 }
 
 impl Field {
-    /// Over the orbitals.
+    /// The sums for J and K over the orbitals.
     pub fn new(sums: &mut SumList<'_>, share: f64) -> Result<Self, Error> {
         Self::over(sums, share, "F", "pq", ["p,q n,n", "n,p n,q"])
     }
 
-    /// Over the CABS too.
+    /// The sums for J and K over the orbitals and the CABS.
     pub fn with_cabs(sums: &mut SumList<'_>, share: f64) -> Result<Self, Error> {
         Self::over(sums, share, "the CABS", "PQ", ["P,Q n,n", "n,P n,Q"])
     }

@@ -24,7 +24,7 @@ pub(super) struct Completed {
     pub warning: Option<String>,
 }
 
-/// A centre of `own` that `other` has no shell on.
+/// A centre of `basis` that `other` has no shell on.
 fn lone_centre(basis: &Basis, other: &Basis) -> Option<[f64; 3]> {
     let is_shared = |center: &[f64; 3]| {
         let is_there =

@@ -24,7 +24,7 @@ pub(crate) struct Frame {
     /// So many of the last occupied orbitals have no β electron.
     pub unpaired: usize,
     pub orbitals: Space,
-    /// Those and the CABS, over both bases.
+    /// The orbitals and the CABS, over both bases.
     complete: Option<Space>,
     /// The user's number for each orbital, or `None` for one that the method made.
     numbers: Vec<Option<usize>>,
@@ -112,7 +112,7 @@ impl Frame {
         Ok((self, is_changed))
     }
 
-    /// The same with the CABS that `auxiliary` makes, if there is one, and with the very orbitals of
+    /// This frame with the CABS that `auxiliary` makes, if there is one, and with the very orbitals of
     /// the first rank. Other machines may choose otherwise among equally good ones.
     pub fn completed(&self, auxiliary: Option<&Basis>, settings: &Settings) -> Result<Self, Error> {
         let mut frame = self.clone();
@@ -129,7 +129,7 @@ impl Frame {
         Ok(frame)
     }
 
-    /// The same with each orbital made of the earlier ones by a column of `turn`.
+    /// This frame with each orbital made of the earlier ones by a column of `turn`.
     pub fn rotated(&self, turn: &DMatrix<f64>) -> Self {
         let mut frame = self.clone();
         for space in [&mut frame.orbitals].into_iter().chain(&mut frame.complete) {

@@ -8,7 +8,7 @@ use gemint_formats::Orbitals;
 pub(crate) enum Frozen {
     /// So many of the lowest. Where no energies are known, those are the first.
     Lowest(usize),
-    /// These, by their numbers from 0.
+    /// The orbitals of these numbers, from 0.
     Listed(Vec<usize>),
 }
 

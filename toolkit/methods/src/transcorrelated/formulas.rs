@@ -62,11 +62,11 @@ pub(super) struct Formulas {
 /// The Hamiltonian, without the repulsion of the nuclei.
 pub(super) struct Parts {
     pub constant: Array,
-    /// Over `pq` and `pqrs`.
+    /// The one-body terms over `pq`, and the two-body terms over `pqrs`.
     pub one_body: Array,
     pub two_body: Array,
     pub reference: Array,
-    /// That of the worst.
+    /// The accuracy of the worst of the four parts.
     pub accuracy: Accuracy,
 }
 
@@ -108,7 +108,7 @@ impl Formulas {
         Ok(Self { ranges, spins, hermitian, kinetic, three_body })
     }
 
-    /// `core` is T - N.
+    /// The Hamiltonian from its computed sums. `core` is T - N.
     pub fn parts(&self, computed: &Computed, core: &Array, threshold: f64) -> Parts {
         let (ranges, kinetic) = (self.ranges, &computed[self.kinetic]);
         let commutator = (kinetic.clone() - kinetic.at("qprs")).plus_image("pqrs", "rspq");

@@ -41,17 +41,17 @@ pub struct Hamiltonian {
     pub orbitals: usize,
     /// The electrons of the reference determinant.
     pub electrons: usize,
-    /// Those of them that are unpaired.
+    /// The reference's unpaired electrons.
     pub unpaired: usize,
     /// The repulsion of the nuclei, with xTC's constant.
     pub constant: f64,
-    /// Row-major over `[p][q]`.
+    /// The one-body integrals, row-major over `[p][q]`.
     pub one_body: Vec<f64>,
     /// ⟨pr| g |qs⟩, row-major over `[p][q][r][s]`. It is the same as at `[r][s][p][q]`, and has no other symmetry.
     pub two_body: Vec<f64>,
     /// The energy of the reference determinant, with the three-body term in either form.
     pub reference: f64,
-    /// How far that, or any integral, may be from its exact value.
+    /// How far the reference energy, or any integral, may be from its exact value.
     pub accuracy: Accuracy,
     /// Whether the orbitals were made orthonormal first, as those printed to few digits are.
     pub has_new_orbitals: bool,
@@ -73,7 +73,8 @@ impl Hamiltonian {
         Self::new(orbitals, nuclei, geminal, settings, false)
     }
 
-    /// The same with the three-body term folded in, for a closed shell. It stands alone.
+    /// The Hamiltonian of a closed shell with the three-body term folded in, so that it needs no
+    /// [`ThreeBody`](crate::ThreeBody).
     pub fn xtc(
         orbitals: &Orbitals,
         nuclei: &[PointCharge],

@@ -1,6 +1,6 @@
 //! The transcorrelated Hamiltonian exp(-τ) H exp(τ), where τ = Σ_{i<j} u(r_ij).
 //!
-//! Its one-body terms are those of H. The two-body operator is g = 1/r12 + [T1 + T2, u] - (∇1 u)², and the
+//! The one-body terms are those of H. The two-body operator is g = 1/r12 + [T1 + T2, u] - (∇1 u)², and the
 //! three-body one is -L. `docs/transcorrelated.md` has the formulas.
 
 mod formulas;

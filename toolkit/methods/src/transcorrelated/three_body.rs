@@ -19,7 +19,7 @@ const NOISE: f64 = 1e-13;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Listing {
-    /// One, as NECI expects.
+    /// One integral of each class, as NECI expects.
     #[default]
     Unique,
     /// All that exchanging electrons cannot make from each other, as pymes needs.
@@ -35,13 +35,13 @@ pub struct ThreeBody {
 }
 
 impl ThreeBody {
-    /// Computes them for the Jastrow factor `geminal`. For n orbitals, that takes 2 n⁶ bytes.
+    /// Computes the integrals for the Jastrow factor `geminal`. For n orbitals, that takes 2 n⁶ bytes.
     /// The orbitals must be orthonormal to their printed digits, and may have any occupations.
     pub fn new(orbitals: &Orbitals, geminal: &Geminal, settings: &Settings) -> Result<Self, Error> {
         check_orthonormal(orbitals)?;
         let all: Vec<usize> = (0..orbitals.occupations().len()).collect();
         let given = columns(orbitals.basis().functions(), &orbitals.coefficients(&all));
-        // They must be the very orbitals of the Hamiltonian that goes with them.
+        // The orbitals must be the very ones of the Hamiltonian that goes with them.
         let clean = cleaned(orbitals.basis(), &given, &orbitals.occupied())?.0;
         let is_noise = (&clean - &given).amax() <= NOISE;
         let mut coefficients = rows(if is_noise { &given } else { &clean });

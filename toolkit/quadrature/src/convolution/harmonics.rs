@@ -1,7 +1,7 @@
 //! Real spherical harmonics of any degree, by l and then by m. Their mean square is 1.
 
 pub(super) struct Harmonics {
-    /// For each l and each m ≤ l, what multiplies the two earlier l in the recurrence.
+    /// The factors of the recurrence, for each l and each m ≤ l.
     factors: Vec<Vec<[f64; 2]>>,
 }
 
@@ -9,7 +9,7 @@ impl Harmonics {
     pub fn new(highest: usize) -> Self {
         let factor = |l: f64, m: f64| match l - m {
             0.0 if l == 0.0 => [1.0, 0.0],
-            // From the m before, and with the √2 that all but m = 0 have.
+            // This harmonic comes from the m before, and has the √2 that all but m = 0 have.
             0.0 => [((2.0 * l + 1.0) / if l == 1.0 { 1.0 } else { 2.0 * l }).sqrt(), 0.0],
             _ => {
                 let first = ((4.0 * l * l - 1.0) / (l * l - m * m)).sqrt();
@@ -29,7 +29,7 @@ impl Harmonics {
         }
     }
 
-    /// Writes the first (l + 1)² of them, at a unit vector.
+    /// Writes the first (l + 1)² harmonics at a unit vector.
     pub fn fill(&self, [x, y, z]: [f64; 3], values: &mut [f64]) {
         values[0] = 1.0;
         for l in 1..values.len().isqrt() {

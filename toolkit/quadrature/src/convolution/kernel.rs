@@ -99,7 +99,7 @@ mod tests {
                 };
                 assert!((sum - expected).abs() < 1e-13, "{a} {b}");
             }
-            // Few of them come by the other recurrence.
+            // A short series comes from the other recurrence.
             let mut few = [0.0; 7];
             fill(kernel, a, b, &mut few, &mut scratch[..7]);
             assert!((0..7).all(|l| (few[l] - values[l]).abs() < 1e-14));

@@ -15,7 +15,7 @@ const TERMS: usize = 256;
 /// The spheres of one centre.
 struct Expansion {
     place: [f64; 3],
-    /// The number of the first in the grid.
+    /// The grid's number for the centre's first sphere.
     first: usize,
     spheres: Vec<Columns>,
     table: RadialTable,
@@ -42,7 +42,7 @@ fn polar(origin: [f64; 3], point: [f64; 3]) -> (f64, [f64; 3]) {
 }
 
 impl<'a> Convolution<'a> {
-    /// For so many `functions`, which are zero so far.
+    /// The convolution of so many `functions`, which are zero so far.
     pub fn new(grid: &'a Grid, kernel: &Kernel, functions: usize) -> Self {
         let (mut starts, mut expansions, mut highest) = (vec![0], Vec::new(), 0);
         for of_centre in grid.spheres.chunk_by(|a, b| a.centre == b.centre) {

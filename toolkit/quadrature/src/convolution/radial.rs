@@ -15,7 +15,7 @@ use gemint_formulas::Kernel;
 /// The table has this many rows for each sphere, and a polynomial through this many is read off.
 const ROWS: f64 = 4.0;
 const STENCIL: usize = 12;
-/// It starts this many steps within the first sphere. Further in, nothing changes.
+/// The table starts this many steps within the first sphere. Further in, nothing changes.
 const INSIDE: f64 = 8.0;
 /// Half of the Gauss-Legendre rule of eight points, on -1 to 1.
 const GAUSS: [[f64; 2]; 4] = [
@@ -45,7 +45,7 @@ struct Integral<'a> {
 }
 
 impl Integral<'_> {
-    /// Those of the part from `start` to `end`.
+    /// The abscissas of the part from t = `start` to `end`.
     fn abscissas(&self, start: f64, end: f64) -> Vec<Abscissa> {
         let abscissa = |x: f64, weight: f64| {
             let t = (start + end + x * (end - start)) / 2.0;
@@ -123,7 +123,7 @@ pub(super) struct RadialTable {
 }
 
 impl RadialTable {
-    /// For at least one sphere of a grid of this `depth`, out to the radius `farthest`.
+    /// The table for one or more spheres of a grid of this `depth`, out to the radius `farthest`.
     pub fn new(
         kernel: &Kernel,
         radial: Radial,

@@ -29,7 +29,7 @@ pub(crate) fn distance(a: [f64; 3], b: [f64; 3]) -> f64 {
 #[derive(Clone, Debug)]
 pub(super) struct Centre {
     pub place: [f64; 3],
-    /// Its largest exponent, and the largest of a function that is not spherical.
+    /// The centre's largest exponent, and its largest in a function that is not spherical.
     pub tightest: f64,
     pub tightest_polar: f64,
     /// The degree in the angles of an integrand of its own functions alone.
@@ -42,9 +42,9 @@ pub(super) struct Centres {
     pub all: Vec<Centre>,
     /// The smallest exponent anywhere.
     pub flattest: f64,
-    /// Whether an integrand has a factor 1/r at some of them.
+    /// Whether an integrand has a factor 1/r at some of the centres.
     pub has_charges: bool,
-    /// For each centre and each earlier one: 1 over their distance, and the shift of their boundary.
+    /// For each centre, its boundary with each earlier one.
     boundaries: Vec<Vec<[f64; 2]>>,
 }
 
@@ -156,7 +156,7 @@ impl Centres {
         Ok(Self { all, flattest, has_charges, boundaries })
     }
 
-    /// The share that centre `own` has of a point. `scratch` is work space.
+    /// The share that the centre of this `number` has of a point. `scratch` is work space.
     pub fn share(
         &self,
         own: usize,

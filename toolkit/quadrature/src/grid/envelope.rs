@@ -12,10 +12,10 @@ use gemint_formulas::{Electron, Index, IntegralSum};
 /// The samples are on spheres of this order, this far apart in ln r.
 const ORDER: f64 = 11.0;
 const STEP: f64 = 0.3;
-/// They run from this share of the tightest function's width, to where the flattest is e to the minus this.
+/// The samples run from this share of the tightest function's width, to where the flattest is exp(-OUTERMOST).
 const INNERMOST: f64 = 0.03;
 const OUTERMOST: f64 = 50.0;
-/// That of the switch between centres, for a middling grid.
+/// The steepness of the switch between centres, for a middling grid.
 const STEEPNESS: f64 = 3.0;
 
 /// Logarithms of 4π r³ times the density, where each set of orbitals counts as one electron.
@@ -23,11 +23,11 @@ const STEEPNESS: f64 = 3.0;
 pub(super) struct Amount {
     /// The mean over a sphere of the centre's share.
     pub own: f64,
-    /// The largest anywhere on it.
+    /// The largest value anywhere on the sphere.
     pub peak: f64,
 }
 
-/// Those of one centre.
+/// The amounts on the sampled spheres of one centre.
 pub(super) struct Envelope {
     /// The logarithm of the first radius.
     first: f64,
@@ -68,7 +68,7 @@ fn orbitals(sums: &[IntegralSum]) -> Result<Vec<Functions>, Error> {
     sets.into_iter().map(functions).collect()
 }
 
-/// The mean of its share and the peak of each set's density, on one sphere.
+/// For each set's density on one sphere, the mean of the centre's share and the peak. They are not yet logarithms.
 fn sample(centres: &Centres, centre: usize, radius: f64, sets: &[Functions]) -> Vec<[f64; 2]> {
     let (place, mut scratch) = (centres.all[centre].place, Vec::new());
     let on_sphere = |(direction, weight): ([f64; 3], f64)| {
@@ -91,7 +91,7 @@ fn sample(centres: &Centres, centre: usize, radius: f64, sets: &[Functions]) -> 
 }
 
 impl Envelope {
-    /// That of each centre.
+    /// The envelope of each centre.
     pub fn all(centres: &Centres, sums: &[IntegralSum]) -> Result<Vec<Self>, Error> {
         let (sets, last) = (orbitals(sums)?, (OUTERMOST / centres.flattest).ln() / 2.0);
         let first =
@@ -128,7 +128,7 @@ impl Envelope {
         (self.first + STEP * (self.amounts.len() - 1) as f64).exp()
     }
 
-    /// Within this one, the amounts only fall.
+    /// Within this radius, the amounts only fall.
     pub fn innermost(&self) -> f64 {
         self.first.exp()
     }

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-/// Its weights add up to 1, and it is exact for polynomials up to its order.
+/// A rule whose weights add up to 1, and which is exact for polynomials up to its order.
 pub(super) struct Rule {
     pub order: usize,
     pub points: Vec<([f64; 3], f64)>,
@@ -32,12 +32,12 @@ static RULES: LazyLock<Vec<Rule>> = LazyLock::new(|| {
 });
 
 impl Rule {
-    /// The smallest of at least this order, or else the largest.
+    /// The smallest rule of at least this order, or else the largest.
     pub fn of_order(order: f64) -> &'static Self {
         RULES.iter().find(|rule| rule.order as f64 >= order).unwrap_or(&RULES[RULES.len() - 1])
     }
 
-    /// Its points after a rotation that follows from `seed`.
+    /// The rule's points after a rotation that follows from `seed`.
     pub fn turned(&self, seed: u64) -> impl Iterator<Item = ([f64; 3], f64)> {
         let mut random = fastrand::Rng::with_seed(seed);
         // A quaternion from within the unit ball is a uniform rotation.

@@ -1,11 +1,11 @@
 //! The radii of a centre's spheres.
 //!
-//! They are at whole values of t = (ln r + bump · ln((r + inner) / (r + outer))) / step. The trapezoid rule in t
+//! The spheres are at whole values of t = (ln r + bump · ln((r + inner) / (r + outer))) / step. The trapezoid rule in t
 //! converges exponentially for Gaussians of any width, and the bump adds spheres where the neighbours are.
 
 /// The bump adds this share of spheres at its top.
 const HEIGHT: f64 = 0.65;
-/// It runs from this many distances of the nearest neighbour to this many of the farthest.
+/// The bump runs from this many distances of the nearest neighbour to this many of the farthest.
 const ENDS: [f64; 2] = [0.5, 3.0];
 
 #[derive(Clone, Copy, Debug)]
@@ -17,7 +17,7 @@ pub(crate) struct Radial {
 }
 
 impl Radial {
-    /// For a centre with `neighbours` at these distances, in order.
+    /// The radii of a centre with `neighbours` at these distances, in order.
     pub fn new(step: f64, neighbours: &[f64]) -> Self {
         let Some((nearest, farthest)) = neighbours.first().zip(neighbours.last()) else {
             return Self { step, bump: 0.0, inner: 1.0, outer: 1.0 };
@@ -32,7 +32,7 @@ impl Radial {
         (radius.ln() + self.bump * ((radius + self.inner) / (radius + self.outer)).ln()) / self.step
     }
 
-    /// dr/dt there.
+    /// dr/dt at a radius.
     pub fn spacing(self, radius: f64) -> f64 {
         let Self { step, bump, inner, outer } = self;
         radius * step

@@ -43,14 +43,14 @@ const MARGIN: f64 = 1.0;
 pub(crate) struct Point {
     pub place: [f64; 3],
     pub weight: f64,
-    /// The number of its sphere.
+    /// The number of the point's sphere.
     pub sphere: usize,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Sphere {
     pub centre: usize,
-    /// Its t on the centre's [`Radial`].
+    /// The sphere's t on the centre's [`Radial`].
     pub node: i32,
     pub order: usize,
     radius: f64,
@@ -59,7 +59,7 @@ pub(crate) struct Sphere {
 pub(crate) struct Grid {
     pub depth: f64,
     pub centres: Vec<([f64; 3], Radial)>,
-    /// By centre, from the inside out, and their points in that order.
+    /// The spheres by centre, from the inside out, and their points in that order.
     pub spheres: Vec<Sphere>,
     pub points: Vec<Point>,
 }
@@ -83,7 +83,7 @@ fn order(centre: &Centre, radius: f64, need: f64, depth: f64) -> f64 {
     };
     let decay = centre.neighbours.iter().map(decay).fold(f64::INFINITY, f64::min);
     let switch = SWITCH_ORDER * steepness(depth) * need.sqrt() * (radius / nearest).min(1.0);
-    // Its own functions have thinned out where little is needed.
+    // The centre's own functions have thinned out where little is needed.
     let degree = alone.min(need / DECAY);
     let typical = (OWN_SHARE * degree).hypot(boost(depth) * switch.max(need / decay));
     // A distant neighbour adds next to nothing to the typical order, which would then stay below the degree at

@@ -4,8 +4,8 @@ use gemint_algebra::triangle;
 
 use super::tables::Pick;
 
-/// One index of an array. Those of the sum have its letters' positions as their numbers, and those that
-/// are summed over have larger ones.
+/// One index of an array. The sum's axes have its letters' positions as their numbers, and the axes that are summed
+/// over have larger ones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Axis {
     pub number: usize,
@@ -24,7 +24,7 @@ impl Axis {
 /// How an array is made. Any axis of its inputs that it lacks is summed over.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Step {
-    /// From the row of a table.
+    /// The array is read from the row of a table.
     Read {
         table: usize,
         pick: Pick,
@@ -41,7 +41,7 @@ pub(crate) enum Step {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Node {
     pub step: Step,
-    /// Row-major. One that stands twice is a diagonal to those who use the array.
+    /// The axes, row-major. An axis that stands twice is a diagonal to those who use the array.
     pub axes: Vec<Axis>,
 }
 
@@ -114,7 +114,7 @@ impl Nodes {
         &self.all[node].axes
     }
 
-    /// Adds one, and packs any pair that it has both axes of.
+    /// Adds a node, and packs any pair that it has both axes of.
     pub fn add(&mut self, step: Step, axes: Vec<Axis>) -> usize {
         let node = Node { step, axes };
         let number = self.all.iter().position(|known| *known == node).unwrap_or_else(|| {
@@ -133,7 +133,7 @@ impl Nodes {
         self.add(Step::Packed { of: number, pair }, axes)
     }
 
-    /// The product of two, with the axes that `is_kept`.
+    /// The product of two nodes, with the axes that `is_kept`.
     pub fn product(&mut self, factors: [usize; 2], is_kept: &dyn Fn(&Axis) -> bool) -> usize {
         let axes = sorted(
             factors.iter().flat_map(|&factor| self.axes(factor)).filter(|axis| is_kept(axis)),
@@ -141,7 +141,7 @@ impl Nodes {
         self.add(Step::Product(factors), axes)
     }
 
-    /// One with only the axes that `is_kept`.
+    /// A node summed over all but the axes that `is_kept`.
     pub fn reduced(&mut self, node: usize, is_kept: &dyn Fn(&Axis) -> bool) -> usize {
         match self.axes(node).iter().all(is_kept) {
             true => node,

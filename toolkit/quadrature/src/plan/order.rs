@@ -71,7 +71,7 @@ impl<'a> Factors<'a> {
         }
     }
 
-    /// The product of all.
+    /// The product of all factors.
     pub fn product(&self, nodes: &mut Nodes) -> usize {
         self.multiply(self.all(), nodes)
     }

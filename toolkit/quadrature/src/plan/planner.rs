@@ -16,7 +16,7 @@ const LETTERS: usize = 2 * Axis::SUMMED;
 /// A convolution holds a number for each point and each element of its source. Above so many, the
 /// branch is integrated analytically.
 const MAX_MOMENTS: f64 = (1 << 27) as f64;
-/// At each point, a convolution takes a multiply-add for each of those, and so many more for each point.
+/// At each point, a convolution takes a multiply-add for each number that it holds, and so many more for each point.
 const PER_SOURCE_POINT: f64 = 40.0;
 /// An analytic branch takes so many for each primitive quartet and combination of geminal terms.
 const PER_QUARTET: f64 = 400.0;
@@ -29,13 +29,13 @@ pub(crate) struct Group {
 
 pub(crate) struct GridPlan {
     pub tables: Vec<Table>,
-    /// Each after its inputs.
+    /// The nodes, each after its inputs.
     pub nodes: Vec<Node>,
     pub groups: Vec<Group>,
 }
 
 impl GridPlan {
-    /// For a grid of about so many `points`.
+    /// The plan for a grid of about so many `points`.
     pub fn new(sums: &[IntegralSum], points: usize) -> Result<Self, Error> {
         let (mut tables, mut nodes, mut groups) = (Tables::default(), Nodes::default(), Vec::new());
         for (number, sum) in sums.iter().enumerate() {

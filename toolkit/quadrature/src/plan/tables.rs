@@ -9,9 +9,9 @@ use gemint_formulas::{Electron, Index, Kernel};
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Field {
     pub operator: Operator,
-    /// Whether its gradient is wanted in its place.
+    /// Whether the potential's gradient is wanted in its place.
     pub is_gradient: bool,
-    /// Whether no factor joins it to the point, so that it is a constant.
+    /// Whether no factor joins the branch to the point, so that its potential is a constant.
     pub is_detached: bool,
     pub electrons: Vec<Electron>,
 }
@@ -26,7 +26,7 @@ pub(crate) enum Table {
         columns: Vec<Vec<f64>>,
     },
     Field(Field),
-    /// The convolution of some nodes, each with its size, one after another.
+    /// The convolution of some nodes, one after another.
     Convolved {
         kernel: Kernel,
         sources: Vec<(usize, usize)>,

@@ -10,7 +10,7 @@ use crate::plan::{Axis, GridPlan, Node, Step, for_each, size, strides};
 pub(crate) const BATCH: usize = 128;
 const STRIP: usize = 16;
 
-/// One element of an array, at each of those points.
+/// One element of an array, at each point of one pass over the nodes.
 type Strip = [f64; STRIP];
 
 /// The nodes that some wanted ones need.

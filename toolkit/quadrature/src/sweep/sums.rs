@@ -25,13 +25,13 @@ pub(crate) struct Sweep<'a> {
     plan: &'a GridPlan,
     context: &'a Context,
     sources: Vec<Source<'a>>,
-    /// That of each table.
+    /// The magnitude of each table.
     pub magnitudes: Vec<Magnitude>,
 }
 
 /// The sum of one group's matrix products.
 struct Product<'a> {
-    /// Of the larger and the smaller operand: where it is in a batch, and its free axes.
+    /// The larger operand and the smaller.
     operands: [(std::ops::Range<usize>, Vec<Axis>); 2],
     group: &'a Group,
     values: Vec<f64>,
@@ -55,7 +55,7 @@ impl Product<'_> {
 }
 
 impl<'a> Sweep<'a> {
-    /// Each table's potentials are screened at its threshold.
+    /// A sweep in which each table's potentials are screened at its threshold.
     pub fn new(
         plan: &'a GridPlan,
         thresholds: &[f64],
@@ -92,7 +92,7 @@ impl<'a> Sweep<'a> {
         Ok((Self { plan, context, sources, magnitudes }, omitted))
     }
 
-    /// `report` hears of the points that are done.
+    /// Hands `consume` the `wanted` nodes at these `points`. `report` hears of the points that are done.
     fn run(
         &mut self,
         wanted: &[usize],

@@ -84,14 +84,14 @@ pub(super) enum Source<'a> {
     Charges(&'a [gemint::PointCharge]),
     Orbitals(Functions),
     Potentials(Box<Potentials>, Vec<Fold<'a>>),
-    /// The same row at every point, and its rounding.
+    /// One row that serves at every point, and its rounding.
     Constant(Vec<f64>, f64),
     /// Zeros, until the moments are known.
     Convolved(Option<Convolution<'a>>),
 }
 
 impl<'a> Source<'a> {
-    /// Potentials are screened at `threshold`.
+    /// The source of a table. Potentials are screened at `threshold`.
     pub fn new(table: &'a Table, threshold: f64, context: &Context) -> Result<Self, Error> {
         Ok(match table {
             Table::Weights => Self::Weights,
