@@ -57,10 +57,8 @@ impl ShellList {
             (a.l(), a.center(), a.derivatives()) == (b.l(), b.center(), b.derivatives())
         };
         for alike in self.shells.chunk_by(is_alike) {
-            let all: Vec<_> = alike
-                .iter()
-                .flat_map(|shell| shell.contractions().map(move |c| (shell, c)))
-                .collect();
+            let all = alike.iter().flat_map(|shell| shell.contractions().map(move |c| (shell, c)));
+            let all = Vec::from_iter(all);
             let exponents = |k: usize| used_exponents(all[k]).map(f64::to_bits);
             let last_user: HashMap<u64, usize> =
                 (0..all.len()).flat_map(|k| exponents(k).map(move |bits| (bits, k))).collect();
@@ -70,11 +68,8 @@ impl ShellList {
                 if k == end {
                     let primitives =
                         (start..=end).flat_map(exponents).collect::<HashSet<_>>().len();
-                    shells.extend(
-                        all[start..=end]
-                            .chunks((MAX_COEFFICIENTS / primitives).max(1))
-                            .map(Shell::merged),
-                    );
+                    let most = (MAX_COEFFICIENTS / primitives).max(1);
+                    shells.extend(all[start..=end].chunks(most).map(Shell::merged));
                     (start, end) = (k + 1, k + 1);
                 }
             }

@@ -199,18 +199,11 @@ impl ShellInternals for Shell {
         exponents.sort_by(|a, b| b.total_cmp(a));
         exponents.dedup();
         let coefficient = |(shell, contraction): (&Self, &[f64]), exponent: f64| -> f64 {
-            shell
-                .exponents
-                .iter()
-                .zip(contraction)
-                .filter(|&(&alpha, _)| alpha == exponent)
-                .map(|(_, c)| c)
-                .sum()
+            let terms = shell.exponents.iter().zip(contraction);
+            terms.filter(|&(&alpha, _)| alpha == exponent).map(|(_, c)| c).sum()
         };
-        let coefficients = contractions
-            .iter()
-            .flat_map(|&c| exponents.iter().map(move |&e| coefficient(c, e)))
-            .collect();
+        let row = |&c| exponents.iter().map(move |&e| coefficient(c, e));
+        let coefficients = contractions.iter().flat_map(row).collect();
         let first = contractions[0].0;
         Self { exponents, coefficients, derivatives: first.derivatives.clone(), ..*first }
     }
@@ -243,12 +236,8 @@ fn primitive_norm(l: usize, alpha: f64) -> f64 {
 pub(super) fn used_exponents<'a>(
     (shell, contraction): (&'a Shell, &'a [f64]),
 ) -> impl Iterator<Item = f64> + 'a {
-    shell
-        .exponents
-        .iter()
-        .zip(contraction)
-        .filter(|&(_, &c)| c != 0.0)
-        .map(|(&exponent, _)| exponent)
+    let terms = shell.exponents.iter().zip(contraction);
+    terms.filter(|&(_, &c)| c != 0.0).map(|(&exponent, _)| exponent)
 }
 
 /// Scales a contraction to unit norm, unless its primitives cancel to rounding.

@@ -30,18 +30,32 @@ struct Size {
     primitives: f64,
 }
 
+/// The cost of a class, and the number of the run that it was worked out for.
+#[derive(Clone, Copy, Default)]
+struct KnownCost {
+    run: u64,
+    cost: ClassCost,
+}
+
+/// The work that a shard has been dealt. Loads are ordered by cost, and then by shard.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Load {
+    cost: u64,
+    shard: usize,
+}
+
 struct Dealer<'a> {
     engine: &'a BlockEngine,
     screen: &'a Screen,
     sizes: Vec<Size>,
     /// The cost of each class, by the kinds of a run's last two electrons.
-    classes: Vec<(u64, ClassCost)>,
+    classes: Vec<KnownCost>,
     kinds: usize,
     runs: u64,
     largest_piece: u64,
     /// A hash of every piece and its shard.
     hash: u64,
-    loads: BinaryHeap<Reverse<(u64, usize)>>,
+    loads: BinaryHeap<Reverse<Load>>,
 }
 
 impl<'a> Dealer<'a> {
@@ -54,38 +68,25 @@ impl<'a> Dealer<'a> {
             .collect();
         let kinds = sizes.last().map_or(0, |size| size.kind + 1);
         // A power of two, so that the last digits of the estimate do not matter.
-        let largest_piece = ((Sample::of(engine, screen, Sample::ROUGH).operations()
-            / (PIECES_IN_SHARD * shards as f64)) as u64)
-            .min(LARGEST_PIECE)
-            .next_power_of_two();
-        let loads = (0..shards).map(|shard| Reverse((0, shard))).collect();
-        Self {
-            engine,
-            screen,
-            sizes,
-            classes: vec![Default::default(); kinds * kinds],
-            kinds,
-            runs: 0,
-            hash: 0,
-            largest_piece,
-            loads,
-        }
+        let total = Sample::of(engine, screen, Sample::ROUGH).operations();
+        let piece = (total / (PIECES_IN_SHARD * shards as f64)) as u64;
+        let largest_piece = piece.min(LARGEST_PIECE).next_power_of_two();
+        let loads = (0..shards).map(|shard| Reverse(Load { cost: 0, shard })).collect();
+        let classes = vec![KnownCost::default(); kinds * kinds];
+        Self { engine, screen, sizes, classes, kinds, runs: 0, hash: 0, largest_piece, loads }
     }
 
     fn cost(&mut self, run: &Run<'_>, entry: &Entry, fixed_primitives: f64) -> u64 {
         let [first, last] = entry.pairs.map(|pair| self.sizes[pair as usize]);
         let class = &mut self.classes[first.kind * self.kinds + last.kind];
-        if class.0 != self.runs {
+        if class.run != self.runs {
             let pairs = self.screen.pairs_of(run.tuplet(entry));
-            *class = (self.runs, ClassCost::new(self.engine.sides(), pairs));
+            *class = KnownCost { run: self.runs, cost: ClassCost::new(self.engine.sides(), pairs) };
         }
-        let varying = if run.electrons[0] == run.electrons[1] {
-            first.primitives
-        } else {
-            first.primitives * last.primitives
-        };
-        class.1.operations(fixed_primitives * varying, run.factor * entry.key / self.screen.cutoff)
-            as u64
+        let is_lone = run.electrons[0] == run.electrons[1];
+        let varying = if is_lone { first.primitives } else { first.primitives * last.primitives };
+        let excess = run.factor * entry.key / self.screen.cutoff;
+        class.cost.operations(fixed_primitives * varying, excess) as u64
     }
 
     /// Calls `take` with each piece of a run and its shard, from 0.
@@ -103,11 +104,11 @@ impl<'a> Dealer<'a> {
             cost = cost.saturating_add(self.cost(run, entry, fixed_primitives));
             if cost >= self.largest_piece || k + 1 == run.entries.len() {
                 let mut least = self.loads.peek_mut().expect("there is a shard");
-                least.0.0 = least.0.0.saturating_add(cost);
-                let words =
-                    run.tuplet(entry).map(u64::from).into_iter().chain([cost, least.0.1 as u64]);
-                self.hash = words.fold(self.hash, mix);
-                take(least.0.1, Run { entries: &run.entries[start..=k], ..*run })?;
+                let Reverse(load) = &mut *least;
+                load.cost = load.cost.saturating_add(cost);
+                let words = run.tuplet(entry).map(u64::from).into_iter();
+                self.hash = words.chain([cost, load.shard as u64]).fold(self.hash, mix);
+                take(load.shard, Run { entries: &run.entries[start..=k], ..*run })?;
                 (start, cost) = (k + 1, 0);
             }
         }
@@ -166,5 +167,5 @@ pub fn shard_costs(engine: &BlockEngine, shards: usize) -> Vec<u64> {
     walk(screen, &screen.inner(), 0..screen.cells(), |run| {
         dealer.deal(&run, &mut |_, _| ControlFlow::Continue(()))
     });
-    dealer.loads.into_iter().map(|load| load.0.0).collect()
+    dealer.loads.into_iter().map(|Reverse(load)| load.cost).collect()
 }

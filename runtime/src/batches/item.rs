@@ -3,6 +3,7 @@
 use gemint_algebra::MAX_ELECTRONS;
 
 use crate::error::Error;
+use crate::pairs::ShellPair;
 use crate::screening::{Screen, Tuplet};
 
 /// The bits of an `f64` below its exponent.
@@ -46,10 +47,8 @@ fn bits(count: usize) -> u32 {
 impl Keys {
     pub fn of(screen: &Screen, electrons: usize) -> Result<Self, Error> {
         let kinds = screen.pairs.chunk_by(|a, b| a.kind == b.kind);
-        Self::new(
-            &Vec::from_iter(kinds.map(|kind| kind.iter().map(|pair| pair.primitives()).collect())),
-            electrons,
-        )
+        let counts = kinds.map(|kind| kind.iter().map(ShellPair::primitives).collect());
+        Self::new(&Vec::from_iter(counts), electrons)
     }
 
     /// `kinds` has the number of primitives of each pair of each kind.

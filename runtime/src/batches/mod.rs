@@ -9,5 +9,5 @@ mod single;
 pub use batcher::{Batcher, CHUNK, Forecast};
 pub use deal::{for_each_tuplet, shard_costs};
 pub use item::Item;
-pub use sample::{Draw, Sample};
+pub use sample::{Draw, DrawnPair, Sample};
 pub use single::SingleBlocks;

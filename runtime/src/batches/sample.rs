@@ -8,11 +8,20 @@ use crate::engine::BlockEngine;
 use crate::pairs::ShellPair;
 use crate::screening::{SampleSize, Screen};
 
+/// A pair of shells, as far as a draw must know it to make it again.
+#[derive(Clone, Copy)]
+pub struct DrawnPair {
+    /// The bra and the ket.
+    pub shells: [usize; 2],
+    /// How many of their primitive pairs are kept.
+    pub kept: usize,
+}
+
 /// One block of a sample.
 #[derive(Clone, Copy)]
 pub struct Draw {
     /// Each electron's pair of shells.
-    pub pairs: [([usize; 2], usize); MAX_ELECTRONS],
+    pub pairs: [DrawnPair; MAX_ELECTRONS],
     /// The error that the block may have.
     pub budget: Budget,
     /// How many blocks this one stands for.
@@ -74,7 +83,7 @@ impl Draw {
     ) -> Self {
         let cost = ClassCost::new(engine.sides(), pairs);
         Self {
-            pairs: pairs.map(|pair| (pair.shells, pair.primitives())),
+            pairs: pairs.map(|pair| DrawnPair { shells: pair.shells, kept: pair.primitives() }),
             budget,
             weight,
             integrals: cost.integrals,

@@ -201,10 +201,8 @@ impl Progress {
     /// Adds the `blocks` of a job to the total, if there is to be one.
     pub fn count(&self, blocks: impl FnOnce() -> u128) {
         if self.0.counts {
-            self.0.total.store(
-                self.total().saturating_add(blocks().try_into().unwrap_or(u64::MAX)),
-                Relaxed,
-            );
+            let blocks = blocks().try_into().unwrap_or(u64::MAX);
+            self.0.total.store(self.total().saturating_add(blocks), Relaxed);
         }
     }
 

@@ -115,11 +115,12 @@ pub(super) fn best_count(
         let useful: f64 = tuplets[..count].iter().map(|&tuplet| sides.fundamentals(tuplet)).sum();
         useful / (Split::new(sides, &tuplets[..count], lanes, 0.0).steps() + overhead)
     };
-    let mut best = (all, rate(all));
+    let (mut best, mut best_rate) = (all, rate(all));
     for count in [4, 2, 1].into_iter().filter(|&count| count < all) {
-        if best.1 < WELL_FILLED * lanes as f64 {
-            best = std::cmp::max_by((count, rate(count)), best, |a, b| a.1.total_cmp(&b.1));
+        let tried = (best_rate < WELL_FILLED * lanes as f64).then(|| rate(count));
+        if let Some(better) = tried.filter(|tried| tried.total_cmp(&best_rate).is_gt()) {
+            (best, best_rate) = (count, better);
         }
     }
-    best.0
+    best
 }

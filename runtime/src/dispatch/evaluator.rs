@@ -14,7 +14,8 @@ use crate::pairs::ShellPair;
 /// The most sums over parts that are held for several tuplets: 128 MiB.
 const HELD_SUMS: usize = 1 << 24;
 /// The HRR's share of the error allowed in a part: at first, and once parts have been seen to cancel.
-const HRR_SHARES: [f64; 2] = [0.25, 1e-3];
+const FIRST_HRR_SHARE: f64 = 0.25;
+const CANCELLING_HRR_SHARE: f64 = 1e-3;
 /// The error of a part without the HRR's, as a share of its largest integral.
 const PART_ROUNDING: f64 = 4.0 * f64::EPSILON;
 /// Parts that their expansion shrinks below this share vanish by symmetry, and have no digits to lose.
@@ -92,7 +93,7 @@ impl Evaluator {
     fn by_parts(&mut self, request: &Request<'_>, size: usize) -> Result<Values<'_>, Error> {
         let count = request.tuplets.len().min(HELD_SUMS / size).max(1);
         let mut losses = [None; MAX_LANES];
-        for share in HRR_SHARES {
+        for share in [FIRST_HRR_SHARE, CANCELLING_HRR_SHARE] {
             let errors = self.add_parts(request, count, size, share)?;
             for (k, sums) in self.sums.chunks(size).take(count).enumerate() {
                 let is_lost = loss::excess(errors[k], largest(sums), request.budgets[k].0) > 1.0;

@@ -68,7 +68,8 @@ pub struct Workers {
     /// What follows from the kinds of the latest batch. No pair is of the default kind.
     known: Known,
     /// The latest class, and whether it is too large for all lanes.
-    latest: (Class, bool),
+    latest: Class,
+    needs_one_lane: bool,
 }
 
 impl Workers {
@@ -78,8 +79,8 @@ impl Workers {
         progress: Progress,
         spare_memory: u64,
     ) -> Self {
-        let (wide, one_lane, known, latest) = Default::default();
-        Self { sides, progress, simd, spare_memory, wide, one_lane, known, latest }
+        let (wide, one_lane, known, latest, needs_one_lane) = Default::default();
+        Self { sides, progress, simd, spare_memory, wide, one_lane, known, latest, needs_one_lane }
     }
 
     pub(super) fn electrons(&self) -> usize {
@@ -116,7 +117,7 @@ impl Workers {
                 false => class,
             };
             if extent == Extent::Whole && (excess <= 1.0 || next == class) {
-                let worker = if self.latest.1 { &self.one_lane } else { &self.wide };
+                let worker = if self.needs_one_lane { &self.one_lane } else { &self.wide };
                 let blocks = worker.as_ref().expect("it has just computed").blocks();
                 return Ok(Done { count: tuplets.len(), blocks, errors });
             }
@@ -134,11 +135,11 @@ impl Workers {
 
     /// Makes `class` the latest, and says whether it must run in one lane.
     fn is_too_large(&mut self, class: &Class) -> Result<bool, Error> {
-        if self.latest.0 != *class {
+        if self.latest != *class {
             let bytes = checked_bytes(class)? * self.simd.lanes() as u128;
-            self.latest = (*class, bytes > VECTOR_MEMORY_LIMIT);
+            (self.latest, self.needs_one_lane) = (*class, bytes > VECTOR_MEMORY_LIMIT);
         }
-        Ok(self.latest.1)
+        Ok(self.needs_one_lane)
     }
 
     /// Computes tuplets of the latest class. Returns the HRR's error in each, and the largest of those
@@ -150,16 +151,12 @@ impl Workers {
         budgets: &[Budget; MAX_LANES],
         extent: Extent,
     ) -> Result<([f64; MAX_LANES], f64), Error> {
-        let (worker, set) = match self.latest.1 {
+        let (worker, set) = match self.needs_one_lane {
             true => (&mut self.one_lane, InstructionSet::ONE_LANE),
             false => (&mut self.wide, self.simd),
         };
         let worker = worker.get_or_insert_with(|| Worker::new(set, Arc::clone(&self.sides)));
-        let mut allowances = [0.0; MAX_LANES];
-        allowances
-            .iter_mut()
-            .zip(budgets)
-            .for_each(|(allowance, budget)| *allowance = budget.skipped_tuplets());
+        let allowances = budgets.map(Budget::skipped_tuplets);
         let batch = Batch { tuplets, allowances, cancelled: self.progress.cancellation_flag() };
         let blocks = worker.compute(class, &batch, extent).map_err(Error::of_kernel)?;
         let (mut errors, mut excess) = ([0.0; MAX_LANES], 0.0_f64);

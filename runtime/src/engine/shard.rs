@@ -44,9 +44,8 @@ impl FromStr for Shard {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let numbers = text
-            .split_once('/')
-            .and_then(|(number, count)| number.parse().ok().zip(count.parse().ok()));
+        let parse = |(number, count): (&str, &str)| number.parse().ok().zip(count.parse().ok());
+        let numbers = text.split_once('/').and_then(parse);
         let (number, count) = numbers
             .ok_or_else(|| Error::Argument(format!("shard `{text}` is not of the form I/N")))?;
         Self::new(number, count)

@@ -8,14 +8,14 @@ use crate::error::Error;
 const MAX_TERMS: usize = 1024;
 const LARGEST_EXPONENT: f64 = 1e14;
 
-/// The fit of exp(-r) by Tew and Klopper, J. Chem. Phys. 123, 074101 (2005), as (c, λ).
-const SLATER_FIT: [(f64, f64); 6] = [
-    (0.3144, 0.2209),
-    (0.3037, 1.004),
-    (0.1681, 3.622),
-    (0.09811, 12.16),
-    (0.06024, 45.87),
-    (0.03726, 254.4),
+/// The fit of exp(-r) by Tew and Klopper, J. Chem. Phys. 123, 074101 (2005), in bohr.
+const SLATER_FIT: [Term; 6] = [
+    Term { coefficient: 0.3144, exponent: 0.2209 },
+    Term { coefficient: 0.3037, exponent: 1.004 },
+    Term { coefficient: 0.1681, exponent: 3.622 },
+    Term { coefficient: 0.09811, exponent: 12.16 },
+    Term { coefficient: 0.06024, exponent: 45.87 },
+    Term { coefficient: 0.03726, exponent: 254.4 },
 ];
 
 /// c exp(-λ r²).
@@ -88,12 +88,7 @@ impl Geminal {
                 "Slater exponent {gamma} is not a positive finite number"
             )));
         }
-        Self::new(
-            SLATER_FIT.map(|(coefficient, lambda)| Term {
-                coefficient,
-                exponent: gamma * gamma * lambda,
-            }),
-        )
+        Self::new(SLATER_FIT.map(|term| Term { exponent: gamma * gamma * term.exponent, ..term }))
     }
 
     /// The product of two geminals, such as f².
@@ -127,10 +122,8 @@ impl Geminal {
 
     /// The geminal's value at a distance in bohr.
     pub fn value(&self, distance: f64) -> f64 {
-        self.terms
-            .iter()
-            .map(|term| term.coefficient * (-term.exponent * distance * distance).exp())
-            .sum()
+        let at = |term: &Term| term.coefficient * (-term.exponent * distance * distance).exp();
+        self.terms.iter().map(at).sum()
     }
 
     /// The terms, by ascending exponent. Terms that were given with equal exponents are merged.

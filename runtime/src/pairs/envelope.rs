@@ -2,6 +2,9 @@
 //!
 //! A Cartesian component or solid harmonic of degree l is at most rˡ, and for any t > 0,
 //! rˡ ≤ (l / 2et)^(l/2) exp(t r²). So a product is below a slightly wider Gaussian.
+//!
+//! With t = σα on each shell, this is the envelope behind Eq. (18a) of Barca and Loos, J. Chem. Phys. 147, 024103
+//! (2017). Unlike their Eq. (20), our σ gives the pair alone its least mass, and whole blocks take other t.
 
 use std::f64::consts::{E, PI};
 
@@ -67,10 +70,8 @@ impl Product {
         let b = k + s + 1.5;
         let sigma = (2.0 * s / (b + (b * b - 4.0 * k * s).sqrt())).min(SOFTENING);
         let shell = |i: usize| {
-            half_power(
-                self.momenta[i] as f64 / (2.0 * E * sigma * self.exponents[i]),
-                self.momenta[i],
-            )
+            let l = self.momenta[i];
+            half_power(l as f64 / (2.0 * E * sigma * self.exponents[i]), l)
         };
         MARGIN
             * coefficient

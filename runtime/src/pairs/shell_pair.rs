@@ -1,4 +1,6 @@
 //! The product of two shells, as the Gaussians ζ = α + β at Z with weight S.
+//!
+//! The pair and its Gaussians are Eqs. (6) and (10) of Barca and Loos, J. Chem. Phys. 147, 024103 (2017).
 
 use std::f64::consts::PI;
 use std::ops::Range;
@@ -186,14 +188,15 @@ impl ShellPair {
             .resize_with(bases.bra.parts(a).len() * bases.ket.parts(b).len(), Default::default);
         for (part, factors) in Factors::all(bases, self.shells).enumerate() {
             let PartPair { rows, expansions } = &mut self.parts[part];
-            let is_own = |primitive: &&PrimitivePair| primitive.part == part;
-            let count = self.primitives.iter().take(kept).filter(is_own).count().max(1);
-            let heaviest = self.primitives.iter().find(is_own).map_or([0; 2], |top| top.indices);
+            let is_in_part = |primitive: &&PrimitivePair| primitive.part == part;
+            let count = self.primitives.iter().take(kept).filter(is_in_part).count().max(1);
+            let first = self.primitives.iter().find(is_in_part);
+            let heaviest = first.map_or([0; 2], |term| term.indices);
             let ([a, b], anchor) = (factors.shells.map(Shell::center), factors.anchor(heaviest));
             *expansions = [0, 1]
                 .map(|half| factors.parts[half ^ usize::from(factors.swapped)].expansion.clone());
             rows.start(factors.kind(), [a, b], anchor, count);
-            for term in self.primitives.iter().filter(is_own).take(count) {
+            for term in self.primitives.iter().filter(is_in_part).take(count) {
                 let product = factors.product(term.indices);
                 let [alpha, beta] = product.exponents;
                 let zeta = alpha + beta;

@@ -13,23 +13,13 @@ impl Ball {
     /// A ball that holds all of `parts`, of which there is at least one.
     pub fn around(parts: impl Iterator<Item = Self> + Clone) -> Self {
         let middle = |x: usize| {
-            let low = parts
-                .clone()
-                .map(|part| part.center[x] - part.radius)
-                .fold(f64::INFINITY, f64::min);
-            let high = parts
-                .clone()
-                .map(|part| part.center[x] + part.radius)
-                .fold(f64::NEG_INFINITY, f64::max);
-            (low + high) / 2.0
+            let lows = parts.clone().map(|part| part.center[x] - part.radius);
+            let highs = parts.clone().map(|part| part.center[x] + part.radius);
+            (lows.fold(f64::INFINITY, f64::min) + highs.fold(f64::NEG_INFINITY, f64::max)) / 2.0
         };
         let center = [0, 1, 2].map(middle);
-        Self {
-            center,
-            radius: parts
-                .map(|part| distance_squared(center, part.center).sqrt() + part.radius)
-                .fold(0.0, f64::max),
-        }
+        let reaches = parts.map(|part| distance_squared(center, part.center).sqrt() + part.radius);
+        Self { center, radius: reaches.fold(0.0, f64::max) }
     }
 
     /// A ball of radius 0.

@@ -3,7 +3,7 @@
 use gemint_kernels::InstructionSet;
 
 use super::ball::Ball;
-use super::model::Model;
+use super::model::{Link, Model};
 use super::pair_bound::PairBound;
 use crate::basis::Bases;
 use crate::control::Threshold;
@@ -29,10 +29,8 @@ pub fn block_bound(
         for level in tree {
             pair.outline(bases.of(level.electron), [bra[level.electron], ket[level.electron]]);
             let child = PairBound::new(pair.envelopes(), level, 1.0);
-            bound *= level
-                .link
-                .as_ref()
-                .map_or(child.strength, |link| child.full_key(link, &pairs[link.parent], simd));
+            let key = |link: &Link| child.full_key(link, &pairs[link.parent], simd);
+            bound *= level.link.as_ref().map_or(child.strength, key);
             lightest *= level.weight.at(child.softest.envelope);
             pairs.push(child);
         }

@@ -63,11 +63,8 @@ impl Screen {
                 &self.roots(&walker, cell, sampling),
                 sampling.root_stride as f64,
                 &mut |run| {
-                    let chosen = run
-                        .entries
-                        .iter()
-                        .skip(run.start.into_iter().fold(0, scramble) % stride)
-                        .step_by(stride);
+                    let phase = run.start.into_iter().fold(0, scramble);
+                    let chosen = run.entries.iter().skip(phase % stride).step_by(stride);
                     clusters.extend(chosen.map(|entry| {
                         let pairs = electrons.map(|e| run.tuplet(entry)[e]);
                         Cluster {

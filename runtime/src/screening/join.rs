@@ -24,24 +24,15 @@ pub(super) struct Join<'a> {
 
 impl<'a> Join<'a> {
     pub fn new(screen: &'a Screen, inner: &Inner, cell: usize, outer_cutoff: f64) -> Self {
-        let mut join = Self {
-            screen,
-            partners: Vec::new(),
-            firsts: Vec::new(),
-            weight: inner.weight,
-            tally: Tally::default(),
-        };
+        let (partners, firsts, tally) = Default::default();
+        let mut join = Self { screen, partners, firsts, weight: inner.weight, tally };
         if screen.twins && inner.cells[cell].is_empty() {
             return join;
         }
         let mut ball = screen.grid.cells[cell].ball;
         ball.radius += screen.outer.reach(outer_cutoff);
-        let end = screen
-            .outer
-            .levels
-            .iter()
-            .find(|listed| listed.level.weight.ends > 0)
-            .expect("a side has an end");
+        let mut levels = screen.outer.levels.iter();
+        let end = levels.find(|listed| listed.level.weight.ends > 0).expect("a side has an end");
         let lightest = end.level.weight.at(end.softest.envelope);
         let strongest = screen.outer.strongest();
         // Twin sides meet once: a cell takes the cells before it here, and itself in `twins`.
@@ -88,13 +79,8 @@ impl<'a> Join<'a> {
         self.tally.effort += effort::JOINED_RUN * weight;
         for list in [&self.partners[..], more].into_iter().filter(|list| !list.is_empty()) {
             let entries = surviving(list, factor, screen.cutoff);
-            let run = Run {
-                start,
-                factor,
-                electrons: screen.inner_electrons(),
-                entries,
-                weight: weight * self.weight,
-            };
+            let electrons = screen.inner_electrons();
+            let run = Run { start, factor, electrons, entries, weight: weight * self.weight };
             self.tally.effort += effort::IMAGE
                 * run.weight
                 * (entries.len() * symmetries.len().saturating_sub(1)) as f64;

@@ -1,8 +1,8 @@
 //! Finds the blocks that may reach the threshold. `docs/screening.md` derives the bounds.
 //!
-//! [`significant`] finds the shell pairs, and each [`tree`] joins them through geminals. If the
-//! Coulomb factor cuts the operator in two, [`join`] joins the two sides, one cell of the outer side
-//! at a time: the [`inner`] side's O(N) tuplets are stored, and the O(N²) blocks never are.
+//! The module `significant` finds the shell pairs, and each `tree` joins them through geminals. If the
+//! Coulomb factor cuts the operator in two, `join` joins the two sides, one cell of the outer side
+//! at a time: the [`Inner`] side's O(N) tuplets are stored, and the O(N²) blocks never are.
 
 mod ball;
 mod bound;

@@ -152,11 +152,8 @@ fn forest(operator: &Operator, electrons: &[usize]) -> Vec<Level> {
         electrons.iter().find(|&&e| order.iter().all(|&(placed, _)| placed != e))
     {
         let component = operator.graph.component(start);
-        let root = *component
-            .iter()
-            .rev()
-            .max_by_key(|&&e| neighbours(e).count())
-            .expect("it holds its start");
+        let root = component.iter().rev().max_by_key(|&&e| neighbours(e).count());
+        let root = *root.expect("it holds its start");
         let mut children: Vec<usize> = neighbours(root).collect();
         order.push((root, None));
         // A grandchild comes right after its parent, so that its list serves a whole loop.

@@ -3,6 +3,10 @@
 //! By Hölder's inequality, the mean of a product of geminals over the electrons' envelopes is at
 //! most the product of each geminal's mixed norm, whose exponent at an electron is its number of
 //! links. For Gaussians each norm is a sum over primitives and terms in closed form.
+//!
+//! The keys take the place of the bounds in Eqs. (17) to (25) of Barca and Loos, J. Chem. Phys. 147, 024103 (2017),
+//! some of which do not hold as printed. The quick key keeps their least exponents, Eq. (24), and their gap between
+//! two spheres, Eq. (25), though our spheres are around the envelopes' centres.
 
 use gemint_kernels::{Convolutions, CoulombWeight, DEEPEST, Envelope, InstructionSet, nth_root};
 

@@ -136,12 +136,8 @@ impl Screen {
 
     /// The electrons in the order of the walk.
     pub fn electrons(&self) -> Vec<usize> {
-        [&self.outer]
-            .into_iter()
-            .chain(&self.inner)
-            .flat_map(|tree| &tree.levels)
-            .map(|listed| listed.level.electron)
-            .collect()
+        let trees = [&self.outer].into_iter().chain(&self.inner);
+        trees.flat_map(|tree| &tree.levels).map(|listed| listed.level.electron).collect()
     }
 
     /// The number of cells. Each can be walked apart from the others.
@@ -157,16 +153,8 @@ impl Screen {
         sampling: Sampling,
     ) -> Walker<'a> {
         let cutoff = if self.cutoff > 0.0 { self.cutoff / other } else { 0.0 };
-        let (lists, tally) = Default::default();
-        Walker {
-            tree,
-            grid: &self.grid,
-            simd: self.simd,
-            cutoff,
-            breadth: sampling.breadth,
-            lists,
-            tally,
-        }
+        let ((lists, tally), breadth) = (Default::default(), sampling.breadth);
+        Walker { tree, grid: &self.grid, simd: self.simd, cutoff, breadth, lists, tally }
     }
 
     /// The first pairs of a cell that a walk follows.

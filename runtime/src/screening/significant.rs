@@ -48,7 +48,7 @@ struct Amplified<'a> {
 
 /// The strength of each shell's pair with itself. By the Cauchy-Schwarz inequality, the integrals of
 /// a pair ab are within the geometric mean of what those of aa and bb bound.
-fn own_strengths(basis: &ShellList, level: &Level) -> Vec<f64> {
+fn diagonal_strengths(basis: &ShellList, level: &Level) -> Vec<f64> {
     let strength = |pair: &mut ShellPair, shell: usize| {
         pair.outline(BraKet::twice(basis), [shell; 2]);
         PairBound::new(pair.envelopes(), level, 1.0).strength
@@ -58,7 +58,7 @@ fn own_strengths(basis: &ShellList, level: &Level) -> Vec<f64> {
 
 fn amplified<'a>(bases: &Bases, model: &'a Model, importance: &Importance) -> Vec<Amplified<'a>> {
     let maximum = |level: &Level| {
-        let strongest = |basis| own_strengths(basis, level).into_iter().fold(0.0, f64::max);
+        let strongest = |basis| diagonal_strengths(basis, level).into_iter().fold(0.0, f64::max);
         let both = bases.of(level.electron);
         let mean = match both.is_symmetric() {
             true => strongest(both.bra),
@@ -119,10 +119,8 @@ fn list(
     cutoff: f64,
     negligible: f64,
 ) -> Vec<ShellPair> {
-    let largest = levels
-        .iter()
-        .map(|at| at.factor * importance.largest(at.level.electron))
-        .fold(0.0, f64::max);
+    let amplification = |at: &&Amplified<'_>| at.factor * importance.largest(at.level.electron);
+    let largest = levels.iter().map(amplification).fold(0.0, f64::max);
     let heaviest = levels.iter().fold(CoulombWeight::default(), |most, at| CoulombWeight {
         ends: most.ends.max(at.level.weight.ends),
         offset: most.offset.max(at.level.weight.offset),
@@ -155,8 +153,8 @@ fn list(
             .filter(|&b| b <= a || !bases.is_symmetric());
         let mut pair = ShellPair::default();
         let significant = |b: usize| {
-            if distance_squared(ball.center, kets[b].1.center) > range_squared(outline, &kets[b].0)
-            {
+            let (other, other_ball) = &kets[b];
+            if distance_squared(ball.center, other_ball.center) > range_squared(outline, other) {
                 return None;
             }
             pair.outline(bases, ShellPair::listed(bases, [a, b]));

@@ -86,15 +86,8 @@ impl Tree {
             }
             _ => false,
         };
-        Self {
-            levels: levels
-                .iter()
-                .map(|level| LevelPairs::new(level, importance, pairs, grid))
-                .collect(),
-            symmetries,
-            twins,
-            quick,
-        }
+        let levels = levels.iter().map(|level| LevelPairs::new(level, importance, pairs, grid));
+        Self { levels: levels.collect(), symmetries, twins, quick }
     }
 
     /// The largest product of keys.
@@ -104,11 +97,8 @@ impl Tree {
 
     /// The pairs of a cell that may start a tuplet.
     pub fn roots(&self, cell: usize, cutoff: f64) -> &[Entry] {
-        surviving(
-            &self.levels[0].cells[cell],
-            self.levels[1..].iter().map(|listed| listed.strongest).product(),
-            cutoff,
-        )
+        let later = self.levels[1..].iter().map(|listed| listed.strongest).product();
+        surviving(&self.levels[0].cells[cell], later, cutoff)
     }
 
     /// How far from its first pair's ball a surviving tuplet can have a primitive.

@@ -105,13 +105,8 @@ impl Screen {
                 let (mut chosen, stride) =
                     sample(run.entries, sampling.breadth, run.start.into_iter().fold(0, scramble));
                 chosen.try_for_each(|(_, entry)| {
-                    join.cluster(
-                        run.tuplet(entry),
-                        run.factor * entry.key,
-                        run.weight * stride,
-                        &[],
-                        sink,
-                    )
+                    let (factor, weight) = (run.factor * entry.key, run.weight * stride);
+                    join.cluster(run.tuplet(entry), factor, weight, &[], sink)
                 })
             });
         }

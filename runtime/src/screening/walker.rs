@@ -40,14 +40,8 @@ pub(super) struct Walker<'a> {
 impl Walker<'_> {
     /// Hands on every surviving tuplet that starts with one of `roots`.
     pub fn walk(&mut self, roots: &[Entry], weight: f64, sink: &mut Sink<'_>) -> ControlFlow<()> {
-        let electron = self.tree.levels[0].level.electron;
-        let run = Run {
-            start: [0; MAX_ELECTRONS],
-            factor: 1.0,
-            electrons: [electron; 2],
-            entries: roots,
-            weight,
-        };
+        let electrons = [self.tree.levels[0].level.electron; 2];
+        let run = Run { start: [0; MAX_ELECTRONS], factor: 1.0, electrons, entries: roots, weight };
         if self.tree.levels.len() == 1 {
             self.tally.kept[0] += weight * roots.len() as f64;
             sink(run)
@@ -99,13 +93,8 @@ impl Walker<'_> {
         let list = std::mem::take(&mut self.lists[next]);
         let skipped = if self.tree.twins && next == last { position } else { 0 };
         let entries = surviving(&list[skipped..], factor * later, self.cutoff);
-        let run = Run {
-            start,
-            factor,
-            electrons: [levels[next].level.electron; 2],
-            entries,
-            weight: run.weight,
-        };
+        let electrons = [levels[next].level.electron; 2];
+        let run = Run { start, factor, electrons, entries, weight: run.weight };
         self.tally.effort += effort::RUN * run.weight;
         let flow = if next == last {
             let symmetries = if self.tree.twins { &[] } else { &self.tree.symmetries[..] };
@@ -149,11 +138,8 @@ impl Walker<'_> {
         list: &mut Vec<Entry>,
     ) -> f64 {
         // Of two electrons that can be exchanged, the greater pair is the parent.
-        let greatest = if self.tree.levels.len() == 2 && self.tree.symmetries.len() == 2 {
-            parent
-        } else {
-            u32::MAX
-        };
+        let is_exchanged = self.tree.levels.len() == 2 && self.tree.symmetries.len() == 2;
+        let greatest = if is_exchanged { parent } else { u32::MAX };
         let parent = self.tree.levels[link.parent].bound(parent);
         let decay = parent.softest.decay(link, listed.softest);
         let mut effort = 0.0;

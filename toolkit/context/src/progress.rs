@@ -10,7 +10,8 @@ const LONG_JOB: f64 = 20.0;
 /// Early results are shown for a job of this many seconds or more.
 const WORTH_NOTES: f64 = 10.0;
 /// The seconds between two reports grow from the shortest interval to the longest.
-const REPORT_INTERVALS: [f64; 2] = [60.0, 3600.0];
+const SHORTEST_INTERVAL: f64 = 60.0;
+const LONGEST_INTERVAL: f64 = 3600.0;
 
 /// A time in the unit that suits it, such as `35 years`.
 pub fn format_duration(seconds: f64) -> String {
@@ -86,8 +87,7 @@ impl Announcer {
             ),
             _ => return None,
         };
-        let [shortest, longest] = REPORT_INTERVALS;
-        self.next = Some(elapsed + (elapsed / 2.0).clamp(shortest, longest));
+        self.next = Some(elapsed + (elapsed / 2.0).clamp(SHORTEST_INTERVAL, LONGEST_INTERVAL));
         Some(line)
     }
 }

@@ -114,7 +114,7 @@ impl Array {
             shares: axes
                 .iter()
                 .zip(&parts)
-                .map(|(&axis, part)| doubt.shares[axis][part.0.clone()].to_vec())
+                .map(|(&axis, (orbitals, _))| doubt.shares[axis][orbitals.clone()].to_vec())
                 .collect(),
         };
         Self {

@@ -83,7 +83,7 @@ impl Prepared {
     /// Appends the values of the shell's functions.
     fn evaluate(&self, points: &[Strip; 3], gaussians: &mut Vec<Strip>, values: &mut Vec<Strip>) {
         let apart: [Strip; 3] = from_fn(|x| from_fn(|k| points[x][k] - self.center[x]));
-        let square: Strip = from_fn(|k| apart.iter().map(|x| x[k] * x[k]).sum());
+        let square: Strip = from_fn(|k| apart.iter().map(|along| along[k] * along[k]).sum());
         let gaussian = |y: f64| if y < NEGLIGIBLE { (-y).exp() } else { 0.0 };
         gaussians.clear();
         gaussians

@@ -9,17 +9,20 @@ use crate::difference::Difference;
 use crate::grid::RATE;
 
 /// The depths of the first two grids, which cost little and show how large the error is.
-pub(crate) const FIRST: [f64; 2] = [7.0, 12.0];
+pub(crate) const FIRST_DEPTH: f64 = 7.0;
+const SECOND_DEPTH: f64 = 12.0;
 /// Beyond this depth, the rules on the sphere end.
 pub(crate) const DEEPEST: f64 = 70.0;
 /// Each further grid is deeper by at least the shortest step, which gains a factor of 12, and by at most the longest.
-const STEPS: [f64; 2] = [5.0, 12.0];
+const SHORTEST_STEP: f64 = 5.0;
+const LONGEST_STEP: f64 = 12.0;
 /// The last step is no longer than this, and its estimate is aimed at this share of the tolerance.
 const LAST_STEP: f64 = 12.0;
 const AIM: f64 = 0.7;
 /// What the latest difference foretells counts so many times in the estimate, and what the one before foretells so
 /// many.
-const CAUTION: [f64; 2] = [8.0, 5.0];
+const LATEST_CAUTION: f64 = 8.0;
+const EARLIER_CAUTION: f64 = 5.0;
 /// The latest difference itself counts no more than this many times.
 const MOST_CAUTION: f64 = 2.0;
 /// The rates at which the error falls: the slowest that was seen, a typical one, and that of the first grids.
@@ -37,61 +40,78 @@ const FEW_RATE: f64 = 0.4;
 /// A typical result has this error, times exp(-TYPICAL_RATE · depth).
 const TYPICAL: f64 = 0.1;
 
+/// One grid that has been swept.
+#[derive(Clone, Copy)]
+struct Swept {
+    depth: f64,
+    /// How far its result is from that of the grid before.
+    difference: Difference,
+}
+
 /// The grids so far.
 #[derive(Clone, Default)]
-pub(crate) struct History(Vec<(f64, Difference)>);
+pub(crate) struct History {
+    grids: Vec<Swept>,
+}
 
 impl History {
     pub fn push(&mut self, depth: f64, difference: Difference) {
-        self.0.push((depth, difference));
+        self.grids.push(Swept { depth, difference });
     }
 
     /// The rate at which the error fell until the difference of grid `k`, but no more than `most`.
     fn rate(&self, k: usize, most: f64) -> f64 {
-        let [.., (first, _), (second, earlier), (_, later)] = self.0[..=k] else { return most };
-        ((earlier.largest / later.largest).ln() / (second - first)).min(most)
+        let [.., first, second, third] = self.grids[..=k] else { return most };
+        let ratio = second.difference.largest / third.difference.largest;
+        (ratio.ln() / (second.depth - first.depth)).min(most)
     }
 
     /// A floor for the error of a small result, such as one energy. Two grids may agree on it by chance, so each of the
     /// last `count` differences that is of a few numbers is extrapolated to the last grid.
     fn foretold_by_few(&self, count: usize) -> f64 {
-        let depth = self.0.last().map_or(0.0, |own| own.0);
-        let of_few = self.0.windows(2).rev().take(count).filter(|two| two[1].1.is_of_few);
-        let left = of_few.map(|two| two[1].1.largest * (-FEW_RATE * (depth - two[0].0)).exp());
+        let depth = self.grids.last().map_or(0.0, |grid| grid.depth);
+        let steps = self.grids.iter().zip(self.grids.iter().skip(1)).rev().take(count);
+        let left = steps.filter(|(_, finer)| finer.difference.is_of_few).map(|(coarser, finer)| {
+            finer.difference.largest * (-FEW_RATE * (depth - coarser.depth)).exp()
+        });
         FEW_CAUTION * left.fold(0.0, f64::max)
     }
 
     /// The estimated error of the last grid's result.
     pub fn estimate(&self) -> f64 {
-        let [.., (first, _), (second, earlier), (depth, difference)] = self.0[..] else {
+        let [.., first, second, Swept { depth, difference }] = self.grids[..] else {
             return f64::INFINITY;
         };
-        let last = self.0.len() - 1;
-        let left = (-self.rate(last, SLOWEST_RATE) * (depth - second)).exp();
-        let foretold = earlier.largest
-            * (-self.rate(last - 1, RATE).max(SLOWEST_RATE) * (depth - first)).exp();
-        (difference.largest * (CAUTION[0] * left).min(MOST_CAUTION))
-            .max(CAUTION[1] * foretold)
+        let last = self.grids.len() - 1;
+        let left = (-self.rate(last, SLOWEST_RATE) * (depth - second.depth)).exp();
+        let foretold = second.difference.largest
+            * (-self.rate(last - 1, RATE).max(SLOWEST_RATE) * (depth - first.depth)).exp();
+        (difference.largest * (LATEST_CAUTION * left).min(MOST_CAUTION))
+            .max(EARLIER_CAUTION * foretold)
             .max(self.foretold_by_few(MEMORY))
     }
 
     /// The next depth, on the way to an estimate of `target`.
     pub fn next(&self, target: f64) -> f64 {
-        let [.., (before, _), (depth, difference)] = self.0[..] else {
-            return FIRST[self.0.len()];
+        let [.., Swept { depth: before, .. }, Swept { depth, difference }] = self.grids[..] else {
+            return if self.grids.is_empty() { FIRST_DEPTH } else { SECOND_DEPTH };
         };
         // The e-folds by which this grid seems too coarse, at some rate.
         let excess =
             |rate: f64| (difference.largest / (AIM * target)).ln() - rate * (depth - before);
-        let step = |k: usize, expected: f64, rate: f64| (excess(expected) + CAUTION[k].ln()) / rate;
-        let rate = self.rate(self.0.len() - 1, RATE).max(SLOWEST_RATE);
-        let last =
-            step(0, SLOWING * self.rate(self.0.len() - 1, TYPICAL_RATE / SLOWING), SLOWEST_RATE)
-                .max(step(1, rate, rate))
-                .max((self.foretold_by_few(MEMORY - 1) / (AIM * target)).ln() / FEW_RATE);
+        let step =
+            |caution: f64, expected: f64, rate: f64| (excess(expected) + caution.ln()) / rate;
+        let rate = self.rate(self.grids.len() - 1, RATE).max(SLOWEST_RATE);
+        let last = step(
+            LATEST_CAUTION,
+            SLOWING * self.rate(self.grids.len() - 1, TYPICAL_RATE / SLOWING),
+            SLOWEST_RATE,
+        )
+        .max(step(EARLIER_CAUTION, rate, rate))
+        .max((self.foretold_by_few(MEMORY - 1) / (AIM * target)).ln() / FEW_RATE);
         let step = if last <= LAST_STEP { last } else { excess(EARLY_RATE) / EARLY_RATE - 1.0 };
         // Whole quarters, so that the rounding of another machine or of more ranks leads to the same grids.
-        depth + (4.0 * step.min(DEEPEST - depth).clamp(STEPS[0], STEPS[1])).round() / 4.0
+        depth + (4.0 * step.min(DEEPEST - depth).clamp(SHORTEST_STEP, LONGEST_STEP)).round() / 4.0
     }
 
     /// The depths that a typical result takes.
@@ -109,16 +129,20 @@ impl History {
     fn continued(&self, target: f64, rate: f64, is_of_few: bool) -> Vec<f64> {
         let mut history = self.clone();
         while history.estimate() > target && history.next(target) <= DEEPEST {
-            let difference = match history.0[..] {
-                [.., (before, _), (depth, latest)] => Difference {
-                    largest: latest.largest * (-rate * (depth - before)).exp(),
-                    ..latest
-                },
-                _ => Difference { largest: TYPICAL * (-TYPICAL_RATE * FIRST[0]).exp(), is_of_few },
+            let difference = match history.grids[..] {
+                [.., Swept { depth: before, .. }, Swept { depth, difference: latest }] => {
+                    Difference {
+                        largest: latest.largest * (-rate * (depth - before)).exp(),
+                        ..latest
+                    }
+                }
+                _ => {
+                    Difference { largest: TYPICAL * (-TYPICAL_RATE * FIRST_DEPTH).exp(), is_of_few }
+                }
             };
             history.push(history.next(target), difference);
         }
-        history.0[self.0.len()..].iter().map(|&(depth, _)| depth).collect()
+        history.grids[self.grids.len()..].iter().map(|grid| grid.depth).collect()
     }
 }
 
@@ -127,9 +151,11 @@ mod tests {
     use super::*;
 
     fn history(grids: &[(f64, f64)], is_of_few: bool) -> History {
-        History(Vec::from_iter(
-            grids.iter().map(|&(depth, largest)| (depth, Difference { largest, is_of_few })),
-        ))
+        let swept = |&(depth, largest): &(f64, f64)| Swept {
+            depth,
+            difference: Difference { largest, is_of_few },
+        };
+        History { grids: grids.iter().map(swept).collect() }
     }
 
     fn estimate(differences: [f64; 2]) -> f64 {

@@ -8,10 +8,10 @@ use gemint_runtime::error::out_of_reach;
 
 use crate::difference::Difference;
 use crate::grid::{Layout, Point};
-use crate::history::{DEEPEST, FIRST, History};
+use crate::history::{DEEPEST, FIRST_DEPTH, History};
 use crate::largest::largest;
 use crate::pace::Pace;
-use crate::plan::{GridPlan, Table};
+use crate::plan::{GridPlan, Needs, Table};
 use crate::sweep::{BATCH, Magnitude, Sweep, WORK_SPACE};
 use gemint_context::Context;
 use gemint_formulas::IntegralSum;
@@ -115,7 +115,7 @@ impl Refinement {
 
     /// A forecast of this rank's time on one thread, from a trial on a few points.
     pub fn seconds(&self) -> Result<f64, Error> {
-        let (grid, tolerance) = (self.layout.grid(FIRST[0]), self.tolerance.value());
+        let (grid, tolerance) = (self.layout.grid(FIRST_DEPTH), self.tolerance.value());
         let threshold = TRIAL_SCREENING * tolerance;
         let pace = Pace::of_trial(&self.sums, &self.plan, &grid, threshold, &self.context)?;
         let grids = self.points_ahead(&History::default(), tolerance).into_iter();
@@ -166,15 +166,16 @@ impl Refinement {
             sweep.magnitudes.iter().flat_map(|magnitude| [magnitude.largest, magnitude.rounding]),
         );
         context.take_largest(&mut found)?;
+        let (pairs, _) = found.as_chunks();
         *magnitudes =
-            found.chunks(2).map(|own| Magnitude { largest: own[0], rounding: own[1] }).collect();
+            pairs.iter().map(|&[largest, rounding]| Magnitude { largest, rounding }).collect();
         let finish = |(sum, mut values): (usize, Vec<f64>)| {
             context.sum(&mut values)?;
             if !values.iter().all(|value| value.is_finite()) {
                 return Err(Error::Overflow);
             }
             let groups = self.plan.groups.iter().filter(|group| group.sum == sum);
-            let [_, tables] =
+            let Needs { tables, .. } =
                 self.plan.needs(&Vec::from_iter(groups.flat_map(|group| group.operands)));
             let shares = tables
                 .iter()

@@ -71,10 +71,19 @@ impl Draft {
 
 /// The blocks of a job, in a bin for each doubling of their bound over the cutoff.
 #[derive(Clone)]
-struct Histogram([[f64; 2]; DOUBLINGS]);
+struct Histogram([Bin; DOUBLINGS]);
+
+/// The blocks whose bounds are within one doubling.
+#[derive(Clone, Copy)]
+struct Bin {
+    /// The sum of the blocks' shares.
+    shares: f64,
+    /// The sum of their shares times their bounds over the cutoff.
+    bounds: f64,
+}
 
 impl Histogram {
-    const EMPTY: Self = Self([[0.0; 2]; DOUBLINGS]);
+    const EMPTY: Self = Self([Bin { shares: 0.0, bounds: 0.0 }; DOUBLINGS]);
 
     /// The histogram of all blocks. It is the same for any threads.
     fn of(screen: &Screen, progress: &Progress) -> Self {
@@ -93,8 +102,10 @@ impl Histogram {
         let cells: Vec<Self> = (0..screen.cells()).into_par_iter().map(of_cell).collect();
         let mut all = Self::EMPTY;
         for cell in &cells {
-            let sums = all.0.as_flattened_mut().iter_mut();
-            sums.zip(cell.0.as_flattened()).for_each(|(sum, term)| *sum += term);
+            for (sum, bin) in all.0.iter_mut().zip(&cell.0) {
+                sum.shares += bin.shares;
+                sum.bounds += bin.bounds;
+            }
         }
         all
     }
@@ -103,8 +114,9 @@ impl Histogram {
     fn add(&mut self, excess: f64, share: f64) {
         let exponent = |x: f64| x.to_bits() >> (f64::MANTISSA_DIGITS - 1);
         let doublings = exponent(excess).saturating_sub(exponent(1.0)) as usize;
-        let own = &mut self.0[doublings.min(DOUBLINGS - 1)];
-        *own = [own[0] + share, own[1] + share * excess];
+        let bin = &mut self.0[doublings.min(DOUBLINGS - 1)];
+        bin.shares += share;
+        bin.bounds += share * excess;
     }
 
     /// How often the cutoff can double before the blocks' errors add up to `allowed` times the first cutoff.
@@ -113,9 +125,10 @@ impl Histogram {
         let computed = (unit.skipped_tuplets() + unit.rounding()) / unit.cutoff();
         let fits = |&count: &usize| {
             let (dropped, kept) = self.0.split_at(count);
-            let kept =
-                kept.iter().map(|own| own[0]).sum::<f64>() * computed * 2_f64.powi(count as i32);
-            dropped.iter().map(|own| own[1]).sum::<f64>() + kept <= allowed
+            let kept = kept.iter().map(|bin| bin.shares).sum::<f64>()
+                * computed
+                * 2_f64.powi(count as i32);
+            dropped.iter().map(|bin| bin.bounds).sum::<f64>() + kept <= allowed
         };
         (1..DOUBLINGS).take_while(fits).count()
     }

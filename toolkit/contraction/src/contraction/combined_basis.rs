@@ -43,7 +43,7 @@ pub(super) fn combined_basis(given: &ShellList, orbitals: &[f64]) -> Option<(She
         let combined = combine(alike, rows, count);
         let (kept, rows) = combined
             .as_ref()
-            .map_or((alike, rows), |combined| (std::slice::from_ref(&combined.0), &combined.1));
+            .map_or((alike, rows), |(shell, rows)| (std::slice::from_ref(shell), rows));
         shells.extend_from_slice(kept);
         coefficients.extend_from_slice(rows);
         first += alike.len();

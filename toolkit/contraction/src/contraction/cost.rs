@@ -140,7 +140,7 @@ impl<'a> FoldPlan<'a> {
         let folded = self.images.iter().zip(&self.is_folded).filter(|(_, is_folded)| **is_folded);
         let moving = PER_BLOCK * volume.blocks + PER_MOVE * volume.integrals;
         let of_image = |(image, _)| moving + chunks * self.chunk_work(&extents, image);
-        let lengths = super::result::axes(&self.maps).map(|(_, _, length)| length as f64);
+        let lengths = super::result::axes(&self.maps).map(|axis| axis.length as f64);
         let unfolding = PER_RESULT * (1 + self.keeping.len()) as f64 * lengths.product::<f64>();
         folded.map(of_image).sum::<f64>() + unfolding
     }

@@ -60,10 +60,21 @@ impl<const N: usize> std::ops::Index<[usize; N]> for Tensor {
     }
 }
 
-/// For each index of the result: its electron, 0 for a bra or 1 for a ket, and its length.
-pub(crate) fn axes<'a>(maps: &'a [Map<'_>]) -> impl Iterator<Item = (usize, usize, usize)> + 'a {
+/// One index of a result.
+#[derive(Clone, Copy)]
+pub(crate) struct ResultAxis {
+    electron: usize,
+    /// 0 for a bra, and 1 for a ket.
+    half: usize,
+    pub length: usize,
+}
+
+/// The indices of the result of these maps, in order.
+pub(crate) fn axes<'a>(maps: &'a [Map<'_>]) -> impl Iterator<Item = ResultAxis> + 'a {
     let half = move |half: usize| {
-        (0..maps.len()).filter_map(move |e| Some((e, half, maps[e].kept()[half]?)))
+        (0..maps.len()).filter_map(move |electron| {
+            Some(ResultAxis { electron, half, length: maps[electron].kept()[half]? })
+        })
     };
     half(0).chain(half(1))
 }
@@ -71,12 +82,19 @@ pub(crate) fn axes<'a>(maps: &'a [Map<'_>]) -> impl Iterator<Item = (usize, usiz
 /// Each electron's indices in the result.
 type Indices = [[usize; 2]; MAX_ELECTRONS];
 
+/// How the sums hold one electron's outputs.
+#[derive(Clone, Copy)]
+struct OutputForm {
+    /// The length of the electron's ket, if it has one.
+    kets: Option<usize>,
+    is_packed: bool,
+}
+
 /// Where the sums have each element of the result.
 pub(crate) struct Places {
-    axes: Vec<(usize, usize, usize)>,
+    axes: Vec<ResultAxis>,
     strides: [usize; MAX_ELECTRONS],
-    /// For each electron, the length of its ket if it has one, and whether it is packed.
-    forms: Vec<(Option<usize>, bool)>,
+    forms: Vec<OutputForm>,
     /// How far apart the [`FoldPlan::width`] numbers of an element are.
     pub spacing: usize,
 }
@@ -93,21 +111,25 @@ impl Places {
         Self {
             axes: axes(&plan.maps).collect(),
             strides,
-            forms: plan.maps.iter().map(|map| (map.kept()[1], map.is_packed())).collect(),
+            forms: plan
+                .maps
+                .iter()
+                .map(|map| OutputForm { kets: map.kept()[1], is_packed: map.is_packed() })
+                .collect(),
             spacing: others.iter().map(|&e| plan.maps[e].kept_outputs()).product(),
         }
     }
 
     /// The number of elements.
     pub fn elements(&self) -> usize {
-        self.axes.iter().map(|axis| axis.2).product()
+        self.axes.iter().map(|axis| axis.length).product()
     }
 
     /// The indices of an element, by its row-major number.
     pub fn indices(&self, mut number: usize) -> Indices {
         let mut indices = Indices::default();
-        for &(e, half, length) in self.axes.iter().rev() {
-            (indices[e][half], number) = (number % length, number / length);
+        for &ResultAxis { electron, half, length } in self.axes.iter().rev() {
+            (indices[electron][half], number) = (number % length, number / length);
         }
         indices
     }
@@ -116,9 +138,9 @@ impl Places {
     #[inline]
     pub fn of(&self, indices: &Indices, image: &Permutation) -> usize {
         let output = |e: usize| match (indices[e], self.forms[e]) {
-            ([only, _], (None, _)) => only,
-            ([p, q], (Some(_), true)) => packed(p, q),
-            ([p, q], (Some(kets), false)) => p * kets + q,
+            ([only, _], OutputForm { kets: None, .. }) => only,
+            ([p, q], OutputForm { is_packed: true, .. }) => packed(p, q),
+            ([p, q], OutputForm { kets: Some(kets), .. }) => p * kets + q,
         };
         (0..self.forms.len()).map(|e| output(e) * self.strides[image[e]]).sum()
     }
@@ -130,9 +152,10 @@ pub(super) fn unfold(
     accuracy: Accuracy,
 ) -> Result<Tensor, Error> {
     let places = Places::new(plan);
-    let shape: Vec<usize> = places.axes.iter().map(|axis| axis.2).collect();
+    let shape: Vec<usize> = places.axes.iter().map(|axis| axis.length).collect();
     let mut values = zeros(shape.iter().copied())?;
-    let (last_electron, last_half, row_length) = places.axes[shape.len() - 1];
+    let ResultAxis { electron: last_electron, half: last_half, length: row_length } =
+        places.axes[shape.len() - 1];
     values.par_chunks_mut(row_length).enumerate().for_each(|(number, row)| {
         let mut indices = places.indices(number * row_length);
         for (k, value) in row.iter_mut().enumerate() {

@@ -81,6 +81,15 @@ fn lengthening(gains: &[Gains], terms: f64) -> f64 {
     (1.0 + (whole.min(run + pairs().sum::<f64>()) - 1.0) / UNIT_LENGTH).sqrt()
 }
 
+/// The orbitals or densities on one index.
+#[derive(Clone, Copy)]
+struct IndexArray<'a> {
+    electron: usize,
+    /// 0 for a bra or for densities, and 1 for a ket.
+    half: usize,
+    array: &'a [f64],
+}
+
 /// The rounding error of a contraction's worst element.
 pub(crate) struct Rounding {
     pub error: f64,
@@ -130,20 +139,20 @@ impl Rounding {
     /// at every index that has their set.
     pub fn suspects(&self, maps: &[Map<'_>], allowed: f64) -> Vec<Suspect> {
         let arrays = |e: usize| match maps[e].fold {
-            Fold::Densities(all) => vec![(e, 0, all)],
+            Fold::Densities(all) => vec![IndexArray { electron: e, half: 0, array: all }],
             _ => (0..)
                 .zip(maps[e].orbitals().into_iter().flatten())
-                .map(|(k, c)| (e, k, c))
+                .map(|(half, array)| IndexArray { electron: e, half, array })
                 .collect(),
         };
-        let indices: Vec<(usize, usize, &[f64])> = (0..maps.len()).flat_map(arrays).collect();
-        let has_one_set = indices.iter().all(|index| index.2 == indices[0].2);
+        let indices: Vec<IndexArray<'_>> = (0..maps.len()).flat_map(arrays).collect();
+        let has_one_set = indices.iter().all(|index| index.array == indices[0].array);
         let mut found = Vec::new();
-        for (k, &(electron, half, array)) in indices.iter().enumerate() {
-            if indices[..k].iter().any(|earlier| earlier.2 == array) {
+        for (k, &IndexArray { electron, half, array }) in indices.iter().enumerate() {
+            if indices[..k].iter().any(|earlier| earlier.array == array) {
                 continue;
             }
-            let uses = indices.iter().filter(|index| index.2 == array).count();
+            let uses = indices.iter().filter(|index| index.array == array).count();
             let (map, shares) = (&maps[electron], self.gains[electron].shares(half));
             let count = shares.len();
             for (number, share) in shares.into_iter().enumerate() {

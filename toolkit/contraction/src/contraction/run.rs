@@ -190,13 +190,13 @@ pub fn contracted_overlap(bases: Bases, fold: Fold<'_>) -> Result<Tensor, Error>
 /// The shape of the tensor that these folds give.
 pub fn contracted_shape(engine: &BlockEngine, folds: &[Fold<'_>]) -> Result<Vec<usize>, Error> {
     let maps = checked_maps(engine, &[Pattern::plain(folds)])?;
-    Ok(result::axes(&maps[0]).map(|(_, _, length)| length).collect())
+    Ok(result::axes(&maps[0]).map(|axis| axis.length).collect())
 }
 
 /// The bytes of the tensor that these folds give, and of the sums that it is made from. The number saturates.
 pub fn contracted_bytes(engine: &BlockEngine, folds: &[Fold<'_>]) -> Result<u128, Error> {
     let maps = checked_maps(engine, &[Pattern::plain(folds)])?.remove(0);
-    let result = bytes(result::axes(&maps).map(|(_, _, length)| length));
+    let result = bytes(result::axes(&maps).map(|axis| axis.length));
     Ok(result.saturating_add(bytes(maps.iter().map(Map::outputs))))
 }
 

@@ -18,7 +18,8 @@ use gemint_runtime::screening::Screen;
 const SHORT_JOB: f64 = 1.0;
 /// The share of a job's modelled time that its trials take, and the limits of their time in seconds.
 const TRIAL_SHARE: f64 = 0.01;
-const TRIAL_SECONDS: [f64; 2] = [0.05, 0.25];
+const LEAST_TRIAL_SECONDS: f64 = 0.05;
+const MOST_TRIAL_SECONDS: f64 = 0.25;
 /// A rough sample that takes longer than this is not followed by a fine one.
 const QUICK_SAMPLE: Duration = Duration::from_millis(100);
 /// The number of trials that the allowed time is planned for.
@@ -63,8 +64,8 @@ pub(crate) fn forecast(
 /// The time of all the blocks that a sample stands for.
 pub(crate) fn timed(engine: &BlockEngine, sample: &Sample) -> f64 {
     let by_model = modelled(engine, sample.operations());
-    let [least, most] = TRIAL_SECONDS;
-    let allowed = Duration::from_secs_f64((TRIAL_SHARE * by_model).max(least).min(most));
+    let allowed = (TRIAL_SHARE * by_model).max(LEAST_TRIAL_SECONDS);
+    let allowed = Duration::from_secs_f64(allowed.min(MOST_TRIAL_SECONDS));
     let (start, mut evaluator) = (Instant::now(), engine.evaluator());
     let (mut ratios, mut sum) = (Vec::new(), 0.0);
     for (number, draw) in by_cost(sample).take(2 * TRIALS as usize).enumerate() {

@@ -9,7 +9,7 @@ use gemint_algebra::MAX_ELECTRONS;
 use gemint_kernels::MAX_LANES;
 
 use super::draws::modelled;
-use gemint_runtime::batches::Draw;
+use gemint_runtime::batches::{Draw, DrawnPair};
 use gemint_runtime::control::Budget;
 use gemint_runtime::dispatch::{ClassCost, Evaluator, Request, primitive_tuplets};
 use gemint_runtime::engine::BlockEngine;
@@ -20,6 +20,14 @@ use gemint_runtime::screening::scramble;
 const GROWTH: f64 = 8.0;
 /// A block is not tried if the model puts a single primitive tuplet of it above so many seconds.
 const LONGEST_RUN: f64 = 0.25;
+
+/// One timed run of a thinned block.
+struct TimedRun {
+    /// The number of primitive tuplets that were run.
+    tuplets: f64,
+    /// The seconds for each block.
+    seconds: f64,
+}
 
 /// About `wanted` of the primitive tuplets. Inner loops stay whole for as long as they can.
 fn thinned(
@@ -47,7 +55,7 @@ pub(super) fn seconds(
     let (bases, sides, lanes) = (engine.bases(), engine.sides(), engine.simd.lanes());
     let mut pairs: [ShellPair; MAX_ELECTRONS] = Default::default();
     for &e in &sides.order {
-        let (shells, kept) = draw.pairs[e];
+        let DrawnPair { shells, kept } = draw.pairs[e];
         pairs[e].outline(bases.of(e), shells);
         pairs[e].fill(bases.of(e), kept);
     }
@@ -56,7 +64,6 @@ pub(super) fn seconds(
         return None;
     }
     let all = primitive_tuplets(sides, pairs.each_ref());
-    // The number of primitive tuplets that were run, and the seconds for each block.
     let mut run = |wanted: f64| {
         let pairs = thinned(engine, &pairs, wanted, seed);
         let count = primitive_tuplets(sides, pairs.each_ref());
@@ -67,22 +74,24 @@ pub(super) fn seconds(
         };
         let start = Instant::now();
         let blocks = evaluator.evaluate(&request).ok()?.count;
-        Some((count, start.elapsed().as_secs_f64() / blocks as f64))
+        Some(TimedRun { tuplets: count, seconds: start.elapsed().as_secs_f64() / blocks as f64 })
     };
     // The first run of a class also makes its plans.
     run(1.0)?;
     let mut latest = run(1.0)?;
     let mut wanted = 1.0;
-    while latest.0 < all {
+    while latest.tuplets < all {
         wanted *= GROWTH;
         let earlier = std::mem::replace(&mut latest, run(wanted.min(2.0 * all))?);
-        let is_long = latest.1 * lanes as f64 * GROWTH > allowed.as_secs_f64();
+        let is_long = latest.seconds * lanes as f64 * GROWTH > allowed.as_secs_f64();
         // While the fixed part leads, the slope is mostly noise.
-        let is_steep = latest.1 > 2.0 * earlier.1 || latest.1 * lanes as f64 > LONGEST_RUN / GROWTH;
-        if is_long && is_steep && latest.0 > earlier.0 {
-            let slope = (latest.1 - earlier.1).max(0.0) / (latest.0 - earlier.0);
-            return Some(latest.1 + slope * (all - latest.0));
+        let is_steep = latest.seconds > 2.0 * earlier.seconds
+            || latest.seconds * lanes as f64 > LONGEST_RUN / GROWTH;
+        if is_long && is_steep && latest.tuplets > earlier.tuplets {
+            let slope =
+                (latest.seconds - earlier.seconds).max(0.0) / (latest.tuplets - earlier.tuplets);
+            return Some(latest.seconds + slope * (all - latest.tuplets));
         }
     }
-    Some(latest.1)
+    Some(latest.seconds)
 }

@@ -77,7 +77,8 @@ impl Branch {
             None => {}
         }
 
-        let own_factors = factors.iter().filter_map(|factor| Some((link(factor.edge())?, factor)));
+        let linked_factors =
+            factors.iter().filter_map(|factor| Some((link(factor.edge())?, factor)));
         // The kernels' vectors point to the free electron, or to the first of two.
         let scale = |(link, factor): (Link, &Difference)| {
             let is_reversed = if link == Link::Between {
@@ -87,7 +88,7 @@ impl Branch {
             };
             if is_reversed { -Difference::SCALE } else { Difference::SCALE }
         };
-        let coefficient = own_factors.clone().map(scale).product();
+        let coefficient = linked_factors.clone().map(scale).product();
         let (mut terms, mut geminals, mut height) =
             (vec![PointTerms { coefficient, ..PointTerms::default() }], Vec::new(), 1.0);
         for (edge, geminal) in operator.edges() {
@@ -113,7 +114,7 @@ impl Branch {
         let identity = bounding.symmetries()[..1].to_vec();
         let bases = bases.only(&Vec::from_iter(electrons.iter().map(|e| e - 1)));
         let (order, factors) =
-            ((0..electrons.len()).collect(), own_factors.map(|linked| linked.0).collect());
+            ((0..electrons.len()).collect(), linked_factors.map(|(link, _)| link).collect());
         Ok(Self {
             electrons: electrons.to_vec(),
             operator: Arc::new(PointOperator { order, coulomb, terms, factors }),

@@ -108,11 +108,7 @@ impl PotentialEngine {
     /// The shape of the result at so many points.
     pub fn shape(&self, points: usize, folds: &[Fold<'_>]) -> Result<Vec<usize>, Error> {
         let (maps, axis) = (self.maps(folds)?, self.is_gradient.then_some(3));
-        Ok([points]
-            .into_iter()
-            .chain(axis)
-            .chain(axes(&maps).map(|(_, _, length)| length))
-            .collect())
+        Ok([points].into_iter().chain(axis).chain(axes(&maps).map(|axis| axis.length)).collect())
     }
 
     /// The potentials at `points`, in bohr.

@@ -19,10 +19,17 @@ struct Reach {
     decay: f64,
 }
 
+/// The factors of one electron's pairs.
+struct Reaches {
+    /// The position of the electron's first pair in the screen.
+    first: usize,
+    pairs: Vec<Reach>,
+}
+
 /// The factors of all pairs.
 pub(crate) struct Nearness {
     /// The factors of each electron's pairs.
-    electrons: Vec<(usize, Vec<Reach>)>,
+    electrons: Vec<Reaches>,
     height: f64,
 }
 
@@ -49,7 +56,10 @@ impl Nearness {
         };
         let electron = |e: usize| {
             let range = screen.ranges[e].clone();
-            (range.start, screen.pairs[range].iter().map(|pair| reach(e, pair)).collect())
+            Reaches {
+                first: range.start,
+                pairs: screen.pairs[range].iter().map(|pair| reach(e, pair)).collect(),
+            }
         };
         let charges =
             operator.charges().iter().map(|point| point.charge.abs()).reduce(|a, b| a + b);
@@ -66,7 +76,7 @@ impl Nearness {
             reach.mass * (-(reach.decay * reach.ball.gap(&ball).powi(2)).min(DEEPEST)).exp()
         };
         let factors =
-            self.electrons.iter().map(|(_, reaches)| reaches.iter().map(factor).collect());
+            self.electrons.iter().map(|reaches| reaches.pairs.iter().map(factor).collect());
         Near { all: self, factors: factors.collect() }
     }
 }
@@ -75,7 +85,7 @@ impl Near<'_> {
     /// A bound on the block of these pairs, without the heights of the geminals to the point.
     pub fn bound(&self, pairs: &[u32]) -> f64 {
         let electrons = self.all.electrons.iter().zip(&self.factors).zip(pairs);
-        electrons.fold(self.all.height, |bound, (((first, _), factors), &pair)| {
+        electrons.fold(self.all.height, |bound, ((Reaches { first, .. }, factors), &pair)| {
             bound * factors[pair as usize - first]
         })
     }

@@ -25,6 +25,16 @@ const TASK: f64 = 3e7;
 /// A batch of fewer modelled operations runs mostly on one thread.
 pub(super) const PARALLEL: f64 = 16.0 * TASK;
 
+/// Some consecutive leaves that one thread computes.
+struct Task {
+    /// The number of leaves.
+    count: usize,
+    /// The number of their values.
+    size: usize,
+    /// The modelled cost of the leaves.
+    operations: f64,
+}
+
 /// Memory that a batch reuses.
 #[derive(Default)]
 pub(super) struct Scratch {
@@ -254,21 +264,22 @@ impl<'a> Pass<'a> {
     ) -> Result<&'v mut [f64], Error> {
         let plan = &self.plan;
         leaves.sort_unstable_by_key(|leaf| leaf.pairs);
-        // Each task's number of leaves, of values, and of modelled operations.
-        let (mut tasks, mut next) = (Vec::<(usize, usize, f64)>::new(), first);
+        let (mut tasks, mut next) = (Vec::<Task>::new(), first);
         for leaf in leaves.iter_mut() {
             let (size, operations) = (plan.size(&leaf.pairs), self.operations(self.tuplet(leaf)));
             (leaf.start, next) = (next, next + size);
             match tasks.last_mut() {
-                Some(task) if task.2 < TASK => {
-                    *task = (task.0 + 1, task.1 + size, task.2 + operations)
+                Some(task) if task.operations < TASK => {
+                    task.count += 1;
+                    task.size += size;
+                    task.operations += operations;
                 }
-                _ => tasks.push((1, size, operations)),
+                _ => tasks.push(Task { count: 1, size, operations }),
             }
         }
         let values = room(values, next)?;
         let (mut leaves_left, mut values_left) = (&leaves[..], &mut values[first..]);
-        let cut = |(count, size, operations)| {
+        let cut = |Task { count, size, operations }| {
             Some((leaves_left.split_off(..count)?, values_left.split_off_mut(..size)?, operations))
         };
         let tasks: Vec<_> = tasks.into_iter().filter_map(cut).collect();

@@ -83,8 +83,9 @@ impl<'a> PointRun<'a> {
         let middle = self.points.len() / 2 / self.width;
         let points = &self.points[self.range(middle)];
         let costs = self.passes.iter().map(|pass| pass.blocks_and_operations(points));
-        let (blocks, operations) =
-            costs.fold((0, 0.0), |sum, cost| (sum.0 + cost.0, sum.1 + cost.1));
+        let (blocks, operations) = costs.fold((0, 0.0), |(blocks, operations), (more, cost)| {
+            (blocks + more, operations + cost)
+        });
         let mut each = on_all_threads(seconds(operations, simd.lanes()));
         if each * batches as f64 >= SHORT_JOB {
             let (stride, mut rows) = ((each / TRIAL).ceil() as usize, Vec::new());

@@ -42,7 +42,8 @@ pub(crate) fn stream_in_order(
         let cells = shared(values);
         let losses = Mutex::new(HashMap::new());
         batcher.compute(&mut waiting.items, &|_, tag: u32, block: Computed<'_>| {
-            let cells = &cells[waiting.tuplets[tag as usize].1..];
+            let (_, start) = waiting.tuplets[tag as usize];
+            let cells = &cells[start..];
             for (value, cell) in block.values.iter().zip(cells) {
                 cell.store(value.to_bits(), Ordering::Relaxed);
             }

@@ -14,7 +14,7 @@ use super::projector::{Both, Matrices, factor_share, symmetrised};
 use crate::evaluation::{Computed, SumId, SumList};
 use gemint_formulas::{Array, Factor, TableTerm, term};
 
-/// A[F,1], where f T f = (∇f)²/2 + (T f² + f² T)/2.
+/// `A[F,1]`, where f T f = (∇f)²/2 + (T f² + f² T)/2.
 const F_1: [TableTerm; 5] = [
     term(0.5, "D12D12", "i,k j,l"),
     term(1.0, "G12", "Ti,k j,l").of(Factor::Square),
@@ -23,7 +23,7 @@ const F_1: [TableTerm; 5] = [
     term(-1.0, "C13G12G23", "i,n j,l n,k"),
 ];
 
-/// A[OF,1] - A[OFO,1]/2.
+/// `A[OF,1] - A[OFO,1]/2`.
 const OF_1: [TableTerm; 5] = [
     term(-0.5, "G12G13", "j,l i,m Fm,k"),
     term(1.0, "G12G13", "j,l i,m Tm,k"),
@@ -32,7 +32,7 @@ const OF_1: [TableTerm; 5] = [
     term(-1.0, "C34G12G13", "j,l i,m n,k m,n"),
 ];
 
-/// A[F,O], but for the next sum. With the potentials u of (jm) and v of (ml), its kinetic energy is
+/// `A[F,O]`, but for the next sum. With the potentials u of (jm) and v of (ml), its kinetic energy is
 /// (T i) k u v + i k ∇u·∇v / 2 + (i ∇k - k ∇i)·∇u v / 2.
 const F_O: [TableTerm; 5] = [
     term(1.0, "G12G13", "Ti,k j,m m,l"),

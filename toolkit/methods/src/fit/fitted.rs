@@ -2,7 +2,7 @@
 
 use gemint::{Error, Geminal, Term};
 
-use super::jastrow::Jastrow;
+use super::jastrow::{Jastrow, ValueAndSlope};
 use super::least_squares::{Sample, closest};
 
 const MAX_TERMS: usize = 24;
@@ -81,7 +81,8 @@ impl Fit {
         check_terms(terms)?;
         let (rate, reach) = (jastrow.rate()?, jastrow.reach());
         let both = |(x, width): (f64, f64)| {
-            let ([value, slope], weight) = (jastrow.unit(reach * x), reach * x * width.sqrt());
+            let (ValueAndSlope { value, slope }, weight) =
+                (jastrow.unit(reach * x), reach * x * width.sqrt());
             [
                 Sample { x, is_slope: false, target: value, weight },
                 Sample { x, is_slope: true, target: slope * reach, weight: weight / reach },
@@ -98,7 +99,7 @@ impl Fit {
             closest(&samples, &[spread(3.0), spread(3.8)], reach / rate)?.scaled(1.0 / rate)?;
         let (mut squares, mut errors) = (0.0, 0.0);
         for (x, width) in grid(FINE) {
-            let (r, slope) = (x * reach / rate, jastrow.unit(reach * x)[1]);
+            let (r, slope) = (x * reach / rate, jastrow.unit(reach * x).slope);
             let slope_of_term = |&Term { coefficient, exponent }: &Term| {
                 -2.0 * coefficient * exponent * r * (-exponent * r * r).exp()
             };
@@ -106,8 +107,11 @@ impl Fit {
             squares += width * (x * slope).powi(2);
             errors += width * (x * error).powi(2);
         }
-        let fit =
-            Self::measured(geminal, &mut |r| Ok(jastrow.unit(rate * r)[0] / rate), reach / rate)?;
+        let fit = Self::measured(
+            geminal,
+            &mut |r| Ok(jastrow.unit(rate * r).value / rate),
+            reach / rate,
+        )?;
         Ok(Self { slope_error: Some((errors / squares).sqrt()), ..fit })
     }
 

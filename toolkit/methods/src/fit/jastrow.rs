@@ -6,6 +6,12 @@ use std::str::FromStr;
 
 use gemint::Error;
 
+/// A function and its derivative at one place.
+pub(super) struct ValueAndSlope {
+    pub value: f64,
+    pub slope: f64,
+}
+
 /// A function u(r) whose slope at 0 is the cusp's 1/2. It parses from `r-exp=1`, `mu=0.87` or `slater=1`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -43,13 +49,13 @@ impl Jastrow {
     }
 
     /// u and its slope at x, where the rate is 1.
-    pub(super) fn unit(self, x: f64) -> [f64; 2] {
-        let twice = match self {
+    pub(super) fn unit(self, x: f64) -> ValueAndSlope {
+        let [doubled, doubled_slope] = match self {
             Self::RExp(_) => [x * (-x).exp(), (1.0 - x) * (-x).exp()],
             Self::Mu(_) => [x * libm::erfc(x) - (-x * x).exp() / PI.sqrt(), libm::erfc(x)],
             Self::Slater(_) => [-(-x).exp(), (-x).exp()],
         };
-        twice.map(|own| own / 2.0)
+        ValueAndSlope { value: doubled / 2.0, slope: doubled_slope / 2.0 }
     }
 }
 
@@ -94,11 +100,13 @@ mod tests {
         for jastrow in
             ["r-exp=1", "mu=0.87", "slater=2"].map(|text| text.parse::<Jastrow>().unwrap())
         {
-            let difference = (jastrow.unit(0.70001)[0] - jastrow.unit(0.69999)[0]) / 2e-5;
+            let difference = (jastrow.unit(0.70001).value - jastrow.unit(0.69999).value) / 2e-5;
             assert!(
-                (difference - jastrow.unit(0.7)[1]).abs() < 1e-9 && jastrow.unit(0.0)[1] == 0.5
+                (difference - jastrow.unit(0.7).slope).abs() < 1e-9
+                    && jastrow.unit(0.0).slope == 0.5
             );
-            assert!(jastrow.unit(jastrow.reach()).iter().all(|own| own.abs() < 1.1e-9));
+            let ValueAndSlope { value, slope } = jastrow.unit(jastrow.reach());
+            assert!(value.abs() < 1.1e-9 && slope.abs() < 1.1e-9);
         }
         for text in ["mu", "mu=", "mu=0", "mu=-1", "mu=nan", "nu=1"] {
             assert!(text.parse::<Jastrow>().is_err(), "{text}");

@@ -24,8 +24,14 @@ pub(crate) fn check_orthonormal(orbitals: &Orbitals) -> Result<(), Error> {
     )))
 }
 
+/// The numbers of the singly and of the doubly occupied orbitals.
+pub(super) struct Occupancy {
+    pub single: Vec<usize>,
+    pub double: Vec<usize>,
+}
+
 /// The singly and the doubly occupied orbitals of a restricted determinant.
-pub(super) fn determinant(orbitals: &Orbitals) -> Result<[Vec<usize>; 2], Error> {
+pub(super) fn determinant(orbitals: &Orbitals) -> Result<Occupancy, Error> {
     let mut kinds = [Vec::new(), Vec::new(), Vec::new()];
     for (k, occupation) in orbitals.occupations().iter().enumerate() {
         let electrons = (0..3).find(|&whole| (occupation - whole as f64).abs() <= WHOLE).ok_or_else(|| {
@@ -39,7 +45,7 @@ pub(super) fn determinant(orbitals: &Orbitals) -> Result<[Vec<usize>; 2], Error>
     let [_, single, double] = kinds;
     match single.is_empty() && double.is_empty() {
         true => Err(Error::Argument("there are no occupied orbitals".into())),
-        false => Ok([single, double]),
+        false => Ok(Occupancy { single, double }),
     }
 }
 

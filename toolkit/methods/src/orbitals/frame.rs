@@ -7,7 +7,7 @@ use gemint_formats::Orbitals;
 use gemint_formulas::{Ranges, Space, Spaces, Spin, SpinOrbitals};
 use nalgebra::DMatrix;
 
-use super::checks::{check_closed_shell, check_orthonormal, determinant};
+use super::checks::{Occupancy, check_closed_shell, check_orthonormal, determinant};
 use super::frozen::Frozen;
 use super::span::{beside, columns, nearest_orthonormal, without};
 use super::{cabs, virtuals};
@@ -71,7 +71,7 @@ impl Frame {
     /// The given orbitals alone, of a determinant that may have an open shell.
     pub fn of_determinant(orbitals: &Orbitals) -> Result<(Self, Vec<String>), Error> {
         check_orthonormal(orbitals)?;
-        let [single, double] = determinant(orbitals)?;
+        let Occupancy { single, double } = determinant(orbitals)?;
         let warning = virtuals::missing(orbitals)?.warning;
         let (unpaired, none) = (single.len(), DMatrix::zeros(orbitals.basis().functions(), 0));
         let frame = Self::arranged(orbitals, [double, single].concat(), 0, &none);

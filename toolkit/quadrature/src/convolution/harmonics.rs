@@ -1,25 +1,32 @@
 //! Real spherical harmonics of any degree, by l and then by m. Their mean square is 1.
 
+/// What multiplies the harmonics of the two earlier l in the recurrence.
+#[derive(Clone, Copy)]
+struct Recurrence {
+    /// The factor of l - 1.
+    first: f64,
+    /// The factor of l - 2.
+    second: f64,
+}
+
 pub(super) struct Harmonics {
     /// The factors of the recurrence, for each l and each m ≤ l.
-    factors: Vec<Vec<[f64; 2]>>,
+    factors: Vec<Vec<Recurrence>>,
 }
 
 impl Harmonics {
     pub fn new(highest: usize) -> Self {
         let factor = |l: f64, m: f64| match l - m {
-            0.0 if l == 0.0 => [1.0, 0.0],
+            0.0 if l == 0.0 => Recurrence { first: 1.0, second: 0.0 },
             // This harmonic comes from the m before, and has the √2 that all but m = 0 have.
-            0.0 => [((2.0 * l + 1.0) / if l == 1.0 { 1.0 } else { 2.0 * l }).sqrt(), 0.0],
+            0.0 => Recurrence {
+                first: ((2.0 * l + 1.0) / if l == 1.0 { 1.0 } else { 2.0 * l }).sqrt(),
+                second: 0.0,
+            },
             _ => {
                 let first = ((4.0 * l * l - 1.0) / (l * l - m * m)).sqrt();
-                [
-                    first,
-                    first
-                        * (((l - 1.0).powi(2) - m * m) / (4.0 * (l - 1.0).powi(2) - 1.0))
-                            .abs()
-                            .sqrt(),
-                ]
+                let ratio = ((l - 1.0).powi(2) - m * m) / (4.0 * (l - 1.0).powi(2) - 1.0);
+                Recurrence { first, second: first * ratio.abs().sqrt() }
             }
         };
         Self {
@@ -37,7 +44,7 @@ impl Harmonics {
             // The places of m = 0 in the two l before.
             let (factors, last, before) =
                 (&self.factors[l], l * (l - 1), (l - 1) * l.saturating_sub(2));
-            for (m, &[first, second]) in factors[..l].iter().enumerate() {
+            for (m, &Recurrence { first, second }) in factors[..l].iter().enumerate() {
                 let [sine, cosine] =
                     if m + 1 < l { [earlier[before - m], earlier[before + m]] } else { [0.0; 2] };
                 of_l[l - m] = first * z * earlier[last - m] - second * sine;
@@ -45,8 +52,10 @@ impl Harmonics {
             }
             let (cosine, sine) =
                 (earlier[last + l - 1], if l > 1 { earlier[last + 1 - l] } else { 0.0 });
-            (of_l[2 * l], of_l[0]) =
-                (factors[l][0] * (x * cosine - y * sine), factors[l][0] * (x * sine + y * cosine));
+            (of_l[2 * l], of_l[0]) = (
+                factors[l].first * (x * cosine - y * sine),
+                factors[l].first * (x * sine + y * cosine),
+            );
         }
     }
 }

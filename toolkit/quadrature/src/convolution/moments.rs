@@ -5,7 +5,7 @@ use std::ops::Range;
 use gemint_kernels::matrix::{Matrix, add_product};
 
 use super::harmonics::Harmonics;
-use super::radial::{Columns, RadialTable};
+use super::radial::{RadialTable, SphereColumns};
 use crate::grid::{Grid, Point, distance};
 use gemint_formulas::Kernel;
 
@@ -17,7 +17,7 @@ struct Expansion {
     place: [f64; 3],
     /// The grid's number for the centre's first sphere.
     first: usize,
-    spheres: Vec<Columns>,
+    spheres: Vec<SphereColumns>,
     table: RadialTable,
 }
 
@@ -47,12 +47,12 @@ impl<'a> Convolution<'a> {
         let (mut starts, mut expansions, mut highest) = (vec![0], Vec::new(), 0);
         for of_centre in grid.spheres.chunk_by(|a, b| a.centre == b.centre) {
             let ((place, radial), first, mut spheres) =
-                (grid.centres[of_centre[0].centre], starts.len() - 1, Vec::<Columns>::new());
+                (grid.centres[of_centre[0].centre], starts.len() - 1, Vec::<SphereColumns>::new());
             for sphere in of_centre {
                 // A rule integrates the products of harmonics up to half its order.
                 let (count, column) =
-                    (sphere.order / 2 + 1, spheres.last().map_or(0, |last| last.1.end));
-                spheres.push((sphere.node, column..column + count));
+                    (sphere.order / 2 + 1, spheres.last().map_or(0, |last| last.columns.end));
+                spheres.push(SphereColumns { node: sphere.node, columns: column..column + count });
                 starts.push(starts[starts.len() - 1] + count * count);
                 highest = highest.max(count - 1);
             }
@@ -91,7 +91,7 @@ impl<'a> Convolution<'a> {
         rows.fill(0.0);
         let mut products = Vec::new();
         for Expansion { place, first, spheres, table } in &self.expansions {
-            let count = spheres.iter().map(|sphere| sphere.1.len().pow(2)).max().unwrap_or(1);
+            let count = spheres.iter().map(|sphere| sphere.columns.len().pow(2)).max().unwrap_or(1);
             let (mut angular, mut radial) =
                 (vec![0.0; points.len() * count], vec![0.0; points.len() * table.columns]);
             for ((&point, angular), radial) in points
@@ -112,7 +112,7 @@ impl<'a> Convolution<'a> {
                 {
                     for (l, factor) in spheres[start..end]
                         .iter()
-                        .flat_map(|sphere| radial[sphere.1.clone()].iter().enumerate())
+                        .flat_map(|sphere| radial[sphere.columns.clone()].iter().enumerate())
                     {
                         products.extend(
                             angular[l * l..(l + 1) * (l + 1)]

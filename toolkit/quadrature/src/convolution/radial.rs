@@ -18,15 +18,25 @@ const STENCIL: usize = 12;
 /// The table starts this many steps within the first sphere. Further in, nothing changes.
 const INSIDE: f64 = 8.0;
 /// Half of the Gauss-Legendre rule of eight points, on -1 to 1.
-const GAUSS: [[f64; 2]; 4] = [
-    [0.183_434_642_495_649_8, 0.362_683_783_378_362],
-    [0.525_532_409_916_329, 0.313_706_645_877_887_27],
-    [0.796_666_477_413_626_7, 0.222_381_034_453_374_48],
-    [0.960_289_856_497_536_3, 0.101_228_536_290_376_26],
+const GAUSS: [GaussPoint; 4] = [
+    GaussPoint { x: 0.183_434_642_495_649_8, weight: 0.362_683_783_378_362 },
+    GaussPoint { x: 0.525_532_409_916_329, weight: 0.313_706_645_877_887_27 },
+    GaussPoint { x: 0.796_666_477_413_626_7, weight: 0.222_381_034_453_374_48 },
+    GaussPoint { x: 0.960_289_856_497_536_3, weight: 0.101_228_536_290_376_26 },
 ];
 
-/// A sphere's t, and the columns of its l from 0.
-pub(super) type Columns = (i32, Range<usize>);
+struct GaussPoint {
+    x: f64,
+    weight: f64,
+}
+
+/// A sphere's place in a table.
+pub(super) struct SphereColumns {
+    /// The sphere's t.
+    pub node: i32,
+    /// The columns of its l from 0.
+    pub columns: Range<usize>,
+}
 
 /// One point of the integral over t: its radius, and its weight for each sphere that it reaches.
 struct Abscissa {
@@ -38,7 +48,7 @@ struct Abscissa {
 struct Integral<'a> {
     kernel: &'a Kernel,
     radial: Radial,
-    spheres: &'a [Columns],
+    spheres: &'a [SphereColumns],
     /// The width of the window, and where it ends.
     width: f64,
     reach: f64,
@@ -49,7 +59,7 @@ impl Integral<'_> {
     fn abscissas(&self, start: f64, end: f64) -> Vec<Abscissa> {
         let abscissa = |x: f64, weight: f64| {
             let t = (start + end + x * (end - start)) / 2.0;
-            let of_sphere = |(node, columns): &Columns| {
+            let of_sphere = |SphereColumns { node, columns }: &SphereColumns| {
                 let apart = t - f64::from(*node);
                 (apart.abs() < self.reach).then(|| {
                     let sinc = if apart == 0.0 { 1.0 } else { (PI * apart).sin() / (PI * apart) };
@@ -66,17 +76,20 @@ impl Integral<'_> {
                 weights: self.spheres.iter().filter_map(of_sphere).collect(),
             }
         };
-        GAUSS.iter().flat_map(|&[x, weight]| [abscissa(-x, weight), abscissa(x, weight)]).collect()
+        GAUSS
+            .iter()
+            .flat_map(|&GaussPoint { x, weight }| [abscissa(-x, weight), abscissa(x, weight)])
+            .collect()
     }
 
     /// Fills the row at t = `place`. `steps` has the abscissas of each whole step from its t on.
     fn row(&self, place: f64, steps: &[(f64, Vec<Abscissa>)], row: &mut [f64]) {
         let radius = self.radial.radius(place);
-        let count = self.spheres.iter().map(|sphere| sphere.1.len()).max().unwrap_or(0);
+        let count = self.spheres.iter().map(|sphere| sphere.columns.len()).max().unwrap_or(0);
         let (mut values, mut scratch) = (vec![0.0; count], vec![0.0; count]);
         let mut add = |abscissas: &[Abscissa]| {
             for Abscissa { radius: other, weights } in abscissas {
-                let count = weights.iter().map(|own| own.1.len()).max().unwrap_or(0);
+                let count = weights.iter().map(|(_, columns)| columns.len()).max().unwrap_or(0);
                 if count > 0
                     && kernel::fill(
                         self.kernel,
@@ -127,7 +140,7 @@ impl RadialTable {
     pub fn new(
         kernel: &Kernel,
         radial: Radial,
-        spheres: &[Columns],
+        spheres: &[SphereColumns],
         depth: f64,
         farthest: f64,
     ) -> Self {
@@ -143,8 +156,9 @@ impl RadialTable {
         let ([inner, outer], reach) =
             ([&spheres[0], &spheres[spheres.len() - 1]], integral.reach as i32);
         let step = |start: f64| (start, integral.abscissas(start, start + 1.0));
-        let steps = Vec::from_iter((inner.0 - reach..outer.0 + reach).map(f64::from).map(step));
-        let (first, columns) = (f64::from(inner.0) - INSIDE, outer.1.end);
+        let steps =
+            Vec::from_iter((inner.node - reach..outer.node + reach).map(f64::from).map(step));
+        let (first, columns) = (f64::from(inner.node) - INSIDE, outer.columns.end);
         let mut rows = vec![
             0.0;
             (((radial.place(farthest) - first).max(0.0) * ROWS) as usize + STENCIL)

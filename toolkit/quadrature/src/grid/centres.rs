@@ -38,6 +38,21 @@ pub(super) struct Centre {
     pub neighbours: Vec<f64>,
 }
 
+/// The boundary between two centres.
+struct Boundary {
+    /// 1 over the distance between the centres.
+    inverse: f64,
+    /// How far the boundary is moved from the middle.
+    shift: f64,
+}
+
+/// What one centre has of a point.
+pub(super) struct Claim {
+    /// The point's distance from the centre.
+    radius: f64,
+    share: f64,
+}
+
 pub(super) struct Centres {
     pub all: Vec<Centre>,
     /// The smallest exponent anywhere.
@@ -45,7 +60,7 @@ pub(super) struct Centres {
     /// Whether an integrand has a factor 1/r at some of the centres.
     pub has_charges: bool,
     /// For each centre, its boundary with each earlier one.
-    boundaries: Vec<Vec<[f64; 2]>>,
+    boundaries: Vec<Vec<Boundary>>,
 }
 
 /// A shell's degree in the angles.
@@ -68,7 +83,7 @@ fn used_shells(term: &Integral) -> Vec<Vec<&Shell>> {
             crate::largest::largest(&index.coefficients[rows.start * count..rows.end * count])
                 >= least
         };
-        index.basis.shells().iter().enumerate().filter(is_used).map(|own| own.1).collect()
+        index.basis.shells().iter().enumerate().filter(is_used).map(|(_, shell)| shell).collect()
     }
     fn of_electron(electron: &Electron) -> [Vec<&Shell>; 2] {
         match electron {
@@ -104,12 +119,12 @@ fn neighbours(all: &[Centre], centre: usize) -> Vec<f64> {
     let others = (0..all.len()).filter(|&other| other != centre).map(|other| all[other].place);
     let mut others =
         Vec::from_iter(others.map(|place| (distance(all[centre].place, place), place)));
-    others.sort_by(|a, b| a.0.total_cmp(&b.0));
+    others.sort_by(|(a, _), (b, _)| a.total_cmp(b));
     let is_seen = |&&(apart, place): &&(f64, [f64; 3])| {
-        let mut nearer = others.iter().take_while(|third| third.0 < BETWEEN * apart);
-        !nearer.any(|third| distance(third.1, place) < BETWEEN * apart)
+        let mut nearer = others.iter().take_while(|&&(to_third, _)| to_third < BETWEEN * apart);
+        !nearer.any(|&(_, third)| distance(third, place) < BETWEEN * apart)
     };
-    others.iter().filter(is_seen).map(|other| other.0).collect()
+    others.iter().filter(is_seen).map(|&(apart, _)| apart).collect()
 }
 
 impl Centres {
@@ -144,11 +159,9 @@ impl Centres {
         for k in 0..all.len() {
             all[k].neighbours = neighbours(&all, k);
         }
-        let boundary = |a: &Centre, b: &Centre| {
-            [
-                1.0 / distance(a.place, b.place),
-                (SHIFT * (a.tightest / b.tightest).ln()).clamp(-MAX_SHIFT, MAX_SHIFT),
-            ]
+        let boundary = |a: &Centre, b: &Centre| Boundary {
+            inverse: 1.0 / distance(a.place, b.place),
+            shift: (SHIFT * (a.tightest / b.tightest).ln()).clamp(-MAX_SHIFT, MAX_SHIFT),
         };
         let boundaries = (0..all.len())
             .map(|k| all[..k].iter().map(|b| boundary(&all[k], b)).collect())
@@ -159,18 +172,18 @@ impl Centres {
     /// The share that the centre of this `number` has of a point. `scratch` is work space.
     pub fn share(
         &self,
-        own: usize,
+        number: usize,
         point: [f64; 3],
         steepness: f64,
-        scratch: &mut Vec<[f64; 2]>,
+        scratch: &mut Vec<Claim>,
     ) -> f64 {
-        // Each centre's distance and share. The first has all, and each further one takes from those before.
+        // The first centre has all, and each further one takes from those before.
         scratch.clear();
         for (centre, boundaries) in self.all.iter().zip(&self.boundaries) {
             let (radius, mut taken) =
                 (distance(point, centre.place), f64::from(u8::from(scratch.is_empty())));
-            for ([other, share], [inverse, shift]) in
-                scratch.iter_mut().zip(boundaries).filter(|own| own.0[1] > 0.0)
+            for (Claim { radius: other, share }, Boundary { inverse, shift }) in
+                scratch.iter_mut().zip(boundaries).filter(|(claim, _)| claim.share > 0.0)
             {
                 let mu = (radius - *other) * inverse;
                 let z = steepness * (mu / (1.0 - mu * mu).max(f64::MIN_POSITIVE).sqrt() - shift);
@@ -179,8 +192,8 @@ impl Centres {
                     if z > 0.0 { [lesser, 1.0 - lesser] } else { [1.0 - lesser, lesser] };
                 (taken, *share) = (taken + gone * *share, kept * *share);
             }
-            scratch.push([radius, taken]);
+            scratch.push(Claim { radius, share: taken });
         }
-        scratch[own][1]
+        scratch[number].share
     }
 }

@@ -22,9 +22,18 @@ const STEEPNESS: f64 = 3.0;
 #[derive(Clone, Copy)]
 pub(super) struct Amount {
     /// The mean over a sphere of the centre's share.
-    pub own: f64,
+    pub mean: f64,
     /// The largest value anywhere on the sphere.
     pub peak: f64,
+}
+
+/// 4π r³ times the density of one set of orbitals on one sphere, up to a constant factor.
+#[derive(Clone, Copy, Default)]
+struct Sampled {
+    /// The mean over the sphere of the centre's share.
+    mean: f64,
+    /// The largest value anywhere on the sphere.
+    peak: f64,
 }
 
 /// The amounts on the sampled spheres of one centre.
@@ -68,8 +77,8 @@ fn orbitals(sums: &[IntegralSum]) -> Result<Vec<Functions>, Error> {
     sets.into_iter().map(functions).collect()
 }
 
-/// For each set's density on one sphere, the mean of the centre's share and the peak. They are not yet logarithms.
-fn sample(centres: &Centres, centre: usize, radius: f64, sets: &[Functions]) -> Vec<[f64; 2]> {
+/// The density of each set on one sphere.
+fn sample(centres: &Centres, centre: usize, radius: f64, sets: &[Functions]) -> Vec<Sampled> {
     let (place, mut scratch) = (centres.all[centre].place, Vec::new());
     let on_sphere = |(direction, weight): ([f64; 3], f64)| {
         let point = [0, 1, 2].map(|x| place[x] + radius * direction[x]);
@@ -83,9 +92,13 @@ fn sample(centres: &Centres, centre: usize, radius: f64, sets: &[Functions]) -> 
         let densities = rows
             .chunks_exact(set.len())
             .map(|row| radius.powi(3) * row.iter().map(|x| x * x).sum::<f64>());
-        densities.zip(&weights).fold([0.0, 0.0], |[own, peak], (density, weight)| {
-            [own + weight * density, density.max(peak)]
-        })
+        densities.zip(&weights).fold(
+            Sampled::default(),
+            |Sampled { mean, peak }, (density, weight)| Sampled {
+                mean: mean + weight * density,
+                peak: density.max(peak),
+            },
+        )
     };
     sets.iter().map(of_set).collect()
 }
@@ -102,18 +115,19 @@ impl Envelope {
             radii.map(|radius| sample(centres, centre, radius, &sets)).collect::<Vec<_>>()
         };
         let samples = Vec::from_iter((0..centres.all.len()).map(of_centre));
-        let total =
-            |set: usize| STEP * samples.iter().flatten().map(|own| own[set][0]).sum::<f64>();
+        let total = |set: usize| {
+            STEP * samples.iter().flatten().map(|sphere| sphere[set].mean).sum::<f64>()
+        };
         let totals = Vec::from_iter((0..sets.len()).map(total));
         if totals.iter().any(|total| !total.is_finite()) {
             return Err(Error::Overflow);
         }
-        let amount = |sphere: &Vec<[f64; 2]>| {
-            let shares =
-                |kind: usize| sphere.iter().zip(&totals).map(move |(own, total)| own[kind] / total);
-            let [own, peak] =
-                [0, 1].map(|kind| shares(kind).fold(f64::MIN_POSITIVE, f64::max).ln());
-            Amount { own, peak }
+        let amount = |sphere: &Vec<Sampled>| {
+            let logarithm = |of: fn(&Sampled) -> f64| {
+                let shares = sphere.iter().zip(&totals).map(|(set, total)| of(set) / total);
+                shares.fold(f64::MIN_POSITIVE, f64::max).ln()
+            };
+            Amount { mean: logarithm(|set| set.mean), peak: logarithm(|set| set.peak) }
         };
         let envelope = |(centre, spheres): (usize, &Vec<_>)| Self {
             first: first(centre),
@@ -142,7 +156,7 @@ impl Envelope {
         let further = 3.0 * STEP * place.min(0.0)
             + if self.has_charges { radius.recip().ln_1p() } else { 0.0 };
         Amount {
-            own: a.own + share * (b.own - a.own) + further,
+            mean: a.mean + share * (b.mean - a.mean) + further,
             peak: a.peak + share * (b.peak - a.peak) + further,
         }
     }

@@ -6,7 +6,8 @@
 /// The bump adds this share of spheres at its top.
 const HEIGHT: f64 = 0.65;
 /// The bump runs from this many distances of the nearest neighbour to this many of the farthest.
-const ENDS: [f64; 2] = [0.5, 3.0];
+const INNER_END: f64 = 0.5;
+const OUTER_END: f64 = 3.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Radial {
@@ -22,7 +23,7 @@ impl Radial {
         let Some((nearest, farthest)) = neighbours.first().zip(neighbours.last()) else {
             return Self { step, bump: 0.0, inner: 1.0, outer: 1.0 };
         };
-        let (inner, outer) = (ENDS[0] * nearest, ENDS[1] * farthest);
+        let (inner, outer) = (INNER_END * nearest, OUTER_END * farthest);
         let bump = HEIGHT * (outer.sqrt() + inner.sqrt()) / (outer.sqrt() - inner.sqrt());
         Self { step, bump, inner, outer }
     }

@@ -29,10 +29,11 @@ const OUTWARD: f64 = 1.0;
 /// The switch takes this order, times its steepness and the root of what is needed.
 const SWITCH_ORDER: f64 = 1.5;
 /// A centre's own degree counts by this share in the typical order, since its highest harmonics are small.
-const OWN_SHARE: f64 = 0.7;
+const DEGREE_SHARE: f64 = 0.7;
 /// A job that still needs a grid beyond the first of these depths is one whose angles converge slowly, as among
 /// crowded neighbours. So what the neighbours add to the orders grows from there, by up to `BOOST` at the second.
-const BOOSTED_DEPTHS: [f64; 2] = [22.0, 42.0];
+const BOOST_START: f64 = 22.0;
+const BOOST_END: f64 = 42.0;
 const BOOST: f64 = 0.4;
 /// What is added to an order that is not exact.
 const SPARE_ORDER: f64 = 1.5;
@@ -85,7 +86,7 @@ fn order(centre: &Centre, radius: f64, need: f64, depth: f64) -> f64 {
     let switch = SWITCH_ORDER * steepness(depth) * need.sqrt() * (radius / nearest).min(1.0);
     // The centre's own functions have thinned out where little is needed.
     let degree = alone.min(need / DECAY);
-    let typical = (OWN_SHARE * degree).hypot(boost(depth) * switch.max(need / decay));
+    let typical = (DEGREE_SHARE * degree).hypot(boost(depth) * switch.max(need / decay));
     // A distant neighbour adds next to nothing to the typical order, which would then stay below the degree at
     // every depth. So the order also covers that degree, and the neighbour's harmonics for the rest of the need.
     let converging = degree + (need - DECAY * degree) / decay;
@@ -93,8 +94,7 @@ fn order(centre: &Centre, radius: f64, need: f64, depth: f64) -> f64 {
 }
 
 fn boost(depth: f64) -> f64 {
-    let [start, end] = BOOSTED_DEPTHS;
-    1.0 + BOOST * ((depth - start) / (end - start)).clamp(0.0, 1.0)
+    1.0 + BOOST * ((depth - BOOST_START) / (BOOST_END - BOOST_START)).clamp(0.0, 1.0)
 }
 
 fn steepness(depth: f64) -> f64 {
@@ -117,7 +117,7 @@ impl Layout {
             let (radial, start) = (self.radial(centre, depth), spheres.len());
             for node in (i32::MIN..=radial.place(envelope.outermost()) as i32).rev() {
                 let radius = radial.radius(node.into());
-                let need = depth + envelope.at(radius).own;
+                let need = depth + envelope.at(radius).mean;
                 if need > -MARGIN {
                     let order = order(&self.centres.all[centre], radius, need.max(0.0), depth);
                     let order = Rule::of_order(order).order;

@@ -50,7 +50,7 @@ impl Node {
         match &self.step {
             Step::Read { .. } => Vec::new(),
             Step::Product(factors) => factors.to_vec(),
-            Step::Combination(terms) => terms.iter().map(|term| term.1).collect(),
+            Step::Combination(terms) => terms.iter().map(|&(_, node)| node).collect(),
             Step::Packed { of, .. } => vec![*of],
         }
     }

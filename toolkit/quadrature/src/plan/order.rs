@@ -10,6 +10,13 @@ const PLAIN_LEFT: f64 = 1.5;
 /// A set of factors, a bit each.
 type Set = usize;
 
+/// The cheapest way to multiply a set of factors.
+struct Cheapest {
+    work: f64,
+    /// The two parts that the last step multiplies, unless the set is one factor.
+    split: Option<[Set; 2]>,
+}
+
 pub(super) struct Factors<'a> {
     nodes: Vec<usize>,
     axes: Vec<Vec<Axis>>,
@@ -27,7 +34,11 @@ impl<'a> Factors<'a> {
     }
 
     fn axes(&self, set: Set) -> impl Iterator<Item = &Axis> {
-        self.axes.iter().enumerate().filter(move |(k, _)| set >> k & 1 == 1).flat_map(|own| own.1)
+        self.axes
+            .iter()
+            .enumerate()
+            .filter(move |(k, _)| set >> k & 1 == 1)
+            .flat_map(|(_, axes)| axes)
     }
 
     fn is_kept(&self, set: Set, axis: &Axis) -> bool {
@@ -47,22 +58,22 @@ impl<'a> Factors<'a> {
 
     /// The work of the two parts, and of a pass over all their axes.
     fn work_of(&self, [a, b]: [Set; 2]) -> f64 {
-        self.work(a).0
-            + self.work(b).0
+        self.cheapest(a).work
+            + self.cheapest(b).work
             + size(&sorted(self.kept(a).iter().chain(&self.kept(b)))) as f64
     }
 
     /// The least work for the product of a set, and its last step.
-    fn work(&self, set: Set) -> (f64, Option<[Set; 2]>) {
+    fn cheapest(&self, set: Set) -> Cheapest {
         let all = Self::splits(set)
             .filter(|[a, b]| a < b)
-            .map(|split| (self.work_of(split), Some(split)));
-        all.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((0.0, None))
+            .map(|split| Cheapest { work: self.work_of(split), split: Some(split) });
+        all.min_by(|a, b| a.work.total_cmp(&b.work)).unwrap_or(Cheapest { work: 0.0, split: None })
     }
 
     fn multiply(&self, set: Set, nodes: &mut Nodes) -> usize {
         let is_kept = |axis: &Axis| self.is_kept(set, axis);
-        match self.work(set).1 {
+        match self.cheapest(set).split {
             None => nodes.reduced(self.nodes[set.trailing_zeros() as usize], &is_kept),
             Some(split) => {
                 let factors = split.map(|part| self.multiply(part, nodes));
@@ -88,8 +99,8 @@ impl<'a> Factors<'a> {
         let work = |&[left, right]: &[Set; 2]| {
             let [a, b] = [left, right].map(|set| self.kept(set));
             let product = size(&sorted(a.iter().chain(&b))) as f64;
-            PLAIN_LEFT * self.work(left).0
-                + self.work(right).0
+            PLAIN_LEFT * self.cheapest(left).work
+                + self.cheapest(right).work
                 + size(&a) as f64
                 + size(&b) as f64
                 + IN_MATRIX * product

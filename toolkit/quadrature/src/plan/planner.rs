@@ -27,6 +27,12 @@ pub(crate) struct Group {
     pub operands: [usize; 2],
 }
 
+/// The numbers of the nodes and of the tables that some nodes are made from, in order.
+pub(crate) struct Needs {
+    pub nodes: Vec<usize>,
+    pub tables: Vec<usize>,
+}
+
 pub(crate) struct GridPlan {
     pub tables: Vec<Table>,
     /// The nodes, each after its inputs.
@@ -53,8 +59,8 @@ impl GridPlan {
                 let [left, right] =
                     Planner { sum, term, cut, points, tables: &mut tables, nodes: &mut nodes }
                         .operands()?;
-                match joined.iter_mut().find(|own| own.0 == left) {
-                    Some(own) => own.1.push((term.coefficient, right)),
+                match joined.iter_mut().find(|(known, _)| *known == left) {
+                    Some((_, terms)) => terms.push((term.coefficient, right)),
                     None => joined.push((left, vec![(term.coefficient, right)])),
                 }
             }
@@ -76,7 +82,7 @@ impl GridPlan {
     }
 
     /// The nodes and the tables that some nodes are made from, themselves included, in order.
-    pub fn needs(&self, wanted: &[usize]) -> [Vec<usize>; 2] {
+    pub fn needs(&self, wanted: &[usize]) -> Needs {
         let (mut nodes, mut tables) =
             (vec![false; self.nodes.len()], vec![false; self.tables.len()]);
         wanted.iter().for_each(|&node| nodes[node] = true);
@@ -88,7 +94,9 @@ impl GridPlan {
                 }
             }
         }
-        [nodes, tables].map(|is_needed| (0..is_needed.len()).filter(|&k| is_needed[k]).collect())
+        let numbers =
+            |is_needed: Vec<bool>| (0..is_needed.len()).filter(|&k| is_needed[k]).collect();
+        Needs { nodes: numbers(nodes), tables: numbers(tables) }
     }
 }
 
@@ -197,8 +205,13 @@ impl Planner<'_> {
         let pairs = |&e: &usize| {
             self.term.electrons[e].bases().map(primitives).iter().product::<f64>() / 2.0
         };
-        let terms =
-            self.term.operator.geminals().map(|own| own.1.terms().len()).max().unwrap_or(1) as f64;
+        let terms = self
+            .term
+            .operator
+            .geminals()
+            .map(|(_, geminal)| geminal.terms().len())
+            .max()
+            .unwrap_or(1) as f64;
         let (points, size) = (self.points as f64, self.size(branch) as f64);
         points * size <= MAX_MOMENTS
             && points * (size + PER_SOURCE_POINT)

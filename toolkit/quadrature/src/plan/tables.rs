@@ -29,8 +29,16 @@ pub(crate) enum Table {
     /// The convolution of some nodes, one after another.
     Convolved {
         kernel: Kernel,
-        sources: Vec<(usize, usize)>,
+        sources: Vec<SourceNode>,
     },
+}
+
+/// A node that a table is the convolution of.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct SourceNode {
+    pub node: usize,
+    /// The number of the node's elements.
+    pub size: usize,
 }
 
 /// The part of a row that an array is.
@@ -84,7 +92,7 @@ impl Table {
             Self::Weights | Self::Charges(_) => 1,
             Self::Orbitals { columns, .. } => columns.len(),
             Self::Field(field) => field.size(),
-            Self::Convolved { sources, .. } => sources.iter().map(|source| source.1).sum(),
+            Self::Convolved { sources, .. } => sources.iter().map(|source| source.size).sum(),
         }
     }
 
@@ -150,15 +158,17 @@ impl Tables {
         (number, Pick::Pairs([widen(bras, &bra), widen(kets, &ket)]))
     }
 
-    pub fn convolved(&mut self, kernel: Kernel, source: usize, size: usize) -> (usize, Pick) {
+    pub fn convolved(&mut self, kernel: Kernel, node: usize, size: usize) -> (usize, Pick) {
         let new = Table::Convolved { kernel: kernel.clone(), sources: Vec::new() };
         let number = self.find(
             new,
             |table| matches!(table, Table::Convolved { kernel: known, .. } if *known == kernel),
         );
         let Table::Convolved { sources, .. } = &mut self.0[number] else { unreachable!() };
-        sources.extend((!sources.contains(&(source, size))).then_some((source, size)));
-        let start: usize = sources.iter().take_while(|own| own.0 != source).map(|own| own.1).sum();
+        let source = SourceNode { node, size };
+        sources.extend((!sources.contains(&source)).then_some(source));
+        let earlier = sources.iter().take_while(|source| source.node != node);
+        let start: usize = earlier.map(|source| source.size).sum();
         (number, Pick::Places((start..start + size).collect()))
     }
 }

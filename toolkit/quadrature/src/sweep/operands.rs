@@ -4,7 +4,7 @@ use std::sync::{Mutex, PoisonError};
 
 use gemint_algebra::packed;
 
-use crate::plan::{Axis, GridPlan, Node, Step, for_each, size, strides};
+use crate::plan::{Axis, GridPlan, Needs, Node, Step, for_each, size, strides};
 
 /// The points of a batch, and of one pass over the nodes.
 pub(crate) const BATCH: usize = 128;
@@ -27,7 +27,7 @@ pub(super) struct Program<'a> {
 
 impl<'a> Program<'a> {
     pub fn new(plan: &'a GridPlan, wanted: &'a [usize]) -> Self {
-        let [nodes, tables] = plan.needs(wanted);
+        let Needs { nodes, tables } = plan.needs(wanted);
         let places = |node: &Node| match &node.step {
             Step::Read { table, pick } => plan.tables[*table].places(pick),
             _ => Vec::new(),

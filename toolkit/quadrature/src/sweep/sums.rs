@@ -29,17 +29,26 @@ pub(crate) struct Sweep<'a> {
     pub magnitudes: Vec<Magnitude>,
 }
 
+/// One factor of a matrix product.
+struct Operand {
+    /// Where a batch has the operand's numbers.
+    range: std::ops::Range<usize>,
+    /// The operand's free axes.
+    axes: Vec<Axis>,
+}
+
 /// The sum of one group's matrix products.
 struct Product<'a> {
     /// The larger operand and the smaller.
-    operands: [(std::ops::Range<usize>, Vec<Axis>); 2],
+    operands: [Operand; 2],
     group: &'a Group,
     values: Vec<f64>,
 }
 
 impl Product<'_> {
     fn add(&mut self, batches: &[Vec<f64>]) {
-        let [(first, rows), (second, columns)] = &self.operands;
+        let [Operand { range: first, axes: rows }, Operand { range: second, axes: columns }] =
+            &self.operands;
         let (terms, columns) = (first.len() / size(rows), size(columns));
         self.values.par_chunks_mut(ROWS * columns).enumerate().for_each(|(k, out)| {
             for batch in batches {
@@ -154,7 +163,7 @@ impl<'a> Sweep<'a> {
                 start..start + BATCH * table.size(),
                 Convolution::new(grid, kernel, table.size()),
             ));
-            wanted.extend(sources.iter().map(|source| source.0));
+            wanted.extend(sources.iter().map(|source| source.node));
             self.context.monitor.check()?;
         }
         if all.is_empty() {
@@ -201,11 +210,14 @@ impl<'a> Sweep<'a> {
             let mut operands = operands.map(|node| {
                 let (axes, start) = (&plan.nodes[node].axes, end);
                 end += BATCH * size(axes);
-                (start..end, Vec::from_iter(axes.iter().copied().filter(Axis::is_free)))
+                Operand {
+                    range: start..end,
+                    axes: axes.iter().copied().filter(Axis::is_free).collect(),
+                }
             });
-            operands.sort_by_key(|own| std::cmp::Reverse(own.0.len()));
+            operands.sort_by_key(|operand| std::cmp::Reverse(operand.range.len()));
             Product {
-                values: vec![0.0; size(operands.iter().flat_map(|own| &own.1))],
+                values: vec![0.0; size(operands.iter().flat_map(|operand| &operand.axes))],
                 operands,
                 group,
             }
@@ -219,8 +231,8 @@ impl<'a> Sweep<'a> {
         )?;
         let mut results =
             Vec::from_iter(sums.iter().map(|sum| vec![0.0; sum.packed_shape().iter().product()]));
-        for Product { operands: [(_, rows), (_, columns)], group, values } in products {
-            let (axes, result) = ([rows, columns].concat(), &mut results[group.sum]);
+        for Product { operands: [rows, columns], group, values } in products {
+            let (axes, result) = ([rows.axes, columns.axes].concat(), &mut results[group.sum]);
             let mut whole = axes.clone();
             whole.sort_unstable();
             for_each(&strides(&axes, [&whole, &axes]), [0; 2], &mut |[to, from]| {
