@@ -6,8 +6,7 @@ use std::ops::Range;
 use super::derivative::Derivative;
 use super::form::Form;
 use super::part::Part;
-use super::shell::{Shell, used_exponents};
-use crate::basis::ShellInternals;
+use super::shell::{Shell, ShellInternals, used_exponents};
 use crate::error::Error;
 use crate::limits::MAX_COEFFICIENTS;
 

@@ -3,12 +3,11 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use crate::basis::ShellInternals;
 use gemint_algebra::Angular;
 
 use super::expansion::Expansion;
 use super::form::Form;
-use super::shell::Shell;
+use super::shell::{Shell, ShellInternals};
 
 /// Gaussians of one angular momentum, with their shell's centre and exponents.
 #[derive(Clone, Debug, PartialEq)]

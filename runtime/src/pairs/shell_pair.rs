@@ -10,8 +10,7 @@ use gemint_algebra::PairClass;
 use gemint_kernels::{Envelope, PairKind, PairRows, Primitive};
 
 use super::envelope::Product;
-use crate::basis::ShellInternals;
-use crate::basis::{BraKet, Derivative, Expansion, Form, Part, Shell};
+use crate::basis::{BraKet, Derivative, Expansion, Form, Part, Shell, ShellInternals};
 
 /// From this ratio of its exponents on, a product sits at one of its centres.
 const ONE_SIDED: f64 = 30.0;

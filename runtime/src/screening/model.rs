@@ -9,8 +9,7 @@ use std::f64::consts::SQRT_2;
 use gemint_algebra::{BySide, Edge};
 use gemint_kernels::CoulombWeight;
 
-use crate::operator::OperatorGraph;
-use crate::operator::{Geminal, Operator, Permutation, Term, term_envelope};
+use crate::operator::{Geminal, Operator, OperatorGraph, Permutation, Term, term_envelope};
 
 /// Beyond this exponent, and this many times the lowest, a geminal's terms reach so little further than
 /// the envelopes that they are bounded together.

@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use gemint::{Engine, Error, Fold, Ranks, Shard, Tensor};
-
-use crate::refine::Refinement;
 use gemint_context::Context;
 use gemint_contraction::tensor;
-use gemint_formulas::Tolerance;
-use gemint_formulas::falls_apart;
-use gemint_formulas::{AveragedPair, Electron, Index, Integral, IntegralSum};
+use gemint_formulas::{
+    AveragedPair, Electron, Index, Integral, IntegralSum, Tolerance, falls_apart,
+};
 use gemint_runtime::control::Announcement;
+
+use crate::refine::Refinement;
 
 /// The route with one electron on a grid.
 #[derive(Clone, Debug, Default)]

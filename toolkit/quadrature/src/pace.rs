@@ -3,12 +3,12 @@
 use std::time::Instant;
 
 use gemint::Error;
+use gemint_context::Context;
+use gemint_formulas::IntegralSum;
 
 use crate::grid::{Grid, Point};
 use crate::plan::{GridPlan, Step, Table, size, sorted};
 use crate::sweep::{BATCH, Sweep, WORK_SPACE};
-use gemint_context::Context;
-use gemint_formulas::IntegralSum;
 
 /// A trial takes a few points, which show what any number of them costs, and then so many batches.
 const FEW_POINTS: usize = 16;

@@ -3,7 +3,8 @@
 use std::time::Instant;
 
 use gemint::{Accuracy, Error};
-use gemint_formulas::check_reach;
+use gemint_context::Context;
+use gemint_formulas::{IntegralSum, Tolerance, check_reach};
 use gemint_runtime::error::out_of_reach;
 
 use crate::difference::Difference;
@@ -13,9 +14,6 @@ use crate::largest::largest;
 use crate::pace::Pace;
 use crate::plan::{GridPlan, Needs, Table};
 use crate::sweep::{BATCH, Magnitude, Sweep, WORK_SPACE};
-use gemint_context::Context;
-use gemint_formulas::IntegralSum;
-use gemint_formulas::Tolerance;
 
 /// Potentials are screened at this share of their largest value, times exp(-depth). What that costs is then
 /// part of the difference between two grids.

@@ -4,17 +4,16 @@
 //! cost, which saves the most work. Those far below their share leave the rest of it to the others.
 
 use gemint_algebra::{MAX_ELECTRONS, cartesians};
-use rayon::prelude::*;
-
-use super::fold::Map;
-use super::pattern::traced_terms;
-use gemint_runtime::basis::ShellInternals;
-use gemint_runtime::basis::{BraKet, Shell};
+use gemint_runtime::basis::{BraKet, Shell, ShellInternals};
 use gemint_runtime::batches::Sample;
 use gemint_runtime::control::{Budget, Progress};
 use gemint_runtime::engine::BlockEngine;
 use gemint_runtime::pairs::ShellPair;
 use gemint_runtime::screening::{Equivalents, Importance, Sampling, Screen};
+use rayon::prelude::*;
+
+use super::fold::Map;
+use super::pattern::traced_terms;
 
 /// The share of the threshold that screening may use. The rest is left for rounding.
 pub(crate) const SCREENING_SHARE: f64 = 0.875;

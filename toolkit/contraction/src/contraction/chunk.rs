@@ -7,15 +7,15 @@
 use std::sync::{Mutex, PoisonError};
 
 use gemint_algebra::MAX_ELECTRONS;
-
-use super::plan::FoldPlan;
-use super::reduce::{self, Leaf};
-use crate::arrays::{gather, shared};
 use gemint_runtime::batches::{Batcher, CHUNK, Item};
 use gemint_runtime::dispatch::Computed;
 use gemint_runtime::error::Error;
 use gemint_runtime::memory::room;
 use gemint_runtime::screening::{Tuplet, number};
+
+use super::plan::FoldPlan;
+use super::reduce::{self, Leaf};
+use crate::arrays::{gather, shared};
 
 /// The numbers that a chunk holds: 128 MiB, or one block if that is more.
 pub(super) const CAPACITY: usize = 1 << 24;

@@ -1,10 +1,11 @@
 //! Puts a few orbitals into the basis before any integral is computed, which leaves far fewer blocks.
 
+use gemint_runtime::engine::BlockEngine;
+use gemint_runtime::error::Error;
+
 use super::combined_basis::combined_basis;
 use super::fold::Fold;
 use super::pattern::Pattern;
-use gemint_runtime::engine::BlockEngine;
-use gemint_runtime::error::Error;
 
 /// An engine over the [combined](combined_basis) basis, and the orbitals in that basis.
 pub(super) struct Combined {

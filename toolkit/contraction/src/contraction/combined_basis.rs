@@ -54,8 +54,9 @@ pub(super) fn combined_basis(given: &ShellList, orbitals: &[f64]) -> Option<(She
 
 #[cfg(test)]
 mod tests {
-    use super::*;
     use gemint_runtime::basis::Form;
+
+    use super::*;
 
     #[test]
     fn three_s_functions_become_two_for_two_orbitals_and_stay_for_three_or_if_they_cancel() {

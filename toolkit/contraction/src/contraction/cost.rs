@@ -2,15 +2,16 @@
 
 use std::time::Instant;
 
+use gemint_runtime::batches::Sample;
+use gemint_runtime::engine::BlockEngine;
+use gemint_runtime::operator::Permutation;
+use gemint_runtime::screening::Screen;
+
 use super::chunk::{CAPACITY, MOST_BLOCKS};
 use super::fold::Map;
 use super::gemm::{Rows, add_product};
 use super::plan::{FoldPlan, plain_order};
 use super::reduce::TILE;
-use gemint_runtime::batches::Sample;
-use gemint_runtime::engine::BlockEngine;
-use gemint_runtime::operator::Permutation;
-use gemint_runtime::screening::Screen;
 
 /// What moving data costs, in multiply-adds of a matrix product: listing and sorting a block,
 /// copying or packing a number, working out an element of a map, and unpacking one of the result.

@@ -1,7 +1,6 @@
 //! What can be done with one electron's pair of indices.
 
 use gemint_algebra::{packed, triangle};
-
 use gemint_runtime::basis::{Bases, BraKet, ShellList};
 use gemint_runtime::error::Error;
 use gemint_runtime::pairs::ShellPair;

@@ -3,11 +3,12 @@
 //! A reflected block with the given orbitals is the block itself with reflected orbitals. So one of each set of
 //! equivalent blocks is computed, and each reflection folds it as one more pattern. The orbitals need no symmetry.
 
-use super::fold::{Fold, Map};
-use super::reflection::{Image, Reflection};
 use gemint_runtime::engine::BlockEngine;
 use gemint_runtime::operator::PointCharge;
 use gemint_runtime::screening::Equivalents;
+
+use super::fold::{Fold, Map};
+use super::reflection::{Image, Reflection};
 
 /// The most coefficients of all reflected folds: 64 MiB.
 const MOST_COEFFICIENTS: usize = 1 << 23;

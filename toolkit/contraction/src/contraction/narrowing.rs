@@ -4,7 +4,6 @@
 //! of a density exp(-ζ r²), even at its centre. For a geminal that stands for a delta function, that is a billionth.
 
 use gemint_kernels::points::{Link, PointCoulomb, PointOperator, PointTerms};
-
 use gemint_runtime::basis::Shell;
 
 /// What narrows one free electron of a potential.

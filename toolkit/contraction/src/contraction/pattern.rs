@@ -1,8 +1,9 @@
 //! One of several contractions that share a pass over the integrals.
 
-use super::fold::{Fold, Map};
 use gemint_runtime::basis::Bases;
 use gemint_runtime::error::Error;
+
+use super::fold::{Fold, Map};
 
 /// A fold for each electron, and the pairs of indices that are summed together.
 #[derive(Clone, Debug, Default)]

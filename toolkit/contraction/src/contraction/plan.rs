@@ -1,11 +1,12 @@
 //! The order in which the folds of one contraction nest, and the symmetries that they keep.
 
-use super::fold::Map;
-use super::trace::{Junction, Outputs};
 use gemint_runtime::engine::BlockEngine;
 use gemint_runtime::operator::Permutation;
 use gemint_runtime::pairs::ShellPair;
 use gemint_runtime::screening::Screen;
+
+use super::fold::Map;
+use super::trace::{Junction, Outputs};
 
 /// The maps of one contraction, and the order in which they nest.
 pub(crate) struct FoldPlan<'a> {

@@ -6,12 +6,12 @@
 //! the atomic electrons first, in the tree's order, and then the others in reverse. With potentials,
 //! the points are like the products of one more electron above the root.
 
+use gemint_runtime::screening::Tuplet;
 use rayon::prelude::*;
 
 use super::fold::Map;
 use super::gemm::{Rows, add_product, multiply};
 use super::plan::FoldPlan;
-use gemint_runtime::screening::Tuplet;
 
 /// The numbers that one step holds at a time, of its rows and of its map.
 pub(super) const TILE: usize = 1 << 21;

@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 
 use gemint_algebra::components;
-
 use gemint_runtime::basis::{Derivative, ShellList};
 
 /// For each axis that is reflected, the sum of any coordinate and its image.
@@ -74,8 +73,9 @@ impl Reflection {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
     use gemint_runtime::basis::{Form, Shell};
+
+    use super::*;
 
     #[test]
     fn a_mirror_exchanges_equal_atoms_and_turns_their_odd_functions() {

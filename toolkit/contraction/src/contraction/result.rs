@@ -1,14 +1,14 @@
 //! Turns the sums into the caller's tensor: unpacks triangles, and adds the images under symmetry.
 
 use gemint_algebra::{MAX_ELECTRONS, packed};
+use gemint_runtime::error::Error;
+use gemint_runtime::operator::Permutation;
 use rayon::prelude::*;
 
 use super::fold::Map;
 use super::plan::FoldPlan;
 use crate::accuracy::Accuracy;
 use crate::arrays::zeros;
-use gemint_runtime::error::Error;
-use gemint_runtime::operator::Permutation;
 
 /// A row-major array, with an estimate of its error.
 #[derive(Clone, Debug, PartialEq)]

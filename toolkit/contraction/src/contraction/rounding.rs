@@ -8,6 +8,9 @@
 //! of its length. None of this needs the integrals, and every shard of a job finds the same.
 
 use gemint_kernels::RUN_LENGTH;
+use gemint_runtime::basis::Bases;
+use gemint_runtime::engine::BlockEngine;
+use gemint_runtime::error::Error;
 
 use super::fold::{Fold, Map};
 use super::pattern::traced_terms;
@@ -15,9 +18,6 @@ use super::plan::FoldPlan;
 use super::result::Tensor;
 use super::sizes::{Measure, Sizer, Sizes};
 use crate::accuracy::Suspect;
-use gemint_runtime::basis::Bases;
-use gemint_runtime::engine::BlockEngine;
-use gemint_runtime::error::Error;
 
 /// The error of an element whose gains are all 1. It is several standard deviations of the error
 /// that is seen, so that it covers the worst of many elements, and stays within a thousand times the

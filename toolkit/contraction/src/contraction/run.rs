@@ -226,11 +226,12 @@ fn checked_maps<'a>(
 
 #[cfg(test)]
 mod tests {
+    use gemint_runtime::basis::{Form, Shell, ShellList};
+    use gemint_runtime::operator::Geminal;
+
     use super::super::budget::weighted_screen;
     use super::super::cost::orders;
     use super::*;
-    use gemint_runtime::basis::{Form, Shell, ShellList};
-    use gemint_runtime::operator::Geminal;
 
     #[test]
     fn patterns_with_unlike_symmetries_share_a_pass_in_any_order_of_their_folds() {

@@ -4,17 +4,16 @@ use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
 use gemint_kernels::points::PointOperator;
-
-use super::fold::{Fold, Map};
-use super::narrowing::Narrowing;
-use gemint_runtime::basis::ShellInternals;
-use gemint_runtime::basis::{BraKet, Form, Shell, ShellList};
+use gemint_runtime::basis::{BraKet, Form, Shell, ShellInternals, ShellList};
 use gemint_runtime::batches::SingleBlocks;
 use gemint_runtime::control::Threshold;
 use gemint_runtime::engine::BlockEngine;
 use gemint_runtime::error::Error;
 use gemint_runtime::operator::{Geminal, Operator, OperatorGraph, PointCharge, Term};
 use gemint_runtime::pairs::ShellPair;
+
+use super::fold::{Fold, Map};
+use super::narrowing::Narrowing;
 
 /// What stands for the integrals over a function: that of an s Gaussian as wide, or its bound.
 #[derive(Clone, Copy)]

@@ -1,15 +1,15 @@
 //! Counts the surviving tuplets without computing an integral, by the lengths of sorted ranges.
 
 use gemint_algebra::MAX_ELECTRONS;
+use gemint_runtime::batches::Sample;
+use gemint_runtime::engine::BlockEngine;
+use gemint_runtime::operator::Permutation;
+use gemint_runtime::screening::{Model, SampleSize, Sampling, Screen};
 use rayon::prelude::*;
 
 use super::draws::unscreened_sample;
 use super::seconds::{Aftermath, timed};
 use crate::accuracy::Accuracy;
-use gemint_runtime::batches::Sample;
-use gemint_runtime::engine::BlockEngine;
-use gemint_runtime::operator::Permutation;
-use gemint_runtime::screening::{Model, SampleSize, Sampling, Screen};
 
 const LEVEL_NAMES: [&str; MAX_ELECTRONS] = ["pairs", "quartets", "sextets", "octets"];
 /// The efforts, in about nanoseconds, beyond which a count is from a sample: for a census, for that of a

@@ -6,13 +6,14 @@
 
 use std::time::{Duration, Instant};
 
-use super::draws::{by_cost, modelled, whole_draw};
-use super::trial;
 use gemint_runtime::batches::{Forecast, Sample};
 use gemint_runtime::control::Budget;
 use gemint_runtime::engine::BlockEngine;
 use gemint_runtime::error::Error;
 use gemint_runtime::screening::Screen;
+
+use super::draws::{by_cost, modelled, whole_draw};
+use super::trial;
 
 /// A job that the model puts below this many seconds is over before anyone needs its time.
 const SHORT_JOB: f64 = 1.0;

@@ -7,14 +7,14 @@ use std::time::{Duration, Instant};
 
 use gemint_algebra::MAX_ELECTRONS;
 use gemint_kernels::MAX_LANES;
-
-use super::draws::modelled;
 use gemint_runtime::batches::{Draw, DrawnPair};
 use gemint_runtime::control::Budget;
 use gemint_runtime::dispatch::{ClassCost, Evaluator, Request, primitive_tuplets};
 use gemint_runtime::engine::BlockEngine;
 use gemint_runtime::pairs::ShellPair;
 use gemint_runtime::screening::scramble;
+
+use super::draws::modelled;
 
 /// Each run has about this many times the primitive tuplets of the one before.
 const GROWTH: f64 = 8.0;

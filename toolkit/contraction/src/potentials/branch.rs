@@ -5,8 +5,6 @@ use std::sync::Arc;
 use gemint_algebra::{Difference, Edge, Graph};
 use gemint_kernels::Charge;
 use gemint_kernels::points::{Link, PointCoulomb, PointOperator, PointTerms};
-
-use crate::contraction::Map;
 use gemint_runtime::basis::{Bases, ShellList};
 use gemint_runtime::control::Threshold;
 use gemint_runtime::dispatch::MAX_COMBINATIONS;
@@ -15,6 +13,8 @@ use gemint_runtime::error::Error;
 use gemint_runtime::operator::{
     Geminal, Operator, OperatorGraph, PointCharge, Term, term_envelope,
 };
+
+use crate::contraction::Map;
 
 /// The electron at the point.
 pub(super) const FIXED: usize = 0;
@@ -167,8 +167,9 @@ fn combinations(earlier: &[PointTerms], link: Link, geminal: &Geminal) -> Vec<Po
 
 #[cfg(test)]
 mod tests {
-    use super::*;
     use gemint_runtime::basis::{Form, Shell};
+
+    use super::*;
 
     #[test]
     fn only_a_factor_between_them_keeps_two_electrons_together() {

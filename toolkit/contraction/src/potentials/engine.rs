@@ -5,14 +5,6 @@ use std::ops::Range;
 
 use gemint_algebra::Difference;
 use gemint_kernels::MAX_LANES;
-use rayon::prelude::*;
-
-use super::branch::{Branch, FIXED};
-use super::pass::Pass;
-use super::run::PointRun;
-use crate::accuracy::Accuracy;
-use crate::arrays::{bytes, zeros};
-use crate::contraction::{Fold, Map, SCREENING_SHARE, Tensor, axes, tensor, weighted_screen};
 use gemint_runtime::basis::{Bases, ShellList};
 use gemint_runtime::control::{Progress, Threshold};
 use gemint_runtime::dispatch::Simd;
@@ -22,6 +14,14 @@ use gemint_runtime::limits::FARTHEST;
 use gemint_runtime::memory::{largest, room};
 use gemint_runtime::operator::{Operator, OperatorGraph};
 use gemint_runtime::pairs::distance_squared;
+use rayon::prelude::*;
+
+use super::branch::{Branch, FIXED};
+use super::pass::Pass;
+use super::run::PointRun;
+use crate::accuracy::Accuracy;
+use crate::arrays::{bytes, zeros};
+use crate::contraction::{Fold, Map, SCREENING_SHARE, Tensor, axes, tensor, weighted_screen};
 
 /// The most points in a batch, and the most values that it has unless it has the fewest points.
 const WIDEST: usize = 512;

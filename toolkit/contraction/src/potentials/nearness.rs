@@ -7,7 +7,6 @@
 use std::f64::consts::FRAC_2_SQRT_PI;
 
 use gemint_kernels::DEEPEST;
-
 use gemint_runtime::operator::{Operator, OperatorGraph, height};
 use gemint_runtime::pairs::ShellPair;
 use gemint_runtime::screening::{Ball, Screen};

@@ -4,17 +4,17 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use gemint_kernels::points::{PointOperator, Points, by_point};
-use rayon::prelude::*;
-
-use super::branch::Branch;
-use super::nearness::Nearness;
-use crate::contraction::{FoldPlan, Leaf, Map, Places, add_leaves};
 use gemint_runtime::batches::for_each_tuplet;
 use gemint_runtime::control::{Budget, Progress};
 use gemint_runtime::dispatch::{ClassCost, PointEvaluator, Simd, primitive_tuplets};
 use gemint_runtime::error::Error;
 use gemint_runtime::memory::{Pool, room};
 use gemint_runtime::screening::{Inner, Screen, Tuplet};
+use rayon::prelude::*;
+
+use super::branch::Branch;
+use super::nearness::Nearness;
+use crate::contraction::{FoldPlan, Leaf, Map, Places, add_leaves};
 
 /// The numbers that wait to be folded, or one block if that is more. Those that are only moved, or added to
 /// few sums, stay in the second-level cache. Larger matrix products take more.

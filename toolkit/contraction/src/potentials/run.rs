@@ -5,14 +5,14 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
 
 use gemint_kernels::points::Points;
-
-use super::pass::{self, Batch, Pass, Thinning};
-use crate::accuracy::{Accuracy, Suspect};
-use crate::contraction::{Measure, Rounding, contracted_overlap};
 use gemint_runtime::control::{Progress, on_all_threads};
 use gemint_runtime::dispatch::{Simd, seconds};
 use gemint_runtime::error::Error;
 use gemint_runtime::memory::{Pool, largest, room};
+
+use super::pass::{self, Batch, Pass, Thinning};
+use crate::accuracy::{Accuracy, Suspect};
+use crate::contraction::{Measure, Rounding, contracted_overlap};
 
 /// A job that the model puts below this many seconds is not timed.
 const SHORT_JOB: f64 = 0.5;

@@ -3,7 +3,6 @@
 use std::sync::atomic::AtomicU64;
 
 use gemint_algebra::MAX_ELECTRONS;
-
 use gemint_contraction::arrays::{copy, shared};
 use gemint_runtime::engine::{Block, BlockEngine};
 use gemint_runtime::error::Error;

@@ -1,7 +1,6 @@
 //! Lists the unique integrals of a unique block.
 
 use gemint_algebra::MAX_ELECTRONS;
-
 use gemint_runtime::control::Budget;
 use gemint_runtime::engine::{Block, BlockEngine};
 

@@ -5,7 +5,6 @@ use std::ops::ControlFlow;
 use std::sync::atomic::Ordering;
 use std::sync::{Mutex, PoisonError};
 
-use super::stream::greatest_image;
 use gemint_contraction::arrays::shared;
 use gemint_contraction::forecast;
 use gemint_runtime::batches::{CHUNK, Item, for_each_tuplet};
@@ -14,6 +13,8 @@ use gemint_runtime::engine::{Block, BlockEngine};
 use gemint_runtime::error::Error;
 use gemint_runtime::memory::room;
 use gemint_runtime::screening::Tuplet;
+
+use super::stream::greatest_image;
 
 /// The values that wait for the caller: 8 MiB, and one block more.
 const CAPACITY: usize = 1 << 20;

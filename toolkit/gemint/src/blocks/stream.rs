@@ -2,14 +2,13 @@
 
 use std::ops::ControlFlow;
 
-use rayon::prelude::*;
-
 use gemint_contraction::forecast;
 use gemint_runtime::batches::{CHUNK, for_each_tuplet};
 use gemint_runtime::dispatch::Computed;
 use gemint_runtime::engine::{Block, BlockEngine};
 use gemint_runtime::error::Error;
 use gemint_runtime::screening::{Tuplet, image, number};
+use rayon::prelude::*;
 
 /// Takes a block's bra and ket shells.
 type VisitShells<'a> = dyn FnMut(&[usize], &[usize]) -> ControlFlow<()> + 'a;

@@ -9,10 +9,10 @@
 //! plus its image with the electrons exchanged. B is symmetric, so only the symmetric part of each term counts.
 
 use gemint::Error;
+use gemint_formulas::{Array, Factor, TableTerm, term};
 
 use super::projector::{Both, Matrices, factor_share, symmetrised};
 use crate::evaluation::{Computed, SumId, SumList};
-use gemint_formulas::{Array, Factor, TableTerm, term};
 
 /// `A[F,1]`, where f T f = (∇f)²/2 + (T f² + f² T)/2.
 const F_1: [TableTerm; 5] = [

@@ -2,12 +2,12 @@
 
 use gemint::{Accuracy, Basis, Error, Geminal, PointCharge};
 use gemint_formats::Orbitals;
+use gemint_formulas::{Array, Factors, worst};
 
 use super::projector::Both;
 use crate::evaluation::{Computed, Outcome, SumList};
 use crate::orbitals::{Frame, Frozen, check_cores};
 use crate::settings::Settings;
-use gemint_formulas::{Array, Factors, worst};
 
 /// A closed-shell reference with a correlation factor f.
 #[derive(Clone, Debug)]

@@ -2,6 +2,7 @@
 
 use gemint::{Accuracy, Basis, Error, Geminal, MAX_L, PointCharge, Shell};
 use gemint_formats::Orbitals;
+use gemint_formulas::{Factors, total, worst};
 
 use super::energies::{Amplitudes, Energies};
 use super::exact::{Exact, FOCK_SHARE};
@@ -13,7 +14,6 @@ use crate::evaluation::{Computed, Goal, SumId, SumList};
 use crate::hartree_fock::{Canonical, Solver};
 use crate::orbitals::{Frame, Frozen};
 use crate::settings::Settings;
-use gemint_formulas::{Factors, total, worst};
 
 /// A pair's energy has about so many times the error of an intermediate.
 const PAIR_ERROR: f64 = 4.0;

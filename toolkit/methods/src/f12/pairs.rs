@@ -9,13 +9,13 @@
 
 use gemint::Accuracy;
 use gemint_contraction::add_transposed_product;
+use gemint_formulas::{Array, scaled, total};
 use nalgebra::{DMatrix, DVector};
 
 use super::energies::{Amplitudes, PairEnergy};
 use super::projector::Matrices;
 use crate::hartree_fock::Canonical;
 use crate::orbitals::eigen;
-use gemint_formulas::{Array, scaled, total};
 
 /// Amplitudes move only along directions in which b is this many times its error. Others are
 /// functions that vanish, as those of distant orbitals do, or that repeat each other. What they might gain counts as an error.

@@ -1,9 +1,9 @@
 //! V = ⟨ij| r⁻¹ Q f |kl⟩ and X = ⟨ij| f Q f |kl⟩, term by term of Q.
 
 use gemint::Error;
+use gemint_formulas::{Array, Factor, term};
 
 use crate::evaluation::{Computed, SumId, SumList};
-use gemint_formulas::{Array, Factor, term};
 
 /// The shares of the threshold for the terms of Q: 1, O1 or O2, and each product of two factors.
 const PLAIN_SHARE: f64 = 1.0 / 8.0;

@@ -1,13 +1,13 @@
 //! B and C with a CABS, in approximation C of Kedžuch, Milko and Noga, and the CABS singles.
 
 use gemint::{Accuracy, Error, PointCharge};
+use gemint_formulas::{Array, Factor, TableTerm, term};
 
 use super::exact::FOCK_SHARE;
 use super::projector::{Both, Matrices, factor_share, symmetrised};
 use crate::evaluation::{Computed, SumId, SumList};
 use crate::hartree_fock::Field;
 use crate::orbitals::{Frame, eigen};
-use gemint_formulas::{Array, Factor, TableTerm, term};
 
 /// The sums of this route.
 pub(super) struct Resolved {

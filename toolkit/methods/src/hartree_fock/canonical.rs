@@ -1,14 +1,13 @@
 //! Checks that orbitals are a Hartree-Fock solution, and makes them canonical.
 
 use gemint::{Accuracy, Error, PointCharge};
+use gemint_formulas::{Array, Ranges, term};
 use nalgebra::DMatrix;
 
 use super::field::{Field, Operators, nuclear_repulsion};
 use crate::evaluation::{SumId, SumList, Timing};
 use crate::orbitals::{Frame, check_cores, eigen};
 use crate::settings::Settings;
-use gemint_formulas::Array;
-use gemint_formulas::{Ranges, term};
 
 /// Orbitals are canonical if no element between two occupied or two virtual ones is larger. An SCF
 /// leaves as much, since its last density is not the one that its last Fock matrix was made from.

@@ -1,11 +1,10 @@
 //! The Fock matrix F = T - N + J - K, whose J is that of both spins, and the energy of its determinant.
 
 use gemint::{Accuracy, Error, OneElectron, PointCharge};
+use gemint_formulas::{Array, Space, term};
 
 use crate::evaluation::{Computed, SumId, SumList};
 use crate::orbitals::{Frame, columns};
-use gemint_formulas::Array;
-use gemint_formulas::{Space, term};
 
 /// The error of a one-electron integral, as a share of the root of its two diagonal elements.
 const UNIT_ERROR: f64 = 8.0 * f64::EPSILON;

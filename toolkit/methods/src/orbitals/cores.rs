@@ -2,7 +2,6 @@
 
 use gemint::{Error, OneElectron, PointCharge};
 use gemint_formats::internal::{Nucleus, core_orbitals};
-
 use gemint_formulas::Space;
 
 use super::frame::Frame;

@@ -1,11 +1,10 @@
 //! The integrals of the Hamiltonian, and how they are put together.
 
 use gemint::{Accuracy, Error};
+use gemint_formulas::{Array, Ranges, Spin, TableTerm, term, worst};
 use nalgebra::DMatrix;
 
 use crate::evaluation::{Computed, Outcome, SumId, SumList};
-use gemint_formulas::{Array, TableTerm, worst};
-use gemint_formulas::{Ranges, Spin, term};
 
 /// The part of g that is the same for bra and ket.
 const HERMITIAN: [TableTerm; 2] = [term(1.0, "C12", "p,q r,s"), term(-1.0, "D12D12", "p,q r,s")];

@@ -5,7 +5,6 @@ use std::io::{self, Write};
 use gemint::{Accuracy, Error, Geminal, PointCharge};
 use gemint_formats::internal::Fcidump;
 use gemint_formats::{IndexOrder, Orbitals, Solver};
-
 use gemint_formulas::Factors;
 
 use super::formulas::{Formulas, Parts};

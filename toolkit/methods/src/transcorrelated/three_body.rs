@@ -6,11 +6,11 @@ use std::io::{self, Write};
 use gemint::{Accuracy, Error, Fold, Geminal, Operator, Tensor};
 use gemint_algebra::packed;
 use gemint_formats::Orbitals;
+use gemint_formulas::rows;
 
 use crate::evaluation::contract;
 use crate::orbitals::{check_orthonormal, cleaned, columns};
 use crate::settings::Settings;
-use gemint_formulas::rows;
 
 /// Orbitals that cleaning moves by no more than this stay as they are, so that their occupations change no digit.
 const NOISE: f64 = 1e-13;

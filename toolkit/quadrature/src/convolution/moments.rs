@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
+use gemint_formulas::Kernel;
 use gemint_kernels::matrix::{Matrix, add_product};
 
 use super::harmonics::Harmonics;
 use super::radial::{RadialTable, SphereColumns};
 use crate::grid::{Grid, Point, distance};
-use gemint_formulas::Kernel;
 
 /// Small spheres are taken together, until a matrix product has about this many terms.
 const TERMS: usize = 256;

@@ -6,11 +6,11 @@
 use std::f64::consts::PI;
 use std::ops::Range;
 
+use gemint_formulas::Kernel;
 use rayon::prelude::*;
 
 use super::kernel;
 use crate::grid::Radial;
-use gemint_formulas::Kernel;
 
 /// The table has this many rows for each sphere, and a polynomial through this many is read off.
 const ROWS: f64 = 4.0;

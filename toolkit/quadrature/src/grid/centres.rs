@@ -4,7 +4,6 @@
 //! both nuclei. More do so one after another. Becke divides by a sum, whose complex zeros slow the convergence.
 
 use gemint::{Derivative, Error, Shell};
-
 use gemint_formulas::{Electron, Index, Integral, IntegralSum};
 
 /// Centres closer than this, in bohr, are one.

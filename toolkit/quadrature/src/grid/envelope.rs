@@ -1,13 +1,13 @@
 //! How much of the orbitals is at each distance from a centre, which decides how fine its spheres are.
 
 use gemint::{Basis, Error};
+use gemint_formulas::{Electron, Index, IntegralSum};
 use rayon::prelude::*;
 
 use super::centres::Centres;
 use super::lebedev::Rule;
 use crate::functions::Functions;
 use crate::largest::largest;
-use gemint_formulas::{Electron, Index, IntegralSum};
 
 /// The samples are on spheres of this order, this far apart in ln r.
 const ORDER: f64 = 11.0;

@@ -6,13 +6,13 @@
 use std::f64::consts::PI;
 
 use gemint::Error;
+use gemint_formulas::IntegralSum;
 use rayon::prelude::*;
 
 use super::centres::{Centre, Centres};
 use super::envelope::Envelope;
 use super::lebedev::Rule;
 use super::radial::Radial;
-use gemint_formulas::IntegralSum;
 
 /// The error of an awkward job falls as exp(-RATE · depth), and that of a usual one faster.
 pub(crate) const RATE: f64 = 0.5;

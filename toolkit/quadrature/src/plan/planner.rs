@@ -1,12 +1,11 @@
 //! Turns each term into tables and nodes, and joins the terms that have an operand in common.
 
 use gemint::{Basis, Error};
+use gemint_formulas::{Cut, Electron, Index, Integral, IntegralSum, Letter};
 
 use super::nodes::{Axis, Node, Nodes, Step, size, sorted};
 use super::order::Factors;
 use super::tables::{Field, Pick, Table, Tables};
-use gemint_formulas::Cut;
-use gemint_formulas::{Electron, Index, Integral, IntegralSum, Letter};
 
 /// The axis of a gradient, that of a density's functions, and the first of those that have a letter.
 const GRADIENT: Axis = Axis { number: Axis::SUMMED, length: 3 };

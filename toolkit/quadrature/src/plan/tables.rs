@@ -2,7 +2,6 @@
 //! the same potential share a table.
 
 use gemint::{Basis, Operator, PointCharge};
-
 use gemint_formulas::{Electron, Index, Kernel};
 
 /// The potential of a branch.

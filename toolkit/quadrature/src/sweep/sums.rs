@@ -1,6 +1,8 @@
 //! The passes over a grid's points: one for the moments of any convolutions, and one for the sums.
 
 use gemint::{Error, Threshold};
+use gemint_context::Context;
+use gemint_formulas::IntegralSum;
 use gemint_kernels::matrix::{Matrix, add_product};
 use rayon::prelude::*;
 
@@ -9,8 +11,6 @@ use super::tables::{Magnitude, Omitted, Source};
 use crate::convolution::Convolution;
 use crate::grid::{Grid, Point};
 use crate::plan::{Axis, GridPlan, Group, Table, for_each, size, strides};
-use gemint_context::Context;
-use gemint_formulas::IntegralSum;
 
 /// The numbers that tables and operands may be, half each, and the most batches of a window. It has one in any case.
 pub(crate) const WORK_SPACE: usize = 1 << 25;

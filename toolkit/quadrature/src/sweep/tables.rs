@@ -1,6 +1,8 @@
 //! Fills the plan's tables for a window of points.
 
 use gemint::{Basis, Engine, Error, Fold, Potentials, Threshold};
+use gemint_context::Context;
+use gemint_formulas::Electron;
 use rayon::prelude::*;
 
 use super::operands::BATCH;
@@ -9,8 +11,6 @@ use crate::functions::Functions;
 use crate::grid::{Point, distance};
 use crate::largest::largest;
 use crate::plan::{Field, Table};
-use gemint_context::Context;
-use gemint_formulas::Electron;
 
 /// The largest value of a potential so far, and the estimate of its rounding.
 #[derive(Clone, Copy, Debug, Default)]
