@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use crate::error::Error;
 
-/// A derivative by the electron's coordinates. That by the shell's centre has the opposite sign.
+/// A derivative by the electron's coordinates. The derivative by the shell's centre has the opposite sign.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Derivative {
@@ -24,7 +24,7 @@ impl Derivative {
     pub const GRADIENT: [Self; 3] = [Self::X, Self::Y, Self::Z];
     pub(crate) const ALL: [Self; 4] = [Self::X, Self::Y, Self::Z, Self::Laplacian];
 
-    /// By how much it raises a shell's angular momentum.
+    /// By how much the derivative raises a shell's angular momentum.
     pub fn order(self) -> usize {
         if self == Self::Laplacian { 2 } else { 1 }
     }
@@ -39,9 +39,9 @@ impl FromStr for Derivative {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        Self::ALL.into_iter().find(|own| own.name().eq_ignore_ascii_case(text)).ok_or_else(|| {
-            Error::Argument(format!("a derivative is x, y, z or laplacian, not `{text}`"))
-        })
+        Self::ALL.into_iter().find(|known| known.name().eq_ignore_ascii_case(text)).ok_or_else(
+            || Error::Argument(format!("a derivative is x, y, z or laplacian, not `{text}`")),
+        )
     }
 }
 

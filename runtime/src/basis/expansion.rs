@@ -26,13 +26,15 @@ impl Monomial {
         lower.component[axis] = self.component[axis].saturating_sub(1);
         (higher.coefficient, higher.power) = (-2.0 * self.coefficient, self.power + 1);
         higher.component[axis] += 1;
-        [lower, higher].into_iter().filter(|own| own.coefficient != 0.0)
+        [lower, higher].into_iter().filter(|term| term.coefficient != 0.0)
     }
 
     fn differentiated(self, derivative: Derivative) -> Vec<Self> {
-        match Derivative::GRADIENT.iter().position(|&own| own == derivative) {
+        match Derivative::GRADIENT.iter().position(|&slope| slope == derivative) {
             Some(axis) => self.along(axis).collect(),
-            None => (0..3).flat_map(|x| self.along(x).flat_map(move |own| own.along(x))).collect(),
+            None => {
+                (0..3).flat_map(|x| self.along(x).flat_map(move |once| once.along(x))).collect()
+            }
         }
     }
 }
@@ -46,43 +48,44 @@ fn peak(component: Powers) -> f64 {
 /// The terms of a derivative that have one power of α.
 #[derive(Debug, PartialEq)]
 pub struct Expansion {
-    /// That power.
+    /// The power of α.
     pub(super) power: usize,
-    /// The angular momentum of their Cartesian shell.
+    /// The angular momentum of the Cartesian shell that the terms make.
     pub(super) l: usize,
     /// What the rows were divided by, so that none is above rˡ. Screening can then take the
     /// Cartesian shell for them.
     pub(super) scale: f64,
-    /// For each function of a contraction, its Cartesian components and their coefficients.
+    /// The Cartesian components and their coefficients, for each function of a contraction.
     rows: Vec<Vec<(usize, f64)>>,
 }
 
 impl Expansion {
-    /// Those of a shell with angular momentum `l`, by rising power.
+    /// The expansions of the `derivatives` of a shell with angular momentum `l`, by rising power.
     pub(super) fn all(l: usize, form: Form, derivatives: &[Derivative]) -> Vec<Self> {
-        let order: usize = derivatives.iter().map(|own| own.order()).sum();
+        let order: usize = derivatives.iter().map(|by| by.order()).sum();
         let plain: Vec<Powers> = components(l).collect();
         let function = |terms: Vec<(usize, f64)>| {
             let monomial =
                 |(k, coefficient)| Monomial { coefficient, power: 0, component: plain[k] };
-            derivatives
-                .iter()
-                .fold(terms.into_iter().map(monomial).collect(), |all: Vec<_>, &by| {
-                    all.into_iter().flat_map(|own| own.differentiated(by)).collect()
-                })
+            derivatives.iter().fold(
+                terms.into_iter().map(monomial).collect(),
+                |all: Vec<_>, &by| {
+                    all.into_iter().flat_map(|term| term.differentiated(by)).collect()
+                },
+            )
         };
         let functions: Vec<_> = form.angular().expansion(l).into_iter().map(function).collect();
         let of_power = |power| Self::new(power, (l + 2 * power).checked_sub(order)?, &functions);
         (0..=order).filter_map(of_power).collect()
     }
 
-    /// `None` if no function has such terms.
+    /// The expansion with this `power` of α, or `None` if no function has such terms.
     fn new(power: usize, l: usize, functions: &[Vec<Monomial>]) -> Option<Self> {
         let row = |monomials: &Vec<Monomial>| -> Vec<(usize, f64)> {
             let mut sums = vec![[0.0; 2]; cartesians(l)];
-            for own in monomials.iter().filter(|own| own.power == power) {
-                let [sum, magnitude] = &mut sums[cartesian_index(own.component)];
-                (*sum, *magnitude) = (*sum + own.coefficient, *magnitude + own.coefficient.abs());
+            for term in monomials.iter().filter(|term| term.power == power) {
+                let [sum, magnitude] = &mut sums[cartesian_index(term.component)];
+                (*sum, *magnitude) = (*sum + term.coefficient, *magnitude + term.coefficient.abs());
             }
             let left =
                 sums.into_iter().enumerate().filter(|(_, [sum, all])| sum.abs() > CANCELLED * all);
@@ -96,7 +99,7 @@ impl Expansion {
         (scale > 0.0).then_some(Self { power, l, scale, rows })
     }
 
-    /// The most that it multiplies unrelated errors of the components by.
+    /// The most that the expansion multiplies unrelated errors of the components by.
     pub fn gain(&self) -> f64 {
         let norm = |row: &Vec<(usize, f64)>| row.iter().map(|(_, c)| c * c).sum::<f64>().sqrt();
         self.rows.iter().map(norm).fold(0.0, f64::max)
@@ -125,13 +128,13 @@ mod tests {
     const ALPHA: f64 = 0.7;
 
     fn values(l: usize, form: Form, derivatives: &[Derivative], r: [f64; 3]) -> Vec<f64> {
-        let (mut sums, mut own) = (vec![0.0; form.components(l)], Vec::new());
+        let (mut sums, mut terms) = (vec![0.0; form.components(l)], Vec::new());
         let radial = (-ALPHA * r.iter().map(|x| x * x).sum::<f64>()).exp();
         for part in Expansion::all(l, form, derivatives) {
             let monomial = |powers: Powers| (0..3).map(|x| r[x].powi(powers[x] as i32)).product();
-            part.apply(1, &Vec::from_iter(components(part.l).map(monomial)), &mut own);
+            part.apply(1, &Vec::from_iter(components(part.l).map(monomial)), &mut terms);
             let factor = part.scale * ALPHA.powi(part.power as i32) * radial;
-            sums.iter_mut().zip(&own).for_each(|(sum, value)| *sum += factor * value);
+            sums.iter_mut().zip(&terms).for_each(|(sum, value)| *sum += factor * value);
         }
         sums
     }
@@ -162,7 +165,7 @@ mod tests {
     fn the_laplacian_of_a_solid_harmonic_has_no_lower_part() {
         let momenta = |form| {
             Vec::from_iter(
-                Expansion::all(4, form, &[Derivative::Laplacian]).iter().map(|own| own.l),
+                Expansion::all(4, form, &[Derivative::Laplacian]).iter().map(|part| part.l),
             )
         };
         assert_eq!([Form::Spherical, Form::Cartesian].map(momenta), [vec![4, 6], vec![2, 4, 6]]);

@@ -3,26 +3,25 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use crate::basis::ShellInternals;
 use gemint_algebra::Angular;
 
 use super::expansion::Expansion;
 use super::form::Form;
-use super::shell::Shell;
+use super::shell::{Shell, ShellInternals};
 
 /// Gaussians of one angular momentum, with their shell's centre and exponents.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Part {
     pub l: usize,
     pub angular: Angular,
-    /// What takes its functions to its share of the shell's, if they differ.
+    /// What maps this part's functions to their share of the shell's, if they differ.
     pub expansion: Option<Arc<Expansion>>,
     primitives: usize,
     coefficients: Vec<f64>,
 }
 
 impl Part {
-    /// Those of each shell, by rising angular momentum.
+    /// The parts of each shell, by rising angular momentum.
     pub(super) fn of_shells(shells: &[Shell], form: Form) -> Vec<Vec<Self>> {
         let mut known: HashMap<_, Vec<Arc<Expansion>>> = HashMap::new();
         let mut parts = Vec::with_capacity(shells.len());

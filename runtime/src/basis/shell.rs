@@ -29,7 +29,7 @@ impl Shell {
     /// A shell at `center`, in bohr.
     ///
     /// `coefficients` holds one contraction after another, each with a number for every exponent.
-    /// They refer to normalised primitives, and each contraction is renormalised.
+    /// The coefficients refer to normalised primitives, and each contraction is renormalised.
     pub fn new(
         l: usize,
         center: [f64; 3],
@@ -91,19 +91,19 @@ impl Shell {
     /// again. Its angular momentum and the [orders](Derivative::order) of all its derivatives may add
     /// up to [`MAX_L`].
     pub fn derivative(&self, derivative: Derivative) -> Result<Self, Error> {
-        let own = self.any_derivative(derivative);
-        if own.l + own.order() <= MAX_L {
-            return Ok(own);
+        let derived = self.any_derivative(derivative);
+        if derived.l + derived.order() <= MAX_L {
+            return Ok(derived);
         }
         Err(Error::Basis(format!(
             "derivatives of order {} are supported up to l = {}, but a shell has l = {}",
-            own.order(),
-            MAX_L as isize - own.order() as isize,
-            own.l
+            derived.order(),
+            MAX_L as isize - derived.order() as isize,
+            derived.l
         )))
     }
 
-    /// The derivatives that were taken of it. Its other methods describe the functions before them.
+    /// The derivatives that were taken of this shell. Its other methods describe the functions before them.
     pub fn derivatives(&self) -> &[Derivative] {
         &self.derivatives
     }
@@ -174,14 +174,14 @@ impl ShellInternals for Shell {
     }
 
     fn any_derivative(&self, derivative: Derivative) -> Self {
-        let mut own = self.clone();
-        own.derivatives.push(derivative);
-        own.derivatives.sort_unstable();
-        own
+        let mut derived = self.clone();
+        derived.derivatives.push(derivative);
+        derived.derivatives.sort_unstable();
+        derived
     }
 
     fn order(&self) -> usize {
-        self.derivatives.iter().map(|own| own.order()).sum()
+        self.derivatives.iter().map(|by| by.order()).sum()
     }
 
     fn tightest(&self) -> f64 {
@@ -199,29 +199,23 @@ impl ShellInternals for Shell {
         exponents.sort_by(|a, b| b.total_cmp(a));
         exponents.dedup();
         let coefficient = |(shell, contraction): (&Self, &[f64]), exponent: f64| -> f64 {
-            shell
-                .exponents
-                .iter()
-                .zip(contraction)
-                .filter(|&(&own, _)| own == exponent)
-                .map(|(_, c)| c)
-                .sum()
+            let terms = shell.exponents.iter().zip(contraction);
+            terms.filter(|&(&alpha, _)| alpha == exponent).map(|(_, c)| c).sum()
         };
-        let coefficients = contractions
-            .iter()
-            .flat_map(|&c| exponents.iter().map(move |&e| coefficient(c, e)))
-            .collect();
+        let row = |&c| exponents.iter().map(move |&e| coefficient(c, e));
+        let coefficients = contractions.iter().flat_map(row).collect();
         let first = contractions[0].0;
         Self { exponents, coefficients, derivatives: first.derivatives.clone(), ..*first }
     }
 
     fn mixed(&self, weights: &[Vec<f64>]) -> Option<(Self, Vec<f64>)> {
         let (mut coefficients, mut norms) = (Vec::new(), Vec::new());
-        for own in weights {
-            let sum =
-                |k: usize| self.contractions().zip(own).map(|(all, weight)| weight * all[k]).sum();
+        for mixture in weights {
+            let sum = |k: usize| {
+                self.contractions().zip(mixture).map(|(all, weight)| weight * all[k]).sum()
+            };
             let mut contraction: Vec<f64> = (0..self.exponents.len()).map(sum).collect();
-            let size = |all: &[f64]| all.iter().map(|own| own.abs()).sum::<f64>();
+            let size = |all: &[f64]| all.iter().map(|c| c.abs()).sum::<f64>();
             let before = size(&contraction);
             normalize(self.l, &self.exponents, &mut contraction).then_some(())?;
             norms.push(before / size(&contraction));
@@ -242,12 +236,8 @@ fn primitive_norm(l: usize, alpha: f64) -> f64 {
 pub(super) fn used_exponents<'a>(
     (shell, contraction): (&'a Shell, &'a [f64]),
 ) -> impl Iterator<Item = f64> + 'a {
-    shell
-        .exponents
-        .iter()
-        .zip(contraction)
-        .filter(|&(_, &c)| c != 0.0)
-        .map(|(&exponent, _)| exponent)
+    let terms = shell.exponents.iter().zip(contraction);
+    terms.filter(|&(_, &c)| c != 0.0).map(|(&exponent, _)| exponent)
 }
 
 /// Scales a contraction to unit norm, unless its primitives cancel to rounding.

@@ -3,6 +3,7 @@
 use gemint_algebra::MAX_ELECTRONS;
 
 use crate::error::Error;
+use crate::pairs::ShellPair;
 use crate::screening::{Screen, Tuplet};
 
 /// The bits of an `f64` below its exponent.
@@ -12,20 +13,20 @@ const DOUBLINGS: u32 = 6;
 /// The most bits that one pass of the sort takes.
 const DIGIT: u32 = 11;
 
-/// A tuplet, behind its key.
+/// A tuplet, with the key that it is sorted by.
 #[derive(Clone, Copy)]
 pub struct Item {
-    /// From the highest bits: the ranks of its pairs' kinds; whether all are on one centre; the ranks of their
+    /// The key has, from the highest bits: the ranks of its pairs' kinds; whether all are on one centre; the ranks of their
     /// numbers of primitives, since lanes run as long as the longest; and the doublings of its bound, since lanes
     /// skip only what all can skip.
     key: u64,
     pub(super) tuplet: Tuplet,
-    /// The caller's number for it.
+    /// The caller's number for the tuplet.
     pub(super) tag: u32,
 }
 
 impl Item {
-    /// Its bound over the cutoff, rounded down to a power of two.
+    /// The tuplet's bound over the cutoff, rounded down to a power of two.
     pub(super) fn excess(&self) -> f64 {
         (1_u64 << (self.key % (1 << DOUBLINGS))) as f64
     }
@@ -33,7 +34,7 @@ impl Item {
 
 /// The keys of one job, in as few bits as they need.
 pub(super) struct Keys {
-    /// For each electron and pair, its part of a key.
+    /// For each electron and pair, the pair's part of a key.
     parts: [Vec<u64>; MAX_ELECTRONS],
     /// The position of the bit for one centre, which is the lowest that a batch shares.
     class: u32,
@@ -46,10 +47,8 @@ fn bits(count: usize) -> u32 {
 impl Keys {
     pub fn of(screen: &Screen, electrons: usize) -> Result<Self, Error> {
         let kinds = screen.pairs.chunk_by(|a, b| a.kind == b.kind);
-        Self::new(
-            &Vec::from_iter(kinds.map(|own| own.iter().map(|pair| pair.primitives()).collect())),
-            electrons,
-        )
+        let counts = kinds.map(|kind| kind.iter().map(ShellPair::primitives).collect());
+        Self::new(&Vec::from_iter(counts), electrons)
     }
 
     /// `kinds` has the number of primitives of each pair of each kind.
@@ -58,11 +57,11 @@ impl Keys {
         let free = (u64::BITS - 1 - DOUBLINGS).checked_sub(n * kind);
         let free =
             free.ok_or_else(|| Error::Basis("the basis has too many kinds of shell".into()))?;
-        let ranks = |own: &Vec<usize>| {
-            let mut distinct = own.clone();
+        let ranks = |counts: &Vec<usize>| {
+            let mut distinct = counts.clone();
             distinct.sort_unstable();
             distinct.dedup();
-            Vec::from_iter(own.iter().map(|own| distinct.partition_point(|less| less < own)))
+            Vec::from_iter(counts.iter().map(|count| distinct.partition_point(|less| less < count)))
         };
         let ranks = Vec::from_iter(kinds.iter().map(ranks));
         let wanted = bits(ranks.iter().flatten().max().map_or(0, |&most| most + 1));
@@ -73,15 +72,15 @@ impl Keys {
                 (number as u64) << (class + 1) << (later * kind)
                     | (rank as u64) >> (wanted - length) << (DOUBLINGS + later * length)
             };
-            let of_kind = |(number, own): (usize, &Vec<usize>)| {
-                Vec::from_iter(own.iter().map(|&rank| part(number, rank)))
+            let of_kind = |(number, ranks): (usize, &Vec<usize>)| {
+                Vec::from_iter(ranks.iter().map(|&rank| part(number, rank)))
             };
             ranks.iter().enumerate().flat_map(of_kind).collect()
         };
         Ok(Self { parts: std::array::from_fn(parts), class })
     }
 
-    /// For a tuplet whose bound is `excess` times the cutoff.
+    /// The item for a tuplet whose bound is `excess` times the cutoff.
     #[inline(always)]
     pub fn item(&self, tuplet: Tuplet, is_on_one_center: bool, excess: f64, tag: u32) -> Item {
         let exponent = |x: f64| x.to_bits() >> MANTISSA_BITS;
@@ -112,7 +111,7 @@ pub(super) fn sort(items: &mut Vec<Item>, spare: &mut Vec<Item>) {
         let digit = |item: &Item| (!item.key >> shift) as usize % (1 << step) % (1 << DIGIT);
         let (mut starts, mut total) = ([0_u32; 1 << DIGIT], 0);
         items.iter().for_each(|item| starts[digit(item)] += 1);
-        starts.iter_mut().for_each(|own| (*own, total) = (total, total + *own));
+        starts.iter_mut().for_each(|start| (*start, total) = (total, total + *start));
         for item in items.iter() {
             spare[starts[digit(item)] as usize] = *item;
             starts[digit(item)] += 1;
@@ -147,7 +146,7 @@ mod tests {
             sort(&mut items, &mut Vec::new());
             let mut tags = Vec::from_iter(0..6 * copies as u32);
             tags.sort_by_key(|&tag| [4, 2, 3, 0, 1, 4][tag as usize % 6]);
-            assert_eq!(Vec::from_iter(items.iter().map(|own| own.tag)), tags);
+            assert_eq!(Vec::from_iter(items.iter().map(|item| item.tag)), tags);
             let classes = items.chunk_by(|a, b| keys.may_share_batch(a, b)).count();
             assert_eq!((classes, items[4 * copies].excess()), (3, 4.0));
         }

@@ -20,7 +20,7 @@ pub struct Progress(Arc<State>);
 struct State {
     cancelled: Arc<AtomicBool>,
     counts: bool,
-    /// Only a monitor that times has one.
+    /// The clock, which only a monitor that times has.
     clock: Option<Mutex<Clock>>,
     done: AtomicU64,
     total: AtomicU64,
@@ -193,7 +193,7 @@ impl Progress {
         if self.is_cancelled() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
-    /// Fails with [`Error::Cancelled`] once it has been cancelled.
+    /// Fails with [`Error::Cancelled`] once the work has been cancelled.
     pub fn check(&self) -> Result<(), Error> {
         if self.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
     }
@@ -201,10 +201,8 @@ impl Progress {
     /// Adds the `blocks` of a job to the total, if there is to be one.
     pub fn count(&self, blocks: impl FnOnce() -> u128) {
         if self.0.counts {
-            self.0.total.store(
-                self.total().saturating_add(blocks().try_into().unwrap_or(u64::MAX)),
-                Relaxed,
-            );
+            let blocks = blocks().try_into().unwrap_or(u64::MAX);
+            self.0.total.store(self.total().saturating_add(blocks), Relaxed);
         }
     }
 

@@ -10,16 +10,16 @@ use crate::pairs::ShellPair;
 const SECONDS_PER_OPERATION: f64 = 3.5e-11;
 const SATURATED_LANES: f64 = 4.0;
 
-/// Screening, sorting and delivering a block, and unpacking one of its integrals.
+/// The cost of screening, sorting and delivering a block, and of unpacking one of its integrals.
 const PER_BLOCK: f64 = 8000.0;
 const PER_INTEGRAL: f64 = 40.0;
-/// Packing a batch, and clearing and transforming one of its sums.
+/// The cost of packing a batch, and of clearing and transforming one of its sums.
 const PER_BATCH: f64 = 4000.0;
 const PER_SUM: f64 = 12.0;
-/// Setting up a fundamental: from two sides that are ready, or else for each electron.
+/// The cost of setting up a fundamental: from two sides that are ready, or else for each electron.
 const PER_COUPLING: f64 = 150.0;
 const PER_ELECTRON: f64 = 80.0;
-/// Building one component on it, and more for each Rys root.
+/// The cost of building one component on a fundamental, and what each Rys root adds.
 const PER_COMPONENT: f64 = 4.0;
 const PER_ROOT: f64 = 2.0;
 
@@ -103,7 +103,7 @@ pub(super) fn best_count(
 ) -> usize {
     let all = tuplets.len().min(lanes);
     let is_alike = |&e: &usize| {
-        tuplets[1..all].iter().all(|own| own[e].primitives() == tuplets[0][e].primitives())
+        tuplets[1..all].iter().all(|other| other[e].primitives() == tuplets[0][e].primitives())
     };
     if all == 1
         || (all == lanes && sides.order.iter().all(is_alike))
@@ -115,11 +115,12 @@ pub(super) fn best_count(
         let useful: f64 = tuplets[..count].iter().map(|&tuplet| sides.fundamentals(tuplet)).sum();
         useful / (Split::new(sides, &tuplets[..count], lanes, 0.0).steps() + overhead)
     };
-    let mut best = (all, rate(all));
+    let (mut best, mut best_rate) = (all, rate(all));
     for count in [4, 2, 1].into_iter().filter(|&count| count < all) {
-        if best.1 < WELL_FILLED * lanes as f64 {
-            best = std::cmp::max_by((count, rate(count)), best, |a, b| a.1.total_cmp(&b.1));
+        let tried = (best_rate < WELL_FILLED * lanes as f64).then(|| rate(count));
+        if let Some(better) = tried.filter(|tried| tried.total_cmp(&best_rate).is_gt()) {
+            (best, best_rate) = (count, better);
         }
     }
-    best.0
+    best
 }

@@ -14,7 +14,8 @@ use crate::pairs::ShellPair;
 /// The most sums over parts that are held for several tuplets: 128 MiB.
 const HELD_SUMS: usize = 1 << 24;
 /// The HRR's share of the error allowed in a part: at first, and once parts have been seen to cancel.
-const HRR_SHARES: [f64; 2] = [0.25, 1e-3];
+const FIRST_HRR_SHARE: f64 = 0.25;
+const CANCELLING_HRR_SHARE: f64 = 1e-3;
 /// The error of a part without the HRR's, as a share of its largest integral.
 const PART_ROUNDING: f64 = 4.0 * f64::EPSILON;
 /// Parts that their expansion shrinks below this share vanish by symmetry, and have no digits to lose.
@@ -33,9 +34,9 @@ impl<'a> Request<'a> {
     #[inline]
     fn rows(&self, start: usize, choice: [usize; MAX_ELECTRONS]) -> [Tuplet<'a>; MAX_LANES] {
         let mut rows = [[&self.tuplets[0][0].parts[0].rows; MAX_ELECTRONS]; MAX_LANES];
-        for (own, pairs) in rows.iter_mut().zip(&self.tuplets[start..]) {
+        for (lane, pairs) in rows.iter_mut().zip(&self.tuplets[start..]) {
             for e in 0..MAX_ELECTRONS {
-                own[e] = &pairs[e].parts[choice[e]].rows;
+                lane[e] = &pairs[e].parts[choice[e]].rows;
             }
         }
         rows
@@ -47,7 +48,7 @@ impl<'a> Request<'a> {
 pub struct Computed<'a> {
     /// The integrals, row-major.
     pub values: &'a [f64],
-    /// Their error, if rounding made it larger than is allowed.
+    /// The integrals' error, if rounding made it larger than is allowed.
     pub loss: Option<f64>,
 }
 
@@ -88,11 +89,11 @@ impl Evaluator {
         Ok(values)
     }
 
-    /// Each block has `size` integrals.
+    /// Computes blocks with derivatives, of `size` integrals each, as sums over their shells' parts.
     fn by_parts(&mut self, request: &Request<'_>, size: usize) -> Result<Values<'_>, Error> {
         let count = request.tuplets.len().min(HELD_SUMS / size).max(1);
         let mut losses = [None; MAX_LANES];
-        for share in HRR_SHARES {
+        for share in [FIRST_HRR_SHARE, CANCELLING_HRR_SHARE] {
             let errors = self.add_parts(request, count, size, share)?;
             for (k, sums) in self.sums.chunks(size).take(count).enumerate() {
                 let is_lost = loss::excess(errors[k], largest(sums), request.budgets[k].0) > 1.0;
@@ -138,8 +139,8 @@ impl Evaluator {
                 let done = self.workers.run(tuplets, &budgets, hrr_share)?;
                 for k in 0..done.count {
                     let terms = self.expander.expand(indices, done.blocks.values(k));
-                    let own = sums[(start + k) * size..].iter_mut().zip(terms);
-                    own.for_each(|(sum, term)| *sum += term);
+                    let targets = sums[(start + k) * size..].iter_mut().zip(terms);
+                    targets.for_each(|(sum, term)| *sum += term);
                     let largest = largest(terms);
                     if largest > VANISHED * done.blocks.largest[k] {
                         errors[start + k] += PART_ROUNDING * largest + gain * done.errors[k];

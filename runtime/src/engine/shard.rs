@@ -28,7 +28,7 @@ impl Shard {
         )))
     }
 
-    /// Its number, from 1.
+    /// The shard's number, from 1.
     pub fn number(self) -> usize {
         self.number
     }
@@ -44,9 +44,8 @@ impl FromStr for Shard {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let numbers = text
-            .split_once('/')
-            .and_then(|(number, count)| number.parse().ok().zip(count.parse().ok()));
+        let parse = |(number, count): (&str, &str)| number.parse().ok().zip(count.parse().ok());
+        let numbers = text.split_once('/').and_then(parse);
         let (number, count) = numbers
             .ok_or_else(|| Error::Argument(format!("shard `{text}` is not of the form I/N")))?;
         Self::new(number, count)

@@ -1,4 +1,6 @@
 //! The product of two shells, as the Gaussians ζ = α + β at Z with weight S.
+//!
+//! The pair and its Gaussians are Eqs. (6) and (10) of Barca and Loos, J. Chem. Phys. 147, 024103 (2017).
 
 use std::f64::consts::PI;
 use std::ops::Range;
@@ -8,8 +10,7 @@ use gemint_algebra::PairClass;
 use gemint_kernels::{Envelope, PairKind, PairRows, Primitive};
 
 use super::envelope::Product;
-use crate::basis::ShellInternals;
-use crate::basis::{BraKet, Derivative, Expansion, Form, Part, Shell};
+use crate::basis::{BraKet, Derivative, Expansion, Form, Part, Shell, ShellInternals};
 
 /// From this ratio of its exponents on, a product sits at one of its centres.
 const ONE_SIDED: f64 = 30.0;
@@ -17,7 +18,7 @@ const ONE_SIDED: f64 = 30.0;
 /// What pairs must share to be computed in one batch.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Kind {
-    /// That of the highest parts of the two shells.
+    /// The kind of the pair of the two shells' highest parts.
     pub highest: PairKind,
     /// What decides the other parts: how often each shell has each derivative, and if it is Cartesian.
     derivatives: [([u8; Derivative::ALL.len()], bool); 2],
@@ -28,7 +29,7 @@ pub struct Kind {
 pub struct PartPair {
     /// What the kernels read.
     pub rows: PairRows,
-    /// That of the bra's part, and of the ket's.
+    /// The expansions of the bra's part and of the ket's.
     pub expansions: [Option<Arc<Expansion>>; 2],
 }
 
@@ -37,14 +38,14 @@ pub struct PartPair {
 pub struct ShellPair {
     /// The bra and the ket, each in its own basis.
     pub shells: [usize; 2],
-    /// Their functions.
+    /// The functions of the bra and of the ket.
     pub functions: [Range<usize>; 2],
-    /// Whether the two have one basis.
+    /// Whether bra and ket have one basis.
     pub is_symmetric: bool,
-    /// Its [position](BraKet::position) among all pairs of its bases.
+    /// The pair's [position](BraKet::position) among all pairs of its bases.
     pub position: usize,
     pub(crate) kind: Kind,
-    /// Row-major over the parts of the bra and of the ket. Without derivatives there is one.
+    /// The pairs of parts, row-major over those of the bra and of the ket. Without derivatives there is one.
     pub parts: Vec<PartPair>,
     /// The products of primitives, the heaviest first.
     primitives: Vec<PrimitivePair>,
@@ -62,7 +63,7 @@ impl Default for ShellPair {
 struct PrimitivePair {
     part: usize,
     indices: [usize; 2],
-    /// Its largest coefficient in any pair of contractions.
+    /// The product's largest coefficient in any pair of contractions.
     coefficient: f64,
     envelope: Envelope,
 }
@@ -84,7 +85,7 @@ struct Factors<'a> {
 }
 
 impl<'a> Factors<'a> {
-    /// All of two shells, in the order of [`ShellPair::parts`].
+    /// Each pair of parts of two shells, in the order of [`ShellPair::parts`].
     fn all(bases: BraKet<'a>, [a, b]: [usize; 2]) -> impl Iterator<Item = Self> {
         let shells @ [bra, ket] = [&bases.bra.shells()[a], &bases.ket.shells()[b]];
         let is_folded = bra.center() == ket.center() && bra.exponents() == ket.exponents();
@@ -136,7 +137,7 @@ impl<'a> Factors<'a> {
 }
 
 impl ShellPair {
-    /// Two shells in the order that a job lists them: of one basis, that with the momentum is the bra.
+    /// Two shells in the order that a job lists them. In one basis, the shell that momentum is built on is the bra.
     pub fn listed(bases: BraKet<'_>, [a, b]: [usize; 2]) -> [usize; 2] {
         let shells = || [a, b].map(|shell| &bases.bra.shells()[shell]);
         if bases.is_symmetric() && is_built_on_ket(shells()) { [b, a] } else { [a, b] }
@@ -155,8 +156,8 @@ impl ShellPair {
         self.functions = [0, 1].map(|half| both[half].functions_of(shells[half]));
         self.is_symmetric = bases.is_symmetric();
         self.kind.derivatives = [0, 1].map(|half| {
-            let own = both[half].shells()[shells[half]].derivatives();
-            let count = |which| own.iter().filter(|&&own| own == which).count() as u8;
+            let taken = both[half].shells()[shells[half]].derivatives();
+            let count = |which| taken.iter().filter(|&&by| by == which).count() as u8;
             (Derivative::ALL.map(count), both[half].form() == Form::Cartesian)
         });
         self.primitives.clear();
@@ -186,15 +187,16 @@ impl ShellPair {
             .resize_with(bases.bra.parts(a).len() * bases.ket.parts(b).len(), Default::default);
         for (part, factors) in Factors::all(bases, self.shells).enumerate() {
             let PartPair { rows, expansions } = &mut self.parts[part];
-            let is_own = |primitive: &&PrimitivePair| primitive.part == part;
-            let count = self.primitives.iter().take(kept).filter(is_own).count().max(1);
-            let heaviest = self.primitives.iter().find(is_own).map_or([0; 2], |own| own.indices);
+            let is_in_part = |primitive: &&PrimitivePair| primitive.part == part;
+            let count = self.primitives.iter().take(kept).filter(is_in_part).count().max(1);
+            let first = self.primitives.iter().find(is_in_part);
+            let heaviest = first.map_or([0; 2], |term| term.indices);
             let ([a, b], anchor) = (factors.shells.map(Shell::center), factors.anchor(heaviest));
             *expansions = [0, 1]
                 .map(|half| factors.parts[half ^ usize::from(factors.swapped)].expansion.clone());
             rows.start(factors.kind(), [a, b], anchor, count);
-            for own in self.primitives.iter().filter(is_own).take(count) {
-                let product = factors.product(own.indices);
+            for term in self.primitives.iter().filter(is_in_part).take(count) {
+                let product = factors.product(term.indices);
                 let [alpha, beta] = product.exponents;
                 let zeta = alpha + beta;
                 let along = if anchor == 1 { alpha / zeta } else { -beta / zeta };
@@ -203,9 +205,9 @@ impl ShellPair {
                     root: zeta.sqrt().recip(),
                     weight: PI * PI.sqrt() * (-product.decay()).exp(),
                     offset: [0, 1, 2].map(|x| (a[x] - b[x]) * along),
-                    bound: product.concentric_bound(own.coefficient),
+                    bound: product.concentric_bound(term.coefficient),
                 };
-                rows.push(primitive, factors.coefficients(own.indices));
+                rows.push(primitive, factors.coefficients(term.indices));
             }
         }
         self.primitives.truncate(kept);
@@ -225,7 +227,7 @@ impl ShellPair {
         self.kind.derivatives.iter().any(|(counts, _)| *counts != [0; _])
     }
 
-    /// Whether it also stands for the pair with bra and ket exchanged.
+    /// Whether the pair also stands for the one with bra and ket exchanged.
     pub fn is_mirrored(&self) -> bool {
         self.is_symmetric && self.shells[0] != self.shells[1]
     }
@@ -236,7 +238,7 @@ impl ShellPair {
         [self.functions[0].len(), self.functions[1].len()]
     }
 
-    /// The number of products of their functions.
+    /// The number of products of a bra and a ket function.
     pub fn size(&self) -> usize {
         self.lengths().iter().product()
     }
@@ -288,7 +290,7 @@ mod tests {
         let bases = BraKet { bra: &ket.derivative(Derivative::X).unwrap(), ket: &ket };
         pair.outline(bases, [1, 1]);
         pair.fill(bases, 1);
-        let parts = pair.parts.iter().map(|own| (own.rows.kind().class, own.rows.primitives()));
+        let parts = pair.parts.iter().map(|part| (part.rows.kind().class, part.rows.primitives()));
         assert!(parts.eq([(PairClass::DP, 1), (PairClass::FD, 1)]));
     }
 }

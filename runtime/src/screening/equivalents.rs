@@ -21,7 +21,7 @@ impl Equivalents {
         1 + self.reflections.len()
     }
 
-    /// How many of them leave this block as it is, unless another block stands for it.
+    /// How many reflections leave this block as it is, unless another block stands for it.
     #[inline]
     pub fn fixing(&self, pairs: [&ShellPair; MAX_ELECTRONS]) -> Option<usize> {
         let Some(first) = self.reflections.first() else { return Some(1) };
@@ -30,10 +30,10 @@ impl Equivalents {
             (0..first.len()).for_each(|e| tuplet[e] = position(e));
             self.symmetries.iter().map(|p| number(image(tuplet, p))).max()
         };
-        let own = name(&|e| pairs[e].position as u32);
+        let unmoved = name(&|e| pairs[e].position as u32);
         self.reflections.iter().try_fold(1, |count, tables| {
             let other = name(&|e| tables[e][pairs[e].position]);
-            (other <= own).then_some(count + usize::from(other == own))
+            (other <= unmoved).then_some(count + usize::from(other == unmoved))
         })
     }
 }

@@ -16,7 +16,7 @@ pub(super) struct Join<'a> {
     screen: &'a Screen,
     /// The inner tuplets, by falling key with the Coulomb factor's decay.
     partners: Vec<Entry>,
-    /// The same for their first pairs alone, if they have two.
+    /// The first pairs of the inner tuplets, by falling key, if the tuplets have two pairs.
     firsts: Vec<Entry>,
     weight: f64,
     pub tally: Tally,
@@ -24,24 +24,15 @@ pub(super) struct Join<'a> {
 
 impl<'a> Join<'a> {
     pub fn new(screen: &'a Screen, inner: &Inner, cell: usize, outer_cutoff: f64) -> Self {
-        let mut join = Self {
-            screen,
-            partners: Vec::new(),
-            firsts: Vec::new(),
-            weight: inner.weight,
-            tally: Tally::default(),
-        };
+        let (partners, firsts, tally) = Default::default();
+        let mut join = Self { screen, partners, firsts, weight: inner.weight, tally };
         if screen.twins && inner.cells[cell].is_empty() {
             return join;
         }
         let mut ball = screen.grid.cells[cell].ball;
         ball.radius += screen.outer.reach(outer_cutoff);
-        let end = screen
-            .outer
-            .levels
-            .iter()
-            .find(|listed| listed.level.weight.ends > 0)
-            .expect("a side has an end");
+        let mut levels = screen.outer.levels.iter();
+        let end = levels.find(|listed| listed.level.weight.ends > 0).expect("a side has an end");
         let lightest = end.level.weight.at(end.softest.envelope);
         let strongest = screen.outer.strongest();
         // Twin sides meet once: a cell takes the cells before it here, and itself in `twins`.
@@ -61,11 +52,11 @@ impl<'a> Join<'a> {
         sort(&mut join.partners);
         let [first, last] = screen.inner_electrons();
         if first != last {
-            let own =
+            let local =
                 inner.cells[cell].iter().filter(|_| screen.twins).map(|cluster| &cluster.entry);
             let mut seen = std::collections::HashSet::new();
             join.firsts
-                .extend(own.chain(&join.partners).filter(|entry| seen.insert(entry.pairs[0])));
+                .extend(local.chain(&join.partners).filter(|entry| seen.insert(entry.pairs[0])));
             sort(&mut join.firsts);
         }
         join
@@ -88,13 +79,8 @@ impl<'a> Join<'a> {
         self.tally.effort += effort::JOINED_RUN * weight;
         for list in [&self.partners[..], more].into_iter().filter(|list| !list.is_empty()) {
             let entries = surviving(list, factor, screen.cutoff);
-            let run = Run {
-                start,
-                factor,
-                electrons: screen.inner_electrons(),
-                entries,
-                weight: weight * self.weight,
-            };
+            let electrons = screen.inner_electrons();
+            let run = Run { start, factor, electrons, entries, weight: weight * self.weight };
             self.tally.effort += effort::IMAGE
                 * run.weight
                 * (entries.len() * symmetries.len().saturating_sub(1)) as f64;
@@ -107,17 +93,17 @@ impl<'a> Join<'a> {
     }
 
     /// Takes a cell's inner tuplets as its outer ones too.
-    pub fn twins(&mut self, own: &[Cluster], sink: &mut Sink<'_>) -> ControlFlow<()> {
-        let own: Vec<Entry> = own.iter().map(|cluster| cluster.entry).collect();
+    pub fn twins(&mut self, clusters: &[Cluster], sink: &mut Sink<'_>) -> ControlFlow<()> {
+        let entries: Vec<Entry> = clusters.iter().map(|cluster| cluster.entry).collect();
         let levels = &self.screen.outer.levels;
-        self.tally.kept[levels.len() - 1] += self.weight * own.len() as f64;
-        own.iter().enumerate().try_for_each(|(k, entry)| {
+        self.tally.kept[levels.len() - 1] += self.weight * entries.len() as f64;
+        entries.iter().enumerate().try_for_each(|(k, entry)| {
             let mut start = [0; MAX_ELECTRONS];
             levels
                 .iter()
                 .zip(entry.pairs)
                 .for_each(|(listed, pair)| start[listed.level.electron] = pair);
-            self.cluster(start, entry.key, self.weight, &own[k..], sink)
+            self.cluster(start, entry.key, self.weight, &entries[k..], sink)
         })
     }
 }

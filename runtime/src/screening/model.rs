@@ -9,8 +9,7 @@ use std::f64::consts::SQRT_2;
 use gemint_algebra::{BySide, Edge};
 use gemint_kernels::CoulombWeight;
 
-use crate::operator::OperatorGraph;
-use crate::operator::{Geminal, Operator, Permutation, Term, term_envelope};
+use crate::operator::{Geminal, Operator, OperatorGraph, Permutation, Term, term_envelope};
 
 /// Beyond this exponent, and this many times the lowest, a geminal's terms reach so little further than
 /// the envelopes that they are bounded together.
@@ -28,8 +27,8 @@ fn ends_in(operator: &Operator, electrons: &[usize]) -> usize {
 pub fn coulomb_weight(operator: &Operator, e: usize) -> CoulombWeight {
     let ends = ends_in(operator, &[e]);
     // A geminal parallel to the Coulomb factor adds to ρ in full.
-    let own = operator.edges().filter(|(edge, _)| ends > 0 && edge.contains(&e));
-    let offset = own.map(|(edge, geminal)| {
+    let edges = operator.edges().filter(|(edge, _)| ends > 0 && edge.contains(&e));
+    let offset = edges.map(|(edge, geminal)| {
         typical_exponent(geminal) * if Some(edge) == operator.graph.coulomb { 2.0 } else { 1.0 }
     });
     CoulombWeight { ends, offset: offset.sum() }
@@ -37,8 +36,8 @@ pub fn coulomb_weight(operator: &Operator, e: usize) -> CoulombWeight {
 
 /// The most that the geminals between these electrons can be, with their share of the Coulomb factor.
 pub fn side_height(operator: &Operator, electrons: &[usize]) -> f64 {
-    let own = operator.edges().filter(|(edge, _)| electrons.contains(&edge[0]));
-    let heights = own.map(|(edge, geminal)| total(&envelope_terms(operator, edge, geminal)));
+    let edges = operator.edges().filter(|(edge, _)| electrons.contains(&edge[0]));
+    let heights = edges.map(|(edge, geminal)| total(&envelope_terms(operator, edge, geminal)));
     charge_share(operator) * heights.product::<f64>()
 }
 
@@ -92,7 +91,7 @@ pub struct Link {
 pub struct Level {
     pub electron: usize,
     pub weight: CoulombWeight,
-    /// `None` for the first level of each component.
+    /// The link to the parent, or `None` for the first level of each component.
     pub link: Option<Link>,
 }
 
@@ -101,7 +100,7 @@ pub struct Level {
 pub struct Model {
     /// Each side's levels, parents first. The inner side has some if the Coulomb factor cuts the graph.
     pub trees: BySide<Vec<Level>>,
-    /// Bounds the geminals that are no link, and the charges.
+    /// A bound on the geminals that are no link, and on the charges.
     pub scale: f64,
 }
 
@@ -152,11 +151,8 @@ fn forest(operator: &Operator, electrons: &[usize]) -> Vec<Level> {
         electrons.iter().find(|&&e| order.iter().all(|&(placed, _)| placed != e))
     {
         let component = operator.graph.component(start);
-        let root = *component
-            .iter()
-            .rev()
-            .max_by_key(|&&e| neighbours(e).count())
-            .expect("it holds its start");
+        let root = component.iter().rev().max_by_key(|&&e| neighbours(e).count());
+        let root = *root.expect("it holds its start");
         let mut children: Vec<usize> = neighbours(root).collect();
         order.push((root, None));
         // A grandchild comes right after its parent, so that its list serves a whole loop.
@@ -213,8 +209,8 @@ mod tests {
                     .unwrap();
             for r in (0..200).map(|k| 0.03 * f64::from(k)) {
                 let slope = (geminal.value(r + 1e-6) - geminal.value(r - 1e-6)) / 2e-6;
-                let own = if degree > 0 { slope.abs().powi(degree) } else { geminal.value(r) };
-                assert!(own <= above.value(r) * (1.0 + 1e-12), "{name} at {r}");
+                let exact = if degree > 0 { slope.abs().powi(degree) } else { geminal.value(r) };
+                assert!(exact <= above.value(r) * (1.0 + 1e-12), "{name} at {r}");
             }
         }
     }

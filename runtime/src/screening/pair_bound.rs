@@ -3,6 +3,10 @@
 //! By Hölder's inequality, the mean of a product of geminals over the electrons' envelopes is at
 //! most the product of each geminal's mixed norm, whose exponent at an electron is its number of
 //! links. For Gaussians each norm is a sum over primitives and terms in closed form.
+//!
+//! The keys take the place of the bounds in Eqs. (17) to (25) of Barca and Loos, J. Chem. Phys. 147, 024103 (2017),
+//! some of which do not hold as printed. The quick key keeps their least exponents, Eq. (24), and their gap between
+//! two spheres, Eq. (25), though our spheres are around the envelopes' centres.
 
 use gemint_kernels::{Convolutions, CoulombWeight, DEEPEST, Envelope, InstructionSet, nth_root};
 
@@ -36,14 +40,14 @@ impl Softest {
 /// What one pair brings to the bounds of blocks that have it at one level.
 #[derive(Clone)]
 pub(super) struct PairBound {
-    /// Its envelopes with their Coulomb weights, scaled to a total mass of 1.
+    /// The pair's envelopes with their Coulomb weights, scaled to a total mass of 1.
     envelopes: Vec<Envelope>,
     /// The norm of the link's geminal over this pair, as a function of the parent's position.
     convolutions: Convolutions,
     /// The largest key with any parent.
     pub strength: f64,
     pub softest: Softest,
-    /// Holds the envelopes' centres.
+    /// A ball that holds the envelopes' centres.
     pub ball: Ball,
 }
 
@@ -77,7 +81,7 @@ impl PairBound {
         let softest = envelopes.iter().map(|envelope| envelope.zeta).fold(f64::INFINITY, f64::min);
         let ball = Ball::around(envelopes.iter().map(|envelope| Ball::point(envelope.center)));
         let mass = mass * importance;
-        let mut own = Self {
+        let mut bound = Self {
             envelopes,
             convolutions: Convolutions::default(),
             strength: mass,
@@ -85,10 +89,10 @@ impl PairBound {
             ball,
         };
         if let Some(link) = &level.link {
-            own.convolve(link, mass);
+            bound.convolve(link, mass);
         }
-        own.strength = round_up(own.strength);
-        own
+        bound.strength = round_up(bound.strength);
+        bound
     }
 
     fn convolve(&mut self, link: &Link, mass: f64) {

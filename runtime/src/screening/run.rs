@@ -47,10 +47,10 @@ pub struct Run<'a> {
     pub start: Tuplet,
     /// The product of the keys of `start`.
     pub factor: f64,
-    /// The electrons that the entries' pairs belong to. With one, it is named twice.
+    /// The electrons that the entries' pairs belong to. A lone electron is named twice.
     pub electrons: [usize; 2],
     pub entries: &'a [Entry],
-    /// How many tuplets each stands for, when the walk samples.
+    /// How many tuplets each entry stands for, when the walk samples.
     pub weight: f64,
 }
 
@@ -58,12 +58,12 @@ impl Run<'_> {
     #[inline]
     pub fn tuplet(&self, entry: &Entry) -> Tuplet {
         // Choices, where stores to an index would stall the load of the whole.
-        let own = |e: usize| match self.electrons {
+        let pair = |e: usize| match self.electrons {
             [first, _] if e == first => entry.pairs[0],
             [_, last] if e == last => entry.pairs[1],
             _ => self.start[e],
         };
-        [own(0), own(1), own(2), own(3)]
+        [pair(0), pair(1), pair(2), pair(3)]
     }
 
     /// Hands on the tuplets that are the greatest of their images under `symmetries`.

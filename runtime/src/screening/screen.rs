@@ -24,7 +24,7 @@ use crate::pairs::ShellPair;
 pub struct Screen {
     /// The significant pairs of shells.
     pub pairs: Vec<ShellPair>,
-    /// The positions of each electron's.
+    /// The positions of each electron's pairs.
     pub ranges: [Range<usize>; MAX_ELECTRONS],
     pub(super) grid: Grid,
     pub(super) outer: Tree,
@@ -113,14 +113,14 @@ impl Screen {
         product(&self.importance.factors, pairs) * self.share(pairs)
     }
 
-    /// The share of the errors that it has with its equivalents, where a block's mean is 1.
+    /// The share of the errors that a block has with its equivalents, where the mean for a block is 1.
     #[inline]
     pub fn share(&self, pairs: [&ShellPair; MAX_ELECTRONS]) -> f64 {
         let copies = self.equivalents.count() / self.equivalents.fixing(pairs).unwrap_or(1);
         product(&self.importance.shares, pairs) * copies as f64
     }
 
-    /// The error allowed in it.
+    /// The error allowed in the block of these pairs.
     #[inline]
     pub fn budget(&self, pairs: [&ShellPair; MAX_ELECTRONS]) -> Budget {
         match &self.importance.factors[..] {
@@ -136,12 +136,8 @@ impl Screen {
 
     /// The electrons in the order of the walk.
     pub fn electrons(&self) -> Vec<usize> {
-        [&self.outer]
-            .into_iter()
-            .chain(&self.inner)
-            .flat_map(|tree| &tree.levels)
-            .map(|listed| listed.level.electron)
-            .collect()
+        let trees = [&self.outer].into_iter().chain(&self.inner);
+        trees.flat_map(|tree| &tree.levels).map(|listed| listed.level.electron).collect()
     }
 
     /// The number of cells. Each can be walked apart from the others.
@@ -157,16 +153,8 @@ impl Screen {
         sampling: Sampling,
     ) -> Walker<'a> {
         let cutoff = if self.cutoff > 0.0 { self.cutoff / other } else { 0.0 };
-        let (lists, tally) = Default::default();
-        Walker {
-            tree,
-            grid: &self.grid,
-            simd: self.simd,
-            cutoff,
-            breadth: sampling.breadth,
-            lists,
-            tally,
-        }
+        let ((lists, tally), breadth) = (Default::default(), sampling.breadth);
+        Walker { tree, grid: &self.grid, simd: self.simd, cutoff, breadth, lists, tally }
     }
 
     /// The first pairs of a cell that a walk follows.

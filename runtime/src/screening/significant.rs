@@ -48,7 +48,7 @@ struct Amplified<'a> {
 
 /// The strength of each shell's pair with itself. By the Cauchy-Schwarz inequality, the integrals of
 /// a pair ab are within the geometric mean of what those of aa and bb bound.
-fn own_strengths(basis: &ShellList, level: &Level) -> Vec<f64> {
+fn diagonal_strengths(basis: &ShellList, level: &Level) -> Vec<f64> {
     let strength = |pair: &mut ShellPair, shell: usize| {
         pair.outline(BraKet::twice(basis), [shell; 2]);
         PairBound::new(pair.envelopes(), level, 1.0).strength
@@ -58,19 +58,19 @@ fn own_strengths(basis: &ShellList, level: &Level) -> Vec<f64> {
 
 fn amplified<'a>(bases: &Bases, model: &'a Model, importance: &Importance) -> Vec<Amplified<'a>> {
     let maximum = |level: &Level| {
-        let strongest = |basis| own_strengths(basis, level).into_iter().fold(0.0, f64::max);
-        let own = bases.of(level.electron);
-        let mean = match own.is_symmetric() {
-            true => strongest(own.bra),
-            false => strongest(own.bra).sqrt() * strongest(own.ket).sqrt(),
+        let strongest = |basis| diagonal_strengths(basis, level).into_iter().fold(0.0, f64::max);
+        let both = bases.of(level.electron);
+        let mean = match both.is_symmetric() {
+            true => strongest(both.bra),
+            false => strongest(both.bra).sqrt() * strongest(both.ket).sqrt(),
         };
         mean * importance.largest(level.electron)
     };
     let maxima: Vec<f64> = model.levels().map(maximum).collect();
     let amplify = |(k, level): (usize, &'a Level)| {
         let others: f64 = maxima[..k].iter().chain(&maxima[k + 1..]).product();
-        let own = level.link.as_ref().map_or(1.0, |link| total(&link.terms));
-        Amplified { level, factor: model.scale * others * own }
+        let height = level.link.as_ref().map_or(1.0, |link| total(&link.terms));
+        Amplified { level, factor: model.scale * others * height }
     };
     model.levels().enumerate().map(amplify).collect()
 }
@@ -79,7 +79,7 @@ fn amplified<'a>(bases: &Bases, model: &'a Model, importance: &Importance) -> Ve
 #[derive(Default)]
 pub(super) struct Significant {
     pub pairs: Vec<ShellPair>,
-    /// The positions of each electron's.
+    /// The positions of each electron's pairs.
     pub ranges: [Range<usize>; MAX_ELECTRONS],
 }
 
@@ -99,8 +99,8 @@ impl Significant {
                 found.ranges[e] = found.ranges[earlier].clone();
                 continue;
             }
-            let own = levels.iter().filter(|own| bases.of(own.level.electron) == bases.of(e));
-            let pairs = list(bases.of(e), &Vec::from_iter(own), importance, cutoff, negligible);
+            let served = levels.iter().filter(|at| bases.of(at.level.electron) == bases.of(e));
+            let pairs = list(bases.of(e), &Vec::from_iter(served), importance, cutoff, negligible);
             if pairs.is_empty() {
                 return Self::default();
             }
@@ -119,13 +119,11 @@ fn list(
     cutoff: f64,
     negligible: f64,
 ) -> Vec<ShellPair> {
-    let largest = levels
-        .iter()
-        .map(|own| own.factor * importance.largest(own.level.electron))
-        .fold(0.0, f64::max);
-    let heaviest = levels.iter().fold(CoulombWeight::default(), |most, own| CoulombWeight {
-        ends: most.ends.max(own.level.weight.ends),
-        offset: most.offset.max(own.level.weight.offset),
+    let amplification = |at: &&Amplified<'_>| at.factor * importance.largest(at.level.electron);
+    let largest = levels.iter().map(amplification).fold(0.0, f64::max);
+    let heaviest = levels.iter().fold(CoulombWeight::default(), |most, at| CoulombWeight {
+        ends: most.ends.max(at.level.weight.ends),
+        offset: most.offset.max(at.level.weight.offset),
     });
     let [bras, kets] = bases.both().map(|basis| {
         let shell =
@@ -155,8 +153,8 @@ fn list(
             .filter(|&b| b <= a || !bases.is_symmetric());
         let mut pair = ShellPair::default();
         let significant = |b: usize| {
-            if distance_squared(ball.center, kets[b].1.center) > range_squared(outline, &kets[b].0)
-            {
+            let (other, other_ball) = &kets[b];
+            if distance_squared(ball.center, other_ball.center) > range_squared(outline, other) {
                 return None;
             }
             pair.outline(bases, ShellPair::listed(bases, [a, b]));

@@ -14,7 +14,7 @@ use crate::operator::Permutation;
 /// A level with its pairs.
 pub(super) struct LevelPairs {
     pub level: Level,
-    /// Those of its electron's pairs, of which this is the first.
+    /// The bounds of the electron's pairs, from the pair at position `first` on.
     bounds: Vec<PairBound>,
     first: usize,
     /// Each cell's pairs by falling strength.
@@ -25,8 +25,8 @@ pub(super) struct LevelPairs {
 
 impl LevelPairs {
     fn new(level: &Level, importance: &Importance, pairs: &Significant, grid: &Grid) -> Self {
-        let own = pairs.ranges[level.electron].clone();
-        let bounds: Vec<PairBound> = pairs.pairs[own.clone()]
+        let range = pairs.ranges[level.electron].clone();
+        let bounds: Vec<PairBound> = pairs.pairs[range.clone()]
             .par_iter()
             .map(|pair| {
                 PairBound::new(pair.envelopes(), level, importance.of(level.electron, pair))
@@ -35,8 +35,8 @@ impl LevelPairs {
         let sorted = |items: &[u32]| {
             let mut entries: Vec<_> = items
                 .iter()
-                .filter(|&&p| own.contains(&(p as usize)))
-                .map(|&p| Entry { key: bounds[p as usize - own.start].strength, pairs: [p; 2] })
+                .filter(|&&p| range.contains(&(p as usize)))
+                .map(|&p| Entry { key: bounds[p as usize - range.start].strength, pairs: [p; 2] })
                 .collect();
             sort(&mut entries);
             entries
@@ -47,7 +47,7 @@ impl LevelPairs {
             strongest: bounds.iter().map(|bound| bound.strength).fold(0.0, f64::max),
             softest: bounds.iter().map(|bound| bound.softest).fold(Softest::NONE, Softest::min),
             bounds,
-            first: own.start,
+            first: range.start,
         }
     }
 
@@ -59,7 +59,7 @@ impl LevelPairs {
 /// One side's levels.
 pub(super) struct Tree {
     pub levels: Vec<LevelPairs>,
-    /// The symmetries to remove from its tuplets.
+    /// The symmetries to remove from the side's tuplets.
     pub symmetries: Vec<Permutation>,
     /// Whether the one symmetry exchanges the last two levels, which then share a list.
     pub twins: bool,
@@ -86,15 +86,8 @@ impl Tree {
             }
             _ => false,
         };
-        Self {
-            levels: levels
-                .iter()
-                .map(|level| LevelPairs::new(level, importance, pairs, grid))
-                .collect(),
-            symmetries,
-            twins,
-            quick,
-        }
+        let levels = levels.iter().map(|level| LevelPairs::new(level, importance, pairs, grid));
+        Self { levels: levels.collect(), symmetries, twins, quick }
     }
 
     /// The largest product of keys.
@@ -104,11 +97,8 @@ impl Tree {
 
     /// The pairs of a cell that may start a tuplet.
     pub fn roots(&self, cell: usize, cutoff: f64) -> &[Entry] {
-        surviving(
-            &self.levels[0].cells[cell],
-            self.levels[1..].iter().map(|listed| listed.strongest).product(),
-            cutoff,
-        )
+        let later = self.levels[1..].iter().map(|listed| listed.strongest).product();
+        surviving(&self.levels[0].cells[cell], later, cutoff)
     }
 
     /// How far from its first pair's ball a surviving tuplet can have a primitive.

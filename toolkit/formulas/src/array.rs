@@ -18,7 +18,7 @@ pub struct Array {
     /// The spaces of each index's spin.
     ranges: Vec<Ranges>,
     letters: String,
-    /// Row-major.
+    /// The elements, row-major.
     values: Vec<f64>,
     doubts: Vec<Doubt>,
 }
@@ -114,7 +114,7 @@ impl Array {
             shares: axes
                 .iter()
                 .zip(&parts)
-                .map(|(&axis, part)| doubt.shares[axis][part.0.clone()].to_vec())
+                .map(|(&axis, (orbitals, _))| doubt.shares[axis][orbitals.clone()].to_vec())
                 .collect(),
         };
         Self {
@@ -125,13 +125,13 @@ impl Array {
         }
     }
 
-    /// Its indices under other letters, which may run over fewer orbitals.
+    /// The array with its indices under other letters, which may run over fewer orbitals.
     pub fn at(&self, letters: &str) -> Self {
         assert_eq!(letters.len(), self.letters.len());
         self.gathered(letters, &Vec::from_iter(0..letters.len()))
     }
 
-    /// Its indices in the order of `letters`.
+    /// The array with its indices in the order of `letters`.
     pub fn ordered(self, letters: &str) -> Self {
         if letters == self.letters {
             return self;
@@ -147,9 +147,9 @@ impl Array {
 
     /// The array over `letters`, plus the same under the letters `image`.
     pub fn plus_image(self, letters: &str, image: &str) -> Self {
-        let own = self.ordered(letters);
-        let image = own.at(image);
-        own + image
+        let array = self.ordered(letters);
+        let image = array.at(image);
+        array + image
     }
 }
 
@@ -196,7 +196,7 @@ impl Mul<Array> for f64 {
         array
             .doubts
             .iter_mut()
-            .for_each(|own| own.accuracy = scaled(&own.accuracy, self.abs(), self.abs()));
+            .for_each(|doubt| doubt.accuracy = scaled(&doubt.accuracy, self.abs(), self.abs()));
         array
     }
 }
@@ -206,8 +206,9 @@ impl Mul for Array {
 
     fn mul(self, other: Self) -> Self {
         let (shared, left): (String, String) =
-            self.letters.chars().partition(|&own| other.letters.contains(own));
-        let right = String::from_iter(other.letters.chars().filter(|&own| !shared.contains(own)));
+            self.letters.chars().partition(|&letter| other.letters.contains(letter));
+        let right =
+            String::from_iter(other.letters.chars().filter(|&letter| !shared.contains(letter)));
         let (a, b) =
             (self.ordered(&format!("{shared}{left}")), other.ordered(&format!("{shared}{right}")));
         let letters = format!("{left}{right}");

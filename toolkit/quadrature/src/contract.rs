@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use gemint::{Engine, Error, Fold, Ranks, Shard, Tensor};
-
-use crate::refine::Refinement;
 use gemint_context::Context;
 use gemint_contraction::tensor;
-use gemint_formulas::Tolerance;
-use gemint_formulas::falls_apart;
-use gemint_formulas::{AveragedPair, Electron, Index, Integral, IntegralSum};
+use gemint_formulas::{
+    AveragedPair, Electron, Index, Integral, IntegralSum, Tolerance, falls_apart,
+};
 use gemint_runtime::control::Announcement;
+
+use crate::refine::Refinement;
 
 /// The route with one electron on a grid.
 #[derive(Clone, Debug, Default)]
@@ -25,10 +25,10 @@ fn formula(engine: &Engine, folds: &[Fold<'_>]) -> Result<IntegralSum, Error> {
     let (mut electrons, mut pairs) = (Vec::new(), Vec::new());
     for (e, &fold) in folds.iter().enumerate() {
         let letters = [e, n + e].map(|k| char::from(b'a' + k as u8));
-        let index = |half: usize, own: &[f64]| Index {
+        let index = |half: usize, coefficients: &[f64]| Index {
             letter: letters[half],
             basis: bases[half * n + e].clone(),
-            coefficients: own.to_vec(),
+            coefficients: coefficients.to_vec(),
         };
         let electron = match fold {
             Fold::Atomic => Electron::Orbitals(
@@ -66,12 +66,12 @@ fn formula(engine: &Engine, folds: &[Fold<'_>]) -> Result<IntegralSum, Error> {
 }
 
 impl Quadrature {
-    /// It refines until its estimate of the largest error in any element is below `tolerance`.
+    /// A route that refines until its estimate of the largest error in any element is below `tolerance`.
     pub fn new(tolerance: Tolerance) -> Self {
         Self { tolerance, ranks: None }
     }
 
-    /// The same, shared among processes that all make the same call and all get the result.
+    /// This route, shared among processes that all make the same call and all get the result.
     #[must_use]
     pub fn with_ranks(self, ranks: Option<Arc<dyn Ranks>>) -> Self {
         Self { ranks, ..self }
@@ -85,7 +85,7 @@ impl Quadrature {
     /// What [`Engine::contract`] gives, with the engine's bases, operator, instruction set and monitor. The
     /// tolerance takes the place of its threshold. The result does not depend on the number of threads.
     ///
-    /// It fails for an operator that does not fall into branches at any electron, such as a cycle, and for
+    /// The call fails for an operator that does not fall into branches at any electron, such as a cycle, and for
     /// a tolerance that is out of reach.
     pub fn contract(&self, engine: &Engine, folds: &[Fold<'_>]) -> Result<Tensor, Error> {
         let shape = engine.contracted_shape(folds)?;

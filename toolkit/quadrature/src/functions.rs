@@ -40,7 +40,7 @@ fn slope(polynomial: &[Monomial], x: usize) -> Vec<Monomial> {
 }
 
 fn differentiated(polynomial: Vec<Monomial>, derivative: &Derivative) -> Vec<Monomial> {
-    match Derivative::GRADIENT.iter().position(|own| own == derivative) {
+    match Derivative::GRADIENT.iter().position(|slope| slope == derivative) {
         Some(x) => slope(&polynomial, x),
         None => (0..3).flat_map(|x| slope(&slope(&polynomial, x), x)).collect(),
     }
@@ -49,11 +49,11 @@ fn differentiated(polynomial: Vec<Monomial>, derivative: &Derivative) -> Vec<Mon
 struct Prepared {
     center: [f64; 3],
     exponents: Vec<f64>,
-    /// Each contraction's, of the bare primitives.
+    /// Each contraction's coefficients of the bare primitives.
     coefficients: Vec<f64>,
-    /// That of each component.
+    /// The polynomial of each component.
     polynomials: Vec<Vec<Monomial>>,
-    /// The most that any has of α, and of a coordinate.
+    /// The highest power of α in any monomial, and the highest degree in the coordinates.
     order: usize,
     degree: usize,
 }
@@ -69,7 +69,7 @@ impl Prepared {
             });
             shell.derivatives().iter().fold(plain.collect(), differentiated)
         };
-        let order = shell.derivatives().iter().map(|own| own.order()).sum();
+        let order = shell.derivatives().iter().map(|derivative| derivative.order()).sum();
         Ok(Self {
             center: shell.center(),
             exponents: shell.exponents().to_vec(),
@@ -80,10 +80,10 @@ impl Prepared {
         })
     }
 
-    /// Appends the values of its functions.
+    /// Appends the values of the shell's functions.
     fn evaluate(&self, points: &[Strip; 3], gaussians: &mut Vec<Strip>, values: &mut Vec<Strip>) {
         let apart: [Strip; 3] = from_fn(|x| from_fn(|k| points[x][k] - self.center[x]));
-        let square: Strip = from_fn(|k| apart.iter().map(|x| x[k] * x[k]).sum());
+        let square: Strip = from_fn(|k| apart.iter().map(|along| along[k] * along[k]).sum());
         let gaussian = |y: f64| if y < NEGLIGIBLE { (-y).exp() } else { 0.0 };
         gaussians.clear();
         gaussians
@@ -120,7 +120,7 @@ impl Prepared {
 pub(crate) struct Functions {
     shells: Vec<Prepared>,
     functions: usize,
-    /// A row for each orbital.
+    /// The coefficients, with a row for each orbital.
     coefficients: Vec<f64>,
 }
 
@@ -143,14 +143,14 @@ impl Functions {
     pub fn fill(&self, points: &[[f64; 3]], rows: &mut [f64]) {
         let (mut values, mut gaussians) = (Vec::new(), Vec::new());
         let mut all = vec![0.0; self.functions * points.len()];
-        for (number, own) in points.chunks(STRIP).enumerate() {
-            let places = from_fn(|x| from_fn(|k| own[k.min(own.len() - 1)][x]));
+        for (number, chunk) in points.chunks(STRIP).enumerate() {
+            let places = from_fn(|x| from_fn(|k| chunk[k.min(chunk.len() - 1)][x]));
             values.clear();
             self.shells
                 .iter()
                 .for_each(|shell| shell.evaluate(&places, &mut gaussians, &mut values));
             for (row, strip) in all.chunks_exact_mut(points.len()).zip(&values) {
-                row[number * STRIP..][..own.len()].copy_from_slice(&strip[..own.len()]);
+                row[number * STRIP..][..chunk.len()].copy_from_slice(&strip[..chunk.len()]);
             }
         }
         rows.fill(0.0);

@@ -3,19 +3,17 @@
 use std::time::Instant;
 
 use gemint::{Accuracy, Error};
-use gemint_formulas::check_reach;
+use gemint_context::Context;
+use gemint_formulas::{IntegralSum, Tolerance, check_reach};
 use gemint_runtime::error::out_of_reach;
 
 use crate::difference::Difference;
 use crate::grid::{Layout, Point};
-use crate::history::{DEEPEST, FIRST, History};
+use crate::history::{DEEPEST, FIRST_DEPTH, History};
 use crate::largest::largest;
 use crate::pace::Pace;
-use crate::plan::{GridPlan, Table};
+use crate::plan::{GridPlan, Needs, Table};
 use crate::sweep::{BATCH, Magnitude, Sweep, WORK_SPACE};
-use gemint_context::Context;
-use gemint_formulas::IntegralSum;
-use gemint_formulas::Tolerance;
 
 /// Potentials are screened at this share of their largest value, times exp(-depth). What that costs is then
 /// part of the difference between two grids.
@@ -32,9 +30,9 @@ const TRIAL_SCREENING: f64 = 0.01;
 /// One sum on one grid.
 #[derive(Clone, Debug)]
 pub struct Integrated {
-    /// In its packed shape.
+    /// The sum's elements, in its packed shape.
     pub values: Vec<f64>,
-    /// Its rounding, and how far it is from the grid before.
+    /// The sum's rounding, and how far it is from the grid before.
     pub accuracy: Accuracy,
 }
 
@@ -43,7 +41,7 @@ pub struct Integrated {
 pub struct Verdict {
     /// The numbers that the tolerance is for.
     pub values: Vec<f64>,
-    /// Their error but for the grid's.
+    /// The error of those numbers, but for the grid's.
     pub floor: f64,
 }
 
@@ -75,7 +73,7 @@ impl Refinement {
     ) -> Result<Self, Error> {
         let results: f64 = sums
             .iter()
-            .map(|sum| sum.packed_shape().iter().map(|&own| own as f64).product::<f64>())
+            .map(|sum| sum.packed_shape().iter().map(|&length| length as f64).product::<f64>())
             .sum();
         let check = |numbers: f64| context.check_memory(numbers * size_of::<f64>() as f64);
         check(results)?;
@@ -99,7 +97,7 @@ impl Refinement {
         Self { is_of_few: true, ..self }
     }
 
-    /// Its sums.
+    /// The sums that are integrated.
     pub fn sums(&self) -> &[IntegralSum] {
         &self.sums
     }
@@ -115,7 +113,7 @@ impl Refinement {
 
     /// A forecast of this rank's time on one thread, from a trial on a few points.
     pub fn seconds(&self) -> Result<f64, Error> {
-        let (grid, tolerance) = (self.layout.grid(FIRST[0]), self.tolerance.value());
+        let (grid, tolerance) = (self.layout.grid(FIRST_DEPTH), self.tolerance.value());
         let threshold = TRIAL_SCREENING * tolerance;
         let pace = Pace::of_trial(&self.sums, &self.plan, &grid, threshold, &self.context)?;
         let grids = self.points_ahead(&History::default(), tolerance).into_iter();
@@ -136,14 +134,15 @@ impl Refinement {
             &grid.points.len(),
             "made different grids: use one build on like machines",
         )?;
-        let own = grid
+        let batches = grid
             .points
             .chunks(BATCH)
             .skip(context.shard().number() - 1)
             .step_by(context.shard().count());
-        let points: Vec<Point> = own.flatten().copied().collect();
-        let thresholds =
-            Vec::from_iter(magnitudes.iter().map(|own| SCREENING * (-depth).exp() * own.largest));
+        let points: Vec<Point> = batches.flatten().copied().collect();
+        let thresholds = Vec::from_iter(
+            magnitudes.iter().map(|magnitude| SCREENING * (-depth).exp() * magnitude.largest),
+        );
         let seconds = pace.seconds(grid.points.len());
         let progress = context.progress();
         progress.count(|| points.len().div_ceil(BATCH) as u128);
@@ -161,24 +160,26 @@ impl Refinement {
         })?;
         let swept = start.elapsed().as_secs_f64() - setup;
         *pace = Pace::measured(&self.plan, context, grid.points.len(), setup, swept);
-        let mut found =
-            Vec::from_iter(sweep.magnitudes.iter().flat_map(|own| [own.largest, own.rounding]));
+        let mut found = Vec::from_iter(
+            sweep.magnitudes.iter().flat_map(|magnitude| [magnitude.largest, magnitude.rounding]),
+        );
         context.take_largest(&mut found)?;
+        let (pairs, _) = found.as_chunks();
         *magnitudes =
-            found.chunks(2).map(|own| Magnitude { largest: own[0], rounding: own[1] }).collect();
+            pairs.iter().map(|&[largest, rounding]| Magnitude { largest, rounding }).collect();
         let finish = |(sum, mut values): (usize, Vec<f64>)| {
             context.sum(&mut values)?;
-            if !values.iter().all(|own| own.is_finite()) {
+            if !values.iter().all(|value| value.is_finite()) {
                 return Err(Error::Overflow);
             }
             let groups = self.plan.groups.iter().filter(|group| group.sum == sum);
-            let [_, tables] =
+            let Needs { tables, .. } =
                 self.plan.needs(&Vec::from_iter(groups.flat_map(|group| group.operands)));
             let shares = tables
                 .iter()
-                .map(|&own| magnitudes[own])
-                .filter(|own| own.largest > 0.0)
-                .map(|own| own.rounding / own.largest);
+                .map(|&table| magnitudes[table])
+                .filter(|magnitude| magnitude.largest > 0.0)
+                .map(|magnitude| magnitude.rounding / magnitude.largest);
             let mut accuracy = Accuracy::default();
             (accuracy.threshold, accuracy.points) = (self.tolerance.value(), grid.points.len());
             accuracy.rounding = largest(&values) * (ROUNDING + shares.sum::<f64>().min(1.0));
@@ -205,11 +206,11 @@ impl Refinement {
             }
             let mut sums = self.on_grid(depth, &mut magnitudes, &mut pace)?;
             let mut difference = Difference::default();
-            for (own, earlier) in sums.iter_mut().zip(std::mem::take(&mut earlier)) {
-                let moved = Difference::between(&own.values, &earlier.values);
-                (own.accuracy.quadrature, difference) = (moved.largest, difference.max(moved));
+            for (sum, earlier) in sums.iter_mut().zip(std::mem::take(&mut earlier)) {
+                let moved = Difference::between(&sum.values, &earlier.values);
+                (sum.accuracy.quadrature, difference) = (moved.largest, difference.max(moved));
             }
-            let mut floor = sums.iter().map(|own| own.accuracy.rounding).fold(0.0, f64::max);
+            let mut floor = sums.iter().map(|sum| sum.accuracy.rounding).fold(0.0, f64::max);
             if let Some(verdict) = judge.as_mut().map(|judge| judge(&sums)).transpose()? {
                 difference = Difference::between(&verdict.values, &judged);
                 (judged, floor) = (verdict.values, verdict.floor);

@@ -4,21 +4,20 @@
 //! cost, which saves the most work. Those far below their share leave the rest of it to the others.
 
 use gemint_algebra::{MAX_ELECTRONS, cartesians};
-use rayon::prelude::*;
-
-use super::fold::Map;
-use super::pattern::traced_terms;
-use gemint_runtime::basis::ShellInternals;
-use gemint_runtime::basis::{BraKet, Shell};
+use gemint_runtime::basis::{BraKet, Shell, ShellInternals};
 use gemint_runtime::batches::Sample;
 use gemint_runtime::control::{Budget, Progress};
 use gemint_runtime::engine::BlockEngine;
 use gemint_runtime::pairs::ShellPair;
 use gemint_runtime::screening::{Equivalents, Importance, Sampling, Screen};
+use rayon::prelude::*;
+
+use super::fold::Map;
+use super::pattern::traced_terms;
 
 /// The share of the threshold that screening may use. The rest is left for rounding.
 pub(crate) const SCREENING_SHARE: f64 = 0.875;
-/// The share of that for all that a walk never meets: light primitives, and blocks below the first cutoff.
+/// The part of screening's share for all that a walk never meets: light primitives, and blocks below the first cutoff.
 const UNMET: f64 = 0.5;
 /// The most doublings of the first cutoff, and the fewest that repay a walk.
 const DOUBLINGS: usize = 64;
@@ -69,13 +68,21 @@ impl Draft {
     }
 }
 
-/// For each doubling of the cutoff, the shares of the blocks whose bound is there, and their shares
-/// times their bounds over the cutoff.
+/// The blocks of a job, in a bin for each doubling of their bound over the cutoff.
 #[derive(Clone)]
-struct Histogram([[f64; 2]; DOUBLINGS]);
+struct Histogram([Bin; DOUBLINGS]);
+
+/// The blocks whose bounds are within one doubling.
+#[derive(Clone, Copy)]
+struct Bin {
+    /// The sum of the blocks' shares.
+    shares: f64,
+    /// The sum of their shares times their bounds over the cutoff.
+    bounds: f64,
+}
 
 impl Histogram {
-    const EMPTY: Self = Self([[0.0; 2]; DOUBLINGS]);
+    const EMPTY: Self = Self([Bin { shares: 0.0, bounds: 0.0 }; DOUBLINGS]);
 
     /// The histogram of all blocks. It is the same for any threads.
     fn of(screen: &Screen, progress: &Progress) -> Self {
@@ -94,8 +101,10 @@ impl Histogram {
         let cells: Vec<Self> = (0..screen.cells()).into_par_iter().map(of_cell).collect();
         let mut all = Self::EMPTY;
         for cell in &cells {
-            let sums = all.0.as_flattened_mut().iter_mut();
-            sums.zip(cell.0.as_flattened()).for_each(|(sum, term)| *sum += term);
+            for (sum, bin) in all.0.iter_mut().zip(&cell.0) {
+                sum.shares += bin.shares;
+                sum.bounds += bin.bounds;
+            }
         }
         all
     }
@@ -104,8 +113,9 @@ impl Histogram {
     fn add(&mut self, excess: f64, share: f64) {
         let exponent = |x: f64| x.to_bits() >> (f64::MANTISSA_DIGITS - 1);
         let doublings = exponent(excess).saturating_sub(exponent(1.0)) as usize;
-        let own = &mut self.0[doublings.min(DOUBLINGS - 1)];
-        *own = [own[0] + share, own[1] + share * excess];
+        let bin = &mut self.0[doublings.min(DOUBLINGS - 1)];
+        bin.shares += share;
+        bin.bounds += share * excess;
     }
 
     /// How often the cutoff can double before the blocks' errors add up to `allowed` times the first cutoff.
@@ -114,9 +124,10 @@ impl Histogram {
         let computed = (unit.skipped_tuplets() + unit.rounding()) / unit.cutoff();
         let fits = |&count: &usize| {
             let (dropped, kept) = self.0.split_at(count);
-            let kept =
-                kept.iter().map(|own| own[0]).sum::<f64>() * computed * 2_f64.powi(count as i32);
-            dropped.iter().map(|own| own[1]).sum::<f64>() + kept <= allowed
+            let kept = kept.iter().map(|bin| bin.shares).sum::<f64>()
+                * computed
+                * 2_f64.powi(count as i32);
+            dropped.iter().map(|bin| bin.bounds).sum::<f64>() + kept <= allowed
         };
         (1..DOUBLINGS).take_while(fits).count()
     }
@@ -127,13 +138,13 @@ fn costs(bases: BraKet<'_>) -> Vec<f64> {
     let cost = |[a, b]: [usize; 2]| {
         let shells = [&bases.bra.shells()[a], &bases.ket.shells()[b]];
         let product =
-            |of: fn(&Shell) -> usize| shells.map(|own| of(own) as f64).iter().product::<f64>();
-        (1.0 + product(|own| own.exponents().len()))
-            * (SETUP + product(|own| cartesians(own.l() + own.order())))
+            |of: fn(&Shell) -> usize| shells.map(|shell| of(shell) as f64).iter().product::<f64>();
+        (1.0 + product(|shell| shell.exponents().len()))
+            * (SETUP + product(|shell| cartesians(shell.l() + shell.order())))
     };
     let costs = Vec::from_iter(bases.each_pair().map(cost));
     let mean = costs.iter().sum::<f64>() / costs.len() as f64;
-    costs.into_iter().map(|own| own / mean).collect()
+    costs.into_iter().map(|cost| cost / mean).collect()
 }
 
 /// The number of shell tuplets that reach one element.
@@ -157,8 +168,8 @@ pub(crate) fn weighted_screen<'a>(
         false => costs(map.bases),
     }));
     let of_electron = |e: usize| {
-        let own = patterns().map(|maps| maps[e].importance()).reduce(|a, b| larger(a, &b))?;
-        Some(Vec::from_iter(own.iter().zip(&shares[e]).map(|(own, share)| own / share)))
+        let weights = patterns().map(|maps| maps[e].importance()).reduce(|a, b| larger(a, &b))?;
+        Some(Vec::from_iter(weights.iter().zip(&shares[e]).map(|(weight, share)| weight / share)))
     };
     let factors: Vec<_> = (0..maps.len()).filter_map(of_electron).collect();
     // A block stands for its images, so electrons that may be exchanged share the larger numbers.
@@ -204,6 +215,9 @@ mod tests {
         histogram.add(3.0, 10.0);
         histogram.add(1e30, 7.0);
         // With a cutoff of 2ᵏ ≥ 4, the errors are 30 + 5 · 2ᵏ.
-        assert_eq!([20.0, 51.0, 189.0, 191.0].map(|own| histogram.doublings(own)), [0, 2, 4, 5]);
+        assert_eq!(
+            [20.0, 51.0, 189.0, 191.0].map(|allowed| histogram.doublings(allowed)),
+            [0, 2, 4, 5]
+        );
     }
 }

@@ -2,15 +2,16 @@
 
 use std::time::Instant;
 
+use gemint_runtime::batches::Sample;
+use gemint_runtime::engine::BlockEngine;
+use gemint_runtime::operator::Permutation;
+use gemint_runtime::screening::Screen;
+
 use super::chunk::{CAPACITY, MOST_BLOCKS};
 use super::fold::Map;
 use super::gemm::{Rows, add_product};
 use super::plan::{FoldPlan, plain_order};
 use super::reduce::TILE;
-use gemint_runtime::batches::Sample;
-use gemint_runtime::engine::BlockEngine;
-use gemint_runtime::operator::Permutation;
-use gemint_runtime::screening::Screen;
 
 /// What moving data costs, in multiply-adds of a matrix product: listing and sorting a block,
 /// copying or packing a number, working out an element of a map, and unpacking one of the result.
@@ -35,7 +36,7 @@ fn multiply_add_seconds() -> f64 {
 
 /// The typical chunk of a job, taken as a box in the products of functions of all electrons.
 struct Extents {
-    /// The products that it has of each electron.
+    /// The number of each electron's products in the chunk.
     products: Vec<f64>,
     /// The products of one pair of shells.
     of_pair: f64,
@@ -140,7 +141,7 @@ impl<'a> FoldPlan<'a> {
         let folded = self.images.iter().zip(&self.is_folded).filter(|(_, is_folded)| **is_folded);
         let moving = PER_BLOCK * volume.blocks + PER_MOVE * volume.integrals;
         let of_image = |(image, _)| moving + chunks * self.chunk_work(&extents, image);
-        let lengths = super::result::axes(&self.maps).map(|(_, _, length)| length as f64);
+        let lengths = super::result::axes(&self.maps).map(|axis| axis.length as f64);
         let unfolding = PER_RESULT * (1 + self.keeping.len()) as f64 * lengths.product::<f64>();
         folded.map(of_image).sum::<f64>() + unfolding
     }

@@ -1,7 +1,6 @@
 //! What can be done with one electron's pair of indices.
 
 use gemint_algebra::{packed, triangle};
-
 use gemint_runtime::basis::{Bases, BraKet, ShellList};
 use gemint_runtime::error::Error;
 use gemint_runtime::pairs::ShellPair;
@@ -11,7 +10,7 @@ use gemint_runtime::pairs::ShellPair;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Fold<'a> {
-    /// They stay in the atomic basis: two indices.
+    /// The functions stay in the atomic basis: two indices.
     Atomic,
     /// Σ D\[k\]\[a\]\[b\], for a stack of matrices that need not be symmetric: one index k.
     Densities(&'a [f64]),
@@ -22,8 +21,7 @@ pub enum Fold<'a> {
         /// The orbitals of the ket.
         ket: &'a [f64],
     },
-    /// The same orbitals in bra and ket, as one index p (p + 1) / 2 + q with p ≥ q. The two
-    /// must have one basis.
+    /// One set of orbitals in bra and ket, as one index p (p + 1) / 2 + q with p ≥ q. Bra and ket must have one basis.
     OrbitalPairs(&'a [f64]),
 }
 
@@ -37,7 +35,7 @@ pub(crate) struct Map<'a> {
 }
 
 impl<'a> Map<'a> {
-    /// One for each electron of `bases`. Messages call the first of them electron `first`.
+    /// A map for each electron of `bases`. Messages call the first of them electron `first`.
     pub fn all(bases: &'a Bases, folds: &[Fold<'a>], first: usize) -> Result<Vec<Self>, Error> {
         let map = |(e, &fold): (usize, &Fold<'a>)| {
             let map = Self { fold, bases: bases.of(e), traces: [None; 2] };
@@ -93,7 +91,7 @@ impl<'a> Map<'a> {
         matches!(self.fold, Fold::Atomic)
     }
 
-    /// The bra and ket orbitals, if it has them.
+    /// The bra and ket orbitals, if the fold has them.
     pub fn orbitals(&self) -> Option<[&'a [f64]; 2]> {
         match self.fold {
             Fold::Orbitals { bra, ket } => Some([bra, ket]),
@@ -102,7 +100,7 @@ impl<'a> Map<'a> {
         }
     }
 
-    /// The lengths of its indices.
+    /// The lengths of the fold's one or two indices.
     pub fn lengths(&self) -> (usize, Option<usize>) {
         let [bras, kets] = self.functions();
         match self.fold {
@@ -113,13 +111,13 @@ impl<'a> Map<'a> {
         }
     }
 
-    /// The same in the result, which has none that a trace sums over.
+    /// The lengths of the fold's indices in the result, which has no index that a trace sums over.
     pub fn kept(&self) -> [Option<usize>; 2] {
         let (first, second) = self.lengths();
         [0, 1].map(|half| [Some(first), second][half].filter(|_| self.traces[half].is_none()))
     }
 
-    /// The number of its outputs that the traces leave.
+    /// The number of the fold's outputs that the traces leave.
     pub fn kept_outputs(&self) -> usize {
         match self.traces {
             [None, None] => self.outputs(),
@@ -127,7 +125,7 @@ impl<'a> Map<'a> {
         }
     }
 
-    /// Whether its two indices are symmetric, so that only their lower triangle is summed.
+    /// Whether the fold's two indices are symmetric, so that only their lower triangle is summed.
     pub fn is_packed(&self) -> bool {
         let is_same = |[bra, ket]: [&[f64]; 2]| std::ptr::eq(bra, ket) || bra == ket;
         self.bases.is_symmetric()
@@ -144,7 +142,7 @@ impl<'a> Map<'a> {
         }
     }
 
-    /// The number of its outputs.
+    /// The number of the fold's outputs.
     pub fn outputs(&self) -> usize {
         match self.lengths() {
             (length, Some(_)) if self.is_packed() => triangle(length),
@@ -172,11 +170,11 @@ impl<'a> Map<'a> {
             } else if let Some([bra, ket]) = self.orbitals() {
                 let (ps, qs) = (bra.len() / bras, ket.len() / kets);
                 for p in 0..ps {
-                    let own;
-                    (own, row) = row.split_at_mut(if is_packed { p + 1 } else { qs });
+                    let of_bra;
+                    (of_bra, row) = row.split_at_mut(if is_packed { p + 1 } else { qs });
                     let (from_a, from_c) = (bra[a * ps + p], mirrored * bra[c * ps + p]);
                     for ((out, on_b), on_d) in
-                        own.iter_mut().zip(&ket[b * qs..]).zip(&ket[d * qs..])
+                        of_bra.iter_mut().zip(&ket[b * qs..]).zip(&ket[d * qs..])
                     {
                         *out = from_a * on_b + from_c * on_d;
                     }

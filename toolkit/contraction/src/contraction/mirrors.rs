@@ -3,11 +3,12 @@
 //! A reflected block with the given orbitals is the block itself with reflected orbitals. So one of each set of
 //! equivalent blocks is computed, and each reflection folds it as one more pattern. The orbitals need no symmetry.
 
-use super::fold::{Fold, Map};
-use super::reflection::{Image, Reflection};
 use gemint_runtime::engine::BlockEngine;
 use gemint_runtime::operator::PointCharge;
 use gemint_runtime::screening::Equivalents;
+
+use super::fold::{Fold, Map};
+use super::reflection::{Image, Reflection};
 
 /// The most coefficients of all reflected folds: 64 MiB.
 const MOST_COEFFICIENTS: usize = 1 << 23;
@@ -18,7 +19,7 @@ type Arrays = [Vec<f64>; 2];
 #[derive(Default)]
 pub(super) struct Mirrors {
     pub equivalents: Equivalents,
-    /// For each reflection but the identity, each pattern and each electron.
+    /// The reflected arrays, by reflection other than the identity, by pattern and by electron.
     arrays: Vec<Vec<Vec<Arrays>>>,
 }
 
@@ -40,7 +41,7 @@ fn reflected(map: &Map<'_>, [bra, ket]: [&Image; 2]) -> Arrays {
     let rows = |values: &[f64], image: &Image| {
         let width = values.len() / image.functions.len();
         let row = |&(row, sign): &(usize, f64)| {
-            values[row * width..][..width].iter().map(move |own| sign * own)
+            values[row * width..][..width].iter().map(move |value| sign * value)
         };
         Vec::from_iter(image.functions.iter().flat_map(row))
     };
@@ -48,15 +49,16 @@ fn reflected(map: &Map<'_>, [bra, ket]: [&Image; 2]) -> Arrays {
     if map.orbitals().is_some() {
         return [rows(first, bra), rows(second, ket)];
     }
-    let density =
-        |own: &[f64]| Vec::from_iter(rows(own, bra).chunks(kets).flat_map(|row| rows(row, ket)));
+    let density = |matrix: &[f64]| {
+        Vec::from_iter(rows(matrix, bra).chunks(kets).flat_map(|row| rows(row, ket)))
+    };
     [first.chunks(bras * kets).flat_map(density).collect(), Vec::new()]
 }
 
 /// For each way in which reflections move the shells of a job, the image of each index's basis.
 fn images(engine: &BlockEngine) -> Vec<Vec<Image>> {
     let centers = Vec::from_iter(
-        engine.bases().iter().flat_map(|basis| basis.shells()).map(|own| own.center()),
+        engine.bases().iter().flat_map(|basis| basis.shells()).map(|shell| shell.center()),
     );
     let sums = [0, 1, 2].map(|x| {
         let all = || centers.iter().map(|center| center[x]);
@@ -65,28 +67,32 @@ fn images(engine: &BlockEngine) -> Vec<Vec<Image>> {
     let charges = engine.operator().charges();
     let keeps_charges = |reflection: Reflection| {
         let total = |center| {
-            charges.iter().filter(|own| own.center == center).map(|own| own.charge).sum::<f64>()
+            charges
+                .iter()
+                .filter(|point| point.center == center)
+                .map(|point| point.charge)
+                .sum::<f64>()
         };
-        let is_kept = |own: &PointCharge| {
-            reflection.point(own.center).is_some_and(|image| total(image) == total(own.center))
+        let is_kept = |point: &PointCharge| {
+            reflection.point(point.center).is_some_and(|image| total(image) == total(point.center))
         };
         charges.iter().all(is_kept)
     };
     let mut found: Vec<Vec<Image>> = Vec::new();
     for axes in 0..8 {
         let reflection = Reflection([0, 1, 2].map(|x| (axes >> x & 1 == 1).then_some(sums[x])));
-        let own: Option<Vec<Image>> =
+        let candidate: Option<Vec<Image>> =
             engine.bases().iter().map(|basis| reflection.of(basis)).collect();
-        let is_new = |own: &Vec<Image>| {
-            !found.iter().any(|known| known.iter().zip(own).all(|(a, b)| a.shells == b.shells))
+        let is_new = |images: &Vec<Image>| {
+            !found.iter().any(|known| known.iter().zip(images).all(|(a, b)| a.shells == b.shells))
         };
-        found.extend(own.filter(is_new).filter(|_| axes == 0 || keeps_charges(reflection)));
+        found.extend(candidate.filter(is_new).filter(|_| axes == 0 || keeps_charges(reflection)));
     }
     found.split_off(1)
 }
 
 impl Mirrors {
-    /// Two electrons do without, since their blocks cost little more than folding them.
+    /// The mirrors of a job. Two electrons do without, since their blocks cost little more than folding them.
     pub fn new(engine: &BlockEngine, patterns: &[Vec<Map<'_>>]) -> Self {
         let (n, maps) = (engine.operator().electrons(), || patterns.iter().flatten());
         let images = if n > 2 && maps().all(is_narrow) { images(engine) } else { Vec::new() };
@@ -95,7 +101,7 @@ impl Mirrors {
         {
             return Self::default();
         }
-        let mut own = Self::default();
+        let mut mirrors = Self::default();
         for image in &images {
             let positions = |e: usize| {
                 let bases = engine.bases().of(e);
@@ -107,14 +113,14 @@ impl Mirrors {
             let arrays = |maps: &Vec<Map<'_>>| {
                 Vec::from_iter((0..n).map(|e| reflected(&maps[e], [&image[e], &image[n + e]])))
             };
-            own.equivalents.reflections.push((0..n).map(positions).collect());
-            own.arrays.push(patterns.iter().map(arrays).collect());
+            mirrors.equivalents.reflections.push((0..n).map(positions).collect());
+            mirrors.arrays.push(patterns.iter().map(arrays).collect());
         }
-        own.equivalents.symmetries = engine.symmetries().to_vec();
-        own
+        mirrors.equivalents.symmetries = engine.symmetries().to_vec();
+        mirrors
     }
 
-    /// Those patterns, and then again for each reflection.
+    /// The given `patterns`, and then their images under each reflection.
     pub fn patterns<'a>(&'a self, patterns: &[Vec<Map<'a>>]) -> Vec<Vec<Map<'a>>> {
         let map = |(map, [first, second]): (&Map<'a>, &'a Arrays)| {
             let fold = match map.fold {
@@ -128,7 +134,7 @@ impl Mirrors {
         patterns
             .iter()
             .cloned()
-            .chain(reflected.map(|(maps, own)| maps.iter().zip(own).map(map).collect()))
+            .chain(reflected.map(|(maps, arrays)| maps.iter().zip(arrays).map(map).collect()))
             .collect()
     }
 }

@@ -1,16 +1,17 @@
 //! One of several contractions that share a pass over the integrals.
 
-use super::fold::{Fold, Map};
 use gemint_runtime::basis::Bases;
 use gemint_runtime::error::Error;
+
+use super::fold::{Fold, Map};
 
 /// A fold for each electron, and the pairs of indices that are summed together.
 #[derive(Clone, Debug, Default)]
 pub struct Pattern<'a> {
     /// How each electron's two indices are contracted.
     pub folds: Vec<Fold<'a>>,
-    /// Each names two of the indices `[a1..an, b1..bn]`. They are on two electrons with
-    /// [`Fold::Orbitals`], have one length, and are not in the result.
+    /// Each trace names two of the indices `[a1..an, b1..bn]`. They are on two electrons with [`Fold::Orbitals`], have
+    /// one length, and are not in the result.
     pub traces: Vec<[usize; 2]>,
 }
 
@@ -20,7 +21,7 @@ impl<'a> Pattern<'a> {
         Self { folds: folds.to_vec(), traces: Vec::new() }
     }
 
-    /// It must have a fold for each electron of `bases`.
+    /// The checked maps of this pattern, which must have a fold for each electron of `bases`.
     pub(super) fn maps(&self, bases: &'a Bases) -> Result<Vec<Map<'a>>, Error> {
         let (mut maps, n) = (Map::all(bases, &self.folds, 1)?, self.folds.len());
         for (trace, &ends) in self.traces.iter().enumerate() {
@@ -30,7 +31,7 @@ impl<'a> Pattern<'a> {
                 *map.kept().get(index / n)?
             };
             if ends[0] % n == ends[1] % n
-                || length(ends[0]).is_none_or(|own| Some(own) != length(ends[1]))
+                || length(ends[0]).is_none_or(|first| Some(first) != length(ends[1]))
             {
                 let cause = format!(
                     "the indices {ends:?} are not free orbitals of two electrons, of one length"

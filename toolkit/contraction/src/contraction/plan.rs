@@ -1,11 +1,12 @@
 //! The order in which the folds of one contraction nest, and the symmetries that they keep.
 
-use super::fold::Map;
-use super::trace::{Junction, Outputs};
 use gemint_runtime::engine::BlockEngine;
 use gemint_runtime::operator::Permutation;
 use gemint_runtime::pairs::ShellPair;
 use gemint_runtime::screening::Screen;
+
+use super::fold::Map;
+use super::trace::{Junction, Outputs};
 
 /// The maps of one contraction, and the order in which they nest.
 pub(crate) struct FoldPlan<'a> {
@@ -15,7 +16,7 @@ pub(crate) struct FoldPlan<'a> {
     pub order: Vec<usize>,
     /// The number of outputs at each depth.
     pub outputs: Vec<usize>,
-    /// That of the electrons from each depth on together, after their traces, and then 1.
+    /// The number of outputs of the electrons from each depth on together, after their traces, and then 1.
     pub below: Vec<usize>,
     /// The traces that end at each depth.
     pub junctions: Vec<Option<Junction>>,
@@ -54,7 +55,7 @@ impl<'a> FoldPlan<'a> {
         Self::in_order(engine, &patterns, screen, &plain_order(&patterns, screen)).remove(0)
     }
 
-    /// One for each pattern. They have one `order` and one list of images, and so share their blocks.
+    /// A plan for each pattern. They have one `order` and one list of images, and so share their blocks.
     pub(super) fn in_order(
         engine: &BlockEngine,
         patterns: &[Vec<Map<'a>>],
@@ -106,7 +107,7 @@ impl<'a> FoldPlan<'a> {
 
     /// The numbers in the block of some pairs.
     pub fn size(&self, pairs: &[u32]) -> usize {
-        let own = pairs.iter().take(self.order.len());
-        self.width * own.map(|&pair| self.pair(pair).size()).product::<usize>()
+        let used = pairs.iter().take(self.order.len());
+        self.width * used.map(|&pair| self.pair(pair).size()).product::<usize>()
     }
 }

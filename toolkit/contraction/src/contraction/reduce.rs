@@ -6,12 +6,12 @@
 //! the atomic electrons first, in the tree's order, and then the others in reverse. With potentials,
 //! the points are like the products of one more electron above the root.
 
+use gemint_runtime::screening::Tuplet;
 use rayon::prelude::*;
 
 use super::fold::Map;
 use super::gemm::{Rows, add_product, multiply};
 use super::plan::FoldPlan;
-use gemint_runtime::screening::Tuplet;
 
 /// The numbers that one step holds at a time, of its rows and of its map.
 pub(super) const TILE: usize = 1 << 21;
@@ -21,11 +21,11 @@ const SQUARES: usize = TILE / 8;
 /// One image of a block.
 #[derive(Clone, Copy)]
 pub(crate) struct Leaf {
-    /// Its pair at each depth of the tree.
+    /// The leaf's pair at each depth of the tree.
     pub pairs: Tuplet,
-    /// Where its values start.
+    /// Where the leaf's values start.
     pub start: usize,
-    /// Its block's number in the chunk, times the number of images, plus its image's.
+    /// The block's number in the chunk, times the number of images, plus the image's number.
     pub number: usize,
 }
 
@@ -40,9 +40,9 @@ pub(crate) fn add(plan: &FoldPlan<'_>, leaves: &[Leaf], values: &[f64], sums: &m
         leaves.chunk_by(|a, b| a.pairs[..atomic] == b.pairs[..atomic]).collect();
     reduction.in_tiles(atomic, &branches, |branches, mut arrays| {
         for branch in branches {
-            let own;
-            (own, arrays) = arrays.split_at(reduction.size(atomic, &branch[0]));
-            reduction.scatter(&branch[0].pairs[..atomic], own, 0, sums);
+            let array;
+            (array, arrays) = arrays.split_at(reduction.size(atomic, &branch[0]));
+            reduction.scatter(&branch[0].pairs[..atomic], array, 0, sums);
         }
     });
 }

@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 
 use gemint_algebra::components;
-
 use gemint_runtime::basis::{Derivative, ShellList};
 
 /// For each axis that is reflected, the sum of any coordinate and its image.
@@ -30,15 +29,15 @@ impl Reflection {
         Some(point)
     }
 
-    /// What it makes of `basis`, if each centre has the shells of its image, in their order.
+    /// What the reflection makes of `basis`, if each centre has the shells of its image, in their order.
     pub fn of(self, basis: &ShellList) -> Option<Image> {
         // Adding zero makes -0 the same as 0.
         let key = |center: [f64; 3]| center.map(|x| (x + 0.0).to_bits());
         let (mut atoms, mut ranks) = (HashMap::<_, Vec<usize>>::new(), Vec::new());
         for (k, shell) in basis.shells().iter().enumerate() {
-            let own = atoms.entry(key(shell.center())).or_default();
-            ranks.push(own.len());
-            own.push(k);
+            let on_atom = atoms.entry(key(shell.center())).or_default();
+            ranks.push(on_atom.len());
+            on_atom.push(k);
         }
         let mut image = Image { shells: Vec::new(), functions: Vec::new() };
         for (shell, rank) in basis.shells().iter().zip(ranks) {
@@ -57,7 +56,7 @@ impl Reflection {
                     shell
                         .derivatives()
                         .iter()
-                        .filter(|&&own| own == Derivative::GRADIENT[x])
+                        .filter(|&&derivative| derivative == Derivative::GRADIENT[x])
                         .count()
                 };
                 let odd = (0..3)
@@ -74,8 +73,9 @@ impl Reflection {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
     use gemint_runtime::basis::{Form, Shell};
+
+    use super::*;
 
     #[test]
     fn a_mirror_exchanges_equal_atoms_and_turns_their_odd_functions() {

@@ -8,6 +8,9 @@
 //! of its length. None of this needs the integrals, and every shard of a job finds the same.
 
 use gemint_kernels::RUN_LENGTH;
+use gemint_runtime::basis::Bases;
+use gemint_runtime::engine::BlockEngine;
+use gemint_runtime::error::Error;
 
 use super::fold::{Fold, Map};
 use super::pattern::traced_terms;
@@ -15,9 +18,6 @@ use super::plan::FoldPlan;
 use super::result::Tensor;
 use super::sizes::{Measure, Sizer, Sizes};
 use crate::accuracy::Suspect;
-use gemint_runtime::basis::Bases;
-use gemint_runtime::engine::BlockEngine;
-use gemint_runtime::error::Error;
 
 /// The error of an element whose gains are all 1. It is several standard deviations of the error
 /// that is seen, so that it covers the worst of many elements, and stays within a thousand times the
@@ -34,7 +34,7 @@ const INNOCENT_GAIN: f64 = 4.0;
 /// The gains of one electron.
 #[derive(Clone)]
 struct Gains {
-    /// For each output: a row for each bra orbital or density, and a column for each ket orbital.
+    /// The gain of each output: a row for each bra orbital or density, and a column for each ket orbital.
     values: Vec<f64>,
     columns: usize,
     largest: f64,
@@ -79,6 +79,15 @@ fn lengthening(gains: &[Gains], terms: f64) -> f64 {
     let pairs = || gains.iter().map(|gains| gains.primitives);
     let (whole, run) = (terms * pairs().product::<f64>(), terms.max(2.0 * RUN_LENGTH as f64));
     (1.0 + (whole.min(run + pairs().sum::<f64>()) - 1.0) / UNIT_LENGTH).sqrt()
+}
+
+/// The orbitals or densities on one index.
+#[derive(Clone, Copy)]
+struct IndexArray<'a> {
+    electron: usize,
+    /// 0 for a bra or for densities, and 1 for a ket.
+    half: usize,
+    array: &'a [f64],
 }
 
 /// The rounding error of a contraction's worst element.
@@ -130,20 +139,20 @@ impl Rounding {
     /// at every index that has their set.
     pub fn suspects(&self, maps: &[Map<'_>], allowed: f64) -> Vec<Suspect> {
         let arrays = |e: usize| match maps[e].fold {
-            Fold::Densities(all) => vec![(e, 0, all)],
+            Fold::Densities(all) => vec![IndexArray { electron: e, half: 0, array: all }],
             _ => (0..)
                 .zip(maps[e].orbitals().into_iter().flatten())
-                .map(|(k, c)| (e, k, c))
+                .map(|(half, array)| IndexArray { electron: e, half, array })
                 .collect(),
         };
-        let indices: Vec<(usize, usize, &[f64])> = (0..maps.len()).flat_map(arrays).collect();
-        let has_one_set = indices.iter().all(|index| index.2 == indices[0].2);
+        let indices: Vec<IndexArray<'_>> = (0..maps.len()).flat_map(arrays).collect();
+        let has_one_set = indices.iter().all(|index| index.array == indices[0].array);
         let mut found = Vec::new();
-        for (k, &(electron, half, array)) in indices.iter().enumerate() {
-            if indices[..k].iter().any(|earlier| earlier.2 == array) {
+        for (k, &IndexArray { electron, half, array }) in indices.iter().enumerate() {
+            if indices[..k].iter().any(|earlier| earlier.array == array) {
                 continue;
             }
-            let uses = indices.iter().filter(|index| index.2 == array).count();
+            let uses = indices.iter().filter(|index| index.array == array).count();
             let (map, shares) = (&maps[electron], self.gains[electron].shares(half));
             let count = shares.len();
             for (number, share) in shares.into_iter().enumerate() {
@@ -153,8 +162,8 @@ impl Rounding {
                 let square = |x: &f64| x * x;
                 let (suspect, gain) = match (map.fold, half) {
                     (Fold::Densities(all), _) => {
-                        let own = all.chunks_exact(all.len() / count).nth(number).unwrap_or(all);
-                        let norm = own.iter().map(square).sum::<f64>().sqrt();
+                        let matrix = all.chunks_exact(all.len() / count).nth(number).unwrap_or(all);
+                        let norm = matrix.iter().map(square).sum::<f64>().sqrt();
                         (Suspect::Density { electron, density: number }, norm)
                     }
                     _ => (

@@ -166,7 +166,7 @@ fn fold_blocks(
     plans.iter().zip(&roundings).zip(sums).map(unfold).collect()
 }
 
-/// `loss` is the most that the HRR's rounding in one block adds to an element.
+/// The accuracy of a plan's result. `loss` is the most that the HRR's rounding in one block adds to an element.
 fn accuracy(engine: &BlockEngine, plan: &FoldPlan<'_>, rounding: &Rounding, loss: f64) -> Accuracy {
     let threshold = engine.threshold().value();
     let mut accuracy = Accuracy {
@@ -190,13 +190,13 @@ pub fn contracted_overlap(bases: Bases, fold: Fold<'_>) -> Result<Tensor, Error>
 /// The shape of the tensor that these folds give.
 pub fn contracted_shape(engine: &BlockEngine, folds: &[Fold<'_>]) -> Result<Vec<usize>, Error> {
     let maps = checked_maps(engine, &[Pattern::plain(folds)])?;
-    Ok(result::axes(&maps[0]).map(|(_, _, length)| length).collect())
+    Ok(result::axes(&maps[0]).map(|axis| axis.length).collect())
 }
 
-/// The bytes of that tensor and of the sums that it is made from. The number saturates and does not overflow.
+/// The bytes of the tensor that these folds give, and of the sums that it is made from. The number saturates.
 pub fn contracted_bytes(engine: &BlockEngine, folds: &[Fold<'_>]) -> Result<u128, Error> {
     let maps = checked_maps(engine, &[Pattern::plain(folds)])?.remove(0);
-    let result = bytes(result::axes(&maps).map(|(_, _, length)| length));
+    let result = bytes(result::axes(&maps).map(|axis| axis.length));
     Ok(result.saturating_add(bytes(maps.iter().map(Map::outputs))))
 }
 
@@ -205,14 +205,17 @@ fn checked_maps<'a>(
     patterns: &[Pattern<'a>],
 ) -> Result<Vec<Vec<Map<'a>>>, Error> {
     let (operator, n) = (engine.operator(), engine.operator().electrons());
-    let atomic = |own: &Pattern<'_>| {
-        Vec::from_iter(own.folds.iter().map(|fold| matches!(fold, Fold::Atomic)))
+    let atomic = |pattern: &Pattern<'_>| {
+        Vec::from_iter(pattern.folds.iter().map(|fold| matches!(fold, Fold::Atomic)))
     };
-    if let Some(count) = patterns.iter().map(|own| own.folds.len()).find(|&count| count != n) {
+    if let Some(count) =
+        patterns.iter().map(|pattern| pattern.folds.len()).find(|&count| count != n)
+    {
         return Err(Error::Argument(format!(
             "{operator} has {n} electrons, but there are {count} folds"
         )));
-    } else if patterns.is_empty() || patterns.iter().any(|own| atomic(own) != atomic(&patterns[0]))
+    } else if patterns.is_empty()
+        || patterns.iter().any(|pattern| atomic(pattern) != atomic(&patterns[0]))
     {
         return Err(Error::Argument(
             "a pass needs patterns that keep the same electrons in the basis".into(),
@@ -223,11 +226,12 @@ fn checked_maps<'a>(
 
 #[cfg(test)]
 mod tests {
+    use gemint_runtime::basis::{Form, Shell, ShellList};
+    use gemint_runtime::operator::Geminal;
+
     use super::super::budget::weighted_screen;
     use super::super::cost::orders;
     use super::*;
-    use gemint_runtime::basis::{Form, Shell, ShellList};
-    use gemint_runtime::operator::Geminal;
 
     #[test]
     fn patterns_with_unlike_symmetries_share_a_pass_in_any_order_of_their_folds() {

@@ -4,11 +4,7 @@ use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
 use gemint_kernels::points::PointOperator;
-
-use super::fold::{Fold, Map};
-use super::narrowing::Narrowing;
-use gemint_runtime::basis::ShellInternals;
-use gemint_runtime::basis::{BraKet, Form, Shell, ShellList};
+use gemint_runtime::basis::{BraKet, Form, Shell, ShellInternals, ShellList};
 use gemint_runtime::batches::SingleBlocks;
 use gemint_runtime::control::Threshold;
 use gemint_runtime::engine::BlockEngine;
@@ -16,22 +12,26 @@ use gemint_runtime::error::Error;
 use gemint_runtime::operator::{Geminal, Operator, OperatorGraph, PointCharge, Term};
 use gemint_runtime::pairs::ShellPair;
 
+use super::fold::{Fold, Map};
+use super::narrowing::Narrowing;
+
 /// What stands for the integrals over a function: that of an s Gaussian as wide, or its bound.
 #[derive(Clone, Copy)]
 pub(crate) enum Measure<'a> {
+    /// The integral itself.
     Integral,
-    /// For the potentials of this operator, of which the engine's operator is only a bound.
+    /// The bound, for the potentials of this operator, of which the engine's operator is only a bound.
     Bound(&'a PointOperator),
 }
 
 /// The factors of one function in the square of an integral.
 #[derive(Clone, Copy)]
 pub(super) struct Size {
-    /// All of them.
+    /// The product of all factors.
     pub square: f64,
-    /// That of its derivatives alone.
+    /// The factor of the function's derivatives alone.
     pub steepness: f64,
-    /// The number of its primitives.
+    /// The number of the function's primitives.
     pub primitives: f64,
 }
 
@@ -166,9 +166,9 @@ impl<'a> Sizer<'a> {
     }
 }
 
-/// Those of one electron.
+/// The sizes of one electron's functions and pairs.
 pub(super) struct Sizes {
-    /// Of the bra and of the ket.
+    /// The sizes of the bra's functions and of the ket's.
     functions: [Vec<Size>; 2],
     /// The shells of each pair that is computed, and the square of how far they overlap, up to 1.
     pairs: Vec<([usize; 2], f64)>,
@@ -194,7 +194,7 @@ impl Sizes {
             return all.chunks_exact(bras * kets).map(of_density).collect();
         }
         let Some(sets) = map.orbitals() else {
-            let largest = |own: &Vec<Size>| own.iter().copied().map(factor).fold(0.0, f64::max);
+            let largest = |sizes: &Vec<Size>| sizes.iter().copied().map(factor).fold(0.0, f64::max);
             return vec![self.functions.iter().map(largest).product()];
         };
         let counts @ [ps, qs] = [sets[0].len() / bras, sets[1].len() / kets];

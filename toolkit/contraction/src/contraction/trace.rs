@@ -16,12 +16,12 @@ struct Axis {
 
 /// The traces that end at one electron.
 pub(crate) struct Junction {
-    /// The terms of their sum.
+    /// The number of terms in the sum over these traces.
     pub terms: usize,
     traces: Vec<usize>,
     /// The outputs of the electrons that were folded before, and those of this electron.
     axes: [Vec<Axis>; 2],
-    /// For each term and each output that is kept, its place among either. They are listed on first use, since
+    /// For each term and each output that is kept, its place among either. The places are listed on first use, since
     /// a plan may be made only for its cost.
     positions: OnceLock<[Vec<usize>; 2]>,
 }
@@ -47,9 +47,9 @@ impl Outputs {
         self.0.iter().fold(1, |count, axis| count.saturating_mul(axis.length))
     }
 
-    /// Adds those of one more electron.
+    /// Adds the outputs of one more electron, and returns the traces that end there.
     pub fn push(&mut self, map: &Map<'_>) -> Option<Junction> {
-        let own = match map.lengths() {
+        let added = match map.lengths() {
             (bras, Some(kets)) if map.traces != [None; 2] => Vec::from_iter(
                 [bras, kets]
                     .into_iter()
@@ -61,15 +61,15 @@ impl Outputs {
         let is_open = |axis: &&Axis| {
             axis.trace.is_some() && self.0.iter().any(|other| other.trace == axis.trace)
         };
-        let ending = Vec::from_iter(own.iter().filter(is_open).copied());
+        let ending = Vec::from_iter(added.iter().filter(is_open).copied());
         let traces = Vec::from_iter(ending.iter().filter_map(|axis| axis.trace));
         let junction = (!traces.is_empty()).then(|| Junction {
             terms: ending.iter().map(|axis| axis.length).product(),
             traces: traces.clone(),
-            axes: [self.0.clone(), own.clone()],
+            axes: [self.0.clone(), added.clone()],
             positions: OnceLock::new(),
         });
-        self.0.extend(own);
+        self.0.extend(added);
         self.0.retain(|axis| axis.trace.is_none_or(|trace| !traces.contains(&trace)));
         junction
     }
@@ -95,7 +95,7 @@ impl Junction {
         split
     }
 
-    /// The same for the rows of the electron's own map.
+    /// The `table` of the electron's own map, with a row for each of its rows and each term.
     pub(super) fn split_map(&self, table: &[f64]) -> Vec<f64> {
         let [_, places] = self.positions();
         table.chunks_exact(places.len()).flat_map(|row| places.iter().map(|&at| row[at])).collect()

@@ -5,8 +5,6 @@ use std::sync::Arc;
 use gemint_algebra::{Difference, Edge, Graph};
 use gemint_kernels::Charge;
 use gemint_kernels::points::{Link, PointCoulomb, PointOperator, PointTerms};
-
-use crate::contraction::Map;
 use gemint_runtime::basis::{Bases, ShellList};
 use gemint_runtime::control::Threshold;
 use gemint_runtime::dispatch::MAX_COMBINATIONS;
@@ -16,6 +14,8 @@ use gemint_runtime::operator::{
     Geminal, Operator, OperatorGraph, PointCharge, Term, term_envelope,
 };
 
+use crate::contraction::Map;
+
 /// The electron at the point.
 pub(super) const FIXED: usize = 0;
 /// Thresholds are divided by a branch's height, which is therefore kept above this.
@@ -24,17 +24,17 @@ const LEAST_HEIGHT: f64 = 1e-100;
 /// One or two electrons whose potential is integrated together.
 #[derive(Clone)]
 pub(super) struct Branch {
-    /// The operator's numbers for them.
+    /// The operator's numbers for the branch's electrons.
     pub electrons: Vec<usize>,
     pub operator: Arc<PointOperator>,
-    /// Screens as if for integrals that bound the potential at any point, once multiplied by `height`.
-    /// It has no geminal to the point, and a Coulomb factor to the point is a unit charge.
+    /// An engine that screens as if for integrals that bound the potential at any point, once multiplied by `height`.
+    /// The operator has no geminal to the point, and a Coulomb factor to the point is a unit charge.
     pub engine: BlockEngine,
     pub height: f64,
 }
 
 impl Branch {
-    /// Those of an operator whose other electrons have `bases`. `factors` are its differentiated geminals.
+    /// The branches of an operator whose other electrons have `bases`. `factors` are its differentiated geminals.
     pub fn all(
         operator: &Operator,
         factors: &[Difference],
@@ -45,7 +45,9 @@ impl Branch {
         let graph = operator.graph();
         let together =
             if graph.geminals.iter().chain(&graph.coulomb).any(is_joined) { 2 } else { 1 };
-        free.chunks(together).map(|own| Self::new(operator, factors, bases, own)).collect()
+        free.chunks(together)
+            .map(|electrons| Self::new(operator, factors, bases, electrons))
+            .collect()
     }
 
     fn new(
@@ -54,7 +56,7 @@ impl Branch {
         bases: &Bases,
         electrons: &[usize],
     ) -> Result<Self, Error> {
-        let place = |e: usize| electrons.iter().position(|&own| own == e);
+        let place = |e: usize| electrons.iter().position(|&member| member == e);
         let link = |[i, j]: Edge| {
             place(j).map(|j| if i == FIXED { Link::Point(j) } else { Link::Between })
         };
@@ -62,9 +64,9 @@ impl Branch {
         let (mut coulomb, mut charges) = (PointCoulomb::Absent, Vec::new());
         if let Some(e) = operator.graph().attracted.and_then(place) {
             (graph.attracted, charges) = (Some(e), operator.charges().to_vec());
-            let own =
+            let attracting =
                 charges.iter().map(|&PointCharge { charge, center }| Charge { charge, center });
-            coulomb = PointCoulomb::Charges(e, own.collect());
+            coulomb = PointCoulomb::Charges(e, attracting.collect());
         }
         match operator.graph().coulomb.and_then(link) {
             Some(Link::Point(e)) => {
@@ -75,7 +77,8 @@ impl Branch {
             None => {}
         }
 
-        let own_factors = factors.iter().filter_map(|factor| Some((link(factor.edge())?, factor)));
+        let linked_factors =
+            factors.iter().filter_map(|factor| Some((link(factor.edge())?, factor)));
         // The kernels' vectors point to the free electron, or to the first of two.
         let scale = |(link, factor): (Link, &Difference)| {
             let is_reversed = if link == Link::Between {
@@ -85,7 +88,7 @@ impl Branch {
             };
             if is_reversed { -Difference::SCALE } else { Difference::SCALE }
         };
-        let coefficient = own_factors.clone().map(scale).product();
+        let coefficient = linked_factors.clone().map(scale).product();
         let (mut terms, mut geminals, mut height) =
             (vec![PointTerms { coefficient, ..PointTerms::default() }], Vec::new(), 1.0);
         for (edge, geminal) in operator.edges() {
@@ -111,7 +114,7 @@ impl Branch {
         let identity = bounding.symmetries()[..1].to_vec();
         let bases = bases.only(&Vec::from_iter(electrons.iter().map(|e| e - 1)));
         let (order, factors) =
-            ((0..electrons.len()).collect(), own_factors.map(|own| own.0).collect());
+            ((0..electrons.len()).collect(), linked_factors.map(|(link, _)| link).collect());
         Ok(Self {
             electrons: electrons.to_vec(),
             operator: Arc::new(PointOperator { order, coulomb, terms, factors }),
@@ -138,13 +141,13 @@ impl Branch {
                 .map(|shell| Ok(engine.bound(&[shell], &[shell])?.sqrt()))
                 .collect()
         };
-        // By the Cauchy-Schwarz inequality.
+        // The bound follows from the Cauchy-Schwarz inequality.
         let (bras, kets) = (roots(map.bases.bra)?, roots(map.bases.ket)?);
         let pairs = map
             .bases
             .each_pair()
             .zip(map.importance())
-            .map(|([a, b], own)| own * bras[a] * kets[b]);
+            .map(|([a, b], weight)| weight * bras[a] * kets[b]);
         Ok(self.height * if map.is_atomic() { pairs.fold(0.0, f64::max) } else { pairs.sum() })
     }
 }
@@ -164,8 +167,9 @@ fn combinations(earlier: &[PointTerms], link: Link, geminal: &Geminal) -> Vec<Po
 
 #[cfg(test)]
 mod tests {
-    use super::*;
     use gemint_runtime::basis::{Form, Shell};
+
+    use super::*;
 
     #[test]
     fn only_a_factor_between_them_keeps_two_electrons_together() {
@@ -179,7 +183,7 @@ mod tests {
             let operator = Operator::parse(name, Geminal::slater(1.0).unwrap()).unwrap();
             let all = Branch::all(&operator, &operator.graph().polynomial.factors, &bases).unwrap();
             assert_eq!(
-                Vec::from_iter(all.iter().map(|own| own.operator.terms.len())),
+                Vec::from_iter(all.iter().map(|branch| branch.operator.terms.len())),
                 terms,
                 "{name}"
             );

@@ -7,7 +7,6 @@
 use std::f64::consts::FRAC_2_SQRT_PI;
 
 use gemint_kernels::DEEPEST;
-
 use gemint_runtime::operator::{Operator, OperatorGraph, height};
 use gemint_runtime::pairs::ShellPair;
 use gemint_runtime::screening::{Ball, Screen};
@@ -19,37 +18,47 @@ struct Reach {
     decay: f64,
 }
 
+/// The factors of one electron's pairs.
+struct Reaches {
+    /// The position of the electron's first pair in the screen.
+    first: usize,
+    pairs: Vec<Reach>,
+}
+
 /// The factors of all pairs.
 pub(crate) struct Nearness {
-    /// For each electron, the position of its first pair, and its pairs.
-    electrons: Vec<(usize, Vec<Reach>)>,
+    /// The factors of each electron's pairs.
+    electrons: Vec<Reaches>,
     height: f64,
 }
 
-/// The same at one batch of points.
+/// The factors of all pairs at one batch of points.
 pub(crate) struct Near<'a> {
     all: &'a Nearness,
     factors: Vec<Vec<f64>>,
 }
 
 impl Nearness {
-    /// `operator` has the factors that do not fall off from the point, and `softest` the least μ of
-    /// each electron, or 0.
+    /// The factors of a screen's pairs. `operator` has the factors that do not fall off from the point, and `softest`
+    /// the least μ of each electron, or 0.
     pub fn new(screen: &Screen, operator: &Operator, softest: [f64; 2]) -> Self {
         let end = operator.graph().ends().map(|ends| ends[0]);
         let reach = |e: usize, pair: &ShellPair| {
             let weight =
                 |zeta: f64| if end == Some(e) { FRAC_2_SQRT_PI * zeta.sqrt() } else { 1.0 };
-            let zeta = pair.envelopes().map(|own| own.zeta).fold(f64::INFINITY, f64::min);
+            let zeta = pair.envelopes().map(|envelope| envelope.zeta).fold(f64::INFINITY, f64::min);
             Reach {
-                ball: Ball::around(pair.envelopes().map(|own| Ball::point(own.center))),
-                mass: pair.envelopes().map(|own| own.mass * weight(own.zeta)).sum(),
+                ball: Ball::around(pair.envelopes().map(|envelope| Ball::point(envelope.center))),
+                mass: pair.envelopes().map(|envelope| envelope.mass * weight(envelope.zeta)).sum(),
                 decay: zeta * softest[e] / (zeta + softest[e]),
             }
         };
         let electron = |e: usize| {
-            let own = screen.ranges[e].clone();
-            (own.start, screen.pairs[own].iter().map(|pair| reach(e, pair)).collect())
+            let range = screen.ranges[e].clone();
+            Reaches {
+                first: range.start,
+                pairs: screen.pairs[range].iter().map(|pair| reach(e, pair)).collect(),
+            }
         };
         let charges =
             operator.charges().iter().map(|point| point.charge.abs()).reduce(|a, b| a + b);
@@ -62,10 +71,11 @@ impl Nearness {
 
     pub fn at(&self, points: &[[f64; 3]]) -> Near<'_> {
         let ball = Ball::around(points.iter().copied().map(Ball::point));
-        let factor = |own: &Reach| {
-            own.mass * (-(own.decay * own.ball.gap(&ball).powi(2)).min(DEEPEST)).exp()
+        let factor = |reach: &Reach| {
+            reach.mass * (-(reach.decay * reach.ball.gap(&ball).powi(2)).min(DEEPEST)).exp()
         };
-        let factors = self.electrons.iter().map(|(_, own)| own.iter().map(factor).collect());
+        let factors =
+            self.electrons.iter().map(|reaches| reaches.pairs.iter().map(factor).collect());
         Near { all: self, factors: factors.collect() }
     }
 }
@@ -73,8 +83,8 @@ impl Nearness {
 impl Near<'_> {
     /// A bound on the block of these pairs, without the heights of the geminals to the point.
     pub fn bound(&self, pairs: &[u32]) -> f64 {
-        let own = self.all.electrons.iter().zip(&self.factors).zip(pairs);
-        own.fold(self.all.height, |bound, (((first, _), factors), &pair)| {
+        let electrons = self.all.electrons.iter().zip(&self.factors).zip(pairs);
+        electrons.fold(self.all.height, |bound, ((Reaches { first, .. }, factors), &pair)| {
             bound * factors[pair as usize - first]
         })
     }

@@ -4,17 +4,17 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use gemint_kernels::points::{PointOperator, Points, by_point};
-use rayon::prelude::*;
-
-use super::branch::Branch;
-use super::nearness::Nearness;
-use crate::contraction::{FoldPlan, Leaf, Map, Places, add_leaves};
 use gemint_runtime::batches::for_each_tuplet;
 use gemint_runtime::control::{Budget, Progress};
 use gemint_runtime::dispatch::{ClassCost, PointEvaluator, Simd, primitive_tuplets};
 use gemint_runtime::error::Error;
 use gemint_runtime::memory::{Pool, room};
 use gemint_runtime::screening::{Inner, Screen, Tuplet};
+use rayon::prelude::*;
+
+use super::branch::Branch;
+use super::nearness::Nearness;
+use crate::contraction::{FoldPlan, Leaf, Map, Places, add_leaves};
 
 /// The numbers that wait to be folded, or one block if that is more. Those that are only moved, or added to
 /// few sums, stay in the second-level cache. Larger matrix products take more.
@@ -22,8 +22,18 @@ const MOVED: usize = 1 << 15;
 const FOLDED: usize = 1 << 20;
 /// The modelled operations that are worth a task of their own.
 const TASK: f64 = 3e7;
-/// A batch of fewer runs mostly on one thread.
+/// A batch of fewer modelled operations runs mostly on one thread.
 pub(super) const PARALLEL: f64 = 16.0 * TASK;
+
+/// Some consecutive leaves that one thread computes.
+struct Task {
+    /// The number of leaves.
+    count: usize,
+    /// The number of their values.
+    size: usize,
+    /// The modelled cost of the leaves.
+    operations: f64,
+}
 
 /// Memory that a batch reuses.
 #[derive(Default)]
@@ -44,7 +54,7 @@ impl Thinning {
     pub const ALL: Self = Self { stride: 1, run: 1 };
     pub const NOTHING: Self = Self { stride: usize::MAX, run: 1 };
 
-    /// One in `stride` of so many `blocks`. Neighbours share the work of their folds, so they stay together.
+    /// Keeps one in `stride` of so many `blocks`. Neighbours share the work of their folds, so they stay together.
     pub fn new(blocks: usize, stride: usize) -> Self {
         const FEWEST_RUNS: usize = 8;
         const LONGEST_RUN: usize = 256;
@@ -82,7 +92,7 @@ pub(super) struct Pass<'a> {
 }
 
 impl<'a> Pass<'a> {
-    /// For batches of so many `points`.
+    /// A pass for batches of so many `points`.
     pub fn new(
         branch: &'a Branch,
         maps: Vec<Map<'a>>,
@@ -198,7 +208,7 @@ impl<'a> Pass<'a> {
         self.progress.check()
     }
 
-    /// The same for one electron that stays in its basis. Its rows are read straight from the blocks.
+    /// Does [`Pass::run`] for one electron that stays in its basis. Its rows are read straight from the blocks.
     fn run_unfolded(
         &self,
         batch: Batch<'_>,
@@ -254,21 +264,22 @@ impl<'a> Pass<'a> {
     ) -> Result<&'v mut [f64], Error> {
         let plan = &self.plan;
         leaves.sort_unstable_by_key(|leaf| leaf.pairs);
-        // Each task's number of leaves, of values, and of modelled operations.
-        let (mut tasks, mut next) = (Vec::<(usize, usize, f64)>::new(), first);
+        let (mut tasks, mut next) = (Vec::<Task>::new(), first);
         for leaf in leaves.iter_mut() {
             let (size, operations) = (plan.size(&leaf.pairs), self.operations(self.tuplet(leaf)));
             (leaf.start, next) = (next, next + size);
             match tasks.last_mut() {
-                Some(task) if task.2 < TASK => {
-                    *task = (task.0 + 1, task.1 + size, task.2 + operations)
+                Some(task) if task.operations < TASK => {
+                    task.count += 1;
+                    task.size += size;
+                    task.operations += operations;
                 }
-                _ => tasks.push((1, size, operations)),
+                _ => tasks.push(Task { count: 1, size, operations }),
             }
         }
         let values = room(values, next)?;
         let (mut leaves_left, mut values_left) = (&leaves[..], &mut values[first..]);
-        let cut = |(count, size, operations)| {
+        let cut = |Task { count, size, operations }| {
             Some((leaves_left.split_off(..count)?, values_left.split_off_mut(..size)?, operations))
         };
         let tasks: Vec<_> = tasks.into_iter().filter_map(cut).collect();
@@ -293,8 +304,8 @@ impl<'a> Pass<'a> {
             leaves.iter().try_for_each(|leaf| {
                 let pairs = screen.pairs_of(self.tuplet(leaf));
                 let budget = Budget(screen.budget(pairs).0 * self.branch.height);
-                let own = &mut values[leaf.start - leaves[0].start..][..plan.size(&leaf.pairs)];
-                evaluator.evaluate(&pairs[..plan.order.len()], points, budget, own)
+                let block = &mut values[leaf.start - leaves[0].start..][..plan.size(&leaf.pairs)];
+                evaluator.evaluate(&pairs[..plan.order.len()], points, budget, block)
             })
         })
     }

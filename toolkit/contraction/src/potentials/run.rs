@@ -5,14 +5,14 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
 
 use gemint_kernels::points::Points;
-
-use super::pass::{self, Batch, Pass, Thinning};
-use crate::accuracy::{Accuracy, Suspect};
-use crate::contraction::{Measure, Rounding, contracted_overlap};
 use gemint_runtime::control::{Progress, on_all_threads};
 use gemint_runtime::dispatch::{Simd, seconds};
 use gemint_runtime::error::Error;
 use gemint_runtime::memory::{Pool, largest, room};
+
+use super::pass::{self, Batch, Pass, Thinning};
+use crate::accuracy::{Accuracy, Suspect};
+use crate::contraction::{Measure, Rounding, contracted_overlap};
 
 /// A job that the model puts below this many seconds is not timed.
 const SHORT_JOB: f64 = 0.5;
@@ -83,8 +83,9 @@ impl<'a> PointRun<'a> {
         let middle = self.points.len() / 2 / self.width;
         let points = &self.points[self.range(middle)];
         let costs = self.passes.iter().map(|pass| pass.blocks_and_operations(points));
-        let (blocks, operations) =
-            costs.fold((0, 0.0), |sum, cost| (sum.0 + cost.0, sum.1 + cost.1));
+        let (blocks, operations) = costs.fold((0, 0.0), |(blocks, operations), (more, cost)| {
+            (blocks + more, operations + cost)
+        });
         let mut each = on_all_threads(seconds(operations, simd.lanes()));
         if each * batches as f64 >= SHORT_JOB {
             let (stride, mut rows) = ((each / TRIAL).ceil() as usize, Vec::new());

@@ -5,7 +5,6 @@ use std::ops::ControlFlow;
 use std::sync::atomic::Ordering;
 use std::sync::{Mutex, PoisonError};
 
-use super::stream::greatest_image;
 use gemint_contraction::arrays::shared;
 use gemint_contraction::forecast;
 use gemint_runtime::batches::{CHUNK, Item, for_each_tuplet};
@@ -14,6 +13,8 @@ use gemint_runtime::engine::{Block, BlockEngine};
 use gemint_runtime::error::Error;
 use gemint_runtime::memory::room;
 use gemint_runtime::screening::Tuplet;
+
+use super::stream::greatest_image;
 
 /// The values that wait for the caller: 8 MiB, and one block more.
 const CAPACITY: usize = 1 << 20;
@@ -42,7 +43,8 @@ pub(crate) fn stream_in_order(
         let cells = shared(values);
         let losses = Mutex::new(HashMap::new());
         batcher.compute(&mut waiting.items, &|_, tag: u32, block: Computed<'_>| {
-            let cells = &cells[waiting.tuplets[tag as usize].1..];
+            let (_, start) = waiting.tuplets[tag as usize];
+            let cells = &cells[start..];
             for (value, cell) in block.values.iter().zip(cells) {
                 cell.store(value.to_bits(), Ordering::Relaxed);
             }

@@ -9,12 +9,12 @@
 //! plus its image with the electrons exchanged. B is symmetric, so only the symmetric part of each term counts.
 
 use gemint::Error;
+use gemint_formulas::{Array, Factor, TableTerm, term};
 
 use super::projector::{Both, Matrices, factor_share, symmetrised};
 use crate::evaluation::{Computed, SumId, SumList};
-use gemint_formulas::{Array, Factor, TableTerm, term};
 
-/// A[F,1], where f T f = (∇f)²/2 + (T f² + f² T)/2.
+/// `A[F,1]`, where f T f = (∇f)²/2 + (T f² + f² T)/2.
 const F_1: [TableTerm; 5] = [
     term(0.5, "D12D12", "i,k j,l"),
     term(1.0, "G12", "Ti,k j,l").of(Factor::Square),
@@ -23,7 +23,7 @@ const F_1: [TableTerm; 5] = [
     term(-1.0, "C13G12G23", "i,n j,l n,k"),
 ];
 
-/// A[OF,1] - A[OFO,1]/2.
+/// `A[OF,1] - A[OFO,1]/2`.
 const OF_1: [TableTerm; 5] = [
     term(-0.5, "G12G13", "j,l i,m Fm,k"),
     term(1.0, "G12G13", "j,l i,m Tm,k"),
@@ -32,7 +32,7 @@ const OF_1: [TableTerm; 5] = [
     term(-1.0, "C34G12G13", "j,l i,m n,k m,n"),
 ];
 
-/// A[F,O], but for the next sum. With the potentials u of (jm) and v of (ml), its kinetic energy is
+/// `A[F,O]`, but for the next sum. With the potentials u of (jm) and v of (ml), its kinetic energy is
 /// (T i) k u v + i k ∇u·∇v / 2 + (i ∇k - k ∇i)·∇u v / 2.
 const F_O: [TableTerm; 5] = [
     term(1.0, "G12G13", "Ti,k j,m m,l"),
@@ -62,7 +62,7 @@ const Z: [TableTerm; 4] = [
 
 /// The share of the threshold for each of the sums that B takes two or four times.
 const SHARE: f64 = 1.0 / 16.0;
-/// That of f between orbitals is less by this, since Z and the Fock matrix multiply its error.
+/// The share of f between orbitals is less by this factor, since Z and the Fock matrix multiply its error.
 pub(super) const FOCK_SHARE: f64 = 1e-3;
 
 /// The sums of this route.
@@ -95,7 +95,7 @@ impl Exact {
         })
     }
 
-    /// `repulsion` is ⟨mn| r⁻¹ |pq⟩, and `fock` is over `pq`.
+    /// The intermediates of this route. `repulsion` is ⟨mn| r⁻¹ |pq⟩, and `fock` is over `pq`.
     pub fn matrices(
         &self,
         computed: &Computed,

@@ -2,12 +2,12 @@
 
 use gemint::{Accuracy, Basis, Error, Geminal, PointCharge};
 use gemint_formats::Orbitals;
+use gemint_formulas::{Array, Factors, worst};
 
 use super::projector::Both;
 use crate::evaluation::{Computed, Outcome, SumList};
 use crate::orbitals::{Frame, Frozen, check_cores};
 use crate::settings::Settings;
-use gemint_formulas::{Array, Factors, worst};
 
 /// A closed-shell reference with a correlation factor f.
 #[derive(Clone, Debug)]
@@ -127,8 +127,8 @@ impl<'a> F12<'a> {
         };
         let (computed, exact) = match exact {
             Some(exact) => sums
-                .run(&|own| Ok(finish(own, exact.of(own))))
-                .map(|(own, exact)| (own, Some(exact)))?,
+                .run(&|computed| Ok(finish(computed, exact.of(computed))))
+                .map(|(computed, exact)| (computed, Some(exact)))?,
             None => (sums.run_analytically()?, None),
         };
         let resolved = resolved.map(|factors| Intermediates {
@@ -180,8 +180,8 @@ impl Intermediates {
         &self.x
     }
 
-    /// How far any element of V or X may be from its exact value for these orbitals. That of the
-    /// CABS approximation leaves out the error of the approximation itself.
+    /// How far any element of V or X may be from its exact value for these orbitals. With a CABS, this leaves out the
+    /// error of the approximation itself.
     pub fn accuracy(&self) -> &Accuracy {
         &self.accuracy
     }

@@ -1,14 +1,13 @@
 //! Checks that orbitals are a Hartree-Fock solution, and makes them canonical.
 
 use gemint::{Accuracy, Error, PointCharge};
+use gemint_formulas::{Array, Ranges, term};
 use nalgebra::DMatrix;
 
 use super::field::{Field, Operators, nuclear_repulsion};
 use crate::evaluation::{SumId, SumList, Timing};
 use crate::orbitals::{Frame, check_cores, eigen};
 use crate::settings::Settings;
-use gemint_formulas::Array;
-use gemint_formulas::{Ranges, term};
 
 /// Orbitals are canonical if no element between two occupied or two virtual ones is larger. An SCF
 /// leaves as much, since its last density is not the one that its last Fock matrix was made from.
@@ -22,7 +21,7 @@ const DEGENERATE: f64 = 1e-5;
 /// A listed frozen orbital is canonical if it has this share of a canonical one.
 const SAME_ORBITAL: f64 = 0.999;
 
-/// The sums that it takes: one pass over the Coulomb integrals, which also serves MP2.
+/// The sums that the Fock matrix takes: one pass over the Coulomb integrals, which also serves MP2.
 pub(crate) struct Solver<'a> {
     pub sums: SumList<'a>,
     field: Field,
@@ -32,9 +31,9 @@ pub(crate) struct Solver<'a> {
 /// Canonical Hartree-Fock orbitals.
 pub(crate) struct Canonical {
     pub frame: Frame,
-    /// Whether they are other orbitals than were given.
+    /// Whether these are other orbitals than were given.
     pub is_rotated: bool,
-    /// Over `pq`, and its diagonal.
+    /// The Fock matrix over `pq`, and its diagonal.
     pub fock: Array,
     pub energies: Vec<f64>,
     /// The largest element that is left between two occupied or two virtual orbitals.
@@ -61,7 +60,8 @@ impl<'a> Solver<'a> {
         let (ranges, mut repulsion) = (given.ranges, computed[self.repulsion].clone());
         let electronic = (core.at("mn") + fock.at("mn")) * Array::unit(ranges, "mn");
         // What is left off the diagonal must not use up a tolerance.
-        let canonical = settings.tolerance().map_or(CANONICAL, |own| own.value().min(CANONICAL));
+        let canonical =
+            settings.tolerance().map_or(CANONICAL, |tolerance| tolerance.value().min(CANONICAL));
         let (mut turn, is_rotated) = rotation(given, &fock.matrix(), canonical);
         settings.context().take_first(turn.as_mut_slice())?;
         if turn != DMatrix::identity(ranges.orbitals, ranges.orbitals) {

@@ -1,11 +1,10 @@
 //! The Fock matrix F = T - N + J - K, whose J is that of both spins, and the energy of its determinant.
 
 use gemint::{Accuracy, Error, OneElectron, PointCharge};
+use gemint_formulas::{Array, Space, term};
 
 use crate::evaluation::{Computed, SumId, SumList};
 use crate::orbitals::{Frame, columns};
-use gemint_formulas::Array;
-use gemint_formulas::{Space, term};
 
 /// The error of a one-electron integral, as a share of the root of its two diagonal elements.
 const UNIT_ERROR: f64 = 8.0 * f64::EPSILON;
@@ -25,12 +24,12 @@ pub(crate) struct Operators {
 }
 
 impl Field {
-    /// Over the orbitals.
+    /// The sums for J and K over the orbitals.
     pub fn new(sums: &mut SumList<'_>, share: f64) -> Result<Self, Error> {
         Self::over(sums, share, "F", "pq", ["p,q n,n", "n,p n,q"])
     }
 
-    /// Over the CABS too.
+    /// The sums for J and K over the orbitals and the CABS.
     pub fn with_cabs(sums: &mut SumList<'_>, share: f64) -> Result<Self, Error> {
         Self::over(sums, share, "the CABS", "PQ", ["P,Q n,n", "n,P n,Q"])
     }

@@ -1,11 +1,10 @@
 //! The integrals of the Hamiltonian, and how they are put together.
 
 use gemint::{Accuracy, Error};
+use gemint_formulas::{Array, Ranges, Spin, TableTerm, term, worst};
 use nalgebra::DMatrix;
 
 use crate::evaluation::{Computed, Outcome, SumId, SumList};
-use gemint_formulas::{Array, TableTerm, worst};
-use gemint_formulas::{Ranges, Spin, term};
 
 /// The part of g that is the same for bra and ket.
 const HERMITIAN: [TableTerm; 2] = [term(1.0, "C12", "p,q r,s"), term(-1.0, "D12D12", "p,q r,s")];
@@ -62,11 +61,11 @@ pub(super) struct Formulas {
 /// The Hamiltonian, without the repulsion of the nuclei.
 pub(super) struct Parts {
     pub constant: Array,
-    /// Over `pq` and `pqrs`.
+    /// The one-body terms over `pq`, and the two-body terms over `pqrs`.
     pub one_body: Array,
     pub two_body: Array,
     pub reference: Array,
-    /// That of the worst.
+    /// The accuracy of the worst of the four parts.
     pub accuracy: Accuracy,
 }
 
@@ -108,7 +107,7 @@ impl Formulas {
         Ok(Self { ranges, spins, hermitian, kinetic, three_body })
     }
 
-    /// `core` is T - N.
+    /// The Hamiltonian from its computed sums. `core` is T - N.
     pub fn parts(&self, computed: &Computed, core: &Array, threshold: f64) -> Parts {
         let (ranges, kinetic) = (self.ranges, &computed[self.kinetic]);
         let commutator = (kinetic.clone() - kinetic.at("qprs")).plus_image("pqrs", "rspq");
@@ -135,8 +134,9 @@ impl Formulas {
                 }
             }
         }
-        let accuracy =
-            worst([&constant, &one_body, &two_body, &reference].map(|own| own.accuracy(threshold)));
+        let accuracy = worst(
+            [&constant, &one_body, &two_body, &reference].map(|array| array.accuracy(threshold)),
+        );
         Parts { constant, one_body, two_body, reference, accuracy }
     }
 

@@ -5,7 +5,6 @@ use std::io::{self, Write};
 use gemint::{Accuracy, Error, Geminal, PointCharge};
 use gemint_formats::internal::Fcidump;
 use gemint_formats::{IndexOrder, Orbitals, Solver};
-
 use gemint_formulas::Factors;
 
 use super::formulas::{Formulas, Parts};
@@ -41,17 +40,17 @@ pub struct Hamiltonian {
     pub orbitals: usize,
     /// The electrons of the reference determinant.
     pub electrons: usize,
-    /// Those of them that are unpaired.
+    /// The reference's unpaired electrons.
     pub unpaired: usize,
     /// The repulsion of the nuclei, with xTC's constant.
     pub constant: f64,
-    /// Row-major over `[p][q]`.
+    /// The one-body integrals, row-major over `[p][q]`.
     pub one_body: Vec<f64>,
     /// ⟨pr| g |qs⟩, row-major over `[p][q][r][s]`. It is the same as at `[r][s][p][q]`, and has no other symmetry.
     pub two_body: Vec<f64>,
     /// The energy of the reference determinant, with the three-body term in either form.
     pub reference: f64,
-    /// How far that, or any integral, may be from its exact value.
+    /// How far the reference energy, or any integral, may be from its exact value.
     pub accuracy: Accuracy,
     /// Whether the orbitals were made orthonormal first, as those printed to few digits are.
     pub has_new_orbitals: bool,
@@ -73,7 +72,8 @@ impl Hamiltonian {
         Self::new(orbitals, nuclei, geminal, settings, false)
     }
 
-    /// The same with the three-body term folded in, for a closed shell. It stands alone.
+    /// The Hamiltonian of a closed shell with the three-body term folded in, so that it needs no
+    /// [`ThreeBody`](crate::ThreeBody).
     pub fn xtc(
         orbitals: &Orbitals,
         nuclei: &[PointCharge],
@@ -107,7 +107,7 @@ impl Hamiltonian {
         let _announcement =
             settings.monitor.as_ref().announce(|| sums.seconds(), || sums.alternative())?;
         let (computed, parts) =
-            sums.run(&|own| Ok(formulas.parts(own, &core, settings.accepted())))?;
+            sums.run(&|computed| Ok(formulas.parts(computed, &core, settings.accepted())))?;
         let Parts { constant, one_body, two_body, reference, accuracy } = parts;
         if !orbitals.occupations().is_sorted_by(|a, b| a.round() >= b.round()) {
             warnings.push(
@@ -129,7 +129,7 @@ impl Hamiltonian {
             warnings,
         };
         let Self { one_body, two_body, reference, .. } = &hamiltonian;
-        let is_finite = one_body.iter().chain(two_body).all(|own| own.is_finite());
+        let is_finite = one_body.iter().chain(two_body).all(|value| value.is_finite());
         if is_finite && reference.is_finite() { Ok(hamiltonian) } else { Err(Error::Overflow) }
     }
 

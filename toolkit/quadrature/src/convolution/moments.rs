@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
+use gemint_formulas::Kernel;
 use gemint_kernels::matrix::{Matrix, add_product};
 
 use super::harmonics::Harmonics;
-use super::radial::{Columns, RadialTable};
+use super::radial::{RadialTable, SphereColumns};
 use crate::grid::{Grid, Point, distance};
-use gemint_formulas::Kernel;
 
 /// Small spheres are taken together, until a matrix product has about this many terms.
 const TERMS: usize = 256;
@@ -15,9 +15,9 @@ const TERMS: usize = 256;
 /// The spheres of one centre.
 struct Expansion {
     place: [f64; 3],
-    /// The number of the first in the grid.
+    /// The grid's number for the centre's first sphere.
     first: usize,
-    spheres: Vec<Columns>,
+    spheres: Vec<SphereColumns>,
     table: RadialTable,
 }
 
@@ -42,17 +42,17 @@ fn polar(origin: [f64; 3], point: [f64; 3]) -> (f64, [f64; 3]) {
 }
 
 impl<'a> Convolution<'a> {
-    /// For so many `functions`, which are zero so far.
+    /// The convolution of so many `functions`, which are zero so far.
     pub fn new(grid: &'a Grid, kernel: &Kernel, functions: usize) -> Self {
         let (mut starts, mut expansions, mut highest) = (vec![0], Vec::new(), 0);
-        for own in grid.spheres.chunk_by(|a, b| a.centre == b.centre) {
+        for of_centre in grid.spheres.chunk_by(|a, b| a.centre == b.centre) {
             let ((place, radial), first, mut spheres) =
-                (grid.centres[own[0].centre], starts.len() - 1, Vec::<Columns>::new());
-            for sphere in own {
+                (grid.centres[of_centre[0].centre], starts.len() - 1, Vec::<SphereColumns>::new());
+            for sphere in of_centre {
                 // A rule integrates the products of harmonics up to half its order.
                 let (count, column) =
-                    (sphere.order / 2 + 1, spheres.last().map_or(0, |own| own.1.end));
-                spheres.push((sphere.node, column..column + count));
+                    (sphere.order / 2 + 1, spheres.last().map_or(0, |last| last.columns.end));
+                spheres.push(SphereColumns { node: sphere.node, columns: column..column + count });
                 starts.push(starts[starts.len() - 1] + count * count);
                 highest = highest.max(count - 1);
             }
@@ -91,7 +91,7 @@ impl<'a> Convolution<'a> {
         rows.fill(0.0);
         let mut products = Vec::new();
         for Expansion { place, first, spheres, table } in &self.expansions {
-            let count = spheres.iter().map(|own| own.1.len().pow(2)).max().unwrap_or(1);
+            let count = spheres.iter().map(|sphere| sphere.columns.len().pow(2)).max().unwrap_or(1);
             let (mut angular, mut radial) =
                 (vec![0.0; points.len() * count], vec![0.0; points.len() * table.columns]);
             for ((&point, angular), radial) in points
@@ -112,7 +112,7 @@ impl<'a> Convolution<'a> {
                 {
                     for (l, factor) in spheres[start..end]
                         .iter()
-                        .flat_map(|own| radial[own.1.clone()].iter().enumerate())
+                        .flat_map(|sphere| radial[sphere.columns.clone()].iter().enumerate())
                     {
                         products.extend(
                             angular[l * l..(l + 1) * (l + 1)]

@@ -4,7 +4,6 @@
 //! both nuclei. More do so one after another. Becke divides by a sum, whose complex zeros slow the convergence.
 
 use gemint::{Derivative, Error, Shell};
-
 use gemint_formulas::{Electron, Index, Integral, IntegralSum};
 
 /// Centres closer than this, in bohr, are one.
@@ -29,7 +28,7 @@ pub(crate) fn distance(a: [f64; 3], b: [f64; 3]) -> f64 {
 #[derive(Clone, Debug)]
 pub(super) struct Centre {
     pub place: [f64; 3],
-    /// Its largest exponent, and the largest of a function that is not spherical.
+    /// The centre's largest exponent, and its largest in a function that is not spherical.
     pub tightest: f64,
     pub tightest_polar: f64,
     /// The degree in the angles of an integrand of its own functions alone.
@@ -38,19 +37,39 @@ pub(super) struct Centre {
     pub neighbours: Vec<f64>,
 }
 
+/// The boundary between two centres.
+struct Boundary {
+    /// 1 over the distance between the centres.
+    inverse: f64,
+    /// How far the boundary is moved from the middle.
+    shift: f64,
+}
+
+/// What one centre has of a point.
+pub(super) struct Claim {
+    /// The point's distance from the centre.
+    radius: f64,
+    share: f64,
+}
+
 pub(super) struct Centres {
     pub all: Vec<Centre>,
     /// The smallest exponent anywhere.
     pub flattest: f64,
-    /// Whether an integrand has a factor 1/r at some of them.
+    /// Whether an integrand has a factor 1/r at some of the centres.
     pub has_charges: bool,
-    /// For each centre and each earlier one: 1 over their distance, and the shift of their boundary.
-    boundaries: Vec<Vec<[f64; 2]>>,
+    /// For each centre, its boundary with each earlier one.
+    boundaries: Vec<Vec<Boundary>>,
 }
 
 /// A shell's degree in the angles.
 fn degree(shell: &Shell) -> usize {
-    shell.l() + shell.derivatives().iter().filter(|&&own| own != Derivative::Laplacian).count()
+    shell.l()
+        + shell
+            .derivatives()
+            .iter()
+            .filter(|&&derivative| derivative != Derivative::Laplacian)
+            .count()
 }
 
 /// The shells of each of a term's indices that it has coefficients on.
@@ -63,13 +82,13 @@ fn used_shells(term: &Integral) -> Vec<Vec<&Shell>> {
             crate::largest::largest(&index.coefficients[rows.start * count..rows.end * count])
                 >= least
         };
-        index.basis.shells().iter().enumerate().filter(is_used).map(|own| own.1).collect()
+        index.basis.shells().iter().enumerate().filter(is_used).map(|(_, shell)| shell).collect()
     }
     fn of_electron(electron: &Electron) -> [Vec<&Shell>; 2] {
         match electron {
             Electron::Orbitals(indices) => indices.each_ref().map(of_index),
             Electron::Densities { bases, .. } => {
-                bases.each_ref().map(|own| own.shells().iter().collect())
+                bases.each_ref().map(|basis| basis.shells().iter().collect())
             }
         }
     }
@@ -78,7 +97,7 @@ fn used_shells(term: &Integral) -> Vec<Vec<&Shell>> {
 
 /// The number of the centre at a place, which is added if there is none.
 fn find(all: &mut Vec<Centre>, place: [f64; 3]) -> Result<usize, Error> {
-    if let Some(number) = all.iter().position(|own| distance(own.place, place) < SAME_PLACE) {
+    if let Some(number) = all.iter().position(|centre| distance(centre.place, place) < SAME_PLACE) {
         return Ok(number);
     } else if all.len() == MAX_CENTRES {
         let cause =
@@ -95,15 +114,16 @@ fn find(all: &mut Vec<Centre>, place: [f64; 3]) -> Result<usize, Error> {
     Ok(all.len() - 1)
 }
 
-fn neighbours(all: &[Centre], own: usize) -> Vec<f64> {
-    let others = (0..all.len()).filter(|&other| other != own).map(|other| all[other].place);
-    let mut others = Vec::from_iter(others.map(|place| (distance(all[own].place, place), place)));
-    others.sort_by(|a, b| a.0.total_cmp(&b.0));
+fn neighbours(all: &[Centre], centre: usize) -> Vec<f64> {
+    let others = (0..all.len()).filter(|&other| other != centre).map(|other| all[other].place);
+    let mut others =
+        Vec::from_iter(others.map(|place| (distance(all[centre].place, place), place)));
+    others.sort_by(|(a, _), (b, _)| a.total_cmp(b));
     let is_seen = |&&(apart, place): &&(f64, [f64; 3])| {
-        let mut nearer = others.iter().take_while(|third| third.0 < BETWEEN * apart);
-        !nearer.any(|third| distance(third.1, place) < BETWEEN * apart)
+        let mut nearer = others.iter().take_while(|&&(to_third, _)| to_third < BETWEEN * apart);
+        !nearer.any(|&(_, third)| distance(third, place) < BETWEEN * apart)
     };
-    others.iter().filter(is_seen).map(|other| other.0).collect()
+    others.iter().filter(is_seen).map(|&(apart, _)| apart).collect()
 }
 
 impl Centres {
@@ -125,12 +145,12 @@ impl Centres {
                             tightest_polar.max(if degree(shell) > 0 { exponent } else { 0.0 });
                     }
                 }
-                degrees.iter_mut().zip(highest).for_each(|(sum, own)| *sum += own);
+                degrees.iter_mut().zip(highest).for_each(|(sum, degree)| *sum += degree);
             }
             all.iter_mut()
                 .zip(degrees)
-                .for_each(|(centre, own)| centre.degree = centre.degree.max(own));
-            for charge in term.operator.charges().iter().filter(|own| own.charge != 0.0) {
+                .for_each(|(centre, degree)| centre.degree = centre.degree.max(degree));
+            for charge in term.operator.charges().iter().filter(|point| point.charge != 0.0) {
                 find(&mut all, charge.center)?;
                 has_charges = true;
             }
@@ -138,11 +158,9 @@ impl Centres {
         for k in 0..all.len() {
             all[k].neighbours = neighbours(&all, k);
         }
-        let boundary = |a: &Centre, b: &Centre| {
-            [
-                1.0 / distance(a.place, b.place),
-                (SHIFT * (a.tightest / b.tightest).ln()).clamp(-MAX_SHIFT, MAX_SHIFT),
-            ]
+        let boundary = |a: &Centre, b: &Centre| Boundary {
+            inverse: 1.0 / distance(a.place, b.place),
+            shift: (SHIFT * (a.tightest / b.tightest).ln()).clamp(-MAX_SHIFT, MAX_SHIFT),
         };
         let boundaries = (0..all.len())
             .map(|k| all[..k].iter().map(|b| boundary(&all[k], b)).collect())
@@ -150,21 +168,21 @@ impl Centres {
         Ok(Self { all, flattest, has_charges, boundaries })
     }
 
-    /// The share that centre `own` has of a point. `scratch` is work space.
+    /// The share that the centre of this `number` has of a point. `scratch` is work space.
     pub fn share(
         &self,
-        own: usize,
+        number: usize,
         point: [f64; 3],
         steepness: f64,
-        scratch: &mut Vec<[f64; 2]>,
+        scratch: &mut Vec<Claim>,
     ) -> f64 {
-        // Each centre's distance and share. The first has all, and each further one takes from those before.
+        // The first centre has all, and each further one takes from those before.
         scratch.clear();
         for (centre, boundaries) in self.all.iter().zip(&self.boundaries) {
             let (radius, mut taken) =
                 (distance(point, centre.place), f64::from(u8::from(scratch.is_empty())));
-            for ([other, share], [inverse, shift]) in
-                scratch.iter_mut().zip(boundaries).filter(|own| own.0[1] > 0.0)
+            for (Claim { radius: other, share }, Boundary { inverse, shift }) in
+                scratch.iter_mut().zip(boundaries).filter(|(claim, _)| claim.share > 0.0)
             {
                 let mu = (radius - *other) * inverse;
                 let z = steepness * (mu / (1.0 - mu * mu).max(f64::MIN_POSITIVE).sqrt() - shift);
@@ -173,8 +191,8 @@ impl Centres {
                     if z > 0.0 { [lesser, 1.0 - lesser] } else { [1.0 - lesser, lesser] };
                 (taken, *share) = (taken + gone * *share, kept * *share);
             }
-            scratch.push([radius, taken]);
+            scratch.push(Claim { radius, share: taken });
         }
-        scratch[own][1]
+        scratch[number].share
     }
 }

@@ -1,33 +1,42 @@
 //! How much of the orbitals is at each distance from a centre, which decides how fine its spheres are.
 
 use gemint::{Basis, Error};
+use gemint_formulas::{Electron, Index, IntegralSum};
 use rayon::prelude::*;
 
 use super::centres::Centres;
 use super::lebedev::Rule;
 use crate::functions::Functions;
 use crate::largest::largest;
-use gemint_formulas::{Electron, Index, IntegralSum};
 
 /// The samples are on spheres of this order, this far apart in ln r.
 const ORDER: f64 = 11.0;
 const STEP: f64 = 0.3;
-/// They run from this share of the tightest function's width, to where the flattest is e to the minus this.
+/// The samples run from this share of the tightest function's width, to where the flattest is exp(-OUTERMOST).
 const INNERMOST: f64 = 0.03;
 const OUTERMOST: f64 = 50.0;
-/// That of the switch between centres, for a middling grid.
+/// The steepness of the switch between centres, for a middling grid.
 const STEEPNESS: f64 = 3.0;
 
 /// Logarithms of 4π r³ times the density, where each set of orbitals counts as one electron.
 #[derive(Clone, Copy)]
 pub(super) struct Amount {
     /// The mean over a sphere of the centre's share.
-    pub own: f64,
-    /// The largest anywhere on it.
+    pub mean: f64,
+    /// The largest value anywhere on the sphere.
     pub peak: f64,
 }
 
-/// Those of one centre.
+/// 4π r³ times the density of one set of orbitals on one sphere, up to a constant factor.
+#[derive(Clone, Copy, Default)]
+struct Sampled {
+    /// The mean over the sphere of the centre's share.
+    mean: f64,
+    /// The largest value anywhere on the sphere.
+    peak: f64,
+}
+
+/// The amounts on the sampled spheres of one centre.
 pub(super) struct Envelope {
     /// The logarithm of the first radius.
     first: f64,
@@ -44,12 +53,13 @@ fn orbitals(sums: &[IntegralSum]) -> Result<Vec<Functions>, Error> {
                 Electron::Orbitals(indices) => indices[half].columns().collect(),
                 Electron::Densities { bases: [bra, ket], values, .. } => {
                     let mut columns = Vec::from_iter(
-                        Index::atomic(' ', basis).columns().map(|own| vec![0.0; own.len()]),
+                        Index::atomic(' ', basis).columns().map(|column| vec![0.0; column.len()]),
                     );
                     for (at, value) in values.iter().enumerate() {
-                        let own =
+                        let function =
                             [at / ket.functions() % bra.functions(), at % ket.functions()][half];
-                        columns[own][own] = value.abs().sqrt().max(columns[own][own]);
+                        columns[function][function] =
+                            value.abs().sqrt().max(columns[function][function]);
                     }
                     columns
                 }
@@ -67,8 +77,8 @@ fn orbitals(sums: &[IntegralSum]) -> Result<Vec<Functions>, Error> {
     sets.into_iter().map(functions).collect()
 }
 
-/// The mean of its share and the peak of each set's density, on one sphere.
-fn sample(centres: &Centres, centre: usize, radius: f64, sets: &[Functions]) -> Vec<[f64; 2]> {
+/// The density of each set on one sphere.
+fn sample(centres: &Centres, centre: usize, radius: f64, sets: &[Functions]) -> Vec<Sampled> {
     let (place, mut scratch) = (centres.all[centre].place, Vec::new());
     let on_sphere = |(direction, weight): ([f64; 3], f64)| {
         let point = [0, 1, 2].map(|x| place[x] + radius * direction[x]);
@@ -82,15 +92,19 @@ fn sample(centres: &Centres, centre: usize, radius: f64, sets: &[Functions]) -> 
         let densities = rows
             .chunks_exact(set.len())
             .map(|row| radius.powi(3) * row.iter().map(|x| x * x).sum::<f64>());
-        densities.zip(&weights).fold([0.0, 0.0], |[own, peak], (density, weight)| {
-            [own + weight * density, density.max(peak)]
-        })
+        densities.zip(&weights).fold(
+            Sampled::default(),
+            |Sampled { mean, peak }, (density, weight)| Sampled {
+                mean: mean + weight * density,
+                peak: density.max(peak),
+            },
+        )
     };
     sets.iter().map(of_set).collect()
 }
 
 impl Envelope {
-    /// That of each centre.
+    /// The envelope of each centre.
     pub fn all(centres: &Centres, sums: &[IntegralSum]) -> Result<Vec<Self>, Error> {
         let (sets, last) = (orbitals(sums)?, (OUTERMOST / centres.flattest).ln() / 2.0);
         let first =
@@ -101,18 +115,19 @@ impl Envelope {
             radii.map(|radius| sample(centres, centre, radius, &sets)).collect::<Vec<_>>()
         };
         let samples = Vec::from_iter((0..centres.all.len()).map(of_centre));
-        let total =
-            |set: usize| STEP * samples.iter().flatten().map(|own| own[set][0]).sum::<f64>();
+        let total = |set: usize| {
+            STEP * samples.iter().flatten().map(|sphere| sphere[set].mean).sum::<f64>()
+        };
         let totals = Vec::from_iter((0..sets.len()).map(total));
         if totals.iter().any(|total| !total.is_finite()) {
             return Err(Error::Overflow);
         }
-        let amount = |sphere: &Vec<[f64; 2]>| {
-            let shares =
-                |kind: usize| sphere.iter().zip(&totals).map(move |(own, total)| own[kind] / total);
-            let [own, peak] =
-                [0, 1].map(|kind| shares(kind).fold(f64::MIN_POSITIVE, f64::max).ln());
-            Amount { own, peak }
+        let amount = |sphere: &Vec<Sampled>| {
+            let logarithm = |of: fn(&Sampled) -> f64| {
+                let shares = sphere.iter().zip(&totals).map(|(set, total)| of(set) / total);
+                shares.fold(f64::MIN_POSITIVE, f64::max).ln()
+            };
+            Amount { mean: logarithm(|set| set.mean), peak: logarithm(|set| set.peak) }
         };
         let envelope = |(centre, spheres): (usize, &Vec<_>)| Self {
             first: first(centre),
@@ -127,7 +142,7 @@ impl Envelope {
         (self.first + STEP * (self.amounts.len() - 1) as f64).exp()
     }
 
-    /// Within this one, the amounts only fall.
+    /// Within this radius, the amounts only fall.
     pub fn innermost(&self) -> f64 {
         self.first.exp()
     }
@@ -141,7 +156,7 @@ impl Envelope {
         let further = 3.0 * STEP * place.min(0.0)
             + if self.has_charges { radius.recip().ln_1p() } else { 0.0 };
         Amount {
-            own: a.own + share * (b.own - a.own) + further,
+            mean: a.mean + share * (b.mean - a.mean) + further,
             peak: a.peak + share * (b.peak - a.peak) + further,
         }
     }

@@ -6,13 +6,13 @@
 use std::f64::consts::PI;
 
 use gemint::Error;
+use gemint_formulas::IntegralSum;
 use rayon::prelude::*;
 
 use super::centres::{Centre, Centres};
 use super::envelope::Envelope;
 use super::lebedev::Rule;
 use super::radial::Radial;
-use gemint_formulas::IntegralSum;
 
 /// The error of an awkward job falls as exp(-RATE · depth), and that of a usual one faster.
 pub(crate) const RATE: f64 = 0.5;
@@ -29,10 +29,11 @@ const OUTWARD: f64 = 1.0;
 /// The switch takes this order, times its steepness and the root of what is needed.
 const SWITCH_ORDER: f64 = 1.5;
 /// A centre's own degree counts by this share in the typical order, since its highest harmonics are small.
-const OWN_SHARE: f64 = 0.7;
+const DEGREE_SHARE: f64 = 0.7;
 /// A job that still needs a grid beyond the first of these depths is one whose angles converge slowly, as among
 /// crowded neighbours. So what the neighbours add to the orders grows from there, by up to `BOOST` at the second.
-const BOOSTED_DEPTHS: [f64; 2] = [22.0, 42.0];
+const BOOST_START: f64 = 22.0;
+const BOOST_END: f64 = 42.0;
 const BOOST: f64 = 0.4;
 /// What is added to an order that is not exact.
 const SPARE_ORDER: f64 = 1.5;
@@ -43,14 +44,14 @@ const MARGIN: f64 = 1.0;
 pub(crate) struct Point {
     pub place: [f64; 3],
     pub weight: f64,
-    /// The number of its sphere.
+    /// The number of the point's sphere.
     pub sphere: usize,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Sphere {
     pub centre: usize,
-    /// Its t on the centre's [`Radial`].
+    /// The sphere's t on the centre's [`Radial`].
     pub node: i32,
     pub order: usize,
     radius: f64,
@@ -59,7 +60,7 @@ pub(crate) struct Sphere {
 pub(crate) struct Grid {
     pub depth: f64,
     pub centres: Vec<([f64; 3], Radial)>,
-    /// By centre, from the inside out, and their points in that order.
+    /// The spheres by centre, from the inside out, and their points in that order.
     pub spheres: Vec<Sphere>,
     pub points: Vec<Point>,
 }
@@ -83,9 +84,9 @@ fn order(centre: &Centre, radius: f64, need: f64, depth: f64) -> f64 {
     };
     let decay = centre.neighbours.iter().map(decay).fold(f64::INFINITY, f64::min);
     let switch = SWITCH_ORDER * steepness(depth) * need.sqrt() * (radius / nearest).min(1.0);
-    // Its own functions have thinned out where little is needed.
+    // The centre's own functions have thinned out where little is needed.
     let degree = alone.min(need / DECAY);
-    let typical = (OWN_SHARE * degree).hypot(boost(depth) * switch.max(need / decay));
+    let typical = (DEGREE_SHARE * degree).hypot(boost(depth) * switch.max(need / decay));
     // A distant neighbour adds next to nothing to the typical order, which would then stay below the degree at
     // every depth. So the order also covers that degree, and the neighbour's harmonics for the rest of the need.
     let converging = degree + (need - DECAY * degree) / decay;
@@ -93,8 +94,7 @@ fn order(centre: &Centre, radius: f64, need: f64, depth: f64) -> f64 {
 }
 
 fn boost(depth: f64) -> f64 {
-    let [start, end] = BOOSTED_DEPTHS;
-    1.0 + BOOST * ((depth - start) / (end - start)).clamp(0.0, 1.0)
+    1.0 + BOOST * ((depth - BOOST_START) / (BOOST_END - BOOST_START)).clamp(0.0, 1.0)
 }
 
 fn steepness(depth: f64) -> f64 {
@@ -117,7 +117,7 @@ impl Layout {
             let (radial, start) = (self.radial(centre, depth), spheres.len());
             for node in (i32::MIN..=radial.place(envelope.outermost()) as i32).rev() {
                 let radius = radial.radius(node.into());
-                let need = depth + envelope.at(radius).own;
+                let need = depth + envelope.at(radius).mean;
                 if need > -MARGIN {
                     let order = order(&self.centres.all[centre], radius, need.max(0.0), depth);
                     let order = Rule::of_order(order).order;
@@ -141,7 +141,11 @@ impl Layout {
 
     pub fn grid(&self, depth: f64) -> Grid {
         let centres = Vec::from_iter(
-            self.centres.all.iter().enumerate().map(|(k, own)| (own.place, self.radial(k, depth))),
+            self.centres
+                .all
+                .iter()
+                .enumerate()
+                .map(|(k, centre)| (centre.place, self.radial(k, depth))),
         );
         let (spheres, steepness) = (self.spheres(depth), steepness(depth));
         let points = |(sphere, &Sphere { centre, order, radius, .. }): (usize, &Sphere)| {

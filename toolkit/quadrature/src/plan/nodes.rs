@@ -4,8 +4,8 @@ use gemint_algebra::triangle;
 
 use super::tables::Pick;
 
-/// One index of an array. Those of the sum have its letters' positions as their numbers, and those that
-/// are summed over have larger ones.
+/// One index of an array. The sum's axes have its letters' positions as their numbers, and the axes that are summed
+/// over have larger ones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Axis {
     pub number: usize,
@@ -24,7 +24,7 @@ impl Axis {
 /// How an array is made. Any axis of its inputs that it lacks is summed over.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Step {
-    /// From the row of a table.
+    /// The array is read from the row of a table.
     Read {
         table: usize,
         pick: Pick,
@@ -41,7 +41,7 @@ pub(crate) enum Step {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Node {
     pub step: Step,
-    /// Row-major. One that stands twice is a diagonal to those who use the array.
+    /// The axes, row-major. An axis that stands twice is a diagonal to those who use the array.
     pub axes: Vec<Axis>,
 }
 
@@ -50,7 +50,7 @@ impl Node {
         match &self.step {
             Step::Read { .. } => Vec::new(),
             Step::Product(factors) => factors.to_vec(),
-            Step::Combination(terms) => terms.iter().map(|term| term.1).collect(),
+            Step::Combination(terms) => terms.iter().map(|&(_, node)| node).collect(),
             Step::Packed { of, .. } => vec![*of],
         }
     }
@@ -114,39 +114,40 @@ impl Nodes {
         &self.all[node].axes
     }
 
-    /// Adds one, and packs any pair that it has both axes of.
+    /// Adds a node, and packs any pair that it has both axes of.
     pub fn add(&mut self, step: Step, axes: Vec<Axis>) -> usize {
         let node = Node { step, axes };
-        let number = self.all.iter().position(|own| *own == node).unwrap_or_else(|| {
+        let number = self.all.iter().position(|known| *known == node).unwrap_or_else(|| {
             self.all.push(node);
             self.all.len() - 1
         });
         let find = |number_of_axis: usize| {
-            self.axes(number).iter().copied().find(|own| own.number == number_of_axis)
+            self.axes(number).iter().copied().find(|axis| axis.number == number_of_axis)
         };
         let Some(pair) = self.pairs.iter().find_map(|&[p, q]| Some([find(p)?, find(q)?])) else {
             return number;
         };
         let packed = Axis { length: triangle(pair[0].length), ..pair[0] };
         let axes =
-            sorted(self.axes(number).iter().filter(|own| !pair.contains(own)).chain([&packed]));
+            sorted(self.axes(number).iter().filter(|axis| !pair.contains(axis)).chain([&packed]));
         self.add(Step::Packed { of: number, pair }, axes)
     }
 
-    /// The product of two, with the axes that `is_kept`.
+    /// The product of two nodes, with the axes that `is_kept`.
     pub fn product(&mut self, factors: [usize; 2], is_kept: &dyn Fn(&Axis) -> bool) -> usize {
-        let axes =
-            sorted(factors.iter().flat_map(|&own| self.axes(own)).filter(|own| is_kept(own)));
+        let axes = sorted(
+            factors.iter().flat_map(|&factor| self.axes(factor)).filter(|axis| is_kept(axis)),
+        );
         self.add(Step::Product(factors), axes)
     }
 
-    /// One with only the axes that `is_kept`.
+    /// A node summed over all but the axes that `is_kept`.
     pub fn reduced(&mut self, node: usize, is_kept: &dyn Fn(&Axis) -> bool) -> usize {
         match self.axes(node).iter().all(is_kept) {
             true => node,
             false => self.add(
                 Step::Combination(vec![(1.0, node)]),
-                sorted(self.axes(node).iter().filter(|own| is_kept(own))),
+                sorted(self.axes(node).iter().filter(|axis| is_kept(axis))),
             ),
         }
     }

@@ -1,12 +1,11 @@
 //! Turns each term into tables and nodes, and joins the terms that have an operand in common.
 
 use gemint::{Basis, Error};
+use gemint_formulas::{Cut, Electron, Index, Integral, IntegralSum, Letter};
 
 use super::nodes::{Axis, Node, Nodes, Step, size, sorted};
 use super::order::Factors;
 use super::tables::{Field, Pick, Table, Tables};
-use gemint_formulas::Cut;
-use gemint_formulas::{Electron, Index, Integral, IntegralSum, Letter};
 
 /// The axis of a gradient, that of a density's functions, and the first of those that have a letter.
 const GRADIENT: Axis = Axis { number: Axis::SUMMED, length: 3 };
@@ -16,7 +15,7 @@ const LETTERS: usize = 2 * Axis::SUMMED;
 /// A convolution holds a number for each point and each element of its source. Above so many, the
 /// branch is integrated analytically.
 const MAX_MOMENTS: f64 = (1 << 27) as f64;
-/// At each point, a convolution takes a multiply-add for each of those, and so many more for each point.
+/// At each point, a convolution takes a multiply-add for each number that it holds, and so many more for each point.
 const PER_SOURCE_POINT: f64 = 40.0;
 /// An analytic branch takes so many for each primitive quartet and combination of geminal terms.
 const PER_QUARTET: f64 = 400.0;
@@ -27,15 +26,21 @@ pub(crate) struct Group {
     pub operands: [usize; 2],
 }
 
+/// The numbers of the nodes and of the tables that some nodes are made from, in order.
+pub(crate) struct Needs {
+    pub nodes: Vec<usize>,
+    pub tables: Vec<usize>,
+}
+
 pub(crate) struct GridPlan {
     pub tables: Vec<Table>,
-    /// Each after its inputs.
+    /// The nodes, each after its inputs.
     pub nodes: Vec<Node>,
     pub groups: Vec<Group>,
 }
 
 impl GridPlan {
-    /// For a grid of about so many `points`.
+    /// The plan for a grid of about so many `points`.
     pub fn new(sums: &[IntegralSum], points: usize) -> Result<Self, Error> {
         let (mut tables, mut nodes, mut groups) = (Tables::default(), Nodes::default(), Vec::new());
         for (number, sum) in sums.iter().enumerate() {
@@ -53,8 +58,8 @@ impl GridPlan {
                 let [left, right] =
                     Planner { sum, term, cut, points, tables: &mut tables, nodes: &mut nodes }
                         .operands()?;
-                match joined.iter_mut().find(|own| own.0 == left) {
-                    Some(own) => own.1.push((term.coefficient, right)),
+                match joined.iter_mut().find(|(known, _)| *known == left) {
+                    Some((_, terms)) => terms.push((term.coefficient, right)),
                     None => joined.push((left, vec![(term.coefficient, right)])),
                 }
             }
@@ -76,10 +81,10 @@ impl GridPlan {
     }
 
     /// The nodes and the tables that some nodes are made from, themselves included, in order.
-    pub fn needs(&self, wanted: &[usize]) -> [Vec<usize>; 2] {
+    pub fn needs(&self, wanted: &[usize]) -> Needs {
         let (mut nodes, mut tables) =
             (vec![false; self.nodes.len()], vec![false; self.tables.len()]);
-        wanted.iter().for_each(|&own| nodes[own] = true);
+        wanted.iter().for_each(|&node| nodes[node] = true);
         for (k, node) in self.nodes.iter().enumerate().rev() {
             if nodes[k] {
                 node.inputs().into_iter().for_each(|input| nodes[input] = true);
@@ -88,7 +93,9 @@ impl GridPlan {
                 }
             }
         }
-        [nodes, tables].map(|own| (0..own.len()).filter(|&k| own[k]).collect())
+        let numbers =
+            |is_needed: Vec<bool>| (0..is_needed.len()).filter(|&k| is_needed[k]).collect();
+        Needs { nodes: numbers(nodes), tables: numbers(tables) }
     }
 }
 
@@ -111,7 +118,7 @@ impl Planner<'_> {
         electrons
             .into_iter()
             .flat_map(|e| self.term.electrons[e].letters())
-            .map(|own| self.axis(own))
+            .map(|letter| self.axis(letter))
             .collect()
     }
 
@@ -139,7 +146,7 @@ impl Planner<'_> {
 
     fn operands(mut self) -> Result<[usize; 2], Error> {
         let cost = |&fixed: &usize| {
-            self.cut.branches(fixed).iter().map(|own| (own.len(), self.size(own))).max()
+            self.cut.branches(fixed).iter().map(|branch| (branch.len(), self.size(branch))).max()
         };
         let fixed = self.cut.candidates().min_by_key(cost).ok_or_else(|| {
             Error::Operator(format!(
@@ -158,10 +165,11 @@ impl Planner<'_> {
     /// The factors of an electron that is at the point.
     fn at_point(&mut self, electron: usize) -> Vec<usize> {
         let (term, mut factors) = (self.term, Vec::new());
-        let mut add = |basis: &Basis, columns: Vec<Vec<f64>>, axes: Vec<Axis>, own: &mut Self| {
-            let table = own.tables.orbitals(basis, columns);
-            factors.push(own.read(table, axes));
-        };
+        let mut add =
+            |basis: &Basis, columns: Vec<Vec<f64>>, axes: Vec<Axis>, planner: &mut Self| {
+                let table = planner.tables.orbitals(basis, columns);
+                factors.push(planner.read(table, axes));
+            };
         let axes = self.axes([electron]);
         match &term.electrons[electron] {
             Electron::Orbitals(indices) => {
@@ -191,13 +199,18 @@ impl Planner<'_> {
     /// Whether a chain of two electrons costs less with its first on the grid too.
     fn is_worth_convolving(&self, branch: &[usize]) -> bool {
         let primitives = |basis: &Basis| {
-            basis.shells().iter().map(|own| own.exponents().len() as f64).sum::<f64>()
+            basis.shells().iter().map(|shell| shell.exponents().len() as f64).sum::<f64>()
         };
         let pairs = |&e: &usize| {
             self.term.electrons[e].bases().map(primitives).iter().product::<f64>() / 2.0
         };
-        let terms =
-            self.term.operator.geminals().map(|own| own.1.terms().len()).max().unwrap_or(1) as f64;
+        let terms = self
+            .term
+            .operator
+            .geminals()
+            .map(|(_, geminal)| geminal.terms().len())
+            .max()
+            .unwrap_or(1) as f64;
         let (points, size) = (self.points as f64, self.size(branch) as f64);
         points * size <= MAX_MOMENTS
             && points * (size + PER_SOURCE_POINT)
@@ -221,15 +234,19 @@ impl Planner<'_> {
         let mut electrons = Vec::from_iter(branch.iter().map(|&e| self.term.electrons[e].clone()));
         // The bra has the derivative, or else the more orbitals, so that more terms share a table.
         if let [Electron::Orbitals(indices)] = &mut electrons[..] {
-            indices.sort_by_key(|own| {
-                (own.basis.shells()[0].derivatives().is_empty(), std::cmp::Reverse(own.orbitals()))
+            indices.sort_by_key(|index| {
+                (
+                    index.basis.shells()[0].derivatives().is_empty(),
+                    std::cmp::Reverse(index.orbitals()),
+                )
             });
         }
-        let letters =
-            |half: usize| electrons.iter().filter_map(move |own| own.letters().get(half).copied());
+        let letters = |half: usize| {
+            electrons.iter().filter_map(move |electron| electron.letters().get(half).copied())
+        };
         let (is_gradient, is_detached) =
             (self.cut.has_gradients(), !self.cut.joins(fixed, branch[0]));
-        let axes = letters(0).chain(letters(1)).map(|own| self.axis(own));
+        let axes = letters(0).chain(letters(1)).map(|letter| self.axis(letter));
         let axes = is_gradient.then_some(GRADIENT).into_iter().chain(axes).collect();
         let operator = match is_detached {
             true => self.cut.among(branch, false),

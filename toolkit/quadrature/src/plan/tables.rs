@@ -2,16 +2,15 @@
 //! the same potential share a table.
 
 use gemint::{Basis, Operator, PointCharge};
-
 use gemint_formulas::{Electron, Index, Kernel};
 
 /// The potential of a branch.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Field {
     pub operator: Operator,
-    /// Whether its gradient is wanted in its place.
+    /// Whether the potential's gradient is wanted in its place.
     pub is_gradient: bool,
-    /// Whether no factor joins it to the point, so that it is a constant.
+    /// Whether no factor joins the branch to the point, so that its potential is a constant.
     pub is_detached: bool,
     pub electrons: Vec<Electron>,
 }
@@ -26,11 +25,19 @@ pub(crate) enum Table {
         columns: Vec<Vec<f64>>,
     },
     Field(Field),
-    /// The convolution of some nodes, each with its size, one after another.
+    /// The convolution of some nodes, one after another.
     Convolved {
         kernel: Kernel,
-        sources: Vec<(usize, usize)>,
+        sources: Vec<SourceNode>,
     },
+}
+
+/// A node that a table is the convolution of.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct SourceNode {
+    pub node: usize,
+    /// The number of the node's elements.
+    pub size: usize,
 }
 
 /// The part of a row that an array is.
@@ -45,7 +52,7 @@ pub(crate) enum Pick {
 /// The places of `columns` in a `pool`, which gets those that it lacks.
 fn pooled(pool: &mut Vec<Vec<f64>>, columns: impl IntoIterator<Item = Vec<f64>>) -> Vec<usize> {
     let place = |column: Vec<f64>| {
-        pool.iter().position(|own| *own == column).unwrap_or_else(|| {
+        pool.iter().position(|known| *known == column).unwrap_or_else(|| {
             pool.push(column);
             pool.len() - 1
         })
@@ -57,8 +64,9 @@ fn pooled(pool: &mut Vec<Vec<f64>>, columns: impl IntoIterator<Item = Vec<f64>>)
 fn widen(index: &mut Index, wanted: &Index) -> Vec<usize> {
     let mut pool = Vec::from_iter(index.columns());
     let places = pooled(&mut pool, wanted.columns());
-    index.coefficients =
-        (0..index.basis.functions()).flat_map(|a| pool.iter().map(move |own| own[a])).collect();
+    index.coefficients = (0..index.basis.functions())
+        .flat_map(|a| pool.iter().map(move |column| column[a]))
+        .collect();
     places
 }
 
@@ -83,7 +91,7 @@ impl Table {
             Self::Weights | Self::Charges(_) => 1,
             Self::Orbitals { columns, .. } => columns.len(),
             Self::Field(field) => field.size(),
-            Self::Convolved { sources, .. } => sources.iter().map(|source| source.1).sum(),
+            Self::Convolved { sources, .. } => sources.iter().map(|source| source.size).sum(),
         }
     }
 
@@ -116,7 +124,7 @@ impl Tables {
     }
 
     pub fn whole(&mut self, table: Table) -> (usize, Pick) {
-        (self.find(table.clone(), |own| *own == table), Pick::All)
+        (self.find(table.clone(), |known| *known == table), Pick::All)
     }
 
     pub fn orbitals(
@@ -125,8 +133,10 @@ impl Tables {
         wanted: impl IntoIterator<Item = Vec<f64>>,
     ) -> (usize, Pick) {
         let new = Table::Orbitals { basis: basis.clone(), columns: Vec::new() };
-        let number =
-            self.find(new, |own| matches!(own, Table::Orbitals { basis: own, .. } if own == basis));
+        let number = self.find(
+            new,
+            |table| matches!(table, Table::Orbitals { basis: known, .. } if known == basis),
+        );
         let Table::Orbitals { columns, .. } = &mut self.0[number] else { unreachable!() };
         (number, Pick::Places(pooled(columns, wanted)))
     }
@@ -135,11 +145,11 @@ impl Tables {
         let Some([bra, ket]) = wanted.orbitals().cloned() else {
             return self.whole(Table::Field(wanted));
         };
-        let is_like = |own: &Table| {
-            let Table::Field(own) = own else { return false };
-            (&own.operator, own.is_gradient, own.is_detached)
+        let is_like = |table: &Table| {
+            let Table::Field(known) = table else { return false };
+            (&known.operator, known.is_gradient, known.is_detached)
                 == (&wanted.operator, wanted.is_gradient, wanted.is_detached)
-                && matches!(&own.electrons[..], [only @ Electron::Orbitals(_)] if only.bases() == [&bra.basis, &ket.basis])
+                && matches!(&known.electrons[..], [only @ Electron::Orbitals(_)] if only.bases() == [&bra.basis, &ket.basis])
         };
         let number = self.find(Table::Field(wanted.clone()), is_like);
         let Table::Field(field) = &mut self.0[number] else { unreachable!() };
@@ -147,13 +157,17 @@ impl Tables {
         (number, Pick::Pairs([widen(bras, &bra), widen(kets, &ket)]))
     }
 
-    pub fn convolved(&mut self, kernel: Kernel, source: usize, size: usize) -> (usize, Pick) {
+    pub fn convolved(&mut self, kernel: Kernel, node: usize, size: usize) -> (usize, Pick) {
         let new = Table::Convolved { kernel: kernel.clone(), sources: Vec::new() };
-        let number = self
-            .find(new, |own| matches!(own, Table::Convolved { kernel: own, .. } if *own == kernel));
+        let number = self.find(
+            new,
+            |table| matches!(table, Table::Convolved { kernel: known, .. } if *known == kernel),
+        );
         let Table::Convolved { sources, .. } = &mut self.0[number] else { unreachable!() };
-        sources.extend((!sources.contains(&(source, size))).then_some((source, size)));
-        let start: usize = sources.iter().take_while(|own| own.0 != source).map(|own| own.1).sum();
+        let source = SourceNode { node, size };
+        sources.extend((!sources.contains(&source)).then_some(source));
+        let earlier = sources.iter().take_while(|source| source.node != node);
+        let start: usize = earlier.map(|source| source.size).sum();
         (number, Pick::Places((start..start + size).collect()))
     }
 }

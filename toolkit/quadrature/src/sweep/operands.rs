@@ -4,13 +4,13 @@ use std::sync::{Mutex, PoisonError};
 
 use gemint_algebra::packed;
 
-use crate::plan::{Axis, GridPlan, Node, Step, for_each, size, strides};
+use crate::plan::{Axis, GridPlan, Needs, Node, Step, for_each, size, strides};
 
 /// The points of a batch, and of one pass over the nodes.
 pub(crate) const BATCH: usize = 128;
 const STRIP: usize = 16;
 
-/// One element of an array, at each of those points.
+/// One element of an array, at each point of one pass over the nodes.
 type Strip = [f64; STRIP];
 
 /// The nodes that some wanted ones need.
@@ -27,7 +27,7 @@ pub(super) struct Program<'a> {
 
 impl<'a> Program<'a> {
     pub fn new(plan: &'a GridPlan, wanted: &'a [usize]) -> Self {
-        let [nodes, tables] = plan.needs(wanted);
+        let Needs { nodes, tables } = plan.needs(wanted);
         let places = |node: &Node| match &node.step {
             Step::Read { table, pick } => plan.tables[*table].places(pick),
             _ => Vec::new(),
@@ -44,7 +44,7 @@ impl<'a> Program<'a> {
 
     /// The numbers of the wanted nodes at one point.
     pub fn size(&self) -> usize {
-        self.wanted.iter().map(|&own| size(&self.plan.nodes[own].axes)).sum()
+        self.wanted.iter().map(|&node| size(&self.plan.nodes[node].axes)).sum()
     }
 
     /// Writes the wanted nodes one after another, with [`BATCH`] numbers for each element. They are those of
@@ -87,7 +87,7 @@ impl<'a> Program<'a> {
         out: &mut [Strip],
     ) {
         let (Node { step, axes }, axes_of) =
-            (&self.plan.nodes[node], |own: usize| &self.plan.nodes[own].axes[..]);
+            (&self.plan.nodes[node], |input: usize| &self.plan.nodes[input].axes[..]);
         match *step {
             Step::Read { table, .. } => {
                 let length = self.plan.tables[table].size();
@@ -120,10 +120,11 @@ impl<'a> Program<'a> {
                 }
             }
             Step::Packed { of, pair: [p, q] } => {
-                let others =
-                    Vec::from_iter(axes_of(of).iter().copied().filter(|own| ![p, q].contains(own)));
-                let [loops, along_p, along_q] =
-                    [&others[..], &[p], &[q]].map(|own: &[Axis]| strides(own, [axes, axes_of(of)]));
+                let others = Vec::from_iter(
+                    axes_of(of).iter().copied().filter(|axis| ![p, q].contains(axis)),
+                );
+                let [loops, along_p, along_q] = [&others[..], &[p], &[q]]
+                    .map(|looped: &[Axis]| strides(looped, [axes, axes_of(of)]));
                 let ([to, from_p], [_, from_q]) = (along_p[0].1, along_q[0].1);
                 for (i, j) in (0..p.length).flat_map(|i| (0..p.length).map(move |j| (i, j))) {
                     let start = [packed(i, j) * to, i * from_p + j * from_q];

@@ -1,6 +1,8 @@
 //! The passes over a grid's points: one for the moments of any convolutions, and one for the sums.
 
 use gemint::{Error, Threshold};
+use gemint_context::Context;
+use gemint_formulas::IntegralSum;
 use gemint_kernels::matrix::{Matrix, add_product};
 use rayon::prelude::*;
 
@@ -9,8 +11,6 @@ use super::tables::{Magnitude, Omitted, Source};
 use crate::convolution::Convolution;
 use crate::grid::{Grid, Point};
 use crate::plan::{Axis, GridPlan, Group, Table, for_each, size, strides};
-use gemint_context::Context;
-use gemint_formulas::IntegralSum;
 
 /// The numbers that tables and operands may be, half each, and the most batches of a window. It has one in any case.
 pub(crate) const WORK_SPACE: usize = 1 << 25;
@@ -25,27 +25,36 @@ pub(crate) struct Sweep<'a> {
     plan: &'a GridPlan,
     context: &'a Context,
     sources: Vec<Source<'a>>,
-    /// That of each table.
+    /// The magnitude of each table.
     pub magnitudes: Vec<Magnitude>,
+}
+
+/// One factor of a matrix product.
+struct Operand {
+    /// Where a batch has the operand's numbers.
+    range: std::ops::Range<usize>,
+    /// The operand's free axes.
+    axes: Vec<Axis>,
 }
 
 /// The sum of one group's matrix products.
 struct Product<'a> {
-    /// Of the larger and the smaller operand: where it is in a batch, and its free axes.
-    operands: [(std::ops::Range<usize>, Vec<Axis>); 2],
+    /// The larger operand and the smaller.
+    operands: [Operand; 2],
     group: &'a Group,
     values: Vec<f64>,
 }
 
 impl Product<'_> {
     fn add(&mut self, batches: &[Vec<f64>]) {
-        let [(first, rows), (second, columns)] = &self.operands;
+        let [Operand { range: first, axes: rows }, Operand { range: second, axes: columns }] =
+            &self.operands;
         let (terms, columns) = (first.len() / size(rows), size(columns));
         self.values.par_chunks_mut(ROWS * columns).enumerate().for_each(|(k, out)| {
             for batch in batches {
-                let own = &batch[first.clone()][k * ROWS * terms..][..out.len() / columns * terms];
+                let part = &batch[first.clone()][k * ROWS * terms..][..out.len() / columns * terms];
                 add_product(
-                    Matrix::rows(own, terms),
+                    Matrix::rows(part, terms),
                     Matrix::rows(&batch[second.clone()], terms).transposed(),
                     out,
                 );
@@ -55,7 +64,7 @@ impl Product<'_> {
 }
 
 impl<'a> Sweep<'a> {
-    /// Each table's potentials are screened at its threshold.
+    /// A sweep in which each table's potentials are screened at its threshold.
     pub fn new(
         plan: &'a GridPlan,
         thresholds: &[f64],
@@ -65,7 +74,7 @@ impl<'a> Sweep<'a> {
             .tables
             .iter()
             .zip(thresholds)
-            .map(|(table, &own)| Source::new(table, own, context));
+            .map(|(table, &threshold)| Source::new(table, threshold, context));
         let magnitudes = vec![Magnitude::default(); plan.tables.len()];
         Ok(Self { plan, context, sources: sources.collect::<Result<_, _>>()?, magnitudes })
     }
@@ -92,7 +101,7 @@ impl<'a> Sweep<'a> {
         Ok((Self { plan, context, sources, magnitudes }, omitted))
     }
 
-    /// `report` hears of the points that are done.
+    /// Hands `consume` the `wanted` nodes at these `points`. `report` hears of the points that are done.
     fn run(
         &mut self,
         wanted: &[usize],
@@ -103,7 +112,7 @@ impl<'a> Sweep<'a> {
         let (program, tables) = (Program::new(self.plan, wanted), &self.plan.tables);
         let fitting = |each: usize| (WORK_SPACE / 2 / BATCH / each).max(1);
         let window =
-            fitting(program.tables.iter().map(|&own| tables[own].size()).sum()).min(WINDOW);
+            fitting(program.tables.iter().map(|&table| tables[table].size()).sum()).min(WINDOW);
         // Few operands at a time stay in the cache.
         let part = BATCH * fitting(program.size()).min(rayon::current_num_threads());
         let (mut rows, mut batches) = (vec![Vec::new(); tables.len()], Vec::new());
@@ -148,22 +157,22 @@ impl<'a> Sweep<'a> {
         for (number, table) in self.plan.tables.iter().enumerate() {
             let Table::Convolved { kernel, sources } = table else { continue };
             let start =
-                all.last().map_or(0, |(_, own, _): &(_, std::ops::Range<usize>, _)| own.end);
+                all.last().map_or(0, |(_, range, _): &(_, std::ops::Range<usize>, _)| range.end);
             all.push((
                 number,
                 start..start + BATCH * table.size(),
                 Convolution::new(grid, kernel, table.size()),
             ));
-            wanted.extend(sources.iter().map(|own| own.0));
+            wanted.extend(sources.iter().map(|source| source.node));
             self.context.monitor.check()?;
         }
         if all.is_empty() {
             return Ok(());
         }
         let mut consume = |window: &[Point], batches: &[Vec<f64>]| {
-            for (_, own, convolution) in &mut all {
+            for (_, range, convolution) in &mut all {
                 let of_batch = |(points, batch): (&[Point], &Vec<f64>)| {
-                    let (values, mut done) = (Matrix::rows(&batch[own.clone()], BATCH), 0);
+                    let (values, mut done) = (Matrix::rows(&batch[range.clone()], BATCH), 0);
                     let of_sphere = |run: &[Point]| {
                         done += run.len();
                         convolution.moments_of(run, values.columns(done - run.len()..done))
@@ -201,11 +210,14 @@ impl<'a> Sweep<'a> {
             let mut operands = operands.map(|node| {
                 let (axes, start) = (&plan.nodes[node].axes, end);
                 end += BATCH * size(axes);
-                (start..end, Vec::from_iter(axes.iter().copied().filter(Axis::is_free)))
+                Operand {
+                    range: start..end,
+                    axes: axes.iter().copied().filter(Axis::is_free).collect(),
+                }
             });
-            operands.sort_by_key(|own| std::cmp::Reverse(own.0.len()));
+            operands.sort_by_key(|operand| std::cmp::Reverse(operand.range.len()));
             Product {
-                values: vec![0.0; size(operands.iter().flat_map(|own| &own.1))],
+                values: vec![0.0; size(operands.iter().flat_map(|operand| &operand.axes))],
                 operands,
                 group,
             }
@@ -214,16 +226,16 @@ impl<'a> Sweep<'a> {
         self.run(
             &wanted,
             points,
-            &mut |_, batches| products.par_iter_mut().for_each(|own| own.add(batches)),
+            &mut |_, batches| products.par_iter_mut().for_each(|product| product.add(batches)),
             report,
         )?;
         let mut results =
             Vec::from_iter(sums.iter().map(|sum| vec![0.0; sum.packed_shape().iter().product()]));
-        for Product { operands: [(_, rows), (_, columns)], group, values } in products {
-            let (own, result) = ([rows, columns].concat(), &mut results[group.sum]);
-            let mut whole = own.clone();
+        for Product { operands: [rows, columns], group, values } in products {
+            let (axes, result) = ([rows.axes, columns.axes].concat(), &mut results[group.sum]);
+            let mut whole = axes.clone();
             whole.sort_unstable();
-            for_each(&strides(&own, [&whole, &own]), [0; 2], &mut |[to, from]| {
+            for_each(&strides(&axes, [&whole, &axes]), [0; 2], &mut |[to, from]| {
                 result[to] += values[from]
             });
         }
