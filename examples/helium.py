@@ -22,7 +22,7 @@ def main() -> None:
     for basis in BASES:
         rhf = scf.RHF(gto.M(atom="He", basis=basis, verbose=0)).run(conv_tol=1e-13)
         fixed, optimised = (
-            gemint.mp2_f12(rhf, f, amplitudes=own) for own in ("fixed", "optimised")
+            gemint.mp2_f12(rhf, f, amplitudes=ansatz) for ansatz in ("fixed", "optimised")
         )
         assert optimised.f12 <= fixed.f12 < 0
         energies = [fixed.mp2, fixed.mp2 + fixed.f12, optimised.mp2 + optimised.f12]

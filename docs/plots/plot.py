@@ -26,8 +26,12 @@ def scaling() -> Figure:
     figure, panels = plt.subplots(1, 3, figsize=(11, 4), layout="constrained")
     for axes, (system, title) in zip(panels, SYSTEMS.items(), strict=True):
         for operator in dict.fromkeys(row["operator"] for row in rows):
-            own = [row for row in rows if (row["system"], row["operator"]) == (system, operator)]
-            sizes, blocks = ([float(row[key]) for row in own] for key in ("functions", "blocks"))
+            operator_rows = [
+                row for row in rows if (row["system"], row["operator"]) == (system, operator)
+            ]
+            sizes, blocks = (
+                [float(row[key]) for row in operator_rows] for key in ("functions", "blocks")
+            )
             axes.loglog(sizes, blocks, ".-", label=operator)
         for power, style in ((1, ":"), (2, "--")):
             guide = [blocks[0] / 300 * (size / sizes[0]) ** power for size in sizes]
@@ -46,8 +50,8 @@ def routes() -> Figure:
         ("exact", ("exact",), "C0o-"),
         ("quadrature", ("quadrature",), "C1o-"),
     ]:
-        own = [row for row in rows if row["route"] in names]
-        sizes, times = ([float(row[key]) for row in own] for key in ("molecules", "seconds"))
+        route_rows = [row for row in rows if row["route"] in names]
+        sizes, times = ([float(row[key]) for row in route_rows] for key in ("molecules", "seconds"))
         axes.loglog(sizes, times, style, label=label)
     axes.set_xticks(sizes, [f"{size:.0f}" for size in sizes])
     axes.set_xticks([], minor=True)
@@ -90,7 +94,9 @@ def operators() -> Figure:
             label, color, style = edges[letter]
             shift = {"C": 0.05, "G": -0.05}[letter] if name == "C12G12" else 0
             x, y = zip(places[i], places[j], strict=True)
-            (lines[label],) = axes.plot(x, [own + shift for own in y], style, color=color, lw=2)
+            (lines[label],) = axes.plot(
+                x, [height + shift for height in y], style, color=color, lw=2
+            )
         for electron in sorted(set(filter(str.isdigit, name))):
             circle = {"boxstyle": "circle", "facecolor": "white"}
             axes.text(*places[electron], electron, ha="center", va="center", bbox=circle)

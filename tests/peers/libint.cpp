@@ -80,9 +80,9 @@ void run(const libint2::ContractedGaussianGeminal &geminal, const std::vector<li
         std::array<const libint2::Shell *, 4> quartet{};
         size_t position = 0;
         for (auto &shell : quartet) {
-            const auto [own, component] = functions.at(read<size_t>());
-            shell = own;
-            position = position * own->size() + component;
+            const auto [parent_shell, component] = functions.at(read<size_t>());
+            shell = parent_shell;
+            position = position * parent_shell->size() + component;
         }
         const double *block = engine.compute(*quartet[0], *quartet[1], *quartet[2], *quartet[3])[0];
         std::cout << ' ' << (block ? block[position] : 0.0);

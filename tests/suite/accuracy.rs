@@ -94,7 +94,9 @@ fn large_coefficients_of_one_sign_on_each_atom_keep_within_the_estimate() {
     let basis = basis("H 0 0 0\nH 0 0 0.74", "aug-cc-pVTZ");
     let shells = basis.shells().iter().filter(|shell| shell.l() == 0).cloned().collect();
     let basis = Basis::new(shells, Form::Spherical).unwrap();
-    let orbital = [1.0, -1.0].map(|sign| [0.09, 2.26, 63.26, 2.6].map(|own| sign * own)).concat();
+    let orbital = [1.0, -1.0]
+        .map(|sign| [0.09, 2.26, 63.26, 2.6].map(|coefficient| sign * coefficient))
+        .concat();
     let density = Vec::from_iter(orbital.iter().flat_map(|a| orbital.iter().map(move |b| a * b)));
     let operator = Operator::parse("C12G13", Geminal::slater(1.0).unwrap()).unwrap();
     let engine = Engine::new(&basis, &operator, Threshold::DEFAULT).unwrap();
@@ -170,7 +172,8 @@ fn a_loss_that_there_is_no_memory_to_avoid_is_reported_on_every_path() {
     let (roomy, cramped) =
         (exact_engine(&basis, &operator), || gemint_tests::cramped_engine(&basis, &operator));
     let (mut good, mut bad) = (roomy.workspace(), cramped().workspace());
-    let [good, bad] = [&mut good, &mut bad].map(|own| own.block(&[0, 0], &[1, 1]).unwrap());
+    let [good, bad] =
+        [&mut good, &mut bad].map(|workspace| workspace.block(&[0, 0], &[1, 1]).unwrap());
     assert_eq!(good.loss(), None);
     assert_covers(bad.loss().unwrap(), difference(good.values(), bad.values()), "one block");
 

@@ -46,13 +46,13 @@ fn random_job(seed: usize) -> (Operator, Basis, Vec<std::ops::Range<usize>>, Ran
 fn every_operator_gives_a_slice_of_the_tensor_over_all_shells() {
     for seed in 0..48 {
         let (operator, all, ranges, mut random) = random_job(seed);
-        let bases = Vec::from_iter(ranges.iter().map(|own| all.slice(own.clone()).unwrap()));
+        let bases = Vec::from_iter(ranges.iter().map(|range| all.slice(range.clone()).unwrap()));
         let (bases, whole) = (Vec::from_iter(&bases), dense(&exact_engine(&all, &operator)));
         let engine = exact(&bases, &operator);
         let found = dense(&engine);
         let expected = (0..found.values.len()).map(|at| {
-            let shift = |(index, own): (usize, &std::ops::Range<usize>)| {
-                index + all.functions_of(own.start).start
+            let shift = |(index, range): (usize, &std::ops::Range<usize>)| {
+                index + all.functions_of(range.start).start
             };
             whole.at(&Vec::from_iter(found.indices(at).into_iter().zip(&ranges).map(shift)))
         });
@@ -76,7 +76,7 @@ fn every_operator_gives_a_slice_of_the_tensor_over_all_shells() {
 fn unique_blocks_and_integrals_stand_for_each_element_once() {
     for seed in 0..48 {
         let (operator, all, ranges, _) = random_job(seed);
-        let bases = Vec::from_iter(ranges.iter().map(|own| all.slice(own.clone()).unwrap()));
+        let bases = Vec::from_iter(ranges.iter().map(|range| all.slice(range.clone()).unwrap()));
         let (engine, n) = (exact(&Vec::from_iter(&bases), &operator), operator.electrons());
         let (tensor, found) = (dense(&engine), Mutex::new((0, 0, HashSet::new())));
         let visit = |block: &gemint::Block<'_>| {
@@ -112,7 +112,8 @@ fn unique_blocks_and_integrals_stand_for_each_element_once() {
 fn screening_keeps_its_promise_with_mixed_bases_and_derivatives() {
     // The last two have Laplacians of very tight shells, which lose more than the threshold to rounding.
     let counts = (0..72).chain([889, 1994]).map(check_random_mixed_job);
-    let [kept, all] = counts.fold([0; 2], |sums, own| [sums[0] + own[0], sums[1] + own[1]]);
+    let [kept, all] =
+        counts.fold([0; 2], |sums, counts| [sums[0] + counts[0], sums[1] + counts[1]]);
     assert!(kept > all / 4 && kept < 3 * all / 4, "{kept} of {all}");
 }
 

@@ -12,13 +12,13 @@ fn block(operator: &Operator, shells: &[Shell], form: Form) -> Vec<f64> {
 }
 
 fn with(shells: &[Shell], index: usize, shell: Shell) -> Vec<Shell> {
-    let mut own = shells.to_vec();
-    own[index] = shell;
-    own
+    let mut replaced = shells.to_vec();
+    replaced[index] = shell;
+    replaced
 }
 
 fn sum(terms: &[Vec<f64>]) -> Vec<f64> {
-    (0..terms[0].len()).map(|k| terms.iter().map(|own| own[k]).sum()).collect()
+    (0..terms[0].len()).map(|k| terms.iter().map(|term| term[k]).sum()).collect()
 }
 
 #[test]
@@ -35,7 +35,7 @@ fn the_derivatives_of_all_shells_sum_to_zero() {
             block(&operator, &with(&shells, k, shells[k].derivative(axis).unwrap()), form)
         };
         let terms = Vec::from_iter((0..2 * n).map(term));
-        let size = terms.iter().map(|own| largest(own)).fold(0.0, f64::max);
+        let size = terms.iter().map(|term| largest(term)).fold(0.0, f64::max);
         assert!(size > 0.0 && largest(&sum(&terms)) < 1e-12 * size, "{name}, seed {seed}");
     }
 }
@@ -70,12 +70,12 @@ fn the_laplacian_is_the_sum_of_three_second_derivatives_up_to_g_shells() {
     let mut random = Random::new(2);
     let operator = random.operator("C12G12", 1);
     for (l, form) in (0..=4).flat_map(|l| [(l, Form::Spherical), (l, Form::Cartesian)]) {
-        let (shells, own) = (random.shells(4, 2, 2), random.shell(l, 2, 1));
+        let (shells, original) = (random.shells(4, 2, 2), random.shell(l, 2, 1));
         let of =
             |shell: Result<Shell, _>| block(&operator, &with(&shells, 1, shell.unwrap()), form);
-        let twice =
-            Derivative::GRADIENT.map(|axis| of(own.derivative(axis).unwrap().derivative(axis)));
-        assert_close(&of(own.derivative(Derivative::Laplacian)), &sum(&twice), l);
+        let twice = Derivative::GRADIENT
+            .map(|axis| of(original.derivative(axis).unwrap().derivative(axis)));
+        assert_close(&of(original.derivative(Derivative::Laplacian)), &sum(&twice), l);
     }
 }
 
@@ -105,7 +105,7 @@ fn regrouping_keeps_derivatives_apart_from_plain_shells() {
 fn digits_that_a_laplacian_of_a_core_function_loses_are_reported() {
     let shell = |exponent: f64| Shell::new(0, [0.0; 3], &[exponent], &[1.0]).unwrap();
     let (core, diffuse) = (shell(1e7), shell(0.01));
-    let laplacian = |own: &Shell| own.derivative(Derivative::Laplacian).unwrap();
+    let laplacian = |shell: &Shell| shell.derivative(Derivative::Laplacian).unwrap();
     let basis = Basis::new(
         vec![laplacian(&core), diffuse.clone(), core, laplacian(&diffuse)],
         Form::Spherical,
@@ -124,7 +124,7 @@ fn digits_that_a_laplacian_of_a_core_function_loses_are_reported() {
     );
     assert!(engine.monitor().loss().unwrap().to_string().contains("derivative"));
 
-    let unit = |k: usize| Vec::from_iter((0..4).map(|own| f64::from(own == k)));
+    let unit = |k: usize| Vec::from_iter((0..4).map(|index| f64::from(index == k)));
     let (bra, ket) = (unit(0), unit(1));
     let tensor = engine
         .contract(&[Fold::Orbitals { bra: &bra, ket: &ket }, Fold::OrbitalPairs(&ket)])
@@ -163,12 +163,15 @@ fn the_squared_gradient_of_a_gaussian_follows_from_laplacians_of_the_functions()
     };
     let square = operator("G12", 2.0 * lambda);
     let term = |derivatives: [&[Derivative]; 2], factor: f64| {
-        let mut own = shells.clone();
+        let mut differentiated = shells.clone();
         for (index, all) in [0, 2].into_iter().zip(derivatives) {
-            all.iter()
-                .for_each(|&derivative| own[index] = own[index].derivative(derivative).unwrap());
+            all.iter().for_each(|&derivative| {
+                differentiated[index] = differentiated[index].derivative(derivative).unwrap()
+            });
         }
-        Vec::from_iter(block(&square, &own, Form::Spherical).iter().map(|value| factor * value))
+        Vec::from_iter(
+            block(&square, &differentiated, Form::Spherical).iter().map(|value| factor * value),
+        )
     };
     let mut terms = vec![
         term([&[], &[]], 3.0 * lambda),

@@ -31,7 +31,7 @@ fn is_early(shells: Vec<Shell>, operator: &Operator, what: String) -> bool {
 /// Terms that cancel would lose digits in any scheme.
 fn positive(geminal: &Geminal) -> Geminal {
     Geminal::new(
-        geminal.terms().iter().map(|own| Term { coefficient: own.coefficient.abs(), ..*own }),
+        geminal.terms().iter().map(|term| Term { coefficient: term.coefficient.abs(), ..*term }),
     )
     .unwrap()
 }
@@ -54,7 +54,7 @@ fn terms_that_are_summed_early_keep_twelve_digits_from_core_to_diffuse_shells() 
         shells.iter_mut().for_each(|shell| *shell = moved(shell, atoms[random.rng.usize(..3)]));
         is_early(shells, &Operator::parse(name, geminal).unwrap(), format!("{name}, seed {seed}"))
     };
-    let rounds = std::env::var("FUZZ_ROUNDS").map_or(216, |own| own.parse().unwrap());
+    let rounds = std::env::var("FUZZ_ROUNDS").map_or(216, |text| text.parse().unwrap());
     let early = (0..rounds).filter(is_early).count();
     assert!((rounds / 3..rounds).contains(&(early as u64)), "{early}");
 }
@@ -79,7 +79,7 @@ fn an_inner_side_that_is_summed_early_keeps_twelve_digits_from_core_to_diffuse_s
         };
         is_early((0..2 * n).map(shell).collect(), &operator, format!("{name}, seed {seed}"))
     };
-    let rounds = std::env::var("FUZZ_ROUNDS").map_or(168, |own| own.parse().unwrap());
+    let rounds = std::env::var("FUZZ_ROUNDS").map_or(168, |text| text.parse().unwrap());
     let early = (0..rounds).filter(is_early).count();
     assert!((rounds / 3..rounds).contains(&(early as u64)), "{early}");
 }
@@ -94,8 +94,9 @@ fn screening_keeps_its_promise_where_an_inner_side_is_summed_early() {
         let shells = vec![random.shell(5 - n, 3, 1), random.shell(1, 3, 1)];
         let basis = Basis::new(shells, Form::Spherical).unwrap();
         let (bra, ket) = (&[0, 0, 1, 0][..n], &[1, 1, 0, 1][..n]);
-        let block = |own: f64| {
-            let engine = Engine::new(&basis, &operator, Threshold::new(own).unwrap()).unwrap();
+        let block = |threshold: f64| {
+            let engine =
+                Engine::new(&basis, &operator, Threshold::new(threshold).unwrap()).unwrap();
             engine.workspace().block(bra, ket).unwrap().values().to_vec()
         };
         let mut error = 0.0;
@@ -133,8 +134,11 @@ fn screening_keeps_its_promise_where_terms_are_summed_early() {
         (random.exponents, random.reach) = (0.2..50.0, 2.0);
         let basis = Basis::new(random.shells(3, 1, 2), Form::Spherical).unwrap();
         let operator = Operator::parse(name, Geminal::slater(1.0).unwrap()).unwrap();
-        let [exact, screened] = [0.0, threshold].map(|own| {
-            Engine::new(&basis, &operator, Threshold::new(own).unwrap()).unwrap().dense().unwrap()
+        let [exact, screened] = [0.0, threshold].map(|threshold| {
+            Engine::new(&basis, &operator, Threshold::new(threshold).unwrap())
+                .unwrap()
+                .dense()
+                .unwrap()
         });
         assert!(
             (1e-18..=threshold).contains(&difference(&exact, &screened)),

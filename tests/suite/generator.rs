@@ -104,7 +104,9 @@ fn a_new_operator_is_one_file_and_an_edited_term_changes_every_scheme() {
 fn the_committed_files_are_what_the_generator_makes_and_stale_ones_are_named() {
     let output = generate(&crate::paths::specs(), Unrolling::DEFAULT);
     output.check(&repository("kernels")).unwrap();
-    let rust = output.files().filter(|(path, _)| path.extension().is_some_and(|own| own == "rs"));
+    let rust = output
+        .files()
+        .filter(|(path, _)| path.extension().is_some_and(|extension| extension == "rs"));
     assert!(rust.flat_map(|(_, text)| text).filter(|&&byte| byte == b'\n').count() < 150_000);
     assert!(output.files().map(|(_, content)| content.len()).sum::<usize>() <= 10_000_000);
 

@@ -17,16 +17,18 @@ fn children(folder: &Path) -> Vec<PathBuf> {
 fn read(folder: &Path, prefix: &[String], modules: &mut BTreeMap<Segments, String>) {
     for path in children(folder) {
         let name = path.file_stem().unwrap().to_str().unwrap().to_owned();
-        let own = [prefix, std::slice::from_ref(&name)].concat();
+        let module = [prefix, std::slice::from_ref(&name)].concat();
         if path.is_dir() {
-            read(&path, &own, modules);
+            read(&path, &module, modules);
         } else if path.extension().is_some_and(|extension| extension == "rs") {
             let text = fs::read_to_string(&path).unwrap();
             let code = text.lines().take_while(|line| *line != "#[cfg(test)]");
             let code =
                 Vec::from_iter(code.filter(|line| !line.trim_start().starts_with("//"))).join("\n");
-            modules
-                .insert(if name == "mod" || name == "lib" { prefix.to_vec() } else { own }, code);
+            modules.insert(
+                if name == "mod" || name == "lib" { prefix.to_vec() } else { module },
+                code,
+            );
         }
     }
 }
@@ -73,12 +75,12 @@ fn resolve(
             _ => {
                 let uses = modules[&at].split(';').filter(|statement| statement.contains("use "));
                 let exported = uses
-                    .flat_map(|own| paths(&format!("{own};")))
-                    .find(|own| own.last() == Some(segment));
+                    .flat_map(|statement| paths(&format!("{statement};")))
+                    .find(|used_path| used_path.last() == Some(segment));
                 // The generator's templates name things that only the generated code has.
                 let is_here = modules[&at].contains(&format!(" {segment}"));
                 return exported
-                    .and_then(|own| resolve(modules, &at, &own))
+                    .and_then(|used_path| resolve(modules, &at, &used_path))
                     .or(is_here.then_some(at));
             }
         }
@@ -101,7 +103,9 @@ fn circles(mut imports: BTreeSet<(Segments, Segments)>) -> BTreeSet<(Segments, S
 
 fn circles_of(modules: &BTreeMap<Segments, String>) -> BTreeSet<(Segments, Segments)> {
     let mut imports = BTreeSet::new();
-    for (at, code) in modules.iter().filter(|(at, _)| !at.iter().any(|own| own == "generated")) {
+    for (at, code) in
+        modules.iter().filter(|(at, _)| !at.iter().any(|segment| segment == "generated"))
+    {
         let targets = paths(code).into_iter().filter_map(|path| resolve(modules, at, &path));
         imports.extend(targets.map(|to| (at.clone(), to)));
     }
@@ -136,7 +140,8 @@ fn a_circle_through_a_reexport_is_found() {
         ("b", "fn f(_: crate::First) {}"),
     ];
     let name = |name: &str| Vec::from_iter((!name.is_empty()).then(|| name.to_owned()));
-    let found =
-        circles_of(&files.into_iter().map(|(own, code)| (name(own), code.to_owned())).collect());
+    let found = circles_of(
+        &files.into_iter().map(|(module, code)| (name(module), code.to_owned())).collect(),
+    );
     assert_eq!(found, [(name("a"), name("b")), (name("b"), name("a"))].into());
 }

@@ -78,10 +78,10 @@ fn three_body_integrals_match_the_reference_and_are_listed_once() {
     );
     for (listing, pairs) in [(Listing::Unique, 28), (Listing::Pymes, 49)] {
         let class = |(indices, _): ([usize; 6], f64)| {
-            let mut own = [0, 1, 2].map(|e| [indices[e], indices[e + 3]]);
-            own.iter_mut().filter(|_| listing == Listing::Unique).for_each(|pair| pair.sort());
-            own.sort();
-            own
+            let mut pairs = [0, 1, 2].map(|e| [indices[e], indices[e + 3]]);
+            pairs.iter_mut().filter(|_| listing == Listing::Unique).for_each(|pair| pair.sort());
+            pairs.sort();
+            pairs
         };
         let classes: HashSet<_> = integrals.entries(listing).map(class).collect();
         assert_eq!(
@@ -101,7 +101,8 @@ fn an_open_shell_is_refused_by_f12_and_is_the_same_to_the_three_body_integrals()
     });
     let error = F12::new(&open, &geminal, 0, &settings).unwrap_err();
     assert!(error.to_string().contains("orbital 2 has occupation 1"));
-    let value = |own| ThreeBody::new(own, &geminal, &settings).unwrap().value([1, 0, 1, 1, 0, 1]);
+    let value =
+        |orbitals| ThreeBody::new(orbitals, &geminal, &settings).unwrap().value([1, 0, 1, 1, 0, 1]);
     assert_eq!(value(&open), value(&closed));
 }
 

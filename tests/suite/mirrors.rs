@@ -16,14 +16,15 @@ const FIGURES: [(&[[f64; 3]], u128); 4] = [
 ];
 
 fn molecule(atom: &[Shell], centers: &[[f64; 3]], form: Form) -> Basis {
-    let shells = centers.iter().flat_map(|&center| atom.iter().map(move |own| moved(own, center)));
+    let shells =
+        centers.iter().flat_map(|&center| atom.iter().map(move |shell| moved(shell, center)));
     Basis::new(shells.collect(), form).unwrap()
 }
 
 /// Checks the whole and its shards with folds that have no symmetry, and returns the number of computed blocks.
 fn check(bases: &[&Basis], operator: &Operator, random: &mut Random) -> u128 {
     let (n, shape) =
-        (operator.electrons(), Vec::from_iter(bases.iter().map(|own| own.functions())));
+        (operator.electrons(), Vec::from_iter(bases.iter().map(|basis| basis.functions())));
     let engine =
         |threshold| Engine::mixed(bases, operator, Threshold::new(threshold).unwrap()).unwrap();
     let mut numbers = |count: usize| Vec::from_iter((0..count).map(|_| random.signed()));

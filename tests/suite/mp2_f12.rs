@@ -46,7 +46,7 @@ fn heh2_matches_explicit_pair_functions_with_either_amplitudes_and_core() {
         {
             let found = exact(&orbitals, frozen, amplitudes).unwrap();
             let energies = [&expected["hf"], &expected[key]["mp2"], &expected[key][name]]
-                .map(|own| flat(own)[0]);
+                .map(|energy| flat(energy)[0]);
             assert_within(&[found.hf, found.mp2, found.f12], &energies, 1e-10, name);
             assert!(found.accuracy.error() < 1e-9 && found.pairs[0].orbitals == [frozen; 2]);
             if frozen == 0 {

@@ -20,7 +20,7 @@ fn with_first(first: &Shell, bases: &[&Basis], operator: &Operator) -> Tensor {
     let engine =
         Engine::mixed(&[&[&first], bras, &[&first], kets].concat(), operator, Threshold::ZERO);
     Tensor {
-        shape: bases.iter().map(|own| own.functions()).collect(),
+        shape: bases.iter().map(|basis| basis.functions()).collect(),
         values: engine.unwrap().dense().unwrap(),
     }
 }
@@ -53,7 +53,7 @@ fn every_operator_and_fold_matches_the_blocks_of_a_point_like_function() {
         let blocks = points.map(|point| at_point(point, &bases, &operator));
         let folds = RandomFold::all(&bases, &mut random);
         for folds in [vec![Fold::Atomic; n], folds.iter().map(RandomFold::fold).collect()] {
-            let expected = blocks.each_ref().map(|own| fold_tensor(own, &folds));
+            let expected = blocks.each_ref().map(|block| fold_tensor(block, &folds));
             for simd in Simd::available() {
                 let found =
                     exact(&bases, &operator).with_simd(simd).compute(&points, &folds).unwrap();
@@ -104,12 +104,15 @@ fn merged_terms_keep_twelve_digits_however_tight_they_are() {
         let term = |&term| Operator::parse("G12", gemint::Geminal::new([term]).unwrap()).unwrap();
         for is_gradient in [false, true] {
             let compute = |operator: &Operator| {
-                let own = exact(&[&basis; 2], operator);
-                let own = if is_gradient { own.gradient().unwrap() } else { own };
-                own.compute(&[point], &[Fold::Atomic]).unwrap().into_values()
+                let potentials = exact(&[&basis; 2], operator);
+                let potentials =
+                    if is_gradient { potentials.gradient().unwrap() } else { potentials };
+                potentials.compute(&[point], &[Fold::Atomic]).unwrap().into_values()
             };
-            let terms =
-                operator.geminals().flat_map(|own| own.1.terms()).map(|own| compute(&term(own)));
+            let terms = operator
+                .geminals()
+                .flat_map(|(_, geminal)| geminal.terms())
+                .map(|gaussian| compute(&term(gaussian)));
             let sum = terms.reduce(|a, b| a.iter().zip(b).map(|(a, b)| a + b).collect()).unwrap();
             assert_close(&compute(&operator), &sum, format!("seed {seed}"));
         }
@@ -170,8 +173,9 @@ fn moving_the_point_is_moving_both_functions_the_other_way() {
             .unwrap()
     });
     let expected = (0..30 * n * n).map(|at| {
-        let (point, own, a, b) = (at / (3 * n * n), &slopes[at / (n * n) % 3], at / n % n, at % n);
-        own[[point, a, b]] + own[[point, b, a]]
+        let (point, slope, a, b) =
+            (at / (3 * n * n), &slopes[at / (n * n) % 3], at / n % n, at % n);
+        slope[[point, a, b]] + slope[[point, b, a]]
     });
     assert_close(found.values(), &Vec::from_iter(expected), "gradient");
     for _ in 0..6 {
@@ -250,8 +254,8 @@ fn large_coefficients_are_covered_by_the_estimate_and_named() {
     let orbitals = [0.0, 1e4].map(|large| [1.0 + large, 0.0, 0.0, -large, 0.0, 0.0]);
     for name in ["C12", "D12D12", "C12G13", "D12D13", "C23G12"] {
         let operator = Random::new(9).operator(name, 2);
-        let [small, large] = orbitals.each_ref().map(|own| {
-            let folds = [Fold::OrbitalPairs(own), Fold::Atomic];
+        let [small, large] = orbitals.each_ref().map(|coefficients| {
+            let folds = [Fold::OrbitalPairs(coefficients), Fold::Atomic];
             let potentials = Potentials::new(&basis, &operator, Threshold::DEFAULT).unwrap();
             potentials
                 .compute(&[[0.5, 0.0, 0.2], [0.0, 1.0, 0.0]], &folds[..operator.electrons() - 1])

@@ -127,13 +127,13 @@ fn a_flat_geminal_between_two_pairs_of_electrons_gives_a_product() {
         )
         .unwrap();
         let shells = random.shells(8, 1, 2);
-        let part = |name: &str, own: [usize; 4]| {
+        let part = |name: &str, axes: [usize; 4]| {
             (
                 block(
                     &Operator::parse(name, geminal.clone()).unwrap(),
-                    &own.map(|k| shells[k].clone()),
+                    &axes.map(|k| shells[k].clone()),
                 ),
-                own,
+                axes,
             )
         };
         let (whole, parts) =
@@ -141,7 +141,7 @@ fn a_flat_geminal_between_two_pairs_of_electrons_gives_a_product() {
         let product = |k: usize| {
             parts
                 .iter()
-                .map(|(part, own)| part.at(&own.map(|axis| whole.indices(k)[axis])))
+                .map(|(part, axes)| part.at(&axes.map(|axis| whole.indices(k)[axis])))
                 .product()
         };
         assert_close(

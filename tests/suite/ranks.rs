@@ -18,8 +18,9 @@ impl Ranks for Threads {
         let (barrier, all) = &*self.1;
         all.lock().unwrap()[self.0.number() - 1] = values.to_vec();
         barrier.wait();
-        (0..values.len())
-            .for_each(|k| values[k] = all.lock().unwrap().iter().map(|own| own[k]).sum());
+        (0..values.len()).for_each(|k| {
+            values[k] = all.lock().unwrap().iter().map(|contribution| contribution[k]).sum()
+        });
         barrier.wait();
         Ok(())
     }
@@ -35,6 +36,6 @@ pub fn on_ranks<T: Send>(work: impl Fn(usize, &Settings) -> T + Sync) -> [T; 3] 
         work(rank, &settings)
     };
     std::thread::scope(|scope| {
-        [0, 1, 2].map(|rank| scope.spawn(move || run(rank))).map(|own| own.join().unwrap())
+        [0, 1, 2].map(|rank| scope.spawn(move || run(rank))).map(|thread| thread.join().unwrap())
     })
 }

@@ -17,7 +17,7 @@ const ONE_CENTER: f64 = -1.0;
 
 fn files(folder: &str, extension: &str) -> Vec<(String, String)> {
     let paths = fs::read_dir(repository(folder)).unwrap().map(|entry| entry.unwrap().path());
-    let wanted = paths.filter(|path| path.extension().is_some_and(|own| own == extension));
+    let wanted = paths.filter(|path| path.extension().is_some_and(|suffix| suffix == extension));
     let stem = |path: &std::path::Path| path.file_stem().unwrap().to_str().unwrap().to_owned();
     wanted.map(|path| (stem(&path), fs::read_to_string(path).unwrap())).collect()
 }
@@ -52,8 +52,9 @@ fn run(name: &str, class: &Class, form: Form, separation: f64) -> BTreeSet<Strin
         )
         .unwrap()
     };
-    let shells =
-        [0, 1].map(|half| Vec::from_iter(class.0.iter().enumerate().map(|own| shell(half, own))));
+    let shells = [0, 1].map(|half| {
+        Vec::from_iter(class.0.iter().enumerate().map(|numbered_pair| shell(half, numbered_pair)))
+    });
     let charges = [PointCharge { charge: 2.0, center: [0.3, 0.1, -0.8] }];
     let operator =
         Operator::parse_with_charges(name, Geminal::gaussian(0.8).unwrap(), &charges).unwrap();
@@ -69,7 +70,7 @@ fn run(name: &str, class: &Class, form: Form, separation: f64) -> BTreeSet<Strin
     let names =
         |simd| reached(|| assert_close(&block(simd), &by_rule, format!("{name} ({class})")));
     let all: Vec<_> = sets.into_iter().map(names).collect();
-    assert!(all.iter().all(|own| *own == all[0]));
+    assert!(all.iter().all(|reached_code| *reached_code == all[0]));
     all[0].iter().map(|&name| name.to_owned()).collect()
 }
 
@@ -88,7 +89,7 @@ fn every_class_runs_as_its_table_says_and_every_emitted_function_is_reached() {
                     .into_iter()
                     .chain(row["hrr"].as_array().unwrap());
                 let listed: BTreeSet<String> =
-                    listed.filter_map(|own| Some(own.as_str()?.into())).collect();
+                    listed.filter_map(|entry| Some(entry.as_str()?.into())).collect();
                 assert_eq!(run(&name, &class, Form::Spherical, 0.5), listed, "{name} ({class})");
                 all.extend(listed);
                 if let Some(code) =
@@ -112,7 +113,8 @@ fn every_class_runs_as_its_table_says_and_every_emitted_function_is_reached() {
     for line in index.lines().filter(|line| line.starts_with("| `early::")) {
         let code = line.split('`').nth(1).unwrap();
         let degrees = code.split('_').flat_map(str::parse::<u8>).chain([0; 4]).take(4);
-        let class = Class(degrees.map(|own| PairClass::new(own / 2, own - own / 2)).collect());
+        let class =
+            Class(degrees.map(|degree| PairClass::new(degree / 2, degree - degree / 2)).collect());
         assert!(run("C12G13G34", &class, Form::Cartesian, ONE_CENTER).contains(code), "{line}");
         all.insert(code.to_owned());
     }

@@ -41,21 +41,21 @@ fn the_dense_tensor_holds_every_single_block_on_every_instruction_set() {
             let shells: Vec<usize> =
                 (0..2 * n).map(|_| random.rng.usize(..basis.shells().len())).collect();
             let block = workspace.block(&shells[..n], &shells[n..]).unwrap();
-            let own = Tensor { shape: block.shape().to_vec(), values: block.values().to_vec() };
+            let tensor = Tensor { shape: block.shape().to_vec(), values: block.values().to_vec() };
             let in_dense = |k: usize| {
-                let indices = own.indices(k).into_iter().zip(&shells);
+                let indices = tensor.indices(k).into_iter().zip(&shells);
                 dense.at(&indices
                     .map(|(index, &shell)| basis.functions_of(shell).start + index)
                     .collect::<Vec<_>>())
             };
             assert_within(
-                &(0..own.values.len()).map(in_dense).collect::<Vec<_>>(),
-                &own.values,
+                &(0..tensor.values.len()).map(in_dense).collect::<Vec<_>>(),
+                &tensor.values,
                 tolerance,
                 &operator,
             );
         }
-        for simd in Simd::available().into_iter().filter(|&own| own != Simd::best()) {
+        for simd in Simd::available().into_iter().filter(|&simd| simd != Simd::best()) {
             assert_close(
                 &engine.clone().with_simd(simd).dense().unwrap(),
                 &dense.values,

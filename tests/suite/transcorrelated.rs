@@ -25,12 +25,12 @@ fn hamiltonian(
 fn heh2_matches_explicit_pair_functions_with_its_orbitals_in_any_order() {
     let expected = json("heh2-tc.json");
     for (order, is_xtc) in
-        [[0, 1, 2, 3], [2, 1, 3, 0]].into_iter().flat_map(|own| [(own, false), (own, true)])
+        [[0, 1, 2, 3], [2, 1, 3, 0]].into_iter().flat_map(|order| [(order, false), (order, true)])
     {
         let found =
             hamiltonian(order, order.map(|k| if k < 2 { 2.0 } else { 0.0 }), is_xtc).unwrap();
-        let own = &expected[if is_xtc { "xtc" } else { "plain" }];
-        let (one_body, two_body) = (flat(&own["one_body"]), flat(&own["two_body"]));
+        let variant = &expected[if is_xtc { "xtc" } else { "plain" }];
+        let (one_body, two_body) = (flat(&variant["one_body"]), flat(&variant["two_body"]));
         let pair = |at: usize| order[at / 4] * 4 + order[at % 4];
         assert_within(
             &found.one_body,
@@ -41,7 +41,7 @@ fn heh2_matches_explicit_pair_functions_with_its_orbitals_in_any_order() {
         let two_body =
             Vec::from_iter((0..256).map(|at| two_body[pair(at / 16) * 16 + pair(at % 16)]));
         assert_within(&found.two_body, &two_body, 1e-10, "g");
-        let numbers = [&own["constant"], &expected["reference"]].map(|own| flat(own)[0]);
+        let numbers = [&variant["constant"], &expected["reference"]].map(|number| flat(number)[0]);
         assert_within(&[found.constant, found.reference], &numbers, 1e-10, "energies");
         assert_eq!(found.warnings.len(), usize::from(order[0] != 0), "{:?}", found.warnings);
     }
@@ -76,7 +76,7 @@ fn the_reference_of_any_determinant_follows_the_rules_of_slater_and_condon() {
             }
         }
         assert_within(&[found.reference], &[energy], 1e-11, format!("{occupations:?}"));
-        let unpaired = occupations.iter().filter(|&&own| own == 1).count();
+        let unpaired = occupations.iter().filter(|&&occupation| occupation == 1).count();
         assert_eq!([found.electrons, found.unpaired], [all.len(), unpaired]);
     }
 }

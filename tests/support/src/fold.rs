@@ -45,14 +45,14 @@ pub fn fold_tensor(physicists: &Tensor, folds: &[Fold<'_>]) -> Tensor {
     for (e, &fold) in folds.iter().enumerate().rev() {
         let functions = [physicists.shape[e], physicists.shape[n + e]];
         // Contracts the last pair of indices, and puts the new ones first.
-        let ((own, all), mut next) = (outputs(fold, functions), Vec::new());
+        let ((new_lengths, all), mut next) = (outputs(fold, functions), Vec::new());
         for weights in &all {
             let sum =
                 |row: &[f64]| weights.iter().map(|&(ab, weight)| row[ab] * weight).sum::<f64>();
             next.extend(values.chunks(functions[0] * functions[1]).map(sum));
         }
         values = next;
-        lengths.insert(0, own);
+        lengths.insert(0, new_lengths);
     }
     let bras: Vec<usize> = (0..n).map(|e| lengths[..e].concat().len()).collect();
     let kets = (0..n).filter(|&e| lengths[e].len() == 2).map(|e| bras[e] + 1);

@@ -52,7 +52,7 @@ fn basis(random: &mut Random, atoms: &[[f64; 3]], highest_l: usize) -> Basis {
     // Four Laplacians of p shells would take the exact route long.
     derivatives[..=highest_l]
         .get(random.rng.usize(..12))
-        .map_or(basis.clone(), |&own| basis.derivative(own).unwrap())
+        .map_or(basis.clone(), |&derivative| basis.derivative(derivative).unwrap())
 }
 
 /// A job with its own bases, folds and geminals, to so many `digits` of its largest element.

@@ -55,13 +55,14 @@ pub fn harsh_bases(
     for _ in 0..indices {
         let start = random.rng.usize(..all.shells().len());
         let slices = (start + 1..=all.shells().len()).map(|end| all.slice(start..end).unwrap());
-        let fitting = slices.enumerate().take_while(|(k, own)| *k == 0 || own.functions() <= most);
-        let own = fitting.last().unwrap().1;
+        let fitting =
+            slices.enumerate().take_while(|(k, slice)| *k == 0 || slice.functions() <= most);
+        let longest = fitting.last().unwrap().1;
         bases.push(match random.rng.u8(..6) {
             0..=2 if !bases.is_empty() => bases[random.rng.usize(..bases.len())].clone(),
-            3 => own.derivative(Derivative::GRADIENT[random.rng.usize(..3)]).unwrap(),
-            4 => own.derivative(Derivative::Laplacian).unwrap(),
-            _ => own,
+            3 => longest.derivative(Derivative::GRADIENT[random.rng.usize(..3)]).unwrap(),
+            4 => longest.derivative(Derivative::Laplacian).unwrap(),
+            _ => longest,
         });
     }
     bases
@@ -205,7 +206,8 @@ pub fn check_random_mixed_job(seed: u64) -> [u128; 2] {
     let threshold = largest(&dense) * random.log_uniform(1e-9..1e-1);
     let folds = RandomFold::all(&bases, &mut random);
     let folds = Vec::from_iter(folds.iter().map(RandomFold::fold));
-    let [screened, whole] = [threshold, 0.0].map(|own| engine(own).contract(&folds).unwrap());
+    let [screened, whole] =
+        [threshold, 0.0].map(|threshold| engine(threshold).contract(&folds).unwrap());
     let allowed = threshold + whole.accuracy().error();
     assert_within(screened.values(), whole.values(), allowed, format!("seed {seed}"));
     check_against(&exact, &dense, threshold)

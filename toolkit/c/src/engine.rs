@@ -109,7 +109,7 @@ pub unsafe extern "C" fn gemint_engine_shard(
     create(result, || {
         let (engine, shard) = (handle(engine, "engine")?, Shard::new(number, count)?);
         let [by_shell, whole] =
-            [&engine.by_shell, &engine.whole].map(|own| own.clone().with_shard(shard));
+            [&engine.by_shell, &engine.whole].map(|unsharded| unsharded.clone().with_shard(shard));
         Ok(GemintEngine { bases: engine.bases.clone(), by_shell, whole, ..*engine })
     })
 }

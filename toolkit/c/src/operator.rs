@@ -61,9 +61,9 @@ pub(crate) unsafe fn given_charges(
     charges: *const GemintCharge,
     count: usize,
 ) -> Result<Option<Vec<PointCharge>>> {
-    let own = slice(charges, count, "charges")?.iter();
-    let own = own.map(|&GemintCharge { charge, center }| PointCharge { charge, center });
-    Ok((!charges.is_null()).then(|| own.collect()))
+    let given = slice(charges, count, "charges")?.iter();
+    let points = given.map(|&GemintCharge { charge, center }| PointCharge { charge, center });
+    Ok((!charges.is_null()).then(|| points.collect()))
 }
 
 /// The operator of a call that makes an engine or potentials. It sets the warning.

@@ -76,8 +76,8 @@ pub unsafe extern "C" fn gemint_potentials_size(
     result: *mut usize,
 ) -> c_int {
     answer(result, || {
-        let own = handle(potentials, "potentials")?;
-        with_folds(&own.bases, folds, |folds| size(&own.potentials.shape(point_count, folds)?))
+        let given = handle(potentials, "potentials")?;
+        with_folds(&given.bases, folds, |folds| size(&given.potentials.shape(point_count, folds)?))
     })
 }
 
@@ -94,15 +94,15 @@ pub unsafe extern "C" fn gemint_potentials_compute(
     result: *mut f64,
 ) -> c_int {
     answer(result, || {
-        let (own, points) =
+        let (given, points) =
             (handle(potentials, "potentials")?, slice(points.cast(), point_count, "points")?);
-        with_folds(&own.bases, folds, |folds| {
-            let shape = own.potentials.shape(point_count, folds)?;
+        with_folds(&given.bases, folds, |folds| {
+            let shape = given.potentials.shape(point_count, folds)?;
             let values = buffer(values, capacity, size(&shape)?)?;
             let accuracy =
-                on_threads(own.threads, || Ok(own.potentials.fill(points, folds, values)?))?;
-            own.bases.export(folds, &shape, values);
-            let accuracy = own.bases.accuracy(&accuracy, folds, own.threshold);
+                on_threads(given.threads, || Ok(given.potentials.fill(points, folds, values)?))?;
+            given.bases.export(folds, &shape, values);
+            let accuracy = given.bases.accuracy(&accuracy, folds, given.threshold);
             set_warning(accuracy.warning());
             Ok(accuracy.error())
         })

@@ -69,21 +69,23 @@ mod world {
             self.place
         }
 
-        pub fn gather(&self, own: u64) -> Vec<u64> {
+        pub fn gather(&self, number: u64) -> Vec<u64> {
             let mut all = vec![0; self.place[1]];
-            self.universe.world().all_gather_into(&own, &mut all[..]);
+            self.universe.world().all_gather_into(&number, &mut all[..]);
             all
         }
 
         pub fn sum(&self, values: &mut [f64]) {
-            let (world, own) = (self.universe.world(), values.to_vec());
+            let (world, contribution) = (self.universe.world(), values.to_vec());
             match world.rank() {
                 0 => world.process_at_rank(0).reduce_into_root(
-                    &own[..],
+                    &contribution[..],
                     values,
                     SystemOperation::sum(),
                 ),
-                _ => world.process_at_rank(0).reduce_into(&own[..], SystemOperation::sum()),
+                _ => {
+                    world.process_at_rank(0).reduce_into(&contribution[..], SystemOperation::sum())
+                }
             }
         }
 
@@ -156,8 +158,8 @@ impl Cluster {
     }
 
     /// Every rank's number, on every rank.
-    pub fn gather(&self, own: u64) -> Vec<u64> {
-        self.0.as_ref().map_or(vec![own], |world| world.gather(own))
+    pub fn gather(&self, number: u64) -> Vec<u64> {
+        self.0.as_ref().map_or(vec![number], |world| world.gather(number))
     }
 
     /// Leaves the sum of all ranks' values on rank 0.

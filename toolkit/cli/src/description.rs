@@ -122,8 +122,9 @@ impl Subject {
 
     /// The name of the first field in which the two differ.
     pub fn difference(&self, other: &Self) -> Option<String> {
-        let [own, other] = [self, other].map(|subject| json!(subject));
-        own.as_object()?
+        let [fields, other] = [self, other].map(|subject| json!(subject));
+        fields
+            .as_object()?
             .iter()
             .find(|(name, value)| other[name] != **value)
             .map(|(name, _)| name.clone())

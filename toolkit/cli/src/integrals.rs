@@ -142,12 +142,12 @@ pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
     let content = if arguments.sparse { Content::Sparse } else { Content::Dense };
     let subject = || Subject::new(&engine, content, selection);
     if cluster.size() > 1 {
-        let own = twox_hash::XxHash64::oneshot(
+        let job_hash = twox_hash::XxHash64::oneshot(
             arguments.output.is_some().into(),
             &serde_json::to_vec(&(subject(), format!("{route:?}")))?,
         );
         ensure!(
-            cluster.gather(own).iter().all(|&other| other == own),
+            cluster.gather(job_hash).iter().all(|&other| other == job_hash),
             "the ranks were given different jobs"
         );
     }
@@ -170,15 +170,16 @@ pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
         .iter_mut()
         .filter(|_| on_grid.is_none())
         .for_each(|tensor| cluster.sum_for_first(tensor));
-    let gather = |own: f64| cluster.gather(own.to_bits()).into_iter().map(f64::from_bits);
+    let gather = |number: f64| cluster.gather(number.to_bits()).into_iter().map(f64::from_bits);
     let mut norm = gather(checksum.norm()).fold(0.0, f64::hypot);
     let errors: Vec<f64> = gather(error.unwrap_or(-1.0)).collect();
     let error = errors.iter().copied().reduce(f64::max).filter(|&error| error >= 0.0);
     // The rank with the largest error has the warning that counts.
-    let is_worst = errors.iter().position(|&own| Some(own) == error) == Some(cluster.rank());
+    let is_worst =
+        errors.iter().position(|&rank_error| Some(rank_error) == error) == Some(cluster.rank());
     warning = cluster.to_first(warning.filter(|_| is_worst))?;
     let [blocks, integrals] = [engine.monitor().done(), checksum.integrals]
-        .map(|own| cluster.gather(own).iter().sum::<u64>());
+        .map(|count| cluster.gather(count).iter().sum::<u64>());
     if cluster.rank() > 0 {
         return Ok(());
     }
@@ -206,7 +207,7 @@ pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
             .try_for_each(|tensor| Npy::write_values(&mut output, tensor))
             .with_context(output.context())?;
         (output.description.error, output.description.warnings) = (error, Vec::from_iter(warning));
-        on_grid.iter().for_each(|own| output.description.set_accuracy(own));
+        on_grid.iter().for_each(|accuracy| output.description.set_accuracy(accuracy));
         output.description.shard = arguments.shard.map(|shard| Part {
             number: shard.number(),
             count: shard.count(),

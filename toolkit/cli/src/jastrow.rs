@@ -46,7 +46,7 @@ impl JastrowChoice {
 
 /// The errors of a fit, in words.
 pub fn errors(fit: &Fit) -> String {
-    let slope = fit.slope_error.map(|own| format!("; relative error of the slope {own:.2e}"));
+    let slope = fit.slope_error.map(|error| format!("; relative error of the slope {error:.2e}"));
     format!(
         "largest error {:.2e}, root mean square {:.2e}{}",
         fit.max_error,

@@ -68,15 +68,17 @@ fn survey(paths: &[PathBuf]) -> Result<(Description, Vec<Piece<'_>>)> {
     let paths: Vec<&PathBuf> = paths.iter().filter(|path| !beside.contains(*path)).collect();
     let (mut first, mut pieces) = (Description::read(paths[0])?, Vec::<Piece<'_>>::new());
     for &path in &paths {
-        let own = Description::read(path)?;
-        let part = own.shard.clone().with_context(|| {
+        let description = Description::read(path)?;
+        let part = description.shard.clone().with_context(|| {
             format!("{}: a foreign part: it is a whole job, not a shard", path.display())
         })?;
         let cut = pieces
             .first()
             .filter(|other| (other.part.count, &other.part.plan) != (part.count, &part.plan));
-        if let Some(field) =
-            own.subject.difference(&first.subject).or(cut.map(|_| "division into shards".into()))
+        if let Some(field) = description
+            .subject
+            .difference(&first.subject)
+            .or(cut.map(|_| "division into shards".into()))
         {
             bail!(
                 "{}: a foreign part: it differs from {} in its {field}",
@@ -91,12 +93,12 @@ fn survey(paths: &[PathBuf]) -> Result<(Description, Vec<Piece<'_>>)> {
             part.number,
             part.count
         );
-        let array = own.array();
+        let array = description.array();
         // Each part has the estimate for the whole job, with what its own blocks lost.
-        if own.error > first.error {
-            (first.error, first.warnings) = (own.error, own.warnings);
+        if description.error > first.error {
+            (first.error, first.warnings) = (description.error, description.warnings);
         }
-        pieces.push(Piece { path, part, array, hash: own.data.xxh64 });
+        pieces.push(Piece { path, part, array, hash: description.data.xxh64 });
     }
     pieces.sort_by_key(|piece| piece.part.number);
     let count = pieces[0].part.count;

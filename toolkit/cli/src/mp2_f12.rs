@@ -89,7 +89,7 @@ fn to_json(energies: &Energies, cabs: Option<&Energies>, has_intermediates: bool
 fn energy_rows(energies: &Energies, cabs: Option<&Energies>) -> Vec<(&'static str, String)> {
     let row = |label, energy: f64| (label, format!("{energy:17.12}"));
     let mut rows = vec![row("HF", energies.hf), row("MP2", energies.mp2), row("F12", energies.f12)];
-    rows.extend(energies.singles.map(|own| row("singles", own)));
+    rows.extend(energies.singles.map(|singles| row("singles", singles)));
     rows.extend(
         [row("total", energies.total())].into_iter().chain(report::accuracy(&energies.accuracy)),
     );
@@ -125,7 +125,7 @@ fn print_intermediates(energies: &Energies) -> io::Result<()> {
         writeln!(output)?;
         for (at, value) in values.iter().enumerate() {
             let [i, j, k, l] =
-                [at / (n * m * m), at / (m * m) % n, at / m % m, at % m].map(|own| own + 1);
+                [at / (n * m * m), at / (m * m) % n, at / m % m, at % m].map(|index| index + 1);
             writeln!(output, "{name}{i:>4}{j:>4}{k:>4}{l:>4}{value:19.14}")?;
         }
     }
@@ -157,8 +157,8 @@ pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
         Amplitudes::Optimised => gemint_methods::Amplitudes::Optimised,
     });
     let compute = || match (route, auxiliary) {
-        (_, None) => method.without_ri().map(|own| (own, None)),
-        (Route::Ri, Some(basis)) => method.with_cabs(basis).map(|own| (own, None)),
+        (_, None) => method.without_ri().map(|energies| (energies, None)),
+        (Route::Ri, Some(basis)) => method.with_cabs(basis).map(|energies| (energies, None)),
         (_, Some(basis)) => {
             method.without_and_with_cabs(basis).map(|[exact, cabs]| (exact, Some(cabs)))
         }
@@ -169,8 +169,10 @@ pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
         return Ok(());
     }
     report::warn(&energies.warnings);
-    let further =
-        cabs.iter().flat_map(|cabs| &cabs.warnings).filter(|own| !energies.warnings.contains(own));
+    let further = cabs
+        .iter()
+        .flat_map(|cabs| &cabs.warnings)
+        .filter(|warning| !energies.warnings.contains(warning));
     report::warn(further.map(|warning| format!("in the CABS approximation, {warning}")));
     if arguments.intermediates {
         report::warn(energies.intermediates_warnings());

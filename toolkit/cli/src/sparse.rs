@@ -39,16 +39,16 @@ pub fn stream(
 ) -> Result<()> {
     if let Some(output) = output {
         let context = output.context();
-        let own = write_records(engine, output, &context, observe)?;
-        output.description.data.records = Some(cluster.gather(own).iter().sum());
+        let records = write_records(engine, output, &context, observe)?;
+        output.description.data.records = Some(cluster.gather(records).iter().sum());
         return cluster.receive(output).with_context(context);
     }
     let context = || "cannot keep this rank's records in a temporary file".to_owned();
     let mut spool = BufWriter::new(
         tempfile::tempfile_in(folder).or_else(|_| tempfile::tempfile()).with_context(context)?,
     );
-    let own = write_records(engine, &mut spool, context, observe)?;
+    let records = write_records(engine, &mut spool, context, observe)?;
     spool.rewind().with_context(context)?;
-    cluster.gather(own);
+    cluster.gather(records);
     cluster.send(spool.get_ref()).with_context(context)
 }

@@ -81,11 +81,12 @@ impl Convention {
     pub fn functions(self, basis: &Basis) -> Result<Vec<Function>, Error> {
         let mut functions = Vec::new();
         for shell in basis.shells() {
-            let own = self.shell(shell.l(), basis.form())?;
+            let shell_functions = self.shell(shell.l(), basis.form())?;
             for _ in shell.contractions() {
                 let start = functions.len();
                 functions.extend(
-                    own.iter()
+                    shell_functions
+                        .iter()
                         .map(|function| Function { index: start + function.index, ..*function }),
                 );
             }
@@ -103,5 +104,5 @@ pub(crate) fn contraction_norms<'a>(
     coefficients
         .chunks(shell.exponents().len())
         .zip(shell.contractions())
-        .map(move |(given, own)| size(given) / size(own))
+        .map(move |(given, normalised)| size(given) / size(normalised))
 }

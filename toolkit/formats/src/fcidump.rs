@@ -62,7 +62,7 @@ impl Fcidump<'_> {
             .iter()
             .chain(two_body)
             .chain([&self.constant])
-            .all(|own| own.is_finite())
+            .all(|value| value.is_finite())
         {
             Err("an integral is not a finite number")
         } else if solver == Solver::Neci && !(0..pairs).all(is_mirrored) {

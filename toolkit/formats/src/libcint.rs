@@ -108,10 +108,11 @@ impl Libcint {
         let charges = nuclei.collect::<Result<Vec<_>, _>>()?;
         let (mut shells, mut norms) = (Vec::new(), Vec::new());
         for (k, row) in bas.iter().enumerate() {
-            let (shell, own) = shell(row, &charges, env)
+            let (shell, shell_norms) = shell(row, &charges, env)
                 .map_err(|cause| Error::new(format!("bas[{k}]: {cause}")))?;
             norms.extend(
-                own.into_iter()
+                shell_norms
+                    .into_iter()
                     .flat_map(|norm| std::iter::repeat_n(norm, form.components(shell.l()))),
             );
             shells.push(shell);

@@ -183,8 +183,10 @@ def as_bases(mol: Bases) -> list[Basis]:
     given = mol if isinstance(mol, list | tuple) else [mol]
     if not given:
         raise ValueError("the list of bases is empty")
-    made = {key: as_basis(own) for key, own in {id(own): own for own in given}.items()}
-    return [made[id(own)] for own in given]
+    made = {
+        key: as_basis(source) for key, source in {id(source): source for source in given}.items()
+    }
+    return [made[id(source)] for source in given]
 
 
 def derivative(mol: Basis | Any, which: str) -> Basis:

@@ -79,8 +79,12 @@ class Engine:
         warn(self._native.warning)
 
     def __getstate__(self) -> dict[str, Any]:
-        own = {"mol": self._given.bases, "threads": self._threads, "threshold": self._threshold}
-        return {"version": PICKLE_VERSION, "arguments": own | self._given.arguments}
+        settings = {
+            "mol": self._given.bases,
+            "threads": self._threads,
+            "threshold": self._threshold,
+        }
+        return {"version": PICKLE_VERSION, "arguments": settings | self._given.arguments}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         Engine.__init__(self, **known_version(state)["arguments"])
@@ -145,7 +149,7 @@ class Engine:
             if ranks.size > 1
             else []
         )
-        neighbours = ranks.agree(inputs, (array for own in arrays for array in own))
+        neighbours = ranks.agree(inputs, (array for fold_arrays in arrays for array in fold_arrays))
         if tolerance is not None:
             with ranks.team() as team:
                 values, estimate = self._native.quadrature(arrays, (0.0, tolerance, how, team))
@@ -167,13 +171,15 @@ class Engine:
             raise ValueError(
                 f"the operator needs {n} bra and {n} ket shells, not {len(shells)} in all"
             )
-        for shell, own in zip(shells, self._shells, strict=True):
-            if not 0 <= shell < len(own):
-                raise IndexError(f"there is no shell {shell}: the basis has {len(own)}")
-        return tuple(own[shell] for shell, own in zip(shells, self._shells, strict=True))
+        for shell, shell_slices in zip(shells, self._shells, strict=True):
+            if not 0 <= shell < len(shell_slices):
+                raise IndexError(f"there is no shell {shell}: the basis has {len(shell_slices)}")
+        return tuple(
+            shell_slices[shell] for shell, shell_slices in zip(shells, self._shells, strict=True)
+        )
 
     def _shaped(self, values: Array, slices: tuple[slice, ...]) -> Array:
-        return values.reshape([own.stop - own.start for own in slices])
+        return values.reshape([span.stop - span.start for span in slices])
 
     def block(self, bra: Sequence[int], ket: Sequence[int]) -> Array:
         """The block with shells ``bra[i]`` and ``ket[i]`` on electron i + 1."""

@@ -203,10 +203,10 @@ def mp2_f12(
             raise ValueError(f"the route 'ri' needs an ri_basis{basis._native.ri_example()}")
         choices = frozen_orbitals(frozen, mf, basis, orbitals), is_optimised, is_exact
         how = threshold, tolerance, options(threads, progress, speaks=ranks.rank == 0), team
-        own, *others = _native.mp2_f12(
+        fields, *others = _native.mp2_f12(
             basis._native, orbitals, unwrap(geminal), _auxiliary(mf, basis, ri_basis), choices, how
         )
-    (hf, mp2, correction, total), (warnings, doubts) = own["energies"], own["warnings"]
+    (hf, mp2, correction, total), (warnings, doubts) = fields["energies"], fields["warnings"]
     warn(*warnings)
     cabs = None
     for other in others:
@@ -215,12 +215,12 @@ def mp2_f12(
         approximate = other["energies"][2]
         cabs = CabsEnergies(approximate, other["singles"], approximate - correction)
     pairs = [
-        PairEnergy(i, j, a + c, b + d, (a, b), (c, d)) for (i, j), (a, b), (c, d) in own["pairs"]
+        PairEnergy(i, j, a + c, b + d, (a, b), (c, d)) for (i, j), (a, b), (c, d) in fields["pairs"]
     ]
-    n, virtuals = own["sizes"]
+    n, virtuals = fields["sizes"]
     arrays = [
         array.reshape(n, n, last, last)
-        for array, last in zip(own["intermediates"], [n, n, n, virtuals], strict=True)
+        for array, last in zip(fields["intermediates"], [n, n, n, virtuals], strict=True)
     ]
-    energies = hf, mp2, correction, total, Estimate(*own["error"]), own["singles"]
-    return Energies(*energies, cabs, pairs, dict(own["times"]), arrays, doubts)
+    energies = hf, mp2, correction, total, Estimate(*fields["error"]), fields["singles"]
+    return Energies(*energies, cabs, pairs, dict(fields["times"]), arrays, doubts)

@@ -36,7 +36,9 @@ def _geminals(geminal: Geminals) -> _native._Geminals:
     for edge in geminal:
         if not (len(str(edge)) == 2 and str(edge).isdecimal()):
             raise ValueError(f"{edge!r} is not an edge such as '13'")
-    return [([int(digit) for digit in str(edge)], unwrap(own)) for edge, own in geminal.items()]
+    return [
+        ([int(digit) for digit in str(edge)], unwrap(factor)) for edge, factor in geminal.items()
+    ]
 
 
 class Given:
@@ -51,7 +53,9 @@ class Given:
             raise TypeError(f"the operator must be a name, not {type(operator).__name__}")
         self.native = [basis._native for basis in self.bases], operator, _geminals(geminal), points
         if isinstance(geminal, Mapping):
-            geminal = dict(sorted(("".join(sorted(str(e))), own) for e, own in geminal.items()))
+            geminal = dict(
+                sorted(("".join(sorted(str(e))), factor) for e, factor in geminal.items())
+            )
         self.arguments: dict[str, Any] = {
             "operator": operator.upper(),
             "geminal": geminal,
@@ -86,4 +90,6 @@ def checked_folds(folds: Sequence[Fold], bases: list[Basis]) -> tuple[list[list[
     """The flat arrays of each electron's fold, and the shape that they leave."""
     n = len(folds)
     arrays, lengths = zip(*map(_fold, folds, bases[:n], bases[n:]), strict=True)
-    return list(arrays), [own[half] for half in (0, 1) for own in lengths if half < len(own)]
+    return list(arrays), [
+        fold_shape[half] for half in (0, 1) for fold_shape in lengths if half < len(fold_shape)
+    ]

@@ -38,9 +38,11 @@ class Ranks:
                 self._comm.allgather(f"{type(error).__name__}: {error}")
             raise
 
-    def gather(self, own: tuple[Any, ...]) -> list[tuple[Any, ...]]:
+    def gather(self, contribution: tuple[Any, ...]) -> list[tuple[Any, ...]]:
         """Every rank's tuple, unless one of them has failed."""
-        outcomes: list[Any] = self._comm.allgather(own) if self.size > 1 else [own]
+        outcomes: list[Any] = (
+            self._comm.allgather(contribution) if self.size > 1 else [contribution]
+        )
         for rank, outcome in enumerate(outcomes):
             if isinstance(outcome, str):
                 self._knows_of_failure = True
@@ -56,7 +58,9 @@ class Ranks:
             # Adding zero takes the sign off a zero.
             digest.update((array + 0.0).tobytes())
         digests, hosts = zip(*self.gather((digest.digest(), host)), strict=True)
-        if others := [rank for rank, own in enumerate(digests) if own != digests[0]]:
+        if others := [
+            rank for rank, rank_digest in enumerate(digests) if rank_digest != digests[0]
+        ]:
             raise ValueError(
                 f"the ranks were given different jobs: the inputs of rank {others[0]} differ from "
                 "those of rank 0. Orbitals from separate SCF runs differ, if only in sign, so "

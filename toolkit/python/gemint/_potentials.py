@@ -93,7 +93,9 @@ def potentials(
         shape = [len(places), *[3] * bool(gradient), *shape]
         how = options(threads, progress, speaks=ranks.rank == 0)
     inputs = [*given.fingerprint(), float(threshold), shape] if ranks.size > 1 else []
-    neighbours = ranks.agree(inputs, [places, *(array for own in arrays for array in own)])
+    neighbours = ranks.agree(
+        inputs, [places, *(array for fold_arrays in arrays for array in fold_arrays)]
+    )
     with ranks.failing_together():
         shard = ranks.rank + 1, ranks.size
         values, *outcome = native.compute(places.ravel(), arrays, shard, neighbours, how)

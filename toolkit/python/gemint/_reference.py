@@ -115,13 +115,13 @@ def reference(mf: Molden | Any, *, needs_solution: bool = False) -> tuple[Basis,
 
 def check_same_atoms(orbital: Basis, auxiliary: Basis) -> None:
     """Fails unless each nucleus of either basis is an atom, or a ghost, of the other."""
-    for own, other, name in [(auxiliary, orbital, "RI"), (orbital, auxiliary, "orbital")]:
+    for basis, other, name in [(auxiliary, orbital, "RI"), (orbital, auxiliary, "orbital")]:
         places = other._native.elements()
-        for symbol, is_ghost, position in own._native.elements():
+        for symbol, is_ghost, position in basis._native.elements():
             if not is_ghost and not any(
-                (symbol == theirs or theirs is None or symbol is None)
+                (symbol == other_symbol or other_symbol is None or symbol is None)
                 and np.abs(np.subtract(position, place)).max() < _SAME_PLACE
-                for theirs, _, place in places
+                for other_symbol, _, place in places
             ):
                 raise ValueError(
                     f"the RI basis is on other atoms: only the {name} basis has "

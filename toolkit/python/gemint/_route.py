@@ -15,9 +15,9 @@ class Estimate(float):
     points: int
 
     def __new__(cls, error: float, points: int = 0) -> Estimate:
-        own = super().__new__(cls, error)
-        own.points = points
-        return own
+        estimate = super().__new__(cls, error)
+        estimate.points = points
+        return estimate
 
 
 def grid_tolerance(route: str, tolerance: float | None, *others: str) -> float | None:

@@ -46,7 +46,10 @@ class Hamiltonian:
         is_block2 = choice(solver, "solver", {"neci": False, "block2": True})
         orders = {"bra-first": True, "ket-first": False}
         is_bra_first = None if order is None else choice(order, "order", orders)
-        one, two = (real_array(own, "integrals").ravel() for own in (self.one_body, self.two_body))
+        one, two = (
+            real_array(integrals, "integrals").ravel()
+            for integrals in (self.one_body, self.two_body)
+        )
         counts = len(self.one_body), self.electrons, self.unpaired
         with output_file(path) as partial:
             _native.write_fcidump(
@@ -86,10 +89,10 @@ def transcorrelate(
         warn(*(f"{cause}, which the Hamiltonian leaves out" for cause in further_terms(mf)))
         tolerance = grid_tolerance(route, tolerance)
         how = threshold, tolerance, options(threads, progress, speaks=ranks.rank == 0), team
-        own = _native.transcorrelate(basis._native, orbitals, _jastrow(u), bool(xtc), how)
-    warn(*own["warnings"])
-    (n, electrons, unpaired), (constant, energy, error) = own["counts"], own["numbers"]
-    one, two = own["arrays"][0].reshape(n, n), own["arrays"][1].reshape(n, n, n, n)
+        fields = _native.transcorrelate(basis._native, orbitals, _jastrow(u), bool(xtc), how)
+    warn(*fields["warnings"])
+    (n, electrons, unpaired), (constant, energy, error) = fields["counts"], fields["numbers"]
+    one, two = fields["arrays"][0].reshape(n, n), fields["arrays"][1].reshape(n, n, n, n)
     return Hamiltonian(constant, one, two, energy, Estimate(*error), electrons, unpaired, bool(xtc))
 
 

@@ -64,17 +64,17 @@ fn fields(py: Python<'_>, energies: Energies) -> PyResult<Bound<'_, PyDict>> {
     fields.set_item("error", estimate(&energies.accuracy))?;
     fields.set_item(
         "pairs",
-        Vec::from_iter(energies.pairs.iter().map(|own| (own.orbitals, own.mp2, own.f12))),
+        Vec::from_iter(energies.pairs.iter().map(|pair| (pair.orbitals, pair.mp2, pair.f12))),
     )?;
     fields.set_item("sizes", [energies.active, energies.virtuals])?;
     fields.set_item(
         "times",
-        Vec::from_iter(energies.times.iter().map(|own| (&own.term, own.seconds))),
+        Vec::from_iter(energies.times.iter().map(|time| (&time.term, time.seconds))),
     )?;
     fields.set_item("warnings", (&energies.warnings, energies.intermediates_warnings()))?;
     fields.set_item(
         "intermediates",
-        [energies.v, energies.x, energies.b, energies.c].map(|own| own.into_pyarray(py)),
+        [energies.v, energies.x, energies.b, energies.c].map(|array| array.into_pyarray(py)),
     )?;
     Ok(fields)
 }
@@ -108,5 +108,5 @@ pub fn mp2_f12<'py>(
             Some(auxiliary) => vec![method.with_cabs(auxiliary)?],
         })
     })?;
-    results.into_iter().map(|own| fields(py, own)).collect()
+    results.into_iter().map(|energies| fields(py, energies)).collect()
 }

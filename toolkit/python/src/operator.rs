@@ -43,8 +43,9 @@ impl Given<'_> {
         };
         let point = |&(charge, center): &(f64, [f64; 3])| PointCharge { charge, center };
         let charges = charges.as_ref().map(|all| Vec::from_iter(all.iter().map(point)));
-        let parse =
-            |own: &[PointCharge]| Ok(Operator::parse_with_charges(name, geminals.clone(), own)?);
+        let parse = |charges: &[PointCharge]| {
+            Ok(Operator::parse_with_charges(name, geminals.clone(), charges)?)
+        };
         CallerBases::operator(&self.bases(), charges.as_deref(), &parse).map_err(value_error)
     }
 }
@@ -76,8 +77,10 @@ pub fn one_electron<'py>(
     let is_kinetic = given.1 == "kinetic";
     let matrix = run(py, Options::default(), move |_| {
         let plain = if is_kinetic { OneElectron::Kinetic } else { OneElectron::Overlap };
-        let own = operator.as_ref().map_or(plain, |own| OneElectron::Nuclear(own.charges()));
-        bases.matrix(own).map_err(exception)
+        let kind = operator
+            .as_ref()
+            .map_or(plain, |attraction| OneElectron::Nuclear(attraction.charges()));
+        bases.matrix(kind).map_err(exception)
     })?;
     Ok((matrix.into_pyarray(py), warning.flatten()))
 }

@@ -121,12 +121,20 @@ pub fn transcorrelate<'py>(
     let (orbitals, geminal, nuclei) =
         (orbitals.0.clone(), geminal.0.clone(), basis.caller.charges.clone());
     let build = if is_xtc { Hamiltonian::xtc } else { Hamiltonian::plain };
-    let own = run_method(py, how, move |settings| build(&orbitals, &nuclei, &geminal, settings))?;
+    let hamiltonian =
+        run_method(py, how, move |settings| build(&orbitals, &nuclei, &geminal, settings))?;
     let fields = PyDict::new(py);
-    fields.set_item("counts", [own.orbitals, own.electrons, own.unpaired])?;
-    fields.set_item("numbers", (own.constant, own.reference, estimate(&own.accuracy)))?;
-    fields.set_item("arrays", [own.one_body, own.two_body].map(|own| own.into_pyarray(py)))?;
-    fields.set_item("warnings", own.warnings)?;
+    fields
+        .set_item("counts", [hamiltonian.orbitals, hamiltonian.electrons, hamiltonian.unpaired])?;
+    fields.set_item(
+        "numbers",
+        (hamiltonian.constant, hamiltonian.reference, estimate(&hamiltonian.accuracy)),
+    )?;
+    fields.set_item(
+        "arrays",
+        [hamiltonian.one_body, hamiltonian.two_body].map(|array| array.into_pyarray(py)),
+    )?;
+    fields.set_item("warnings", hamiltonian.warnings)?;
     Ok(fields)
 }
 
@@ -143,8 +151,8 @@ pub fn write_fcidump(
     let [orbitals, electrons, unpaired] = counts;
     let (constant, one_body, two_body) = (integrals.0, owned(&integrals.1), owned(&integrals.2));
     let solver = if is_block2 { Solver::Block2 } else { Solver::Neci };
-    let order = is_bra_first.map_or(solver.order(), |own| {
-        if own { IndexOrder::BraFirst } else { IndexOrder::KetFirst }
+    let order = is_bra_first.map_or(solver.order(), |is_bra_first| {
+        if is_bra_first { IndexOrder::BraFirst } else { IndexOrder::KetFirst }
     });
     write(py, path, move |file| {
         let (one_body, two_body) = (&one_body[..], &two_body[..]);

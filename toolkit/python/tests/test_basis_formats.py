@@ -31,9 +31,9 @@ def read(path, name, form):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_every_format_gives_the_functions_that_pyscf_reads(tmp_path, name):
-    own = {symbol: bse.get_basis(name, [symbol], fmt="nwchem") for symbol, _ in ATOMS}
+    texts = {symbol: bse.get_basis(name, [symbol], fmt="nwchem") for symbol, _ in ATOMS}
     mol = molecule(
-        {symbol: gto.basis.parse(text.split("ECP\n")[0], symbol) for symbol, text in own.items()},
+        {symbol: gto.basis.parse(text.split("ECP\n")[0], symbol) for symbol, text in texts.items()},
         ATOMS,
     )
     expected = mol.intor("int1e_ovlp")

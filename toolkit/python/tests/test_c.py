@@ -50,12 +50,16 @@ def in_convention(mol, convention):
     for shell in range(mol.nbas):
         momentum = mol.bas_angular(shell)
         functions = np.arange(*mol.ao_loc[shell : shell + 2])
-        for own in functions.reshape(mol.bas_nctr(shell), -1):
-            first[own] = norms[own[0]]
+        for indices in functions.reshape(mol.bas_nctr(shell), -1):
+            first[indices] = norms[indices[0]]
             if momentum == 1 and not mol.cart:
-                order[own] = own[{LIBINT: [1, 2, 0], PSI4: [2, 0, 1]}.get(convention, [0, 1, 2])]
+                order[indices] = indices[
+                    {LIBINT: [1, 2, 0], PSI4: [2, 0, 1]}.get(convention, [0, 1, 2])
+                ]
             elif convention == PSI4 and not mol.cart:
-                order[own] = own[sorted(range(len(own)), key=lambda k: abs(k - momentum - 0.1))]
+                order[indices] = indices[
+                    sorted(range(len(indices)), key=lambda k: abs(k - momentum - 0.1))
+                ]
     if convention == MOLDEN:
         order = np.array(molden.order_ao_index(mol))
     return order, {PYSCF: np.ones(mol.nao), MOLDEN: 1 / norms}.get(convention, 1 / first)[order]
@@ -188,11 +192,14 @@ def test_each_index_has_its_own_basis_derivative_and_convention(lib, cart):
     options = [b"C12", None, size(0), None, size(0), c.c_double(1e-13), size(0)]
     engine = made(lib.gemint_engine_new_mixed, *handles(slope, part, plain, plain), *options)
     expected = np.einsum("acbd,b->abcd", mol.intor("int2e_ip1")[1][:, :, order], f)[:, rows]
-    total, own = np.zeros(expected.shape), np.empty(expected.shape)
+    total, shard_values = np.zeros(expected.shape), np.empty(expected.shape)
     for number in (1, 2):
         shard = made(lib.gemint_engine_shard, engine, size(number), size(2))
-        assert lib.gemint_engine_dense(shard, own.ctypes, size(own.size)) == 0 and own.any()
-        total += own
+        assert (
+            lib.gemint_engine_dense(shard, shard_values.ctypes, size(shard_values.size)) == 0
+            and shard_values.any()
+        )
+        total += shard_values
         lib.gemint_engine_free(shard)
     assert_allclose(total, expected, rtol=0, atol=1e-11)
 
@@ -215,22 +222,26 @@ def test_potentials_follow_the_convention_and_shards_add_up(lib):
     mol, points = molecule("6-31g*", cart=True), np.random.default_rng(1).normal(size=(300, 3))
     (order, f), basis = in_convention(mol, MOLDEN), from_libcint(lib, mol, MOLDEN)[1]
     slater = made(lib.gemint_geminal_slater, c.c_double(1))
-    for name, gradient, theirs in [
+    for name, gradient, reference in [
         (b"C12", False, mol.intor("int1e_grids", grids=points)),
         (b"G12", True, gemint.potentials(mol, "G12", points, SLATER, gradient=True)),
     ]:
         options = [None, size(0), c.c_bool(gradient), c.c_double(1e-13), size(0)]
         whole = made(lib.gemint_potentials_new, *handles(basis), name, *handles(slater), *options)
-        expected, count = theirs[..., order, :][..., order] * f * f[:, None], size()
+        expected, count = reference[..., order, :][..., order] * f * f[:, None], size()
         assert lib.gemint_potentials_size(whole, size(300), c.byref(Fold(0)), c.byref(count)) == 0
         assert count.value == expected.size
-        total, own, error = np.zeros(expected.shape), np.empty(expected.shape), c.c_double()
+        total, shard_values, error = (
+            np.zeros(expected.shape),
+            np.empty(expected.shape),
+            c.c_double(),
+        )
         for number in (1, 2):
             shard = made(lib.gemint_potentials_shard, whole, size(number), size(2))
-            at = [shard, points.ctypes, size(300), c.byref(Fold(0)), own.ctypes]
+            at = [shard, points.ctypes, size(300), c.byref(Fold(0)), shard_values.ctypes]
             assert lib.gemint_potentials_compute(*at, size(5), c.byref(error)) == 3
             assert lib.gemint_potentials_compute(*at, count, c.byref(error)) == 0
-            total += own
+            total += shard_values
             lib.gemint_potentials_free(shard)
         assert_allclose(total, expected, rtol=0, atol=1e-11)
         assert 0 < error.value < 1e-11

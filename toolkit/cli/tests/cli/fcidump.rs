@@ -41,16 +41,16 @@ fn each_solver_gets_its_header_its_order_and_its_lines() {
             format!(" &FCI NORB=4,NELEC=4,MS2=0,\n  ORBSYM=1,1,1,1,\n  ISYM=1,\n  {kind}\n")
         );
         assert_eq!(lines.lines().count(), count + 16 + 1);
-        let own = &expected[if options.contains("xtc") { "xtc" } else { "plain" }];
+        let variant = &expected[if options.contains("xtc") { "xtc" } else { "plain" }];
         for line in lines.lines() {
             let (value, indices) = line.split_once(' ').unwrap();
             let indices =
-                indices.split(' ').filter_map(|own| own.parse::<usize>().unwrap().checked_sub(1));
+                indices.split(' ').filter_map(|word| word.parse::<usize>().unwrap().checked_sub(1));
             let wanted = match Vec::from_iter(indices)[..] {
-                [p, q, r, s] if order == "bra-first" => &own["two_body"][p][q][r][s],
-                [p, q, r, s] => &own["two_body"][q][p][s][r],
-                [p, q] => &own["one_body"][p][q],
-                _ => &own["constant"],
+                [p, q, r, s] if order == "bra-first" => &variant["two_body"][p][q][r][s],
+                [p, q, r, s] => &variant["two_body"][q][p][s][r],
+                [p, q] => &variant["one_body"][p][q],
+                _ => &variant["constant"],
             };
             assert!(
                 (value.parse::<f64>().unwrap() - wanted.as_f64().unwrap()).abs() < 1e-10

@@ -28,16 +28,21 @@ fn the_json_has_the_energies_their_pairs_and_the_intermediates() {
     let (folder, same) =
         (folder(), ["/hf", "/V/0/1/1/0", "/X/1/1/0/0", "/B/0/1/0/1", "/C/0/1/1/0"]);
     let found = json(&folder, "--intermediates");
-    for (ours, theirs) in
-        same.map(|own| (own, own)).into_iter().chain([("/mp2", "/all/mp2"), ("/f12", "/all/fixed")])
+    for (found_at, expected_at) in same
+        .map(|pointer| (pointer, pointer))
+        .into_iter()
+        .chain([("/mp2", "/all/mp2"), ("/f12", "/all/fixed")])
     {
-        assert!((number(&found, ours) - number(&expected, theirs)).abs() < 1e-10, "{ours}");
+        assert!(
+            (number(&found, found_at) - number(&expected, expected_at)).abs() < 1e-10,
+            "{found_at}"
+        );
     }
     let pairs: f64 = found["pairs"]
         .as_array()
         .unwrap()
         .iter()
-        .map(|own| number(own, "/singlet") + number(own, "/triplet"))
+        .map(|pair| number(pair, "/singlet") + number(pair, "/triplet"))
         .sum();
     assert!(
         (number(&found, "/hf") + pairs - number(&found, "/total")).abs() < 1e-14
@@ -65,7 +70,8 @@ fn the_exact_route_gives_the_error_of_the_ri_route() {
     ] {
         assert!((number(&exact, pointer) - expected).abs() < 1e-11, "{pointer}");
     }
-    let parts: f64 = ["/hf", "/mp2", "/f12", "/singles"].map(|own| number(&ri, own)).iter().sum();
+    let parts: f64 =
+        ["/hf", "/mp2", "/f12", "/singles"].map(|pointer| number(&ri, pointer)).iter().sum();
     assert!(
         (1e-7..1e-2).contains(&difference.abs()) && (parts - number(&ri, "/total")).abs() < 1e-14
     );

@@ -20,8 +20,8 @@ fn a_tensor_over_orbitals_has_its_estimate_and_points_in_summary_and_description
     folder.run(&format!("{ORBITALS} --operator C12G13 --output exact.npy"));
     let summary =
         folder.quiet(&format!("{ORBITALS} --operator C12G13 --output grid.npy --route quadrature"));
-    let ((header, exact), (own, found)) = (folder.npy("exact.npy"), folder.npy("grid.npy"));
-    assert!(header == own && exact.iter().zip(found).all(|(a, b)| (a - b).abs() < 1e-7));
+    let ((header, exact), (grid_header, found)) = (folder.npy("exact.npy"), folder.npy("grid.npy"));
+    assert!(header == grid_header && exact.iter().zip(found).all(|(a, b)| (a - b).abs() < 1e-7));
     let description: Value = serde_json::from_slice(&folder.read("grid.npy.json")).unwrap();
     assert_eq!(description["quadrature"]["tolerance"], 1e-7);
     assert_eq!(description["quadrature"]["points"].to_string(), field(&summary, "points"));

@@ -110,10 +110,10 @@ impl TryFrom<ShellJson> for Shells {
                 contractions.len()
             ));
         }
-        let template = |(&l, own): (&usize, &[Vec<Number>])| {
+        let template = |(&l, columns): (&usize, &[Vec<Number>])| {
             let (exponents, coefficients) = (
                 json.exponents.iter().map(|x| x.0).collect(),
-                own.iter().flatten().map(|x| x.0).collect(),
+                columns.iter().flatten().map(|x| x.0).collect(),
             );
             let template = Template { l, exponents, coefficients, file: String::new(), line: None };
             template.check().map(|()| template).map_err(|cause| cause.to_string())

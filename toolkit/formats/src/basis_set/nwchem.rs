@@ -100,14 +100,14 @@ pub(super) fn read(text: &Text, set: &mut Listing) -> Result<(), Error> {
                     let found = quoted(line.text);
                     let fault =
                         line.error(format!("expected a shell such as `H S`, but found {found}"));
-                    let own =
+                    let element_tag =
                         Some(elements::tag(words[0])).filter(|tag| elements::number(tag).is_some());
                     // With numbers it may be a row of the element before, and without them it is a header.
                     current
                         .iter()
-                        .filter(|_| own.is_none() || table::has_number(&line))
+                        .filter(|_| element_tag.is_none() || table::has_number(&line))
                         .for_each(|tag| set.blame(tag, fault.clone()));
-                    if let Some(tag) = own {
+                    if let Some(tag) = element_tag {
                         set.blame(tag, fault);
                         current = Some(tag.to_owned());
                     }

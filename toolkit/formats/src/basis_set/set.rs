@@ -114,9 +114,10 @@ impl BasisSet {
         } else if entries.is_empty() {
             return Err(Error::new(format!("no basis set is given for {}", atom.label())));
         }
-        let own = [atom.tags().find_map(|tag| entries.get(&tag)), entries.get(&centre_tag(number))];
-        if own.iter().any(Option::is_some) {
-            return Ok(own.into_iter().flatten().collect());
+        let listed =
+            [atom.tags().find_map(|tag| entries.get(&tag)), entries.get(&centre_tag(number))];
+        if listed.iter().any(Option::is_some) {
+            return Ok(listed.into_iter().flatten().collect());
         }
         let missing = Error::new(match atom.symbol() {
             Some(symbol) => format!("the basis set {} has no element {symbol}", self.name),

@@ -29,11 +29,13 @@ pub(super) fn read(text: &Text, set: &mut Listing) -> Result<(), Error> {
     while let Some(line) = lines.next() {
         if line.text.starts_with('$') {
             (current, has_ended) = (None, line.text.eq_ignore_ascii_case("$end"));
-            let is_wanted = group(&line).is_some_and(|own| own == GROUPS[0] || !has_orbital_basis);
+            let is_wanted =
+                group(&line).is_some_and(|kind| kind == GROUPS[0] || !has_orbital_basis);
             if line.text.eq_ignore_ascii_case("$ecp") {
                 set.skip_potential(|warning| line.error(warning));
-            } else if let Some(own) = group(&line).filter(|_| !is_wanted) {
-                set.warnings.push(line.error(format!("skipped {own}; $basis is used")).to_string());
+            } else if let Some(kind) = group(&line).filter(|_| !is_wanted) {
+                set.warnings
+                    .push(line.error(format!("skipped {kind}; $basis is used")).to_string());
             }
             while !is_wanted && lines.next_if(|line| !line.text.starts_with('$')).is_some() {}
         } else if line.text == "*" {

@@ -36,8 +36,8 @@ impl CallerBasis {
 
     /// Whether the two have the same nuclei, ghosts aside.
     pub(super) fn has_nuclei_of(&self, other: &Self) -> bool {
-        let [own, others] =
-            [self, other].map(|basis| basis.charges.iter().filter(|own| own.charge != 0.0));
-        own.eq(others)
+        let [nuclei, other_nuclei] =
+            [self, other].map(|basis| basis.charges.iter().filter(|nucleus| nucleus.charge != 0.0));
+        nuclei.eq(other_nuclei)
     }
 }

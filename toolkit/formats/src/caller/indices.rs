@@ -31,7 +31,8 @@ pub struct CallerBases(Vec<Arc<CallerBasis>>);
 
 /// The charges of a factor N where the caller gives none.
 fn nuclei(bases: &[Arc<CallerBasis>]) -> Result<&[PointCharge], Error> {
-    let mut all = bases.iter().filter(|basis| basis.charges.iter().any(|own| own.charge != 0.0));
+    let mut all =
+        bases.iter().filter(|basis| basis.charges.iter().any(|nucleus| nucleus.charge != 0.0));
     match all.next() {
         Some(first) if all.all(|other| other.has_nuclei_of(first)) => Ok(&first.charges),
         Some(_) => Err(Error::new("the bases have different nuclei, so the charges must be given")),
@@ -87,13 +88,13 @@ impl CallerBases {
     /// The most that an error grows where these electrons stay in their bases.
     pub fn growth(&self, is_atomic: impl Fn(usize) -> bool) -> f64 {
         let atomic = (0..self.0.len() / 2).filter(|&e| is_atomic(e)).flat_map(|e| self.of(e));
-        atomic.map(|own| own.translation.largest_scale(0..own.shells.functions())).product()
+        atomic.map(|basis| basis.translation.largest_scale(0..basis.shells.functions())).product()
     }
 
     /// The threshold that keeps the caller's values within `asked`, whichever electrons are folded.
     fn threshold(&self, asked: f64) -> Result<Threshold, gemint::Error> {
         let growth: f64 =
-            (0..self.0.len() / 2).map(|e| self.growth(|own| own == e).max(1.0)).product();
+            (0..self.0.len() / 2).map(|e| self.growth(|electron| electron == e).max(1.0)).product();
         Threshold::new(Threshold::new(asked)?.value() / growth)
     }
 
@@ -179,12 +180,12 @@ impl CallerBases {
 
     /// The accuracy of an [exported](Self::export) contraction, for which `asked` was the threshold.
     pub fn accuracy(&self, accuracy: &Accuracy, folds: &[Fold<'_>], asked: f64) -> Accuracy {
-        let (mut own, growth) =
+        let (mut exported, growth) =
             (accuracy.clone(), self.growth(|e| matches!(folds[e], Fold::Atomic)));
-        own.threshold = asked;
-        own.screening *= growth;
-        own.rounding *= growth;
-        own
+        exported.threshold = asked;
+        exported.screening *= growth;
+        exported.rounding *= growth;
+        exported
     }
 
     /// gemint's bound on a block, for the caller's functions.
@@ -219,20 +220,23 @@ mod tests {
         assert!(both.iter().step_by(13).all(|norm| (norm - 1.0).abs() < 1e-14));
         // Its second function is yy.
         assert!((both[1] - 1.0 / 3.0).abs() < 1e-14);
-        let own = molden.shells.overlap().unwrap();
+        let gemint_overlap = molden.shells.overlap().unwrap();
         let bases = CallerBases(vec![molden, caller(Convention::Pyscf, 1.0)]);
         let density: Vec<f64> = (0..144).map(|k| f64::from(k).sin()).collect();
         let charge = |d: &[f64], s: &[f64]| d.iter().zip(s).map(|(d, s)| d * s).sum::<f64>();
         let imported = bases.import(0, Fold::Densities(&density));
-        let theirs = bases.matrix(OneElectron::Overlap).unwrap();
-        assert!((charge(&density, &theirs) - charge(&imported.0[0], &own)).abs() < 1e-13);
+        let caller_overlap = bases.matrix(OneElectron::Overlap).unwrap();
+        assert!(
+            (charge(&density, &caller_overlap) - charge(&imported.0[0], &gemint_overlap)).abs()
+                < 1e-13
+        );
     }
 
     #[test]
     fn ghosts_have_no_say_in_the_nuclei_and_different_nuclei_are_refused() {
         let with = |charges: [f64; 2]| {
             let bases = charges.map(|charge| caller(Convention::Gemint, charge));
-            nuclei(&bases).map(|own| own[0].charge).map_err(|error| error.to_string())
+            nuclei(&bases).map(|charges| charges[0].charge).map_err(|error| error.to_string())
         };
         assert_eq!([with([0.0, 2.0]), with([2.0, 2.0])], [Ok(2.0), Ok(2.0)]);
         assert!(with([1.0, 2.0]).unwrap_err().contains("different nuclei"));

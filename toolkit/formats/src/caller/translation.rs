@@ -20,11 +20,15 @@ impl Translation {
 
     /// The same for libcint's arrays. In PySCF's convention they keep the norms that they have there.
     pub fn of_libcint(convention: Convention, libcint: &Libcint) -> Result<Self, Error> {
-        let mut own = Self::new(convention, &libcint.basis)?;
+        let mut translation = Self::new(convention, &libcint.basis)?;
         if convention == Convention::Pyscf {
-            own.functions.iter_mut().zip(&libcint.norms).for_each(|(f, norm)| f.scale *= norm);
+            translation
+                .functions
+                .iter_mut()
+                .zip(&libcint.norms)
+                .for_each(|(f, norm)| f.scale *= norm);
         }
-        Ok(own)
+        Ok(translation)
     }
 
     /// Functions in gemint's order, with these norms over those of gemint's.
@@ -45,20 +49,20 @@ impl Translation {
 
     /// The same for the functions of some whole shells.
     pub(super) fn slice(&self, functions: Range<usize>) -> Self {
-        let own =
+        let renumber =
             |function: &Function| Function { index: function.index - functions.start, ..*function };
-        Self { functions: self.functions[functions.clone()].iter().map(own).collect() }
+        Self { functions: self.functions[functions.clone()].iter().map(renumber).collect() }
     }
 
     /// Matrices with a row of `width` coefficients for each of the caller's functions, for gemint's.
     pub(super) fn import(&self, rows: &[f64], width: usize) -> Vec<f64> {
-        let (n, mut own) = (self.functions.len(), vec![0.0; rows.len()]);
+        let (n, mut imported) = (self.functions.len(), vec![0.0; rows.len()]);
         for (k, row) in rows.chunks_exact(width.max(1)).enumerate() {
             let Function { index, scale } = self.functions[k % n];
-            let target = &mut own[(k - k % n + index) * width..];
-            target.iter_mut().zip(row).for_each(|(own, value)| *own = scale * value);
+            let target = &mut imported[(k - k % n + index) * width..];
+            target.iter_mut().zip(row).for_each(|(element, value)| *element = scale * value);
         }
-        own
+        imported
     }
 
     /// Orbitals, with a whole row for each function, over gemint's functions.
@@ -68,21 +72,23 @@ impl Translation {
 
     /// The axis runs over whole shells, and its elements are `stride` apart.
     pub(super) fn export_axis(&self, values: &mut [f64], functions: Range<usize>, stride: usize) {
-        let (own, first) = (&self.functions[functions.clone()], functions.start);
-        let keeps_order = own.iter().map(|function| function.index).eq(functions);
-        if keeps_order && own.iter().all(|function| function.scale == 1.0) {
+        let (axis_functions, first) = (&self.functions[functions.clone()], functions.start);
+        let keeps_order = axis_functions.iter().map(|function| function.index).eq(functions);
+        if keeps_order && axis_functions.iter().all(|function| function.scale == 1.0) {
             return;
         }
-        let mut old = vec![0.0; if keeps_order { 0 } else { own.len() }];
-        for slab in values.chunks_exact_mut(own.len() * stride) {
+        let mut old = vec![0.0; if keeps_order { 0 } else { axis_functions.len() }];
+        for slab in values.chunks_exact_mut(axis_functions.len() * stride) {
             for start in (0..stride).take_while(|_| !keeps_order) {
                 old.iter_mut()
                     .zip(slab[start..].iter().step_by(stride))
                     .for_each(|(old, x)| *old = *x);
                 let column = slab[start..].iter_mut().step_by(stride);
-                column.zip(own).for_each(|(value, function)| *value = old[function.index - first]);
+                column
+                    .zip(axis_functions)
+                    .for_each(|(value, function)| *value = old[function.index - first]);
             }
-            for (row, function) in slab.chunks_exact_mut(stride).zip(own) {
+            for (row, function) in slab.chunks_exact_mut(stride).zip(axis_functions) {
                 row.iter_mut().for_each(|value| *value *= function.scale);
             }
         }

@@ -76,7 +76,7 @@ fn atom(
     let core = atom.charge().saturating_sub(charge);
     let is_likely_core = has_rule || is_core(atom.charge(), core) || (!is_initial && core % 2 == 0);
     Ok(match atom.charge() {
-        own if own == charge || own == 0 => (atom, false),
+        by_label if by_label == charge || by_label == 0 => (atom, false),
         _ if charge == 0 => {
             (Atom::new(&format!("ghost-{}", atom.symbol().unwrap_or(label)), position)?, false)
         }
@@ -116,10 +116,10 @@ pub(super) fn read(
         let rule_for = |atom: &Atom| {
             let is_element =
                 |rule: &&Rule<'_>| elements::number(rule.target) == Some(atom.element());
-            let is_own = |rule: &&Rule<'_>| rule.target.parse() == Ok(k + 1);
+            let is_atom_number = |rule: &&Rule<'_>| rule.target.parse() == Ok(k + 1);
             rules
                 .iter()
-                .find(is_own)
+                .find(is_atom_number)
                 .or(rules.iter().find(is_element))
                 .filter(|_| atom.charge() > 0)
         };

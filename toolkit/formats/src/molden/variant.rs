@@ -99,14 +99,14 @@ impl Variant {
     }
 
     fn faults(self, file: &File) -> impl Iterator<Item = &'static str> {
-        let [own, flagged] = [self.forms, file.flagged].map(|forms| file.functions(&forms));
+        let [assumed, flagged] = [self.forms, file.flagged].map(|forms| file.functions(&forms));
         let faults = [
             (
-                own < flagged,
+                assumed < flagged,
                 "the coefficients fit only spherical shells, though flags such as [5D] are missing",
             ),
             (
-                own > flagged,
+                assumed > flagged,
                 "the coefficients fit only Cartesian shells, in spite of flags such as [5D]",
             ),
             (self.folded, "primitive norms are folded into the coefficients, as ORCA writes them"),
@@ -136,7 +136,7 @@ impl Variant {
         let (mut shells, mut start): (Vec<Shell>, _) = (Vec::new(), 0);
         for k in order {
             let (atom, mut template) = file.shells[k].clone();
-            let (l, own_form) = (template.l, self.forms[template.l]);
+            let (l, shell_form) = (template.l, self.forms[template.l]);
             if self.folded {
                 template
                     .coefficients
@@ -150,11 +150,11 @@ impl Variant {
                 .filter(|_| self.unnormalized)
                 .unwrap_or(1.0);
             let parts = if is_cartesian {
-                own_form.expansion(l)?
+                shell_form.expansion(l)?
             } else {
                 (0..=2 * l).map(|index| vec![(index, 1.0)]).collect()
             };
-            for function in Convention::Molden.shell(l, own_form)? {
+            for function in Convention::Molden.shell(l, shell_form)? {
                 let scale = norm * function.scale * self.factor(l, function.index);
                 expansions[k].push(
                     parts[function.index]

@@ -12,8 +12,9 @@ pub const LIH: &str = include_str!("../../../../tests/data/lih.molden");
 /// One atom with one shell of two primitives, and an orbital for each list of (function, value).
 fn atom(letter: char, flags: &str, coefficients: [f64; 2], orbitals: &[&[(usize, f64)]]) -> String {
     let [c, d] = coefficients;
-    let orbital = |own: &&[(usize, f64)]| {
-        "Occup= 2\n".to_owned() + &own.iter().map(|(k, x)| format!("{k} {x}\n")).collect::<String>()
+    let orbital = |listed: &&[(usize, f64)]| {
+        "Occup= 2\n".to_owned()
+            + &listed.iter().map(|(k, x)| format!("{k} {x}\n")).collect::<String>()
     };
     let orbitals: String = orbitals.iter().map(orbital).collect();
     format!(

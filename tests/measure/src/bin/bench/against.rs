@@ -113,12 +113,12 @@ impl Timer {
 }
 
 fn job(basis: &Basis, operator: &str, threshold: f64) -> Value {
-    let shell = |own: &Shell| {
+    let shell = |shell: &Shell| {
         json!([
-            own.l(),
-            own.center(),
-            own.exponents(),
-            Vec::from_iter(own.contractions().flatten())
+            shell.l(),
+            shell.center(),
+            shell.exponents(),
+            Vec::from_iter(shell.contractions().flatten())
         ])
     };
     json!({"shells": Vec::from_iter(basis.shells().iter().map(shell)), "operator": operator, "threshold": threshold})
@@ -128,9 +128,9 @@ fn job(basis: &Basis, operator: &str, threshold: f64) -> Value {
 fn jobs() -> Vec<(String, Value, f64)> {
     let mut jobs = Vec::new();
     for (name, class, _) in TARGETS {
-        let mut own = job(&shells_of_class(class), name, 0.0);
-        own["repeat_block"] = BLOCK_SECONDS.into();
-        jobs.push((format!("kernel {name} ({class})"), own, 1.5));
+        let mut kernel_job = job(&shells_of_class(class), name, 0.0);
+        kernel_job["repeat_block"] = BLOCK_SECONDS.into();
+        jobs.push((format!("kernel {name} ({class})"), kernel_job, 1.5));
     }
     let more = [
         ("water", WATER.into(), "cc-pVDZ", "D12D13"),
@@ -157,9 +157,9 @@ fn jobs() -> Vec<(String, Value, f64)> {
         ("neon", "cc-pVDZ", "C12G14G23", 10.0),
     ] {
         let (basis, occupied) = occupied_orbitals(label, name);
-        let mut own = job(&basis, operator, GRID_THRESHOLD);
-        own["orbitals"] = occupied.into();
-        jobs.push((format!("{label} {name} {operator} occupied"), own, gain));
+        let mut contraction_job = job(&basis, operator, GRID_THRESHOLD);
+        contraction_job["orbitals"] = occupied.into();
+        jobs.push((format!("{label} {name} {operator} occupied"), contraction_job, gain));
     }
     jobs
 }
@@ -167,7 +167,7 @@ fn jobs() -> Vec<(String, Value, f64)> {
 pub fn run(table: &mut Table, other: &Revision, only: &str) -> Result<(), String> {
     let mut timers =
         [Timer::start(&std::env::current_exe().unwrap())?, Timer::start(&other.program)?];
-    for (label, job, gain) in jobs().into_iter().filter(|own| own.0.contains(only)) {
+    for (label, job, gain) in jobs().into_iter().filter(|(label, ..)| label.contains(only)) {
         let (start, mut ratios) = (Instant::now(), Vec::new());
         while start.elapsed().as_secs_f64() < SECONDS[usize::from(ratios.len() < ROUNDS)] {
             let mut time = |k: usize| timers[k].time(&job).ok_or_else(|| format!("{label} failed"));

@@ -39,7 +39,8 @@ pub fn one_orbital(table: &mut Table) {
         let length = (ATOMS + 1) as f64;
         (2.0 / length).sqrt() * (std::f64::consts::PI * (k + 1) as f64 / length).sin()
     };
-    let orbital = Vec::from_iter((0..ATOMS).flat_map(|k| ATOMIC.map(|own| own * wave(k))));
+    let orbital =
+        Vec::from_iter((0..ATOMS).flat_map(|k| ATOMIC.map(|coefficient| coefficient * wave(k))));
     let whole = best_seconds(1.0, || compute(&engine));
     let contracted = best_seconds(1.0, || _ = over_orbitals(&engine, &orbital));
     table.row("contraction 12 He 6-31G C12G13, one orbital", contracted, "s", Target::None);

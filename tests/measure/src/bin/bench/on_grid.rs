@@ -17,22 +17,22 @@ pub fn run(table: &mut Table) -> Result<(), String> {
     const OCCUPIED: usize = 5;
     for name in ["cc-pVDZ", "cc-pVTZ"] {
         let basis = basis(WATER, name);
-        let theirs = call(python("grid.py").arg("3"), &describe(&basis))?;
-        let (orbitals, coarse) = theirs[1..].split_at(basis.functions() * OCCUPIED);
+        let peer_output = call(python("grid.py").arg("3"), &describe(&basis))?;
+        let (orbitals, coarse) = peer_output[1..].split_at(basis.functions() * OCCUPIED);
         let folds = [Fold::Orbitals { bra: orbitals, ket: orbitals }; 3];
         let contract = |tolerance| {
             let quadrature = Quadrature::new(Tolerance::new(tolerance).unwrap());
             let result = quadrature.contract(&engine(&basis, "C12G13", 0.0), &folds).unwrap();
             (result.accuracy().points, result.into_values())
         };
-        let (mut points, mut ours, fine) = (0, Vec::new(), contract(1e-11).1);
-        let time = best_seconds(2.0, || (points, ours) = contract(1e-7));
+        let (mut points, mut values, fine) = (0, Vec::new(), contract(1e-11).1);
+        let time = best_seconds(2.0, || (points, values) = contract(1e-7));
         table.row(format!("quadrature water {name} C12G13, occupied"), time, "s", Target::None);
         table.row("  points", points as f64, "", Target::None);
-        table.row("  error", difference(&ours, &fine), "", Target::AtMost(1e-7));
-        table.row("  PySCF grid, level 3", theirs[0], "s", Target::None);
+        table.row("  error", difference(&values, &fine), "", Target::AtMost(1e-7));
+        table.row("  PySCF grid, level 3", peer_output[0], "s", Target::None);
         table.row("  its error", difference(coarse, &fine), "", Target::None);
-        table.row("  speed over PySCF grid", theirs[0] / time, "x", Target::AtLeast(15.0));
+        table.row("  speed over PySCF grid", peer_output[0] / time, "x", Target::AtLeast(15.0));
     }
     Ok(())
 }
@@ -55,19 +55,19 @@ pub fn methods(table: &mut Table) -> Result<(), String> {
         let Molden { orbitals, molecule, .. } =
             &Molden::parse(&file).map_err(|cause| cause.to_string())?;
         let (nuclei, mut points, mut energy) = (molecule.charges(), 0, None);
-        let frozen = nuclei.iter().filter(|own| own.charge > 2.0).count();
+        let frozen = nuclei.iter().filter(|nucleus| nucleus.charge > 2.0).count();
         reset_peak_memory();
         let time = seconds(|| {
             points = match method {
                 "f12" => F12::new(orbitals, f, frozen, &settings)
-                    .and_then(|own| own.without_ri())
-                    .map(|own| own.accuracy().points),
+                    .and_then(|calculation| calculation.without_ri())
+                    .map(|intermediates| intermediates.accuracy().points),
                 "fcidump" => Hamiltonian::xtc(orbitals, &nuclei, &u, &settings)
-                    .map(|own| own.accuracy.points),
+                    .map(|hamiltonian| hamiltonian.accuracy.points),
                 _ => Mp2F12::new(orbitals, &nuclei, f, frozen, &settings)
-                    .and_then(|own| own.without_ri())
-                    .inspect(|own| energy = Some(own.f12))
-                    .map(|own| own.accuracy.points),
+                    .and_then(|calculation| calculation.without_ri())
+                    .inspect(|energies| energy = Some(energies.f12))
+                    .map(|energies| energies.accuracy.points),
             }
             .unwrap();
         });

@@ -71,13 +71,13 @@ impl Peer {
         Self { name, driver, seconds: f64::INFINITY, difference: f64::INFINITY }
     }
 
-    fn take_turn(&mut self, job: &str, ours: &[f64]) -> Result<(), String> {
-        let theirs = call(&mut self.driver, job)?;
-        if theirs.len() != SAMPLES + 1 {
-            return Err(format!("the {} driver printed {} numbers", self.name, theirs.len()));
+    fn take_turn(&mut self, job: &str, samples: &[f64]) -> Result<(), String> {
+        let peer_output = call(&mut self.driver, job)?;
+        if peer_output.len() != SAMPLES + 1 {
+            return Err(format!("the {} driver printed {} numbers", self.name, peer_output.len()));
         }
-        self.seconds = self.seconds.min(theirs[0]);
-        self.difference = difference(ours, &theirs[1..]);
+        self.seconds = self.seconds.min(peer_output[0]);
+        self.difference = difference(samples, &peer_output[1..]);
         Ok(())
     }
 }
@@ -86,25 +86,25 @@ impl Peer {
 fn grid(table: &mut Table) -> Result<(), String> {
     const OCCUPIED: usize = 5;
     let basis = basis(WATER, "cc-pVDZ");
-    let theirs = call(python("grid.py").args(["3", "9"]), &describe(&basis))?;
-    if theirs.len() != 1 + basis.functions() * OCCUPIED + 2 * OCCUPIED.pow(6) {
-        return Err(format!("the grid driver printed {} numbers", theirs.len()));
+    let peer_output = call(python("grid.py").args(["3", "9"]), &describe(&basis))?;
+    if peer_output.len() != 1 + basis.functions() * OCCUPIED + 2 * OCCUPIED.pow(6) {
+        return Err(format!("the grid driver printed {} numbers", peer_output.len()));
     }
-    let (orbitals, tensors) = theirs[1..].split_at(basis.functions() * OCCUPIED);
+    let (orbitals, tensors) = peer_output[1..].split_at(basis.functions() * OCCUPIED);
     let (coarse, fine) = tensors.split_at(OCCUPIED.pow(6));
-    let mut ours = Vec::new();
+    let mut tensor = Vec::new();
     reset_peak_memory();
     let time = best_seconds(5.0, || {
-        ours = over_orbitals(&engine(&basis, "C12G13", GRID_THRESHOLD), orbitals)
+        tensor = over_orbitals(&engine(&basis, "C12G13", GRID_THRESHOLD), orbitals)
     });
     table.row("peers water cc-pVDZ C12G13, occupied: gemint", time, "s", Target::None);
     table.row("  peak memory", peak_memory(), "MB", Target::AtMost(500.0));
-    table.row("  PySCF grid, level 3", theirs[0], "s", Target::None);
-    table.row("  speed over PySCF grid", theirs[0] / time, "x", Target::AtLeast(3.0));
-    table.row("  largest difference from level 3", difference(&ours, coarse), "", Target::None);
+    table.row("  PySCF grid, level 3", peer_output[0], "s", Target::None);
+    table.row("  speed over PySCF grid", peer_output[0] / time, "x", Target::AtLeast(3.0));
+    table.row("  largest difference from level 3", difference(&tensor, coarse), "", Target::None);
     table.row(
         "  largest difference from level 9",
-        difference(&ours, fine),
+        difference(&tensor, fine),
         "",
         Target::AtMost(1e-9),
     );
@@ -118,25 +118,38 @@ pub fn potentials(table: &mut Table) -> Result<(), String> {
     for name in ["cc-pVDZ", "cc-pVTZ"] {
         let basis = basis(WATER, name);
         let square = basis.functions().pow(2);
-        let theirs = call(
+        let peer_output = call(
             &mut python("potentials.py"),
             &(describe(&basis) + &words([POINTS, COMPARED_STRIDE])),
         )?;
-        if theirs.len() != 1 + 3 * POINTS + POINTS / COMPARED_STRIDE * square {
-            return Err(format!("the driver of the potentials printed {} numbers", theirs.len()));
+        if peer_output.len() != 1 + 3 * POINTS + POINTS / COMPARED_STRIDE * square {
+            return Err(format!(
+                "the driver of the potentials printed {} numbers",
+                peer_output.len()
+            ));
         }
         let ((points, expected), mut values) =
-            (theirs[1..].split_at(3 * POINTS), vec![1.0; POINTS * square]);
-        let ours = best_seconds(2.0, || {
+            (peer_output[1..].split_at(3 * POINTS), vec![1.0; POINTS * square]);
+        let gemint_seconds = best_seconds(2.0, || {
             let potentials =
                 Potentials::new(&basis, &Operator::parse("C12", None).unwrap(), Threshold::DEFAULT);
             potentials.unwrap().fill(points.as_chunks().0, &[Fold::Atomic], &mut values).unwrap();
         });
         let compared =
             Vec::from_iter(values.chunks(square).step_by(COMPARED_STRIDE).flatten().copied());
-        table.row(format!("peers water {name} potentials: gemint"), ours, "s", Target::None);
-        table.row("  int1e_grids", theirs[0], "s", Target::None);
-        table.row("  speed over int1e_grids", theirs[0] / ours, "x", Target::AtLeast(4.0));
+        table.row(
+            format!("peers water {name} potentials: gemint"),
+            gemint_seconds,
+            "s",
+            Target::None,
+        );
+        table.row("  int1e_grids", peer_output[0], "s", Target::None);
+        table.row(
+            "  speed over int1e_grids",
+            peer_output[0] / gemint_seconds,
+            "x",
+            Target::AtLeast(4.0),
+        );
         table.row(
             "  largest difference from int1e_grids",
             difference(&compared, expected),
@@ -173,25 +186,25 @@ pub fn run(table: &mut Table, only: &str) -> Result<(), String> {
         if operator == "C12" {
             peers.insert(0, Peer::new("libcint", python("libcint.py"), operator));
         }
-        let (mut ours, mut ours_with_avx2) = (f64::INFINITY, f64::INFINITY);
+        let (mut gemint_seconds, mut avx2_seconds) = (f64::INFINITY, f64::INFINITY);
         for _ in 0..TURNS {
-            ours = ours.min(time(Simd::best()));
-            ours_with_avx2 = match avx2 {
-                Some(avx2) if avx2 != Simd::best() => ours_with_avx2.min(time(avx2)),
-                _ => ours,
+            gemint_seconds = gemint_seconds.min(time(Simd::best()));
+            avx2_seconds = match avx2 {
+                Some(avx2) if avx2 != Simd::best() => avx2_seconds.min(time(avx2)),
+                _ => gemint_seconds,
             };
             for peer in &mut peers {
                 peer.take_turn(&(describe(&basis) + &elements), &values)?;
             }
         }
-        table.row(format!("{label}: gemint"), ours, "s", Target::None);
+        table.row(format!("{label}: gemint"), gemint_seconds, "s", Target::None);
         for (k, Peer { name, seconds, difference, .. }) in peers.into_iter().enumerate() {
             let target = if k == 0 { Target::AtLeast(target) } else { Target::None };
             table.row(format!("  {name}"), seconds, "s", Target::None);
-            table.row(format!("  speed over {name}"), seconds / ours, "x", target);
+            table.row(format!("  speed over {name}"), seconds / gemint_seconds, "x", target);
             if let (0, Some(target), Some(_)) = (k, with_avx2, avx2) {
                 let label = format!("  with AVX2, speed over {name}");
-                table.row(label, seconds / ours_with_avx2, "x", Target::AtLeast(target));
+                table.row(label, seconds / avx2_seconds, "x", Target::AtLeast(target));
             }
             let label = format!("  largest difference from {name}");
             table.row(label, difference, "", Target::AtMost(1e-12));

@@ -18,7 +18,7 @@ fn engine(job: &Value) -> Engine {
     };
     let shells: Vec<Shell> = job["shells"].as_array().unwrap().iter().map(shell).collect();
     let mut charges: Vec<_> =
-        shells.iter().map(|own| PointCharge { charge: 1.0, center: own.center() }).collect();
+        shells.iter().map(|shell| PointCharge { charge: 1.0, center: shell.center() }).collect();
     charges.dedup();
     let (name, geminal) = (job["operator"].as_str().unwrap(), Geminal::slater(1.0).unwrap());
     let operator = Operator::parse_with_charges(name, geminal, &charges).unwrap();
@@ -38,16 +38,19 @@ fn time(job: &Value) -> (f64, f64) {
         let (mut workspace, shells) = (engine.workspace(), Vec::from_iter(0..2 * n));
         let (mut best, mut sum) = (f64::INFINITY, 0.0);
         while start.elapsed().as_secs_f64() < budget {
-            let own = Instant::now();
+            let block_start = Instant::now();
             let block = workspace.block(&shells[..n], &shells[n..]).unwrap();
-            best = best.min(own.elapsed().as_secs_f64());
+            best = best.min(block_start.elapsed().as_secs_f64());
             sum = squares(block.values());
         }
         return (best, sum);
     }
     let sum = match from_value::<Option<Vec<f64>>>(job["orbitals"].clone()).unwrap() {
-        Some(own) => squares(
-            engine.contract(&vec![Fold::Orbitals { bra: &own, ket: &own }; n]).unwrap().values(),
+        Some(orbitals) => squares(
+            engine
+                .contract(&vec![Fold::Orbitals { bra: &orbitals, ket: &orbitals }; n])
+                .unwrap()
+                .values(),
         ),
         None => {
             // The first integral of each block is enough to compare, and costs no time.

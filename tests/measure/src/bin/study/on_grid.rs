@@ -59,8 +59,9 @@ fn summarise(
 fn cluster(water: &Orbitals, molecules: usize) -> (Basis, Vec<f64>) {
     const BOHR: f64 = 5.8;
     let copy = |corner: usize| {
-        let place =
-            move |own: [f64; 3]| [0, 1, 2].map(|x| own[x] + BOHR * (corner >> x & 1) as f64);
+        let place = move |position: [f64; 3]| {
+            [0, 1, 2].map(|x| position[x] + BOHR * (corner >> x & 1) as f64)
+        };
         water.basis().shells().iter().map(move |shell| moved(shell, place(shell.center())))
     };
     let basis = Basis::new((0..molecules).flat_map(copy).collect(), water.basis().form()).unwrap();

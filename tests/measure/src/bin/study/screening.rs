@@ -91,10 +91,13 @@ pub fn strength() {
                 * kept.len() as f64
                 / computed.len() as f64;
             let census = engine.census();
-            let ours = census.blocks as f64 / census.levels[n - 1].total as f64 * DRAWS as f64
+            let library_ratio = census.blocks as f64 / census.levels[n - 1].total as f64
+                * DRAWS as f64
                 / significant;
             let paper = 6.0 * by_paper.iter().filter(|&&kept| kept).count() as f64 / significant;
-            println!("| {name} {size} | {operator} | {threshold:e} | {paper:.1} | {ours:.1} |");
+            println!(
+                "| {name} {size} | {operator} | {threshold:e} | {paper:.1} | {library_ratio:.1} |"
+            );
         }
     }
 }
