@@ -50,9 +50,6 @@ pub enum SchemeChoice {
     Rival(fn(&Shape, &mut dyn Any)),
 }
 
-/// Another name of [`SchemeChoice`].
-pub type Plan = SchemeChoice;
-
 thread_local! {
     static SCHEME_CHOICE: Cell<SchemeChoice> = const { Cell::new(SchemeChoice::Chosen) };
     static REACHED: RefCell<Option<Vec<&'static str>>> = const { RefCell::new(None) };

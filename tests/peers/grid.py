@@ -9,7 +9,7 @@ import time
 from typing import Any
 
 import numpy as np
-from job import Job
+from job import DriverInput
 from numpy.typing import NDArray
 from pyscf import df, dft, gto, scf
 
@@ -56,7 +56,7 @@ class Fields:
 
 
 def main() -> None:
-    job = Job()
+    job = DriverInput()
     rhf = scf.RHF(job.mol).run(verbose=0)
     occupied = rhf.mo_coeff[:, rhf.mo_occ > 0]
     times, tensors = [], []

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from pyscf import gto, lib
 
 
-class Job:
+class DriverInput:
     """The geminal's terms and the shells from standard input, and then what else is there."""
 
     def __init__(self) -> None:

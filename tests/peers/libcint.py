@@ -3,7 +3,7 @@
 import timeit
 
 import numpy as np
-from job import Job
+from job import DriverInput
 from numpy.typing import NDArray
 from pyscf import gto
 
@@ -14,7 +14,7 @@ def packed(i: NDArray[np.int64], j: NDArray[np.int64]) -> NDArray[np.int64]:
 
 
 def main() -> None:
-    job = Job()
+    job = DriverInput()
     a, b, c, d = job.numbers(4 * job.count()).astype(np.int64).reshape(-1, 4).T
     values = job.mol.intor("int2e", aosym="s8")
     wanted = values[packed(packed(a, b), packed(c, d))]

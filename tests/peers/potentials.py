@@ -3,12 +3,12 @@
 import timeit
 
 import numpy as np
-from job import Job
+from job import DriverInput
 from pyscf import dft
 
 
 def main() -> None:
-    job = Job()
+    job = DriverInput()
     count, stride = job.count(), job.count()
     grids = dft.gen_grid.Grids(job.mol).build()
     points = np.ascontiguousarray(grids.coords[:count])

@@ -1,7 +1,7 @@
 //! Early contraction, against the per-axis scheme, which takes each fundamental through the recurrence.
 
 use gemint::{Basis, Engine, Form, Geminal, Operator, PointCharge, Shell, Simd, Term, Threshold};
-use gemint_kernels::instrument::{Plan, reached, set_plan};
+use gemint_kernels::instrument::{SchemeChoice, reached, set_plan};
 use gemint_tests::random::{Random, moved};
 use gemint_tests::{OPERATORS, assert_within, difference, exact_engine, largest};
 
@@ -14,15 +14,16 @@ const CUT: [&str; 7] =
 fn is_early(shells: Vec<Shell>, operator: &Operator, what: String) -> bool {
     let (n, numbers) = (operator.electrons(), Vec::from_iter(0..shells.len()));
     let engine = exact_engine(&Basis::new(shells, Form::Cartesian).unwrap(), operator);
-    let block = |simd: Simd, plan: Plan| {
-        set_plan(plan);
+    let block = |simd: Simd, choice: SchemeChoice| {
+        set_plan(choice);
         let mut workspace = engine.clone().with_simd(simd).workspace();
         workspace.block(&numbers[..n], &numbers[n..]).unwrap().values().to_vec()
     };
-    let expected = block(Simd::best(), Plan::PerAxis);
+    let expected = block(Simd::best(), SchemeChoice::PerAxis);
     // Near the subnormal numbers there are no twelve digits to keep.
     let tolerance = 1e-12 * largest(&expected).max(1e-280);
-    let check = |simd| assert_within(&block(simd, Plan::Chosen), &expected, tolerance, &what);
+    let check =
+        |simd| assert_within(&block(simd, SchemeChoice::Chosen), &expected, tolerance, &what);
     reached(|| Simd::available().into_iter().for_each(check))
         .iter()
         .any(|name| name.starts_with("early::"))

@@ -62,7 +62,7 @@ enum UnitName {
 
 /// An operator over a molecule's basis.
 #[derive(clap::Args)]
-pub struct Job {
+pub struct JobArguments {
     /// An XYZ file, or a Molden file, which brings its basis
     #[arg(value_name = "MOLECULE")]
     molecule: PathBuf,
@@ -100,7 +100,7 @@ pub struct Loaded {
     pub settings: Settings,
 }
 
-impl Job {
+impl JobArguments {
     pub fn load(&self, cluster: &Cluster, route: Route) -> Result<Loaded> {
         let (settings, text) = (self.work.start(cluster, route)?, Text::read(&self.molecule)?);
         let (molecule, basis, orbitals) = if Molden::recognizes(&text) {

@@ -14,7 +14,7 @@ use gemint_quadrature::internal::offer;
 use crate::checksum::{Checksum, Squares};
 use crate::cluster::Cluster;
 use crate::description::{Content, Description, Part, Subject};
-use crate::input::{Job, Loaded};
+use crate::input::{JobArguments, Loaded};
 use crate::output::Output;
 use crate::route::RouteChoice;
 use crate::selection::Selection;
@@ -23,7 +23,7 @@ use crate::{report, sparse};
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
-    job: Job,
+    job: JobArguments,
     /// Write the dense float64 tensor [a1..an, b1..bn] here. Without it, only the summary is printed
     #[arg(long, value_name = "OUT.npy")]
     output: Option<PathBuf>,

@@ -9,13 +9,13 @@ use indicatif::HumanFloatCount;
 use serde::Serialize;
 
 use crate::cluster::Cluster;
-use crate::input::{Job, Loaded};
+use crate::input::{JobArguments, Loaded};
 use crate::report;
 
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
-    job: Job,
+    job: JobArguments,
     /// Print JSON
     #[arg(long)]
     json: bool,
