@@ -5,7 +5,7 @@ use std::sync::Mutex;
 
 use gemint::{Basis, Engine, Error, Fold, Form, Operator, Shard, Threshold};
 use gemint_tests::fold::{RandomFold, fold_tensor};
-use gemint_tests::promise::{OTHER_GRAPHS, check_random_mixed_job};
+use gemint_tests::promise::{BlockCounts, OTHER_GRAPHS, check_random_mixed_job};
 use gemint_tests::random::Random;
 use gemint_tests::{
     OPERATORS, Tensor, assert_close, assert_within, basis, exact_engine, largest, systems,
@@ -112,8 +112,7 @@ fn unique_blocks_and_integrals_stand_for_each_element_once() {
 fn screening_keeps_its_promise_with_mixed_bases_and_derivatives() {
     // The last two have Laplacians of very tight shells, which lose more than the threshold to rounding.
     let counts = (0..72).chain([889, 1994]).map(check_random_mixed_job);
-    let [kept, all] =
-        counts.fold([0; 2], |sums, counts| [sums[0] + counts[0], sums[1] + counts[1]]);
+    let BlockCounts { kept, all } = counts.sum();
     assert!(kept > all / 4 && kept < 3 * all / 4, "{kept} of {all}");
 }
 

@@ -127,8 +127,12 @@ pub fn evaluate_paths(
         powers: [0; 3],
     };
     let functions: Vec<Gaussian> = (0..2 * operator.graph.electrons).map(gaussian).collect();
-    let edges: Vec<Edge> =
-        operator.graph.geminals.iter().map(|&edge| (edge, random.log_uniform(0.3..2.0))).collect();
+    let edges: Vec<Edge> = operator
+        .graph
+        .geminals
+        .iter()
+        .map(|&electrons| Edge { electrons, lambda: random.log_uniform(0.3..2.0) })
+        .collect();
     let coulomb = operator.graph.coulomb;
     let by_quadrature = |target: &ByVariable<Component>| {
         let mut functions = functions.clone();

@@ -6,7 +6,7 @@ use std::sync::Mutex;
 
 use gemint::{Basis, Engine, Form, Geminal, Operator, Shell, Threshold};
 use gemint_tests::promise::{
-    OTHER_GRAPHS, check_against, check_job, check_random_block, check_random_job,
+    BlockCounts, OTHER_GRAPHS, check_against, check_job, check_random_block, check_random_job,
 };
 use gemint_tests::random::Random;
 use gemint_tests::systems::{WATER, helium_chain, water_cluster};
@@ -47,9 +47,7 @@ fn the_bound_of_s_primitives_with_one_geminal_is_their_integral() {
 
 #[test]
 fn no_level_drops_a_significant_block_of_a_random_job() {
-    let [kept, all] = (0..100)
-        .map(check_random_job)
-        .fold([0; 2], |sum, counts| [sum[0] + counts[0], sum[1] + counts[1]]);
+    let BlockCounts { kept, all } = (0..100).map(check_random_job).sum();
     assert!(kept > all / 50 && kept < all * 3 / 4, "{kept} of {all}");
 }
 
@@ -64,7 +62,8 @@ fn real_molecules_keep_the_promise() {
         (helium_chain(3), "6-31G", "C12G13G14", 1e-6),
     ];
     for (atoms, name, operator, threshold) in jobs {
-        let [kept, all] = check_job(&basis(&atoms, name), &slater(operator), threshold);
+        let BlockCounts { kept, all } =
+            check_job(&basis(&atoms, name), &slater(operator), threshold);
         assert!(kept < all, "{operator} in {name} screens nothing");
     }
 }
@@ -89,7 +88,7 @@ fn jobs_that_span_many_cells_keep_the_promise() {
         let exact = engine(&basis, &operator, 0.0);
         let dense = exact.dense().unwrap();
         for threshold in [3e-3, 1e-5, 1e-9] {
-            let [kept, _] = check_against(&exact, &dense, threshold);
+            let kept = check_against(&exact, &dense, threshold).kept;
             // A census also times the job, so one is enough.
             assert!(
                 threshold != 1e-5 || engine(&basis, &operator, threshold).census().blocks == kept

@@ -1,6 +1,7 @@
 //! Checks of the screening promise against unscreened integrals.
 
 use std::collections::{HashMap, HashSet};
+use std::iter::Sum;
 use std::sync::Mutex;
 
 use gemint::{
@@ -106,9 +107,26 @@ pub fn check_random_block(seed: u64, total_l: usize) -> f64 {
     size / bound
 }
 
+/// How many blocks survive screening, and how many there are.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct BlockCounts {
+    /// The blocks that the screened job delivers.
+    pub kept: u128,
+    /// The blocks of the job without screening.
+    pub all: u128,
+}
+
+impl Sum for BlockCounts {
+    fn sum<I: Iterator<Item = Self>>(jobs: I) -> Self {
+        jobs.fold(Self::default(), |sum, job| Self {
+            kept: sum.kept + job.kept,
+            all: sum.all + job.all,
+        })
+    }
+}
+
 /// Checks every integral of a screened job, delivered or dropped, and the count of its blocks.
-/// Returns the numbers of delivered and of all blocks.
-pub fn check_job(basis: &Basis, operator: &Operator, threshold: f64) -> [u128; 2] {
+pub fn check_job(basis: &Basis, operator: &Operator, threshold: f64) -> BlockCounts {
     let exact = exact_engine(basis, operator);
     check_against(&exact, &exact.dense().unwrap(), threshold)
 }
@@ -140,7 +158,7 @@ fn images_of(bases: &[&Basis], shells: &[usize]) -> Vec<[[usize; 2]; 2]> {
 }
 
 /// [`check_job`] for the bases and the operator of an engine that screens nothing, and its `dense` tensor.
-pub fn check_against(exact: &Engine, dense: &[f64], threshold: f64) -> [u128; 2] {
+pub fn check_against(exact: &Engine, dense: &[f64], threshold: f64) -> BlockCounts {
     let (bases, operator) = (Vec::from_iter(exact.bases()), exact.operator());
     let engine = Engine::mixed(&bases, operator, Threshold::new(threshold).unwrap()).unwrap();
     let delivered = Mutex::new(HashSet::new());
@@ -167,11 +185,11 @@ pub fn check_against(exact: &Engine, dense: &[f64], threshold: f64) -> [u128; 2]
             "{operator} at {threshold:e}: element {element} is off by {error:e}"
         );
     }
-    [count, exact.count_blocks()]
+    BlockCounts { kept: count, all: exact.count_blocks() }
 }
 
 /// [`check_job`] on a small random basis, at a threshold that cuts through its blocks.
-pub fn check_random_job(seed: u64) -> [u128; 2] {
+pub fn check_random_job(seed: u64) -> BlockCounts {
     let mut random = Random::new(seed);
     let operator = harsh_operator(&mut random);
     let (shells, highest_l, most) = [(9, 4, 24), (5, 2, 9), (4, 1, 5)][operator.electrons() - 2];
@@ -184,7 +202,7 @@ pub fn check_random_job(seed: u64) -> [u128; 2] {
 }
 
 /// The same with mixed bases and derivatives, for the dense tensor, its bounds and a contraction.
-pub fn check_random_mixed_job(seed: u64) -> [u128; 2] {
+pub fn check_random_mixed_job(seed: u64) -> BlockCounts {
     let mut random = Random::new(seed);
     let operator = harsh_operator(&mut random);
     let (n, (highest_l, most)) =

@@ -8,8 +8,15 @@ use std::f64::consts::PI;
 use gemint::{Operator, Shell};
 use nalgebra::{DMatrix, DVector};
 
+/// One point of a Gauss rule.
+#[derive(Clone, Copy)]
+struct Node {
+    abscissa: f64,
+    weight: f64,
+}
+
 /// Golub and Welsch's nodes and weights, for a weight function of unit mass.
-fn gauss(points: usize, beta: impl Fn(f64) -> f64) -> Vec<(f64, f64)> {
+fn gauss(points: usize, beta: impl Fn(f64) -> f64) -> Vec<Node> {
     let entry =
         |i: usize, j: usize| if i.abs_diff(j) == 1 { beta(i.max(j) as f64).sqrt() } else { 0.0 };
     let nodes = DMatrix::from_fn(points, points, entry).symmetric_eigenvalues();
@@ -22,7 +29,7 @@ fn gauss(points: usize, beta: impl Fn(f64) -> f64) -> Vec<(f64, f64)> {
         }
         1.0 / sum
     };
-    nodes.iter().map(|&x| (x, weight(x))).collect()
+    nodes.iter().map(|&x| Node { abscissa: x, weight: weight(x) }).collect()
 }
 
 /// An unnormalised Cartesian primitive.
@@ -36,8 +43,14 @@ pub struct Gaussian {
     pub powers: [usize; 3],
 }
 
-/// A geminal exponent between two electrons, from 0.
-pub type Edge = ([usize; 2], f64);
+/// A Gaussian geminal between two electrons.
+#[derive(Clone, Copy, Debug)]
+pub struct Edge {
+    /// The electrons, from 0.
+    pub electrons: [usize; 2],
+    /// The geminal's exponent.
+    pub lambda: f64,
+}
 
 /// diag(ζ) + Laplacian(λ), for the bras and then the kets.
 pub fn exponent_matrix(functions: &[Gaussian], edges: &[Edge]) -> DMatrix<f64> {
@@ -46,7 +59,7 @@ pub fn exponent_matrix(functions: &[Gaussian], edges: &[Edge]) -> DMatrix<f64> {
     for (k, function) in functions.iter().enumerate() {
         matrix[(k % n, k % n)] += function.exponent;
     }
-    for &([i, j], lambda) in edges {
+    for &Edge { electrons: [i, j], lambda } in edges {
         for (row, column, sign) in [(i, i, 1.0), (j, j, 1.0), (i, j, -1.0), (j, i, -1.0)] {
             matrix[(row, column)] += sign * lambda;
         }
@@ -54,7 +67,7 @@ pub fn exponent_matrix(functions: &[Gaussian], edges: &[Edge]) -> DMatrix<f64> {
     matrix
 }
 
-fn geminal_integral(functions: &[Gaussian], edges: &[Edge], rules: &[Vec<(f64, f64)>; 3]) -> f64 {
+fn geminal_integral(functions: &[Gaussian], edges: &[Edge], rules: &[Vec<Node>; 3]) -> f64 {
     let n = functions.len() / 2;
     let cholesky = exponent_matrix(functions, edges).cholesky().unwrap();
     let spread = cholesky.l().transpose().try_inverse().unwrap();
@@ -67,14 +80,16 @@ fn geminal_integral(functions: &[Gaussian], edges: &[Edge], rules: &[Vec<(f64, f
             .iter()
             .enumerate()
             .map(|(k, f)| f.exponent * (mean[k % n] - f.center[x]).powi(2));
-        let geminals = edges.iter().map(|&([i, j], lambda)| lambda * (mean[i] - mean[j]).powi(2));
+        let geminals = edges
+            .iter()
+            .map(|&Edge { electrons: [i, j], lambda }| lambda * (mean[i] - mean[j]).powi(2));
         let rule = &rules[x];
         let point = |mut code: usize| {
             let (mut position, mut weight) = ([0.0; 4], 1.0);
             for column in 0..n {
-                let (node, node_weight) = rule[code % rule.len()];
-                (0..n).for_each(|e| position[e] += spread[(e, column)] * node);
-                (weight, code) = (weight * node_weight, code / rule.len());
+                let node = rule[code % rule.len()];
+                (0..n).for_each(|e| position[e] += spread[(e, column)] * node.abscissa);
+                (weight, code) = (weight * node.weight, code / rule.len());
             }
             let power = |(k, f): (usize, &Gaussian)| {
                 (mean[k % n] - f.center[x] + position[k % n]).powi(f.powers[x] as i32)
@@ -96,20 +111,21 @@ pub fn primitive_integral(
     edges: &[Edge],
     coulomb: Option<[usize; 2]>,
 ) -> f64 {
-    thread_local!(static LEGENDRE: Vec<(f64, f64)> = gauss(96, |k| k * k / (4.0 * k * k - 1.0)));
+    thread_local!(static LEGENDRE: Vec<Node> = gauss(96, |k| k * k / (4.0 * k * k - 1.0)));
     let rules = [0, 1, 2]
         .map(|x| gauss(functions.iter().map(|f| f.powers[x]).sum::<usize>() / 2 + 1, |k| k / 2.0));
     let Some([i, j]) = coulomb else { return geminal_integral(functions, edges, &rules) };
     // With u² = ρ t² / (1 - t²) the integrand is smooth and even in t. Any ρ near this would do.
     let inverse = exponent_matrix(functions, edges).try_inverse().unwrap();
     let rho = 1.0 / (inverse[(i, i)] + inverse[(j, j)] - 2.0 * inverse[(i, j)]);
-    let node = |&(t, weight): &(f64, f64)| {
+    let node = |&Node { abscissa: t, weight }: &Node| {
         let rest = (1.0 - t) * (1.0 + t);
-        let edges = [edges, &[([i, j], rho * t * t / rest)]].concat();
+        let edges = [edges, &[Edge { electrons: [i, j], lambda: rho * t * t / rest }]].concat();
         2.0 * weight * rho.sqrt() * rest.powf(-1.5) * geminal_integral(functions, &edges, &rules)
     };
     2.0 / PI.sqrt()
-        * LEGENDRE.with(|rule| rule.iter().filter(|(t, _)| *t > 0.0).map(node).sum::<f64>())
+        * LEGENDRE
+            .with(|rule| rule.iter().filter(|node| node.abscissa > 0.0).map(node).sum::<f64>())
 }
 
 /// Every way to take one item from each list.
@@ -157,7 +173,9 @@ pub fn element(operator: &Operator, shells: &[Shell], indices: &[usize]) -> f64 
         geminal
             .terms()
             .iter()
-            .map(|term| (term.coefficient, (edge.map(|e| e - 1), term.exponent)))
+            .map(|term| {
+                (term.coefficient, Edge { electrons: edge.map(|e| e - 1), lambda: term.exponent })
+            })
             .collect()
     }));
     let mut sum = 0.0;

@@ -10,8 +10,21 @@ use crate::report::complain;
 /// The values that go in one message.
 const MESSAGE: usize = 1 << 20;
 
+/// Where a process stands among the ranks.
+#[derive(Clone, Copy)]
+struct Place {
+    /// The process's rank, from 0.
+    rank: usize,
+    /// The number of ranks.
+    size: usize,
+    /// The number of ranks on this machine, this one included.
+    neighbours: usize,
+}
+
 #[cfg(not(feature = "mpi"))]
 mod world {
+    use super::Place;
+
     /// There is never a world without the feature.
     pub enum World {}
 
@@ -25,7 +38,7 @@ mod world {
             }
             None
         }
-        pub fn place(&self) -> [usize; 3] {
+        pub(super) fn place(&self) -> Place {
             match *self {}
         }
         pub fn gather(&self, _: u64) -> Vec<u64> {
@@ -47,9 +60,11 @@ mod world {
     use mpi::environment::Universe;
     use mpi::traits::*;
 
+    use super::Place;
+
     pub struct World {
         universe: Universe,
-        place: [usize; 3],
+        place: Place,
     }
 
     impl World {
@@ -59,18 +74,20 @@ mod world {
             let (universe, _) =
                 is_launched.then(|| mpi::initialize_with_threading(mpi::Threading::Funneled))??;
             let world = universe.world();
-            let place = [world.rank(), world.size(), world.split_shared(0).size()]
-                .map(|number| number as usize);
+            let place = Place {
+                rank: world.rank() as usize,
+                size: world.size() as usize,
+                neighbours: world.split_shared(0).size() as usize,
+            };
             Some(Self { universe, place })
         }
 
-        /// This rank, the number of ranks, and the number on this machine.
-        pub fn place(&self) -> [usize; 3] {
+        pub(super) fn place(&self) -> Place {
             self.place
         }
 
         pub fn gather(&self, number: u64) -> Vec<u64> {
-            let mut all = vec![0; self.place[1]];
+            let mut all = vec![0; self.place.size];
             self.universe.world().all_gather_into(&number, &mut all[..]);
             all
         }
@@ -135,7 +152,7 @@ impl Ranks for Cluster {
     }
 
     fn neighbours(&self) -> usize {
-        self.place()[2]
+        self.place().neighbours
     }
 }
 
@@ -144,17 +161,17 @@ impl Cluster {
         Self(world::World::join().map(Arc::new))
     }
 
-    fn place(&self) -> [usize; 3] {
-        self.0.as_deref().map_or([0, 1, 1], world::World::place)
+    fn place(&self) -> Place {
+        self.0.as_deref().map_or(Place { rank: 0, size: 1, neighbours: 1 }, world::World::place)
     }
 
     /// This process's rank. Rank 0 writes the output.
     pub fn rank(&self) -> usize {
-        self.place()[0]
+        self.place().rank
     }
 
     pub fn size(&self) -> usize {
-        self.place()[1]
+        self.place().size
     }
 
     /// Every rank's number, on every rank.

@@ -29,9 +29,16 @@ fn to_json(intermediates: &Intermediates) -> Value {
     json
 }
 
-fn largest_errors(cabs: &Intermediates, exact: &Intermediates) -> [f64; 2] {
-    [(cabs.v(), exact.v()), (cabs.x(), exact.x())]
-        .map(|(a, b)| a.iter().zip(b).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max))
+/// The largest error of the CABS approximation in any element of V, and of X.
+struct CabsErrors {
+    v: f64,
+    x: f64,
+}
+
+fn largest_errors(cabs: &Intermediates, exact: &Intermediates) -> CabsErrors {
+    let largest =
+        |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
+    CabsErrors { v: largest(cabs.v(), exact.v()), x: largest(cabs.x(), exact.x()) }
 }
 
 /// The elements that the usual diagonal ansatz needs.
@@ -95,7 +102,7 @@ pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
     if arguments.correlated.json {
         let mut json = to_json(&exact);
         if let Some((cabs, basis)) = cabs.as_ref().zip(auxiliary.as_ref()) {
-            let [v, x] = largest_errors(cabs, &exact);
+            let CabsErrors { v, x } = largest_errors(cabs, &exact);
             json["cabs"] = to_json(cabs);
             (json["cabs"]["functions"], json["cabs"]["max_error"]) =
                 (basis.functions().into(), json!({"V": v, "X": x}));
@@ -105,7 +112,7 @@ pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<()> {
     let mut rows = inputs.rows(exact.orbitals());
     rows.extend(report::accuracy(exact.accuracy()));
     if let Some((cabs, basis)) = cabs.as_ref().zip(auxiliary.as_ref()) {
-        let [v, x] = largest_errors(cabs, &exact);
+        let CabsErrors { v, x } = largest_errors(cabs, &exact);
         rows.push((
             "CABS",
             format!(

@@ -20,8 +20,8 @@ fn has_wrong_unit(file: &File) -> bool {
 fn copied_function(file: &File) -> Option<usize> {
     const MOST_BY_SYMMETRY: usize = 20;
     let coefficient = |orbital: &Orbital, function: usize| {
-        let at = orbital.coefficients.binary_search_by_key(&function, |listed| listed.0);
-        at.map_or(0.0, |at| orbital.coefficients[at].1)
+        let at = orbital.coefficients.binary_search_by_key(&function, |listed| listed.function);
+        at.map_or(0.0, |at| orbital.coefficients[at].value)
     };
     (1..file.last_function()).find(|&function| {
         let is_equal =

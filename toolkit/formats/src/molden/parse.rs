@@ -14,12 +14,20 @@ pub(super) type Forms = [Form; MAX_L + 1];
 /// The format orders Cartesian functions up to g.
 const HIGHEST_CARTESIAN: usize = 4;
 
+/// One line of an orbital.
+#[derive(Clone, Copy)]
+pub(super) struct Coefficient {
+    /// The function of the file, from 0.
+    pub function: usize,
+    pub value: f64,
+}
+
 #[derive(Clone)]
 pub(super) struct Orbital {
     pub occupation: f64,
     pub is_beta: bool,
     /// By function of the file, from 0. Functions that are not listed have zero.
-    pub coefficients: Vec<(usize, f64)>,
+    pub coefficients: Vec<Coefficient>,
     /// The number of its first line.
     pub line: usize,
 }
@@ -117,7 +125,7 @@ impl File {
     /// The last function, from 1, that has a coefficient.
     pub fn last_function(&self) -> usize {
         let ends = self.orbitals.iter().filter_map(|orbital| orbital.coefficients.last());
-        ends.map(|&(function, _)| function + 1).max().unwrap_or(0)
+        ends.map(|last| last.function + 1).max().unwrap_or(0)
     }
 
     /// The forms that the coefficients may refer to, the most likely first. Writers forget flags.
@@ -225,13 +233,13 @@ fn read_orbitals(
             }
         }
         let occupation = occupation.ok_or_else(|| first.error("the orbital has no `Occup=`"))?;
-        let mut coefficients: Vec<(usize, f64)> = Vec::new();
+        let mut coefficients: Vec<Coefficient> = Vec::new();
         while let Some(line) = lines.next_if(|line| !line.text.contains('=')) {
             let [index, value] = line.words()[..] else {
                 return Err(line.error("a coefficient has two columns: its function and its value"));
             };
             let (after, name) =
-                (coefficients.last().map_or(0, |last| last.0 + 1), || quoted(index));
+                (coefficients.last().map_or(0, |last| last.function + 1), || quoted(index));
             match index.parse::<usize>() {
                 Ok(index) if index > functions => {
                     let cause = format!(
@@ -240,7 +248,8 @@ fn read_orbitals(
                     );
                     return Err(line.error(cause).and(DROPPED));
                 }
-                Ok(index) if index > after => coefficients.push((index - 1, line.number(value)?)),
+                Ok(index) if index > after => coefficients
+                    .push(Coefficient { function: index - 1, value: line.number(value)? }),
                 _ => {
                     return Err(
                         line.error(format!("function {} is not a number above {after}", name()))

@@ -3,7 +3,7 @@
 use gemint::{Basis, Form, Shell};
 use gemint_algebra::components;
 
-use super::parse::{File, Forms};
+use super::parse::{Coefficient, File, Forms};
 use crate::convention::{cartesian_norm_squared, contraction_norms};
 use crate::{Convention, Error, Orbitals};
 
@@ -169,7 +169,7 @@ impl Variant {
         let (expansions, count) = (expansions.concat(), file.orbitals.len());
         let mut coefficients = vec![0.0; start * count];
         for (k, orbital) in file.orbitals.iter().enumerate() {
-            for &(function, value) in &orbital.coefficients {
+            for &Coefficient { function, value } in &orbital.coefficients {
                 expansions[function]
                     .iter()
                     .for_each(|&(index, c)| coefficients[index * count + k] += c * value);

@@ -15,12 +15,16 @@ use crate::contractions::{GRID_THRESHOLD, occupied_orbitals};
 use crate::jobs::whole_jobs;
 use crate::kernels::{TARGETS, shells_of_class};
 use crate::table::{Table, Target};
+use crate::timer::Timing;
 
 /// Makes the program a [timer](crate::timer).
 pub const TIMER_FLAG: &str = "--timer";
 
-/// Each revision runs a job until the first of these seconds have passed, and so many times unless the second have.
-const SECONDS: [f64; 2] = [3.0, 20.0];
+/// The revisions take turns at a job for at least this long.
+const LEAST_SECONDS: f64 = 3.0;
+/// No further round of a job starts after this long.
+const MOST_SECONDS: f64 = 20.0;
+/// The fewest rounds of a job, if they start within [`MOST_SECONDS`].
 const ROUNDS: usize = 3;
 /// The seconds for which a single block is repeated in one round.
 const BLOCK_SECONDS: f64 = 0.03;
@@ -105,10 +109,12 @@ impl Timer {
         child.map(Self).map_err(|cause| format!("{}: {cause}", program.display()))
     }
 
-    /// The job's seconds and its sum of squares.
-    fn time(&mut self, job: &Value) -> Option<[f64; 2]> {
+    /// Runs one job, and gives nothing if the timer fails.
+    fn time(&mut self, job: &Value) -> Option<Timing> {
         writeln!(self.0.stdin.as_mut()?, "{job}").ok()?;
-        serde_json::from_str(&BufReader::new(self.0.stdout.as_mut()?).lines().next()?.ok()?).ok()
+        let line = BufReader::new(self.0.stdout.as_mut()?).lines().next()?.ok()?;
+        let [seconds, sum_of_squares]: [f64; 2] = serde_json::from_str(&line).ok()?;
+        Some(Timing { seconds, sum_of_squares })
     }
 }
 
@@ -169,15 +175,17 @@ pub fn run(table: &mut Table, other: &Revision, only: &str) -> Result<(), String
         [Timer::start(&std::env::current_exe().unwrap())?, Timer::start(&other.program)?];
     for (label, job, gain) in jobs().into_iter().filter(|(label, ..)| label.contains(only)) {
         let (start, mut ratios) = (Instant::now(), Vec::new());
-        while start.elapsed().as_secs_f64() < SECONDS[usize::from(ratios.len() < ROUNDS)] {
+        let limit = |rounds: usize| if rounds < ROUNDS { MOST_SECONDS } else { LEAST_SECONDS };
+        while start.elapsed().as_secs_f64() < limit(ratios.len()) {
             let mut time = |k: usize| timers[k].time(&job).ok_or_else(|| format!("{label} failed"));
-            let ([seconds, sum], [their_seconds, their_sum]) = (time(0)?, time(1)?);
-            if (sum / their_sum - 1.0).abs() > DIFFERENT {
+            let (current, baseline) = (time(0)?, time(1)?);
+            let (sum, baseline_sum) = (current.sum_of_squares, baseline.sum_of_squares);
+            if (sum / baseline_sum - 1.0).abs() > DIFFERENT {
                 return Err(format!(
-                    "{label}: the sum of squares is {sum:e}, and was {their_sum:e}"
+                    "{label}: the sum of squares is {sum:e}, and was {baseline_sum:e}"
                 ));
             }
-            ratios.push(their_seconds / seconds);
+            ratios.push(baseline.seconds / current.seconds);
         }
         // Neighbours in time share the machine's speed, which two best times need not.
         ratios.sort_by(f64::total_cmp);

@@ -30,8 +30,14 @@ fn squares(values: &[f64]) -> f64 {
     values.iter().map(|value| value * value).sum()
 }
 
-/// The seconds, and the sum of squares.
-fn time(job: &Value) -> (f64, f64) {
+/// A timer's answer for one job.
+pub struct Timing {
+    pub seconds: f64,
+    /// A check that both revisions computed equal values.
+    pub sum_of_squares: f64,
+}
+
+fn time(job: &Value) -> Timing {
     let (engine, start) = (engine(job), Instant::now());
     let n = engine.operator().electrons();
     if let Some(budget) = job["repeat_block"].as_f64() {
@@ -43,7 +49,7 @@ fn time(job: &Value) -> (f64, f64) {
             best = best.min(block_start.elapsed().as_secs_f64());
             sum = squares(block.values());
         }
-        return (best, sum);
+        return Timing { seconds: best, sum_of_squares: sum };
     }
     let sum = match from_value::<Option<Vec<f64>>>(job["orbitals"].clone()).unwrap() {
         Some(orbitals) => squares(
@@ -61,13 +67,14 @@ fn time(job: &Value) -> (f64, f64) {
             sum.into_inner().unwrap()
         }
     };
-    (start.elapsed().as_secs_f64(), sum)
+    Timing { seconds: start.elapsed().as_secs_f64(), sum_of_squares: sum }
 }
 
 pub fn serve() {
     rayon::ThreadPoolBuilder::new().num_threads(1).build_global().unwrap();
     for line in std::io::stdin().lines() {
-        let (seconds, sum) = time(&serde_json::from_str(&line.unwrap()).unwrap());
-        println!("[{seconds:e}, {sum:e}]");
+        let Timing { seconds, sum_of_squares } =
+            time(&serde_json::from_str(&line.unwrap()).unwrap());
+        println!("[{seconds:e}, {sum_of_squares:e}]");
     }
 }

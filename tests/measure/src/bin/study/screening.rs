@@ -108,9 +108,9 @@ pub fn promise() {
     let check = |seed: u64| check_random_block(seed, if seed.is_multiple_of(32) { 13 } else { 6 });
     let closest = (0..1_000_000).into_par_iter().map(check).reduce(|| 0.0, f64::max);
     println!("1000000 single blocks: no violation; the closest reaches {closest:.6} of its bound");
-    let blocks: u128 = (0..2000).into_par_iter().map(|seed| check_random_job(seed)[1]).sum();
+    let blocks: u128 = (0..2000).into_par_iter().map(|seed| check_random_job(seed).all).sum();
     println!("2000 jobs of {blocks} blocks in all: no violation");
-    let mixed = (0..2000).into_par_iter().map(|seed| check_random_mixed_job(seed)[1]);
+    let mixed = (0..2000).into_par_iter().map(|seed| check_random_mixed_job(seed).all);
     println!("2000 jobs of {} blocks in mixed bases: no violation", mixed.sum::<u128>());
     let most = (0..20_000).into_par_iter().map(check_random_contraction).reduce(|| 0.0, f64::max);
     println!("20000 contractions: no violation; the largest error is {most:.3} of its threshold");
