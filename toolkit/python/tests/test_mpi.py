@@ -142,17 +142,17 @@ comm, f = MPI.COMM_WORLD, gemint.Geminal([-0.5], [0.6])
 molden = gemint.read_molden("{DATA}/heh2.molden")
 assert abs(gemint.mp2_f12(molden, f, comm=comm).total - gemint.mp2_f12(molden, f).total) < 1e-12
 assert np.abs(gemint.f12(molden, f, comm=comm).V - gemint.f12(molden, f).V).max() < 1e-12
-shared, own = (gemint.transcorrelate(molden, f, comm=who).two_body for who in (comm, None))
-assert np.abs(shared - own).max() < 1e-12
+shared, unshared = (gemint.transcorrelate(molden, f, comm=who).two_body for who in (comm, None))
+assert np.abs(shared - unshared).max() < 1e-12
 job, grid = (molden.mol, "C12G13", f, np.eye(4)[:, :2]), dict(route="quadrature", tolerance=1e-5)
-shared, own = (gemint.integrals(*job, comm=who, **grid) for who in (comm, None))
-assert np.abs(shared - own).max() < 1e-12
+shared, unshared = (gemint.integrals(*job, comm=who, **grid) for who in (comm, None))
+assert np.abs(shared - unshared).max() < 1e-12
 assert abs(gemint.f12(molden, f, comm=comm, **grid).V - gemint.f12(molden, f).V).max() < 1e-5
 path = f"{{sys.argv[1]}}/TCDUMP"
 gemint.tcdump(molden, f, path, comm=comm)
 gemint.tcdump(molden, f, f"{{path}}{{comm.rank}}")
-shared, own = (np.loadtxt(name, skiprows=1) for name in (path, f"{{path}}{{comm.rank}}"))
-assert np.abs(shared - own).max() < 1e-12
+shared, unshared = (np.loadtxt(name, skiprows=1) for name in (path, f"{{path}}{{comm.rank}}"))
+assert np.abs(shared - unshared).max() < 1e-12
 for frozen in (comm.rank // 2, -comm.rank, 2 * (comm.rank == 1)):
     try:
         gemint.mp2_f12(molden, f, frozen=frozen, comm=comm)
