@@ -17,7 +17,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let tensor = engine.contract(&[Fold::Orbitals { bra: &occupied, ket: &occupied }; 3])?;
     println!("orbital integrals: shape {:?}, <000|000> = {:.10}", tensor.shape(), tensor[[0; 6]]);
 
-    // The same operator between three copies of the electron density, D = 2 C Cᵀ.
+    // C12 G13 between three copies of the electron density, D = 2 C Cᵀ.
     let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(x, y)| x * y).sum::<f64>();
     let density: Vec<f64> = occupied
         .chunks(count)

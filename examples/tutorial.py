@@ -10,8 +10,8 @@ from pyscf import gto, scf
 
 import gemint
 
-# Each with its tightest auxiliary exponent, and for each auxiliary set the highest l and the number
-# of shells of each l.
+# Each molecule's atoms, its tightest auxiliary exponent, and for each auxiliary set the highest l
+# and the number of shells of each l.
 MOLECULES = {
     "beryllium": ("Be 0 0 0", 1e4, [(2, 10), (3, 13), (4, 16), (5, 19)]),
     "H2": ("H 0 0 0; H 0 0 0.7414", 100, [(1, 4), (2, 6), (3, 9), (4, 11)]),

@@ -52,7 +52,7 @@ int main(void) {
     double *block = malloc(size * sizeof *block);
     check(gemint_workspace_block(workspace, shells, block, size));
 
-    // The same integral again, by contraction with a density that holds the first function alone.
+    // The tensor's first integral again, by contraction with a density that holds the first function alone.
     double density[7 * 7] = {1}, value;
     const GemintFold fold = {.kind = GEMINT_FOLD_DENSITIES, .first = density, .first_count = 1};
     const GemintFold folds[] = {fold, fold, fold};

@@ -18,7 +18,7 @@ def main() -> None:
     a, b, c, d = job.numbers(4 * job.count()).astype(np.int64).reshape(-1, 4).T
     values = job.mol.intor("int2e", aosym="s8")
     wanted = values[packed(packed(a, b), packed(c, d))]
-    # It is timed with the loosest screening that it allows, which costs it up to 1e-11.
+    # libcint is timed with the loosest screening that it allows, which costs it up to 1e-11.
     job.mol._env[gto.PTR_EXPCUTOFF] = 40
     times = timeit.repeat(
         lambda: job.mol.intor("int2e", aosym="s8", out=values), number=1, repeat=3

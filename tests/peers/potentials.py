@@ -14,7 +14,8 @@ def main() -> None:
     points = np.ascontiguousarray(grids.coords[:count])
     values = job.mol.intor("int1e_grids", grids=points)
 
-    # The faster of its two ways, with and without the symmetry, into memory that is mapped already.
+    # int1e_grids fills memory that is mapped already. The faster of its two ways counts, with and
+    # without the symmetry.
     def seconds(hermi: int) -> float:
         def run() -> None:
             job.mol.intor("int1e_grids", grids=points, hermi=hermi, out=values)

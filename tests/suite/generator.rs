@@ -31,7 +31,7 @@ fn edit(file: &Path, old: &str, new: &str) {
     fs::write(file, text.replacen(old, new, 1)).unwrap();
 }
 
-/// A copy of the specs with one such change.
+/// A copy of the specs in which `new` replaces `old` in one file.
 fn edited_specs(file: &str, old: &str, new: &str) -> TempDir {
     let folder = TempDir::new().unwrap();
     copy(&repository("recurrence-specs"), folder.path());

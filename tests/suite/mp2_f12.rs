@@ -17,7 +17,7 @@ fn exact(orbitals: &Orbitals, frozen: usize, amplitudes: Amplitudes) -> Result<E
         .exact()
 }
 
-/// Its orbitals, with each row of coefficients changed.
+/// The orbitals of HeH2, with each row of coefficients changed.
 fn changed(change: impl FnMut(&mut [f64])) -> Orbitals {
     let orbitals = heh2().0.orbitals;
     let mut coefficients = orbitals.coefficients(&[0, 1, 2, 3]);

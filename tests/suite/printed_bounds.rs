@@ -69,7 +69,7 @@ fn the_cyclic_sextet_lacks_its_coulomb_factor() {
 
 #[test]
 fn the_pair_bounds_of_both_chains_leave_out_a_role() {
-    // Both read max(⟨1⟩^{12,a} max⟨1⟩^b, ⟨1⟩^b max⟨1⟩^{12,a}) times max⟨1⟩², which is 1.
+    // Both printed bounds read max(⟨1⟩^{12,a} max⟨1⟩^b, ⟨1⟩^b max⟨1⟩^{12,a}) times max⟨1⟩², which is 1.
     let printed = |alphas: &[f64], [a, b]: [f64; 2]| {
         let first = coulomb(0.1, a) * most(alphas, |alpha| plain(alpha, b));
         first.max(plain(0.1, b) * most(alphas, |alpha| coulomb(alpha, a)))
@@ -97,7 +97,7 @@ fn a_stationary_sigma_above_1_gives_an_envelope_that_grows() {
     let printed = height * (PI / ((1.0 - sigma) * zeta + lambda)).powf(1.5) * plain(1e4, 0.0);
     assert_eq!(sigma, 20.4);
 
-    // Its value at the centre is then no longer its largest: put electron 2 on a lobe.
+    // The value of ⟨1⟩ at the centre is then no longer its largest: put electron 2 on a lobe.
     let shells = [(1, 0.0, 1.0), (0, 0.7, 1e4)]
         .map(|(l, x, alpha)| Shell::new(l, [x, 0.0, 0.0], &[alpha], &[1.0]).unwrap());
     let operator = Operator::parse("G12", Geminal::gaussian(lambda).unwrap()).unwrap();

@@ -12,7 +12,7 @@ use serde_json::Value;
 
 /// The classes that the tables show only for comparison are skipped above this many components.
 const LARGEST: usize = 10_000;
-/// In place of the separation within each pair: the electrons are not apart either.
+/// A special value of the separation within each pair, which puts all electrons on one centre.
 const ONE_CENTER: f64 = -1.0;
 
 fn files(folder: &str, extension: &str) -> Vec<(String, String)> {

@@ -7,7 +7,7 @@ use gemint_tests::assert_within;
 
 use crate::data::{flat, heh2, json};
 
-/// That of HeH2, with its orbitals in this order and with these occupations.
+/// The transcorrelated Hamiltonian of HeH2, with its orbitals in this order and with these occupations.
 fn hamiltonian(
     order: [usize; 4],
     occupations: [f64; 4],

@@ -38,7 +38,7 @@ pub fn fold_dense(dense: &[f64], functions: usize, folds: &[Fold<'_>]) -> Tensor
     fold_tensor(&Tensor { shape: vec![functions; 2 * folds.len()], values: dense.to_vec() }, folds)
 }
 
-/// The same where each index has its own number of functions.
+/// Applies the folds to a dense tensor whose indices may differ in their numbers of functions.
 pub fn fold_tensor(physicists: &Tensor, folds: &[Fold<'_>]) -> Tensor {
     let (n, mut lengths) = (folds.len(), Vec::new());
     let mut values = physicists.transposed(&Vec::from_iter((0..n).flat_map(|e| [e, n + e]))).values;
@@ -66,7 +66,7 @@ pub struct RandomFold {
 }
 
 impl RandomFold {
-    /// One of any kind, for a bra and a ket with so many functions. Its numbers are at most 1.
+    /// A random fold of any kind, for a bra and a ket with so many functions. Its numbers are at most 1.
     pub fn new([bras, kets]: [usize; 2], random: &mut Random) -> Self {
         let sizes =
             [2 * bras * kets, bras * random.rng.usize(1..=4), kets * random.rng.usize(1..=4)];
@@ -74,7 +74,7 @@ impl RandomFold {
         Self { kind: random.rng.u8(..if bras == kets { 4 } else { 3 }), arrays }
     }
 
-    /// The fold.
+    /// The fold that borrows these arrays.
     pub fn fold(&self) -> Fold<'_> {
         let [densities, bra, ket] = &self.arrays;
         match self.kind {
@@ -85,7 +85,7 @@ impl RandomFold {
         }
     }
 
-    /// One for each electron of these bases.
+    /// A random fold for each electron of these bases.
     pub fn all(bases: &[&Basis], random: &mut Random) -> Vec<Self> {
         let (bras, kets) = bases.split_at(bases.len() / 2);
         bras.iter()

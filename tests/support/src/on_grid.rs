@@ -35,7 +35,7 @@ pub const OPERATORS: [&str; 20] = [
 pub struct Outcome {
     /// What the job was.
     pub name: String,
-    /// Against the exact route.
+    /// The difference from the exact route.
     pub error: f64,
     /// What the quadrature reported.
     pub estimate: f64,

@@ -1,6 +1,6 @@
 //! The paper's bound on a whole block, with our corrections, as a yardstick for the library's.
 //!
-//! Its table reads as one rule: integrate the electrons in some order, giving each the edges to
+//! The paper's table reads as one rule: integrate the electrons in some order, giving each the edges to
 //! those that are left, and take the best order.
 
 use std::f64::consts::{E, PI};

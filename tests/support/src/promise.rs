@@ -201,7 +201,7 @@ pub fn check_random_job(seed: u64) -> BlockCounts {
     check_against(&exact, &dense, largest(&dense) * random.log_uniform(1e-10..1e-1))
 }
 
-/// The same with mixed bases and derivatives, for the dense tensor, its bounds and a contraction.
+/// Checks the dense tensor, the bounds and a contraction of a random job with mixed bases and derivatives.
 pub fn check_random_mixed_job(seed: u64) -> BlockCounts {
     let mut random = Random::new(seed);
     let operator = harsh_operator(&mut random);

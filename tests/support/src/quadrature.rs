@@ -35,9 +35,9 @@ fn gauss(points: usize, beta: impl Fn(f64) -> f64) -> Vec<Node> {
 /// An unnormalised Cartesian primitive.
 #[derive(Clone, Copy, Debug)]
 pub struct Gaussian {
-    /// Its exponent.
+    /// The primitive's exponent.
     pub exponent: f64,
-    /// Its centre.
+    /// The primitive's centre.
     pub center: [f64; 3],
     /// The powers of x, y and z.
     pub powers: [usize; 3],

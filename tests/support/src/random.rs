@@ -85,7 +85,7 @@ impl Random {
         Operator::parse_with_charges(name, self.geminal(terms), &charges).unwrap()
     }
 
-    /// The same with its own geminal on each edge.
+    /// The operator `name`, with a different geminal on each edge, and three charges.
     pub fn operator(&mut self, name: &str, terms: usize) -> Operator {
         let plain = self.symmetric_operator(name, 1);
         let edges: Vec<_> = plain.geminals().map(|(edge, _)| (edge, self.geminal(terms))).collect();
@@ -93,7 +93,7 @@ impl Random {
     }
 }
 
-/// The same shell at another centre.
+/// A copy of `shell` at another centre.
 pub fn moved(shell: &Shell, center: [f64; 3]) -> Shell {
     Shell::new(
         shell.l(),

@@ -125,7 +125,7 @@ pub fn random_contraction(seed: u64, draw: u32) -> Outcome {
     }
 }
 
-/// The same for a potential, at points among the shells. Its geminals may be as narrow as λ = 1e6.
+/// The rounding error of a random potential, at points among the shells. The geminals may be as narrow as λ = 1e6.
 pub fn random_potential(seed: u64, draw: u32) -> Outcome {
     let mut random = Random::new(seed);
     let low = random.log_uniform(0.01..10.0) * (1.0 + 1e-9 * f64::from(draw));

@@ -42,7 +42,7 @@ impl Tensor {
             .fold(0, |position, (index, length)| position * length + index)]
     }
 
-    /// The same values with these axes in this order.
+    /// A copy of the tensor with its axes in the order of `axes`.
     pub fn transposed(&self, axes: &[usize]) -> Self {
         let mut positions = vec![0];
         for &axis in axes {

@@ -18,28 +18,28 @@
 // gemint's own order and normalisation of a shell's functions.
 #define GEMINT_CONVENTION_GEMINT 0
 
-// That of PySCF and libcint.
+// The convention of PySCF and libcint.
 #define GEMINT_CONVENTION_PYSCF 1
 
-// That of libint, with spherical p shells as y, z, x.
+// The convention of libint, with spherical p shells as y, z, x.
 #define GEMINT_CONVENTION_LIBINT 2
 
-// That of libint's basis reader, with p shells always as x, y, z.
+// The convention of libint's basis reader, with p shells always as x, y, z.
 #define GEMINT_CONVENTION_LIBINT_CARTESIAN_P 3
 
-// That of Psi4.
+// The convention of Psi4.
 #define GEMINT_CONVENTION_PSI4 4
 
-// That of Molden files.
+// The convention of Molden files.
 #define GEMINT_CONVENTION_MOLDEN 5
 
-// The derivative by the electron's x. That by a shell's centre has the opposite sign.
+// The derivative by the electron's x. The derivative by a shell's centre has the opposite sign.
 #define GEMINT_DERIVATIVE_X 0
 
-// The derivative by its y.
+// The derivative by the electron's y.
 #define GEMINT_DERIVATIVE_Y 1
 
-// The derivative by its z.
+// The derivative by the electron's z.
 #define GEMINT_DERIVATIVE_Z 2
 
 // The Laplacian.
@@ -66,10 +66,10 @@
 // The electron stays in the atomic basis, with two indices.
 #define GEMINT_FOLD_ATOMIC 0
 
-// It is contracted with a stack of matrices [bra][ket], which leaves one index.
+// The electron is contracted with a stack of matrices [bra][ket], which leaves one index.
 #define GEMINT_FOLD_DENSITIES 1
 
-// It is transformed to two sets of orbitals, with two indices.
+// The electron is transformed to two sets of orbitals, with two indices.
 #define GEMINT_FOLD_ORBITALS 2
 
 // Shells, the convention of their functions, and the nuclei. Any number of threads may use one.
@@ -99,7 +99,7 @@ typedef struct GemintShell {
   size_t contractions;
   // The exponents.
   const double *exponents;
-  // One contraction after another, over normalised primitives. Each is renormalised.
+  // The coefficients of one contraction after another, over normalised primitives. Each is renormalised.
   const double *coefficients;
 } GemintShell;
 
@@ -109,11 +109,11 @@ typedef struct GemintFold {
   int kind;
   // The densities, or the bra's orbitals as [function][orbital].
   const double *first;
-  // How many they are.
+  // The number of densities or orbitals in `first`.
   size_t first_count;
   // The ket's orbitals.
   const double *second;
-  // How many they are.
+  // The number of orbitals in `second`.
   size_t second_count;
 } GemintFold;
 
@@ -121,7 +121,7 @@ typedef struct GemintFold {
 typedef struct GemintCharge {
   // The charge.
   double charge;
-  // Its position.
+  // The charge's position.
   double center[3];
 } GemintCharge;
 
@@ -224,7 +224,8 @@ int gemint_engine_contract(const struct GemintEngine *engine,
                            double *values,
                            size_t capacity);
 
-// The same, and stores an estimate of the largest error in any value, rounding included.
+// Contracts as `gemint_engine_contract` does, and stores an estimate of the largest error in any
+// value, rounding included.
 int gemint_engine_contract_with_error(const struct GemintEngine *engine,
                                       const struct GemintFold *folds,
                                       double *values,
@@ -248,9 +249,10 @@ int gemint_engine_new(const struct GemintBasis *basis,
                       size_t threads,
                       struct GemintEngine **result);
 
-// The same with one basis, or one for each index a1..an, b1..bn. Each index numbers the shells and
-// functions of its own basis, and symmetry exchanges only equal bases. A factor N has `charges`, or
-// if that is null the nuclei, on which the bases must then agree.
+// An engine like that of `gemint_engine_new`, with one basis or one for each index a1..an, b1..bn.
+// Each index numbers the shells and functions of its own basis, and symmetry exchanges only equal
+// bases. A factor N has `charges`, or if that is null the nuclei, on which the bases must then
+// agree.
 int gemint_engine_new_mixed(const struct GemintBasis *const *bases,
                             size_t basis_count,
                             const char *name,
@@ -310,13 +312,14 @@ int gemint_overlap(const struct GemintBasis *bra,
                    double *values,
                    size_t capacity);
 
-// The same for the kinetic energy, -∇²/2.
+// Computes the matrix [bra][ket] of the kinetic energy, -∇²/2, on one thread.
 int gemint_kinetic(const struct GemintBasis *bra,
                    const struct GemintBasis *ket,
                    double *values,
                    size_t capacity);
 
-// The same for -Σ q / |r - C|, over `charges`, or over the nuclei if that is null.
+// Computes the matrix [bra][ket] of -Σ q / |r - C|, on one thread. The sum is over `charges`, or
+// over the nuclei if that is null.
 int gemint_nuclear(const struct GemintBasis *bra,
                    const struct GemintBasis *ket,
                    const struct GemintCharge *charges,

@@ -12,22 +12,22 @@ use crate::boundary::{Result, answer, bad_input, create, free, handle, set_warni
 
 /// gemint's own order and normalisation of a shell's functions.
 pub const GEMINT_CONVENTION_GEMINT: c_int = 0;
-/// That of PySCF and libcint.
+/// The convention of PySCF and libcint.
 pub const GEMINT_CONVENTION_PYSCF: c_int = 1;
-/// That of libint, with spherical p shells as y, z, x.
+/// The convention of libint, with spherical p shells as y, z, x.
 pub const GEMINT_CONVENTION_LIBINT: c_int = 2;
-/// That of libint's basis reader, with p shells always as x, y, z.
+/// The convention of libint's basis reader, with p shells always as x, y, z.
 pub const GEMINT_CONVENTION_LIBINT_CARTESIAN_P: c_int = 3;
-/// That of Psi4.
+/// The convention of Psi4.
 pub const GEMINT_CONVENTION_PSI4: c_int = 4;
-/// That of Molden files.
+/// The convention of Molden files.
 pub const GEMINT_CONVENTION_MOLDEN: c_int = 5;
 
-/// The derivative by the electron's x. That by a shell's centre has the opposite sign.
+/// The derivative by the electron's x. The derivative by a shell's centre has the opposite sign.
 pub const GEMINT_DERIVATIVE_X: c_int = 0;
-/// The derivative by its y.
+/// The derivative by the electron's y.
 pub const GEMINT_DERIVATIVE_Y: c_int = 1;
-/// The derivative by its z.
+/// The derivative by the electron's z.
 pub const GEMINT_DERIVATIVE_Z: c_int = 2;
 /// The Laplacian.
 pub const GEMINT_DERIVATIVE_LAPLACIAN: c_int = 3;
@@ -48,7 +48,7 @@ pub struct GemintShell {
     pub contractions: usize,
     /// The exponents.
     pub exponents: *const f64,
-    /// One contraction after another, over normalised primitives. Each is renormalised.
+    /// The coefficients of one contraction after another, over normalised primitives. Each is renormalised.
     pub coefficients: *const f64,
 }
 
@@ -89,7 +89,7 @@ pub(crate) fn functions_of(basis: &CallerBasis, shell: usize) -> Result<Range<us
     }
 }
 
-/// So many bases behind their handles.
+/// The bases behind `count` handles.
 pub(crate) unsafe fn given_bases(
     bases: *const *const GemintBasis,
     count: usize,

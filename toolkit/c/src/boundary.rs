@@ -177,7 +177,7 @@ pub(crate) fn on_threads<T: Send>(
     result.expect("the work has run")
 }
 
-/// It is not generic, so that it is compiled once.
+/// Runs `work` in a new pool. This function is not generic, so that it is compiled once.
 fn in_pool(threads: usize, work: &mut (dyn FnMut() + Send)) -> Result<()> {
     let mut workers = Vec::new();
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).spawn_handler(|thread| {

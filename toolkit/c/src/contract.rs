@@ -14,9 +14,9 @@ use crate::engine::GemintEngine;
 
 /// The electron stays in the atomic basis, with two indices.
 pub const GEMINT_FOLD_ATOMIC: c_int = 0;
-/// It is contracted with a stack of matrices [bra][ket], which leaves one index.
+/// The electron is contracted with a stack of matrices [bra][ket], which leaves one index.
 pub const GEMINT_FOLD_DENSITIES: c_int = 1;
-/// It is transformed to two sets of orbitals, with two indices.
+/// The electron is transformed to two sets of orbitals, with two indices.
 pub const GEMINT_FOLD_ORBITALS: c_int = 2;
 
 /// What happens to one electron's two indices.
@@ -26,11 +26,11 @@ pub struct GemintFold {
     pub kind: c_int,
     /// The densities, or the bra's orbitals as [function][orbital].
     pub first: *const f64,
-    /// How many they are.
+    /// The number of densities or orbitals in `first`.
     pub first_count: usize,
     /// The ket's orbitals.
     pub second: *const f64,
-    /// How many they are.
+    /// The number of orbitals in `second`.
     pub second_count: usize,
 }
 
@@ -128,7 +128,8 @@ pub unsafe extern "C" fn gemint_engine_contract(
     gemint_engine_contract_with_error(engine, folds, values, capacity, &mut 0.0)
 }
 
-/// The same, and stores an estimate of the largest error in any value, rounding included.
+/// Contracts as `gemint_engine_contract` does, and stores an estimate of the largest error in any
+/// value, rounding included.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gemint_engine_contract_with_error(
     engine: *const GemintEngine,

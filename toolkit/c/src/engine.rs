@@ -15,12 +15,12 @@ use crate::operator::{GemintCharge, GemintGeminal, given_charges, given_operator
 /// One operator over its bases. Any number of threads may use one.
 pub struct GemintEngine {
     pub(crate) bases: CallerBases,
-    /// Over the caller's shells.
+    /// The engine over the caller's shells.
     by_shell: Engine,
-    /// Over the same functions in the fastest shells.
+    /// The engine over the caller's functions, regrouped in the fastest shells.
     pub(crate) whole: Engine,
     pub(crate) threads: usize,
-    /// As the caller gave it.
+    /// The threshold as the caller gave it.
     pub(crate) threshold: f64,
 }
 
@@ -71,9 +71,10 @@ pub unsafe extern "C" fn gemint_engine_new(
     )
 }
 
-/// The same with one basis, or one for each index a1..an, b1..bn. Each index numbers the shells and
-/// functions of its own basis, and symmetry exchanges only equal bases. A factor N has `charges`, or
-/// if that is null the nuclei, on which the bases must then agree.
+/// An engine like that of `gemint_engine_new`, with one basis or one for each index a1..an, b1..bn.
+/// Each index numbers the shells and functions of its own basis, and symmetry exchanges only equal
+/// bases. A factor N has `charges`, or if that is null the nuclei, on which the bases must then
+/// agree.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gemint_engine_new_mixed(
     bases: *const *const GemintBasis,

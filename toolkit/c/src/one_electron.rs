@@ -34,7 +34,7 @@ pub unsafe extern "C" fn gemint_overlap(
     status(|| fill([bra, ket], OneElectron::Overlap, values, capacity))
 }
 
-/// The same for the kinetic energy, -∇²/2.
+/// Computes the matrix [bra][ket] of the kinetic energy, -∇²/2, on one thread.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gemint_kinetic(
     bra: *const GemintBasis,
@@ -46,7 +46,8 @@ pub unsafe extern "C" fn gemint_kinetic(
     status(|| fill([bra, ket], OneElectron::Kinetic, values, capacity))
 }
 
-/// The same for -Σ q / |r - C|, over `charges`, or over the nuclei if that is null.
+/// Computes the matrix [bra][ket] of -Σ q / |r - C|, on one thread. The sum is over `charges`, or
+/// over the nuclei if that is null.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gemint_nuclear(
     bra: *const GemintBasis,

@@ -17,7 +17,7 @@ pub struct GemintGeminal(Geminal);
 pub struct GemintCharge {
     /// The charge.
     pub charge: f64,
-    /// Its position.
+    /// The charge's position.
     pub center: [f64; 3],
 }
 

@@ -17,7 +17,7 @@ pub struct GemintPotentials {
     bases: CallerBases,
     potentials: Potentials,
     threads: usize,
-    /// As the caller gave it.
+    /// The threshold as the caller gave it.
     threshold: f64,
 }
 

@@ -67,7 +67,7 @@ pub fn with_file_before_frozen_core(words: impl IntoIterator<Item = OsString>) -
     words
 }
 
-/// What those options name.
+/// The inputs that the options of [`Correlated`] name.
 pub struct Inputs {
     pub settings: Settings,
     pub geminal: Geminal,

@@ -65,7 +65,7 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    /// With its name.
+    /// The solver that will read the file, and its name.
     fn solver(&self) -> (Solver, &'static str) {
         match self.reader {
             Reader::Neci => (Solver::Neci, "neci"),

@@ -40,14 +40,14 @@ pub struct Arguments {
 /// One process's share of a job.
 #[derive(Default)]
 struct Outcome {
-    /// Its part of the dense tensor, if one is wanted.
+    /// This process's part of the dense tensor, if one is wanted.
     tensor: Option<Vec<f64>>,
-    /// That of its blocks, unless they were contracted.
+    /// The checksum of this process's blocks, unless they were contracted.
     checksum: Checksum,
     /// An estimate of the error, where that may differ from the promise.
     error: Option<f64>,
     warning: Option<String>,
-    /// That of a quadrature, whose tensor is whole on every rank.
+    /// The accuracy of a quadrature, whose tensor is whole on every rank.
     on_grid: Option<Accuracy>,
 }
 

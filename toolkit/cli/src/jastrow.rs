@@ -55,7 +55,7 @@ pub fn errors(fit: &Fit) -> String {
     )
 }
 
-/// The row of a summary that has them.
+/// The row of a summary that gives a fit's number of terms and its errors.
 pub fn row(fit: &Fit) -> (&'static str, String) {
     ("fit", format!("{} terms, {}", fit.geminal.terms().len(), errors(fit)))
 }

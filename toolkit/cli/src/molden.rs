@@ -12,7 +12,7 @@ pub struct Electrons {
     /// The charge of the molecule in a Molden file [default: what its occupations suggest]
     #[arg(long, value_name = "Q", allow_negative_numbers = true)]
     charge: Option<i32>,
-    /// Its number of unpaired electrons [default: what its occupations suggest]
+    /// The molecule's number of unpaired electrons [default: what its occupations suggest]
     #[arg(long, value_name = "S")]
     spin: Option<usize>,
 }

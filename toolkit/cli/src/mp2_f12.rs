@@ -15,9 +15,9 @@ use crate::route::ToleranceChoice;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Amplitudes {
-    /// Those of the cusp, 1/2 and 1/4
+    /// The amplitudes of the cusp, 1/2 and 1/4
     Fixed,
-    /// Those of least energy
+    /// The amplitudes of least energy
     #[value(alias = "optimized")]
     Optimised,
 }
@@ -26,7 +26,7 @@ enum Amplitudes {
 enum Route {
     /// Three- and four-electron integrals, with no resolution of the identity
     Exact,
-    /// The same with one electron on a grid, refined to --tolerance
+    /// Three- and four-electron integrals with one electron on a grid, refined to --tolerance
     Quadrature,
     /// Approximation C, with the CABS of --ri-basis
     Ri,
@@ -49,7 +49,7 @@ pub struct Arguments {
     intermediates: bool,
 }
 
-/// Each with its name and shape.
+/// The name, the values and the shape of each intermediate.
 fn intermediates(energies: &Energies) -> [(&str, &[f64], [usize; 4]); 4] {
     let Energies { v, x, b, c, active: n, virtuals, .. } = energies;
     [

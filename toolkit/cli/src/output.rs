@@ -35,7 +35,7 @@ impl Output {
         Ok(output)
     }
 
-    /// The same on the rank that writes.
+    /// Creates the output on rank 0, which writes it. The other ranks get `None`.
     pub fn on_first_rank(cluster: &Cluster, path: &Path, subject: Subject) -> Result<Option<Self>> {
         (cluster.rank() == 0)
             .then(|| Self::create(path, Description::new(subject, &[])))

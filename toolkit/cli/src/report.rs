@@ -40,14 +40,14 @@ pub fn error(estimate: f64) -> (&'static str, String) {
     ("error", format!("{estimate:.1e} (an estimate, with rounding)"))
 }
 
-/// That, and the row that a grid adds.
+/// The rows that give a result's error estimate and, for a quadrature, its number of points.
 pub fn accuracy(accuracy: &Accuracy) -> impl Iterator<Item = (&'static str, String)> {
     let points =
         (accuracy.points > 0).then(|| ("points", format!("{} (quadrature)", accuracy.points)));
     [error(accuracy.error())].into_iter().chain(points)
 }
 
-/// Sets the same in a JSON object.
+/// Sets the error estimate, and a quadrature's number of points, in a JSON object.
 pub fn set_accuracy(json: &mut Value, accuracy: &Accuracy) {
     json["error"] = accuracy.error().into();
     if accuracy.points > 0 {
@@ -93,7 +93,7 @@ pub fn with_progress<T>(monitor: &Monitor, work: impl FnOnce() -> T) -> T {
     result.expect("the work has run")
 }
 
-/// It is not generic, so that it is compiled once.
+/// The body of [`with_progress`], which is not generic, so that it is compiled once.
 fn show_progress(monitor: &Monitor, work: &mut dyn FnMut()) {
     const STEPS: u64 = 1000;
     let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%, {elapsed}{msg}");

@@ -6,7 +6,7 @@ use gemint_formats::Orbitals;
 
 /// Some of a file's orbitals.
 pub struct Selection {
-    /// From 0.
+    /// The orbitals' numbers in the file, from 0.
     pub numbers: Vec<usize>,
     pub coefficients: Vec<f64>,
 }
@@ -17,13 +17,13 @@ impl Selection {
         Ok(Self { coefficients: orbitals.coefficients(&numbers), numbers })
     }
 
-    /// These orbitals at every index.
+    /// The folds that put the selected orbitals at every index.
     pub fn folds(&self, engine: &Engine) -> Vec<Fold<'_>> {
         let fold = Fold::Orbitals { bra: &self.coefficients, ket: &self.coefficients };
         vec![fold; engine.operator().electrons()]
     }
 
-    /// The accuracy of a tensor over them, with its suspects under the file's numbers.
+    /// The accuracy of a tensor over the selected orbitals, with its suspects under the file's numbers.
     pub fn renumbered(&self, accuracy: &Accuracy) -> Accuracy {
         let mut accuracy = accuracy.clone();
         for suspect in &mut accuracy.suspects {

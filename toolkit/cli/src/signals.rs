@@ -21,7 +21,7 @@ fn is_fatal(signal: libc::c_int) -> bool {
     }
 }
 
-/// Without this, a signal still leaves earlier files whole, so failing to set it up is harmless.
+/// Sets up the handling of signals. A failure is harmless, since a signal still leaves earlier files whole.
 #[cfg(unix)]
 pub fn handle() {
     use libc::{SIGALRM, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU, SIGXFSZ};

@@ -36,9 +36,9 @@ pub enum Convention {
 /// One of another program's functions: `scale` times gemint's function `index`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Function {
-    /// gemint's number for it.
+    /// gemint's number for the function.
     pub index: usize,
-    /// Its norm over that of gemint's.
+    /// The function's norm over the norm of gemint's function.
     pub scale: f64,
 }
 

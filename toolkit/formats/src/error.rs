@@ -24,13 +24,13 @@ impl Error {
         Self::in_file(&path.display().to_string(), None, cause)
     }
 
-    /// The same in this file, unless it has one.
+    /// The error placed in `file`, unless it names a file already.
     pub(crate) fn or_in(mut self, file: &str) -> Self {
         self.file.get_or_insert_with(|| file.into());
         self
     }
 
-    /// The same with a further remark.
+    /// The error with a further remark after its cause.
     pub(crate) fn and(mut self, remark: &str) -> Self {
         self.cause += &format!("; {remark}");
         self

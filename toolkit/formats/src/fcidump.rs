@@ -18,12 +18,12 @@ pub enum Solver {
 pub enum IndexOrder {
     /// The line `p q r s` has ⟨pr|g|qs⟩.
     BraFirst,
-    /// It has ⟨qs|g|pr⟩.
+    /// The line `p q r s` has ⟨qs|g|pr⟩.
     KetFirst,
 }
 
 impl Solver {
-    /// The order that it expects.
+    /// The order of indices that the solver expects.
     pub fn order(self) -> IndexOrder {
         match self {
             Self::Neci => IndexOrder::KetFirst,
@@ -39,7 +39,7 @@ pub struct Fcidump<'a> {
     pub orbitals: usize,
     /// The electrons of the reference determinant.
     pub electrons: usize,
-    /// The unpaired ones among them.
+    /// The unpaired electrons of the reference determinant.
     pub unpaired: usize,
     /// The energy that needs no orbitals.
     pub constant: f64,

@@ -20,7 +20,7 @@ struct TermJson {
     exponent: f64,
 }
 
-/// Checked while it is parsed, so that a fault has a line.
+/// Geminals that are checked while they are parsed, so that a fault has a line.
 #[derive(Default)]
 pub(crate) struct GeminalsJson(pub Geminals);
 

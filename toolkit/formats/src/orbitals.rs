@@ -34,8 +34,8 @@ impl Orbitals {
         Ok(Self { basis, coefficients, occupations, electrons: None })
     }
 
-    /// The same for a molecule that is thought to have so many electrons, by which a method can
-    /// tell that occupied orbitals are missing.
+    /// Records how many electrons the molecule is thought to have, by which a method can tell
+    /// that occupied orbitals are missing.
     #[must_use]
     pub fn expecting_electrons(self, electrons: f64) -> Self {
         Self { electrons: Some(electrons), ..self }

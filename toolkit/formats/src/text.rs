@@ -164,7 +164,7 @@ pub(crate) struct Lines<'a> {
     rest: std::iter::Enumerate<std::str::Lines<'a>>,
     /// What starts a comment.
     marks: &'static [char],
-    /// What starts the line before which they end.
+    /// What starts the line before which the lines end.
     end: Option<char>,
     /// Lines that were looked at, the next one last.
     returned: Vec<Line<'a>>,
@@ -190,7 +190,7 @@ impl<'a> Iterator for Lines<'a> {
 }
 
 impl<'a> Lines<'a> {
-    /// The same up to the first that starts with `end`.
+    /// The lines before the first one that starts with `end`.
     pub fn until(self, end: char) -> Self {
         Self { end: Some(end), ..self }
     }

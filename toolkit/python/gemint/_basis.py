@@ -179,7 +179,7 @@ Bases: TypeAlias = Basis | Sequence[Basis | Any] | Any
 
 
 def as_bases(mol: Bases) -> list[Basis]:
-    """The same for one of those, or for each in a list."""
+    """A ``Basis`` for one ``Basis`` or PySCF ``Mole``, or for each in a list."""
     given = mol if isinstance(mol, list | tuple) else [mol]
     if not given:
         raise ValueError("the list of bases is empty")

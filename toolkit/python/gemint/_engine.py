@@ -205,12 +205,12 @@ class Engine:
             yield Block(bra, ket, slices, multiplicity, self._shaped(flat, slices))
 
     def significant(self) -> Iterator[tuple[tuple[int, ...], tuple[int, ...]]]:
-        """The bra and ket shells of those blocks, with no integral computed."""
+        """The bra and ket shells of each significant unique block, with no integral computed."""
         for shells, *_ in self._native.blocks(False, options(self._threads)):
             yield tuple(shells[: self.electrons]), tuple(shells[self.electrons :])
 
     def count(self) -> int:
-        """The exact number of those blocks."""
+        """The exact number of significant unique blocks."""
         return self._native.count(options(self._threads))
 
     def census(self) -> Census:

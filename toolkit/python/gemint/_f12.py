@@ -59,9 +59,9 @@ class Energies:
     mp2: float
     f12: float
     total: float
-    """The sum of those, and of the singles if there are any."""
+    """The sum of ``hf``, ``mp2`` and ``f12``, and of the singles if there are any."""
     error: float
-    """An estimate of the error in any of them, from screening, rounding and any grid."""
+    """An estimate of the error in any of the energies, from screening, rounding and any grid."""
     singles: float | None
     """The CABS singles of the route ``"ri"``."""
     cabs: CabsEnergies | None

@@ -23,7 +23,7 @@ _FURTHER_TERMS = [
 
 
 def _is_a(mf: Any, *names: str) -> bool:
-    """Whether it is of one of PySCF's classes, which need not be installed."""
+    """Whether ``mf`` is of one of PySCF's classes, which need not be installed."""
     return any(kind.__name__ in names for kind in type(mf).__mro__)
 
 

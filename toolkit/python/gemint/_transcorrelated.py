@@ -140,7 +140,7 @@ def tcdump(
     ranks = Ranks(comm)
     with ranks.team() as team, output_file(path) if ranks.rank == 0 else nullcontext() as partial:
         if hdf5:
-            # Without it, the work would be lost.
+            # Fail before the work if h5py is missing, since the result would be lost.
             import_module("h5py")
         _, orbitals = reference(mf)
         warn_of_unused_frozen(mf)

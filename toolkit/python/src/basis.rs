@@ -23,7 +23,7 @@ pub struct Basis {
     atoms: Vec<(String, [f64; 3])>,
     #[pyo3(get)]
     warnings: Vec<String>,
-    /// Those that concern the integrals and not the file.
+    /// The warnings that concern the integrals and not the file.
     #[pyo3(get)]
     doubts: Vec<String>,
 }
@@ -39,7 +39,7 @@ type ShellState = (usize, [f64; 3], Vec<f64>, Vec<f64>);
 #[pyo3(from_item_all)]
 struct State {
     shells: Vec<ShellState>,
-    /// Those of every shell.
+    /// The derivatives that every shell has.
     derivatives: Vec<String>,
     cartesian: bool,
     scales: Vec<f64>,

@@ -20,12 +20,12 @@ use crate::run::{
 
 #[pyclass(frozen, module = "gemint._native")]
 pub struct Engine {
-    /// Over the caller's shells.
+    /// The engine over the caller's shells.
     by_shell: gemint::Engine,
-    /// Over the same functions in the fastest shells.
+    /// The engine over the caller's functions, regrouped in the fastest shells.
     whole: gemint::Engine,
     idle: Mutex<Option<(Workspace, Monitor)>>,
-    /// As the caller gave it.
+    /// The threshold as the caller gave it.
     threshold: f64,
     bases: CallerBases,
     #[pyo3(get)]

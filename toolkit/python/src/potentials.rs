@@ -13,7 +13,7 @@ use crate::run::{Array, Input, Options, exception, memory_error, owned, run, val
 pub struct Potentials {
     potentials: gemint::Potentials,
     bases: CallerBases,
-    /// As the caller gave it.
+    /// The threshold as the caller gave it.
     threshold: f64,
     #[pyo3(get)]
     warning: Option<String>,
@@ -50,7 +50,7 @@ impl Potentials {
         Ok(Self { potentials, bases, threshold, warning })
     }
 
-    /// The number of those that are integrated.
+    /// The number of electrons that are integrated.
     #[getter]
     fn electrons(&self) -> usize {
         self.potentials.operator().electrons() - 1

@@ -60,7 +60,7 @@ impl Folder {
         self.both(arguments).0
     }
 
-    /// That and the warnings.
+    /// The standard output and the warnings of a run that succeeds.
     #[track_caller]
     fn both(&self, arguments: &str) -> (String, String) {
         let output = self.command(arguments).output().unwrap();

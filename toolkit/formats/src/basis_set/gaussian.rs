@@ -79,7 +79,7 @@ pub(super) fn read(text: &Text, set: &mut Listing) -> Result<(), Error> {
                     line.error(format!("expected an element such as `H 0`, but found {found}"));
                 current.iter().for_each(|tag| set.blame(tag, fault.clone()));
             } else if line.words().len() <= 2 {
-                // This may be a mistyped element, whose rows those would then be.
+                // The line may be a mistyped element, and the rows after it would then be that element's.
                 current.clear();
             }
             set.pass_over(&line);

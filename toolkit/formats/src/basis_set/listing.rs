@@ -18,7 +18,7 @@ const NEAR_SHELLS: usize = 500;
 pub(crate) struct Template {
     pub l: usize,
     pub exponents: Vec<f64>,
-    /// One contraction after another.
+    /// The coefficients of one contraction after another.
     pub coefficients: Vec<f64>,
     pub(super) file: String,
     pub(super) line: Option<usize>,
@@ -45,7 +45,7 @@ impl Template {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Entry {
     shells: Vec<Template>,
-    /// The first one.
+    /// The first fault in the entry.
     fault: Option<Error>,
     pub warning: Option<String>,
     /// The warning for a user who asks for spherical functions, if the file calls these Cartesian.
@@ -60,12 +60,12 @@ impl Entry {
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Listing {
-    /// By tag in lower case.
+    /// The entries, by tag in lower case.
     pub entries: BTreeMap<String, Entry>,
     count: usize,
     /// The first line that was passed over.
     pub stray: Option<Error>,
-    /// What concerns any molecule.
+    /// The warnings that concern any molecule.
     pub warnings: Vec<String>,
     has_potential: bool,
 }

@@ -102,7 +102,7 @@ pub(super) fn read(text: &Text, set: &mut Listing) -> Result<(), Error> {
                         line.error(format!("expected a shell such as `H S`, but found {found}"));
                     let element_tag =
                         Some(elements::tag(words[0])).filter(|tag| elements::number(tag).is_some());
-                    // With numbers it may be a row of the element before, and without them it is a header.
+                    // With numbers the line may be a row of the element before, and without them it is a header.
                     current
                         .iter()
                         .filter(|_| element_tag.is_none() || table::has_number(&line))

@@ -78,7 +78,7 @@ impl BasisSet {
         &self.listing.warnings
     }
 
-    /// Those, and what is doubtful about the [basis](BasisSet::basis) of this molecule and form.
+    /// What was skipped in reading, and what is doubtful about the [basis](BasisSet::basis) of this molecule and form.
     pub fn warnings_for(&self, molecule: &Molecule, form: Form) -> Vec<String> {
         let mut warnings = self.warnings().to_vec();
         let entries =
@@ -95,7 +95,7 @@ impl BasisSet {
         warnings
     }
 
-    /// The same, except that atoms of one element, or with one label, take their shells from `other`.
+    /// This basis set, except that atoms of one element, or with one label, take their shells from `other`.
     pub fn with(mut self, element_or_label: &str, other: Self) -> Result<Self, Error> {
         Atom::new(element_or_label, [0.0; 3])?;
         self.listing.warnings.extend_from_slice(other.warnings());
@@ -131,7 +131,7 @@ impl BasisSet {
     }
 
     /// The functions of `molecule` in PySCF's order: by atom, by l, by contraction, by component.
-    /// Its shells are [regrouped](Basis::regrouped).
+    /// The basis's shells are [regrouped](Basis::regrouped).
     pub fn basis(&self, molecule: &Molecule, form: Form) -> Result<Basis, Error> {
         let mut shells = Vec::new();
         for (number, atom) in (1..).zip(molecule.atoms()) {

@@ -15,7 +15,7 @@ use crate::Error;
 pub struct ImportedFold(Vec<Vec<f64>>);
 
 impl ImportedFold {
-    /// What an engine takes.
+    /// The fold as an engine takes it.
     pub fn fold(&self) -> Fold<'_> {
         match &self.0[..] {
             [] => Fold::Atomic,
@@ -75,7 +75,7 @@ impl CallerBases {
         }
     }
 
-    /// That of each index.
+    /// The basis of each index.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &CallerBasis> {
         self.0.iter().map(Arc::as_ref)
     }
@@ -98,7 +98,7 @@ impl CallerBases {
         Threshold::new(Threshold::new(asked)?.value() / growth)
     }
 
-    /// The same functions in the fastest shells.
+    /// Each index's basis, regrouped into the fastest shells for its functions.
     fn regrouped(&self) -> Vec<Basis> {
         self.iter().map(|basis| basis.shells.regrouped()).collect()
     }
@@ -168,7 +168,7 @@ impl CallerBases {
         }
     }
 
-    /// The same for the block of these shells.
+    /// Turns every index of the block of these shells into the caller's functions.
     pub fn export_block(&self, shells: &[usize], values: &mut [f64]) {
         let mut stride = values.len();
         for (&shell, basis) in shells.iter().zip(self.iter()) {
@@ -218,7 +218,7 @@ mod tests {
         let molden = caller(Convention::Molden, 1.0);
         let both = CallerBases(vec![molden.clone(); 2]).matrix(OneElectron::Overlap).unwrap();
         assert!(both.iter().step_by(13).all(|norm| (norm - 1.0).abs() < 1e-14));
-        // Its second function is yy.
+        // The Molden basis's second function is yy.
         assert!((both[1] - 1.0 / 3.0).abs() < 1e-14);
         let gemint_overlap = molden.shells.overlap().unwrap();
         let bases = CallerBases(vec![molden, caller(Convention::Pyscf, 1.0)]);

@@ -18,7 +18,7 @@ impl Translation {
         Ok(Self { functions: convention.functions(basis)? })
     }
 
-    /// The same for libcint's arrays. In PySCF's convention they keep the norms that they have there.
+    /// The functions of libcint's arrays in a convention. In PySCF's convention they keep the norms that they have there.
     pub fn of_libcint(convention: Convention, libcint: &Libcint) -> Result<Self, Error> {
         let mut translation = Self::new(convention, &libcint.basis)?;
         if convention == Convention::Pyscf {
@@ -47,7 +47,7 @@ impl Translation {
         self.functions[functions].iter().map(|function| function.scale).fold(0.0, f64::max)
     }
 
-    /// The same for the functions of some whole shells.
+    /// The translation of the functions of some whole shells.
     pub(super) fn slice(&self, functions: Range<usize>) -> Self {
         let renumber =
             |function: &Function| Function { index: function.index - functions.start, ..*function };
@@ -70,6 +70,7 @@ impl Translation {
         self.import(coefficients, coefficients.len() / self.functions.len())
     }
 
+    /// Turns one axis of `values` into the caller's functions.
     /// The axis runs over whole shells, and its elements are `stride` apart.
     pub(super) fn export_axis(&self, values: &mut [f64], functions: Range<usize>, stride: usize) {
         let (axis_functions, first) = (&self.functions[functions.clone()], functions.start);

@@ -39,7 +39,7 @@ fn norm_errors(reading: &Reading) -> Vec<f64> {
     diagonal.map(|square| square.map_or(f64::INFINITY, |square| (square - 1.0).abs())).collect()
 }
 
-/// Whether all other orbitals are fine.
+/// Whether all orbitals but `orbital` are fine.
 fn is_sole_fault(file: &File, reading: &Reading, orbital: usize) -> bool {
     file.orbitals.len() > 2
         && [false, true].into_iter().all(|is_beta| {

@@ -26,9 +26,9 @@ pub(super) struct Coefficient {
 pub(super) struct Orbital {
     pub occupation: f64,
     pub is_beta: bool,
-    /// By function of the file, from 0. Functions that are not listed have zero.
+    /// The listed coefficients, in the order of their functions. Functions that are not listed have zero.
     pub coefficients: Vec<Coefficient>,
-    /// The number of its first line.
+    /// The number of the orbital's first line.
     pub line: usize,
 }
 
@@ -38,10 +38,10 @@ pub(super) struct File {
     pub unit: Unit,
     /// Each shell with its atom, in the file's order.
     pub shells: Vec<(usize, Template)>,
-    /// What the flags say.
+    /// The forms that the file's flags declare.
     pub flagged: Forms,
     pub orbitals: Vec<Orbital>,
-    /// Whether the title says that ORCA wrote it.
+    /// Whether the title says that ORCA wrote the file.
     pub is_from_orca: bool,
     /// The line of a later `[MO]` section that lists orbitals of the same spin as an earlier one.
     pub repeated_section: Option<usize>,

@@ -8,14 +8,14 @@ const MAX_SECTIONS: usize = 1000;
 
 pub(super) struct Section<'a> {
     pub heading: Line<'a>,
-    /// In lower case.
+    /// The section's name, in lower case.
     name: String,
     /// All that follows the heading.
     rest: Lines<'a>,
 }
 
 impl<'a> Section<'a> {
-    /// Its lines that are not blank.
+    /// The section's lines that are not blank.
     pub fn lines(&self) -> Lines<'a> {
         self.rest.clone().until('[')
     }

@@ -23,7 +23,7 @@ enum Cartesians {
     ByFirst,
     /// A function of norm² (2l - 1)!!.
     Enlarged,
-    /// Both of these: xⁱ yʲ zᵏ has norm² (2i - 1)!! (2j - 1)!! (2k - 1)!!.
+    /// A function with the factors of both `ByFirst` and `Enlarged`: xⁱ yʲ zᵏ has norm² (2i - 1)!! (2j - 1)!! (2k - 1)!!.
     Cfour,
     /// The function of `Cfour`, times √((2l - 1)!!) / (i! j! k!). So xx has norm 1.5, and xy has √3.
     Nwchem,

@@ -113,7 +113,7 @@ pub(super) fn inferred(atoms: &[Line<'_>]) -> Result<Columns, Error> {
     let table = Table(atoms.iter().map(Line::words).collect());
     let total = table.0[0].len().max(4);
     if table.0.iter().any(|row| row.len() != total) {
-        // Reading them names the odd line.
+        // The rows differ in length. Reading them with these columns fails, and names the odd line.
         return Ok(Columns { label: 0, x: 1, total });
     }
     let refuse = |cause: String| {

@@ -63,7 +63,7 @@ pub struct Revision {
 }
 
 impl Revision {
-    /// Builds it beside this program, where it stays for the next time.
+    /// Builds the revision's timer beside this program, where it stays for the next time.
     pub fn build(name: &str) -> Result<Self, String> {
         let git = |arguments: &[&str]| {
             let mut git = Command::new("git");
@@ -130,7 +130,7 @@ fn job(basis: &Basis, operator: &str, threshold: f64) -> Value {
     json!({"shells": Vec::from_iter(basis.shells().iter().map(shell)), "operator": operator, "threshold": threshold})
 }
 
-/// Each with the speed that it should have over the first release.
+/// Each job's label, its input for a timer, and the speed that it should have over the first release.
 fn jobs() -> Vec<(String, Value, f64)> {
     let mut jobs = Vec::new();
     for (name, class, _) in TARGETS {

@@ -26,7 +26,7 @@ pub fn text(command: &mut Command, input: &str) -> Result<String, String> {
     Ok(String::from_utf8_lossy(&output.stdout).into())
 }
 
-/// That as numbers.
+/// Runs a driver, and parses what it prints as numbers.
 pub fn call(command: &mut Command, input: &str) -> Result<Vec<f64>, String> {
     let number = |word: &str| word.parse().map_err(|_| format!("a driver printed `{word}`"));
     text(command, input)?.split_whitespace().map(number).collect()

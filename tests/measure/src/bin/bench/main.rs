@@ -84,7 +84,7 @@ fn run(arguments: &[String], revision: Option<&str>, only: &str) -> Result<(), S
     if wants("estimates") {
         estimates::run(&mut table);
     }
-    // These take minutes, or a build of their own.
+    // The benchmarks below take minutes, or a build of their own.
     if has("estimates") {
         estimates::water_orbitals(&mut table, "cc-pVTZ");
     }

@@ -160,9 +160,9 @@ pub fn potentials(table: &mut Table) -> Result<(), String> {
     Ok(())
 }
 
-/// With `only`, just the two-electron jobs that have it in their names.
+/// Compares gemint with its peers. If `only` is not empty, just the two-electron jobs whose names contain it run.
 pub fn run(table: &mut Table, only: &str) -> Result<(), String> {
-    // Each has the speed that it should have over its first peer: with the widest vectors, and with AVX2.
+    // Each job has the speed that it should have over its first peer: with the widest vectors, and with AVX2.
     let jobs = [
         ("benzene", benzene(), "cc-pVDZ", "C12", 8.0, None),
         ("benzene", benzene(), "def2-SVP", "C12", 4.5, Some(3.0)),

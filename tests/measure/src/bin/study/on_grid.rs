@@ -25,7 +25,7 @@ pub fn errors() {
     summarise("random bases and folds", MIXED_SEEDS, |seed| vec![random_job(seed, digits(seed))]);
 }
 
-/// The same for single d, f and g orbitals with distant neighbours, at 1e-7 and at a looser tolerance.
+/// The quadrature's true error for single d, f and g orbitals with distant neighbours, at 1e-7 and at a looser tolerance.
 pub fn polar_errors() {
     let looser = |seed: u64| 10_f64.powf(-2.0 - (seed % 9) as f64 / 2.0);
     let job =
