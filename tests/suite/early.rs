@@ -1,7 +1,7 @@
 //! Early contraction, against the per-axis scheme, which takes each fundamental through the recurrence.
 
 use gemint::{Basis, Engine, Form, Geminal, Operator, PointCharge, Shell, Simd, Term, Threshold};
-use gemint_kernels::instrument::{Plan, reached, set_plan};
+use gemint_kernels::instrument::{SchemeChoice, reached, set_plan};
 use gemint_tests::random::{Random, moved};
 use gemint_tests::{OPERATORS, assert_within, difference, exact_engine, largest};
 
@@ -14,15 +14,16 @@ const CUT: [&str; 7] =
 fn is_early(shells: Vec<Shell>, operator: &Operator, what: String) -> bool {
     let (n, numbers) = (operator.electrons(), Vec::from_iter(0..shells.len()));
     let engine = exact_engine(&Basis::new(shells, Form::Cartesian).unwrap(), operator);
-    let block = |simd: Simd, plan: Plan| {
-        set_plan(plan);
+    let block = |simd: Simd, choice: SchemeChoice| {
+        set_plan(choice);
         let mut workspace = engine.clone().with_simd(simd).workspace();
         workspace.block(&numbers[..n], &numbers[n..]).unwrap().values().to_vec()
     };
-    let expected = block(Simd::best(), Plan::PerAxis);
+    let expected = block(Simd::best(), SchemeChoice::PerAxis);
     // Near the subnormal numbers there are no twelve digits to keep.
     let tolerance = 1e-12 * largest(&expected).max(1e-280);
-    let check = |simd| assert_within(&block(simd, Plan::Chosen), &expected, tolerance, &what);
+    let check =
+        |simd| assert_within(&block(simd, SchemeChoice::Chosen), &expected, tolerance, &what);
     reached(|| Simd::available().into_iter().for_each(check))
         .iter()
         .any(|name| name.starts_with("early::"))
@@ -31,7 +32,7 @@ fn is_early(shells: Vec<Shell>, operator: &Operator, what: String) -> bool {
 /// Terms that cancel would lose digits in any scheme.
 fn positive(geminal: &Geminal) -> Geminal {
     Geminal::new(
-        geminal.terms().iter().map(|own| Term { coefficient: own.coefficient.abs(), ..*own }),
+        geminal.terms().iter().map(|term| Term { coefficient: term.coefficient.abs(), ..*term }),
     )
     .unwrap()
 }
@@ -54,7 +55,7 @@ fn terms_that_are_summed_early_keep_twelve_digits_from_core_to_diffuse_shells() 
         shells.iter_mut().for_each(|shell| *shell = moved(shell, atoms[random.rng.usize(..3)]));
         is_early(shells, &Operator::parse(name, geminal).unwrap(), format!("{name}, seed {seed}"))
     };
-    let rounds = std::env::var("FUZZ_ROUNDS").map_or(216, |own| own.parse().unwrap());
+    let rounds = std::env::var("FUZZ_ROUNDS").map_or(216, |text| text.parse().unwrap());
     let early = (0..rounds).filter(is_early).count();
     assert!((rounds / 3..rounds).contains(&(early as u64)), "{early}");
 }
@@ -79,7 +80,7 @@ fn an_inner_side_that_is_summed_early_keeps_twelve_digits_from_core_to_diffuse_s
         };
         is_early((0..2 * n).map(shell).collect(), &operator, format!("{name}, seed {seed}"))
     };
-    let rounds = std::env::var("FUZZ_ROUNDS").map_or(168, |own| own.parse().unwrap());
+    let rounds = std::env::var("FUZZ_ROUNDS").map_or(168, |text| text.parse().unwrap());
     let early = (0..rounds).filter(is_early).count();
     assert!((rounds / 3..rounds).contains(&(early as u64)), "{early}");
 }
@@ -94,8 +95,9 @@ fn screening_keeps_its_promise_where_an_inner_side_is_summed_early() {
         let shells = vec![random.shell(5 - n, 3, 1), random.shell(1, 3, 1)];
         let basis = Basis::new(shells, Form::Spherical).unwrap();
         let (bra, ket) = (&[0, 0, 1, 0][..n], &[1, 1, 0, 1][..n]);
-        let block = |own: f64| {
-            let engine = Engine::new(&basis, &operator, Threshold::new(own).unwrap()).unwrap();
+        let block = |threshold: f64| {
+            let engine =
+                Engine::new(&basis, &operator, Threshold::new(threshold).unwrap()).unwrap();
             engine.workspace().block(bra, ket).unwrap().values().to_vec()
         };
         let mut error = 0.0;
@@ -133,8 +135,11 @@ fn screening_keeps_its_promise_where_terms_are_summed_early() {
         (random.exponents, random.reach) = (0.2..50.0, 2.0);
         let basis = Basis::new(random.shells(3, 1, 2), Form::Spherical).unwrap();
         let operator = Operator::parse(name, Geminal::slater(1.0).unwrap()).unwrap();
-        let [exact, screened] = [0.0, threshold].map(|own| {
-            Engine::new(&basis, &operator, Threshold::new(own).unwrap()).unwrap().dense().unwrap()
+        let [exact, screened] = [0.0, threshold].map(|threshold| {
+            Engine::new(&basis, &operator, Threshold::new(threshold).unwrap())
+                .unwrap()
+                .dense()
+                .unwrap()
         });
         assert!(
             (1e-18..=threshold).contains(&difference(&exact, &screened)),

@@ -36,9 +36,9 @@ pub enum Convention {
 /// One of another program's functions: `scale` times gemint's function `index`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Function {
-    /// gemint's number for it.
+    /// gemint's number for the function.
     pub index: usize,
-    /// Its norm over that of gemint's.
+    /// The function's norm over the norm of gemint's function.
     pub scale: f64,
 }
 
@@ -81,11 +81,12 @@ impl Convention {
     pub fn functions(self, basis: &Basis) -> Result<Vec<Function>, Error> {
         let mut functions = Vec::new();
         for shell in basis.shells() {
-            let own = self.shell(shell.l(), basis.form())?;
+            let shell_functions = self.shell(shell.l(), basis.form())?;
             for _ in shell.contractions() {
                 let start = functions.len();
                 functions.extend(
-                    own.iter()
+                    shell_functions
+                        .iter()
                         .map(|function| Function { index: start + function.index, ..*function }),
                 );
             }
@@ -103,5 +104,5 @@ pub(crate) fn contraction_norms<'a>(
     coefficients
         .chunks(shell.exponents().len())
         .zip(shell.contractions())
-        .map(move |(given, own)| size(given) / size(own))
+        .map(move |(given, normalised)| size(given) / size(normalised))
 }

@@ -20,8 +20,8 @@ fn has_wrong_unit(file: &File) -> bool {
 fn copied_function(file: &File) -> Option<usize> {
     const MOST_BY_SYMMETRY: usize = 20;
     let coefficient = |orbital: &Orbital, function: usize| {
-        let at = orbital.coefficients.binary_search_by_key(&function, |listed| listed.0);
-        at.map_or(0.0, |at| orbital.coefficients[at].1)
+        let at = orbital.coefficients.binary_search_by_key(&function, |listed| listed.function);
+        at.map_or(0.0, |at| orbital.coefficients[at].value)
     };
     (1..file.last_function()).find(|&function| {
         let is_equal =
@@ -39,7 +39,7 @@ fn norm_errors(reading: &Reading) -> Vec<f64> {
     diagonal.map(|square| square.map_or(f64::INFINITY, |square| (square - 1.0).abs())).collect()
 }
 
-/// Whether all other orbitals are fine.
+/// Whether all orbitals but `orbital` are fine.
 fn is_sole_fault(file: &File, reading: &Reading, orbital: usize) -> bool {
     file.orbitals.len() > 2
         && [false, true].into_iter().all(|is_beta| {

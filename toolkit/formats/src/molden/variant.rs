@@ -3,7 +3,7 @@
 use gemint::{Basis, Form, Shell};
 use gemint_algebra::components;
 
-use super::parse::{File, Forms};
+use super::parse::{Coefficient, File, Forms};
 use crate::convention::{cartesian_norm_squared, contraction_norms};
 use crate::{Convention, Error, Orbitals};
 
@@ -23,7 +23,7 @@ enum Cartesians {
     ByFirst,
     /// A function of norm² (2l - 1)!!.
     Enlarged,
-    /// Both of these: xⁱ yʲ zᵏ has norm² (2i - 1)!! (2j - 1)!! (2k - 1)!!.
+    /// A function with the factors of both `ByFirst` and `Enlarged`: xⁱ yʲ zᵏ has norm² (2i - 1)!! (2j - 1)!! (2k - 1)!!.
     Cfour,
     /// The function of `Cfour`, times √((2l - 1)!!) / (i! j! k!). So xx has norm 1.5, and xy has √3.
     Nwchem,
@@ -99,14 +99,14 @@ impl Variant {
     }
 
     fn faults(self, file: &File) -> impl Iterator<Item = &'static str> {
-        let [own, flagged] = [self.forms, file.flagged].map(|forms| file.functions(&forms));
+        let [assumed, flagged] = [self.forms, file.flagged].map(|forms| file.functions(&forms));
         let faults = [
             (
-                own < flagged,
+                assumed < flagged,
                 "the coefficients fit only spherical shells, though flags such as [5D] are missing",
             ),
             (
-                own > flagged,
+                assumed > flagged,
                 "the coefficients fit only Cartesian shells, in spite of flags such as [5D]",
             ),
             (self.folded, "primitive norms are folded into the coefficients, as ORCA writes them"),
@@ -136,7 +136,7 @@ impl Variant {
         let (mut shells, mut start): (Vec<Shell>, _) = (Vec::new(), 0);
         for k in order {
             let (atom, mut template) = file.shells[k].clone();
-            let (l, own_form) = (template.l, self.forms[template.l]);
+            let (l, shell_form) = (template.l, self.forms[template.l]);
             if self.folded {
                 template
                     .coefficients
@@ -150,11 +150,11 @@ impl Variant {
                 .filter(|_| self.unnormalized)
                 .unwrap_or(1.0);
             let parts = if is_cartesian {
-                own_form.expansion(l)?
+                shell_form.expansion(l)?
             } else {
                 (0..=2 * l).map(|index| vec![(index, 1.0)]).collect()
             };
-            for function in Convention::Molden.shell(l, own_form)? {
+            for function in Convention::Molden.shell(l, shell_form)? {
                 let scale = norm * function.scale * self.factor(l, function.index);
                 expansions[k].push(
                     parts[function.index]
@@ -169,7 +169,7 @@ impl Variant {
         let (expansions, count) = (expansions.concat(), file.orbitals.len());
         let mut coefficients = vec![0.0; start * count];
         for (k, orbital) in file.orbitals.iter().enumerate() {
-            for &(function, value) in &orbital.coefficients {
+            for &Coefficient { function, value } in &orbital.coefficients {
                 expansions[function]
                     .iter()
                     .for_each(|&(index, c)| coefficients[index * count + k] += c * value);

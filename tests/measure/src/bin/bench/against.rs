@@ -15,12 +15,16 @@ use crate::contractions::{GRID_THRESHOLD, occupied_orbitals};
 use crate::jobs::whole_jobs;
 use crate::kernels::{TARGETS, shells_of_class};
 use crate::table::{Table, Target};
+use crate::timer::Timing;
 
 /// Makes the program a [timer](crate::timer).
 pub const TIMER_FLAG: &str = "--timer";
 
-/// Each revision runs a job until the first of these seconds have passed, and so many times unless the second have.
-const SECONDS: [f64; 2] = [3.0, 20.0];
+/// The revisions take turns at a job for at least this long.
+const LEAST_SECONDS: f64 = 3.0;
+/// No further round of a job starts after this long.
+const MOST_SECONDS: f64 = 20.0;
+/// The fewest rounds of a job, if they start within [`MOST_SECONDS`].
 const ROUNDS: usize = 3;
 /// The seconds for which a single block is repeated in one round.
 const BLOCK_SECONDS: f64 = 0.03;
@@ -59,7 +63,7 @@ pub struct Revision {
 }
 
 impl Revision {
-    /// Builds it beside this program, where it stays for the next time.
+    /// Builds the revision's timer beside this program, where it stays for the next time.
     pub fn build(name: &str) -> Result<Self, String> {
         let git = |arguments: &[&str]| {
             let mut git = Command::new("git");
@@ -105,32 +109,34 @@ impl Timer {
         child.map(Self).map_err(|cause| format!("{}: {cause}", program.display()))
     }
 
-    /// The job's seconds and its sum of squares.
-    fn time(&mut self, job: &Value) -> Option<[f64; 2]> {
+    /// Runs one job, and gives nothing if the timer fails.
+    fn time(&mut self, job: &Value) -> Option<Timing> {
         writeln!(self.0.stdin.as_mut()?, "{job}").ok()?;
-        serde_json::from_str(&BufReader::new(self.0.stdout.as_mut()?).lines().next()?.ok()?).ok()
+        let line = BufReader::new(self.0.stdout.as_mut()?).lines().next()?.ok()?;
+        let [seconds, sum_of_squares]: [f64; 2] = serde_json::from_str(&line).ok()?;
+        Some(Timing { seconds, sum_of_squares })
     }
 }
 
 fn job(basis: &Basis, operator: &str, threshold: f64) -> Value {
-    let shell = |own: &Shell| {
+    let shell = |shell: &Shell| {
         json!([
-            own.l(),
-            own.center(),
-            own.exponents(),
-            Vec::from_iter(own.contractions().flatten())
+            shell.l(),
+            shell.center(),
+            shell.exponents(),
+            Vec::from_iter(shell.contractions().flatten())
         ])
     };
     json!({"shells": Vec::from_iter(basis.shells().iter().map(shell)), "operator": operator, "threshold": threshold})
 }
 
-/// Each with the speed that it should have over the first release.
+/// Each job's label, its input for a timer, and the speed that it should have over the first release.
 fn jobs() -> Vec<(String, Value, f64)> {
     let mut jobs = Vec::new();
     for (name, class, _) in TARGETS {
-        let mut own = job(&shells_of_class(class), name, 0.0);
-        own["repeat_block"] = BLOCK_SECONDS.into();
-        jobs.push((format!("kernel {name} ({class})"), own, 1.5));
+        let mut kernel_job = job(&shells_of_class(class), name, 0.0);
+        kernel_job["repeat_block"] = BLOCK_SECONDS.into();
+        jobs.push((format!("kernel {name} ({class})"), kernel_job, 1.5));
     }
     let more = [
         ("water", WATER.into(), "cc-pVDZ", "D12D13"),
@@ -157,9 +163,9 @@ fn jobs() -> Vec<(String, Value, f64)> {
         ("neon", "cc-pVDZ", "C12G14G23", 10.0),
     ] {
         let (basis, occupied) = occupied_orbitals(label, name);
-        let mut own = job(&basis, operator, GRID_THRESHOLD);
-        own["orbitals"] = occupied.into();
-        jobs.push((format!("{label} {name} {operator} occupied"), own, gain));
+        let mut contraction_job = job(&basis, operator, GRID_THRESHOLD);
+        contraction_job["orbitals"] = occupied.into();
+        jobs.push((format!("{label} {name} {operator} occupied"), contraction_job, gain));
     }
     jobs
 }
@@ -167,17 +173,19 @@ fn jobs() -> Vec<(String, Value, f64)> {
 pub fn run(table: &mut Table, other: &Revision, only: &str) -> Result<(), String> {
     let mut timers =
         [Timer::start(&std::env::current_exe().unwrap())?, Timer::start(&other.program)?];
-    for (label, job, gain) in jobs().into_iter().filter(|own| own.0.contains(only)) {
+    for (label, job, gain) in jobs().into_iter().filter(|(label, ..)| label.contains(only)) {
         let (start, mut ratios) = (Instant::now(), Vec::new());
-        while start.elapsed().as_secs_f64() < SECONDS[usize::from(ratios.len() < ROUNDS)] {
+        let limit = |rounds: usize| if rounds < ROUNDS { MOST_SECONDS } else { LEAST_SECONDS };
+        while start.elapsed().as_secs_f64() < limit(ratios.len()) {
             let mut time = |k: usize| timers[k].time(&job).ok_or_else(|| format!("{label} failed"));
-            let ([seconds, sum], [their_seconds, their_sum]) = (time(0)?, time(1)?);
-            if (sum / their_sum - 1.0).abs() > DIFFERENT {
+            let (current, baseline) = (time(0)?, time(1)?);
+            let (sum, baseline_sum) = (current.sum_of_squares, baseline.sum_of_squares);
+            if (sum / baseline_sum - 1.0).abs() > DIFFERENT {
                 return Err(format!(
-                    "{label}: the sum of squares is {sum:e}, and was {their_sum:e}"
+                    "{label}: the sum of squares is {sum:e}, and was {baseline_sum:e}"
                 ));
             }
-            ratios.push(their_seconds / seconds);
+            ratios.push(baseline.seconds / current.seconds);
         }
         // Neighbours in time share the machine's speed, which two best times need not.
         ratios.sort_by(f64::total_cmp);

@@ -25,7 +25,7 @@ pub fn errors() {
     summarise("random bases and folds", MIXED_SEEDS, |seed| vec![random_job(seed, digits(seed))]);
 }
 
-/// The same for single d, f and g orbitals with distant neighbours, at 1e-7 and at a looser tolerance.
+/// The quadrature's true error for single d, f and g orbitals with distant neighbours, at 1e-7 and at a looser tolerance.
 pub fn polar_errors() {
     let looser = |seed: u64| 10_f64.powf(-2.0 - (seed % 9) as f64 / 2.0);
     let job =
@@ -59,8 +59,9 @@ fn summarise(
 fn cluster(water: &Orbitals, molecules: usize) -> (Basis, Vec<f64>) {
     const BOHR: f64 = 5.8;
     let copy = |corner: usize| {
-        let place =
-            move |own: [f64; 3]| [0, 1, 2].map(|x| own[x] + BOHR * (corner >> x & 1) as f64);
+        let place = move |position: [f64; 3]| {
+            [0, 1, 2].map(|x| position[x] + BOHR * (corner >> x & 1) as f64)
+        };
         water.basis().shells().iter().map(move |shell| moved(shell, place(shell.center())))
     };
     let basis = Basis::new((0..molecules).flat_map(copy).collect(), water.basis().form()).unwrap();
