@@ -45,6 +45,7 @@ impl Operator {
     /// which is ∇i f(rij) · ∇i f(rik), and `D12D12`, which is (∇1 f(r12))².
     ///
     /// ```
+    /// # mod gemint { pub use gemint_runtime::{error::Error, operator::*}; }
     /// use gemint::{Geminal, Geminals, Operator};
     ///
     /// let coulomb = Operator::parse("C12", None)?;

@@ -106,7 +106,7 @@ impl Potentials {
 
     /// Hands `visit` the numbers of a few points at a time with their values, in order and on the
     /// calling thread, until it fails. All threads compute them. The memory that this takes does not
-    /// grow with the points: a batch has at most 128 of them, and fewer if their values pass 16 MiB.
+    /// grow with the points: a batch has at most 512 of them, and fewer as their values near 16 MiB.
     pub fn try_for_each_batch<E: From<Error>>(
         &self,
         points: &[[f64; 3]],
