@@ -86,6 +86,7 @@ impl<'a> Batcher<'a> {
     }
 
     /// Whether a batch has failed, or the job was cancelled.
+    #[inline]
     pub fn has_stopped(&self) -> bool {
         self.failed.load(Ordering::Relaxed) || self.engine.progress.is_cancelled()
     }
