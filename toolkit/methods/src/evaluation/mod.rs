@@ -4,9 +4,11 @@
 //! grid, and the sums come back as arrays with their errors.
 
 mod routes;
+mod run;
 mod sums;
 mod timing;
 
 pub(crate) use routes::contract;
-pub(crate) use sums::{Computed, Goal, Outcome, SumId, SumList};
+pub(crate) use run::{Computed, Outcome};
+pub(crate) use sums::{Goal, SumId, SumList};
 pub use timing::Timing;
