@@ -8,16 +8,15 @@ use gemint_runtime::operator::Permutation;
 use gemint_runtime::screening::Screen;
 
 use super::chunk::{CAPACITY, MOST_BLOCKS};
-use super::fold::Map;
+use super::fold::{Map, PER_ELEMENT};
 use super::gemm::{Rows, add_product};
 use super::plan::{FoldPlan, plain_order};
 use super::reduce::TILE;
 
 /// What moving data costs, in multiply-adds of a matrix product: listing and sorting a block,
-/// copying or packing a number, working out an element of a map, and unpacking one of the result.
+/// copying or packing a number, and unpacking one of the result.
 const PER_BLOCK: f64 = 5000.0;
 const PER_MOVE: f64 = 45.0;
-const PER_ELEMENT: f64 = 40.0;
 const PER_RESULT: f64 = 280.0;
 /// The model is rough, so another order must seem this many times cheaper to replace the plain one.
 const CLEAR_GAIN: f64 = 2.0;
@@ -124,7 +123,10 @@ impl<'a> FoldPlan<'a> {
                 let at_once =
                     siblings.min((TILE as f64 / (rest * per_branch)).max(extents.of_pair));
                 let square = map.functions().map(|count| count as f64).iter().product::<f64>();
-                let step = match map.work_by_index(at_once).filter(|_| junction.is_none()) {
+                let step = match map
+                    .work_by_index(at_once, rest * per_branch)
+                    .filter(|_| junction.is_none())
+                {
                     Some(work) => rest * (work + 2.0 * PER_MOVE * square),
                     None => at_once * outputs * (rest / terms + PER_ELEMENT / per_branch),
                 };

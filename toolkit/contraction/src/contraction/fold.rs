@@ -5,6 +5,11 @@ use gemint_runtime::basis::{Bases, BraKet, ShellList};
 use gemint_runtime::error::Error;
 use gemint_runtime::pairs::ShellPair;
 
+/// What working out one element of a map's rows costs, in multiply-adds of a matrix product.
+pub(super) const PER_ELEMENT: f64 = 40.0;
+/// Rows that cost less than this to work out are no reason to transform by index, which has its own set-up.
+const BY_INDEX_OVERHEAD: f64 = 1e7;
+
 /// How one electron's functions a and b are contracted. Matrices are row-major, with a row for each
 /// function of their index's basis, as PySCF's `mo_coeff` is.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -150,12 +155,15 @@ impl<'a> Map<'a> {
         }
     }
 
-    /// The multiply-adds for transforming the bra and then the ket, if that is clearly cheaper than
-    /// a row of outputs for each of so many products.
-    pub fn work_by_index(&self, products: f64) -> Option<f64> {
+    /// The multiply-adds for transforming the bra and then the ket of one of so many `columns`, if that is clearly
+    /// cheaper than a row of outputs for each of so many `products`.
+    pub fn work_by_index(&self, products: f64, columns: f64) -> Option<f64> {
         let ([bra, ket], [bras, kets]) = (self.orbitals()?, self.functions());
         let work = (bra.len() * kets + bra.len() / bras * ket.len()) as f64;
-        (2.0 * work < products * self.outputs() as f64).then_some(work)
+        // With few columns, working out the rows takes longer than multiplying by them.
+        let elements = products * self.outputs() as f64;
+        let filling = (PER_ELEMENT * elements - BY_INDEX_OVERHEAD).max(0.0);
+        (2.0 * work < elements + filling / columns).then_some(work)
     }
 
     /// Writes a row of outputs for each product of a pair's functions, and adds that of its mirror image.

@@ -126,7 +126,7 @@ impl Reduction<'_> {
             match map.orbitals() {
                 Some(sets)
                     if self.plan.junctions[depth].is_none()
-                        && map.work_by_index(rows as f64).is_some() =>
+                        && map.work_by_index(rows as f64, rest as f64).is_some() =>
                 {
                     self.apply_by_index(depth, sets, &pairs, Rows::dense(arrays, rest), out);
                 }
