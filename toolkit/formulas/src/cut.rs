@@ -22,9 +22,10 @@ pub struct Cut<'a> {
     graph: &'a Graph,
 }
 
-/// Whether an operator falls into branches at some electron, so that this one can go on a grid.
-pub fn falls_apart(operator: &Operator) -> bool {
-    Cut::new(operator).candidates().next().is_some()
+/// Whether a grid saves work on an operator. With two electrons the exact integrals cost little, and a cycle does not
+/// fall into branches.
+pub fn gains_from_grid(operator: &Operator) -> bool {
+    operator.electrons() > 2 && Cut::new(operator).candidates().next().is_some()
 }
 
 impl<'a> Cut<'a> {

@@ -18,7 +18,7 @@ mod route;
 mod spaces;
 
 pub use array::Array;
-pub use cut::{Cut, Kernel, falls_apart};
+pub use cut::{Cut, Kernel, gains_from_grid};
 pub use doubt::{scaled, total, worst};
 pub use factors::{Factor, Factors};
 pub use integral::{AveragedPair, Electron, Index, Integral, IntegralSum, Letter};

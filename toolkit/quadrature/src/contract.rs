@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use gemint::{Engine, Error, Fold, Ranks, Shard, Tensor};
 use gemint_context::Context;
+use gemint_contraction::arrays::bytes;
 use gemint_contraction::tensor;
 use gemint_formulas::{
-    AveragedPair, Electron, Index, Integral, IntegralSum, Tolerance, falls_apart,
+    AveragedPair, Electron, Index, Integral, IntegralSum, Tolerance, gains_from_grid,
 };
 use gemint_runtime::control::Announcement;
 
@@ -93,9 +94,7 @@ impl Quadrature {
             return Err(Error::Argument("the quadrature route has no shards, since each grid follows from the whole result of the last".into()));
         }
         let context = Context::of(engine, self.ranks.clone());
-        context.check_memory(
-            shape.iter().fold(size_of::<f64>() as f64, |bytes, &length| bytes * length as f64),
-        )?;
+        context.check_memory(bytes(shape.iter().copied()) as f64)?;
         let job = self.job(engine, folds)?;
         let _announcement = context.progress().announce(|| job.seconds(), || None)?;
         let (mut sums, estimate) = job.run(None)?;
@@ -111,7 +110,7 @@ pub fn offer(
     folds: &[Fold<'_>],
     ranks: Option<Arc<dyn Ranks>>,
 ) -> Result<Announcement, Error> {
-    if engine.operator().electrons() < 3 || !falls_apart(engine.operator()) {
+    if !gains_from_grid(engine.operator()) {
         return Ok(Announcement::default());
     }
     let alternative = || Quadrature::default().with_ranks(ranks).job(engine, folds)?.seconds();

@@ -7,7 +7,7 @@ use gemint_context::Context;
 use gemint_formulas::IntegralSum;
 
 use crate::grid::{Grid, Point};
-use crate::plan::{GridPlan, Step, Table, size, sorted};
+use crate::plan::{GridPlan, PER_SOURCE_POINT, Step, Table, size, sorted};
 use crate::sweep::{BATCH, Sweep, WORK_SPACE};
 
 /// A trial takes a few points, which show what any number of them costs, and then so many batches.
@@ -18,8 +18,6 @@ const SLOW: f64 = 0.2;
 /// The multiply-adds that one core does in a second of matrix products, and of arrays that outgrow the cache.
 const PRODUCT_SPEED: f64 = 2e10;
 const ARRAY_SPEED: f64 = 1e9;
-/// A convolution's work for two points, beside one multiply-add for each number of its table.
-const CONVOLUTION_OVERHEAD: usize = 40;
 /// No more than this share of a measured time is put down to the convolutions.
 const MOST_CONVOLUTION: f64 = 0.8;
 
@@ -35,7 +33,7 @@ pub(crate) struct Pace {
 /// The seconds on one thread that the convolutions take for two points.
 fn convolution_seconds(plan: &GridPlan) -> f64 {
     let convolved = plan.tables.iter().filter(|table| matches!(table, Table::Convolved { .. }));
-    convolved.map(|table| (table.size() + CONVOLUTION_OVERHEAD) as f64).sum::<f64>() / PRODUCT_SPEED
+    convolved.map(|table| table.size() as f64 + PER_SOURCE_POINT).sum::<f64>() / PRODUCT_SPEED
 }
 
 /// A model of the seconds that the plan's nodes and matrix products take at one point.

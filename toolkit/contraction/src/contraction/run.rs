@@ -8,7 +8,6 @@ use gemint_runtime::control::Threshold;
 use gemint_runtime::engine::BlockEngine;
 use gemint_runtime::error::Error;
 use gemint_runtime::operator::{Operator, OperatorGraph};
-use gemint_runtime::screening::Screen;
 
 use super::budget::{Draft, SCREENING_SHARE, additive_screen};
 use super::chunk::Chunk;
@@ -69,20 +68,19 @@ impl<'a> Contraction<'a> {
         Ok(Self { job, draft })
     }
 
-    /// Hands `work` the engine, the screen, and a plan for each pattern and reflection.
+    /// Hands `work` the engine, and a plan for each pattern and reflection.
     fn with_plans<T>(
         &mut self,
-        work: impl FnOnce(&BlockEngine, &Screen, &[FoldPlan<'_>]) -> Result<T, Error>,
+        work: impl FnOnce(&BlockEngine, &[FoldPlan<'_>]) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let (engine, maps, blocks) = (self.job.engine(), self.job.maps()?, self.draft.blocks);
-        self.draft.with_screen(|screen| {
-            work(engine, screen, &FoldPlan::all(engine, &maps, screen, blocks))
-        })
+        self.draft.with_screen(|screen| work(engine, &FoldPlan::all(engine, &maps, screen, blocks)))
     }
 
     /// A forecast of this shard's time on one thread. Below a second or `negligible`, it is only a rough guess.
     pub fn seconds(&mut self, negligible: f64) -> Result<f64, Error> {
-        self.with_plans(|engine, screen, plans| {
+        self.with_plans(|engine, plans| {
+            let screen = plans[0].screen;
             Ok(forecast::forecast(
                 engine,
                 screen,
@@ -99,7 +97,8 @@ impl<'a> Contraction<'a> {
         if !is_sampled {
             self.draft.walk(&self.job.engine().progress);
         }
-        self.with_plans(|engine, screen, plans| {
+        self.with_plans(|engine, plans| {
+            let screen = plans[0].screen;
             let rounding = Rounding::new(engine, &plans[0], Measure::Integral, contracted_overlap)?;
             let accuracy = Some(accuracy(engine, &plans[0], &rounding, 0.0));
             let census =
@@ -119,7 +118,7 @@ impl<'a> Contraction<'a> {
         let _announcement =
             is_long.then(|| progress.announce(|| self.seconds(0.0), || None)).transpose()?;
         self.draft.walk(progress);
-        self.with_plans(|engine, _, plans| fold_blocks(engine, plans, sums))
+        self.with_plans(|engine, plans| fold_blocks(engine, plans, sums))
     }
 }
 

@@ -68,9 +68,9 @@ pub(crate) fn timed(engine: &BlockEngine, sample: &Sample) -> f64 {
     let allowed = (TRIAL_SHARE * by_model).max(LEAST_TRIAL_SECONDS);
     let allowed = Duration::from_secs_f64(allowed.min(MOST_TRIAL_SECONDS));
     let (start, mut evaluator) = (Instant::now(), engine.evaluator());
-    let (mut ratios, mut sum) = (Vec::new(), 0.0);
+    let (mut trials, mut sum) = (0, 0.0);
     for (number, draw) in by_cost(sample).take(2 * TRIALS as usize).enumerate() {
-        let patience = if ratios.len() < FEW_TRIALS { PATIENCE } else { 1 };
+        let patience = if trials < FEW_TRIALS { PATIENCE } else { 1 };
         if start.elapsed() > patience * allowed || engine.progress.is_cancelled() {
             break;
         }
@@ -80,13 +80,13 @@ pub(crate) fn timed(engine: &BlockEngine, sample: &Sample) -> f64 {
         };
         let Some(mut ratio) = trial() else { continue };
         // A trial extrapolates any pause of its thread, so one that stands out is repeated.
-        if ratio > OUTLIER * (sum / ratios.len() as f64).max(1.0) {
+        if ratio > OUTLIER * (sum / trials as f64).max(1.0) {
             ratio = trial().map_or(ratio, |again| again.min(ratio));
         }
-        ratios.push(ratio);
+        trials += 1;
         sum += ratio;
     }
-    match ratios.len() {
+    match trials {
         0 => by_model,
         count => by_model * sum / count as f64,
     }

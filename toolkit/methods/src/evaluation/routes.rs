@@ -3,7 +3,7 @@
 use gemint::{Engine, Error, Fold, Operator, Tensor};
 use gemint_context::Context;
 use gemint_contraction::tensor;
-use gemint_formulas::{Route, Tolerance, falls_apart};
+use gemint_formulas::{Route, Tolerance, gains_from_grid};
 use gemint_quadrature::Quadrature;
 use gemint_quadrature::internal::offer;
 
@@ -25,9 +25,9 @@ impl Evaluator {
         }
     }
 
-    /// What evaluates one term of a method. With two electrons the exact integrals cost little, and a cycle has no grid.
+    /// What evaluates one term of a method.
     pub fn of_term(route: Route, operator: &Operator) -> Self {
-        match operator.electrons() > 2 && falls_apart(operator) {
+        match gains_from_grid(operator) {
             true => Self::of_route(route),
             false => Self::Analytic,
         }

@@ -2,6 +2,7 @@
 
 use gemint::Error;
 use gemint_formulas::{Array, Factor, term};
+use gemint_runtime::operator::height;
 
 use crate::evaluation::{Computed, SumId, SumList};
 
@@ -16,7 +17,7 @@ const LARGEST_REPULSION: f64 = 32.0;
 /// The share of one factor in a sum over pairs of orbitals. Its error is multiplied by the sum of
 /// the other's magnitudes.
 pub(super) fn factor_share(sums: &SumList<'_>) -> f64 {
-    let height: f64 = sums.factors.geminal.terms().iter().map(|term| term.coefficient.abs()).sum();
+    let height = height(&sums.factors.geminal);
     PRODUCT_SHARE / ((LARGEST_REPULSION + 2.0 * height) * sums.frame.ranges.complete as f64)
 }
 

@@ -10,5 +10,5 @@ mod planner;
 mod tables;
 
 pub(crate) use nodes::{Axis, Node, Step, for_each, size, sorted, strides};
-pub(crate) use planner::{GridPlan, Group, Needs};
+pub(crate) use planner::{GridPlan, Group, Needs, PER_SOURCE_POINT};
 pub(crate) use tables::{Field, Table};

@@ -16,7 +16,7 @@ const LETTERS: usize = 2 * Axis::SUMMED;
 /// branch is integrated analytically.
 const MAX_MOMENTS: f64 = (1 << 27) as f64;
 /// At each point, a convolution takes a multiply-add for each number that it holds, and so many more for each point.
-const PER_SOURCE_POINT: f64 = 40.0;
+pub(crate) const PER_SOURCE_POINT: f64 = 40.0;
 /// An analytic branch takes so many for each primitive quartet and combination of geminal terms.
 const PER_QUARTET: f64 = 400.0;
 
