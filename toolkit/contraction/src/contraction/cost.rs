@@ -17,7 +17,7 @@ use super::reduce::TILE;
 /// copying or packing a number, and unpacking one of the result.
 const PER_BLOCK: f64 = 5000.0;
 const PER_MOVE: f64 = 45.0;
-const PER_RESULT: f64 = 280.0;
+const PER_RESULT: f64 = 800.0;
 /// The model is rough, so another order must seem this many times cheaper to replace the plain one.
 const CLEAR_GAIN: f64 = 2.0;
 
