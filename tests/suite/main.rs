@@ -28,3 +28,4 @@ mod special;
 mod stream;
 mod traces;
 mod transcorrelated;
+mod unit;

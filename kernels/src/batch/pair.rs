@@ -11,6 +11,8 @@ pub struct PairKind {
     /// Whether both shells have momentum and one centre. Their products are then the components
     /// of one degree, and need no HRR.
     pub concentric: bool,
+    /// Whether the second shell is the function 1.
+    pub is_single: bool,
     /// The number of contractions in each shell.
     pub contractions: [u32; 2],
     /// The angular part of each shell's functions.

@@ -18,6 +18,12 @@ impl Bases {
         bases: &[&ShellList],
         is_same: &dyn Fn(usize, usize) -> bool,
     ) -> Result<Self, Error> {
+        let (bras, kets) = bases.split_at(bases.len() / 2);
+        if bras.iter().zip(kets).any(|(bra, ket)| bra.is_unit() && ket.is_unit()) {
+            return Err(Error::Basis(
+                "an electron has the unit function as both its bra and its ket; indices are in the order [a1..an, b1..bn]".into(),
+            ));
+        }
         let mut all: Vec<Arc<ShellList>> = Vec::new();
         for (index, &basis) in bases.iter().enumerate() {
             let is_equal = |other: &ShellList| std::ptr::eq(other, basis) || other == basis;
@@ -93,6 +99,11 @@ impl<'a> BraKet<'a> {
     /// Whether bra and ket have one basis, so that the pair of shells ab stands for ba too.
     pub fn is_symmetric(self) -> bool {
         std::ptr::eq(self.bra, self.ket)
+    }
+
+    /// Whether the bra or the ket is the function 1, so that each pair is a single shell.
+    pub fn has_unit(self) -> bool {
+        self.bra.is_unit() || self.ket.is_unit()
     }
 
     /// The number of pairs of shells that differ.

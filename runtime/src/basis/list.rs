@@ -25,6 +25,10 @@ impl ShellList {
     pub fn new(shells: Vec<Shell>, form: Form) -> Result<Self, Error> {
         if shells.is_empty() {
             return Err(Error::Basis("a basis needs at least one shell".into()));
+        } else if shells.len() > 1 && shells.iter().any(Shell::is_unit) {
+            return Err(Error::Basis(
+                "the unit function cannot share a basis with other shells".into(),
+            ));
         }
         Ok(Self::number(shells, form))
     }
@@ -79,6 +83,11 @@ impl ShellList {
     /// The shells.
     pub fn shells(&self) -> &[Shell] {
         &self.shells
+    }
+
+    /// Whether the basis is the function 1.
+    pub fn is_unit(&self) -> bool {
+        self.shells[0].is_unit()
     }
 
     /// Whether the functions are spherical or Cartesian.

@@ -92,7 +92,9 @@ impl Shell {
     /// up to [`MAX_L`].
     pub fn derivative(&self, derivative: Derivative) -> Result<Self, Error> {
         let derived = self.any_derivative(derivative);
-        if derived.l + derived.order() <= MAX_L {
+        if self.is_unit() {
+            return Err(Error::Basis("the unit function has no derivative other than 0".into()));
+        } else if derived.l + derived.order() <= MAX_L {
             return Ok(derived);
         }
         Err(Error::Basis(format!(
@@ -131,6 +133,12 @@ impl Shell {
 
 /// What gemint's own crates need of a [`Shell`] beyond its public methods.
 pub trait ShellInternals: Sized {
+    /// The function 1, as an s shell with the exponent 0. Its centre has no meaning.
+    fn unit() -> Self;
+
+    /// Whether the shell is the function 1.
+    fn is_unit(&self) -> bool;
+
     /// A shell from the [contractions](Shell::contractions) of another, with exactly their bits.
     fn restored(
         l: usize,
@@ -159,6 +167,14 @@ pub trait ShellInternals: Sized {
 }
 
 impl ShellInternals for Shell {
+    fn unit() -> Self {
+        Self::assemble(0, [0.0; 3], vec![0.0], vec![1.0])
+    }
+
+    fn is_unit(&self) -> bool {
+        self.exponents[0] == 0.0
+    }
+
     fn restored(
         l: usize,
         center: [f64; 3],
@@ -190,7 +206,8 @@ impl ShellInternals for Shell {
 
     fn bare_coefficients(&self) -> Vec<f64> {
         let all = self.coefficients.iter().zip(self.exponents.iter().cycle());
-        all.map(|(c, &alpha)| c * primitive_norm(self.l, alpha)).collect()
+        let norm = |alpha: f64| if self.is_unit() { 1.0 } else { primitive_norm(self.l, alpha) };
+        all.map(|(c, &alpha)| c * norm(alpha)).collect()
     }
 
     fn merged(contractions: &[(&Self, &[f64])]) -> Self {

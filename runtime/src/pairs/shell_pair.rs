@@ -98,11 +98,17 @@ impl<'a> Factors<'a> {
         bases.bra.parts(a).iter().flat_map(move |p| kets.iter().map(move |q| factors(p, q)))
     }
 
+    /// The shells' centres. The unit function is always the second shell, and stands on the centre of the first.
+    fn centers(self) -> [[f64; 3]; 2] {
+        self.shells.map(|shell| if shell.is_unit() { self.shells[0] } else { shell }.center())
+    }
+
     fn kind(self) -> PairKind {
         let [a, b] = self.parts;
         PairKind {
             class: PairClass::new(a.l as u8, b.l as u8),
             concentric: b.l > 0 && self.shells[0].center() == self.shells[1].center(),
+            is_single: self.shells[1].is_unit(),
             contractions: self.parts.map(|part| part.contractions().len() as u32),
             angular: [a.angular, b.angular],
             swapped: self.swapped,
@@ -131,7 +137,7 @@ impl<'a> Factors<'a> {
         Product {
             momenta: self.parts.map(|part| part.l),
             exponents: [0, 1].map(|k| self.shells[k].exponents()[indices[k]]),
-            centers: self.shells.map(Shell::center),
+            centers: self.centers(),
         }
     }
 }
@@ -191,7 +197,7 @@ impl ShellPair {
             let count = self.primitives.iter().take(kept).filter(is_in_part).count().max(1);
             let first = self.primitives.iter().find(is_in_part);
             let heaviest = first.map_or([0; 2], |term| term.indices);
-            let ([a, b], anchor) = (factors.shells.map(Shell::center), factors.anchor(heaviest));
+            let ([a, b], anchor) = (factors.centers(), factors.anchor(heaviest));
             *expansions = [0, 1]
                 .map(|half| factors.parts[half ^ usize::from(factors.swapped)].expansion.clone());
             rows.start(factors.kind(), [a, b], anchor, count);

@@ -46,23 +46,29 @@ struct Amplified<'a> {
     factor: f64,
 }
 
-/// The strength of each shell's pair with itself. By the Cauchy-Schwarz inequality, the integrals of
-/// a pair ab are within the geometric mean of what those of aa and bb bound.
-fn diagonal_strengths(basis: &ShellList, level: &Level) -> Vec<f64> {
+/// The largest strength of the pairs of each shell with itself, or with the unit function.
+fn strongest(bases: BraKet<'_>, level: &Level) -> f64 {
+    let counts = bases.both().map(|basis| basis.shells().len());
     let strength = |pair: &mut ShellPair, shell: usize| {
-        pair.outline(BraKet::twice(basis), [shell; 2]);
+        pair.outline(bases, counts.map(|count| shell.min(count - 1)));
         PairBound::new(pair.envelopes(), level, 1.0).strength
     };
-    (0..basis.shells().len()).into_par_iter().map_init(ShellPair::default, strength).collect()
+    let strengths =
+        (0..counts[0].max(counts[1])).into_par_iter().map_init(ShellPair::default, strength);
+    strengths.reduce(|| 0.0, f64::max)
 }
 
 fn amplified<'a>(bases: &Bases, model: &'a Model, importance: &Importance) -> Vec<Amplified<'a>> {
     let maximum = |level: &Level| {
-        let strongest = |basis| diagonal_strengths(basis, level).into_iter().fold(0.0, f64::max);
         let both = bases.of(level.electron);
-        let mean = match both.is_symmetric() {
-            true => strongest(both.bra),
-            false => strongest(both.bra).sqrt() * strongest(both.ket).sqrt(),
+        // By the Cauchy-Schwarz inequality, a pair ab is within the geometric mean of what aa and bb bound.
+        let mean = match both.is_symmetric() || both.has_unit() {
+            true => strongest(both, level),
+            false => both
+                .both()
+                .map(|basis| strongest(BraKet::twice(basis), level).sqrt())
+                .iter()
+                .product(),
         };
         mean * importance.largest(level.electron)
     };
@@ -138,8 +144,11 @@ fn list(
         },
     );
     let range_squared = |a: &Outline, b: &Outline| {
-        let ratio =
-            if cutoff > 0.0 { a.height * b.height * largest / cutoff } else { f64::INFINITY };
+        // The unit function reaches every shell.
+        if cutoff == 0.0 || bases.has_unit() {
+            return f64::INFINITY;
+        }
+        let ratio = a.height * b.height * largest / cutoff;
         ratio.ln().max(0.0) * (1.0 / a.exponent + 1.0 / b.exponent)
     };
     let grid = Grid::new(&Vec::from_iter(kets.iter().map(|&(_, center)| center)));

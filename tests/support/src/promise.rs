@@ -69,6 +69,18 @@ pub fn harsh_bases(
     bases
 }
 
+/// Puts the unit function in place of the bra or the ket of most electrons, and of at least one.
+pub fn put_in_units(bases: &mut [Basis], random: &mut Random) {
+    let n = bases.len() / 2;
+    let (certain, shared_half) = (random.rng.usize(..n), random.rng.usize(..2));
+    for e in 0..n {
+        if e == certain || random.rng.u8(..4) > 0 {
+            let half = if random.rng.u8(..4) > 0 { shared_half } else { 1 - shared_half };
+            bases[half * n + e] = Basis::unit();
+        }
+    }
+}
+
 fn harsh_operator(random: &mut Random) -> Operator {
     random.lambdas = 1e-2..1e4;
     let names: Vec<&str> = OPERATORS.into_iter().chain(OTHER_GRAPHS).collect();
@@ -203,14 +215,26 @@ pub fn check_random_job(seed: u64) -> BlockCounts {
 
 /// Checks the dense tensor, the bounds and a contraction of a random job with mixed bases and derivatives.
 pub fn check_random_mixed_job(seed: u64) -> BlockCounts {
+    check_mixed_job(seed, false)
+}
+
+/// [`check_random_mixed_job`] with unit functions.
+pub fn check_random_unit_job(seed: u64) -> BlockCounts {
+    check_mixed_job(seed, true)
+}
+
+fn check_mixed_job(seed: u64, has_units: bool) -> BlockCounts {
     let mut random = Random::new(seed);
     let operator = harsh_operator(&mut random);
-    let (n, (highest_l, most)) =
-        (operator.electrons(), [(3, 16), (1, 6), (1, 3)][operator.electrons() - 2]);
+    let sizes = if has_units { [(3, 24), (3, 14), (1, 5)] } else { [(3, 16), (1, 6), (1, 3)] };
+    let (n, (highest_l, most)) = (operator.electrons(), sizes[operator.electrons() - 2]);
     let mut bases = harsh_bases(2 * n, highest_l, most, &mut random);
     // Each further derivative doubles the time.
     while bases.iter().filter(|basis| !basis.shells()[0].derivatives().is_empty()).count() > 6 - n {
         bases = harsh_bases(2 * n, highest_l, most, &mut random);
+    }
+    if has_units {
+        put_in_units(&mut bases, &mut random);
     }
     let bases = Vec::from_iter(&bases);
     let engine =
@@ -297,13 +321,25 @@ pub const POTENTIALS: [&str; 25] = [
 /// Checks screened potentials against unscreened ones, at points near the shells and far from them.
 /// Returns whether screening changed any.
 pub fn check_random_potentials(seed: u64) -> bool {
+    check_potentials(seed, false)
+}
+
+/// [`check_random_potentials`] with unit functions.
+pub fn check_random_unit_potentials(seed: u64) -> bool {
+    check_potentials(seed, true)
+}
+
+fn check_potentials(seed: u64, has_units: bool) -> bool {
     let mut random = Random::new(seed);
     random.lambdas = 1e-2..1e4;
     let terms = random.rng.usize(1..=3);
     let operator = random.operator(POTENTIALS[seed as usize % POTENTIALS.len()], terms);
     let (n, (highest_l, most)) =
         (operator.electrons() - 1, [(4, 24), (1, 6)][operator.electrons() - 2]);
-    let bases = harsh_bases(2 * n, highest_l, most, &mut random);
+    let mut bases = harsh_bases(2 * n, highest_l, most, &mut random);
+    if has_units {
+        put_in_units(&mut bases, &mut random);
+    }
     let (bases, spread) = (Vec::from_iter(&bases), random.log_uniform(1e-3..3.0));
     let middle = if random.rng.bool() { bases[0].shells()[0].center() } else { random.point() };
     let points = Vec::from_iter((0..11).map(|_| {

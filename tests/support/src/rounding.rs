@@ -125,6 +125,34 @@ pub fn random_contraction(seed: u64, draw: u32) -> Outcome {
     }
 }
 
+/// Contracts single functions, whose partner is the unit function, as [`random_contraction`] does pairs.
+pub fn random_unit_contraction(seed: u64) -> Outcome {
+    let mut random = Random::new(seed);
+    let low = random.log_uniform(0.01..10.0);
+    (random.exponents, random.lambdas) = (low..low * 30.0, 1e-3..1e2);
+    random.reach = random.log_uniform(0.1..1.5) / low.sqrt();
+    let names: Vec<&str> = OPERATORS.into_iter().chain(OTHER_GRAPHS).collect();
+    let (name, terms) = (names[seed as usize % names.len()], random.rng.usize(1..=2));
+    let operator = random.symmetric_operator(name, terms);
+    let n = operator.electrons();
+    let (basis, zeros) = dependent_basis((n - 1).max(2), &mut random);
+    let (unit, [small, large]) =
+        (Basis::unit(), equal_orbitals(basis.functions(), &zeros, &mut random));
+    let bases = Vec::from_iter((0..2 * n).map(|index| if index < n { &basis } else { &unit }));
+    let engine = Engine::mixed(&bases, &operator, Threshold::ZERO).unwrap();
+    let with_large = random.rng.usize(1..=n);
+    let [found, exact] = [with_large, 0].map(|count| {
+        let fold =
+            |e: usize| Fold::Orbitals { bra: if e < count { &large } else { &small }, ket: &[1.0] };
+        engine.contract(&Vec::from_iter((0..n).map(fold))).unwrap()
+    });
+    Outcome {
+        name: format!("seed {seed}: {name}, {with_large} electrons with large coefficients"),
+        error: difference(found.values(), exact.values()),
+        estimate: found.accuracy().error(),
+    }
+}
+
 /// The rounding error of a random potential, at points among the shells. The geminals may be as narrow as λ = 1e6.
 pub fn random_potential(seed: u64, draw: u32) -> Outcome {
     let mut random = Random::new(seed);

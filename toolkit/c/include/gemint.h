@@ -167,6 +167,10 @@ int gemint_basis_from_shells(const struct GemintShell *shells,
                              int convention,
                              struct GemintBasis **result);
 
+// The function 1, as a basis of one shell. It may stand for the bra or the ket of any electron,
+// but not for both, and so gives integrals over two or three indices.
+int gemint_basis_unit(struct GemintBasis **result);
+
 // The basis whose functions are the derivatives of this one's, in their order and not normalised
 // again. It takes shells up to h for a first derivative, and up to g for the Laplacian.
 int gemint_basis_derivative(const struct GemintBasis *basis,

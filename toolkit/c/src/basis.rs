@@ -186,6 +186,13 @@ pub unsafe extern "C" fn gemint_basis_from_shells(
     })
 }
 
+/// The function 1, as a basis of one shell. It may stand for the bra or the ket of any electron,
+/// but not for both, and so gives integrals over two or three indices.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gemint_basis_unit(result: *mut *mut GemintBasis) -> c_int {
+    create(result, || Ok(GemintBasis(Arc::new(CallerBasis::unit()))))
+}
+
 /// The basis whose functions are the derivatives of this one's, in their order and not normalised
 /// again. It takes shells up to h for a first derivative, and up to g for the Laplacian.
 #[unsafe(no_mangle)]

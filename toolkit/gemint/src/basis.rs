@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use gemint_contraction::{Fold, Tensor, contracted_overlap};
-use gemint_runtime::basis::{Bases, Derivative, Form, Shell, ShellList};
+use gemint_runtime::basis::{Bases, Derivative, Form, Shell, ShellInternals, ShellList};
 use gemint_runtime::error::Error;
 
 /// Shells in order. Functions are numbered by shell, by contraction, by component. Clones share their data.
@@ -16,6 +16,23 @@ impl Basis {
     /// A basis of exactly these shells.
     pub fn new(shells: Vec<Shell>, form: Form) -> Result<Self, Error> {
         Ok(Self(Arc::new(ShellList::new(shells, form)?)))
+    }
+
+    /// The function 1, which leaves an electron with a single function. It may stand for the bra or the ket of any
+    /// electron, but not for both. Its one shell has the exponent 0.
+    ///
+    /// ```
+    /// use gemint::{Basis, Engine, Form, Operator, Shell, Threshold};
+    ///
+    /// // The Coulomb metric (P|Q) of a fitting basis, which is 4π/α for one s function.
+    /// let fit = Basis::new(vec![Shell::new(0, [0.0; 3], &[2.0], &[1.0])?], Form::Spherical)?;
+    /// let (unit, coulomb) = (Basis::unit(), Operator::parse("C12", None)?);
+    /// let metric = Engine::mixed(&[&fit, &fit, &unit, &unit], &coulomb, Threshold::DEFAULT)?.dense()?;
+    /// assert!((metric[0] - 2.0 * std::f64::consts::PI).abs() < 1e-13);
+    /// # Ok::<(), gemint::Error>(())
+    /// ```
+    pub fn unit() -> Self {
+        Self::new(vec![Shell::unit()], Form::Spherical).expect("one shell is a basis")
     }
 
     /// The [derivative](Shell::derivative) of every function, as a basis like any other.

@@ -54,6 +54,10 @@ impl OneElectron<'_> {
 
 /// ∇² acts on the more diffuse function of each pair. On the tighter, its terms would cancel.
 fn kinetic(bra: &Basis, ket: &Basis) -> Result<Vec<f64>, Error> {
+    if bra.as_ref().is_unit() || ket.as_ref().is_unit() {
+        // The overlap has the matrix's size, and refuses two unit functions.
+        return Ok(vec![0.0; OneElectron::Overlap.matrix(bra, ket)?.len()]);
+    }
     let laplacian = |basis: &Basis| {
         let shells = basis.shells().iter().map(|shell| shell.any_derivative(Derivative::Laplacian));
         Basis::new(shells.collect(), basis.form())

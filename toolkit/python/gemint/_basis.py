@@ -16,7 +16,7 @@ from gemint._arguments import Array, Path, existing, real_array, warn, whole_num
 
 BasisNames: TypeAlias = Path | Mapping[str, Path]
 
-PICKLE_VERSION = 2
+PICKLE_VERSION = 3
 
 
 def known_version(state: dict[str, Any]) -> dict[str, Any]:
@@ -73,12 +73,24 @@ class Basis:
         warn(*native.warnings)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"version": PICKLE_VERSION, "doubts": self._doubts, **self._native.state()}
+        content = {"unit": True} if self._native.is_unit else self._native.state()
+        return {"version": PICKLE_VERSION, "doubts": self._doubts, **content}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        # Version 1 had no derivatives.
-        Basis.__init__(self, _native.Basis.from_state({"derivatives": [], **known_version(state)}))
+        # Version 1 had no derivatives, and version 2 no unit function.
+        state = {"derivatives": [], "unit": False, **known_version(state)}
+        native = _native.Basis.unit() if state["unit"] else _native.Basis.from_state(state)
+        Basis.__init__(self, native)
         self._doubts = state["doubts"]
+
+    @classmethod
+    def unit(cls) -> Basis:
+        """The function 1, which leaves an electron with a single function.
+
+        It may stand for the bra or the ket of any electron, but not for both. So
+        ``integrals([aux, mol, unit, mol], "C12")`` is (P|ab), with the shape ``[P, a, 1, b]``.
+        """
+        return cls(_native.Basis.unit())
 
     @classmethod
     def from_pyscf(cls, mol: Any) -> Basis:

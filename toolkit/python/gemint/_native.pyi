@@ -69,6 +69,7 @@ class Basis:
     warnings: list[str]
     doubts: list[str]
     cartesian: bool
+    is_unit: bool
     @staticmethod
     def from_libcint(
         atm: list[list[int]],
@@ -90,6 +91,8 @@ class Basis:
     def from_molden(
         path: str, charge: int | None, spin: int | None
     ) -> tuple[Basis, _Array, list[float]]: ...
+    @staticmethod
+    def unit() -> Basis: ...
     @staticmethod
     def from_state(state: dict[str, Any]) -> Basis: ...
     def state(self) -> dict[str, Any]: ...

@@ -158,6 +158,11 @@ impl Basis {
     }
 
     #[staticmethod]
+    fn unit() -> Self {
+        Self::of(CallerBasis::unit(), Vec::new())
+    }
+
+    #[staticmethod]
     fn from_state(state: State) -> PyResult<Self> {
         let shells =
             state.shells.iter().map(|(l, center, x, c)| Shell::restored(*l, *center, x, c));
@@ -240,6 +245,11 @@ impl Basis {
     /// Fails if F12 would mean something else than the molecule, or gives a warning.
     fn check_f12(&self) -> PyResult<Option<String>> {
         self.caller.caveats.check_f12().map_err(value_error)
+    }
+
+    #[getter]
+    fn is_unit(&self) -> bool {
+        self.caller.shells.as_ref().is_unit()
     }
 
     #[getter]

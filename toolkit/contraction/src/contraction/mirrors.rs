@@ -57,9 +57,9 @@ fn reflected(map: &Map<'_>, [bra, ket]: [&Image; 2]) -> Arrays {
 
 /// For each way in which reflections move the shells of a job, the image of each index's basis.
 fn images(engine: &BlockEngine) -> Vec<Vec<Image>> {
-    let centers = Vec::from_iter(
-        engine.bases().iter().flat_map(|basis| basis.shells()).map(|shell| shell.center()),
-    );
+    let placed = engine.bases().iter().filter(|basis| !basis.is_unit());
+    let centers =
+        Vec::from_iter(placed.flat_map(|basis| basis.shells()).map(|shell| shell.center()));
     let sums = [0, 1, 2].map(|x| {
         let all = || centers.iter().map(|center| center[x]);
         all().fold(f64::INFINITY, f64::min) + all().fold(f64::NEG_INFINITY, f64::max)

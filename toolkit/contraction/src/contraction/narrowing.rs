@@ -41,9 +41,12 @@ impl<'a> Narrowing<'a> {
     }
 
     /// The share that the geminal sees of the square of one `contraction` of a shell. Its primitives add up as at their
-    /// centre.
-    pub fn share(&self, shell: &Shell, contraction: &[f64]) -> f64 {
-        let root = |alpha: f64| self.share_of_gaussian(2.0 * alpha).sqrt();
+    /// centre. A single function, whose partner is 1, is the whole of its electron's density and not a root of it.
+    pub fn share(&self, shell: &Shell, contraction: &[f64], is_single: bool) -> f64 {
+        let root = |alpha: f64| match is_single {
+            true => self.share_of_gaussian(alpha),
+            false => self.share_of_gaussian(2.0 * alpha).sqrt(),
+        };
         let seen: f64 = contraction
             .iter()
             .zip(shell.exponents())

@@ -31,6 +31,9 @@ impl Reflection {
 
     /// What the reflection makes of `basis`, if each centre has the shells of its image, in their order.
     pub fn of(self, basis: &ShellList) -> Option<Image> {
+        if basis.is_unit() {
+            return Some(Image { shells: vec![0], functions: vec![(0, 1.0)] });
+        }
         // Adding zero makes -0 the same as 0.
         let key = |center: [f64; 3]| center.map(|x| (x + 0.0).to_bits());
         let (mut atoms, mut ranks) = (HashMap::<_, Vec<usize>>::new(), Vec::new());

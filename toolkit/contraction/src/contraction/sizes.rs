@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
+use std::f64::consts::PI;
 
 use gemint_kernels::points::PointOperator;
 use gemint_runtime::basis::{BraKet, Form, Shell, ShellInternals, ShellList};
@@ -108,7 +109,16 @@ impl<'a> Sizer<'a> {
         Ok(*unknown.insert(integral.abs().powf(1.0 / n as f64)))
     }
 
-    fn of_functions(&mut self, basis: &ShellList, electron: usize) -> Result<Vec<Size>, Error> {
+    /// The sizes of a basis's functions. `is_single` says whether their electron has a unit function.
+    fn of_functions(
+        &mut self,
+        basis: &ShellList,
+        electron: usize,
+        is_single: bool,
+    ) -> Result<Vec<Size>, Error> {
+        if basis.is_unit() {
+            return Ok(vec![Size { square: 1.0, steepness: 1.0, primitives: 1.0 }]);
+        }
         let narrowing = match self.measure {
             Measure::Integral => None,
             Measure::Bound(operator) => Some(Narrowing::new(operator, electron, self.tightest)),
@@ -120,11 +130,19 @@ impl<'a> Sizer<'a> {
                 let weights = primitives.map(|(c, &alpha)| c * c * steepness(shell, alpha));
                 let squares = contraction.iter().map(|c| c * c).sum::<f64>();
                 let steepness = weights.clone().sum::<f64>() / squares;
-                let gaussian =
-                    self.of_gaussian(typical_exponent(shell, weights), shell.center())?;
+                let exponent = typical_exponent(shell, weights);
+                // A single function is its charge times the square of a function of half its exponent.
+                let gaussian = match is_single {
+                    true => {
+                        (2.0 * PI / exponent).powf(1.5)
+                            * self.of_gaussian(exponent / 2.0, shell.center())?.powi(2)
+                    }
+                    false => self.of_gaussian(exponent, shell.center())?,
+                };
                 // Primitives that cancel are large coefficients like any others.
                 let square = gaussian * squares.max(1.0) * steepness;
-                let seen = narrowing.as_ref().map_or(1.0, |by| by.share(shell, contraction));
+                let seen =
+                    narrowing.as_ref().map_or(1.0, |by| by.share(shell, contraction, is_single));
                 let primitives = contraction.iter().filter(|&&c| c != 0.0).count() as f64;
                 let size = Size { square: square * seen, steepness, primitives };
                 sizes.extend(std::iter::repeat_n(size, basis.form().components(shell.l())));
@@ -141,25 +159,26 @@ impl<'a> Sizer<'a> {
         pairs: &[ShellPair],
     ) -> Result<Sizes, Error> {
         let mass = |pair: &ShellPair| pair.envelopes().map(|envelope| envelope.mass).sum::<f64>();
-        let mut alone = ShellPair::default();
+        let (mut alone, is_single) = (ShellPair::default(), bases.has_unit());
         let [bras, kets] = bases.both().map(|basis| {
             let of_shell = |shell: usize| {
                 alone.outline(BraKet::twice(basis), [shell; 2]);
                 mass(&alone)
             };
-            (0..basis.shells().len()).map(of_shell).collect::<Vec<_>>()
+            (0..if is_single { 0 } else { basis.shells().len() }).map(of_shell).collect::<Vec<_>>()
         });
         let both_orders = |pair: &ShellPair| {
             let [a, b] = pair.shells;
-            let overlap = (mass(pair).powi(2) / (bras[a] * kets[b])).min(1.0);
+            let overlap =
+                if is_single { 1.0 } else { (mass(pair).powi(2) / (bras[a] * kets[b])).min(1.0) };
             [([a, b], overlap), ([b, a], overlap)]
                 .into_iter()
                 .take(1 + usize::from(pair.is_mirrored()))
         };
         Ok(Sizes {
             functions: [
-                self.of_functions(bases.bra, electron)?,
-                self.of_functions(bases.ket, electron)?,
+                self.of_functions(bases.bra, electron, is_single)?,
+                self.of_functions(bases.ket, electron, is_single)?,
             ],
             pairs: pairs.iter().flat_map(both_orders).collect(),
         })

@@ -141,13 +141,17 @@ impl Branch {
                 .map(|shell| Ok(engine.bound(&[shell], &[shell])?.sqrt()))
                 .collect()
         };
-        // The bound follows from the Cauchy-Schwarz inequality.
-        let (bras, kets) = (roots(map.bases.bra)?, roots(map.bases.ket)?);
-        let pairs = map
-            .bases
-            .each_pair()
-            .zip(map.importance())
-            .map(|([a, b], weight)| weight * bras[a] * kets[b]);
+        let bounds: Vec<f64> = if map.bases.has_unit() {
+            map.bases
+                .each_pair()
+                .map(|[a, b]| self.engine.bound(&[a], &[b]))
+                .collect::<Result<_, _>>()?
+        } else {
+            // These bounds follow from the Cauchy-Schwarz inequality.
+            let (bras, kets) = (roots(map.bases.bra)?, roots(map.bases.ket)?);
+            map.bases.each_pair().map(|[a, b]| bras[a] * kets[b]).collect()
+        };
+        let pairs = bounds.iter().zip(map.importance()).map(|(bound, weight)| weight * bound);
         Ok(self.height * if map.is_atomic() { pairs.fold(0.0, f64::max) } else { pairs.sum() })
     }
 }

@@ -21,6 +21,12 @@ pub struct CallerBasis {
 }
 
 impl CallerBasis {
+    /// The function 1, which is the same in every convention and has no nuclei.
+    pub fn unit() -> Self {
+        let (translation, caveats) = (Translation::from_scales([1.0]), Caveats::default());
+        Self { shells: Basis::unit(), translation, charges: Vec::new(), caveats }
+    }
+
     /// The derivatives of the caller's functions.
     pub fn derivative(&self, derivative: Derivative) -> Result<Self, Error> {
         Ok(Self { shells: self.shells.derivative(derivative)?, ..self.clone() })

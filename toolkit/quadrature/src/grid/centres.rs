@@ -5,6 +5,7 @@
 
 use gemint::{Derivative, Error, Shell};
 use gemint_formulas::{Electron, Index, Integral, IntegralSum};
+use gemint_runtime::basis::ShellInternals;
 
 /// Centres closer than this, in bohr, are one.
 const SAME_PLACE: f64 = 1e-10;
@@ -133,14 +134,19 @@ impl Centres {
             // Each of two gradients adds one.
             let gradients = term.operator.to_string().matches('D').count();
             let mut degrees = vec![gradients; MAX_CENTRES];
-            for shells in used_shells(term) {
+            let indices = used_shells(term);
+            // A function whose partner is 1 reaches as far as the square of one with half its exponent.
+            let widening =
+                if indices.iter().flatten().any(|shell| shell.is_unit()) { 0.5 } else { 1.0 };
+            for shells in indices {
                 let mut highest = vec![0; MAX_CENTRES];
-                for shell in shells {
+                for shell in shells.into_iter().filter(|shell| !shell.is_unit()) {
                     let number = find(&mut all, shell.center())?;
                     highest[number] = highest[number].max(degree(shell));
                     for &exponent in shell.exponents() {
                         let Centre { tightest, tightest_polar, .. } = &mut all[number];
-                        (*tightest, flattest) = (tightest.max(exponent), flattest.min(exponent));
+                        (*tightest, flattest) =
+                            (tightest.max(exponent), flattest.min(widening * exponent));
                         *tightest_polar =
                             tightest_polar.max(if degree(shell) > 0 { exponent } else { 0.0 });
                     }

@@ -1,6 +1,8 @@
 //! How the estimate of a contraction's rounding error compares with the error.
 
-use gemint_tests::rounding::{Outcome, long_contraction, random_contraction, random_potential};
+use gemint_tests::rounding::{
+    Outcome, long_contraction, random_contraction, random_potential, random_unit_contraction,
+};
 use rayon::prelude::*;
 
 /// Prints the spread of the estimate over the error, for so many `jobs` of one `kind`.
@@ -17,6 +19,7 @@ fn summarise(kind: &str, jobs: u64, job: impl Fn(u64) -> Outcome + Sync + Send) 
 
 pub fn run() {
     summarise("potentials with large coefficients", 500, |seed| random_potential(seed, 0));
+    summarise("contractions of single functions", 480, random_unit_contraction);
     summarise("contractions with long sums over primitives", 480, long_contraction);
     summarise("contractions with large coefficients", 920, |seed| random_contraction(seed, 0));
 }

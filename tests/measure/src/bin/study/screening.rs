@@ -6,7 +6,7 @@ use gemint::{Engine, Geminal, Operator, Threshold};
 use gemint_tests::paper::{self, PairBound};
 use gemint_tests::promise::{
     check_random_block, check_random_contraction, check_random_job, check_random_mixed_job,
-    check_random_potentials,
+    check_random_potentials, check_random_unit_job, check_random_unit_potentials,
 };
 use gemint_tests::{basis, largest};
 use rayon::prelude::*;
@@ -112,8 +112,15 @@ pub fn promise() {
     println!("2000 jobs of {blocks} blocks in all: no violation");
     let mixed = (0..2000).into_par_iter().map(|seed| check_random_mixed_job(seed).all);
     println!("2000 jobs of {} blocks in mixed bases: no violation", mixed.sum::<u128>());
+    let with_units = (0..2000).into_par_iter().map(|seed| check_random_unit_job(seed).all);
+    println!("2000 jobs of {} blocks with unit functions: no violation", with_units.sum::<u128>());
     let most = (0..20_000).into_par_iter().map(check_random_contraction).reduce(|| 0.0, f64::max);
     println!("20000 contractions: no violation; the largest error is {most:.3} of its threshold");
     let screened = (0..20_000).into_par_iter().filter(|&seed| check_random_potentials(seed));
     println!("20000 potentials, of which screening changed {}: no violation", screened.count());
+    let screened = (0..5000).into_par_iter().filter(|&seed| check_random_unit_potentials(seed));
+    println!(
+        "5000 potentials with unit functions, of which screening changed {}: no violation",
+        screened.count()
+    );
 }
