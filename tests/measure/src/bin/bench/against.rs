@@ -11,7 +11,8 @@ use gemint_tests::systems::{WATER, benzene};
 use gemint_tests::{basis, repository};
 use serde_json::{Value, json};
 
-use crate::contractions::{GRID_THRESHOLD, occupied_orbitals};
+use crate::contractions::{GRID_THRESHOLD, occupied_orbitals, turned_water};
+use crate::fitted::{densities, stored_basis};
 use crate::jobs::whole_jobs;
 use crate::kernels::{TARGETS, shells_of_class};
 use crate::table::{Table, Target};
@@ -31,7 +32,11 @@ const BLOCK_SECONDS: f64 = 0.03;
 /// The speed that any job should keep, and the most that its sum of squares may differ.
 const LEAST_SPEED: f64 = 1.0 / 1.05;
 const DIFFERENT: f64 = 1e-9;
+/// The most that a flat shell in place of the unit function, and screening at [`FIT_THRESHOLD`], change a sum of squares.
+const DIFFERENT_IF_FITTED: f64 = 1e-7;
+const FIT_THRESHOLD: f64 = 1e-8;
 const FIRST_RELEASE: &str = "d3e85f6";
+const SECOND_RELEASE: &str = "31c4fcb";
 const NEON: &str = "Ne 0 0 0";
 
 /// A crate in the other revision's `toolkit`, all of whose folders belong to its workspace.
@@ -44,6 +49,19 @@ gemint.workspace = true
 rayon.workspace = true
 serde_json.workspace = true
 "#;
+
+/// The [`Singles`](crate::timer::Singles) of a revision with the unit function.
+const WITH_UNIT: &str = "|basis, operator, threshold| {
+    let (n, unit) = (operator.electrons(), Basis::unit());
+    (Engine::mixed(&[vec![basis; n], vec![&unit; n]].concat(), operator, threshold).unwrap(), 1.0)
+}";
+/// The `Singles` of a revision with a basis for each index, where a flat s function stands for the unit function.
+const WITH_FLAT_SHELL: &str = "|basis, operator, threshold| {
+    let (n, flat) = (operator.electrons(), Shell::new(0, [0.0; 3], &[1e-10], &[1.0]).unwrap());
+    let flat = Basis::new(vec![flat], Form::Spherical).unwrap();
+    let engine = Engine::mixed(&[vec![basis; n], vec![&flat; n]].concat(), operator, threshold);
+    (engine.unwrap(), (std::f64::consts::PI / 2e-10).powf(0.75))
+}";
 
 fn output(command: &mut Command) -> Result<String, String> {
     let output = command
@@ -60,6 +78,8 @@ fn output(command: &mut Command) -> Result<String, String> {
 pub struct Revision {
     name: String,
     program: PathBuf,
+    /// Whether the revision can put a single function on an electron.
+    has_singles: bool,
 }
 
 impl Revision {
@@ -83,7 +103,12 @@ impl Revision {
             output(Command::new("tar").args(["-xf", "source.tar"]).current_dir(&folder))?;
             fs::create_dir_all(timer.join("src")).map_err(io)?;
         }
-        let main = format!("{}\nfn main() {{ serve() }}\n", include_str!("timer.rs"));
+        let manual = fs::read_to_string(folder.join("docs/bases.md")).unwrap_or_default();
+        let known = [("Basis::unit", WITH_UNIT), ("Engine::mixed", WITH_FLAT_SHELL)];
+        let singles =
+            known.into_iter().find(|(call, _)| manual.contains(call)).map(|(_, source)| source);
+        let source = singles.unwrap_or("|_, _, _| unreachable!()");
+        let main = format!("{}\nfn main() {{ serve({source}) }}\n", include_str!("timer.rs"));
         fs::write(timer.join("Cargo.toml"), MANIFEST).map_err(io)?;
         fs::write(timer.join("src/main.rs"), main).map_err(io)?;
         let mut cargo = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
@@ -92,7 +117,11 @@ impl Revision {
                 .args(["build", "--quiet", "--release", "--target-dir", "../../target"])
                 .current_dir(&timer),
         )?;
-        Ok(Self { name: name.into(), program: folder.join("target/release/timer") })
+        Ok(Self {
+            name: name.into(),
+            program: folder.join("target/release/timer"),
+            has_singles: singles.is_some(),
+        })
     }
 }
 
@@ -130,13 +159,24 @@ fn job(basis: &Basis, operator: &str, threshold: f64) -> Value {
     json!({"shells": Vec::from_iter(basis.shells().iter().map(shell)), "operator": operator, "threshold": threshold})
 }
 
-/// Each job's label, its input for a timer, and the speed that it should have over the first release.
-fn jobs() -> Vec<(String, Value, f64)> {
+/// A job for a timer.
+struct Job {
+    label: String,
+    input: Value,
+    /// A release, and the speed that the job should have over it.
+    gain: (&'static str, f64),
+}
+
+fn jobs() -> Vec<Job> {
     let mut jobs = Vec::new();
     for (name, class, _) in TARGETS {
         let mut kernel_job = job(&shells_of_class(class), name, 0.0);
         kernel_job["repeat_block"] = BLOCK_SECONDS.into();
-        jobs.push((format!("kernel {name} ({class})"), kernel_job, 1.5));
+        jobs.push(Job {
+            label: format!("kernel {name} ({class})"),
+            input: kernel_job,
+            gain: (FIRST_RELEASE, 1.5),
+        });
     }
     let more = [
         ("water", WATER.into(), "cc-pVDZ", "D12D13"),
@@ -151,11 +191,11 @@ fn jobs() -> Vec<(String, Value, f64)> {
             ("water", "G13G23" | "C12G13G23" | "D12D13") => 2.0,
             _ => LEAST_SPEED,
         };
-        jobs.push((
-            format!("{label} {name} {operator}"),
-            job(&basis(&atoms, name), operator, 1e-12),
-            gain,
-        ));
+        jobs.push(Job {
+            label: format!("{label} {name} {operator}"),
+            input: job(&basis(&atoms, name), operator, 1e-12),
+            gain: (FIRST_RELEASE, gain),
+        });
     }
     for (label, name, operator, gain) in [
         ("water", "cc-pVDZ", "C12G13", 1.5),
@@ -165,7 +205,29 @@ fn jobs() -> Vec<(String, Value, f64)> {
         let (basis, occupied) = occupied_orbitals(label, name);
         let mut contraction_job = job(&basis, operator, GRID_THRESHOLD);
         contraction_job["orbitals"] = occupied.into();
-        jobs.push((format!("{label} {name} {operator} occupied"), contraction_job, gain));
+        let label = format!("{label} {name} {operator} occupied");
+        jobs.push(Job { label, input: contraction_job, gain: (FIRST_RELEASE, gain) });
+    }
+    let (turned, occupied) = turned_water();
+    let mut input = job(&turned, "C12G13", GRID_THRESHOLD);
+    input["orbitals"] = occupied.into();
+    jobs.push(Job {
+        label: "turned water cc-pVTZ C12G13 occupied".into(),
+        input,
+        gain: (SECOND_RELEASE, 2.0),
+    });
+    let dimer = fs::read_to_string(repository("tests/data/water-dimer.xyz")).unwrap();
+    for (molecule, atoms) in [("water", WATER), ("water dimer", &dimer)] {
+        let fit = stored_basis(atoms, "water-fit.nw");
+        for (operator, gain) in [("C12G13G23", 5.0), ("G13G23", 3.0), ("D12D13", 3.0)] {
+            let mut input = job(&fit, operator, FIT_THRESHOLD);
+            input["densities"] = densities(&fit).into();
+            jobs.push(Job {
+                label: format!("fitted {molecule} {operator}"),
+                input,
+                gain: (SECOND_RELEASE, gain),
+            });
+        }
     }
     jobs
 }
@@ -173,14 +235,20 @@ fn jobs() -> Vec<(String, Value, f64)> {
 pub fn run(table: &mut Table, other: &Revision, only: &str) -> Result<(), String> {
     let mut timers =
         [Timer::start(&std::env::current_exe().unwrap())?, Timer::start(&other.program)?];
-    for (label, job, gain) in jobs().into_iter().filter(|(label, ..)| label.contains(only)) {
+    for Job { label, input: job, gain: (release, gain) } in jobs() {
+        let is_fitted = !job["densities"].is_null();
+        if !label.contains(only) || (is_fitted && !other.has_singles) {
+            continue;
+        }
         let (start, mut ratios) = (Instant::now(), Vec::new());
         let limit = |rounds: usize| if rounds < ROUNDS { MOST_SECONDS } else { LEAST_SECONDS };
         while start.elapsed().as_secs_f64() < limit(ratios.len()) {
             let mut time = |k: usize| timers[k].time(&job).ok_or_else(|| format!("{label} failed"));
             let (current, baseline) = (time(0)?, time(1)?);
             let (sum, baseline_sum) = (current.sum_of_squares, baseline.sum_of_squares);
-            if (sum / baseline_sum - 1.0).abs() > DIFFERENT {
+            if (sum / baseline_sum - 1.0).abs()
+                > if is_fitted { DIFFERENT_IF_FITTED } else { DIFFERENT }
+            {
                 return Err(format!(
                     "{label}: the sum of squares is {sum:e}, and was {baseline_sum:e}"
                 ));
@@ -190,7 +258,7 @@ pub fn run(table: &mut Table, other: &Revision, only: &str) -> Result<(), String
         // Neighbours in time share the machine's speed, which two best times need not.
         ratios.sort_by(f64::total_cmp);
         let label = format!("{label}: speed over {}", other.name);
-        let least = if other.name.starts_with(FIRST_RELEASE) { gain } else { LEAST_SPEED };
+        let least = if other.name.starts_with(release) { gain } else { LEAST_SPEED };
         table.row(label, ratios[ratios.len() / 2], "x", Target::AtLeast(least));
     }
     Ok(())

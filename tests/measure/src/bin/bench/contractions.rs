@@ -19,6 +19,11 @@ pub fn occupied_orbitals(molecule: &str, name: &str) -> (Basis, Vec<f64>) {
     (orbitals.basis().clone(), orbitals.coefficients(&orbitals.occupied()))
 }
 
+/// Water in cc-pVTZ, turned so that no mirror lies along the axes, with its occupied orbitals.
+pub fn turned_water() -> (Basis, Vec<f64>) {
+    occupied_orbitals("turned-water", "cc-pVTZ")
+}
+
 pub fn over_orbitals(engine: &Engine, orbitals: &[f64]) -> Vec<f64> {
     engine
         .contract(&vec![

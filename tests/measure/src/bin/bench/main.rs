@@ -4,6 +4,7 @@ mod against;
 mod contractions;
 mod driver;
 mod estimates;
+mod fitted;
 mod jobs;
 mod kernels;
 mod measure;
@@ -36,7 +37,9 @@ fn main() -> ExitCode {
         [flag, basis, atoms, operator] if flag == jobs::CHILD_FLAG => {
             jobs::child(basis, atoms, operator)
         }
-        [flag] if flag == against::TIMER_FLAG => timer::serve(),
+        [flag] if flag == against::TIMER_FLAG => timer::serve(|basis, operator, threshold| {
+            (fitted::singles(basis, operator, threshold), 1.0)
+        }),
         _ => {
             let mut value = |flag: &str| {
                 let at = arguments
