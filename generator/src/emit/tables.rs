@@ -35,13 +35,11 @@ pub(crate) fn exp() -> String {
 
 /// The items that read `file` into the array `name`, and that file's content.
 fn stored(name: TokenStream, file: &str, tables: &[Piecewise]) -> (TokenStream, Vec<u8>) {
-    /// Each table starts on a cache line, and a row may be read in whole vectors of up to this length.
-    const LINE: usize = 8;
     let (mut numbers, mut entries) = (Vec::new(), Vec::new());
     for table in tables {
         let start = numbers.len();
         numbers.extend(&table.pieces);
-        numbers.resize((numbers.len() + LINE - 1).next_multiple_of(LINE), 0.0);
+        numbers.resize(numbers.len().next_multiple_of(precise::LINE), 0.0);
         let (far, limits) = (number(table.far), table.limits.iter().copied().map(number));
         let (length, start) = (index(numbers.len() - start), index(start));
         entries.push(quote!(Piecewise { far: #far, limits: &[#(#limits),*], pieces: NUMBERS.part(#start, #length) }));

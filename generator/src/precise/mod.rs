@@ -12,5 +12,5 @@ pub use boys::{boys, boys_limit};
 pub use double::Double;
 pub use gauss::{Node, Rys};
 pub(crate) use tabulate::{
-    BOYS_PIECES, Piecewise, RYS_PIECES, boys_table, exp_polynomial, rys_tables, split_ln_2,
+    BOYS_PIECES, LINE, Piecewise, RYS_PIECES, boys_table, exp_polynomial, rys_tables, split_ln_2,
 };

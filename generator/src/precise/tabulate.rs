@@ -14,6 +14,9 @@ const LAST_PLACE: f64 = f64::EPSILON / 128.0;
 /// i shells need 25.
 const RYS_ROOTS: [usize; 13] = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 13, 19, 25];
 
+/// The numbers in a cache line. Each table starts on one, and so does each row of a Rys rule.
+pub(crate) const LINE: usize = 8;
+
 /// Polynomials on pieces that are centred on the multiples of their width.
 #[derive(Clone, Copy)]
 pub(crate) struct Pieces {
@@ -121,7 +124,10 @@ pub(crate) fn rys_tables() -> Vec<Piecewise> {
             let rule_from = |betas: &Vec<Double>| rule(&betas[..2 * limit.len()]);
             let samples: Vec<_> =
                 betas.iter().map(|betas| alternating(&rule_from(betas))).collect();
-            table.pieces.extend(RYS_PIECES.piece(&samples));
+            for row in RYS_PIECES.piece(&samples).chunks(2 * limit.len()) {
+                table.pieces.extend(row);
+                table.pieces.resize(table.pieces.len().next_multiple_of(LINE), 0.0);
+            }
             let is_far = |(far, node): (&Node, Node)| {
                 close(far.root / t, node.root) && close(far.weight / t.sqrt(), node.weight)
             };

@@ -6,41 +6,41 @@ use crate::tabulated::{Numbers, Piecewise};
 pub const MAX_BOYS_ORDER: usize = 6;
 pub(crate) const PIECES_PER_UNIT: f64 = 8e0;
 pub(crate) const COEFFICIENTS: usize = 8;
-static NUMBERS: Numbers<19696> = Numbers::from_le_bytes(include_bytes!("boys.bin"));
+static NUMBERS: Numbers<19640> = Numbers::from_le_bytes(include_bytes!("boys.bin"));
 pub(crate) static ORDERS: [Piecewise; 7] = [
     Piecewise {
         far: 3.4e1,
         limits: &[8.86226925452758e-1],
-        pieces: NUMBERS.part(0, 2192),
+        pieces: NUMBERS.part(0, 2184),
     },
     Piecewise {
         far: 3.8e1,
         limits: &[4.43113462726379e-1],
-        pieces: NUMBERS.part(2192, 2448),
+        pieces: NUMBERS.part(2184, 2440),
     },
     Piecewise {
         far: 4.1e1,
         limits: &[6.646701940895685e-1],
-        pieces: NUMBERS.part(4640, 2640),
+        pieces: NUMBERS.part(4624, 2632),
     },
     Piecewise {
         far: 4.4e1,
         limits: &[1.6616754852239213e0],
-        pieces: NUMBERS.part(7280, 2832),
+        pieces: NUMBERS.part(7256, 2824),
     },
     Piecewise {
         far: 4.7e1,
         limits: &[5.815864198283724e0],
-        pieces: NUMBERS.part(10112, 3024),
+        pieces: NUMBERS.part(10080, 3016),
     },
     Piecewise {
         far: 5e1,
         limits: &[2.617138889227676e1],
-        pieces: NUMBERS.part(13136, 3216),
+        pieces: NUMBERS.part(13096, 3208),
     },
     Piecewise {
         far: 5.2e1,
         limits: &[1.4394263890752217e2],
-        pieces: NUMBERS.part(16352, 3344),
+        pieces: NUMBERS.part(16304, 3336),
     },
 ];

@@ -6,12 +6,12 @@ use crate::tabulated::{Numbers, Piecewise};
 pub const MAX_RYS_ROOTS: usize = 25;
 pub(crate) const WIDTH: f64 = 2e0;
 pub(crate) const COEFFICIENTS: usize = 15;
-static NUMBERS: Numbers<188768> = Numbers::from_le_bytes(include_bytes!("rys.bin"));
+static NUMBERS: Numbers<220560> = Numbers::from_le_bytes(include_bytes!("rys.bin"));
 pub(crate) static RULES: [Piecewise; 13] = [
     Piecewise {
         far: 3.8e1,
         limits: &[5e-1, 8.86226925452758e-1],
-        pieces: NUMBERS.part(0, 608),
+        pieces: NUMBERS.part(0, 2400),
     },
     Piecewise {
         far: 4.6e1,
@@ -21,7 +21,7 @@ pub(crate) static RULES: [Piecewise; 13] = [
             2.724744871391589e0,
             8.131283544724517e-2,
         ],
-        pieces: NUMBERS.part(608, 1448),
+        pieces: NUMBERS.part(2400, 2880),
     },
     Piecewise {
         far: 5.2e1,
@@ -33,7 +33,7 @@ pub(crate) static RULES: [Piecewise; 13] = [
             5.52534374226326e0,
             4.530009905508846e-3,
         ],
-        pieces: NUMBERS.part(2056, 2440),
+        pieces: NUMBERS.part(5280, 3240),
     },
     Piecewise {
         far: 6e1,
@@ -47,7 +47,7 @@ pub(crate) static RULES: [Piecewise; 13] = [
             8.588635689012035e0,
             1.9960407221136762e-4,
         ],
-        pieces: NUMBERS.part(4496, 3728),
+        pieces: NUMBERS.part(8520, 3720),
     },
     Piecewise {
         far: 6.6e1,
@@ -63,7 +63,7 @@ pub(crate) static RULES: [Piecewise; 13] = [
             1.1807189489971737e1,
             7.64043285523262e-6,
         ],
-        pieces: NUMBERS.part(8224, 5112),
+        pieces: NUMBERS.part(12240, 8160),
     },
     Piecewise {
         far: 7e1,
@@ -81,7 +81,7 @@ pub(crate) static RULES: [Piecewise; 13] = [
             1.5129959781108086e1,
             2.658551684356302e-7,
         ],
-        pieces: NUMBERS.part(13336, 6488),
+        pieces: NUMBERS.part(20400, 8640),
     },
     Piecewise {
         far: 7.6e1,
@@ -101,7 +101,7 @@ pub(crate) static RULES: [Piecewise; 13] = [
             1.8528277495852493e1,
             8.628591168125159e-9,
         ],
-        pieces: NUMBERS.part(19824, 8200),
+        pieces: NUMBERS.part(29040, 9360),
     },
     Piecewise {
         far: 8.2e1,
@@ -123,7 +123,7 @@ pub(crate) static RULES: [Piecewise; 13] = [
             2.198427284096265e1,
             2.6548074740111823e-10,
         ],
-        pieces: NUMBERS.part(28024, 10088),
+        pieces: NUMBERS.part(38400, 10080),
     },
     Piecewise {
         far: 8.8e1,
@@ -147,7 +147,7 @@ pub(crate) static RULES: [Piecewise; 13] = [
             2.5485979166099078e1,
             7.828199772115892e-12,
         ],
-        pieces: NUMBERS.part(38112, 12160),
+        pieces: NUMBERS.part(48480, 16200),
     },
     Piecewise {
         far: 9.2e1,
@@ -173,7 +173,7 @@ pub(crate) static RULES: [Piecewise; 13] = [
             2.9024950340236227e1,
             2.2293936455341513e-13,
         ],
-        pieces: NUMBERS.part(50272, 14112),
+        pieces: NUMBERS.part(64680, 16920),
     },
     Piecewise {
         far: 1.08e2,
@@ -205,7 +205,7 @@ pub(crate) static RULES: [Piecewise; 13] = [
             3.981042606874934e1,
             4.396916094753902e-18,
         ],
-        pieces: NUMBERS.part(64384, 21464),
+        pieces: NUMBERS.part(81600, 26400),
     },
     Piecewise {
         far: 1.38e2,
@@ -249,7 +249,7 @@ pub(crate) static RULES: [Piecewise; 13] = [
             6.187022447903704e1,
             1.0787188820740965e-27,
         ],
-        pieces: NUMBERS.part(85848, 39912),
+        pieces: NUMBERS.part(108000, 42000),
     },
     Piecewise {
         far: 1.66e2,
@@ -305,6 +305,6 @@ pub(crate) static RULES: [Piecewise; 13] = [
             8.431659754470171e1,
             1.8337940485734314e-37,
         ],
-        pieces: NUMBERS.part(125760, 63008),
+        pieces: NUMBERS.part(150000, 70560),
     },
 ];

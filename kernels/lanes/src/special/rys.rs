@@ -54,10 +54,11 @@ impl RysRule {
     /// roots, one lane at a time, and only the results are transposed.
     #[inline(always)]
     fn near<V: Vector>(self, t: V, nodes: &mut [V; Self::BUFFER]) {
-        let width = self.0.limits.len();
+        // A row of coefficients fills whole cache lines.
+        let width = self.0.limits.len().next_multiple_of(MAX_LANES);
         let (piece, indices) = nearest(t * V::splat(1.0 / WIDTH));
         let offset = t.minus(piece, V::splat(WIDTH));
-        for start in (0..width).step_by(V::LANES) {
+        for start in (0..self.0.limits.len()).step_by(V::LANES) {
             let mut values = [V::zero(); MAX_LANES];
             let (mut offsets, mut tables) = (values, [&[][..]; MAX_LANES]);
             for lane in 0..V::LANES {
