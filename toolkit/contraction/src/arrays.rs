@@ -22,22 +22,32 @@ pub fn zeros(shape: impl Iterator<Item = usize>) -> Result<Vec<f64>, Error> {
     Ok(vec![0.0; length])
 }
 
-/// Stores a row-major array, times `scale`, at the given strides.
-pub fn copy(values: &[f64], scale: f64, shape: &[usize], strides: &[usize], cells: &[AtomicU64]) {
-    // The innermost loop is over the last index that is longer than 1.
-    let last = shape.iter().rposition(|&length| length > 1).unwrap_or(0);
-    let (mut indices, mut offset) = ([0; 2 * MAX_ELECTRONS], 0);
-    for row in values.chunks_exact(shape[last]) {
-        for (k, value) in row.iter().enumerate() {
-            cells[offset + k * strides[last]].store((value * scale).to_bits(), Ordering::Relaxed);
+/// Stores a row-major array at the given strides.
+pub fn copy(values: &[f64], shape: &[usize], strides: &[usize], cells: &[AtomicU64]) {
+    // Only indices that are longer than 1 count. The last two of those have loops of their own.
+    let (mut lengths, mut steps, mut first) =
+        ([1; 2 * MAX_ELECTRONS], [0; 2 * MAX_ELECTRONS], 2 * MAX_ELECTRONS);
+    for (&length, &stride) in shape.iter().zip(strides).rev().filter(|&(&length, _)| length > 1) {
+        first -= 1;
+        (lengths[first], steps[first]) = (length, stride);
+    }
+    let ([.., rows, columns], [.., row_step, column_step]) = (lengths, steps);
+    let (mut indices, mut offset, mut rest) = ([0; 2 * MAX_ELECTRONS], 0, values);
+    while !rest.is_empty() {
+        for row in 0..rows {
+            let (start, values) = (offset + row * row_step, &rest[row * columns..][..columns]);
+            for (column, value) in values.iter().enumerate() {
+                cells[start + column * column_step].store(value.to_bits(), Ordering::Relaxed);
+            }
         }
-        for axis in (0..last).rev() {
+        rest = &rest[rows * columns..];
+        for axis in (first..2 * MAX_ELECTRONS - 2).rev() {
             indices[axis] += 1;
-            offset += strides[axis];
-            if indices[axis] < shape[axis] {
+            offset += steps[axis];
+            if indices[axis] < lengths[axis] {
                 break;
             }
-            (indices[axis], offset) = (0, offset - shape[axis] * strides[axis]);
+            (indices[axis], offset) = (0, offset - lengths[axis] * steps[axis]);
         }
     }
 }
@@ -98,8 +108,8 @@ mod tests {
     #[test]
     fn a_copy_at_other_strides_transposes() {
         let mut tensor = zeros([3, 2].into_iter()).unwrap();
-        copy(&[1.0, 2.0, 3.0, 4.0, 5.0, 6.0], 10.0, &[2, 3, 1], &[1, 2, 0], shared(&mut tensor));
-        assert_eq!(tensor, [10.0, 40.0, 20.0, 50.0, 30.0, 60.0]);
+        copy(&[1.0, 2.0, 3.0, 4.0, 5.0, 6.0], &[2, 3, 1], &[1, 2, 0], shared(&mut tensor));
+        assert_eq!(tensor, [1.0, 4.0, 2.0, 5.0, 3.0, 6.0]);
     }
 
     #[test]
@@ -107,7 +117,12 @@ mod tests {
         for [rows, columns] in [[1, 1], [3, 2], [50, 7], [2, 200]] {
             let values = Vec::from_iter((0..rows * columns).map(|k| k as f64 + 1.0));
             let [mut there, mut back] = [(); 2].map(|()| vec![0.0; values.len()]);
-            copy(&values, 4.0, &[rows, columns], &[1, rows], shared(&mut there));
+            copy(
+                &Vec::from_iter(values.iter().map(|value| 4.0 * value)),
+                &[rows, columns],
+                &[1, rows],
+                shared(&mut there),
+            );
             gather(&there, 0.25, &[rows, columns], &[1, rows], shared(&mut back));
             assert_eq!(back, values);
         }

@@ -43,7 +43,7 @@ fn scatter(engine: &BlockEngine, block: &Block<'_>, cells: &[AtomicU64]) {
                     if exchanged >> e & 1 == 1 { (ket, bra) } else { (bra, ket) };
                 corner += starts[e] * strides[e] + starts[n + e] * strides[n + e];
             }
-            copy(block.values(), 1.0, block.shape(), &strides, &cells[corner..]);
+            copy(block.values(), block.shape(), &strides, &cells[corner..]);
         }
     }
 }
