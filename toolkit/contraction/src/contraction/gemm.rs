@@ -7,6 +7,8 @@ use rayon::prelude::*;
 const TASK: usize = 1 << 22;
 /// A matrix product of fewer columns than this spends its time on packing.
 const NARROWEST: usize = 64;
+/// A product with no more columns than this takes longer to read its first matrix than to multiply it.
+const FEW_COLUMNS: usize = 32;
 
 /// A matrix within a slice, whose columns are adjacent and whose rows are `stride` apart.
 #[derive(Clone, Copy)]
@@ -28,7 +30,18 @@ impl<'a> Rows<'a> {
 
 /// out += aᵀ b, over the first `rows` rows of both. `out` is dense.
 pub(super) fn add_product(rows: usize, a: Rows<'_>, b: Rows<'_>, out: &mut [f64]) {
-    matrix::add_product(a.first(rows).transposed(), b.first(rows), out);
+    if b.columns > FEW_COLUMNS || a.columns < NARROWEST || rows < NARROWEST {
+        return matrix::add_product(a.first(rows).transposed(), b.first(rows), out);
+    }
+    // The product would read a few numbers from each row of `a` at a time, and wait for memory at each. Its transpose
+    // reads whole cache lines.
+    let mut transposed = vec![0.0; out.len()];
+    matrix::add_product(b.first(rows).transposed(), a.first(rows), &mut transposed);
+    for (row, sums) in out.chunks_exact_mut(b.columns).enumerate() {
+        sums.iter_mut()
+            .zip(transposed[row..].iter().step_by(a.columns))
+            .for_each(|(sum, term)| *sum += term);
+    }
 }
 
 /// Does [`add_product`] on all threads, with a result that does not depend on them.
