@@ -43,6 +43,7 @@ fn from_plans(specs: &Specs, planner: &Planner<'_>) -> Output {
         emit::unrolled(&planner.unrolled(), relations),
         emit::per_axis(&relations.vrr, planner.straight_tables()),
         emit::one_center(),
+        emit::three_distances(&relations.vrr),
         emit::horizontal(&relations.hrr),
     ];
     for module in modules.into_iter().flatten() {

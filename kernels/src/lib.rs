@@ -8,8 +8,8 @@
 //!    Where `stage` says so, terms or primitives are summed before that.
 //! 5. `finish` applies the HRR and the spherical transform to the sums, and unpacks the lanes.
 //!
-//! [`points`] has other loops around the same schemes, in which a lane is a point in space, and
-//! [`matrix`] the products of contraction.
+//! [`points`] has other loops around the same schemes, in which a lane is a point in space. [`hermite`] has a
+//! contraction that makes no blocks, and [`matrix`] the products of the others.
 //!
 //! This crate is an implementation detail of `gemint`, and its interface changes with any version.
 
@@ -31,10 +31,10 @@ pub use batch::{
     Split, Terms, Tuplet,
 };
 pub use fault::{Fault, room};
-pub use finish::Blocks;
+pub use finish::{Blocks, Tiling};
 pub use gemint_lanes::{InstructionSet, MAX_LANES};
 pub use loops::RUN_LENGTH;
 pub use norm::{Convolutions, DEEPEST, Envelope, nth_root};
 pub use setup::{SOFTENING, gradient_envelope};
-pub use stage::is_on_one_center;
+pub use stage::{arrangement, arrangement_bits};
 pub use worker::Worker;

@@ -140,16 +140,16 @@ impl<V: Vector> Schemes<V> {
         let variable = Variable { side: usize::from(order.inner_first), slot: 0 };
         self.centers.clear();
         self.shells.clear();
-        self.centers.push(Center { variable, lowest: 0, highest: degree });
+        self.centers.push(Center { variable, lowest: 0, highest: degree, is_harmonic: false });
         self.shells.push(None);
         self.plan_axes(class.built_shells(order).filter(|built| built.depth >= outer), order);
     }
 
     /// Adds `shells` to the centres, and finds the per-axis recurrence of all the centres.
     fn plan_axes(&mut self, shells: impl Iterator<Item = BuiltShell>, order: &KernelOrder) {
-        for built @ BuiltShell { depth, lowest, highest, .. } in shells {
+        for built @ BuiltShell { depth, lowest, highest, is_harmonic, .. } in shells {
             let variable = order.place(depth).expect("the order lists it");
-            self.centers.push(Center { variable, lowest, highest });
+            self.centers.push(Center { variable, lowest, highest, is_harmonic });
             self.shells.push(Some(built));
         }
         self.latest = self.known.get(&self.centers).copied().unwrap_or_else(|| {

@@ -87,9 +87,26 @@ pub(crate) struct Chooser {
     pub roughness: f64,
 }
 
-/// Whether a tuplet can be contracted early as a whole. Such tuplets should share their batches.
+/// The number of bits in the [`arrangement`] of so many electrons.
+pub fn arrangement_bits(electrons: usize) -> u32 {
+    if electrons == 3 { 3 } else { 1 }
+}
+
+/// A number for the centres of a tuplet that coincide, as far as that makes it cheaper. Tuplets with the same number should
+/// share their batches.
 #[inline]
-pub fn is_on_one_center(sides: &Sides, tuplet: Tuplet<'_>) -> bool {
+pub fn arrangement(sides: &Sides, tuplet: Tuplet<'_>) -> u8 {
+    if sides.electrons() == 3 && tuplet[..3].iter().all(|pair| pair.kind().is_single) {
+        let [a, b, c] = [0, 1, 2].map(|e| tuplet[e].centers()[0]);
+        u8::from(a == b) | u8::from(a == c) << 1 | u8::from(b == c) << 2
+    } else {
+        u8::from(is_on_one_center(sides, tuplet))
+    }
+}
+
+/// Whether a tuplet can be contracted early as a whole.
+#[inline]
+fn is_on_one_center(sides: &Sides, tuplet: Tuplet<'_>) -> bool {
     let center = tuplet[0].centers()[0];
     sides.electrons() > 2
         && sides.polynomial.factors.is_empty()
@@ -122,7 +139,9 @@ impl Chooser {
         self.roughness = 1.0;
         match sides.electrons() {
             2 if sides.outer == 1 => Summation::LoneCoulomb,
+            // Single shells come here only where an early sum has lost their digits.
             3.. if extent == Extent::Whole
+                && !(sides.has_three_distances && class.is_harmonic(sides))
                 && matches!(instrument::scheme_choice(), SchemeChoice::Chosen) =>
             {
                 self.early_sum(sides, class, tuplets, is_unrolled)

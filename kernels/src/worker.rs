@@ -12,7 +12,9 @@ use crate::batch::{Batch, Class, Extent, Packed, Sides};
 use crate::fault::{Fault, room};
 use crate::finish::{Blocks, Transforms, Unpacked, largest_hrr_term};
 use crate::instrument::{self, Stage, enter};
-use crate::loops::{Held, Lone, Nest, OuterSide, QueueScratch, Skip, Summed, Triples, clear};
+use crate::loops::{
+    Held, Lone, Nest, OuterSide, QueueScratch, Singles, Skip, Summed, Triples, clear,
+};
 use crate::scheme::{Scheme, Schemes, kernel};
 use crate::setup::{Factor, Geometry, SOFTENING, factor_share};
 use crate::stage::{Chooser, Summation};
@@ -72,6 +74,8 @@ struct Prepared {
     factors: Vec<Factor>,
     /// The summation of the class's latest batch. Its scheme is set up, and `held` is laid out for it.
     summation: Option<Summation>,
+    /// The order of the depths that unpacking is set up for, in a class that runs by its distances.
+    single_order: [usize; 3],
 }
 
 struct Stages<V> {
@@ -86,6 +90,8 @@ struct Stages<V> {
     summed: Summed<V>,
     outer: OuterSide<V>,
     one_center: OneCenter<V>,
+    /// The three-distance scheme, once a class has needed it.
+    singles: Option<Box<Singles<V>>>,
     /// The sums of monomials on one centre.
     monomials: Vec<V>,
     buffers: [Vec<V>; 2],
@@ -96,7 +102,9 @@ struct Stages<V> {
 impl<V: Vector> AnyStages for Stages<V> {
     fn compute(&mut self, class: &Class, batch: &Batch<'_>, extent: Extent) -> Result<(), Fault> {
         enter(Stage::Setup);
-        if self.prepared.class != *class {
+        if class.is_by_distances {
+            return self.by_distances(class, batch);
+        } else if self.prepared.class != *class {
             self.prepare(class)?;
         }
         let summation = self.chooser.choose(
@@ -154,12 +162,33 @@ impl<V: Vector> Stages<V> {
             summed: Summed::new(&sides),
             outer: OuterSide::new(),
             one_center: OneCenter::default(),
+            singles: None,
             monomials: Vec::new(),
             buffers: [Vec::new(), Vec::new()],
             transforms: Transforms::new(),
             unpacked: Unpacked::default(),
             sides,
         }
+    }
+
+    /// Computes a class that runs by the three-distance scheme, which needs no recurrence and no transform.
+    fn by_distances(&mut self, class: &Class, batch: &Batch<'_>) -> Result<(), Fault> {
+        let Self { sides, prepared, packed, skip, .. } = self;
+        packed.assign(sides, batch.tuplets, 0.0);
+        skip.assign(sides, packed, batch);
+        let singles = self.singles.get_or_insert_with(|| Box::new(Singles::new(sides)));
+        let blocks = room(&mut self.buffers[0], class.integrals() as usize, V::zero())?;
+        let terms =
+            singles.compute(sides, class, packed, skip.allowance, batch.cancelled, blocks)?;
+        if batch.cancelled.load(Relaxed) {
+            return Err(Fault::Cancelled);
+        }
+        enter(Stage::Transforms);
+        if (prepared.class, prepared.single_order) != (*class, singles.order()) {
+            (prepared.class, prepared.single_order) = (*class, singles.order());
+            self.unpacked.assign(sides, class, &prepared.single_order);
+        }
+        self.unpacked.fill(blocks, terms, packed.blocks, packed.split.lanes())
     }
 
     fn prepare(&mut self, class: &Class) -> Result<(), Fault> {
@@ -192,7 +221,7 @@ impl<V: Vector> Stages<V> {
             }
         }));
         self.transforms.assign(class, &prepared.order, prepared.length);
-        self.unpacked.assign(sides, class, &prepared.order);
+        self.unpacked.assign(sides, class, prepared.order.electrons());
         prepared.class = *class;
         Ok(())
     }

@@ -26,7 +26,12 @@ impl Task for Values {
             found.push((kernel.name, sums[0].lanes()[0]));
         }
 
-        let center = Center { variable: Variable { side: 0, slot: 0 }, lowest: 2, highest: 4 };
+        let center = Center {
+            variable: Variable { side: 0, slot: 0 },
+            lowest: 2,
+            highest: 4,
+            is_harmonic: false,
+        };
         let recurrence = AxisRecurrence::new(&[center], Family::default());
         let (mut scratch, mut sums) =
             (AxisScratch::default(), vec![V::zero(); center.components()]);

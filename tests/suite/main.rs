@@ -7,6 +7,7 @@ mod blocks;
 mod contraction;
 mod data;
 mod derivatives;
+mod distances;
 mod early;
 mod errors;
 mod every_scheme;

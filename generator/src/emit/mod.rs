@@ -3,6 +3,7 @@
 
 mod axis;
 mod catalogue;
+mod distances;
 mod early;
 mod hrr;
 mod kernel;
@@ -11,6 +12,7 @@ mod tokens;
 
 pub(crate) use axis::per_axis;
 pub(crate) use catalogue::{rivals, unrolled};
+pub(crate) use distances::three_distances;
 pub(crate) use early::one_center;
 pub(crate) use hrr::horizontal;
 pub(crate) use tables::{boys, exp, rys, special_functions};

@@ -6,7 +6,8 @@ mod search;
 mod straight;
 
 pub use names::{
-    crate_folder, function_name, hrr_name, kernel_name, module_name, one_center_name, table_name,
+    crate_folder, function_name, hrr_name, kernel_name, module_name, one_center_name, raising_name,
+    table_name,
 };
 pub use planner::{ClassPlan, Example, Planner};
 pub use search::{Candidate, LOWERING_LIMIT, Search, Unrolling, candidates};

@@ -52,3 +52,8 @@ pub fn hrr_name(layout: Layout) -> String {
     let angular = if layout.angular[0] == Angular::Spherical { "_spherical" } else { "" };
     format!("{}{built}{angular}", layout.class)
 }
+
+/// The function that raises a solid harmonic from this degree.
+pub fn raising_name(degree: usize) -> String {
+    format!("raise_{degree}")
+}

@@ -2,7 +2,8 @@
 
 use serde::Serialize;
 
-use super::rows::{Code, Row, one_center, rows};
+use super::rows::{Code, one_center, rows};
+use super::singles::single_rows;
 use crate::plan::ClassPlan;
 use crate::spec::Operator;
 
@@ -13,7 +14,7 @@ fn json(value: &impl Serialize) -> String {
 }
 
 /// A JSON array with a row on each line, so that a diff shows which candidate changed.
-pub(super) fn json_rows(rows: &[Row], indent: &str) -> String {
+pub(super) fn json_rows(rows: &[impl Serialize], indent: &str) -> String {
     let lines: Vec<String> = rows.iter().map(|row| format!("{indent}  {}", json(row))).collect();
     format!("[\n{}\n{indent}]", lines.join(",\n"))
 }
@@ -32,8 +33,9 @@ pub(crate) fn table_json(operator: &Operator, plans: &[ClassPlan]) -> String {
         )
     };
     format!(
-        "{{\"version\": {TABLE_VERSION}, \"generated_by\": \"cargo xtask gen\", \"operator\": {}, \"classes\": [\n{}\n]}}\n",
+        "{{\"version\": {TABLE_VERSION}, \"generated_by\": \"cargo xtask gen\", \"operator\": {}, \"classes\": [\n{}\n], \"single_shells\": {}}}\n",
         json(&operator.name),
-        plans.iter().map(class).collect::<Vec<_>>().join(",\n")
+        plans.iter().map(class).collect::<Vec<_>>().join(",\n"),
+        json_rows(&single_rows(operator), "")
     )
 }

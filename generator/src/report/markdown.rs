@@ -1,13 +1,16 @@
 //! The path tables as Markdown, padded so that they also read well as plain text.
 
+use gemint_algebra::distances::raising;
 use gemint_algebra::early::{Products, pairings};
 use gemint_algebra::horizontal::Program;
 use gemint_algebra::{Monomials, Table};
 
 use super::rows::{Code, Row, hrr_code, one_center, rows};
+use super::singles::{SingleRow, single_rows};
+use crate::class::MAX_L;
 use crate::plan::{
-    ClassPlan, Example, LOWERING_LIMIT, Planner, one_center_name, straight_hrr_layouts,
-    straight_one_center, table_name, table_operations,
+    ClassPlan, Example, LOWERING_LIMIT, Planner, one_center_name, raising_name,
+    straight_hrr_layouts, straight_one_center, table_name, table_operations,
 };
 use crate::spec::{Operator, Specs};
 
@@ -113,6 +116,22 @@ pub(crate) fn table_markdown(operator: &Operator, plans: &[ClassPlan]) -> String
             plans.iter().map(summary)
         )
     );
+    let singles = single_rows(operator);
+    if !singles.is_empty() {
+        let line = |row: &SingleRow| {
+            let [centers, moments, per_sample, angular] =
+                [row.centers, row.moments, row.per_sample, row.angular]
+                    .map(|count| count.to_string());
+            [row.class.clone(), centers, moments, per_sample, angular]
+        };
+        let rows = table(
+            ["class", "centres", "moments", "operations for each sample", "angular operations"],
+            singles.iter().map(line),
+        );
+        text += &format!(
+            "\n## Single shells\n\nWith the unit function on every electron, spherical shells run by `distances`.\n\n{rows}"
+        );
+    }
     for plan in plans {
         text += &format!("\n## {}\n\nThis class {}.\n", plan.class, verdict(plan));
         if !plan.electrons.is_empty() {
@@ -146,6 +165,15 @@ pub(crate) fn index_markdown(specs: &Specs, planner: &Planner<'_>) -> String {
             format!("`early::{}`", one_center_name(&degrees)),
             products.outputs.len().to_string(),
             products.steps.len().to_string(),
+        ]
+    };
+    let straight_raising = |degree: usize| {
+        let functions = raising(degree);
+        let operations: usize = functions.iter().flatten().map(Vec::len).sum();
+        [
+            format!("`distances::{}`", raising_name(degree)),
+            functions.len().to_string(),
+            operations.to_string(),
         ]
     };
     let line = |operator: &Operator| {
@@ -207,6 +235,15 @@ Elsewhere, three electrons that geminals connect sum the monomials of three Wij 
 Where no geminal bridges the Coulomb factor, a per-axis class may sum all of its inner side first, as `early::inner`. Its table
 then has one centre for the whole outer side, whose momentum is built once. That takes enough inner primitives and terms to repay it.
 
+## Single shells
+
+Where each of two or three electrons has one spherical shell and the unit function, the class runs as `distances`, with no
+VRR over Cartesian components and no transform. A *sample* is one combination of geminal terms at one Rys root, and the *moments*
+are sums over those. The angular part is built on them once, in the order of electrons that takes the fewest operations. Shells on
+fewer centres need fewer of both, and a class without moments vanishes. The angular part raises a solid harmonic's degree by this
+straight code, which is the VRR without its terms on the same centre.
+
+{}
 ## HRR and spherical transform
 
 These are straight code. Pairs with a shell above f run by `hrr::rule`.
@@ -217,6 +254,7 @@ These are straight code. Pairs with a shell above f run by `hrr::rule`.
         kernels.len(),
         table(["table", "entries", "operations", "first used by"], planner.straight_tables().iter().map(straight_table)),
         table(["class", "monomials", "operations"], straight_one_center().into_iter().map(straight_products)),
+        table(["code", "functions", "operations"], (0..MAX_L.into()).map(straight_raising)),
         table(["pair", "components", "functions", "HRR steps", "operations"], straight_hrr_layouts().into_iter().map(straight_hrr)),
     )
 }

@@ -4,6 +4,7 @@ mod dot;
 mod json;
 mod markdown;
 mod rows;
+mod singles;
 mod survey;
 
 pub(crate) use json::table_json;

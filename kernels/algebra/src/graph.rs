@@ -48,6 +48,14 @@ impl Graph {
         self.coulomb.or(self.attracted.map(|electron| [electron; 2]))
     }
 
+    /// Whether single shells can run by the [three-distance scheme](crate::distances). It knows two or three electrons
+    /// without point charges, and of the polynomials only that of two different gradients.
+    pub fn has_three_distances(&self) -> bool {
+        let is_known =
+            self.electrons == 3 || (self.electrons == 2 && self.polynomial.factors.is_empty());
+        is_known && self.attracted.is_none()
+    }
+
     /// The position of the geminal between two electrons, in either order.
     pub fn geminal(&self, i: usize, j: usize) -> Option<usize> {
         self.geminals.iter().position(|&edge| edge == [i.min(j), i.max(j)])

@@ -1,11 +1,12 @@
 //! What the generator, the kernels and the runtime must agree on, written once and without SIMD:
 //! the [`Graph`] of an operator, the [`KernelOrder`] of a class, and the steps of the per-axis
-//! [`Table`], of [`early`] contraction and of the [`horizontal`] recurrence. The coefficients of those steps come from the specs.
+//! [`Table`], of [`early`] contraction, of the three-[`distances`] scheme and of the [`horizontal`] recurrence. The coefficients of those steps come from the specs.
 //!
 //! This crate is an implementation detail of `gemint`, and its interface changes with any version.
 
 mod cartesian;
 mod class;
+pub mod distances;
 pub mod early;
 mod grammar;
 mod graph;

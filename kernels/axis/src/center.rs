@@ -15,6 +15,9 @@ pub struct Center {
     pub lowest: usize,
     /// The highest degree wanted.
     pub highest: usize,
+    /// Whether the centre is its electron's only one, and ends as solid harmonics. Its terms with j = i are then traces.
+    /// They are left out, so that the spherical transform need not cancel them.
+    pub is_harmonic: bool,
 }
 
 impl Center {

@@ -44,6 +44,8 @@ impl<V: Vector> Default for AxisScratch<V> {
 pub struct AxisRecurrence<V> {
     rys: Option<RysRule>,
     variables: Vec<Variable>,
+    /// The packed positions of the variances that are [left out](Center::is_harmonic).
+    traces: Vec<usize>,
     /// For each centre of the table, and then each factor, its position in `variables`.
     numbers: Vec<usize>,
     /// For each centre of the table, its position in the class.
@@ -77,7 +79,10 @@ impl<V: Vector> AxisRecurrence<V> {
         let total = degrees.iter().sum::<usize>() + family.monomials.factors();
         let rule =
             || RysRule::with_roots(total / 2 + 1).expect("there is a rule for four ii pairs");
+        let harmonic =
+            order.iter().zip(&numbers).filter(|&(&center, _)| centers[center].is_harmonic);
         Self {
+            traces: harmonic.map(|(_, &i)| packed(i, i)).collect(),
             rys: family.coulomb.then(rule),
             tables: Tables::new(&table, &degrees, &numbers),
             products: Products::new(centers, &strides, family.monomials, table.layer()),
@@ -166,6 +171,9 @@ impl<V: Vector> AxisRecurrence<V> {
                     nodes,
                 );
             }
+        }
+        for &position in &self.traces {
+            coefficients.covariances[position] = [zero; ROOTS];
         }
         for (center, &i) in self.numbers.iter().enumerate() {
             let Variable { side, slot } = self.variables[i];

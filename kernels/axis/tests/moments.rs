@@ -39,7 +39,7 @@ impl Task for Compare {
     fn run<V: Vector>(self) {
         let centers = [0, 1].map(|slot| {
             let [lowest, highest] = self.0[slot];
-            Center { variable: Variable { side: 0, slot }, lowest, highest }
+            Center { variable: Variable { side: 0, slot }, lowest, highest, is_harmonic: false }
         });
         let mut gaussian = CorrelatedGaussian::<V>::unit();
         for i in 0..4 {

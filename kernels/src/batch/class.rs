@@ -51,6 +51,8 @@ pub(crate) struct BuiltShell {
     pub lowest: usize,
     /// The highest degree wanted.
     pub highest: usize,
+    /// Whether the shell is its electron's only one, and ends as solid harmonics.
+    pub is_harmonic: bool,
 }
 
 impl BuiltShell {
@@ -64,13 +66,23 @@ impl BuiltShell {
 pub struct Class {
     /// The electrons, by depth. Unused depths hold one ss product.
     pub electrons: [Electron; MAX_ELECTRONS],
+    /// Whether the class runs by the [three-distance scheme](gemint_algebra::distances), in place of the recurrences.
+    pub is_by_distances: bool,
 }
 
 impl Class {
     /// The class of pairs of these kinds, which are by the operator's electron.
     #[inline]
     pub fn new(sides: &Sides, kinds: [PairKind; MAX_ELECTRONS]) -> Self {
-        Self::by_depth(std::array::from_fn(|depth| sides.order.get(depth).map(|&e| kinds[e])))
+        let class =
+            Self::by_depth(std::array::from_fn(|depth| sides.order.get(depth).map(|&e| kinds[e])));
+        Self { is_by_distances: sides.has_three_distances && class.is_harmonic(sides), ..class }
+    }
+
+    /// Whether every electron has a single shell of solid harmonics.
+    #[inline]
+    pub(crate) fn is_harmonic(&self, sides: &Sides) -> bool {
+        self.electrons[..sides.electrons()].iter().all(|electron| electron.kind.is_harmonic())
     }
 
     #[inline]
@@ -79,7 +91,7 @@ impl Class {
             let kind = kind.unwrap_or(PairKind { contractions: [1; 2], ..PairKind::default() });
             Electron { kind, on: if kind.concentric { Built::Concentric } else { Built::OnFirst } }
         };
-        Self { electrons: kinds.map(electron) }
+        Self { electrons: kinds.map(electron), is_by_distances: false }
     }
 
     /// The class with one depth built on both its centres, if that depth would need the HRR.
@@ -136,8 +148,10 @@ impl Class {
             .iter()
             .flat_map(|&depth| {
                 let [a, b] = self.electrons[depth].recurrence_class().momenta();
-                let built =
-                    |shell, lowest, highest| Some(BuiltShell { depth, shell, lowest, highest });
+                let is_harmonic = self.electrons[depth].kind.is_harmonic();
+                let built = |shell, lowest, highest| {
+                    Some(BuiltShell { depth, shell, lowest, highest, is_harmonic })
+                };
                 match self.electrons[depth].on {
                     Built::OnBoth => [built(0, a, a), built(1, b, b)],
                     _ => [built(0, a, a + b), None],
@@ -202,7 +216,7 @@ mod tests {
         };
         let electrons =
             [Built::OnFirst, Built::Concentric, Built::OnFirst, Built::OnBoth].map(electron);
-        let class = Class { electrons };
+        let class = Class { electrons, is_by_distances: false };
         let wider = class.on_both_centers(1).on_both_centers(2);
         assert_eq!(wider.electrons.map(Electron::built), [31, 15, 36, 36]);
         assert_eq!(wider.integrals(), 50_u128.pow(4));

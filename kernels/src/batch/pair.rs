@@ -28,6 +28,12 @@ impl PairKind {
         [0, 1].map(|shell| self.angular[shell].functions(self.class.momenta()[shell]))
     }
 
+    /// Whether the pair is a single shell of solid harmonics.
+    #[inline]
+    pub fn is_harmonic(self) -> bool {
+        self.is_single && (self.angular[0] == Angular::Spherical || self.class.high < 2)
+    }
+
     /// The number of pairs of contractions.
     #[inline]
     pub fn products(self) -> usize {

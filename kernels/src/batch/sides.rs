@@ -74,6 +74,8 @@ pub struct Sides {
     pub coulomb: Coulomb,
     /// The family by which the operator's kernels are looked up.
     pub family: Family,
+    /// Whether single shells can run by the [three-distance scheme](gemint_algebra::distances).
+    pub has_three_distances: bool,
     /// The operator's polynomial, which is on the inner side. Electrons are the operator's.
     pub polynomial: Polynomial,
     /// Each combination of one term from each geminal. The first has the least exponents.

@@ -2,11 +2,13 @@
 
 mod hrr_term;
 mod strides;
+mod tiling;
 mod transforms;
 mod unpack;
 
 pub(crate) use hrr_term::largest_hrr_term;
 pub(crate) use strides::Strides;
+pub use tiling::Tiling;
 pub(crate) use transforms::Transforms;
 pub use unpack::Blocks;
 pub(crate) use unpack::Unpacked;

@@ -1,6 +1,6 @@
 //! Where the finished sums of a class have each function of each electron.
 
-use gemint_algebra::{KernelOrder, MAX_ELECTRONS};
+use gemint_algebra::MAX_ELECTRONS;
 
 use crate::batch::Class;
 
@@ -13,10 +13,11 @@ pub(crate) struct Strides<'a> {
 }
 
 impl<'a> Strides<'a> {
-    pub fn new(class: &'a Class, order: &KernelOrder) -> Self {
+    /// The strides of sums whose components are row-major over the depths in `order`.
+    pub fn new(class: &'a Class, order: &[usize]) -> Self {
         let (mut strides, mut stride) =
             (Self { class, components: [0; _], contractions: [0; _] }, 1);
-        for &depth in order.electrons().iter().rev() {
+        for &depth in order.iter().rev() {
             strides.components[depth] = stride;
             stride *= class.finished(depth);
         }

@@ -2,7 +2,6 @@
 
 use std::slice::ChunksExactMut;
 
-use gemint_algebra::KernelOrder;
 use gemint_lanes::{MAX_LANES, Vector, vectorize};
 
 use super::strides::Strides;
@@ -14,8 +13,8 @@ use crate::fault::{Fault, room};
 pub struct Blocks {
     /// The largest magnitude in each block.
     pub largest: [f64; MAX_LANES],
-    /// The largest term that the HRR added up in each block.
-    pub hrr_terms: [f64; MAX_LANES],
+    /// The largest term that the HRR or the three-distance scheme added up in each block.
+    pub largest_terms: [f64; MAX_LANES],
     size: usize,
     /// The blocks' integrals. Each block has room for a vector past its end.
     values: Vec<f64>,
@@ -48,8 +47,8 @@ pub(crate) struct Unpacked {
 }
 
 impl Unpacked {
-    /// Prepares for batches of `class`.
-    pub fn assign(&mut self, sides: &Sides, class: &Class, order: &KernelOrder) {
+    /// Prepares for batches of `class`, whose components are row-major over the depths in `order`.
+    pub fn assign(&mut self, sides: &Sides, class: &Class, order: &[usize]) {
         let strides = Strides::new(class, order);
         for positions in [&mut self.slow, &mut self.fast] {
             positions.clear();
@@ -70,7 +69,7 @@ impl Unpacked {
     pub fn fill<V: Vector>(
         &mut self,
         sums: &[V],
-        hrr_terms: V,
+        largest_terms: V,
         blocks: usize,
         ways: usize,
     ) -> Result<(), Fault> {
@@ -86,7 +85,7 @@ impl Unpacked {
         }
         self.blocks.largest[..V::LANES].copy_from_slice(largest.lanes());
         for (block_term, terms) in
-            self.blocks.hrr_terms.iter_mut().zip(hrr_terms.lanes().chunks(ways))
+            self.blocks.largest_terms.iter_mut().zip(largest_terms.lanes().chunks(ways))
         {
             *block_term = terms.iter().sum();
         }

@@ -256,7 +256,7 @@ impl<V: Vector> Stages<V> {
         );
         self.schemes.assign(class, &order);
         self.transforms.assign(class, &order, prepared.held[0].size * prepared.held[0].products);
-        let strides = Strides::new(class, &order);
+        let strides = Strides::new(class, order.electrons());
         prepared.positions.clear();
         prepared.positions.push(0);
         strides.prepend(&mut prepared.positions, FACTOR, 0);

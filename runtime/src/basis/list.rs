@@ -47,6 +47,14 @@ impl ShellList {
         Ok(Self::number(shells.collect::<Result<_, _>>()?, self.form))
     }
 
+    /// These shells, each computed one contraction at a time. The basis must share its electron with the unit function.
+    #[must_use]
+    pub fn stacked(mut self) -> Self {
+        let plain = self.parts.iter_mut().filter(|parts| parts[0].expansion.is_none());
+        plain.for_each(|parts| *parts = parts[0].unstacked());
+        self
+    }
+
     /// The shells that the kernels compute in place of one shell of this list.
     pub(crate) fn parts(&self, shell: usize) -> &[Part] {
         &self.parts[shell]

@@ -1,4 +1,5 @@
-//! Shells as the kernels compute them: a plain shell is one part, and a derivative has several.
+//! Shells as the kernels compute them: a plain shell is one part, a derivative is the sum of several, and a *stack* has
+//! one for each contraction.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -53,6 +54,11 @@ impl Part {
             );
         }
         parts
+    }
+
+    /// A part for each contraction of this one.
+    pub(super) fn unstacked(&self) -> Vec<Self> {
+        self.contractions().map(|c| Self { coefficients: c.to_vec(), ..self.clone() }).collect()
     }
 
     /// Each contraction's coefficients of the bare primitives.

@@ -5,7 +5,7 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use gemint_kernels::instrument::{Stage, enter};
-use gemint_kernels::{MAX_LANES, is_on_one_center};
+use gemint_kernels::{MAX_LANES, arrangement};
 use rayon::prelude::*;
 
 use super::item::{Item, Keys, sort};
@@ -75,14 +75,9 @@ impl<'a> Batcher<'a> {
     #[inline(always)]
     pub fn item(&self, tuplet: Tuplet, excess: f64, tag: u32) -> Item {
         let sides = self.engine.sides();
-        let is_alone = sides.electrons() > 2 && {
-            let [a, b, c, d] = self.screen.pairs_of(tuplet);
-            is_on_one_center(
-                sides,
-                [&a.parts[0].rows, &b.parts[0].rows, &c.parts[0].rows, &d.parts[0].rows],
-            )
-        };
-        self.keys.item(tuplet, is_alone, excess, tag)
+        let rows = || self.screen.pairs_of(tuplet).map(|pair| &pair.parts[0].rows);
+        let centers = if sides.electrons() > 2 { arrangement(sides, rows()) } else { 0 };
+        self.keys.item(tuplet, centers, excess, tag)
     }
 
     /// Whether a batch has failed, or the job was cancelled.

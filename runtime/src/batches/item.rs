@@ -1,6 +1,7 @@
 //! The order that brings like tuplets together.
 
 use gemint_algebra::MAX_ELECTRONS;
+use gemint_kernels::arrangement_bits;
 
 use crate::error::Error;
 use crate::pairs::ShellPair;
@@ -16,7 +17,7 @@ const DIGIT: u32 = 11;
 /// A tuplet, with the key that it is sorted by.
 #[derive(Clone, Copy)]
 pub struct Item {
-    /// The key has, from the highest bits: the ranks of its pairs' kinds; whether all are on one centre; the ranks of their
+    /// The key has, from the highest bits: the ranks of its pairs' kinds; which centres coincide; the ranks of their
     /// numbers of primitives, since lanes run as long as the longest; and the doublings of its bound, since lanes
     /// skip only what all can skip.
     key: u64,
@@ -36,7 +37,7 @@ impl Item {
 pub(super) struct Keys {
     /// For each electron and pair, the pair's part of a key.
     parts: [Vec<u64>; MAX_ELECTRONS],
-    /// The position of the bit for one centre, which is the lowest that a batch shares.
+    /// The position of the bits for the centres, which are the lowest that a batch shares.
     class: u32,
 }
 
@@ -53,8 +54,8 @@ impl Keys {
 
     /// `kinds` has the number of primitives of each pair of each kind.
     fn new(kinds: &[Vec<usize>], electrons: usize) -> Result<Self, Error> {
-        let (n, kind) = (electrons as u32, bits(kinds.len()));
-        let free = (u64::BITS - 1 - DOUBLINGS).checked_sub(n * kind);
+        let (n, kind, centers) = (electrons as u32, bits(kinds.len()), arrangement_bits(electrons));
+        let free = (u64::BITS - centers - DOUBLINGS).checked_sub(n * kind);
         let free =
             free.ok_or_else(|| Error::Basis("the basis has too many kinds of shell".into()))?;
         let ranks = |counts: &Vec<usize>| {
@@ -69,7 +70,7 @@ impl Keys {
         let parts = |e: usize| {
             let Some(later) = n.checked_sub(e as u32 + 1) else { return Vec::new() };
             let part = |number: usize, rank: usize| {
-                (number as u64) << (class + 1) << (later * kind)
+                (number as u64) << (class + centers) << (later * kind)
                     | (rank as u64) >> (wanted - length) << (DOUBLINGS + later * length)
             };
             let of_kind = |(number, ranks): (usize, &Vec<usize>)| {
@@ -82,10 +83,10 @@ impl Keys {
 
     /// The item for a tuplet whose bound is `excess` times the cutoff.
     #[inline(always)]
-    pub fn item(&self, tuplet: Tuplet, is_on_one_center: bool, excess: f64, tag: u32) -> Item {
+    pub fn item(&self, tuplet: Tuplet, arrangement: u8, excess: f64, tag: u32) -> Item {
         let exponent = |x: f64| x.to_bits() >> MANTISSA_BITS;
         let doublings = exponent(excess).saturating_sub(exponent(1.0)).min((1 << DOUBLINGS) - 1);
-        let mut key = u64::from(is_on_one_center) << self.class | doublings;
+        let mut key = u64::from(arrangement) << self.class | doublings;
         for e in 0..MAX_ELECTRONS {
             key |= self.parts[e].get(tuplet[e] as usize).unwrap_or(&0);
         }
@@ -140,7 +141,7 @@ mod tests {
             all[0] = vec![9, 300];
             let keys = Keys::new(&all, electrons).unwrap();
             let item = |(tag, &(pair, is_alone, excess))| {
-                keys.item([0, pair, 0, 0], is_alone, excess, tag)
+                keys.item([0, pair, 0, 0], u8::from(is_alone), excess, tag)
             };
             let mut items = Vec::from_iter((0..).zip(given.repeat(copies).iter()).map(item));
             sort(&mut items, &mut Vec::new());

@@ -184,7 +184,8 @@ impl Progress {
         self.0.cancelled.load(Relaxed)
     }
 
-    pub(crate) fn cancellation_flag(&self) -> &AtomicBool {
+    /// The flag that [`Progress::cancel`] raises.
+    pub fn cancellation_flag(&self) -> &AtomicBool {
         &self.0.cancelled
     }
 

@@ -22,6 +22,8 @@ const PER_ELECTRON: f64 = 80.0;
 /// The cost of building one component on a fundamental, and what each Rys root adds.
 const PER_COMPONENT: f64 = 4.0;
 const PER_ROOT: f64 = 2.0;
+/// The cost of a sample of the three-distance scheme, beside its monomials.
+const PER_SAMPLE: f64 = 100.0;
 
 /// A block at the cutoff computes this share of its fundamentals, and each doubling of its bound adds
 /// this much.
@@ -78,6 +80,9 @@ impl ClassCost {
 fn per_fundamental(sides: &Sides, class: &Class) -> f64 {
     let built: f64 = class.electrons.iter().map(|electron| electron.built() as f64).product();
     let roots = if sides.family.coulomb { class.total() / 2 + 1 } else { 1 };
+    if class.is_by_distances {
+        return PER_COUPLING + roots as f64 * (PER_SAMPLE + class.total().pow(2) as f64);
+    }
     let setup = match sides.coulomb {
         Coulomb::Across => PER_COUPLING,
         _ => PER_ELECTRON * sides.electrons() as f64,

@@ -1,7 +1,7 @@
-//! Computes the blocks of a batch: at once, or part by part where its shells have derivatives.
+//! Computes the blocks of a batch: at once, or part by part where its shells have derivatives or are stacks.
 
 use gemint_algebra::MAX_ELECTRONS;
-use gemint_kernels::{MAX_LANES, Tuplet};
+use gemint_kernels::{MAX_LANES, Tiling, Tuplet};
 
 use super::loss;
 use super::parts::{Expander, Index, choices};
@@ -64,11 +64,13 @@ pub struct Evaluator {
     workers: Workers,
     expander: Expander,
     sums: Vec<f64>,
+    /// The parts of each tile in a block of stacks.
+    tiles: Vec<[usize; MAX_ELECTRONS]>,
 }
 
 impl Evaluator {
     pub(crate) fn new(workers: Workers) -> Self {
-        Self { workers, expander: Expander::default(), sums: Vec::new() }
+        Self { workers, expander: Expander::default(), sums: Vec::new(), tiles: Vec::new() }
     }
 
     /// Computes at least the first of the request's tuplets.
@@ -76,6 +78,8 @@ impl Evaluator {
         let first = &request.tuplets[0][..self.workers.electrons()];
         if first.iter().any(|pair| pair.has_derivatives()) {
             return self.by_parts(request, first.iter().map(|pair| pair.size()).product());
+        } else if first.iter().any(|pair| pair.parts.len() > 1) {
+            return self.by_stacks(request.tuplets[0], request.budgets[0]);
         }
         let tuplets = &request.rows(0, [0; _])[..request.tuplets.len()];
         let done = self.workers.run(tuplets, &request.budgets, 1.0)?;
@@ -86,6 +90,31 @@ impl Evaluator {
                 error > allowed && loss::excess(error, done.blocks.largest[k], allowed) > 1.0;
             *block = Computed { values: done.blocks.values(k), loss: is_lost.then_some(error) };
         }
+        Ok(values)
+    }
+
+    /// Computes one block of stacks, whose parts fill the lanes. Single functions need no HRR, and so have no loss.
+    fn by_stacks(
+        &mut self,
+        pairs: [&ShellPair; MAX_ELECTRONS],
+        budget: Budget,
+    ) -> Result<Values<'_>, Error> {
+        let stacks = &pairs[..self.workers.electrons()];
+        let tiling = Tiling::new(stacks.iter().map(|pair| [pair.parts.len(), pair.size()]));
+        tiling.list(&mut self.tiles);
+        let (block, mut waiting) = (room(&mut self.sums, tiling.size())?, &self.tiles[..]);
+        while !waiting.is_empty() {
+            let mut tuplets = [pairs.map(|pair| &pair.parts[0].rows); MAX_LANES];
+            for (tuplet, parts) in tuplets.iter_mut().zip(waiting) {
+                (0..stacks.len()).for_each(|e| tuplet[e] = &pairs[e].parts[parts[e]].rows);
+            }
+            let done =
+                self.workers.run(&tuplets[..waiting.len().min(MAX_LANES)], &[budget; _], 1.0)?;
+            (0..done.count).for_each(|k| tiling.place(done.blocks.values(k), waiting[k], block));
+            waiting = &waiting[done.count..];
+        }
+        let mut values = Values { count: 1, ..Values::default() };
+        values.blocks[0].values = block;
         Ok(values)
     }
 

@@ -7,6 +7,9 @@ use crate::control::Budget;
 
 /// The largest error seen in random blocks, as a share of the largest term that the HRR adds.
 const ROUNDING: f64 = 3e-15;
+/// The error of the three-distance scheme, as a share of the sum of its terms' magnitudes. Where those cancel, random
+/// blocks had a tenth of this at most.
+pub(super) const DISTANCES_ROUNDING: f64 = 5e-16;
 /// The error allowed, as a share of a block's largest integral.
 const TOLERANCE: f64 = 7.5e-13;
 /// Each step above d adds terms to the spherical transform, and multiplies the error by about this.

@@ -18,6 +18,7 @@ pub(crate) fn sides(operator: &Operator) -> Result<Sides, Error> {
         outer: electrons.outer.len(),
         coulomb,
         family: Family::of(graph),
+        has_three_distances: graph.has_three_distances(),
         polynomial: graph.polynomial.clone(),
         terms: BySide {
             outer: combinations(operator, &electrons.outer, 1.0)?,

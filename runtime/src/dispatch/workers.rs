@@ -1,4 +1,4 @@
-//! Computes a batch, and again without the HRR if that cost it too many digits.
+//! Computes a batch, and again without the HRR or the three-distance scheme if that cost it too many digits.
 
 use std::sync::Arc;
 
@@ -113,6 +113,7 @@ impl Workers {
             let excess = excess / share;
             let fits = |wider: &Class| wider.bytes() <= self.spare_memory.into();
             let next = match excess > 1.0 || extent == Extent::Probe {
+                true if class.is_by_distances => Class { is_by_distances: false, ..class },
                 true => loss::avoiding_hrr(class, &self.sides, tuplets, excess, fits),
                 false => class,
             };
@@ -159,9 +160,14 @@ impl Workers {
         let allowances = budgets.map(Budget::skipped_tuplets);
         let batch = Batch { tuplets, allowances, cancelled: self.progress.cancellation_flag() };
         let blocks = worker.compute(class, &batch, extent).map_err(Error::of_kernel)?;
+        let error_per_term = if class.is_by_distances {
+            loss::DISTANCES_ROUNDING
+        } else {
+            self.known.error_per_term
+        };
         let (mut errors, mut excess) = ([0.0; MAX_LANES], 0.0_f64);
-        for k in (0..tuplets.len()).filter(|&k| blocks.hrr_terms[k] > 0.0) {
-            errors[k] = self.known.error_per_term * blocks.hrr_terms[k];
+        for k in (0..tuplets.len()).filter(|&k| blocks.largest_terms[k] > 0.0) {
+            errors[k] = error_per_term * blocks.largest_terms[k];
             excess = excess.max(loss::excess(errors[k], blocks.largest[k], budgets[k].rounding()));
         }
         Ok((errors, excess))

@@ -88,9 +88,9 @@ impl BlockEngine {
         })
     }
 
-    /// An engine with these settings and another basis at every index.
-    pub fn with_basis(&self, basis: &ShellList) -> Result<Self, Error> {
-        let inputs = Self::new(basis, self.operator(), self.threshold())?.inputs;
+    /// An engine with these settings and other bases.
+    pub fn with_bases(&self, bases: &[&ShellList]) -> Result<Self, Error> {
+        let inputs = Self::mixed(bases, &|_, _| true, self.operator(), self.threshold())?.inputs;
         Ok(Self { inputs, ..self.clone() })
     }
 

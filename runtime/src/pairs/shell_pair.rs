@@ -22,6 +22,8 @@ pub struct Kind {
     pub highest: PairKind,
     /// What decides the other parts: how often each shell has each derivative, and if it is Cartesian.
     derivatives: [([u8; Derivative::ALL.len()], bool); 2],
+    /// Whether the pair has more than one part.
+    has_parts: bool,
 }
 
 /// The product of one part of each shell.
@@ -168,12 +170,16 @@ impl ShellPair {
         });
         self.primitives.clear();
         for (part, factors) in Factors::all(bases, shells).enumerate() {
-            self.kind.highest = factors.kind();
+            (self.kind.highest, self.kind.has_parts) = (factors.kind(), part > 0);
             let [first, second] = factors.shells.map(|shell| shell.exponents().len());
             for i in 0..first {
                 for indices in (0..if factors.is_folded { i + 1 } else { second }).map(|j| [i, j]) {
                     let coefficient =
                         factors.coefficients(indices).map(f64::abs).fold(0.0, f64::max);
+                    // The parts of a stack share its exponents, and each uses few of them.
+                    if coefficient == 0.0 && bases.has_unit() {
+                        continue;
+                    }
                     let envelope = factors.product(indices).envelope(coefficient);
                     self.primitives.push(PrimitivePair { part, indices, coefficient, envelope });
                 }

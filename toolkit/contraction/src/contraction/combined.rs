@@ -28,7 +28,10 @@ impl Combined {
         {
             return Ok(None);
         }
-        let combine = |(basis, orbitals)| Ok(Self { engine: engine.with_basis(&basis)?, orbitals });
+        let indices = engine.bases().iter().len();
+        let combine = |(basis, orbitals)| {
+            Ok(Self { engine: engine.with_bases(&vec![&basis; indices])?, orbitals })
+        };
         combined_basis(basis, set).map(combine).transpose()
     }
 
