@@ -16,6 +16,7 @@
 mod batch;
 mod fault;
 mod finish;
+pub mod hermite;
 pub mod instrument;
 mod loops;
 pub mod matrix;
