@@ -6,6 +6,7 @@ mod bases;
 mod blocks;
 mod contraction;
 mod data;
+mod densities_first;
 mod derivatives;
 mod distances;
 mod early;

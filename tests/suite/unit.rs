@@ -140,9 +140,50 @@ fn mirrors_and_the_quadrature_route_do_not_place_the_unit_function() {
     };
     let expected = fold_tensor(&dense, &folds).values;
     assert_close(engine.contract(&folds).unwrap().values(), &expected, "exact");
-    assert!(engine.contracted_census(&folds).unwrap().blocks < engine.count_blocks());
+    // Each atom has a stack of s shells and one of p shells, and the mirror exchanges the atoms.
+    assert_eq!(engine.contracted_census(&folds).unwrap().blocks, 4 * 4 * 4 / 2);
     let on_grid = Quadrature::new(Tolerance::new(1e-7).unwrap()).contract(&engine, &folds).unwrap();
     assert_within(on_grid.values(), &expected, 1e-7, "quadrature");
+}
+
+#[test]
+fn a_contraction_of_stacked_shells_has_the_values_of_its_blocks_and_keeps_its_threshold() {
+    let names = ["C12G13G23", "G13G23", "D12D13", "C12G13", "G12G13G23", "N1G12G13"];
+    for (seed, name) in (0..24).zip(names.into_iter().cycle()) {
+        let mut random = Random::new(seed);
+        (random.exponents, random.lambdas, random.reach) = (0.2..200.0, 0.2..50.0, 2.0);
+        let mut shells = Vec::new();
+        for center in [(); 3].map(|()| random.point()) {
+            for l in [0, random.rng.usize(1..=2)] {
+                let count = random.rng.usize(1..=3);
+                shells.extend((0..count).map(|k| moved(&random.shell(l, 1 + k % 2, 1), center)));
+            }
+        }
+        let form = if seed % 5 == 4 { Form::Cartesian } else { Form::Spherical };
+        let mut bases =
+            [vec![Basis::new(shells, form).unwrap(); 3], vec![Basis::unit(); 3]].concat();
+        bases.rotate_left(3 * (seed as usize / 6 % 2));
+        let (operator, bases) = (random.symmetric_operator(name, 2), Vec::from_iter(&bases));
+        let engine = |threshold| {
+            Engine::mixed(&bases, &operator, Threshold::new(threshold).unwrap()).unwrap()
+        };
+        let dense = Tensor {
+            shape: bases.iter().map(|basis| basis.functions()).collect(),
+            values: engine(0.0).dense().unwrap(),
+        };
+        let folds = RandomFold::all(&bases, &mut random);
+        let folds = Vec::from_iter(folds.iter().map(RandomFold::fold));
+        let (expected, what) = (fold_tensor(&dense, &folds).values, format!("{name}, seed {seed}"));
+        assert!(engine(0.0).contracted_census(&folds).unwrap().blocks <= 6 * 6 * 6, "{what}");
+        assert_close(engine(0.0).contract(&folds).unwrap().values(), &expected, &what);
+        let threshold = largest(&expected) * random.log_uniform(1e-9..1e-2);
+        assert_within(
+            engine(threshold).contract(&folds).unwrap().values(),
+            &expected,
+            threshold,
+            &what,
+        );
+    }
 }
 
 #[test]

@@ -18,7 +18,7 @@ use super::pattern::traced_terms;
 /// The share of the threshold that screening may use. The rest is left for rounding.
 pub(crate) const SCREENING_SHARE: f64 = 0.875;
 /// The part of screening's share for all that a walk never meets: light primitives, and blocks below the first cutoff.
-const UNMET: f64 = 0.5;
+pub(super) const UNMET: f64 = 0.5;
 /// The most doublings of the first cutoff, and the fewest that repay a walk.
 const DOUBLINGS: usize = 64;
 const REPAYING: usize = 2;

@@ -4,12 +4,15 @@
 //! of blocks is laid out as a tree by electron, and [`reduce`] applies the maps from the leaves
 //! up, as matrix products. Symmetries that keep the folds are applied to the [`result`] alone.
 //! Several [`pattern`]s of folds may share the blocks, and two electrons may share a [`trace`].
+//! A chain with few outputs makes no blocks, and takes its [`densities_first`].
 
 mod budget;
 mod chunk;
+mod clouds;
 mod combined;
 mod combined_basis;
 mod cost;
+mod densities_first;
 mod fold;
 mod gemm;
 mod mirrors;
@@ -22,6 +25,7 @@ mod result;
 mod rounding;
 mod run;
 mod sizes;
+mod stacks;
 mod trace;
 
 pub(crate) use budget::{SCREENING_SHARE, weighted_screen};

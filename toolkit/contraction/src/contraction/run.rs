@@ -12,6 +12,7 @@ use gemint_runtime::operator::{Operator, OperatorGraph};
 use super::budget::{Draft, SCREENING_SHARE, additive_screen};
 use super::chunk::Chunk;
 use super::combined::Combined;
+use super::densities_first::DensitiesFirst;
 use super::fold::{Fold, Map};
 use super::mirrors::Mirrors;
 use super::pattern::{Pattern, traced_terms};
@@ -19,6 +20,7 @@ use super::plan::FoldPlan;
 use super::result::{self, Tensor};
 use super::rounding::Rounding;
 use super::sizes::Measure;
+use super::stacks::stacked_engine;
 use crate::accuracy::Accuracy;
 use crate::arrays::{bytes, zeros};
 use crate::forecast::{self, Census};
@@ -30,19 +32,23 @@ pub const ONE_ELECTRON_THRESHOLD: f64 = 1e-16;
 pub struct Contraction<'a> {
     job: Reduced<'a>,
     draft: Draft,
+    /// The way without blocks, where that is faster.
+    densities_first: Option<DensitiesFirst>,
 }
 
-/// The patterns, with the combined shells and the mirrors that leave them fewer blocks.
+/// The patterns, with the combined shells, the stacks and the mirrors that leave them fewer blocks.
 struct Reduced<'a> {
     given_engine: &'a BlockEngine,
     given_patterns: &'a [Pattern<'a>],
     combined: Option<Combined>,
+    stacked: Option<BlockEngine>,
     mirrors: Mirrors,
 }
 
 impl Reduced<'_> {
     fn engine(&self) -> &BlockEngine {
-        self.combined.as_ref().map_or(self.given_engine, |combined| &combined.engine)
+        let combined = self.combined.as_ref().map(|combined| &combined.engine);
+        combined.or(self.stacked.as_ref()).unwrap_or(self.given_engine)
     }
 
     /// The maps of each pattern, and then those of their reflections.
@@ -51,7 +57,7 @@ impl Reduced<'_> {
             Some(combined) => {
                 checked_maps(&combined.engine, &combined.patterns(self.given_patterns))
             }
-            None => checked_maps(self.given_engine, self.given_patterns),
+            None => checked_maps(self.engine(), self.given_patterns),
         };
         Ok(self.mirrors.patterns(&maps?))
     }
@@ -62,10 +68,19 @@ impl<'a> Contraction<'a> {
     pub fn new(engine: &'a BlockEngine, patterns: &'a [Pattern<'a>]) -> Result<Self, Error> {
         checked_maps(engine, patterns)?;
         let (combined, mirrors) = (Combined::new(engine, patterns)?, Mirrors::default());
-        let mut job = Reduced { given_engine: engine, given_patterns: patterns, combined, mirrors };
+        let stacked = stacked_engine(engine)?;
+        let mut job =
+            Reduced { given_engine: engine, given_patterns: patterns, combined, stacked, mirrors };
         job.mirrors = Mirrors::new(job.engine(), &job.maps()?);
-        let draft = additive_screen(job.engine(), &job.maps()?, &job.mirrors.equivalents);
-        Ok(Self { job, draft })
+        let maps = job.maps()?;
+        let mut draft = additive_screen(job.engine(), &maps, &job.mirrors.equivalents);
+        let densities_first = match patterns.len() {
+            1 => draft
+                .with_screen(|screen| DensitiesFirst::if_faster(job.engine(), &maps[0], screen))?,
+            _ => None,
+        };
+        drop(maps);
+        Ok(Self { job, draft, densities_first })
     }
 
     /// Hands `work` the engine, and a plan for each pattern and reflection.
@@ -79,6 +94,9 @@ impl<'a> Contraction<'a> {
 
     /// A forecast of this shard's time on one thread. Below a second or `negligible`, it is only a rough guess.
     pub fn seconds(&mut self, negligible: f64) -> Result<f64, Error> {
+        if let Some(way) = &self.densities_first {
+            return Ok(way.pace(self.job.engine()).whole / self.job.engine().shard.count() as f64);
+        }
         self.with_plans(|engine, plans| {
             let screen = plans[0].screen;
             Ok(forecast::forecast(
@@ -93,17 +111,24 @@ impl<'a> Contraction<'a> {
 
     /// The blocks and the time of the whole job, with the accuracy of the first pattern's result.
     pub fn census(mut self) -> Result<Census, Error> {
-        let is_sampled = self.draft.is_long_walk();
+        let (is_sampled, way) = (self.draft.is_long_walk(), self.densities_first.take());
         if !is_sampled {
             self.draft.walk(&self.job.engine().progress);
         }
         self.with_plans(|engine, plans| {
             let screen = plans[0].screen;
             let rounding = Rounding::new(engine, &plans[0], Measure::Integral, contracted_overlap)?;
-            let accuracy = Some(accuracy(engine, &plans[0], &rounding, 0.0));
+            let loss = way.as_ref().map_or(0.0, |way| way.rounding);
+            let accuracy = Some(accuracy(engine, &plans[0], &rounding, loss));
             let census =
                 forecast::census_of(engine, screen, Some(&|sample| fold_seconds(plans, sample)));
-            Ok(Census { accuracy, is_estimate: census.is_estimate || is_sampled, ..census })
+            let seconds = way.map_or(census.seconds, |way| way.pace(engine).whole);
+            Ok(Census {
+                accuracy,
+                seconds,
+                is_estimate: census.is_estimate || is_sampled,
+                ..census
+            })
         })
     }
 
@@ -112,7 +137,22 @@ impl<'a> Contraction<'a> {
         let zeros_for = |maps: &Vec<Map<'_>>| zeros(maps.iter().map(Map::kept_outputs));
         let sums: Result<_, _> =
             self.job.maps()?[..self.job.given_patterns.len()].iter().map(zeros_for).collect();
-        let (sums, progress) = (sums?, &self.job.given_engine.progress);
+        let (mut sums, progress): (Vec<_>, _) = (sums?, &self.job.given_engine.progress);
+        if let Some(way) = &self.densities_first {
+            let (engine, maps) = (self.job.engine(), self.job.maps()?);
+            way.run(engine, &mut sums[0])?;
+            return self.draft.with_screen(|screen| {
+                let plan =
+                    FoldPlan::in_order(engine, &maps[..1], screen, &DensitiesFirst::order(engine))
+                        .remove(0);
+                let rounding = Rounding::new(engine, &plan, Measure::Integral, contracted_overlap)?;
+                Ok(vec![result::unfold(
+                    &plan,
+                    &sums[0],
+                    accuracy(engine, &plan, &rounding, way.rounding),
+                )?])
+            });
+        }
         // The walk has no progress of its own to show.
         let is_long = self.draft.is_long_walk();
         let _announcement =
@@ -165,7 +205,8 @@ fn fold_blocks(
     plans.iter().zip(&roundings).zip(sums).map(unfold).collect()
 }
 
-/// The accuracy of a plan's result. `loss` is the most that the HRR's rounding in one block adds to an element.
+/// The accuracy of a plan's result. `loss` is the most that the HRR's rounding in one block, or that of the
+/// densities put in first, adds to an element.
 fn accuracy(engine: &BlockEngine, plan: &FoldPlan<'_>, rounding: &Rounding, loss: f64) -> Accuracy {
     let threshold = engine.threshold().value();
     let mut accuracy = Accuracy {
