@@ -16,7 +16,7 @@ class DriverInput:
         lib.num_threads(1)
         self._words: Iterator[str] = iter(sys.stdin.read().split())
         self.terms = self.numbers(2 * self.count()).reshape(-1, 2)
-        self.mol = self._molecule()
+        self.mol = self.molecule()
 
     def count(self) -> int:
         return int(next(self._words))
@@ -24,7 +24,8 @@ class DriverInput:
     def numbers(self, count: int) -> NDArray[np.float64]:
         return np.array([float(next(self._words)) for _ in range(count)])
 
-    def _molecule(self) -> Any:
+    def molecule(self) -> Any:
+        """The next list of shells."""
         atoms: dict[tuple[float, ...], list[Any]] = {}
         for _ in range(self.count()):
             momentum, primitives, contractions = self.count(), self.count(), self.count()

@@ -1,4 +1,5 @@
-// Times all unique integrals of one operator in libint2, and prints the wanted ones.
+// Times all unique integrals of one operator in libint2, or with `three-index` the whole tensor (P|ab),
+// and prints the wanted ones.
 // `cargo xtask bench --peers` builds this and hands it a job on standard input.
 
 #include <libint2.hpp>
@@ -66,7 +67,7 @@ double time_all(libint2::Engine &engine, const std::vector<libint2::Shell> &shel
 }
 
 template <libint2::Operator kind>
-void run(const libint2::ContractedGaussianGeminal &geminal, const std::vector<libint2::Shell> &shells) {
+void run_four_index(const libint2::ContractedGaussianGeminal &geminal, const std::vector<libint2::Shell> &shells) {
     libint2::Engine engine(kind, libint2::max_nprim(shells), libint2::max_l(shells), 0, threshold);
     if constexpr (kind != libint2::Operator::coulomb) engine.set_params(geminal);
     std::cout << std::setprecision(17) << std::min(time_all<kind>(engine, shells), time_all<kind>(engine, shells));
@@ -89,17 +90,60 @@ void run(const libint2::ContractedGaussianGeminal &geminal, const std::vector<li
     }
 }
 
+template <libint2::Operator kind>
+void run_three_index(const libint2::ContractedGaussianGeminal &geminal, const std::vector<libint2::Shell> &shells) {
+    const auto fitting = read_shells();
+    const auto &unit = libint2::Shell::unit();
+    libint2::Engine engine(kind, libint2::max_nprim(shells), libint2::max_l(fitting), 0, threshold);
+    engine.set(libint2::BraKet::xs_xx);
+    if constexpr (kind != libint2::Operator::coulomb) engine.set_params(geminal);
+    const size_t n = libint2::nbf(shells);
+    const auto starts = libint2::BasisSet::compute_shell2bf(shells);
+    std::vector<double> tensor(libint2::nbf(fitting) * n * n);
+
+    const auto start = std::chrono::steady_clock::now();
+    std::vector<libint2::ShellPair> pairs;
+    for (size_t a = 0; a < shells.size(); ++a)
+        for (size_t b = 0; b <= a; ++b) pairs.emplace_back(shells[a], shells[b], std::log(threshold));
+    double *matrices = tensor.data();
+    for (const auto &single : fitting) {
+        const libint2::ShellPair alone(single, unit, std::log(threshold));
+        const libint2::ShellPair *pair = pairs.data();
+        for (size_t a = 0; a < shells.size(); ++a)
+            for (size_t b = 0; b <= a; ++b) {
+                const double *value = engine.compute2<kind, libint2::BraKet::xs_xx, 0>(
+                    single, unit, shells[a], shells[b], &alone, pair++)[0];
+                for (size_t p = 0; value && p < single.size(); ++p)
+                    for (size_t i = starts[a]; i < starts[a] + shells[a].size(); ++i)
+                        for (size_t j = starts[b]; j < starts[b] + shells[b].size(); ++j)
+                            matrices[(p * n + i) * n + j] = matrices[(p * n + j) * n + i] = *value++;
+            }
+        matrices += single.size() * n * n;
+    }
+    std::cout << std::setprecision(17) << std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    for (int left = read<int>(); left > 0; --left) {
+        const size_t p = read<size_t>(), a = read<size_t>(), b = read<size_t>();
+        std::cout << ' ' << tensor.at((p * n + a) * n + b);
+    }
+}
+
+template <libint2::Operator kind>
+void run(bool has_three_indices, const libint2::ContractedGaussianGeminal &geminal) {
+    const auto shells = read_shells();
+    has_three_indices ? run_three_index<kind>(geminal, shells) : run_four_index<kind>(geminal, shells);
+}
+
 }  // namespace
 
 int main(int count, char **arguments) {
-    const std::string name = count == 2 ? arguments[1] : "";
+    const std::string name = count > 1 ? arguments[count - 1] : "";
+    const bool has_three_indices = count == 3 && arguments[1] == std::string("three-index");
     libint2::ContractedGaussianGeminal geminal(read<size_t>());
     for (auto &[exponent, coefficient] : geminal) std::cin >> exponent >> coefficient;
     libint2::initialize();
-    const auto shells = read_shells();
-    if (name == "C12") run<libint2::Operator::coulomb>(geminal, shells);
-    else if (name == "G12") run<libint2::Operator::cgtg>(geminal, shells);
-    else if (name == "C12G12") run<libint2::Operator::cgtg_x_coulomb>(geminal, shells);
+    if (name == "C12") run<libint2::Operator::coulomb>(has_three_indices, geminal);
+    else if (name == "G12") run<libint2::Operator::cgtg>(has_three_indices, geminal);
+    else if (name == "C12G12") run<libint2::Operator::cgtg_x_coulomb>(has_three_indices, geminal);
     else return 1;
     libint2::finalize();
 }

@@ -45,9 +45,14 @@ pub fn words<T: ToString>(values: impl IntoIterator<Item = T>) -> String {
 /// The geminal's terms and the shells, each list after its length.
 pub fn describe(basis: &Basis) -> String {
     let slater = Geminal::slater(1.0).unwrap();
-    let mut text = words([slater.terms().len()])
-        + &words(slater.terms().iter().flat_map(|term| [term.exponent, term.coefficient]));
-    text += &words([basis.shells().len()]);
+    words([slater.terms().len()])
+        + &words(slater.terms().iter().flat_map(|term| [term.exponent, term.coefficient]))
+        + &describe_shells(basis)
+}
+
+/// The number of shells, and each of them.
+pub fn describe_shells(basis: &Basis) -> String {
+    let mut text = words([basis.shells().len()]);
     for shell in basis.shells() {
         text += &words([shell.l(), shell.exponents().len(), shell.contractions().len()]);
         text += &words(

@@ -12,6 +12,7 @@ mod on_grid;
 mod peers;
 mod plans;
 mod table;
+mod three_index;
 mod timer;
 
 use std::process::ExitCode;
@@ -101,6 +102,7 @@ fn run(arguments: &[String], revision: Option<&str>, only: &str) -> Result<(), S
     let has_all_peers = has("--peers") && only.is_empty();
     if has("--peers") {
         result = result.and_then(|()| peers::run(&mut table, only));
+        result = result.and_then(|()| three_index::run(&mut table, only));
     }
     if has_all_peers || has("potentials") {
         result = result.and_then(|()| peers::potentials(&mut table));

@@ -16,7 +16,7 @@ use crate::table::{Table, Target};
 const THRESHOLD: f64 = 1e-14;
 const SAMPLES: usize = 3000;
 
-fn build_libint_driver() -> Result<PathBuf, String> {
+pub fn build_libint_driver() -> Result<PathBuf, String> {
     let (source, program) = (
         repository("tests/peers/libint.cpp"),
         std::env::current_exe().unwrap().with_file_name("libint-driver"),
