@@ -111,6 +111,29 @@ def test_a_geminals_potential_and_its_gradient_are_three_centre_overlaps(cart):
     close(chain, np.einsum("gab,ap,bq,gcd->gpcqd", fields, c, c, values, optimize=True))
 
 
+@pytest.mark.parametrize("cart", [False, True])
+def test_the_unit_function_gives_int3c2e_and_int2c2e(cart):
+    mol, unit = molecule("6-31g*", cart=cart), gemint.Basis.unit()
+    aux = df.make_auxmol(mol, "cc-pvtz-ri")
+    three = gemint.integrals([aux, mol, unit, mol], "C12")
+    assert three.shape == (aux.nao, mol.nao, 1, mol.nao)
+    close(three[:, :, 0], df.incore.aux_e2(mol, aux).transpose(2, 0, 1))
+    close(gemint.integrals([aux, aux, unit, unit], "C12")[..., 0, 0], aux.intor("int2c2e"))
+    slope = gemint.derivative(aux, "y")
+    expected = df.incore.aux_e2(mol, aux, "int3c2e_ip2")[1]
+    close(gemint.integrals([mol, unit, mol, slope], "C12")[:, 0], expected)
+
+
+def test_the_unit_function_is_pickled_and_refused_twice_on_one_electron():
+    mol, unit = molecule("sto-3g"), pickle.loads(pickle.dumps(gemint.Basis.unit()))
+    engine = pickle.loads(pickle.dumps(gemint.Engine([mol, mol, unit, unit], "C12")))
+    close(engine.contract([None] * 2)[..., 0, 0], mol.intor("int2c2e"))
+    with pytest.raises(ValueError, match="both its bra and its ket"):
+        gemint.integrals([mol, unit, mol, unit], "C12")
+    with pytest.raises(ValueError, match="no derivative"):
+        gemint.derivative(unit, "x")
+
+
 def test_what_does_not_fit_is_refused():
     mol, neon = molecule("sto-3g"), molecule("cc-pv5z", "Ne 0 0 0")
     for call, cause in [
@@ -136,7 +159,7 @@ def test_what_does_not_fit_is_refused():
     assert gemint.potentials(mol, "C12", np.zeros((0, 3))).shape == (0, 7, 7)
 
 
-@pytest.mark.parametrize("name", ["nuclear_gradient", "electron_proton"])
+@pytest.mark.parametrize("name", ["nuclear_gradient", "electron_proton", "density_fitting"])
 def test_the_examples_pass_their_own_checks(name):
     run = subprocess.run([sys.executable, ROOT / "examples" / f"{name}.py"], capture_output=True)
     assert run.returncode == 0 and b"difference" in run.stdout, run.stderr

@@ -182,6 +182,16 @@ def handles(*all):
     return (c.c_void_p * len(all))(*all), size(len(all))
 
 
+def test_the_unit_function_gives_the_coulomb_metric(lib):
+    mol = molecule("6-31g*")
+    basis, unit = from_libcint(lib, mol, PYSCF)[1], made(lib.gemint_basis_unit)
+    options = [b"C12", None, size(0), None, size(0), c.c_double(1e-13), size(0)]
+    engine = made(lib.gemint_engine_new_mixed, *handles(basis, basis, unit, unit), *options)
+    metric = np.empty((mol.nao, mol.nao))
+    assert lib.gemint_engine_dense(engine, metric.ctypes, size(metric.size)) == 0
+    assert_allclose(metric, mol.intor("int2c2e"), rtol=0, atol=1e-11)
+
+
 @pytest.mark.parametrize("cart", [False, True])
 def test_each_index_has_its_own_basis_derivative_and_convention(lib, cart):
     mol = molecule("6-31g*", cart=cart)
