@@ -11,8 +11,14 @@ import itertools
 import json
 import math
 import re
+from typing import Any, TypeAlias
 
 import numpy as np
+
+# An array of 80-bit floats, or one of them.
+Reals: TypeAlias = Any
+# The two electrons and the exponent of each Gaussian geminal.
+Edges: TypeAlias = list[tuple[tuple[int, int], Reals]]
 
 REAL = np.longdouble
 PI = 4 * np.arctan(REAL(1))
@@ -38,13 +44,14 @@ CLASSES = [[6, 6, 6], [5, 6, 3], [4, 4, 4], [3, 2, 5], [1, 4, 3], [2, 0, 2], [3,
 
 
 @functools.cache
-def gauss(points, is_hermite):
+def gauss(points: int, is_hermite: bool) -> tuple[Reals, Reals]:
     """The nodes and weights of a rule of unit mass, for exp(-x²) or on [-1, 1]."""
     k = np.arange(1, points + 1, dtype=REAL)
     beta = np.sqrt(k / 2 if is_hermite else k * k / (4 * k * k - 1))
     nodes = np.linalg.eigvalsh(np.diag(beta[:-1].astype(float), -1)).astype(REAL)
     for _ in range(3):
-        before, value, slope_before, slope, squares = 0, np.ones_like(nodes), 0, 0 * nodes, 0
+        value = np.ones_like(nodes)
+        before = slope_before = slope = squares = 0 * nodes
         for n in range(points):
             squares, lower = squares + value * value, beta[n - 1] if n else 0
             slope_before, slope = slope, (value + nodes * slope - lower * slope_before) / beta[n]
@@ -53,19 +60,19 @@ def gauss(points, is_hermite):
     return nodes, 1 / squares
 
 
-def components(degree):
+def components(degree: int) -> list[tuple[int, int, int]]:
     return [
         (x, y, degree - x - y) for x in range(degree, -1, -1) for y in range(degree - x, -1, -1)
     ]
 
 
-def moment(power):
+def moment(power: int) -> int:
     """The mean of (2x²)^(power / 2) under exp(-x²)."""
     return 0 if power % 2 else math.prod(range(1, power, 2))
 
 
 @functools.cache
-def harmonics(degree):
+def harmonics(degree: int) -> Reals:
     """Each solid harmonic over the Cartesian components, with the norm of xˡ."""
     powers = components(degree)
     rows = np.zeros((2 * degree + 1, len(powers)), dtype=REAL)
@@ -89,7 +96,7 @@ def harmonics(degree):
     return rows * np.sqrt(moment(2 * degree) / squares)[:, None]
 
 
-def inverse_factor(matrix):
+def inverse_factor(matrix: Reals) -> Reals:
     """The inverse of the Cholesky factor, transposed: S with S Sᵀ = 1 / matrix."""
     n = len(matrix)
     factor = np.eye(n, dtype=REAL)
@@ -100,7 +107,7 @@ def inverse_factor(matrix):
     return factor
 
 
-def exponent_matrix(exponents, edges):
+def exponent_matrix(exponents: Reals, edges: Edges) -> Reals:
     matrix = np.diag(exponents)
     for (i, j), exponent in edges:
         difference = np.eye(len(exponents), dtype=REAL)[i] - np.eye(len(exponents), dtype=REAL)[j]
@@ -108,7 +115,9 @@ def exponent_matrix(exponents, edges):
     return matrix
 
 
-def geminal_block(degrees, centers, exponents, edges, has_gradients):
+def geminal_block(
+    degrees: list[int], centers: Reals, exponents: Reals, edges: Edges, has_gradients: bool
+) -> Reals:
     """The Cartesian block of bare primitives, with a Gaussian on each edge."""
     n, spread = len(degrees), inverse_factor(exponent_matrix(exponents, edges))
     nodes, weights = gauss(sum(degrees) // 2 + 2, is_hermite=True)
@@ -118,7 +127,7 @@ def geminal_block(degrees, centers, exponents, edges, has_gradients):
     decay = exponents @ ((means - centers) ** 2).sum(axis=1)
     decay += sum(exponent * ((means[i] - means[j]) ** 2).sum() for (i, j), exponent in edges)
 
-    def along(axis, with_gradients):
+    def along(axis: int, with_gradients: bool) -> Reals:
         places = means[:, axis, None] + offsets
         table = weights * (
             np.prod([places[0] - places[k] for k in (1, 2)], axis=0) if with_gradients else 1
@@ -138,7 +147,9 @@ def geminal_block(degrees, centers, exponents, edges, has_gradients):
     return block * np.exp(-decay) * (PI ** (REAL(n) / 2) * np.prod(np.diag(spread))) ** 3
 
 
-def primitive_block(operator, degrees, centers, exponents, edges):
+def primitive_block(
+    operator: str, degrees: list[int], centers: Reals, exponents: Reals, edges: Edges
+) -> Reals:
     if "C" not in operator:
         return geminal_block(degrees, centers, exponents, edges, "D" in operator)
     # With u² = rho t² / (1 - t²), the integrand of 1/r = (2/√π) ∫ exp(-u² r²) du is smooth in t.
@@ -153,9 +164,18 @@ def primitive_block(operator, degrees, centers, exponents, edges):
     return total
 
 
-def case(name, operator, degrees, centers, exponents, terms, rng):
+def case(
+    name: str,
+    operator: str,
+    degrees: list[int],
+    centers: list[list[float]],
+    exponents: list[float],
+    terms: list[list[float]],
+    rng: np.random.Generator,
+) -> dict[str, Any]:
     pairs = [(int(i) - 1, int(j) - 1) for i, j in re.findall(r"[GD](\d)(\d)", operator)]
-    alphas, cartesian = np.array(exponents, dtype=REAL), 0
+    alphas = np.array(exponents, dtype=REAL)
+    cartesian: Reals = 0
     for chosen in itertools.product(terms, repeat=len(pairs)):
         edges = [(pair, REAL(exponent)) for pair, (_, exponent) in zip(pairs, chosen, strict=True)]
         block = primitive_block(
@@ -187,14 +207,14 @@ def case(name, operator, degrees, centers, exponents, terms, rng):
     }
 
 
-def without_zeros(degrees, centers):
+def without_zeros(degrees: list[int], centers: list[list[float]]) -> list[int]:
     """Degrees like these whose block does not vanish, as an odd one on one centre does."""
     if np.ptp(centers, axis=0).max() > 1e-2:
         return degrees
     return [degrees[0]] * 2 if len(degrees) == 2 else [degrees[0] - sum(degrees) % 2, *degrees[1:]]
 
 
-def main():
+def main() -> None:
     assert np.finfo(REAL).eps < 1e-18, "this machine has no 80-bit floats"
     rng, lines = np.random.default_rng(1), []
     jobs = itertools.product(OPERATORS, ARRANGEMENTS.items())
