@@ -24,7 +24,7 @@ def main() -> None:
 
     def three_index(operator: str) -> np.ndarray:
         """(P|operator|ij), with a column for each pair of orbitals."""
-        folds = [None, (valence, valence)]
+        folds = [None, gemint.Orbitals(valence, valence)]
         return gemint.contract([aux, mol, unit, mol], operator, folds, f).reshape(aux.nao, -1)
 
     fitted = np.linalg.solve(two_index("C12"), three_index("C12"))
