@@ -5,8 +5,8 @@ use std::cmp::Reverse;
 use std::time::Instant;
 
 use gemint_algebra::{Coulomb, cartesians_below};
-use gemint_kernels::InstructionSet;
 use gemint_kernels::hermite::{Chain, ChainWorker, Cloud, Effort, Lines};
+use gemint_kernels::{InstructionSet, MAX_LANES};
 use gemint_runtime::basis::ShellList;
 use gemint_runtime::batches::Sample;
 use gemint_runtime::control::on_all_threads;
@@ -22,17 +22,20 @@ use super::clouds::clouds;
 use super::fold::Map;
 use super::gemm::add_transposed_product;
 
-/// The most outputs of the inner electron's fold, and the most products of those with the leaf's.
+/// With more outputs of the inner electron's fold than this, blocks are always faster.
 const MOST_INNER_OUTPUTS: usize = 128;
-const MOST_PRODUCTS: usize = 8192;
+/// The most coefficients of one electron's clouds, and the most sums of one thread: 32 MiB and 96 MiB.
+const MOST_COEFFICIENTS: usize = 1 << 22;
+const MOST_SUMS: usize = 3 << 22;
 /// Blocks with a modelled cost below this are done before the clouds would be made.
 const SHORT_JOB: f64 = 1e10;
 /// The modelled cost of blocks that takes as long as one operation here. In six jobs it was between 0.4 and 1.
 const PER_OPERATION: f64 = 0.75;
 /// The rounding error of an element whose clouds have norms of 1.
 const UNIT_ERROR: f64 = 4.0 * f64::EPSILON;
-/// The number of ends whose operations stand for those of all.
+/// The number of ends whose operations stand for those of all. With many leaves they are fewer, and meet about so many in all.
 const SAMPLED_ENDS: usize = 16;
+const SAMPLED_LEAVES: usize = 1 << 16;
 /// The operations that a forecast times for each of those.
 const TIMED_OPERATIONS: f64 = 1e8;
 /// So many ends for each thread are under way at once.
@@ -76,7 +79,7 @@ impl DensitiesFirst {
         screen: &Screen,
     ) -> Result<Option<Self>, Error> {
         let for_rounding = (1.0 - SCREENING_SHARE) * engine.threshold().value();
-        if for_rounding == 0.0 || !Self::serves(engine, maps) {
+        if for_rounding == 0.0 || !Self::serves(engine, maps) || !Self::fits(engine, maps, screen) {
             return Ok(None);
         }
         let with_blocks = Sample::of(engine, screen, Sample::ROUGH).operations();
@@ -97,7 +100,26 @@ impl DensitiesFirst {
             && engine.bases().iter().all(is_plain)
             && maps.iter().all(|map| !map.is_atomic() && map.traces == [None; 2])
             && outputs(2) <= MOST_INNER_OUTPUTS
-            && outputs(1) * outputs(2) <= MOST_PRODUCTS
+    }
+
+    /// Whether the clouds on a screen's pairs, and one thread's sums, fit the work space of a contraction.
+    fn fits(engine: &BlockEngine, maps: &[Map<'_>], screen: &Screen) -> bool {
+        let (mut derivatives, mut outputs) = ([0; 3], [0; 3]);
+        for (depth, &e) in engine.sides().order.iter().enumerate() {
+            let mut rows = 0;
+            for pair in &screen.pairs[screen.ranges[e].clone()] {
+                let [bra, ket] =
+                    [0, 1].map(|half| &maps[e].bases.both()[half].shells()[pair.shells[half]]);
+                let of_cloud = cartesians_below(bra.l() + ket.l() + 1);
+                derivatives[depth] = derivatives[depth].max(of_cloud);
+                rows += of_cloud * bra.exponents().len() * ket.exponents().len();
+            }
+            outputs[depth] = maps[e].outputs();
+            if rows.saturating_mul(outputs[depth]) > MOST_COEFFICIENTS {
+                return false;
+            }
+        }
+        MAX_LANES * derivatives[0] * (derivatives[1] + outputs[1]) * outputs[2] <= MOST_SUMS
     }
 
     /// Prepares a contraction that this way [serves](Self::serves), over the pairs of a draft's `screen`. The pairs that
@@ -165,8 +187,8 @@ impl DensitiesFirst {
 
     /// Evenly spaced ends with their operations on an instruction `set`, and how many ends each stands for.
     fn sample(&self, engine: &BlockEngine, set: InstructionSet) -> (Vec<(&Cloud, f64)>, f64) {
-        let (stride, mut worker) =
-            (self.ends.len().div_ceil(SAMPLED_ENDS).max(1), ChainWorker::new(set));
+        let count = (SAMPLED_LEAVES / self.chain.leaves.len().max(1)).clamp(4, SAMPLED_ENDS);
+        let (stride, mut worker) = (self.ends.len().div_ceil(count).max(1), ChainWorker::new(set));
         let chosen = self.ends.iter().skip(stride / 2).step_by(stride);
         let counted = Vec::from_iter(
             chosen.map(|end| (end, self.run_end(engine, &mut worker, end, Effort::Count).1)),
