@@ -6,8 +6,6 @@ use gemint_algebra::MAX_ELECTRONS;
 pub struct Tiling {
     /// The length of each index in a tile. Indices that no electron has come first, with the length 1.
     lengths: [usize; MAX_ELECTRONS],
-    /// The number of tiles along each index.
-    counts: [usize; MAX_ELECTRONS],
     /// The distance between two functions of each index in the large block.
     strides: [usize; MAX_ELECTRONS],
     /// The position of the first electron's index.
@@ -18,18 +16,11 @@ pub struct Tiling {
 impl Tiling {
     /// The tiling with so many tiles and so many functions along each index.
     pub fn new(indices: impl DoubleEndedIterator<Item = [usize; 2]>) -> Self {
-        let mut tiling = Self {
-            lengths: [1; _],
-            counts: [1; _],
-            strides: [0; _],
-            first: MAX_ELECTRONS,
-            size: 1,
-        };
+        let mut tiling = Self { lengths: [1; _], strides: [0; _], first: MAX_ELECTRONS, size: 1 };
         for [tiles, functions] in indices.rev() {
             tiling.first -= 1;
             (tiling.lengths[tiling.first], tiling.strides[tiling.first]) =
                 (functions / tiles, tiling.size);
-            tiling.counts[tiling.first] = tiles;
             tiling.size *= functions;
         }
         tiling
@@ -38,19 +29,6 @@ impl Tiling {
     /// The number of integrals in the large block.
     pub fn size(&self) -> usize {
         self.size
-    }
-
-    /// Lists the numbers of each tile along the indices.
-    pub fn list(&self, tiles: &mut Vec<[usize; MAX_ELECTRONS]>) {
-        tiles.clear();
-        tiles.push([0; _]);
-        for (index, &count) in self.counts[self.first..].iter().enumerate() {
-            let earlier = tiles.len();
-            for number in 1..count {
-                tiles.extend_from_within(..earlier);
-                tiles[number * earlier..].iter_mut().for_each(|numbers| numbers[index] = number);
-            }
-        }
     }
 
     /// Copies the `tile` that has these `numbers` along the indices into the `block`.

@@ -101,7 +101,8 @@ impl Evaluator {
     ) -> Result<Values<'_>, Error> {
         let stacks = &pairs[..self.workers.electrons()];
         let tiling = Tiling::new(stacks.iter().map(|pair| [pair.parts.len(), pair.size()]));
-        tiling.list(&mut self.tiles);
+        self.tiles.clear();
+        self.tiles.extend(choices(stacks));
         let (block, mut waiting) = (room(&mut self.sums, tiling.size())?, &self.tiles[..]);
         while !waiting.is_empty() {
             let mut tuplets = [pairs.map(|pair| &pair.parts[0].rows); MAX_LANES];
