@@ -8,6 +8,7 @@ use std::ops::Range;
 use gemint_lanes::Vector;
 
 use super::sums::{Held, add_primitives, clear, end_run};
+use crate::batch::PackedPairs;
 
 /// The loop over the primitives of one depth.
 pub(crate) struct PrimitiveLoop<'a, V> {
@@ -17,6 +18,14 @@ pub(crate) struct PrimitiveLoop<'a, V> {
     pub held: Held,
     /// For each primitive, a coefficient for each pair of contractions, if there is more than one.
     pub coefficients: &'a [V],
+}
+
+impl<'a, V> PrimitiveLoop<'a, V> {
+    /// The loop over all primitives of one depth's `pairs`.
+    #[inline(always)]
+    pub fn whole(pairs: &'a PackedPairs<V>, held: Held) -> Self {
+        Self { count: pairs.primitives.len(), held, coefficients: &pairs.coefficients }
+    }
 }
 
 /// Nested loops over the primitives of each electron.

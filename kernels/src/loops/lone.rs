@@ -54,12 +54,7 @@ impl<V: Vector> Lone<'_, V> {
 impl<'a, V: Vector> Descent<'a, V> for Lone<'a, V> {
     #[inline(always)]
     fn primitive_loop(&self, depth: usize) -> PrimitiveLoop<'a, V> {
-        let pairs = &self.packed.pairs[depth];
-        PrimitiveLoop {
-            count: pairs.primitives.len(),
-            held: self.held[depth],
-            coefficients: &pairs.coefficients,
-        }
+        PrimitiveLoop::whole(&self.packed.pairs[depth], self.held[depth])
     }
 
     /// Adds what some outer primitives have with all inner ones to `sums`, each `stride` after the one before.

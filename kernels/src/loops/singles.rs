@@ -192,12 +192,7 @@ struct Loops<'a, V> {
 
 impl<'a, V: Vector> Descent<'a, V> for Loops<'a, V> {
     fn primitive_loop(&self, depth: usize) -> PrimitiveLoop<'a, V> {
-        let pairs = &self.packed.pairs[depth];
-        PrimitiveLoop {
-            count: pairs.primitives.len(),
-            held: self.held[depth],
-            coefficients: &pairs.coefficients,
-        }
+        PrimitiveLoop::whole(&self.packed.pairs[depth], self.held[depth])
     }
 
     fn visit(
