@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 use std::f64::consts::PI;
 
-use gemint_algebra::{cartesians_below, components};
+use gemint_algebra::{cartesians, cartesians_below, components};
 use gemint_kernels::hermite::Cloud;
 use gemint_runtime::basis::{Shell, ShellInternals, ShellList};
 use gemint_runtime::error::Error;
@@ -47,9 +47,7 @@ fn over_components(basis: &ShellList, shell: &Shell) -> Result<Vec<Vec<Vec<f64>>
             .collect()
     };
     let of_primitive = |primitive| {
-        (0..components(shell.l()).count())
-            .map(|component| of_component(primitive, component))
-            .collect()
+        (0..cartesians(shell.l())).map(|component| of_component(primitive, component)).collect()
     };
     Ok((0..count).map(of_primitive).collect())
 }

@@ -22,7 +22,7 @@ use super::clouds::clouds;
 use super::fold::Map;
 use super::gemm::add_transposed_product;
 
-/// With more outputs of the inner electron's fold than this, blocks are always faster.
+/// The most outputs of the inner electron's fold for which this way is considered. Its cost grows with them.
 const MOST_INNER_OUTPUTS: usize = 128;
 /// The most coefficients of one electron's clouds, and the most sums of one thread: 32 MiB and 96 MiB.
 const MOST_COEFFICIENTS: usize = 1 << 22;
@@ -260,6 +260,7 @@ mod tests {
     use gemint_runtime::control::Threshold;
     use gemint_runtime::dispatch::Simd;
     use gemint_runtime::engine::Shard;
+    use gemint_runtime::memory::largest;
     use gemint_runtime::operator::{Geminal, Operator, Term};
 
     use super::super::budget::weighted_screen;
@@ -340,7 +341,7 @@ mod tests {
             };
             let blocks =
                 Contraction::new(&engine(0.0), &patterns).unwrap().run().unwrap().remove(0);
-            let size = blocks.values().iter().fold(0.0, |most, value| value.abs().max(most));
+            let size = largest(blocks.values());
             for threshold in [0.0, 1e-4 * size] {
                 let mut engine = engine(threshold);
                 let maps = patterns[0].maps(engine.bases()).unwrap();
